@@ -1,0 +1,50 @@
+package identity
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/nyaruka/phonenumbers"
+)
+
+// Country is a two-letter code of ISO 3166-1, in upper case.
+type Country string
+
+// ParseCountry accepts the code of any country that has telephone numbers.
+func ParseCountry(s string) (Country, error) {
+	code := strings.ToUpper(strings.TrimFunc(s, isBlank))
+	if code == "UK" { // reserved by ISO 3166 for GB, and what people type
+		code = "GB"
+	}
+	if !phonenumbers.GetSupportedRegions()[code] {
+		return "", fmt.Errorf("%s is not a country; use its two-letter ISO 3166 code, such as FR", quote(s))
+	}
+	return Country(code), nil
+}
+
+// Country returns the country that n belongs to, or "" for an unassigned or
+// non-geographic calling code. Where countries share a calling code and n is in
+// none of their ranges, as test numbers are, it returns the code's main country.
+func (n Number) Country() Country {
+	parsed, err := phonenumbers.Parse(string(n), phonenumbers.UNKNOWN_REGION)
+	if err != nil {
+		return ""
+	}
+	region := phonenumbers.GetRegionCodeForNumber(parsed)
+	if region == "" || region == phonenumbers.UNKNOWN_REGION {
+		region = phonenumbers.GetRegionCodeForCountryCode(int(parsed.GetCountryCode()))
+	}
+	if !phonenumbers.GetSupportedRegions()[region] {
+		return ""
+	}
+	return Country(region)
+}
+
+// international turns digits as dialled in c into those of an E.164 number.
+func (c Country) international(dialled string) (string, error) {
+	parsed, err := phonenumbers.Parse(dialled, string(c))
+	if err != nil {
+		return "", fmt.Errorf("it cannot be dialled in %s; write it with its country code", c)
+	}
+	return Number(phonenumbers.Format(parsed, phonenumbers.E164)).Digits(), nil
+}

@@ -1,0 +1,35 @@
+package identity
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// maxLength bounds names as the DNS does, which keeps every store key small.
+const maxLength = 255
+
+// isBlank includes the invisible marks that come along with a pasted number.
+func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+
+func isAlphanumeric(r rune) bool {
+	return '0' <= r && r <= '9' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
+}
+
+func cutScheme(s, scheme string) (rest string, ok bool) {
+	before, rest, ok := strings.Cut(s, ":")
+	return rest, ok && strings.EqualFold(before, scheme)
+}
+
+var password = regexp.MustCompile(`(?i)(sips?:[^:@]*):[^@]*@`)
+
+// quote fits refused input for a message: short, on one line, with no password.
+func quote(s string) string {
+	const most = 80
+	s = password.ReplaceAllString(s, "$1@")
+	if len(s) > most {
+		s = s[:most] + "..."
+	}
+	return strconv.Quote(s)
+}
