@@ -1,0 +1,131 @@
+package odb
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// Bar holds one category in force for one reason.
+type Bar struct {
+	Category Category
+	Reason   Reason
+	Note     string
+	Author   string
+	Since    time.Time
+	Until    time.Time // zero: until it is lifted
+}
+
+// Ended reports whether the bar's end has come.
+func (b Bar) Ended(now time.Time) bool { return !b.Until.IsZero() && !b.Until.After(now) }
+
+func (b Bar) compare(other Bar) int {
+	return cmp.Or(cmp.Compare(b.Category, other.Category), cmp.Compare(b.Reason, other.Reason))
+}
+
+// Bars are one subscriber's bars, in order of category and reason.
+type Bars []Bar
+
+// ClashError is returned by Add for two categories of one family, neither of
+// which covers the other.
+type ClashError struct {
+	New   Category
+	Held  Bar
+	Cover Category // what would be served if both were kept
+}
+
+func (e *ClashError) Error() string {
+	return fmt.Sprintf("%s clashes with the bar %s (reason %s): an AS can be told only one, and neither covers the other",
+		e.New, e.Held.Category, e.Held.Reason)
+}
+
+// Add sets a bar. If its category already stands for its reason, that bar keeps
+// its author and start, takes any new note, and ends at the later of the two ends.
+// With widen, a clash is no error: both bars are kept.
+func (bs Bars) Add(bar Bar, widen bool) (Bars, error) {
+	i, found := slices.BinarySearchFunc(bs, bar, Bar.compare)
+	if found {
+		bs = slices.Clone(bs)
+		held := &bs[i]
+		held.Note = cmp.Or(bar.Note, held.Note)
+		if bar.Until.IsZero() || held.Ended(bar.Until) {
+			held.Until = bar.Until
+		}
+		return bs, nil
+	}
+	if c := bar.Category; !widen && !bs.Held().Has(c) {
+		for _, held := range bs {
+			if h := held.Category; h.family() == c.family() && !h.Covers(c) && !c.Covers(h) {
+				return nil, &ClashError{New: c, Held: held, Cover: c.cover(h)}
+			}
+		}
+	}
+	return slices.Insert(slices.Clone(bs), i, bar), nil
+}
+
+// Split parts the bars that match from the rest.
+func (bs Bars) Split(match func(Bar) bool) (matching, rest Bars) {
+	for _, b := range bs {
+		if match(b) {
+			matching = append(matching, b)
+		} else {
+			rest = append(rest, b)
+		}
+	}
+	return matching, rest
+}
+
+// Held returns every category that has a bar.
+func (bs Bars) Held() (s Set) {
+	for _, b := range bs {
+		s |= SetOf(b.Category)
+	}
+	return s
+}
+
+// InForce returns what an AS is told. Where the XML allows one value of a family,
+// that is the narrowest category which covers all its bars.
+func (bs Bars) InForce() Set { return bs.Held().served() }
+
+// Behind returns the bars that put a category of InForce there.
+func (bs Bars) Behind(c Category) Bars {
+	exact, _ := bs.Split(func(b Bar) bool { return b.Category == c })
+	if len(exact) > 0 {
+		return exact
+	}
+	widened, _ := bs.Split(func(b Bar) bool { return c.Covers(b.Category) })
+	return widened
+}
+
+// NextEnd returns the earliest end among the bars, or zero if none has one.
+func (bs Bars) NextEnd() (next time.Time) {
+	for _, b := range bs {
+		if !b.Until.IsZero() && (next.IsZero() || b.Until.Before(next)) {
+			next = b.Until
+		}
+	}
+	return next
+}
+
+// Rewrite sets and lifts the bars of one AS so that want, the content of the
+// document it wrote, is in force. It fails if that would lift another's bar.
+// What the AS merely wrote back does not become its own.
+func (bs Bars) Rewrite(as identity.Host, want Set, now time.Time) (Bars, error) {
+	reason := ReasonOf(as)
+	changed := bs.InForce() ^ want
+	_, kept := bs.Split(func(b Bar) bool { return b.Reason == reason && changed.of(b.Category) != 0 })
+	for c := range (want &^ kept.InForce()).Categories() {
+		kept, _ = kept.Add(Bar{Category: c, Reason: reason, Author: string(as), Since: now}, true) // widening cannot fail
+	}
+	for c := range (kept.InForce() &^ want).Categories() {
+		for _, held := range kept.Behind(c) {
+			if held.Reason != reason {
+				return nil, fmt.Errorf("it would lift the bar %s, which is held for the reason %s; keep it in the document, or ask the operator to lift it", held.Category, held.Reason)
+			}
+		}
+	}
+	return kept, nil
+}
