@@ -1,0 +1,6 @@
+// Package shprofile is what an HSS knows of a subscriber, and the Sh-Data document
+// in which that travels to an application server (TS 29.328 V16.1.0).
+//
+// It needs no socket, clock or file. The services themselves are in the packages
+// below it and in package odb.
+package shprofile
