@@ -33,11 +33,14 @@ linters:
           deny: &module
             - pkg: example.com/shush
               desc: against the layers of docs/architecture.md
+          allow:
+            - example.com/shush/internal/testenv
         services:
           files: ["**/odb/*.go", "**/shprofile/barring/*.go", "**/shprofile/cug/*.go"]
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/shprofile/identity
             - example.com/shush/internal/xmldoc
         profile:
@@ -45,6 +48,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
@@ -60,6 +64,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/diameter$
             - example.com/shush/dictionaries
             - example.com/shush/shprofile/identity
@@ -68,6 +73,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/diameter$
             - example.com/shush/diameter/sh$
             - example.com/shush/dictionaries
@@ -79,6 +85,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/storage
             - example.com/shush/odb
             - example.com/shush/shprofile
@@ -88,6 +95,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/testenv
             - example.com/shush/diameter$
             - example.com/shush/diameter/sh$
             - example.com/shush/dictionaries
