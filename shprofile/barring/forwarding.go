@@ -1,0 +1,87 @@
+package barring
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// forwarding is a diversion rule of TS 24.604 that is switched on and has a target.
+type forwarding struct {
+	id, target    string
+	services      Services
+	unconditional bool
+	when          *Rule // holds only its validity
+}
+
+// readForwardings is lenient: diversion never decides a verdict, so a fault in it
+// must not make barring unreadable.
+func (d *document) readForwardings() {
+	service := d.parts[divertPart]
+	active, _ := boolAttr(service, "active", true)
+	authorized, _ := boolAttr(d.parts[operator+divertPart], "authorized", true)
+	if !active || !authorized {
+		return
+	}
+	for _, e := range children(child(service, "ruleset"), "rule") {
+		validity := ruleReader{Rule: &Rule{}}
+		f := forwarding{
+			target:        child(child(child(e, "actions"), "forward-to"), "target").Text(),
+			services:      AllServices &^ ServicesOf(SMS), // TS 23.088 §6.1.2.3 and §7.1.2.3
+			unconditional: true,
+			when:          validity.Rule,
+		}
+		f.id, _ = e.Attr("id")
+		if conditions := child(e, "conditions"); conditions != nil {
+			for _, c := range conditions.Children {
+				switch c.Name.Local {
+				case deactivatedCondition:
+					f.services = 0
+				case "media":
+					// A call that offers both audio and video is a video call.
+					medium := servicesOfMedium(strings.ToLower(c.Text()))
+					if f.services|medium == ServicesOf(Speech, Video) {
+						f.services = ServicesOf(Video)
+					} else {
+						f.services &= medium
+					}
+				case "validity":
+					validity.readValidity(c)
+				default:
+					f.unconditional = false
+				}
+			}
+		}
+		if f.target != "" && f.services != 0 {
+			d.forwardings = append(d.forwardings, f)
+		}
+	}
+}
+
+// clash refuses to activate a program that would defeat a forwarding already in place.
+// TS 23.088 §6.1.2.3 and §7.1.2.3 leave the cases to TS 22.082.
+func (p *Profile) clash(program Program, services Services, facts Facts) error {
+	for _, f := range p.forwardings {
+		if both := f.services & services; both != 0 && !f.when.endedBy(facts.Now) && facts.bars(program, f.target) {
+			if both == AllServices&^ServicesOf(SMS) {
+				both = AllServices
+			}
+			return refusal(ErrIncompatible, "%s clashes with %s, for %s; switch that forwarding off first", program, f, both)
+		}
+	}
+	return nil
+}
+
+func (f forwarding) String() string {
+	return fmt.Sprintf("the forwarding to %s (rule %.80q)", printable(f.target), f.id)
+}
+
+// forwardedUnconditionally returns the groups for which every call is forwarded at t.
+func (p *Profile) forwardedUnconditionally(t time.Time) (services Services) {
+	for _, f := range p.forwardings {
+		if f.unconditional && f.when.validAt(t) {
+			services |= f.services
+		}
+	}
+	return services
+}

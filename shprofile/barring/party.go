@@ -1,0 +1,155 @@
+package barring
+
+import (
+	"fmt"
+	"net/url"
+	"regexp"
+	"strings"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// Party is whom a rule is about: one identity, a domain, a named list, or everyone else.
+type Party struct {
+	kind  partyKind
+	value string // a URI, a domain or a list's name
+}
+
+type partyKind uint8
+
+const (
+	oneParty partyKind = iota + 1
+	domainParty
+	listParty
+	otherParties
+)
+
+var (
+	listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,63}$`)
+	shortCode    = regexp.MustCompile(`^(?i:tel:)?([0-9]{2,6})$`)
+)
+
+// ParseParty reads a number as people type it, a short code, a SIP or tel URI,
+// "domain:example.org" (or "@example.org", or the bare name), "list:NAME", or "others"
+// for everyone whom no rule names. National numbers are those of home, which may be empty.
+func ParseParty(s string, home identity.Country) (Party, error) {
+	s = strings.TrimSpace(s)
+	scheme, rest, hasScheme := strings.Cut(s, ":")
+	scheme = strings.ToLower(scheme)
+	hasLetter := strings.ToLower(s) != strings.ToUpper(s)
+	switch {
+	case fold(s) == "others", fold(s) == "everyoneelse":
+		return Party{kind: otherParties}, nil
+	case hasScheme && scheme == "list":
+		if !listNameForm.MatchString(rest) {
+			return Party{}, fmt.Errorf("%.80q is not the name of a list; use up to 64 letters, digits, dots and dashes", rest)
+		}
+		return Party{listParty, rest}, nil
+	case hasScheme && scheme == "domain":
+		return parseDomain(rest)
+	case strings.HasPrefix(s, "@"), strings.HasPrefix(s, "*@"):
+		return parseDomain(s[strings.IndexByte(s, '@')+1:])
+	case shortCode.MatchString(s):
+		return Party{oneParty, "tel:" + shortCode.FindStringSubmatch(s)[1]}, nil
+	case hasScheme && scheme != "tel":
+		id, err := identity.ParsePublic(s)
+		return partyOf(id, err)
+	case !hasScheme && strings.Contains(s, "@"):
+		return partyOf(identity.ParsePublic("sip:" + s))
+	case !hasScheme && hasLetter && strings.Contains(s, "."):
+		return parseDomain(s)
+	case !hasScheme && hasLetter:
+		return Party{}, fmt.Errorf("%.80q names nobody; write a number, a SIP URI, domain:example.org, list:NAME or others", s)
+	}
+	n, err := home.ParseNumber(s)
+	return partyOf(n.URI(), err)
+}
+
+func partyOf(id identity.Public, err error) (Party, error) {
+	if err != nil {
+		return Party{}, err
+	}
+	return Party{oneParty, string(id)}, nil
+}
+
+func parseDomain(s string) (Party, error) {
+	if _, err := identity.ParseHost(s); err != nil {
+		return Party{}, fmt.Errorf("%.80q is not a domain; write it as in domain:example.org", s)
+	}
+	return Party{domainParty, canonicalDomain(s)}, nil
+}
+
+// String returns the party as ParseParty reads it.
+func (p Party) String() string {
+	switch p.kind {
+	case domainParty:
+		return "domain:" + p.value
+	case listParty:
+		return "list:" + p.value
+	case otherParties:
+		return "others"
+	}
+	return strings.TrimPrefix(p.value, "tel:")
+}
+
+// List returns the name of the list, if the party is one.
+func (p Party) List() (string, bool) {
+	if p.kind != listParty {
+		return "", false
+	}
+	return p.value, true
+}
+
+// MarshalText returns String.
+func (p Party) MarshalText() ([]byte, error) { return []byte(p.String()), nil }
+
+// UnmarshalText is ParseParty without a home country.
+func (p *Party) UnmarshalText(text []byte) error {
+	return unmarshal(p, text, func(s string) (Party, error) { return ParseParty(s, "") })
+}
+
+func (p Party) words() string {
+	switch p.kind {
+	case domainParty:
+		return "anyone at " + printable(p.value)
+	case listParty:
+		return "anyone on the list " + printable(p.value)
+	case otherParties:
+		return "anyone whom no other rule names"
+	}
+	return printable(p.String())
+}
+
+// is reports whether two parties are one, however each is spelt.
+func (p Party) is(other Party) bool {
+	if p.kind != oneParty || other.kind != oneParty {
+		return p == other
+	}
+	a, _ := parseName(p.value)
+	b, _ := parseName(other.value)
+	if a.number != 0 || b.number != 0 {
+		return a.number == b.number
+	}
+	return a == b && a != name{}
+}
+
+const listScheme = "urn:shush:list:"
+
+var xcapList = regexp.MustCompile(`list\[@name=["']([^"']+)["']\]/?$`)
+
+// listNamed returns the operator's list that an anchor stands for: the name in our own
+// URN or in the XCAP URI of a resource list (RFC 4826), or else the anchor itself.
+func listNamed(anchor string) string {
+	anchor = strings.TrimSpace(anchor)
+	decoded, err := url.PathUnescape(anchor)
+	if err != nil {
+		return anchor
+	}
+	if m := xcapList.FindStringSubmatch(decoded); m != nil {
+		return m[1]
+	}
+	if listName, ok := strings.CutPrefix(decoded, listScheme); ok {
+		return listName
+	}
+	return anchor
+}
