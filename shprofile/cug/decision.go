@@ -1,0 +1,110 @@
+package cug
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Outcome is the kind of communication that a check arrives at.
+type Outcome uint8
+
+// The outcomes of §4.5.2.4, a) to d).
+const (
+	NonCUG Outcome = iota
+	CUG
+	CUGWithAccess
+	Rejected
+)
+
+var outcomes = words[Outcome]{"an outcome", []string{"non-cug", "cug", "cug+oa", "reject"}}
+
+func (o Outcome) String() string { return outcomes.name(o) }
+
+// MarshalText is String.
+func (o Outcome) MarshalText() ([]byte, error) { return []byte(o.String()), nil }
+
+// UnmarshalText reads what String returns.
+func (o *Outcome) UnmarshalText(text []byte) error { return outcomes.unmarshal(o, text) }
+
+// The SIP responses of table 4.4.1.1, and the Q.850 causes of the two checks.
+const (
+	forbidden = 403
+	decline   = 603
+
+	notSubscribed      = 50
+	incomingBarredHere = 55
+	inconsistentAccess = 62
+	notAMember         = 87
+)
+
+// Cell is the place in a table of TS 24.654 that made a decision.
+type Cell struct {
+	Table       string
+	Row, Column string // Column is "" for a case that the table leaves out
+	Note        int    // the table's note that applied, or 0
+}
+
+func (c Cell) String() string {
+	if c.Column == "" {
+		return fmt.Sprintf("TS 24.654 table %s, which has no row for %s", c.Table, c.Row)
+	}
+	text := fmt.Sprintf("TS 24.654 table %s, row %q, column %q", c.Table, c.Row, c.Column)
+	if c.Note != 0 {
+		text += fmt.Sprintf(", note %d", c.Note)
+	}
+	return text
+}
+
+// Decision is the result of a check.
+type Decision struct {
+	Outcome Outcome
+	// Membership is the one that was selected or matched, even if the call then goes
+	// on outside it or is rejected. Its Group is "" if there was none.
+	Membership Membership
+	SIPStatus  int   // of a rejection
+	Q850Cause  int   // of a rejection; 0 where the table gives none
+	Send       *Body // the body of the INVITE that goes on; nil means none, so remove any
+	Cell       Cell
+	Reason     string // the cell in plain words
+}
+
+// Interlock returns the interlock of the group in which the call takes place.
+func (d Decision) Interlock() (Interlock, bool) {
+	if d.Outcome != CUG && d.Outcome != CUGWithAccess {
+		return 0, false
+	}
+	return d.Membership.Interlock, true
+}
+
+// SameGroup reports whether two calls that were let through may be joined by a
+// transfer, a conference or a three-party call (§4.6.6, §4.6.10, §4.6.12). A call
+// with outgoing access is a non-CUG call (§4.5.2.4 b), so it may also join one of those.
+func (d Decision) SameGroup(other Decision) bool {
+	switch {
+	case d.Outcome == Rejected || other.Outcome == Rejected:
+		return false
+	case d.Outcome != CUG && other.Outcome != CUG:
+		return true
+	}
+	return d.Outcome != NonCUG && other.Outcome != NonCUG && d.Membership.Interlock == other.Membership.Interlock
+}
+
+func (d Decision) proceed(o Outcome, reason string) Decision {
+	d.Outcome, d.Reason = o, reason
+	return d
+}
+
+func (d Decision) reject(status, cause int, reason string) Decision {
+	d.SIPStatus, d.Q850Cause = status, cause
+	return d.proceed(Rejected, reason)
+}
+
+func (d Decision) note(n int) Decision {
+	d.Cell.Note = n
+	return d
+}
+
+// appliesTo reports whether the user is a CUG user for a basic service.
+func (s Subscription) appliesTo(service Services) bool {
+	return slices.ContainsFunc(s.Memberships, func(m Membership) bool { return m.Services.overlaps(service) })
+}
