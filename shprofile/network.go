@@ -1,0 +1,61 @@
+package shprofile
+
+import (
+	"time"
+
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// NetworkIdentity is the reserved identity under which SHUSH-NETWORK is read.
+const NetworkIdentity identity.Public = "sip:network@shush.invalid"
+
+// Network holds the settings that are the same for every subscriber, and travels as
+// the item SHUSH-NETWORK. The zero value holds the defaults. NetworkSettings
+// describes each field, and sets it from text with the checks that it needs.
+type Network struct {
+	Country       identity.Country
+	Domain        string
+	ServiceCentre identity.Number
+
+	EmergencyNumbers     []string
+	DialPrefixes         []string
+	PremiumInformation   []string
+	PremiumEntertainment []string
+	OperatorTypes        [4][]string // patterns of path.Match, for types 1 to 4
+
+	GroupsPerUser int // 0 means cug.DefaultLimit
+	CUG           cug.Options
+
+	ACRCode            string
+	DynamicBarLifetime time.Duration // 0 means no limit
+}
+
+var networkRoot = ownRoot{Space: "urn:shush:network:1", Local: "network"}
+
+// Document returns the SHUSH-NETWORK item, as dictionaries/shush-network.xsd
+// describes it: an element for each setting that is not at its default.
+func (n Network) Document() []byte {
+	var b []byte
+	for _, s := range networkSettings {
+		if text := s.Get(n); text != s.Get(Network{}) {
+			b = appendText(b, s.Name, text)
+		}
+	}
+	return networkRoot.enclose(b)
+}
+
+// ParseNetwork reads a SHUSH-NETWORK item and passes over what it does not know.
+func ParseNetwork(doc []byte) (Network, error) {
+	root, err := networkRoot.parse(doc)
+	if err != nil {
+		return Network{}, err
+	}
+	var n Network
+	for _, s := range networkSettings {
+		if n, err = s.Set(n, root.Child(s.Name).Text()); err != nil {
+			return Network{}, err
+		}
+	}
+	return n, nil
+}

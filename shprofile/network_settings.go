@@ -1,0 +1,124 @@
+package shprofile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// NetworkSetting is one field of Network, as an operator reads and writes it.
+type NetworkSetting struct {
+	Name        string
+	Description string
+	Example     string // a value other than the default
+
+	get func(*Network) string
+	set func(*Network, string) error
+}
+
+// Get returns the value in force, as text that Set accepts. It may be empty.
+func (s NetworkSetting) Get(n Network) string { return s.get(&n) }
+
+// Set returns n with a new value. Empty text restores the default. The members of a
+// list are separated by spaces or commas, and replace the former ones.
+func (s NetworkSetting) Set(n Network, text string) (Network, error) {
+	next := n
+	if err := s.set(&next, strings.TrimSpace(text)); err != nil {
+		return n, fmt.Errorf("%s: %w", s.Name, err)
+	}
+	return next, nil
+}
+
+// NetworkSettings returns every setting, in the order in which to show them.
+func NetworkSettings() []NetworkSetting { return slices.Clone(networkSettings) }
+
+// FindNetworkSetting finds a setting by its name. The error lists the names.
+func FindNetworkSetting(name string) (NetworkSetting, error) {
+	var names []string
+	for _, s := range networkSettings {
+		if strings.EqualFold(s.Name, name) {
+			return s, nil
+		}
+		names = append(names, s.Name)
+	}
+	return NetworkSetting{}, fmt.Errorf("%.80q is not a network setting; use one of %s", name, strings.Join(names, ", "))
+}
+
+var networkSettings = []NetworkSetting{
+	setting("country", "DE", "the country of national numbers that an operator types, and the home of a subscriber who has none",
+		func(n *Network) *identity.Country { return &n.Country }, identity.ParseCountry, plainText),
+	setting("domain", "ims.example", "the SIP domain of the home network",
+		func(n *Network) *string { return &n.Domain }, parseDomain, plainText),
+	setting("service-centre", "+491710760000", "the address by which a short message is judged when it names none; unset, a centre in the home country",
+		func(n *Network) *identity.Number { return &n.ServiceCentre }, identity.ParseNumber, plainText),
+	listSetting("emergency-numbers", "110 116117", "numbers that are never barred, besides 112, 911 and those of the country where the caller is",
+		func(n *Network) *[]string { return &n.EmergencyNumbers }, parseEmergencyNumber),
+	listSetting("dial-prefixes", "010?? 0100??", "carrier selection and privacy prefixes that may stand before a number; ? is any digit",
+		func(n *Network) *[]string { return &n.DialPrefixes }, parseDialPrefix),
+	listSetting("premium-information", "+499001 118", "prefixes of premium rate information numbers: international, or of short codes",
+		func(n *Network) *[]string { return &n.PremiumInformation }, parsePremiumPrefix),
+	listSetting("premium-entertainment", "+499003 +499005", "prefixes of premium rate entertainment numbers: international, or of short codes",
+		func(n *Network) *[]string { return &n.PremiumEntertainment }, parsePremiumPrefix),
+	operatorType(1), operatorType(2), operatorType(3), operatorType(4),
+	setting("cug-groups-per-user", "20", "how many closed user groups one user may join",
+		func(n *Network) *int { return &n.GroupsPerUser }, parseGroupLimit,
+		func(limit int) string { return strconv.Itoa(cmp.Or(limit, cug.DefaultLimit)) }),
+	setting("cug-preferential-only", "true", "keep a plain call inside the preferential group despite permanent outgoing access (TS 24.654 table 4.5.2.4.1, note 5 a; false is 5 b)",
+		func(n *Network) *bool { return &n.CUG.PreferentialOnly }, parseSwitch, strconv.FormatBool),
+	setting("cug-send-indicator-10", "true", "send a group call with outgoing access on with its interlock and indicator 10, instead of with no body",
+		func(n *Network) *bool { return &n.CUG.SendWithAccess }, parseSwitch, strconv.FormatBool),
+	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#",
+		func(n *Network) *string { return &n.ACRCode }, parseACRCode, plainText),
+	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",
+		func(n *Network) *time.Duration { return &n.DynamicBarLifetime }, parseLifetime, formatLifetime),
+}
+
+func operatorType(number int) NetworkSetting {
+	return listSetting(fmt.Sprint("operator-", number), "+881* *@spam.example",
+		fmt.Sprintf("the other parties that the category operator-%d bars: whole numbers or user@host, with * for any text, ? for one character and [1-5] for a range", number),
+		func(n *Network) *[]string { return &n.OperatorTypes[number-1] }, parsePattern)
+}
+
+func setting[T any](name, example, description string, field func(*Network) *T, parse func(string) (T, error), format func(T) string) NetworkSetting {
+	return NetworkSetting{
+		Name: name, Description: description, Example: example,
+		get: func(n *Network) string { return format(*field(n)) },
+		set: func(n *Network, text string) (err error) {
+			var value T
+			if text != "" {
+				value, err = parse(text)
+			}
+			*field(n) = value
+			return err
+		},
+	}
+}
+
+const maxListMembers = 1000
+
+func listSetting(name, example, description string, field func(*Network) *[]string, parse func(string) (string, error)) NetworkSetting {
+	parseAll := func(text string) (list []string, err error) {
+		words := strings.Fields(strings.ReplaceAll(text, ",", " "))
+		if len(words) > maxListMembers {
+			return nil, fmt.Errorf("the list has %d members, and the limit is %d; cover them with shorter prefixes", len(words), maxListMembers)
+		}
+		for _, word := range words {
+			member, err := parse(word)
+			if err != nil {
+				return nil, err
+			}
+			list = append(list, member)
+		}
+		slices.Sort(list)
+		return slices.Compact(list), nil
+	}
+	return setting(name, example, description, field, parseAll, func(list []string) string { return strings.Join(list, " ") })
+}
+
+func plainText[T ~string](value T) string { return string(value) }
