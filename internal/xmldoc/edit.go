@@ -51,13 +51,7 @@ func (e *Element) Declare(bindings []Binding) []byte {
 	return e.extendTag(text.String())
 }
 
-func (e *Element) extendTag(text string) []byte {
-	end := e.contentStart - len(">")
-	if e.selfClosed() {
-		end--
-	}
-	return e.splice(end, end, text)
-}
+func (e *Element) extendTag(text string) []byte { return e.splice(e.tagEnd(), e.tagEnd(), text) }
 
 // RemoveAttr removes an attribute, if the element has it.
 func (e *Element) RemoveAttr(name string) []byte {

@@ -60,9 +60,7 @@ func child(e *xmldoc.Element, local string) *xmldoc.Element {
 // document is a profile together with the elements that it was read from.
 type document struct {
 	*Profile
-	source   []byte
-	root     *xmldoc.Element
-	parts    map[string]*xmldoc.Element // user and operator parts, by name
+	*tree
 	elements map[*Rule]*xmldoc.Element
 }
 
@@ -75,20 +73,18 @@ func read(source []byte) (*document, error) {
 }
 
 func readDocument(source []byte) (*document, error) {
-	root, err := xmldoc.Parse(source)
+	t, err := parseTree(source)
 	if err != nil {
 		return nil, err
 	}
-	if name := root.Name.Local; name != mmtelRoot && name != simservsRoot {
-		return nil, fmt.Errorf("the root element is <%.80s>; it must be <MMTelServices> or <simservs>", name)
+	return t.read()
+}
+
+func (t *tree) read() (*document, error) {
+	if t.err != nil {
+		return nil, t.err
 	}
-	if !standard(root) {
-		return nil, foreign(root)
-	}
-	d := &document{Profile: &Profile{}, source: source, root: root, parts: map[string]*xmldoc.Element{}, elements: map[*Rule]*xmldoc.Element{}}
-	if err := d.findParts(); err != nil {
-		return nil, err
-	}
+	d := &document{Profile: &Profile{}, tree: t, elements: map[*Rule]*xmldoc.Element{}}
 	for _, direction := range directions {
 		if err := d.readService(direction); err != nil {
 			return nil, err
@@ -99,40 +95,6 @@ func readDocument(source []byte) (*document, error) {
 	}
 	d.readForwardings()
 	return d, nil
-}
-
-// findParts looks wherever a part has been seen to stand: in its complete-* element,
-// or directly in the root.
-func (d *document) findParts() error {
-	var strangers []*xmldoc.Element
-	for queue := slices.Clone(d.root.Children); len(queue) > 0; queue = queue[1:] {
-		e := queue[0]
-		name := e.Name.Local
-		isBarring := strings.HasSuffix(name, "-communication-barring")
-		switch {
-		case !standard(e):
-			if isBarring {
-				strangers = append(strangers, e)
-			}
-		case strings.HasPrefix(name, "complete-"), name == simservsRoot:
-			queue = append(queue, e.Children...)
-		case e.Parent.Name.Local == barringService.wrapper && !slices.Contains(barringService.parts(), name):
-			return misplaced(e)
-		case d.parts[name] == nil:
-			d.parts[name] = e
-		case isBarring:
-			return repeated(e)
-		}
-	}
-	// A vendor's element may share a name with one of ours, but not stand in its place.
-	for _, e := range strangers {
-		name := e.Name.Local
-		isWrapper := name == barringService.wrapper && child(d.root, name) == nil
-		if isWrapper || slices.Contains(barringService.parts(), name) && d.parts[name] == nil {
-			return foreign(e)
-		}
-	}
-	return nil
 }
 
 func (d *document) readService(direction Direction) error {

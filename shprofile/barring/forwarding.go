@@ -61,15 +61,23 @@ func (d *document) readForwardings() {
 // clash refuses to activate a program that would defeat a forwarding already in place.
 // TS 23.088 §6.1.2.3 and §7.1.2.3 leave the cases to TS 22.082.
 func (p *Profile) clash(program Program, services Services, facts Facts) error {
-	for _, f := range p.forwardings {
-		if both := f.services & services; both != 0 && !f.when.endedBy(facts.Now) && facts.bars(program, f.target) {
-			if both == AllServices&^ServicesOf(SMS) {
-				both = AllServices
-			}
-			return refusal(ErrIncompatible, "%s clashes with %s, for %s; switch that forwarding off first", program, f, both)
-		}
+	if f, both := p.clashing(program, services, facts); both != 0 {
+		return refusal(ErrIncompatible, "%s clashes with %s, for %s; switch that forwarding off first", program, f, both)
 	}
 	return nil
+}
+
+// clashing returns a forwarding that the program would defeat, and for which groups.
+func (p *Profile) clashing(program Program, services Services, facts Facts) (forwarding, Services) {
+	if services == 0 {
+		return forwarding{}, 0
+	}
+	for _, f := range p.forwardings {
+		if both := f.services & services; both != 0 && !f.when.endedBy(facts.Now) && facts.bars(program, f.target) {
+			return f, both
+		}
+	}
+	return forwarding{}, 0
 }
 
 func (f forwarding) String() string {

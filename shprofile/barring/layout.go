@@ -48,3 +48,22 @@ func (s completeService) parts() []string {
 	}
 	return parts
 }
+
+// rootOrder returns the names of the children of MMTelServices.
+func rootOrder() []string {
+	order := []string{"version"}
+	for _, s := range completeServices {
+		order = append(order, s.wrapper)
+	}
+	return order
+}
+
+// serviceOf returns the service that has a user or operator part of that name.
+func serviceOf(part string) (completeService, bool) {
+	for _, s := range completeServices {
+		if slices.Contains(s.parts(), part) {
+			return s, true
+		}
+	}
+	return completeService{}, false
+}

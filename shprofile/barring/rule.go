@@ -39,6 +39,16 @@ var factConditions = [...]struct {
 	{roaming, "roaming", "while roaming", ""},
 }
 
+// element returns the name of a single fact's condition, or "" for no fact.
+func (f fact) element() string {
+	for _, c := range factConditions {
+		if c.fact == f {
+			return c.element
+		}
+	}
+	return ""
+}
+
 // Rule is one rule of a rule set. It matches a call of which all its conditions hold.
 type Rule struct {
 	id        string
@@ -141,6 +151,11 @@ func (r *Rule) label() string {
 func (r *Rule) canMatch() bool { return !r.deactivated && r.never == "" }
 
 func (r *Rule) asksWho() bool { return len(r.identities) > 0 || len(r.lists) > 0 || r.others }
+
+// asksWhat reports whether the rule has a condition other than on the party and the time.
+func (r *Rule) asksWhat() bool {
+	return r.needs != 0 || r.groups != 0 || len(r.media) > 0 || len(r.presence) > 0
+}
 
 func (r *Rule) validAt(t time.Time) bool {
 	for _, periods := range r.validity {

@@ -1,0 +1,115 @@
+package barring
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+
+	"example.com/shush/internal/xmldoc"
+)
+
+// editor changes a document step by step, and reads it anew after each step.
+type editor struct{ *document }
+
+// edit runs a change. With an error, or if nothing changed, it returns doc itself.
+func edit(doc []byte, change func(*editor) error) ([]byte, error) {
+	start := doc
+	if doc == nil {
+		start = Default()
+	}
+	d, err := read(start)
+	if err != nil {
+		return doc, fmt.Errorf("%w; put a sound document in its place first", err)
+	}
+	e := &editor{d}
+	if err := change(e); err != nil {
+		return doc, err
+	}
+	if e.err != nil {
+		return doc, fmt.Errorf("the change would leave the barring document unreadable: %w", e.err)
+	}
+	if bytes.Equal(e.source, start) {
+		return doc, nil
+	}
+	return e.source, nil
+}
+
+// step makes some edits, after which earlier rules and elements are stale.
+func (e *editor) step(edits func(*xmldoc.Patch)) {
+	e.change(edits)
+	e.reread()
+}
+
+func (e *editor) reread() {
+	if d, err := e.read(); err != nil {
+		e.err = err
+	} else {
+		e.document = d
+	}
+}
+
+// enable makes a service ready for a rule that is to apply. One that was switched off
+// has its rules deactivated, since nobody asked for them to come back with it.
+func (e *editor) enable(d Direction) {
+	if e.parts[d.part()] == nil {
+		e.complete(barringService)
+		e.reread()
+	}
+	e.step(func(p *xmldoc.Patch) {
+		service := e.parts[d.part()]
+		if child(service, "ruleset") == nil {
+			p.Prepend(service, newWriter(service).outer(policyNS, "ruleset", ""))
+		}
+		if e.Enabled(d) {
+			return
+		}
+		p.SetAttr(service, "active", "true")
+		for _, r := range e.set(d).rules {
+			e.switchRule(p, r, false)
+		}
+	})
+}
+
+// switchRule adds or removes rule-deactivated, as handsets do, so that the rule and its
+// id are still there when one looks for them.
+func (e *editor) switchRule(p *xmldoc.Patch, r *Rule, on bool) {
+	rule := e.elements[r]
+	conditions := child(rule, "conditions")
+	switch {
+	case on:
+		for _, c := range children(conditions, deactivatedCondition) {
+			p.Replace(c, "")
+		}
+	case r.deactivated:
+	case conditions != nil:
+		p.Prepend(conditions, newWriter(conditions).outer(simservsNS, deactivatedCondition, ""))
+	default:
+		w := newWriter(rule)
+		p.Prepend(rule, w.outer(policyNS, "conditions", "", w.inner(simservsNS, deactivatedCondition, "")))
+	}
+}
+
+// addRule appends a rule to an enabled service. Its id is base, made unique.
+func (e *editor) addRule(d Direction, base string, allow bool, conditions func(*writer) string) {
+	e.step(func(p *xmldoc.Patch) {
+		ruleset := child(e.parts[d.part()], "ruleset")
+		w := newWriter(ruleset)
+		p.Append(ruleset, w.outer(policyNS, "rule", attribute("id", ids{}.collect(e.root, nil).claim(base, 2)),
+			w.inner(policyNS, "conditions", "", conditions(w)),
+			w.inner(policyNS, "actions", "", w.inner(simservsNS, "allow", "", strconv.FormatBool(allow)))))
+	})
+}
+
+// RemoveRule takes out the rule that has that [Rule.ID]. The error wraps ErrNoSuchRule
+// if there is none.
+func RemoveRule(doc []byte, d Direction, id string) ([]byte, error) {
+	return edit(doc, func(e *editor) error {
+		for _, r := range e.set(d).rules {
+			if r.id == id {
+				e.step(func(p *xmldoc.Patch) { p.Replace(e.elements[r], "") })
+				return nil
+			}
+		}
+		return fmt.Errorf("%w: no %s rule has the id %.80q; `shush barring show` lists them", ErrNoSuchRule, d, id)
+	})
+}
