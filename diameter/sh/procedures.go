@@ -49,6 +49,12 @@ type Selection struct {
 // PullRequest is a UDR.
 type PullRequest struct{ Selection }
 
+// PullAnswer is what a Client gets from a successful UDA.
+type PullAnswer struct {
+	Data     shprofile.Data
+	UserData []byte // exactly as it arrived; nil if there was none
+}
+
 // UpdateRequest is a PUR. UserData is not parsed, since a fault in it ranks behind
 // the checks of permission and identity.
 type UpdateRequest struct {
@@ -67,8 +73,9 @@ type SubscribeRequest struct {
 
 // SubscribeAnswer is what a successful SNA carries.
 type SubscribeAnswer struct {
-	Data   shprofile.Data
-	Expiry time.Time // zero: unlimited
+	Data     shprofile.Data
+	Expiry   time.Time // zero: unlimited
+	UserData []byte    // for a Client, Data exactly as it arrived; a Server ignores it
 }
 
 // Notification is a PNR.
@@ -76,6 +83,7 @@ type Notification struct {
 	Host, Realm identity.Host // of the AS
 	User        User
 	Data        shprofile.Data
+	UserData    []byte // for a Client, Data exactly as it arrived; a Server ignores it
 }
 
 // Features is a Feature-List of list 1 (TS 29.329 §7.1).

@@ -1,0 +1,167 @@
+package diameter
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/avp"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
+	"github.com/fiorix/go-diameter/v4/diam/dict"
+)
+
+// Attribute is a dictionary's entry for one AVP. It makes such AVPs, with the code,
+// vendor and flags that the dictionary gives.
+type Attribute struct {
+	entry   *dict.AVP
+	flags   uint8
+	members grammar
+}
+
+func flagsOf(entry *dict.AVP) (flags uint8) {
+	if strings.Contains(entry.Must, "V") {
+		flags |= avp.Vbit
+	}
+	if strings.Contains(entry.Must, "M") {
+		flags |= avp.Mbit
+	}
+	return flags
+}
+
+// String returns the name and the code, as in "Session-Id (263)".
+func (a *Attribute) String() string { return fmt.Sprintf("%s (%d)", a.entry.Name, a.entry.Code) }
+
+// New returns an AVP with any value.
+func (a *Attribute) New(value datatype.Type) *diam.AVP {
+	return diam.NewAVP(a.entry.Code, a.flags, a.entry.VendorID, value)
+}
+
+// Text returns an AVP of OctetString or of a type derived from it.
+func (a *Attribute) Text(s string) *diam.AVP { return a.New(datatype.OctetString(s)) }
+
+// Number returns an Unsigned32 or Enumerated AVP.
+func (a *Attribute) Number(n uint32) *diam.AVP { return a.New(datatype.Unsigned32(n)) }
+
+// Group returns a Grouped AVP.
+func (a *Attribute) Group(members ...*diam.AVP) *diam.AVP {
+	return a.New(&diam.GroupedAVP{AVP: members})
+}
+
+// Named returns an Enumerated AVP by the name of its value. It is for use at
+// start-up, and panics if the dictionary has no such name.
+func (a *Attribute) Named(name string) *diam.AVP {
+	for _, item := range a.entry.Data.Enum {
+		if item.Name == name {
+			return a.New(datatype.Enumerated(item.Code))
+		}
+	}
+	panic(fmt.Sprintf("%s has no value %s", a, name))
+}
+
+// Specimen returns the AVP with the shortest value of its type, filled with zeros.
+// It stands in a Failed-AVP for one that is absent or broken (RFC 6733 §7.5).
+func (a *Attribute) Specimen() *diam.AVP {
+	if a.entry.Data.Type == datatype.AddressType {
+		return a.New(datatype.Address{0, 0, 0, 0})
+	}
+	return a.New(make(datatype.Unknown, a.fixedSize()))
+}
+
+// fixedSize is 0 for a type whose values vary in length.
+func (a *Attribute) fixedSize() int {
+	switch a.entry.Data.Type {
+	case datatype.Unsigned32Type, datatype.Integer32Type, datatype.Float32Type, datatype.EnumeratedType, datatype.TimeType:
+		return 4
+	case datatype.Unsigned64Type, datatype.Integer64Type, datatype.Float64Type:
+		return 8
+	default:
+		return 0
+	}
+}
+
+// valueName returns "" for a value that the dictionary does not list.
+func (a *Attribute) valueName(value uint32) string {
+	for _, item := range a.entry.Data.Enum {
+		if uint32(item.Code) == value {
+			return item.Name
+		}
+	}
+	return ""
+}
+
+func (a *Attribute) matches(other *diam.AVP) bool {
+	return other.Code == a.entry.Code && other.VendorID == a.entry.VendorID
+}
+
+// AVPs is the content of a message or of a group. Its methods match both code and
+// vendor, and never look inside a group, unlike go-diameter's FindAVP.
+type AVPs []*diam.AVP
+
+// All yields each AVP of that kind, in order.
+func (avps AVPs) All(a *Attribute) iter.Seq[*diam.AVP] {
+	return func(yield func(*diam.AVP) bool) {
+		for _, candidate := range avps {
+			if a.matches(candidate) && !yield(candidate) {
+				return
+			}
+		}
+	}
+}
+
+// First returns the first AVP of that kind, or nil.
+func (avps AVPs) First(a *Attribute) *diam.AVP { return avps.nth(a, 0) }
+
+// Second returns the second AVP of that kind, or nil.
+func (avps AVPs) Second(a *Attribute) *diam.AVP { return avps.nth(a, 1) }
+
+func (avps AVPs) nth(a *Attribute, n int) *diam.AVP {
+	for found := range avps.All(a) {
+		if n == 0 {
+			return found
+		}
+		n--
+	}
+	return nil
+}
+
+// Text returns the value of a received string AVP, or "" for any other and for nil.
+func Text(a *diam.AVP) string {
+	switch value := dataOf(a).(type) {
+	case datatype.OctetString:
+		return string(value)
+	case datatype.UTF8String:
+		return string(value)
+	case datatype.DiameterIdentity:
+		return string(value)
+	default:
+		return ""
+	}
+}
+
+// Number returns the value of an Unsigned32 or Enumerated AVP, or 0 for any other and for nil.
+func Number(a *diam.AVP) uint32 {
+	switch value := dataOf(a).(type) {
+	case datatype.Unsigned32:
+		return uint32(value)
+	case datatype.Enumerated:
+		return uint32(value)
+	default:
+		return 0
+	}
+}
+
+// Members returns the content of a Grouped AVP, or nil for any other and for nil.
+func Members(a *diam.AVP) AVPs {
+	if group, ok := dataOf(a).(*diam.GroupedAVP); ok {
+		return group.AVP
+	}
+	return nil
+}
+
+func dataOf(a *diam.AVP) datatype.Type {
+	if a == nil {
+		return nil
+	}
+	return a.Data
+}

@@ -1,0 +1,57 @@
+package diameter
+
+import (
+	"context"
+	"sync"
+)
+
+// budget bounds the bytes in a queue. It admits a message while any room is left, so
+// one that is larger than the whole budget still passes, alone.
+type budget struct {
+	limit int
+	stop  <-chan struct{} // ends every wait
+
+	mu   sync.Mutex
+	used int
+	room chan struct{} // made by the first who waits, closed when there is room
+}
+
+// take waits for room and charges n bytes.
+func (b *budget) take(ctx context.Context, n int) error {
+	for {
+		b.mu.Lock()
+		if b.used < b.limit {
+			b.used += n
+			b.mu.Unlock()
+			return nil
+		}
+		if b.room == nil {
+			b.room = make(chan struct{})
+		}
+		room := b.room
+		b.mu.Unlock()
+		select {
+		case <-room:
+		case <-b.stop:
+			return ErrLinkLost
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// add charges n bytes without waiting, or with a negative n gives them back.
+func (b *budget) add(n int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.used += n; b.used < b.limit && b.room != nil {
+		close(b.room)
+		b.room = nil
+	}
+}
+
+func (b *budget) spent() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.used >= b.limit
+}

@@ -1,0 +1,178 @@
+package diameter
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
+)
+
+const (
+	product          = "Shush"
+	relayApplication = 0xffffffff // RFC 6733 §2.4
+	noInbandSecurity = 0          // RFC 6733 §6.10
+
+	// maxFirstMessage bounds what a stranger can make us hold.
+	maxFirstMessage = 64 << 10
+)
+
+// respond is the handshake of the side that accepted the connection (RFC 6733 §5.3).
+func (c *conn) respond() error {
+	f, err := c.first("CER", true)
+	if err != nil {
+		return err
+	}
+	cer, fault := c.request(f)
+	if fault == nil {
+		fault = c.admit(cer.AVPs)
+	}
+	if fault != nil {
+		cer.Refuse(fault, c.capabilities()...)
+		return fault
+	}
+	return c.establish(func() { cer.Answer(c.capabilities()...) })
+}
+
+// initiate is the handshake of the side that dialled.
+func (c *conn) initiate() error {
+	c.sendBase(capabilitiesExchange, c.capabilities()...)
+	f, err := c.first("CEA", false)
+	if err != nil {
+		return err
+	}
+	cea, err := c.node.answer(f)
+	if err != nil {
+		return err
+	}
+	if cea.Refusal != nil {
+		return cea.Refusal
+	}
+	if fault := c.admit(cea.AVPs); fault != nil {
+		return fault
+	}
+	return c.establish(func() {})
+}
+
+// first reads the message that must open a connection.
+func (c *conn) first(name string, request bool) (frame, error) {
+	limit := min(c.node.config.MaxMessage, maxFirstMessage)
+	f, err := c.in.next(limit)
+	switch {
+	case err != nil:
+		return f, err
+	case f.oversize:
+		return f, fmt.Errorf("the first message has %d bytes, and the limit for a %s is %d", f.header.MessageLength, name, limit)
+	case f.header.CommandCode != capabilitiesExchange || f.isRequest() != request:
+		return f, fmt.Errorf("the first message, of command %d, is not a %s", f.header.CommandCode, name)
+	}
+	return f, nil
+}
+
+// admit judges the peer by its CER or CEA.
+func (c *conn) admit(avps AVPs) *Error {
+	host, realm, fault := originOf(avps)
+	if fault != nil {
+		return fault
+	}
+	c.mu.Lock()
+	c.link = Link{
+		Host:    host,
+		Realm:   realm,
+		Address: addressOf(c.socket.RemoteAddr()),
+		Since:   time.Now(),
+		Product: printable(Text(avps.First(productName))),
+		Relay:   advertises(avps, relayApplication),
+	}
+	c.mu.Unlock()
+	if admit := c.node.config.Admit; admit != nil {
+		if err := admit(c.link); err != nil {
+			return Errorf(UnknownPeer, nil, "%v", err)
+		}
+	}
+	return c.node.checkCapabilities(avps)
+}
+
+func (n *Node) checkCapabilities(avps AVPs) *Error {
+	if app := n.config.Application; !advertises(avps, app.id) && !advertises(avps, relayApplication) {
+		return Errorf(NoCommonApplication, nil, "%s speaks only %s; advertise Auth-Application-Id %d with Vendor-Id %d", n.config.Host, app.name, app.id, app.vendor)
+	}
+	offers := slices.Collect(avps.All(inbandSecurityID))
+	if len(offers) > 0 && !slices.ContainsFunc(offers, func(a *diam.AVP) bool { return Number(a) == noInbandSecurity }) {
+		return Errorf(NoCommonSecurity, nil, "%s has no in-band security; offer Inband-Security-Id 0, or none", n.config.Host)
+	}
+	return nil
+}
+
+// advertises looks both at the top level and in each Vendor-Specific-Application-Id,
+// whose Vendor-Id plays no part (RFC 6733 §5.3).
+func advertises(avps AVPs, application uint32) bool {
+	return slices.ContainsFunc(avps, func(a *diam.AVP) bool {
+		if vendorSpecificApplicationID.matches(a) {
+			return advertises(Members(a), application)
+		}
+		return (authApplicationID.matches(a) || acctApplicationID.matches(a)) && Number(a) == application
+	})
+}
+
+// establish makes the link a route. It calls confirm under the node's lock, so that no
+// request goes before the CEA, and a peer that has the CEA can be reached.
+func (c *conn) establish(confirm func()) error {
+	n := c.node
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	c.mu.Lock()
+	err := context.Cause(c.ctx)
+	if err == nil {
+		confirm()
+		c.state = open
+	}
+	c.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	c.watchdog.start()
+	for _, older := range n.routes[c.link.Host] {
+		older.watchdog.probe()
+	}
+	n.routes[c.link.Host] = append(n.routes[c.link.Host], c)
+	return nil
+}
+
+// answerCERAgain serves a CER on an open link, which it cannot rename.
+func (c *conn) answerCERAgain(cer *Request, fault *Error) {
+	if fault == nil && (cer.Host != c.link.Host || cer.Realm != c.link.Realm) {
+		fault = Errorf(UnableToComply, nil, "this link belongs to %s of %s; open another for %s of %s", c.link.Host, c.link.Realm, cer.Host, cer.Realm)
+	}
+	if fault = cmp.Or(fault, c.node.checkCapabilities(cer.AVPs)); fault != nil {
+		cer.Refuse(fault, c.capabilities()...)
+		return
+	}
+	cer.Answer(c.capabilities()...)
+}
+
+// capabilities is what our CER and CEA have in common.
+func (c *conn) capabilities() AVPs {
+	local := addressOf(c.socket.LocalAddr()).Addr()
+	if !local.IsValid() {
+		local = netip.IPv4Unspecified()
+	}
+	return AVPs{
+		hostIPAddress.New(datatype.Address(local.AsSlice())),
+		vendorID.Number(0), // RFC 6733 §5.3.3: the maker has no enterprise number
+		productName.Text(product),
+		supportedVendorID.Number(c.node.config.Application.vendor),
+		c.node.application,
+	}
+}
+
+// addressOf returns the zero value for a transport without IP addresses.
+func addressOf(address net.Addr) netip.AddrPort {
+	parsed, _ := netip.ParseAddrPort(address.String())
+	return netip.AddrPortFrom(parsed.Addr().Unmap(), parsed.Port())
+}

@@ -1,0 +1,77 @@
+package diameter
+
+import (
+	"cmp"
+	"context"
+	"net/netip"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// What a zero field of Config stands for.
+const (
+	DefaultWatchdog     = 30 * time.Second
+	DefaultCERTimeout   = 10 * time.Second
+	DefaultWriteTimeout = 30 * time.Second
+	DefaultMaxMessage   = 1 << 20
+	DefaultMaxDepth     = 16
+	DefaultConcurrency  = 256
+)
+
+// Config describes a Node. Host, Realm and Application are required.
+type Config struct {
+	Host, Realm identity.Host
+	Application *Application
+	// Handlers serve the application's requests, by command code. Any other gets 3001.
+	Handlers map[uint32]Handler
+
+	// Admit decides on each new link. Its error is sent as the Error-Message of a
+	// 3010. Nil admits everyone.
+	Admit func(Link) error
+	// OnUp is called, in a goroutine of its own, when a link can carry requests: after
+	// the capabilities exchange, and when a suspect link recovers.
+	OnUp func(Link)
+	// OnDown is called with the reason when a link that was up has closed.
+	OnDown func(Link, error)
+	// AnyDestination serves a request whatever host and realm it is addressed to.
+	AnyDestination bool
+
+	Watchdog     time.Duration // silence before a DWR: Tw of RFC 3539
+	CERTimeout   time.Duration // from connecting to the end of the capabilities exchange
+	WriteTimeout time.Duration // how long a peer may leave a message unread
+	MaxMessage   int           // bytes in a received message
+	MaxDepth     int           // grouped AVPs inside one another
+	Concurrency  int           // handlers at once on each link; with 1 they run in the order received
+
+	Log zerolog.Logger
+}
+
+func (c Config) withDefaults() Config {
+	c.Watchdog = positiveOr(c.Watchdog, DefaultWatchdog)
+	c.CERTimeout = positiveOr(c.CERTimeout, DefaultCERTimeout)
+	c.WriteTimeout = positiveOr(c.WriteTimeout, DefaultWriteTimeout)
+	c.MaxMessage = positiveOr(c.MaxMessage, DefaultMaxMessage)
+	c.MaxDepth = positiveOr(c.MaxDepth, DefaultMaxDepth)
+	c.Concurrency = positiveOr(c.Concurrency, DefaultConcurrency)
+	return c
+}
+
+func positiveOr[T int | time.Duration](value, fallback T) T { return cmp.Or(max(value, 0), fallback) }
+
+// Handler serves a request that has passed the checks of the base protocol and of its
+// grammar. It calls Answer or Refuse before it returns; if it does not, or panics, the
+// answer is 5012. The context ends when the link has closed.
+type Handler func(context.Context, *Request)
+
+// Link is a snapshot of one connection to an adjacent peer.
+type Link struct {
+	Host, Realm identity.Host
+	Address     netip.AddrPort
+	Since       time.Time
+	Product     string // the peer's Product-Name
+	Relay       bool   // the peer advertises the relay application
+	Suspect     bool   // a DWR is overdue, so no request is sent on the link
+}

@@ -1,0 +1,91 @@
+package diameter
+
+import (
+	"runtime/debug"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+)
+
+// job is a received request that waits for a worker. The backlog of jobs lets the
+// reader go on to answers and watchdogs while handlers are slow.
+type job struct {
+	frame
+	late bool // it came after we began to disconnect
+}
+
+// cost counts the job's own memory too, so that empty requests fill the budget.
+func (j job) cost() int { return cap(j.body) + 4*diam.HeaderLength }
+
+// enqueue waits while the backlog is full. The reader then stands still, and TCP
+// holds the peer back.
+func (c *conn) enqueue(f frame) error {
+	j := job{frame: f}
+	if err := c.inbound.take(c.ctx, j.cost()); err != nil {
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if j.late = c.state != open; !j.late {
+		c.owed++
+	}
+	c.backlog = append(c.backlog, j)
+	if c.workers < c.node.config.Concurrency {
+		c.workers++
+		c.tasks.Go(c.work)
+	}
+	return nil
+}
+
+// work serves jobs until there are none. It waits for room before it calls a handler,
+// so that no handler, nor what it holds, ever waits for the peer to read.
+func (c *conn) work() {
+	for j, ok := c.nextJob(); ok; j, ok = c.nextJob() {
+		if c.answers.take(c.ctx, 0) == nil && c.ctx.Err() == nil {
+			c.serve(j)
+		}
+		c.inbound.add(-j.cost())
+		if !j.late {
+			c.settle()
+		}
+	}
+}
+
+func (c *conn) nextJob() (j job, ok bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.backlog) == 0 {
+		c.workers--
+		return j, false
+	}
+	j, c.backlog[0] = c.backlog[0], job{}
+	c.backlog = c.backlog[1:]
+	return j, true
+}
+
+func (c *conn) settle() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.owed--; c.owed == 0 && c.state != open {
+		close(c.idle)
+	}
+}
+
+func (c *conn) serve(j job) {
+	config := &c.node.config
+	r, fault := c.request(j.frame)
+	if j.late {
+		fault = Errorf(TooBusy, nil, "%s is closing this link; send the request on another", config.Host)
+	}
+	if fault != nil {
+		r.Refuse(fault)
+		return
+	}
+	defer func() {
+		if cause := recover(); cause != nil || !r.answered {
+			config.Log.Error().Str("peer", string(c.link.Host)).Uint32("command", j.header.CommandCode).
+				Interface("panic", cause).Bytes("stack", debug.Stack()).Msg("Diameter handler failed")
+			r.Refuse(Errorf(UnableToComply, nil, "%s failed while serving the request; its log has the cause", config.Host))
+		}
+	}()
+	config.Handlers[j.header.CommandCode](c.ctx, r)
+}

@@ -1,0 +1,86 @@
+package diameter
+
+import (
+	"bufio"
+	"fmt"
+	"net"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+)
+
+const (
+	bufferSize = 16 << 10 // of each link, in each direction
+
+	// An oversize message is refused from as much of its start as arrives in this
+	// time, which is enough for the Session-Id that the answer needs.
+	glimpseSize = 1 << 10
+	glimpseTime = 250 * time.Millisecond
+)
+
+// frame is one message, cut from the stream and not yet decoded.
+type frame struct {
+	header   diam.Header
+	body     []byte
+	oversize bool // body is only the start
+}
+
+func (f frame) isRequest() bool { return f.header.CommandFlags&diam.RequestFlag != 0 }
+
+// framer cuts a stream into messages. Its memory follows the bytes that have
+// arrived, never a length that was only announced.
+type framer struct {
+	socket net.Conn
+	in     *bufio.Reader
+	skip   int // what remains of an oversize message
+}
+
+func newFramer(socket net.Conn) *framer {
+	return &framer{socket: socket, in: bufio.NewReaderSize(socket, bufferSize)}
+}
+
+// next returns an error if the stream has ended or can no longer be framed.
+func (r *framer) next(limit int) (f frame, err error) {
+	if _, err := r.in.Discard(r.skip); err != nil {
+		return f, err
+	}
+	r.skip = 0
+	b, err := r.in.Peek(diam.HeaderLength)
+	if err != nil {
+		return f, err
+	}
+	err = f.header.DecodeFromBytes(b)
+	length := int(f.header.MessageLength)
+	// Another version is answered, but with an unlikely length too it is noise.
+	if err != nil || f.header.Version != version && (length > limit || length%4 != 0) {
+		return f, fmt.Errorf("%q is not the start of a Diameter message", b)
+	}
+	_, _ = r.in.Discard(diam.HeaderLength) // they are in the buffer
+	rest := length - diam.HeaderLength
+	if length > limit {
+		f.body, f.oversize, r.skip = r.glimpse(min(rest, glimpseSize)), true, rest
+		return f, nil
+	}
+	f.body, err = r.read(rest)
+	return f, err
+}
+
+func (r *framer) read(n int) (body []byte, err error) {
+	for len(body) < n {
+		b, err := r.in.Peek(min(n-len(body), bufferSize))
+		if err != nil {
+			return nil, err
+		}
+		body = append(body, b...)
+		_, _ = r.in.Discard(len(b))
+	}
+	return body, nil
+}
+
+// glimpse copies up to n bytes without consuming them. A broken socket shows at the next read.
+func (r *framer) glimpse(n int) []byte {
+	_ = r.socket.SetReadDeadline(time.Now().Add(glimpseTime))
+	b, _ := r.in.Peek(n)
+	_ = r.socket.SetReadDeadline(time.Time{})
+	return append([]byte(nil), b...)
+}

@@ -1,0 +1,86 @@
+package diameter
+
+import (
+	"unicode/utf8"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/avp"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
+	"github.com/fiorix/go-diameter/v4/diam/dict"
+)
+
+// grammar is what a request or a group may hold (RFC 6733 §3.2, §4.4).
+type grammar struct {
+	name  string
+	rules []rule
+}
+
+type rule struct {
+	attribute *Attribute
+	required  bool
+	max       int // 0: any number
+}
+
+func (a *Application) grammar(name string, rules []*dict.Rule) grammar {
+	g := grammar{name: name}
+	for _, r := range rules {
+		g.rules = append(g.rules, rule{a.Attribute(r.AVP), r.Required, r.Max})
+	}
+	return g
+}
+
+func (g grammar) indexOf(a *diam.AVP) int {
+	for i, r := range g.rules {
+		if r.attribute.matches(a) {
+			return i
+		}
+	}
+	return -1
+}
+
+// check returns the first fault, or nil. Order is free, and every grammar is taken to
+// end in *[AVP]: one that it does not name is passed over, unless it is unknown and
+// has the M flag (RFC 6733 §4.1).
+func (a *Application) check(g grammar, avps AVPs) *Error {
+	counts := make([]int, len(g.rules))
+	for _, each := range avps {
+		i := g.indexOf(each)
+		if i < 0 {
+			if each.Flags&avp.Mbit != 0 && a.attributeOf(each) == nil {
+				return Errorf(AVPUnsupported, each, "%s has the M flag and is not known here; leave it out or clear the flag", a.nameOf(each))
+			}
+			continue
+		}
+		r := g.rules[i]
+		if counts[i]++; r.max != 0 && counts[i] > r.max {
+			return Errorf(AVPOccursTooManyTimes, each, "%s may have at most %d of %s", g.name, r.max, r.attribute)
+		}
+		if fault := a.checkValue(r.attribute, each); fault != nil {
+			return fault
+		}
+	}
+	for i, r := range g.rules {
+		if r.required && counts[i] == 0 {
+			return Errorf(MissingAVP, r.attribute.Specimen(), "%s lacks %s", g.name, r.attribute)
+		}
+	}
+	return nil
+}
+
+func (a *Application) checkValue(attribute *Attribute, each *diam.AVP) *Error {
+	switch value := each.Data.(type) {
+	case datatype.UTF8String:
+		if !utf8.ValidString(string(value)) {
+			return Errorf(InvalidAVPValue, each, "%s is %.80q, which is not UTF-8", attribute, string(value))
+		}
+	case datatype.Enumerated:
+		if attribute.valueName(uint32(value)) == "" {
+			return Errorf(InvalidAVPValue, each, "%s is %d, which the standard does not define", attribute, int32(value))
+		}
+	case *diam.GroupedAVP:
+		if fault := a.check(attribute.members, value.AVP); fault != nil {
+			return fault.within(each)
+		}
+	}
+	return nil
+}

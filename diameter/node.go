@@ -1,0 +1,217 @@
+package diameter
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"net"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+
+	"example.com/shush/shprofile/identity"
+)
+
+var errShutdown = errors.New("this node is shutting down")
+
+// Node is one Diameter identity and its links. Its methods may be called concurrently.
+type Node struct {
+	config      Config
+	origin      AVPs      // Origin-Host and Origin-Realm
+	application *diam.AVP // Vendor-Specific-Application-Id
+	identifier  atomic.Uint32
+	session     atomic.Uint64
+	running     sync.WaitGroup // listeners and connections
+
+	mu        sync.RWMutex // taken before a conn's
+	closing   bool
+	listeners []net.Listener
+	conns     map[*conn]struct{}
+	routes    map[identity.Host][]*conn // oldest first
+}
+
+// NewNode returns a node without links. Shutdown releases it.
+func NewNode(config Config) *Node {
+	n := &Node{
+		config:      config.withDefaults(),
+		origin:      AVPs{originHost.Text(string(config.Host)), originRealm.Text(string(config.Realm))},
+		application: config.Application.identifier(),
+		conns:       map[*conn]struct{}{},
+		routes:      map[identity.Host][]*conn{},
+	}
+	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.
+	now := time.Now().Unix()
+	n.identifier.Store(uint32(now)<<20 | rand.Uint32N(1<<20))
+	n.session.Store(uint64(now)<<32 | uint64(rand.Uint32()))
+	return n
+}
+
+// Serve accepts peers until Shutdown, and then returns nil. It closes the listener.
+func (n *Node) Serve(listener net.Listener) error {
+	defer listener.Close()
+	if !n.start(func() { n.listeners = append(n.listeners, listener) }) {
+		return nil
+	}
+	defer n.running.Done()
+	for {
+		socket, err := listener.Accept()
+		if err == nil {
+			n.connect(socket, (*conn).respond)
+			continue
+		}
+		n.mu.RLock()
+		closing := n.closing
+		n.mu.RUnlock()
+		if closing {
+			return nil
+		}
+		if _, passing := errors.AsType[syscall.Errno](err); !passing {
+			return fmt.Errorf("accept Diameter peers: %w", err)
+		}
+		// A lack of descriptors or memory ends when connections do.
+		n.config.Log.Warn().Err(err).Msg("cannot accept a Diameter peer")
+		time.Sleep(100 * time.Millisecond)
+	}
+}
+
+// Dial opens a link over TCP. The context bounds only that. If the peer refuses the
+// CER, the error is an *Error.
+func (n *Node) Dial(ctx context.Context, address string) (Link, error) {
+	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+	if err != nil {
+		return Link{}, err
+	}
+	outcome := make(chan error, 1)
+	c := n.connect(socket, func(c *conn) error {
+		stop := context.AfterFunc(ctx, func() { c.abort(ctx.Err()) })
+		err := c.initiate()
+		if !stop() {
+			err = ctx.Err()
+		}
+		outcome <- c.reason(err)
+		return err
+	})
+	if c == nil {
+		return Link{}, errShutdown
+	}
+	if err := <-outcome; err != nil {
+		return Link{}, fmt.Errorf("exchange capabilities with %s: %w", address, err)
+	}
+	link, _ := c.snapshot()
+	return link, nil
+}
+
+// start registers something that Shutdown must await, unless it is too late.
+func (n *Node) start(register func()) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if !n.closing {
+		n.running.Add(1)
+		register()
+	}
+	return !n.closing
+}
+
+// connect takes over a socket. It returns nil after Shutdown.
+func (n *Node) connect(socket net.Conn, handshake func(*conn) error) *conn {
+	c := newConn(n, socket)
+	if !n.start(func() { n.conns[c] = struct{}{} }) {
+		c.abort(errShutdown)
+		return nil
+	}
+	go func() {
+		defer n.running.Done()
+		c.run(handshake)
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		delete(n.conns, c)
+	}()
+	return c
+}
+
+func (n *Node) connections() []*conn {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	return slices.Collect(maps.Keys(n.conns))
+}
+
+// route returns the newest healthy link to a peer, or nil. The newest is the one to
+// trust, since a peer that has restarted leaves its old socket half open.
+func (n *Node) route(peer identity.Host) *conn {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	for _, c := range slices.Backward(n.routes[peer]) {
+		if link, state := c.snapshot(); state == open && !link.Suspect {
+			return c
+		}
+	}
+	return nil
+}
+
+func (n *Node) removeRoute(c *conn) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	peer := c.link.Host
+	if n.routes[peer] = slices.DeleteFunc(n.routes[peer], func(other *conn) bool { return other == c }); len(n.routes[peer]) == 0 {
+		delete(n.routes, peer)
+	}
+}
+
+// Links returns the open links, oldest first.
+func (n *Node) Links() []Link {
+	var links []Link
+	for _, c := range n.connections() {
+		if link, state := c.snapshot(); state == open {
+			links = append(links, link)
+		}
+	}
+	slices.SortFunc(links, func(a, b Link) int { return a.Since.Compare(b.Since) })
+	return links
+}
+
+// Connected reports whether a request to that adjacent peer would find a link.
+func (n *Node) Connected(peer identity.Host) bool { return n.route(peer) != nil }
+
+// Disconnect starts to close the links that match, and returns. Each finishes its
+// answers in progress and then sends a DPR. Later requests on it get 3004. A link that
+// Admit is deciding on is matched too, so none slips past a change of policy.
+func (n *Node) Disconnect(match func(Link) bool) {
+	for _, c := range n.connections() {
+		if link, _ := c.snapshot(); link.Host != "" && match(link) {
+			c.leave(unwanted, errors.New("this node ended the link"))
+		}
+	}
+}
+
+// Shutdown stops accepting peers, closes every link as Disconnect does, and waits for
+// all goroutines, handlers included. If the context ends first, it cuts the links that
+// remain, which ends their handlers' contexts, and returns the context's error.
+func (n *Node) Shutdown(ctx context.Context) error {
+	n.mu.Lock()
+	listeners := n.listeners
+	n.closing, n.listeners = true, nil
+	n.mu.Unlock()
+	for _, listener := range listeners {
+		listener.Close()
+	}
+	conns := n.connections()
+	for _, c := range conns {
+		c.leave(rebooting, errShutdown)
+	}
+	stop := context.AfterFunc(ctx, func() {
+		for _, c := range conns {
+			c.abort(errShutdown)
+		}
+	})
+	n.running.Wait()
+	if !stop() && len(conns) > 0 {
+		return ctx.Err()
+	}
+	return nil
+}

@@ -1,0 +1,223 @@
+package sh
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+const (
+	closeTimeout = 2 * time.Second
+	// How much an answer holds is the HSS's decision, so a client takes any length.
+	anyLength = 1 << 24
+)
+
+// ClientConfig describes an AS. Host and Realm are required.
+type ClientConfig struct {
+	Host, Realm      identity.Host
+	DestinationHost  identity.Host // optional; behind a relay it picks one HSS
+	DestinationRealm identity.Host // by default the realm of the peer's CEA
+	// Features are those that the AS has. Several items in one request need NotifEff or UpdateEff.
+	Features Features
+	// OnNotify gets each PNR, one at a time and in the order received. It may be slow,
+	// and may call the Client. Nil is answered with 2001, an *Error with its result, and
+	// any other error with 5012. Without OnNotify, every PNR gets 5107.
+	//
+	// It runs beside the Client's callers, so it can see a PNR before Subscribe has
+	// returned the older data of the SNA.
+	OnNotify func(Notification) error
+	Watchdog time.Duration // by default diameter.DefaultWatchdog
+	Log      zerolog.Logger
+}
+
+// Client is one link from an AS to an HSS or to a relay. Its methods may be called
+// concurrently. A result other than 2001 is returned as an *Error.
+type Client struct {
+	config   ClientConfig
+	node     *diameter.Node
+	peer     diameter.Link
+	features atomic.Uint32 // the HSS's
+	closing  atomic.Bool
+	ended    context.Context
+	end      context.CancelCauseFunc
+}
+
+// Dial connects to host:port over TCP. The context bounds only that. If the peer
+// refuses the CER, the error wraps an *Error.
+func Dial(ctx context.Context, address string, config ClientConfig) (*Client, error) {
+	var err error
+	if config.Host, err = identity.ParseHost(string(config.Host)); err != nil {
+		return nil, fmt.Errorf("the client's Origin-Host: %w", err)
+	}
+	if config.Realm, err = identity.ParseHost(string(config.Realm)); err != nil {
+		return nil, fmt.Errorf("the client's Origin-Realm: %w", err)
+	}
+	c := &Client{config: config}
+	c.ended, c.end = context.WithCancelCause(context.Background())
+	c.node = diameter.NewNode(diameter.Config{
+		Host:        config.Host,
+		Realm:       config.Realm,
+		Application: application,
+		Handlers:    map[uint32]diameter.Handler{pnr: c.notified},
+		OnDown:      func(_ diameter.Link, why error) { c.linkDown(why) },
+		Watchdog:    config.Watchdog,
+		MaxMessage:  anyLength,
+		Concurrency: 1,
+		Log:         config.Log,
+	})
+	if c.peer, err = c.node.Dial(ctx, address); err != nil {
+		c.Close()
+		if refusal, ok := errors.AsType[*diameter.Error](err); ok {
+			err = fmt.Errorf("exchange capabilities with %s: %w", address, &Error{Result: refusal.Result, Message: refusal.Message})
+		}
+		return nil, err
+	}
+	return c, nil
+}
+
+// Pull sends a UDR. If the User-Data is no Sh-Data document, it returns both an error
+// and the bytes.
+func (c *Client) Pull(ctx context.Context, request PullRequest) (PullAnswer, error) {
+	avps, err := c.exchange(ctx, udr, request.uses(), request.avps())
+	if err != nil {
+		return PullAnswer{}, err
+	}
+	answer := PullAnswer{UserData: bytesOf(avps)}
+	answer.Data, err = parseData(answer.UserData)
+	return answer, err
+}
+
+// Update sends a PUR, with UserData exactly as given.
+func (c *Client) Update(ctx context.Context, request UpdateRequest) error {
+	var used Features
+	if data, err := parseData(request.UserData); err == nil && len(data.RepositoryData) > 1 {
+		used = UpdateEff
+	}
+	if len(request.References) > 1 {
+		used = UpdateEff | UpdateEffEnhance
+	}
+	_, err := c.exchange(ctx, pur, used, slices.Concat(request.User.avps(), referenceAVPs(request.References), diameter.AVPs{bytesAVP(request.UserData)}))
+	return err
+}
+
+// Subscribe sends an SNR. It treats User-Data as Pull does.
+func (c *Client) Subscribe(ctx context.Context, request SubscribeRequest) (SubscribeAnswer, error) {
+	kind := subscribe
+	if request.Unsubscribe {
+		kind = unsubscribe
+	}
+	avps := append(request.avps(), kind)
+	if request.SendData {
+		avps = append(avps, dataRequested)
+	}
+	if slices.Contains(request.References, imsPublicIdentity) {
+		avps = append(avps, allIdentities) // the default of a UDR, which an SNR must spell out
+	}
+	avps, err := c.exchange(ctx, snr, request.uses(), append(avps, expiryAVPs(request.Expiry)...))
+	if err != nil {
+		return SubscribeAnswer{}, err
+	}
+	answer := SubscribeAnswer{Expiry: expiryOf(avps), UserData: bytesOf(avps)}
+	answer.Data, err = parseData(answer.UserData)
+	return answer, err
+}
+
+func (c *Client) exchange(ctx context.Context, command uint32, used Features, avps diameter.AVPs) (diameter.AVPs, error) {
+	destination := destinationAVPs(c.config.DestinationHost, cmp.Or(c.config.DestinationRealm, c.peer.Realm))
+	wait, err := c.node.Send(ctx, c.peer.Host, command, slices.Concat(destination, c.config.Features.offer(used), avps)...)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := wait(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A refusal without features may be a relay's, and says nothing of the HSS.
+	if features := featuresOf(answer.AVPs); features != 0 || answer.Refusal == nil {
+		c.features.Store(uint32(features))
+	}
+	return answer.AVPs, errorOf(answer)
+}
+
+// parseData takes empty User-Data as absent, as some HSSs mean it.
+func parseData(document []byte) (shprofile.Data, error) {
+	if len(bytes.TrimSpace(document)) == 0 {
+		return shprofile.Data{}, nil
+	}
+	data, err := shprofile.ParseData(document, 0)
+	if err != nil {
+		return data, fmt.Errorf("read User-Data: %w", err)
+	}
+	return data, nil
+}
+
+func (c *Client) notified(_ context.Context, r *diameter.Request) {
+	user, fault := accept(r, c.config.Features)
+	if fault != nil {
+		r.Refuse(fault, c.config.Features.avps(false)...)
+		return
+	}
+	reply(r, c.config.Features, &c.config.Log, nil, c.notify(user, bytesOf(r.AVPs)))
+}
+
+func (c *Client) notify(user User, document []byte) error {
+	data, err := parseData(document)
+	switch {
+	case c.closing.Load():
+		return &Error{Result: diameter.TooBusy, Message: "this AS is closing the link"}
+	case c.config.OnNotify == nil:
+		return &Error{Result: NoSubscriptionToData, Message: "this AS takes no notifications"}
+	case err != nil:
+		c.config.Log.Warn().Err(err).Msg("PNR refused")
+		return &Error{Result: UserDataNotRecognized, Message: err.Error()}
+	}
+	return c.config.OnNotify(Notification{Host: c.config.Host, Realm: c.config.Realm, User: user, Data: data, UserData: document})
+}
+
+// Peer returns the link as it was when it opened.
+func (c *Client) Peer() diameter.Link { return c.peer }
+
+// Features returns those of the HSS, which are unknown, and zero, until it has answered.
+func (c *Client) Features() Features { return Features(c.features.Load()) }
+
+// Done returns a channel that is closed when the link has ended.
+func (c *Client) Done() <-chan struct{} { return c.ended.Done() }
+
+// Err returns nil until Done is closed. Then it says why: net.ErrClosed after Close,
+// and otherwise an error that wraps diameter.ErrLinkLost.
+func (c *Client) Err() error { return context.Cause(c.ended) }
+
+func (c *Client) linkDown(why error) {
+	if !c.closing.Load() {
+		c.end(fmt.Errorf("%w: %w", diameter.ErrLinkLost, why))
+	}
+}
+
+// Close answers the PNR in progress, sends a DPR and closes the link. After two seconds
+// it cuts the link and returns an error, even if OnNotify has not returned.
+func (c *Client) Close() error {
+	c.closing.Store(true)
+	defer c.end(net.ErrClosed)
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
+	defer cancel()
+	stopped := make(chan error, 1)
+	go func() { stopped <- c.node.Shutdown(ctx) }()
+	select {
+	case err := <-stopped:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

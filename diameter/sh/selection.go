@@ -1,0 +1,103 @@
+package sh
+
+import (
+	"slices"
+
+	"example.com/shush/diameter"
+	"example.com/shush/shprofile"
+)
+
+const imsPublicIdentity shprofile.DataReference = 10
+
+// keys are the AVPs that a Data-Reference makes necessary (TS 29.328 tables 6.1.1.1,
+// 6.1.3.1 and 7.6.1).
+var keys = []struct {
+	reference  shprofile.DataReference
+	operations shprofile.Operation
+	attribute  *diameter.Attribute
+}{
+	{shprofile.RepositoryData, shprofile.Pull | shprofile.Subscribe, serviceIndication},
+	{imsPublicIdentity, shprofile.Subscribe, identitySet},
+	{13, shprofile.Pull | shprofile.Subscribe, serverName},
+	{14, shprofile.Pull, requestedDomain},
+	{14, shprofile.Pull, currentLocation},
+	{15, shprofile.Pull, requestedDomain},
+	{19, shprofile.Pull | shprofile.Subscribe, dsaiTag},
+	{19, shprofile.Pull | shprofile.Subscribe, serverName},
+	{25, shprofile.Subscribe, oneTimeNotification},
+}
+
+func referenceAVPs(references []shprofile.DataReference) (avps diameter.AVPs) {
+	for _, reference := range references {
+		avps = append(avps, dataReference.Number(uint32(reference)))
+	}
+	return avps
+}
+
+// referencesOf returns each Data-Reference once, in the order of the request.
+func referencesOf(avps diameter.AVPs) (references []shprofile.DataReference) {
+	for each := range avps.All(dataReference) {
+		if reference := shprofile.DataReference(diameter.Number(each)); !slices.Contains(references, reference) {
+			references = append(references, reference)
+		}
+	}
+	return references
+}
+
+func (s Selection) avps() diameter.AVPs {
+	avps := s.User.avps()
+	for _, indication := range s.ServiceIndications {
+		avps = append(avps, serviceIndication.Text(string(indication)))
+	}
+	return append(avps, referenceAVPs(s.References)...)
+}
+
+// uses returns the features that the selection depends on.
+func (s Selection) uses() Features {
+	if len(s.References) > 1 || len(s.ServiceIndications) > 1 {
+		return NotifEff
+	}
+	return 0
+}
+
+// selectionOf reads what a UDR or SNR is about, given the features that both sides have.
+func selectionOf(avps diameter.AVPs, user User, operation shprofile.Operation, features Features) (Selection, *diameter.Error) {
+	s := Selection{User: user, References: referencesOf(avps)}
+	if fault := checkRepeats(avps, features, NotifEff, dataReference, serviceIndication, identitySet); fault != nil {
+		return s, fault
+	}
+	for _, key := range keys {
+		if key.operations&operation != 0 && slices.Contains(s.References, key.reference) && avps.First(key.attribute) == nil {
+			return s, diameter.Errorf(diameter.MissingAVP, key.attribute.Specimen(), "Data-Reference %s needs %s", key.reference, key.attribute)
+		}
+	}
+	if !slices.Contains(s.References, shprofile.RepositoryData) {
+		return s, nil // TS 29.328 §6: an AVP whose condition does not hold is ignored
+	}
+	seen := map[shprofile.ServiceIndication]bool{}
+	for each := range avps.All(serviceIndication) {
+		indication, err := shprofile.ParseServiceIndication(diameter.Text(each))
+		if err != nil {
+			return s, diameter.Errorf(diameter.InvalidAVPValue, each, "%v", err)
+		}
+		if !seen[indication] {
+			seen[indication] = true
+			s.ServiceIndications = append(s.ServiceIndications, indication)
+		}
+	}
+	return s, nil
+}
+
+// checkRepeats refuses a second AVP that only a feature allows. The standard names no
+// result for this.
+func checkRepeats(avps diameter.AVPs, features, needed Features, attributes ...*diameter.Attribute) *diameter.Error {
+	if features&needed != 0 {
+		return nil
+	}
+	for _, attribute := range attributes {
+		if second := avps.Second(attribute); second != nil {
+			return diameter.Errorf(diameter.AVPOccursTooManyTimes, second, "%s may be repeated only if both sides list %s in Supported-Features; send a request for each", attribute, needed)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,127 @@
+package sh
+
+import (
+	"context"
+	"slices"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+// Server is the HSS side of Sh. Start and stop it through its Node.
+type Server struct {
+	*diameter.Node
+	hss HSS
+	log zerolog.Logger
+}
+
+// NewServer returns a server for an HSS. It fills in config.Application and config.Handlers.
+func NewServer(config diameter.Config, hss HSS) *Server {
+	s := &Server{hss: hss, log: config.Log}
+	config.Application = application
+	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(s.pull), pur: s.handler(s.update), snr: s.handler(s.subscribe)}
+	s.Node = diameter.NewNode(config)
+	return s
+}
+
+// A procedure reads the rest of its request, and returns the call that performs it.
+type (
+	procedure func(Origin, User, diameter.AVPs) (call, *diameter.Error)
+	call      func(context.Context) (answer diameter.AVPs, err error)
+)
+
+func (s *Server) handler(read procedure) diameter.Handler {
+	return func(ctx context.Context, r *diameter.Request) {
+		origin := Origin{
+			Host:      r.Host,
+			Realm:     r.Realm,
+			Peer:      r.Link.Host,
+			Address:   r.Link.Address.Addr(),
+			EndToEnd:  r.Header.EndToEndID,
+			SessionID: r.SessionID,
+			Features:  featuresOf(r.AVPs) & serverFeatures,
+		}
+		var perform call
+		user, fault := accept(r, serverFeatures)
+		if fault == nil {
+			perform, fault = read(origin, user, r.AVPs)
+		}
+		if fault != nil {
+			r.Refuse(fault, serverFeatures.avps(false)...)
+			return
+		}
+		defer s.hss.Turn(origin, user)()
+		content, err := perform(ctx)
+		reply(r, serverFeatures, &s.log, content, err)
+	}
+}
+
+// accept makes the checks that all four requests share.
+func accept(r *diameter.Request, ours Features) (User, *diameter.Error) {
+	if fault := ours.check(r.AVPs); fault != nil {
+		return User{}, fault
+	}
+	return userOf(r.AVPs)
+}
+
+func (s *Server) pull(origin Origin, user User, avps diameter.AVPs) (call, *diameter.Error) {
+	selection, fault := selectionOf(avps, user, shprofile.Pull, origin.Features)
+	return func(ctx context.Context) (diameter.AVPs, error) {
+		data, err := s.hss.Pull(ctx, origin, PullRequest{selection})
+		return dataAVPs(data), err
+	}, fault
+}
+
+func (s *Server) update(origin Origin, user User, avps diameter.AVPs) (call, *diameter.Error) {
+	return func(ctx context.Context) (diameter.AVPs, error) {
+		return nil, s.hss.Update(ctx, origin, UpdateRequest{User: user, References: referencesOf(avps), UserData: bytesOf(avps)})
+	}, checkRepeats(avps, origin.Features, UpdateEffEnhance, dataReference)
+}
+
+func (s *Server) subscribe(origin Origin, user User, avps diameter.AVPs) (call, *diameter.Error) {
+	selection, fault := selectionOf(avps, user, shprofile.Subscribe, origin.Features)
+	return func(ctx context.Context) (diameter.AVPs, error) {
+		answer, err := s.hss.Subscribe(ctx, origin, SubscribeRequest{
+			Selection:   selection,
+			Unsubscribe: has(avps, subsReqType, unsubscribe),
+			SendData:    has(avps, sendDataIndication, dataRequested),
+			Expiry:      expiryOf(avps),
+		})
+		return append(dataAVPs(answer.Data), expiryAVPs(answer.Expiry)...), err
+	}, fault
+}
+
+// Notify queues one PNR on the link to peer, which is the AS itself or its relay. It
+// fails with diameter.ErrNoRoute if there is no healthy link, and waits only while that
+// link's queue is full. Combine items only for an AS that has Notif-Eff.
+//
+// Call wait once. It returns nil for 2001 and an *Error for any other result. Any other
+// error, such as the context's or diameter.ErrLinkLost, leaves the outcome unknown.
+func (s *Server) Notify(ctx context.Context, peer identity.Host, n Notification) (wait func(context.Context) error, err error) {
+	var used Features
+	if len(n.Data.RepositoryData)+min(len(n.Data.DeletedIdentities), 1) > 1 {
+		used = NotifEff
+	}
+	answered, err := s.Send(ctx, peer, pnr, slices.Concat(
+		destinationAVPs(n.Host, n.Realm), serverFeatures.offer(used), n.User.avps(), diameter.AVPs{bytesAVP(n.Data.XML())})...)
+	if err != nil {
+		return nil, err
+	}
+	return func(ctx context.Context) error {
+		answer, err := answered(ctx)
+		if err != nil {
+			return err
+		}
+		return errorOf(answer)
+	}, nil
+}
+
+func destinationAVPs(host, realm identity.Host) (avps diameter.AVPs) {
+	if host != "" {
+		avps = append(avps, destinationHost.Text(string(host)))
+	}
+	return append(avps, destinationRealm.Text(string(realm)))
+}

@@ -1,0 +1,56 @@
+package dictionaries
+
+import (
+	_ "embed" // for the dictionaries
+	"strings"
+	"sync"
+
+	"github.com/fiorix/go-diameter/v4/diam/dict"
+)
+
+var (
+	//go:embed base.xml
+	baseXML string
+	//go:embed sh.xml
+	shXML string
+
+	baseParser = sync.OnceValue(func() *dict.Parser { return parse(baseXML) })
+	shParser   = sync.OnceValue(func() *dict.Parser { return parse(baseXML, shXML) })
+)
+
+// Base returns the dictionary of the base protocol (RFC 6733).
+func Base() *dict.Parser { return baseParser() }
+
+// Sh returns the dictionary of the base protocol and Sh (TS 29.329), and nothing else.
+func Sh() *dict.Parser { return shParser() }
+
+func parse(files ...string) *dict.Parser {
+	parser := &dict.Parser{Strict: true}
+	for _, file := range files {
+		if err := parser.Load(strings.NewReader(file)); err != nil {
+			panic("embedded dictionary: " + err.Error())
+		}
+	}
+	return parser
+}
+
+// ResultName returns the name of a Result-Code (vendor 0) or of a vendor's
+// Experimental-Result-Code, or "" if no dictionary has it.
+func ResultName(vendor, code uint32) string {
+	holder := "Experimental-Result-Code"
+	if vendor == 0 {
+		holder = "Result-Code"
+	}
+	for _, app := range Sh().Apps() {
+		avp, err := Sh().FindAVP(app.ID, holder)
+		if err != nil || vendor != 0 && (len(app.Vendor) == 0 || app.Vendor[0].ID != vendor) {
+			continue
+		}
+		for _, item := range avp.Data.Enum {
+			if uint32(item.Code) == code {
+				return item.Name
+			}
+		}
+	}
+	return ""
+}
