@@ -1,0 +1,248 @@
+package sh
+
+import (
+	"bytes"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+
+	"example.com/shush/diameter"
+	"example.com/shush/dictionaries"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
+	type avps = diameter.AVPs
+	ref := dataReference.Number
+	user := func(members ...*diam.AVP) *diam.AVP { return userIdentity.Group(members...) }
+	tel, item := publicIdentity.Text("tel:+15551234567"), serviceIndication.Text("a")
+	who, notifEff := user(tel), NotifEff.avps(true)[0]
+	otherList := supportedFeatures.Group(vendorID.Number(10415), featureListID.Number(2), featureList.Number(1))
+	otherList.Flags = 0xc0
+
+	for _, c := range []struct {
+		name    string
+		command uint32
+		avps    avps
+		result  diameter.Result
+		failed  uint32 // the code in Failed-AVP
+		says    string
+	}{
+		{"an undefined Data-Reference", udr, avps{who, ref(5)}, diameter.InvalidAVPValue, 703, "is 5"},
+		{"an undefined Subs-Req-Type", snr, avps{who, ref(11), subsReqType.Number(2)}, diameter.InvalidAVPValue, 705, "is 2"},
+		{"an empty Service-Indication", udr, avps{who, ref(0), serviceIndication.Text("")}, diameter.InvalidAVPValue, 704, "Service-Indication"},
+		{"an empty identity", udr, avps{user(publicIdentity.Text("")), ref(17)}, diameter.InvalidAVPValue, 700, "empty"},
+		{"an MSISDN that is no TBCD", udr, avps{user(msisdn.Text("+1555123")), ref(17)}, diameter.InvalidAVPValue, 700, "TBCD"},
+		{"no identity", udr, avps{user(), ref(17)}, diameter.MissingAVP, 700, "needs one of"},
+		{"a UDR without Service-Indication", udr, avps{who, ref(0)}, diameter.MissingAVP, 704, "needs Service-Indication"},
+		{"an SNR without Service-Indication", snr, avps{who, ref(0), subscribe}, diameter.MissingAVP, 704, "needs Service-Indication"},
+		{"an SNR without Subs-Req-Type", snr, avps{who, ref(0), item}, diameter.MissingAVP, 705, "Subs-Req-Type"},
+		{"an SNR without Identity-Set", snr, avps{who, ref(10), subscribe}, diameter.MissingAVP, 708, "Identity-Set"},
+		{"filter criteria without Server-Name", udr, avps{who, ref(13)}, diameter.MissingAVP, 602, "Server-Name"},
+		{"location without Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0)}, diameter.MissingAVP, 707, "Current-Location"},
+		{"a PUR without User-Data", pur, avps{who, ref(0)}, diameter.MissingAVP, 702, "User-Data"},
+		{"two identities", udr, avps{user(tel, externalIdentifier.Text("a@b")), ref(17)}, diameter.ContradictingAVPs, 700, "send one"},
+		{"both wildcards", udr, avps{who, ref(17), wildcardedIMPU.Text("a"), wildcardedPublicIdentity.Text("b")}, diameter.ContradictingAVPs, 636, "exclude"},
+		{"two items without Notif-Eff", udr, avps{who, ref(0), item, serviceIndication.Text("b")}, diameter.AVPOccursTooManyTimes, 704, "Notif-Eff"},
+		{"two references without Notif-Eff", snr, avps{who, ref(11), ref(12), subscribe}, diameter.AVPOccursTooManyTimes, 703, "Notif-Eff"},
+		{"two references in a PUR", pur, avps{notifEff, who, ref(0), ref(18), bytesAVP(nil)}, diameter.AVPOccursTooManyTimes, 703, "Update-Eff-Enhance"},
+		{"a required feature that we lack", udr, avps{Features(7).avps(true)[0], who, ref(17)}, FeatureUnsupported, 0, "requires Update-Eff-Enhance"},
+		{"a required list that we lack", udr, avps{otherList, who, ref(17)}, FeatureUnsupported, 0, "outside list 1"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			f := start(t, diameter.Config{})
+			client := f.client(ClientConfig{})
+			answer := exchange(t, client.node, c.command, c.avps)
+			expectRefusal(t, errorOf(answer), c.result, c.says)
+			var failed uint32
+			if group := answer.AVPs.First(application.Attribute("Failed-AVP")); group != nil {
+				inner, _ := diam.DecodeAVP(group.Data.Serialize(), 16777217, dictionaries.Sh())
+				failed = inner.Code
+			}
+			expectEqual(t, "the failed AVP", failed, c.failed)
+			if c.result == FeatureUnsupported {
+				expectEqual(t, "the feature list", featuresOf(answer.AVPs), NotifEff|UpdateEff)
+			}
+			if _, request := f.hss.last(); request != nil {
+				t.Errorf("the HSS was asked %+v", request)
+			}
+			if _, err := client.Pull(t.Context(), PullRequest{oneItem}); err != nil {
+				t.Errorf("afterwards: %v", err)
+			}
+		})
+	}
+}
+
+func TestWhatTheHSSIsAsked(t *testing.T) {
+	f := start(t, diameter.Config{})
+	client := f.client(ClientConfig{Features: NotifEff | AdditionalMSISDN})
+	msisdnOf := func(u User) Selection { return Selection{User: u, References: []shprofile.DataReference{17}} }
+	for name, c := range map[string]struct{ sent, seen Selection }{
+		"two items": {twoItems, twoItems},
+		"duplicates": {
+			Selection{alice, []shprofile.DataReference{0, 0}, []shprofile.ServiceIndication{"a", "b", "a"}}, twoItems},
+		"a needless Service-Indication": {
+			Selection{alice, []shprofile.DataReference{17}, []shprofile.ServiceIndication{""}}, msisdnOf(alice)},
+		"another spelling": {msisdnOf(User{Public: "TEL:+1-555-1234567;x=y"}), msisdnOf(alice)},
+		"no URI":           {msisdnOf(User{Public: "alice"}), msisdnOf(User{Public: "alice"})},
+		"MSISDN and name":  {msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"}), msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"})},
+		"external":         {msisdnOf(User{External: "a@b"}), msisdnOf(User{External: "a@b"})},
+	} {
+		if _, err := client.Pull(t.Context(), PullRequest{c.sent}); err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		origin, request := f.hss.last()
+		expectEqual(t, name, request, PullRequest{c.seen})
+		if !strings.HasPrefix(origin.SessionID, "as.example;") {
+			t.Errorf("Session-Id is %q", origin.SessionID)
+		}
+		expectEqual(t, "the origin", origin, Origin{Host: "as.example", Realm: "example", Peer: "as.example",
+			Address: netip.MustParseAddr("127.0.0.1"), EndToEnd: origin.EndToEnd, SessionID: origin.SessionID, Features: NotifEff})
+	}
+
+	update := UpdateRequest{User: alice, References: repository, UserData: []byte("<not xml\xff")}
+	expectEqual(t, "the PUA", client.Update(t.Context(), update), nil)
+	_, request := f.hss.last()
+	expectEqual(t, "the PUR", request, update)
+
+	for _, sent := range []SubscribeRequest{
+		{Selection: oneItem},
+		{Selection: oneItem, Unsubscribe: true},
+		{Selection: twoItems, SendData: true, Expiry: time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)},
+		{Selection: Selection{User: alice, References: []shprofile.DataReference{10}}},
+	} {
+		_, err := client.Subscribe(t.Context(), sent)
+		expectEqual(t, "the SNA's error", err, nil)
+		_, request := f.hss.last()
+		expectEqual(t, "the SNR", request, sent)
+	}
+	exchange(t, client.node, snr, append(oneItem.avps(), subscribe, sendDataIndication.Number(0)))
+	_, request = f.hss.last()
+	expectEqual(t, "an SNR that declines data", request, SubscribeRequest{Selection: oneItem})
+}
+
+func TestWhatTheHSSAnswers(t *testing.T) {
+	f := start(t, diameter.Config{})
+	client := f.client(ClientConfig{})
+	expectEqual(t, "the features before an answer", client.Features(), Features(0))
+	answer, err := client.Pull(t.Context(), PullRequest{oneItem})
+	expectEqual(t, "absent data", []any{answer, err}, []any{PullAnswer{}, nil})
+	expectEqual(t, "the features", client.Features(), NotifEff|UpdateEff)
+
+	f.hss.will(SubscribeAnswer{Data: items("a")}, nil)
+	answer, err = client.Pull(t.Context(), PullRequest{oneItem})
+	expectEqual(t, "present data", []any{answer, err}, []any{PullAnswer{items("a"), items("a").XML()}, nil})
+
+	for granted, want := range map[int]string{
+		2036: "2036-03-01T00:00:00Z", 2104: "2104-02-26T09:42:23Z", 9999: "2104-02-26T09:42:23Z", 1960: "1968-01-20T03:14:08Z",
+	} {
+		f.hss.will(SubscribeAnswer{Expiry: time.Date(granted, 3, 1, 0, 0, 0, 0, time.UTC)}, nil)
+		answer, _ := client.Subscribe(t.Context(), SubscribeRequest{Selection: oneItem})
+		expectEqual(t, "the expiry", answer.Expiry.Format(time.RFC3339), want)
+	}
+
+	update := UpdateRequest{User: alice, References: repository, UserData: items("a").XML()}
+	stale := &Error{Result: TransparentDataOutOfSync, Message: "send 4", Failed: &shprofile.Item{ServiceIndication: "a", SequenceNumber: 3}}
+	f.hss.will(SubscribeAnswer{}, fmt.Errorf("wrapped: %w", stale))
+	expectEqual(t, "a refusal", client.Update(t.Context(), update), stale)
+	expectEqual(t, "its text", stale.Error(), "5105 DIAMETER_ERROR_TRANSPARENT_DATA_OUT_OF_SYNC: send 4")
+
+	f.hss.will(SubscribeAnswer{}, errors.New("open /secret/path"))
+	err = client.Update(t.Context(), update)
+	if expectRefusal(t, err, diameter.UnableToComply, "log"); strings.Contains(err.Error(), "secret") {
+		t.Errorf("the peer was told %q", err)
+	}
+}
+
+func TestTheTurnEndsAfterTheAnswerIsQueued(t *testing.T) {
+	f := start(t, diameter.Config{})
+	pushed := make(chan error)
+	f.hss.turnDone = func() { pushed <- f.queue(notification(items("pushed")))(t.Context()) }
+	f.hss.will(SubscribeAnswer{Data: items("answered")}, nil)
+	client := f.client(ClientConfig{OnNotify: func(Notification) error { return nil }})
+	_, err := client.Subscribe(t.Context(), SubscribeRequest{Selection: oneItem})
+	expectEqual(t, "the outcome", errors.Join(err, <-pushed), nil)
+	if _, sent := f.tap.drain(); strings.Index(sent, "answered") > strings.Index(sent, "pushed") {
+		t.Error("the PNR overtook the SNA")
+	}
+}
+
+// The bytes are worked by hand from TS 29.329 §6.3 and RFC 6733 §4.
+func TestBytesOnTheWire(t *testing.T) {
+	f := start(t, diameter.Config{})
+	client := f.client(ClientConfig{Features: 7, OnNotify: func(Notification) error { return nil }})
+	expect := func(what, stream, want string) {
+		t.Helper()
+		if b, _ := hex.DecodeString(strings.ReplaceAll(want, " ", "")); len(b) == 0 || !bytes.Contains([]byte(stream), b) {
+			t.Errorf("%s: no %s in %X", what, want, stream)
+		}
+	}
+	features := func(flags, list string) string {
+		return "00000274 " + flags + "000038 000028AF 0000010A 4000000C 000028AF 00000275 80000010 000028AF 00000001 00000276 80000010 000028AF 000000" + list
+	}
+
+	f.hss.will(SubscribeAnswer{Expiry: time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)}, nil)
+	_, _ = client.Subscribe(t.Context(), SubscribeRequest{
+		Selection: Selection{User: User{MSISDN: "+15551234567"}, References: []shprofile.DataReference{16}},
+		Expiry:    time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC),
+	})
+	fromAS, fromHSS := f.tap.drain()
+	expect("the SNR's header", fromAS, "C0000134 01000001")
+	expect("MSISDN", fromAS, "000002BD C0000012 000028AF 51552143 65F70000")
+	expect("Expiry-Time in 2030", fromAS, "000002C5 80000010 000028AF F4865700")
+	expect("features that are not used", fromAS, features("80", "07"))
+	expect("the SNA's header", fromHSS, "40000134 01000001")
+	expect("Expiry-Time in 2040", fromHSS, "000002C5 80000010 000028AF 0754FD00")
+	expect("features in an answer", fromHSS, features("80", "03"))
+
+	f.hss.will(SubscribeAnswer{}, &Error{Result: TransparentDataOutOfSync})
+	_ = client.Update(t.Context(), UpdateRequest{User: alice, References: repository, UserData: items("a", "b").XML()})
+	fromAS, fromHSS = f.tap.drain()
+	expect("Update-Eff in use", fromAS, features("C0", "02"))
+	expect("Experimental-Result", fromHSS, "00000129 40000020 0000010A 4000000C 000028AF 0000012A 4000000C 000013F1")
+
+	_ = f.queue(notification(items("a", "b")))(t.Context())
+	fromAS, fromHSS = f.tap.drain()
+	expect("Notif-Eff in use", fromHSS, features("C0", "01"))
+	expect("features in a PNA", fromAS, features("80", "07"))
+}
+
+func TestTheDictionaryHasTheDataReferencesOfTheProfile(t *testing.T) {
+	entry, err := dictionaries.Sh().FindAVP(16777217, "Data-Reference")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var listed, defined []string
+	for _, item := range entry.Data.Enum {
+		listed = append(listed, fmt.Sprintf("%d (%s)", item.Code, item.Name))
+	}
+	for reference := range shprofile.DataReference(64) {
+		if reference.Defined() {
+			defined = append(defined, reference.String())
+		}
+	}
+	expectEqual(t, "the dictionary's list", listed, defined)
+}
+
+func FuzzMSISDN(f *testing.F) {
+	f.Add("\x51\x55\x21\x43\x65\xf7")
+	f.Add("\x94\x03\x21\x43\x65")
+	f.Add("\x00\x94\x03\x21\xff")
+	f.Fuzz(func(t *testing.T, octets string) {
+		user, fault := userOf(diameter.AVPs{userIdentity.Group(msisdn.Text(octets))})
+		if fault != nil {
+			return
+		}
+		canonical, err := identity.ParseNumber(string(user.MSISDN))
+		if again := encodeTBCD(user.MSISDN.Digits()); err != nil || canonical != user.MSISDN || again != octets {
+			t.Fatalf("%x was read as %s, which is %x (%v)", octets, user.MSISDN, again, err)
+		}
+	})
+}
