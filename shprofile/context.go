@@ -3,7 +3,6 @@ package shprofile
 import (
 	"cmp"
 	"fmt"
-	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -39,22 +38,9 @@ func ParseListName(s string) (string, error) {
 	return name, nil
 }
 
-var listSelector = regexp.MustCompile(`list\[(?:\d+\]\[)?@name=["']([^"']*)["']\]/?(?:\?.*)?$`)
-
-// List finds the list to which an anc attribute refers. That is an XCAP URI that
-// ends in list[@name="family"], escaped or not, as OMA XDM has it; or any URI whose
-// last part is the name; or the bare name. Only this subscriber's lists are
-// searched, whichever server and user the URI names, and nothing is fetched.
-func (c Context) List(anc string) (NamedList, bool) {
-	name := strings.TrimSpace(anc)
-	if decoded, err := url.PathUnescape(name); err == nil {
-		name = decoded
-	}
-	if m := listSelector.FindStringSubmatch(name); m != nil {
-		name = m[1]
-	} else {
-		name = name[strings.LastIndexAny(name, "/:#")+1:]
-	}
+// List finds a list by its name, in any letter case. Package barring takes that name
+// from a rule's anc reference.
+func (c Context) List(name string) (NamedList, bool) {
 	if i := slices.IndexFunc(c.Lists, func(l NamedList) bool { return strings.EqualFold(l.Name, name) }); i >= 0 {
 		return c.Lists[i], true
 	}

@@ -3,6 +3,7 @@ package shprofile
 import (
 	"time"
 
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -27,7 +28,7 @@ type Network struct {
 	GroupsPerUser int // 0 means cug.DefaultLimit
 	CUG           cug.Options
 
-	ACRCode            string
+	ACRCode            barring.ACRCode
 	DynamicBarLifetime time.Duration // 0 means no limit
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -73,8 +74,8 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *bool { return &n.CUG.PreferentialOnly }, parseSwitch, strconv.FormatBool),
 	setting("cug-send-indicator-10", "true", "send a group call with outgoing access on with its interlock and indicator 10, instead of with no body",
 		func(n *Network) *bool { return &n.CUG.SendWithAccess }, parseSwitch, strconv.FormatBool),
-	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#",
-		func(n *Network) *string { return &n.ACRCode }, parseACRCode, plainText),
+	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#; unset, it cannot be dialled",
+		func(n *Network) *barring.ACRCode { return &n.ACRCode }, barring.ParseACRCode, plainText),
 	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",
 		func(n *Network) *time.Duration { return &n.DynamicBarLifetime }, parseLifetime, formatLifetime),
 }

@@ -37,15 +37,21 @@ const (
 	notAMember         = 87
 )
 
-// Cell is the place in a table of TS 24.654 that made a decision.
+// Cell is the place in TS 24.654 that made a decision.
 type Cell struct {
+	Clause      string // set instead of the rest where no table applies
 	Table       string
 	Row, Column string // Column is "" for a case that the table leaves out
 	Note        int    // the table's note that applied, or 0
 }
 
 func (c Cell) String() string {
-	if c.Column == "" {
+	switch {
+	case c == Cell{}:
+		return ""
+	case c.Table == "":
+		return "TS 24.654 §" + c.Clause
+	case c.Column == "":
 		return fmt.Sprintf("TS 24.654 table %s, which has no row for %s", c.Table, c.Row)
 	}
 	text := fmt.Sprintf("TS 24.654 table %s, row %q, column %q", c.Table, c.Row, c.Column)
@@ -76,19 +82,6 @@ func (d Decision) Interlock() (Interlock, bool) {
 	return d.Membership.Interlock, true
 }
 
-// SameGroup reports whether two calls that were let through may be joined by a
-// transfer, a conference or a three-party call (§4.6.6, §4.6.10, §4.6.12). A call
-// with outgoing access is a non-CUG call (§4.5.2.4 b), so it may also join one of those.
-func (d Decision) SameGroup(other Decision) bool {
-	switch {
-	case d.Outcome == Rejected || other.Outcome == Rejected:
-		return false
-	case d.Outcome != CUG && other.Outcome != CUG:
-		return true
-	}
-	return d.Outcome != NonCUG && other.Outcome != NonCUG && d.Membership.Interlock == other.Membership.Interlock
-}
-
 func (d Decision) proceed(o Outcome, reason string) Decision {
 	d.Outcome, d.Reason = o, reason
 	return d
@@ -104,7 +97,7 @@ func (d Decision) note(n int) Decision {
 	return d
 }
 
-// appliesTo reports whether the user is a CUG user for a basic service.
+// appliesTo reports whether the user is a CUG user for any of the basic services.
 func (s Subscription) appliesTo(service Services) bool {
 	return slices.ContainsFunc(s.Memberships, func(m Membership) bool { return m.Services.overlaps(service) })
 }

@@ -73,8 +73,8 @@ func columnOf(request *Body) int {
 	return withoutIndex
 }
 
-// Originate checks an outgoing call of one basic service (§4.5.2.4). The request is
-// the handset's body, or nil. An interlock in it is never trusted or passed on.
+// Originate checks an outgoing call that offers those services (§4.5.2.4). The request
+// is the handset's body, or nil. An interlock in it is never trusted or passed on.
 func (s Subscription) Originate(request *Body, service Services, options Options) Decision {
 	preferential, hasPreference := s.find(func(m Membership) bool { return m.Group == s.Preferential && m.Services.overlaps(service) })
 	row := &noCUG

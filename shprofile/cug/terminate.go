@@ -1,6 +1,6 @@
 package cug
 
-// Terminate checks an incoming call of one basic service against table 4.5.2.10.1.
+// Terminate checks an incoming call that offers those services (table 4.5.2.10.1).
 // The body is the one received, or nil; none goes on to the user (§4.5.2.10).
 func (s Subscription) Terminate(received *Body, service Services) Decision {
 	var body Body
