@@ -1,0 +1,206 @@
+package screen
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nyaruka/phonenumbers"
+
+	"example.com/shush/odb"
+	"example.com/shush/shprofile/identity"
+)
+
+// Form is what kind of address a party has.
+type Form uint8
+
+// The forms. A Name or a ServiceCode is never international.
+const (
+	Unidentified  Form = iota
+	International      // a number that is known with its country code, however it was dialled
+	Local              // a short code, or a number without its area code
+	Unrecognised       // digits whose country cannot be told; they count as international
+	Name               // a SIP URI or URN that holds no number
+	ServiceCode        // a code such as *33*1234#, which is not kept, since it may hold a password
+)
+
+// Party is the reading of another party's address. Get one from Profile.Read; the
+// zero Party is a caller who is not identified.
+type Party struct {
+	Form      Form
+	Number    string           // + and digits, or the digits alone where no country code is known
+	URI       string           // the SIP URI in canonical form, or the URN
+	Country   identity.Country // of Number; "" if unknown, or if it is in none, as +800 is
+	Emergency bool
+	// Classes has those of premium-information, premium-entertainment and operator-1
+	// to operator-4 into which the address falls, whether they are barred or not.
+	Classes odb.Set
+
+	identities []identity.Public // for the subscriber's rules
+	keys       []string          // numbers and user@host, for patterns and dynamic bars
+}
+
+const maxAddressLength = 2048
+
+// Read analyses an address as the subscriber would dial it from where they now are:
+// a number in any dialled form, a tel or SIP URI, or a service URN. Give the further
+// asserted identities of a caller as others. Refuse a request whose party is unreadable.
+//
+// A reading holds for the location and network settings with which it was made.
+func (p *Profile) Read(dialled string, others ...string) (Party, error) {
+	party, err := p.read(dialled)
+	for _, s := range others {
+		other, otherErr := p.read(s)
+		err = cmp.Or(err, otherErr)
+		party.Classes |= other.Classes
+		party.identities, party.keys = append(party.identities, other.identities...), append(party.keys, other.keys...)
+	}
+	if err != nil {
+		return Party{}, err
+	}
+	return party, nil
+}
+
+var secret = regexp.MustCompile(`(?s)(\*\d{2,3}\*).*|(:)[^:@]*@`)
+
+func (p *Profile) read(dialled string) (Party, error) {
+	if len(dialled) > maxAddressLength {
+		return Party{}, fmt.Errorf("the address has %d bytes, and the limit is %d", len(dialled), maxAddressLength)
+	}
+	a, err := parseAddress(dialled)
+	if err != nil {
+		return Party{}, fmt.Errorf("%.80q cannot be called: %w", secret.ReplaceAllString(unescape(dialled), "$1$2..."), err)
+	}
+	party := Party{Form: Name, URI: cmp.Or(a.urn, string(a.uri)), Emergency: sosURN.MatchString(a.urn)}
+	var n number
+	if a.keys != "" {
+		if n, party.Emergency = p.readNumber(a); n.form == ServiceCode {
+			return Party{Form: ServiceCode}, nil
+		}
+		party.Form, party.Number, party.Country = n.form, n.digits, n.country
+		party.identities, party.keys = []identity.Public{identity.Public("tel:" + n.digits)}, []string{n.digits}
+	}
+	if a.uri != "" {
+		party.identities, party.keys = append(party.identities, a.uri), append(party.keys, userAtHost(a.uri))
+	}
+	party.Classes = p.premiumClasses(a, n) | p.operatorClasses(party.keys)
+	return party, nil
+}
+
+// A star or hash after the digits ends the number.
+var plainNumber = regexp.MustCompile(`^(?:\+*(\+)|)(\d+)#?(.*)$`)
+
+func (p *Profile) readNumber(a address) (n number, emergency bool) {
+	plan, area := p.planOf(a.context)
+	keys := withoutPrefixes(a.keys, plan, p.network.DialPrefixes)
+	m := plainNumber.FindStringSubmatch(keys)
+	if m == nil {
+		const longestCode = 8 // more keys, with no closing hash, are a number behind a prefix unknown to us
+		if strings.HasSuffix(keys, "#") && keys[0] != '+' || len(keys) <= longestCode {
+			return number{form: ServiceCode}, false
+		}
+		return number{form: Unrecognised, digits: keys}, false
+	}
+	digits, whole := m[1]+m[2], m[3] == "" && !a.more
+	if whole && p.isEmergency(a.keys, digits, plan, area) {
+		return number{form: Local, digits: digits, country: p.here()}, true
+	}
+	if strings.ContainsAny(m[3], "123456789") && len(digits) <= longestShortCode {
+		return number{form: Unrecognised, digits: keys}, false // perhaps an access code, and then the number
+	}
+	n = analyse(digits, plan)
+	// RFC 3966 §5.1.5: a context is no prefix to what is complete without it.
+	if incomplete := n.form == Local || plan == "" || callingCode(plan) != "1"; area != "" && m[1] == "" && incomplete && !hasTrunkPrefix(digits, plan) {
+		n = global(strings.TrimPrefix(compact(a.context), "+")+digits, plan)
+	}
+	return n, whole && slices.Contains(p.network.EmergencyNumbers, n.digits)
+}
+
+var (
+	globalContext   = regexp.MustCompile(`^\+\d+$`)
+	geoLocalContext = regexp.MustCompile(`^\d{3}\.|^geo-local`)
+)
+
+// planOf returns the country whose numbering plan applies under a phone-context, and
+// any digits that the context has after the calling code.
+func (p *Profile) planOf(context string) (country identity.Country, area string) {
+	switch digits := compact(context); {
+	case globalContext.MatchString(digits):
+		return splitContext(digits[1:], p.here(), p.home())
+	case context == "" || geoLocalContext.MatchString(context):
+		return p.here(), ""
+	}
+	// A handset marks a number of the home plan with the home domain, and one of the
+	// visited plan with the visited network's codes in front of it.
+	return cmp.Or(p.home(), p.here()), ""
+}
+
+// isEmergency compares whole numbers only. 112 and 911 hold everywhere (TS 22.101 §10.1.1).
+func (p *Profile) isEmergency(dialled, digits string, plan identity.Country, area string) bool {
+	// Behind most of a foreign number, 112 is only that number's end.
+	const longestAreaCode = 4
+	if foreign := p.here() != "" && plan != p.here() && plan != p.home(); len(area) > longestAreaCode || area != "" && foreign {
+		return false
+	}
+	digits = strings.TrimPrefix(digits, "+"+callingCode(p.here())) // handsets that put every number in international form
+	if slices.Contains(p.network.EmergencyNumbers, dialled) {
+		return true
+	}
+	return digits == "112" || digits == "911" || slices.Contains(p.network.EmergencyNumbers, digits) ||
+		phonenumbers.IsEmergencyNumber(digits, string(p.here())) || phonenumbers.IsEmergencyNumber(digits, string(p.home()))
+}
+
+// premiumClasses joins what the URI's parameter and the operator's prefixes say. Where
+// neither speaks, a number in a premium rate range is of both kinds.
+func (p *Profile) premiumClasses(a address, n number) odb.Set {
+	is := func(kind string, prefixes []string) bool {
+		return slices.Contains(a.premium, kind) || slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(n.digits, prefix) })
+	}
+	classes := when(is("information", p.network.PremiumInformation), odb.PremiumInformation) |
+		when(is("entertainment", p.network.PremiumEntertainment), odb.PremiumEntertainment)
+	return cmp.Or(classes, when(n.premium, odb.PremiumInformation, odb.PremiumEntertainment))
+}
+
+func (p *Profile) operatorClasses(keys []string) (classes odb.Set) {
+	// To path.Match a slash is special, and in a user part it is not.
+	unslash := func(s string) string { return strings.ReplaceAll(s, "/", "\x00") }
+	for i, patterns := range p.network.OperatorTypes {
+		for _, key := range keys {
+			key = unslash(strings.ToLower(key))
+			matches := func(pattern string) bool {
+				ok, _ := path.Match(unslash(pattern), key) // a pattern is checked when it is set
+				return ok && (pattern == "*" || strings.Contains(pattern, "@") == strings.Contains(key, "@"))
+			}
+			classes |= when(slices.ContainsFunc(patterns, matches), odb.Operator1+odb.Category(i))
+		}
+	}
+	return classes
+}
+
+// String gives the reading in words, as in "+33612345678, a number in FR".
+func (party Party) String() string {
+	var text string
+	switch {
+	case party.Form == Unidentified:
+		return "a party who is not identified"
+	case party.Form == ServiceCode:
+		return "a service code"
+	case party.Emergency:
+		return cmp.Or(party.Number, party.URI) + ", an emergency service"
+	case party.Form == Name:
+		text = party.URI + ", which is no telephone number"
+	case party.Form == Unrecognised:
+		text = party.Number + ", whose country cannot be told"
+	case party.Form == Local:
+		text = strings.TrimSuffix(party.Number+", a short or local number in "+string(party.Country), " in ")
+	default:
+		text = party.Number + ", a number in " + cmp.Or(string(party.Country), "no country")
+	}
+	if party.Classes != 0 {
+		text += " (" + party.Classes.String() + ")"
+	}
+	return text
+}

@@ -1,0 +1,184 @@
+package screen
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/nyaruka/phonenumbers"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// number is what a numbering plan makes of some digits.
+type number struct {
+	form    Form
+	digits  string // after a + if the form is International
+	country identity.Country
+	premium bool // by its range; the plan does not say of which kind
+}
+
+const longestShortCode = 6
+
+// analyse reads digits, or + and digits, as dialled in a country, which may be unknown.
+func analyse(digits string, in identity.Country) number {
+	if rest, ok := strings.CutPrefix(digits, "+"); ok {
+		return global(strings.TrimLeft(rest, "0"), in)
+	}
+	parsed, err := phonenumbers.ParseAndKeepRawInput(digits, string(in))
+	if in != "" && (errors.Is(err, phonenumbers.ErrInvalidCountryCode) || errors.Is(err, phonenumbers.ErrNumTooLong)) && !strings.HasPrefix(digits, "00") {
+		return number{form: Unrecognised, digits: digits}
+	}
+	length, complete := phonenumbers.TOO_SHORT, false
+	if err == nil {
+		length = phonenumbers.IsPossibleNumberWithReason(parsed)
+		complete = length == phonenumbers.IS_POSSIBLE && phonenumbers.IsNationalPrefixPresentIfRequired(parsed)
+		if parsed.GetCountryCodeSource() == phonenumbers.PhoneNumber_FROM_NUMBER_WITH_IDD || complete && phonenumbers.IsValidNumber(parsed) {
+			return classify(parsed, in)
+		}
+	}
+	// It is no number of this country. Networks often honour the two commonest
+	// international prefixes of others, and gateways take E.164 without its plus sign.
+	switch after011, has011 := strings.CutPrefix(digits, "011"); {
+	case len(digits) <= longestShortCode:
+		return number{form: Local, digits: digits, country: in, premium: isPremiumShortCode(digits, in)}
+	case strings.HasPrefix(digits, "00"):
+		return global(strings.TrimLeft(digits, "0"), in)
+	case has011 && (in == "" || isGlobal(after011, phonenumbers.IsPossibleNumber)):
+		return global(after011, in)
+	case !complete && isGlobal(digits, phonenumbers.IsValidNumber):
+		return global(digits, in)
+	case length == phonenumbers.IS_POSSIBLE:
+		return classify(parsed, in)
+	case length == phonenumbers.TOO_LONG:
+		return overdialled(parsed, digits, in)
+	}
+	return number{form: Local, digits: digits, country: in}
+}
+
+// overdialled reads a national number with digits to spare. An exchange may ignore
+// them, or the first ones may be a carrier's prefix that we do not know, so the
+// number keeps its range but has no country.
+func overdialled(parsed *phonenumbers.PhoneNumber, digits string, in identity.Country) number {
+	n := classify(parsed, in)
+	if n.form, n.country = Unrecognised, ""; n.digits == "" {
+		n.digits = digits
+	}
+	return n
+}
+
+func isGlobal(digits string, is func(*phonenumbers.PhoneNumber) bool) bool {
+	parsed, err := phonenumbers.Parse("+"+digits, phonenumbers.UNKNOWN_REGION)
+	return err == nil && digits[0] != '0' && is(parsed)
+}
+
+func global(digits string, in identity.Country) number {
+	parsed, err := phonenumbers.Parse("+"+digits, phonenumbers.UNKNOWN_REGION)
+	if err != nil {
+		return number{form: Unrecognised, digits: "+" + digits}
+	}
+	return classify(parsed, in)
+}
+
+func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
+	n := number{form: International, digits: phonenumbers.Format(parsed, phonenumbers.E164)}
+	// Digits dialled after a complete number do not change where the call goes.
+	phonenumbers.TruncateTooLongNumber(parsed)
+	n.country = identity.Number(phonenumbers.Format(parsed, phonenumbers.E164)).Country()
+	switch phonenumbers.GetNumberType(parsed) {
+	case phonenumbers.PREMIUM_RATE:
+		n.premium = true
+	case phonenumbers.TOLL_FREE:
+		// Countries that share a calling code share this range too: +1 800 is Canadian in Canada.
+		if phonenumbers.IsValidNumberForRegion(parsed, string(in)) {
+			n.country = in
+		}
+	}
+	return n
+}
+
+var premiumShortCodes = sync.OnceValue(func() map[identity.Country]*phonenumbers.PhoneNumberDesc {
+	ranges := map[identity.Country]*phonenumbers.PhoneNumberDesc{}
+	collection, _ := phonenumbers.ShortNumberMetadataCollection() // it is compiled in, and a test reads it
+	for _, country := range collection.GetMetadata() {
+		ranges[identity.Country(country.GetId())] = country.GetPremiumRate()
+	}
+	return ranges
+})
+
+func isPremiumShortCode(digits string, in identity.Country) bool {
+	return phonenumbers.MatchNationalNumber(digits, premiumShortCodes()[in], false)
+}
+
+func callingCode(c identity.Country) string {
+	return strconv.Itoa(phonenumbers.GetCountryCodeForRegion(string(c)))
+}
+
+// splitContext takes a global phone-context apart. Of the countries that share its
+// calling code it prefers one of those given. It returns "" for an unassigned code.
+func splitContext(digits string, preferred ...identity.Country) (country identity.Country, area string) {
+	for length := 1; length <= min(3, len(digits)); length++ {
+		code, _ := strconv.Atoi(digits[:length])
+		regions := phonenumbers.GetRegionCodesForCountryCode(code)
+		for _, c := range preferred {
+			if slices.Contains(regions, string(c)) {
+				return c, digits[length:]
+			}
+		}
+		if len(regions) > 0 && phonenumbers.GetSupportedRegions()[regions[0]] {
+			return identity.Country(regions[0]), digits[length:]
+		}
+	}
+	return "", digits
+}
+
+func hasTrunkPrefix(digits string, in identity.Country) bool {
+	prefix := phonenumbers.GetNddPrefixForRegion(string(in), true)
+	return digits[0] == '0' || prefix != "" && strings.HasPrefix(digits, prefix)
+}
+
+var (
+	// perCallCode is a supplementary service for one call, such as CLIR (TS 22.030 §6.5.2).
+	perCallCode = regexp.MustCompile(`^[*#]\d{2,3}#`)
+	// nationalPrefixes select a carrier or withhold the caller's number, by calling code.
+	nationalPrefixes = map[string][]string{
+		"1":  {"*67", "*70", "*82", "1167", "1170", "1182", "101????"},
+		"33": {"3651"},
+		"44": {"141", "1470", "1280"},
+		"49": {"0100??", "010??"},
+		"81": {"184", "186"},
+	}
+)
+
+// withoutPrefixes removes what may stand before a number, as long as one follows.
+func withoutPrefixes(keys string, in identity.Country, configured []string) string {
+	prefixes := slices.Concat(configured, nationalPrefixes[callingCode(in)])
+	for {
+		length := len(perCallCode.FindString(keys))
+		for _, prefix := range prefixes {
+			if len(prefix) > length && hasKeys(keys, prefix) {
+				length = len(prefix)
+			}
+		}
+		const shortestNumber = 2
+		if length == 0 || len(keys)-length < shortestNumber {
+			return keys
+		}
+		keys = keys[length:]
+	}
+}
+
+func hasKeys(keys, prefix string) bool {
+	if len(keys) < len(prefix) {
+		return false
+	}
+	for i := range len(prefix) {
+		if keys[i] != prefix[i] && (prefix[i] != '?' || keys[i] < '0') { // the other keys sort below the digits
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,103 @@
+package screen
+
+import (
+	"strings"
+	"time"
+
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/cug"
+)
+
+// Kind is what the served user is trying to do, or is the object of.
+type Kind uint8
+
+// The kinds of request, by the clause of TS 24.315 that bars each.
+const (
+	Outgoing     Kind = iota // §5.1: a call or message to Party
+	Incoming                 // §5.2: a call or message from Party
+	Registration             // §6: in the network where the profile says the user is
+	Management               // §7.1: access to the settings of supplementary services
+	Diversion                // §7.2: registering Party as a diverted-to address
+	Transfer                 // §7.3: joining Legs
+)
+
+// Request is one thing to judge. Fields that do not concern its Kind are ignored.
+type Request struct {
+	Kind  Kind
+	Party Party
+	Time  time.Time // for rules with a period, and dynamic bars
+
+	// Service is SMS for a short message. Left at speech, it follows from Media.
+	Service barring.Service
+	Media   []string // of the offered m= lines
+	// ServiceCentre is that of an outgoing short message. Unidentified, it is the one
+	// in the network settings, or else one in the home country.
+	ServiceCentre Party
+
+	// Emergency says that the network knows this for an emergency call or its callback,
+	// whatever the address. Never take it from the caller's own word.
+	Emergency bool
+	Anonymous bool // the caller has an asserted identity, and restricts it
+	// Diverted says of an incoming call that it was diverted on its way. An outgoing
+	// one is a leg that the network diverts for the served user, which keeps the first
+	// caller's group unchecked; so a handset's History-Info must not set it.
+	Diverted bool
+	Presence string    // the called user's presence activity
+	CUG      *cug.Body // as received, or nil
+
+	Legs [2]Leg
+	// Transferring says that an earlier call which the user transferred is still up.
+	Transferring bool
+}
+
+// Leg is one of the two calls of a transfer. In a blind transfer the second is an
+// outgoing call to the target, which needs a verdict of its own first.
+type Leg struct {
+	Outgoing bool // the served user made the call
+	Party    Party
+	CUG      cug.Decision // from the verdict on that call
+}
+
+func (r *Request) isCall() bool { return r.Kind == Outgoing || r.Kind == Incoming }
+
+func (r *Request) isEmergency() bool {
+	return r.isCall() && r.Emergency || r.Kind == Outgoing && r.Party.Emergency
+}
+
+func (r *Request) direction() barring.Direction {
+	if r.Kind == Incoming {
+		return barring.Incoming
+	}
+	return barring.Outgoing
+}
+
+var groupServices = map[barring.Service]cug.Services{
+	barring.Speech: cug.Speech, barring.Video: cug.Video, barring.Fax: cug.Fax, barring.Data: cug.Data, barring.VoiceGroup: cug.VoiceGroup,
+}
+
+// services returns the call's basic service, and all that it offers. A group for
+// speech thus holds for a video call with sound, as a bar on speech does.
+func (r *Request) services() (barring.Service, cug.Services) {
+	if r.Service != barring.Speech || len(r.Media) == 0 {
+		return r.Service, groupServices[r.Service]
+	}
+	var offered cug.Services
+	for _, medium := range r.Media {
+		switch strings.ToLower(medium) {
+		case "audio":
+			offered |= cug.Speech
+		case "video":
+			offered |= cug.Video
+		case "image": // T.38
+			offered |= cug.Fax
+		default:
+			offered |= cug.Data
+		}
+	}
+	for _, service := range [...]barring.Service{barring.Video, barring.Speech, barring.Fax} {
+		if offered&groupServices[service] != 0 {
+			return service, offered
+		}
+	}
+	return barring.Data, offered
+}

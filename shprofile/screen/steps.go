@@ -1,0 +1,184 @@
+package screen
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"example.com/shush/odb"
+	"example.com/shush/shprofile/barring"
+)
+
+// Step is one finding on the way to a verdict.
+type Step struct {
+	Stage   Stage  `json:"stage"`
+	Text    string `json:"text"`
+	Refuses bool   `json:"refuses,omitempty"`
+}
+
+// Steps explains the verdict in plain words, as far as the stage that decided.
+func (v Verdict) Steps() []Step {
+	if v.profile == nil {
+		return nil
+	}
+	var steps []Step
+	for _, stage := range []struct {
+		name     Stage
+		findings func() []string
+	}{
+		{StageReading, v.readingFindings}, {StageEmergency, v.emergencyFindings},
+		{StageODB, v.odbFindings}, {StageBarring, v.barringFindings}, {StageCUG, v.cugFindings},
+	} {
+		decides := stage.name == v.DecidedBy
+		if decides && v.Unreadable != nil {
+			return append(steps, Step{stage.name, "there is no verdict, because " + v.Unreadable.Error(), true})
+		}
+		findings := stage.findings()
+		for i, text := range findings {
+			// Each category refuses. Elsewhere it is the stage's last finding that does.
+			steps = append(steps, Step{stage.name, text, decides && (stage.name == StageODB || i == len(findings)-1)})
+		}
+		if decides || v.Emergency && stage.name == StageEmergency {
+			break
+		}
+	}
+	return steps
+}
+
+func (v Verdict) readingFindings() []string {
+	p, r := v.profile, &v.request
+	findings := []string{"the subscriber is " + p.whereabouts()}
+	switch r.Kind {
+	case Outgoing:
+		findings = append(findings, "the callee is "+p.destination(&r.Party))
+		if r.Service == barring.SMS {
+			findings = append(findings, "the subscriber's rules judge a message by its service centre, which is "+v.serviceCentre())
+		}
+	case Incoming:
+		text := "the caller is " + r.Party.String()
+		if r.Anonymous {
+			text += ", and withholds that identity"
+		}
+		findings = append(findings, text)
+	case Diversion:
+		findings = append(findings, "the diverted-to address is "+p.destination(&r.Party))
+	case Transfer:
+		findings = append(findings, "the first leg is "+p.describe(&r.Legs[0]), "the second leg is "+p.describe(&r.Legs[1]))
+	}
+	return findings
+}
+
+func (p *Profile) whereabouts() string {
+	home := cmp.Or(string(p.home()), "an unknown country")
+	switch {
+	case p.abroad():
+		return fmt.Sprintf("roaming in %s, and at home in %s", p.here(), home)
+	case p.roaming():
+		return "in another network of the home country, " + home
+	}
+	return "in the home network, in " + home
+}
+
+func (p *Profile) destination(party *Party) string {
+	switch international, exceptHome := p.reaches(party); {
+	case exceptHome:
+		return party.String() + "; that is international"
+	case international:
+		return party.String() + "; that is international, to the home country"
+	}
+	return party.String()
+}
+
+func (v Verdict) serviceCentre() string {
+	if centre := &v.request.ServiceCentre; centre.Form != Unidentified {
+		return v.profile.destination(centre)
+	}
+	if n := v.profile.network.ServiceCentre; n != "" {
+		return v.profile.destination(&Party{Form: International, Number: string(n), Country: v.profile.centre})
+	}
+	return "taken to be in the home country"
+}
+
+func (p *Profile) describe(leg *Leg) string {
+	text := "an incoming call"
+	if leg.Outgoing {
+		text = "a call to " + leg.Party.String()
+	}
+	switch charged, international := p.charges(leg); {
+	case international:
+		return text + ", charged to the subscriber at international rates"
+	case charged:
+		return text + ", charged to the subscriber"
+	}
+	return text + ", not charged to the subscriber"
+}
+
+func (v Verdict) emergencyFindings() []string {
+	switch {
+	case v.Emergency:
+		return []string{"an emergency call passes every bar"}
+	case v.request.Kind == Outgoing:
+		return []string{"it is no emergency call"}
+	}
+	return nil
+}
+
+func (v Verdict) odbFindings() (findings []string) {
+	p := v.profile
+	for c := range v.Categories.Categories() {
+		findings = append(findings, fmt.Sprintf("the operator's bar %s stops %s", c, c.Description()))
+	}
+	switch {
+	case v.Categories != 0:
+		return findings
+	case p.odb == 0:
+		return []string{"the operator bars nothing"}
+	}
+	findings = []string{"none of the operator's bars covers this: " + p.odb.String()}
+	if roaming := p.Covering(p.odb, Request{Kind: Registration}); roaming != 0 {
+		findings = append(findings, fmt.Sprintf("%s would refuse a registration here, but an AS does not enforce it", roaming))
+	}
+	for i, patterns := range p.network.OperatorTypes {
+		if c := odb.Operator1 + odb.Category(i); p.odb.Has(c) && len(patterns) == 0 {
+			findings = append(findings, fmt.Sprintf("%s bars nobody until the network setting of that name has patterns", c))
+		}
+	}
+	return findings
+}
+
+func (v Verdict) barringFindings() []string {
+	if !v.request.isCall() {
+		return nil
+	}
+	findings := []string{v.Rules.String()}
+	if bar := v.DynamicBar; bar != nil {
+		text := "this caller was barred dynamically on " + bar.Start.Format(time.RFC3339)
+		if !bar.End.IsZero() {
+			text += ", until " + bar.End.Format(time.RFC3339)
+		}
+		if bar.Reason != "" {
+			text += fmt.Sprintf(", for the reason %q", bar.Reason)
+		}
+		findings = append(findings, text)
+	}
+	return findings
+}
+
+func (v Verdict) cugFindings() []string {
+	d := v.CUG
+	if d.Reason == "" {
+		if v.request.isCall() {
+			return []string{"closed user groups do not apply to short messages"}
+		}
+		return nil
+	}
+	text := d.Reason
+	if m := d.Membership; m.Group != "" {
+		text += fmt.Sprintf(": %s, index %d, interlock %s", m.Group, m.Index, m.Interlock)
+	}
+	findings := []string{fmt.Sprintf("%s (%s)", text, d.Cell)}
+	if d.Send != nil {
+		findings = append(findings, fmt.Sprintf("it goes on with the interlock %s and the indicator %s", d.Send.Interlock, d.Send.Indicator))
+	}
+	return findings
+}
