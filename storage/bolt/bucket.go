@@ -1,0 +1,167 @@
+package bolt
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"iter"
+	"slices"
+
+	"go.etcd.io/bbolt"
+
+	"example.com/shush/storage"
+)
+
+type bucket int
+
+// The buckets, with their keys and values. Numbers in keys are big-endian and text
+// ends in a zero byte, so keys sort as their parts do. A bucket's sequence counts its keys.
+const (
+	meta          bucket = iota // name: the format, and the last ID and revision given out
+	subscribers                 // subscriber ID: subscriber
+	identities                  // identity key: alias set ID
+	formerHolders               // identity key, subscriber ID: the ID
+	barEnds                     // time, subscriber ID: both again
+	items                       // alias set ID, Service-Indication: item
+	groups                      // name: group
+	members                     // group's name, subscriber ID: the ID
+	peers                       // host: peer
+	subscriptions               // identity, host, reference, Service-Indication: subscription
+	outbox                      // host, identity, reference, Service-Indication, kind: mark
+	history                     // revision: change
+	historyIndex                // subscriber ID, revision: the revision
+	bucketCount
+)
+
+var bucketNames = [bucketCount][]byte{
+	meta: []byte("shush"), subscribers: []byte("subscribers"), identities: []byte("identities"),
+	formerHolders: []byte("former-holders"), barEnds: []byte("bar-ends"), items: []byte("items"),
+	groups: []byte("groups"), members: []byte("members"),
+	peers: []byte("peers"), subscriptions: []byte("subscriptions"), outbox: []byte("outbox"),
+	history: []byte("history"), historyIndex: []byte("history-index"),
+}
+
+// tx is a storage.Tx, or in a read-only transaction a storage.Reader.
+type tx struct {
+	bolt *bbolt.Tx
+	open [bucketCount]*bbolt.Bucket
+	undo []entry // what the running update has overwritten
+}
+
+// entry is a key with its value; nil if it has none.
+type entry struct {
+	bucket     bucket
+	key, value []byte
+}
+
+func (t *tx) bucket(b bucket) *bbolt.Bucket {
+	if t.open[b] == nil {
+		t.open[b] = t.bolt.Bucket(bucketNames[b])
+		if b == subscribers || b == history { // keys only ever arrive at the end
+			t.open[b].FillPercent = 0.95
+		}
+	}
+	return t.open[b]
+}
+
+func (t *tx) write(b bucket, k key, value []byte) error {
+	previous, err := t.set(entry{b, k, value})
+	if err == nil && (previous != nil || value != nil) {
+		t.undo = append(t.undo, entry{b, k, previous})
+	}
+	return err
+}
+
+func (t *tx) remove(b bucket, k key) error { return t.write(b, k, nil) }
+
+func (t *tx) set(e entry) (previous []byte, err error) {
+	b := t.bucket(e.bucket)
+	previous = b.Get(e.key)
+	count := b.Sequence()
+	if previous != nil {
+		count--
+	}
+	if e.value != nil {
+		count++
+		err = b.Put(e.key, e.value)
+	} else {
+		err = b.Delete(e.key)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return previous, b.SetSequence(count)
+}
+
+// takeBack restores what the running update has overwritten.
+func (t *tx) takeBack() error {
+	for _, e := range slices.Backward(t.undo) {
+		if _, err := t.set(e); err != nil {
+			return err
+		}
+	}
+	t.undo = t.undo[:0]
+	return nil
+}
+
+// next advances a counter.
+func (t *tx) next(counter string) (uint64, error) {
+	var n uint64
+	if v := t.bucket(meta).Get([]byte(counter)); len(v) == 8 {
+		n = binary.BigEndian.Uint64(v)
+	}
+	return n + 1, t.write(meta, key(counter), key{}.number(n+1))
+}
+
+// Totals implements storage.Reader.
+func (t *tx) Totals() (storage.Totals, error) {
+	count := func(b bucket) int { return int(t.bucket(b).Sequence()) }
+	return storage.Totals{Subscribers: count(subscribers), Subscriptions: count(subscriptions), Marks: count(outbox)}, nil
+}
+
+// key builds a key from its parts.
+type key []byte
+
+func (k key) number(n uint64) key { return binary.BigEndian.AppendUint64(k, n) }
+func (k key) short(n uint16) key  { return binary.BigEndian.AppendUint16(k, n) }
+func (k key) text(s string) key   { return append(append(k, s...), 0) }
+
+// successor returns the least key that sorts after k.
+func (k key) successor() key { return append(slices.Clip(k), 0) }
+
+func get[T any](t *tx, b bucket, k key, l layout[T]) (T, error) {
+	v := t.bucket(b).Get(k)
+	if v == nil {
+		return *new(T), storage.ErrNotFound
+	}
+	return read(entry{b, k, v}, l)
+}
+
+func put[T any](t *tx, b bucket, k key, l layout[T], record T) error {
+	return t.write(b, k, l.encode(record))
+}
+
+func read[T any](e entry, l layout[T]) (T, error) {
+	record, err := l.decode(e.value)
+	if err != nil {
+		err = fmt.Errorf("read %s %q: %w", bucketNames[e.bucket], e.key, err)
+	}
+	return record, err
+}
+
+// scan yields the records whose keys have the prefix, beginning at a key.
+func scan[T any](t *tx, b bucket, prefix, from key, l layout[T]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		c := t.bucket(b).Cursor()
+		for k, v := c.Seek(from); k != nil && bytes.HasPrefix(k, prefix); k, v = c.Next() {
+			if record, err := read(entry{b, k, v}, l); !yield(record, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// scanPrefix yields all the records whose keys have the prefix.
+func scanPrefix[T any](t *tx, b bucket, prefix key, l layout[T]) iter.Seq2[T, error] {
+	return scan(t, b, prefix, prefix, l)
+}

@@ -1,0 +1,154 @@
+package bolt
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// recordVersion is the first byte of every record. A layout that gains a field
+// raises it, and reads that field only from records of the new version.
+const recordVersion = 1
+
+var errDamaged = errors.New("the store is damaged")
+
+// layout visits the fields of a record in their stored order. The same function
+// writes and reads, so the two cannot disagree.
+type layout[T any] func(*codec, *T)
+
+func (l layout[T]) encode(record T) []byte {
+	c := codec{buf: append(make([]byte, 0, 128), recordVersion)}
+	l(&c, &record)
+	return c.buf
+}
+
+func (l layout[T]) decode(value []byte) (record T, err error) {
+	if len(value) == 0 || value[0] == 0 {
+		return record, errDamaged
+	}
+	if value[0] > recordVersion {
+		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
+	}
+	c := codec{buf: value[1:], reading: true}
+	if l(&c, &record); c.failed || len(c.buf) > 0 {
+		return *new(T), errDamaged
+	}
+	return record, nil
+}
+
+// codec appends fields to buf, or when reading takes them from its front. Numbers
+// are varints, and whatever varies in length begins with that length.
+type codec struct {
+	buf             []byte
+	reading, failed bool
+}
+
+func (c *codec) fail() { c.failed, c.buf = true, nil }
+
+// varint writes n, or returns the number that it reads.
+func (c *codec) varint(n uint64) uint64 {
+	if !c.reading {
+		c.buf = binary.AppendUvarint(c.buf, n)
+		return n
+	}
+	n, size := binary.Uvarint(c.buf)
+	if size <= 0 {
+		c.fail()
+		return 0
+	}
+	c.buf = c.buf[size:]
+	return n
+}
+
+// length is varint for a count of things that take a byte or more each.
+func (c *codec) length(n int) int {
+	count := c.varint(uint64(n))
+	if c.reading && count > uint64(len(c.buf)) {
+		c.fail()
+		return 0
+	}
+	return int(count)
+}
+
+func (c *codec) take(n int) (front []byte) {
+	front, c.buf = c.buf[:n], c.buf[n:]
+	return front
+}
+
+// flag writes b, or returns the value that it reads.
+func (c *codec) flag(b bool) bool {
+	var n uint64
+	if b {
+		n = 1
+	}
+	return c.varint(n) != 0
+}
+
+func boolean(c *codec, v *bool) {
+	if b := c.flag(*v); c.reading {
+		*v = b
+	}
+}
+
+func number[T ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~int](c *codec, v *T) {
+	if n := c.varint(uint64(*v)); c.reading {
+		*v = T(n)
+	}
+}
+
+// enum is number for a type whose methods index a table, which damage must not overrun.
+func enum[T ~uint8](c *codec, v *T, last T) {
+	if number(c, v); c.reading && *v > last {
+		c.fail()
+	}
+}
+
+func text[T ~string](c *codec, v *T) {
+	if n := c.length(len(*v)); c.reading {
+		*v = T(c.take(n))
+	} else {
+		c.buf = append(c.buf, *v...)
+	}
+}
+
+// blob tells nil from empty.
+func blob(c *codec, v *[]byte) {
+	if !c.flag(*v != nil) {
+		return
+	}
+	if n := c.length(len(*v)); c.reading {
+		*v = append([]byte{}, c.take(n)...)
+	} else {
+		c.buf = append(c.buf, *v...)
+	}
+}
+
+// instant reads times back in UTC.
+func instant(c *codec, v *time.Time) {
+	if !c.flag(!v.IsZero()) {
+		return
+	}
+	if s, ns := c.varint(uint64(v.Unix())), c.varint(uint64(v.Nanosecond())); c.reading {
+		*v = time.Unix(int64(s), int64(ns)).UTC()
+	}
+}
+
+func list[S ~[]T, T any](c *codec, v *S, element layout[T]) {
+	if n := c.length(len(*v)); c.reading && n > 0 {
+		*v = make(S, n)
+	}
+	for i := range *v {
+		element(c, &(*v)[i])
+	}
+}
+
+func optional[T any](c *codec, v **T, l layout[T]) {
+	if !c.flag(*v != nil) {
+		return
+	}
+	if c.reading {
+		*v = new(T)
+	}
+	l(c, *v)
+}

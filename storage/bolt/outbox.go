@@ -1,0 +1,52 @@
+package bolt
+
+import (
+	"iter"
+
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// Subscriptions are found by identity when an item changes, and marks by host when
+// an AS returns; hence the two orders.
+
+func subscriptionKey(t storage.Topic) key {
+	return key{}.text(string(t.Identity)).text(string(t.Host)).short(uint16(t.Reference)).text(string(t.ServiceIndication))
+}
+
+func markKey(k storage.MarkKey) key {
+	topic := key{}.text(string(k.Host)).text(string(k.Identity)).short(uint16(k.Reference)).text(string(k.ServiceIndication))
+	return append(topic, byte(k.Kind))
+}
+
+func (t *tx) Subscriptions(id identity.Public) iter.Seq2[storage.Subscription, error] {
+	return scanPrefix(t, subscriptions, key{}.text(string(id)), subscriptionLayout)
+}
+
+func (t *tx) AllSubscriptions(after storage.Topic) iter.Seq2[storage.Subscription, error] {
+	return scan(t, subscriptions, nil, subscriptionKey(after).successor(), subscriptionLayout)
+}
+
+func (t *tx) PutSubscription(s storage.Subscription) error {
+	return put(t, subscriptions, subscriptionKey(s.Topic), subscriptionLayout, s)
+}
+
+func (t *tx) DeleteSubscription(topic storage.Topic) error {
+	return t.remove(subscriptions, subscriptionKey(topic))
+}
+
+func (t *tx) Mark(k storage.MarkKey) (storage.Mark, error) {
+	return get(t, outbox, markKey(k), markLayout)
+}
+
+func (t *tx) Marks(host identity.Host, id identity.Public) iter.Seq2[storage.Mark, error] {
+	return scanPrefix(t, outbox, key{}.text(string(host)).text(string(id)), markLayout)
+}
+
+func (t *tx) Outbox(after storage.MarkKey) iter.Seq2[storage.Mark, error] {
+	return scan(t, outbox, nil, markKey(after).successor(), markLayout)
+}
+
+func (t *tx) PutMark(m storage.Mark) error { return put(t, outbox, markKey(m.Key()), markLayout, m) }
+
+func (t *tx) DeleteMark(k storage.MarkKey) error { return t.remove(outbox, markKey(k)) }

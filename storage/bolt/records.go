@@ -1,0 +1,172 @@
+package bolt
+
+import (
+	"net/netip"
+
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/storage"
+)
+
+// The layouts in this file are the stored format. See recordVersion before changing one.
+
+func subscriberLayout(c *codec, s *shprofile.Subscriber) {
+	number(c, &s.ID)
+	text(c, &s.Number)
+	text(c, &s.IMSI)
+	list(c, &s.PrivateIdentities, text)
+	list(c, &s.AliasSets, aliasSetLayout)
+	list(c, &s.Bars, barLayout)
+	enum(c, &s.State, shprofile.AuthenticationPending)
+	text(c, &s.SCSCFName)
+	contextLayout(c, &s.Context)
+	callBarringLayout(c, &s.CallBarring)
+}
+
+func contextLayout(c *codec, x *shprofile.Context) {
+	text(c, &x.HomeCountry)
+	text(c, &x.RoamingIn)
+	list(c, &x.Lists, func(c *codec, l *shprofile.NamedList) {
+		text(c, &l.Name)
+		list(c, &l.Identities, text)
+	})
+}
+
+func callBarringLayout(c *codec, s *barring.State) {
+	boolean(c, &s.SubscriberControl)
+	blob(c, &s.PasswordSalt)
+	blob(c, &s.PasswordHash)
+	number(c, &s.WrongAttempts)
+	boolean(c, &s.NotifyCSE)
+	list(c, &s.GSMSCFs, text)
+	enum(c, &s.Withdrawn, barring.AllPrograms)
+}
+
+func aliasSetLayout(c *codec, s *shprofile.AliasSet) {
+	number(c, &s.Index)
+	list(c, &s.Identities, text)
+	list(c, &s.CUG.Memberships, membershipLayout)
+	text(c, &s.CUG.Preferential)
+	enum(c, &s.CUG.Outgoing, cug.OutgoingNone)
+	enum(c, &s.CUG.Incoming, cug.IncomingNotAllowed)
+}
+
+func membershipLayout(c *codec, m *cug.Membership) {
+	text(c, &m.Group)
+	number(c, &m.Interlock)
+	number(c, &m.Index)
+	enum(c, &m.Restriction, cug.OutgoingBarred)
+	number(c, &m.Services)
+}
+
+func groupLayout(c *codec, g *cug.Group) {
+	text(c, &g.Name)
+	number(c, &g.Interlock)
+	text(c, &g.Manager)
+	text(c, &g.Note)
+}
+
+func barLayout(c *codec, b *odb.Bar) {
+	enum(c, &b.Category, odb.TransferMultiple)
+	text(c, &b.Reason)
+	text(c, &b.Note)
+	text(c, &b.Author)
+	instant(c, &b.Since)
+	instant(c, &b.Until)
+}
+
+// holder is the value of an identity in the index.
+type holder struct {
+	shprofile.AliasSetID
+	byNumber bool // the identity is the one by which Subscribers sorts
+}
+
+func holderLayout(c *codec, h *holder) {
+	number(c, &h.Subscriber)
+	number(c, &h.Index)
+	boolean(c, &h.byNumber)
+}
+
+func barEndLayout(c *codec, e *storage.BarEnd) {
+	instant(c, &e.At)
+	number(c, &e.Subscriber)
+}
+
+func itemLayout(c *codec, it *shprofile.Item) {
+	text(c, &it.ServiceIndication)
+	number(c, &it.SequenceNumber)
+	blob(c, &it.ServiceData)
+	list(c, &it.Namespaces, func(c *codec, ns *shprofile.Namespace) {
+		text(c, &ns.Prefix)
+		text(c, &ns.URI)
+	})
+}
+
+func storedItemLayout(c *codec, it *storage.Item) {
+	itemLayout(c, &it.Item)
+	number(c, &it.Request)
+}
+
+func peerLayout(c *codec, p *storage.Peer) {
+	text(c, &p.Host)
+	list(c, &p.From, prefixLayout)
+	boolean(c, &p.Relay)
+	boolean(c, &p.WriteODB)
+	number(c, &p.Pull)
+	number(c, &p.Update)
+	number(c, &p.Subscribe)
+}
+
+func prefixLayout(c *codec, p *netip.Prefix) {
+	b, _ := p.MarshalBinary() // it cannot fail
+	if blob(c, &b); c.reading && p.UnmarshalBinary(b) != nil {
+		c.fail()
+	}
+}
+
+func subscriptionLayout(c *codec, s *storage.Subscription) {
+	text(c, &s.Identity)
+	text(c, &s.Host)
+	number(c, &s.Reference)
+	text(c, &s.ServiceIndication)
+	text(c, &s.Realm)
+	text(c, &s.Via)
+	text(c, &s.UserName)
+	instant(c, &s.Renewed)
+	instant(c, &s.Expiry)
+}
+
+func markLayout(c *codec, m *storage.Mark) {
+	subscriptionLayout(c, &m.Subscription)
+	enum(c, &m.Kind, storage.IdentityDeleted)
+	number(c, &m.Revision)
+	instant(c, &m.Since)
+	number(c, &m.SequenceNumber)
+	text(c, &m.Refusal)
+}
+
+func changeLayout(c *codec, ch *storage.Change) {
+	number(c, &ch.Revision)
+	instant(c, &ch.Time)
+	text(c, &ch.Author)
+	text(c, &ch.Door)
+	text(c, &ch.Action)
+	text(c, &ch.Reason)
+	text(c, &ch.Note)
+	text(c, &ch.Subject)
+	number(c, &ch.Subscriber)
+	optional(c, &ch.Before, subscriberLayout)
+	optional(c, &ch.After, subscriberLayout)
+	list(c, &ch.Items, func(c *codec, it *storage.ItemChange) {
+		number(c, &it.AliasSet)
+		itemLayout(c, &it.Before)
+		itemLayout(c, &it.After)
+	})
+	list(c, &ch.Settings, func(c *codec, d *storage.Difference) {
+		text(c, &d.Name)
+		text(c, &d.Before)
+		text(c, &d.After)
+	})
+}

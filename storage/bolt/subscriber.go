@@ -1,0 +1,138 @@
+package bolt
+
+import (
+	"errors"
+	"iter"
+	"maps"
+	"slices"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+func subscriberKey(id shprofile.SubscriberID) key { return key{}.number(uint64(id)) }
+
+func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
+	h, err := get(t, identities, key(k), holderLayout)
+	return h.AliasSetID, err
+}
+
+func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
+	return scanPrefix(t, formerHolders, key{}.text(string(k)), number[shprofile.SubscriberID])
+}
+
+func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
+	return get(t, subscribers, subscriberKey(id), subscriberLayout)
+}
+
+func (t *tx) Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error] {
+	return func(yield func(shprofile.Subscriber, error) bool) {
+		for h, err := range scan(t, identities, key("tel:"), key(after.URI()).successor(), holderLayout) {
+			var s shprofile.Subscriber
+			if err == nil && !h.byNumber {
+				continue
+			}
+			if err == nil {
+				s, err = t.Subscriber(h.Subscriber)
+			}
+			if !yield(s, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (t *tx) BarEnds() iter.Seq2[storage.BarEnd, error] {
+	return scanPrefix(t, barEnds, nil, barEndLayout)
+}
+
+func (t *tx) NewSubscriberID() (shprofile.SubscriberID, error) {
+	id, err := t.next("subscriber")
+	return shprofile.SubscriberID(id), err
+}
+
+func (t *tx) PutSubscriber(s shprofile.Subscriber) error {
+	if err := t.reindex(s); err != nil {
+		return err
+	}
+	return put(t, subscribers, subscriberKey(s.ID), subscriberLayout, s)
+}
+
+func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
+	if err := t.reindex(shprofile.Subscriber{ID: id}); err != nil {
+		return err
+	}
+	return t.remove(subscribers, subscriberKey(id))
+}
+
+// reindex brings all that hangs on a subscriber's record in line with its next version.
+func (t *tx) reindex(next shprofile.Subscriber) error {
+	old, err := t.Subscriber(next.ID)
+	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+		return err
+	}
+	if err := t.indexIdentities(old, next); err != nil {
+		return err
+	}
+	for _, set := range old.AliasSets {
+		if next.AliasSet(set.Index) == nil {
+			if err := t.deleteItems(shprofile.AliasSetID{Subscriber: old.ID, Index: set.Index}); err != nil {
+				return err
+			}
+		}
+	}
+	return errors.Join(t.indexBarEnd(old, next), t.indexMembers(old, next))
+}
+
+func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
+	had, has := holders(old), holders(next)
+	for _, k := range slices.Sorted(maps.Keys(has)) {
+		if had[k] == has[k] {
+			continue
+		}
+		switch other, err := t.Locate(k); {
+		case err == nil && other.Subscriber != next.ID:
+			return &storage.TakenError{Key: k, Holder: other.Subscriber}
+		case err != nil && !errors.Is(err, storage.ErrNotFound):
+			return err
+		}
+		if err := put(t, identities, key(k), holderLayout, has[k]); err != nil {
+			return err
+		}
+	}
+	for k := range had {
+		if _, kept := has[k]; kept {
+			continue
+		}
+		former := key{}.text(string(k)).number(uint64(old.ID))
+		if err := errors.Join(t.remove(identities, key(k)), put(t, formerHolders, former, number, old.ID)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func holders(s shprofile.Subscriber) map[identity.Key]holder {
+	index := map[identity.Key]holder{}
+	for k, set := range s.Keys() {
+		index[k] = holder{set, k == s.Number.URI().Key()}
+	}
+	return index
+}
+
+func (t *tx) indexBarEnd(old, next shprofile.Subscriber) error {
+	was := storage.BarEnd{At: old.Bars.NextEnd(), Subscriber: next.ID}
+	is := storage.BarEnd{At: next.Bars.NextEnd(), Subscriber: next.ID}
+	if was.At.Equal(is.At) {
+		return nil
+	}
+	if err := t.remove(barEnds, barEndKey(was)); err != nil || is.At.IsZero() {
+		return err
+	}
+	return put(t, barEnds, barEndKey(is), barEndLayout, is)
+}
+
+func barEndKey(e storage.BarEnd) key {
+	return key{}.number(uint64(e.At.UnixMicro())).number(uint64(e.Subscriber))
+}

@@ -1,0 +1,17 @@
+package storage
+
+import (
+	"net/netip"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+// Peer is an entry of the AS permissions list (TS 29.328 §6.2).
+type Peer struct {
+	Host                    identity.Host
+	From                    []netip.Prefix // where it may connect from; empty: anywhere
+	Relay                   bool           // may carry the requests of other hosts
+	WriteODB                bool
+	Pull, Update, Subscribe shprofile.References
+}

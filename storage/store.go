@@ -1,0 +1,127 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// ErrNotFound is returned when the one record asked for does not exist.
+var ErrNotFound = errors.New("not found")
+
+// TakenError is returned by PutSubscriber for an identity that another subscriber has.
+type TakenError struct {
+	Key    identity.Key
+	Holder shprofile.SubscriberID
+}
+
+func (e *TakenError) Error() string { return e.Key.String() + " belongs to another subscriber" }
+
+// Store runs transactions. Their functions do no network I/O and start no other
+// transaction. Whatever they read is a copy that stays valid afterwards.
+type Store interface {
+	// View runs fn on a snapshot that holds every Update which has returned.
+	View(ctx context.Context, fn func(Reader) error) error
+	// Update runs fn as if no other ran at the same time. When it returns nil, all
+	// that fn wrote is on disk; when fn fails, none of it is. A store may run fn more
+	// than once, and only the last run counts.
+	Update(ctx context.Context, fn func(Tx) error) error
+	Close() error
+}
+
+// Reader is the reading half of a transaction. A sequence ends at its first error,
+// and its transaction must not write until the loop over it has ended.
+type Reader interface {
+	// Locate finds the alias set that an identity stands for.
+	Locate(identity.Key) (shprofile.AliasSetID, error)
+	// FormerHolders yields the subscribers that have given an identity up.
+	FormerHolders(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
+	Subscriber(shprofile.SubscriberID) (shprofile.Subscriber, error)
+	// Subscribers yields those whose numbers sort after the given one, in that order.
+	Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error]
+	// BarEnds yields each subscriber's next end of a bar, the earliest first.
+	BarEnds() iter.Seq2[BarEnd, error]
+
+	Item(shprofile.AliasSetID, shprofile.ServiceIndication) (Item, error)
+	// Items yields an alias set's items, by Service-Indication.
+	Items(shprofile.AliasSetID) iter.Seq2[Item, error]
+
+	Group(cug.Name) (cug.Group, error)
+	// Groups yields the closed user groups, by name.
+	Groups() iter.Seq2[cug.Group, error]
+	// Members yields the subscribers with an alias set in a group, by ID.
+	Members(cug.Name) iter.Seq2[shprofile.SubscriberID, error]
+
+	Peer(identity.Host) (Peer, error)
+	// Peers yields the permissions list, by host.
+	Peers() iter.Seq2[Peer, error]
+
+	// Subscriptions yields those to one identity, expired ones included.
+	Subscriptions(identity.Public) iter.Seq2[Subscription, error]
+	// AllSubscriptions yields those that follow a topic, by identity and then host.
+	AllSubscriptions(after Topic) iter.Seq2[Subscription, error]
+
+	Mark(MarkKey) (Mark, error)
+	// Marks yields what one AS is owed about one identity.
+	Marks(identity.Host, identity.Public) iter.Seq2[Mark, error]
+	// Outbox yields the marks that follow a key, by host and then identity.
+	Outbox(after MarkKey) iter.Seq2[Mark, error]
+
+	// History yields the changes in a span: one subscriber's, or all for ID 0.
+	History(shprofile.SubscriberID, Span) iter.Seq2[Change, error]
+
+	Totals() (Totals, error)
+}
+
+// Tx is a transaction that writes. A Put replaces any record with the same key, and
+// deleting what does not exist is no error.
+type Tx interface {
+	Reader
+
+	// NewSubscriberID returns an ID that no subscriber has had.
+	NewSubscriberID() (shprofile.SubscriberID, error)
+	// PutSubscriber also maintains what Locate, FormerHolders, BarEnds and Members
+	// read, and deletes the items of alias sets that are gone.
+	PutSubscriber(shprofile.Subscriber) error
+	// DeleteSubscriber deletes the subscriber with its items, but not its history.
+	DeleteSubscriber(shprofile.SubscriberID) error
+
+	PutItem(shprofile.AliasSetID, Item) error
+	DeleteItem(shprofile.AliasSetID, shprofile.ServiceIndication) error
+
+	PutGroup(cug.Group) error
+	// DeleteGroup leaves the memberships, which are in the subscribers' records.
+	DeleteGroup(cug.Name) error
+
+	PutPeer(Peer) error
+	DeletePeer(identity.Host) error
+
+	PutSubscription(Subscription) error
+	DeleteSubscription(Topic) error
+
+	PutMark(Mark) error
+	DeleteMark(MarkKey) error
+
+	// AppendChange adds to the history, and returns the entry's revision.
+	AppendChange(Change) (Revision, error)
+}
+
+// Totals counts the records of a store.
+type Totals struct{ Subscribers, Subscriptions, Marks int }
+
+// Collect gathers up to limit values of a sequence; with a limit of 0, all.
+func Collect[T any](seq iter.Seq2[T, error], limit int) (values []T, _ error) {
+	for v, err := range seq {
+		if err != nil {
+			return nil, err
+		}
+		if values = append(values, v); len(values) == limit {
+			break
+		}
+	}
+	return values, nil
+}
