@@ -1,0 +1,128 @@
+package notify
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// DefaultTimeout is how long a PNA is waited for unless Config says otherwise.
+const DefaultTimeout = 5 * time.Second
+
+// Config is what a Notifier needs.
+type Config struct {
+	Store   storage.Store
+	Sender  Sender
+	Timeout time.Duration
+	Log     zerolog.Logger
+}
+
+// Notifier sends what the outbox holds. Its methods never wait for a peer.
+type Notifier struct {
+	config  Config
+	ctx     context.Context // ends with Close
+	cancel  context.CancelFunc
+	running sync.WaitGroup
+	turns   turns
+
+	mu      sync.Mutex // also guards lanes and watches; never held across a transaction
+	lanes   map[identity.Host]*lane
+	watches map[storage.MarkKey][]*Watch
+}
+
+// New returns a Notifier that will start on the outbox when a peer comes up.
+func New(config Config) *Notifier {
+	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
+	ctx, cancel := context.WithCancel(context.Background())
+	return &Notifier{
+		config: config, ctx: ctx, cancel: cancel,
+		turns:   turns{held: map[turnKey]*turn{}},
+		lanes:   map[identity.Host]*lane{},
+		watches: map[storage.MarkKey][]*Watch{},
+	}
+}
+
+// Close abandons the PNRs in flight, whose marks stay, and waits for all goroutines.
+func (n *Notifier) Close() {
+	n.mu.Lock()
+	n.cancel()
+	n.mu.Unlock()
+	n.running.Wait()
+}
+
+// Touched is called after a commit with the marks that it wrote or deleted.
+func (n *Notifier) Touched(keys []storage.MarkKey) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, key := range keys {
+		n.lane(key.Host).enqueue(key.Identity)
+		for _, w := range n.watches[key] {
+			w.reconsider(key)
+		}
+	}
+}
+
+// PeerUp is called when a peer connects or may be sent to again. What waits for it,
+// or for any AS that it may be a relay to, leaves without further back-off.
+func (n *Notifier) PeerUp(peer identity.Host) {
+	owed, err := n.hostsInOutbox()
+	if err != nil {
+		n.config.Log.Error().Err(err).Msg("cannot read the outbox")
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, host := range owed {
+		n.lane(host).peerUp(peer)
+	}
+}
+
+// Heard is called when a request of an AS arrives through a relay. It is the only
+// sign that an AS which the relay could not reach is back.
+func (n *Notifier) Heard(host identity.Host) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if l := n.lanes[host]; l != nil && l.undeliverable {
+		l.undeliverable = false
+		l.hurry(func(a *attempt) bool { return a.last.Outcome == Undeliverable })
+	}
+}
+
+// hostsInOutbox seeks from each host to the next without reading its marks.
+func (n *Notifier) hostsInOutbox() (hosts []identity.Host, err error) {
+	err = n.config.Store.View(n.ctx, func(r storage.Reader) error {
+		for after := (storage.MarkKey{}); ; {
+			next, err := storage.Collect(r.Outbox(after), 1)
+			if len(next) == 0 {
+				return err
+			}
+			hosts = append(hosts, next[0].Host)
+			after.Host, after.Identity = next[0].Host, afterEveryIdentity
+		}
+	})
+	return hosts, err
+}
+
+// afterEveryIdentity sorts behind any URI.
+const afterEveryIdentity identity.Public = "~"
+
+// spawn runs fn until Close. The caller holds mu.
+func (n *Notifier) spawn(fn func()) {
+	if n.ctx.Err() == nil {
+		n.running.Go(fn)
+	}
+}
+
+// after calls fn with mu held once d has passed.
+func (n *Notifier) after(d time.Duration, fn func()) *time.Timer {
+	return time.AfterFunc(d, func() {
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		fn()
+	})
+}

@@ -1,0 +1,62 @@
+package notify
+
+import (
+	"sync"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// Turn waits until no other message about the identity's alias set is being made for
+// the AS, and keeps it so until done is called. Whoever reads data and queues it
+// within a turn cannot put an older version behind a newer, or a PNR before the SNA.
+func (n *Notifier) Turn(host identity.Host, id identity.Public) (done func()) {
+	key := turnKey{host: host}
+	err := n.config.Store.View(n.ctx, func(r storage.Reader) (err error) {
+		key.set, err = r.Locate(id.Key())
+		return err
+	})
+	if err != nil {
+		key.unknown = id
+	}
+	return n.turns.take(key)
+}
+
+type turnKey struct {
+	host    identity.Host
+	set     shprofile.AliasSetID
+	unknown identity.Public // an identity that no subscriber has
+}
+
+// turns holds a mutex for each key, for as long as anyone wants it.
+type turns struct {
+	mu   sync.Mutex
+	held map[turnKey]*turn
+}
+
+type turn struct {
+	sync.Mutex
+	wanted int // guarded by turns.mu
+}
+
+func (ts *turns) take(key turnKey) (done func()) {
+	ts.mu.Lock()
+	t := ts.held[key]
+	if t == nil {
+		t = &turn{}
+		ts.held[key] = t
+	}
+	t.wanted++
+	ts.mu.Unlock()
+
+	t.Lock()
+	return func() {
+		t.Unlock()
+		ts.mu.Lock()
+		defer ts.mu.Unlock()
+		if t.wanted--; t.wanted == 0 {
+			delete(ts.held, key)
+		}
+	}
+}
