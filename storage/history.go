@@ -37,6 +37,7 @@ type Change struct {
 	Action Action
 	Reason odb.Reason
 	Note   string
+	Job    Revision // the entry that opened the bulk job of which this is a part, or 0
 
 	Subject    string                 // the number, host or name that was acted on
 	Subscriber shprofile.SubscriberID // 0 if the subject is not a subscriber

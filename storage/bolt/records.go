@@ -155,6 +155,7 @@ func changeLayout(c *codec, ch *storage.Change) {
 	text(c, &ch.Action)
 	text(c, &ch.Reason)
 	text(c, &ch.Note)
+	number(c, &ch.Job)
 	text(c, &ch.Subject)
 	number(c, &ch.Subscriber)
 	optional(c, &ch.Before, subscriberLayout)
