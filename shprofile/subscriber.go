@@ -26,6 +26,7 @@ type Subscriber struct {
 	SCSCFName         identity.Public
 	Context           Context // without a HomeCountry, that of Number applies
 	CallBarring       barring.State
+	Ut                UtCredential
 }
 
 // AliasSet is a group of public identities that share their repository data

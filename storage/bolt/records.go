@@ -23,6 +23,14 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	text(c, &s.SCSCFName)
 	contextLayout(c, &s.Context)
 	callBarringLayout(c, &s.CallBarring)
+	utCredentialLayout(c, &s.Ut)
+}
+
+func utCredentialLayout(c *codec, u *shprofile.UtCredential) {
+	text(c, &u.Username)
+	instant(c, &u.Since)
+	text(c, &u.MD5)
+	text(c, &u.SHA256)
 }
 
 func contextLayout(c *codec, x *shprofile.Context) {
