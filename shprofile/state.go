@@ -1,11 +1,5 @@
 package shprofile
 
-import (
-	"fmt"
-	"slices"
-	"strings"
-)
-
 // IMSUserState is the registration state, with the values of TS 29.328 table D.1.
 type IMSUserState uint8
 
@@ -21,11 +15,7 @@ var stateNames = []string{"not-registered", "registered", "registered-unreg-serv
 
 // ParseIMSUserState accepts a state's name, also as the specification spells it.
 func ParseIMSUserState(s string) (IMSUserState, error) {
-	i := slices.Index(stateNames, strings.ReplaceAll(strings.ToLower(s), "_", "-"))
-	if i < 0 {
-		return 0, fmt.Errorf("%.40q is not a state; use one of %s", s, strings.Join(stateNames, ", "))
-	}
-	return IMSUserState(i), nil
+	return parseName[IMSUserState](s, "a state", stateNames)
 }
 
 // String returns the name that operators type.

@@ -27,6 +27,11 @@ type Subscriber struct {
 	Context           Context // without a HomeCountry, that of Number applies
 	CallBarring       barring.State
 	Ut                UtCredential
+
+	AdditionalNumber    identity.Number // its tel URI is among the identities
+	ExternalIdentifiers []identity.External
+	BarredIdentities    []identity.Public // those of its own that Data-Reference 10 leaves out
+	Values              Values            // the data of the Data-References that describe a device
 }
 
 // AliasSet is a group of public identities that share their repository data
@@ -35,6 +40,13 @@ type AliasSet struct {
 	Index      uint16 // 0 for the first; it stays the same while the set exists
 	Identities []identity.Public
 	CUG        cug.Subscription
+
+	Type IdentityType // a set of any but the first kind has one identity
+	// Implicit numbers the implicit registration set. The state of number 0 is the
+	// subscriber's, and that of any other is State.
+	Implicit uint16
+	State    IMSUserState
+	Values   Values // the data of the Data-References that describe a service profile
 }
 
 // AliasSetID identifies an alias set, and so the holder of an item.
@@ -51,6 +63,8 @@ func NewSubscriber(id SubscriberID, n identity.Number) Subscriber {
 // Clone returns a copy whose identities and alias sets can be changed in place.
 func (s Subscriber) Clone() Subscriber {
 	s.PrivateIdentities = slices.Clone(s.PrivateIdentities)
+	s.ExternalIdentifiers = slices.Clone(s.ExternalIdentifiers)
+	s.BarredIdentities = slices.Clone(s.BarredIdentities)
 	s.AliasSets = slices.Clone(s.AliasSets)
 	for i := range s.AliasSets {
 		s.AliasSets[i].Identities = slices.Clone(s.AliasSets[i].Identities)
@@ -77,13 +91,16 @@ func (s *Subscriber) Identities() (all []identity.Public) {
 }
 
 // Keys returns every identity that finds the subscriber, with the alias set that it
-// stands for. An IMSI or a private identity stands for the first.
+// stands for. One that is not public stands for the first.
 func (s *Subscriber) Keys() map[identity.Key]AliasSetID {
 	keys := map[identity.Key]AliasSetID{}
 	if s.IMSI != "" {
 		keys[s.IMSI.Key()] = AliasSetID{Subscriber: s.ID}
 	}
 	for _, id := range s.PrivateIdentities {
+		keys[id.Key()] = AliasSetID{Subscriber: s.ID}
+	}
+	for _, id := range s.ExternalIdentifiers {
 		keys[id.Key()] = AliasSetID{Subscriber: s.ID}
 	}
 	for _, set := range s.AliasSets {
@@ -142,8 +159,21 @@ func (s *Subscriber) RemoveIdentity(id identity.Public) error {
 		set := &s.AliasSets[i]
 		set.Identities = slices.DeleteFunc(set.Identities, func(other identity.Public) bool { return other == id })
 	}
-	s.AliasSets = slices.DeleteFunc(s.AliasSets, func(set AliasSet) bool { return len(set.Identities) == 0 })
+	s.tidy()
 	return nil
+}
+
+// tidy drops whatever refers to identities that are gone.
+func (s *Subscriber) tidy() {
+	s.AliasSets = slices.DeleteFunc(s.AliasSets, func(set AliasSet) bool { return len(set.Identities) == 0 })
+	all := s.Identities()
+	s.BarredIdentities = slices.DeleteFunc(s.BarredIdentities, func(id identity.Public) bool { return !slices.Contains(all, id) })
+	if len(s.BarredIdentities) == 0 {
+		s.BarredIdentities = nil
+	}
+	if s.AdditionalNumber == s.Number || !slices.Contains(all, s.AdditionalNumber.URI()) {
+		s.AdditionalNumber = ""
+	}
 }
 
 // Renumber gives the subscriber another number and tel URI. SIP URIs that spell the
@@ -169,7 +199,12 @@ func (s *Subscriber) Renumber(n identity.Number) error {
 			}
 		}
 	}
-	s.AliasSets = slices.DeleteFunc(s.AliasSets, func(set AliasSet) bool { return len(set.Identities) == 0 })
+	for i, id := range s.BarredIdentities {
+		if s.BarredIdentities[i] = identity.Public(respell.Replace(string(id))); id == old.Number.URI() {
+			s.BarredIdentities[i] = n.URI()
+		}
+	}
+	s.tidy()
 	return nil
 }
 

@@ -13,6 +13,15 @@ type Topic struct {
 	Host              identity.Host
 	Reference         shprofile.DataReference
 	ServiceIndication shprofile.ServiceIndication
+
+	// The further keys of TS 29.328 table 7.6.1, each zero unless the reference has it.
+	IdentitySet shprofile.IdentitySet
+	ServerName  identity.Public
+	DSAITag     string
+	Private     identity.Private
+	// Named is what the SNR called the user, if not Identity: "msisdn:" and a number,
+	// the key of an external identifier, or an identity that matches the wildcard.
+	Named string
 }
 
 // Subscription is an AS's wish to be told of changes, and the way to tell it.
@@ -23,6 +32,11 @@ type Subscription struct {
 	UserName string        // a PNR carries it if the SNR did
 	Renewed  time.Time     // when the last SNR came
 	Expiry   time.Time     // zero: unlimited
+
+	IdentityType shprofile.IdentityType
+	ItemAlias    shprofile.ServiceIndication // what the AS calls the item, if not its name
+	Features     uint32                      // those of Sh that both sides have
+	OneTime      bool                        // it ends with the first PNR
 }
 
 // Expired reports whether the time granted has passed.

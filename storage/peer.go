@@ -14,4 +14,10 @@ type Peer struct {
 	Relay                   bool           // may carry the requests of other hosts
 	WriteODB                bool
 	Pull, Update, Subscribe shprofile.References
+	// Each of these narrows its operation on Data-Reference 0 to some items; empty: any.
+	PullItems, UpdateItems, SubscribeItems []shprofile.ServiceIndication
+	ItemAliases                            []ItemAlias
 }
+
+// ItemAlias is a peer's own Service-Indication for an item.
+type ItemAlias struct{ Alias, Item shprofile.ServiceIndication }

@@ -38,6 +38,10 @@ type Store interface {
 type Reader interface {
 	// Locate finds the alias set that an identity stands for.
 	Locate(identity.Key) (shprofile.AliasSetID, error)
+	// Wildcards yields the public identities that may be wildcards over the given one:
+	// those with a "!", whose text before the first "!" begins it. The longest such
+	// beginning comes first, and equal ones are in the order of their bytes.
+	Wildcards(identity.Public) iter.Seq2[identity.Public, error]
 	// FormerHolders yields the subscribers that have given an identity up.
 	FormerHolders(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
 	Subscriber(shprofile.SubscriberID) (shprofile.Subscriber, error)

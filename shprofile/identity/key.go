@@ -6,12 +6,12 @@ import (
 )
 
 // Key is any identity that finds one subscriber: a public identity, "imsi:" and
-// an IMSI, or "impi:" and a private identity.
+// an IMSI, "impi:" and a private identity, or "extid:" and an external identifier.
 type Key string
 
 // ParseKey reads whatever an operator may call a subscriber by: a number as
-// people type it, a SIP or tel URI, imsi:DIGITS or impi:USER@REALM. National
-// numbers are those of c, and are refused if c is empty.
+// people type it, a SIP or tel URI or wildcard, imsi:DIGITS, impi:USER@REALM or
+// extid:LOCAL@DOMAIN. National numbers are those of c, and are refused if c is empty.
 func (c Country) ParseKey(s string) (Key, error) {
 	s = strings.TrimFunc(s, isBlank)
 	if rest, ok := cutScheme(s, "imsi"); ok {
@@ -19,6 +19,14 @@ func (c Country) ParseKey(s string) (Key, error) {
 	}
 	if rest, ok := cutScheme(s, "impi"); ok {
 		return keyOf(ParsePrivate(rest))
+	}
+	if rest, ok := cutScheme(s, "extid"); ok {
+		return keyOf(ParseExternal(rest))
+	}
+	if strings.Contains(s, "!") {
+		if wildcard, err := ParseWildcard(s); err == nil {
+			return wildcard.Key(), nil
+		}
 	}
 	if _, tel := cutScheme(s, "tel"); !tel && strings.Contains(s, ":") {
 		return keyOf(ParsePublic(s))

@@ -11,12 +11,17 @@ import (
 // an AS returns; hence the two orders.
 
 func subscriptionKey(t storage.Topic) key {
-	return key{}.text(string(t.Identity)).text(string(t.Host)).short(uint16(t.Reference)).text(string(t.ServiceIndication))
+	return key{}.text(string(t.Identity)).text(string(t.Host)).data(t)
 }
 
 func markKey(k storage.MarkKey) key {
-	topic := key{}.text(string(k.Host)).text(string(k.Identity)).short(uint16(k.Reference)).text(string(k.ServiceIndication))
-	return append(topic, byte(k.Kind))
+	return append(key{}.text(string(k.Host)).text(string(k.Identity)).data(k.Topic), byte(k.Kind))
+}
+
+// data appends the part of a topic that says which data is meant.
+func (k key) data(t storage.Topic) key {
+	k = append(k.short(uint16(t.Reference)).text(string(t.ServiceIndication)), byte(t.IdentitySet))
+	return k.text(string(t.ServerName)).text(t.DSAITag).text(string(t.Private)).text(t.Named)
 }
 
 func (t *tx) Subscriptions(id identity.Public) iter.Seq2[storage.Subscription, error] {

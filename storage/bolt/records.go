@@ -24,6 +24,16 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	contextLayout(c, &s.Context)
 	callBarringLayout(c, &s.CallBarring)
 	utCredentialLayout(c, &s.Ut)
+	text(c, &s.AdditionalNumber)
+	list(c, &s.ExternalIdentifiers, text)
+	list(c, &s.BarredIdentities, text)
+	list(c, &s.Values, valueLayout)
+}
+
+func valueLayout(c *codec, v *shprofile.Value) {
+	text(c, &v.Element)
+	text(c, &v.Content)
+	text(c, &v.Private)
 }
 
 func utCredentialLayout(c *codec, u *shprofile.UtCredential) {
@@ -59,6 +69,10 @@ func aliasSetLayout(c *codec, s *shprofile.AliasSet) {
 	text(c, &s.CUG.Preferential)
 	enum(c, &s.CUG.Outgoing, cug.OutgoingNone)
 	enum(c, &s.CUG.Incoming, cug.IncomingNotAllowed)
+	enum(c, &s.Type, shprofile.WildcardedIMPU)
+	number(c, &s.Implicit)
+	enum(c, &s.State, shprofile.AuthenticationPending)
+	list(c, &s.Values, valueLayout)
 }
 
 func membershipLayout(c *codec, m *cug.Membership) {
@@ -125,6 +139,13 @@ func peerLayout(c *codec, p *storage.Peer) {
 	number(c, &p.Pull)
 	number(c, &p.Update)
 	number(c, &p.Subscribe)
+	list(c, &p.PullItems, text)
+	list(c, &p.UpdateItems, text)
+	list(c, &p.SubscribeItems, text)
+	list(c, &p.ItemAliases, func(c *codec, a *storage.ItemAlias) {
+		text(c, &a.Alias)
+		text(c, &a.Item)
+	})
 }
 
 func prefixLayout(c *codec, p *netip.Prefix) {
@@ -139,11 +160,20 @@ func subscriptionLayout(c *codec, s *storage.Subscription) {
 	text(c, &s.Host)
 	number(c, &s.Reference)
 	text(c, &s.ServiceIndication)
+	enum(c, &s.IdentitySet, shprofile.AliasIdentities)
+	text(c, &s.ServerName)
+	text(c, &s.DSAITag)
+	text(c, &s.Private)
+	text(c, &s.Named)
 	text(c, &s.Realm)
 	text(c, &s.Via)
 	text(c, &s.UserName)
 	instant(c, &s.Renewed)
 	instant(c, &s.Expiry)
+	enum(c, &s.IdentityType, shprofile.WildcardedIMPU)
+	text(c, &s.ItemAlias)
+	number(c, &s.Features)
+	boolean(c, &s.OneTime)
 }
 
 func markLayout(c *codec, m *storage.Mark) {

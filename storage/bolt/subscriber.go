@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"bytes"
 	"errors"
 	"iter"
 	"maps"
@@ -16,6 +17,21 @@ func subscriberKey(id shprofile.SubscriberID) key { return key{}.number(uint64(i
 func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
 	h, err := get(t, identities, key(k), holderLayout)
 	return h.AliasSetID, err
+}
+
+func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
+	return func(yield func(identity.Public, error) bool) {
+		c := t.bucket(identities).Cursor()
+		stem, _, _ := bytes.Cut([]byte(id), []byte("!"))
+		for ; bytes.Contains(stem, []byte(":")); stem = stem[:len(stem)-1] {
+			prefix := append(slices.Clip(stem), '!')
+			for k, _ := c.Seek(prefix); bytes.HasPrefix(k, prefix); k, _ = c.Next() {
+				if !yield(identity.Public(k), nil) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
