@@ -5,6 +5,7 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 )
 
 // Revision numbers the changes of a store, from 1 and in the order of their commits.
@@ -45,6 +46,9 @@ type Change struct {
 	Before, After *shprofile.Subscriber
 	Items         []ItemChange // not those that follow from Before and After
 	Settings      []Difference // of a subject that is not a subscriber
+
+	// GSMSCFs are those to which an HLR would report this change (TS 23.088 §5).
+	GSMSCFs []identity.Number
 }
 
 // ItemChange is two versions of an item. One that does not exist has no ServiceData.

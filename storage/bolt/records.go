@@ -208,4 +208,5 @@ func changeLayout(c *codec, ch *storage.Change) {
 		text(c, &d.Before)
 		text(c, &d.After)
 	})
+	list(c, &ch.GSMSCFs, text)
 }
