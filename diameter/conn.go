@@ -138,8 +138,8 @@ func (c *conn) read() (*Request, error) {
 		if err != nil {
 			return nil, err
 		}
-		command := f.header.CommandCode
-		c.watchdog.received(!f.isRequest() && command == deviceWatchdog)
+		now, command := time.Now(), f.header.CommandCode
+		c.watchdog.received(now, !f.isRequest() && command == deviceWatchdog)
 		switch _, ofBase := base.requests[command]; {
 		case !f.isRequest():
 			if command == disconnectPeer && c.isLeaving() {

@@ -22,10 +22,11 @@ type watchdog struct {
 	conn    *conn
 	suspect atomic.Bool
 
-	mu      sync.Mutex  // taken after the Node's and before the conn's
-	timer   *time.Timer // nil unless the watchdog runs
-	due     time.Time
-	pending bool // a DWR is unanswered
+	mu      sync.Mutex    // taken after the Node's and before the conn's
+	timer   *time.Timer   // nil unless the watchdog runs
+	tw      time.Duration // with its jitter
+	due     time.Time     // the timer may fire sooner, and is then set for the rest
+	pending bool          // a DWR is unanswered
 	probing bool
 }
 
@@ -52,20 +53,22 @@ func (w *watchdog) set() {
 		tw = min(tw, probeTimeout)
 	}
 	jitter := min(maxJitter, tw/10)
-	tw += rand.N(2*jitter+1) - jitter
-	w.due = time.Now().Add(tw)
-	w.timer.Reset(tw)
+	w.tw = tw + rand.N(2*jitter+1) - jitter
+	w.due = time.Now().Add(w.tw)
+	w.timer.Reset(w.tw)
 }
 
 // received is called by the reader for every message.
-func (w *watchdog) received(dwa bool) {
+func (w *watchdog) received(now time.Time, dwa bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	// OKAY or SUSPECT, receive DWA: Pending = FALSE.
 	w.pending = w.pending && !dwa
-	// OKAY or SUSPECT, receive anything: SetWatchdog().
-	w.probing = false
-	w.set()
+	// OKAY or SUSPECT, receive anything: SetWatchdog(). Traffic only moves the time due.
+	if w.due = now.Add(w.tw); w.probing || dwa {
+		w.probing = false
+		w.set()
+	}
 	// SUSPECT, receive anything: Failback(), and on to OKAY.
 	if w.suspect.Swap(false) {
 		w.conn.node.config.Log.Info().Str("peer", string(w.conn.link.Host)).Msg("Diameter link recovered")
@@ -77,7 +80,10 @@ func (w *watchdog) expired() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	switch {
-	case w.timer == nil || time.Now().Before(w.due): // stopped, or set again, as it fired
+	case w.timer == nil: // stopped as it fired
+		return
+	case time.Now().Before(w.due):
+		w.timer.Reset(time.Until(w.due))
 		return
 	case w.conn.inbound.spent():
 		// The silence is ours, as we have stopped reading. The DWR tells the peer, whose
