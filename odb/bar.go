@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"time"
-
-	"example.com/shush/shprofile/identity"
 )
 
 // Bar holds one category in force for one reason.
@@ -110,15 +108,15 @@ func (bs Bars) NextEnd() (next time.Time) {
 	return next
 }
 
-// Rewrite sets and lifts the bars of one AS so that want, the content of the
-// document it wrote, is in force. It fails if that would lift another's bar.
-// What the AS merely wrote back does not become its own.
-func (bs Bars) Rewrite(as identity.Host, want Set, now time.Time) (Bars, error) {
-	reason := ReasonOf(as)
+// Rewrite sets and lifts the bars of own.Reason so that want, the content of a
+// document that someone wrote, is in force. New bars are copies of own. It fails if
+// that would lift another's bar. What was merely written back changes no hands.
+func (bs Bars) Rewrite(own Bar, want Set) (Bars, error) {
+	reason := own.Reason
 	changed := bs.InForce() ^ want
 	_, kept := bs.Split(func(b Bar) bool { return b.Reason == reason && changed.of(b.Category) != 0 })
-	for c := range (want &^ kept.InForce()).Categories() {
-		kept, _ = kept.Add(Bar{Category: c, Reason: reason, Author: string(as), Since: now}, true) // widening cannot fail
+	for own.Category = range (want &^ kept.InForce()).Categories() {
+		kept, _ = kept.Add(own, true) // widening cannot fail
 	}
 	for c := range (kept.InForce() &^ want).Categories() {
 		for _, held := range kept.Behind(c) {

@@ -110,7 +110,7 @@ func TestRewriteTouchesOnlyTheASsOwnBars(t *testing.T) {
 		"cannot narrow another's":    {[]Bar{debt(Outgoing)}, SetOf(OutgoingRoaming), 0, true},
 		"cannot swap another's":      {[]Bar{debt(OutgoingInternational)}, SetOf(OutgoingRoaming), 0, true},
 	} {
-		got, err := barred(t, c.held...).Rewrite(as, c.want, noon)
+		got, err := barred(t, c.held...).Rewrite(Bar{Reason: ReasonOf(as), Author: string(as), Since: noon}, c.want)
 		mine, _ := got.Split(func(b Bar) bool { return b.Reason.IsAS() })
 		if (err != nil) != c.refused || !c.refused && (got.InForce() != c.want || mine.Held() != c.own) {
 			t.Errorf("%s: got %+v, %v", name, got, err)

@@ -106,6 +106,12 @@ func canonicalHostPort(s string) (string, error) {
 	return strings.ToLower(host) + suffix, nil
 }
 
+// Valid reports whether p is in canonical form, as ParsePublic returns it.
+func (p Public) Valid() bool {
+	canonical, err := ParsePublic(string(p))
+	return err == nil && canonical == p
+}
+
 // Number returns the number of a tel URI.
 func (p Public) Number() (Number, bool) {
 	if n, ok := strings.CutPrefix(string(p), "tel:"); ok {
