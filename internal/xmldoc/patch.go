@@ -56,6 +56,15 @@ func (p *Patch) SetText(e *Element, text string) {
 	p.add(e.contentStart, e.contentEnd, Escape(text))
 }
 
+// Rename gives the element another name, as written, with any prefix.
+func (p *Patch) Rename(e *Element, name string) {
+	length := len(qualified(e.Prefix, e.Name.Local))
+	p.add(e.start+len("<"), e.start+len("<")+length, name)
+	if !e.selfClosed() {
+		p.add(e.contentEnd+len("</"), e.contentEnd+len("</")+length, name)
+	}
+}
+
 // SetAttr adds an attribute or changes its value. The name is as written, with any prefix.
 func (p *Patch) SetAttr(e *Element, name, value string) {
 	text := name + `="` + Escape(value) + `"`
