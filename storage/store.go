@@ -4,16 +4,24 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"time"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
 
-// ErrNotFound is returned when the one record asked for does not exist.
-var ErrNotFound = errors.New("not found")
+var (
+	// ErrNotFound is returned when the one record asked for does not exist.
+	ErrNotFound = errors.New("not found")
+	// ErrUnavailable is returned while the store cannot be reached. Nothing was changed.
+	ErrUnavailable = errors.New("the store is unavailable")
+	// ErrOutcomeUnknown is returned by an Update that may or may not have been committed.
+	ErrOutcomeUnknown = errors.New("the change may or may not have been stored")
+)
 
 // TakenError is returned by PutSubscriber for an identity that another subscriber has.
+// Nothing was written, so the transaction may go on.
 type TakenError struct {
 	Key    identity.Key
 	Holder shprofile.SubscriberID
@@ -22,14 +30,21 @@ type TakenError struct {
 func (e *TakenError) Error() string { return e.Key.String() + " belongs to another subscriber" }
 
 // Store runs transactions. Their functions do no network I/O and start no other
-// transaction. Whatever they read is a copy that stays valid afterwards.
+// transaction. Whatever they read is a copy that stays valid afterwards. Times come
+// back in UTC and exact to the microsecond, and an empty list as nil.
 type Store interface {
 	// View runs fn on a snapshot that holds every Update which has returned.
 	View(ctx context.Context, fn func(Reader) error) error
 	// Update runs fn as if no other ran at the same time. When it returns nil, all
 	// that fn wrote is on disk; when fn fails, none of it is. A store may run fn more
-	// than once, and only the last run counts.
+	// than once, and only the last run counts. Any error but ErrOutcomeUnknown means
+	// that nothing was changed.
 	Update(ctx context.Context, fn func(Tx) error) error
+	// Size returns the bytes that the store takes on disk.
+	Size(context.Context) (int64, error)
+	// Erase deletes every record, and leaves the store as it was when new.
+	Erase(context.Context) error
+	Cluster
 	Close() error
 }
 
@@ -78,7 +93,24 @@ type Reader interface {
 	// History yields the changes in a span: one subscriber's, or all for ID 0.
 	History(shprofile.SubscriberID, Span) iter.Seq2[Change, error]
 
+	Token(name string) (Token, error)
+	TokenWithHash(TokenHash) (Token, error)
+	// Tokens yields the bearer tokens, by name.
+	Tokens() iter.Seq2[Token, error]
+
+	// Servers yields the other servers that are running on this store, by name.
+	Servers() iter.Seq2[Server, error]
+	// Push returns how far the servers have got with a mark. It is kept for a minute
+	// after the last attempt, and not at all by a store that only one server can open.
+	Push(MarkKey) (Push, error)
+
 	Totals() (Totals, error)
+	Header() (Header, error)
+
+	// These three yield whole tables in the order of their keys, for Copy.
+	AllSubscribers() iter.Seq2[shprofile.Subscriber, error]
+	AllItems() iter.Seq2[HeldItem, error]
+	AllFormerHolders() iter.Seq2[FormerHolder, error]
 }
 
 // Tx is a transaction that writes. A Put replaces any record with the same key, and
@@ -112,6 +144,20 @@ type Tx interface {
 
 	// AppendChange adds to the history, and returns the entry's revision.
 	AppendChange(Change) (Revision, error)
+	// PruneHistory deletes up to limit of the oldest entries, and stops at the first
+	// that was not made before the given time. Their revisions are never used again.
+	PruneHistory(before time.Time, limit int) (deleted int, _ error)
+
+	PutToken(Token) error
+	DeleteToken(name string) error
+
+	// EndPush gives up this server's claim on a mark, and records any result.
+	EndPush(MarkKey, PushResult) error
+
+	// These three write what is otherwise the store's own to maintain, for Copy.
+	PutHeader(Header) error
+	PutChange(Change) error
+	PutFormerHolder(FormerHolder) error
 }
 
 // Totals counts the records of a store.

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 )
 
 // Item is a stored item of repository data. One without ServiceData records the
@@ -18,5 +19,17 @@ type Item struct {
 // BarEnd says when the next of a subscriber's bars ends.
 type BarEnd struct {
 	At         time.Time
+	Subscriber shprofile.SubscriberID
+}
+
+// HeldItem is an item with the alias set that holds it.
+type HeldItem struct {
+	shprofile.AliasSetID
+	Item
+}
+
+// FormerHolder is a subscriber that has given an identity up.
+type FormerHolder struct {
+	Identity   identity.Key
 	Subscriber shprofile.SubscriberID
 }

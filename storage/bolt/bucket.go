@@ -3,6 +3,7 @@ package bolt
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -17,10 +18,10 @@ type bucket int
 // The buckets, with their keys and values. Numbers in keys are big-endian and text
 // ends in a zero byte, so keys sort as their parts do. A bucket's sequence counts its keys.
 const (
-	meta          bucket = iota // name: the format, and the last ID and revision given out
+	meta          bucket = iota // name: the format, and the header
 	subscribers                 // subscriber ID: subscriber
 	identities                  // identity key: alias set ID
-	formerHolders               // identity key, subscriber ID: the ID
+	formerHolders               // identity key, subscriber ID: both again
 	barEnds                     // time, subscriber ID: both again
 	items                       // alias set ID, Service-Indication: item
 	groups                      // name: group
@@ -30,6 +31,7 @@ const (
 	outbox                      // host, identity, reference, Service-Indication, kind: mark
 	history                     // revision: change
 	historyIndex                // subscriber ID, revision: the revision
+	tokens                      // name: token
 	bucketCount
 )
 
@@ -38,7 +40,7 @@ var bucketNames = [bucketCount][]byte{
 	formerHolders: []byte("former-holders"), barEnds: []byte("bar-ends"), items: []byte("items"),
 	groups: []byte("groups"), members: []byte("members"),
 	peers: []byte("peers"), subscriptions: []byte("subscriptions"), outbox: []byte("outbox"),
-	history: []byte("history"), historyIndex: []byte("history-index"),
+	history: []byte("history"), historyIndex: []byte("history-index"), tokens: []byte("tokens"),
 }
 
 // tx is a storage.Tx, or in a read-only transaction a storage.Reader.
@@ -104,16 +106,18 @@ func (t *tx) takeBack() error {
 	return nil
 }
 
-// next advances a counter.
-func (t *tx) next(counter string) (uint64, error) {
-	var n uint64
-	if v := t.bucket(meta).Get([]byte(counter)); len(v) == 8 {
-		n = binary.BigEndian.Uint64(v)
+var headerKey = key("header")
+
+func (t *tx) Header() (storage.Header, error) {
+	h, err := get(t, meta, headerKey, headerLayout)
+	if errors.Is(err, storage.ErrNotFound) {
+		return h, nil
 	}
-	return n + 1, t.write(meta, key(counter), key{}.number(n+1))
+	return h, err
 }
 
-// Totals implements storage.Reader.
+func (t *tx) PutHeader(h storage.Header) error { return put(t, meta, headerKey, headerLayout, h) }
+
 func (t *tx) Totals() (storage.Totals, error) {
 	count := func(b bucket) int { return int(t.bucket(b).Sequence()) }
 	return storage.Totals{Subscribers: count(subscribers), Subscriptions: count(subscriptions), Marks: count(outbox)}, nil

@@ -4,26 +4,58 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
+func revisionKey(r storage.Revision) key { return key{}.number(uint64(r)) }
+
+func historyIndexKey(c storage.Change) key {
+	return subscriberKey(c.Subscriber).number(uint64(c.Revision))
+}
+
 func (t *tx) AppendChange(c storage.Change) (storage.Revision, error) {
-	n, err := t.next("revision")
+	h, err := t.Header()
 	if err != nil {
 		return 0, err
 	}
-	c.Revision = storage.Revision(n)
+	h.LastRevision++
+	c.Revision = h.LastRevision
+	return c.Revision, errors.Join(t.PutHeader(h), t.PutChange(c))
+}
+
+func (t *tx) PutChange(c storage.Change) error {
 	if c.Subscriber != 0 {
-		if err := put(t, historyIndex, subscriberKey(c.Subscriber).number(n), number, c.Revision); err != nil {
+		if err := put(t, historyIndex, historyIndexKey(c), number, c.Revision); err != nil {
+			return err
+		}
+	}
+	return put(t, history, revisionKey(c.Revision), changeLayout, c)
+}
+
+func (t *tx) PruneHistory(before time.Time, limit int) (int, error) {
+	var old []storage.Change
+	for c, err := range scanPrefix(t, history, nil, changeLayout) {
+		if err != nil {
+			return 0, err
+		}
+		if len(old) >= limit || !c.Time.Before(before) {
+			break
+		}
+		old = append(old, storage.Change{Revision: c.Revision, Subscriber: c.Subscriber})
+	}
+	for _, c := range old {
+		if err := errors.Join(t.remove(history, revisionKey(c.Revision)), t.remove(historyIndex, historyIndexKey(c))); err != nil {
 			return 0, err
 		}
 	}
-	return c.Revision, put(t, history, key{}.number(n), changeLayout, c)
+	return len(old), nil
 }
 
 func (t *tx) History(of shprofile.SubscriberID, span storage.Span) iter.Seq2[storage.Change, error] {
@@ -46,14 +78,24 @@ func (t *tx) History(of shprofile.SubscriberID, span storage.Span) iter.Seq2[sto
 func (t *tx) keysBetween(b bucket, low, high key, descending bool) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		c := t.bucket(b).Cursor()
+		first, _ := c.First()
+		if first == nil { // Last never returns if this transaction has emptied the bucket
+			return
+		}
 		k, _ := c.Seek(low.successor())
 		step := c.Next
 		if descending {
-			step = c.Prev
+			step = func() (previous, _ []byte) {
+				// Prev also returns nil at each page that this transaction has emptied.
+				for previous == nil && !bytes.Equal(k, first) {
+					previous, _ = c.Prev()
+				}
+				return previous, nil
+			}
 			if k, _ = c.Seek(high); k == nil {
 				k, _ = c.Last()
 			} else {
-				k, _ = c.Prev()
+				k, _ = step()
 			}
 		}
 		for k != nil && bytes.Compare(low, k) < 0 && bytes.Compare(k, high) < 0 && yield(k) {

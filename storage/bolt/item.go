@@ -1,14 +1,18 @@
 package bolt
 
 import (
+	"encoding/binary"
+	"fmt"
 	"iter"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
+const aliasSetKeyLength = 8 + 2
+
 func itemKey(set shprofile.AliasSetID, si shprofile.ServiceIndication) key {
-	return append(make(key, 0, 10+len(si)).number(uint64(set.Subscriber)).short(set.Index), si...)
+	return append(make(key, 0, aliasSetKeyLength+len(si)).number(uint64(set.Subscriber)).short(set.Index), si...)
 }
 
 func (t *tx) Item(set shprofile.AliasSetID, si shprofile.ServiceIndication) (storage.Item, error) {
@@ -17,6 +21,22 @@ func (t *tx) Item(set shprofile.AliasSetID, si shprofile.ServiceIndication) (sto
 
 func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
 	return scanPrefix(t, items, itemKey(set, ""), storedItemLayout)
+}
+
+func (t *tx) AllItems() iter.Seq2[storage.HeldItem, error] {
+	return func(yield func(storage.HeldItem, error) bool) {
+		c := t.bucket(items).Cursor()
+		for k, v := c.First(); k != nil; k, v = c.Next() {
+			if len(k) < aliasSetKeyLength {
+				yield(storage.HeldItem{}, fmt.Errorf("read items %q: %w", k, errDamaged))
+				return
+			}
+			set := shprofile.AliasSetID{Subscriber: shprofile.SubscriberID(binary.BigEndian.Uint64(k)), Index: binary.BigEndian.Uint16(k[8:])}
+			if it, err := read(entry{items, k, v}, storedItemLayout); !yield(storage.HeldItem{AliasSetID: set, Item: it}, err) || err != nil {
+				return
+			}
+		}
+	}
 }
 
 func (t *tx) PutItem(set shprofile.AliasSetID, it storage.Item) error {

@@ -210,3 +210,23 @@ func changeLayout(c *codec, ch *storage.Change) {
 	})
 	list(c, &ch.GSMSCFs, text)
 }
+
+func headerLayout(c *codec, h *storage.Header) {
+	number(c, &h.LastSubscriber)
+	number(c, &h.LastRevision)
+	number(c, &h.Copying)
+}
+
+func formerHolderLayout(c *codec, h *storage.FormerHolder) {
+	text(c, &h.Identity)
+	number(c, &h.Subscriber)
+}
+
+func tokenLayout(c *codec, t *storage.Token) {
+	text(c, &t.Name)
+	text(c, &t.Hash)
+	text(c, &t.Role)
+	text(c, &t.Reason)
+	text(c, &t.Author)
+	instant(c, &t.Created)
+}

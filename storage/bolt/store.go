@@ -8,13 +8,13 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
-	"sync"
 	"time"
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
 	"example.com/shush/storage"
+	"example.com/shush/storage/internal/queue"
 )
 
 // format is the version of the buckets and their keys. Each record has its own besides.
@@ -28,10 +28,7 @@ var ErrLocked = errors.New("another process has it open")
 // Store is a storage.Store in a bbolt file.
 type Store struct {
 	db      *bbolt.DB
-	updates chan *update
-	stop    func()
-	closing <-chan struct{}
-	writer  sync.WaitGroup
+	updates *queue.Queue
 	commit  func(*bbolt.Tx) error // tests make it slow or fail
 }
 
@@ -53,9 +50,8 @@ func Open(path string) (*Store, error) {
 	if err := prepare(db); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the store %s: %w", path, err), db.Close())
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	s := &Store{db: db, updates: make(chan *update), stop: stop, closing: ctx.Done(), commit: (*bbolt.Tx).Commit}
-	s.writer.Go(s.write)
+	s := &Store{db: db, commit: (*bbolt.Tx).Commit}
+	s.updates = queue.Start(s.write)
 	return s, nil
 }
 
@@ -72,15 +68,7 @@ func prepare(db *bbolt.DB) error {
 	if err != nil || !empty {
 		return err
 	}
-	err = db.Update(func(tx *bbolt.Tx) error {
-		for _, name := range bucketNames {
-			if _, err := tx.CreateBucket(name); err != nil {
-				return err
-			}
-		}
-		return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte(strconv.Itoa(format)))
-	})
-	if err != nil {
+	if err := db.Update(createBuckets); err != nil {
 		return err
 	}
 	// A new file outlasts a power cut only once its folder is on disk too.
@@ -89,6 +77,15 @@ func prepare(db *bbolt.DB) error {
 		return err
 	}
 	return errors.Join(folder.Sync(), folder.Close())
+}
+
+func createBuckets(tx *bbolt.Tx) error {
+	for _, name := range bucketNames {
+		if _, err := tx.CreateBucket(name); err != nil {
+			return err
+		}
+	}
+	return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte(strconv.Itoa(format)))
 }
 
 func checkFormat(tx *bbolt.Tx) error {
@@ -115,9 +112,29 @@ func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error {
 	return s.db.View(func(btx *bbolt.Tx) error { return fn(&tx{bolt: btx}) })
 }
 
+// Size implements storage.Store. The file itself grows in steps, ahead of this.
+func (s *Store) Size(context.Context) (size int64, _ error) {
+	err := s.db.View(func(tx *bbolt.Tx) error {
+		size = tx.Size()
+		return nil
+	})
+	return size, err
+}
+
+// Erase implements storage.Store. The file keeps its length, and the space is used again.
+func (s *Store) Erase(context.Context) error {
+	return s.db.Update(func(tx *bbolt.Tx) error {
+		for _, name := range bucketNames {
+			if err := tx.DeleteBucket(name); err != nil {
+				return err
+			}
+		}
+		return createBuckets(tx)
+	})
+}
+
 // Close waits for the transactions that have begun. Later ones fail.
 func (s *Store) Close() error {
-	s.stop()
-	s.writer.Wait()
+	s.updates.Stop()
 	return s.db.Close()
 }

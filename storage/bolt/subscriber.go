@@ -35,7 +35,25 @@ func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 }
 
 func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
-	return scanPrefix(t, formerHolders, key{}.text(string(k)), number[shprofile.SubscriberID])
+	return func(yield func(shprofile.SubscriberID, error) bool) {
+		for h, err := range scanPrefix(t, formerHolders, key{}.text(string(k)), formerHolderLayout) {
+			if !yield(h.Subscriber, err) {
+				return
+			}
+		}
+	}
+}
+
+func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
+	return scanPrefix(t, formerHolders, nil, formerHolderLayout)
+}
+
+func (t *tx) PutFormerHolder(h storage.FormerHolder) error {
+	return put(t, formerHolders, key{}.text(string(h.Identity)).number(uint64(h.Subscriber)), formerHolderLayout, h)
+}
+
+func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {
+	return scanPrefix(t, subscribers, nil, subscriberLayout)
 }
 
 func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
@@ -64,8 +82,12 @@ func (t *tx) BarEnds() iter.Seq2[storage.BarEnd, error] {
 }
 
 func (t *tx) NewSubscriberID() (shprofile.SubscriberID, error) {
-	id, err := t.next("subscriber")
-	return shprofile.SubscriberID(id), err
+	h, err := t.Header()
+	if err != nil {
+		return 0, err
+	}
+	h.LastSubscriber++
+	return h.LastSubscriber, t.PutHeader(h)
 }
 
 func (t *tx) PutSubscriber(s shprofile.Subscriber) error {
@@ -103,16 +125,16 @@ func (t *tx) reindex(next shprofile.Subscriber) error {
 
 func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 	had, has := holders(old), holders(next)
-	for _, k := range slices.Sorted(maps.Keys(has)) {
-		if had[k] == has[k] {
-			continue
-		}
+	changed := slices.DeleteFunc(slices.Sorted(maps.Keys(has)), func(k identity.Key) bool { return had[k] == has[k] })
+	for _, k := range changed {
 		switch other, err := t.Locate(k); {
 		case err == nil && other.Subscriber != next.ID:
 			return &storage.TakenError{Key: k, Holder: other.Subscriber}
 		case err != nil && !errors.Is(err, storage.ErrNotFound):
 			return err
 		}
+	}
+	for _, k := range changed {
 		if err := put(t, identities, key(k), holderLayout, has[k]); err != nil {
 			return err
 		}
@@ -121,8 +143,8 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 		if _, kept := has[k]; kept {
 			continue
 		}
-		former := key{}.text(string(k)).number(uint64(old.ID))
-		if err := errors.Join(t.remove(identities, key(k)), put(t, formerHolders, former, number, old.ID)); err != nil {
+		former := storage.FormerHolder{Identity: k, Subscriber: old.ID}
+		if err := errors.Join(t.remove(identities, key(k)), t.PutFormerHolder(former)); err != nil {
 			return err
 		}
 	}
@@ -150,5 +172,6 @@ func (t *tx) indexBarEnd(old, next shprofile.Subscriber) error {
 }
 
 func barEndKey(e storage.BarEnd) key {
-	return key{}.number(uint64(e.At.UnixMicro())).number(uint64(e.Subscriber))
+	const sign = 1 << 63 // flipped, so that a time before 1970 sorts first
+	return key{}.number(uint64(e.At.UnixMicro()) ^ sign).number(uint64(e.Subscriber))
 }

@@ -3,104 +3,75 @@ package bolt
 import (
 	"context"
 	"fmt"
-	"runtime/debug"
 	"time"
 
-	bolterrors "go.etcd.io/bbolt/errors"
+	"go.etcd.io/bbolt"
 
 	"example.com/shush/storage"
+	"example.com/shush/storage/internal/queue"
 )
 
 // gatherFor bounds how long a commit takes in further updates while its first waits.
 const gatherFor = 5 * time.Millisecond
 
-type update struct {
-	fn   func(storage.Tx) error
-	err  error
-	done chan struct{}
-}
-
-// Update implements storage.Store. The context counts only until fn is started:
-// after that the caller must learn the outcome.
+// Update implements storage.Store.
 func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	u := &update{fn: fn, done: make(chan struct{})}
-	select {
-	case s.updates <- u:
-		<-u.done
-		return u.err
-	case <-s.closing:
-		return bolterrors.ErrDatabaseNotOpen
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	return s.updates.Submit(ctx, fn)
 }
 
-func (s *Store) write() {
-	for {
-		select {
-		case first := <-s.updates:
-			group, err := s.commitGroup(first)
-			for _, u := range group {
-				if err != nil { // even a refusal may rest on writes that are now lost
-					u.err = fmt.Errorf("write to the store: %w", err)
-				}
-				close(u.done)
-			}
-		case <-s.closing:
-			return
+func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.Update {
+	group, err := s.commitGroup(first, next)
+	if err != nil {
+		for _, u := range group { // even a refusal may rest on writes that are now lost
+			u.Err = fmt.Errorf("write to the store: %w", err)
 		}
 	}
+	return group
 }
 
 // commitGroup runs first and the updates that wait behind it in one transaction.
-func (s *Store) commitGroup(first *update) ([]*update, error) {
+func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) ([]*queue.Update, error) {
 	btx, err := s.db.Begin(true)
 	if err != nil {
-		return []*update{first}, err
+		return []*queue.Update{first}, err
 	}
 	defer btx.Rollback() //nolint:errcheck // it fails only after a commit
 	var (
-		group []*update
+		group []*queue.Update
 		wrote bool
 		t     = &tx{bolt: btx}
 		start = time.Now()
 	)
-	for u := first; u != nil; u = s.nextUpdate(start) {
+	for u := first; u != nil; u = next() {
 		group = append(group, u)
-		if u.err = t.run(u.fn); u.err != nil {
+		if u.Run(t); u.Err != nil {
 			if err := t.takeBack(); err != nil {
 				return group, err
 			}
 		}
 		wrote = wrote || len(t.undo) > 0
 		t.undo = t.undo[:0]
+		if time.Since(start) > gatherFor {
+			break
+		}
 	}
 	if !wrote {
 		return group, nil
 	}
-	return group, s.commit(btx)
-}
-
-func (s *Store) nextUpdate(start time.Time) *update {
-	if time.Since(start) < gatherFor {
-		select {
-		case u := <-s.updates:
-			return u
-		default:
-		}
+	id := btx.ID()
+	if err = s.commit(btx); err != nil && s.reached(id) {
+		err = fmt.Errorf("%w: %w", storage.ErrOutcomeUnknown, err)
 	}
-	return nil
+	return group, err
 }
 
-// run keeps a panic in one update from taking the others, and the writer, with it.
-func (t *tx) run(fn func(storage.Tx) error) (err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("panic in a transaction: %v\n%s", p, debug.Stack())
-		}
-	}()
-	return fn(t)
+// reached reports whether readers see a transaction. They do once its meta page is
+// written, even if the fsync that follows fails.
+func (s *Store) reached(id int) bool {
+	seen := true
+	_ = s.db.View(func(btx *bbolt.Tx) error { // if this fails too, nothing is known
+		seen = btx.ID() >= id
+		return nil
+	})
+	return seen
 }

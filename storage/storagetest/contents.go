@@ -1,0 +1,169 @@
+package storagetest
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"reflect"
+	"testing"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// Contents is all that a Reader can tell of a store, indexes included.
+type Contents struct {
+	Header        storage.Header
+	Totals        storage.Totals
+	Subscribers   []shprofile.Subscriber
+	ByNumber      []shprofile.Subscriber
+	Located       map[identity.Key]shprofile.AliasSetID
+	FormerHolders []storage.FormerHolder
+	BarEnds       []storage.BarEnd
+	Items         []storage.HeldItem
+	Groups        []cug.Group
+	Members       map[cug.Name][]shprofile.SubscriberID
+	Peers         []storage.Peer
+	Tokens        []storage.Token
+	Subscriptions []storage.Subscription
+	Outbox        []storage.Mark
+	History       []storage.Change
+	Histories     map[shprofile.SubscriberID][]storage.Change
+}
+
+// ContentsOf reads a whole store.
+func ContentsOf(t testing.TB, s storage.Store) (c Contents) {
+	t.Helper()
+	if err := s.View(context.Background(), func(r storage.Reader) error { return c.read(r) }); err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func (c *Contents) read(r storage.Reader) (err error) {
+	*c = Contents{
+		Located:   map[identity.Key]shprofile.AliasSetID{},
+		Members:   map[cug.Name][]shprofile.SubscriberID{},
+		Histories: map[shprofile.SubscriberID][]storage.Change{},
+	}
+	c.Header, c.Totals = got(r.Header()).or(&err), got(r.Totals()).or(&err)
+	c.Subscribers, c.ByNumber = every(r.AllSubscribers(), &err), every(r.Subscribers(""), &err)
+	c.FormerHolders, c.BarEnds = every(r.AllFormerHolders(), &err), every(r.BarEnds(), &err)
+	c.Items, c.Groups = every(r.AllItems(), &err), every(r.Groups(), &err)
+	c.Peers, c.Tokens = every(r.Peers(), &err), every(r.Tokens(), &err)
+	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)
+	c.History = every(r.History(0, storage.Span{}), &err)
+	for _, s := range c.Subscribers {
+		for key := range s.Keys() {
+			c.Located[key] = got(r.Locate(key)).or(&err)
+		}
+		for name := range s.Groups() {
+			c.Members[name] = every(r.Members(name), &err)
+		}
+	}
+	for _, change := range c.History {
+		if id := change.Subscriber; id != 0 && c.Histories[id] == nil {
+			c.Histories[id] = every(r.History(id, storage.Span{}), &err)
+		}
+	}
+	return err
+}
+
+func (r result[T]) or(err *error) T {
+	*err = errors.Join(*err, r.err)
+	return r.value
+}
+
+func every[T any](seq iter.Seq2[T, error], err *error) []T { return all(seq).or(err) }
+
+// Is fails the test for each part in which c differs from want.
+func (c Contents) Is(t testing.TB, want Contents) {
+	t.Helper()
+	for i := range reflect.TypeFor[Contents]().NumField() {
+		if got, want := reflect.ValueOf(c).Field(i).Interface(), reflect.ValueOf(want).Field(i).Interface(); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s:\n got %s\nwant %s", reflect.TypeFor[Contents]().Field(i).Name, show(got), show(want))
+		}
+	}
+}
+
+// sample is one record of each kind.
+type sample struct {
+	Subscriber   shprofile.Subscriber
+	Item         storage.Item
+	Group        cug.Group
+	Peer         storage.Peer
+	Token        storage.Token
+	Subscription storage.Subscription
+	Mark         storage.Mark
+	Change       storage.Change
+}
+
+func newSample(number identity.Number) sample {
+	x := Filled[sample](string(number))
+	x.Subscriber.Number = number
+	x.Subscriber.AliasSets[0].Index = 0
+	x.Subscriber.AliasSets[0].Identities[0] = number.URI()
+	return x
+}
+
+func (x *sample) set() shprofile.AliasSetID { return shprofile.AliasSetID{Subscriber: x.Subscriber.ID} }
+
+func (x *sample) put(tx storage.Tx) (err error) {
+	x.Subscriber.ID = got(tx.NewSubscriberID()).or(&err)
+	x.Change.Subscriber = x.Subscriber.ID
+	x.Change.Revision = got(tx.AppendChange(x.Change)).or(&err)
+	return errors.Join(err, tx.PutSubscriber(x.Subscriber), tx.PutItem(x.set(), x.Item), tx.PutGroup(x.Group),
+		tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscription(x.Subscription), tx.PutMark(x.Mark))
+}
+
+func (x *sample) delete(tx storage.Tx) error {
+	return errors.Join(tx.DeleteItem(x.set(), x.Item.ServiceIndication), tx.DeleteSubscriber(x.Subscriber.ID),
+		tx.DeleteGroup(x.Group.Name), tx.DeletePeer(x.Peer.Host), tx.DeleteToken(x.Token.Name),
+		tx.DeleteSubscription(x.Subscription.Topic), tx.DeleteMark(x.Mark.Key()))
+}
+
+func (x *sample) isIn(t testing.TB, r storage.Reader) {
+	t.Helper()
+	got(r.Locate(x.Subscriber.Number.URI().Key())).is(t, x.set())
+	got(r.Subscriber(x.Subscriber.ID)).is(t, x.Subscriber)
+	got(r.Item(x.set(), x.Item.ServiceIndication)).is(t, x.Item)
+	all(r.Items(x.set())).is(t, list(x.Item))
+	got(r.Group(x.Group.Name)).is(t, x.Group)
+	got(r.Peer(x.Peer.Host)).is(t, x.Peer)
+	got(r.Token(x.Token.Name)).is(t, x.Token)
+	all(r.Subscriptions(x.Subscription.Identity)).is(t, list(x.Subscription))
+	got(r.Mark(x.Mark.Key())).is(t, x.Mark)
+	all(r.Marks(x.Mark.Host, x.Mark.Identity)).is(t, list(x.Mark))
+	all(r.History(x.Subscriber.ID, storage.Span{})).is(t, list(x.Change))
+}
+
+func (x *sample) isNotIn(t testing.TB, r storage.Reader) {
+	t.Helper()
+	got(r.Locate(x.Subscriber.Number.URI().Key())).isAbsent(t)
+	got(r.Subscriber(x.Subscriber.ID)).isAbsent(t)
+	got(r.Item(x.set(), x.Item.ServiceIndication)).isAbsent(t)
+	got(r.Group(x.Group.Name)).isAbsent(t)
+	got(r.Peer(x.Peer.Host)).isAbsent(t)
+	got(r.Token(x.Token.Name)).isAbsent(t)
+	all(r.Subscriptions(x.Subscription.Identity)).is(t, nil)
+	got(r.Mark(x.Mark.Key())).isAbsent(t)
+	all(r.Marks(x.Mark.Host, x.Mark.Identity)).is(t, nil)
+}
+
+// Populate gives an empty store records of every kind, the same at each call. The last
+// subscriber is deleted and the first change pruned, so the records do not imply the header.
+func Populate(t testing.TB, s storage.Store) {
+	t.Helper()
+	err := s.Update(context.Background(), func(tx storage.Tx) error {
+		first, second, last := newSample("+15550002"), newSample("+15550001"), newSample("+15550003")
+		err := errors.Join(first.put(tx), second.put(tx), last.put(tx), last.delete(tx),
+			tx.PutItem(shprofile.AliasSetID{}, Filled[storage.Item]("network")))
+		got(tx.PruneHistory(first.Change.Time.Add(1000), 1)).or(&err)
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}

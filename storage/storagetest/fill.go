@@ -1,0 +1,63 @@
+package storagetest
+
+import (
+	"fmt"
+	"hash/crc32"
+	"net/netip"
+	"reflect"
+	"time"
+)
+
+// Filled returns a record in which no field is zero, and every list has two elements.
+// Each value follows from the field's path and the seed, so adding a field changes no other.
+func Filled[T any](seed string) T {
+	var record T
+	fill(reflect.ValueOf(&record).Elem(), "", seed)
+	return record
+}
+
+func fill(v reflect.Value, path, seed string) {
+	n := crc32.ChecksumIEEE([]byte(path + seed))
+	address := netip.AddrFrom4([4]byte{192, 0, 2, byte(n)})
+	switch p := v.Addr().Interface().(type) {
+	case *time.Time:
+		*p = time.Unix(int64(n), int64(n%1e6)*1e3).UTC()
+		return
+	case *netip.Prefix:
+		*p = netip.PrefixFrom(address, 32)
+		return
+	case *netip.AddrPort:
+		*p = netip.AddrPortFrom(address, 3868)
+		return
+	}
+	switch v.Kind() {
+	case reflect.String:
+		v.SetString(path + seed)
+	case reflect.Bool:
+		v.SetBool(true)
+	case reflect.Uint8: // the enumerations, in all of which this is a value
+		v.SetUint(1)
+	case reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		v.SetUint(uint64(n%30000 + 1))
+	case reflect.Int, reflect.Int64:
+		v.SetInt(int64(n%30000 + 1))
+	case reflect.Pointer:
+		v.Set(reflect.New(v.Type().Elem()))
+		fill(v.Elem(), path, seed)
+	case reflect.Slice:
+		if v.Type().Elem().Kind() == reflect.Uint8 {
+			v.SetBytes([]byte(path + seed))
+			return
+		}
+		v.Set(reflect.MakeSlice(v.Type(), 2, 2))
+		for i := range 2 {
+			fill(v.Index(i), fmt.Sprint(path, i, "."), seed)
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			fill(v.Field(i), path+v.Type().Field(i).Name+".", seed)
+		}
+	default:
+		panic(fmt.Sprintf("storagetest cannot fill %s, a %s", path, v.Type()))
+	}
+}
