@@ -44,7 +44,7 @@ func ParseParty(s string, home identity.Country) (Party, error) {
 		if !listNameForm.MatchString(rest) {
 			return Party{}, fmt.Errorf("%.80q is not the name of a list; use up to 64 letters, digits, dots and dashes", rest)
 		}
-		return Party{listParty, rest}, nil
+		return Party{listParty, strings.ToLower(rest)}, nil
 	case hasScheme && scheme == "domain":
 		return parseDomain(rest)
 	case strings.HasPrefix(s, "@"), strings.HasPrefix(s, "*@"):
@@ -123,7 +123,7 @@ func (p Party) words() string {
 // is reports whether two parties are one, however each is spelt.
 func (p Party) is(other Party) bool {
 	if p.kind != oneParty || other.kind != oneParty {
-		return p == other
+		return p.kind == other.kind && strings.EqualFold(p.value, other.value)
 	}
 	a, _ := parseName(p.value)
 	b, _ := parseName(other.value)

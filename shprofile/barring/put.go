@@ -6,6 +6,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -73,7 +74,10 @@ func readFile(file []byte) (*tree, error) {
 	}
 	root, err := xmldoc.Parser{Scope: handsetScope}.Parse(text)
 	if err != nil {
-		return nil, err
+		text = withSpacedAttributes(text)
+		if root, err = (xmldoc.Parser{Scope: handsetScope}).Parse(text); err != nil {
+			return nil, err
+		}
 	}
 	if _, isPart := serviceOf(root.Name.Local); isPart {
 		text = slices.Concat([]byte("<"+simservsRoot+declare(handsetScope)+">"), text, []byte("</"+simservsRoot+">"))
@@ -90,6 +94,29 @@ func readFile(file []byte) (*tree, error) {
 		return nil, fmt.Errorf("<%s> holds no service; it needs one such as <%s>", d.root.Name.Local, Incoming.part())
 	}
 	return d.tree, nil
+}
+
+const attributeForm = `\s*[^\s<>=/"']+\s*=\s*(?:"[^"]*"|'[^']*')`
+
+var (
+	anAttribute = regexp.MustCompile(attributeForm)
+	markup      = regexp.MustCompile(`(?s)<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|<[^\s<>/]+\s(?:` + attributeForm + `)+`)
+)
+
+// withSpacedAttributes parts attributes that run together, as in Android's documents.
+// Its parser takes them, and what is meant is not in doubt.
+func withSpacedAttributes(text []byte) []byte {
+	return markup.ReplaceAllFunc(text, func(tag []byte) []byte {
+		if tag[1] == '!' || tag[1] == '?' {
+			return tag
+		}
+		return anAttribute.ReplaceAllFunc(tag, func(a []byte) []byte {
+			if a[0] <= ' ' {
+				return a
+			}
+			return slices.Concat([]byte(" "), a)
+		})
+	})
 }
 
 func declare(scope []xmldoc.Binding) string { return joinNames(slices.Values(scope), "") }

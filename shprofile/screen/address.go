@@ -43,7 +43,7 @@ func parseAddress(s string) (a address, err error) {
 		return parseSIP(s)
 	case scheme == "tel":
 		s = rest
-	case strings.Contains(s, "@"):
+	case strings.Contains(scheme, "@"): // otherwise it has a scheme that cannot be called
 		return parseSIP("sip:" + s)
 	}
 	if !a.readSubscriber(s) {

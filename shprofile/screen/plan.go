@@ -49,7 +49,7 @@ func analyse(digits string, in identity.Country) number {
 		return global(strings.TrimLeft(digits, "0"), in)
 	case has011 && (in == "" || isGlobal(after011, phonenumbers.IsPossibleNumber)):
 		return global(after011, in)
-	case !complete && isGlobal(digits, phonenumbers.IsValidNumber):
+	case (!complete || phonenumbers.GetNddPrefixForRegion(string(in), true) == "0") && isGlobal(digits, phonenumbers.IsValidNumber):
 		return global(digits, in)
 	case length == phonenumbers.IS_POSSIBLE:
 		return classify(parsed, in)

@@ -33,6 +33,9 @@ type Request struct {
 	// ServiceCentre is that of an outgoing short message. Unidentified, it is the one
 	// in the network settings, or else one in the home country.
 	ServiceCentre Party
+	// WithoutExHC says that the visited network applies BOIC in place of BOIC-exHC,
+	// which it does not support (TS 23.088 §6.1.2.2).
+	WithoutExHC bool
 
 	// Emergency says that the network knows this for an emergency call or its callback,
 	// whatever the address. Never take it from the caller's own word.

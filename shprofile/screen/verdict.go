@@ -95,7 +95,7 @@ func (v *Verdict) call() barring.Call {
 	p, r := v.profile, &v.request
 	c := barring.Call{
 		Party: r.Party.identities, Home: p.home(), Roaming: p.roaming(), Abroad: p.abroad(),
-		Anonymous: r.Anonymous && r.Kind == Incoming, Diverted: r.Diverted,
+		Anonymous: r.Anonymous && r.Kind == Incoming, Diverted: r.Diverted, WithoutExHC: r.WithoutExHC,
 		Media: r.Media, Presence: r.Presence, Time: r.Time, Lists: p.list,
 	}
 	c.Service, _ = r.services()

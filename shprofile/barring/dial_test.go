@@ -1,0 +1,119 @@
+package barring
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+)
+
+type exchange struct {
+	code, shown string
+	err         error
+}
+
+func converse(t *testing.T, state State, facts Facts, dialogue ...exchange) (o Outcome) {
+	t.Helper()
+	o.State = state
+	for _, x := range dialogue {
+		var err error
+		if o, err = Dial(o.Document, o.State, must(ParseCode(x.code, "157")), facts); !errors.Is(err, x.err) || x.shown != "" && o.Text != x.shown {
+			t.Fatalf("%s: got %q, %v; want %q, %v", x.code, o.Text, err, x.shown, x.err)
+		}
+	}
+	return o
+}
+
+func withPassword() State { return must(State{}.RegisterPassword("0042")) }
+
+func TestDialledCodes(t *testing.T) {
+	o := converse(t, withPassword(), Facts{}, []exchange{
+		{"*#33#", "Barring of all outgoing calls is not active.", nil},
+		{"*33*0042#", "Barring of all outgoing calls is activated for all services.", nil},
+		{"*331*0042*11#", "Barring of outgoing international calls is activated for speech.", nil},
+		{"#33*0042*20#", "Barring of all outgoing calls is deactivated for data, video.", nil},
+		{"*#33#", "Barring of all outgoing calls is active for sms, fax, voice-group.", nil},
+		{"*#33**11#", "Barring of all outgoing calls is not active for speech.", nil},
+		{"*35*0042*16#", "", nil},
+		{"#333*0042#", "Barring of outgoing calls is deactivated for all services.", nil},
+		{"*#35#", "Barring of all incoming calls is active for sms.", nil},
+		{"#353*0042#", "Barring of incoming calls is deactivated for all services.", nil},
+		{"*332*0042#", "", nil},
+		{"*351*0042#", "", nil},
+		{"*157#", "Anonymous call rejection is activated for all services.", nil},
+		{"*330*0042#", "", ErrIllegalOperation},
+		{"*#330#", "", ErrIllegalOperation},
+		{"#330*0042#", "All call barring is deactivated for all services.", nil},
+		{"#157**16#", "", nil},
+	}...)
+	if got, want := active(o.Document), "acr: speech, fax, data, video, voice-group"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestProviderControlRefusesTheSubscriber(t *testing.T) {
+	for _, state := range []State{{}, withPassword().TakeControl()} {
+		converse(t, state, Facts{}, exchange{"*33*0042#", "", ErrProviderControl}, exchange{"**03*330*0042*1111*1111#", "", ErrProviderControl},
+			exchange{"*#33#", "", nil}, exchange{"*157#", "", nil})
+	}
+	converse(t, withPassword(), Facts{ManagementBarred: true}, exchange{"*33*0042#", "", ErrOperatorBarred}, exchange{"*157#", "", ErrOperatorBarred})
+	converse(t, State{Withdrawn: ProgramsOf(ACR)}, Facts{}, exchange{"*157#", "", ErrNotProvisioned}, exchange{"*#157#", "", ErrNotProvisioned})
+}
+
+func TestFourthWrongPasswordLocksOut(t *testing.T) {
+	wrong, right := exchange{"*33*42#", "Wrong password.", ErrWrongPassword}, exchange{"#33*0042#", "", nil}
+	o := converse(t, withPassword(), Facts{}, wrong, wrong, wrong, exchange{"*33#", "", ErrPasswordRequired}, right, wrong, wrong, wrong,
+		exchange{"**03*330*9999*1111*1111#", "", ErrLockedOut}, exchange{"*33*0042#", "", ErrLockedOut}, exchange{"*#33#", "", nil})
+	if o.Document != nil || o.State.SubscriberControl {
+		t.Errorf("%s: %s", o.State, o.Document)
+	}
+	converse(t, must(o.State.RegisterPassword("0042")), Facts{}, wrong, right)
+}
+
+func TestChangeOfPassword(t *testing.T) {
+	converse(t, withPassword(), Facts{}, []exchange{
+		{"**03*330*0042*111*111#", "", ErrPasswordFormat},
+		{"**03*330*0042*1111*2222#", "", ErrPasswordMismatch},
+		{"**03*330*0042*1111*1111#", "The barring password is changed.", nil},
+		{"*03**1111*2222*2222#", "", nil},
+		{"*33*1111#", "", ErrWrongPassword},
+		{"*33*2222#", "", nil},
+	}...)
+	if a, b := withPassword(), withPassword(); string(a.PasswordHash) == string(b.PasswordHash) {
+		t.Error("one password always gives the same hash")
+	}
+}
+
+func TestCodesThatAreRefused(t *testing.T) {
+	for dialled, foreign := range map[string]bool{
+		"": true, "0309876": true, "*21*9876#": true, "*157#": true, "33*9876#": true,
+		"*33*9876": false, "**33*9876#": false, "*33*9876*99#": false, "*33*9876*11*1#": false, "*33*9876x#": false, "**03*330*9876*1111#": false,
+	} {
+		if _, err := ParseCode(dialled, ""); err == nil || errors.Is(err, ErrNotACode) != foreign || strings.Contains(err.Error(), "9876") {
+			t.Errorf("%q: got %v", dialled, err)
+		}
+	}
+	for _, s := range []string{"33", "03", "1", "123456", "abc"} {
+		if _, err := ParseACRCode(s); err == nil {
+			t.Errorf("%q is accepted for ACR", s)
+		}
+	}
+}
+
+func FuzzParseCode(f *testing.F) {
+	for _, seed := range []string{"*33*9876*11#", "*#351**16#", "**03*330*9876*9876*9876#", "#157#", "*#33*9876#"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, dialled string) {
+		code, err := ParseCode(dialled, "157")
+		if err != nil {
+			return
+		}
+		if printed := fmt.Sprintf("%v %+v %s", code, code, code); strings.Contains(printed, "9876") {
+			t.Errorf("the password shows in %s", printed)
+		}
+		if o, _ := Dial(nil, State{}, code, Facts{}); o.Text == "" || strings.Contains(active(o.Document), "ba") {
+			t.Errorf("under provider control, %q gives %q and %s", dialled, o.Text, active(o.Document))
+		}
+	})
+}
