@@ -3,6 +3,7 @@ package diameter
 import (
 	"context"
 	"sync"
+	"time"
 )
 
 // budget bounds the bytes in a queue. It admits a message while any room is left, so
@@ -11,9 +12,10 @@ type budget struct {
 	limit int
 	stop  <-chan struct{} // ends every wait
 
-	mu   sync.Mutex
-	used int
-	room chan struct{} // made by the first who waits, closed when there is room
+	mu    sync.Mutex
+	used  int
+	room  chan struct{} // made by the first who waits, closed when there is room
+	freed time.Time     // when room was last closed
 }
 
 // take waits for room and charges n bytes.
@@ -46,8 +48,18 @@ func (b *budget) add(n int) {
 	defer b.mu.Unlock()
 	if b.used += n; b.used < b.limit && b.room != nil {
 		close(b.room)
-		b.room = nil
+		b.room, b.freed = nil, time.Now()
 	}
+}
+
+// freeFor returns how long there has been room without anyone waiting for it.
+func (b *budget) freeFor() time.Duration {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.used >= b.limit {
+		return 0
+	}
+	return time.Since(b.freed)
 }
 
 func (b *budget) spent() bool {

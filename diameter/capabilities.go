@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"time"
@@ -51,6 +50,7 @@ func (c *conn) initiate() error {
 		return err
 	}
 	if cea.Refusal != nil {
+		_ = c.identify(cea.AVPs) // it may refuse because it has a link with us already
 		return cea.Refusal
 	}
 	if fault := c.admit(cea.AVPs); fault != nil {
@@ -63,9 +63,11 @@ func (c *conn) initiate() error {
 func (c *conn) first(name string, request bool) (frame, error) {
 	limit := min(c.node.config.MaxMessage, maxFirstMessage)
 	f, err := c.in.next(limit)
-	switch {
-	case err != nil:
+	if err != nil {
 		return f, err
+	}
+	c.tap(f, false, time.Now())
+	switch {
 	case f.oversize:
 		return f, fmt.Errorf("the first message has %d bytes, and the limit for a %s is %d", f.header.MessageLength, name, limit)
 	case f.header.CommandCode != capabilitiesExchange || f.isRequest() != request:
@@ -74,22 +76,27 @@ func (c *conn) first(name string, request bool) (frame, error) {
 	return f, nil
 }
 
-// admit judges the peer by its CER or CEA.
-func (c *conn) admit(avps AVPs) *Error {
+// identify completes the Link from the peer's CER or CEA.
+func (c *conn) identify(avps AVPs) *Error {
 	host, realm, fault := originOf(avps)
 	if fault != nil {
 		return fault
 	}
 	c.mu.Lock()
-	c.link = Link{
-		Host:    host,
-		Realm:   realm,
-		Address: addressOf(c.socket.RemoteAddr()),
-		Since:   time.Now(),
-		Product: printable(Text(avps.First(productName))),
-		Relay:   advertises(avps, relayApplication),
+	defer c.mu.Unlock()
+	c.link.Host, c.link.Realm, c.link.Since = host, realm, time.Now()
+	c.link.Product, c.link.Relay = printable(Text(avps.First(productName))), advertises(avps, relayApplication)
+	return nil
+}
+
+// admit judges the peer by its CER or CEA.
+func (c *conn) admit(avps AVPs) *Error {
+	if fault := c.identify(avps); fault != nil {
+		return fault
 	}
-	c.mu.Unlock()
+	if err := checkCertificate(c.socket, c.link.Host); err != nil {
+		return Errorf(UnknownPeer, nil, "%v", err)
+	}
 	if admit := c.node.config.Admit; admit != nil {
 		if err := admit(c.link); err != nil {
 			return Errorf(UnknownPeer, nil, "%v", err)
@@ -140,6 +147,7 @@ func (c *conn) establish(confirm func()) error {
 	for _, older := range n.routes[c.link.Host] {
 		older.watchdog.probe()
 	}
+	n.elect(c)
 	n.routes[c.link.Host] = append(n.routes[c.link.Host], c)
 	return nil
 }
@@ -158,7 +166,7 @@ func (c *conn) answerCERAgain(cer *Request, fault *Error) {
 
 // capabilities is what our CER and CEA have in common.
 func (c *conn) capabilities() AVPs {
-	local := addressOf(c.socket.LocalAddr()).Addr()
+	local := c.local.Addr()
 	if !local.IsValid() {
 		local = netip.IPv4Unspecified()
 	}
@@ -169,10 +177,4 @@ func (c *conn) capabilities() AVPs {
 		supportedVendorID.Number(c.node.config.Application.vendor),
 		c.node.application,
 	}
-}
-
-// addressOf returns the zero value for a transport without IP addresses.
-func addressOf(address net.Addr) netip.AddrPort {
-	parsed, _ := netip.ParseAddrPort(address.String())
-	return netip.AddrPortFrom(parsed.Addr().Unmap(), parsed.Port())
 }

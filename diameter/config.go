@@ -3,6 +3,7 @@ package diameter
 import (
 	"cmp"
 	"context"
+	"maps"
 	"net/netip"
 	"time"
 
@@ -38,6 +39,14 @@ type Config struct {
 	OnDown func(Link, error)
 	// AnyDestination serves a request whatever host and realm it is addressed to.
 	AnyDestination bool
+	// Credentials are needed for TLS.
+	Credentials Credentials
+
+	// Tap is shown each message as it is read or queued, in the goroutine of its link.
+	// It must neither wait nor call the Node.
+	Tap func(Message)
+	// Intercept wraps each of the Handlers.
+	Intercept func(next Handler) Handler
 
 	Watchdog     time.Duration // silence before a DWR: Tw of RFC 3539
 	CERTimeout   time.Duration // from connecting to the end of the capabilities exchange
@@ -45,6 +54,7 @@ type Config struct {
 	MaxMessage   int           // bytes in a received message
 	MaxDepth     int           // grouped AVPs inside one another
 	Concurrency  int           // handlers at once on each link; with 1 they run in the order received
+	BusyAfter    time.Duration // how long a request may wait for a handler before it gets 3004; zero: for ever
 
 	Log zerolog.Logger
 }
@@ -56,20 +66,27 @@ func (c Config) withDefaults() Config {
 	c.MaxMessage = positiveOr(c.MaxMessage, DefaultMaxMessage)
 	c.MaxDepth = positiveOr(c.MaxDepth, DefaultMaxDepth)
 	c.Concurrency = positiveOr(c.Concurrency, DefaultConcurrency)
+	if c.Intercept != nil {
+		c.Handlers = maps.Clone(c.Handlers)
+		for command, handler := range c.Handlers {
+			c.Handlers[command] = c.Intercept(handler)
+		}
+	}
 	return c
 }
 
 func positiveOr[T int | time.Duration](value, fallback T) T { return cmp.Or(max(value, 0), fallback) }
 
 // Handler serves a request that has passed the checks of the base protocol and of its
-// grammar. It calls Answer or Refuse before it returns; if it does not, or panics, the
-// answer is 5012. The context ends when the link has closed.
+// grammar. It calls Answer, Refuse or Ignore before it returns; if it does not, or
+// panics, the answer is 5012. The context ends when the link has closed.
 type Handler func(context.Context, *Request)
 
 // Link is a snapshot of one connection to an adjacent peer.
 type Link struct {
 	Host, Realm identity.Host
 	Address     netip.AddrPort
+	Transport   Transport
 	Since       time.Time
 	Product     string // the peer's Product-Name
 	Relay       bool   // the peer advertises the relay application

@@ -7,10 +7,13 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"sync"
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+
+	"example.com/shush/shprofile/identity"
 )
 
 // The bytes that one link may hold.
@@ -42,6 +45,10 @@ const (
 type conn struct {
 	node     *Node
 	socket   net.Conn
+	local    netip.AddrPort
+	dialled  bool          // by us
+	expected identity.Host // who answered at that address the last time
+	unwanted bool          // the peer's DPR asks us to stay away; to be read once down is closed
 	in       *framer
 	out      writer
 	watchdog watchdog
@@ -54,20 +61,23 @@ type conn struct {
 	// Each kind has its own budget, so that none can starve another.
 	inbound, answers, requests, control budget
 
-	mu      sync.Mutex // taken after the Node's and the watchdog's
-	state   state
-	link    Link  // written once, by the reader
-	why     error // the reason for leaving
-	pending map[uint32]pending
-	backlog []job
-	workers int
-	owed    int // jobs that came while the link was open and are not yet answered
+	mu       sync.Mutex // taken after the Node's and the watchdog's
+	state    state
+	link     Link  // written only by the handshake
+	why      error // the reason for leaving
+	pending  map[uint32]pending
+	backlog  []job
+	workers  int
+	watching bool // the backlog, for overdue jobs
+	owed     int  // jobs that came while the link was open and are not yet answered
 }
 
 func newConn(n *Node, socket net.Conn) *conn {
 	c := &conn{
 		node:    n,
 		socket:  socket,
+		local:   addressOf(socket.LocalAddr()),
+		link:    Link{Address: addressOf(socket.RemoteAddr()), Transport: transportOf(socket)},
 		in:      newFramer(socket),
 		out:     writer{wake: make(chan struct{}, 1)},
 		down:    make(chan struct{}),
@@ -90,26 +100,26 @@ func (c *conn) snapshot() (Link, state) {
 }
 
 // run is the whole life of a connection.
-func (c *conn) run(handshake func(*conn) error) {
+func (c *conn) run(handshake func() error) {
 	config := &c.node.config
 	written := make(chan struct{})
 	c.tasks.Go(func() {
 		defer close(written)
-		if err := c.out.run(timedWriter{c}); err != nil {
+		if err := c.out.run(timedWriter{c}, c.link.Transport == SCTP); err != nil {
 			c.abort(err)
 		}
 	})
 	defer c.tasks.Wait()
 
 	timer := c.abortAfter(config.CERTimeout, fmt.Errorf("no capabilities exchange within the limit of %s", config.CERTimeout))
-	err := handshake(c)
+	err := handshake()
 	timer.Stop()
 	if err != nil {
 		event := config.Log.Warn()
-		if err = c.reason(err); errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) {
-			event = config.Log.Debug() // a health check of the port, most likely
+		if err = c.reason(err); errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) || c.dialled {
+			event = config.Log.Debug() // a health check of the port, or an error that the dialler reports
 		}
-		event.Err(err).Str("peer", string(c.link.Host)).Stringer("address", c.socket.RemoteAddr()).Msg("Diameter link not opened")
+		event.Err(err).Str("peer", string(c.link.Host)).Stringer("address", c.link.Address).Msg("Diameter link not opened")
 		c.finish(nil, written)
 		return
 	}
@@ -139,23 +149,25 @@ func (c *conn) read() (*Request, error) {
 			return nil, err
 		}
 		now, command := time.Now(), f.header.CommandCode
+		c.tap(f, false, now)
 		c.watchdog.received(now, !f.isRequest() && command == deviceWatchdog)
 		switch _, ofBase := base.requests[command]; {
 		case !f.isRequest():
-			if command == disconnectPeer && c.isLeaving() {
+			if command == disconnectPeer && c.is(leaving) {
 				c.abort(errPeerClosed) // RFC 6733 §5.4: who gets the DPA closes
 				return nil, errPeerClosed
 			}
 			c.deliver(f)
 		case !ofBase:
-			err = c.enqueue(f)
+			err = c.enqueue(job{frame: f, arrived: now})
 		default:
 			if err := c.control.take(c.ctx, 0); err != nil {
 				return nil, err
 			}
 			if dpr := c.serveBase(f); dpr != nil {
-				cause := disconnectCause.valueName(Number(dpr.AVPs.First(disconnectCause)))
-				return dpr, fmt.Errorf("the peer disconnected, with the cause %s", cause)
+				cause := Number(dpr.AVPs.First(disconnectCause))
+				c.unwanted = cause != Number(rebooting)
+				return dpr, fmt.Errorf("the peer disconnected, with the cause %s", disconnectCause.valueName(cause))
 			}
 		}
 		if err != nil {
@@ -195,7 +207,7 @@ func (c *conn) put(header diam.Header, avps AVPs, charged *budget) error {
 	message, err := encode(header, avps)
 	if err == nil {
 		charged.add(len(message))
-		c.out.put(message, charged)
+		c.queue(message, charged)
 	}
 	return err
 }
@@ -208,10 +220,14 @@ func (c *conn) advance(to state) {
 	c.state = to
 }
 
-func (c *conn) isLeaving() bool {
-	_, state := c.snapshot()
-	return state == leaving
+func (c *conn) is(s state) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.state == s
 }
+
+// healthy reports whether the link may be given a request.
+func (c *conn) healthy() bool { return c.is(open) && !c.watchdog.suspect.Load() }
 
 // leave starts an orderly close from our side (RFC 6733 §5.4).
 func (c *conn) leave(cause *diam.AVP, why error) {
@@ -224,7 +240,7 @@ func (c *conn) leave(cause *diam.AVP, why error) {
 		c.why = why
 		c.advance(leaving)
 		c.tasks.Go(func() {
-			if c.await(c.idle); c.isLeaving() {
+			if c.await(c.idle); c.is(leaving) {
 				c.sendBase(disconnectPeer, cause)
 				defer c.abortAfter(closeTimeout, why).Stop()
 				<-c.down
@@ -268,7 +284,7 @@ func (c *conn) await(event <-chan struct{}) {
 // abort closes the socket at once. The first reason given is kept.
 func (c *conn) abort(why error) {
 	c.cancel(why)
-	c.socket.Close()
+	closeAtOnce(c.socket)
 }
 
 func (c *conn) abortAfter(d time.Duration, why error) *time.Timer {

@@ -2,6 +2,7 @@ package diameter
 
 import (
 	"runtime/debug"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 )
@@ -10,16 +11,17 @@ import (
 // reader go on to answers and watchdogs while handlers are slow.
 type job struct {
 	frame
-	late bool // it came after we began to disconnect
+	arrived time.Time
+	late    bool // it came after we began to disconnect
+	busy    bool // it has waited too long
 }
 
 // cost counts the job's own memory too, so that empty requests fill the budget.
-func (j job) cost() int { return cap(j.body) + 4*diam.HeaderLength }
+func (j job) cost() int { return cap(j.body) + 5*diam.HeaderLength }
 
 // enqueue waits while the backlog is full. The reader then stands still, and TCP
 // holds the peer back.
-func (c *conn) enqueue(f frame) error {
-	j := job{frame: f}
+func (c *conn) enqueue(j job) error {
 	if err := c.inbound.take(c.ctx, j.cost()); err != nil {
 		return err
 	}
@@ -32,6 +34,8 @@ func (c *conn) enqueue(f frame) error {
 	if c.workers < c.node.config.Concurrency {
 		c.workers++
 		c.tasks.Go(c.work)
+	} else {
+		c.watchBacklog()
 	}
 	return nil
 }
@@ -43,10 +47,7 @@ func (c *conn) work() {
 		if c.answers.take(c.ctx, 0) == nil && c.ctx.Err() == nil {
 			c.serve(j)
 		}
-		c.inbound.add(-j.cost())
-		if !j.late {
-			c.settle()
-		}
+		c.settle(j)
 	}
 }
 
@@ -57,12 +58,22 @@ func (c *conn) nextJob() (j job, ok bool) {
 		c.workers--
 		return j, false
 	}
-	j, c.backlog[0] = c.backlog[0], job{}
-	c.backlog = c.backlog[1:]
-	return j, true
+	return c.pop(), true
 }
 
-func (c *conn) settle() {
+// pop takes the oldest job. The caller holds c.mu.
+func (c *conn) pop() (j job) {
+	j, c.backlog[0] = c.backlog[0], job{}
+	c.backlog = c.backlog[1:]
+	j.busy = c.overdue(j)
+	return j
+}
+
+func (c *conn) settle(j job) {
+	c.inbound.add(-j.cost())
+	if j.late {
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.owed--; c.owed == 0 && c.state != open {
@@ -75,6 +86,8 @@ func (c *conn) serve(j job) {
 	r, fault := c.request(j.frame)
 	if j.late {
 		fault = Errorf(TooBusy, nil, "%s is closing this link; send the request on another", config.Host)
+	} else if j.busy && fault == nil {
+		fault = c.node.tooBusy()
 	}
 	if fault != nil {
 		r.Refuse(fault)

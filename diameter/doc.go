@@ -1,5 +1,6 @@
 // Package diameter is a Diameter node (RFC 6733) that serves one stateless application
-// to its adjacent peers. It frames messages, exchanges capabilities, keeps the watchdog
+// to its adjacent peers, over TCP, TLS or SCTP.
+// It frames messages, exchanges capabilities, keeps the watchdog
 // of RFC 3539, disconnects in order, and checks each request against the application's
 // dictionary before a Handler sees it. AVPs are those of go-diameter.
 //
@@ -7,6 +8,6 @@
 // has an Error-Message. Each link has its own goroutines and bounded queues, so a slow,
 // silent or broken peer delays no other.
 //
-// A Node is not an agent: it forwards nothing. It neither redials nor retransmits.
+// A Node is not an agent: it forwards nothing. It does not retransmit either.
 // Requests on one link are served concurrently, so their answers may change places.
 package diameter

@@ -27,11 +27,13 @@ type Node struct {
 	application *diam.AVP // Vendor-Specific-Application-Id
 	identifier  atomic.Uint32
 	session     atomic.Uint64
-	running     sync.WaitGroup // listeners and connections
+	running     sync.WaitGroup  // listeners, diallers and connections
+	serving     context.Context // ends, under mu, when Shutdown begins
+	stop        context.CancelFunc
+	warnedBusy  atomic.Int64 // Unix time
 
 	mu        sync.RWMutex // taken before a conn's
-	closing   bool
-	listeners []net.Listener
+	listeners []func()     // each closes one
 	conns     map[*conn]struct{}
 	routes    map[identity.Host][]*conn // oldest first
 }
@@ -45,6 +47,7 @@ func NewNode(config Config) *Node {
 		conns:       map[*conn]struct{}{},
 		routes:      map[identity.Host][]*conn{},
 	}
+	n.serving, n.stop = context.WithCancel(context.Background())
 	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.
 	now := time.Now().Unix()
 	n.identifier.Store(uint32(now)<<20 | rand.Uint32N(1<<20))
@@ -54,21 +57,20 @@ func NewNode(config Config) *Node {
 
 // Serve accepts peers until Shutdown, and then returns nil. It closes the listener.
 func (n *Node) Serve(listener net.Listener) error {
-	defer listener.Close()
-	if !n.start(func() { n.listeners = append(n.listeners, listener) }) {
+	closeListener := sync.OnceFunc(func() { listener.Close() }) // SCTP's must not be closed twice
+	defer closeListener()
+	if !n.start(func() { n.listeners = append(n.listeners, closeListener) }) {
 		return nil
 	}
 	defer n.running.Done()
 	for {
 		socket, err := listener.Accept()
 		if err == nil {
-			n.connect(socket, (*conn).respond)
+			c := newConn(n, socket)
+			n.run(c, c.respond)
 			continue
 		}
-		n.mu.RLock()
-		closing := n.closing
-		n.mu.RUnlock()
-		if closing {
+		if n.serving.Err() != nil {
 			return nil
 		}
 		if _, passing := errors.AsType[syscall.Errno](err); !passing {
@@ -80,50 +82,23 @@ func (n *Node) Serve(listener net.Listener) error {
 	}
 }
 
-// Dial opens a link over TCP. The context bounds only that. If the peer refuses the
-// CER, the error is an *Error.
-func (n *Node) Dial(ctx context.Context, address string) (Link, error) {
-	socket, err := new(net.Dialer).DialContext(ctx, "tcp", address)
-	if err != nil {
-		return Link{}, err
-	}
-	outcome := make(chan error, 1)
-	c := n.connect(socket, func(c *conn) error {
-		stop := context.AfterFunc(ctx, func() { c.abort(ctx.Err()) })
-		err := c.initiate()
-		if !stop() {
-			err = ctx.Err()
-		}
-		outcome <- c.reason(err)
-		return err
-	})
-	if c == nil {
-		return Link{}, errShutdown
-	}
-	if err := <-outcome; err != nil {
-		return Link{}, fmt.Errorf("exchange capabilities with %s: %w", address, err)
-	}
-	link, _ := c.snapshot()
-	return link, nil
-}
-
 // start registers something that Shutdown must await, unless it is too late.
 func (n *Node) start(register func()) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if !n.closing {
-		n.running.Add(1)
-		register()
+	if n.serving.Err() != nil {
+		return false
 	}
-	return !n.closing
+	n.running.Add(1)
+	register()
+	return true
 }
 
-// connect takes over a socket. It returns nil after Shutdown.
-func (n *Node) connect(socket net.Conn, handshake func(*conn) error) *conn {
-	c := newConn(n, socket)
+// run takes over a connection. After Shutdown it closes it and returns false.
+func (n *Node) run(c *conn, handshake func() error) bool {
 	if !n.start(func() { n.conns[c] = struct{}{} }) {
 		c.abort(errShutdown)
-		return nil
+		return false
 	}
 	go func() {
 		defer n.running.Done()
@@ -132,7 +107,7 @@ func (n *Node) connect(socket net.Conn, handshake func(*conn) error) *conn {
 		defer n.mu.Unlock()
 		delete(n.conns, c)
 	}()
-	return c
+	return true
 }
 
 func (n *Node) connections() []*conn {
@@ -147,7 +122,7 @@ func (n *Node) route(peer identity.Host) *conn {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	for _, c := range slices.Backward(n.routes[peer]) {
-		if link, state := c.snapshot(); state == open && !link.Suspect {
+		if c.healthy() {
 			return c
 		}
 	}
@@ -189,16 +164,26 @@ func (n *Node) Disconnect(match func(Link) bool) {
 	}
 }
 
-// Shutdown stops accepting peers, closes every link as Disconnect does, and waits for
-// all goroutines, handlers included. If the context ends first, it cuts the links that
-// remain, which ends their handlers' contexts, and returns the context's error.
+// Cut closes the links that match at once, as a fault of the network would.
+func (n *Node) Cut(match func(Link) bool) {
+	for _, c := range n.connections() {
+		if link, _ := c.snapshot(); match(link) {
+			c.abort(errors.New("this node cut the link"))
+		}
+	}
+}
+
+// Shutdown stops accepting and dialling peers, closes every link as Disconnect does,
+// and waits for all goroutines, handlers included. If the context ends first, it cuts the
+// links that remain, which ends their handlers' contexts, and returns the context's error.
 func (n *Node) Shutdown(ctx context.Context) error {
 	n.mu.Lock()
 	listeners := n.listeners
-	n.closing, n.listeners = true, nil
+	n.listeners = nil
+	n.stop()
 	n.mu.Unlock()
-	for _, listener := range listeners {
-		listener.Close()
+	for _, closeListener := range listeners {
+		closeListener()
 	}
 	conns := n.connections()
 	for _, c := range conns {

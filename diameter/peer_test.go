@@ -157,7 +157,6 @@ func (l pipeListener) Accept() (net.Conn, error) {
 }
 
 func (l pipeListener) Close() error {
-	defer func() { _ = recover() }() // closed before
 	close(l)
 	return nil
 }

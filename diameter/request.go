@@ -112,6 +112,9 @@ func (r *Request) Refuse(refusal *Error, avps ...*diam.AVP) {
 	r.reply(refusal.Result, avps, refusal.avps())
 }
 
+// Ignore leaves the request without an answer, which only a test of the peer should do.
+func (r *Request) Ignore() { r.answered = true }
+
 // reply follows RFC 6733 §6.2.
 func (r *Request) reply(result Result, content, explanation AVPs) {
 	if r.answered {

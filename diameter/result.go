@@ -39,6 +39,16 @@ var (
 	NoCommonSecurity       = Result{Code: diam.NoCommonSecurity}
 )
 
+// ResultOf returns the result of an answer, or the zero Result if it has none. If it has
+// both kinds, a failure in either counts.
+func ResultOf(avps AVPs) Result {
+	result := Result{Code: Number(avps.First(resultCode))}
+	if group := Members(avps.First(experimentalResult)); group != nil && (result.Code == 0 || result == Success) {
+		result = Result{Number(group.First(vendorID)), Number(group.First(experimentalResultCode))}
+	}
+	return result
+}
+
 // String returns the code and its name, as in "2001 DIAMETER_SUCCESS".
 func (r Result) String() string {
 	if name := dictionaries.ResultName(r.Vendor, r.Code); name != "" {

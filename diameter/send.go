@@ -69,7 +69,7 @@ func (n *Node) Send(ctx context.Context, peer identity.Host, command uint32, avp
 		return nil, ErrNoRoute
 	}
 	c.pending[id] = p
-	c.out.put(message, &c.requests)
+	c.queue(message, &c.requests)
 	return func(ctx context.Context) (Answer, error) { return c.wait(ctx, id, p) }, nil
 }
 
@@ -112,11 +112,7 @@ func (n *Node) answer(f frame) (Answer, error) {
 	if fault != nil {
 		return Answer{}, errors.New("the answer cannot be read: " + fault.Message)
 	}
-	result := Result{Code: Number(avps.First(resultCode))}
-	// With both, a failure in either counts.
-	if group := Members(avps.First(experimentalResult)); group != nil && (result.Code == 0 || result == Success) {
-		result = Result{Number(group.First(vendorID)), Number(group.First(experimentalResultCode))}
-	}
+	result := ResultOf(avps)
 	switch {
 	case result.Code == 0:
 		return Answer{}, errors.New("the answer has neither Result-Code nor Experimental-Result")

@@ -48,8 +48,13 @@ func (w *writer) signal() {
 }
 
 // run flushes only when nothing more is queued, so that a burst costs few system calls.
-func (w *writer) run(socket io.Writer) error {
-	out := bufio.NewWriterSize(socket, bufferSize)
+// With records, each message is one write.
+func (w *writer) run(socket io.Writer, records bool) error {
+	size := bufferSize
+	if records {
+		size = 1 // what exceeds an empty buffer goes straight through
+	}
+	out := bufio.NewWriterSize(socket, size)
 	var batch []queued
 	for {
 		w.mu.Lock()
