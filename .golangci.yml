@@ -91,7 +91,7 @@ linters:
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
         hss:
-          files: ["**/internal/hss/*.go"]
+          files: ["**/internal/hss/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:

@@ -1,0 +1,142 @@
+package hss
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+	"sync"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/storage"
+)
+
+// HistoryFilter selects changes.
+type HistoryFilter struct {
+	Who Who // "": all changes; otherwise those of whoever has, or once had, that identity
+	storage.Span
+}
+
+// History returns a page of changes.
+func (h *HSS) History(ctx context.Context, filter HistoryFilter, limit int) (Page[Change], error) {
+	return read(ctx, h, func(r storage.Reader) (Page[Change], error) {
+		subjects, err := filter.subjects(r)
+		if err != nil {
+			return Page[Change]{}, err
+		}
+		return page(merged(r, subjects, filter.Span), limit, func(Change) bool { return true })
+	})
+}
+
+func (f HistoryFilter) subjects(r storage.Reader) ([]shprofile.SubscriberID, error) {
+	if f.Who == "" {
+		return []shprofile.SubscriberID{0}, nil
+	}
+	key, err := f.Who.key(r)
+	if err != nil {
+		return nil, err
+	}
+	ids, err := storage.Collect(r.FormerHolders(key), 0)
+	if err != nil {
+		return nil, err
+	}
+	switch set, err := r.Locate(key); {
+	case err == nil && !slices.Contains(ids, set.Subscriber):
+		ids = append(ids, set.Subscriber)
+	case absent(err) && len(ids) == 0:
+		return nil, unknownSubscriber(key)
+	case err != nil && !absent(err):
+		return nil, err
+	}
+	return ids, nil
+}
+
+// merged yields the changes of several subscribers in the order of the span.
+func merged(r storage.Reader, subjects []shprofile.SubscriberID, span storage.Span) iter.Seq2[Change, error] {
+	if len(subjects) == 1 {
+		return r.History(subjects[0], span)
+	}
+	return func(yield func(Change, error) bool) {
+		for {
+			var heads []Change
+			for _, id := range subjects {
+				head, err := storage.Collect(r.History(id, span), 1)
+				if err != nil {
+					yield(Change{}, err)
+					return
+				}
+				heads = append(heads, head...)
+			}
+			if len(heads) == 0 {
+				return
+			}
+			slices.SortFunc(heads, func(a, b Change) int { return cmp.Compare(a.Revision, b.Revision) })
+			next := heads[0]
+			if span.NewestFirst {
+				next = heads[len(heads)-1]
+				span.Before = next.Revision
+			} else {
+				span.After = next.Revision
+			}
+			if !yield(next, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Follow yields the changes that follow filter.After as they are made, until the
+// context ends.
+func (h *HSS) Follow(ctx context.Context, filter HistoryFilter) iter.Seq2[Change, error] {
+	const batch = 100
+	filter.Before, filter.NewestFirst = 0, false
+	return func(yield func(Change, error) bool) {
+		for {
+			changed := h.changed.next()
+			p, err := h.History(ctx, filter, batch)
+			if err != nil {
+				yield(Change{}, err)
+				return
+			}
+			for _, c := range p.Items {
+				if filter.After = c.Revision; !yield(c, nil) {
+					return
+				}
+			}
+			if p.Last != nil {
+				filter.After = p.Last.Revision
+				continue
+			}
+			select {
+			case <-changed:
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
+}
+
+// broadcast wakes any number of waiters.
+type broadcast struct {
+	mu      sync.Mutex
+	waiting chan struct{}
+}
+
+// next returns a channel that the next signal closes.
+func (b *broadcast) next() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.waiting == nil {
+		b.waiting = make(chan struct{})
+	}
+	return b.waiting
+}
+
+func (b *broadcast) signal() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.waiting != nil {
+		close(b.waiting)
+		b.waiting = nil
+	}
+}

@@ -1,0 +1,134 @@
+package hss
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/xmldoc"
+	"example.com/shush/notify"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// DefaultMaxItem is the size of the largest item, unless Config says otherwise.
+const DefaultMaxItem = 256 << 10
+
+// The records that front doors see, which do not import the store.
+type (
+	// Actor is who makes a change, and by which door.
+	Actor = storage.Actor
+	// Revision numbers the changes.
+	Revision = storage.Revision
+	// Change is one entry of the history.
+	Change = storage.Change
+	// Difference is two values of a setting.
+	Difference = storage.Difference
+	// Peer is an entry of the permissions list.
+	Peer = storage.Peer
+	// Topic is what identifies a subscription.
+	Topic = storage.Topic
+	// Subscription is an AS's wish to be told of changes.
+	Subscription = storage.Subscription
+	// MarkKey identifies a mark of the outbox.
+	MarkKey = storage.MarkKey
+	// Link is one connection to an adjacent peer.
+	Link = diameter.Link
+	// Receipt says what has become of a mark.
+	Receipt = notify.Receipt
+)
+
+// DoorCLI is the door of a local command.
+const DoorCLI = storage.DoorCLI
+
+// Config is what an HSS needs. Only Store is required.
+type Config struct {
+	Store       storage.Store
+	Lab         bool // admit peers that are not listed
+	MaxItem     int  // bytes
+	MaxXMLDepth int
+	PushTimeout time.Duration
+	Now         func() time.Time
+	Log         zerolog.Logger
+}
+
+// Links is the Diameter side of an HSS, as an sh.Server provides it.
+type Links interface {
+	Links() []diameter.Link
+	Connected(identity.Host) bool
+	Disconnect(match func(diameter.Link) bool)
+	Notify(ctx context.Context, peer identity.Host, n sh.Notification) (wait func(context.Context) error, err error)
+}
+
+// HSS is the operations on one store. Its methods may be called concurrently.
+type HSS struct {
+	config   Config
+	links    Links
+	notifier *notify.Notifier
+	answers  firstAnswers
+	changed  broadcast     // after each commit that adds to the history
+	newEnd   chan struct{} // a bar with an end has been stored
+	stop     context.CancelFunc
+	running  sync.WaitGroup
+}
+
+// New returns an HSS that is ready once Start has been called.
+func New(config Config) *HSS {
+	config.MaxItem = cmp.Or(config.MaxItem, DefaultMaxItem)
+	config.MaxXMLDepth = cmp.Or(config.MaxXMLDepth, xmldoc.DefaultDepth)
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	h := &HSS{config: config, newEnd: make(chan struct{}, 1)}
+	h.notifier = notify.New(notify.Config{Store: config.Store, Sender: sender{h}, Timeout: config.PushTimeout, Log: config.Log})
+	return h
+}
+
+// Start gives the HSS its links and starts its timers. Bars that ended while no server
+// ran begin to be lifted before it returns.
+func (h *HSS) Start(links Links) {
+	ctx, stop := context.WithCancel(context.Background())
+	h.links, h.stop = links, stop
+	pause := h.liftEndedBars(ctx)
+	h.running.Go(func() { h.watchBarEnds(ctx, pause) })
+	h.running.Go(func() { h.watchExpiry(ctx) })
+}
+
+// Close stops the timers and the pushes. The store stays open.
+func (h *HSS) Close() {
+	h.stop()
+	h.running.Wait()
+	h.notifier.Close()
+}
+
+// now is in UTC and whole microseconds, which every store gives back unchanged.
+func (h *HSS) now() time.Time { return stored(h.config.Now()) }
+
+func stored(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
+
+// Status is the state of a server at a glance.
+type Status struct {
+	storage.Totals
+	Lab   bool
+	Links []diameter.Link
+}
+
+// Status counts what the store holds and lists who is connected.
+func (h *HSS) Status(ctx context.Context) (Status, error) {
+	totals, err := read(ctx, h, storage.Reader.Totals)
+	return Status{totals, h.config.Lab, h.links.Links()}, err
+}
+
+// read returns what fn finds in a snapshot of the store.
+func read[T any](ctx context.Context, h *HSS, fn func(storage.Reader) (T, error)) (result T, _ error) {
+	err := h.config.Store.View(ctx, func(r storage.Reader) (err error) {
+		result, err = fn(r)
+		return err
+	})
+	return result, err
+}

@@ -1,0 +1,120 @@
+package hss
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// NewPeer returns an entry with all that the standard allows (TS 29.328 table 7.6.1).
+func NewPeer(host identity.Host) Peer {
+	return Peer{
+		Host: host,
+		Pull: shprofile.Pull.References(), Update: shprofile.Update.References(), Subscribe: shprofile.Subscribe.References(),
+	}
+}
+
+// permit is what a host may do.
+type permit struct {
+	Peer
+	listed bool
+}
+
+// permissions refuses a host that has none with a NotFound.
+func (h *HSS) permissions(r storage.Reader, host identity.Host) (permit, error) {
+	p, err := r.Peer(host)
+	switch {
+	case !absent(err):
+		return permit{p, true}, err
+	case !h.config.Lab:
+		return permit{}, NotFound.Errorf("%s is not a peer of this HSS; its operator can run `shush peer allow %[1]s`", host)
+	}
+	p = NewPeer(host)
+	p.Relay = true
+	return permit{Peer: p}, nil
+}
+
+func (p permit) checkAddress(address netip.Addr) error {
+	address = address.Unmap().WithZone("")
+	if len(p.From) > 0 && !slices.ContainsFunc(p.From, func(from netip.Prefix) bool { return from.Contains(address) }) {
+		return Conflict.Errorf("%s may not connect from %s; the operator of this HSS can change that with `shush peer allow %[1]s --from CIDR`", p.Host, address)
+	}
+	return nil
+}
+
+func (h *HSS) adjacent(r storage.Reader, host identity.Host, address netip.Addr) (permit, error) {
+	p, err := h.permissions(r, host)
+	if err != nil {
+		return p, err
+	}
+	return p, p.checkAddress(address)
+}
+
+// Admit decides on a new link.
+func (h *HSS) Admit(link diameter.Link) error {
+	_, err := read(context.Background(), h, func(r storage.Reader) (permit, error) {
+		return h.adjacent(r, link.Host, link.Address.Addr())
+	})
+	if err != nil && CauseOf(err) == 0 {
+		h.config.Log.Error().Err(err).Msg("cannot read the permissions list")
+		return errors.New("the permissions list cannot be read just now; try again")
+	}
+	return err
+}
+
+// speaker returns the permissions of a request's Origin-Host, if its link may speak for it.
+func (h *HSS) speaker(r storage.Reader, origin sh.Origin) (permit, error) {
+	link, err := h.adjacent(r, origin.Peer, origin.Address)
+	if err != nil || origin.Host == origin.Peer {
+		return link, err
+	}
+	if !link.Relay {
+		return link, Conflict.Errorf("this link is %s's, which may not speak for %s; send the Origin-Host of the CER, or have the operator run `shush peer allow %[1]s --relay`", origin.Peer, origin.Host)
+	}
+	p, err := h.permissions(r, origin.Host)
+	if err == nil && !link.listed { // the lab's open door must not widen a listed host's entry
+		p.WriteODB = false
+		err = p.checkAddress(origin.Address)
+	}
+	return p, err
+}
+
+// authorize is step 1 of each procedure. It comes before anything that would tell who
+// is a subscriber.
+func (h *HSS) authorize(r storage.Reader, origin sh.Origin, op shprofile.Operation, references []shprofile.DataReference) (Peer, error) {
+	p, err := h.speaker(r, origin)
+	granted, denial := p.Pull, sh.UserDataCannotBeRead
+	switch op {
+	case shprofile.Update:
+		granted, denial = p.Update, sh.UserDataCannotBeModified
+	case shprofile.Subscribe:
+		granted, denial = p.Subscribe, sh.UserDataCannotBeNotified
+	}
+	if CauseOf(err) != 0 {
+		return p.Peer, refuse(denial, "%v", err)
+	}
+	if err != nil {
+		return p.Peer, err
+	}
+	for _, ref := range references {
+		switch {
+		case !op.References().Has(ref):
+			return p.Peer, refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", op, ref)
+		case !granted.Has(ref):
+			return p.Peer, refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[2]s REFS`", origin.Host, op, ref)
+		}
+	}
+	return p.Peer, nil
+}
+
+func refuse(result diameter.Result, format string, args ...any) *sh.Error {
+	return &sh.Error{Result: result, Message: fmt.Sprintf(format, args...)}
+}
