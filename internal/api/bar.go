@@ -1,0 +1,95 @@
+package api
+
+import (
+	"slices"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+)
+
+// Bar holds one category in force for one reason.
+type Bar struct {
+	Category odb.Category `json:"category"`
+	Reason   odb.Reason   `json:"reason"`
+	Note     string       `json:"note,omitempty"`
+	Author   string       `json:"author"`
+	Since    time.Time    `json:"since"`
+	Until    time.Time    `json:"until,omitzero"`
+}
+
+func barOf(b odb.Bar) Bar { return Bar(b) }
+
+// BarRequest sets bars.
+type BarRequest struct {
+	Subject
+	Waiting
+	Categories []odb.Category `json:"categories"`
+	Reason     string         `json:"reason,omitempty"` // "manual" if there is none
+	Note       string         `json:"note,omitempty"`
+	Until      time.Time      `json:"until,omitzero"`
+	Widen      bool           `json:"widen,omitempty"`
+}
+
+// SetBars is `shush bar`.
+var SetBars = endpoint(spec{pattern: "POST /v1/subscribers/{who}/bars", role: operator, summary: "Bar a subscriber"},
+	func(c *call, in BarRequest) (Edited, error) {
+		reason, err := odb.ParseReason(in.Reason)
+		if err != nil {
+			return Edited{}, hss.Invalid.Wrap(err)
+		}
+		return editedOf(c.HSS.Bar(c, c.order(in.Waiting), in.Who, hss.Barring{
+			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Widen: in.Widen,
+		}))
+	})
+
+// UnbarRequest lifts the bars of one reason, "manual" if none is given, or with All of
+// every reason. Without categories it lifts any.
+type UnbarRequest struct {
+	Subject
+	Waiting
+	Categories []odb.Category `query:"category"`
+	Reason     string         `query:"reason"`
+	All        bool           `query:"all"`
+	Note       string         `query:"note"`
+}
+
+// Unbarred is the answer to an UnbarRequest.
+type Unbarred struct {
+	Lifted []Bar `json:"lifted"`
+	Edited
+}
+
+// LiftBars is `shush unbar`.
+var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role: operator, summary: "Lift a subscriber's bars"},
+	func(c *call, in UnbarRequest) (Unbarred, error) {
+		var p parser
+		lifting := hss.Lifting{Categories: odb.SetOf(in.Categories...), Note: in.Note}
+		switch {
+		case !in.All:
+			lifting.Reason = parseOne(&p, in.Reason, odb.ParseReason)
+		case in.Reason != "":
+			p.err = hss.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
+		}
+		if p.err != nil {
+			return Unbarred{}, p.err
+		}
+		lifted, err := c.HSS.Unbar(c, c.order(in.Waiting), in.Who, lifting)
+		edited, err := editedOf(lifted.Edited, err)
+		return Unbarred{viewsOf(lifted.Bars, barOf), edited}, err
+	})
+
+// Category is one kind of operator determined barring.
+type Category struct {
+	Name odb.Category `json:"name"`
+	Bars string       `json:"bars"`
+}
+
+// Categories explains them all.
+func Categories() []Category {
+	return viewsOf(slices.Collect(odb.All.Categories()), func(c odb.Category) Category { return Category{c, c.Description()} })
+}
+
+// ListCategories is `shush bar --list`.
+var ListCategories = endpoint(spec{pattern: "GET /v1/categories", role: reader, summary: "List the categories of barring"},
+	func(*call, struct{}) (Page[Category], error) { return Page[Category]{Items: Categories()}, nil })

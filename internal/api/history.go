@@ -1,0 +1,103 @@
+package api
+
+import (
+	"iter"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+)
+
+// Change is one entry of the history.
+type Change struct {
+	Change      hss.Revision `json:"change"`
+	Time        time.Time    `json:"time"`
+	Author      string       `json:"author"`
+	Door        string       `json:"door"`
+	Action      string       `json:"action"`
+	Subject     string       `json:"subject"`
+	Reason      odb.Reason   `json:"reason,omitempty"`
+	Note        string       `json:"note,omitempty"`
+	Differences []Difference `json:"differences"`
+	Items       []ItemChange `json:"items,omitempty"`
+}
+
+// Difference is two values of a setting. An absent value is "".
+type Difference struct {
+	Name   string `json:"name"`
+	Before string `json:"before"`
+	After  string `json:"after"`
+}
+
+func differenceOf(d hss.Difference) Difference { return Difference(d) }
+
+// ItemChange is two versions of an item. One that does not exist is null.
+type ItemChange struct {
+	Name   shprofile.ServiceIndication `json:"service_indication"`
+	Before *Item                       `json:"before"`
+	After  *Item                       `json:"after"`
+}
+
+func changeOf(c hss.Change) Change {
+	version := func(it shprofile.Item) *Item {
+		if !it.Exists() {
+			return nil
+		}
+		return new(itemOf(it))
+	}
+	view := Change{
+		Change: c.Revision, Time: c.Time, Author: c.Author, Door: string(c.Door), Action: string(c.Action),
+		Subject: c.Subject, Reason: c.Reason, Note: c.Note, Differences: viewsOf(hss.Differences(c), differenceOf),
+	}
+	for _, it := range c.Items {
+		view.Items = append(view.Items, ItemChange{it.After.ServiceIndication, version(it.Before), version(it.After)})
+	}
+	return view
+}
+
+// HistoryFilter selects changes.
+type HistoryFilter struct {
+	Who   hss.Who      `query:"who"`
+	After hss.Revision `query:"after"`
+}
+
+func (f HistoryFilter) parse() hss.HistoryFilter {
+	filter := hss.HistoryFilter{Who: f.Who}
+	filter.After = f.After
+	return filter
+}
+
+// HistoryRequest asks for a page of changes, oldest first unless it says otherwise.
+type HistoryRequest struct {
+	HistoryFilter
+	NewestFirst bool `query:"newest_first"`
+	Paging
+}
+
+// ListHistory is `shush history`.
+var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summary: "List changes"},
+	func(c *call, in HistoryRequest) (Page[Change], error) {
+		filter := in.parse()
+		fetch := func(last hss.Revision, limit int) (hss.Page[hss.Change], error) {
+			if filter.NewestFirst = in.NewestFirst; in.NewestFirst {
+				filter.Before = last
+			} else {
+				filter.After = max(filter.After, last)
+			}
+			return c.HSS.History(c, filter, limit)
+		}
+		return pageOf(in.Paging, fetch, func(c hss.Change) hss.Revision { return c.Revision }, changeOf)
+	})
+
+// FollowHistory is `shush history --follow`.
+var FollowHistory = feed(spec{pattern: "GET /v1/history/follow", role: reader, summary: "Follow changes as they are made"},
+	func(c *call, in HistoryFilter) (iter.Seq2[Change, error], error) {
+		return func(yield func(Change, error) bool) {
+			for change, err := range c.HSS.Follow(c, in.parse()) {
+				if !yield(changeOf(change), err) {
+					return
+				}
+			}
+		}, nil
+	})

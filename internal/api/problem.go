@@ -1,0 +1,48 @@
+package api
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+
+	"example.com/shush/internal/hss"
+)
+
+const problemType = "application/problem+json"
+
+// Problem is a refusal or a failure (RFC 9457).
+type Problem struct {
+	Status int    `json:"status"`
+	Title  string `json:"title"`
+	Detail string `json:"detail"`
+}
+
+func (p *Problem) Error() string { return p.Detail }
+
+func newProblem(status int, detail string) *Problem {
+	return &Problem{Status: status, Title: http.StatusText(status), Detail: detail}
+}
+
+var statusOf = map[hss.Cause]int{
+	hss.Invalid:  http.StatusBadRequest,
+	hss.NotFound: http.StatusNotFound,
+	hss.Conflict: http.StatusConflict,
+	hss.TooLarge: http.StatusRequestEntityTooLarge,
+}
+
+// problem is the one place where an error becomes an answer.
+func (c *call) problem(err error) *Problem {
+	if p, ok := errors.AsType[*Problem](err); ok {
+		return p
+	}
+	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is larger than the limit of %d bytes (--max-body)", large.Limit))
+	}
+	if status, refused := statusOf[hss.CauseOf(err)]; refused {
+		return newProblem(status, err.Error())
+	}
+	if c.Err() == nil {
+		c.Log.Error().Err(err).Msg("request failed")
+	}
+	return newProblem(http.StatusInternalServerError, err.Error())
+}

@@ -1,0 +1,34 @@
+package api
+
+import (
+	"time"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// Server describes a running server.
+type Server struct {
+	Host     identity.Host `json:"origin_host"`
+	Realm    identity.Host `json:"origin_realm"`
+	Diameter string        `json:"diameter"` // the address that it listens on
+	Store    string        `json:"store"`
+	PID      int           `json:"pid"`
+	Started  time.Time     `json:"started"`
+}
+
+// Status is the state of a server at a glance.
+type Status struct {
+	Server
+	Lab           bool   `json:"lab"`
+	Subscribers   int    `json:"subscribers"`
+	Subscriptions int    `json:"subscriptions"`
+	Outbox        int    `json:"outbox"`
+	Links         []Link `json:"links"`
+}
+
+// GetStatus is `shush status`.
+var GetStatus = endpoint(spec{pattern: "GET /v1/status", role: reader, summary: "Show the server's state"},
+	func(c *call, _ struct{}) (Status, error) {
+		s, err := c.HSS.Status(c)
+		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf)}, err
+	})

@@ -1,0 +1,170 @@
+package api
+
+import (
+	"slices"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+// Subscriber is what the operator has set for one subscriber.
+type Subscriber struct {
+	Number            identity.Number     `json:"number"`
+	IMSI              identity.IMSI       `json:"imsi,omitempty"`
+	Identities        []identity.Public   `json:"identities"`
+	AliasSets         [][]identity.Public `json:"alias_sets,omitempty"` // only if there are several
+	PrivateIdentities []identity.Private  `json:"private_identities,omitempty"`
+	State             string              `json:"state"`
+	SCSCF             identity.Public     `json:"scscf,omitempty"`
+	HomeCountry       identity.Country    `json:"home_country,omitempty"` // only if it is set
+	RoamingIn         identity.Country    `json:"roaming_in,omitempty"`
+	Bars              []Bar               `json:"bars"`
+	InForce           []odb.Category      `json:"in_force"` // what an AS is told
+}
+
+func subscriberOf(s shprofile.Subscriber) Subscriber {
+	view := Subscriber{
+		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities,
+		State: s.State.String(), SCSCF: s.SCSCFName, HomeCountry: s.Context.HomeCountry, RoamingIn: s.Context.RoamingIn,
+		Bars: viewsOf(s.Bars, barOf), InForce: slices.AppendSeq([]odb.Category{}, s.Bars.InForce().Categories()),
+	}
+	if len(s.AliasSets) > 1 {
+		view.AliasSets = viewsOf(s.AliasSets, func(set shprofile.AliasSet) []identity.Public { return set.Identities })
+	}
+	return view
+}
+
+// Edited is the answer to a change to one subscriber.
+type Edited struct {
+	Subscriber Subscriber `json:"subscriber"`
+	Delivery
+}
+
+func editedOf(e hss.Edited, err error) (Edited, error) {
+	return Edited{subscriberOf(e.Subscriber), deliveryOf(e.Outcome)}, err
+}
+
+// Settings are changes to a subscriber. An absent member leaves its setting alone, and
+// an empty text clears it.
+type Settings struct {
+	Number           string     `json:"number,omitempty"`
+	IMSI             *string    `json:"imsi,omitempty"`
+	AddIdentities    []string   `json:"add_identities,omitempty"`
+	AddAliasSets     [][]string `json:"add_alias_sets,omitempty"`
+	RemoveIdentities []string   `json:"remove_identities,omitempty"`
+	AddPrivate       []string   `json:"add_private_identities,omitempty"`
+	RemovePrivate    []string   `json:"remove_private_identities,omitempty"`
+	HomeCountry      *string    `json:"home_country,omitempty"`
+	RoamingIn        *string    `json:"roaming_in,omitempty"`
+	State            *string    `json:"state,omitempty"`
+	SCSCF            *string    `json:"scscf,omitempty"`
+}
+
+func (in Settings) parse() (hss.Settings, error) {
+	var p parser
+	publics := func(texts []string) []identity.Public { return parseEach(&p, texts, identity.ParsePublic) }
+	s := hss.Settings{
+		Number:           in.Number,
+		IMSI:             parseOptional(&p, in.IMSI, identity.ParseIMSI),
+		AddIdentities:    publics(in.AddIdentities),
+		AddAliasSets:     slices.DeleteFunc(viewsOf(in.AddAliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
+		RemoveIdentities: publics(in.RemoveIdentities),
+		AddPrivate:       parseEach(&p, in.AddPrivate, identity.ParsePrivate),
+		RemovePrivate:    parseEach(&p, in.RemovePrivate, identity.ParsePrivate),
+		HomeCountry:      parseOptional(&p, in.HomeCountry, identity.ParseCountry),
+		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseCountry),
+		State:            parseOptional(&p, in.State, shprofile.ParseIMSUserState),
+		SCSCFName:        parseOptional(&p, in.SCSCF, identity.ParsePublic),
+	}
+	return s, p.err
+}
+
+// AddRequest creates the subscriber that has Number.
+type AddRequest struct {
+	Waiting
+	Settings
+}
+
+// AddSubscriber is `shush subscriber add`.
+var AddSubscriber = endpoint(spec{pattern: "POST /v1/subscribers", role: operator, summary: "Add a subscriber"},
+	func(c *call, in AddRequest) (Edited, error) {
+		settings, err := in.parse()
+		if err != nil {
+			return Edited{}, err
+		}
+		return editedOf(c.HSS.AddSubscriber(c, c.order(in.Waiting), settings))
+	})
+
+// SetRequest changes a subscriber.
+type SetRequest struct {
+	Subject
+	Waiting
+	Settings
+}
+
+// SetSubscriber is `shush subscriber set`.
+var SetSubscriber = endpoint(spec{pattern: "PATCH /v1/subscribers/{who}", role: operator, summary: "Change a subscriber's identities, state or location"},
+	func(c *call, in SetRequest) (Edited, error) {
+		settings, err := in.parse()
+		if err != nil {
+			return Edited{}, err
+		}
+		return editedOf(c.HSS.SetSubscriber(c, c.order(in.Waiting), in.Who, settings))
+	})
+
+// DeleteRequest deletes a subscriber.
+type DeleteRequest struct {
+	Subject
+	Waiting
+}
+
+// DeleteSubscriber is `shush subscriber delete`.
+var DeleteSubscriber = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}", role: operator, summary: "Delete a subscriber"},
+	func(c *call, in DeleteRequest) (Edited, error) {
+		return editedOf(c.HSS.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
+	})
+
+// Picture is all that is known of one subscriber.
+type Picture struct {
+	Subscriber
+	Items         []ItemSummary  `json:"items"`
+	Subscriptions []Subscription `json:"subscriptions"`
+	Outstanding   []Push         `json:"outstanding"`
+}
+
+// ShowSubscriber is `shush subscriber show`.
+var ShowSubscriber = endpoint(spec{pattern: "GET /v1/subscribers/{who}", role: reader, summary: "Show a subscriber"},
+	func(c *call, in Subject) (Picture, error) {
+		p, err := c.HSS.Subscriber(c, in.Who)
+		return Picture{
+			Subscriber: subscriberOf(p.Subscriber), Items: viewsOf(p.Items, summaryOf),
+			Subscriptions: viewsOf(p.Subscriptions, subscriptionOf), Outstanding: viewsOf(p.Outstanding, pushOf),
+		}, err
+	})
+
+// SubscribersRequest selects subscribers.
+type SubscribersRequest struct {
+	Barred bool   `query:"barred"`
+	Reason string `query:"reason"`
+	Paging
+}
+
+// ListSubscribers is `shush subscriber list`.
+var ListSubscribers = endpoint(spec{pattern: "GET /v1/subscribers", role: reader, summary: "List subscribers by number"},
+	func(c *call, in SubscribersRequest) (Page[Subscriber], error) {
+		var p parser
+		filter := hss.SubscriberFilter{Barred: in.Barred}
+		if in.Reason != "" {
+			filter.Reason = parseOne(&p, in.Reason, odb.ParseReason)
+		}
+		if p.err != nil {
+			return Page[Subscriber]{}, p.err
+		}
+		return pageOf(in.Paging,
+			func(after identity.Number, limit int) (hss.Page[shprofile.Subscriber], error) {
+				return c.HSS.Subscribers(c, filter, after, limit)
+			},
+			func(s shprofile.Subscriber) identity.Number { return s.Number }, subscriberOf)
+	})
