@@ -15,9 +15,19 @@ func Program(t testing.TB, name string) string {
 	t.Helper()
 	path, err := exec.LookPath(name)
 	if err != nil {
-		t.Skipf("needs the program %s, which scripts/test installs", name)
+		Missing(t, "the program "+name)
 	}
 	return path
+}
+
+// Missing skips a test for want of something that scripts/test installs. Under that
+// script it fails the test.
+func Missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("SHUSH_TEST_STRICT") != "" {
+		t.Fatalf("needs %s, which scripts/test should have installed", what)
+	}
+	t.Skipf("needs %s, which scripts/test installs", what)
 }
 
 // Shared returns the path of a schema or sample that is other people's work, and is

@@ -1,0 +1,179 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// What a server is called, and where it listens, unless Config says otherwise.
+const (
+	DefaultListen               = "127.0.0.1:3868"
+	DefaultHost   identity.Host = "hss.ims.example"
+	DefaultRealm  identity.Host = "ims.example"
+)
+
+// Config holds the node settings. Only Data is required. Of the parts' own settings, the
+// node fills in the logs and whatever ties one part to another.
+type Config struct {
+	Data     Folder
+	Listen   string
+	Diameter diameter.Config
+	HSS      hss.Config
+	API      api.Config
+	Log      zerolog.Logger
+}
+
+// Node is one server.
+type Node struct {
+	HSS *hss.HSS
+
+	config  Config
+	sh      *sh.Server
+	stops   []func(context.Context) error // in the order in which the parts started
+	serving sync.WaitGroup
+	failed  chan error
+}
+
+// Start opens the store, creating it if need be, and returns once the server listens.
+func Start(ctx context.Context, config Config) (*Node, error) {
+	n, err := assemble(ctx, config, true)
+	if errors.Is(err, errServed) {
+		return nil, fmt.Errorf("a server is already running on %s; `shush status` shows it, and --data names another folder", config.Data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, listen := range []func() error{n.listenDiameter, n.listenLocal} {
+		if err := listen(); err != nil {
+			return nil, errors.Join(err, n.Stop(ctx))
+		}
+	}
+	return n, nil
+}
+
+// assemble makes the parts, none of which listens yet.
+func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
+	store, err := config.Data.openStore(ctx, create)
+	if err != nil {
+		return nil, err
+	}
+	n := &Node{config: config, failed: make(chan error, 1)}
+	n.onStop(func(context.Context) error { return store.Close() })
+
+	config.HSS.Store, config.HSS.Log = store, config.Log
+	n.HSS = hss.New(config.HSS)
+
+	d := config.Diameter
+	d.Host, d.Realm, d.Log = cmp.Or(d.Host, DefaultHost), cmp.Or(d.Realm, DefaultRealm), config.Log
+	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Admit, n.HSS.PeerUp, config.HSS.Lab
+	n.sh = sh.NewServer(d, n.HSS.Sh())
+
+	n.HSS.Start(n.sh)
+	n.onStop(func(context.Context) error { n.HSS.Close(); return nil })
+	n.onStop(n.sh.Shutdown)
+
+	n.config.API.HSS, n.config.API.Log = n.HSS, config.Log
+	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.path(storeFile), PID: os.Getpid(), Started: time.Now()}
+	return n, nil
+}
+
+// Server says what the node is called and where it listens.
+func (n *Node) Server() api.Server { return n.config.API.Server }
+
+func (n *Node) listenDiameter() error {
+	listener, err := listenTCP("--listen", cmp.Or(n.config.Listen, DefaultListen))
+	if err != nil {
+		return err
+	}
+	n.config.API.Server.Diameter = listener.Addr().String()
+	n.serve(func() error { return n.sh.Serve(listener) })
+	return nil
+}
+
+// listenTCP names the flag by which to choose another address.
+func listenTCP(flag, address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with %s HOST:PORT", err, flag)
+	}
+	return listener, nil
+}
+
+func (n *Node) listenLocal() error {
+	listener, err := n.config.Data.listen()
+	if err != nil {
+		return err
+	}
+	n.onStop(func(context.Context) error {
+		_ = os.Remove(n.config.Data.path(socketFile)) // closing does not, if it was reached by a link
+		return nil
+	})
+	n.serveHTTP(listener, api.Local(n.config.API))
+	return nil
+}
+
+// serveHTTP ends the requests' contexts when the node stops, so that one which waits or
+// follows answers with what it has.
+func (n *Node) serveHTTP(listener net.Listener, handler http.Handler) {
+	requests, cancel := context.WithCancel(context.Background())
+	server := &http.Server{
+		Handler:           handler,
+		BaseContext:       func(net.Listener) context.Context { return requests },
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       time.Minute,
+	}
+	n.serve(func() error { return server.Serve(listener) })
+	n.onStop(func(ctx context.Context) error {
+		cancel()
+		if server.Shutdown(ctx) != nil {
+			return server.Close()
+		}
+		return nil
+	})
+}
+
+func (n *Node) serve(loop func() error) {
+	n.serving.Go(func() {
+		if err := loop(); err != nil && !errors.Is(err, http.ErrServerClosed) {
+			select {
+			case n.failed <- err:
+			default:
+			}
+		}
+	})
+}
+
+// Failed delivers the error of a listener that has given up. The node must still be stopped.
+func (n *Node) Failed() <-chan error { return n.failed }
+
+func (n *Node) onStop(stop func(context.Context) error) { n.stops = append(n.stops, stop) }
+
+// Stop finishes the answers in progress, takes leave of the peers, and closes the store.
+// When the context ends it cuts the connections that remain.
+func (n *Node) Stop(ctx context.Context) error {
+	var failures []error
+	for _, stop := range slices.Backward(n.stops) {
+		if err := stop(ctx); err != nil && !errors.Is(err, ctx.Err()) {
+			failures = append(failures, err)
+		}
+	}
+	n.stops = nil
+	n.serving.Wait()
+	return errors.Join(failures...)
+}

@@ -1,0 +1,96 @@
+// Package nodetest is the fixture for tests of a whole server: a node in the test's own
+// process, with a real store file and real sockets, and ASs that answer as scripted.
+package nodetest
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
+)
+
+// Patience is how long a test waits for what should come at once.
+const Patience = 30 * time.Second
+
+// Now and Wait are an operator's orders: without waiting for the ASs, and with.
+var (
+	Now  = hss.Order{Actor: hss.Actor{Author: "tester", Door: hss.DoorCLI}}
+	Wait = hss.Order{Actor: Now.Actor, Wait: Patience}
+)
+
+// Server is a running node, which is stopped when the test ends.
+type Server struct {
+	*node.Node
+	Config node.Config // Restart uses it again
+	t      testing.TB
+}
+
+// Start starts a node, by default on a new store and a free port.
+func Start(t testing.TB, config node.Config) *Server {
+	t.Helper()
+	if config.Data == "" {
+		config.Data = node.Folder(t.TempDir())
+	}
+	if config.Listen == "" {
+		config.Listen = "127.0.0.1:0"
+	}
+	s := &Server{Config: config, t: t}
+	s.Restart()
+	t.Cleanup(s.Stop)
+	return s
+}
+
+// Lab starts a node that admits every peer, with subscribers of the given numbers.
+func Lab(t testing.TB, numbers ...string) *Server {
+	t.Helper()
+	s := Start(t, node.Config{HSS: hss.Config{Lab: true}})
+	for _, n := range numbers {
+		s.Add(hss.Settings{Number: n})
+	}
+	return s
+}
+
+// Add adds a subscriber.
+func (s *Server) Add(settings hss.Settings) {
+	s.t.Helper()
+	if _, err := s.HSS.AddSubscriber(s.t.Context(), Now, settings); err != nil {
+		s.t.Fatalf("add %s: %v", settings.Number, err)
+	}
+}
+
+// Stop stops the node, unless it is stopped.
+func (s *Server) Stop() {
+	s.t.Helper()
+	if s.Node == nil {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), Patience)
+	defer cancel()
+	if err := s.Node.Stop(ctx); err != nil {
+		s.t.Errorf("stop the node: %v", err)
+	}
+	s.Node = nil
+}
+
+// Restart stops the node if it runs, and starts it on the same store.
+func (s *Server) Restart() {
+	s.t.Helper()
+	s.Stop()
+	var err error
+	if s.Node, err = node.Start(s.t.Context(), s.Config); err != nil {
+		s.t.Fatalf("start the node: %v", err)
+	}
+}
+
+// Session connects to the node as a local command does.
+func (s *Server) Session() *node.Session {
+	s.t.Helper()
+	session, err := node.Reach(s.t.Context(), s.Config.Data, Now.Author, node.NeedServer)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.t.Cleanup(func() { session.Close() })
+	return session
+}
