@@ -1,0 +1,98 @@
+package main
+
+import (
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/odb"
+)
+
+func barCommand() command {
+	return command{
+		name: "bar", args: "WHO CATEGORY... | --list", summary: "set operator determined barring, and tell the ASs",
+		details: "A bar is held by its reason, and a category stands until its last reason is lifted.\n" +
+			"Barring again never shortens a bar.",
+		examples: []string{
+			"shush bar +4930123456 outgoing --reason debt --wait",
+			"shush bar +4930123456 outgoing-international premium-entertainment --reason fraud --for 48h --note 'ticket 4711'",
+			"shush bar --list",
+		},
+		flags: withWait(slices.Concat([]cli.Flag{
+			text("reason", "hold the bar under this `KEY`, such as debt or fraud (default: manual)"),
+			text("note", "free `TEXT` for the bar and the history"),
+		}, endFlags("bar"), []cli.Flag{
+			toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
+			toggle("list", "explain each category"),
+		})...),
+		run: bar,
+	}
+}
+
+func bar(r *run) error {
+	if r.Bool("list") {
+		return showTable(r, onePage(api.Categories(), nil), "", "CATEGORY|BARS", func(c api.Category) []string { return []string{c.Name.String(), c.Bars} })
+	}
+	if r.NArg() == 0 {
+		return barCommand().wrongArgs("shush bar", nil)
+	}
+	reason := r.reason()
+	in := api.BarRequest{
+		Subject: r.subject(0), Categories: r.categories(r.Args().Tail()),
+		Reason: string(reason), Note: r.String("note"), Until: r.end(), Widen: r.Bool("widen"), Waiting: r.waiting(),
+	}
+	return change(r, api.SetBars, in, func(out api.Edited) {
+		verb := "is now"
+		if !out.Changed {
+			verb = "was already"
+		}
+		for _, b := range out.Subscriber.Bars {
+			if b.Reason != reason || !slices.Contains(in.Categories, b.Category) {
+				continue
+			}
+			r.sayf("%s %s barred: %s.", out.Subscriber.Number, verb, barInBrief(b))
+			if !in.Until.IsZero() && (b.Until.IsZero() || b.Until.Sub(in.Until) > time.Millisecond) {
+				r.sayf("That bar keeps its later end; to shorten it, lift it first.")
+			}
+		}
+		if out.Changed && !slices.Equal(out.Subscriber.InForce, in.Categories) {
+			r.sayf("In force: %s.", joined(out.Subscriber.InForce))
+		}
+	})
+}
+
+// reason refuses an empty --reason, which in a script would stand for the wrong desk's bars.
+func (r *run) reason() odb.Reason {
+	if !r.IsSet("reason") {
+		return odb.Manual
+	}
+	if len(words(r.String("reason"))) == 0 {
+		r.misused("--reason is empty; name one, such as debt, or leave the flag out")
+	}
+	return parsed(r, "reason", odb.ParseReason)
+}
+
+func (r *run) categories(args []string) []odb.Category {
+	var set odb.Set
+	for _, name := range words(args...) {
+		c, err := odb.ParseCategory(name)
+		if err != nil {
+			r.misused("%w", err)
+		}
+		set |= odb.SetOf(c)
+	}
+	if set == 0 && len(args) > 0 {
+		r.misused("the category is empty; `shush bar --list` explains them all")
+	}
+	return slices.Collect(set.Categories())
+}
+
+func barInBrief(b api.Bar) string {
+	brief := b.Category.String() + " (reason " + string(b.Reason)
+	if !b.Until.IsZero() {
+		brief += ", until " + when(b.Until)
+	}
+	return brief + ")"
+}

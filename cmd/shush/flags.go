@@ -1,0 +1,185 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"net"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/shprofile"
+)
+
+// Every flag with a value is text, which the command parses: urfave/cli would read 010 as
+// octal, and word its errors in its own way. A `WORD` in a flag's usage names its value.
+
+func toggle(name, usage string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+func text(name, usage string) cli.Flag { return &cli.StringFlag{Name: name, Usage: usage} }
+
+func textOr(name, fallback, usage string) cli.Flag {
+	return &cli.StringFlag{Name: name, Usage: usage, Value: fallback, DefaultText: fallback}
+}
+
+func texts(name, usage string) cli.Flag {
+	return &cli.StringSliceFlag{Name: name, Usage: usage + " (may be repeated)"}
+}
+
+// parsed returns a flag's value, or the zero value if it has none. The first error stays
+// in r.flagErr, which the command must return; connecting to the store does so too.
+func parsed[T any](r *run, name string, parse func(string) (T, error)) (value T) {
+	if !r.IsSet(name) && r.String(name) == "" {
+		return value
+	}
+	value, err := parse(r.String(name))
+	if err != nil {
+		r.misused("--%s: %w", name, err)
+	}
+	return value
+}
+
+// misused notes wrong usage in r.flagErr.
+func (r *run) misused(format string, args ...any) {
+	if r.flagErr == nil {
+		r.flagErr = usageErrorf(format, args...)
+	}
+}
+
+// exclusive notes wrong usage if both flags are given.
+func (r *run) exclusive(a, b string) {
+	if r.IsSet(a) && r.IsSet(b) {
+		r.misused("--%s and --%s exclude each other; give one", a, b)
+	}
+}
+
+// optional returns a flag's text, or nil if it is not given.
+func (r *run) optional(name string) *string {
+	if !r.IsSet(name) {
+		return nil
+	}
+	return new(r.String(name))
+}
+
+// words splits lists that are separated by commas or spaces.
+func words(lists ...string) []string {
+	return strings.Fields(strings.ReplaceAll(strings.Join(lists, " "), ",", " "))
+}
+
+// parseDuration takes days too, as in 30d or 1d12h.
+func parseDuration(s string) (time.Duration, error) {
+	const day = 24 * time.Hour
+	var (
+		total time.Duration
+		err   error
+		rest  = strings.ToLower(strings.TrimSpace(s))
+	)
+	if count, after, ok := strings.Cut(rest, "d"); ok {
+		var days uint64
+		days, err = strconv.ParseUint(count, 10, 16)
+		total, rest = time.Duration(days)*day, after
+	}
+	if err == nil && rest != "" {
+		var d time.Duration
+		if d, err = time.ParseDuration(rest); d < 0 {
+			total = 0
+		}
+		total += d
+	}
+	if err != nil || total <= 0 {
+		return 0, fmt.Errorf("%.40q is not a length of time; write it as in 30s, 48h or 30d", s)
+	}
+	return total, nil
+}
+
+// parseTime takes a date for the midnight that begins it, in local time.
+func parseTime(s string) (time.Time, error) {
+	typed := strings.Replace(strings.ToUpper(strings.TrimSpace(s)), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+		if t, err := time.ParseInLocation(layout, typed, time.Local); err == nil && t.Year() > 1 && t.Year() < 9999 {
+			return t, nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("%.40q is not a time; write a date as in 2030-01-31, or a time as in 2030-01-31T18:00:00+01:00", s)
+}
+
+// parseEnd takes a date for the midnight that ends it.
+func parseEnd(s string) (time.Time, error) {
+	t, err := parseTime(s)
+	if err == nil && len(strings.TrimSpace(s)) == len(time.DateOnly) {
+		t = t.AddDate(0, 0, 1)
+	}
+	return t, err
+}
+
+func endFlags(what string) []cli.Flag {
+	return []cli.Flag{
+		text("for", "end the "+what+" after this `DURATION`, such as 48h or 30d"),
+		text("until", "end the "+what+" at this `TIME`: RFC 3339, or a date, which ends at midnight, local time"),
+	}
+}
+
+// end reads endFlags. Zero means no end.
+func (r *run) end() time.Time {
+	r.exclusive("for", "until")
+	if d := parsed(r, "for", parseDuration); d > 0 {
+		return time.Now().Add(d)
+	}
+	return parsed(r, "until", parseEnd)
+}
+
+func parseCount(s string) (int, error) {
+	n, err := strconv.Atoi(strings.TrimSpace(s))
+	if err != nil || n < 1 {
+		return 0, fmt.Errorf("%.40q is not a count; write a whole number from 1", s)
+	}
+	return n, nil
+}
+
+// parseSize reads bytes, as in 4096, 256KiB or 1MiB.
+func parseSize(s string) (int, error) {
+	digits, unit := strings.ToLower(strings.ReplaceAll(s, " ", "")), 1
+	for suffix, size := range map[string]int{"kib": 1 << 10, "mib": 1 << 20} {
+		if rest, ok := strings.CutSuffix(digits, suffix); ok {
+			digits, unit = rest, size
+			break
+		}
+	}
+	n, err := parseCount(digits)
+	if err != nil || n > math.MaxInt32/unit {
+		return 0, fmt.Errorf("%.40q is not a size; write it as in 4096, 256KiB or 1MiB", s)
+	}
+	return n * unit, nil
+}
+
+// parseReferences reads Data-References, as in 0,10,17. For "none" the list is empty and not nil.
+func parseReferences(s string) ([]shprofile.DataReference, error) {
+	references := []shprofile.DataReference{}
+	if strings.EqualFold(strings.TrimSpace(s), "none") {
+		return references, nil
+	}
+	for _, word := range words(s) {
+		ref, err := shprofile.ParseDataReference(word)
+		if err != nil {
+			return nil, err
+		}
+		references = append(references, ref)
+	}
+	if len(references) == 0 {
+		return nil, fmt.Errorf("%q names no Data-Reference; write a list as in 0,10,17, or none", s)
+	}
+	return references, nil
+}
+
+// parseAddress checks the form of HOST:PORT.
+func parseAddress(s string) (string, error) {
+	_, port, err := net.SplitHostPort(s)
+	if _, bad := strconv.ParseUint(port, 10, 16); err != nil || bad != nil {
+		return "", fmt.Errorf("%.80q is not an address; write HOST:PORT, as in 127.0.0.1:3868", s)
+	}
+	return s, nil
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/node"
+)
+
+// followContext is how many past changes --follow begins with.
+const followContext = 10
+
+func historyCommand() command {
+	return command{
+		name: "history", args: "[WHO]", summary: "show who changed what, when and why",
+		details: "The history of an identity takes in every subscriber who has had it, deleted ones too.\n" +
+			"With --json it has the whole content of each item, before and after.",
+		examples: []string{"shush history +4930123456", "shush history --follow"},
+		flags: []cli.Flag{
+			text("last", "only the last `N` changes"),
+			toggle("follow", "show the last few changes, and then each as it is made"),
+		},
+		run: history,
+	}
+}
+
+func history(r *run) error {
+	filter, last := api.HistoryFilter{Who: r.subject(0).Who}, parsed(r, "last", parseCount)
+	if r.Bool("follow") {
+		r.fallback = node.NeedServer
+		if last == 0 {
+			last = followContext
+		}
+	}
+	if last > 0 {
+		if err := r.skipAllBut(last, &filter); err != nil {
+			return err
+		}
+	}
+	if r.Bool("follow") {
+		return follow(r, api.FollowHistory, filter, r.sayChange)
+	}
+	// Small pages, since each change may hold whole items.
+	return showList(r, pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter}), "No changes.", func(page []api.Change, _ bool) {
+		for _, c := range page {
+			r.sayChange(c)
+		}
+	})
+}
+
+// skipAllBut narrows the filter to its last n changes.
+func (r *run) skipAllBut(n int, filter *api.HistoryFilter) error {
+	for page, err := range pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: *filter, NewestFirst: true}) {
+		if err != nil {
+			return err
+		}
+		if n < len(page) {
+			filter.After = page[n].Change
+			break
+		}
+		n -= len(page)
+	}
+	return nil
+}
+
+func (r *run) sayChange(c api.Change) {
+	line := fmt.Sprintf("%d  %s  %s (%s)  %s %s", c.Change, when(c.Time), c.Author, c.Door, c.Action, c.Subject)
+	if c.Reason != "" {
+		line += ", reason " + string(c.Reason)
+	}
+	if c.Note != "" {
+		line += ": " + c.Note
+	}
+	r.sayf("%s", line)
+	differences := slices.Clone(c.Differences)
+	for _, it := range c.Items {
+		differences = append(differences, api.Difference{Name: string(it.Name), Before: itemVersion(it.Before), After: itemVersion(it.After)})
+	}
+	r.sayDifferences(differences)
+}
+
+func itemVersion(it *api.Item) string {
+	if it == nil {
+		return ""
+	}
+	return fmt.Sprintf("#%d, %s", it.SequenceNumber, count(it.Bytes, "byte"))
+}
+
+func (r *run) sayDifferences(differences []api.Difference) {
+	for _, d := range differences {
+		switch {
+		case d.Before == "":
+			r.sayf("    + %s: %s", d.Name, d.After)
+		case d.After == "":
+			r.sayf("    - %s: %s", d.Name, d.Before)
+		default:
+			r.sayf("    ~ %s: %s -> %s", d.Name, d.Before, d.After)
+		}
+	}
+}

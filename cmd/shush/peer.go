@@ -1,0 +1,130 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/node"
+	"example.com/shush/shprofile"
+)
+
+func peerCommand() command {
+	return command{name: "peer", summary: "say which Diameter nodes may do what", subcommands: []command{{
+		name: "allow", args: "HOST", summary: "admit a peer, or replace its permissions",
+		details: "Without narrowing flags it grants what the standard allows. REFS is a list of Data-References\n" +
+			"such as 0,10,17, or none. The flags replace the host's entry whole, and subscriptions that\n" +
+			"relied on a permission which is gone are deleted.",
+		examples: []string{
+			"shush peer allow as.ims.example",
+			"shush peer allow reader.ims.example --from 192.0.2.0/24 --pull 0,17 --update none",
+			"shush peer allow dra.ims.example --relay",
+		},
+		flags: []cli.Flag{
+			texts("from", "admit it only from this `CIDR` or address"),
+			toggle("relay", "it may carry the requests of other hosts, each of which needs its own entry"),
+			toggle("write-odb", "it may set and lift its own bars by writing IMS-ODB-Information"),
+			text("pull", "the `REFS` that it may read by UDR"),
+			text("update", "the `REFS` that it may write by PUR"),
+			text("subscribe", "the `REFS` that it may subscribe to by SNR"),
+		},
+		fallback: node.CreateStore, run: allowPeer,
+	}, {
+		name: "revoke", args: "HOST", summary: "take a peer off the list, with its subscriptions, and disconnect it",
+		examples: []string{"shush peer revoke as.ims.example"},
+		run: func(r *run) error {
+			return ask(r, api.RevokePeer, api.PeerName{Host: r.arg(0)}, func(c api.PeerChange) {
+				r.sayf("Revoked %s.", c.Host)
+				r.sayUnsubscribed(c)
+			})
+		},
+	}, {
+		name: "show", args: "HOST", summary: "show a peer's permissions, links and backlog",
+		examples: []string{"shush peer show as.ims.example"},
+		run:      showPeer,
+	}, {
+		name: "list", summary: "list the peers that are listed or connected",
+		examples: []string{"shush peer list"},
+		run:      listPeers,
+	}}}
+}
+
+func allowPeer(r *run) error {
+	in := api.AllowRequest{
+		PeerName: api.PeerName{Host: r.arg(0)}, From: words(r.StringSlice("from")...), Relay: r.Bool("relay"), WriteODB: r.Bool("write-odb"),
+		Pull: parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences), Subscribe: parsed(r, "subscribe", parseReferences),
+	}
+	if r.IsSet("from") && len(in.From) == 0 {
+		r.misused("--from is empty; name a network, or leave the flag out to admit any address")
+	}
+	return ask(r, api.AllowPeer, in, func(c api.PeerChange) {
+		if !c.Changed {
+			r.sayf("%s already has just those permissions.", c.Host)
+			return
+		}
+		r.sayf("Allowed %s.", c.Host)
+		r.sayDifferences(c.Differences)
+		r.sayUnsubscribed(c)
+	})
+}
+
+func (r *run) sayUnsubscribed(c api.PeerChange) {
+	if c.Unsubscribed > 0 {
+		r.sayf("That ended %s.", count(c.Unsubscribed, "subscription"))
+	}
+}
+
+func showPeer(r *run) error {
+	return ask(r, api.ShowPeer, api.PeerName{Host: r.arg(0)}, func(p api.Peer) {
+		t := r.table("")
+		t.field("Host", string(p.Host))
+		t.field("Admitted", admission(p))
+		t.field("Pull", referenceList(p.Pull))
+		t.field("Update", referenceList(p.Update))
+		t.field("Subscribe", referenceList(p.Subscribe))
+		t.fields("Links", orNone(each(p.Links, linkInFull)))
+		t.field("Outbox", strconv.Itoa(p.Outbox))
+		t.flush()
+	})
+}
+
+func listPeers(r *run) error {
+	page, err := call(r, api.ListPeers, struct{}{})
+	return showTable(r, onePage(page.Items, err), "No peers. Admit one with `shush peer allow HOST`.", "HOST|LINKS|OUTBOX|ADMITTED",
+		func(p api.Peer) []string {
+			return []string{string(p.Host), strconv.Itoa(len(p.Links)), strconv.Itoa(p.Outbox), admission(p)}
+		})
+}
+
+func admission(p api.Peer) string {
+	if !p.Listed {
+		return "not listed; only by --lab"
+	}
+	terms := []string{"from " + cmp.Or(joined(p.From), "anywhere")}
+	if p.Relay {
+		terms = append(terms, "as a relay")
+	}
+	if p.WriteODB {
+		terms = append(terms, "may write ODB")
+	}
+	return strings.Join(terms, "; ")
+}
+
+func referenceList(references []shprofile.DataReference) string {
+	return cmp.Or(strings.Join(each(references, func(ref shprofile.DataReference) string { return strconv.Itoa(int(ref)) }), ","), "none")
+}
+
+func linkInFull(l api.Link) string {
+	full := fmt.Sprintf("%s at %s since %s", l.Host, l.Address, when(l.Since))
+	if l.Product != "" {
+		full += " (" + l.Product + ")"
+	}
+	if l.Suspect {
+		full += ", not answering the watchdog"
+	}
+	return full
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/diameter"
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
+	"example.com/shush/internal/xmldoc"
+	"example.com/shush/notify"
+	"example.com/shush/shprofile/identity"
+)
+
+// stopPatience is how long a server that is stopping waits for answers and DPAs.
+const stopPatience = 5 * time.Second
+
+func serveCommand() command {
+	return command{
+		name: "serve", summary: "run the HSS until it is interrupted",
+		details: "Each flag can also be set by a variable, as in SHUSH_ORIGIN_HOST, or in the TOML file of\n" +
+			"--config, as in origin-host = \"hss.ims.example\". A flag wins over a variable, and that over the file.",
+		examples: []string{
+			"shush serve --lab",
+			"shush serve --listen 0.0.0.0:3868 --origin-host hss1.ims.example --origin-realm ims.example",
+		},
+		flags: slices.Concat([]cli.Flag{
+			textOr("listen", node.DefaultListen, "listen for Diameter on `HOST:PORT`"),
+			textOr("origin-host", string(node.DefaultHost), "this server's Diameter identity: a domain `NAME`"),
+			textOr("origin-realm", string(node.DefaultRealm), "this server's `REALM`"),
+			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb"),
+			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
+			textOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
+		}, limitFlags(), settingsFlags()),
+		run: serve,
+	}
+}
+
+func limitFlags() []cli.Flag {
+	return []cli.Flag{
+		textOr("max-message", sizeText(diameter.DefaultMaxMessage), "the `SIZE` of the largest Diameter message"),
+		textOr("max-item", sizeText(hss.DefaultMaxItem), "the `SIZE` of the largest item of repository data"),
+		textOr("max-body", sizeText(api.DefaultMaxBody), "the `SIZE` of the largest HTTP request, imports aside"),
+		textOr("max-avp-depth", strconv.Itoa(diameter.DefaultMaxDepth), "grouped AVPs may nest `N` deep"),
+		textOr("max-xml-depth", strconv.Itoa(xmldoc.DefaultDepth), "XML elements may nest `N` deep"),
+		textOr("cer-timeout", diameter.DefaultCERTimeout.String(), "close a connection that sends no CER within this `DURATION`"),
+	}
+}
+
+func sizeText(bytes int) string {
+	if bytes%(1<<20) == 0 {
+		return fmt.Sprintf("%dMiB", bytes>>20)
+	}
+	return fmt.Sprintf("%dKiB", bytes>>10)
+}
+
+func (r *run) nodeConfig() (node.Config, error) {
+	if err := r.applySettings(); err != nil {
+		return node.Config{}, err
+	}
+	folder, err := r.folder()
+	if err != nil {
+		return node.Config{}, err
+	}
+	config := node.Config{
+		Data: folder, Listen: parsed(r, "listen", parseAddress), Log: r.logger(),
+		Diameter: diameter.Config{
+			Host:       parsed(r, "origin-host", identity.ParseHost),
+			Realm:      parsed(r, "origin-realm", identity.ParseHost),
+			Watchdog:   parsed(r, "watchdog", parseDuration),
+			CERTimeout: parsed(r, "cer-timeout", parseDuration),
+			MaxMessage: parsed(r, "max-message", parseSize),
+			MaxDepth:   parsed(r, "max-avp-depth", parseCount),
+		},
+		HSS: hss.Config{
+			Lab:         r.Bool("lab"),
+			PushTimeout: parsed(r, "push-timeout", parseDuration),
+			MaxItem:     parsed(r, "max-item", parseSize),
+			MaxXMLDepth: parsed(r, "max-xml-depth", parseCount),
+		},
+		API: api.Config{MaxBody: parsed(r, "max-body", parseSize)},
+	}
+	return config, r.flagErr
+}
+
+func serve(r *run) error {
+	config, err := r.nodeConfig()
+	if err != nil {
+		return err
+	}
+	n, err := node.Start(r.ctx(), config)
+	if err != nil {
+		return err
+	}
+	s := n.Server()
+	config.Log.Info().Str("diameter", s.Diameter).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
+	select {
+	case err = <-n.Failed():
+	case <-r.ctx().Done():
+		config.Log.Info().Msg("stopping")
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), stopPatience)
+	defer cancel()
+	return errors.Join(err, n.Stop(ctx))
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+	"github.com/rs/zerolog"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// settingsFlags are those of every command that runs a server.
+func settingsFlags() []cli.Flag {
+	return []cli.Flag{
+		text("config", "read settings from this TOML `FILE`"),
+		textOr("log-level", "info", "log from this `LEVEL`: debug, info, warn or error"),
+	}
+}
+
+// applySettings gives each flag that is not on the line the value of its SHUSH_ variable,
+// or else that of the settings file.
+func (r *run) applySettings() error {
+	var names []string
+	for _, f := range r.Command.Flags {
+		name := f.Names()[0]
+		if name == "help" || name == "json" {
+			continue
+		}
+		names = append(names, name)
+		variable := "SHUSH_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		values := []string{os.Getenv(variable)}
+		if _, repeatable := f.(*cli.StringSliceFlag); repeatable {
+			values = words(values...)
+		}
+		if os.Getenv(variable) != "" {
+			if err := r.setDefault(name, values); err != nil {
+				return usageErrorf("%s: %w", variable, err)
+			}
+		}
+	}
+	path := r.String("config")
+	if path == "" {
+		return nil
+	}
+	file, err := readSettings(path)
+	if err != nil {
+		return err
+	}
+	for _, key := range slices.Sorted(maps.Keys(file)) {
+		name := strings.ReplaceAll(strings.ToLower(key), "_", "-")
+		if !slices.Contains(names, name) || name == "config" {
+			return fmt.Errorf("%s: %.40q is not a setting%s", path, key, advice(name, names, "", r.Command.HelpName))
+		}
+		if err := r.setDefault(name, file[key]); err != nil {
+			return fmt.Errorf("%s: %s: %w", path, key, err)
+		}
+	}
+	return nil
+}
+
+func (r *run) setDefault(name string, values []string) error {
+	if r.IsSet(name) {
+		return nil
+	}
+	for _, value := range values {
+		if r.Set(name, value) != nil { // only a switch can fail, since the rest are text
+			return fmt.Errorf("%.40q is neither true nor false", value)
+		}
+	}
+	return nil
+}
+
+// setting is a value of the file, or a list of them, as flags would have it.
+type setting []string
+
+// UnmarshalTOML implements toml.Unmarshaler.
+func (s *setting) UnmarshalTOML(value any) error {
+	switch value := value.(type) {
+	case []any:
+		for _, member := range value {
+			*s = append(*s, fmt.Sprint(member))
+		}
+	case string, bool, int64, float64:
+		*s = setting{fmt.Sprint(value)}
+	default:
+		return fmt.Errorf("a setting is a text, a number, a switch or a list; the file has no sections")
+	}
+	return nil
+}
+
+func readSettings(path string) (settings map[string]setting, _ error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("read the settings: %w", err)
+	}
+	defer file.Close()
+	text := transform.NewReader(io.LimitReader(file, 1<<20), unicode.BOMOverride(transform.Nop))
+	if _, err := toml.NewDecoder(text).Decode(&settings); err != nil {
+		return nil, fmt.Errorf("%s: %w (write each setting as in listen = \"127.0.0.1:3868\")", path, err)
+	}
+	return settings, nil
+}
+
+// logger is readable on a terminal, and JSON otherwise.
+func (r *run) logger() zerolog.Logger {
+	out := r.stderr
+	if isTerminal(out) && !r.Bool("json") {
+		out = zerolog.ConsoleWriter{Out: out, TimeFormat: "15:04:05.000", NoColor: os.Getenv("NO_COLOR") != ""}
+	}
+	return zerolog.New(zerolog.SyncWriter(out)).Level(parsed(r, "log-level", parseLevel)).With().Timestamp().Logger()
+}
+
+func init() { zerolog.TimeFieldFormat = "2006-01-02T15:04:05.000Z07:00" }
+
+func parseLevel(s string) (zerolog.Level, error) {
+	level, err := zerolog.ParseLevel(s)
+	if err != nil || level < zerolog.DebugLevel || level > zerolog.ErrorLevel {
+		return 0, fmt.Errorf("%.40q is not a level; use debug, info, warn or error", s)
+	}
+	return level, nil
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}

@@ -1,0 +1,48 @@
+package main
+
+import "example.com/shush/internal/api"
+
+func unbarCommand() command {
+	return command{
+		name: "unbar", args: "WHO [CATEGORY...]", summary: "lift the bars of one reason, and say what still bars",
+		details: "Without categories it lifts all the bars of the reason. Those of other reasons stay.",
+		examples: []string{
+			"shush unbar +4930123456 --reason debt --wait",
+			"shush unbar +4930123456 outgoing --all",
+		},
+		flags: withWait(
+			text("reason", "lift the bars held under this `KEY` (default: manual)"),
+			toggle("all", "lift the bars of every reason"),
+			text("note", "free `TEXT` for the history"),
+		),
+		run: unbar,
+	}
+}
+
+func unbar(r *run) error {
+	r.exclusive("reason", "all")
+	in := api.UnbarRequest{Subject: r.subject(0), Categories: r.categories(r.Args().Tail()), All: r.Bool("all"), Note: r.String("note")}
+	if !in.All {
+		in.Reason = string(r.reason())
+	}
+	in.Waiting = r.waiting()
+	return change(r, api.LiftBars, in, func(out api.Unbarred) {
+		s := out.Subscriber
+		for _, b := range out.Lifted {
+			r.sayf("Lifted from %s: %s.", s.Number, barInBrief(b))
+		}
+		switch {
+		case len(out.Lifted) == 0 && len(s.Bars) == 0:
+			r.sayf("%s has no bars, so there is nothing to lift.", s.Number)
+		case len(out.Lifted) == 0 && in.All:
+			r.sayf("%s has no such bar, so nothing was lifted.", s.Number)
+		case len(out.Lifted) == 0:
+			r.sayf("%s has no such bar with the reason %s, so nothing was lifted.", s.Number, in.Reason)
+		case len(s.Bars) == 0:
+			r.sayf("No bars are left.")
+		}
+		for _, b := range s.Bars {
+			r.sayf("Still barred: %s. To lift it: shush unbar %s %s --reason %s", barInBrief(b), s.Number, b.Category, shellWord(string(b.Reason)))
+		}
+	})
+}
