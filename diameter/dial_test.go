@@ -128,7 +128,7 @@ func TestTwoNodesThatDialEachOtherEndOnOneLink(t *testing.T) {
 	for range 20 {
 		changed := make(chan struct{}, 100)
 		config := Config{OnUp: func(Link) { changed <- struct{}{} }, OnDown: func(Link, error) { changed <- struct{}{} }}
-		b, other := overTCP(t, config, nil), dialling(t, "as.example", config)
+		b, other := overTCP(t, config, nil), dialling(t, config)
 		listener, err := other.Listen("127.0.0.1:0")
 		if err != nil {
 			t.Fatal(err)

@@ -14,7 +14,6 @@ import (
 	"github.com/ishidawataru/sctp"
 
 	"example.com/shush/internal/testenv"
-	"example.com/shush/shprofile/identity"
 )
 
 func TestSplitAddress(t *testing.T) {
@@ -41,8 +40,8 @@ func listening(t *testing.T, transport Transport, config Config) *bench {
 	return serve(t, listener, config, nil)
 }
 
-func dialling(t *testing.T, host identity.Host, config Config) *Node {
-	config.Host, config.Realm, config.Application = host, "example", shApplication
+func dialling(t *testing.T, config Config) *Node {
+	config.Host, config.Realm, config.Application = "as.example", "example", shApplication
 	n := NewNode(config)
 	t.Cleanup(func() { _ = n.Shutdown(t.Context()) })
 	return n
@@ -99,19 +98,19 @@ func TestTLSTiesTheServerToItsOriginHost(t *testing.T) {
 		"unknown authority":              testenv.NewAuthority(t).Issue("", "hss.example"),
 	} {
 		b := listening(t, TLS, Config{Credentials: credentials(shows, authority)})
-		n := dialling(t, "as.example", Config{Credentials: credentials(authority.Issue("", "as.example"), authority)})
+		n := dialling(t, Config{Credentials: credentials(authority.Issue("", "as.example"), authority)})
 		if _, err := n.Dial(t.Context(), "tls://"+b.address); (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if err := dialling(t, "as.example", Config{}).Connect("tls://127.0.0.1:0"); err == nil || !strings.Contains(err.Error(), "needs a certificate") {
+	if err := dialling(t, Config{}).Connect("tls://127.0.0.1:0"); err == nil || !strings.Contains(err.Error(), "needs a certificate") {
 		t.Errorf("without credentials: %v", err)
 	}
 }
 
 func TestSCTP(t *testing.T) {
 	b := listening(t, SCTP, Config{})
-	n := dialling(t, "as.example", Config{})
+	n := dialling(t, Config{})
 	link, err := n.Dial(t.Context(), "sctp://"+b.address)
 	if err != nil || link.Transport != SCTP || !link.Address.Addr().IsLoopback() {
 		t.Fatalf("got %+v, %v", link, err)

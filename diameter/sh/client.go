@@ -38,8 +38,10 @@ type ClientConfig struct {
 	// It runs beside the Client's callers, so it can see a PNR before Subscribe has
 	// returned the older data of the SNA.
 	OnNotify func(Notification) error
-	Watchdog time.Duration // by default diameter.DefaultWatchdog
-	Log      zerolog.Logger
+	// Credentials are needed for an address with tls://.
+	Credentials diameter.Credentials
+	Watchdog    time.Duration // by default diameter.DefaultWatchdog
+	Log         zerolog.Logger
 }
 
 // Client is one link from an AS to an HSS or to a relay. Its methods may be called
@@ -54,8 +56,8 @@ type Client struct {
 	end      context.CancelCauseFunc
 }
 
-// Dial connects to host:port over TCP. The context bounds only that. If the peer
-// refuses the CER, the error wraps an *Error.
+// Dial connects to HOST:PORT, tls://HOST:PORT or sctp://HOST:PORT. The context bounds
+// only that. If the peer refuses the CER, the error wraps an *Error.
 func Dial(ctx context.Context, address string, config ClientConfig) (*Client, error) {
 	var err error
 	if config.Host, err = identity.ParseHost(string(config.Host)); err != nil {
@@ -72,6 +74,7 @@ func Dial(ctx context.Context, address string, config ClientConfig) (*Client, er
 		Application: application,
 		Handlers:    map[uint32]diameter.Handler{pnr: c.notified},
 		OnDown:      func(_ diameter.Link, why error) { c.linkDown(why) },
+		Credentials: config.Credentials,
 		Watchdog:    config.Watchdog,
 		MaxMessage:  anyLength,
 		Concurrency: 1,

@@ -28,6 +28,12 @@ func (u User) avps() diameter.AVPs {
 	return avps
 }
 
+// UserOf returns whom the AVPs of a request are about, or the zero User if they do not say.
+func UserOf(avps diameter.AVPs) User {
+	user, _ := userOf(avps)
+	return user
+}
+
 // userOf reads User-Identity, which has exactly one member (TS 29.329 §6.3.1).
 func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 	if wildcard := avps.First(wildcardedIMPU); wildcard != nil && avps.First(wildcardedPublicIdentity) != nil {
