@@ -12,6 +12,9 @@ import (
 const (
 	firstBackOff = 250 * time.Millisecond
 	maxBackOff   = 30 * time.Second
+	// The longest rest where the AS is not to blame: the store has failed, or another
+	// server has the claim.
+	storeBackOff = time.Second
 	// Failures beyond this many in a lane are left to a later sweep.
 	maxResting = 10_000
 	// When a peer connects again, a PNR in flight may lie on a dead socket. It gets
@@ -28,6 +31,8 @@ type attempt struct {
 	abort    context.CancelFunc // set while in flight
 	retry    *time.Timer        // set while resting
 	hurried  bool               // the flight under way is not to be followed by a rest
+	stirred  bool               // another server has touched the identity during this flight
+	held     bool               // the last flight did not get past the store
 	failures int
 	last     Answer
 }
@@ -46,7 +51,7 @@ func (l *lane) attempt(key storage.MarkKey) *attempt {
 // start pushes a mark, unless its item is in flight or this revision is resting.
 func (l *lane) start(m storage.Mark) {
 	key := m.Key()
-	if slices.ContainsFunc(l.attempts[m.Identity], func(a *attempt) bool { return a.flying() && overlap(a.key, key) }) {
+	if slices.ContainsFunc(l.attempts[m.Identity], func(a *attempt) bool { return a.flying() && a.key.Overlaps(key) }) {
 		return
 	}
 	a := l.attempt(key)
@@ -58,11 +63,11 @@ func (l *lane) start(m storage.Mark) {
 	}
 	l.endRest(a)
 	ctx, abort := context.WithCancel(l.ctx)
-	a.via, a.revision, a.abort, a.hurried = m.Via, m.Revision, abort, false
+	a.via, a.revision, a.abort, a.hurried, a.stirred = m.Via, m.Revision, abort, false, false
 	l.flying++
 	l.spawn(func() {
 		defer abort()
-		p := l.push(ctx, key)
+		p := l.push(ctx, key, m.Via)
 		l.mu.Lock()
 		defer l.mu.Unlock()
 		l.land(a, p)
@@ -77,11 +82,11 @@ func (l *lane) land(a *attempt, p push) {
 		w.record(a.key, p)
 	}
 	switch {
-	case !p.failed() || a.hurried:
+	case !p.failed() || a.hurried || p.held && a.stirred:
 		l.forget(a)
 	case l.resting >= maxResting:
 		l.forget(a)
-		l.sweepAfterBackOff()
+		l.sweepAfter(maxBackOff)
 		signal(l.wake)
 		return
 	default:
@@ -91,11 +96,15 @@ func (l *lane) land(a *attempt, p push) {
 }
 
 func (l *lane) rest(a *attempt, p push) {
-	a.revision, a.last = max(a.revision, p.mark.Revision), p.Answer
+	a.revision, a.last, a.held = max(a.revision, p.mark.Revision), p.Answer, p.held
 	l.undeliverable = l.undeliverable || p.Outcome == Undeliverable
 	l.resting++
+	backOff := min(firstBackOff<<min(a.failures, 10), maxBackOff)
+	if p.held {
+		backOff = min(backOff, storeBackOff)
+	}
 	var timer *time.Timer
-	timer = l.after(min(firstBackOff<<min(a.failures, 10), maxBackOff), func() {
+	timer = l.after(backOff, func() {
 		if a.retry == timer {
 			l.endRest(a)
 			l.enqueue(a.key.Identity)
@@ -125,6 +134,21 @@ func (l *lane) forget(a *attempt) {
 func (l *lane) peerUp(peer identity.Host) {
 	l.hurry(func(a *attempt) bool { return l.host == peer || a.via == peer })
 	l.sweep()
+}
+
+// storeBack looks at everything again, since anything may have been missed.
+func (l *lane) storeBack() {
+	l.hurry(func(a *attempt) bool { return a.held && !a.flying() })
+	l.sweep()
+}
+
+// claimMayBeFree spares an attempt the rest that another server's claim has cost it.
+func (l *lane) claimMayBeFree(id identity.Public) {
+	for _, a := range l.attempts[id] {
+		if a.stirred = true; a.held {
+			l.endRest(a)
+		}
+	}
 }
 
 // hurry ends the back-off of the attempts that match.

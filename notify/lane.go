@@ -14,14 +14,17 @@ const (
 	sweepWindow = 256
 	// What does not fit in the queue is left to a sweep.
 	maxQueue = 4096
+	// A sweep reads this many marks at a time.
+	sweepPage = 128
 )
 
 // lane is the work for one AS. It visits the identities that commits have queued,
-// and when asked sweeps through all the AS's marks.
+// and when asked sweeps through all the AS's marks. It ends when it has nothing to do.
 type lane struct {
 	*Notifier
-	host identity.Host
-	wake chan struct{}
+	host  identity.Host
+	wake  chan struct{}
+	relay identity.Host // of the last mark seen, as a hint; only run uses it
 
 	queue         []identity.Public
 	queued        map[identity.Public]bool
@@ -64,10 +67,10 @@ func (l *lane) sweep() {
 	signal(l.wake)
 }
 
-// sweepAfterBackOff is for work that the lane cannot keep track of.
-func (l *lane) sweepAfterBackOff() {
+// sweepAfter is for work that the lane cannot keep track of.
+func (l *lane) sweepAfter(backOff time.Duration) {
 	if l.sweepLater == nil {
-		l.sweepLater = l.after(maxBackOff, func() {
+		l.sweepLater = l.after(backOff, func() {
 			l.sweepLater = nil
 			l.sweep()
 		})
@@ -81,19 +84,34 @@ func signal(c chan<- struct{}) {
 	}
 }
 
+// sweep is a pass through all of an AS's marks.
+type sweep struct {
+	found []identity.Public // to be visited
+	after *storage.MarkKey  // where to read on; nil at the end
+}
+
+func (s sweep) ended() bool { return len(s.found) == 0 && s.after == nil }
+
 func (l *lane) run() {
-	var cursor *storage.MarkKey // of the sweep under way
+	var s sweep
 	for l.ctx.Err() == nil {
 		var id identity.Public
 		l.mu.Lock()
-		if len(l.queue) > 0 && l.flying < window {
+		if s.ended() && l.sweepWanted {
+			s.after, l.sweepWanted = &storage.MarkKey{Topic: storage.Topic{Host: l.host}}, false
+		}
+		maySweep := !s.ended() && l.flying < sweepWindow
+		switch {
+		case len(l.queue) > 0 && l.flying < window:
 			id, l.queue = l.queue[0], l.queue[1:]
 			delete(l.queued, id)
+		case maySweep && len(s.found) > 0:
+			id, s.found = s.found[0], s.found[1:]
+		case s.ended() && len(l.attempts) == 0 && l.sweepLater == nil:
+			delete(l.lanes, l.host)
+			l.mu.Unlock()
+			return
 		}
-		if cursor == nil && l.sweepWanted {
-			cursor, l.sweepWanted = &storage.MarkKey{Topic: storage.Topic{Host: l.host}}, false
-		}
-		maySweep := cursor != nil && l.flying < sweepWindow
 		l.mu.Unlock()
 
 		var err error
@@ -101,9 +119,7 @@ func (l *lane) run() {
 		case id != "":
 			err = l.visit(id)
 		case maySweep:
-			if cursor, err = l.markAfter(*cursor); cursor != nil {
-				err = l.visit(cursor.Identity)
-			}
+			s, err = l.readOn(*s.after)
 		default:
 			select {
 			case <-l.wake:
@@ -111,30 +127,44 @@ func (l *lane) run() {
 			}
 		}
 		if err != nil && l.ctx.Err() == nil {
-			l.config.Log.Error().Err(err).Str("host", string(l.host)).Msg("cannot read the outbox")
+			l.cannotRead(err)
 			l.mu.Lock()
-			l.sweepAfterBackOff()
+			l.sweepAfter(storeBackOff)
 			l.mu.Unlock()
 		}
 	}
 }
 
-// markAfter returns the AS's next mark, or nil.
-func (l *lane) markAfter(key storage.MarkKey) (next *storage.MarkKey, err error) {
-	err = l.config.Store.View(l.ctx, func(r storage.Reader) error {
-		marks, err := storage.Collect(r.Outbox(key), 1)
-		if len(marks) > 0 && marks[0].Host == l.host {
-			next = new(marks[0].Key())
+// readOn takes a sweep through one page, passing over the marks that cannot leave.
+func (l *lane) readOn(after storage.MarkKey) (s sweep, _ error) {
+	err := l.config.Store.View(l.ctx, func(r storage.Reader) error {
+		marks, err := storage.Collect(r.Outbox(after), sweepPage)
+		for _, m := range marks {
+			if m.Host != l.host {
+				return nil
+			}
+			if l.mayLeave(r, m) {
+				s.found = append(s.found, m.Identity)
+			}
+		}
+		if len(marks) == sweepPage {
+			s.after = new(marks[sweepPage-1].Key())
 		}
 		return err
 	})
-	return next, err
+	s.found = slices.Compact(s.found)
+	return s, err
+}
+
+// hint names what due reads.
+func (l *lane) hint(id identity.Public, via identity.Host) storage.Hint {
+	return storage.Hint{Peers: []identity.Host{l.host, via}, Identity: id.Key(), OwedTo: l.host}
 }
 
 // visit starts a push for each of the identity's marks that may leave now.
 func (l *lane) visit(id identity.Public) error {
 	var due []storage.Mark
-	err := l.config.Store.View(l.ctx, func(r storage.Reader) (err error) {
+	err := l.config.Store.View(storage.WithHint(l.ctx, l.hint(id, l.relay)), func(r storage.Reader) (err error) {
 		due, err = l.due(r, id)
 		return err
 	})
@@ -149,32 +179,32 @@ func (l *lane) visit(id identity.Public) error {
 		}
 	}
 	for _, m := range due {
+		l.relay = m.Via
 		l.start(m)
 	}
 	return nil
 }
 
-// due returns the identity's marks that nothing in the store holds back. An expired
-// one is due, since its push is what clears it.
+// due returns the identity's marks that nothing in the store holds back.
 func (l *lane) due(r storage.Reader, id identity.Public) (due []storage.Mark, _ error) {
 	marks, err := storage.Collect(r.Marks(l.host, id), 0)
 	for _, m := range marks {
 		behindTombstone := slices.ContainsFunc(marks, func(other storage.Mark) bool { return goesBefore(other, m) })
-		if m.Expired(time.Now()) || m.Refusal == "" && !behindTombstone && l.config.Sender.Reachable(r, m) {
+		if l.mayLeave(r, m) && (!behindTombstone || m.Expired(time.Now())) {
 			due = append(due, m)
 		}
 	}
 	return due, err
 }
 
+// mayLeave is true of an expired mark too, since its push is what clears it.
+func (l *lane) mayLeave(r storage.Reader, m storage.Mark) bool {
+	return m.Expired(time.Now()) || m.Refusal == "" && l.config.Sender.Reachable(r, m)
+}
+
 // goesBefore reports whether t is a tombstone that the AS must have answered before m
 // is sent. A deletion removes the marks of changes, so any such mark is younger.
 func goesBefore(t, m storage.Mark) bool {
-	return t.Kind != storage.ItemChanged && t.Refusal == "" && overlap(t.Key(), m.Key()) &&
+	return t.Kind != storage.ItemChanged && t.Refusal == "" && t.Key().Overlaps(m.Key()) &&
 		(m.Kind == storage.ItemChanged || t.Revision < m.Revision)
-}
-
-// overlap reports whether two marks of one AS and identity concern the same item.
-func overlap(a, b storage.MarkKey) bool {
-	return a.Topic == b.Topic || a.Kind == storage.IdentityDeleted || b.Kind == storage.IdentityDeleted
 }

@@ -3,6 +3,7 @@ package notify
 import (
 	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -25,31 +26,36 @@ type Config struct {
 
 // Notifier sends what the outbox holds. Its methods never wait for a peer.
 type Notifier struct {
-	config  Config
-	ctx     context.Context // ends with Close
-	cancel  context.CancelFunc
-	running sync.WaitGroup
-	turns   turns
+	config        Config
+	ctx           context.Context // ends with Close
+	cancel        context.CancelFunc
+	running       sync.WaitGroup
+	turns         turns
+	stopListening func()
 
-	mu      sync.Mutex // also guards lanes and watches; never held across a transaction
-	lanes   map[identity.Host]*lane
-	watches map[storage.MarkKey][]*Watch
+	mu        sync.Mutex // also guards lanes and watches; never held across a transaction
+	lanes     map[identity.Host]*lane
+	watches   map[storage.MarkKey][]*Watch
+	lookAgain *time.Timer // set after the outbox could not be read
 }
 
 // New returns a Notifier that will start on the outbox when a peer comes up.
 func New(config Config) *Notifier {
 	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
 	ctx, cancel := context.WithCancel(context.Background())
-	return &Notifier{
+	n := &Notifier{
 		config: config, ctx: ctx, cancel: cancel,
 		turns:   turns{held: map[turnKey]*turn{}},
 		lanes:   map[identity.Host]*lane{},
 		watches: map[storage.MarkKey][]*Watch{},
 	}
+	n.stopListening = config.Store.Listen(n.hear)
+	return n
 }
 
 // Close abandons the PNRs in flight, whose marks stay, and waits for all goroutines.
 func (n *Notifier) Close() {
+	n.stopListening()
 	n.mu.Lock()
 	n.cancel()
 	n.mu.Unlock()
@@ -61,24 +67,66 @@ func (n *Notifier) Touched(keys []storage.MarkKey) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, key := range keys {
-		n.lane(key.Host).enqueue(key.Identity)
-		for _, w := range n.watches[key] {
-			w.reconsider(key)
+		n.touched(key)
+	}
+}
+
+func (n *Notifier) touched(key storage.MarkKey) {
+	n.lane(key.Host).enqueue(key.Identity)
+	n.reconsider(key)
+}
+
+func (n *Notifier) reconsider(key storage.MarkKey) {
+	for _, w := range n.watches[key] {
+		w.reconsider(key)
+	}
+}
+
+// hear is Touched for the commits of other servers.
+func (n *Notifier) hear(news storage.News) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, key := range news.Marks {
+		n.touched(key)
+		n.lane(key.Host).claimMayBeFree(key.Identity)
+	}
+	if news.Missed {
+		for key := range n.watches {
+			n.reconsider(key)
 		}
+		n.spawn(func() { n.forEachOwed((*lane).storeBack) })
 	}
 }
 
 // PeerUp is called when a peer connects or may be sent to again. What waits for it,
 // or for any AS that it may be a relay to, leaves without further back-off.
 func (n *Notifier) PeerUp(peer identity.Host) {
+	n.forEachOwed(func(l *lane) { l.peerUp(peer) })
+}
+
+// forEachOwed calls fn, with mu held, for the lane of each AS that has marks.
+func (n *Notifier) forEachOwed(fn func(*lane)) {
 	owed, err := n.hostsInOutbox()
-	if err != nil {
-		n.config.Log.Error().Err(err).Msg("cannot read the outbox")
-	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, host := range owed {
-		n.lane(host).peerUp(peer)
+		fn(n.lane(host))
+	}
+	if err != nil && n.ctx.Err() == nil {
+		n.cannotRead(err)
+		if n.lookAgain == nil {
+			n.lookAgain = n.after(storeBackOff, func() {
+				n.lookAgain = nil
+				n.spawn(func() { n.forEachOwed((*lane).storeBack) })
+			})
+		}
+	}
+}
+
+// cannotRead leaves an outage to the store, which logs it once.
+func (n *Notifier) cannotRead(err error) {
+	if !errors.Is(err, storage.ErrUnavailable) {
+		n.config.Log.Error().Err(err).Msg("cannot read the outbox")
 	}
 }
 

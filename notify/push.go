@@ -14,33 +14,38 @@ import (
 	"example.com/shush/storage"
 )
 
+// A lease outlasts its PNR's time-out by this, for clocks that run at different rates.
+const leaseMargin = time.Second
+
 // push is one PNR and its answer. Without a mark, there was nothing to send.
 type push struct {
 	mark storage.Mark
 	Answer
+	held           bool // it failed at the store, or at another server's claim
 	left, answered time.Time
 }
 
 func (p push) failed() bool { return p.Outcome == Transient || p.Outcome == Undeliverable }
 
-// push sends one mark and records the outcome in the store.
-func (l *lane) push(ctx context.Context, key storage.MarkKey) push {
+func (p push) result() storage.PushResult {
+	return storage.PushResult{
+		Revision: p.mark.Revision, Confirmed: p.Outcome == Success, Refused: p.Outcome != Success && !p.failed(),
+		Answered: p.answered, Detail: p.Text,
+	}
+}
+
+// push claims one mark, sends it, and records the outcome in the store.
+func (l *lane) push(ctx context.Context, key storage.MarkKey, via identity.Host) (p push) {
 	ctx, cancel := context.WithTimeout(ctx, l.config.Timeout)
 	defer cancel()
-	p, await, err := l.send(ctx, key)
-	if await != nil {
-		p.Answer = await()
-		p.answered = time.Now()
-		if p.failed() && ctx.Err() != nil {
-			p.Text = fmt.Sprintf("no answer within %v", p.answered.Sub(p.left).Round(10*time.Millisecond))
-		}
+	err := l.config.Store.Claim(ctx, key, l.config.Timeout+leaseMargin)
+	if err == nil {
+		p = l.exchange(ctx, key, via)
+		// An answer that has come is recorded, and the claim given up, even while closing.
+		err = l.settle(context.WithoutCancel(ctx), key, p)
 	}
-	if err == nil && p.mark.Revision != 0 && !p.failed() {
-		// An answer that has come is recorded even while closing.
-		err = l.settle(context.WithoutCancel(ctx), p)
-	}
-	if err != nil {
-		p.Answer = Answer{Transient, err.Error()}
+	if err != nil && !p.failed() {
+		p.Answer, p.held = Answer{Transient, err.Error()}, true
 	}
 	if p.Outcome != 0 && l.ctx.Err() == nil {
 		l.log(key, p)
@@ -48,26 +53,49 @@ func (l *lane) push(ctx context.Context, key storage.MarkKey) push {
 	return p
 }
 
+func (l *lane) exchange(ctx context.Context, key storage.MarkKey, via identity.Host) push {
+	p, await, err := l.send(ctx, key, via)
+	switch {
+	case err != nil:
+		p.Answer, p.held = Answer{Transient, err.Error()}, true
+	case await != nil:
+		if p.Answer = await(); !p.failed() {
+			p.answered = time.Now()
+		} else if ctx.Err() != nil {
+			p.Text = fmt.Sprintf("no answer within %v", time.Since(p.left).Round(10*time.Millisecond))
+		}
+	}
+	return p
+}
+
 // send reads the data and queues the PNR within one turn, so that no answer with
 // other data for that AS can come in between.
-func (l *lane) send(ctx context.Context, key storage.MarkKey) (p push, await func() Answer, _ error) {
+func (l *lane) send(ctx context.Context, key storage.MarkKey, via identity.Host) (p push, await func() Answer, _ error) {
 	defer l.Turn(key.Host, key.Identity)()
 	p.left = time.Now()
+	hint := l.hint(key.Identity, via)
+	hint.Items = []shprofile.ServiceIndication{key.ServiceIndication}
 	var data shprofile.Data
-	err := l.config.Store.View(ctx, func(r storage.Reader) error {
+	err := l.config.Store.View(storage.WithHint(ctx, hint), func(r storage.Reader) error {
+		p.mark = storage.Mark{}
 		due, err := l.due(r, key.Identity)
 		if i := slices.IndexFunc(due, func(m storage.Mark) bool { return m.Key() == key }); i >= 0 {
-			p.mark = due[i]
+			if p.mark = due[i]; p.mark.Expired(time.Now()) { // TS 29.328 §6.1.3.1: no PNR after the time granted
+				p.Answer = Answer{NoSubscription, "the subscription has expired"}
+				return nil
+			}
+			p.Answer = Answer{}
 			data, err = l.dataOf(r, p.mark)
 		}
 		return err
 	})
-	switch {
-	case err != nil || p.mark.Revision == 0:
+	if err != nil || p.mark.Revision == 0 || p.Outcome != 0 {
 		return p, nil, err
-	case p.mark.Expired(time.Now()): // TS 29.328 §6.1.3.1: no PNR after the time granted
-		p.Answer = Answer{NoSubscription, "the subscription has expired"}
-		return p, nil, nil
+	}
+	// The lease lasts as long as the context. The clock is asked, because a process that
+	// was suspended may get here before the context's timer has fired.
+	if deadline, _ := ctx.Deadline(); !time.Now().Before(deadline) {
+		return p, nil, errors.New("its lease ran out before the PNR could leave")
 	}
 	return p, l.config.Sender.Send(ctx, p.mark.Subscription, data), nil
 }
@@ -84,10 +112,15 @@ func (l *lane) dataOf(r storage.Reader, m storage.Mark) (shprofile.Data, error) 
 	}
 }
 
-// settle acts on a final answer. A mark of a later revision is left for its own PNR.
-func (l *lane) settle(ctx context.Context, p push) error {
+// settle ends the claim and acts on a final answer. A mark of a later revision is left
+// for its own PNR.
+func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 	var ended []storage.MarkKey
+	ctx = storage.WithHint(ctx, storage.Hint{Identity: key.Identity.Key(), OwedTo: key.Host})
 	err := l.config.Store.Update(ctx, func(tx storage.Tx) (err error) {
+		if err := tx.EndPush(key, p.result()); err != nil || p.mark.Revision == 0 || p.failed() {
+			return err
+		}
 		// A tombstone has no subscription to end, and "unknown" is a fair answer to it.
 		if p.mark.Kind == storage.ItemChanged && (p.Outcome == NoSubscription || p.Outcome == UserUnknown) {
 			ended, err = unsubscribe(tx, p)
@@ -112,19 +145,27 @@ func (l *lane) settle(ctx context.Context, p push) error {
 
 // unsubscribe spares a subscription that the AS has renewed since the PNR left.
 func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
-	all, err := storage.Collect(tx.Subscriptions(p.mark.Identity), 0)
-	if err != nil {
+	// A renewal rewrites the mark, which therefore tells of it whatever the clocks say.
+	switch m, err := tx.Mark(p.mark.Key()); {
+	case errors.Is(err, storage.ErrNotFound):
+	case err != nil:
 		return nil, err
+	case m.Renewed.Equal(p.mark.Renewed):
+		ended = append(ended, m.Key())
 	}
-	for _, s := range all {
-		meant := s.Topic == p.mark.Topic || p.Outcome == UserUnknown && s.Host == p.mark.Host
-		// The mark's copy tells of a renewal whatever the clock has done.
-		if meant && (s.Renewed.Equal(p.mark.Renewed) || !s.Renewed.After(p.left)) {
-			key := storage.MarkKey{Topic: s.Topic}
-			if err := errors.Join(tx.DeleteSubscription(s.Topic), tx.DeleteMark(key)); err != nil {
+	if p.Outcome == UserUnknown {
+		for s, err := range tx.Subscriptions(p.mark.Identity) {
+			if err != nil {
 				return nil, err
 			}
-			ended = append(ended, key)
+			if s.Host == p.mark.Host && s.Topic != p.mark.Topic && !s.Renewed.After(p.left) {
+				ended = append(ended, storage.MarkKey{Topic: s.Topic})
+			}
+		}
+	}
+	for _, key := range ended {
+		if err := errors.Join(tx.DeleteSubscription(key.Topic), tx.DeleteMark(key)); err != nil {
+			return nil, err
 		}
 	}
 	return ended, nil

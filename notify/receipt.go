@@ -2,6 +2,7 @@ package notify
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"example.com/shush/storage"
@@ -32,21 +33,47 @@ func (n *Notifier) Receipt(r storage.Reader, m storage.Mark) Receipt {
 	if m.Refusal != "" {
 		return Receipt{Mark: m, Status: Refused, Detail: m.Refusal}
 	}
-	receipt := Receipt{Mark: m, Status: Pending, Detail: "not connected"}
-	if !n.config.Sender.Reachable(r, m) {
-		return receipt
+	return Receipt{Mark: m, Status: Pending, Detail: n.whyPending(r, m)}
+}
+
+func (n *Notifier) whyPending(r storage.Reader, m storage.Mark) string {
+	const unanswered = "sent, not answered yet"
+	if n.config.Sender.Reachable(r, m) {
+		if last, tried := n.lastAnswer(m.Key()); last.Text != "" {
+			return "retrying after " + last.Text
+		} else if tried {
+			return unanswered
+		}
+	} else if !linkedElsewhere(r, m) {
+		return "not connected"
 	}
+	switch push, _ := r.Push(m.Key()); { // without it, the detail is only less exact
+	case push.Revision == m.Revision && push.Answered.IsZero():
+		return "retrying after " + push.Detail
+	case push.Claimed:
+		return unanswered
+	default:
+		return "queued"
+	}
+}
+
+// lastAnswer passes over an attempt that has only met another server's claim.
+func (n *Notifier) lastAnswer(key storage.MarkKey) (last Answer, tried bool) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	switch a := n.attemptOf(m.Key()); {
-	case a == nil:
-		receipt.Detail = "queued"
-	case a.last.Text == "":
-		receipt.Detail = "sent, not answered yet"
-	default:
-		receipt.Detail = fmt.Sprintf("retrying after %s", a.last.Text)
+	if a := n.attemptOf(key); a != nil && !a.held {
+		return a.last, true
 	}
-	return receipt
+	return Answer{}, false
+}
+
+func linkedElsewhere(r storage.Reader, m storage.Mark) bool {
+	for server := range r.Servers() {
+		if slices.ContainsFunc(server.Links, func(l storage.Link) bool { return l.Host == m.Host || l.Host == m.Via }) {
+			return true
+		}
+	}
+	return false
 }
 
 // attemptOf is called with mu held.
@@ -59,4 +86,20 @@ func (n *Notifier) attemptOf(key storage.MarkKey) *attempt {
 
 func supersededBy(m storage.Mark, later storage.Revision) Receipt {
 	return Receipt{Mark: m, Status: Superseded, Detail: fmt.Sprintf("change %d took its place", later)}
+}
+
+// receiptOf says what a PNR means for a mark. It is Pending if that PNR decides nothing.
+func receiptOf(m storage.Mark, push storage.PushResult) Receipt {
+	switch {
+	case push.Revision > m.Revision:
+		return supersededBy(m, push.Revision)
+	case push.Revision < m.Revision || !push.Confirmed && !push.Refused:
+		return Receipt{Mark: m, Status: Pending}
+	case push.Confirmed: // the two times may be from the clocks of two machines
+		return Receipt{Mark: m, Status: Confirmed, Delay: max(0, push.Answered.Sub(m.Since))}
+	case push.Answered.IsZero():
+		return Receipt{Mark: m, Status: Unsubscribed, Detail: push.Detail}
+	default:
+		return Receipt{Mark: m, Status: Refused, Detail: push.Detail}
+	}
 }

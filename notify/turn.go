@@ -13,7 +13,7 @@ import (
 // within a turn cannot put an older version behind a newer, or a PNR before the SNA.
 func (n *Notifier) Turn(host identity.Host, id identity.Public) (done func()) {
 	key := turnKey{host: host}
-	err := n.config.Store.View(n.ctx, func(r storage.Reader) (err error) {
+	err := n.config.Store.View(storage.WithHint(n.ctx, storage.Hint{Identity: id.Key()}), func(r storage.Reader) (err error) {
 		key.set, err = r.Locate(id.Key())
 		return err
 	})
@@ -29,30 +29,30 @@ type turnKey struct {
 	unknown identity.Public // an identity that no subscriber has
 }
 
-// turns holds a mutex for each key, for as long as anyone wants it.
+// turns holds a lock for each key, for as long as anyone wants it.
 type turns struct {
 	mu   sync.Mutex
 	held map[turnKey]*turn
 }
 
 type turn struct {
-	sync.Mutex
-	wanted int // guarded by turns.mu
+	taken  chan struct{} // holds a value during a turn
+	wanted int           // guarded by turns.mu
 }
 
 func (ts *turns) take(key turnKey) (done func()) {
 	ts.mu.Lock()
 	t := ts.held[key]
 	if t == nil {
-		t = &turn{}
+		t = &turn{taken: make(chan struct{}, 1)}
 		ts.held[key] = t
 	}
 	t.wanted++
 	ts.mu.Unlock()
 
-	t.Lock()
+	t.taken <- struct{}{}
 	return func() {
-		t.Unlock()
+		<-t.taken
 		ts.mu.Lock()
 		defer ts.mu.Unlock()
 		if t.wanted--; t.wanted == 0 {

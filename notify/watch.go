@@ -1,9 +1,11 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"example.com/shush/storage"
 )
@@ -28,6 +30,9 @@ func (n *Notifier) Watch(marks []storage.Mark) *Watch {
 	for i, m := range marks {
 		key := m.Key()
 		w.receipts[i] = Receipt{Mark: m, Status: Pending}
+		if earlier := w.pending[key]; earlier != nil { // one transaction has changed an item twice
+			*earlier = supersededBy(earlier.Mark, m.Revision)
+		}
 		w.pending[key] = &w.receipts[i]
 		w.doubtful = append(w.doubtful, key)
 		n.watches[key] = append(n.watches[key], w)
@@ -56,7 +61,12 @@ func (w *Watch) Wait(ctx context.Context) ([]Receipt, error) {
 		doubtful := w.doubtful
 		w.doubtful = nil
 		w.n.mu.Unlock()
-		if err := w.examine(doubtful); err != nil {
+		var again <-chan time.Time
+		if err := w.examine(doubtful); errors.Is(err, storage.ErrUnavailable) {
+			w.n.mu.Lock()
+			w.doubtful, again = append(w.doubtful, doubtful...), time.After(storeBackOff)
+			w.n.mu.Unlock()
+		} else if err != nil {
 			return nil, err
 		}
 		w.n.mu.Lock()
@@ -67,6 +77,7 @@ func (w *Watch) Wait(ctx context.Context) ([]Receipt, error) {
 		}
 		select {
 		case <-w.changed:
+		case <-again:
 		case <-ctx.Done():
 			return w.report()
 		}
@@ -77,35 +88,59 @@ func (w *Watch) Wait(ctx context.Context) ([]Receipt, error) {
 // flight, which records its answer before it counts as landed; reading the store
 // first therefore cannot mistake a cleared mark for a dropped one.
 func (w *Watch) examine(keys []storage.MarkKey) error {
-	for _, key := range keys {
-		var stored storage.Mark
-		err := w.n.config.Store.View(w.n.ctx, func(r storage.Reader) (err error) {
-			stored, err = r.Mark(key)
-			return err
-		})
-		if err != nil && !errors.Is(err, storage.ErrNotFound) {
-			return err
-		}
-		w.n.mu.Lock()
-		switch r, a := w.pending[key], w.n.attemptOf(key); {
-		case r == nil || a != nil && a.flying():
-		case err != nil:
-			w.conclude(Receipt{Mark: r.Mark, Status: Unsubscribed, Detail: "the subscription ended before the PNR was answered"})
-		case stored.Revision > r.Mark.Revision:
-			w.conclude(supersededBy(r.Mark, stored.Revision))
-		case stored.Refusal != "":
-			w.conclude(Receipt{Mark: r.Mark, Status: Refused, Detail: stored.Refusal})
-		}
-		w.n.mu.Unlock()
+	if len(keys) == 0 {
+		return nil
 	}
-	return nil
+	return w.n.config.Store.View(w.n.ctx, func(reader storage.Reader) error {
+		for _, key := range keys {
+			stored, err := orZero(reader.Mark(key))
+			push, pushErr := orZero(reader.Push(key))
+			if err := cmp.Or(err, pushErr); err != nil {
+				return err
+			}
+			w.n.mu.Lock()
+			if r, a := w.pending[key], w.n.attemptOf(key); r != nil && (a == nil || !a.flying()) {
+				w.conclude(judge(r.Mark, stored, push))
+			}
+			w.n.mu.Unlock()
+		}
+		return nil
+	})
+}
+
+func orZero[T any](record T, err error) (T, error) {
+	if errors.Is(err, storage.ErrNotFound) {
+		return record, nil
+	}
+	return record, err
+}
+
+// judge compares a mark with what the store has now, where zero stands for nothing.
+func judge(m, stored storage.Mark, push storage.Push) Receipt {
+	if stored.Revision == m.Revision {
+		if stored.Refusal != "" {
+			return Receipt{Mark: m, Status: Refused, Detail: stored.Refusal}
+		}
+		return Receipt{Mark: m, Status: Pending}
+	}
+	switch r := receiptOf(m, push.PushResult); {
+	case r.Status != Pending || push.Claimed: // another server has the answer, or awaits it
+		return r
+	case stored.Revision > m.Revision:
+		return supersededBy(m, stored.Revision)
+	default:
+		return Receipt{Mark: m, Status: Unsubscribed, Detail: "the subscription ended before the PNR was answered"}
+	}
 }
 
 func (w *Watch) report() ([]Receipt, error) {
 	w.n.mu.Lock()
-	receipts := slices.Clone(w.receipts)
+	receipts, pending := slices.Clone(w.receipts), len(w.pending)
 	w.n.mu.Unlock()
-	return receipts, w.n.config.Store.View(w.n.ctx, func(reader storage.Reader) error {
+	if pending == 0 {
+		return receipts, nil
+	}
+	err := w.n.config.Store.View(w.n.ctx, func(reader storage.Reader) error {
 		for i, r := range receipts {
 			if r.Status == Pending {
 				receipts[i] = w.n.Receipt(reader, r.Mark)
@@ -113,6 +148,10 @@ func (w *Watch) report() ([]Receipt, error) {
 		}
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return receipts, nil
 }
 
 // The rest runs with n.mu held.
@@ -125,24 +164,17 @@ func (w *Watch) reconsider(key storage.MarkKey) {
 }
 
 func (w *Watch) record(key storage.MarkKey, p push) {
-	switch r := w.pending[key]; {
-	case r == nil:
-	case p.mark.Revision > r.Mark.Revision:
-		w.conclude(supersededBy(r.Mark, p.mark.Revision))
-	case p.mark.Revision < r.Mark.Revision || p.failed():
+	if r := w.pending[key]; r != nil {
+		w.conclude(receiptOf(r.Mark, p.result()))
 		w.reconsider(key)
-	case p.Outcome == Success:
-		w.conclude(Receipt{Mark: r.Mark, Status: Confirmed, Delay: p.answered.Sub(r.Mark.Since)})
-	case p.answered.IsZero():
-		w.conclude(Receipt{Mark: r.Mark, Status: Unsubscribed, Detail: p.Text})
-	default:
-		w.conclude(Receipt{Mark: r.Mark, Status: Refused, Detail: p.Text})
 	}
 }
 
+// conclude passes over a receipt that is still Pending.
 func (w *Watch) conclude(r Receipt) {
-	key := r.Mark.Key()
-	*w.pending[key] = r
-	delete(w.pending, key)
-	signal(w.changed)
+	if key := r.Mark.Key(); r.Status != Pending {
+		*w.pending[key] = r
+		delete(w.pending, key)
+		signal(w.changed)
+	}
 }

@@ -27,8 +27,8 @@ type Cluster interface {
 
 // News says where to look after another server's commit. It is only a wake-up.
 type News struct {
-	// Missed means that any record may have changed unannounced: the store was out of
-	// reach, or a commit was too large to describe.
+	// Missed means that any record may have changed unannounced, as while the store
+	// was out of reach.
 	Missed  bool
 	History bool            // it has new entries
 	Marks   []MarkKey       // written or deleted, or a push of them has ended
@@ -63,6 +63,7 @@ type Push struct {
 type PushResult struct {
 	Revision  Revision
 	Confirmed bool
+	Refused   bool      // for good; with neither, it will be sent again
 	Answered  time.Time // zero if no PNA came
 	Detail    string    // the result or the fault, for an operator
 }

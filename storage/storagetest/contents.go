@@ -36,7 +36,7 @@ type Contents struct {
 // ContentsOf reads a whole store.
 func ContentsOf(t testing.TB, s storage.Store) (c Contents) {
 	t.Helper()
-	if err := s.View(context.Background(), func(r storage.Reader) error { return c.read(r) }); err != nil {
+	if err := s.View(context.Background(), c.read); err != nil {
 		t.Fatal(err)
 	}
 	return c
