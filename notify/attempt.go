@@ -132,7 +132,8 @@ func (l *lane) forget(a *attempt) {
 }
 
 func (l *lane) peerUp(peer identity.Host) {
-	l.hurry(func(a *attempt) bool { return l.host == peer || a.via == peer })
+	// The peer may be another relay to an AS that its own could not reach.
+	l.hurry(func(a *attempt) bool { return l.host == peer || a.via == peer || a.via != "" && !a.flying() })
 	l.sweep()
 }
 

@@ -17,6 +17,8 @@ type Header struct {
 	// Copying identifies a Copy into this store that has not ended. A store in which it
 	// is not 0 lacks records, and must not be served.
 	Copying uint64
+	// InService is set once the store has been served without --lab, which then refuses it.
+	InService bool
 }
 
 // ErrNotEmpty is returned by Copy for a destination that has been used.
@@ -93,7 +95,7 @@ func (c *copier) begin(source Reader) (err error) {
 
 func checkEmpty(r Reader) error {
 	header, err := r.Header()
-	if err == nil && header != (Header{}) {
+	if header.InService = false; err == nil && header != (Header{}) {
 		return ErrNotEmpty
 	}
 	for _, err := range []error{err, none(r.Peers()), none(r.Tokens()), none(r.Groups()), none(r.AllSubscribers()),

@@ -71,6 +71,7 @@ type HSS struct {
 	links    Links
 	notifier *notify.Notifier
 	answers  firstAnswers
+	setbacks setbacks
 	changed  broadcast     // after each commit that adds to the history
 	newEnd   chan struct{} // a bar with an end has been stored
 	stop     context.CancelFunc

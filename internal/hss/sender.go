@@ -8,7 +8,6 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -27,37 +26,31 @@ func (s sender) Data(r storage.Reader, topic Topic) (shprofile.Data, error) {
 // Reachable asks for permission again, since a subscription made under --lab may
 // outlive that setting, and a relay may have ceased to be one.
 func (s sender) Reachable(r storage.Reader, m storage.Mark) bool {
-	peer := s.route(m.Subscription)
-	if !s.links.Connected(peer) {
+	if s.route(r, m.Subscription) == "" {
 		return false
 	}
-	if _, err := s.permissions(r, m.Host); err != nil {
-		return false
-	}
-	adjacent, err := s.permissions(r, peer)
-	return err == nil && (peer == m.Host || adjacent.Relay)
-}
-
-// route prefers the AS's own link to the relay that its SNR came through.
-func (s sender) route(to Subscription) identity.Host {
-	if to.Via == "" || s.links.Connected(to.Host) {
-		return to.Host
-	}
-	return to.Via
+	_, err := s.permissions(r, m.Host)
+	return err == nil
 }
 
 func (s sender) Send(ctx context.Context, to Subscription, data shprofile.Data) func() notify.Answer {
-	wait, err := s.links.Notify(ctx, s.route(to), sh.Notification{
-		Host: to.Host, Realm: to.Realm, User: sh.User{Public: to.Identity, Name: to.UserName}, Data: data,
-	})
+	var wait func(context.Context) error
+	peer, err := s.nextHop(ctx, to)
+	if err == nil {
+		wait, err = s.links.Notify(ctx, peer, sh.Notification{
+			Host: to.Host, Realm: to.Realm, User: sh.User{Public: to.Identity, Name: to.UserName}, Data: data,
+		})
+	}
 	return func() notify.Answer {
 		if err == nil {
 			err = wait(ctx)
 		}
-		if err == nil {
-			return notify.Answer{Outcome: notify.Success, Text: diameter.Success.String()}
+		answer := notify.Answer{Outcome: notify.Success, Text: diameter.Success.String()}
+		if err != nil {
+			answer = notify.Answer{Outcome: outcomeOf(err), Text: err.Error()}
 		}
-		return notify.Answer{Outcome: outcomeOf(err), Text: err.Error()}
+		s.setbacks.note(to.Host, peer, answer.Outcome == notify.Transient || answer.Outcome == notify.Undeliverable)
+		return answer
 	}
 }
 

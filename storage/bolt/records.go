@@ -215,6 +215,7 @@ func headerLayout(c *codec, h *storage.Header) {
 	number(c, &h.LastSubscriber)
 	number(c, &h.LastRevision)
 	number(c, &h.Copying)
+	boolean(c, &h.InService)
 }
 
 func formerHolderLayout(c *codec, h *storage.FormerHolder) {
