@@ -1,0 +1,115 @@
+package hss_test
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/testenv"
+	"example.com/shush/notify"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
+
+const (
+	alice    = "+4930123456"
+	aliceTel = "tel:" + alice
+	aliceSIP = "sip:alice@ims.example"
+	asOne    = "as1.ims.example"
+	asTwo    = "as2.ims.example"
+	odbItem  = shprofile.ODBInformation
+)
+
+// must fails the test by a panic, whose trace shows the line.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func item(name shprofile.ServiceIndication, n shprofile.SequenceNumber, content string) shprofile.Item {
+	return shprofile.Item{ServiceIndication: name, SequenceNumber: n, ServiceData: []byte(content)}
+}
+
+func deletion(name shprofile.ServiceIndication, n shprofile.SequenceNumber) shprofile.Item {
+	return shprofile.Item{ServiceIndication: name, SequenceNumber: n}
+}
+
+func barring(reason odb.Reason, categories ...odb.Category) hss.Barring {
+	return hss.Barring{Reason: reason, Categories: odb.SetOf(categories...)}
+}
+
+// barAlice does not wait for the ASs.
+func barAlice(t *testing.T, s *nodetest.Server, categories ...odb.Category) hss.Edited {
+	t.Helper()
+	return must(s.HSS.Bar(t.Context(), nodetest.Now, alice, barring("debt", categories...)))
+}
+
+// barAndWait returns the outcome once the test has played the ASs' part.
+func barAndWait(t *testing.T, s *nodetest.Server, categories ...odb.Category) <-chan hss.Edited {
+	outcome := make(chan hss.Edited, 1)
+	go func() { outcome <- must(s.HSS.Bar(t.Context(), nodetest.Wait, alice, barring("debt", categories...))) }()
+	return outcome
+}
+
+// settle waits until no AS is owed anything about Alice's ODB, and needs her to have no bar by fraud.
+func settle(t *testing.T, s *nodetest.Server) hss.Outcome {
+	t.Helper()
+	return must(s.HSS.Unbar(t.Context(), nodetest.Wait, alice, hss.Lifting{Reason: "fraud"})).Outcome
+}
+
+func wantODB(t *testing.T, it shprofile.Item, n shprofile.SequenceNumber, categories ...odb.Category) {
+	t.Helper()
+	if got := must(odb.Parse(it.Document())); it.ServiceIndication != odbItem || it.SequenceNumber != n || got != odb.SetOf(categories...) {
+		t.Fatalf("got %s #%d with {%s}, want ODB #%d with {%s}", it.ServiceIndication, it.SequenceNumber, got, n, odb.SetOf(categories...))
+	}
+}
+
+func wantItem(t *testing.T, got, want shprofile.Item) {
+	t.Helper()
+	if got.ServiceIndication != want.ServiceIndication || got.SequenceNumber != want.SequenceNumber || !got.SameData(want) {
+		t.Fatalf("got %s #%d %q (exists: %t), want %s #%d %q (exists: %t)", got.ServiceIndication, got.SequenceNumber, got.ServiceData, got.Exists(),
+			want.ServiceIndication, want.SequenceNumber, want.ServiceData, want.Exists())
+	}
+}
+
+// wantResult checks a refusal, and that its Error-Message holds the given words.
+func wantResult(t *testing.T, err error, want diameter.Result, words string) {
+	t.Helper()
+	if refusal, ok := errors.AsType[*sh.Error](err); !ok || refusal.Result != want || !strings.Contains(refusal.Message, words) {
+		t.Fatalf("got %v, want %s saying %q", err, want, words)
+	}
+}
+
+func wantReceipt(t *testing.T, o hss.Outcome, want notify.Status) {
+	t.Helper()
+	if len(o.Receipts) != 1 || o.Receipts[0].Status != want || o.Confirmed() != (want == notify.Confirmed) {
+		t.Fatalf("got the receipts %+v, want one that is %s", o.Receipts, want)
+	}
+}
+
+func outbox(t *testing.T, s *nodetest.Server) []hss.Receipt {
+	return must(s.HSS.Outbox(t.Context(), hss.MarkKey{}, 1000)).Items
+}
+
+func subscriptions(t *testing.T, s *nodetest.Server) []hss.Subscription {
+	return must(s.HSS.Subscriptions(t.Context(), hss.Topic{}, 1000)).Items
+}
+
+func history(t *testing.T, s *nodetest.Server, who hss.Who) []hss.Change {
+	return must(s.HSS.History(t.Context(), hss.HistoryFilter{Who: who}, 1000)).Items
+}
