@@ -93,19 +93,17 @@ func TestDelivered(t *testing.T) {
 	t.Run("again after no answer", func(t *testing.T) {
 		s := nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: 50 * time.Millisecond}})
 		s.Add(hss.Settings{Number: alice})
-		arrived, never := make(chan shprofile.Item, 100), make(chan struct{})
-		for range 2 { // the newest link takes the PNR, and keeps it
-			as := must(sh.Dial(t.Context(), s.Server().Diameter, sh.ClientConfig{Host: asOne, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
-				arrived <- n.Data.RepositoryData[0]
-				<-never
-				return nil
-			}}))
-			defer as.Close()
-			must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(aliceTel, odbItem)}))
-			barAlice(t, s, odb.Outgoing)
-			wantODB(t, <-arrived, 1, odb.Outgoing)
+		as := s.AS(asOne).Watch(aliceTel, odbItem)
+		barAlice(t, s, odb.Outgoing)
+		late := as.Next()
+		brief := hss.Order{Actor: nodetest.Now.Actor, Wait: 50 * time.Millisecond}
+		for start, detail := time.Now(), ""; !strings.HasPrefix(detail, "retrying after no answer"); {
+			if detail = must(s.HSS.Bar(t.Context(), brief, alice, barring("debt", odb.Outgoing))).Receipts[0].Detail; time.Since(start) > nodetest.Patience {
+				t.Fatalf("the push is still %q", detail)
+			}
 		}
-		close(never)
+		late.Answer(nil)
+		wantODB(t, as.Confirm(), 1, odb.Outgoing)
 	})
 	t.Run("a permanent refusal shows, and a new SNR tries again", func(t *testing.T) {
 		s := nodetest.Lab(t, alice)

@@ -1,0 +1,69 @@
+package api
+
+import (
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"reflect"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+)
+
+type boundRequest struct {
+	Subject
+	Waiting
+	Paging
+	Categories []odb.Category `query:"category" json:"-"`
+	All        bool           `query:"all" json:"-"`
+	Note       string         `json:"note"`
+}
+
+var boundSpec = spec{pattern: "POST /v1/{who}/bound"}
+
+func bind(r *http.Request) (in boundRequest, err error) {
+	err = http.ErrNotSupported
+	mux := http.NewServeMux()
+	mux.HandleFunc(boundSpec.pattern, func(_ http.ResponseWriter, r *http.Request) { err = decodeRequest(r, &in) })
+	mux.ServeHTTP(httptest.NewRecorder(), r)
+	return in, err
+}
+
+// Whatever a user types arrives as that text, and in its own field.
+func FuzzRequestsArriveAsSent(f *testing.F) {
+	f.Add("sip:a/b?c#d%41@e", "x&all=true", `"},{"`, uint16(7))
+	f.Add("+49 30/123456", "", "\n", uint16(0))
+	f.Add("../peers", ";", "<b>", uint16(65535))
+	f.Fuzz(func(t *testing.T, who, cursor, note string, limit uint16) {
+		sent := boundRequest{Subject{hss.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note}
+		r, err := encodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
+		if err != nil || !utf8.ValidString(note) {
+			return
+		}
+		if got, err := bind(r); err != nil || !reflect.DeepEqual(got, sent) {
+			t.Errorf("sent %+v, got %+v, %v", sent, got, err)
+		}
+	})
+}
+
+func TestWhatIsNotUnderstoodIsRefused(t *testing.T) {
+	for request, words := range map[string]string{
+		"?reson=debt":         `"reson" is not a parameter`,
+		"?all=perhaps":        "neither true nor false",
+		"?limit=-1":           "whole number",
+		"?wait=1s&wait=2s":    "given twice",
+		"?category=outgoign":  "did you mean outgoing?",
+		`? {"nte": "x"}`:      `unknown field "nte"`,
+		`? {"note": "x"} {}`:  "something follows",
+		`? {"Who": "others"}`: `unknown field "Who"`,
+	} {
+		query, body, _ := strings.Cut(request, " ")
+		_, err := bind(httptest.NewRequest(http.MethodPost, "/v1/x/bound"+query, io.NopCloser(strings.NewReader(body))))
+		if hss.CauseOf(err) != hss.Invalid || !strings.Contains(err.Error(), words) {
+			t.Errorf("%s: got %v, want a refusal saying %s", request, err, words)
+		}
+	}
+}
