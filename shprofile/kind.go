@@ -35,6 +35,14 @@ func (t IdentityType) IsService() bool { return t == DistinctPSI || t == Wildcar
 // IsWildcard reports whether the identity stands for a range.
 func (t IdentityType) IsWildcard() bool { return t == WildcardedPSI || t == WildcardedIMPU }
 
+// AccessKey returns the way in which an identity of this kind names a user.
+func (t IdentityType) AccessKey() AccessKey {
+	if t.IsService() {
+		return ByService
+	}
+	return ByUser
+}
+
 // Parse reads a public identity of this kind.
 func (t IdentityType) Parse(s string) (identity.Public, error) {
 	if t.IsWildcard() {

@@ -3,6 +3,7 @@ package shprofile
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -10,8 +11,16 @@ import (
 // DataReference names a kind of data on Sh (TS 29.329 §6.3.4).
 type DataReference uint32
 
-// RepositoryData is the reference of every item that has a Service-Indication.
-const RepositoryData DataReference = 0
+// The references that have rules of their own. ParseDataReference knows all the names.
+const (
+	RepositoryData      DataReference = 0 // every item that has a Service-Indication
+	IMSPublicIdentity   DataReference = 10
+	IMSUserStateData    DataReference = 11
+	MSISDN              DataReference = 17
+	DSAI                DataReference = 19
+	IPAddressBinding    DataReference = 22
+	UEReachabilityForIP DataReference = 25
+)
 
 // Operation is a procedure that an AS may be permitted (TS 29.328 §6.2).
 type Operation uint8
@@ -35,37 +44,50 @@ func (op Operation) String() string {
 	}
 }
 
-// references is TS 29.328 table 7.6.1.
+// The abbreviations of the table.
+const (
+	impu, psi, msisdn, extID = ByUser, ByService, ByMSISDN, ByExternalIdentifier
+	impi                     = ByPrivateIdentity
+)
+
+// references is TS 29.328 table 7.6.1. Permissions, the checks of a request, what is read,
+// where it is stored and who is told of a change all follow from it.
 var references = [...]struct {
 	name       string
 	operations Operation
+	keys       AccessKey
+	elements   []Element
 }{
-	0:  {"RepositoryData", Pull | Update | Subscribe},
-	10: {"IMSPublicIdentity", Pull | Subscribe},
-	11: {"IMSUserState", Pull | Subscribe},
-	12: {"S-CSCFName", Pull | Subscribe},
-	13: {"InitialFilterCriteria", Pull | Subscribe},
-	14: {"LocationInformation", Pull},
-	15: {"UserState", Pull},
-	16: {"ChargingInformation", Pull | Subscribe},
-	17: {"MSISDN", Pull},
-	18: {"PSIActivation", Pull | Update | Subscribe},
-	19: {"DSAI", Pull | Update | Subscribe},
-	21: {"ServiceLevelTraceInfo", Pull | Subscribe},
-	22: {"IPAddressSecureBindingInformation", Pull | Subscribe},
-	23: {"ServicePriorityLevel", Pull | Subscribe},
-	24: {"SMSRegistrationInfo", Pull | Update},
-	25: {"UEReachabilityForIP", Subscribe},
-	26: {"TADSinformation", Pull},
-	27: {"STN-SR", Pull | Update},
-	28: {"UE-SRVCC-Capability", Pull | Subscribe},
-	29: {"ExtendedPriority", Pull | Subscribe},
-	30: {"CSRN", Pull},
-	31: {"ReferenceLocationInformation", Pull},
-	32: {"IMSI", Pull},
-	33: {"IMSPrivateUserIdentity", Pull | Subscribe},
-	34: {"IMEISV", Pull},
-	35: {"UE-5G-SRVCC-Capability", Pull | Subscribe},
+	0: {"RepositoryData", Pull | Update | Subscribe, impu | psi | ByServiceIndication, nil},
+	10: {"IMSPublicIdentity", Pull | Subscribe, impu | psi | msisdn | extID | ByIdentitySet, []Element{
+		"PublicIdentifiers", "RegisteredIdentities", "ImplicitIdentities", "AllIdentities", "AliasIdentities"}},
+	11: {"IMSUserState", Pull | Subscribe, impu, []Element{"IMSUserState"}},
+	12: {"S-CSCFName", Pull | Subscribe, impu | psi, []Element{"SCSCFName"}},
+	13: {"InitialFilterCriteria", Pull | Subscribe, impu | psi | ByServerName, []Element{"IFCs"}},
+	14: {"LocationInformation", Pull, impu | msisdn | extID | impi | ByDomain | ByCurrentLocation, []Element{
+		"CSLocationInformation", "PSLocationInformation", "EPSLocationInformation", "TWANLocationInformation", "Sh-5GSLocationInformation"}},
+	15: {"UserState", Pull, impu | msisdn | extID | impi | ByDomain, []Element{
+		"CSUserState", "PSUserState", "EPSUserState", "Sh-5GSUserState"}},
+	16: {"ChargingInformation", Pull | Subscribe, impu | psi | msisdn | extID, []Element{"ChargingInformation"}},
+	17: {"MSISDN", Pull, impu | msisdn | extID | impi, []Element{"PublicIdentifiers"}},
+	18: {"PSIActivation", Pull | Update | Subscribe, psi, []Element{"PSIActivation"}},
+	19: {"DSAI", Pull | Update | Subscribe, impu | psi | ByDSAITag | ByServerName, []Element{"DSAI"}},
+	21: {"ServiceLevelTraceInfo", Pull | Subscribe, impu | msisdn | extID, []Element{"ServiceLevelTraceInfo"}},
+	22: {"IPAddressSecureBindingInformation", Pull | Subscribe, impu, []Element{
+		"IPv4Address", "IPv6Prefix", "IPv6InterfaceIdentifier"}},
+	23: {"ServicePriorityLevel", Pull | Subscribe, impu, []Element{"ServicePriorityLevel"}},
+	24: {"SMSRegistrationInfo", Pull | Update, impu | msisdn | extID | impi, []Element{"SMSRegistrationInfo"}},
+	25: {"UEReachabilityForIP", Subscribe, impu | msisdn | extID | impi, []Element{"UEReachabilityForIP"}},
+	26: {"TADSinformation", Pull, impu | msisdn | impi, []Element{"TADSinformation"}},
+	27: {"STN-SR", Pull | Update, impu | msisdn | impi, []Element{"STN-SR"}},
+	28: {"UE-SRVCC-Capability", Pull | Subscribe, impu | msisdn | impi, []Element{"UE-SRVCC-Capability"}},
+	29: {"ExtendedPriority", Pull | Subscribe, impu, []Element{"ExtendedPriority"}},
+	30: {"CSRN", Pull, impu | msisdn | impi, []Element{"CSRN", "MTRRIndication"}},
+	31: {"ReferenceLocationInformation", Pull, impu | impi, []Element{"ReferenceLocationInformation"}},
+	32: {"IMSI", Pull, impu | msisdn | extID | impi, []Element{"IMSI"}},
+	33: {"IMSPrivateUserIdentity", Pull | Subscribe, impu, []Element{"IMSPrivateUserIdentity"}},
+	34: {"IMEISV", Pull, impu | msisdn | extID | impi, []Element{"IMEISV"}},
+	35: {"UE-5G-SRVCC-Capability", Pull | Subscribe, impu | msisdn | impi, []Element{"UE-5G-SRVCC-Capability"}},
 }
 
 // ParseDataReference accepts a reference's number or its name.
@@ -90,6 +112,30 @@ func (r DataReference) String() string {
 		return strconv.FormatUint(uint64(r), 10)
 	}
 	return fmt.Sprintf("%d (%s)", uint32(r), references[r].name)
+}
+
+// Name returns the name that TS 29.329 §6.3.4 gives the reference, or "".
+func (r DataReference) Name() string {
+	if !r.Defined() {
+		return ""
+	}
+	return references[r].name
+}
+
+// AccessKeys returns the ways in which the reference's data is reached.
+func (r DataReference) AccessKeys() AccessKey {
+	if !r.Defined() {
+		return 0
+	}
+	return references[r].keys
+}
+
+// Elements returns the elements of Sh-Data that hold the data, apart from RepositoryData.
+func (r DataReference) Elements() []Element {
+	if !r.Defined() {
+		return nil
+	}
+	return slices.Clone(references[r].elements)
 }
 
 // References is a set of Data-References. Sets combine with |, & and &^.
@@ -125,4 +171,14 @@ func (set References) All() iter.Seq[DataReference] {
 			}
 		}
 	}
+}
+
+// AccessKeys returns every key of any of the members.
+func (set References) AccessKeys() (keys AccessKey) {
+	for r := range references {
+		if set.Has(DataReference(r)) {
+			keys |= references[r].keys
+		}
+	}
+	return keys
 }

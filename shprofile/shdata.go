@@ -1,6 +1,7 @@
 package shprofile
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 
@@ -12,10 +13,15 @@ import (
 type Data struct {
 	RepositoryData    []Item
 	DeletedIdentities []identity.Public
+	// Values are the elements of every other Data-Reference. ParseData does not check
+	// their content, since an AS must take what an HSS of a later release sends.
+	Values Values
+	// Unknown names the elements that ParseData had no place for. XML ignores it.
+	Unknown []string
 }
 
 // IsZero reports whether the document says nothing.
-func (d Data) IsZero() bool { return len(d.RepositoryData) == 0 && len(d.DeletedIdentities) == 0 }
+func (d Data) IsZero() bool { return len(d.RepositoryData)+len(d.DeletedIdentities)+len(d.Values) == 0 }
 
 // XML returns the document.
 func (d Data) XML() []byte {
@@ -24,17 +30,40 @@ func (d Data) XML() []byte {
 		size += 192 + it.Size()
 	}
 	b := append(make([]byte, 0, size), `<?xml version="1.0" encoding="UTF-8"?><Sh-Data>`...)
+	if len(d.Values)+len(d.DeletedIdentities) == 0 {
+		b = d.appendItems(b)
+	} else {
+		b = shData.nest(b, d.appendPart)
+	}
+	return append(b, "</Sh-Data>"...)
+}
+
+func (d Data) appendItems(b []byte) []byte {
 	for _, it := range d.RepositoryData {
 		b = it.appendXML(b)
 	}
-	if len(d.DeletedIdentities) > 0 {
-		b = append(b, "<Extension><Extension><DeletedIdentities>"...)
+	return b
+}
+
+func (d Data) appendPart(b []byte, p *part) []byte {
+	var content []byte
+	switch p.name {
+	case "RepositoryData":
+		return d.appendItems(b)
+	case "Sh-IMS-Data":
+		content = shIMSData.nest(nil, d.appendPart)
+	case "DeletedIdentities":
 		for _, id := range d.DeletedIdentities {
-			b = appendText(b, "IMSPublicIdentity", string(id))
+			content = appendText(content, "IMSPublicIdentity", string(id))
 		}
-		b = append(b, "</DeletedIdentities></Extension></Extension>"...)
 	}
-	return append(b, "</Sh-Data>"...)
+	if len(content) > 0 {
+		return appendElement(b, p.name, string(content))
+	}
+	for _, v := range d.Values.Of(Element(p.name)) {
+		b = appendElement(b, p.name, v.Content)
+	}
+	return b
 }
 
 func (it Item) appendXML(b []byte) []byte {
@@ -55,8 +84,8 @@ func appendText(b []byte, name, text string) []byte {
 	return append(b, "<"+name+">"+xmldoc.Escape(text)+"</"+name+">"...)
 }
 
-// ParseData reads an Sh-Data document and passes over the elements that Data has
-// no place for. Elements may nest maxDepth deep; 0 means 64. The result refers to doc.
+// ParseData reads an Sh-Data document. Elements may nest maxDepth deep; 0 means 64.
+// The result refers to doc.
 func ParseData(doc []byte, maxDepth int) (Data, error) {
 	root, err := xmldoc.Parser{Depth: maxDepth}.Parse(doc)
 	if err != nil {
@@ -69,21 +98,64 @@ func ParseData(doc []byte, maxDepth int) (Data, error) {
 		return Data{}, err
 	}
 	var d Data
-	for e := range root.All("RepositoryData") {
-		it, err := parseItem(e)
-		if err != nil {
-			return Data{}, fmt.Errorf("RepositoryData on line %d: %w", e.Line(), err)
-		}
-		d.RepositoryData = append(d.RepositoryData, it)
+	if err := d.read(root); err != nil {
+		return Data{}, err
 	}
-	for e := range root.Child("Extension").Child("Extension").Child("DeletedIdentities").All("IMSPublicIdentity") {
-		id, err := identity.ParsePublic(e.Text())
+	return d, nil
+}
+
+// read finds an element however many Extension elements enclose it, since other
+// implementations often miscount them.
+func (d *Data) read(parent *xmldoc.Element) (err error) {
+	for _, e := range parent.Children {
+		switch name := e.Name.Local; {
+		case name == "RepositoryData":
+			it, err := parseItem(e)
+			if err != nil {
+				return fmt.Errorf("RepositoryData on line %d: %w", e.Line(), err)
+			}
+			d.RepositoryData = append(d.RepositoryData, it)
+		case e.Name.Space != "":
+			d.Unknown = append(d.Unknown, name)
+		case name == "Extension", name == "Sh-IMS-Data":
+			err = d.read(e)
+		case name == "DeletedIdentities":
+			err = d.readDeleted(e)
+		default:
+			d.readValue(e)
+		}
 		if err != nil {
-			return Data{}, fmt.Errorf("DeletedIdentities: %w", err)
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Data) readDeleted(list *xmldoc.Element) error {
+	for e := range list.All("IMSPublicIdentity") {
+		id, err := identity.ParseWildcard(e.Text())
+		if err != nil {
+			id, err = identity.ParsePublic(e.Text())
+		}
+		if err != nil {
+			return fmt.Errorf("DeletedIdentities: %w", err)
 		}
 		d.DeletedIdentities = append(d.DeletedIdentities, id)
 	}
-	return d, nil
+	return nil
+}
+
+func (d *Data) readValue(e *xmldoc.Element) {
+	p, known := Element(e.Name.Local).place()
+	if !known {
+		d.Unknown = append(d.Unknown, e.Name.Local)
+		return
+	}
+	content := e.Content()
+	if len(e.ContentScope()) > 0 { // what the prefixes mark is no part of Sh, and could not be read alone
+		content = []byte(p.content(nodeOf(e)))
+	}
+	d.Values = append(d.Values, Value{Element: Element(p.name), Content: string(bytes.TrimSpace(content))})
 }
 
 func parseItem(e *xmldoc.Element) (it Item, err error) {

@@ -118,7 +118,8 @@ func (s *Subscriber) HasUserName(name string) bool {
 		return true
 	}
 	id, err := identity.ParsePrivate(name)
-	return err == nil && slices.Contains(s.PrivateIdentities, id)
+	return err == nil && slices.Contains(s.PrivateIdentities, id) ||
+		slices.ContainsFunc(s.Values.Of("IMSI"), func(v Value) bool { return v.Content == name })
 }
 
 // AddIdentity makes id an alias of those in a set, unless the subscriber has it.

@@ -1,12 +1,66 @@
 package shprofile
 
-import "example.com/shush/shprofile/identity"
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/identity"
+)
 
 // Element is the name of an element of Sh-Data that holds the data of a Data-Reference,
 // such as "STN-SR" or "EPSLocationInformation".
 type Element string
 
-// Value is one such element.
+// place is where an Element stands in the schema, and which reference it serves.
+type place struct {
+	part
+	order     int
+	reference DataReference
+}
+
+// places is by name in lower case.
+var places = func() map[string]place {
+	all := map[string]place{}
+	for order, p := range slices.Concat(shData.parts, shIMSData.parts) {
+		for r := range references {
+			if slices.Contains(references[r].elements, Element(p.name)) {
+				all[strings.ToLower(p.name)] = place{p, order, DataReference(r)}
+				break
+			}
+		}
+	}
+	all["s-cscfname"] = all["scscfname"] // the reference's name, which some HSSs use for the element
+	return all
+}()
+
+func (e Element) place() (place, bool) {
+	p, ok := places[strings.ToLower(string(e))]
+	return p, ok
+}
+
+// ParseElement accepts an element's name in any letter case.
+func ParseElement(s string) (Element, error) {
+	if p, ok := Element(strings.TrimSpace(s)).place(); ok {
+		return Element(p.name), nil
+	}
+	if r, err := ParseDataReference(s); err == nil && r != RepositoryData {
+		return "", fmt.Errorf("%q is a Data-Reference and not an element; name one of %v", s, r.Elements())
+	}
+	return "", fmt.Errorf("%.40q is not an element of Sh-Data; `shush sh references` lists them", s)
+}
+
+// Reference returns the first Data-Reference that the element serves.
+func (e Element) Reference() DataReference {
+	p, _ := e.place()
+	return p.reference
+}
+
+// Value is one such element. Without content it says that there is no data.
 type Value struct {
 	Element Element
 	Content string // the XML between its tags
@@ -14,6 +68,136 @@ type Value struct {
 	Private identity.Private
 }
 
-// Values are in the order of the schema. An element that may repeat has a Value for each
-// occurrence. They are never changed in place, so copies may share them.
+// NewValue checks content against the schema, and writes it as the schema wants it:
+// in order, and inside the right number of Extension elements.
+func NewValue(element Element, content string) (Value, error) {
+	element, err := ParseElement(string(element))
+	if err != nil {
+		return Value{}, err
+	}
+	n, err := Value{Element: element, Content: content}.parse()
+	if err != nil {
+		return Value{}, err
+	}
+	return checkedValue(n)
+}
+
+func checkedValue(n node) (Value, error) {
+	if n.isEmpty() {
+		return Value{Element: Element(n.name)}, nil
+	}
+	p, _ := Element(n.name).place()
+	n, err := p.check(n)
+	if err != nil {
+		return Value{}, err
+	}
+	return valueOf(n), nil
+}
+
+// valueOf writes a node that is known to fit the schema.
+func valueOf(n node) Value {
+	p, _ := Element(n.name).place()
+	return Value{Element: Element(p.name), Content: p.content(n)}
+}
+
+func (v Value) parse() (node, error) {
+	e, err := xmldoc.Parse(appendElement(nil, string(v.Element), v.Content))
+	if err != nil {
+		return node{}, fmt.Errorf("%s: %w", v.Element, err)
+	}
+	return nodeOf(e), nil
+}
+
+// node is parse for a value that has been checked.
+func (v Value) node() node {
+	n, _ := v.parse()
+	n.name = string(v.Element)
+	return n
+}
+
+// Text returns the text of the value, or of the element that a path of names leads to
+// inside it. The path leaves out the Extension elements.
+func (v Value) Text(path ...string) string {
+	n := v.node()
+	for _, name := range path {
+		n = n.child(name)
+	}
+	return n.text
+}
+
+// String shows the content on one line, as in "MMEName=mme1 LocalTimeZone=(TimeZone=+4 ...)".
+func (v Value) String() string {
+	p, _ := v.Element.place()
+	return describe(v.node(), p.shape)
+}
+
+func describe(n node, s *shape) string {
+	if s == nil {
+		return n.text
+	}
+	if i, err := strconv.Atoi(n.text); err == nil && i >= 0 && i < len(s.names) {
+		return s.names[i]
+	}
+	words := []string{n.text}
+	for _, child := range n.children {
+		p, _ := s.part(child.name)
+		text := describe(child, p.shape)
+		if len(child.children) > 0 {
+			text = "(" + text + ")"
+		}
+		words = append(words, child.name+"="+text)
+	}
+	return strings.TrimSpace(strings.Join(words, " "))
+}
+
+// Values has a Value for each occurrence of an element. They are never changed in place,
+// so copies may share them.
 type Values []Value
+
+// Of returns the occurrences of one element.
+func (vs Values) Of(e Element) Values {
+	return vs.where(func(v Value) bool { return v.Element == e })
+}
+
+func (vs Values) where(keep func(Value) bool) (kept Values) {
+	for _, v := range vs {
+		if keep(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// replaced returns the values with other occurrences of one element. The order is fixed,
+// so that the same data always makes the same record.
+func (vs Values) replaced(e Element, private identity.Private, with Values) Values {
+	all := vs.where(func(v Value) bool { return v.Element != e || v.Private != private })
+	for _, v := range with {
+		if v.Private = private; v.Content != "" {
+			all = append(all, v)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b Value) int {
+		first, _ := a.Element.place()
+		second, _ := b.Element.place()
+		return cmp.Or(cmp.Compare(first.order, second.order), cmp.Compare(a.Private, b.Private))
+	})
+	return all
+}
+
+// checked returns the values as NewValue makes them.
+func (vs Values) checked() (all Values, _ error) {
+	seen := map[Element]bool{}
+	for _, v := range vs {
+		v, err := NewValue(v.Element, v.Content)
+		if err != nil {
+			return nil, err
+		}
+		if p, _ := v.Element.place(); seen[v.Element] && p.max == 1 {
+			return nil, errors.New(p.name + " is given twice; keep one")
+		}
+		seen[v.Element] = true
+		all = append(all, v)
+	}
+	return all, nil
+}
