@@ -133,10 +133,7 @@ func (d *Data) read(parent *xmldoc.Element) (err error) {
 
 func (d *Data) readDeleted(list *xmldoc.Element) error {
 	for e := range list.All("IMSPublicIdentity") {
-		id, err := identity.ParseWildcard(e.Text())
-		if err != nil {
-			id, err = identity.ParsePublic(e.Text())
-		}
+		id, err := identity.ParsePublicOrWildcard(e.Text())
 		if err != nil {
 			return fmt.Errorf("DeletedIdentities: %w", err)
 		}

@@ -93,7 +93,14 @@ func Dial(ctx context.Context, address string, config ClientConfig) (*Client, er
 // Pull sends a UDR. If the User-Data is no Sh-Data document, it returns both an error
 // and the bytes.
 func (c *Client) Pull(ctx context.Context, request PullRequest) (PullAnswer, error) {
-	avps, err := c.exchange(ctx, udr, request.uses(), request.avps())
+	used := request.uses()
+	if used != 0 && slices.Contains(request.References, shprofile.MSISDN) {
+		used |= c.config.Features & AdditionalMSISDN // one list cannot insist on some features and offer others
+	}
+	avps, err := c.exchange(ctx, udr, used, request.avps(shprofile.Pull))
+	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Result == FeatureUnsupported && used != request.uses() {
+		avps, err = c.exchange(ctx, udr, request.uses(), request.avps(shprofile.Pull))
+	}
 	if err != nil {
 		return PullAnswer{}, err
 	}
@@ -121,12 +128,12 @@ func (c *Client) Subscribe(ctx context.Context, request SubscribeRequest) (Subsc
 	if request.Unsubscribe {
 		kind = unsubscribe
 	}
-	avps := append(request.avps(), kind)
+	avps := append(request.avps(shprofile.Subscribe), kind)
 	if request.SendData {
 		avps = append(avps, dataRequested)
 	}
-	if slices.Contains(request.References, imsPublicIdentity) {
-		avps = append(avps, allIdentities) // the default of a UDR, which an SNR must spell out
+	if request.OneTime || slices.Contains(request.References, shprofile.UEReachabilityForIP) {
+		avps = append(avps, oneTime)
 	}
 	avps, err := c.exchange(ctx, snr, request.uses(), append(avps, expiryAVPs(request.Expiry)...))
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 
 const (
 	shFeatureList  = 1
-	serverFeatures = NotifEff | UpdateEff
+	serverFeatures = AllFeatures
 )
 
 // String returns the names of the features, or "none".

@@ -133,8 +133,12 @@ func TestTsharkDecodesEveryKindOfMessage(t *testing.T) {
 	_ = client.Update(ctx, update)
 	exchange(t, client.node, udr, alice.avps())
 	exchange(t, client.node, udr, append(alice.avps(), dataReference.Number(0)))
-	exchange(t, client.node, udr, twoItems.avps())
-	exchange(t, client.node, udr, append(oneItem.avps(), AdditionalMSISDN.avps(true)...))
+	exchange(t, client.node, udr, twoItems.avps(shprofile.Pull))
+	exchange(t, client.node, udr, append(oneItem.avps(shprofile.Pull), Features(0x10).avps(true)...))
+	_, _ = client.Pull(ctx, PullRequest{Selection{
+		User: User{Public: alice.Public, WildcardedIMPU: "tel:+1555!.*!"}, References: []shprofile.DataReference{10, 14, 19},
+		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{1}, ServerName: "sip:as.example", DSAITags: []string{"a"}, Domain: 1, Nodes: 15, Location: 0x3e},
+	}})
 	expectEqual(t, "closing", errors.Join(older.Close(), f.Shutdown(ctx)), nil)
 
 	path := filepath.Join(t.TempDir(), "sh.pcap")

@@ -37,6 +37,8 @@ type User struct {
 	MSISDN   identity.Number
 	External string
 	Name     string
+	// At most one of these is set: the range that Public lies in.
+	WildcardedPSI, WildcardedIMPU identity.Public
 }
 
 // Selection names the data that a UDR or SNR is about.
@@ -44,6 +46,7 @@ type Selection struct {
 	User               User
 	References         []shprofile.DataReference
 	ServiceIndications []shprofile.ServiceIndication
+	shprofile.Keys
 }
 
 // PullRequest is a UDR.
@@ -68,6 +71,7 @@ type SubscribeRequest struct {
 	Selection
 	Unsubscribe bool
 	SendData    bool
+	OneTime     bool      // it ends with the first PNR; a Client sets it where the reference demands it
 	Expiry      time.Time // zero: unlimited
 }
 
@@ -95,4 +99,6 @@ const (
 	UpdateEff
 	UpdateEffEnhance
 	AdditionalMSISDN
+
+	AllFeatures = NotifEff | UpdateEff | UpdateEffEnhance | AdditionalMSISDN
 )

@@ -39,6 +39,8 @@ type Error struct {
 	// Failed is the item of a PUR that was refused. Its ServiceIndication and
 	// SequenceNumber travel as Repository-Data-ID.
 	Failed *shprofile.Item
+	// FailedReference is the one that was refused, of a PUR with several.
+	FailedReference *shprofile.DataReference
 }
 
 func (e *Error) Error() string { return e.refusal().Error() }
@@ -59,6 +61,9 @@ func errorOf(answer diameter.Answer) error {
 			SequenceNumber:    shprofile.SequenceNumber(diameter.Number(id.First(sequenceNumber))),
 		}
 	}
+	if reference := answer.AVPs.First(dataReference); reference != nil {
+		e.FailedReference = new(shprofile.DataReference(diameter.Number(reference)))
+	}
 	return e
 }
 
@@ -75,6 +80,9 @@ func reply(r *diameter.Request, ours Features, log *zerolog.Logger, content diam
 			avps = append(avps, repositoryDataID.Group(
 				serviceIndication.Text(string(e.Failed.ServiceIndication)),
 				sequenceNumber.Number(uint32(e.Failed.SequenceNumber))))
+		}
+		if e.FailedReference != nil && r.Header.CommandCode == pur {
+			avps = append(avps, dataReference.Number(uint32(*e.FailedReference)))
 		}
 		r.Refuse(e.refusal(), avps...)
 		return

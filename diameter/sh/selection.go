@@ -7,26 +7,6 @@ import (
 	"example.com/shush/shprofile"
 )
 
-const imsPublicIdentity shprofile.DataReference = 10
-
-// keys are the AVPs that a Data-Reference makes necessary (TS 29.328 tables 6.1.1.1,
-// 6.1.3.1 and 7.6.1).
-var keys = []struct {
-	reference  shprofile.DataReference
-	operations shprofile.Operation
-	attribute  *diameter.Attribute
-}{
-	{shprofile.RepositoryData, shprofile.Pull | shprofile.Subscribe, serviceIndication},
-	{imsPublicIdentity, shprofile.Subscribe, identitySet},
-	{13, shprofile.Pull | shprofile.Subscribe, serverName},
-	{14, shprofile.Pull, requestedDomain},
-	{14, shprofile.Pull, currentLocation},
-	{15, shprofile.Pull, requestedDomain},
-	{19, shprofile.Pull | shprofile.Subscribe, dsaiTag},
-	{19, shprofile.Pull | shprofile.Subscribe, serverName},
-	{25, shprofile.Subscribe, oneTimeNotification},
-}
-
 func referenceAVPs(references []shprofile.DataReference) (avps diameter.AVPs) {
 	for _, reference := range references {
 		avps = append(avps, dataReference.Number(uint32(reference)))
@@ -44,17 +24,21 @@ func referencesOf(avps diameter.AVPs) (references []shprofile.DataReference) {
 	return references
 }
 
-func (s Selection) avps() diameter.AVPs {
+func (s Selection) avps(operation shprofile.Operation) diameter.AVPs {
 	avps := s.User.avps()
 	for _, indication := range s.ServiceIndications {
 		avps = append(avps, serviceIndication.Text(string(indication)))
 	}
-	return append(avps, referenceAVPs(s.References)...)
+	return slices.Concat(avps, referenceAVPs(s.References), keyAVPs(s.Keys, s.accessKeys(), operation))
+}
+
+func (s Selection) accessKeys() shprofile.AccessKey {
+	return shprofile.ReferencesOf(s.References...).AccessKeys()
 }
 
 // uses returns the features that the selection depends on.
 func (s Selection) uses() Features {
-	if len(s.References) > 1 || len(s.ServiceIndications) > 1 {
+	if len(s.References) > 1 || len(s.ServiceIndications) > 1 || len(s.IdentitySets) > 1 {
 		return NotifEff
 	}
 	return 0
@@ -66,13 +50,12 @@ func selectionOf(avps diameter.AVPs, user User, operation shprofile.Operation, f
 	if fault := checkRepeats(avps, features, NotifEff, dataReference, serviceIndication, identitySet); fault != nil {
 		return s, fault
 	}
-	for _, key := range keys {
-		if key.operations&operation != 0 && slices.Contains(s.References, key.reference) && avps.First(key.attribute) == nil {
-			return s, diameter.Errorf(diameter.MissingAVP, key.attribute.Specimen(), "Data-Reference %s needs %s", key.reference, key.attribute)
-		}
+	fault := checkRequiredKeys(avps, s.References, operation)
+	if fault == nil {
+		s.Keys, fault = keysOf(avps, s.accessKeys())
 	}
-	if !slices.Contains(s.References, shprofile.RepositoryData) {
-		return s, nil // TS 29.328 §6: an AVP whose condition does not hold is ignored
+	if fault != nil || !slices.Contains(s.References, shprofile.RepositoryData) {
+		return s, fault
 	}
 	seen := map[shprofile.ServiceIndication]bool{}
 	for each := range avps.All(serviceIndication) {

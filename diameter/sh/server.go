@@ -88,6 +88,7 @@ func (s *Server) subscribe(origin Origin, user User, avps diameter.AVPs) (call, 
 			Selection:   selection,
 			Unsubscribe: has(avps, subsReqType, unsubscribe),
 			SendData:    has(avps, sendDataIndication, dataRequested),
+			OneTime:     avps.First(oneTimeNotification) != nil,
 			Expiry:      expiryOf(avps),
 		})
 		return append(dataAVPs(answer.Data), expiryAVPs(answer.Expiry)...), err

@@ -47,13 +47,18 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 		{"an SNR without Identity-Set", snr, avps{who, ref(10), subscribe}, diameter.MissingAVP, 708, "Identity-Set"},
 		{"filter criteria without Server-Name", udr, avps{who, ref(13)}, diameter.MissingAVP, 602, "Server-Name"},
 		{"location without Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0)}, diameter.MissingAVP, 707, "Current-Location"},
+		{"a DSAI without its tag", udr, avps{who, ref(19), serverName.Text("sip:as.example")}, diameter.MissingAVP, 711, "DSAI-Tag"},
+		{"a Server-Name that is no URI", udr, avps{who, ref(13), serverName.Text("as")}, diameter.InvalidAVPValue, 602, "Server-Name"},
+		{"an undefined Identity-Set", udr, avps{who, ref(10), identitySet.Number(4)}, diameter.InvalidAVPValue, 708, "is 4"},
+		{"user state without a domain", udr, avps{who, ref(15)}, diameter.MissingAVP, 706, "Requested-Domain"},
+		{"reachability more than once", snr, avps{who, ref(25), subscribe}, diameter.MissingAVP, 712, "One-Time-Notification"},
 		{"a PUR without User-Data", pur, avps{who, ref(0)}, diameter.MissingAVP, 702, "User-Data"},
 		{"two identities", udr, avps{user(tel, externalIdentifier.Text("a@b")), ref(17)}, diameter.ContradictingAVPs, 700, "send one"},
 		{"both wildcards", udr, avps{who, ref(17), wildcardedIMPU.Text("a"), wildcardedPublicIdentity.Text("b")}, diameter.ContradictingAVPs, 636, "exclude"},
 		{"two items without Notif-Eff", udr, avps{who, ref(0), item, serviceIndication.Text("b")}, diameter.AVPOccursTooManyTimes, 704, "Notif-Eff"},
 		{"two references without Notif-Eff", snr, avps{who, ref(11), ref(12), subscribe}, diameter.AVPOccursTooManyTimes, 703, "Notif-Eff"},
 		{"two references in a PUR", pur, avps{notifEff, who, ref(0), ref(18), bytesAVP(nil)}, diameter.AVPOccursTooManyTimes, 703, "Update-Eff-Enhance"},
-		{"a required feature that we lack", udr, avps{Features(7).avps(true)[0], who, ref(17)}, FeatureUnsupported, 0, "requires Update-Eff-Enhance"},
+		{"a required feature that we lack", udr, avps{Features(0x13).avps(true)[0], who, ref(17)}, FeatureUnsupported, 0, "requires 0x10"},
 		{"a required list that we lack", udr, avps{otherList, who, ref(17)}, FeatureUnsupported, 0, "outside list 1"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -68,7 +73,7 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 			}
 			expectEqual(t, "the failed AVP", failed, c.failed)
 			if c.result == FeatureUnsupported {
-				expectEqual(t, "the feature list", featuresOf(answer.AVPs), NotifEff|UpdateEff)
+				expectEqual(t, "the feature list", featuresOf(answer.AVPs), Features(0xf))
 			}
 			if _, request := f.hss.last(); request != nil {
 				t.Errorf("the HSS was asked %+v", request)
@@ -84,12 +89,21 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 	f := start(t, diameter.Config{})
 	client := f.client(ClientConfig{Features: NotifEff | AdditionalMSISDN})
 	msisdnOf := func(u User) Selection { return Selection{User: u, References: []shprofile.DataReference{17}} }
+	located := func(options shprofile.LocationOptions) Selection {
+		keys := shprofile.Keys{Domain: shprofile.PSDomain, Nodes: shprofile.MME | shprofile.AMF, Location: options}
+		return Selection{User: alice, References: []shprofile.DataReference{14}, Keys: keys}
+	}
+	const wide, narrow = shprofile.ActiveRetrieval | shprofile.WithTimeZone | shprofile.WithRATType, shprofile.OnlyServingNodes | shprofile.OnlyTimeZone | shprofile.WithEPSCell
+	ranged := msisdnOf(User{Public: "tel:+15551234567", WildcardedIMPU: "tel:+1555![0-9]+!"})
 	for name, c := range map[string]struct{ sent, seen Selection }{
-		"two items": {twoItems, twoItems},
+		"a whole location": {located(wide), located(wide)},
+		"part of one":      {located(narrow), located(narrow)},
+		"a wildcard":       {ranged, ranged},
+		"two items":        {twoItems, twoItems},
 		"duplicates": {
-			Selection{alice, []shprofile.DataReference{0, 0}, []shprofile.ServiceIndication{"a", "b", "a"}}, twoItems},
+			Selection{User: alice, References: []shprofile.DataReference{0, 0}, ServiceIndications: []shprofile.ServiceIndication{"a", "b", "a"}}, twoItems},
 		"a needless Service-Indication": {
-			Selection{alice, []shprofile.DataReference{17}, []shprofile.ServiceIndication{""}}, msisdnOf(alice)},
+			Selection{User: alice, References: []shprofile.DataReference{17}, ServiceIndications: []shprofile.ServiceIndication{""}}, msisdnOf(alice)},
 		"another spelling": {msisdnOf(User{Public: "TEL:+1-555-1234567;x=y"}), msisdnOf(alice)},
 		"no URI":           {msisdnOf(User{Public: "alice"}), msisdnOf(User{Public: "alice"})},
 		"MSISDN and name":  {msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"}), msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"})},
@@ -103,8 +117,12 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		if !strings.HasPrefix(origin.SessionID, "as.example;") {
 			t.Errorf("Session-Id is %q", origin.SessionID)
 		}
+		listed := NotifEff | AdditionalMSISDN
+		if len(c.sent.ServiceIndications) > 1 { // a request that uses a feature lists no other
+			listed = NotifEff
+		}
 		expectEqual(t, "the origin", origin, Origin{Host: "as.example", Realm: "example", Peer: "as.example",
-			Address: netip.MustParseAddr("127.0.0.1"), EndToEnd: origin.EndToEnd, SessionID: origin.SessionID, Features: NotifEff})
+			Address: netip.MustParseAddr("127.0.0.1"), EndToEnd: origin.EndToEnd, SessionID: origin.SessionID, Features: listed})
 	}
 
 	update := UpdateRequest{User: alice, References: repository, UserData: []byte("<not xml\xff")}
@@ -116,14 +134,16 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		{Selection: oneItem},
 		{Selection: oneItem, Unsubscribe: true},
 		{Selection: twoItems, SendData: true, Expiry: time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)},
-		{Selection: Selection{User: alice, References: []shprofile.DataReference{10}}},
+		{Selection: Selection{User: alice, References: []shprofile.DataReference{10}, Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{3, 1}}}},
+		{Selection: Selection{User: alice, References: []shprofile.DataReference{19}, Keys: shprofile.Keys{ServerName: "sip:as.example", DSAITags: []string{"a", "b"}}}},
+		{Selection: oneItem, OneTime: true},
 	} {
 		_, err := client.Subscribe(t.Context(), sent)
 		expectEqual(t, "the SNA's error", err, nil)
 		_, request := f.hss.last()
 		expectEqual(t, "the SNR", request, sent)
 	}
-	exchange(t, client.node, snr, append(oneItem.avps(), subscribe, sendDataIndication.Number(0)))
+	exchange(t, client.node, snr, append(oneItem.avps(shprofile.Subscribe), subscribe, sendDataIndication.Number(0)))
 	_, request = f.hss.last()
 	expectEqual(t, "an SNR that declines data", request, SubscribeRequest{Selection: oneItem})
 }
@@ -134,7 +154,7 @@ func TestWhatTheHSSAnswers(t *testing.T) {
 	expectEqual(t, "the features before an answer", client.Features(), Features(0))
 	answer, err := client.Pull(t.Context(), PullRequest{oneItem})
 	expectEqual(t, "absent data", []any{answer, err}, []any{PullAnswer{}, nil})
-	expectEqual(t, "the features", client.Features(), NotifEff|UpdateEff)
+	expectEqual(t, "the features", client.Features(), Features(0xf))
 
 	f.hss.will(SubscribeAnswer{Data: items("a")}, nil)
 	answer, err = client.Pull(t.Context(), PullRequest{oneItem})
@@ -200,7 +220,7 @@ func TestBytesOnTheWire(t *testing.T) {
 	expect("features that are not used", fromAS, features("80", "07"))
 	expect("the SNA's header", fromHSS, "40000134 01000001")
 	expect("Expiry-Time in 2040", fromHSS, "000002C5 80000010 000028AF 0754FD00")
-	expect("features in an answer", fromHSS, features("80", "03"))
+	expect("features in an answer", fromHSS, features("80", "0F"))
 
 	f.hss.will(SubscribeAnswer{}, &Error{Result: TransparentDataOutOfSync})
 	_ = client.Update(t.Context(), UpdateRequest{User: alice, References: repository, UserData: items("a", "b").XML()})

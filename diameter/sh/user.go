@@ -22,6 +22,12 @@ func (u User) avps() diameter.AVPs {
 		members = append(members, externalIdentifier.Text(u.External))
 	}
 	avps := diameter.AVPs{userIdentity.Group(members...)}
+	if u.WildcardedPSI != "" {
+		avps = append(avps, wildcardedPublicIdentity.Text(string(u.WildcardedPSI)))
+	}
+	if u.WildcardedIMPU != "" {
+		avps = append(avps, wildcardedIMPU.Text(string(u.WildcardedIMPU)))
+	}
 	if u.Name != "" {
 		avps = append(avps, userName.Text(u.Name))
 	}
@@ -60,14 +66,15 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 		return User{}, diameter.Errorf(diameter.InvalidAVPValue, group, "the identity in %s is empty", userIdentity)
 	}
 
-	user := User{Name: diameter.Text(avps.First(userName))}
+	user := User{
+		Name:           diameter.Text(avps.First(userName)),
+		WildcardedPSI:  canonical(diameter.Text(avps.First(wildcardedPublicIdentity))),
+		WildcardedIMPU: canonical(diameter.Text(avps.First(wildcardedIMPU))),
+	}
 	var err error
 	switch given {
 	case public:
-		// An identity that is no URI is merely unknown, which ranks behind permission.
-		if user.Public, err = identity.ParsePublic(text); err != nil {
-			user.Public = identity.Public(text)
-		}
+		user.Public = canonical(text)
 	case number:
 		digits := decodeTBCD(text)
 		if user.MSISDN, err = identity.ParseNumber("+" + digits); err != nil || user.MSISDN.Digits() != digits {
@@ -77,6 +84,18 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 		user.External = text
 	}
 	return user, nil
+}
+
+// canonical leaves text that is no URI as it is. Such an identity is merely unknown, which
+// ranks behind permission.
+func canonical(text string) identity.Public {
+	if text == "" {
+		return ""
+	}
+	if id, err := identity.ParsePublicOrWildcard(text); err == nil {
+		return id
+	}
+	return identity.Public(text)
 }
 
 // encodeTBCD packs two digits to an octet, the earlier in the low half, and fills an

@@ -34,6 +34,16 @@ func ParseWildcard(s string) (Public, error) {
 	return Public(strings.Replace(string(frame), "!", "!"+expression+"!", 1)), nil
 }
 
+// ParsePublicOrWildcard is for text that may be either.
+func ParsePublicOrWildcard(s string) (Public, error) {
+	if strings.Contains(s, "!") {
+		if wildcard, err := ParseWildcard(s); err == nil {
+			return wildcard, nil
+		}
+	}
+	return ParsePublic(s)
+}
+
 var (
 	separators  = strings.NewReplacer("-", "", ".", "", "(", "", ")", "")
 	telWildcard = regexp.MustCompile(`^tel:\+[0-9]{0,15}![0-9]{0,15}$`)
