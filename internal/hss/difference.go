@@ -16,11 +16,13 @@ type settings []struct{ name, value string }
 func (s *settings) add(name, value string) { *s = append(*s, settings{{name, value}}...) }
 
 func differences(before, after settings) (all []Difference) {
+	place := map[string]int{}
 	for _, s := range before {
+		place[s.name] = len(all)
 		all = append(all, Difference{Name: s.name, Before: s.value})
 	}
 	for _, s := range after {
-		if i := slices.IndexFunc(all, func(d Difference) bool { return d.Name == s.name }); i >= 0 {
+		if i, had := place[s.name]; had {
 			all[i].After = s.value
 		} else {
 			all = append(all, Difference{Name: s.name, After: s.value})
@@ -29,9 +31,9 @@ func differences(before, after settings) (all []Difference) {
 	return slices.DeleteFunc(all, func(d Difference) bool { return d.Before == d.After })
 }
 
-// Differences says in words what a change did, apart from the items that it wrote.
+// Differences says in words what a change did, apart from the opaque items that it wrote.
 func Differences(c Change) []Difference {
-	return append(differences(subscriberSettings(c.Before), subscriberSettings(c.After)), c.Settings...)
+	return slices.Concat(differences(subscriberSettings(c.Before), subscriberSettings(c.After)), serviceDifferences(c), c.Settings)
 }
 
 func subscriberSettings(s *shprofile.Subscriber) (all settings) {

@@ -84,7 +84,7 @@ func (e *edit) commit() error {
 func (e *edit) storeRecord() error {
 	switch {
 	case e.isNetwork():
-		return Conflict.Errorf("%s stands for the network's settings and is no subscriber", shprofile.NetworkIdentity)
+		return e.needSubscriber()
 	case slices.Contains(e.Identities(), shprofile.NetworkIdentity):
 		return Conflict.Errorf("%s is reserved for the network's settings; choose another identity", shprofile.NetworkIdentity)
 	}
@@ -110,7 +110,7 @@ func (e *edit) storeRecord() error {
 
 // publish stores the items and the history entry, and marks the outbox.
 func (e *edit) publish() error {
-	e.entry.Subject, e.entry.Subscriber = e.String(), e.ID
+	e.entry.Subject, e.entry.Subscriber, e.entry.GSMSCFs = e.String(), e.ID, e.gsmSCFs()
 	for _, w := range e.written {
 		if !w.derived {
 			e.entry.Items = append(e.entry.Items, w.ItemChange)

@@ -153,3 +153,6 @@ func listNamed(anchor string) string {
 	}
 	return anchor
 }
+
+// Is reports whether the party is that one identity, however either is spelt.
+func (p Party) Is(id identity.Public) bool { return p.is(Party{oneParty, string(id)}) }

@@ -1,0 +1,133 @@
+package hss
+
+import (
+	"bytes"
+	"fmt"
+	"time"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/cug"
+)
+
+// differences says in words what the edit has done so far.
+func (e *edit) differences() []Difference {
+	c := Change{Before: e.before, After: e.Subscriber}
+	for _, w := range e.written {
+		c.Items = append(c.Items, w.ItemChange)
+	}
+	return Differences(c)
+}
+
+// serviceDifferences covers own barring, groups and the network's settings.
+func serviceDifferences(c Change) []Difference {
+	before, after := serviceSettings(c.Before), serviceSettings(c.After)
+	for _, it := range c.Items {
+		before = append(before, itemSettings(it.Before).of(it.AliasSet)...)
+		after = append(after, itemSettings(it.After).of(it.AliasSet)...)
+	}
+	all := differences(before, after)
+	if c.Before != nil && c.After != nil {
+		was, is := c.Before.CallBarring.PasswordSalt, c.After.CallBarring.PasswordSalt
+		if len(was) > 0 && len(is) > 0 && !bytes.Equal(was, is) {
+			all = append(all, Difference{Name: "barring password", Before: "set", After: "changed"})
+		}
+	}
+	return all
+}
+
+// of marks the settings of any alias set but the first.
+func (s settings) of(set uint16) settings {
+	for i := range s {
+		if set > 0 {
+			s[i].name += fmt.Sprintf(" of alias set %d", set)
+		}
+	}
+	return s
+}
+
+func serviceSettings(s *shprofile.Subscriber) (all settings) {
+	if s == nil {
+		return nil
+	}
+	state := s.CallBarring
+	if len(state.PasswordSalt) > 0 {
+		all.add("barring password", "set")
+	}
+	if state.WrongAttempts > 0 {
+		all.add("wrong passwords", fmt.Sprint(state.WrongAttempts))
+	}
+	all.add("locked out", yes(state.LockedOut()))
+	all.add("withdrawn programs", state.Withdrawn.String())
+	all.add("notification to CSE", yes(state.NotifyCSE))
+	all.add("gsmSCFs", joined(state.GSMSCFs))
+	for _, l := range s.Context.Lists {
+		all.add("list "+l.Name, "exists")
+		for _, id := range l.Identities {
+			all.add(fmt.Sprintf("%s on the list %s", id.Key(), l.Name), "yes")
+		}
+	}
+	for _, set := range s.AliasSets {
+		all = append(all, subscriptionSettings(set.CUG).of(set.Index)...)
+	}
+	return all
+}
+
+func subscriptionSettings(s cug.Subscription) (all settings) {
+	if s.IsZero() {
+		return nil
+	}
+	for _, m := range s.Memberships {
+		all.add("group "+string(m.Group), fmt.Sprintf("index %d, interlock %s, restriction %s, services %s", m.Index, m.Interlock, m.Restriction, m.Services))
+	}
+	all.add("preferential group", string(s.Preferential))
+	all.add("outgoing access", s.Outgoing.String())
+	all.add("incoming access", s.Incoming.String())
+	return all
+}
+
+func itemSettings(it shprofile.Item) (all settings) {
+	switch it.ServiceIndication {
+	case shprofile.MMTelServices:
+		return ruleSettings(it.Document())
+	case shprofile.DynamicBarringItem:
+		d, _ := shprofile.ParseDynamicBarring(it.Document()) // it was checked when it was written
+		for _, b := range d.Bars {
+			all.add(fmt.Sprintf("dynamic bar on %s since %s", b.Caller.Key(), b.Start.Format(time.RFC3339)), barring.Period{Until: b.End}.String())
+		}
+	case shprofile.NetworkItem:
+		n, _ := shprofile.ParseNetwork(it.Document()) // likewise
+		for _, s := range shprofile.NetworkSettings() {
+			all.add(s.Name, s.Get(n))
+		}
+	}
+	return all
+}
+
+func ruleSettings(doc []byte) (all settings) {
+	p, err := barring.Parse(doc)
+	if err != nil {
+		all.add("barring document", "unreadable")
+		return all
+	}
+	for _, d := range []barring.Direction{barring.Outgoing, barring.Incoming} {
+		switch {
+		case !p.Authorized(d):
+			all.add(d.String()+" barring", "not provisioned")
+		case !p.Enabled(d):
+			all.add(d.String()+" barring", "switched off")
+		}
+		for program := range d.Programs().All() {
+			if services := p.Active(program); services != 0 {
+				all.add(program.String(), "active for "+services.String())
+			}
+		}
+		for _, r := range p.Rules(d) {
+			if program, _ := r.Program(); program == 0 && !r.Deactivated() {
+				all.add("rule "+r.ID()+" ("+d.String()+")", r.String())
+			}
+		}
+	}
+	all.add("OIP override category", yes(p.Override()))
+	return all
+}

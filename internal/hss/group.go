@@ -1,0 +1,227 @@
+package hss
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/storage"
+)
+
+// GroupEdited is the outcome of a change to a closed user group.
+type GroupEdited struct {
+	Outcome     // its Revision is the group's own entry; each member that changed has another
+	Group       cug.Group
+	Differences []Difference
+	Members     int
+}
+
+// CreateGroup creates a group. It is no error if it exists with the same settings.
+func (h *HSS) CreateGroup(ctx context.Context, order Order, g cug.Group) (out GroupEdited, err error) {
+	out.Outcome, err = h.update(ctx, order, func(t *txn) (err error) {
+		out, err = t.createGroup(g)
+		return err
+	})
+	return out, err
+}
+
+func (t *txn) createGroup(g cug.Group) (GroupEdited, error) {
+	switch old, err := t.Group(g.Name); {
+	case absent(err):
+		return t.replaceGroup("cug create", nil, &g)
+	case err == nil && old != g:
+		return GroupEdited{}, Conflict.Errorf("the group %s exists, with the interlock %s; change it with `shush cug set %[1]s`", old.Name, old.Interlock)
+	default:
+		return GroupEdited{Group: old}, err
+	}
+}
+
+// GroupSettings are changes to a group. What is nil stays as it is.
+type GroupSettings struct {
+	Name          *cug.Name
+	Interlock     *cug.Interlock
+	Manager, Note *string
+}
+
+// SetGroup changes a group, and in the same transaction each of its members.
+func (h *HSS) SetGroup(ctx context.Context, order Order, name cug.Name, s GroupSettings) (GroupEdited, error) {
+	return h.changeGroup(ctx, order, name, "cug set", func(g cug.Group) *cug.Group {
+		assign(&g.Name, s.Name)
+		assign(&g.Interlock, s.Interlock)
+		assign(&g.Manager, s.Manager)
+		assign(&g.Note, s.Note)
+		return &g
+	})
+}
+
+// DeleteGroup deletes a group, which each of its members leaves in the same transaction.
+func (h *HSS) DeleteGroup(ctx context.Context, order Order, name cug.Name) (GroupEdited, error) {
+	return h.changeGroup(ctx, order, name, "cug delete", func(cug.Group) *cug.Group { return nil })
+}
+
+func (h *HSS) changeGroup(ctx context.Context, order Order, name cug.Name, action storage.Action, change func(cug.Group) *cug.Group) (out GroupEdited, err error) {
+	out.Outcome, err = h.update(ctx, order, func(t *txn) error {
+		g, err := findGroup(t, name)
+		if err == nil {
+			out, err = t.replaceGroup(action, &g, change(g))
+		}
+		return err
+	})
+	return out, err
+}
+
+func findGroup(r storage.Reader, name cug.Name) (cug.Group, error) {
+	g, err := r.Group(name)
+	if absent(err) {
+		err = NotFound.Errorf("there is no group %s; `shush cug list` shows those there are, and `shush cug create` makes one", name)
+	}
+	return g, err
+}
+
+// replaceGroup puts next in the place of old. Either may be nil.
+func (t *txn) replaceGroup(action storage.Action, old, next *cug.Group) (out GroupEdited, err error) {
+	assign(&out.Group, old)
+	assign(&out.Group, next)
+	var revision Revision
+	if out.Differences = differences(groupSettings(old), groupSettings(next)); len(out.Differences) > 0 {
+		if err := t.storeGroup(old, next); err != nil {
+			return out, err
+		}
+		if revision, err = t.record(Change{Action: action, Subject: string(out.Group.Name), Settings: out.Differences}); err != nil {
+			return out, err
+		}
+	}
+	if old != nil {
+		out.Members, err = t.updateMembers(action, old.Name, next)
+	}
+	t.outcome.Revision = revision
+	return out, err
+}
+
+func (t *txn) storeGroup(old, next *cug.Group) error {
+	if old != nil {
+		if err := t.DeleteGroup(old.Name); err != nil || next == nil {
+			return err
+		}
+	}
+	for _, text := range []string{next.Manager, next.Note} {
+		if err := checkNote(text); err != nil {
+			return err
+		}
+	}
+	for other, err := range t.Groups() {
+		switch {
+		case err != nil:
+			return err
+		case other.Name == next.Name:
+			return Conflict.Errorf("there is a group %s already; choose another name", other.Name)
+		case other.Interlock == next.Interlock:
+			return Conflict.Errorf("the interlock %s is that of the group %s; choose another", other.Interlock, other.Name)
+		}
+	}
+	return t.PutGroup(*next)
+}
+
+func (t *txn) updateMembers(action storage.Action, name cug.Name, next *cug.Group) (int, error) {
+	members, err := storage.Collect(t.Members(name), 0)
+	if err != nil {
+		return 0, err
+	}
+	for _, id := range members {
+		s, err := t.Subscriber(id)
+		if err != nil {
+			return 0, err
+		}
+		e := t.edit(holder{Subscriber: &s}, action)
+		e.concerns = shprofile.CUGItem
+		for i := range e.AliasSets {
+			set := &e.AliasSets[i]
+			if next == nil {
+				set.CUG = set.CUG.Leave(name)
+			} else if set.CUG, err = set.CUG.UpdateGroup(name, *next); err != nil {
+				return 0, Conflict.Errorf("%s: %w", s.Number, err)
+			}
+		}
+		if err := e.commit(); err != nil {
+			return 0, fmt.Errorf("the member %s: %w", s.Number, err)
+		}
+	}
+	return len(members), nil
+}
+
+func groupSettings(g *cug.Group) (all settings) {
+	if g != nil {
+		all.add("name", string(g.Name))
+		all.add("interlock", g.Interlock.String())
+		all.add("manager", g.Manager)
+		all.add("note", g.Note)
+	}
+	return all
+}
+
+// GroupSize is a group, and how many subscribers are in it.
+type GroupSize struct {
+	cug.Group
+	Members int
+}
+
+// Groups returns a page of the groups whose names follow the given one.
+func (h *HSS) Groups(ctx context.Context, after cug.Name, limit int) (Page[GroupSize], error) {
+	return read(ctx, h, func(r storage.Reader) (Page[GroupSize], error) {
+		groups, err := storage.Collect(r.Groups(), 0)
+		if err != nil {
+			return Page[GroupSize]{}, err
+		}
+		return page(func(yield func(GroupSize, error) bool) {
+			for _, g := range groups {
+				if g.Name <= after {
+					continue
+				}
+				if members, err := storage.Collect(r.Members(g.Name), 0); !yield(GroupSize{g, len(members)}, err) {
+					return
+				}
+			}
+		}, limit, func(GroupSize) bool { return true })
+	})
+}
+
+// Member is an alias set with its groups.
+type Member struct {
+	Who Who // the subscriber's number, or for another than the first set one of its identities
+	cug.Subscription
+}
+
+func (h holder) member() Member { return Member{h.who(), h.aliasSet().CUG} }
+
+// who returns what an operator types to name the alias set.
+func (h holder) who() Who { return Who(h.aliasSet().Identities[0].Key().String()) }
+
+// Group returns a group with all its members, by number.
+func (h *HSS) Group(ctx context.Context, name cug.Name) (g cug.Group, members []Member, err error) {
+	err = h.config.Store.View(ctx, func(r storage.Reader) error {
+		if g, err = findGroup(r, name); err != nil {
+			return err
+		}
+		ids, err := storage.Collect(r.Members(name), 0)
+		if err != nil {
+			return err
+		}
+		for _, id := range ids {
+			s, err := r.Subscriber(id)
+			if err != nil {
+				return err
+			}
+			for _, set := range s.AliasSets {
+				if _, in := set.CUG.Membership(name); in {
+					members = append(members, holder{&s, set.Index}.member())
+				}
+			}
+		}
+		return nil
+	})
+	slices.SortFunc(members, func(a, b Member) int { return cmp.Compare(a.Who, b.Who) })
+	return g, members, err
+}
