@@ -18,6 +18,7 @@ type Door string
 const (
 	DoorCLI   Door = "cli"
 	DoorSh    Door = "sh"
+	DoorUt    Door = "ut"
 	DoorTimer Door = "timer"
 )
 

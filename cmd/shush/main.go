@@ -36,6 +36,7 @@ func commands() command {
 			barCommand(),
 			unbarCommand(),
 
+			utCommand(),
 			peerCommand(),
 			subscriptionsCommand(),
 			outboxCommand(),

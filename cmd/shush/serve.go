@@ -35,10 +35,10 @@ func serveCommand() command {
 			textOr("listen", node.DefaultListen, "listen for Diameter on `HOST:PORT`"),
 			textOr("origin-host", string(node.DefaultHost), "this server's Diameter identity: a domain `NAME`"),
 			textOr("origin-realm", string(node.DefaultRealm), "this server's `REALM`"),
-			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb"),
+			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			textOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
-		}, limitFlags(), settingsFlags()),
+		}, utFlags(), limitFlags(), settingsFlags()),
 		run: serve,
 	}
 }
@@ -85,6 +85,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 			MaxItem:     parsed(r, "max-item", parseSize),
 			MaxXMLDepth: parsed(r, "max-xml-depth", parseCount),
 		},
+		Ut:  r.utSettings(),
 		API: api.Config{MaxBody: parsed(r, "max-body", parseSize)},
 	}
 	return config, r.flagErr
@@ -100,7 +101,7 @@ func serve(r *run) error {
 		return err
 	}
 	s := n.Server()
-	config.Log.Info().Str("diameter", s.Diameter).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
+	config.Log.Info().Str("diameter", s.Diameter).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
 	select {
 	case err = <-n.Failed():
 	case <-r.ctx().Done():

@@ -22,6 +22,7 @@ func showSubscriber(r *run) error {
 		t.field("S-CSCF", string(p.SCSCF))
 		t.field("Home country", string(p.HomeCountry))
 		t.field("Roaming in", string(p.RoamingIn))
+		t.field("Ut username", p.UtUsername)
 		t.fields("Bars", orNone(each(p.Bars, barInFull)))
 		t.field("In force", joined(p.InForce))
 		t.field("Items", joined(each(p.Items, func(it api.ItemSummary) string { return fmt.Sprintf("%s #%d", it.Name, it.SequenceNumber) })))

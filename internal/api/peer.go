@@ -75,7 +75,7 @@ type AllowRequest struct {
 func (in AllowRequest) entry() (hss.Peer, error) {
 	var p parser
 	peer := hss.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
-	peer.From, peer.Relay, peer.WriteODB = parseEach(&p, in.From, parseNetwork), in.Relay, in.WriteODB
+	peer.From, peer.Relay, peer.WriteODB = parseEach(&p, in.From, ParseNetwork), in.Relay, in.WriteODB
 	for granted, asked := range map[*shprofile.References][]shprofile.DataReference{&peer.Pull: in.Pull, &peer.Update: in.Update, &peer.Subscribe: in.Subscribe} {
 		if i := slices.IndexFunc(asked, func(r shprofile.DataReference) bool { return !r.Defined() }); i >= 0 {
 			parseOne(&p, asked[i].String(), shprofile.ParseDataReference)
@@ -87,8 +87,8 @@ func (in AllowRequest) entry() (hss.Peer, error) {
 	return peer, p.err
 }
 
-// parseNetwork takes one address for the network that has only it.
-func parseNetwork(text string) (netip.Prefix, error) {
+// ParseNetwork takes one address for the network that has only it.
+func ParseNetwork(text string) (netip.Prefix, error) {
 	text = strings.TrimSpace(text)
 	if address, err := netip.ParseAddr(text); err == nil {
 		return address.Unmap().Prefix(address.Unmap().BitLen())

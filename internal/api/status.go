@@ -10,7 +10,8 @@ import (
 type Server struct {
 	Host     identity.Host `json:"origin_host"`
 	Realm    identity.Host `json:"origin_realm"`
-	Diameter string        `json:"diameter"` // the address that it listens on
+	Diameter string        `json:"diameter"`     // the address that it listens on
+	Ut       string        `json:"ut,omitempty"` // the XCAP root
 	Store    string        `json:"store"`
 	PID      int           `json:"pid"`
 	Started  time.Time     `json:"started"`

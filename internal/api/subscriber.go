@@ -20,13 +20,14 @@ type Subscriber struct {
 	SCSCF             identity.Public     `json:"scscf,omitempty"`
 	HomeCountry       identity.Country    `json:"home_country,omitempty"` // only if it is set
 	RoamingIn         identity.Country    `json:"roaming_in,omitempty"`
+	UtUsername        string              `json:"ut_username,omitempty"`
 	Bars              []Bar               `json:"bars"`
 	InForce           []odb.Category      `json:"in_force"` // what an AS is told
 }
 
 func subscriberOf(s shprofile.Subscriber) Subscriber {
 	view := Subscriber{
-		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities,
+		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities, UtUsername: s.Ut.Username,
 		State: s.State.String(), SCSCF: s.SCSCFName, HomeCountry: s.Context.HomeCountry, RoamingIn: s.Context.RoamingIn,
 		Bars: viewsOf(s.Bars, barOf), InForce: slices.AppendSeq([]odb.Category{}, s.Bars.InForce().Categories()),
 	}

@@ -86,7 +86,7 @@ func (h *HSS) update(ctx context.Context, order Order, fn func(*txn) error) (Out
 
 // wantsReceipts is false where no person reads the outcome.
 func (t *txn) wantsReceipts() bool {
-	return t.actor.Door != storage.DoorSh && t.actor.Door != storage.DoorTimer
+	return t.actor.Door != storage.DoorSh && t.actor.Door != storage.DoorUt && t.actor.Door != storage.DoorTimer
 }
 
 // announce wakes whatever waits for the commit.

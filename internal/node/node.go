@@ -36,6 +36,7 @@ type Config struct {
 	Diameter diameter.Config
 	HSS      hss.Config
 	API      api.Config
+	Ut       Ut
 	Log      zerolog.Logger
 }
 
@@ -59,7 +60,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, listen := range []func() error{n.listenDiameter, n.listenLocal} {
+	for _, listen := range []func() error{n.listenDiameter, n.listenUt, n.listenLocal} {
 		if err := listen(); err != nil {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}

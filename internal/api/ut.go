@@ -1,0 +1,20 @@
+package api
+
+// UtCredentialRequest lets a subscriber in on Ut by HTTP Digest.
+type UtCredentialRequest struct {
+	Subject
+	Username string `json:"username,omitempty"` // one of the subscriber's identities; by default the number
+	Password string `json:"password"`
+}
+
+// SetUtCredential is `shush ut password`.
+var SetUtCredential = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/ut-credential", role: operator, summary: "Set a subscriber's username and password for Ut"},
+	func(c *call, in UtCredentialRequest) (Edited, error) {
+		return editedOf(c.HSS.SetUtCredential(c, c.order(Waiting{}), in.Who, in.Username, in.Password))
+	})
+
+// RemoveUtCredential is `shush ut revoke`.
+var RemoveUtCredential = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/ut-credential", role: operator, summary: "Remove a subscriber's username and password for Ut"},
+	func(c *call, in Subject) (Edited, error) {
+		return editedOf(c.HSS.RemoveUtCredential(c, c.order(Waiting{}), in.Who))
+	})

@@ -1,0 +1,106 @@
+package ut
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/ut/xcap"
+	"example.com/shush/internal/xmldoc"
+)
+
+const (
+	simservsNS = "http://uri.etsi.org/ngn/params/xml/simservs/xcap"
+	policyNS   = "urn:ietf:params:xml:ns:common-policy"
+	omaNS      = "urn:oma:xml:xdm:common-policy"
+)
+
+// simservsUsage is the application usage of TS 24.623 §6.2, as handsets practise it.
+var simservsUsage = &xcap.Usage{
+	Root: "simservs",
+	// The second is the type's earlier name, and the third is in TS 24.611 table A.2-6.
+	MediaTypes: []string{"application/vnd.etsi.simservs+xml", "application/simservs+xml", "application/simserv+xml"},
+	Namespaces: []string{simservsNS, policyNS, omaNS, hss.UtNamespace},
+	Prefixes:   []xmldoc.Binding{{Prefix: "ss", URI: simservsNS}, {Prefix: "cp", URI: policyNS}, {Prefix: "ocp", URI: omaNS}},
+	Home:       home,
+	Leading:    []string{"conditions", "NoReplyTimer"},
+}
+
+// home knows the elements of RFC 4745 and of OMA's additions to it.
+func home(parent, local string) string {
+	switch local {
+	case "ruleset", "rule", "conditions", "actions", "transformations", "one", "many", "except", "sphere", "validity", "from", "until":
+		return policyNS
+	case "identity":
+		if parent == "conditions" { // flexible alerting has one of its own
+			return policyNS
+		}
+	case "external-list", "entry", "other-identity", "anonymous-request":
+		return omaNS
+	case "closed-user-groups", "group":
+		return hss.UtNamespace
+	}
+	return simservsNS
+}
+
+// rulesOf returns the rules of a service.
+func rulesOf(service *xmldoc.Element) iter.Seq[*xmldoc.Element] {
+	return service.Child("ruleset").All("rule")
+}
+
+// checkRuleIDs keeps each rule addressable (TS 24.611 §4.9.1.3). It objects only to what
+// a change brings in, as the user cannot be blamed for what an AS has stored.
+func checkRuleIDs(before, after []byte) error {
+	old, err := xmldoc.Parse(before)
+	if err != nil {
+		return err
+	}
+	root, err := xmldoc.Parse(after)
+	if err != nil {
+		return err
+	}
+	for _, service := range root.Children {
+		name := service.Name.Local
+		had, has := countIDs(old.Child(name)), countIDs(service)
+		for rule := range rulesOf(service) {
+			switch id := idOf(rule); {
+			case has[id] <= had[id]:
+			case id == "":
+				return xcap.SchemaViolation.Errorf("a rule of <%.80s> has no id; give it one", name)
+			case has[id] > 1:
+				return xcap.NotUnique("simservs/"+name+"/ruleset/rule/@id", fmt.Sprintf("two rules have the id %.80q; give each its own", id))
+			}
+		}
+	}
+	return nil
+}
+
+func idOf(rule *xmldoc.Element) string {
+	id, _ := rule.Attr("id")
+	return strings.TrimSpace(id)
+}
+
+func countIDs(service *xmldoc.Element) map[string]int {
+	counts := map[string]int{}
+	for rule := range rulesOf(service) {
+		counts[idOf(rule)]++
+	}
+	return counts
+}
+
+// withoutRules is what deleting the document leaves, since its services are not the
+// user's to remove.
+func withoutRules(doc []byte) ([]byte, error) {
+	root, err := xmldoc.Parse(doc)
+	if err != nil {
+		return nil, err
+	}
+	var patch xmldoc.Patch
+	for _, service := range root.Children {
+		for rule := range rulesOf(service) {
+			patch.Replace(rule, "")
+		}
+	}
+	return patch.Apply(root), nil
+}
