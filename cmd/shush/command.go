@@ -39,7 +39,7 @@ func (c command) allFlags() []cli.Flag {
 	if c.run == nil {
 		return nil
 	}
-	return slices.Concat(c.flags, sharedFlags())
+	return slices.Concat(c.flags, sharedFlags(), remoteFlags())
 }
 
 const helpTemplate = `{{.HelpName}}: {{.Usage}}

@@ -42,6 +42,7 @@ func commands() command {
 			outboxCommand(),
 			historyCommand(),
 			dataCommand(),
+			tokenCommand(),
 		},
 	}
 }

@@ -36,6 +36,9 @@ func (r *run) arg(i int) string { return r.Args().Get(i) }
 func (r *run) subject(i int) api.Subject { return api.Subject{Who: hss.Who(r.arg(i))} }
 
 func (r *run) folder() (node.Folder, error) {
+	if err := r.checkLocal(); err != nil {
+		return "", err
+	}
 	if r.IsSet("data") && r.String("data") == "" { // most likely a script's variable that is not set
 		return "", usageErrorf("--data is empty; name a folder, or leave the flag out")
 	}
@@ -49,6 +52,13 @@ func (r *run) folder() (node.Folder, error) {
 func (r *run) client() (*api.Client, error) {
 	if r.flagErr != nil {
 		return nil, r.flagErr
+	}
+	if r.session == nil && r.remote() {
+		client, err := r.remoteClient()
+		if err != nil {
+			return nil, err
+		}
+		r.session = &node.Session{Client: client}
 	}
 	if r.session == nil {
 		folder, err := r.folder()

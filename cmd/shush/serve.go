@@ -38,7 +38,8 @@ func serveCommand() command {
 			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			textOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
-		}, utFlags(), limitFlags(), settingsFlags()),
+			text("history-retention", "delete changes from the history after this `DURATION`, such as 400d (default: never)"),
+		}, utFlags(), httpFlags(), limitFlags(), settingsFlags()),
 		run: serve,
 	}
 }
@@ -71,6 +72,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 	}
 	config := node.Config{
 		Data: folder, Listen: parsed(r, "listen", parseAddress), Log: r.logger(),
+		HTTP: r.httpConfig(),
 		Diameter: diameter.Config{
 			Host:       parsed(r, "origin-host", identity.ParseHost),
 			Realm:      parsed(r, "origin-realm", identity.ParseHost),
@@ -82,6 +84,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 		HSS: hss.Config{
 			Lab:         r.Bool("lab"),
 			PushTimeout: parsed(r, "push-timeout", parseDuration),
+			Retention:   parsed(r, "history-retention", parseDuration),
 			MaxItem:     parsed(r, "max-item", parseSize),
 			MaxXMLDepth: parsed(r, "max-xml-depth", parseCount),
 		},
@@ -102,6 +105,7 @@ func serve(r *run) error {
 	}
 	s := n.Server()
 	config.Log.Info().Str("diameter", s.Diameter).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
+	logHTTP(config.Log, s)
 	select {
 	case err = <-n.Failed():
 	case <-r.ctx().Done():

@@ -12,8 +12,6 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // settingsFlags are those of every command that runs a server.
@@ -30,11 +28,11 @@ func (r *run) applySettings() error {
 	var names []string
 	for _, f := range r.Command.Flags {
 		name := f.Names()[0]
-		if name == "help" || name == "json" {
+		if name == "help" || name == "json" || slices.ContainsFunc(remoteFlags(), func(f cli.Flag) bool { return f.Names()[0] == name }) {
 			continue
 		}
 		names = append(names, name)
-		variable := "SHUSH_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		variable := variableOf(name)
 		values := []string{os.Getenv(variable)}
 		if _, repeatable := f.(*cli.StringSliceFlag); repeatable {
 			values = words(values...)
@@ -63,6 +61,10 @@ func (r *run) applySettings() error {
 		}
 	}
 	return nil
+}
+
+func variableOf(flag string) string {
+	return "SHUSH_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
 func (r *run) setDefault(name string, values []string) error {
@@ -96,13 +98,11 @@ func (s *setting) UnmarshalTOML(value any) error {
 }
 
 func readSettings(path string) (settings map[string]setting, _ error) {
-	file, err := os.Open(path)
+	text, err := readSmallText(path)
 	if err != nil {
 		return nil, fmt.Errorf("read the settings: %w", err)
 	}
-	defer file.Close()
-	text := transform.NewReader(io.LimitReader(file, 1<<20), unicode.BOMOverride(transform.Nop))
-	if _, err := toml.NewDecoder(text).Decode(&settings); err != nil {
+	if _, err := toml.Decode(text, &settings); err != nil {
 		return nil, fmt.Errorf("%s: %w (write each setting as in listen = \"127.0.0.1:3868\")", path, err)
 	}
 	return settings, nil

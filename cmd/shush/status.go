@@ -18,6 +18,7 @@ func statusCommand() command {
 				t := r.table("")
 				t.field("Server", fmt.Sprintf("%s of %s, process %d, since %s", s.Host, s.Realm, s.PID, when(s.Started)))
 				t.field("Diameter", s.Diameter)
+				t.field("HTTP", s.HTTP)
 				t.field("Ut", s.Ut)
 				if s.Lab {
 					t.field("Lab", "peers that are not listed are admitted")

@@ -27,7 +27,7 @@ type field struct {
 func fieldsOf(request reflect.Value) iter.Seq[field] {
 	return func(yield func(field) bool) {
 		for _, f := range reflect.VisibleFields(request.Type()) {
-			for _, place := range []string{"path", "query", "body", "json"} {
+			for _, place := range []string{"path", "query", "header", "body", "json"} {
 				if tag, ok := f.Tag.Lookup(place); ok {
 					name, _, _ := strings.Cut(tag, ",")
 					if !yield(field{place, name, request.FieldByIndex(f.Index)}) {
@@ -55,6 +55,8 @@ func decodeRequest[In any](r *http.Request, in *In) error {
 		case "query":
 			err = f.parse(query[f.name])
 			query.Del(f.name)
+		case "header":
+			err = f.parse(r.Header.Values(f.name))
 		case "body":
 			f.Set(reflect.ValueOf(r.Body))
 		default:

@@ -2,6 +2,8 @@ package api
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -24,6 +26,15 @@ func NewLocalClient(dial func(context.Context) (net.Conn, error), author string)
 	return &Client{http: http.Client{Transport: transport}, base: "http://shush", header: http.Header{authorHeader: {url.PathEscape(author)}}}
 }
 
+// NewRemoteClient returns a client of a Remote handler. Without authorities it trusts the system's.
+func NewRemoteClient(server *url.URL, token string, authorities *x509.CertPool) *Client {
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	transport.TLSClientConfig = &tls.Config{RootCAs: authorities}
+	// A redirect would turn a change into a GET that seems to succeed.
+	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return &Client{http: http.Client{Transport: transport, CheckRedirect: stay}, base: server.String(), header: http.Header{"Authorization": {"Bearer " + token}}}
+}
+
 // Close releases the client's connections.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
@@ -44,8 +55,8 @@ func (c *Client) send(ctx context.Context, s spec, in any) (*http.Response, erro
 		return response, nil
 	}
 	defer response.Body.Close()
-	problem := newProblem(response.StatusCode, "the server answered "+response.Status)
-	_ = json.NewDecoder(response.Body).Decode(problem) // without one, the status is all there is to say
+	problem := newProblem(response.StatusCode, c.base+" answered "+response.Status+", and not as Shush does; check --server, and whether it should be https://")
+	_ = json.NewDecoder(response.Body).Decode(problem)
 	return nil, problem
 }
 
@@ -56,6 +67,15 @@ func (c *Client) lost(ctx context.Context, err error) error {
 	}
 	if err == nil || ctx.Err() != nil {
 		return err
+	}
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		return fmt.Errorf("%s was not trusted (%w); use a name that its certificate has, and give its authority with --server-ca", c.base, err)
+	}
+	if errors.Is(err, http.ErrSchemeMismatch) {
+		return fmt.Errorf("%s does not speak TLS; use http://, or serve with --http-cert", c.base)
+	}
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" && op.Net == "tcp" {
+		return fmt.Errorf("no server answers at %s (%w); check --server, and that it runs with --http", c.base, op.Err)
 	}
 	return fmt.Errorf("the server's answer did not arrive (%w); `shush history` shows whether a change was stored", err)
 }

@@ -25,7 +25,9 @@ type spec struct {
 	pattern   string // as http.ServeMux takes it
 	role      role
 	summary   string
-	unlimited bool // the body is streamed, so the limit on its size does not apply
+	unlimited bool   // the body is streamed, so the limit on its size does not apply
+	public    bool   // it needs no token
+	answers   string // the media type of the answer, unless that is one JSON value
 }
 
 func (s spec) method() string { return strings.Fields(s.pattern)[0] }
@@ -94,12 +96,13 @@ type feedLine[T any] struct {
 
 // feed takes a function that refuses the request, or returns the values.
 func feed[In, Out any](s spec, open func(*call, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
+	s.answers = "application/jsonl"
 	declare[In, feedLine[Out]](s, func(c *call, w http.ResponseWriter, in In) error {
 		values, err := open(c, in)
 		if err != nil {
 			return err
 		}
-		w.Header().Set("Content-Type", "application/jsonl")
+		w.Header().Set("Content-Type", s.answers)
 		control, lines := http.NewResponseController(w), json.NewEncoder(w)
 		_ = control.EnableFullDuplex() // the values may be about a body that is still arriving
 		_ = control.Flush()
@@ -112,7 +115,11 @@ func feed[In, Out any](s spec, open func(*call, In) (iter.Seq2[Out, error], erro
 				return nil
 			}
 		}
-		_ = lines.Encode(feedLine[Out]{End: c.Err() == nil})
+		last := feedLine[Out]{End: c.Err() == nil}
+		if err := c.revoked(); err != nil {
+			last.Problem = c.problem(err)
+		}
+		_ = lines.Encode(last)
 		return nil
 	})
 	return Feed[In, Out]{s}

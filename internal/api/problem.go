@@ -28,6 +28,11 @@ var statusOf = map[hss.Cause]int{
 	hss.NotFound: http.StatusNotFound,
 	hss.Conflict: http.StatusConflict,
 	hss.TooLarge: http.StatusRequestEntityTooLarge,
+
+	hss.Unauthenticated: http.StatusUnauthorized,
+	hss.Forbidden:       http.StatusForbidden,
+	hss.Stale:           http.StatusPreconditionFailed,
+	hss.Gone:            http.StatusGone,
 }
 
 // problem is the one place where an error becomes an answer.

@@ -10,8 +10,9 @@ import (
 type Server struct {
 	Host     identity.Host `json:"origin_host"`
 	Realm    identity.Host `json:"origin_realm"`
-	Diameter string        `json:"diameter"`     // the address that it listens on
-	Ut       string        `json:"ut,omitempty"` // the XCAP root
+	Diameter string        `json:"diameter"`       // the address that it listens on
+	Ut       string        `json:"ut,omitempty"`   // the XCAP root
+	HTTP     string        `json:"http,omitempty"` // the URL of the REST API
 	Store    string        `json:"store"`
 	PID      int           `json:"pid"`
 	Started  time.Time     `json:"started"`

@@ -65,6 +65,9 @@ func (t *txn) edit(h holder, action storage.Action) *edit {
 func (e *edit) commit() error {
 	altered := e.before == nil || e.gone || !same(e.before, e.Subscriber)
 	if altered {
+		if err := e.checkReason(); err != nil {
+			return err
+		}
 		if err := e.storeRecord(); err != nil {
 			return err
 		}

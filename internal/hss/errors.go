@@ -12,10 +12,14 @@ type Cause uint8
 
 // The causes.
 const (
-	Invalid  Cause = iota + 1 // a value is malformed, whatever the store holds
-	NotFound                  // what the request names does not exist
-	Conflict                  // the rules, or the data as it stands, forbid it
-	TooLarge                  // it is past a limit
+	Invalid         Cause = iota + 1 // a value is malformed, whatever the store holds
+	NotFound                         // what the request names does not exist
+	Conflict                         // the rules, or the data as it stands, forbid it
+	TooLarge                         // it is past a limit
+	Unauthenticated                  // the token is missing, unknown or revoked
+	Forbidden                        // the token does not allow it
+	Stale                            // the subscriber no longer has the version that the request names
+	Gone                             // the history no longer holds it
 )
 
 // Error is a refusal, whose text names the value and the next step. Nothing was changed.

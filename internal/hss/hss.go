@@ -21,8 +21,6 @@ const DefaultMaxItem = 256 << 10
 
 // The records that front doors see, which do not import the store.
 type (
-	// Actor is who makes a change, and by which door.
-	Actor = storage.Actor
 	// Revision numbers the changes.
 	Revision = storage.Revision
 	// Change is one entry of the history.
@@ -53,6 +51,7 @@ type Config struct {
 	MaxItem     int  // bytes
 	MaxXMLDepth int
 	PushTimeout time.Duration
+	Retention   time.Duration // how long the history keeps an entry; zero: for ever
 	Now         func() time.Time
 	Log         zerolog.Logger
 }
@@ -71,6 +70,7 @@ type HSS struct {
 	links    Links
 	notifier *notify.Notifier
 	answers  firstAnswers
+	bearers  bearers
 	setbacks setbacks
 	changed  broadcast     // after each commit that adds to the history
 	newEnd   chan struct{} // a bar with an end has been stored
@@ -98,6 +98,7 @@ func (h *HSS) Start(links Links) {
 	pause := h.liftEndedBars(ctx)
 	h.running.Go(func() { h.watchBarEnds(ctx, pause) })
 	h.running.Go(func() { h.watchExpiry(ctx) })
+	h.running.Go(func() { h.watchRetention(ctx) })
 }
 
 // Close stops the timers and the pushes. The store stays open.
@@ -123,6 +124,12 @@ type Status struct {
 func (h *HSS) Status(ctx context.Context) (Status, error) {
 	totals, err := read(ctx, h, storage.Reader.Totals)
 	return Status{totals, h.config.Lab, h.links.Links()}, err
+}
+
+// Ready fails if the store cannot be read.
+func (h *HSS) Ready(ctx context.Context) error {
+	_, err := read(ctx, h, storage.Reader.Header)
+	return err
 }
 
 // read returns what fn finds in a snapshot of the store.

@@ -38,10 +38,11 @@ type txn struct {
 	actor Actor
 	now   time.Time
 
-	outcome Outcome
-	awaited []storage.Mark    // the marks that the receipts are about
-	touched []storage.MarkKey // the marks written or deleted
-	newEnd  bool
+	outcome  Outcome
+	awaited  []storage.Mark    // the marks that the receipts are about
+	touched  []storage.MarkKey // the marks written or deleted
+	newEnd   bool
+	onCommit func() // may be nil
 }
 
 // update runs fn in a transaction, starts the pushes, and waits for them as the order
@@ -61,7 +62,7 @@ func (h *HSS) update(ctx context.Context, order Order, fn func(*txn) error) (Out
 	err := h.config.Store.Update(ctx, func(tx storage.Tx) error {
 		unwatch()
 		t = &txn{Tx: tx, hss: h, actor: order.Actor, now: h.now()}
-		err := fn(t)
+		err := t.conditionally(ctx, fn)
 		if err == nil && t.wantsReceipts() && len(t.awaited) > 0 {
 			watch = h.notifier.Watch(t.awaited)
 		}
@@ -91,6 +92,9 @@ func (t *txn) wantsReceipts() bool {
 
 // announce wakes whatever waits for the commit.
 func (t *txn) announce() {
+	if t.onCommit != nil {
+		t.onCommit()
+	}
 	if len(t.touched) > 0 {
 		t.hss.notifier.Touched(t.touched)
 	}
@@ -107,7 +111,7 @@ func (t *txn) announce() {
 
 // record adds an entry to the history.
 func (t *txn) record(c Change) (Revision, error) {
-	c.Time, c.Actor = t.now, t.actor
+	c.Time, c.Actor = t.now, storage.Actor{Author: t.actor.Author, Door: t.actor.Door}
 	revision, err := t.AppendChange(c)
 	t.outcome.Revision = revision
 	return revision, err

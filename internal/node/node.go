@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"net"
 	"net/http"
 	"os"
@@ -33,6 +34,7 @@ const (
 type Config struct {
 	Data     Folder
 	Listen   string
+	HTTP     HTTPConfig
 	Diameter diameter.Config
 	HSS      hss.Config
 	API      api.Config
@@ -60,7 +62,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, listen := range []func() error{n.listenDiameter, n.listenUt, n.listenLocal} {
+	for _, listen := range []func() error{n.listenDiameter, n.listenUt, n.listenHTTP, n.listenLocal} {
 		if err := listen(); err != nil {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}
@@ -138,6 +140,8 @@ func (n *Node) serveHTTP(listener net.Listener, handler http.Handler) {
 		BaseContext:       func(net.Listener) context.Context { return requests },
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          log.New(httpLog{n.config.Log}, "", 0),
 	}
 	n.serve(func() error { return server.Serve(listener) })
 	n.onStop(func(ctx context.Context) error {

@@ -1,0 +1,129 @@
+package main
+
+import (
+	"crypto/x509"
+	"fmt"
+	"io"
+	"net/netip"
+	"net/url"
+	"os"
+	"regexp"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"example.com/shush/internal/api"
+)
+
+// remoteFlags turn a command to a server's --http listener, and away from the data folder.
+func remoteFlags() []cli.Flag {
+	return []cli.Flag{
+		text("server", "use the server at this `URL` instead of a data folder (default: $SHUSH_SERVER)"),
+		text("token", "the `TOKEN` for --server, which other users can see here (default: $SHUSH_TOKEN)"),
+		text("token-file", "read the token from this `FILE` (default: $SHUSH_TOKEN_FILE)"),
+		text("server-ca", "trust only the authorities in this PEM `FILE` for --server (default: $SHUSH_SERVER_CA)"),
+	}
+}
+
+// flagOrVariable is for the flags that do not go through applySettings.
+func (r *run) flagOrVariable(name string) string {
+	if r.IsSet(name) {
+		return r.String(name)
+	}
+	return os.Getenv(variableOf(name))
+}
+
+// remote reports whether the command is to use --server. A flag wins over a variable.
+func (r *run) remote() bool {
+	return r.IsSet("server") || !r.IsSet("data") && os.Getenv("SHUSH_SERVER") != ""
+}
+
+// checkLocal refuses to work on a data folder when the user may believe that it is a server.
+func (r *run) checkLocal() error {
+	if r.IsSet("server") || r.remote() && r.Command.Name != "serve" {
+		return usageErrorf("`%s` works on a data folder of this machine, not on --server or SHUSH_SERVER; name the folder with --data alone", r.Command.HelpName)
+	}
+	for _, f := range remoteFlags() {
+		if name := f.Names()[0]; r.IsSet(name) {
+			return usageErrorf("--%s is for a remote server; name that with --server URL, or leave the flag out", name)
+		}
+	}
+	return nil
+}
+
+func (r *run) remoteClient() (*api.Client, error) {
+	r.exclusive("server", "data")
+	if r.exclusive("token", "token-file"); r.flagErr != nil {
+		return nil, r.flagErr
+	}
+	server, err := parseServer(r.flagOrVariable("server"))
+	if err != nil {
+		return nil, usageErrorf("--server: %w", err)
+	}
+	token, err := r.token()
+	if err != nil {
+		return nil, err
+	}
+	var authorities *x509.CertPool
+	if path := r.flagOrVariable("server-ca"); path != "" {
+		pem, err := readSmallText(path)
+		if err != nil {
+			return nil, fmt.Errorf("--server-ca: %w", err)
+		}
+		if authorities = x509.NewCertPool(); !authorities.AppendCertsFromPEM([]byte(pem)) {
+			return nil, fmt.Errorf("--server-ca: %s holds no certificate in PEM", path)
+		}
+	}
+	if exposed(server) {
+		r.notef("the token crosses the network unencrypted; serve with --http-cert, and use https://")
+	}
+	return api.NewRemoteClient(server, token, authorities), nil
+}
+
+// parseServer quotes nothing, since a URL may hold a password.
+func parseServer(s string) (*url.URL, error) {
+	u, err := url.Parse(strings.TrimSpace(s))
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RawQuery+u.Fragment != "" {
+		return nil, fmt.Errorf("write a URL with its scheme and without a user or a query, as in https://hss.ims.example:8443")
+	}
+	u.Path, u.RawPath, u.ForceQuery = strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/v1"), "", false
+	return u, nil
+}
+
+// exposed reports whether what is sent to a URL can be read on the way.
+func exposed(u *url.URL) bool {
+	address, _ := netip.ParseAddr(u.Hostname())
+	return u.Scheme == "http" && u.Hostname() != "localhost" && !address.IsLoopback()
+}
+
+var tokenForm = regexp.MustCompile(`^[\w.~+/=-]{1,200}$`) // RFC 6750 §2.1
+
+func (r *run) token() (string, error) {
+	token, source := r.flagOrVariable("token"), "--token or SHUSH_TOKEN"
+	if path := r.flagOrVariable("token-file"); r.IsSet("token-file") || path != "" && token == "" && !r.IsSet("token") {
+		var err error
+		if token, err = readSmallText(path); err != nil {
+			return "", fmt.Errorf("--token-file: %w", err)
+		}
+		source = path
+	} else if token == "" {
+		return "", usageErrorf("a remote server needs a token; give --token-file FILE or set SHUSH_TOKEN, with one from `shush token create`")
+	}
+	if token = strings.TrimSpace(token); !tokenForm.MatchString(token) {
+		return "", usageErrorf("%s does not hold a token alone; it should have just the line that `shush token create` printed", source)
+	}
+	return token, nil
+}
+
+// readSmallText reads a file as an editor or a shell may have saved it.
+func readSmallText(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, 1<<20), unicode.BOMOverride(transform.Nop)))
+	return string(text), err
+}

@@ -1,0 +1,81 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"example.com/shush/internal/hss"
+)
+
+const (
+	eventsType = "text/event-stream"
+	// heartbeat is well within the minute after which proxies commonly close a quiet connection.
+	heartbeat = 15 * time.Second
+)
+
+type eventsRequest struct {
+	Who   hss.Who `query:"who"`
+	After string  `query:"after"`
+	// A client that reconnects repeats its URL, so this wins over After.
+	LastEventID string `header:"Last-Event-ID"`
+}
+
+func (in eventsRequest) start() (*hss.Revision, error) {
+	text := cmp.Or(in.LastEventID, in.After)
+	if text == "" {
+		return nil, nil
+	}
+	n, err := strconv.ParseUint(text, 10, 63)
+	if err != nil {
+		return nil, hss.Invalid.Errorf("%.40q is not the number of a change; give the id of the last event that you have", text)
+	}
+	return new(hss.Revision(n)), nil
+}
+
+func init() {
+	declare[eventsRequest, Change](spec{pattern: "GET /v1/events", role: reader, answers: eventsType, summary: "Follow changes as server-sent events"}, serveEvents)
+}
+
+// serveEvents writes the event stream of the HTML standard, §9.2.
+func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
+	after, err := in.start()
+	if err != nil {
+		return err
+	}
+	var begun bool
+	for stretch, failure := range c.HSS.Stream(c, in.Who, after, heartbeat) {
+		if err = failure; err != nil {
+			break
+		}
+		if !begun {
+			begun = true
+			w.Header().Set("Content-Type", eventsType)
+			w.Header().Set("X-Accel-Buffering", "no") // or nginx holds the events back
+		}
+		for _, change := range stretch.Changes {
+			fmt.Fprintf(w, "id: %d\n", change.Revision)
+			writeEvent(w, "change", changeOf(change))
+		}
+		if len(stretch.Changes) == 0 {
+			fmt.Fprintf(w, "id: %d\n\n", stretch.Through) // no event, but the place to resume from
+		}
+		if http.NewResponseController(w).Flush() != nil {
+			return nil //nolint:nilerr // the client has gone
+		}
+	}
+	if err = cmp.Or(err, c.revoked()); err == nil || !begun {
+		return err
+	}
+	writeEvent(w, "problem", c.problem(err))
+	return nil
+}
+
+func writeEvent[T any](w io.Writer, name string, value T) {
+	data, _ := json.Marshal(value) // our own types, on one line
+	fmt.Fprintf(w, "event: %s\ndata: %s\n\n", name, data)
+}

@@ -1,0 +1,70 @@
+package api
+
+import (
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+)
+
+// Token is a bearer token without its secret.
+type Token struct {
+	Name    string     `json:"name"`
+	Role    hss.Role   `json:"role"`
+	Reason  odb.Reason `json:"reason,omitempty"` // the only one whose bars it may set and lift
+	Author  string     `json:"author"`
+	Created time.Time  `json:"created"`
+}
+
+func tokenOf(t hss.Token) Token { return Token{t.Name, t.Role, t.Reason, t.Author, t.Created} }
+
+// TokenRequest creates a token.
+type TokenRequest struct {
+	Name   string   `json:"name"`
+	Role   hss.Role `json:"role"`
+	Reason *string  `json:"reason,omitempty"`
+}
+
+// NewToken is the one answer that holds a token's secret.
+type NewToken struct {
+	Token
+	Secret string `json:"token"`
+}
+
+// CreateToken is `shush token create`.
+var CreateToken = endpoint(spec{pattern: "POST /v1/tokens", role: admin, summary: "Create a token"},
+	func(c *call, in TokenRequest) (NewToken, error) {
+		var (
+			p      parser
+			reason odb.Reason
+		)
+		if in.Reason != nil {
+			if reason = parseOne(&p, *in.Reason, odb.ParseReason); *in.Reason == "" {
+				p.err = hss.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
+			}
+		}
+		if p.err != nil {
+			return NewToken{}, p.err
+		}
+		token, secret, err := c.HSS.CreateToken(c, c.actor, in.Name, in.Role, reason)
+		return NewToken{tokenOf(token), secret}, err
+	})
+
+// ListTokens is `shush token list`.
+var ListTokens = endpoint(spec{pattern: "GET /v1/tokens", role: admin, summary: "List the tokens"},
+	func(c *call, _ struct{}) (Page[Token], error) {
+		tokens, err := c.HSS.Tokens(c)
+		return Page[Token]{Items: viewsOf(tokens, tokenOf)}, err
+	})
+
+// TokenName names a token in a request's path.
+type TokenName struct {
+	Name string `path:"name" json:"-"`
+}
+
+// RevokeToken is `shush token revoke`.
+var RevokeToken = endpoint(spec{pattern: "DELETE /v1/tokens/{name}", role: admin, summary: "Revoke a token"},
+	func(c *call, in TokenName) (Token, error) {
+		token, err := c.HSS.RevokeToken(c, c.actor, in.Name)
+		return tokenOf(token), err
+	})
