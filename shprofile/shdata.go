@@ -23,6 +23,17 @@ type Data struct {
 // IsZero reports whether the document says nothing.
 func (d Data) IsZero() bool { return len(d.RepositoryData)+len(d.DeletedIdentities)+len(d.Values) == 0 }
 
+// NextSequenceNumber returns the number for an update of an item, given an answer that
+// was asked for it: 0 to create it, if the answer does not have it.
+func (d Data) NextSequenceNumber(name ServiceIndication) SequenceNumber {
+	for _, it := range d.RepositoryData {
+		if it.ServiceIndication == name && it.Exists() {
+			return it.SequenceNumber.Next()
+		}
+	}
+	return 0
+}
+
 // XML returns the document.
 func (d Data) XML() []byte {
 	size := 256

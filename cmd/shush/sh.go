@@ -1,0 +1,226 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/node"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+)
+
+func shCommand() command {
+	return command{name: "sh", summary: "speak Sh to any HSS, as an AS would", subcommands: []command{
+		shPullCommand(), shUpdateCommand(), shSubscribeCommand(), shReferencesCommand(),
+	}}
+}
+
+// shFlags are those of every command that connects to an HSS.
+func shFlags(more ...cli.Flag) []cli.Flag {
+	return append(more,
+		text("hss", "the `HOST:PORT` of the HSS or of a relay (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
+		textOr("origin-host", "as.ims.example", "this AS's Diameter identity: a domain `NAME`"),
+		textOr("origin-realm", string(node.DefaultRealm), "this AS's `REALM`"),
+		text("destination-host", "the `NAME` of the HSS, to pick one behind a relay"),
+		text("destination-realm", "the `REALM` of the HSS, if it is not that of the peer"),
+		textOr("features", "all", "the `FEATURES` to list: all, none, or some of notif-eff, update-eff, update-eff-enhance, additional-msisdn"),
+		textOr("timeout", "5s", "wait this `DURATION` for each answer"),
+	)
+}
+
+// shLink is the way to an HSS.
+type shLink struct {
+	address string
+	timeout time.Duration
+	sh.ClientConfig
+}
+
+// shLink reads shFlags.
+func (r *run) shLink() shLink {
+	l := shLink{
+		address: cmp.Or(r.String("hss"), os.Getenv("SHUSH_HSS"), node.DefaultListen),
+		timeout: parsed(r, "timeout", parseDuration),
+		ClientConfig: sh.ClientConfig{
+			Host: parsed(r, "origin-host", identity.ParseHost), Realm: parsed(r, "origin-realm", identity.ParseHost),
+			DestinationHost:  parsed(r, "destination-host", identity.ParseHost),
+			DestinationRealm: parsed(r, "destination-realm", identity.ParseHost),
+			Features:         parsed(r, "features", parseFeatures),
+			OnNotify:         notNow,
+		},
+	}
+	if _, err := parseAddress(l.address[strings.LastIndex(l.address, "/")+1:]); err != nil {
+		r.misused("--hss: %w", err)
+	}
+	return l
+}
+
+// notNow leaves a PNR to another link of the same Origin-Host. Success would swallow it,
+// and 5107 would end the subscription.
+func notNow(sh.Notification) error {
+	return &sh.Error{Result: diameter.TooBusy, Message: "this link is about to close; send the PNR again"}
+}
+
+// dial connects, unless a flag was wrong.
+func (r *run) dial(l shLink) (*sh.Client, error) {
+	if r.flagErr != nil {
+		return nil, r.flagErr
+	}
+	client, err := within(r, l, func(ctx context.Context) (*sh.Client, error) { return sh.Dial(ctx, l.address, l.ClientConfig) })
+	if errors.Is(err, syscall.ECONNREFUSED) {
+		return nil, fmt.Errorf("nothing listens at %s; start an HSS with `shush serve --lab`, or name one with --hss", l.address)
+	}
+	return client, err
+}
+
+// within gives one exchange its time.
+func within[T any](r *run, l shLink, exchange func(context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeout(r.ctx(), l.timeout)
+	defer cancel()
+	answer, err := exchange(ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		err = fmt.Errorf("%s did not answer within %v; --timeout allows it longer", l.address, l.timeout)
+	}
+	return answer, err
+}
+
+func parseFeatures(s string) (features sh.Features, _ error) {
+	known := map[string]sh.Features{"all": sh.AllFeatures, "none": 0}
+	for f := sh.NotifEff; f&sh.AllFeatures != 0; f <<= 1 {
+		known[strings.ToLower(f.String())] = f
+	}
+	for _, word := range words(s) {
+		f, ok := known[strings.ToLower(word)]
+		if !ok {
+			return 0, fmt.Errorf("%.40q is not a feature; use all, none, or some of %s", word, sh.AllFeatures)
+		}
+		features |= f
+	}
+	return features, nil
+}
+
+func userFlags() []cli.Flag {
+	return []cli.Flag{
+		toggle("by-msisdn", "send WHO, a number, as MSISDN and not as its tel URI"),
+		text("user-name", "also send this User-Name: a private identity or an `IMSI`"),
+		text("wildcarded-psi", "also send the `WILDCARD` that the PSI matches"),
+		text("wildcarded-impu", "also send the `WILDCARD` that the user identity matches"),
+	}
+}
+
+// shUser reads the first argument and userFlags.
+func (r *run) shUser() sh.User {
+	r.exclusive("wildcarded-psi", "wildcarded-impu")
+	user := sh.User{
+		Name:          r.String("user-name"),
+		WildcardedPSI: parsed(r, "wildcarded-psi", identity.ParseWildcard), WildcardedIMPU: parsed(r, "wildcarded-impu", identity.ParseWildcard),
+	}
+	key, err := identity.Country("").ParseKey(r.arg(0))
+	scheme, rest, _ := strings.Cut(string(key), ":")
+	switch number, isNumber := identity.Public(key).Number(); {
+	case err != nil:
+		r.misused("%w", err)
+	case scheme == "imsi" || scheme == "impi":
+		r.misused("Sh cannot name a user by %s; give a number, a URI or extid:LOCAL@DOMAIN, and %s as --user-name", key, rest)
+	case r.Bool("by-msisdn") && !isNumber:
+		r.misused("--by-msisdn needs a number, and %s is none", key)
+	case r.Bool("by-msisdn"):
+		user.MSISDN = number
+	case scheme == "extid":
+		user.External = rest
+	default:
+		user.Public = identity.Public(key)
+	}
+	return user
+}
+
+func userText(u sh.User) string { return cmp.Or(string(u.Public), string(u.MSISDN), "extid:"+u.External) }
+
+// selectionFlags say which data a UDR or SNR is about.
+func selectionFlags(more ...cli.Flag) []cli.Flag {
+	return slices.Concat([]cli.Flag{
+		text("ref", "the Data-References: `REFS` by number or name, as in 10,17; shush sh references lists them"),
+		text("identity-set", "for reference 10, the `SETS`: all, registered, implicit, alias"),
+		text("server-name", "for references 13 and 19, the SIP `URI` of the AS"),
+		texts("dsai-tag", "for reference 19, a `TAG`"),
+	}, more, userFlags())
+}
+
+// selection reads WHO [ITEM...] and selectionFlags.
+func (r *run) selection() sh.Selection {
+	s := sh.Selection{User: r.shUser(), References: parsed(r, "ref", parseReferences), Keys: shprofile.Keys{
+		IdentitySets: parsed(r, "identity-set", listOf(shprofile.ParseIdentitySet)),
+		ServerName:   parsed(r, "server-name", identity.ParsePublic), DSAITags: r.StringSlice("dsai-tag"),
+	}}
+	for _, arg := range r.Args().Tail() {
+		item, err := shprofile.ParseServiceIndication(arg)
+		if err != nil {
+			r.misused("%w", err)
+		}
+		s.ServiceIndications = append(s.ServiceIndications, item)
+	}
+	repository := slices.Contains(s.References, shprofile.RepositoryData)
+	if !repository && (len(s.References) == 0 || s.ServiceIndications != nil) {
+		s.References, repository = slices.Insert(s.References, 0, shprofile.RepositoryData), true
+	}
+	if repository && s.ServiceIndications == nil {
+		s.ServiceIndications = []shprofile.ServiceIndication{shprofile.ODBInformation}
+	}
+	r.checkKeys(s.References)
+	return s
+}
+
+// checkKeys refuses a key that no reference has, which would be dropped without a word.
+func (r *run) checkKeys(references []shprofile.DataReference) {
+	keys := shprofile.ReferencesOf(references...).AccessKeys()
+	for _, flag := range []struct {
+		name   string
+		key    shprofile.AccessKey
+		needed bool
+	}{
+		{"identity-set", shprofile.ByIdentitySet, false}, {"dsai-tag", shprofile.ByDSAITag, true}, {"server-name", shprofile.ByServerName, true},
+		{"domain", shprofile.ByDomain, false}, {"nodes", shprofile.ByDomain, false}, {"location", shprofile.ByCurrentLocation, false},
+	} {
+		switch has := keys&flag.key != 0; {
+		case r.IsSet(flag.name) && !has:
+			r.misused("--%s does not apply to Data-Reference %s; choose another with --ref", flag.name, joined(references))
+		case !r.IsSet(flag.name) && has && flag.needed:
+			r.misused("Data-Reference %s needs --%s", joined(references), flag.name)
+		}
+	}
+}
+
+// listOf makes a parser of one word into one of a list.
+func listOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(s string) (all []T, _ error) {
+		for _, word := range words(s) {
+			value, err := parse(word)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, value)
+		}
+		return all, nil
+	}
+}
+
+// maskOf makes a parser of one bit into one of a list of them.
+func maskOf[T ~uint8](parse func(string) (T, error)) func(string) (T, error) {
+	return func(s string) (mask T, _ error) {
+		bits, err := listOf(parse)(s)
+		for _, bit := range bits {
+			mask |= bit
+		}
+		return mask, err
+	}
+}

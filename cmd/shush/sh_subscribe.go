@@ -1,0 +1,138 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/diameter/sh"
+	"example.com/shush/shprofile"
+)
+
+func shSubscribeCommand() command {
+	return command{
+		name: "subscribe", args: "WHO [ITEM...]", summary: "subscribe with an SNR, and print each PNR as it comes",
+		details: "WHO and ITEM are as for pull. The subscription outlives this command, as it would an AS that\n" +
+			"is down: what changes meanwhile comes on the next run. End it with --unsubscribe.",
+		examples: []string{
+			"shush sh subscribe +4930123456",
+			"shush sh subscribe sip:alice@ims.example --ref 11,12 --send-data --count 1",
+			"shush sh subscribe +4930123456 --unsubscribe",
+		},
+		flags: shFlags(selectionFlags(append(endFlags("subscription"),
+			text("count", "exit after `N` PNRs; with 0, once subscribed"),
+			toggle("send-data", "ask for the present data in the answer, and print it"),
+			toggle("one-time", "ask for one PNR only, and exit after it"),
+			toggle("unsubscribe", "end the subscription, and exit"),
+		)...)...),
+		run: shSubscribe,
+	}
+}
+
+// shEvent is the JSON of an SNA or a PNR.
+type shEvent struct {
+	Event   string    `json:"event"` // subscribed, unsubscribed or pnr
+	Time    time.Time `json:"time"`
+	User    string    `json:"user"`
+	Expires time.Time `json:"expires,omitzero"`
+	shData
+}
+
+func shSubscribe(r *run) error {
+	request := sh.SubscribeRequest{
+		Selection: r.selection(), Expiry: r.end(),
+		SendData: r.Bool("send-data"), OneTime: r.Bool("one-time"), Unsubscribe: r.Bool("unsubscribe"),
+	}
+	wanted, link := r.pnrsWanted(request), r.shLink()
+	// A PNR is confirmed only once it has been printed, and never ahead of the first line.
+	pnrs, printed, leaving := make(chan sh.Notification), make(chan error), make(chan struct{})
+	link.OnNotify = func(n sh.Notification) error {
+		select {
+		case pnrs <- n:
+			return <-printed
+		case <-leaving:
+			return notNow(n)
+		}
+	}
+	client, err := r.dial(link)
+	if err != nil {
+		return r.shFailure(err)
+	}
+	defer client.Close()
+	defer close(leaving)
+	answer, err := within(r, link, func(ctx context.Context) (sh.SubscribeAnswer, error) { return client.Subscribe(ctx, request) })
+	if err != nil {
+		return r.shFailure(err)
+	}
+	if err := r.saySubscribed(request, answer, link); err != nil {
+		return err
+	}
+	for seen := 0; seen != wanted; seen++ {
+		select {
+		case n := <-pnrs:
+			err := r.sayPNR(n)
+			if printed <- err; err != nil {
+				return err
+			}
+		case <-client.Done():
+			return fmt.Errorf("%w; the subscription stays, so run this again to get what was missed", client.Err())
+		case <-r.ctx().Done():
+			return nil
+		}
+	}
+	return nil
+}
+
+// pnrsWanted is negative for no limit.
+func (r *run) pnrsWanted(request sh.SubscribeRequest) int {
+	r.exclusive("unsubscribe", "count")
+	switch {
+	case request.Unsubscribe || r.String("count") == "0":
+		return 0
+	case r.IsSet("count"):
+		return parsed(r, "count", parseCount)
+	case request.OneTime || slices.Equal(request.References, []shprofile.DataReference{shprofile.UEReachabilityForIP}):
+		return 1
+	}
+	return -1
+}
+
+func (r *run) saySubscribed(request sh.SubscribeRequest, answer sh.SubscribeAnswer, link shLink) error {
+	event, verb := shEvent{"subscribed", time.Now(), userText(request.User), answer.Expiry, shDataOf(answer.UserData, answer.Data)}, "Subscribed to"
+	if request.Unsubscribe {
+		event.Event, verb = "unsubscribed", "Unsubscribed from"
+	}
+	return showLine(r, event, func(e shEvent) {
+		until := ""
+		if !e.Expires.IsZero() {
+			until = ", until " + when(e.Expires)
+		}
+		r.sayf("%s %s of %s as %s%s.", verb, selectionText(request.Selection), e.User, link.Host, until)
+		if e.Document != "" {
+			r.sayData("SNA", e)
+		}
+	})
+}
+
+func selectionText(s sh.Selection) string {
+	names := each(s.ServiceIndications, func(it shprofile.ServiceIndication) string { return string(it) })
+	for _, ref := range s.References {
+		if ref != shprofile.RepositoryData {
+			names = append(names, ref.Name())
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func (r *run) sayPNR(n sh.Notification) error {
+	event := shEvent{Event: "pnr", Time: time.Now(), User: userText(n.User), shData: shDataOf(n.UserData, n.Data)}
+	return showLine(r, event, func(e shEvent) { r.sayData("PNR", e) })
+}
+
+func (r *run) sayData(message string, e shEvent) {
+	for _, line := range e.lines() {
+		r.sayf("%s %s %s", message, e.User, line)
+	}
+}
