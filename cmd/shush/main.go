@@ -42,6 +42,8 @@ func commands() command {
 			outboxCommand(),
 			historyCommand(),
 			dataCommand(),
+
+			shCommand(),
 			tokenCommand(),
 		},
 	}

@@ -144,7 +144,9 @@ func (r *run) shUser() sh.User {
 	return user
 }
 
-func userText(u sh.User) string { return cmp.Or(string(u.Public), string(u.MSISDN), "extid:"+u.External) }
+func userText(u sh.User) string {
+	return cmp.Or(string(u.Public), string(u.MSISDN), "extid:"+u.External)
+}
 
 // selectionFlags say which data a UDR or SNR is about.
 func selectionFlags(more ...cli.Flag) []cli.Flag {
