@@ -104,10 +104,10 @@ func (f *fixture) connect(peer identity.Host) {
 	f.notifier.PeerUp(peer)
 }
 
-func (f *fixture) disconnect(peer identity.Host) {
+func (f *fixture) disconnect() {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	delete(f.links, peer)
+	clear(f.links)
 }
 
 // commit writes marks as an operation would, and returns a watch on them. A mark of a

@@ -52,10 +52,10 @@ func TestOnePNRIsInFlightForAnItem(t *testing.T) {
 func TestRetriesBackOff(t *testing.T) {
 	run(t, func(f *fixture) {
 		watch := f.change("v1")
-		for _, ms := range []time.Duration{250, 500, 1000, 2000, 4000, 8000, 16000, 30000, 30000} {
+		for _, ms := range []int{250, 500, 1000, 2000, 4000, 8000, 16000, 30000, 30000} {
 			f.expect("v1").reply(Transient)
-			f.expectNothingFor(ms*time.Millisecond - 1)
-			time.Sleep(1)
+			f.expectNothingFor(time.Duration(ms)*time.Millisecond - time.Nanosecond)
+			time.Sleep(time.Nanosecond)
 		}
 		f.expect("v1")
 		time.Sleep(DefaultTimeout + time.Second)
@@ -122,7 +122,7 @@ func TestMarkWithoutSubscriptionIsNotSentForEver(t *testing.T) {
 
 func TestReturningASIsToldAtOnce(t *testing.T) {
 	run(t, func(f *fixture) {
-		f.disconnect(as)
+		f.disconnect()
 		f.change("v1")
 		watch := f.change("v2")
 		f.receipts(watch, time.Hour, "pending: not connected")
@@ -140,7 +140,7 @@ func TestReturningASIsToldAtOnce(t *testing.T) {
 
 func TestASBehindARelay(t *testing.T) {
 	run(t, func(f *fixture) {
-		f.disconnect(as)
+		f.disconnect()
 		m := markOf(topic)
 		m.Via = relay
 		f.commit("v1", m)
@@ -182,7 +182,7 @@ func TestExpiry(t *testing.T) {
 
 func TestTombstonesGoFirstInTheirOrder(t *testing.T) {
 	run(t, func(f *fixture) {
-		f.disconnect(as)
+		f.disconnect()
 		item, user := markOf(topic), markOf(storage.Topic{Identity: alice, Host: as})
 		item.Kind, item.SequenceNumber, user.Kind = storage.ItemDeleted, 7, storage.IdentityDeleted
 		f.commit("", item)
@@ -200,7 +200,7 @@ func TestTombstonesGoFirstInTheirOrder(t *testing.T) {
 
 func TestWatch(t *testing.T) {
 	run(t, func(f *fixture) {
-		f.disconnect(as)
+		f.disconnect()
 		first := f.change("v1")
 		twice := f.commit("v2", markOf(topic), markOf(topic))
 		f.receipts(first, time.Hour, "superseded: change 2 took its place")
@@ -234,7 +234,7 @@ func TestSilentASDelaysNoOther(t *testing.T) {
 
 func TestFreshChangeOvertakesABacklog(t *testing.T) {
 	run(t, func(f *fixture) {
-		f.disconnect(as)
+		f.disconnect()
 		f.commit("backlog", marksFor(as, 3*sweepWindow)...)
 		synctest.Wait()
 		f.connect(as)
