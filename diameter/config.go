@@ -45,6 +45,9 @@ type Config struct {
 	// Tap is shown each message as it is read or queued, in the goroutine of its link.
 	// It must neither wait nor call the Node.
 	Tap func(Message)
+	// OnAnswer is told of each answer outside the base protocol as it is queued, with the
+	// time since its request was read. It must not wait.
+	OnAnswer func(command uint32, result Result, took time.Duration)
 	// Intercept wraps each of the Handlers.
 	Intercept func(next Handler) Handler
 

@@ -84,6 +84,7 @@ func (c *conn) settle(j job) {
 func (c *conn) serve(j job) {
 	config := &c.node.config
 	r, fault := c.request(j.frame)
+	r.arrived = j.arrived
 	if j.late {
 		fault = Errorf(TooBusy, nil, "%s is closing this link; send the request on another", config.Host)
 	} else if j.busy && fault == nil {

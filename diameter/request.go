@@ -2,6 +2,7 @@ package diameter
 
 import (
 	"strings"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
@@ -18,6 +19,7 @@ type Request struct {
 	Link        Link // the one that it came by
 
 	conn     *conn
+	arrived  time.Time // zero for a request of the base protocol
 	answered bool
 }
 
@@ -147,6 +149,9 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 	switch err := c.put(header, avps, charged); {
 	case err == nil:
 		r.answered = true
+		if tell := n.config.OnAnswer; tell != nil && !r.arrived.IsZero() {
+			tell(header.CommandCode, result, time.Since(r.arrived))
+		}
 	case result != UnableToComply:
 		r.Refuse(Errorf(UnableToComply, nil, "the answer cannot be sent: %v", err))
 	default: // even the echo is too long

@@ -21,7 +21,9 @@ type Config struct {
 	Store   storage.Store
 	Sender  Sender
 	Timeout time.Duration
-	Log     zerolog.Logger
+	// OnPush, if set, is told what came of each PNR, and how long after its change.
+	OnPush func(identity.Host, Outcome, time.Duration)
+	Log    zerolog.Logger
 }
 
 // Notifier sends what the outbox holds. Its methods never wait for a peer.

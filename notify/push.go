@@ -64,6 +64,9 @@ func (l *lane) exchange(ctx context.Context, key storage.MarkKey, via identity.H
 		} else if ctx.Err() != nil {
 			p.Text = fmt.Sprintf("no answer within %v", time.Since(p.left).Round(10*time.Millisecond))
 		}
+		if tell := l.config.OnPush; tell != nil {
+			tell(key.Host, p.Outcome, time.Since(p.mark.Since))
+		}
 	}
 	return p
 }

@@ -85,37 +85,6 @@ func merged(r storage.Reader, subjects []shprofile.SubscriberID, span storage.Sp
 	}
 }
 
-// Follow yields the changes that follow filter.After as they are made, until the
-// context ends.
-func (h *HSS) Follow(ctx context.Context, filter HistoryFilter) iter.Seq2[Change, error] {
-	const batch = 100
-	filter.Before, filter.NewestFirst = 0, false
-	return func(yield func(Change, error) bool) {
-		for {
-			changed := h.changed.next()
-			p, err := h.History(ctx, filter, batch)
-			if err != nil {
-				yield(Change{}, err)
-				return
-			}
-			for _, c := range p.Items {
-				if filter.After = c.Revision; !yield(c, nil) {
-					return
-				}
-			}
-			if p.Last != nil {
-				filter.After = p.Last.Revision
-				continue
-			}
-			select {
-			case <-changed:
-			case <-ctx.Done():
-				return
-			}
-		}
-	}
-}
-
 // broadcast wakes any number of waiters.
 type broadcast struct {
 	mu      sync.Mutex

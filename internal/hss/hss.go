@@ -51,7 +51,8 @@ type Config struct {
 	MaxItem     int  // bytes
 	MaxXMLDepth int
 	PushTimeout time.Duration
-	Retention   time.Duration // how long the history keeps an entry; zero: for ever
+	OnPush      func(identity.Host, notify.Outcome, time.Duration) // see notify.Config
+	Retention   time.Duration                                      // how long the history keeps an entry; zero: for ever
 	Now         func() time.Time
 	Log         zerolog.Logger
 }
@@ -86,7 +87,7 @@ func New(config Config) *HSS {
 		config.Now = time.Now
 	}
 	h := &HSS{config: config, newEnd: make(chan struct{}, 1)}
-	h.notifier = notify.New(notify.Config{Store: config.Store, Sender: sender{h}, Timeout: config.PushTimeout, Log: config.Log})
+	h.notifier = notify.New(notify.Config{Store: config.Store, Sender: sender{h}, Timeout: config.PushTimeout, OnPush: config.OnPush, Log: config.Log})
 	return h
 }
 

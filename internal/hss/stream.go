@@ -48,6 +48,42 @@ func (h *HSS) Stream(ctx context.Context, who Who, after *Revision, quiet time.D
 	}
 }
 
+// Follow is Stream change by change. A filter.After of 0 begins with the oldest that is kept.
+func (h *HSS) Follow(ctx context.Context, filter HistoryFilter) iter.Seq2[Change, error] {
+	return func(yield func(Change, error) bool) {
+		after := filter.After
+		if after == 0 {
+			var err error
+			if after, err = read(ctx, h, lastPruned); err != nil {
+				yield(Change{}, err)
+				return
+			}
+		}
+		for s, err := range h.Stream(ctx, filter.Who, &after, time.Minute) {
+			if err != nil {
+				yield(Change{}, err)
+			}
+			for _, c := range s.Changes {
+				if !yield(c, nil) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// lastPruned returns the revision after which the history is whole.
+func lastPruned(r storage.Reader) (Revision, error) {
+	switch oldest, err := oldestChange(r); {
+	case err != nil:
+		return 0, err
+	case oldest != nil:
+		return oldest.Revision - 1, nil
+	}
+	header, err := r.Header()
+	return header.LastRevision, err
+}
+
 func stretchAfter(r storage.Reader, who Who, after *Revision) (s Stretch, more bool, _ error) {
 	const batch = 100
 	subjects, err := HistoryFilter{Who: who}.subjects(r)
@@ -58,12 +94,12 @@ func stretchAfter(r storage.Reader, who Who, after *Revision) (s Stretch, more b
 	if s.Through = header.LastRevision; err != nil || after == nil || *after == s.Through {
 		return s, false, err
 	}
-	switch oldest, err := oldestChange(r); {
+	switch pruned, err := lastPruned(r); {
 	case err != nil:
 		return s, false, err
 	case *after > s.Through:
 		return s, false, Gone.Errorf("the history ends at change %d, before %d, so the store has been restored or replaced; read the present state again, and follow from now", s.Through, *after)
-	case oldest == nil || oldest.Revision > *after+1:
+	case *after < pruned:
 		return s, false, Gone.Errorf("the history no longer has change %d (--history-retention); read the present state again, and follow from now", *after+1)
 	}
 	p, err := page(merged(r, subjects, storage.Span{After: *after}), batch, func(Change) bool { return true })

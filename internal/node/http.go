@@ -55,7 +55,7 @@ func (n *Node) listenHTTP() error {
 		scheme, listener = "https://", tls.NewListener(listener, secure)
 	}
 	n.config.API.Server.HTTP = scheme + listener.Addr().String()
-	n.serveHTTP(listener, pacedBodies(n.site(), timeout))
+	n.serveHTTP(listener, pacedBodies(n.Metrics.CountRequests(n.site()), timeout))
 	return nil
 }
 

@@ -19,6 +19,7 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/hss"
+	"example.com/shush/internal/metrics"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -44,7 +45,8 @@ type Config struct {
 
 // Node is one server.
 type Node struct {
-	HSS *hss.HSS
+	HSS     *hss.HSS
+	Metrics *metrics.Metrics
 
 	config  Config
 	sh      *sh.Server
@@ -76,15 +78,17 @@ func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{config: config, failed: make(chan error, 1)}
+	n := &Node{Metrics: metrics.New(), config: config, failed: make(chan error, 1)}
 	n.onStop(func(context.Context) error { return store.Close() })
 
 	config.HSS.Store, config.HSS.Log = store, config.Log
+	config.HSS.OnPush = n.Metrics.Pushed
 	n.HSS = hss.New(config.HSS)
 
 	d := config.Diameter
 	d.Host, d.Realm, d.Log = cmp.Or(d.Host, DefaultHost), cmp.Or(d.Realm, DefaultRealm), config.Log
 	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Admit, n.HSS.PeerUp, config.HSS.Lab
+	d.OnAnswer = n.Metrics.Answered
 	n.sh = sh.NewServer(d, n.HSS.Sh())
 
 	n.HSS.Start(n.sh)
@@ -92,6 +96,7 @@ func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
 	n.onStop(n.sh.Shutdown)
 
 	n.config.API.HSS, n.config.API.Log = n.HSS, config.Log
+	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
 	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.path(storeFile), PID: os.Getpid(), Started: time.Now()}
 	return n, nil
 }
