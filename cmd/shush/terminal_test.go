@@ -57,6 +57,9 @@ func (term *terminal) address(fixed string) string {
 }
 
 func (term *terminal) run(line string) string {
+	if strings.Contains(line, "curl ") {
+		testenv.Program(term.t, "curl")
+	}
 	var out string
 	switch control := jobControl.FindStringSubmatch(line); {
 	case control != nil:

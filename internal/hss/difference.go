@@ -59,6 +59,7 @@ func subscriberSettings(s *shprofile.Subscriber) (all settings) {
 	all.add("s-cscf", string(s.SCSCFName))
 	all.add("home country", string(s.Context.HomeCountry))
 	all.add("roaming in", string(s.Context.RoamingIn))
+	all.add("ut login", s.Ut.String())
 	return all
 }
 

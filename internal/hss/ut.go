@@ -31,6 +31,17 @@ func (u UtRequest) Order() Order {
 	return Order{Actor: Actor{Author: string(u.Caller[0]), Door: storage.DoorUt}}
 }
 
+// UtUser returns the name under which the other operations find a request's user.
+func (h *HSS) UtUser(ctx context.Context, u UtRequest) (Who, error) {
+	return read(ctx, h, func(r storage.Reader) (Who, error) {
+		found, err := u.owner(r)
+		if err != nil {
+			return "", err
+		}
+		return Who(found.aliasSet().Identities[0]), nil
+	})
+}
+
 // owner finds the alias set of the XUI, if it is the caller's. A caller learns whether
 // an identity is known only of their own.
 func (u UtRequest) owner(r storage.Reader) (holder, error) {
@@ -82,10 +93,11 @@ func (u UtRequest) open(r storage.Reader) (*utView, error) {
 	if err != nil {
 		return nil, err
 	}
-	profile, err := found.utProfile(r)
+	network, err := networkOf(r)
 	if err != nil {
 		return nil, err
 	}
+	profile := found.situation(network)
 	if err := permittedByODB(profile.Judge(screen.Request{Kind: screen.Management}), "the management of services"); err != nil {
 		return nil, err
 	}
@@ -192,34 +204,4 @@ func (h *HSS) editOnUt(ctx context.Context, u UtRequest, action storage.Action, 
 		return e.commit()
 	})
 	return cmp.Or(err, Conflict.Wrap(refusal.error))
-}
-
-// utProfile returns what a verdict on the alias set depends on.
-func (h holder) utProfile(r storage.Reader) (*screen.Profile, error) {
-	items, err := h.items(r)
-	if err != nil {
-		return nil, err
-	}
-	network, err := networkHolder().item(r, shprofile.NetworkItem)
-	return screen.NewProfile(append(items, network.Item)), err
-}
-
-// DialOnUt carries out a code that a user has dialled, and returns the words to show.
-func (h *HSS) DialOnUt(ctx context.Context, u UtRequest, dialled string) (text string, _ error) {
-	err := h.editOnUt(ctx, u, "dial", func(e *edit, view *utView) error {
-		network, err := networkOf(e.Tx)
-		if err != nil {
-			return err
-		}
-		code, err := barring.ParseCode(dialled, barring.ACRCode(network.ACRCode))
-		if err != nil {
-			return Invalid.Wrap(err)
-		}
-		outcome, err := barring.Dial(view.document, e.CallBarring, code, view.profile.Facts(e.now))
-		if e.CallBarring, text = outcome.State, outcome.Text; err != nil {
-			return countedError{err}
-		}
-		return e.putDocument(shprofile.MMTelServices, outcome.Document)
-	})
-	return text, err
 }

@@ -1,6 +1,7 @@
 package hss
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,19 +17,19 @@ type registration struct{ rule, target string }
 type diversion struct {
 	registration
 	on         bool
-	conditions *xmldoc.Element
+	conditions [sha256.Size]byte // see fingerprint
 }
 
 // checkDiversions applies ODB to each address that a view registers (TS 24.315 §7.2.2).
 // Switching a diversion on, or changing when it applies, counts as registering it. One
 // that was there before the bar may stay, be switched off or be removed.
 func (v *utView) checkDiversions(given *xmldoc.Element) error {
-	before := map[registration]diversion{}
+	registered, before := map[registration]bool{}, map[diversion]bool{}
 	for _, d := range diversionsIn(v.shown) {
-		before[d.registration] = d
+		registered[d.registration], before[d] = true, true
 	}
 	for _, d := range diversionsIn(given) {
-		if old, known := before[d.registration]; known && (!d.on || old.on && equivalent(old.conditions, d.conditions)) {
+		if before[d] || registered[d.registration] && !d.on {
 			continue
 		}
 		party, err := v.profile.Read(d.target)
@@ -51,8 +52,9 @@ func diversionsIn(simservs *xmldoc.Element) (all []diversion) {
 		switch e.Name.Local {
 		case "rule":
 			d.rule, _ = e.Attr("id")
-			if d.conditions = e.Child("conditions"); d.conditions != nil && d.conditions.Name.Space == e.Name.Space {
-				d.on = d.on && d.conditions.Child("rule-deactivated") == nil
+			if conditions := e.Child("conditions"); conditions != nil && conditions.Name.Space == e.Name.Space {
+				d.conditions = fingerprint(conditions)
+				d.on = d.on && conditions.Child("rule-deactivated") == nil
 			}
 		case "target":
 			if d.target = e.Text(); d.target != "" {

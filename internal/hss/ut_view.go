@@ -1,6 +1,7 @@
 package hss
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
@@ -98,16 +99,18 @@ func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
 	if err := v.checkDiversions(given); err != nil {
 		return nil, err
 	}
-	if extent != UtDocument && (len(given.Children) != len(v.shown.Children) || !sameAttributes(given, v.shown)) {
+	if extent != UtDocument && (len(given.Children) != len(v.shown.Children) || !slices.Equal(attributesOf(given), attributesOf(v.shown))) {
 		return nil, Conflict.Errorf("only the operator can add or remove a service, or change <simservs> itself; change what a service holds instead")
 	}
 	var patch xmldoc.Patch
+	seen := map[string]int{}
 	for _, service := range given.Children {
 		name := service.Name.Local
+		seen[name]++
 		switch shown := v.shown.Child(name); {
-		case given.Child(name) != service:
+		case seen[name] > 1:
 			return nil, Invalid.Errorf("%w: <%.80s> appears twice; keep one", barring.ErrBadView, name)
-		case equivalent(service, shown), isReadOnly(service) && extent == UtDocument:
+		case shown != nil && fingerprint(service) == fingerprint(shown), isReadOnly(service) && extent == UtDocument:
 			patch.Replace(service, "") // the stored bytes stay, however the handset has laid them out
 		case isReadOnly(service):
 			return nil, Conflict.Errorf("<%.80s> is read-only", name)
@@ -164,16 +167,22 @@ func (v *utView) keepAttributes(patch *xmldoc.Patch, service *xmldoc.Element, ex
 	return nil
 }
 
-// equivalent reports whether two elements differ at most in layout, comments and prefixes.
-func equivalent(a, b *xmldoc.Element) bool {
-	if a == nil || b == nil {
-		return a == b
+// fingerprint is the same for elements that differ only in layout, comments and prefixes.
+func fingerprint(e *xmldoc.Element) [sha256.Size]byte {
+	text := fmt.Appendf(nil, "%q %q %q", e.Name, attributesOf(e), e.Text())
+	for _, c := range e.Children {
+		child := fingerprint(c)
+		text = append(text, child[:]...)
 	}
-	return a.Name == b.Name && a.Text() == b.Text() && sameAttributes(a, b) && slices.EqualFunc(a.Children, b.Children, equivalent)
+	return sha256.Sum256(text)
 }
 
-func sameAttributes(a, b *xmldoc.Element) bool {
-	return len(a.Attrs) == len(b.Attrs) && !slices.ContainsFunc(a.Attrs, func(x xmldoc.Attr) bool { return !hasAttribute(b, x) })
+func attributesOf(e *xmldoc.Element) (all []string) {
+	for _, a := range e.Attrs {
+		all = append(all, a.Name.Space+" "+a.Name.Local+"="+a.Value)
+	}
+	slices.Sort(all)
+	return all
 }
 
 func hasAttribute(e *xmldoc.Element, a xmldoc.Attr) bool {

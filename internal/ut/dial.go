@@ -1,7 +1,6 @@
 package ut
 
 import (
-	"cmp"
 	"errors"
 	"net/http"
 
@@ -27,17 +26,23 @@ func (x *exchange) dial() (err error) {
 	if err := x.readBody(); err != nil {
 		return err
 	}
-	text, err := x.HSS.DialOnUt(x.r.Context(), hss.UtRequest{Caller: x.caller, XUI: x.caller[0]}, string(x.body))
-	_, refused := errors.AsType[barring.MAPError](err)
+	u := hss.UtRequest{Caller: x.caller, XUI: x.caller[0]}
+	who, err := x.HSS.UtUser(x.r.Context(), u)
+	if err != nil {
+		return err
+	}
+	dialled, err := x.HSS.Dial(x.r.Context(), u.Order(), who, string(x.body))
 	switch {
-	case err == nil:
-		x.say(http.StatusOK, text)
 	case hss.CauseOf(err) == hss.Invalid:
 		x.say(http.StatusBadRequest, err.Error())
-	case refused && !errors.Is(err, barring.ErrOperatorBarred):
-		x.say(http.StatusConflict, cmp.Or(text, err.Error()))
-	default:
+	case err != nil:
 		return err
+	case errors.Is(dialled.Refusal, barring.ErrOperatorBarred):
+		x.say(http.StatusForbidden, dialled.Text)
+	case dialled.Refusal != nil:
+		x.say(http.StatusConflict, dialled.Text)
+	default:
+		x.say(http.StatusOK, dialled.Text)
 	}
 	return nil
 }

@@ -8,7 +8,6 @@ import (
 	"net/url"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -23,8 +22,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/storage"
-	"example.com/shush/storage/bolt"
 )
 
 const (
@@ -238,35 +235,17 @@ func validate(t *testing.T, schema string, document []byte) {
 	}
 }
 
-// offline changes a subscriber's record in the store, while the server is stopped.
-func (n *network) offline(user identity.Public, change func(*shprofile.Subscriber)) {
+func (n *network) setBarringPassword(who hss.Who, password string) {
 	n.t.Helper()
-	n.Stop()
-	store, err := bolt.Open(filepath.Join(string(n.Config.Data), "shush.db"))
-	if err != nil {
-		n.t.Fatal(err)
-	}
-	err = store.Update(n.t.Context(), func(tx storage.Tx) error {
-		set, _ := tx.Locate(user.Key())
-		s, err := tx.Subscriber(set.Subscriber)
-		if err != nil {
-			return err
-		}
-		change(&s)
-		return tx.PutSubscriber(s)
-	})
-	if err := errors.Join(err, store.Close()); err != nil {
-		n.t.Fatal(err)
-	}
-	n.Restart()
-}
-
-func (n *network) setBarringPassword(user identity.Public, password string) {
-	n.offline(user, func(s *shprofile.Subscriber) { s.CallBarring, _ = s.CallBarring.RegisterPassword(password) })
+	edited, err := n.HSS.SetBarringPassword(n.t.Context(), nodetest.Now, who, password)
+	n.must(edited.Edited, err)
 }
 
 func (n *network) joinGroup() {
-	n.offline(alice, func(s *shprofile.Subscriber) {
-		s.AliasSets[0].CUG, _ = cug.Subscription{}.Join(cug.Membership{Group: "sales", Interlock: 0x044100C8, Index: 7}, true, 0)
-	})
+	n.t.Helper()
+	_, created := n.HSS.CreateGroup(n.t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
+	_, joined := n.HSS.JoinGroup(n.t.Context(), nodetest.Now, alice, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 7}})
+	if err := errors.Join(created, joined); err != nil {
+		n.t.Fatal(err)
+	}
 }

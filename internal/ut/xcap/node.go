@@ -126,7 +126,7 @@ func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (resu
 	}
 	var patch xmldoc.Patch
 	old, prefix := attributeOf(e, s.attribute), s.attribute.prefix
-	switch bound := prefixFor(e, s.attribute.Space); {
+	switch bound := prefixFor(e.Scope(), s.attribute.Space); {
 	case old != nil:
 		prefix = old.Prefix
 	case bound != "":

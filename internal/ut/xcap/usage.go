@@ -118,7 +118,7 @@ func (u *Usage) fragment(body []byte, parent *xmldoc.Element, malformed Conflict
 		return "", err
 	}
 	var patch xmldoc.Patch
-	if u.bringHome(&patch, e); !patch.IsEmpty() {
+	if u.bringHome(&patch, e, unshadowed(u.Prefixes, around.Bindings)); !patch.IsEmpty() {
 		if e, err = read(patch.Apply(e)); err != nil {
 			return "", err
 		}
@@ -136,23 +136,31 @@ func checkEncoding(body []byte) error {
 
 // bringHome gives back the prefixes that some clients strip, so that whoever reads
 // the document with namespaces finds what the client meant.
-func (u *Usage) bringHome(patch *xmldoc.Patch, e *xmldoc.Element) {
+func (u *Usage) bringHome(patch *xmldoc.Patch, e *xmldoc.Element, prefixes []xmldoc.Binding) {
 	if u.Home == nil || !u.owns(e) {
 		return
 	}
+	prefixes = unshadowed(prefixes, e.Bindings)
 	if home := u.Home(e.Parent.Name.Local, e.Name.Local); e.Prefix == "" && e.Name.Space != home {
-		if prefix := prefixFor(e, home); prefix != "" {
+		if prefix := prefixFor(prefixes, home); prefix != "" {
 			patch.Rename(e, prefix+":"+e.Name.Local)
 		}
 	}
 	for _, c := range e.Children {
-		u.bringHome(patch, c)
+		u.bringHome(patch, c, prefixes)
 	}
 }
 
-// prefixFor returns a prefix that is bound to the namespace at e, or "".
-func prefixFor(e *xmldoc.Element, namespace string) string {
-	for _, b := range e.Scope() {
+// unshadowed returns those of the prefixes that no declaration gives another meaning.
+func unshadowed(prefixes, declarations []xmldoc.Binding) []xmldoc.Binding {
+	return slices.DeleteFunc(slices.Clone(prefixes), func(p xmldoc.Binding) bool {
+		return slices.ContainsFunc(declarations, func(d xmldoc.Binding) bool { return d.Prefix == p.Prefix && d.URI != p.URI })
+	})
+}
+
+// prefixFor returns a prefix that is bound to the namespace, or "".
+func prefixFor(scope []xmldoc.Binding, namespace string) string {
+	for _, b := range scope {
 		if b.URI == namespace && b.Prefix != "" {
 			return b.Prefix
 		}

@@ -161,6 +161,7 @@ func TestAUsageForgivesItsClients(t *testing.T) {
 		{`x`, `<x n="1"><y/><x/></x >`, open + `<y/><a:x n="1" xmlns:a="urn:a"><y/><a:x/></a:x ></root>`},
 		{`p:x`, `<a:x/>`, open + `<y/><a:x xmlns:a="urn:a"/></root>`},
 		{`z`, `<z><x xmlns="urn:vendor"><x/></x></z>`, open + `<y/><z><x xmlns="urn:vendor"><x/></x></z></root>`},
+		{`z`, `<z xmlns:a="urn:vendor"><x/></z>`, open + `<y/><z xmlns:a="urn:vendor"><x/></z></root>`},
 		{`first`, `<first/>`, open + `<first/><y/></root>`},
 	} {
 		if got := outcome(t, forgiving, http.MethodPut, doc, row.selector, row.body); got != row.want {
