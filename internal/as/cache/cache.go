@@ -1,0 +1,226 @@
+// Package cache is the Sh side of the AS: it keeps what a verdict needs of the users
+// whom the AS has seen, and keeps it current.
+//
+// On first sight of a user it subscribes to each item and reads it. It renews the
+// subscriptions, applies PNRs, and after a lost link subscribes again, users with a call
+// first. What cannot be subscribed to, because the user or the item does not exist, is
+// asked for again after Recheck. Beyond Size, the user who has been idle longest is
+// dropped, and that subscription is left to expire.
+//
+// It asks nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
+package cache
+
+import (
+	"cmp"
+	"container/list"
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter/sh"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
+)
+
+// The defaults of Config.
+const (
+	DefaultSize    = 100_000
+	DefaultLease   = time.Hour
+	DefaultTimeout = 2 * time.Second
+	DefaultRecheck = 4 * time.Second
+)
+
+// ErrUnreachable is returned while there is no link to the HSS.
+var ErrUnreachable = errors.New("there is no link to the HSS")
+
+// Config describes a Cache. HSS and the client's Host and Realm are required.
+type Config struct {
+	HSS     string // host:port
+	Client  sh.ClientConfig
+	Size    int           // users without a call
+	Lease   time.Duration // asked for in each SNR
+	Timeout time.Duration // of a request to the HSS
+	Recheck time.Duration
+	// Network stands in for SHUSH-NETWORK at an HSS that has none.
+	Network shprofile.Network
+	// OnNotify, if set, sees each PNR before it is applied.
+	OnNotify func(sh.Notification)
+	Log      zerolog.Logger
+}
+
+// Cache is safe for concurrent use.
+type Cache struct {
+	config  Config
+	ctx     context.Context
+	stop    context.CancelFunc
+	stopped chan struct{}
+
+	mu       sync.Mutex
+	client   *sh.Client // nil while there is no link
+	users    map[identity.Public]*user
+	idle     list.List // of the users whom nobody holds, the latest in front
+	network  *user
+	settings shprofile.Network
+}
+
+// Start returns after one attempt to connect, and keeps trying until Close.
+func Start(config Config) *Cache {
+	config.Size, config.Lease = cmp.Or(config.Size, DefaultSize), cmp.Or(config.Lease, DefaultLease)
+	config.Timeout, config.Recheck = cmp.Or(config.Timeout, DefaultTimeout), cmp.Or(config.Recheck, DefaultRecheck)
+	c := &Cache{config: config, users: map[identity.Public]*user{}, settings: config.Network, stopped: make(chan struct{})}
+	c.config.Client.Features, c.config.Client.OnNotify, c.config.Client.Log = sh.NotifEff, c.notified, config.Log
+	c.ctx, c.stop = context.WithCancel(context.Background())
+	c.network = newUser(shprofile.NetworkIdentity, shprofile.NetworkItem)
+	c.network.holds = map[*Hold]struct{}{{}: {}} // for good
+	tried := make(chan struct{})
+	go c.keepLink(sync.OnceFunc(func() { close(tried) }))
+	<-tried
+	return c
+}
+
+// Close ends the link.
+func (c *Cache) Close() {
+	c.stop()
+	<-c.stopped
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.network.timer.Stop()
+	for _, u := range c.users {
+		u.timer.Stop()
+	}
+}
+
+// Connected reports whether there is a link to the HSS.
+func (c *Cache) Connected() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.client != nil
+}
+
+// Network returns the network settings in force.
+func (c *Cache) Network() shprofile.Network {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.settings
+}
+
+// Data is what is known of a user at one moment.
+type Data struct {
+	// Profile has the network settings. It is nil unless the HSS knows the user.
+	Profile *screen.Profile
+	// HasContext says that the HSS tells where the user is at home, and where now.
+	HasContext bool
+}
+
+// Hold keeps one user in the cache, and current, until it is released.
+type Hold struct {
+	cache   *Cache
+	user    *user
+	watcher func(Data)
+}
+
+// Hold looks a user up, at the HSS unless what is cached is current. If the HSS cannot
+// be asked, older data will do. If there is none, it returns an error with the Hold,
+// which gets its data when the HSS is back.
+func (c *Cache) Hold(ctx context.Context, id identity.Public) (*Hold, error) {
+	c.mu.Lock()
+	u := c.users[id]
+	if u == nil {
+		u = newUser(id, userItems...)
+		c.users[id] = u
+	}
+	h := &Hold{cache: c, user: u}
+	c.hold(h)
+	load := c.load(u)
+	c.mu.Unlock()
+	if load == nil {
+		return h, nil
+	}
+	var err error
+	select {
+	case <-load.done:
+		err = load.err
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if h.Data().Profile != nil {
+		return h, nil
+	}
+	return h, err
+}
+
+// Peek returns what is cached of a user, without asking the HSS.
+func (c *Cache) Peek(id identity.Public) Data {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if u := c.users[id]; u != nil {
+		return c.data(u)
+	}
+	return Data{}
+}
+
+// Identity returns whom the Hold is for.
+func (h *Hold) Identity() identity.Public { return h.user.id }
+
+// Data returns the user's current data.
+func (h *Hold) Data() Data {
+	h.cache.mu.Lock()
+	defer h.cache.mu.Unlock()
+	return h.cache.data(h.user)
+}
+
+// Watch calls f now, so that no change falls between reading and watching, and then
+// with each new version, before its PNR is answered. f must not wait or use the cache.
+func (h *Hold) Watch(f func(Data)) {
+	h.cache.mu.Lock()
+	defer h.cache.mu.Unlock()
+	h.watcher = f
+	f(h.cache.data(h.user))
+}
+
+// Release gives the user up. It may be called more than once.
+func (h *Hold) Release() {
+	c, u := h.cache, h.user
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if _, held := u.holds[h]; !held {
+		return
+	}
+	if delete(u.holds, h); len(u.holds) > 0 {
+		return
+	}
+	// Strangers come and go with every call to the outside, and must not push users out.
+	if u.profile == nil {
+		u.place = c.idle.PushBack(u)
+	} else {
+		u.place = c.idle.PushFront(u)
+	}
+	c.schedule(u)
+	for c.idle.Len() > c.config.Size {
+		c.drop(c.idle.Back().Value.(*user))
+	}
+}
+
+func (c *Cache) hold(h *Hold) {
+	u := h.user
+	if u.holds == nil {
+		u.holds = map[*Hold]struct{}{}
+	}
+	u.holds[h] = struct{}{}
+	if u.place != nil {
+		c.idle.Remove(u.place)
+		u.place = nil
+		c.schedule(u)
+	}
+}
+
+func (c *Cache) drop(u *user) {
+	c.idle.Remove(u.place)
+	u.place, u.dropped = nil, true
+	u.timer.Stop()
+	delete(c.users, u.id)
+}

@@ -1,0 +1,106 @@
+package cache
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"example.com/shush/diameter/sh"
+)
+
+const (
+	firstPause   = 100 * time.Millisecond
+	longestPause = 2 * time.Second
+	dialTimeout  = 5 * time.Second
+	catchUpWidth = 32 // users at once, which leaves the HSS room for those of new calls
+)
+
+// keepLink connects until the cache is closed. It calls tried after each attempt.
+func (c *Cache) keepLink(tried func()) {
+	defer close(c.stopped)
+	defer tried()
+	var reported string
+	for pause := firstPause; c.ctx.Err() == nil; pause = min(2*pause, longestPause) {
+		ctx, cancel := context.WithTimeout(c.ctx, dialTimeout)
+		client, err := sh.Dial(ctx, c.config.HSS, c.config.Client)
+		cancel()
+		if err == nil {
+			err = c.serve(client, tried)
+			pause, reported = firstPause, ""
+		}
+		if c.ctx.Err() == nil && err.Error() != reported {
+			reported = err.Error()
+			c.config.Log.Warn().Err(err).Str("hss", c.config.HSS).Msg("no link to the HSS; trying again")
+		}
+		tried()
+		select {
+		case <-time.After(pause/2 + rand.N(pause/2)):
+		case <-c.ctx.Done():
+		}
+	}
+}
+
+// serve uses a link until it ends, and says why it did.
+func (c *Cache) serve(client *sh.Client, ready func()) error {
+	c.mu.Lock()
+	c.client = client
+	users := c.outdate()
+	network := c.load(c.network) // first, since its answer tells what kind of HSS this is
+	c.mu.Unlock()
+	if network != nil {
+		<-network.done
+	}
+	ready()
+	c.catchUp(client, users)
+	select {
+	case <-client.Done():
+	case <-c.ctx.Done():
+	}
+	c.mu.Lock()
+	c.client = nil
+	c.mu.Unlock()
+	_ = client.Close() // the link is of no more use however it ends
+	return client.Err()
+}
+
+// outdate makes every item due, since the HSS may have forgotten the subscription or
+// given up on a PNR. It returns the users, those with a call first.
+func (c *Cache) outdate() []*user {
+	var held, idle []*user
+	for _, u := range c.users {
+		if len(u.holds) > 0 {
+			held = append(held, u)
+		} else {
+			idle = append(idle, u)
+		}
+	}
+	users := slices.Concat(held, idle)
+	for _, u := range append(users, c.network) {
+		for i := range u.items {
+			u.items[i].due = time.Time{}
+		}
+	}
+	return users
+}
+
+func (c *Cache) catchUp(client *sh.Client, users []*user) {
+	var workers sync.WaitGroup
+	for first := range catchUpWidth {
+		workers.Go(func() {
+			for i := first; i < len(users) && client.Err() == nil && c.ctx.Err() == nil; i += catchUpWidth {
+				var l *loading
+				c.mu.Lock()
+				if !users[i].dropped {
+					l = c.load(users[i])
+				}
+				c.mu.Unlock()
+				if l != nil {
+					<-l.done
+				}
+			}
+		})
+	}
+	workers.Wait()
+}

@@ -1,0 +1,151 @@
+package cache
+
+import (
+	"container/list"
+	"time"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
+)
+
+var userItems = []shprofile.ServiceIndication{
+	shprofile.ODBInformation, shprofile.MMTelServices, shprofile.CUGItem, shprofile.ContextItem, shprofile.DynamicBarringItem,
+}
+
+// user is one public identity. Cache.mu guards all of it but id.
+type user struct {
+	id      identity.Public
+	items   []item
+	profile *screen.Profile // nil until every item has been read, and for a stranger
+	deletes int             // how often the HSS has said that the identity is gone
+
+	holds   map[*Hold]struct{}
+	place   *list.Element // in Cache.idle
+	dropped bool
+	loading *loading
+	retry   time.Time // after a failure, when to try again unasked
+	timer   timer
+}
+
+type item struct {
+	shprofile.Item
+	due        time.Time // when to ask the HSS again
+	subscribed bool
+	pushed     bool // a PNR has come since the load in progress began
+}
+
+// timer is a time.Timer that may be stopped before it was ever set.
+type timer struct{ *time.Timer }
+
+func (t timer) Stop() {
+	if t.Timer != nil {
+		t.Timer.Stop()
+	}
+}
+
+func newUser(id identity.Public, names ...shprofile.ServiceIndication) *user {
+	u := &user{id: id, items: make([]item, len(names))}
+	for i, name := range names {
+		u.items[i].ServiceIndication = name
+	}
+	return u
+}
+
+func (u *user) item(name shprofile.ServiceIndication) *item {
+	for i := range u.items {
+		if u.items[i].ServiceIndication == name {
+			return &u.items[i]
+		}
+	}
+	return nil
+}
+
+func (u *user) versions() (items []shprofile.Item) {
+	for _, it := range u.items {
+		items = append(items, it.Item)
+	}
+	return items
+}
+
+// forget makes the user a stranger until a time.
+func (u *user) forget(until time.Time) {
+	u.profile = nil
+	for i, it := range u.items {
+		u.items[i] = item{Item: shprofile.Item{ServiceIndication: it.ServiceIndication}, due: until}
+	}
+}
+
+// isBehind compares two versions on the circle of sequence numbers (TS 29.328 §6.1.2.1).
+func isBehind(a, b shprofile.Item) bool {
+	return a.Exists() && b.Exists() && int16(a.SequenceNumber-b.SequenceNumber) < 0
+}
+
+func (c *Cache) data(u *user) Data {
+	d := Data{HasContext: u.item(shprofile.ContextItem).Exists()}
+	switch network := c.network.profile; {
+	case u.profile == nil:
+	case network != nil && network.Unreadable() != nil:
+		d.Profile = screen.NewProfile(append(u.versions(), c.network.versions()...))
+	default:
+		d.Profile = u.profile.WithNetwork(c.settings)
+	}
+	return d
+}
+
+// changed parses the user's items anew, and tells the watchers.
+func (c *Cache) changed(u *user) {
+	u.profile = screen.NewProfile(u.versions())
+	for _, err := range u.profile.Unreadable() {
+		c.config.Log.Error().Err(err).Str("user", string(u.id)).Msg("calls that depend on this item get 500")
+	}
+	if u == c.network {
+		c.settings = c.config.Network
+		if settings, err := shprofile.ParseNetwork(u.items[0].Document()); u.items[0].Exists() && err == nil {
+			c.settings = settings
+		}
+		return
+	}
+	for h := range u.holds {
+		if h.watcher != nil {
+			h.watcher(c.data(u))
+		}
+	}
+}
+
+// schedule sets the user's timer. With a call up, everything is kept current. Without,
+// only subscriptions are renewed, and a user who has none is dropped.
+func (c *Cache) schedule(u *user) {
+	u.timer.Stop()
+	if u.dropped || u.loading != nil || c.ctx.Err() != nil {
+		return
+	}
+	next, keep := u.nextDue(len(u.holds) > 0)
+	if !keep {
+		next, _ = u.nextDue(true)
+	}
+	if u.retry.After(next) {
+		next = u.retry
+	}
+	u.timer.Timer = time.AfterFunc(time.Until(next), func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		switch _, keep := u.nextDue(len(u.holds) > 0); {
+		case u.dropped:
+		case keep:
+			c.load(u)
+		case c.client != nil || u.profile == nil: // during an outage, old data is better than none
+			c.drop(u)
+		}
+	})
+}
+
+// nextDue returns when the first of the subscriptions is due, or of all items.
+func (u *user) nextDue(all bool) (next time.Time, found bool) {
+	for _, it := range u.items {
+		if (all || it.subscribed) && (!found || it.due.Before(next)) {
+			next, found = it.due, true
+		}
+	}
+	return next, found
+}

@@ -1,0 +1,11 @@
+// Package as is the barring application server: a SIP B2BUA that gives each request the
+// verdict of package screen, and releases the calls that a new operator's bar covers.
+// It is an ordinary Sh client, and works against any HSS.
+//
+// Package b2bua below it carries calls and knows nothing of barring. Package cache keeps
+// the users' data and knows nothing of SIP. This package joins the two, and holds no
+// rule of its own: it reads a request into a screen.Request, and a screen.Verdict into
+// SIP.
+//
+// Calls are kept in memory alone, so they end when the AS does.
+package as

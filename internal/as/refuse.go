@@ -1,0 +1,68 @@
+package as
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/emiago/sipgo/sip"
+
+	"example.com/shush/internal/as/b2bua"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/screen"
+)
+
+func refusal(status int, format string, args ...any) *b2bua.Reply {
+	return &b2bua.Reply{Status: status, Text: fmt.Sprintf(format, args...)}
+}
+
+// refuse turns a verdict into a response, or diverts the call and returns nil.
+func (c *call) refuse(u *served) *b2bua.Reply {
+	v := u.verdict
+	entry := c.log(u).Str("decided_by", string(v.DecidedBy))
+	if c.divertedTo = c.diversionFor(u); c.divertedTo != nil {
+		c.setGroup(nil)
+		entry.Stringer("to", c.divertedTo).Msg("diverted")
+		return nil
+	}
+	entry.Int("status", v.SIPStatus).Msg("refused")
+	return replyTo(v)
+}
+
+// replyTo does not say why, since the other party has no business knowing of a debt or a block list.
+func replyTo(v screen.Verdict) *b2bua.Reply {
+	reply := &b2bua.Reply{Status: v.SIPStatus}
+	if v.Q850Cause != 0 {
+		reply.Headers = []sip.Header{sip.NewHeader("Reason", fmt.Sprintf("Q.850;cause=%d", v.Q850Cause))}
+	}
+	return reply
+}
+
+// diversionFor applies the options of TS 24.315 §5.1.2 and TS 24.611 §4.5.2.
+func (c *call) diversionFor(u *served) *sip.Uri {
+	config, v := &c.server.config, u.verdict
+	switch {
+	case !c.Initial.IsInvite(), v.DecidedBy == screen.StageCUG, v.Unreadable != nil, u.request.Party.Form == screen.ServiceCode:
+		return nil
+	case v.DecidedBy == screen.StageODB && u.request.Kind == screen.Outgoing:
+		return cmp.Or(config.BarredDestination, config.Announcement)
+	case v.SIPStatus == barring.StatusAnonymityDisallowed && config.Voicemail != nil:
+		return mailbox(config.Voicemail, u.name())
+	}
+	return config.Announcement
+}
+
+// mailbox names the user whose voicemail is meant, as RFC 4458 does.
+func mailbox(voicemail *sip.Uri, user string) *sip.Uri {
+	var target []byte
+	for _, b := range []byte(user) {
+		if b == '+' || b == '-' || b == '.' || '0' <= b && b <= ':' || 'a' <= b|0x20 && b|0x20 <= 'z' {
+			target = append(target, b)
+		} else {
+			target = fmt.Appendf(target, "%%%02X", b)
+		}
+	}
+	uri := voicemail.Clone()
+	uri.UriParams.Add("target", string(target))
+	uri.UriParams.Add("cause", "302")
+	return uri
+}

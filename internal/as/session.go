@@ -1,0 +1,105 @@
+package as
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/emiago/sipgo/sip"
+
+	"example.com/shush/internal/as/message"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
+)
+
+// sessionCase says whose services a request is here for (TS 24.229 §5.7.1.3A).
+type sessionCase uint8
+
+const (
+	standalone  sessionCase = iota // the caller's and the callee's
+	originating                    // the caller's
+	terminating                    // the callee's
+	diverting                      // those of a user who diverts the call: orig-cdiv of RFC 8498
+)
+
+// session is what the headers say of who calls whom.
+type session struct {
+	sessionCase
+	servedUser string   // from P-Served-User, or ""
+	callers    []string // the asserted identities; standing alone, From if there are none
+	callee     string
+	asserted   bool // callers are from P-Asserted-Identity
+	restricted bool // the caller asks for privacy
+	diverted   bool
+}
+
+func readSession(request *sip.Request, ownRoute string) session {
+	s := session{callee: request.Recipient.String()}
+	served := message.Get(request, "P-Served-User")
+	s.servedUser = message.URI(served)
+	sescase, _ := message.Param(served, "sescase")
+	_, routedOrig := message.URIParam(ownRoute, "orig")
+	_, routedTerm := message.URIParam(ownRoute, "term")
+	switch sescase = strings.ToLower(sescase); {
+	case message.Has(served, "orig-cdiv"), sescase == "orig-cdiv":
+		s.sessionCase = diverting
+	case sescase == "orig", sescase == "" && routedOrig:
+		s.sessionCase = originating
+	case served != "", routedTerm:
+		s.sessionCase = terminating
+	}
+
+	for _, asserted := range message.List(request, "P-Asserted-Identity") {
+		s.callers = append(s.callers, message.URI(asserted))
+	}
+	s.callers = s.callers[:min(len(s.callers), maxAsserted)]
+	s.asserted = s.callers != nil
+	// Behind an S-CSCF, From is only a stranger's word and could pass for an allowed caller.
+	if from := request.From().Address; !s.asserted && s.sessionCase != terminating && !strings.EqualFold(from.Host, "anonymous.invalid") {
+		s.callers = []string{from.String()}
+	}
+	for _, privacy := range message.List(request, "Privacy") {
+		for value := range strings.SplitSeq(strings.ToLower(privacy), ";") {
+			s.restricted = s.restricted || slices.Contains([]string{"id", "header", "user"}, strings.TrimSpace(value))
+		}
+	}
+	// RFC 4458: a cause marks a diversion. History-Info also records mere retargeting.
+	s.diverted = message.Get(request, "Diversion") != "" || slices.ContainsFunc(message.List(request, "History-Info"), func(entry string) bool {
+		_, caused := message.URIParam(message.URI(entry), "cause")
+		return caused
+	})
+	return s
+}
+
+// maxAsserted is one SIP URI and one tel URI (RFC 3325 §9.1), with room to spare.
+const maxAsserted = 4
+
+// spellings returns the public identities that some URIs may stand for, the likeliest
+// first, so that no bar is bypassed by spelling. Numbers are read in a profile's plan.
+// own says that the URIs are a user's name for itself, and not something dialled.
+func spellings(plan *screen.Profile, own bool, uris ...string) (ids []identity.Public) {
+	add := func(uri string) {
+		if id, err := identity.ParsePublic(uri); err == nil && !slices.Contains(ids, id) {
+			ids = append(ids, id)
+		}
+	}
+	for _, text := range uris {
+		party, err := plan.Read(text)
+		if party.Form == screen.ServiceCode { // it may hold a password
+			continue
+		}
+		var uri sip.Uri
+		if sip.ParseUri(text, &uri) == nil && uri.User != "" {
+			add(text)
+			add((&sip.Uri{User: uri.User, Host: uri.Host}).String())
+		}
+		// Digits without a prefix are international, unless the plan makes better sense of them.
+		digits, _, _ := strings.Cut(uri.User+uri.Raw(), ";")
+		if _, local := message.URIParam(strings.ReplaceAll(text, "@", ";"), "phone-context"); !local && (own || party.Form != screen.International) {
+			add("tel:" + digits)
+		}
+		if err == nil && party.Form == screen.International {
+			add("tel:" + party.Number)
+		}
+	}
+	return ids
+}
