@@ -6,56 +6,204 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"time"
+
+	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/as"
+	"example.com/shush/internal/as/b2bua"
+	"example.com/shush/internal/as/cache"
+	"example.com/shush/internal/as/phone"
 	"example.com/shush/internal/node"
-	"example.com/shush/shprofile"
+	"example.com/shush/odb"
+)
+
+const (
+	demoPatience = time.Minute
+	aliceNumber  = "+4930123456"
+	bobNumber    = "+4940654321"
 )
 
 func demoCommand() command {
 	return command{
-		name: "demo", summary: "show the whole story on a temporary store and free ports",
+		name: "demo", summary: "bar a subscriber in the middle of a real SIP call, on a temporary store and free ports",
 		examples: []string{"shush demo"},
 		run:      demo,
 	}
 }
 
-func demo(r *run) (err error) {
-	folder, err := os.MkdirTemp("", "shush-demo")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(folder)
-	n, err := node.Start(r.ctx(), node.Config{Data: node.Folder(folder), Listen: "127.0.0.1:0"})
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, n.Stop(context.Background())) }()
-	r.sayf("An HSS is serving Sh on %s.", n.Server().Diameter)
+// story is the demo's cast. Its steps do nothing once one has failed.
+type story struct {
+	*run
+	limit      context.Context
+	folder     string
+	as         *as.Server
+	alice, bob *phone.Phone
+	pushes     chan push
+	began      time.Time // the step that the times count from
+	err        error
+}
 
-	shush := func(line string) error {
-		fmt.Fprintf(r.stdout, "\n$ shush %s\n", line)
-		return commands().execute(r.ctx(), r.streams, append(strings.Fields(line), "--data", folder))
+type push struct {
+	sh.Notification
+	at time.Time
+}
+
+func demo(r *run) (err error) {
+	if r.Bool("json") {
+		return usageErrorf("the demo is for reading, and has no JSON; leave --json out")
 	}
-	if err := errors.Join(shush("peer allow as.ims.example --pull 0 --update 0 --subscribe 0"), shush("subscriber add +4930123456")); err != nil {
+	ctx, cancel := context.WithTimeout(r.ctx(), demoPatience)
+	defer cancel()
+	s := &story{run: r, limit: ctx, pushes: make(chan push, 16)}
+	if s.folder, err = os.MkdirTemp("", "shush-demo"); err != nil {
 		return err
 	}
-	as, err := sh.Dial(r.ctx(), n.Server().Diameter, sh.ClientConfig{Host: "as.ims.example", Realm: "ims.example", OnNotify: func(n sh.Notification) error {
-		for _, it := range n.Data.RepositoryData {
-			r.sayf("  AS <- PNR %s #%d %s", it.ServiceIndication, it.SequenceNumber, it.ServiceData)
-		}
-		return nil
-	}})
+	defer os.RemoveAll(s.folder)
+	hss, err := node.Start(ctx, node.Config{Data: node.Folder(s.folder), Listen: "127.0.0.1:0"})
 	if err != nil {
 		return err
 	}
-	defer as.Close()
-	if _, err := as.Subscribe(r.ctx(), sh.SubscribeRequest{Selection: sh.Selection{
-		User:       sh.User{Public: "tel:+4930123456"},
-		References: []shprofile.DataReference{shprofile.RepositoryData}, ServiceIndications: []shprofile.ServiceIndication{shprofile.ODBInformation},
-	}}); err != nil {
+	defer func() { err = errors.Join(err, hss.Stop(context.Background())) }()
+	for _, p := range []**phone.Phone{&s.alice, &s.bob} {
+		if *p, err = phone.New(); err != nil {
+			return err
+		}
+		defer (*p).Close()
+	}
+	r.sayf("An HSS is serving Sh on %s.", hss.Server().Diameter)
+	s.shush("peer allow as.ims.example --pull 0 --update 0 --subscribe 0")
+	s.shush("subscriber add " + aliceNumber)
+	if s.as, err = as.Start(s.configOfAS(hss.Server().Diameter)); err != nil {
 		return err
 	}
-	r.sayf("  AS -> SNR %s of tel:+4930123456", shprofile.ODBInformation)
-	return errors.Join(shush("bar +4930123456 outgoing --reason debt --wait"), shush("unbar +4930123456 --reason debt --wait"))
+	defer s.stopAS()
+	s.tell()
+	return s.err
+}
+
+func (s *story) configOfAS(hss string) as.Config {
+	return as.Config{
+		SIP: b2bua.Config{Listen: "127.0.0.1:0", NextHop: &sip.Uri{Host: "127.0.0.1", Port: int(s.bob.Address().Port())}},
+		Sh: cache.Config{
+			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm}, Timeout: demoPatience,
+			OnNotify: func(n sh.Notification) { s.pushes <- push{n, time.Now()} },
+		},
+	}
+}
+
+func (s *story) stopAS() {
+	ctx, cancel := context.WithTimeout(s.limit, time.Second)
+	defer cancel()
+	s.as.Stop(ctx)
+}
+
+func (s *story) tell() {
+	s.scene("The barring AS is serving SIP on %s. Alice, %s, calls Bob through it.", s.as.Address(), aliceNumber)
+	s.call()
+
+	s.shush("bar " + aliceNumber + " outgoing --reason debt --wait")
+	s.pushed()
+	s.hears(s.alice, "Alice", "BYE")
+	s.hears(s.bob, "Bob", "BYE")
+
+	s.scene("Alice calls again.")
+	invite := s.invite()
+	if refusal := s.hears(s.alice, "Alice", "603"); refusal != nil {
+		s.alice.AckFailure(invite, refusal)
+	}
+
+	s.shush("unbar " + aliceNumber + " --reason debt --wait")
+	s.pushed()
+
+	s.scene("Alice calls again.")
+	if call := s.call(); call != nil {
+		call.Send("BYE")
+		if bye := s.expect(s.bob, "BYE"); bye != nil {
+			s.bob.Respond(bye, "200 OK")
+		}
+	}
+}
+
+func (s *story) scene(format string, args ...any) {
+	if s.err == nil {
+		fmt.Fprintf(s.stdout, "\n"+format+"\n", args...)
+		s.began = time.Now()
+	}
+}
+
+func (s *story) shush(line string) {
+	if s.scene("$ shush %s", line); s.err == nil {
+		s.err = commands().execute(s.limit, s.streams, append(strings.Fields(line), "--data", s.folder))
+	}
+}
+
+func (s *story) note(at time.Time, from, to, what string) {
+	s.sayf("  %6.1f ms  %-5s -> %-5s  %s", at.Sub(s.began).Seconds()*1000, from, to, what)
+}
+
+func (s *story) invite() *phone.Message {
+	if s.err != nil {
+		return nil
+	}
+	invite := s.alice.Request(s.as.Address(), "INVITE", "tel:"+aliceNumber, "tel:"+bobNumber, "", phone.Audio)
+	s.note(invite.At, "Alice", "AS", "INVITE "+invite.URI())
+	return invite
+}
+
+// call sets up a call, and returns Alice's end of it.
+func (s *story) call() *phone.Dialog {
+	s.invite()
+	if invite := s.hears(s.bob, "Bob", "INVITE"); invite != nil {
+		s.bob.Respond(invite, "200 OK", "", phone.Audio)
+	}
+	answer := s.hears(s.alice, "Alice", "200")
+	if answer == nil {
+		return nil
+	}
+	call := s.alice.Calling(answer)
+	call.Send("ACK")
+	if ack := s.expect(s.bob, "ACK"); ack != nil {
+		s.note(ack.At, "AS", "Bob", "ACK: the call is up")
+	}
+	return call
+}
+
+func (s *story) expect(p *phone.Phone, kind string) (m *phone.Message) {
+	if s.err == nil {
+		m, s.err = p.Expect(s.limit, kind)
+	}
+	return m
+}
+
+// hears waits for a message, shows it, and answers it if it is a BYE.
+func (s *story) hears(p *phone.Phone, name, kind string) *phone.Message {
+	m := s.expect(p, kind)
+	switch {
+	case m == nil:
+	case kind == "BYE":
+		p.Respond(m, "200 OK")
+		s.note(m.At, "AS", name, "BYE, Reason: "+m.Get("Reason"))
+	default:
+		s.note(m.At, "AS", name, strings.TrimSpace(strings.Replace(m.Line, "SIP/2.0", "", 1)))
+	}
+	return m
+}
+
+// pushed shows the PNR that a command with --wait has seen confirmed.
+func (s *story) pushed() {
+	if s.err != nil {
+		return
+	}
+	p := <-s.pushes
+	for _, it := range p.Data.RepositoryData {
+		var barred odb.Set
+		barred, s.err = odb.Parse(it.Document())
+		words := "nothing"
+		if barred != 0 {
+			words = barred.String()
+		}
+		s.note(p.at, "HSS", "AS", fmt.Sprintf("PNR %s #%d, barring %s", it.ServiceIndication, it.SequenceNumber, words))
+	}
 }

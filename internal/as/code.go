@@ -2,6 +2,8 @@ package as
 
 import (
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"io"
 	"net/http"
@@ -22,9 +24,9 @@ const (
 )
 
 // newUtClient goes to the listener itself and nowhere else, since it carries passwords.
-func newUtClient() *http.Client {
+func newUtClient(authorities *x509.CertPool) *http.Client {
 	return &http.Client{
-		Transport: &http.Transport{IdleConnTimeout: time.Minute}, Timeout: utTimeout,
+		Transport: &http.Transport{IdleConnTimeout: time.Minute, TLSClientConfig: &tls.Config{RootCAs: authorities}}, Timeout: utTimeout,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 }

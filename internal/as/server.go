@@ -3,6 +3,7 @@ package as
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
 	"fmt"
 	"net"
 	"net/http"
@@ -48,7 +49,8 @@ type Config struct {
 	NoCUGOnward      bool
 	NoDynamicBarring bool
 	DynamicBarCode   string
-	Ut               *url.URL // the HSS's Ut listener, which carries out dialled codes
+	Ut               *url.URL       // the HSS's Ut listener, which carries out dialled codes
+	UtAuthorities    *x509.CertPool // by default the system's
 
 	Log zerolog.Logger
 }
@@ -73,7 +75,7 @@ func Start(config Config) (*Server, error) {
 	config.MaxCalls, config.DynamicBarCode = cmp.Or(config.MaxCalls, DefaultMaxCalls), cmp.Or(config.DynamicBarCode, DefaultDynamicBarCode)
 	size := cmp.Or(config.Sh.Size, cache.DefaultSize)
 	s := &Server{
-		config: config, ut: newUtClient(), ready: make(chan struct{}), active: newActive(),
+		config: config, ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
 		visited: newRecent[string](size), lastCallers: newRecent[shprofile.DynamicBar](size), referrers: newRecent[time.Time](size),
 	}
 	config.SIP.Service, config.SIP.Log, config.Sh.Log = s.admit, config.Log, config.Log
