@@ -110,14 +110,16 @@ linters:
           deny: *module
           allow:
             - example.com/shush/internal/hss
+            - example.com/shush/internal/lab
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
         as:
-          files: ["**/internal/as/*.go", "!$test"]
+          files: ["**/internal/as/**", "!$test"]
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/as/
             - example.com/shush/diameter$
             - example.com/shush/diameter/sh$
             - example.com/shush/odb
