@@ -110,6 +110,7 @@ linters:
           deny: *module
           allow:
             - example.com/shush/internal/hss
+            - example.com/shush/internal/ut/xcap
             - example.com/shush/internal/lab
             - example.com/shush/odb
             - example.com/shush/shprofile

@@ -10,7 +10,6 @@ import (
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
-	"example.com/shush/shprofile/screen"
 )
 
 // UtNamespace is that of the groups in a simservs document; see dictionaries/shush-ut.xsd.
@@ -31,21 +30,19 @@ const (
 
 // utView is one alias set's simservs document.
 type utView struct {
-	holder
-	profile  *screen.Profile
-	document []byte           // the item MMTEL-Services
-	rules    *barring.Profile // of that
-	stored   *xmldoc.Element  // its user parts
-	shown    *xmldoc.Element  // those, with what the HSS adds for the user to read
+	utUser
+	rules  *barring.Profile
+	stored *xmldoc.Element // the user parts of MMTEL-Services
+	shown  *xmldoc.Element // those, with what the HSS adds for the user to read
 }
 
-func newUtView(h holder, profile *screen.Profile, document []byte) (*utView, error) {
-	v := &utView{holder: h, profile: profile, document: document}
-	userParts, err := barring.Simservs(document)
+func newUtView(user utUser) (*utView, error) {
+	v := &utView{utUser: user}
+	userParts, err := barring.Simservs(v.document)
 	if err != nil {
 		return nil, err
 	}
-	if v.rules, err = barring.Parse(document); err != nil {
+	if v.rules, err = barring.Parse(v.document); err != nil {
 		return nil, err
 	}
 	if v.stored, err = xmldoc.Parse(userParts); err != nil {
@@ -57,7 +54,7 @@ func newUtView(h holder, profile *screen.Profile, document []byte) (*utView, err
 			patch.SetAttr(service, passwordRequired, "true")
 		}
 	}
-	patch.Append(v.stored, string(v.rules.Capabilities(h.CallBarring))+groupsOnUt(h.aliasSet().CUG, v.stored))
+	patch.Append(v.stored, string(v.rules.Capabilities(v.CallBarring))+groupsOnUt(v.aliasSet().CUG, v.stored))
 	v.shown, err = xmldoc.Parse(patch.Apply(v.stored))
 	return v, err
 }

@@ -19,8 +19,7 @@ func (x *exchange) simservs() error {
 	if intended != nil {
 		u.Intended = intended[0]
 	}
-	// Reading first puts 403 and 404 ahead of other refusals, and spares the store's
-	// writer the requests of those who may change nothing.
+	// Reading first puts 403 and 404 ahead of other refusals.
 	doc, err := x.HSS.Simservs(x.r.Context(), u)
 	if err != nil {
 		return err
@@ -90,7 +89,7 @@ func (x *exchange) delete(u hss.UtRequest, r resource) error {
 	return err
 }
 
-// change checks the request's conditions in the transaction that stores its result.
+// change checks the request's conditions against the very version that it changes.
 func (x *exchange) change(u hss.UtRequest, extent hss.UtExtent, edit func([]byte) ([]byte, error)) error {
 	doc, err := x.HSS.ChangeSimservs(x.r.Context(), u, extent, func(doc []byte) ([]byte, error) {
 		if err := x.checkConditions(doc); err != nil {

@@ -1,6 +1,7 @@
 package ut_test
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"regexp"
@@ -398,6 +399,29 @@ func TestRacesWithAPURLoseNothing(t *testing.T) {
 	got := string(h.stored().ServiceData)
 	if strings.Count(got, `id="ut-`) != writers*each || strings.Count(got, `id="sh-`) != each {
 		t.Errorf("a change is missing from %s", got)
+	}
+}
+
+func TestWhatLandsWhileAChangeIsPreparedCounts(t *testing.T) {
+	h := lab(t).alice()
+	change := func(meanwhile func()) error {
+		once := sync.OnceFunc(meanwhile)
+		u := hss.UtRequest{Caller: []identity.Public{alice}, XUI: alice}
+		_, err := h.HSS.ChangeSimservs(t.Context(), u, hss.UtDetail, func(doc []byte) ([]byte, error) {
+			once()
+			return []byte(strings.Replace(string(doc), `active="true"`, `active="false"`, 1)), nil
+		})
+		return err
+	}
+	if err := change(func() { h.put(ruleAt(incoming, "a"), rule("a", "")).is(201) }); err != nil {
+		t.Fatal(err)
+	}
+	h.get(incoming).is(200, `active="false"`, `id="a"`)
+	if err := change(func() { h.setBarringPassword(alice, "7391") }); !errors.Is(err, barring.ErrPasswordRequired) {
+		t.Errorf("past a new password: %v", err)
+	}
+	if err := change(func() { h.bar(odb.ServiceManagement) }); !errors.Is(err, barring.ErrOperatorBarred) {
+		t.Errorf("past a new bar: %v", err)
 	}
 }
 

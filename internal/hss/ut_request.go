@@ -1,0 +1,138 @@
+package hss
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
+	"example.com/shush/storage"
+)
+
+// ErrNotOwner is wrapped by the refusal of a request on Ut for another user's document.
+var ErrNotOwner = errors.New("a user can reach only their own document")
+
+// UtRequest says who asks on Ut, and for whose document.
+type UtRequest struct {
+	Caller   []identity.Public // the identities that were authenticated; at least one
+	Intended identity.Public   // the one that the handset says it acts as, or ""
+	XUI      identity.Public   // names the document
+	Password string            // the barring password, or ""
+}
+
+// Order returns the order under which the history records the request.
+func (u UtRequest) Order() Order {
+	return Order{Actor: Actor{Author: string(u.Caller[0]), Door: storage.DoorUt}}
+}
+
+// UtUser returns the name under which the other operations find a request's user.
+func (h *HSS) UtUser(ctx context.Context, u UtRequest) (Who, error) {
+	return read(ctx, h, func(r storage.Reader) (Who, error) {
+		found, err := u.owner(r)
+		if err != nil {
+			return "", err
+		}
+		return Who(found.aliasSet().Identities[0]), nil
+	})
+}
+
+// owner finds the alias set of the XUI, if it is the caller's. A caller learns whether
+// an identity is known only of their own.
+func (u UtRequest) owner(r storage.Reader) (holder, error) {
+	found, err := locateUser(r, u.XUI)
+	switch {
+	case absent(err) && slices.Contains(u.Caller, u.XUI):
+		return found, NotFound.Errorf("%s is not a subscriber", u.XUI)
+	case absent(err):
+		return found, Conflict.Wrap(ErrNotOwner)
+	case err != nil:
+		return found, err
+	}
+	for _, names := range [][]identity.Public{u.Caller, {cmp.Or(u.Intended, u.XUI)}} {
+		if err := found.hasAny(r, names); err != nil {
+			return found, err
+		}
+	}
+	return found, nil
+}
+
+func (h holder) hasAny(r storage.Reader, names []identity.Public) error {
+	for _, name := range names {
+		if other, err := locateUser(r, name); !absent(err) && (err != nil || other.ID == h.ID) {
+			return err
+		}
+	}
+	return Conflict.Wrap(ErrNotOwner)
+}
+
+// locateUser takes an unknown SIP URI that holds a number for the tel URI, since only a
+// SIP URI can carry the barring password.
+func locateUser(r storage.Reader, id identity.Public) (holder, error) {
+	found, err := locate(r, id.Key())
+	if _, user, _ := strings.Cut(string(id), ":"); absent(err) && strings.HasPrefix(user, "+") {
+		user, _, _ = strings.Cut(user, "@")
+		if tel, invalid := identity.ParsePublic("tel:" + user); invalid == nil {
+			found, err = locate(r, tel.Key())
+		}
+	}
+	if err == nil && found.isNetwork() {
+		return found, storage.ErrNotFound
+	}
+	return found, err
+}
+
+// utUser is all that the answer to a request on Ut depends on.
+type utUser struct {
+	holder
+	network  shprofile.Item
+	profile  *screen.Profile // bars and whereabouts alone
+	document []byte          // the item MMTEL-Services
+}
+
+func (u utUser) same(other utUser) bool {
+	return u.set == other.set && same(u.Subscriber, other.Subscriber) &&
+		u.network.SameData(other.network) && bytes.Equal(u.document, other.document)
+}
+
+// open finds a user whom the operator lets manage services (TS 24.315 §7.1.2).
+func (u UtRequest) open(r storage.Reader) (user utUser, err error) {
+	if user.holder, err = u.owner(r); err != nil {
+		return user, err
+	}
+	settings, err := networkHolder().item(r, shprofile.NetworkItem)
+	if err != nil {
+		return user, err
+	}
+	network, err := shprofile.ParseNetwork(settings.Document())
+	if err != nil {
+		return user, err
+	}
+	services, err := user.item(r, shprofile.MMTelServices)
+	if err != nil {
+		return user, err
+	}
+	user.network, user.profile, user.document = settings.Item, user.situation(network), services.Document()
+	return user, permittedByODB(user.profile.Judge(screen.Request{Kind: screen.Management}), "the management of services")
+}
+
+// operatorBar is barring.ErrOperatorBarred in words for the subscriber.
+type operatorBar string
+
+func (b operatorBar) Error() string { return "the operator has barred " + string(b) }
+func (b operatorBar) Unwrap() error { return barring.ErrOperatorBarred }
+
+func permittedByODB(v screen.Verdict, what string) error {
+	switch {
+	case v.Unreadable != nil:
+		return v.Unreadable
+	case !v.Allowed:
+		return Conflict.Wrap(operatorBar(what))
+	}
+	return nil
+}
