@@ -92,6 +92,9 @@ func (e *edit) storeRecord() error {
 		return Conflict.Errorf("%s is reserved for the network's settings; choose another identity", shprofile.NetworkIdentity)
 	}
 	e.entry.Before = withoutSecrets(e.before)
+	if err := e.recordLostItems(); err != nil {
+		return err
+	}
 	if e.gone {
 		return e.DeleteSubscriber(e.ID)
 	}

@@ -57,6 +57,9 @@ func dialledDigits(s string) (string, error) {
 			return "", errors.New("it is a local number; write it with its country code and no phone-context")
 		}
 	}
+	if strings.Contains(s, "..") { // or the two ends would be read as one number
+		return "", errors.New("it is a block of numbers, which only bar, unbar, cug join and subscriber add take as an argument")
+	}
 	var (
 		digits []byte
 		plus   bool
