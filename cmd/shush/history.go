@@ -3,10 +3,13 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node"
 )
 
@@ -18,8 +21,13 @@ func historyCommand() command {
 		name: "history", args: "[WHO]", summary: "show who changed what, when and why",
 		details: "The history of an identity takes in every subscriber who has had it, deleted ones too.\n" +
 			"With --json it has the whole content of each item, before and after.",
-		examples: []string{"shush history +4930123456", "shush history --follow"},
+		examples: []string{"shush history +4930123456", "shush history --since 24h --reason debt --author billing", "shush history --follow"},
 		flags: []cli.Flag{
+			text("since", "only changes from this `TIME`: RFC 3339, a date, or how long ago, such as 24h"),
+			text("until", "only changes up to this `TIME`; a date counts whole"),
+			text("reason", "only changes that concern the bars of this `KEY`"),
+			text("author", "only changes by this `NAME`: a Unix user, a token or an AS"),
+			text("job", "only the bulk job that this `CHANGE` opens"),
 			text("last", "only the last `N` changes"),
 			toggle("follow", "show the last few changes, and then each as it is made"),
 		},
@@ -28,7 +36,7 @@ func historyCommand() command {
 }
 
 func history(r *run) error {
-	filter, last := api.HistoryFilter{Who: r.subject(0).Who}, parsed(r, "last", parseCount)
+	filter, last := r.historyFilter(), parsed(r, "last", parseCount)
 	if r.Bool("follow") {
 		r.fallback = node.NeedServer
 		if last == 0 {
@@ -51,6 +59,31 @@ func history(r *run) error {
 	})
 }
 
+func (r *run) historyFilter() api.HistoryFilter {
+	orAgo := func(parse func(string) (time.Time, error)) func(string) (time.Time, error) {
+		return func(s string) (time.Time, error) {
+			if ago, err := parseDuration(s); err == nil {
+				return time.Now().Add(-ago), nil
+			}
+			return parse(s)
+		}
+	}
+	filter := api.HistoryFilter{
+		Who: r.subject(0).Who, Since: parsed(r, "since", orAgo(parseTime)), Until: parsed(r, "until", orAgo(parseEnd)),
+		Author: strings.TrimSpace(r.String("author")), Job: hss.Revision(parsed(r, "job", parseCount)),
+	}
+	if r.IsSet("reason") {
+		filter.Reason = string(r.reason())
+	}
+	if r.IsSet("author") && filter.Author == "" {
+		r.misused("--author is empty; name one, or leave the flag out")
+	}
+	if !filter.Until.IsZero() && !filter.Since.Before(filter.Until) {
+		r.misused("--since is not before --until; swap them")
+	}
+	return filter
+}
+
 // skipAllBut narrows the filter to its last n changes.
 func (r *run) skipAllBut(n int, filter *api.HistoryFilter) error {
 	for page, err := range pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: *filter, NewestFirst: true}) {
@@ -70,6 +103,9 @@ func (r *run) sayChange(c api.Change) {
 	line := fmt.Sprintf("%d  %s  %s (%s)  %s %s", c.Change, when(c.Time), c.Author, c.Door, c.Action, c.Subject)
 	if c.Reason != "" {
 		line += ", reason " + string(c.Reason)
+	}
+	if c.Job != 0 && c.Job != c.Change {
+		line += fmt.Sprintf(", in job %d", c.Job)
 	}
 	if c.Note != "" {
 		line += ": " + c.Note

@@ -19,6 +19,7 @@ type Change struct {
 	Subject     string       `json:"subject"`
 	Reason      odb.Reason   `json:"reason,omitempty"`
 	Note        string       `json:"note,omitempty"`
+	Job         hss.Revision `json:"job,omitempty"` // the change that opens its bulk job, which may be itself
 	Differences []Difference `json:"differences"`
 	Items       []ItemChange `json:"items,omitempty"`
 }
@@ -50,6 +51,9 @@ func changeOf(c hss.Change) Change {
 		Change: c.Revision, Time: c.Time, Author: c.Author, Door: string(c.Door), Action: string(c.Action),
 		Subject: c.Subject, Reason: c.Reason, Note: c.Note, Differences: viewsOf(hss.Differences(c), differenceOf),
 	}
+	if view.Job = c.Job; hss.OpensJob(c) {
+		view.Job = c.Revision
+	}
 	for _, it := range c.Items {
 		view.Items = append(view.Items, ItemChange{it.After.ServiceIndication, version(it.Before), version(it.After)})
 	}
@@ -58,14 +62,22 @@ func changeOf(c hss.Change) Change {
 
 // HistoryFilter selects changes.
 type HistoryFilter struct {
-	Who   hss.Who      `query:"who"`
-	After hss.Revision `query:"after"`
+	Who    hss.Who      `query:"who"`
+	After  hss.Revision `query:"after"`
+	Since  time.Time    `query:"since"`
+	Until  time.Time    `query:"until"` // changes made at that moment are left out
+	Reason string       `query:"reason"`
+	Author string       `query:"author"`
+	Job    hss.Revision `query:"job"`
 }
 
-func (f HistoryFilter) parse() hss.HistoryFilter {
-	filter := hss.HistoryFilter{Who: f.Who}
-	filter.After = f.After
-	return filter
+func (f HistoryFilter) parse() (hss.HistoryFilter, error) {
+	var p parser
+	filter := hss.HistoryFilter{Who: f.Who, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
+	if filter.After = f.After; f.Reason != "" {
+		filter.Reason = parseOne(&p, f.Reason, odb.ParseReason)
+	}
+	return filter, p.err
 }
 
 // HistoryRequest asks for a page of changes, oldest first unless it says otherwise.
@@ -78,7 +90,10 @@ type HistoryRequest struct {
 // ListHistory is `shush history`.
 var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summary: "List changes"},
 	func(c *call, in HistoryRequest) (Page[Change], error) {
-		filter := in.parse()
+		filter, err := in.parse()
+		if err != nil {
+			return Page[Change]{}, err
+		}
 		fetch := func(last hss.Revision, limit int) (hss.Page[hss.Change], error) {
 			if filter.NewestFirst = in.NewestFirst; in.NewestFirst {
 				filter.Before = last
@@ -93,11 +108,12 @@ var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summar
 // FollowHistory is `shush history --follow`.
 var FollowHistory = feed(spec{pattern: "GET /v1/history/follow", role: reader, summary: "Follow changes as they are made"},
 	func(c *call, in HistoryFilter) (iter.Seq2[Change, error], error) {
+		filter, err := in.parse()
 		return func(yield func(Change, error) bool) {
-			for change, err := range c.HSS.Follow(c, in.parse()) {
+			for change, err := range c.HSS.Follow(c, filter) {
 				if !yield(changeOf(change), err) {
 					return
 				}
 			}
-		}, nil
+		}, err
 	})

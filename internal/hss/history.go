@@ -5,8 +5,11 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"strings"
 	"sync"
+	"time"
 
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
@@ -15,6 +18,24 @@ import (
 type HistoryFilter struct {
 	Who Who // "": all changes; otherwise those of whoever has, or once had, that identity
 	storage.Span
+
+	Since, Until time.Time  // from the one, and before the other; zero is no bound
+	Author       string     // in any letter case
+	Reason       odb.Reason // made for it, or altering any of its bars
+	Job          Revision   // the entry that opens it, and its parts
+}
+
+func (f HistoryFilter) matches(c Change) bool {
+	barsOf := func(s *shprofile.Subscriber) (bars odb.Bars) {
+		if s != nil {
+			bars, _ = s.Bars.Split(func(b odb.Bar) bool { return b.Reason == f.Reason })
+		}
+		return bars
+	}
+	return !c.Time.Before(f.Since) && (f.Until.IsZero() || c.Time.Before(f.Until)) &&
+		(f.Author == "" || strings.EqualFold(c.Author, f.Author)) &&
+		(f.Job == 0 || c.Job == f.Job || c.Revision == f.Job) &&
+		(f.Reason == "" || c.Reason == f.Reason || !same(barsOf(c.Before), barsOf(c.After)))
 }
 
 // History returns a page of changes.
@@ -24,7 +45,7 @@ func (h *HSS) History(ctx context.Context, filter HistoryFilter, limit int) (Pag
 		if err != nil {
 			return Page[Change]{}, err
 		}
-		return page(merged(r, subjects, filter.Span), limit, func(Change) bool { return true })
+		return page(merged(r, subjects, filter.Span), limit, filter.matches)
 	})
 }
 

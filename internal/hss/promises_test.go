@@ -357,7 +357,7 @@ func TestAccountable(t *testing.T) {
 		"bar by tester over cli: fraud ticket 7 bar outgoing (fraud) [] [set with th]",
 		"pur by as1.ims.example over sh: [] [<a/>]",
 		"pur by as1.ims.example over sh: [<a/>] [<b/>]",
-		"subscriber delete by tester over cli: number [+4930123456] []",
+		"subscriber delete by tester over cli: number [+4930123456] [] [<b/>] []",
 		"peer allow by tester over cli: pull [] [0,10,11,12,]",
 	}
 	if !slices.Equal(got, want) {
