@@ -79,14 +79,14 @@ func (a *Application) Command(name string) uint32 {
 	return code
 }
 
-// attributeOf returns nil for an AVP that the dictionary lacks.
-func (a *Application) attributeOf(avp *diam.AVP) *Attribute {
+// AttributeOf returns nil for an AVP that the dictionary lacks.
+func (a *Application) AttributeOf(avp *diam.AVP) *Attribute {
 	return a.byCode[avpKey{avp.VendorID, avp.Code}]
 }
 
 // nameOf names any AVP for an Error-Message.
 func (a *Application) nameOf(avp *diam.AVP) string {
-	if attribute := a.attributeOf(avp); attribute != nil {
+	if attribute := a.AttributeOf(avp); attribute != nil {
 		return attribute.String()
 	}
 	return fmt.Sprintf("AVP %d of vendor %d", avp.Code, avp.VendorID)

@@ -32,6 +32,9 @@ func flagsOf(entry *dict.AVP) (flags uint8) {
 // String returns the name and the code, as in "Session-Id (263)".
 func (a *Attribute) String() string { return fmt.Sprintf("%s (%d)", a.entry.Name, a.entry.Code) }
 
+// Name returns the name alone.
+func (a *Attribute) Name() string { return a.entry.Name }
+
 // New returns an AVP with any value.
 func (a *Attribute) New(value datatype.Type) *diam.AVP {
 	return diam.NewAVP(a.entry.Code, a.flags, a.entry.VendorID, value)
@@ -80,8 +83,8 @@ func (a *Attribute) fixedSize() int {
 	}
 }
 
-// valueName returns "" for a value that the dictionary does not list.
-func (a *Attribute) valueName(value uint32) string {
+// ValueName returns "" for a value that the dictionary does not list.
+func (a *Attribute) ValueName(value uint32) string {
 	for _, item := range a.entry.Data.Enum {
 		if uint32(item.Code) == value {
 			return item.Name

@@ -94,7 +94,7 @@ func (c *conn) admit(avps AVPs) *Error {
 	if fault := c.identify(avps); fault != nil {
 		return fault
 	}
-	if err := checkCertificate(c.socket, c.link.Host); err != nil {
+	if err := checkPeer(c.socket, c.link.Host); err != nil {
 		return Errorf(UnknownPeer, nil, "%v", err)
 	}
 	if admit := c.node.config.Admit; admit != nil {

@@ -101,7 +101,7 @@ func readAVPHeader(b []byte) (a *diam.AVP, headerLength int) {
 
 // value sets a.Data.
 func (d *decoder) value(a *diam.AVP, b []byte, depth int) *Error {
-	attribute := d.application.attributeOf(a)
+	attribute := d.application.AttributeOf(a)
 	if attribute == nil || d.answer && failedAVP.matches(a) { // what failed may well be broken
 		a.Data = datatype.Unknown(b)
 		return nil
@@ -132,7 +132,7 @@ func (d *decoder) value(a *diam.AVP, b []byte, depth int) *Error {
 // itself can be decoded.
 func (d *decoder) badLength(a *diam.AVP, format string, args ...any) *Error {
 	var value datatype.Type = datatype.Unknown(nil)
-	if attribute := d.application.attributeOf(a); attribute != nil {
+	if attribute := d.application.AttributeOf(a); attribute != nil {
 		value = attribute.Specimen().Data
 	}
 	return Errorf(InvalidAVPLength, withData(a, value), "%s %s", d.application.nameOf(a), fmt.Sprintf(format, args...))

@@ -167,7 +167,7 @@ func (c *conn) read() (*Request, error) {
 			if dpr := c.serveBase(f); dpr != nil {
 				cause := Number(dpr.AVPs.First(disconnectCause))
 				c.unwanted = cause != Number(rebooting)
-				return dpr, fmt.Errorf("the peer disconnected, with the cause %s", disconnectCause.valueName(cause))
+				return dpr, fmt.Errorf("the peer disconnected, with the cause %s", disconnectCause.ValueName(cause))
 			}
 		}
 		if err != nil {

@@ -46,7 +46,7 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 	for _, each := range avps {
 		i := g.indexOf(each)
 		if i < 0 {
-			if each.Flags&avp.Mbit != 0 && a.attributeOf(each) == nil {
+			if each.Flags&avp.Mbit != 0 && a.AttributeOf(each) == nil {
 				return Errorf(AVPUnsupported, each, "%s has the M flag and is not known here; leave it out or clear the flag", a.nameOf(each))
 			}
 			continue
@@ -74,7 +74,7 @@ func (a *Application) checkValue(attribute *Attribute, each *diam.AVP) *Error {
 			return Errorf(InvalidAVPValue, each, "%s is %.80q, which is not UTF-8", attribute, string(value))
 		}
 	case datatype.Enumerated:
-		if attribute.valueName(uint32(value)) == "" {
+		if attribute.ValueName(uint32(value)) == "" {
 			return Errorf(InvalidAVPValue, each, "%s is %d, which the standard does not define", attribute, int32(value))
 		}
 	case *diam.GroupedAVP:

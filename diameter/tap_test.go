@@ -23,7 +23,9 @@ func TestTapSeesEveryMessageAsItIsOnTheWire(t *testing.T) {
 		if avps, fault := expect(false, request.String()).AVPs(); avps.First(originHost) == nil || (fault != nil) != (i == 1) {
 			t.Errorf("decoded as %v, %v", avps, fault)
 		}
-		expect(true, string(answer))
+		if result := expect(true, string(answer)).Result(); (result == Success) != (i == 0) || result.Code == 0 {
+			t.Errorf("the result is %s", result)
+		}
 	}
 	b.push()
 	push, _ := p.request(pnr).Serialize()

@@ -28,7 +28,7 @@ func (n *Node) serverTLS() *tls.Config {
 }
 
 // clientTLS checks the chain only. The name that counts is not the address that was
-// dialled but the Origin-Host of the CEA, which checkCertificate holds the peer to.
+// dialled but the Origin-Host of the CEA, which checkPeer holds the peer to.
 func (n *Node) clientTLS(hostPort string) *tls.Config {
 	certificate, authorities := n.config.Credentials()
 	host, _, _ := net.SplitHostPort(hostPort)
@@ -47,8 +47,8 @@ func (n *Node) clientTLS(hostPort string) *tls.Config {
 	}
 }
 
-// checkCertificate ties a TLS peer to the Origin-Host that it claims.
-func checkCertificate(socket net.Conn, host identity.Host) error {
+// checkPeer ties a TLS peer to the Origin-Host that it claims.
+func checkPeer(socket net.Conn, host identity.Host) error {
 	secured, ok := socket.(*tls.Conn)
 	if !ok {
 		return nil
@@ -57,7 +57,11 @@ func checkCertificate(socket net.Conn, host identity.Host) error {
 	if len(chain) == 0 {
 		return fmt.Errorf("%s showed no certificate", host)
 	}
-	leaf := chain[0]
+	return CheckCertificate(chain[0], host)
+}
+
+// CheckCertificate says whether a certificate is that of a host.
+func CheckCertificate(leaf *x509.Certificate, host identity.Host) error {
 	names := leaf.DNSNames
 	if len(names) == 0 { // as RFC 6125 §6.4.4 allows, and many Diameter nodes need
 		if names = []string{leaf.Subject.CommonName}; strings.EqualFold(names[0], string(host)) {

@@ -30,7 +30,7 @@ func SplitAddress(address string) (transport Transport, hostPort string, err err
 		_, err = net.LookupPort("tcp", port)
 	}
 	if err != nil || port == "" || transport != TCP && transport != TLS && transport != SCTP {
-		return "", "", fmt.Errorf("%q is not a Diameter address; write HOST:PORT, tls://HOST:PORT or sctp://HOST:PORT", address)
+		return "", "", fmt.Errorf("%q is not an address; write HOST:PORT, as in 127.0.0.1:3868, after any tls:// or sctp://", address)
 	}
 	return transport, hostPort, nil
 }

@@ -44,6 +44,9 @@ func commands() command {
 			dataCommand(),
 
 			shCommand(),
+			traceCommand(),
+			faultCommand(),
+			labCommand(),
 			tokenCommand(),
 		},
 	}

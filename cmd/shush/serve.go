@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -29,17 +30,17 @@ func serveCommand() command {
 			"--config, as in origin-host = \"hss.ims.example\". A flag wins over a variable, and that over the file.",
 		examples: []string{
 			"shush serve --lab",
+			"shush serve --lab --ephemeral --load fixture.csv --listen 127.0.0.1:0 --ready-file ready.json",
 			"shush serve --listen 0.0.0.0:3868 --origin-host hss1.ims.example --origin-realm ims.example",
 		},
-		flags: slices.Concat([]cli.Flag{
-			textOr("listen", node.DefaultListen, "listen for Diameter on `HOST:PORT`"),
+		flags: slices.Concat(networkFlags(), []cli.Flag{
 			textOr("origin-host", string(node.DefaultHost), "this server's Diameter identity: a domain `NAME`"),
 			textOr("origin-realm", string(node.DefaultRealm), "this server's `REALM`"),
 			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			textOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
 			text("history-retention", "delete changes from the history after this `DURATION`, such as 400d (default: never)"),
-		}, utFlags(), httpFlags(), limitFlags(), settingsFlags()),
+		}, labFlags(), utFlags(), httpFlags(), limitFlags(), settingsFlags()),
 		run: serve,
 	}
 }
@@ -71,7 +72,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 		return node.Config{}, err
 	}
 	config := node.Config{
-		Data: folder, Listen: parsed(r, "listen", parseAddress), Log: r.logger(),
+		Data: folder, Log: r.logger(),
 		HTTP: r.httpConfig(),
 		Diameter: diameter.Config{
 			Host:       parsed(r, "origin-host", identity.ParseHost),
@@ -91,7 +92,9 @@ func (r *run) nodeConfig() (node.Config, error) {
 		Ut:  r.utSettings(),
 		API: api.Config{MaxBody: parsed(r, "max-body", parseSize)},
 	}
-	return config, r.flagErr
+	r.readNetwork(&config)
+	err = r.readLab(&config)
+	return config, err
 }
 
 func serve(r *run) error {
@@ -99,18 +102,24 @@ func serve(r *run) error {
 	if err != nil {
 		return err
 	}
+	ready := readyFile(r.String("ready-file"))
+	ready.remove() // that of a server which was killed
 	n, err := node.Start(r.ctx(), config)
 	if err != nil {
 		return err
 	}
 	s := n.Server()
-	config.Log.Info().Str("diameter", s.Diameter).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
+	if err := ready.write(s); err != nil {
+		return errors.Join(err, n.Stop(r.ctx()))
+	}
+	config.Log.Info().Str("diameter", strings.Join(s.Listeners, ",")).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
 	logHTTP(config.Log, s)
 	select {
 	case err = <-n.Failed():
 	case <-r.ctx().Done():
 		config.Log.Info().Msg("stopping")
 	}
+	ready.remove()
 	ctx, cancel := context.WithTimeout(context.Background(), stopPatience)
 	defer cancel()
 	return errors.Join(err, n.Stop(ctx))

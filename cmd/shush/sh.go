@@ -28,15 +28,15 @@ func shCommand() command {
 
 // shFlags are those of every command that connects to an HSS.
 func shFlags(more ...cli.Flag) []cli.Flag {
-	return append(more,
-		text("hss", "the `HOST:PORT` of the HSS or of a relay (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
+	return slices.Concat(more, []cli.Flag{
+		text("hss", "the `HOST:PORT` of the HSS or of a relay, after any tls:// or sctp:// (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
 		textOr("origin-host", "as.ims.example", "this AS's Diameter identity: a domain `NAME`"),
 		textOr("origin-realm", string(node.DefaultRealm), "this AS's `REALM`"),
 		text("destination-host", "the `NAME` of the HSS, to pick one behind a relay"),
 		text("destination-realm", "the `REALM` of the HSS, if it is not that of the peer"),
 		textOr("features", "all", "the `FEATURES` to list: all, none, or some of notif-eff, update-eff, update-eff-enhance, additional-msisdn"),
 		textOr("timeout", "5s", "wait this `DURATION` for each answer"),
-	)
+	}, certificateFlags())
 }
 
 // shLink is the way to an HSS.
@@ -59,9 +59,10 @@ func (r *run) shLink() shLink {
 			OnNotify:         notNow,
 		},
 	}
-	if _, err := parseAddress(l.address[strings.LastIndex(l.address, "/")+1:]); err != nil {
+	if _, err := parseDiameterAddress(l.address); err != nil {
 		r.misused("--hss: %w", err)
 	}
+	l.Credentials = r.credentials(l.address)
 	return l
 }
 

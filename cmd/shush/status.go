@@ -17,7 +17,8 @@ func statusCommand() command {
 			return ask(r, api.GetStatus, struct{}{}, func(s api.Status) {
 				t := r.table("")
 				t.field("Server", fmt.Sprintf("%s of %s, process %d, since %s", s.Host, s.Realm, s.PID, when(s.Started)))
-				t.field("Diameter", s.Diameter)
+				t.fields("Diameter", s.Listeners)
+				t.fields("Dials", s.Connects)
 				t.field("HTTP", s.HTTP)
 				t.field("Ut", s.Ut)
 				if s.Lab {

@@ -11,6 +11,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/internal/hss"
+	"example.com/shush/internal/lab"
 )
 
 // DefaultMaxBody is the size of the largest request, unless Config says otherwise.
@@ -22,6 +23,7 @@ const authorHeader = "Shush-Author"
 // Config is what the endpoints need.
 type Config struct {
 	HSS     *hss.HSS
+	Lab     *lab.Lab
 	Server  Server // what status says of this process
 	Metrics http.Handler
 	MaxBody int

@@ -8,14 +8,16 @@ import (
 
 // Server describes a running server.
 type Server struct {
-	Host     identity.Host `json:"origin_host"`
-	Realm    identity.Host `json:"origin_realm"`
-	Diameter string        `json:"diameter"`       // the address that it listens on
-	Ut       string        `json:"ut,omitempty"`   // the XCAP root
-	HTTP     string        `json:"http,omitempty"` // the URL of the REST API
-	Store    string        `json:"store"`
-	PID      int           `json:"pid"`
-	Started  time.Time     `json:"started"`
+	Host      identity.Host `json:"origin_host"`
+	Realm     identity.Host `json:"origin_realm"`
+	Diameter  string        `json:"diameter"`                    // the first address that it listens on
+	Listeners []string      `json:"diameter_listeners"`          // all of them
+	Connects  []string      `json:"diameter_connects,omitempty"` // the agents that it dials
+	Ut        string        `json:"ut,omitempty"`                // the XCAP root
+	HTTP      string        `json:"http,omitempty"`              // the URL of the REST API
+	Store     string        `json:"store"`
+	PID       int           `json:"pid"`
+	Started   time.Time     `json:"started"`
 }
 
 // Status is the state of a server at a glance.

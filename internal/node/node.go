@@ -21,6 +21,7 @@ import (
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/metrics"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
 )
 
 // What a server is called, and where it listens, unless Config says otherwise.
@@ -30,17 +31,24 @@ const (
 	DefaultRealm  identity.Host = "ims.example"
 )
 
+// DefaultBusyAfter leaves a peer with a time-out of five seconds the time to try elsewhere.
+const DefaultBusyAfter = 2 * time.Second
+
 // Config holds the node settings. Only Data is required. Of the parts' own settings, the
 // node fills in the logs and whatever ties one part to another.
 type Config struct {
-	Data     Folder
-	Listen   string
-	HTTP     HTTPConfig
-	Diameter diameter.Config
-	HSS      hss.Config
-	API      api.Config
-	Ut       Ut
-	Log      zerolog.Logger
+	Data      Folder
+	Ephemeral bool     // a new store that leaves no file, whatever Data holds
+	Listen    string   // Diameter addresses, separated by commas
+	Connect   []string // those of agents to keep a link to
+	TLS       Certificates
+	Lab       LabConfig
+	HTTP      HTTPConfig
+	Diameter  diameter.Config
+	HSS       hss.Config
+	API       api.Config
+	Ut        Ut
+	Log       zerolog.Logger
 }
 
 // Node is one server.
@@ -49,6 +57,7 @@ type Node struct {
 	Metrics *metrics.Metrics
 
 	config  Config
+	store   storage.Store
 	sh      *sh.Server
 	stops   []func(context.Context) error // in the order in which the parts started
 	serving sync.WaitGroup
@@ -57,6 +66,9 @@ type Node struct {
 
 // Start opens the store, creating it if need be, and returns once the server listens.
 func Start(ctx context.Context, config Config) (*Node, error) {
+	if err := config.secure(); err != nil {
+		return nil, err
+	}
 	n, err := assemble(ctx, config, true)
 	if errors.Is(err, errServed) {
 		return nil, fmt.Errorf("a server is already running on %s; `shush status` shows it, and --data names another folder", config.Data)
@@ -64,8 +76,9 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, listen := range []func() error{n.listenDiameter, n.listenUt, n.listenHTTP, n.listenLocal} {
-		if err := listen(); err != nil {
+	prepare, mark := func() error { return n.prepareLab(ctx) }, func() error { return n.markInService(ctx) }
+	for _, step := range []func() error{prepare, n.listenDiameter, n.listenUt, n.listenHTTP, n.listenLocal, mark} {
+		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}
 	}
@@ -74,11 +87,15 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 
 // assemble makes the parts, none of which listens yet.
 func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
-	store, err := config.Data.openStore(ctx, create)
+	store, err := config.openStore(ctx, create)
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{Metrics: metrics.New(), config: config, failed: make(chan error, 1)}
+	return assembleOn(store, config), nil
+}
+
+func assembleOn(store storage.Store, config Config) *Node {
+	n := &Node{Metrics: metrics.New(), config: config, store: store, failed: make(chan error, 1)}
 	n.onStop(func(context.Context) error { return store.Close() })
 
 	config.HSS.Store, config.HSS.Log = store, config.Log
@@ -89,30 +106,27 @@ func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
 	d.Host, d.Realm, d.Log = cmp.Or(d.Host, DefaultHost), cmp.Or(d.Realm, DefaultRealm), config.Log
 	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Admit, n.HSS.PeerUp, config.HSS.Lab
 	d.OnAnswer = n.Metrics.Answered
-	n.sh = sh.NewServer(d, n.HSS.Sh())
+	d.BusyAfter = cmp.Or(d.BusyAfter, DefaultBusyAfter)
+	lab := n.newLab()
+	server, links := lab.Serve(d)
+	n.sh, n.config.API.Lab = server, lab
 
-	n.HSS.Start(n.sh)
+	n.HSS.Start(links)
 	n.onStop(func(context.Context) error { n.HSS.Close(); return nil })
 	n.onStop(n.sh.Shutdown)
+	n.onStop(func(context.Context) error { lab.Close(); return nil })
 
 	n.config.API.HSS, n.config.API.Log = n.HSS, config.Log
 	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
 	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.path(storeFile), PID: os.Getpid(), Started: time.Now()}
-	return n, nil
+	if config.Ephemeral {
+		n.config.API.Server.Store = EphemeralStore
+	}
+	return n
 }
 
 // Server says what the node is called and where it listens.
 func (n *Node) Server() api.Server { return n.config.API.Server }
-
-func (n *Node) listenDiameter() error {
-	listener, err := listenTCP("--listen", cmp.Or(n.config.Listen, DefaultListen))
-	if err != nil {
-		return err
-	}
-	n.config.API.Server.Diameter = listener.Addr().String()
-	n.serve(func() error { return n.sh.Serve(listener) })
-	return nil
-}
 
 // listenTCP names the flag by which to choose another address.
 func listenTCP(flag, address string) (net.Listener, error) {

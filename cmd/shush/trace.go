@@ -1,0 +1,162 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/lab"
+	"example.com/shush/internal/node"
+)
+
+func traceCommand() command {
+	return command{
+		name: "trace", args: "[WHO]", summary: "show the Diameter messages as they pass, until interrupted",
+		details:  "The trace never slows a peer. What it cannot keep up with is dropped and counted.",
+		examples: []string{"shush trace +4930123456", "shush trace --peer as.ims.example --brief --pcap sh.pcap"},
+		flags: []cli.Flag{
+			text("peer", "only the messages of this `HOST`: an AS or a relay"),
+			text("pcap", "also write them to this `FILE`, for Wireshark"),
+			toggle("brief", "one line for each message, without its AVPs"),
+			text("count", "stop after `N` messages"),
+		},
+		fallback: node.NeedServer,
+		run:      trace,
+	}
+}
+
+// tracing is one run of trace.
+type tracing struct {
+	*run
+	server         api.Status
+	capture        *lab.Capture
+	shown, dropped int
+}
+
+func trace(r *run) (err error) {
+	t, limit := tracing{run: r}, parsed(r, "count", parseCount)
+	if t.server, err = call(r, api.GetStatus, struct{}{}); err != nil {
+		return err
+	}
+	for step, err := range api.Trace.Open(r.ctx(), r.session.Client, api.TraceRequest{Who: r.subject(0).Who, Peer: r.String("peer")}) {
+		if _, refused := errors.AsType[*api.Problem](err); refused {
+			return err
+		}
+		if r.ctx().Err() != nil {
+			break
+		}
+		if err != nil {
+			r.notef("the server has stopped")
+			break
+		}
+		if err := t.take(step); err != nil {
+			return err
+		}
+		if limit > 0 && t.shown == limit {
+			break
+		}
+	}
+	r.notef("%s traced, %d dropped", count(t.shown, "message"), t.dropped)
+	return nil
+}
+
+func (t *tracing) take(step lab.Traced) error {
+	switch {
+	case step.Dropped > 0:
+		t.dropped += step.Dropped
+		t.notef("%s dropped, as the trace fell behind", count(step.Dropped, "message"))
+		return nil
+	case step.Message == nil:
+		return t.begin()
+	}
+	t.shown++
+	if t.capture != nil {
+		if err := t.capture.Add(*step.Message, step.Raw); err != nil {
+			return err
+		}
+	}
+	return showLine(t.run, *step.Message, t.sayRung)
+}
+
+// begin opens the file only now, so that a refused trace leaves an earlier one alone.
+func (t *tracing) begin() error {
+	if path := t.String("pcap"); path != "" {
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // it holds subscribers' data
+		if err != nil {
+			return err
+		}
+		t.files = append(t.files, file)
+		if t.capture, err = lab.NewCapture(file); err != nil {
+			return err
+		}
+	}
+	t.notef("tracing %s; Ctrl-C stops", t.server.Host)
+	return nil
+}
+
+// sayRung draws one rung of the ladder, with the peer on the left and the HSS on the right.
+func (t *tracing) sayRung(m lab.Message) {
+	arrow := "──" + m.Command + "──>"
+	if m.Direction == lab.Out {
+		arrow = "<──" + m.Command + "──"
+	}
+	about := m.User.String()
+	if m.Result != nil {
+		about = m.Result.String()
+	}
+	line := fmt.Sprintf("%s  %s %s %s  %s", m.Time.Local().Format("15:04:05.000"), cmp.Or(string(m.Peer), m.PeerAddress.String()), arrow, t.server.Host, about)
+	t.sayf("%s", strings.TrimSpace(line))
+	if !t.Bool("brief") {
+		t.sayAVPs(m)
+	}
+}
+
+func (r *run) sayAVPs(m lab.Message) {
+	for _, a := range m.AVPs {
+		if !strings.HasPrefix(strings.TrimSpace(a.Value), "<") {
+			r.sayf("    %s", avpText(a))
+			continue
+		}
+		r.sayf("    %s:", a.Name)
+		for _, line := range xmlLines(a.Value) {
+			r.sayf("      %s", line)
+		}
+	}
+	if m.Malformed != "" {
+		r.sayf("    malformed: %s", m.Malformed)
+	}
+}
+
+func avpText(a lab.AVP) string {
+	if a.Members != nil {
+		return a.Name + " { " + strings.Join(each(a.Members, avpText), ", ") + " }"
+	}
+	return a.Name + ": " + a.Value
+}
+
+// xmlLines lays a document out for reading, a line wherever two tags meet. It does not
+// parse, so that broken XML is shown as well.
+func xmlLines(document string) (lines []string) {
+	const deepest = 20
+	var (
+		depth int
+		line  string
+	)
+	pieces := slices.Collect(strings.SplitAfterSeq(strings.TrimSpace(document), ">"))
+	for i, piece := range pieces {
+		if line += piece; i+1 < len(pieces) && !strings.HasPrefix(strings.TrimSpace(pieces[i+1]), "<") {
+			continue
+		}
+		line = strings.Join(strings.Fields(line), " ")
+		opens := strings.Count(line, "<") - strings.Count(line, "<?") - strings.Count(line, "<!") - strings.Count(line, "/>") - 2*strings.Count(line, "</")
+		lines = append(lines, strings.Repeat("  ", min(max(depth+min(opens, 0), 0), deepest))+line)
+		depth, line = depth+opens, ""
+	}
+	return lines
+}

@@ -1,0 +1,118 @@
+package api
+
+import (
+	"cmp"
+	"io"
+	"iter"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/lab"
+	"example.com/shush/shprofile/identity"
+)
+
+// TraceRequest selects messages: those about a subscriber, those of a peer, or both.
+type TraceRequest struct {
+	Who  hss.Who `query:"who"`
+	Peer string  `query:"peer"`
+}
+
+// Trace is `shush trace`.
+var Trace = feed(spec{pattern: "GET /v1/trace", role: admin, summary: "Follow the Diameter messages as they pass"},
+	func(c *call, in TraceRequest) (iter.Seq2[lab.Traced, error], error) {
+		steps, err := c.Lab.Trace(c, lab.Filter(in))
+		return func(yield func(lab.Traced, error) bool) {
+			steps(func(step lab.Traced) bool { return yield(step, nil) })
+		}, err
+	})
+
+// JournalRequest selects entries of a lab's journal, and may wait for a count of them.
+type JournalRequest struct {
+	TraceRequest
+	Command string   `query:"command"`
+	After   int      `query:"after"` // the number of the last entry seen
+	Count   int      `query:"count"`
+	Timeout Duration `query:"timeout"`
+	Limit   int      `query:"limit"`
+}
+
+// DefaultJournalTimeout is how long a count is waited for, unless the request says otherwise.
+const DefaultJournalTimeout = 5 * time.Second
+
+// ListRequests is `shush lab requests`.
+var ListRequests = endpoint(spec{pattern: "GET /v1/lab/requests", role: admin, summary: "List the requests that the ASs sent to a lab"},
+	func(c *call, in JournalRequest) (lab.Requests, error) {
+		return c.Lab.Requests(c, lab.Query{
+			Filter: lab.Filter(in.TraceRequest), Command: in.Command, After: in.After, Count: in.Count,
+			Timeout: cmp.Or(time.Duration(in.Timeout), DefaultJournalTimeout), Limit: Paging{Limit: in.Limit}.limit(),
+		})
+	})
+
+// ResetRequest has a fixture, or an empty body for the one that the server started from.
+type ResetRequest struct {
+	Name    string    `query:"name"` // of the file
+	Fixture io.Reader `body:"application/octet-stream"`
+}
+
+// ResetLab is `shush lab reset`.
+var ResetLab = endpoint(spec{pattern: "POST /v1/lab/reset", role: admin, summary: "Return a lab to its fixture", unlimited: true},
+	func(c *call, in ResetRequest) (lab.Reset, error) {
+		fixture, err := lab.ReadFixture(cmp.Or(in.Name, "the body"), in.Fixture)
+		if in.Name == "" && len(fixture.Content) == 0 {
+			fixture = lab.Fixture{}
+		}
+		if err != nil {
+			return lab.Reset{}, err
+		}
+		return c.Lab.Reset(c, fixture)
+	})
+
+// FaultRequest orders a fault.
+type FaultRequest struct {
+	Command string     `json:"command"`
+	Who     hss.Who    `json:"who,omitempty"`
+	Peer    string     `json:"peer,omitempty"`
+	Effect  lab.Effect `json:"effect"`
+	Result  string     `json:"result,omitempty"` // CODE or VENDOR:CODE
+	Delay   Duration   `json:"delay,omitempty"`
+	Times   int        `json:"times,omitempty"` // without it, until the faults are cleared
+}
+
+// Fault is a fault that is in force.
+type Fault struct {
+	ID      int           `json:"id"`
+	Command string        `json:"command"`
+	Who     identity.Key  `json:"who,omitempty"`
+	Peer    identity.Host `json:"peer,omitempty"`
+	Effect  lab.Effect    `json:"effect"`
+	Result  *lab.Result   `json:"result,omitempty"`
+	Delay   Duration      `json:"delay,omitempty"`
+	Times   int           `json:"times,omitempty"`
+	Hits    int           `json:"hits"`
+}
+
+func faultOf(f lab.Fault) Fault {
+	return Fault{f.ID, f.Command, f.Who, f.Peer, f.Effect, f.Result, Duration(f.Delay), f.Times, f.Hits}
+}
+
+func faultsOf(faults []lab.Fault, err error) (Page[Fault], error) {
+	return Page[Fault]{Items: viewsOf(faults, faultOf)}, err
+}
+
+// AddFault is `shush fault add`.
+var AddFault = endpoint(spec{pattern: "POST /v1/lab/faults", role: admin, summary: "Make a lab misbehave"},
+	func(c *call, in FaultRequest) (Fault, error) {
+		f, err := c.Lab.AddFault(c, lab.Order{
+			Filter: lab.Filter{Who: in.Who, Peer: in.Peer}, Command: in.Command,
+			Effect: in.Effect, Result: in.Result, Delay: time.Duration(in.Delay), Times: in.Times,
+		})
+		return faultOf(f), err
+	})
+
+// ListFaults is `shush fault list`.
+var ListFaults = endpoint(spec{pattern: "GET /v1/lab/faults", role: admin, summary: "List a lab's faults"},
+	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.Faults()) })
+
+// ClearFaults is `shush fault clear`. It answers with the faults that it ended.
+var ClearFaults = endpoint(spec{pattern: "DELETE /v1/lab/faults", role: admin, summary: "End a lab's faults"},
+	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.ClearFaults()) })

@@ -1,0 +1,194 @@
+package lab
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/dictionaries"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+const maxFaults = 1000
+
+// Effect is what a fault does to a message.
+type Effect string
+
+// The effects. The last two are for a PNR only.
+const (
+	Answer     Effect = "result"
+	Delay      Effect = "delay"
+	Drop       Effect = "drop"
+	Disconnect Effect = "disconnect"
+	Duplicate  Effect = "duplicate"
+	Stale      Effect = "stale"
+)
+
+// Order asks for a fault.
+type Order struct {
+	Filter
+	Command string // udr, pur, snr or pnr
+	Effect  Effect
+	Result  string        // of Answer: CODE or VENDOR:CODE
+	Delay   time.Duration // of Delay
+	Times   int           // 0: until it is cleared
+}
+
+// Fault is a fault that is in force.
+type Fault struct {
+	ID      int
+	Command string
+	Who     identity.Key
+	Peer    identity.Host
+	Effect  Effect
+	Result  *Result
+	Delay   time.Duration
+	Times   int
+	Hits    int
+
+	code   uint32 // of Command
+	filter filter
+}
+
+var commandCodes = map[string]uint32{
+	"udr": application.Command("User-Data"),
+	"pur": application.Command("Profile-Update"),
+	"snr": application.Command("Subscribe-Notifications"),
+	"pnr": application.Command("Push-Notification"),
+}
+
+// AddFault puts a fault behind those in force. A message suffers the first that matches.
+func (l *Lab) AddFault(ctx context.Context, order Order) (Fault, error) {
+	if err := l.checkEnabled("faults exist"); err != nil {
+		return Fault{}, err
+	}
+	f, err := order.fault()
+	if err != nil {
+		return f, hss.Invalid.Wrap(err)
+	}
+	if f.filter, err = l.filter(ctx, order.Filter); err != nil {
+		return f, err
+	}
+	f.Who, f.Peer = f.filter.who, f.filter.peer
+	return l.faults.add(f)
+}
+
+func (o Order) fault() (f Fault, err error) {
+	f = Fault{Command: strings.ToLower(o.Command), Effect: o.Effect, Delay: o.Delay, Times: o.Times}
+	switch f.code = commandCodes[f.Command]; {
+	case f.code == 0:
+		err = fmt.Errorf("%.40q is not a command of Sh; use udr, pur, snr or pnr", o.Command)
+	case !slices.Contains([]Effect{Answer, Delay, Drop, Disconnect, Duplicate, Stale}, o.Effect):
+		err = fmt.Errorf("%.40q is not an effect; use result, delay, drop, disconnect, duplicate or stale", o.Effect)
+	case (o.Effect == Duplicate || o.Effect == Stale) && f.Command != "pnr":
+		err = fmt.Errorf("only a push can be %s; use the command pnr", o.Effect)
+	case (o.Effect == Delay) != (o.Delay > 0), (o.Effect == Answer) != (o.Result != ""):
+		err = fmt.Errorf("the effects delay and result each need their value, and no other takes one; this is %s", o.Effect)
+	case o.Times < 0:
+		err = fmt.Errorf("a fault cannot strike %d times; give a count from 1, or none", o.Times)
+	case o.Effect == Answer:
+		f.Result, err = parseResult(o.Result)
+	}
+	return f, err
+}
+
+// parseResult takes a bare code that Sh defines as Sh's, though 5001, 5002, 5008 and 5011
+// are also results of the base protocol.
+func parseResult(text string) (*Result, error) {
+	vendorText, codeText, explicit := strings.Cut(strings.TrimSpace(text), ":")
+	if !explicit {
+		vendorText, codeText = "0", vendorText
+	}
+	vendor, badVendor := strconv.ParseUint(vendorText, 10, 32)
+	code, badCode := strconv.ParseUint(codeText, 10, 32)
+	if badVendor != nil || badCode != nil || code < 1000 || code > 9999 {
+		return nil, fmt.Errorf("%.40q is not a result; write a code as in 5012, or VENDOR:CODE as in 0:5001 for the base protocol's", text)
+	}
+	result := diameter.Result{Vendor: uint32(vendor), Code: uint32(code)}
+	if ofSh := sh.UserUnknown.Vendor; !explicit && dictionaries.ResultName(ofSh, result.Code) != "" {
+		result.Vendor = ofSh
+	}
+	return resultOf(result), nil
+}
+
+// Faults returns those in force, in their order.
+func (l *Lab) Faults() ([]Fault, error) { return l.faults.list(), l.checkEnabled("faults exist") }
+
+// ClearFaults ends all faults, lets go of what they are delaying, and returns them.
+func (l *Lab) ClearFaults() ([]Fault, error) { return l.faults.clear(), l.checkEnabled("faults exist") }
+
+type faults struct {
+	mu      sync.RWMutex
+	inForce []Fault
+	lastID  int
+	cleared chan struct{}
+}
+
+func (fs *faults) add(f Fault) (Fault, error) {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	if len(fs.inForce) >= maxFaults {
+		return f, hss.TooLarge.Errorf("the limit is %d faults; end them with `shush fault clear`", maxFaults)
+	}
+	fs.lastID++
+	f.ID = fs.lastID
+	fs.inForce = append(fs.inForce, f)
+	return f, nil
+}
+
+func (fs *faults) list() []Fault {
+	fs.mu.RLock()
+	defer fs.mu.RUnlock()
+	return slices.Clone(fs.inForce)
+}
+
+func (fs *faults) clear() (were []Fault) {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	if fs.cleared != nil {
+		close(fs.cleared)
+	}
+	were, fs.inForce, fs.cleared = fs.inForce, nil, make(chan struct{})
+	return were
+}
+
+// strike is one use of a fault.
+type strike struct {
+	Fault
+	cleared <-chan struct{}
+}
+
+// take uses the first fault on a command that matches. Matching may read the store, and
+// so is done outside the lock.
+func (fs *faults) take(command uint32, matches func(Fault) bool) (s strike, ok bool) {
+	for _, f := range fs.list() {
+		if f.code == command && matches(f) {
+			if s, ok = fs.use(f.ID); ok {
+				break
+			}
+		}
+	}
+	return s, ok
+}
+
+func (fs *faults) use(id int) (strike, bool) {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	i := slices.IndexFunc(fs.inForce, func(f Fault) bool { return f.ID == id })
+	if i < 0 { // another message has used it up
+		return strike{}, false
+	}
+	fs.inForce[i].Hits++
+	f := fs.inForce[i]
+	if f.Hits == f.Times {
+		fs.inForce = slices.Delete(fs.inForce, i, i+1)
+	}
+	return strike{f, fs.cleared}, true
+}

@@ -1,0 +1,70 @@
+package lab
+
+import (
+	"context"
+	"net/netip"
+	"strings"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// Filter selects requests. What is empty selects all.
+type Filter struct {
+	Who  hss.Who // under any of that subscriber's identities; it need not exist yet
+	Peer string  // the AS, or the relay between
+}
+
+// filter is a Filter that has been read.
+type filter struct {
+	hss  *hss.HSS
+	who  identity.Key
+	peer identity.Host
+}
+
+func (l *Lab) filter(ctx context.Context, given Filter) (f filter, err error) {
+	if f.hss = l.config.HSS; given.Who != "" {
+		f.who, err = f.hss.Key(ctx, given.Who)
+	}
+	if given.Peer != "" && err == nil {
+		f.peer, err = identity.ParseHost(given.Peer)
+		err = hss.Invalid.Wrap(err)
+	}
+	return f, err
+}
+
+func (f filter) all() bool { return f.who == "" && f.peer == "" }
+
+func (f filter) matches(ctx context.Context, adjacent identity.Host, as string, user sh.User) bool {
+	return (f.peer == "" || f.peer == adjacent || strings.EqualFold(string(f.peer), as)) &&
+		(f.who == "" || f.hss.SameSubscriber(ctx, f.who, hss.KeyOf(user)))
+}
+
+// matchesMessage cannot tell an answer's user, nor the AS behind a relay that it is for.
+func (f filter) matchesMessage(ctx context.Context, m diameter.Message) bool {
+	if f.all() {
+		return true
+	}
+	avps, _ := m.AVPs()
+	as := originHost
+	if m.Sent {
+		as = destinationHost
+	}
+	return f.matches(ctx, m.Link.Host, diameter.Text(avps.First(as)), sh.UserOf(avps))
+}
+
+// exchange is the same for a request and its answer.
+type exchange struct {
+	peer, local        netip.AddrPort
+	hopByHop, endToEnd uint32
+	ours               bool
+}
+
+func exchangeOf(m diameter.Message) exchange {
+	return exchange{m.Link.Address, m.Local, m.Header.HopByHopID, m.Header.EndToEndID, m.Sent == m.IsRequest()}
+}
+
+// weight is about the memory that keeping a message takes.
+func weight(m diameter.Message) int { return cap(m.Body) + 400 }

@@ -1,0 +1,61 @@
+package lab
+
+import (
+	"context"
+	"io"
+
+	"example.com/shush/internal/hss"
+)
+
+// maxFixture bounds what is held in memory for resets.
+const maxFixture = 256 << 20
+
+// Fixture is a file of subscribers. The zero Fixture has none.
+type Fixture struct {
+	Name    string
+	Content []byte
+}
+
+// ReadFixture reads a whole file.
+func ReadFixture(name string, file io.Reader) (Fixture, error) {
+	content, err := io.ReadAll(io.LimitReader(file, maxFixture+1))
+	if len(content) > maxFixture {
+		err = hss.TooLarge.Errorf("%s is larger than the limit of %d MiB for a fixture; use `shush import`", name, maxFixture>>20)
+	}
+	return Fixture{name, content}, err
+}
+
+// Reset is what came of a reset.
+type Reset struct {
+	Fixture            string `json:"fixture,omitempty"`
+	Subscribers        int    `json:"subscribers"`
+	EndedSubscriptions int    `json:"ended_subscriptions"`
+}
+
+// Reset returns to the given fixture, or else to the one that the server started from,
+// with no subscription, history, fault or journal entry. Links stay up.
+func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
+	if err := l.checkEnabled("a store is reset"); err != nil {
+		return Reset{}, err
+	}
+	if fixture.Name == "" {
+		fixture = l.config.Fixture
+	} else if err := l.config.Rehearse(ctx, fixture); err != nil {
+		return Reset{}, err
+	}
+	l.resetting.Lock()
+	defer l.resetting.Unlock()
+	was, err := l.config.HSS.Erase(ctx)
+	if err != nil {
+		return Reset{}, err
+	}
+	l.faults.clear()
+	l.journal.clear()
+	if fixture.Name != "" {
+		if err := l.config.Load(context.WithoutCancel(ctx), fixture); err != nil {
+			return Reset{}, err
+		}
+	}
+	now, err := l.config.HSS.Status(ctx)
+	return Reset{fixture.Name, now.Subscribers, was.Subscriptions}, err
+}

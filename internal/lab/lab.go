@@ -1,0 +1,95 @@
+package lab
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/hss"
+)
+
+// DefaultJournal is how many bytes the journal holds, unless Config says otherwise.
+const DefaultJournal = 32 << 20
+
+// Config describes a Lab. Unless Enabled is set, only the trace works.
+type Config struct {
+	Enabled       bool
+	AutoProvision bool
+	Journal       int // bytes
+	Fixture       Fixture
+
+	HSS *hss.HSS
+	// Load adds a fixture to the store. Rehearse says whether an empty store would take it.
+	Load, Rehearse func(context.Context, Fixture) error
+	Log            zerolog.Logger
+}
+
+// Lab is safe for concurrent use.
+type Lab struct {
+	config  Config
+	server  *sh.Server
+	tracers tracers
+	journal journal
+	faults  faults
+	// resetting holds requests back during a reset, so that no AS sees half a fixture.
+	resetting sync.RWMutex
+}
+
+// New returns a Lab that is ready once Serve has been called.
+func New(config Config) *Lab {
+	l := &Lab{config: config}
+	l.journal.limit = cmp.Or(config.Journal, DefaultJournal)
+	l.faults.clear()
+	return l
+}
+
+// Serve returns the Sh server with the lab in it, and the links for the HSS to push on.
+func (l *Lab) Serve(config diameter.Config) (*sh.Server, hss.Links) {
+	config.Tap = l.tap
+	if l.config.Enabled {
+		config.Intercept = l.intercept
+	}
+	l.server = sh.NewServer(config, l.config.HSS.Sh())
+	if !l.config.Enabled {
+		return l.server, l.server
+	}
+	return l.server, faultyLinks{l.server, l}
+}
+
+// Close lets go of whatever a fault is delaying.
+func (l *Lab) Close() { l.faults.clear() }
+
+func (l *Lab) tap(m diameter.Message) {
+	if l.config.Enabled {
+		l.journal.note(m)
+	}
+	l.tracers.offer(m)
+}
+
+func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
+	return func(ctx context.Context, r *diameter.Request) {
+		if l.misserve(ctx, r) {
+			return
+		}
+		l.resetting.RLock()
+		defer l.resetting.RUnlock()
+		if l.config.AutoProvision {
+			origin := sh.Origin{Host: r.Host, Peer: r.Link.Host, Address: r.Link.Address.Addr()}
+			if err := l.config.HSS.AutoProvision(ctx, origin, sh.UserOf(r.AVPs)); err != nil {
+				l.config.Log.Warn().Err(err).Str("origin", string(r.Host)).Msg("user not provisioned")
+			}
+		}
+		next(ctx, r)
+	}
+}
+
+func (l *Lab) checkEnabled(what string) error {
+	if !l.config.Enabled {
+		return hss.Conflict.Errorf("%s only in a lab; start the server with `shush serve --lab`", what)
+	}
+	return nil
+}

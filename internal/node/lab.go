@@ -1,0 +1,87 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/lab"
+	"example.com/shush/storage"
+)
+
+// LabConfig is what goes with hss.Config.Lab.
+type LabConfig struct {
+	Fixture       lab.Fixture
+	AutoProvision bool
+	Journal       int  // bytes
+	Force         bool // serve a store that has been in service
+}
+
+func (n *Node) newLab() *lab.Lab {
+	c := n.config.Lab
+	return lab.New(lab.Config{
+		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixture: c.Fixture,
+		HSS: n.HSS, Log: n.config.Log, Rehearse: n.rehearse,
+		Load: func(ctx context.Context, f lab.Fixture) error { return load(ctx, n.HSS, f) },
+	})
+}
+
+// prepareLab keeps a lab, which admits anyone, off a store that is in service. Then it
+// loads the fixture, over whatever the store holds.
+func (n *Node) prepareLab(ctx context.Context) error {
+	if !n.config.HSS.Lab {
+		return nil
+	}
+	err := n.store.View(ctx, func(r storage.Reader) error {
+		header, err := r.Header()
+		if header.InService && !n.config.Lab.Force {
+			return fmt.Errorf("the store %s has been served without --lab, which would let any peer read and change it; "+
+				"give the lab a store of its own with --ephemeral or --data, or add --force", n.Server().Store)
+		}
+		return err
+	})
+	fixture := n.config.Lab.Fixture
+	if err != nil || fixture.Name == "" {
+		return err
+	}
+	if err := n.rehearse(ctx, fixture); err != nil {
+		return err
+	}
+	return load(ctx, n.HSS, fixture)
+}
+
+// markInService is the last step of starting, so that a start which fails leaves no mark.
+func (n *Node) markInService(ctx context.Context) error {
+	if n.config.HSS.Lab {
+		return nil
+	}
+	return n.store.Update(ctx, func(tx storage.Tx) error {
+		header, err := tx.Header()
+		if err != nil || header.InService {
+			return err
+		}
+		header.InService = true
+		return tx.PutHeader(header)
+	})
+}
+
+// rehearse loads a fixture into a server of its own, so that a bad one changes nothing.
+func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
+	store, err := openScratch()
+	if err != nil {
+		return err
+	}
+	limits := hss.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
+	stage := assembleOn(store, Config{HSS: limits})
+	return errors.Join(load(ctx, stage.HSS, fixture), stage.Stop(ctx))
+}
+
+// load adds a fixture to a store.
+func load(ctx context.Context, h *hss.HSS, fixture lab.Fixture) error {
+	order := hss.Order{Actor: hss.Actor{Author: "fixture", Door: hss.DoorLab}}
+	if err := h.PutFixture(ctx, order, fixture.Content); err != nil {
+		return fmt.Errorf("load %s: %w", fixture.Name, err)
+	}
+	return nil
+}
