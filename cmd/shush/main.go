@@ -31,6 +31,7 @@ func commands() command {
 			demoCommand(),
 			serveCommand(),
 			statusCommand(),
+			asCommand(),
 
 			subscriberCommand(),
 			barCommand(),
