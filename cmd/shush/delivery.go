@@ -43,6 +43,11 @@ func change[In any, Out delivered](r *run, e api.Endpoint[In, Out], in In, inWor
 	if err != nil {
 		return err
 	}
+	return report(r, out, inWords)
+}
+
+// report prints the answer to a change, and who has been told.
+func report[Out delivered](r *run, out Out, inWords func(Out)) error {
 	d := out.Delivered()
 	if err := show(r, out, func(Out) { inWords(out); r.sayPushes(d.Pushes) }); err != nil {
 		return err
@@ -79,6 +84,15 @@ func hostsOf(pushes []api.Push, match func(api.Push) bool) (hosts []identity.Hos
 }
 
 func (r *run) sayPushes(pushes []api.Push) {
+	const fewPushes = 20
+	if r.Bool("wait") && len(pushes) > fewPushes {
+		for _, host := range hostsOf(pushes, func(api.Push) bool { return true }) {
+			own := slices.DeleteFunc(slices.Clone(pushes), func(p api.Push) bool { return p.Host != host })
+			all := len(own)
+			r.sayf("  %s has confirmed %d of %d.", host, all-len(slices.DeleteFunc(own, hasData)), all)
+		}
+		return
+	}
 	if r.Bool("wait") {
 		t := r.table("  ")
 		for _, p := range pushes {

@@ -130,6 +130,8 @@ var DeleteSubscriber = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}", ro
 // Picture is all that is known of one subscriber.
 type Picture struct {
 	Subscriber
+	Barring       Barring        `json:"barring"` // of the alias set that was named, as the items are
+	CUG           []Member       `json:"cug"`
 	Items         []ItemSummary  `json:"items"`
 	Subscriptions []Subscription `json:"subscriptions"`
 	Outstanding   []Push         `json:"outstanding"`
@@ -140,7 +142,7 @@ var ShowSubscriber = endpoint(spec{pattern: "GET /v1/subscribers/{who}", role: r
 	func(c *call, in Subject) (Picture, error) {
 		p, err := c.HSS.Subscriber(c, in.Who)
 		return Picture{
-			Subscriber: subscriberOf(p.Subscriber), Items: viewsOf(p.Items, summaryOf),
+			Subscriber: subscriberOf(p.Subscriber), Barring: barringOf(p.Barring), CUG: viewsOf(p.Members(), memberOf), Items: viewsOf(p.Items, summaryOf),
 			Subscriptions: viewsOf(p.Subscriptions, subscriptionOf), Outstanding: viewsOf(p.Outstanding, pushOf),
 		}, err
 	})

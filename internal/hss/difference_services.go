@@ -33,6 +33,9 @@ func serviceDifferences(c Change) []Difference {
 			all = append(all, Difference{Name: "barring password", Before: "set", After: "changed"})
 		}
 	}
+	if len(c.GSMSCFs) > 0 {
+		all = append(all, Difference{Name: "event for the gsmSCFs", After: joined(c.GSMSCFs)})
+	}
 	return all
 }
 

@@ -83,3 +83,24 @@ func (e *edit) setAccess(a Access) error {
 	assign(&s.Preferential, a.Preferential)
 	return Conflict.Wrap(s.Validate())
 }
+
+// Member returns the groups of the alias set that who names.
+func (h *HSS) Member(ctx context.Context, who Who) (Member, error) {
+	return read(ctx, h, func(r storage.Reader) (Member, error) {
+		found, err := who.find(r)
+		if err != nil {
+			return Member{}, err
+		}
+		return found.member(), found.needSubscriber()
+	})
+}
+
+// Members returns the subscriber's alias sets that are in some group.
+func (p Picture) Members() (members []Member) {
+	for _, set := range p.AliasSets {
+		if !set.CUG.IsZero() {
+			members = append(members, holder{&p.Subscriber, set.Index}.member())
+		}
+	}
+	return members
+}

@@ -133,6 +133,7 @@ type Picture struct {
 	shprofile.Subscriber
 	AliasSet      uint16           // the one that was named
 	Items         []shprofile.Item // of that set
+	Barring       OwnBarring       // likewise
 	Subscriptions []Subscription
 	Outstanding   []Receipt
 }
@@ -146,6 +147,9 @@ func (h *HSS) Subscriber(ctx context.Context, who Who) (Picture, error) {
 		}
 		p.Subscriber, p.AliasSet = *found.Subscriber, found.set
 		if p.Items, err = found.items(r); err != nil {
+			return p, err
+		}
+		if p.Barring, err = found.ownBarring(r, found.documents(r), h.now()); err != nil {
 			return p, err
 		}
 		for _, id := range found.Identities() {

@@ -61,6 +61,16 @@ func (c Cell) String() string {
 	return text
 }
 
+// Obstacle is the option of a subscription for which a call was rejected.
+type Obstacle uint8
+
+// Zero is none: the call was not rejected, or no option would have let it through.
+const (
+	NoOutgoingAccess Obstacle = iota + 1
+	NoIncomingAccess
+	Restricted // within the group of Decision.Membership
+)
+
 // Decision is the result of a check.
 type Decision struct {
 	Outcome Outcome
@@ -70,6 +80,7 @@ type Decision struct {
 	SIPStatus  int   // of a rejection
 	Q850Cause  int   // of a rejection; 0 where the table gives none
 	Send       *Body // the body of the INVITE that goes on; nil means none, so remove any
+	Obstacle   Obstacle
 	Cell       Cell
 	Reason     string // the cell in plain words
 }
@@ -90,6 +101,11 @@ func (d Decision) proceed(o Outcome, reason string) Decision {
 func (d Decision) reject(status, cause int, reason string) Decision {
 	d.SIPStatus, d.Q850Cause = status, cause
 	return d.proceed(Rejected, reason)
+}
+
+func (d Decision) because(o Obstacle) Decision {
+	d.Obstacle = o
+	return d
 }
 
 func (d Decision) note(n int) Decision {

@@ -89,9 +89,9 @@ func (s Subscription) Originate(request *Body, service Services, options Options
 	case e == cause50:
 		return d.reject(forbidden, notSubscribed, "the call asks for a group, but the caller is in none for this service")
 	case e == cause62 && column == withAccess:
-		return d.reject(forbidden, inconsistentAccess, "the call asks for outgoing access, which the caller does not have")
+		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess, "the call asks for outgoing access, which the caller does not have")
 	case e == cause62:
-		return d.reject(forbidden, inconsistentAccess, "the call names no group, and the caller has neither a preferential group nor permanent outgoing access")
+		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess, "the call names no group, and the caller has neither a preferential group nor permanent outgoing access")
 	case row == &noCUG:
 		return d.proceed(NonCUG, "the caller is in no group for this service")
 	case e == outside:
@@ -112,7 +112,7 @@ func (d Decision) requested(e entry, service Services, options Options) Decision
 	case !d.Membership.Services.overlaps(service):
 		return d.note(3).reject(forbidden, 0, "the requested group does not apply to this basic service")
 	case barred && e == inGroup:
-		return d.note(1).reject(decline, 0, "the caller's outgoing calls are barred within the requested group")
+		return d.note(1).because(Restricted).reject(decline, 0, "the caller's outgoing calls are barred within the requested group")
 	case barred:
 		// With preference the cell carries notes 1 and 2, which contradict each other.
 		// Note 2 is what the row without preference has.

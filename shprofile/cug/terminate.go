@@ -25,7 +25,7 @@ func (s Subscription) Terminate(received *Body, service Services) Decision {
 	case !match && closed:
 		return d.reject(forbidden, notAMember, "the call must stay inside a group that the callee is not in for this service")
 	case !match && !open:
-		return d.reject(forbidden, notAMember, "the call comes from outside the callee's groups, and the callee has no incoming access")
+		return d.because(NoIncomingAccess).reject(forbidden, notAMember, "the call comes from outside the callee's groups, and the callee has no incoming access")
 	case !member:
 		return d.proceed(NonCUG, "the callee is in no group for this service")
 	case !match:
@@ -33,7 +33,7 @@ func (s Subscription) Terminate(received *Body, service Services) Decision {
 	case barred && outsiders:
 		return d.proceed(NonCUG, "incoming calls are barred within the group, so the call enters by incoming access")
 	case barred:
-		return d.reject(decline, incomingBarredHere, "the callee's incoming calls are barred within the group")
+		return d.because(Restricted).reject(decline, incomingBarredHere, "the callee's incoming calls are barred within the group")
 	case outsiders:
 		return d.proceed(CUGWithAccess, "the call comes from one of the callee's groups, with outgoing access")
 	}

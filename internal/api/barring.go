@@ -1,0 +1,161 @@
+package api
+
+import (
+	"errors"
+	"io"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+)
+
+// BarringEdited is the answer to a change to a subscriber's own barring.
+type BarringEdited struct {
+	Differences []Difference `json:"differences"`
+	Notes       []string     `json:"notes,omitempty"` // on what was adjusted, or not done
+	Barring     Barring      `json:"barring"`
+	Edited
+}
+
+func barringEditedOf(e hss.BarringEdited, err error) (BarringEdited, error) {
+	edited, err := editedOf(e.Edited, err)
+	return BarringEdited{viewsOf(e.Differences, differenceOf), e.Notes, barringOf(e.Barring), edited}, err
+}
+
+// Target names the subscriber of a change that needs nothing else.
+type Target struct {
+	Subject
+	Waiting
+}
+
+// PutBarring is `shush barring put`.
+var PutBarring = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring", role: operator, summary: "Store a simservs or MMTelServices document"},
+	func(c *call, in FileRequest) (BarringEdited, error) {
+		file, err := io.ReadAll(in.File)
+		if err != nil {
+			return BarringEdited{}, err
+		}
+		return barringEditedOf(c.HSS.PutBarring(c, c.order(in.Waiting), in.Who, file))
+	})
+
+// ActivateRequest switches a program on. Without services it is for all.
+type ActivateRequest struct {
+	Target
+	Program  barring.Program   `path:"programs" json:"-"`
+	Services []barring.Service `query:"service"`
+}
+
+// ActivateProgram is `shush barring on`.
+var ActivateProgram = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/active/{programs}", role: operator, summary: "Activate one barring program"},
+	func(c *call, in ActivateRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
+	})
+
+// ProgramsRequest names programs, separated by commas, or outgoing, incoming or all.
+type ProgramsRequest struct {
+	Target
+	Programs barring.Programs `path:"programs" json:"-"`
+}
+
+// DeactivateRequest switches programs off. Without services it is for all.
+type DeactivateRequest struct {
+	ProgramsRequest
+	Services []barring.Service `query:"service"`
+}
+
+// DeactivatePrograms is `shush barring off`.
+var DeactivatePrograms = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/active/{programs}", role: operator, summary: "Deactivate barring programs"},
+	func(c *call, in DeactivateRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
+	})
+
+// ProvisionPrograms is `shush barring provision`.
+var ProvisionPrograms = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/provisioned/{programs}", role: operator, summary: "Provision barring programs"},
+	func(c *call, in ProgramsRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
+	})
+
+// WithdrawPrograms is `shush barring withdraw`.
+var WithdrawPrograms = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", role: operator, summary: "Withdraw barring programs"},
+	func(c *call, in ProgramsRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
+	})
+
+// GiveOverride is `shush barring override WHO on`.
+var GiveOverride = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/override", role: operator, summary: "Give the OIP override category"},
+	func(c *call, in Target) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.SetOverride(c, c.order(in.Waiting), in.Who, true))
+	})
+
+// TakeOverride is `shush barring override WHO off`.
+var TakeOverride = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/override", role: operator, summary: "Take the OIP override category away"},
+	func(c *call, in Target) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.SetOverride(c, c.order(in.Waiting), in.Who, false))
+	})
+
+// BarringPasswordRequest registers a password of four digits.
+type BarringPasswordRequest struct {
+	Target
+	Password string `json:"password"`
+}
+
+// SetBarringPassword is `shush barring password`.
+var SetBarringPassword = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/password", role: operator, summary: "Set the barring password, which gives the subscriber control"},
+	func(c *call, in BarringPasswordRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
+	})
+
+// RemoveBarringPassword is `shush barring password --remove`.
+var RemoveBarringPassword = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/password", role: operator, summary: "Remove the barring password, which gives the provider control"},
+	func(c *call, in Target) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
+	})
+
+// CSERequest sets the notification to CSE flag. Without GSMSCFs their list stays as it is.
+type CSERequest struct {
+	Target
+	Notify  bool     `json:"notify"`
+	GSMSCFs []string `json:"gsm_scfs,omitzero"`
+}
+
+// SetCSE is `shush barring cse`.
+var SetCSE = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/cse", role: operator, summary: "Set the notification to CSE flag and the gsmSCF list"},
+	func(c *call, in CSERequest) (BarringEdited, error) {
+		var p parser
+		cse := hss.CSE{Notify: in.Notify}
+		if in.GSMSCFs != nil {
+			cse.GSMSCFs = parseEach(&p, in.GSMSCFs, identity.ParseNumber)
+		}
+		if p.err != nil {
+			return BarringEdited{}, p.err
+		}
+		return barringEditedOf(c.HSS.SetCSE(c, c.order(in.Waiting), in.Who, cse))
+	})
+
+// DialRequest carries out a code as the subscriber.
+type DialRequest struct {
+	Target
+	Code string `json:"code"`
+}
+
+// Dialled is the network's answer to a code. A refusal may be a change, since wrong
+// passwords are counted.
+type Dialled struct {
+	Accepted bool   `json:"accepted"`
+	Text     string `json:"text"`                // what the handset shows
+	MAPError string `json:"map_error,omitempty"` // the name of a refusal in TS 29.002
+	Detail   string `json:"detail,omitempty"`    // of a refusal, for the operator
+	BarringEdited
+}
+
+// Dial is `shush dial`.
+var Dial = endpoint(spec{pattern: "POST /v1/subscribers/{who}/dial", role: operator, summary: "Dial a barring code as the subscriber"},
+	func(c *call, in DialRequest) (Dialled, error) {
+		d, err := c.HSS.Dial(c, c.order(in.Waiting), in.Who, in.Code)
+		out := Dialled{Accepted: d.Refusal == nil, Text: d.Text}
+		if code, ok := errors.AsType[barring.MAPError](d.Refusal); ok {
+			out.MAPError, out.Detail = code.Name(), d.Refusal.Error()
+		}
+		out.BarringEdited, err = barringEditedOf(d.BarringEdited, err)
+		return out, err
+	})

@@ -1,0 +1,81 @@
+package api
+
+import (
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/barring"
+)
+
+// RuleSet names a subscriber's incoming or outgoing rules in a request's path.
+type RuleSet struct {
+	Target
+	Direction barring.Direction `path:"direction" json:"-"`
+}
+
+// ListPartyRequest blocks or allows a party: a number, a short code, a SIP URI,
+// "domain:NAME", "list:NAME", or "others" for everyone whom no rule names.
+type ListPartyRequest struct {
+	RuleSet
+	Party string    `json:"party"`
+	Allow bool      `json:"allow,omitempty"`
+	Since time.Time `json:"since,omitzero"`
+	Until time.Time `json:"until,omitzero"`
+}
+
+// ListParty is `shush barring block` and `shush barring allow`.
+var ListParty = endpoint(spec{pattern: "POST /v1/subscribers/{who}/barring/parties/{direction}", role: operator, summary: "Block or allow a caller or callee"},
+	func(c *call, in ListPartyRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.ListParty(c, c.order(in.Waiting), in.Who, hss.Listing{
+			Direction: in.Direction, Party: in.Party, Allow: in.Allow, Period: barring.Period{From: in.Since, Until: in.Until},
+		}))
+	})
+
+// UnlistPartyRequest takes a party out of the rules that name it.
+type UnlistPartyRequest struct {
+	RuleSet
+	Party string `query:"party"`
+}
+
+// UnlistParty is `shush barring unblock`.
+var UnlistParty = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/parties/{direction}", role: operator, summary: "Stop blocking or allowing a caller or callee"},
+	func(c *call, in UnlistPartyRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
+	})
+
+// RemoveRuleRequest names a rule by its id.
+type RemoveRuleRequest struct {
+	RuleSet
+	Rule string `path:"rule" json:"-"`
+}
+
+// RemoveRule is `shush barring remove`.
+var RemoveRule = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", role: operator, summary: "Remove a barring rule"},
+	func(c *call, in RemoveRuleRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
+	})
+
+// ListName names one of a subscriber's named lists in a request's path.
+type ListName struct {
+	Target
+	List string `path:"list" json:"-"`
+}
+
+// ChangeListRequest adds numbers or SIP URIs to a list, and removes others.
+type ChangeListRequest struct {
+	ListName
+	Add    []string `json:"add,omitempty"`
+	Remove []string `json:"remove,omitempty"`
+}
+
+// ChangeList is `shush barring list add` and `shush barring list remove`.
+var ChangeList = endpoint(spec{pattern: "PATCH /v1/subscribers/{who}/barring/lists/{list}", role: operator, summary: "Create or change a named list"},
+	func(c *call, in ChangeListRequest) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
+	})
+
+// DeleteList is `shush barring list delete`.
+var DeleteList = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/lists/{list}", role: operator, summary: "Delete a named list"},
+	func(c *call, in ListName) (BarringEdited, error) {
+		return barringEditedOf(c.HSS.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
+	})

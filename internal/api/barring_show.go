@@ -1,0 +1,108 @@
+package api
+
+import (
+	"slices"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+)
+
+// Barring is a subscriber's own barring.
+type Barring struct {
+	// Unreadable says why MMTEL-Services cannot be read. There are then no programs or rules.
+	Unreadable string            `json:"unreadable,omitempty"`
+	Programs   []Program         `json:"programs"`
+	Rules      []Rule            `json:"rules"`
+	Warnings   []barring.Warning `json:"warnings"`
+	Override   bool              `json:"override"` // the OIP override category
+
+	Control       string `json:"control"` // "provider" or "subscriber"
+	WrongAttempts int    `json:"wrong_attempts"`
+	LockedOut     bool   `json:"locked_out"`
+
+	NotifyCSE   bool              `json:"notify_cse"`
+	GSMSCFs     []identity.Number `json:"gsm_scfs,omitempty"`
+	Lists       []NamedList       `json:"lists"`
+	DynamicBars []DynamicBar      `json:"dynamic_bars"`
+}
+
+// Program is the logical state of a program of TS 23.088.
+type Program struct {
+	Program     barring.Program   `json:"program"`
+	Provisioned bool              `json:"provisioned"`
+	Active      []barring.Service `json:"active"` // operative or quiescent
+	Quiescent   []barring.Service `json:"quiescent,omitempty"`
+	Induced     bool              `json:"induced,omitempty"`
+	State       string            `json:"state"` // all that in words
+	Note        string            `json:"note,omitempty"`
+}
+
+// Rule is a rule of TS 24.611.
+type Rule struct {
+	ID          string            `json:"id"`
+	Direction   barring.Direction `json:"direction"`
+	Allows      bool              `json:"allows"`
+	Deactivated bool              `json:"deactivated,omitempty"`
+	Program     barring.Program   `json:"program,omitempty"` // that its conditions amount to
+	Text        string            `json:"text"`
+}
+
+func ruleOf(r *barring.Rule) Rule {
+	program, _ := r.Program()
+	return Rule{ID: r.ID(), Direction: r.Direction(), Allows: r.Allows(), Deactivated: r.Deactivated(), Program: program, Text: r.String()}
+}
+
+// NamedList is a list of identities to which rules can refer.
+type NamedList struct {
+	Name       string            `json:"name"`
+	Identities []identity.Public `json:"identities"`
+}
+
+// DynamicBar bars a caller whom the subscriber refused during a call.
+type DynamicBar struct {
+	Caller     identity.Public `json:"caller"`
+	Since      time.Time       `json:"since"`
+	Until      time.Time       `json:"until,omitzero"`
+	Reason     string          `json:"reason,omitempty"`
+	Restricted bool            `json:"restricted,omitempty"` // the subscriber must not be told who it is
+}
+
+func dynamicBarOf(b shprofile.DynamicBar) DynamicBar {
+	return DynamicBar{Caller: b.Caller, Since: b.Start, Until: b.End, Reason: b.Reason, Restricted: b.Restricted}
+}
+
+func barringOf(b hss.OwnBarring) Barring {
+	view := Barring{
+		Programs: viewsOf(b.Programs, func(s barring.Status) Program {
+			return Program{
+				Program: s.Program, Provisioned: s.Provisioned, Active: slices.AppendSeq([]barring.Service{}, s.Active.All()),
+				Quiescent: slices.Collect(s.Quiescent.All()), Induced: s.Induced != 0, State: s.String(), Note: s.Note,
+			}
+		}),
+		Rules:    viewsOf(slices.Concat(b.Rules.Rules(barring.Outgoing), b.Rules.Rules(barring.Incoming)), ruleOf),
+		Warnings: append([]barring.Warning{}, b.Warnings...), Override: b.Rules.Override(),
+		Control: "provider", WrongAttempts: b.State.WrongAttempts, LockedOut: b.State.LockedOut(),
+		NotifyCSE: b.State.NotifyCSE, GSMSCFs: b.State.GSMSCFs,
+		Lists: viewsOf(b.Lists, func(l shprofile.NamedList) NamedList {
+			return NamedList{l.Name, append([]identity.Public{}, l.Identities...)}
+		}),
+		DynamicBars: viewsOf(b.Dynamic, dynamicBarOf),
+	}
+	if b.State.SubscriberControl {
+		view.Control = "subscriber"
+	}
+	if b.Unreadable != nil {
+		view.Unreadable = b.Unreadable.Error()
+	}
+	return view
+}
+
+// ShowBarring is `shush barring show`.
+var ShowBarring = endpoint(spec{pattern: "GET /v1/subscribers/{who}/barring", role: reader, summary: "Show a subscriber's own barring"},
+	func(c *call, in Subject) (Barring, error) {
+		b, err := c.HSS.OwnBarring(c, in.Who)
+		return barringOf(b), err
+	})

@@ -1,0 +1,145 @@
+package api
+
+import (
+	"cmp"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/cug"
+)
+
+// Group is a closed user group.
+type Group struct {
+	Name      cug.Name      `json:"name"`
+	Interlock cug.Interlock `json:"interlock"`
+	Manager   string        `json:"manager,omitempty"`
+	Note      string        `json:"note,omitempty"`
+}
+
+// GroupName names a group in a request's path.
+type GroupName struct {
+	Group string `path:"group" json:"-"`
+}
+
+func (n GroupName) parse(p *parser) cug.Name { return parseOne(p, n.Group, cug.ParseName) }
+
+// GroupEdited is the answer to a change to a group.
+type GroupEdited struct {
+	Group       Group        `json:"group"`
+	Differences []Difference `json:"differences"`
+	MemberCount int          `json:"member_count"`
+	Delivery
+}
+
+func groupEditedOf(e hss.GroupEdited, err error) (GroupEdited, error) {
+	return GroupEdited{Group(e.Group), viewsOf(e.Differences, differenceOf), e.Members, deliveryOf(e.Outcome)}, err
+}
+
+// GroupSettings are those of a group. In a change, an absent member leaves its setting alone.
+type GroupSettings struct {
+	Name      *string `json:"name,omitempty"`
+	Interlock *string `json:"interlock,omitempty"`
+	Manager   *string `json:"manager,omitempty"`
+	Note      *string `json:"note,omitempty"`
+}
+
+// parseGiven is parseOptional for a value that cannot be cleared.
+func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *T {
+	if text == nil {
+		return nil
+	}
+	return new(parseOne(p, *text, parse))
+}
+
+// CreateGroup is `shush cug create`.
+var CreateGroup = endpoint(spec{pattern: "POST /v1/groups", role: operator, summary: "Create a closed user group"},
+	func(c *call, in GroupSettings) (GroupEdited, error) {
+		var p parser
+		text := func(s *string) string { return *cmp.Or(s, new("")) }
+		g := cug.Group{
+			Name: parseOne(&p, text(in.Name), cug.ParseName), Interlock: parseOne(&p, text(in.Interlock), cug.ParseInterlock),
+			Manager: text(in.Manager), Note: text(in.Note),
+		}
+		if p.err != nil {
+			return GroupEdited{}, p.err
+		}
+		return groupEditedOf(c.HSS.CreateGroup(c, c.order(Waiting{}), g))
+	})
+
+// SetGroupRequest changes a group.
+type SetGroupRequest struct {
+	GroupName
+	Waiting
+	GroupSettings
+}
+
+// SetGroup is `shush cug set`.
+var SetGroup = endpoint(spec{pattern: "PATCH /v1/groups/{group}", role: operator, summary: "Change a closed user group, and update its members"},
+	func(c *call, in SetGroupRequest) (GroupEdited, error) {
+		var p parser
+		name, settings := in.parse(&p), hss.GroupSettings{
+			Name: parseGiven(&p, in.Name, cug.ParseName), Interlock: parseGiven(&p, in.Interlock, cug.ParseInterlock),
+			Manager: in.Manager, Note: in.Note,
+		}
+		if p.err != nil {
+			return GroupEdited{}, p.err
+		}
+		return groupEditedOf(c.HSS.SetGroup(c, c.order(in.Waiting), name, settings))
+	})
+
+// DeleteGroupRequest deletes a group.
+type DeleteGroupRequest struct {
+	GroupName
+	Waiting
+}
+
+// DeleteGroup is `shush cug delete`.
+var DeleteGroup = endpoint(spec{pattern: "DELETE /v1/groups/{group}", role: operator, summary: "Delete a closed user group, and update its members"},
+	func(c *call, in DeleteGroupRequest) (GroupEdited, error) {
+		name, err := cug.ParseName(in.Group)
+		if err != nil {
+			return GroupEdited{}, hss.Invalid.Wrap(err)
+		}
+		return groupEditedOf(c.HSS.DeleteGroup(c, c.order(in.Waiting), name))
+	})
+
+// GroupSize is a group, and how many subscribers are in it.
+type GroupSize struct {
+	Group
+	MemberCount int `json:"member_count"`
+}
+
+// ListGroups is `shush cug list`.
+var ListGroups = endpoint(spec{pattern: "GET /v1/groups", role: reader, summary: "List the closed user groups by name"},
+	func(c *call, in Paging) (Page[GroupSize], error) {
+		return pageOf(in,
+			func(after cug.Name, limit int) (hss.Page[hss.GroupSize], error) { return c.HSS.Groups(c, after, limit) },
+			func(g hss.GroupSize) cug.Name { return g.Name },
+			func(g hss.GroupSize) GroupSize { return GroupSize{Group(g.Group), g.Members} })
+	})
+
+// GroupPicture is a group with its members, each with its place in this group alone.
+type GroupPicture struct {
+	Group
+	Members []GroupMember `json:"members"`
+}
+
+// GroupMember is one alias set's place in a group.
+type GroupMember struct {
+	Who hss.Who `json:"who"`
+	Membership
+	Access
+}
+
+// ShowGroup is `shush cug show`.
+var ShowGroup = endpoint(spec{pattern: "GET /v1/groups/{group}", role: reader, summary: "Show a closed user group and its members"},
+	func(c *call, in GroupName) (GroupPicture, error) {
+		name, err := cug.ParseName(in.Group)
+		if err != nil {
+			return GroupPicture{}, hss.Invalid.Wrap(err)
+		}
+		g, members, err := c.HSS.Group(c, name)
+		return GroupPicture{Group(g), viewsOf(members, func(m hss.Member) GroupMember {
+			place, _ := m.Membership(name)
+			return GroupMember{m.Who, membershipOf(m.Subscription, place), Access{m.Outgoing, m.Incoming}}
+		})}, err
+	})

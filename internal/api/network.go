@@ -1,0 +1,43 @@
+package api
+
+import "example.com/shush/shprofile"
+
+// Network has the value of each network setting by its name. One that is not set is "".
+type Network struct {
+	Settings map[string]string `json:"settings"`
+}
+
+func networkOf(n shprofile.Network) Network {
+	view := Network{map[string]string{}}
+	for _, s := range shprofile.NetworkSettings() {
+		view.Settings[s.Name] = s.Get(n)
+	}
+	return view
+}
+
+// ShowNetwork is `shush network show`.
+var ShowNetwork = endpoint(spec{pattern: "GET /v1/network", role: reader, summary: "Show the network's settings"},
+	func(c *call, _ struct{}) (Network, error) {
+		n, err := c.HSS.Network(c)
+		return networkOf(n), err
+	})
+
+// NetworkRequest changes the settings that it names. An empty value restores the default.
+type NetworkRequest struct {
+	Waiting
+	Network
+}
+
+// NetworkEdited is the answer to a NetworkRequest.
+type NetworkEdited struct {
+	Differences []Difference `json:"differences"`
+	Network
+	Delivery
+}
+
+// SetNetwork is `shush network set`.
+var SetNetwork = endpoint(spec{pattern: "PATCH /v1/network", role: admin, summary: "Change the network's settings"},
+	func(c *call, in NetworkRequest) (NetworkEdited, error) {
+		e, err := c.HSS.SetNetwork(c, c.order(in.Waiting), in.Settings)
+		return NetworkEdited{viewsOf(e.Differences, differenceOf), networkOf(e.Network), deliveryOf(e.Outcome)}, err
+	})
