@@ -22,6 +22,20 @@ func Main(m *testing.M) {
 	}
 	defer os.RemoveAll(scratch)
 	m.Run()
+	for _, end := range atExit {
+		end()
+	}
+}
+
+var atExit []func()
+
+// AtExit has end called after the last test, and reports false if the package's TestMain
+// does not call Main. Its calls must not be concurrent.
+func AtExit(end func()) bool {
+	if scratch != "" {
+		atExit = append(atExit, end)
+	}
+	return scratch != ""
 }
 
 var build = sync.OnceValues(func() (string, error) {

@@ -1,0 +1,14 @@
+// Package postgres keeps a store in the schema "shush" of a PostgreSQL database, which
+// any number of servers may share.
+//
+// Writers take turns on the one row of the table store. That makes each Update serial
+// and puts revisions in the order of their commits, without a retry under contention.
+// A server's waiting updates share a transaction, in which their hinted reads travel
+// together and so do their writes. Readers never wait for writers.
+//
+// One more connection listens for the commits of other servers and beats once a second.
+// While it is lost, everything fails at once with storage.ErrUnavailable.
+//
+// A record's columns follow from its Go type (table.go), so a new field of a stored type
+// needs a column in migrations/, unless it lies within a jsonb column.
+package postgres

@@ -1,0 +1,155 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"sync"
+	"sync/atomic"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/rs/zerolog"
+
+	"example.com/shush/storage"
+	"example.com/shush/storage/internal/queue"
+)
+
+// Config says which store to open.
+type Config struct {
+	// URL is a connection URL as libpq reads it, with its PG* variables and password file.
+	// Of several hosts, the one that takes writes is used.
+	URL    string
+	Create bool           // the tables, if the database has none
+	Log    zerolog.Logger // told when the database goes away and comes back
+}
+
+// Store is a storage.Store in a PostgreSQL database.
+type Store struct {
+	id              int64 // of this server, in the tables servers and pushes
+	log             zerolog.Logger
+	readers, writer *pgxpool.Pool
+	updates         *queue.Queue
+
+	up        atomic.Pointer[context.Context] // ends, with the cause, when the database is lost
+	voice     atomic.Int64                    // signs this server's notifications
+	announced atomic.Pointer[storage.Server]
+	beatNow   chan struct{}
+	stop      context.CancelFunc
+	watching  sync.WaitGroup
+
+	mu        sync.Mutex // held while listeners hear
+	listeners map[*func(storage.News)]bool
+}
+
+// Open connects, and brings the tables to the current format.
+func Open(ctx context.Context, config Config) (*Store, error) {
+	readers, err := parseURL(config.URL)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{id: rand.Int64(), log: config.Log, beatNow: make(chan struct{}, 1), listeners: map[*func(storage.News)]bool{}}
+	s.voice.Store(rand.Int64())
+	if err := s.start(ctx, readers, config.Create); err != nil {
+		return nil, fmt.Errorf("open the store %s: %s", nameOf(readers), oneLine(err))
+	}
+	return s, nil
+}
+
+func (s *Store) start(ctx context.Context, readers *pgxpool.Config, create bool) error {
+	conn, err := s.connect(ctx, readers.ConnConfig)
+	if err != nil {
+		return err
+	}
+	// The writer has a connection of its own, so that no number of readers keeps it waiting.
+	writer := readers.Copy()
+	writer.MaxConns, writer.MinConns, writer.MinIdleConns = 1, 0, 0
+	if err = migrate(ctx, conn, migrations, create); err == nil {
+		s.readers, err = pgxpool.NewWithConfig(context.Background(), readers)
+	}
+	if err == nil {
+		s.writer, err = pgxpool.NewWithConfig(context.Background(), writer)
+	}
+	if err != nil {
+		return errors.Join(err, conn.Close(ctx))
+	}
+	s.updates = queue.Start(s.write)
+	running, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	lose := s.comeUp()
+	s.watching.Go(func() { s.watch(running, conn, readers.ConnConfig, lose) })
+	return nil
+}
+
+// begin starts a transaction, which goes to the database with its first round trip.
+func (s *Store) begin(ctx context.Context, pool *pgxpool.Pool, sql string) *tx {
+	t := &tx{store: s, ctx: ctx, up: *s.up.Load(), pool: pool, cache: map[any][]row{}, queued: []statement{{sql: sql}}}
+	if t.up.Err() != nil {
+		t.err = t.unavailable(nil)
+	}
+	return t
+}
+
+const beginView = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+
+// View implements storage.Store. With a hint that names all it reads, it is one round trip.
+func (s *Store) View(ctx context.Context, fn func(storage.Reader) error) error {
+	if hint := storage.HintOf(ctx); hint != nil {
+		t := s.begin(ctx, s.readers, beginView)
+		t.queue(t.prefetch(hint)...)
+		_ = t.flush(statement{sql: "COMMIT"}) // view returns its error
+		t.release()
+		t.pool = nil
+		if err := t.view(fn); !errors.Is(err, errNotFetched) {
+			return err
+		}
+	}
+	return s.begin(ctx, s.readers, beginView).view(fn)
+}
+
+// view fails if any read has, whatever fn made of that.
+func (t *tx) view(fn func(storage.Reader) error) error {
+	defer t.release()
+	if t.err != nil {
+		return t.err
+	}
+	if err := fn(t); t.err == nil {
+		return err
+	}
+	return t.err
+}
+
+// Size implements storage.Store. It counts the tables and their indexes, not the WAL.
+func (s *Store) Size(ctx context.Context) (int64, error) {
+	t := s.begin(ctx, s.readers, beginView)
+	defer t.release()
+	rows, err := t.query(`SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class
+		WHERE relnamespace = 'shush'::regnamespace AND relkind = 'r'`, nil)
+	if err != nil {
+		return 0, err
+	}
+	return rows[0][0].(int64), nil
+}
+
+// Erase implements storage.Store.
+func (s *Store) Erase(ctx context.Context) error {
+	return s.Update(ctx, func(x storage.Tx) error {
+		t := x.(*tx)
+		totals, err := t.Totals()
+		t.tally().add(totals, -1)
+		t.header, t.news.Missed = storage.Header{}, true
+		clear(t.cache)
+		return errors.Join(err, t.write(statement{sql: `TRUNCATE subscribers, identities, former_holders, items, groups,
+			members, peers, tokens, subscriptions, outbox, pushes, history`}))
+	})
+}
+
+// Close waits for the updates that have begun, and takes this server off the list.
+func (s *Store) Close() error {
+	s.updates.Stop()
+	s.stop()
+	s.watching.Wait()
+	s.readers.Close()
+	s.writer.Close()
+	return nil
+}

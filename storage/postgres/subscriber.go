@@ -1,0 +1,169 @@
+package postgres
+
+import (
+	"errors"
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+type (
+	subscriberRow struct {
+		shprofile.Subscriber
+		NextBarEnd time.Time
+	}
+	identityRow struct {
+		Identity identity.Key
+		shprofile.AliasSetID
+	}
+)
+
+var (
+	subscribers   = newTable[subscriberRow]("subscribers", "id", renamed{"values": "standard_data"})
+	barEnds       = newTable[storage.BarEnd]("subscribers", "next_bar_end, id", renamed{"at": "next_bar_end", "subscriber": "id"})
+	identities    = newTable[identityRow]("identities", "identity", renamed{"index": "alias_set"})
+	formerHolders = newTable[storage.FormerHolder]("former_holders", "identity, subscriber", nil)
+)
+
+func (r subscriberRow) record() shprofile.Subscriber { return r.Subscriber }
+
+func (t *tx) Locate(key identity.Key) (shprofile.AliasSetID, error) {
+	rows, err := t.cached(locationOf(key), func() statement { return t.fetchLocation(key) })
+	at, err := one(identities, rows, err)
+	return at.AliasSetID, err
+}
+
+// '"' is the character after '!'.
+var selectWildcards = identities.selectAll(`JOIN unnest($1::text[]) AS stem
+	ON identity >= (stem || '!') COLLATE "C" AND identity < (stem || '"') COLLATE "C" ORDER BY length(stem) DESC, identity`)
+
+func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
+	stem, _, _ := strings.Cut(escape(string(id)), "!")
+	var stems []string
+	for end := range stem + "!" {
+		if strings.Contains(stem[:end], ":") {
+			stems = append(stems, stem[:end])
+		}
+	}
+	found := identities.each(func() ([]row, error) { return t.query(selectWildcards, row{stems}) })
+	return project(found, func(r identityRow) identity.Public { return identity.Public(r.Identity) })
+}
+
+func (t *tx) FormerHolders(key identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
+	found := formerHolders.scan(t, selection{where: "identity = $1", args: arguments(key)})
+	return project(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
+}
+
+func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
+	return formerHolders.scan(t, selection{})
+}
+
+func (t *tx) PutFormerHolder(h storage.FormerHolder) error {
+	return t.write(statement{sql: formerHolders.put, args: formerHolders.encode(h)})
+}
+
+func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
+	rows, err := t.cached(subscriberOf(id), func() statement { return t.into(subscriberOf(id), subscribers.get, id) })
+	found, err := one(subscribers, rows, err)
+	return found.Subscriber, err
+}
+
+func (t *tx) Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error] {
+	return project(subscribers.scan(t, selection{order: []string{"number"}, after: arguments(after)}), subscriberRow.record)
+}
+
+func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {
+	return project(subscribers.scan(t, selection{}), subscriberRow.record)
+}
+
+func (t *tx) BarEnds() iter.Seq2[storage.BarEnd, error] {
+	return barEnds.scan(t, selection{where: "next_bar_end IS NOT NULL"})
+}
+
+func (t *tx) NewSubscriberID() (shprofile.SubscriberID, error) {
+	t.header.LastSubscriber++
+	t.cache[subscriberOf(t.header.LastSubscriber)] = nil // no need to ask
+	return t.header.LastSubscriber, t.err
+}
+
+func (t *tx) PutSubscriber(s shprofile.Subscriber) error {
+	existed, err := t.reindex(s)
+	if err != nil {
+		return err
+	}
+	if !existed {
+		t.tally().Subscribers++
+	}
+	return t.write(statement{sql: subscribers.put, args: subscribers.encode(subscriberRow{s, s.Bars.NextEnd()})}, subscriberOf(s.ID))
+}
+
+func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
+	existed, err := t.reindex(shprofile.Subscriber{ID: id})
+	if err != nil || !existed {
+		return err
+	}
+	t.tally().Subscribers--
+	return t.write(statement{sql: subscribers.remove, args: arguments(id)}, subscriberOf(id))
+}
+
+// reindex brings all that hangs on a subscriber's record in line with its next version.
+// A write's error stays with the transaction, so only the last needs checking.
+func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
+	old, err := t.Subscriber(next.ID)
+	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+		return false, err
+	}
+	existed = err == nil
+	had, has := old.Keys(), next.Keys()
+	gained := slices.DeleteFunc(slices.Sorted(maps.Keys(has)), func(key identity.Key) bool {
+		_, kept := had[key]
+		return kept
+	})
+	if err := t.checkFree(gained); err != nil {
+		return existed, err
+	}
+	for key, set := range has {
+		if was, kept := had[key]; !kept || was != set {
+			_ = t.write(statement{sql: identities.put, args: identities.encode(identityRow{key, set})}, locationOf(key))
+		}
+	}
+	for key := range had {
+		if _, kept := has[key]; !kept {
+			_ = t.write(statement{sql: identities.remove, args: arguments(key)}, locationOf(key))
+			_ = t.PutFormerHolder(storage.FormerHolder{Identity: key, Subscriber: old.ID})
+		}
+	}
+	for _, set := range old.AliasSets {
+		if next.AliasSet(set.Index) == nil {
+			_ = t.deleteItems(shprofile.AliasSetID{Subscriber: old.ID, Index: set.Index})
+		}
+	}
+	return existed, t.indexMembers(old, next)
+}
+
+func (t *tx) checkFree(keys []identity.Key) error {
+	var lookups []statement
+	for _, key := range keys {
+		if _, known := t.cache[locationOf(key)]; !known {
+			lookups = append(lookups, t.fetchLocation(key))
+		}
+	}
+	if len(lookups) > 0 && t.flush(lookups...) != nil {
+		return t.err
+	}
+	for _, key := range keys {
+		switch other, err := t.Locate(key); {
+		case err == nil:
+			return &storage.TakenError{Key: key, Holder: other.Subscriber}
+		case !errors.Is(err, storage.ErrNotFound):
+			return err
+		}
+	}
+	return nil
+}

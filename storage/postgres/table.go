@@ -1,0 +1,201 @@
+package postgres
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// field is a field of a struct, or of one embedded in it, under its stored name.
+type field struct {
+	name  string
+	index []int
+	json  bool
+}
+
+var (
+	fieldsByType sync.Map
+	wordEnd      = regexp.MustCompile(`([a-z])([A-Z])|([A-Z])([A-Z][a-z]{2})`)
+)
+
+// fieldsOf names SCSCFName scscf_name. Renaming a field therefore changes the format.
+func fieldsOf(t reflect.Type) (fields []field) {
+	if known, ok := fieldsByType.Load(t); ok {
+		return known.([]field)
+	}
+	for _, f := range reflect.VisibleFields(t) {
+		if !f.Anonymous {
+			fields = append(fields, field{strings.ToLower(wordEnd.ReplaceAllString(f.Name, "${1}${3}_${2}${4}")), f.Index, isJSON(f.Type)})
+		}
+	}
+	fieldsByType.Store(t, fields)
+	return fields
+}
+
+// row is the values of a table's columns, as pgx reads them. It is never altered.
+type row []any
+
+// table maps the fields of T to columns of the same names.
+type table[T any] struct {
+	name    string
+	columns []field
+	key     []string
+	// The statements. Those that write return true for each row that comes or goes.
+	get, put, remove string
+}
+
+// renamed gives a column another name than its field's.
+type renamed map[string]string
+
+func newTable[T any](name, key string, names renamed) *table[T] {
+	t := &table[T]{name: name, columns: slices.Clone(fieldsOf(reflect.TypeFor[T]())), key: strings.Split(key, ", ")}
+	var all, excluded []string
+	for i := range t.columns {
+		c := &t.columns[i]
+		c.name = cmp.Or(names[c.name], c.name)
+		all, excluded = append(all, c.name), append(excluded, "excluded."+c.name)
+	}
+	byKey := fmt.Sprintf("WHERE (%s) = (%s)", key, parameters(1, len(t.key)))
+	t.get = t.selectAll(byKey)
+	t.remove = fmt.Sprintf("DELETE FROM %s %s RETURNING true", name, byKey)
+	t.put = fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s) ON CONFLICT (%s) DO UPDATE SET (%[2]s) = ROW(%[5]s) RETURNING xmax = 0",
+		name, strings.Join(all, ", "), parameters(1, len(all)), key, strings.Join(excluded, ", "))
+	return t
+}
+
+func parameters(first, count int) string {
+	list := make([]string, count)
+	for i := range list {
+		list[i] = fmt.Sprint("$", first+i)
+	}
+	return strings.Join(list, ", ")
+}
+
+// list is the columns for a SELECT.
+func (t *table[T]) list() string {
+	list := make([]string, len(t.columns))
+	for i, c := range t.columns {
+		if list[i] = t.name + "." + c.name; c.json {
+			list[i] += "::text"
+		}
+	}
+	return strings.Join(list, ", ")
+}
+
+// order is the key, for an ORDER BY.
+func (t *table[T]) order() string { return t.name + "." + strings.Join(t.key, ", "+t.name+".") }
+
+func (t *table[T]) selectAll(rest string) string {
+	return fmt.Sprintf("SELECT %s FROM %s %s", t.list(), t.name, rest)
+}
+
+func (t *table[T]) encode(record T) row {
+	v, values := reflect.ValueOf(record), make(row, len(t.columns))
+	for i, c := range t.columns {
+		values[i] = columnValue(v.FieldByIndex(c.index))
+	}
+	return values
+}
+
+func (t *table[T]) decode(values row) (record T, _ error) {
+	v := reflect.ValueOf(&record).Elem()
+	for i, c := range t.columns {
+		if err := setColumn(v.FieldByIndex(c.index), values[i]); err != nil {
+			return *new(T), fmt.Errorf("the store is damaged: read %s.%s of %v: %w", t.name, c.name, t.pick(values, t.key), err)
+		}
+	}
+	return record, nil
+}
+
+func (t *table[T]) pick(values row, names []string) (picked row) {
+	for _, name := range names {
+		picked = append(picked, values[slices.IndexFunc(t.columns, func(c field) bool { return c.name == name })])
+	}
+	return picked
+}
+
+func (t *table[T]) keyOf(record T) row { return t.pick(t.encode(record), t.key) }
+
+// arguments returns Go values in their stored form.
+func arguments(values ...any) row {
+	args := make(row, len(values))
+	for i, v := range values {
+		args[i] = columnValue(reflect.ValueOf(v))
+	}
+	return args
+}
+
+// each yields the records of some rows, once the loop has begun.
+func (t *table[T]) each(fetch func() ([]row, error)) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		rows, err := fetch()
+		if err != nil {
+			yield(*new(T), err)
+			return
+		}
+		for _, r := range rows {
+			if record, err := t.decode(r); !yield(record, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+// A scan's first page is small, since many loops want one record. The largest bounds the
+// memory of a scan through large items.
+const firstPage, largestPage = 8, 128
+
+// selection is the rows of a scan.
+type selection struct {
+	where      string // with parameters from $1
+	args       row
+	order      []string // by default the key; it must tell the rows apart
+	after      row      // in those columns
+	descending bool
+}
+
+// scan reads by pages, so that the connection is free for what the loop reads besides.
+func (t *table[T]) scan(x *tx, s selection) iter.Seq2[T, error] {
+	if s.order == nil {
+		s.order = t.key
+	}
+	beyond, direction := ">", ""
+	if s.descending {
+		beyond, direction = "<", " DESC"
+	}
+	return func(yield func(T, error) bool) {
+		for after, size := s.after, firstPage; ; size = largestPage {
+			where := cmp.Or(s.where, "true")
+			if after != nil {
+				where += fmt.Sprintf(" AND (%s) %s (%s)", strings.Join(s.order, ", "), beyond, parameters(len(s.args)+1, len(after)))
+			}
+			page := fmt.Sprintf("WHERE %s ORDER BY %s%s LIMIT %d", where, strings.Join(s.order, direction+", "), direction, size)
+			rows, err := x.query(t.selectAll(page), slices.Concat(s.args, after))
+			for record, err := range t.each(func() ([]row, error) { return rows, err }) {
+				if !yield(record, err) || err != nil {
+					return
+				}
+			}
+			if len(rows) < size {
+				return
+			}
+			after = t.pick(rows[size-1], s.order)
+		}
+	}
+}
+
+// project yields a part of each record.
+func project[T, P any](records iter.Seq2[T, error], part func(T) P) iter.Seq2[P, error] {
+	return func(yield func(P, error) bool) {
+		for record, err := range records {
+			if !yield(part(record), err) {
+				return
+			}
+		}
+	}
+}
