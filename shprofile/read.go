@@ -49,7 +49,7 @@ func (s *Subscriber) CheckKeys(q Query, named AccessKey) error {
 // what is absent where the procedure shows that (TS 29.328 §6.1.1.1, step 5).
 func (s *Subscriber) Read(q Query) (present, absent Values) {
 	v := view{s, s.AliasSet(q.AliasSet), q}
-	for r := range q.References.All() {
+	for r := range (q.References &^ ReferencesOf(RepositoryData)).All() {
 		var missing Values
 		found := false
 		for _, e := range references[r].elements {

@@ -3,6 +3,7 @@ package shprofile
 import (
 	"fmt"
 	"iter"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -165,8 +166,8 @@ func (set References) Has(r DataReference) bool { return set&ReferencesOf(r) != 
 // All yields the members in ascending order.
 func (set References) All() iter.Seq[DataReference] {
 	return func(yield func(DataReference) bool) {
-		for r := range DataReference(64) {
-			if set.Has(r) && !yield(r) {
+		for rest := uint64(set); rest != 0; rest &= rest - 1 {
+			if !yield(DataReference(bits.TrailingZeros64(rest))) {
 				return
 			}
 		}
@@ -175,10 +176,8 @@ func (set References) All() iter.Seq[DataReference] {
 
 // AccessKeys returns every key of any of the members.
 func (set References) AccessKeys() (keys AccessKey) {
-	for r := range references {
-		if set.Has(DataReference(r)) {
-			keys |= references[r].keys
-		}
+	for r := range set.All() {
+		keys |= r.AccessKeys()
 	}
 	return keys
 }

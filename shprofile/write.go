@@ -66,7 +66,7 @@ func updatedDSAIs(old, changes Values) (Values, error) {
 
 // NoDSAI returns an ErrNoDSAI that says how to create one.
 func NoDSAI(tag string) error {
-	return fmt.Errorf("%w as %q for this identity and AS; the operator can add it with `shush subscriber set WHO --value DSAI=TAG:active`", ErrNoDSAI, tag)
+	return fmt.Errorf("%w as %.80q for this identity and AS; the operator can add it with `shush subscriber set WHO --value DSAI=TAG:active`", ErrNoDSAI, tag)
 }
 
 // updatedGateway takes the gateway's number, and never the SCAddress (step 4b).

@@ -21,6 +21,12 @@ type HSS interface {
 	Subscribe(context.Context, Origin, SubscribeRequest) (SubscribeAnswer, error)
 }
 
+// Witness is an HSS that wants to hear of the requests that a Server refuses for their
+// keys or features, with as much of the selection as could be read.
+type Witness interface {
+	Refused(Origin, shprofile.Operation, Selection, *Error)
+}
+
 // Origin says where a request came from.
 type Origin struct {
 	Host, Realm identity.Host // as the request states them

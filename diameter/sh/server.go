@@ -22,7 +22,7 @@ type Server struct {
 func NewServer(config diameter.Config, hss HSS) *Server {
 	s := &Server{hss: hss, log: config.Log}
 	config.Application = application
-	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(s.pull), pur: s.handler(s.update), snr: s.handler(s.subscribe)}
+	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe)}
 	s.Node = diameter.NewNode(config)
 	return s
 }
@@ -33,7 +33,7 @@ type (
 	call      func(context.Context) (answer diameter.AVPs, err error)
 )
 
-func (s *Server) handler(read procedure) diameter.Handler {
+func (s *Server) handler(operation shprofile.Operation, read procedure) diameter.Handler {
 	return func(ctx context.Context, r *diameter.Request) {
 		origin := Origin{
 			Host:      r.Host,
@@ -50,6 +50,9 @@ func (s *Server) handler(read procedure) diameter.Handler {
 			perform, fault = read(origin, user, r.AVPs)
 		}
 		if fault != nil {
+			if witness, ok := s.hss.(Witness); ok {
+				witness.Refused(origin, operation, Selection{User: user, References: referencesOf(r.AVPs)}, &Error{Result: fault.Result, Message: fault.Message})
+			}
 			r.Refuse(fault, serverFeatures.avps(false)...)
 			return
 		}

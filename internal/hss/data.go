@@ -31,6 +31,9 @@ func (h *HSS) Data(ctx context.Context, who Who) (shprofile.Data, error) {
 		if err == nil {
 			data.RepositoryData, err = found.items(r)
 		}
+		if err == nil && !found.isNetwork() {
+			data.Values = found.Profile(found.set, "")
+		}
 		return data, err
 	})
 }
@@ -69,13 +72,30 @@ func (h *HSS) PutData(ctx context.Context, order Order, who Who, file []byte) (E
 	if err != nil {
 		return Edited{}, Conflict.Errorf("%w (for the content of one item, name the item before the file)", err)
 	}
-	if len(data.RepositoryData) == 0 {
-		return Edited{}, Conflict.Errorf("the document has no RepositoryData element, so there is nothing to store")
+	if len(data.RepositoryData)+len(data.Values) == 0 {
+		return Edited{}, Conflict.Errorf("the document has no RepositoryData and no element of another Data-Reference, so there is nothing to store")
 	}
+	edited, err := h.edit(ctx, order, who, "data put", func(e *edit) error { return e.putData(data) })
+	edited.PassedOver = data.Unknown
+	if len(data.DeletedIdentities) > 0 {
+		edited.PassedOver = append(edited.PassedOver, "DeletedIdentities")
+	}
+	return edited, err
+}
+
+func (e *edit) putData(data shprofile.Data) error {
 	if err := checkDistinct(data.RepositoryData); err != nil {
-		return Edited{}, err
+		return err
 	}
-	return h.putItems(ctx, order, who, "data put", data.RepositoryData...)
+	if len(data.RepositoryData) == 1 && data.Values == nil {
+		e.concerns = data.RepositoryData[0].ServiceIndication
+	}
+	for _, it := range data.RepositoryData {
+		if err := e.putItem(it); err != nil {
+			return err
+		}
+	}
+	return e.putValues("", data.Values)
 }
 
 // DeleteItem deletes an item, which ends the subscriptions to it.
@@ -84,17 +104,7 @@ func (h *HSS) DeleteItem(ctx context.Context, order Order, who Who, name shprofi
 }
 
 func (h *HSS) putItems(ctx context.Context, order Order, who Who, action storage.Action, items ...shprofile.Item) (Edited, error) {
-	return h.edit(ctx, order, who, action, func(e *edit) error {
-		if len(items) == 1 {
-			e.concerns = items[0].ServiceIndication
-		}
-		for _, it := range items {
-			if err := e.putItem(it); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return h.edit(ctx, order, who, action, func(e *edit) error { return e.putData(shprofile.Data{RepositoryData: items}) })
 }
 
 // putItem is the operator's write of any item of the named alias set.

@@ -55,7 +55,7 @@ func (e *edit) markItem(h holder, it shprofile.Item, revision Revision) error {
 				m.Kind, m.SequenceNumber = storage.ItemDeleted, it.SequenceNumber
 				err = e.unsubscribe(s.Topic)
 			}
-			if err == nil && (s.Host != e.writer.Host || s.Identity != e.writer.Identity) {
+			if err == nil && !e.wrote(s) {
 				err = e.mark(m)
 			}
 			if err != nil {
@@ -106,7 +106,7 @@ func (t *txn) markDeletedIdentity(id identity.Public, revision Revision) error {
 	}
 	for _, host := range hosts {
 		s := longest[host]
-		s.Topic = Topic{Identity: id, Host: host}
+		s.Topic, s.OneTime = Topic{Identity: id, Host: host, Named: s.Named}, false
 		if err := t.mark(storage.Mark{Subscription: s, Kind: storage.IdentityDeleted, Revision: revision}); err != nil {
 			return err
 		}

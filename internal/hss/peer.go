@@ -1,8 +1,10 @@
 package hss
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,6 +29,9 @@ func (h *HSS) AllowPeer(ctx context.Context, actor Actor, p Peer) (PeerChange, e
 			return PeerChange{}, Invalid.Errorf("TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s; choose from %s", op, referenceList(excess), referenceList(op.References()))
 		}
 	}
+	if err := checkItemGrants(&p); err != nil {
+		return PeerChange{}, err
+	}
 	change, err := h.changePeer(ctx, actor, "peer allow", p.Host, &p)
 	if err == nil {
 		h.links.Disconnect(func(l diameter.Link) bool {
@@ -35,6 +40,28 @@ func (h *HSS) AllowPeer(ctx context.Context, actor Actor, p Peer) (PeerChange, e
 		h.notifier.PeerUp(p.Host) // what was held back for want of permission
 	}
 	return change, err
+}
+
+// checkItemGrants also puts the lists in order, under the items' real names.
+func checkItemGrants(p *Peer) error {
+	p.ItemAliases = slices.Compact(slices.SortedFunc(slices.Values(p.ItemAliases), func(a, b ItemAlias) int { return cmp.Compare(a.Alias, b.Alias) }))
+	for i, a := range p.ItemAliases {
+		if a.Alias == a.Item || i > 0 && p.ItemAliases[i-1].Alias == a.Alias {
+			return Invalid.Errorf("the alias %s must stand for one item of another name", a.Alias)
+		}
+	}
+	for op, items := range map[shprofile.Operation]*[]shprofile.ServiceIndication{shprofile.Pull: &p.PullItems, shprofile.Update: &p.UpdateItems, shprofile.Subscribe: &p.SubscribeItems} {
+		if granted, _ := grants(*p, op); len(*items) > 0 && !granted.Has(shprofile.RepositoryData) {
+			return Invalid.Errorf("items to %s are named, but Data-Reference 0 is not among the references to %[1]s; add it", op)
+		}
+		var real []shprofile.ServiceIndication
+		for _, name := range *items {
+			real = append(real, itemFor(*p, name))
+		}
+		slices.Sort(real)
+		*items = slices.Compact(real)
+	}
+	return nil
 }
 
 // RevokePeer takes a host off the list, with its subscriptions, and closes its links.
@@ -61,15 +88,15 @@ func (h *HSS) changePeer(ctx context.Context, actor Actor, action storage.Action
 			return nil
 		}
 		var (
-			kept shprofile.References
+			kept Peer
 			err  error
 		)
 		if next != nil {
-			kept, err = next.Subscribe, t.PutPeer(*next)
+			kept, err = *next, t.PutPeer(*next)
 		} else {
 			err = t.DeletePeer(host)
 		}
-		if err == nil && kept != shprofile.Subscribe.References() {
+		if err == nil && (kept.Subscribe != shprofile.Subscribe.References() || len(kept.SubscribeItems)+len(kept.ItemAliases) > 0 || before != nil && before.ItemAliases != nil) {
 			change.Unsubscribed, err = t.withdraw(host, kept)
 		}
 		if err == nil {
@@ -86,7 +113,7 @@ func unknownPeer(host identity.Host) error {
 
 // withdraw deletes the subscriptions that a host may no longer have (TS 29.328 §6.2),
 // and whatever it was owed for them.
-func (t *txn) withdraw(host identity.Host, kept shprofile.References) (ended int, _ error) {
+func (t *txn) withdraw(host identity.Host, kept Peer) (ended int, _ error) {
 	var (
 		topics []Topic
 		marks  []MarkKey
@@ -95,7 +122,7 @@ func (t *txn) withdraw(host identity.Host, kept shprofile.References) (ended int
 		if err != nil {
 			return 0, err
 		}
-		if s.Host == host && !kept.Has(s.Reference) {
+		if s.Host == host && !mayKeep(kept, s) {
 			topics = append(topics, s.Topic)
 		}
 	}
@@ -103,7 +130,7 @@ func (t *txn) withdraw(host identity.Host, kept shprofile.References) (ended int
 		if err != nil {
 			return 0, err
 		}
-		if kept == 0 || m.Kind != storage.IdentityDeleted && !kept.Has(m.Reference) {
+		if kept.Subscribe == 0 || m.Kind != storage.IdentityDeleted && !mayKeep(kept, m.Subscription) {
 			marks = append(marks, m.Key())
 		}
 	}
@@ -124,6 +151,10 @@ func peerSettings(p *Peer) settings {
 	if p == nil {
 		return nil
 	}
+	var aliases []string
+	for _, a := range p.ItemAliases {
+		aliases = append(aliases, string(a.Alias+"="+a.Item))
+	}
 	return settings{
 		{"from", joined(p.From)},
 		{"relay", yes(p.Relay)},
@@ -131,6 +162,10 @@ func peerSettings(p *Peer) settings {
 		{"pull", referenceList(p.Pull)},
 		{"update", referenceList(p.Update)},
 		{"subscribe", referenceList(p.Subscribe)},
+		{"pull items", joined(p.PullItems)},
+		{"update items", joined(p.UpdateItems)},
+		{"subscribe items", joined(p.SubscribeItems)},
+		{"aliases", joined(aliases)},
 	}
 }
 
@@ -153,7 +188,20 @@ type PeerStatus struct {
 	Listed bool // if not, it is connected or owed something by way of the lab's open door
 	Links  []diameter.Link
 	Owed   int // marks in the outbox
+
+	// Only Peer fills these in.
+	Activity   []Activity
+	Subscribed []Subscribed
 }
+
+// Subscribed counts a peer's subscriptions to some data.
+type Subscribed struct {
+	DataName
+	Count int
+}
+
+// ItemAlias is a peer's own Service-Indication for an item.
+type ItemAlias = storage.ItemAlias
 
 // Peers returns those that are listed or connected, by host.
 func (h *HSS) Peers(ctx context.Context) ([]PeerStatus, error) {
@@ -181,14 +229,37 @@ func (h *HSS) Peers(ctx context.Context) ([]PeerStatus, error) {
 	})
 }
 
-// Peer returns one that is listed, connected or owed something.
+// Peer returns one that is listed, connected, subscribed or owed something, or has been heard from.
 func (h *HSS) Peer(ctx context.Context, host identity.Host) (PeerStatus, error) {
 	links := h.links.Links()
-	p, err := read(ctx, h, func(r storage.Reader) (PeerStatus, error) { return h.peerStatus(r, host, links) })
-	if err == nil && !p.Listed && len(p.Links)+p.Owed == 0 {
+	p, err := read(ctx, h, func(r storage.Reader) (PeerStatus, error) {
+		p, err := h.peerStatus(r, host, links)
+		if err == nil {
+			p.Subscribed, err = h.subscribedBy(r, host)
+		}
+		return p, err
+	})
+	p.Activity = h.activity.list(host)
+	if err == nil && !p.Listed && len(p.Links)+p.Owed+len(p.Activity)+len(p.Subscribed) == 0 {
 		err = unknownPeer(host)
 	}
 	return p, err
+}
+
+func (h *HSS) subscribedBy(r storage.Reader, host identity.Host) (all []Subscribed, _ error) {
+	counts, now := map[DataName]int{}, h.now()
+	for s, err := range r.AllSubscriptions(Topic{}) {
+		if err != nil {
+			return nil, err
+		}
+		if s.Host == host && !s.Expired(now) {
+			counts[DataName{s.Reference, s.ServiceIndication}]++
+		}
+	}
+	for _, name := range slices.SortedFunc(maps.Keys(counts), DataName.compare) {
+		all = append(all, Subscribed{name, counts[name]})
+	}
+	return all, nil
 }
 
 func (h *HSS) peerStatus(r storage.Reader, host identity.Host, links []diameter.Link) (PeerStatus, error) {

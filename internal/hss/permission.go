@@ -1,6 +1,7 @@
 package hss
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -89,30 +90,67 @@ func (h *HSS) speaker(r storage.Reader, origin sh.Origin) (permit, error) {
 
 // authorize is step 1 of each procedure. It comes before anything that would tell who
 // is a subscriber.
-func (h *HSS) authorize(r storage.Reader, origin sh.Origin, op shprofile.Operation, references []shprofile.DataReference) (Peer, error) {
-	p, err := h.speaker(r, origin)
-	granted, denial := p.Pull, sh.UserDataCannotBeRead
-	switch op {
-	case shprofile.Update:
-		granted, denial = p.Update, sh.UserDataCannotBeModified
-	case shprofile.Subscribe:
-		granted, denial = p.Subscribe, sh.UserDataCannotBeNotified
-	}
+func (h *HSS) authorize(r storage.Reader, a *ask) error {
+	p, err := h.speaker(r, a.Origin)
+	op, denial := a.operation, denials[a.operation]
 	if CauseOf(err) != 0 {
-		return p.Peer, refuse(denial, "%v", err)
+		return refuse(denial, "%v", err)
 	}
 	if err != nil {
-		return p.Peer, err
+		return err
 	}
-	for _, ref := range references {
+	a.peer = p.Peer
+	granted, items := grants(p.Peer, op)
+	for _, ref := range a.References {
 		switch {
 		case !op.References().Has(ref):
-			return p.Peer, refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", op, ref)
+			return refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", op, ref)
 		case !granted.Has(ref):
-			return p.Peer, refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[2]s REFS`", origin.Host, op, ref)
+			return refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[2]s REFS`", a.Host, op, ref)
 		}
 	}
-	return p.Peer, nil
+	for _, name := range a.ServiceIndications {
+		if !among(items, itemFor(p.Peer, name)) {
+			return refuse(denial, "%s may not %s the item %s; the operator can grant that with `shush peer allow %[1]s --%[2]s-item ITEM`", a.Host, op, name)
+		}
+	}
+	return nil
+}
+
+var denials = map[shprofile.Operation]diameter.Result{
+	shprofile.Pull: sh.UserDataCannotBeRead, shprofile.Update: sh.UserDataCannotBeModified, shprofile.Subscribe: sh.UserDataCannotBeNotified,
+}
+
+// grants returns the references on which a peer may use an operation, and the items.
+func grants(p Peer, op shprofile.Operation) (shprofile.References, []shprofile.ServiceIndication) {
+	switch op {
+	case shprofile.Update:
+		return p.Update, p.UpdateItems
+	case shprofile.Subscribe:
+		return p.Subscribe, p.SubscribeItems
+	}
+	return p.Pull, p.PullItems
+}
+
+// among takes an empty list for every item.
+func among(items []shprofile.ServiceIndication, name shprofile.ServiceIndication) bool {
+	return len(items) == 0 || slices.Contains(items, name)
+}
+
+// itemFor returns the item that a peer means by a Service-Indication.
+func itemFor(p Peer, name shprofile.ServiceIndication) shprofile.ServiceIndication {
+	for _, alias := range p.ItemAliases {
+		if alias.Alias == name {
+			return alias.Item
+		}
+	}
+	return name
+}
+
+// mayKeep reports whether a peer's entry allows a subscription, and gives its item the same name.
+func mayKeep(p Peer, s Subscription) bool {
+	return p.Subscribe.Has(s.Reference) && (s.Reference != shprofile.RepositoryData ||
+		among(p.SubscribeItems, s.ServiceIndication) && itemFor(p, cmp.Or(s.ItemAlias, s.ServiceIndication)) == s.ServiceIndication)
 }
 
 func refuse(result diameter.Result, format string, args ...any) *sh.Error {

@@ -3,6 +3,7 @@ package hss
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
@@ -19,8 +20,19 @@ func (s sender) Data(r storage.Reader, topic Topic) (shprofile.Data, error) {
 	if err != nil {
 		return shprofile.Data{}, err
 	}
-	it, err := h.item(r, topic.ServiceIndication)
-	return shprofile.Data{RepositoryData: []shprofile.Item{it.Item}}, err
+	if topic.Reference == shprofile.RepositoryData {
+		it, err := h.item(r, topic.ServiceIndication)
+		return shprofile.Data{RepositoryData: []shprofile.Item{it.Item}}, err
+	}
+	if h, err = h.settled(r); err != nil {
+		return shprofile.Data{}, err
+	}
+	// TS 29.328 annex C.1: an AS with several Identity-Sets must be able to tell them apart.
+	all, err := s.subscriptionsTo(r, topic.Identity)
+	namedSets := slices.ContainsFunc(all, func(other Subscription) bool {
+		return other.Host == topic.Host && other.Reference == topic.Reference && other.IdentitySet != topic.IdentitySet
+	})
+	return shprofile.Data{Values: h.valuesFor(topic, namedSets)}, err
 }
 
 // Reachable asks for permission again, since a subscription made under --lab may
@@ -34,11 +46,14 @@ func (s sender) Reachable(r storage.Reader, m storage.Mark) bool {
 }
 
 func (s sender) Send(ctx context.Context, to Subscription, data shprofile.Data) func() notify.Answer {
+	if to.ItemAlias != "" && len(data.RepositoryData) == 1 {
+		data.RepositoryData[0].ServiceIndication = to.ItemAlias
+	}
 	var wait func(context.Context) error
 	peer, err := s.nextHop(ctx, to)
 	if err == nil {
 		wait, err = s.links.Notify(ctx, peer, sh.Notification{
-			Host: to.Host, Realm: to.Realm, User: sh.User{Public: to.Identity, Name: to.UserName}, Data: data,
+			Host: to.Host, Realm: to.Realm, User: userOf(to), Data: data,
 		})
 	}
 	return func() notify.Answer {

@@ -2,10 +2,11 @@ package hss
 
 import (
 	"context"
+	"slices"
 
-	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -18,72 +19,77 @@ func (p procedures) Turn(origin sh.Origin, user sh.User) (done func()) {
 	if origin.Host != origin.Peer {
 		p.notifier.Heard(origin.Host)
 	}
-	return p.notifier.Turn(origin.Host, user.Public)
+	return p.notifier.Turn(origin.Host, identity.Public(keyOf(user)))
 }
 
 func shOrder(origin sh.Origin) Order {
 	return Order{Actor: Actor{Author: string(origin.Host), Door: storage.DoorSh}}
 }
 
-// identify is steps 2 to 3 of each procedure (TS 29.328 §6.1.1.1, §6.1.2.1, §6.1.3.1).
-func identify(r storage.Reader, user sh.User, references []shprofile.DataReference) (holder, error) {
-	key := user.Public.Key()
-	if user.MSISDN != "" {
-		key = user.MSISDN.URI().Key()
+// ask is a request of an AS, as far as the three procedures are alike.
+type ask struct {
+	sh.Origin
+	sh.Selection
+	operation shprofile.Operation
+
+	peer   Peer                          // set once the link may speak for Origin-Host
+	absent []shprofile.ServiceIndication // of the items asked for
+}
+
+// admit is steps 1 to 3 of each procedure (TS 29.328 §6.1.1.1, §6.1.2.1, §6.1.3.1).
+func (p procedures) admit(r storage.Reader, a *ask) (party, error) {
+	if err := p.authorize(r, a); err != nil {
+		return party{}, err
 	}
-	h, err := holder{}, storage.ErrNotFound
-	if user.MSISDN != "" || user.Public.Valid() {
-		h, err = locate(r, key)
+	return a.identify(r)
+}
+
+// query asks for the data other than repository data.
+func (a *ask) query(user party) shprofile.Query {
+	return shprofile.Query{
+		AliasSet: user.set, References: shprofile.ReferencesOf(a.References...), Keys: a.Keys,
+		Private: user.Device(a.User.Name), AdditionalMSISDN: a.Features&sh.AdditionalMSISDN != 0,
 	}
-	switch {
-	case absent(err):
-		return h, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`", string(key)+user.External)
-	case err != nil:
-		return h, err
-	case user.Name != "" && !h.HasUserName(user.Name):
-		return h, refuse(sh.IdentitiesDontMatch, "the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", user.Name, key)
-	}
-	for _, ref := range references {
-		if ref != shprofile.RepositoryData {
-			return h, refuse(diameter.UnableToComply, "this HSS serves Data-Reference %s, and not %s", shprofile.RepositoryData, ref)
-		}
-		if user.Public == "" {
-			return h, refuse(sh.OperationNotAllowed, "repository data cannot be reached by MSISDN; send Public-Identity %s", string(key))
-		}
-	}
-	return h, nil
 }
 
 // Pull is Sh-Pull (TS 29.328 §6.1.1.1).
 func (p procedures) Pull(ctx context.Context, origin sh.Origin, request sh.PullRequest) (shprofile.Data, error) {
-	return read(ctx, p.HSS, func(r storage.Reader) (shprofile.Data, error) {
-		if _, err := p.authorize(r, origin, shprofile.Pull, request.References); err != nil {
-			return shprofile.Data{}, err
-		}
-		h, err := identify(r, request.User, request.References)
+	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
+	data, err := read(ctx, p.HSS, func(r storage.Reader) (data shprofile.Data, _ error) {
+		user, err := p.admit(r, a)
 		if err != nil {
-			return shprofile.Data{}, err
+			return data, err
 		}
-		return h.data(r, request.ServiceIndications)
+		if data.RepositoryData, err = a.items(r, user); err != nil {
+			return data, err
+		}
+		present, absent := user.Read(a.query(user))
+		// Step 5: what is absent is shown only beside something that is not.
+		if present == nil && len(a.absent) == len(a.ServiceIndications) {
+			return shprofile.Data{}, nil
+		}
+		if data.Values = present; origin.Features&sh.NotifEff != 0 {
+			data.Values = slices.Concat(present, absent)
+		}
+		return data, nil
 	})
+	p.activity.note(a, data, err, p.config.Now())
+	return data, err
 }
 
-// data shows an absent item without ServiceData, unless all are absent (step 5).
-func (h holder) data(r storage.Reader, names []shprofile.ServiceIndication) (data shprofile.Data, _ error) {
-	var exists bool
-	for _, name := range names {
-		it, err := h.item(r, name)
+// items returns those asked for, under the AS's names for them. An absent one has no ServiceData.
+func (a *ask) items(r storage.Reader, user party) (all []shprofile.Item, _ error) {
+	a.absent = nil
+	for _, name := range a.ServiceIndications {
+		it, err := user.item(r, itemFor(a.peer, name))
 		if err != nil {
-			return shprofile.Data{}, err
+			return nil, err
 		}
-		if !it.Exists() {
-			it.SequenceNumber = 0
+		if it.ServiceIndication = name; !it.Exists() {
+			it.SequenceNumber, a.absent = 0, append(a.absent, name)
 		}
-		exists = exists || it.Exists()
-		data.RepositoryData = append(data.RepositoryData, it.Item)
+		all = append(all, it.Item)
 	}
-	if !exists {
-		return shprofile.Data{}, nil
-	}
-	return data, nil
+	return all, nil
 }
+

@@ -2,6 +2,8 @@ package hss
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile"
@@ -11,46 +13,133 @@ import (
 // Subscribe is Sh-Subs-Notif (TS 29.328 §6.1.3.1). Any expiry is granted as asked; one
 // that has passed therefore ends the subscription.
 func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
+	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Subscribe}
 	_, err := p.update(ctx, shOrder(origin), func(t *txn) error {
-		if _, err := p.authorize(t, origin, shprofile.Subscribe, request.References); err != nil {
-			return err
-		}
-		h, err := identify(t, request.User, request.References)
+		user, err := p.admit(t.Tx, a)
 		if err != nil {
 			return err
 		}
-		s := Subscription{
-			Topic: Topic{Identity: request.User.Public, Host: origin.Host},
-			Realm: origin.Realm, UserName: request.User.Name, Renewed: t.now, Expiry: request.Expiry,
+		data, err := a.subscribable(t.Tx, user)
+		if err != nil {
+			return err
 		}
-		if origin.Peer != origin.Host {
-			s.Via = origin.Peer
-		}
-		answer = sh.SubscribeAnswer{}
-		for _, s.ServiceIndication = range request.ServiceIndications {
-			it, err := h.item(t, s.ServiceIndication)
-			switch {
-			case err != nil:
-			case !it.Exists():
-				err = refuse(sh.SubsDataAbsent, "%s has no item %s; create it with a PUR before subscribing", s.Identity, s.ServiceIndication)
-			case request.Unsubscribe || s.Expired(t.now):
+		for _, s := range a.subscriptions(user) {
+			s.Renewed, s.Expiry, s.OneTime = t.now, request.Expiry, request.OneTime && (s.Reference == shprofile.UEReachabilityForIP || !a.wantsReachability())
+			if err := t.dropOtherMatches(s); err != nil {
+				return err
+			}
+			if request.Unsubscribe || s.Expired(t.now) {
 				err = t.unsubscribe(s.Topic)
-			default:
+			} else {
 				err = t.subscribe(s)
 			}
 			if err != nil {
 				return err
 			}
-			if request.SendData {
-				answer.Data.RepositoryData = append(answer.Data.RepositoryData, it.Item)
-			}
+		}
+		if answer = (sh.SubscribeAnswer{}); request.SendData {
+			answer.Data = data
 		}
 		if !request.Unsubscribe {
 			answer.Expiry = request.Expiry
 		}
 		return nil
 	})
+	if !request.Unsubscribe || err != nil {
+		p.activity.note(a, answer.Data, err, p.config.Now())
+	}
 	return answer, err
+}
+
+// wantsReachability tells whether One-Time-Notification is there because Data-Reference 25
+// demands it. It then says nothing of the other references.
+func (a *ask) wantsReachability() bool { return slices.Contains(a.References, shprofile.UEReachabilityForIP) }
+
+// subscribable is steps 3a and 5, and returns the data for step 10.
+func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, err error) {
+	q := a.query(user)
+	q.References &^= shprofile.ReferencesOf(shprofile.UEReachabilityForIP) // an event, with no data to send
+	present, absent := user.Read(q)
+	data.Values = append(present, absent...)
+	tags := map[string]bool{}
+	for _, dsai := range present.Of("DSAI") {
+		tags[dsai.Text("DSAI-Tag")] = true
+	}
+	for _, tag := range a.DSAITags {
+		if !tags[tag] {
+			return data, refuse(sh.DSAINotAvailable, "%v", shprofile.NoDSAI(tag))
+		}
+	}
+	if data.RepositoryData, err = a.items(r, user); err == nil && len(a.absent) > 0 {
+		err = refuse(sh.SubsDataAbsent, "%s has no item %s; create it with a PUR before subscribing", user.identity, a.absent[0])
+	}
+	return data, err
+}
+
+// subscriptions returns one for each reference and each value of its keys (steps 7 to 8a).
+func (a *ask) subscriptions(user party) (all []Subscription) {
+	for _, ref := range a.References {
+		s := Subscription{
+			Topic: Topic{Identity: user.identity, Host: a.Host, Reference: ref, Named: user.named},
+			Realm: a.Realm, IdentityType: user.aliasSet().Type, Features: uint32(a.Features),
+		}
+		if a.Peer != a.Host {
+			s.Via = a.Peer
+		}
+		keys := ref.AccessKeys()
+		if a.User.External == "" {
+			s.UserName = a.User.Name
+		}
+		if keys&shprofile.ByPrivateIdentity != 0 && len(user.PrivateIdentities) > 1 {
+			s.Private = user.Device(s.UserName)
+		}
+		if keys&shprofile.ByServerName != 0 {
+			s.ServerName = a.ServerName
+		}
+		switch {
+		case keys&shprofile.ByServiceIndication != 0:
+			for _, name := range a.ServiceIndications {
+				if s.ServiceIndication, s.ItemAlias = itemFor(a.peer, name), ""; s.ServiceIndication != name {
+					s.ItemAlias = name
+				}
+				all = append(all, s)
+			}
+		case keys&shprofile.ByIdentitySet != 0:
+			for _, s.IdentitySet = range a.IdentitySets {
+				all = append(all, s)
+			}
+		case keys&shprofile.ByDSAITag != 0:
+			for _, s.DSAITag = range a.DSAITags {
+				all = append(all, s)
+			}
+		default:
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+// dropOtherMatches makes a request for any PSI that matches a wildcard act as one for the
+// wildcard (TS 29.328 table 7.6.1, note 2): it takes the place of one made by another.
+func (t *txn) dropOtherMatches(s Subscription) error {
+	if s.IdentityType != shprofile.WildcardedPSI {
+		return nil
+	}
+	others, err := storage.Collect(t.Subscriptions(s.Identity), 0)
+	for _, other := range others {
+		same := other.Topic
+		if same.Named = s.Named; err != nil || same != s.Topic || other.Topic == s.Topic {
+			continue
+		}
+		m, missing := t.Mark(MarkKey{Topic: other.Topic})
+		if err = t.unsubscribe(other.Topic); err == nil && missing == nil { // what it was owed, it still is
+			m.Subscription = s
+			err = t.putMark(m)
+		} else if !absent(missing) {
+			err = errors.Join(err, missing)
+		}
+	}
+	return err
 }
 
 // subscribe adds or renews a subscription. What the AS is still owed takes the new route,

@@ -3,6 +3,7 @@ package hss
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
@@ -13,50 +14,53 @@ import (
 // Update is Sh-Update (TS 29.328 §6.1.2.1). Updates take turns in the store, so none is
 // refused for another that is under way (step 5).
 func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.UpdateRequest) error {
-	items, malformed := p.itemsOf(origin, request) // parsed here, so as not to hold up other writers
+	data, malformed := p.dataOf(origin, request) // parsed here, so as not to hold up other writers
+	a := &ask{Origin: origin, Selection: sh.Selection{User: request.User, References: request.References}, operation: shprofile.Update}
+	for _, it := range data.RepositoryData {
+		a.ServiceIndications = append(a.ServiceIndications, it.ServiceIndication)
+	}
 	digest := digestOf(origin, request)
 	var first bool
 	_, err := p.update(ctx, shOrder(origin), func(t *txn) error {
-		peer, err := p.authorize(t, origin, shprofile.Update, request.References)
-		if err != nil {
+		if err := p.authorize(t.Tx, a); err != nil {
 			return err
 		}
 		if answer, repeated := p.answers.find(digest); repeated {
 			return answer
 		}
 		first = true
-		h, err := identify(t, request.User, request.References)
+		user, err := a.identify(t.Tx)
 		if err != nil {
 			return err
 		}
 		if malformed != nil {
 			return malformed
 		}
-		e := t.edit(h, "pur")
-		e.writer = Topic{Host: origin.Host, Identity: request.User.Public}
-		return e.update(peer, items, digest)
+		e := t.edit(user.holder, "pur")
+		e.writer = Topic{Host: origin.Host, Identity: user.identity}
+		return e.update(a, data, digest)
 	})
+	now := p.config.Now()
 	if _, refused := errors.AsType[*sh.Error](err); first && (err == nil || refused) {
-		p.answers.remember(digest, err, p.config.Now())
+		p.answers.remember(digest, err, now)
 	}
+	p.activity.note(a, data, err, now)
 	return err
 }
 
-func (p procedures) itemsOf(origin sh.Origin, request sh.UpdateRequest) ([]shprofile.Item, error) {
+func (p procedures) dataOf(origin sh.Origin, request sh.UpdateRequest) (shprofile.Data, error) {
 	data, err := shprofile.ParseData(request.UserData, p.config.MaxXMLDepth)
-	items := data.RepositoryData
-	switch {
+	switch items := len(data.RepositoryData); {
 	case err != nil:
-		return nil, refuse(diameter.UnableToComply, "User-Data cannot be read: %v", err)
-	case len(items) == 0:
-		return nil, refuse(diameter.UnableToComply, "User-Data has no RepositoryData element, which Data-Reference 0 calls for")
-	case len(items) > 1 && origin.Features&sh.UpdateEff == 0:
-		return nil, refuse(diameter.UnableToComply, "several RepositoryData elements need %s in Supported-Features; list it, or send a PUR for each", sh.UpdateEff)
+		return data, refuse(diameter.UnableToComply, "User-Data cannot be read: %v", err)
+	case !slices.Contains(request.References, shprofile.RepositoryData):
+		data.RepositoryData = nil
+	case items == 0:
+		return data, refuse(diameter.UnableToComply, "User-Data has no RepositoryData element, which Data-Reference 0 calls for")
+	case items > 1 && origin.Features&sh.UpdateEff == 0:
+		return data, refuse(diameter.UnableToComply, "several RepositoryData elements need %s in Supported-Features; list it, or send a PUR for each", sh.UpdateEff)
 	}
-	if err := checkDistinct(items); err != nil {
-		return nil, refuse(diameter.UnableToComply, "%v", err)
-	}
-	return items, nil
+	return data, nil
 }
 
 func checkDistinct(items []shprofile.Item) error {
@@ -70,26 +74,74 @@ func checkDistinct(items []shprofile.Item) error {
 	return nil
 }
 
-// update applies all the items of a PUR, or none (step 4c).
-func (e *edit) update(peer Peer, items []shprofile.Item, digest uint64) error {
-	for _, it := range items {
-		old, err := e.committed(e.set, it.ServiceIndication)
-		if err != nil || old.Request == digest { // a retransmission, after a restart or by another server
+// errRepeated ends a PUR that has been applied before: a retransmission, after a restart
+// or by another server.
+var errRepeated = errors.New("repeated")
+
+// update applies all that a PUR holds, or none of it (step 4c).
+func (e *edit) update(a *ask, data shprofile.Data, digest uint64) error {
+	for _, ref := range a.References {
+		var err error
+		if ref == shprofile.RepositoryData {
+			err = e.updateItems(a.peer, data.RepositoryData, digest)
+		} else {
+			err = e.updateValues(a.User, ref, data.Values)
+		}
+		if refusal, ok := errors.AsType[*sh.Error](err); ok && len(a.References) > 1 {
+			refusal.FailedReference = &ref
+		}
+		if errors.Is(err, errRepeated) {
+			return nil
+		}
+		if err != nil {
 			return err
+		}
+	}
+	return e.commit()
+}
+
+// updateValues is steps 4 to 4d.
+func (e *edit) updateValues(user sh.User, ref shprofile.DataReference, values shprofile.Values) error {
+	switch err := e.Update(e.set, e.Device(user.Name), ref, values); {
+	case errors.Is(err, shprofile.ErrNotAllowed):
+		return refuse(sh.OperationNotAllowed, "%v", err)
+	case errors.Is(err, shprofile.ErrNoDSAI):
+		return refuse(sh.DSAINotAvailable, "%v", err)
+	case err != nil:
+		return refuse(diameter.UnableToComply, "%v", err)
+	}
+	return nil
+}
+
+func (e *edit) updateItems(peer Peer, sent []shprofile.Item, digest uint64) error {
+	items := slices.Clone(sent)
+	for i := range items {
+		items[i].ServiceIndication = itemFor(peer, items[i].ServiceIndication)
+	}
+	if err := checkDistinct(items); err != nil {
+		return refuse(diameter.UnableToComply, "%v", err)
+	}
+	for i, it := range items {
+		old, err := e.committed(e.set, it.ServiceIndication)
+		if err != nil {
+			return err
+		}
+		if old.Request == digest {
+			return errRepeated
 		}
 		err = e.checkUpdate(peer, old.Item, it)
 		if CauseOf(err) != 0 {
 			err = refuse(sh.UserDataCannotBeModified, "%v", err)
 		}
 		if refusal, ok := errors.AsType[*sh.Error](err); ok && len(items) > 1 {
-			refusal.Failed = &shprofile.Item{ServiceIndication: it.ServiceIndication, SequenceNumber: it.SequenceNumber}
+			refusal.Failed = &shprofile.Item{ServiceIndication: sent[i].ServiceIndication, SequenceNumber: it.SequenceNumber}
 		}
 		if err != nil {
 			return err
 		}
 		e.written = append(e.written, write{ItemChange: storage.ItemChange{AliasSet: e.set, Before: old.Item, After: it}, request: digest})
 	}
-	return e.commit()
+	return nil
 }
 
 // checkUpdate is step 6, after our own limits on who writes the standard items.

@@ -1,0 +1,116 @@
+package hss
+
+import (
+	"cmp"
+	"strings"
+
+	"example.com/shush/diameter/sh"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// party is the user that a request names.
+type party struct {
+	holder
+	identity identity.Public // as the subscriber has it, which for one of a range is the wildcard
+	named    string          // see Topic.Named
+	by       shprofile.AccessKey
+}
+
+const msisdnScheme, externalScheme = "msisdn:", "extid:"
+
+// identify is steps 2 to 3.
+func (a *ask) identify(r storage.Reader) (party, error) {
+	user, err := find(r, a.User)
+	switch {
+	case absent(err):
+		return user, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`", userText(a.User))
+	case err != nil:
+		return user, err
+	case a.User.Name != "" && a.User.External == "" && !user.HasUserName(a.User.Name):
+		return user, refuse(sh.IdentitiesDontMatch, "the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", a.User.Name, user.identity)
+	}
+	q := a.query(user)
+	if user.by == shprofile.ByMSISDN && q.References.Has(shprofile.RepositoryData) {
+		return user, refuse(sh.OperationNotAllowed, "repository data cannot be reached by MSISDN; send Public-Identity %s", user.identity)
+	}
+	if user.isNetwork() && q.References != shprofile.ReferencesOf(shprofile.RepositoryData) {
+		return user, refuse(sh.OperationNotAllowed, "%s has only repository data", user.identity)
+	}
+	if err := user.CheckKeys(q, user.by); err != nil {
+		return user, refuse(sh.OperationNotAllowed, "%v", err)
+	}
+	return user, nil
+}
+
+// find takes an identity that somebody has before a wildcard that it matches, unless the
+// request names the wildcard (TS 29.328 §6.1.1).
+func find(r storage.Reader, user sh.User) (p party, err error) {
+	key := keyOf(user)
+	p.holder, err = locate(r, key)
+	if absent(err) && key == user.Public.Key() {
+		var wildcard identity.Public
+		if wildcard, err = storage.Match(r, user.Public); err == nil {
+			key = wildcard.Key()
+			p.holder, err = locate(r, key)
+		}
+	}
+	if err != nil {
+		return p, err
+	}
+	p.identity, p.by = identity.Public(key), p.aliasSet().Type.AccessKey()
+	switch {
+	case user.MSISDN != "":
+		p.named, p.by = msisdnScheme+string(user.MSISDN), shprofile.ByMSISDN
+	case user.External != "":
+		p.identity, p.named, p.by = p.Number.URI(), string(key), shprofile.ByExternalIdentifier
+	case p.identity == user.Public:
+	case p.aliasSet().Type.IsWildcard() && user.Public.Valid() && p.identity.Matches(user.Public):
+		p.named = string(user.Public)
+	default:
+		return p, storage.ErrNotFound
+	}
+	return p, nil
+}
+
+// userOf is how a PNR names the user: as the SNR did, and with any wildcard (TS 29.328 table 6.1.4.1).
+func userOf(s Subscription) sh.User {
+	user := sh.User{Name: s.UserName}
+	if number, ok := strings.CutPrefix(s.Named, msisdnScheme); ok {
+		user.MSISDN = identity.Number(number)
+	} else if external, ok := strings.CutPrefix(s.Named, externalScheme); ok {
+		user.External = external
+	} else {
+		user.Public = cmp.Or(identity.Public(s.Named), s.Identity)
+	}
+	switch s.IdentityType {
+	case shprofile.WildcardedPSI:
+		user.WildcardedPSI = s.Identity
+	case shprofile.WildcardedIMPU:
+		user.WildcardedIMPU = s.Identity
+	}
+	return user
+}
+
+func userText(user sh.User) string {
+	return cmp.Or(string(user.Public), string(user.MSISDN), user.External)
+}
+
+// keyOf is what a user is looked up by. Text that is no identity gives a key that nobody has.
+func keyOf(user sh.User) identity.Key {
+	if user.MSISDN != "" {
+		return user.MSISDN.URI().Key()
+	}
+	if user.External != "" {
+		external, _ := identity.ParseExternal(user.External)
+		return external.Key()
+	}
+	id := cmp.Or(user.WildcardedPSI, user.WildcardedIMPU, user.Public)
+	if canonical, err := identity.ParsePublicOrWildcard(string(id)); err != nil || canonical != id {
+		return noKey
+	}
+	return id.Key()
+}
+
+const noKey identity.Key = "none:"
