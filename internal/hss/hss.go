@@ -71,6 +71,7 @@ type HSS struct {
 	links    Links
 	notifier *notify.Notifier
 	answers  firstAnswers
+	activity activity
 	bearers  bearers
 	setbacks setbacks
 	changed  broadcast     // after each commit that adds to the history
