@@ -129,6 +129,11 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 			ended, err = unsubscribe(tx, p)
 			return err
 		}
+		if p.mark.Kind == storage.ItemChanged && p.mark.OneTime { // TS 29.328 §6.1.4.1
+			if ended, err = unsubscribe(tx, p); err != nil || len(ended) > 0 {
+				return err
+			}
+		}
 		m, err := tx.Mark(p.mark.Key())
 		switch {
 		case errors.Is(err, storage.ErrNotFound):

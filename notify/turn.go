@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"errors"
 	"sync"
 
 	"example.com/shush/shprofile"
@@ -14,7 +15,12 @@ import (
 func (n *Notifier) Turn(host identity.Host, id identity.Public) (done func()) {
 	key := turnKey{host: host}
 	err := n.config.Store.View(storage.WithHint(n.ctx, storage.Hint{Identity: id.Key()}), func(r storage.Reader) (err error) {
-		key.set, err = r.Locate(id.Key())
+		if key.set, err = r.Locate(id.Key()); errors.Is(err, storage.ErrNotFound) {
+			var wildcard identity.Public
+			if wildcard, err = storage.Match(r, id); err == nil {
+				key.set, err = r.Locate(wildcard.Key())
+			}
+		}
 		return err
 	})
 	if err != nil {

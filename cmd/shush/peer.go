@@ -23,6 +23,7 @@ func peerCommand() command {
 			"shush peer allow as.ims.example",
 			"shush peer allow reader.ims.example --from 192.0.2.0/24 --pull 0,17 --update none",
 			"shush peer allow dra.ims.example --relay",
+			"shush peer allow tas.ims.example --alias VendorMMTel=MMTEL-Services --update-item MMTEL-Services",
 		},
 		flags: []cli.Flag{
 			texts("from", "admit it only from this `CIDR` or address"),
@@ -31,6 +32,10 @@ func peerCommand() command {
 			text("pull", "the `REFS` that it may read by UDR"),
 			text("update", "the `REFS` that it may write by PUR"),
 			text("subscribe", "the `REFS` that it may subscribe to by SNR"),
+			texts("pull-item", "of repository data, it may read only this `ITEM`"),
+			texts("update-item", "of repository data, it may write only this `ITEM`"),
+			texts("subscribe-item", "of repository data, it may subscribe only to this `ITEM`"),
+			texts("alias", "`NAME=ITEM`: it calls the item by a Service-Indication of its own"),
 		},
 		fallback: node.CreateStore, run: allowPeer,
 	}, {
@@ -43,7 +48,7 @@ func peerCommand() command {
 			})
 		},
 	}, {
-		name: "show", args: "HOST", summary: "show a peer's permissions, links and backlog",
+		name: "show", args: "HOST", summary: "show a peer's permissions and links, and what it has read, subscribed to and been refused",
 		examples: []string{"shush peer show as.ims.example"},
 		run:      showPeer,
 	}, {
@@ -57,6 +62,7 @@ func allowPeer(r *run) error {
 	in := api.AllowRequest{
 		PeerName: api.PeerName{Host: r.arg(0)}, From: words(r.StringSlice("from")...), Relay: r.Bool("relay"), WriteODB: r.Bool("write-odb"),
 		Pull: parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences), Subscribe: parsed(r, "subscribe", parseReferences),
+		ItemGrants: r.itemGrants(),
 	}
 	if r.IsSet("from") && len(in.From) == 0 {
 		r.misused("--from is empty; name a network, or leave the flag out to admit any address")
@@ -83,12 +89,15 @@ func showPeer(r *run) error {
 		t := r.table("")
 		t.field("Host", string(p.Host))
 		t.field("Admitted", admission(p))
-		t.field("Pull", referenceList(p.Pull))
-		t.field("Update", referenceList(p.Update))
-		t.field("Subscribe", referenceList(p.Subscribe))
+		t.field("Pull", referenceList(p.Pull)+onlyItems(p.PullItems))
+		t.field("Update", referenceList(p.Update)+onlyItems(p.UpdateItems))
+		t.field("Subscribe", referenceList(p.Subscribe)+onlyItems(p.SubscribeItems))
+		t.fields("Aliases", aliasLines(p))
 		t.fields("Links", orNone(each(p.Links, linkInFull)))
 		t.field("Outbox", strconv.Itoa(p.Outbox))
+		t.fields("Subscribed", subscribedLines(p))
 		t.flush()
+		r.sayRequests(p)
 	})
 }
 

@@ -24,6 +24,11 @@ type Peer struct {
 	Subscribe []shprofile.DataReference `json:"subscribe"`
 	Links     []Link                    `json:"links"`
 	Outbox    int                       `json:"outbox"`
+	ItemGrants
+
+	// Only the answer about one peer has these.
+	Subscribed []Subscribed `json:"subscribed,omitempty"`
+	Requests   []Requests   `json:"requests,omitempty"` // since the server started
 }
 
 // Link is one connection.
@@ -47,6 +52,7 @@ func peerOf(p hss.PeerStatus) Peer {
 		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, WriteODB: p.WriteODB,
 		Pull: list(p.Pull), Update: list(p.Update), Subscribe: list(p.Subscribe),
 		Links: viewsOf(p.Links, linkOf), Outbox: p.Owed,
+		ItemGrants: itemGrantsOf(p.Peer), Subscribed: viewsOf(p.Subscribed, subscribedOf), Requests: viewsOf(p.Activity, requestsOf),
 	}
 }
 
@@ -70,6 +76,7 @@ type AllowRequest struct {
 	Pull      []shprofile.DataReference `json:"pull,omitzero"`
 	Update    []shprofile.DataReference `json:"update,omitzero"`
 	Subscribe []shprofile.DataReference `json:"subscribe,omitzero"`
+	ItemGrants
 }
 
 func (in AllowRequest) entry() (hss.Peer, error) {
@@ -84,6 +91,7 @@ func (in AllowRequest) entry() (hss.Peer, error) {
 			*granted = shprofile.ReferencesOf(asked...)
 		}
 	}
+	in.ItemGrants.apply(&p, &peer)
 	return peer, p.err
 }
 

@@ -112,9 +112,9 @@ func (p Public) Valid() bool {
 	return err == nil && canonical == p
 }
 
-// Number returns the number of a tel URI.
+// Number returns the number of a tel URI that is no wildcard.
 func (p Public) Number() (Number, bool) {
-	if n, ok := strings.CutPrefix(string(p), "tel:"); ok {
+	if n, ok := strings.CutPrefix(string(p), "tel:"); ok && !strings.Contains(n, "!") {
 		return Number(n), true
 	}
 	return "", false
