@@ -40,8 +40,11 @@ type ClientConfig struct {
 	OnNotify func(Notification) error
 	// Credentials are needed for an address with tls://.
 	Credentials diameter.Credentials
-	Watchdog    time.Duration // by default diameter.DefaultWatchdog
-	Log         zerolog.Logger
+	// Unparsed leaves Data empty in answers and notifications, for a caller that needs only
+	// UserData and would otherwise spend most of its time on XML.
+	Unparsed bool
+	Watchdog time.Duration // by default diameter.DefaultWatchdog
+	Log      zerolog.Logger
 }
 
 // Client is one link from an AS to an HSS or to a relay. Its methods may be called
@@ -105,15 +108,17 @@ func (c *Client) Pull(ctx context.Context, request PullRequest) (PullAnswer, err
 		return PullAnswer{}, err
 	}
 	answer := PullAnswer{UserData: bytesOf(avps)}
-	answer.Data, err = parseData(answer.UserData)
+	answer.Data, err = c.parseData(answer.UserData)
 	return answer, err
 }
 
 // Update sends a PUR, with UserData exactly as given.
 func (c *Client) Update(ctx context.Context, request UpdateRequest) error {
 	var used Features
-	if data, err := parseData(request.UserData); err == nil && len(data.RepositoryData) > 1 {
-		used = UpdateEff
+	if bytes.Count(request.UserData, []byte("<RepositoryData")) > 1 { // a payload may have such elements too
+		if data, err := shprofile.ParseData(request.UserData, 0); err == nil && len(data.RepositoryData) > 1 {
+			used = UpdateEff
+		}
 	}
 	if len(request.References) > 1 {
 		used = UpdateEff | UpdateEffEnhance
@@ -140,7 +145,7 @@ func (c *Client) Subscribe(ctx context.Context, request SubscribeRequest) (Subsc
 		return SubscribeAnswer{}, err
 	}
 	answer := SubscribeAnswer{Expiry: expiryOf(avps), UserData: bytesOf(avps)}
-	answer.Data, err = parseData(answer.UserData)
+	answer.Data, err = c.parseData(answer.UserData)
 	return answer, err
 }
 
@@ -162,8 +167,8 @@ func (c *Client) exchange(ctx context.Context, command uint32, used Features, av
 }
 
 // parseData takes empty User-Data as absent, as some HSSs mean it.
-func parseData(document []byte) (shprofile.Data, error) {
-	if len(bytes.TrimSpace(document)) == 0 {
+func (c *Client) parseData(document []byte) (shprofile.Data, error) {
+	if c.config.Unparsed || len(bytes.TrimSpace(document)) == 0 {
 		return shprofile.Data{}, nil
 	}
 	data, err := shprofile.ParseData(document, 0)
@@ -183,7 +188,7 @@ func (c *Client) notified(_ context.Context, r *diameter.Request) {
 }
 
 func (c *Client) notify(user User, document []byte) error {
-	data, err := parseData(document)
+	data, err := c.parseData(document)
 	switch {
 	case c.closing.Load():
 		return &Error{Result: diameter.TooBusy, Message: "this AS is closing the link"}

@@ -60,7 +60,7 @@ func subscriberSettings(s *shprofile.Subscriber) (all settings) {
 	all.add("home country", string(s.Context.HomeCountry))
 	all.add("roaming in", string(s.Context.RoamingIn))
 	all.add("ut login", s.Ut.String())
-	return all
+	return append(all, profileSettings(s)...)
 }
 
 func barSetting(b odb.Bar) string {

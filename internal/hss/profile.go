@@ -14,8 +14,8 @@ type ProfileSettings struct {
 	AddExternal, RemoveExternal    []identity.External
 	AdditionalNumber               *string // as people type it
 	BarIdentities, UnbarIdentities []identity.Public
-	Implicit                       *uint16  // the implicit registration set of the alias set that was named
-	Values                         []string // see shprofile.Values.Assigned
+	Implicit                       *uint16          // the implicit registration set of the alias set that was named
+	Values                         []string         // see shprofile.Values.Assigned
 	Device                         identity.Private // if Values hold for that private identity alone
 }
 

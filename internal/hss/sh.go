@@ -92,4 +92,3 @@ func (a *ask) items(r storage.Reader, user party) (all []shprofile.Item, _ error
 	}
 	return all, nil
 }
-

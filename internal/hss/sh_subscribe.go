@@ -53,7 +53,9 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 
 // wantsReachability tells whether One-Time-Notification is there because Data-Reference 25
 // demands it. It then says nothing of the other references.
-func (a *ask) wantsReachability() bool { return slices.Contains(a.References, shprofile.UEReachabilityForIP) }
+func (a *ask) wantsReachability() bool {
+	return slices.Contains(a.References, shprofile.UEReachabilityForIP)
+}
 
 // subscribable is steps 3a and 5, and returns the data for step 10.
 func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, err error) {
