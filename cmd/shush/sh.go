@@ -22,7 +22,7 @@ import (
 
 func shCommand() command {
 	return command{name: "sh", summary: "speak Sh to any HSS, as an AS would", subcommands: []command{
-		shPullCommand(), shUpdateCommand(), shSubscribeCommand(), shReferencesCommand(),
+		shPullCommand(), shUpdateCommand(), shSubscribeCommand(), shLoadCommand(), shReferencesCommand(),
 	}}
 }
 
@@ -77,11 +77,7 @@ func (r *run) dial(l shLink) (*sh.Client, error) {
 	if r.flagErr != nil {
 		return nil, r.flagErr
 	}
-	client, err := within(r, l, func(ctx context.Context) (*sh.Client, error) { return sh.Dial(ctx, l.address, l.ClientConfig) })
-	if errors.Is(err, syscall.ECONNREFUSED) {
-		return nil, fmt.Errorf("nothing listens at %s; start an HSS with `shush serve --lab`, or name one with --hss", l.address)
-	}
-	return client, err
+	return within(r, l, func(ctx context.Context) (*sh.Client, error) { return sh.Dial(ctx, l.address, l.ClientConfig) })
 }
 
 // within gives one exchange its time.
@@ -89,10 +85,18 @@ func within[T any](r *run, l shLink, exchange func(context.Context) (T, error)) 
 	ctx, cancel := context.WithTimeout(r.ctx(), l.timeout)
 	defer cancel()
 	answer, err := exchange(ctx)
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("%s did not answer within %v; --timeout allows it longer", l.address, l.timeout)
+	return answer, l.explain(err)
+}
+
+// explain words the two common ways of not reaching an HSS.
+func (l shLink) explain(err error) error {
+	switch {
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return fmt.Errorf("nothing listens at %s; start an HSS with `shush serve --lab`, or name one with --hss", l.address)
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("%s did not answer within %v; --timeout allows it longer", l.address, l.timeout)
 	}
-	return answer, err
+	return err
 }
 
 func parseFeatures(s string) (features sh.Features, _ error) {
