@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -24,6 +25,9 @@ type edit struct {
 	// new to push; "" means every item.
 	concerns shprofile.ServiceIndication
 	writer   Topic // of a PUR: the AS and the identity that it named
+	// reached says that the UE is reported reachable: one device, or with none all.
+	reached bool
+	device  identity.Private
 }
 
 // write is a new version of an item.
@@ -37,6 +41,7 @@ type write struct {
 type Edited struct {
 	Outcome
 	Subscriber shprofile.Subscriber // as it is now, or was when it was deleted
+	PassedOver []string             // the elements of a document that could not be stored
 }
 
 // edit changes one subscriber in a transaction of its own.
@@ -63,7 +68,7 @@ func (t *txn) edit(h holder, action storage.Action) *edit {
 }
 
 func (e *edit) commit() error {
-	altered := e.before == nil || e.gone || !same(e.before, e.Subscriber)
+	altered := e.before == nil || e.gone || e.reached || !same(e.before, e.Subscriber)
 	if altered {
 		if err := e.checkReason(); err != nil {
 			return err
@@ -127,6 +132,9 @@ func (e *edit) publish() error {
 		return err
 	}
 	if err := e.markDeletedIdentities(revision); err != nil {
+		return err
+	}
+	if err := e.markValues(revision); err != nil {
 		return err
 	}
 	for _, w := range e.written {
