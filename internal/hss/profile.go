@@ -20,11 +20,11 @@ type ProfileSettings struct {
 }
 
 // applyProfile follows the changes to identities, which may have removed the named alias set.
-func (e *edit) applyProfile(s Settings) error {
-	if err := e.applyFurtherIdentities(s.ProfileSettings); err != nil {
+func (e *edit) applyProfile(s ProfileSettings, state *shprofile.IMSUserState, scscf *identity.Public) error {
+	if err := e.applyFurtherIdentities(s); err != nil {
 		return err
 	}
-	if s.Implicit == nil && s.State == nil && s.SCSCFName == nil && s.Values == nil {
+	if s.Implicit == nil && state == nil && scscf == nil && s.Values == nil {
 		return nil
 	}
 	if e.aliasSet() == nil {
@@ -36,11 +36,11 @@ func (e *edit) applyProfile(s Settings) error {
 		}
 	}
 	var general []string
-	if s.State != nil {
-		general = append(general, "IMSUserState="+s.State.String())
+	if state != nil {
+		general = append(general, "IMSUserState="+state.String())
 	}
-	if s.SCSCFName != nil {
-		general = append(general, "SCSCFName="+string(*s.SCSCFName))
+	if scscf != nil {
+		general = append(general, "SCSCFName="+string(*scscf))
 	}
 	if err := e.assignValues("", general); err != nil {
 		return err
