@@ -36,6 +36,11 @@ func commands() command {
 			subscriberCommand(),
 			barCommand(),
 			unbarCommand(),
+			barringCommand(),
+			dialCommand(),
+			cugCommand(),
+			checkCommand(),
+			networkCommand(),
 
 			utCommand(),
 			peerCommand(),

@@ -25,9 +25,21 @@ func showSubscriber(r *run) error {
 		t.field("Ut username", p.UtUsername)
 		t.fields("Bars", orNone(each(p.Bars, barInFull)))
 		t.field("In force", joined(p.InForce))
+		t.barringInBrief(p.Barring)
+		if len(p.CUG) == 0 {
+			t.row("Groups", "none")
+		}
+		for _, m := range p.CUG {
+			name := "Groups"
+			if p.AliasSets != nil {
+				name += " of " + string(m.Who)
+			}
+			t.fields(name, memberLines(m))
+		}
 		t.field("Items", joined(each(p.Items, func(it api.ItemSummary) string { return fmt.Sprintf("%s #%d", it.Name, it.SequenceNumber) })))
 		t.fields("Subscribed", orNone(each(p.Subscriptions, func(s api.Subscription) string { return subscriptionState(s, p.Outstanding) })))
 		t.flush()
+		r.sayBarringWarnings(p.Barring)
 	})
 }
 
