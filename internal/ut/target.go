@@ -68,7 +68,7 @@ func nodeSelector(segments []string) string {
 	return strings.Join(segments, "/")
 }
 
-// parseXUI takes the barring password out of sip:user:password@domain (TS 24.623 §5.3.1.2).
+// parseXUI takes the barring password out of sip:user:password@domain (TS 24.623 §5.3.1).
 func parseXUI(text string) (xui identity.Public, password string, _ error) {
 	xui, err := identity.ParsePublic(text)
 	if err != nil {
