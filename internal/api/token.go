@@ -1,6 +1,7 @@
 package api
 
 import (
+	"strings"
 	"time"
 
 	"example.com/shush/internal/hss"
@@ -39,7 +40,7 @@ var CreateToken = endpoint(spec{pattern: "POST /v1/tokens", role: admin, summary
 			reason odb.Reason
 		)
 		if in.Reason != nil {
-			if reason = parseOne(&p, *in.Reason, odb.ParseReason); *in.Reason == "" {
+			if reason = parseOne(&p, *in.Reason, odb.ParseReason); strings.TrimSpace(*in.Reason) == "" {
 				p.err = hss.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
 			}
 		}

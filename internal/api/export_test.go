@@ -1,0 +1,7 @@
+package api
+
+// Patterns lists what the router serves.
+func Patterns() []string { return viewsOf(routes, func(rt route) string { return rt.pattern }) }
+
+// ParseIfMatch is for its fuzz target.
+var ParseIfMatch = parseIfMatch

@@ -1,0 +1,158 @@
+package api
+
+import (
+	"encoding"
+	"encoding/json"
+	"path"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+)
+
+// schema is a Schema Object of OpenAPI 3.0. The zero value admits anything but null.
+type schema struct {
+	Ref        string             `json:"$ref,omitempty"`
+	AllOf      []*schema          `json:"allOf,omitempty"`
+	Type       string             `json:"type,omitempty"`
+	Format     string             `json:"format,omitempty"`
+	Nullable   bool               `json:"nullable,omitempty"`
+	Enum       []string           `json:"enum,omitempty"`
+	Items      *schema            `json:"items,omitempty"`
+	Properties map[string]*schema `json:"properties,omitempty"`
+	Required   []string           `json:"required,omitempty"`
+	Values     *schema            `json:"additionalProperties,omitempty"`
+}
+
+var rawSchema = &schema{Type: "string", Format: "binary"}
+
+// schemas says what encoding/json makes of Go's types, and names those that are structs.
+type schemas struct {
+	byName map[string]*schema
+	names  map[reflect.Type]string
+}
+
+func (all *schemas) of(t reflect.Type) *schema {
+	switch t {
+	case reflect.TypeFor[time.Time]():
+		return &schema{Type: "string", Format: "date-time"}
+	case reflect.TypeFor[odb.Category]():
+		return &schema{Type: "string", Enum: viewsOf(Categories(), func(c Category) string { return c.Name.String() })}
+	case reflect.TypeFor[hss.Role]():
+		return &schema{Type: "string", Enum: viewsOf(hss.Roles(), func(r hss.Role) string { return string(r) })}
+	}
+	switch value, kind := reflect.Zero(t), t.Kind(); {
+	case kind == reflect.Pointer:
+		return all.of(t.Elem())
+	case implements[json.Marshaler](t), kind == reflect.Interface:
+		return &schema{Nullable: true}
+	case implements[encoding.TextMarshaler](t), kind == reflect.String:
+		return &schema{Type: "string"}
+	case kind == reflect.Bool:
+		return &schema{Type: "boolean"}
+	case value.CanInt(), value.CanUint():
+		return &schema{Type: "integer", Format: "int64"}
+	case value.CanFloat():
+		return &schema{Type: "number", Format: "double"}
+	case kind == reflect.Map:
+		return &schema{Type: "object", Values: all.ofMember(t.Elem())}
+	case kind == reflect.Struct:
+		return all.ofStruct(t)
+	case kind == reflect.Slice && t.Elem().Kind() == reflect.Uint8 && !implements[encoding.TextMarshaler](t.Elem()):
+		return &schema{Type: "string", Format: "byte"}
+	default:
+		return &schema{Type: "array", Items: all.of(t.Elem())}
+	}
+}
+
+func implements[I any](t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
+}
+
+// ofMember is of, with null for a type that can be nil.
+func (all *schemas) ofMember(t reflect.Type) *schema {
+	s := all.of(t)
+	if kind := t.Kind(); kind != reflect.Pointer && kind != reflect.Map && kind != reflect.Slice {
+		return s
+	}
+	if s.Ref != "" { // nothing may stand beside a $ref
+		s = &schema{Type: "object", AllOf: []*schema{s}}
+	}
+	s.Nullable = true
+	return s
+}
+
+// ofParameter differs from of for a list of small numbers, which is no base64 in a query.
+func (all *schemas) ofParameter(t reflect.Type) *schema {
+	if t.Kind() == reflect.Slice {
+		return &schema{Type: "array", Items: all.of(t.Elem())}
+	}
+	return all.of(t)
+}
+
+func (all *schemas) ofStruct(t reflect.Type) *schema {
+	s := &schema{Type: "object", Properties: map[string]*schema{}}
+	if t.Name() == "" {
+		all.addMembers(s, t, true)
+		return s
+	}
+	name, known := all.names[t]
+	if !known {
+		if name = schemaName(t); all.byName[name] != nil {
+			name = capitalized(path.Base(t.PkgPath())) + name
+		}
+		all.names[t], all.byName[name] = name, s
+		all.addMembers(s, t, true)
+	}
+	return &schema{Ref: "#/components/schemas/" + name}
+}
+
+// addMembers takes a struct's own fields before those that it embeds, which they hide.
+func (all *schemas) addMembers(s *schema, t reflect.Type, present bool) {
+	var embedded []reflect.Type
+	for f := range t.Fields() {
+		tag, tagged := f.Tag.Lookup("json")
+		options := strings.Split(tag, ",")
+		name := options[0]
+		if name == "" {
+			name = f.Name
+		}
+		switch {
+		case f.Anonymous && tag == "" && (f.Type.Kind() == reflect.Struct || f.Type.Kind() == reflect.Pointer):
+			embedded = append(embedded, f.Type)
+		case !f.IsExported() || tag == "-" || !tagged && f.Tag != "" || s.Properties[name] != nil: // the third travels elsewhere
+		case slices.Contains(options, "omitempty") || slices.Contains(options, "omitzero"):
+			s.Properties[name] = all.of(f.Type)
+		default:
+			if s.Properties[name] = all.ofMember(f.Type); present {
+				s.Required = append(s.Required, name)
+			}
+		}
+	}
+	for _, e := range embedded {
+		if e.Kind() == reflect.Pointer {
+			all.addMembers(s, e.Elem(), false)
+		} else {
+			all.addMembers(s, e, present)
+		}
+	}
+}
+
+var (
+	qualifier = regexp.MustCompile(`[\w./-]*\.`)
+	typeWord  = regexp.MustCompile(`\w+`)
+)
+
+// schemaName calls a Page[api.Peer] a PeerPage.
+func schemaName(t reflect.Type) (name string) {
+	for _, word := range typeWord.FindAllString(qualifier.ReplaceAllString(t.Name(), ""), -1) {
+		name = capitalized(word) + name
+	}
+	return name
+}
+
+func capitalized(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
