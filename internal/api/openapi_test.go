@@ -41,8 +41,9 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	populated := func() *site {
 		s := newSite(t, node.Config{})
 		s.do(s.admin, "PUT /v1/peers/as.ims.example", `{"from":["127.0.0.0/8"]}`).want(200)
-		s.AS("as.ims.example").Watch(user, shprofile.ODBInformation)
+		s.AS("as.ims.example").Watch(user, shprofile.ODBInformation).Leave()
 		s.bar(s.admin, "outgoing", "debt").want(200)
+		s.AS("other.ims.example")
 		return s
 	}
 	s := populated()
