@@ -23,7 +23,7 @@ func (c *call) conditional(s spec, w http.ResponseWriter, r *http.Request) (http
 		return w, nil
 	}
 	condition := &hss.Condition{Who: hss.Who(r.PathValue("who")), AnyOf: versions}
-	if s.method() == http.MethodGet {
+	if s.method() == http.MethodGet || s.role == reader {
 		err = c.HSS.CheckCondition(c, condition)
 	} else {
 		c.Context = hss.WithCondition(c.Context, condition)

@@ -6,5 +6,8 @@
 //
 // A field of a request is tagged with where it travels: `path:"name"`, `query:"name"`,
 // `json:"name"` for a member of the JSON body, or `body:"media/type"` on an io.Reader that
-// is the whole body.
+// is the whole body. `header:"Name"` is for an endpoint that our client does not call.
+//
+// The declaration also gives an endpoint its check of the caller's role, its place in the
+// OpenAPI document and, if its path has {who}, ETag and If-Match.
 package api

@@ -1,6 +1,8 @@
 package api
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -37,6 +39,9 @@ var statusOf = map[hss.Cause]int{
 
 // problem is the one place where an error becomes an answer.
 func (c *call) problem(err error) *Problem {
+	if errors.Is(err, context.Canceled) {
+		err = cmp.Or(c.revoked(), err)
+	}
 	if p, ok := errors.AsType[*Problem](err); ok {
 		return p
 	}
@@ -48,6 +53,9 @@ func (c *call) problem(err error) *Problem {
 	}
 	if c.Err() == nil {
 		c.Log.Error().Err(err).Msg("request failed")
+	}
+	if errors.Is(err, hss.ErrUnavailable) {
+		return newProblem(http.StatusServiceUnavailable, err.Error())
 	}
 	return newProblem(http.StatusInternalServerError, err.Error())
 }

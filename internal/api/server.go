@@ -77,13 +77,10 @@ func (c *call) handle(rt route, admit admission, w http.ResponseWriter, r *http.
 		r.Body = http.MaxBytesReader(w, r.Body, int64(c.MaxBody))
 	}
 	w, err := c.conditional(rt.spec, w, r)
-	if err == nil {
-		err = rt.serve(c, w, r)
-	}
 	if err != nil {
-		return cmp.Or(c.revoked(), err)
+		return err
 	}
-	return nil
+	return rt.serve(c, w, r)
 }
 
 // revoked returns the refusal that ended the call's context, if one did.

@@ -22,6 +22,9 @@ const (
 	Gone                             // the history no longer holds it
 )
 
+// ErrUnavailable is no refusal: the store is out of reach, and nothing was changed.
+var ErrUnavailable = storage.ErrUnavailable
+
 // Error is a refusal, whose text names the value and the next step. Nothing was changed.
 type Error struct {
 	Cause Cause

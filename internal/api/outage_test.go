@@ -1,0 +1,85 @@
+package api_test
+
+import (
+	"context"
+	"net/http/httptest"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/metrics"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
+)
+
+func openStore(t *testing.T) storage.Store {
+	store, err := bolt.Open(filepath.Join(t.TempDir(), "shush.db"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { store.Close() })
+	return store
+}
+
+func startOn(t *testing.T, store storage.Store) *hss.HSS {
+	h := hss.New(hss.Config{Store: store})
+	h.Start(sh.NewServer(diameter.Config{Host: "hss.ims.example", Realm: "ims.example"}, h.Sh()))
+	t.Cleanup(h.Close)
+	return h
+}
+
+func TestRevokingReachesAnotherServerOfTheStore(t *testing.T) {
+	t.Parallel()
+	store := openStore(t)
+	here, there := startOn(t, store), startOn(t, store)
+	_, secret, err := here.CreateToken(t.Context(), nodetest.Now.Actor, "desk", hss.RoleRead, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	bearer, err := there.Authenticate(t.Context(), secret)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, done := there.WhileValid(t.Context(), bearer)
+	defer done()
+	if _, err := here.RevokeToken(t.Context(), nodetest.Now.Actor, "desk"); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := there.Authenticate(t.Context(), secret); hss.CauseOf(err) != hss.Unauthenticated {
+		t.Errorf("the next request: %v", err)
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(nodetest.Patience):
+	}
+	if hss.CauseOf(context.Cause(ctx)) != hss.Unauthenticated {
+		t.Errorf("what was under way: %v", context.Cause(ctx))
+	}
+}
+
+func TestAStoreThatCannotBeRead(t *testing.T) {
+	t.Parallel()
+	store := openStore(t)
+	config := api.Config{HSS: startOn(t, store)}
+	config.Metrics = metrics.New().Handler(config.HSS, zerolog.Nop())
+	store.Close()
+	for path, want := range map[string]int{"/healthz": 200, "/readyz": 503, "/v1/status": 503} {
+		w, r := httptest.NewRecorder(), httptest.NewRequest("GET", path, nil)
+		r.Header.Set("Authorization", "Bearer any")
+		if api.Remote(config).ServeHTTP(w, r); w.Code != want || strings.Contains(w.Body.String(), "database") {
+			t.Errorf("%s: %d %s", path, w.Code, w.Body)
+		}
+	}
+	w := httptest.NewRecorder()
+	if api.Local(config).ServeHTTP(w, httptest.NewRequest("GET", "/metrics", nil)); !strings.Contains(w.Body.String(), "\nshush_store_up 0\n") {
+		t.Errorf("/metrics: %d %s", w.Code, w.Body)
+	}
+}
