@@ -70,13 +70,15 @@ func (r *run) client() (*api.Client, error) {
 		}
 		if r.offline() {
 			r.notef("no server is running, so this opens the store %s itself", r.session.Store)
+		} else if r.session.Store != "" {
+			r.notef("no server is running on this data folder, so this opens the store %s itself", r.session.Store)
 		}
 	}
 	return r.session.Client, nil
 }
 
-// offline reports whether the command has opened the store for want of a server.
-func (r *run) offline() bool { return r.session != nil && r.session.Store != "" }
+// offline reports whether the command has opened a store that no server is running on.
+func (r *run) offline() bool { return r.session != nil && r.session.Unserved }
 
 // open opens the file that an argument names, or standard input for "-", until the run ends.
 func (r *run) open(name string) (io.Reader, error) {

@@ -32,8 +32,10 @@ func serveCommand() command {
 			"shush serve --lab",
 			"shush serve --lab --ephemeral --load fixture.csv --listen 127.0.0.1:0 --ready-file ready.json",
 			"shush serve --listen 0.0.0.0:3868 --origin-host hss1.ims.example --origin-realm ims.example",
+			"shush serve --store postgres://shush@db1.example,db2.example/shush --origin-host hss2.ims.example",
 		},
 		flags: slices.Concat(networkFlags(), []cli.Flag{
+			text("store", "keep the store in the PostgreSQL database of this `URL`, which the data folder then remembers"),
 			textOr("origin-host", string(node.DefaultHost), "this server's Diameter identity: a domain `NAME`"),
 			textOr("origin-realm", string(node.DefaultRealm), "this server's `REALM`"),
 			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
@@ -72,7 +74,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 		return node.Config{}, err
 	}
 	config := node.Config{
-		Data: folder, Log: r.logger(),
+		Data: folder, Store: r.String("store"), Log: r.logger(),
 		HTTP: r.httpConfig(),
 		Diameter: diameter.Config{
 			Host:       parsed(r, "origin-host", identity.ParseHost),
@@ -91,6 +93,9 @@ func (r *run) nodeConfig() (node.Config, error) {
 		},
 		Ut:  r.utSettings(),
 		API: api.Config{MaxBody: parsed(r, "max-body", parseSize)},
+	}
+	if r.exclusive("store", "ephemeral"); r.IsSet("store") && config.Store == "" { // most likely a script's variable that is not set
+		r.misused("--store is empty; give a postgres:// URL, or leave the flag out")
 	}
 	r.readNetwork(&config)
 	err = r.readLab(&config)

@@ -43,7 +43,7 @@ func (c Config) openStore(ctx context.Context, create bool) (storage.Store, erro
 	if c.Ephemeral {
 		return c.Data.openEphemeral(ctx)
 	}
-	return c.Data.openStore(ctx, create)
+	return c.Data.openStore(ctx, create, c.Store, c.Log)
 }
 
 // openEphemeral uses the folder for the socket alone, and leaves any store in it unopened.

@@ -9,22 +9,15 @@ import (
 	"os"
 	"path/filepath"
 	"syscall"
-	"time"
-
-	"example.com/shush/storage"
-	"example.com/shush/storage/bolt"
 )
 
 const (
-	storeFile  = "shush.db"
 	socketFile = "shush.sock"
 	// The longest socket path on macOS; Linux takes four bytes more.
 	maxSocketPath = 103
-	// A command holds the store only for a moment, so others wait this long for their turn.
-	lockPatience = 10 * time.Second
 )
 
-// Folder is a data folder: the store, and the socket of the server that has it open.
+// Folder is a data folder: the store or the record of where it is, and the socket of the server that has it open.
 type Folder string
 
 // DefaultFolder is in the user's state folder, as the XDG base directory specification has it.
@@ -40,35 +33,6 @@ func DefaultFolder() (Folder, error) {
 }
 
 func (f Folder) path(name string) string { return filepath.Join(string(f), name) }
-
-// errServed is returned by openStore when a server has the store.
-var errServed = errors.New("a server is running on this data folder")
-
-// openStore waits while another command has the store open.
-func (f Folder) openStore(ctx context.Context, create bool) (storage.Store, error) {
-	path := f.path(storeFile)
-	if create {
-		if err := os.MkdirAll(string(f), 0o700); err != nil {
-			return nil, fmt.Errorf("create the data folder: %w; name another with --data", err)
-		}
-	} else if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("there is no store in %s; start one with `shush serve` or `shush subscriber add`, or name another folder with --data", f)
-	}
-	for start := time.Now(); ; {
-		if err := f.checkUnserved(ctx); err != nil {
-			return nil, err
-		}
-		store, err := bolt.Open(path)
-		switch {
-		case err == nil:
-			return store, nil
-		case !errors.Is(err, bolt.ErrLocked):
-			return nil, err
-		case time.Since(start) > lockPatience:
-			return nil, fmt.Errorf("%w, and no server answers on %s; wait for that process to end, or find it with `fuser %s`", err, f.path(socketFile), path)
-		}
-	}
-}
 
 // checkUnserved returns errServed if a server listens on the folder's socket.
 func (f Folder) checkUnserved(ctx context.Context) error {
@@ -89,7 +53,7 @@ func (f Folder) dial(ctx context.Context) (net.Conn, error) {
 	return atSocket(f, func(path string) (net.Conn, error) { return new(net.Dialer).DialContext(ctx, "unix", path) })
 }
 
-// listen is for the holder of the store's lock, so any socket that is there is a dead server's.
+// listen is for the holder of the folder's lock, so any socket that is there is a dead server's.
 func (f Folder) listen() (net.Listener, error) {
 	socket := f.path(socketFile)
 	_ = os.Remove(socket)

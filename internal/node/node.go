@@ -38,6 +38,7 @@ const DefaultBusyAfter = 2 * time.Second
 // node fills in the logs and whatever ties one part to another.
 type Config struct {
 	Data      Folder
+	Store     string   // the URL of a PostgreSQL database; by default the store that Data has used
 	Ephemeral bool     // a new store that leaves no file, whatever Data holds
 	Listen    string   // Diameter addresses, separated by commas
 	Connect   []string // those of agents to keep a link to
@@ -118,7 +119,7 @@ func assembleOn(store storage.Store, config Config) *Node {
 
 	n.config.API.HSS, n.config.API.Log = n.HSS, config.Log
 	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
-	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.path(storeFile), PID: os.Getpid(), Started: time.Now()}
+	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.storeName(), PID: os.Getpid(), Started: time.Now()}
 	if config.Ephemeral {
 		n.config.API.Server.Store = EphemeralStore
 	}

@@ -23,10 +23,11 @@ const (
 // Session is a command's way to the endpoints of a data folder.
 type Session struct {
 	*api.Client
-	// Store is the path of the store if the session has opened it, for want of a server.
-	// Pushes then wait in the outbox.
+	// Store names the store if the session has opened it, for want of a server.
 	Store string
-	node  *Node
+	// Unserved means that no other folder's server has it either, so pushes wait in the outbox.
+	Unserved bool
+	node     *Node
 }
 
 // Reach connects to the folder's server, or runs the same handlers in this process.
@@ -45,9 +46,13 @@ func Reach(ctx context.Context, folder Folder, author string, fallback Fallback)
 	if err != nil {
 		return nil, err
 	}
+	others, err := othersOn(ctx, n.store)
+	if err != nil {
+		return nil, errors.Join(err, n.Stop(ctx))
+	}
 	listener := &pipeListener{conns: make(chan net.Conn), closed: make(chan struct{})}
 	n.serveHTTP(listener, api.Local(n.config.API))
-	return &Session{Client: api.NewLocalClient(listener.dial, author), Store: n.Server().Store, node: n}, nil
+	return &Session{Client: api.NewLocalClient(listener.dial, author), Store: n.Server().Store, Unserved: len(others) == 0, node: n}, nil
 }
 
 // Close gives back the store, if the session has it.

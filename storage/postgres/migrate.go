@@ -47,7 +47,7 @@ func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) e
 		case hasStore:
 			err = tx.QueryRow(ctx, "SELECT format FROM shush.store").Scan(&found)
 		case !create:
-			err = errors.New("the database holds no store; `shush serve` would create an empty one")
+			err = errors.New("the database holds no store; check the URL, or start an empty one from a new data folder")
 		case !hasSchema: // a DBA may have made it for a role that cannot
 			_, err = tx.Exec(ctx, "CREATE SCHEMA shush")
 		}

@@ -9,6 +9,7 @@ import (
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/testenv/pgtest"
 )
 
 // Patience is how long a test waits for what should come at once.
@@ -27,11 +28,15 @@ type Server struct {
 	t      testing.TB
 }
 
-// Start starts a node, by default on a new store and a free port.
+// Start starts a node, by default on a new store and a free port. With
+// SHUSH_TEST_STORE=postgres, that store is a database.
 func Start(t testing.TB, config node.Config) *Server {
 	t.Helper()
 	if config.Data == "" {
 		config.Data = node.Folder(t.TempDir())
+		if config.Store == "" && !config.Ephemeral {
+			config.Store = pgtest.Store(t)
+		}
 	}
 	if config.Listen == "" {
 		config.Listen = "127.0.0.1:0"
