@@ -1,6 +1,7 @@
 package api_test
 
 import (
+	"net/http"
 	"regexp"
 	"slices"
 	"strings"
@@ -49,10 +50,10 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	s := populated()
 	for _, pattern := range api.Patterns() {
 		a := s.do(s.admin, sample(pattern), "")
-		if a.StatusCode >= 500 || a.StatusCode == 405 || strings.Contains(a.text, "has no route") {
+		if a.StatusCode >= 500 || a.StatusCode == http.StatusMethodNotAllowed || strings.Contains(a.text, "has no route") {
 			t.Errorf("%s: %d %s", pattern, a.StatusCode, a.text)
 		}
-		if a.Body.Close(); a.StatusCode == 200 && !strings.HasPrefix(pattern, "GET ") {
+		if a.Body.Close(); a.StatusCode == http.StatusOK && !strings.HasPrefix(pattern, "GET ") {
 			s.Stop()
 			s = populated()
 		}

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"context"
+	"net/http"
 	"net/http/httptest"
 	"path/filepath"
 	"strings"
@@ -72,14 +73,14 @@ func TestAStoreThatCannotBeRead(t *testing.T) {
 	config.Metrics = metrics.New().Handler(config.HSS, zerolog.Nop())
 	store.Close()
 	for path, want := range map[string]int{"/healthz": 200, "/readyz": 503, "/v1/status": 503} {
-		w, r := httptest.NewRecorder(), httptest.NewRequest("GET", path, nil)
+		w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, path, nil)
 		r.Header.Set("Authorization", "Bearer any")
 		if api.Remote(config).ServeHTTP(w, r); w.Code != want || strings.Contains(w.Body.String(), "database") {
 			t.Errorf("%s: %d %s", path, w.Code, w.Body)
 		}
 	}
 	w := httptest.NewRecorder()
-	if api.Local(config).ServeHTTP(w, httptest.NewRequest("GET", "/metrics", nil)); !strings.Contains(w.Body.String(), "\nshush_store_up 0\n") {
+	if api.Local(config).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil)); !strings.Contains(w.Body.String(), "\nshush_store_up 0\n") {
 		t.Errorf("/metrics: %d %s", w.Code, w.Body)
 	}
 }
