@@ -1,15 +1,7 @@
 package main
 
 import (
-	"bufio"
-	"errors"
-	"fmt"
-	"io"
-	"os"
-	"strings"
-
 	"github.com/urfave/cli/v2"
-	"golang.org/x/term"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/node"
@@ -43,7 +35,7 @@ func utCommand() command {
 }
 
 func setUtPassword(r *run) error {
-	password, err := r.utReadPassword()
+	password, err := r.readSecret("Ut password")
 	if err != nil {
 		return err
 	}
@@ -51,20 +43,6 @@ func setUtPassword(r *run) error {
 	return ask(r, api.SetUtCredential, in, func(out api.Edited) {
 		r.sayf("%s can log in on Ut with the username %s.", out.Subscriber.Number, out.Subscriber.UtUsername)
 	})
-}
-
-func (r *run) utReadPassword() (string, error) {
-	if file, ok := r.stdin.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		fmt.Fprint(r.stderr, "Ut password: ")
-		password, err := term.ReadPassword(int(file.Fd()))
-		fmt.Fprintln(r.stderr)
-		return string(password), err
-	}
-	line, err := bufio.NewReader(io.LimitReader(r.stdin, 4096)).ReadString('\n')
-	if err != nil && !errors.Is(err, io.EOF) {
-		return "", err
-	}
-	return strings.TrimRight(strings.TrimPrefix(line, "\ufeff"), "\r\n"), nil
 }
 
 // utFlags are those of serve for the Ut listener.
