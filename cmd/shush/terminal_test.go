@@ -39,6 +39,7 @@ type job struct {
 }
 
 func newTerminal(t *testing.T) *terminal {
+	testenv.Shush(t) // built now, or the build would count against the first line's time
 	return &terminal{t: t, dir: t.TempDir(), addresses: map[string]string{}}
 }
 
