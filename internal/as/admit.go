@@ -128,16 +128,16 @@ func (c *call) requestOf(side b2bua.Side) (r screen.Request, err error) {
 	}
 	if side == b2bua.Callee {
 		r.Kind, r.Anonymous, r.Diverted = screen.Incoming, c.asserted && c.restricted, c.diverted
-		if c.callers != nil {
-			r.Party, err = u.profile.Read(c.callers[0], c.callers[1:]...)
-		}
+		u.others = c.callers
+		r.Party, err = u.readParty(u.profile)
 		return r, err
 	}
 	r.Kind, r.Diverted = screen.Outgoing, c.sessionCase == diverting
 	if r.Diverted && r.CUG == nil {
 		r.CUG = c.groupBeforeDiversion(u)
 	}
-	r.Party, err = u.profile.Read(c.callee)
+	u.others = []string{c.callee}
+	r.Party, err = u.readParty(u.profile)
 	// TS 24.341: such a message is addressed to its service centre.
 	if r.Party.Form == screen.International && c.body.Find(message.OfType("application/vnd.3gpp.sms")) != nil {
 		r.ServiceCentre = r.Party

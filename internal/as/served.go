@@ -23,6 +23,7 @@ type served struct {
 	failure error // why the HSS could not be asked
 
 	profile *screen.Profile // as it was for the verdict; for a stranger, one that bars nothing
+	others  []string        // the addresses of the other party
 	request screen.Request
 	verdict screen.Verdict
 }
@@ -33,25 +34,27 @@ func (s *Server) newServed(names []identity.Public, visited string) *served {
 		s.visited.put(names, visited)
 	}
 	u := &served{server: s, names: names, visited: cmp.Or(visited, cmp.Or(s.visited.get(names)...))}
-	var data cache.Data
+	data := cache.Data{Network: s.cache.Network()}
 	for _, name := range names {
 		if data = s.cache.Peek(name); data.Profile != nil {
 			break
 		}
 	}
-	u.profile = u.complete(data, s.cache.Network())
+	u.profile = u.complete(data)
 	return u
 }
 
 // lookUp finds the user under the first name that the HSS knows.
 func (u *served) lookUp(ctx context.Context) {
 	s := u.server
-	for i, name := range u.names {
+	ctx, stopWaiting := context.WithCancel(ctx)
+	defer stopWaiting()
+	for _, name := range u.names {
 		hold, err := s.cache.Hold(ctx, name)
 		if data := hold.Data(); data.Profile != nil {
 			u.release()
 			u.holds, u.known, u.failure = []*cache.Hold{hold}, true, nil
-			u.profile = u.complete(data, s.cache.Network())
+			u.profile = u.complete(data)
 			return
 		}
 		if err == nil {
@@ -59,19 +62,15 @@ func (u *served) lookUp(ctx context.Context) {
 			continue
 		}
 		u.holds, u.failure = append(u.holds, hold), err
-		// One wait for a silent HSS is enough, but a later name may be cached.
-		if i < len(u.names)-1 {
-			expired, cancel := context.WithCancel(ctx)
-			cancel()
-			ctx = expired
-		}
+		stopWaiting() // one wait for a silent HSS is enough, but a later name may be cached
 	}
-	u.profile = u.complete(cache.Data{}, s.cache.Network())
+	u.profile = u.complete(cache.Data{Network: s.cache.Network()})
 }
 
 // complete adds what the HSS does not tell: the home country from the user's number,
 // and the whereabouts from P-Visited-Network-ID.
-func (u *served) complete(data cache.Data, network shprofile.Network) *screen.Profile {
+func (u *served) complete(data cache.Data) *screen.Profile {
+	network := data.Network
 	if data.Profile != nil && data.HasContext {
 		return data.Profile
 	}
@@ -91,7 +90,7 @@ func (u *served) complete(data cache.Data, network shprofile.Network) *screen.Pr
 func (u *served) current() *screen.Profile {
 	for _, hold := range u.holds {
 		if data := hold.Data(); data.Profile != nil {
-			return u.complete(data, u.server.cache.Network())
+			return u.complete(data)
 		}
 	}
 	return u.profile
@@ -100,7 +99,6 @@ func (u *served) current() *screen.Profile {
 // watch calls release when a category is set that covers the user's request (TS 24.315
 // §5.1.2, §5.2.2). That includes one that was set since the verdict's profile was read.
 func (u *served) watch(release func(odb.Set)) {
-	network := u.server.cache.Network()
 	for _, hold := range u.holds {
 		seen := u.profile.ODB()
 		hold.Watch(func(data cache.Data) {
@@ -111,11 +109,23 @@ func (u *served) watch(release func(odb.Set)) {
 			if seen = data.Profile.ODB(); fresh == 0 {
 				return
 			}
-			if covering := u.complete(data, network).Covering(fresh, u.request); covering != 0 {
+			// The numbers of an operator's type or a premium range may have been set since, too.
+			request := u.request
+			if party, err := u.readParty(u.profile.WithNetwork(data.Network)); err == nil {
+				request.Party.Classes = party.Classes
+			}
+			if covering := u.complete(data).Covering(fresh, request); covering != 0 {
 				release(covering)
 			}
 		})
 	}
+}
+
+func (u *served) readParty(profile *screen.Profile) (screen.Party, error) {
+	if u.others == nil {
+		return screen.Party{}, nil
+	}
+	return profile.Read(u.others[0], u.others[1:]...)
 }
 
 func (u *served) release() {

@@ -18,6 +18,7 @@ type dialog struct {
 	local     sip.FromHeader
 	remote    sip.ToHeader
 	contact   string // the peer's
+	focus     bool   // the peer has said that it is a conference (RFC 4579)
 	routes    []string
 	transport string
 	flow      string
@@ -47,7 +48,7 @@ func (c *Call) callerDialog(tag string) *dialog {
 	if d.transport == tcp && d.routes == nil && len(r.GetHeaders("Via")) == 1 {
 		d.flow = r.Source()
 	}
-	if d.contact == "" {
+	if d.focus = message.Has(d.contact, "isfocus"); d.contact == "" {
 		d.contact = "<sip:" + r.Source() + ">"
 	}
 	c.dialogs = append(c.dialogs, d)
@@ -93,6 +94,7 @@ func (d *dialog) refresh(m message.Message) {
 	if contact := message.Get(m, "Contact"); contact != "" {
 		d.contact = contact
 	}
+	d.focus = d.focus || message.Has(d.contact, "isfocus")
 	d.call.publish(d)
 }
 

@@ -22,6 +22,7 @@ type peer struct {
 	callID, ourTag, theirTag string
 	contact                  string
 	routes                   []string
+	focus                    bool
 }
 
 func (c *Call) publish(d *dialog) {
@@ -30,7 +31,7 @@ func (c *Call) publish(d *dialog) {
 	}
 	s := &snapshot{observer: c.observer}
 	for _, d := range []*dialog{d, d.far} {
-		s.peers[d.side] = peer{string(d.callID), tagOf(d.local.Params), tagOf(d.remote.Params), d.contact, d.routes}
+		s.peers[d.side] = peer{string(d.callID), tagOf(d.local.Params), tagOf(d.remote.Params), d.contact, d.routes, d.focus}
 	}
 	c.published.Store(s)
 }
@@ -69,7 +70,7 @@ func (a *Agent) reference(tag string) (Reference, bool) {
 	if s == nil {
 		return Reference{}, false
 	}
-	return Reference{s.observer, side, message.Has(s.peers[side].contact, "isfocus")}, true
+	return Reference{s.observer, side, s.peers[side].focus}, true
 }
 
 // Contacted finds the party for whom we gave out a URI as our Contact.
@@ -100,7 +101,7 @@ func (c *Call) Targeted() (Reference, bool) {
 // IsFocus reports whether the party on one side of the call is a conference.
 func (c *Call) IsFocus(side Side) bool {
 	s := c.published.Load()
-	return s != nil && message.Has(s.peers[side].contact, "isfocus")
+	return s != nil && s.peers[side].focus
 }
 
 var replacesInURI = regexp.MustCompile(`(?i)([?&]replaces=)([^&>]*)`)

@@ -114,6 +114,7 @@ type Data struct {
 	Profile *screen.Profile
 	// HasContext says that the HSS tells where the user is at home, and where now.
 	HasContext bool
+	Network    shprofile.Network
 }
 
 // Hold keeps one user in the cache, and current, until it is released.
@@ -160,7 +161,7 @@ func (c *Cache) Peek(id identity.Public) Data {
 	if u := c.users[id]; u != nil {
 		return c.data(u)
 	}
-	return Data{}
+	return Data{Network: c.settings}
 }
 
 // Identity returns whom the Hold is for.

@@ -82,7 +82,7 @@ func isBehind(a, b shprofile.Item) bool {
 }
 
 func (c *Cache) data(u *user) Data {
-	d := Data{HasContext: u.item(shprofile.ContextItem).Exists()}
+	d := Data{HasContext: u.item(shprofile.ContextItem).Exists(), Network: c.settings}
 	switch network := c.network.profile; {
 	case u.profile == nil:
 	case network != nil && network.Unreadable() != nil:

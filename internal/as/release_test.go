@@ -1,0 +1,113 @@
+package as
+
+import (
+	"testing"
+
+	"example.com/shush/internal/as/astest"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+)
+
+func TestANewBarReleasesExactlyTheCallsThatItCovers(t *testing.T) {
+	s := newScene(t, Config{})
+	abroad, costly, national := s.call("sip:alice@ims.example", paris), s.call(alice, premium), s.call("sip:+4930123456@ims.example", munich)
+	emergency, incoming, anothers := s.call(alice, "tel:112"), s.call(paris, alice), s.call(bob, paris)
+	up := map[*astest.Call]bool{abroad: true, costly: true, national: true, emergency: true, incoming: true, anothers: true}
+	for _, step := range []struct {
+		category odb.Category
+		covers   *astest.Call
+	}{
+		{odb.OutgoingRoaming, nil}, {odb.Transfer, nil}, {odb.PremiumInformation, costly}, {odb.Incoming, incoming},
+		{odb.OutgoingInternational, abroad}, {odb.Outgoing, national},
+	} {
+		s.unbar(alice)
+		s.bar(alice, step.category)
+		if step.covers != nil {
+			step.covers.IsReleased("operator determined barring")
+			delete(up, step.covers)
+		}
+		for c := range up {
+			c.IsUp()
+		}
+	}
+	emergency.HangUp()
+	anothers.HangUp()
+}
+
+func TestARingingCallIsCancelledAndDeclined(t *testing.T) {
+	s := newScene(t, Config{})
+	sent := s.dial(alice, bob)
+	invite := s.callee.Expect("INVITE")
+	s.callee.Respond(invite, "180 Ringing")
+	s.caller.Expect("180")
+	s.bar(bob, odb.Incoming)
+	s.refused(sent, "603")
+	s.callee.Respond(s.callee.Expect("CANCEL"), "200 OK")
+	s.callee.Respond(invite, "487 Request Terminated")
+	s.callee.Expect("ACK")
+}
+
+func TestABarCoversNumbersThatWereListedDuringTheCall(t *testing.T) {
+	s := newScene(t, Config{})
+	listed, other := s.call(alice, paris), s.call(alice, munich)
+	s.setNetwork("operator-1", "+331*")
+	s.bar(alice, odb.Operator1)
+	listed.IsReleased()
+	other.IsUp()
+	other.HangUp()
+}
+
+func TestOnlyANewCategoryReleases(t *testing.T) {
+	s := newScene(t, Config{})
+	s.bar(alice, odb.OutgoingRoaming)
+	c := s.call(alice, bob)
+	s.activate(alice, barring.BAOC)
+	s.activate(bob, barring.BAIC)
+	s.must(s.node.HSS.SetSubscriber(t.Context(), nodetest.Wait, alice, hss.Settings{RoamingIn: new(identity.Country("FR"))}))
+	s.bar(alice, odb.Transfer)
+	c.IsUp()
+	c.HangUp()
+}
+
+func TestABarThatLandsWhileTheINVITEIsJudgedIsNotMissed(t *testing.T) {
+	s := newForeignScene(t, Config{})
+	// Alice has passed by the time that Bob is looked up.
+	s.foreign.Intercept(func(request string) error {
+		if request == "SNR "+bob+" IMS-ODB-Information" {
+			s.barAbroad(alice, odb.Outgoing)
+		}
+		return nil
+	})
+	s.refused(s.dial(alice, bob), "603")
+	s.passes(s.dial(munich, bob), munich)
+}
+
+// However a bar and an INVITE race, the call does not stay up.
+func TestBarsRacingWithCalls(t *testing.T) {
+	s := newScene(t, Config{})
+	for range 40 {
+		s.caller = astest.NewPhone(t)
+		barred := make(chan struct{})
+		go func() {
+			defer close(barred)
+			s.bar(alice, odb.Outgoing)
+		}()
+		s.refused(s.dial(alice, munich), "603")
+		<-barred
+		s.unbar(alice)
+	}
+}
+
+func TestABarThatWasSetDuringAnOutageReleasesAfterIt(t *testing.T) {
+	s := newForeignScene(t, Config{})
+	c := s.call(alice, bob)
+	s.foreign.Stop()
+	c.IsUp()
+	s.foreign.Store(alice, shprofile.Item{ServiceIndication: shprofile.ODBInformation, SequenceNumber: 2, ServiceData: odb.SetOf(odb.Outgoing).Document(nil)})
+	s.foreign.Start()
+	c.IsReleased()
+}
