@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/x509"
 	"fmt"
 	"net/netip"
 	"regexp"
@@ -14,12 +13,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/diameter"
-	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/as"
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
-	"example.com/shush/internal/node"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -35,14 +32,8 @@ func asCommand() command {
 			"shush as --hss 127.0.0.1:3868 --sip 127.0.0.1:5060 --next-hop 127.0.0.1:5070",
 			"shush as --hss hss.ims.example:3868 --sip 192.0.2.10:5060 --trust 192.0.2.0/24 --ut http://hss.ims.example:8080",
 		},
-		flags: slices.Concat([]cli.Flag{
-			textOr("hss", node.DefaultListen, "the `HOST:PORT` of the HSS or of a relay"),
-			textOr("origin-host", "as.ims.example", "this AS's Diameter identity: a domain `NAME`"),
-			textOr("origin-realm", string(node.DefaultRealm), "this AS's `REALM`"),
-			text("destination-host", "the `NAME` of the HSS, to pick one behind a relay"),
-			text("destination-realm", "the `REALM` of the HSS, if it is not that of the peer"),
+		flags: slices.Concat(shFlags(), []cli.Flag{
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe the link after this `DURATION` of silence"),
-			textOr("timeout", cache.DefaultTimeout.String(), "wait this `DURATION` for the HSS"),
 			textOr("hss-down", "refuse", "what users who are not cached get while the HSS gives no answer: refuse or allow (`POLICY`)"),
 			textOr("cache", strconv.Itoa(cache.DefaultSize), "keep the data of `N` users, besides those with a call"),
 			textOr("lease", "1h", "subscribe for this `DURATION` at a time"),
@@ -93,20 +84,16 @@ func (r *run) asConfig() (as.Config, error) {
 	if err := r.applySettings(); err != nil {
 		return as.Config{}, err
 	}
+	link := r.shLink()
+	link.Watchdog = parsed(r, "watchdog", parseDuration)
 	config := as.Config{
 		SIP: b2bua.Config{
 			Listen: parsed(r, "sip", parseAddress), Advertise: parsed(r, "advertise", parseSIPHost),
 			NextHop: parsed(r, "next-hop", parseNextHop), MaxSilence: parsed(r, "max-silence", parseDuration),
 		},
 		Sh: cache.Config{
-			HSS: parsed(r, "hss", parseAddress),
-			Client: sh.ClientConfig{
-				Host: parsed(r, "origin-host", identity.ParseHost), Realm: parsed(r, "origin-realm", identity.ParseHost),
-				DestinationHost:  parsed(r, "destination-host", identity.ParseHost),
-				DestinationRealm: parsed(r, "destination-realm", identity.ParseHost),
-				Watchdog:         parsed(r, "watchdog", parseDuration),
-			},
-			Size: parsed(r, "cache", parseCount), Lease: parsed(r, "lease", parseDuration), Timeout: parsed(r, "timeout", parseDuration),
+			HSS: link.address, Client: link.ClientConfig, Timeout: link.timeout,
+			Size: parsed(r, "cache", parseCount), Lease: parsed(r, "lease", parseDuration),
 			Network: r.fallbackNetwork(),
 		},
 		AllowUnchecked: parsed(r, "hss-down", parseOutagePolicy), MaxCalls: parsed(r, "max-calls", parseCount),
@@ -205,16 +192,4 @@ func parseTarget(s string) (*sip.Uri, error) {
 		return nil, fmt.Errorf("%.80q is not a place to call; write a URI as in sip:barred@192.0.2.20:5060, or a number", s)
 	}
 	return uri, nil
-}
-
-func readAuthorities(path string) (*x509.CertPool, error) {
-	pem, err := readSmallText(path)
-	if err != nil {
-		return nil, err
-	}
-	authorities := x509.NewCertPool()
-	if !authorities.AppendCertsFromPEM([]byte(pem)) {
-		return nil, fmt.Errorf("%s holds no certificate in PEM", path)
-	}
-	return authorities, nil
 }

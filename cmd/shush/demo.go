@@ -87,7 +87,7 @@ func (s *story) configOfAS(hss string) as.Config {
 	return as.Config{
 		SIP: b2bua.Config{Listen: "127.0.0.1:0", NextHop: &sip.Uri{Host: "127.0.0.1", Port: int(s.bob.Address().Port())}},
 		Sh: cache.Config{
-			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm}, Timeout: demoPatience,
+			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm, Features: sh.NotifEff}, Timeout: demoPatience,
 			OnNotify: func(n sh.Notification) { s.pushes <- push{n, time.Now()} },
 		},
 	}

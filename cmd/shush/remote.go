@@ -68,18 +68,26 @@ func (r *run) remoteClient() (*api.Client, error) {
 	}
 	var authorities *x509.CertPool
 	if path := r.flagOrVariable("server-ca"); path != "" {
-		pem, err := readSmallText(path)
-		if err != nil {
+		if authorities, err = readAuthorities(path); err != nil {
 			return nil, fmt.Errorf("--server-ca: %w", err)
-		}
-		if authorities = x509.NewCertPool(); !authorities.AppendCertsFromPEM([]byte(pem)) {
-			return nil, fmt.Errorf("--server-ca: %s holds no certificate in PEM", path)
 		}
 	}
 	if exposed(server) {
 		r.notef("the token crosses the network unencrypted; serve with --http-cert, and use https://")
 	}
 	return api.NewRemoteClient(server, token, authorities), nil
+}
+
+func readAuthorities(path string) (*x509.CertPool, error) {
+	pem, err := readSmallText(path)
+	if err != nil {
+		return nil, err
+	}
+	authorities := x509.NewCertPool()
+	if !authorities.AppendCertsFromPEM([]byte(pem)) {
+		return nil, fmt.Errorf("%s holds no certificate in PEM", path)
+	}
+	return authorities, nil
 }
 
 // parseServer quotes nothing, since a URL may hold a password.

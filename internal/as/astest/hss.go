@@ -16,7 +16,7 @@ import (
 )
 
 // Client is the AS that an HSS pushes to.
-var Client = sh.ClientConfig{Host: "as.ims.example", Realm: "ims.example"}
+var Client = sh.ClientConfig{Host: "as.ims.example", Realm: "ims.example", Features: sh.NotifEff}
 
 // HSS is one of another make. It has only the items that it is given, takes one at a
 // time, sends no data in an SNA, and forgets subscriptions and PNRs when it restarts.

@@ -83,10 +83,7 @@ func (out *outgoing) start(conn sip.Connection, err error) {
 func (out *outgoing) watch() {
 	for {
 		select {
-		case response := <-out.tx.Responses():
-			if !response.IsProvisional() {
-				return
-			}
+		case <-out.tx.Responses():
 		case <-out.tx.Done():
 			out.call.queue.post(func() { out.fail(sip.StatusRequestTimeout) })
 			return

@@ -30,7 +30,7 @@ import (
 const (
 	DefaultSize    = 100_000
 	DefaultLease   = time.Hour
-	DefaultTimeout = 2 * time.Second
+	DefaultTimeout = 5 * time.Second
 	DefaultRecheck = 4 * time.Second
 )
 
@@ -72,7 +72,8 @@ func Start(config Config) *Cache {
 	config.Size, config.Lease = cmp.Or(config.Size, DefaultSize), cmp.Or(config.Lease, DefaultLease)
 	config.Timeout, config.Recheck = cmp.Or(config.Timeout, DefaultTimeout), cmp.Or(config.Recheck, DefaultRecheck)
 	c := &Cache{config: config, users: map[identity.Public]*user{}, settings: config.Network, stopped: make(chan struct{})}
-	c.config.Client.Features, c.config.Client.OnNotify, c.config.Client.Log = sh.NotifEff, c.notified, config.Log
+	c.config.Client.OnNotify, c.config.Client.Log = c.notified, config.Log
+	c.config.Client.Features &= sh.NotifEff // it has no use for the others
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.network = newUser(shprofile.NetworkIdentity, shprofile.NetworkItem)
 	c.network.holds = map[*Hold]struct{}{{}: {}} // for good

@@ -105,7 +105,7 @@ func (c *Cache) merge(u *user, items []item) {
 }
 
 func (r reader) read(ctx context.Context, names []shprofile.ServiceIndication) ([]item, error) {
-	if len(names) > 1 && !r.foreign && r.client.Features()&sh.NotifEff != 0 {
+	if len(names) > 1 && !r.foreign && r.client.Features()&r.config.Client.Features != 0 {
 		// One absent item fails the whole SNR (TS 29.328 §6.1.3.1).
 		if items, err := r.subscribe(ctx, names...); !isPermanent(err) {
 			return items, err
