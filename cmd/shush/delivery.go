@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -137,5 +138,5 @@ func topicData(t api.Topic) string {
 	if t.Item != "" {
 		return string(t.Item)
 	}
-	return t.Reference.String()
+	return strings.Join(strings.Fields(fmt.Sprint(t.Reference, " ", t.IdentitySet, " ", t.DSAITag, " ", t.ServerName, " ", t.Private)), " ")
 }

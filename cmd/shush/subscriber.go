@@ -29,6 +29,7 @@ func subscriberCommand() command {
 		examples: []string{
 			"shush subscriber set +4930123456 --roaming-in FR --state registered",
 			"shush subscriber set imsi:262011234567890 --number +4930654321",
+			"shush subscriber set +4930123456 --value STN-SR=4930555000 --value EPSLocationInformation/MMEName=mme1.ims.example",
 		},
 		flags: withWait(append([]cli.Flag{
 			text("number", "change the number to `NEW`"),
@@ -59,7 +60,7 @@ func subscriberCommand() command {
 
 // subscriberFlags are those that add and set share.
 func subscriberFlags() []cli.Flag {
-	return []cli.Flag{
+	return append([]cli.Flag{
 		text("imsi", "the IMSI's `DIGITS`"),
 		texts("alias-set", "add `URIS`, separated by spaces, that have repository data of their own"),
 		text("home-country", "the home `COUNTRY`, if it is not that of the number"),
@@ -67,14 +68,14 @@ func subscriberFlags() []cli.Flag {
 		toggle("at-home", "the subscriber is in the home network"),
 		text("state", "the registration `STATE`: not-registered, registered, registered-unreg-services or authentication-pending"),
 		text("scscf", "the SIP `URI` of the S-CSCF"),
-	}
+	}, profileFlags()...)
 }
 
 func (r *run) subscriberSettings() api.Settings {
 	r.exclusive("roaming-in", "at-home")
 	s := api.Settings{
 		IMSI: r.optional("imsi"), HomeCountry: r.optional("home-country"), RoamingIn: r.optional("roaming-in"),
-		State: r.optional("state"), SCSCF: r.optional("scscf"),
+		State: r.optional("state"), SCSCF: r.optional("scscf"), ProfileSettings: r.profileSettings(),
 	}
 	if r.Bool("at-home") {
 		s.RoamingIn = new("")
@@ -110,6 +111,9 @@ func setSubscriber(r *run) error {
 }
 
 func (r *run) sayEdited(out api.Edited) {
+	if out.PassedOver != nil {
+		r.notef("warning: these elements are no data that Sh-Data defines for a subscriber, and were not stored: %s", joined(out.PassedOver))
+	}
 	if out.Changed {
 		r.sayf("Changed %s.", cmp.Or(string(out.Subscriber.Number), "the network"))
 	} else {

@@ -23,6 +23,7 @@ func showSubscriber(r *run) error {
 		t.field("Home country", string(p.HomeCountry))
 		t.field("Roaming in", string(p.RoamingIn))
 		t.field("Ut username", p.UtUsername)
+		t.profile(p.Profile)
 		t.fields("Bars", orNone(each(p.Bars, barInFull)))
 		t.field("In force", joined(p.InForce))
 		t.barringInBrief(p.Barring)

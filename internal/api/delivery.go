@@ -62,10 +62,24 @@ type Topic struct {
 	Identity  identity.Public             `json:"identity"`
 	Reference shprofile.DataReference     `json:"data_reference"`
 	Item      shprofile.ServiceIndication `json:"item,omitempty"`
+
+	// The further keys, for the references that have them.
+	IdentitySet string           `json:"identity_set,omitempty"`
+	ServerName  identity.Public  `json:"server_name,omitempty"`
+	DSAITag     string           `json:"dsai_tag,omitempty"`
+	Private     identity.Private `json:"private_identity,omitempty"`
+	Named       string           `json:"named,omitempty"` // what the SNR called the user, if not Identity
 }
 
 func topicOf(t hss.Topic) Topic {
-	return Topic{Host: t.Host, Identity: t.Identity, Reference: t.Reference, Item: t.ServiceIndication}
+	topic := Topic{
+		Host: t.Host, Identity: t.Identity, Reference: t.Reference, Item: t.ServiceIndication,
+		ServerName: t.ServerName, DSAITag: t.DSAITag, Private: t.Private, Named: t.Named,
+	}
+	if t.Reference == shprofile.IMSPublicIdentity {
+		topic.IdentitySet = t.IdentitySet.String()
+	}
+	return topic
 }
 
 func deliveryOf(o hss.Outcome) Delivery {
@@ -86,13 +100,16 @@ func pushOf(r hss.Receipt) Push {
 // Subscription is an AS's wish to be told of changes.
 type Subscription struct {
 	Topic
-	Via     identity.Host `json:"via,omitempty"` // the relay that it came through
-	Renewed time.Time     `json:"renewed"`
-	Expires time.Time     `json:"expires,omitzero"`
+	Via      identity.Host               `json:"via,omitempty"` // the relay that it came through
+	Renewed  time.Time                   `json:"renewed"`
+	Expires  time.Time                   `json:"expires,omitzero"`
+	OneTime  bool                        `json:"one_time,omitempty"`
+	Alias    shprofile.ServiceIndication `json:"alias,omitempty"`    // the AS's name for the item
+	Features uint32                      `json:"features,omitempty"` // the Feature-List that both sides had
 }
 
 func subscriptionOf(s hss.Subscription) Subscription {
-	return Subscription{Topic: topicOf(s.Topic), Via: s.Via, Renewed: s.Renewed, Expires: s.Expiry}
+	return Subscription{Topic: topicOf(s.Topic), Via: s.Via, Renewed: s.Renewed, Expires: s.Expiry, OneTime: s.OneTime, Alias: s.ItemAlias, Features: s.Features}
 }
 
 // SubscriptionsRequest selects subscriptions.

@@ -23,6 +23,7 @@ type Subscriber struct {
 	UtUsername        string              `json:"ut_username,omitempty"`
 	Bars              []Bar               `json:"bars"`
 	InForce           []odb.Category      `json:"in_force"` // what an AS is told
+	Profile
 }
 
 func subscriberOf(s shprofile.Subscriber) Subscriber {
@@ -30,6 +31,7 @@ func subscriberOf(s shprofile.Subscriber) Subscriber {
 		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities, UtUsername: s.Ut.Username,
 		State: s.State.String(), SCSCF: s.SCSCFName, HomeCountry: s.Context.HomeCountry, RoamingIn: s.Context.RoamingIn,
 		Bars: viewsOf(s.Bars, barOf), InForce: slices.AppendSeq([]odb.Category{}, s.Bars.InForce().Categories()),
+		Profile: profileOf(s),
 	}
 	if len(s.AliasSets) > 1 {
 		view.AliasSets = viewsOf(s.AliasSets, func(set shprofile.AliasSet) []identity.Public { return set.Identities })
@@ -41,10 +43,11 @@ func subscriberOf(s shprofile.Subscriber) Subscriber {
 type Edited struct {
 	Subscriber Subscriber `json:"subscriber"`
 	Delivery
+	PassedOver []string `json:"passed_over,omitempty"` // the elements of a document that could not be stored
 }
 
 func editedOf(e hss.Edited, err error) (Edited, error) {
-	return Edited{subscriberOf(e.Subscriber), deliveryOf(e.Outcome)}, err
+	return Edited{subscriberOf(e.Subscriber), deliveryOf(e.Outcome), e.PassedOver}, err
 }
 
 // Settings are changes to a subscriber. An absent member leaves its setting alone, and
@@ -61,6 +64,7 @@ type Settings struct {
 	RoamingIn        *string    `json:"roaming_in,omitempty"`
 	State            *string    `json:"state,omitempty"`
 	SCSCF            *string    `json:"scscf,omitempty"`
+	ProfileSettings
 }
 
 func (in Settings) parse() (hss.Settings, error) {
@@ -71,13 +75,14 @@ func (in Settings) parse() (hss.Settings, error) {
 		IMSI:             parseOptional(&p, in.IMSI, identity.ParseIMSI),
 		AddIdentities:    publics(in.AddIdentities),
 		AddAliasSets:     slices.DeleteFunc(viewsOf(in.AddAliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
-		RemoveIdentities: publics(in.RemoveIdentities),
+		RemoveIdentities: parseEach(&p, in.RemoveIdentities, identity.ParsePublicOrWildcard),
 		AddPrivate:       parseEach(&p, in.AddPrivate, identity.ParsePrivate),
 		RemovePrivate:    parseEach(&p, in.RemovePrivate, identity.ParsePrivate),
 		HomeCountry:      parseOptional(&p, in.HomeCountry, identity.ParseCountry),
 		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseCountry),
 		State:            parseOptional(&p, in.State, shprofile.ParseIMSUserState),
 		SCSCFName:        parseOptional(&p, in.SCSCF, identity.ParsePublic),
+		ProfileSettings:  in.ProfileSettings.parse(&p),
 	}
 	return s, p.err
 }

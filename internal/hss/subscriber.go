@@ -23,6 +23,7 @@ type Settings struct {
 	RoamingIn        *identity.Country // "" is the home network
 	State            *shprofile.IMSUserState
 	SCSCFName        *identity.Public
+	ProfileSettings
 }
 
 // AddSubscriber creates the subscriber that has settings.Number.
@@ -71,9 +72,7 @@ func (e *edit) apply(settings Settings) error {
 	assign(&e.IMSI, settings.IMSI)
 	assign(&e.Context.HomeCountry, settings.HomeCountry)
 	assign(&e.Context.RoamingIn, settings.RoamingIn)
-	assign(&e.State, settings.State)
-	assign(&e.SCSCFName, settings.SCSCFName)
-	return nil
+	return e.applyProfile(settings.ProfileSettings, settings.State, settings.SCSCFName)
 }
 
 func assign[T any](field, value *T) {
@@ -86,7 +85,15 @@ func assign[T any](field, value *T) {
 // and so the items, of one that goes.
 func (e *edit) applyIdentities(settings Settings) error {
 	for _, id := range settings.AddIdentities {
+		if e.aliasSet().Type != shprofile.PublicUserIdentity {
+			return Conflict.Errorf("%s is a PSI or a wildcard, which has no aliases; name the subscriber by %s", e.aliasSet().Identities[0], e.Number)
+		}
 		e.AddIdentity(e.set, id)
+	}
+	for _, id := range settings.AddTyped {
+		if err := e.AddTypedIdentity(id); err != nil {
+			return Conflict.Wrap(err)
+		}
 	}
 	for _, set := range settings.AddAliasSets {
 		if err := e.AddAliasSet(set); err != nil {
@@ -104,11 +111,9 @@ func (e *edit) applyIdentities(settings Settings) error {
 		}
 	}
 	for _, id := range settings.RemovePrivate {
-		i := slices.Index(e.PrivateIdentities, id)
-		if i < 0 {
-			return Conflict.Errorf("%s is not a private identity of %s", id, e.Number)
+		if err := e.RemovePrivateIdentity(id); err != nil {
+			return Conflict.Wrap(err)
 		}
-		e.PrivateIdentities = slices.Delete(e.PrivateIdentities, i, i+1)
 	}
 	if settings.Number == "" {
 		return nil

@@ -40,7 +40,7 @@
     </IFCs>
     <IMSUserState>1</IMSUserState>
     <ChargingInformation>
-      <PrimaryEventChargingFunctionName>aaa://ocs1.ims.example:3868;transport=tcp</PrimaryEventChargingFunctionName>
+      <PrimaryEventChargingFunctionName>aaa://ocs1.ims.example;transport=tcp</PrimaryEventChargingFunctionName>
       <SecondaryEventChargingFunctionName>aaa://ocs2.ims.example</SecondaryEventChargingFunctionName>
       <PrimaryChargingCollectionFunctionName>aaa://cdf1.ims.example</PrimaryChargingCollectionFunctionName>
       <SecondaryChargingCollectionFunctionName>aaa://cdf2.ims.example</SecondaryChargingCollectionFunctionName>
