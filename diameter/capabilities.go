@@ -3,6 +3,7 @@ package diameter
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -99,6 +100,9 @@ func (c *conn) admit(avps AVPs) *Error {
 	}
 	if admit := c.node.config.Admit; admit != nil {
 		if err := admit(c.link); err != nil {
+			if refusal, ok := errors.AsType[*Error](err); ok {
+				return refusal
+			}
 			return Errorf(UnknownPeer, nil, "%v", err)
 		}
 	}

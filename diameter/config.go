@@ -30,7 +30,7 @@ type Config struct {
 	Handlers map[uint32]Handler
 
 	// Admit decides on each new link. Its error is sent as the Error-Message of a
-	// 3010. Nil admits everyone.
+	// 3010, unless it is an *Error. Nil admits everyone.
 	Admit func(Link) error
 	// OnUp is called, in a goroutine of its own, when a link can carry requests: after
 	// the capabilities exchange, and when a suspect link recovers.

@@ -270,6 +270,7 @@ func TestPNRWaitsForTheTurnOfItsAliasSet(t *testing.T) {
 		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
 		defer f.notifier.Turn("other.ims.example", alice)()
 		done := f.notifier.Turn(as, "sip:alice@ims.example")
+		f.view("sip:alice@ims.example", func() {})
 		f.change("v1")
 		f.expectNothingFor(0)
 		f.change("v2")
@@ -283,6 +284,33 @@ func TestPNRWaitsForTheTurnOfItsAliasSet(t *testing.T) {
 		f.expectNothingFor(0) // its lease has run out
 		time.Sleep(firstBackOff)
 		f.expect("v3")
+	})
+}
+
+func (f *fixture) view(id identity.Public, read func()) {
+	if err := f.notifier.View(f.Context(), as, id, func(storage.Reader) error { read(); return nil }); err != nil {
+		f.Error(err)
+	}
+}
+
+func TestViewReadsAgainOnlyIfAnAliasOvertookIt(t *testing.T) {
+	run(t, func(f *fixture) {
+		s := shprofile.NewSubscriber(1, "+15550001")
+		s.AddIdentity(0, "sip:alice@ims.example")
+		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
+		for _, overtake := range []bool{false, true, false} {
+			var reads int
+			done := f.notifier.Turn(as, "sip:alice@ims.example")
+			f.view("sip:alice@ims.example", func() {
+				if reads++; overtake && reads == 1 {
+					f.change("newer than this snapshot")
+					f.expect("newer than this snapshot")
+				}
+			})
+			if done(); (reads == 2) != overtake {
+				f.Errorf("overtaken: %v; read %d times", overtake, reads)
+			}
+		}
 	})
 }
 

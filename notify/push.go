@@ -79,15 +79,14 @@ func (l *lane) send(ctx context.Context, key storage.MarkKey, via identity.Host)
 	hint := l.hint(key.Identity, via)
 	hint.Items = []shprofile.ServiceIndication{key.ServiceIndication}
 	var data shprofile.Data
-	err := l.config.Store.View(storage.WithHint(ctx, hint), func(r storage.Reader) error {
-		p.mark = storage.Mark{}
+	err := l.View(storage.WithHint(ctx, hint), key.Host, key.Identity, func(r storage.Reader) error {
+		p.mark, p.Answer = storage.Mark{}, Answer{}
 		due, err := l.due(r, key.Identity)
 		if i := slices.IndexFunc(due, func(m storage.Mark) bool { return m.Key() == key }); i >= 0 {
 			if p.mark = due[i]; p.mark.Expired(time.Now()) { // TS 29.328 §6.1.3.1: no PNR after the time granted
 				p.Answer = Answer{NoSubscription, "the subscription has expired"}
 				return nil
 			}
-			p.Answer = Answer{}
 			data, err = l.dataOf(r, p.mark)
 		}
 		return err

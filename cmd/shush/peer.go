@@ -132,6 +132,9 @@ func linkInFull(l api.Link) string {
 	if l.Product != "" {
 		full += " (" + l.Product + ")"
 	}
+	if l.Server != "" {
+		full += ", to " + l.Server
+	}
 	if l.Suspect {
 		full += ", not answering the watchdog"
 	}

@@ -29,6 +29,10 @@ func statusCommand() command {
 				t.field("Subscriptions", strconv.Itoa(s.Subscriptions))
 				t.field("Outbox", strconv.Itoa(s.Outbox))
 				t.fields("Links", orNone(each(s.Links, linkInFull)))
+				for _, other := range s.OtherServers {
+					t.field("Other server", fmt.Sprintf("%s as %s, since %s", other.Name, other.Host, when(other.Started)))
+					t.fields("Links", orNone(each(other.Links, linkInFull)))
+				}
 				t.flush()
 			})
 		},

@@ -38,10 +38,11 @@ type Link struct {
 	Since   time.Time      `json:"since"`
 	Product string         `json:"product,omitempty"`
 	Suspect bool           `json:"suspect,omitempty"` // a watchdog answer is overdue
+	Server  string         `json:"server,omitempty"`  // the name of the server that has it, if that is another
 }
 
 func linkOf(l hss.Link) Link {
-	return Link{Host: l.Host, Address: l.Address, Since: l.Since, Product: l.Product, Suspect: l.Suspect}
+	return Link{Host: l.Host, Address: l.Address, Since: l.Since, Product: l.Product, Suspect: l.Suspect, Server: l.Server}
 }
 
 func peerOf(p hss.PeerStatus) Peer {

@@ -3,6 +3,7 @@ package api
 import (
 	"time"
 
+	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -28,11 +29,25 @@ type Status struct {
 	Subscriptions int    `json:"subscriptions"`
 	Outbox        int    `json:"outbox"`
 	Links         []Link `json:"links"`
+	// OtherServers are those that share the store.
+	OtherServers []OtherServer `json:"other_servers,omitempty"`
+}
+
+// OtherServer is a server as it shows itself to those that share its store.
+type OtherServer struct {
+	Name    string        `json:"name"` // its machine, and where it listens for Diameter
+	Host    identity.Host `json:"origin_host"`
+	Started time.Time     `json:"started"`
+	Links   []Link        `json:"links"`
+}
+
+func otherServerOf(s hss.Server) OtherServer {
+	return OtherServer{s.Name, s.OriginHost, s.Started, viewsOf(s.Links, linkOf)}
 }
 
 // GetStatus is `shush status`.
 var GetStatus = endpoint(spec{pattern: "GET /v1/status", role: reader, summary: "Show the server's state"},
 	func(c *call, _ struct{}) (Status, error) {
 		s, err := c.HSS.Status(c)
-		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf)}, err
+		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf), viewsOf(s.Others, otherServerOf)}, err
 	})

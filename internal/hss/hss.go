@@ -35,8 +35,6 @@ type (
 	Subscription = storage.Subscription
 	// MarkKey identifies a mark of the outbox.
 	MarkKey = storage.MarkKey
-	// Link is one connection to an adjacent peer.
-	Link = diameter.Link
 	// Receipt says what has become of a mark.
 	Receipt = notify.Receipt
 )
@@ -76,6 +74,7 @@ type HSS struct {
 	setbacks setbacks
 	changed  broadcast     // after each commit that adds to the history
 	newEnd   chan struct{} // a bar with an end has been stored
+	cluster  *cluster
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 }
@@ -87,7 +86,7 @@ func New(config Config) *HSS {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	h := &HSS{config: config, newEnd: make(chan struct{}, 1)}
+	h := &HSS{config: config, newEnd: make(chan struct{}, 1), cluster: newCluster()}
 	h.notifier = notify.New(notify.Config{Store: config.Store, Sender: sender{h}, Timeout: config.PushTimeout, OnPush: config.OnPush, Log: config.Log})
 	return h
 }
@@ -97,6 +96,11 @@ func New(config Config) *HSS {
 func (h *HSS) Start(links Links) {
 	ctx, stop := context.WithCancel(context.Background())
 	h.links, h.stop = links, stop
+	stopListening := h.config.Store.Listen(h.hear)
+	h.running.Go(func() {
+		defer stopListening()
+		h.watchCluster(ctx)
+	})
 	pause := h.liftEndedBars(ctx)
 	h.running.Go(func() { h.watchBarEnds(ctx, pause) })
 	h.running.Go(func() { h.watchExpiry(ctx) })
@@ -118,14 +122,20 @@ func stored(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
 // Status is the state of a server at a glance.
 type Status struct {
 	storage.Totals
-	Lab   bool
-	Links []diameter.Link
+	Lab    bool
+	Links  []Link   // its own
+	Others []Server // that share the store
 }
 
 // Status counts what the store holds and lists who is connected.
 func (h *HSS) Status(ctx context.Context) (Status, error) {
-	totals, err := read(ctx, h, storage.Reader.Totals)
-	return Status{totals, h.config.Lab, h.links.Links()}, err
+	s := Status{Lab: h.config.Lab, Links: h.ownLinks()}
+	return read(ctx, h, func(r storage.Reader) (_ Status, err error) {
+		if s.Totals, err = r.Totals(); err == nil {
+			s.Others, err = otherServers(r)
+		}
+		return s, err
+	})
 }
 
 // Ready fails if the store cannot be read.

@@ -185,9 +185,9 @@ func joined[T any](list []T) string { return strings.Trim(fmt.Sprint(list), "[]"
 // PeerStatus is a peer with its links and its backlog.
 type PeerStatus struct {
 	Peer
-	Listed bool // if not, it is connected or owed something by way of the lab's open door
-	Links  []diameter.Link
-	Owed   int // marks in the outbox
+	Listed bool   // if not, it is connected or owed something by way of the lab's open door
+	Links  []Link // to any server
+	Owed   int    // marks in the outbox
 
 	// Only Peer fills these in.
 	Activity   []Activity
@@ -205,8 +205,11 @@ type ItemAlias = storage.ItemAlias
 
 // Peers returns those that are listed or connected, by host.
 func (h *HSS) Peers(ctx context.Context) ([]PeerStatus, error) {
-	links := h.links.Links()
 	return read(ctx, h, func(r storage.Reader) (all []PeerStatus, _ error) {
+		links, err := h.allLinks(r)
+		if err != nil {
+			return nil, err
+		}
 		var hosts []identity.Host
 		for p, err := range r.Peers() {
 			if err != nil {
@@ -231,8 +234,11 @@ func (h *HSS) Peers(ctx context.Context) ([]PeerStatus, error) {
 
 // Peer returns one that is listed, connected, subscribed or owed something, or has been heard from.
 func (h *HSS) Peer(ctx context.Context, host identity.Host) (PeerStatus, error) {
-	links := h.links.Links()
 	p, err := read(ctx, h, func(r storage.Reader) (PeerStatus, error) {
+		links, err := h.allLinks(r)
+		if err != nil {
+			return PeerStatus{}, err
+		}
 		p, err := h.peerStatus(r, host, links)
 		if err == nil {
 			p.Subscribed, err = h.subscribedBy(r, host)
@@ -262,7 +268,7 @@ func (h *HSS) subscribedBy(r storage.Reader, host identity.Host) (all []Subscrib
 	return all, nil
 }
 
-func (h *HSS) peerStatus(r storage.Reader, host identity.Host, links []diameter.Link) (PeerStatus, error) {
+func (h *HSS) peerStatus(r storage.Reader, host identity.Host, links []Link) (PeerStatus, error) {
 	p, err := h.permissions(r, host)
 	if err != nil && CauseOf(err) == 0 {
 		return PeerStatus{}, err

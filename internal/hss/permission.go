@@ -3,7 +3,6 @@ package hss
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -66,7 +65,7 @@ func (h *HSS) Admit(link diameter.Link) error {
 	})
 	if err != nil && CauseOf(err) == 0 {
 		h.config.Log.Error().Err(err).Msg("cannot read the permissions list")
-		return errors.New("the permissions list cannot be read just now; try again")
+		return diameter.Errorf(diameter.TooBusy, nil, "the permissions list cannot be read just now; try another server, or try again")
 	}
 	return err
 }

@@ -88,4 +88,7 @@ func outcomeOf(err error) notify.Outcome {
 }
 
 // PeerUp is called when a link can carry requests, so that what waits for it leaves.
-func (h *HSS) PeerUp(link diameter.Link) { h.notifier.PeerUp(link.Host) }
+func (h *HSS) PeerUp(link diameter.Link) {
+	h.cluster.wake()
+	h.notifier.PeerUp(link.Host)
+}

@@ -11,7 +11,7 @@ import (
 )
 
 // Sh returns the procedures that an AS starts, for an sh.Server.
-func (h *HSS) Sh() sh.HSS { return procedures{h} }
+func (h *HSS) Sh() sh.HSS { return answering{procedures{h}} }
 
 type procedures struct{ *HSS }
 
@@ -20,6 +20,17 @@ func (p procedures) Turn(origin sh.Origin, user sh.User) (done func()) {
 		p.notifier.Heard(origin.Host)
 	}
 	return p.notifier.Turn(origin.Host, identity.Public(keyOf(user)))
+}
+
+// view reads within the request's turn, which then covers the user's aliases too.
+func (p procedures) view(ctx context.Context, a *ask, fn func(storage.Reader) error) error {
+	hint := a.hint()
+	return p.notifier.View(storage.WithHint(ctx, hint), a.Host, identity.Public(hint.Identity), fn)
+}
+
+// hint names what admit and items read.
+func (a *ask) hint() storage.Hint {
+	return storage.Hint{Peers: []identity.Host{a.Peer, a.Host}, Identity: keyOf(a.User), Items: a.ServiceIndications}
 }
 
 func shOrder(origin sh.Origin) Order {
@@ -55,26 +66,32 @@ func (a *ask) query(user party) shprofile.Query {
 // Pull is Sh-Pull (TS 29.328 §6.1.1.1).
 func (p procedures) Pull(ctx context.Context, origin sh.Origin, request sh.PullRequest) (shprofile.Data, error) {
 	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
-	data, err := read(ctx, p.HSS, func(r storage.Reader) (data shprofile.Data, _ error) {
-		user, err := p.admit(r, a)
-		if err != nil {
-			return data, err
-		}
-		if data.RepositoryData, err = a.items(r, user); err != nil {
-			return data, err
-		}
-		present, absent := user.Read(a.query(user))
-		// Step 5: what is absent is shown only beside something that is not.
-		if present == nil && len(a.absent) == len(a.ServiceIndications) {
-			return shprofile.Data{}, nil
-		}
-		if data.Values = present; origin.Features&sh.NotifEff != 0 {
-			data.Values = slices.Concat(present, absent)
-		}
-		return data, nil
+	var data shprofile.Data
+	err := p.view(ctx, a, func(r storage.Reader) (err error) {
+		data, err = p.pull(r, a)
+		return err
 	})
 	p.activity.note(a, data, err, p.config.Now())
 	return data, err
+}
+
+func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error) {
+	user, err := p.admit(r, a)
+	if err != nil {
+		return data, err
+	}
+	if data.RepositoryData, err = a.items(r, user); err != nil {
+		return data, err
+	}
+	present, absent := user.Read(a.query(user))
+	// Step 5: what is absent is shown only beside something that is not.
+	if present == nil && len(a.absent) == len(a.ServiceIndications) {
+		return shprofile.Data{}, nil
+	}
+	if data.Values = present; a.Features&sh.NotifEff != 0 {
+		data.Values = slices.Concat(present, absent)
+	}
+	return data, nil
 }
 
 // items returns those asked for, under the AS's names for them. An absent one has no ServiceData.

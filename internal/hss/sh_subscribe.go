@@ -14,7 +14,12 @@ import (
 // that has passed therefore ends the subscription.
 func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
 	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Subscribe}
-	_, err := p.update(ctx, shOrder(origin), func(t *txn) error {
+	if err := p.view(ctx, a, func(storage.Reader) error { return nil }); err != nil { // for the turn alone
+		return answer, err
+	}
+	hint := a.hint()
+	hint.Subscriptions, hint.OwedTo = true, origin.Host
+	_, err := p.update(storage.WithHint(ctx, hint), shOrder(origin), func(t *txn) error {
 		user, err := p.admit(t.Tx, a)
 		if err != nil {
 			return err

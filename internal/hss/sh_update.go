@@ -21,7 +21,9 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 	}
 	digest := digestOf(origin, request)
 	var first bool
-	_, err := p.update(ctx, shOrder(origin), func(t *txn) error {
+	hint := a.hint()
+	hint.Subscriptions = true
+	_, err := p.update(storage.WithHint(ctx, hint), shOrder(origin), func(t *txn) error {
 		if err := p.authorize(t.Tx, a); err != nil {
 			return err
 		}

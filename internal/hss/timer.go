@@ -2,6 +2,7 @@ package hss
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"example.com/shush/odb"
@@ -41,7 +42,7 @@ func (h *HSS) liftEndedBars(ctx context.Context) (pause time.Duration) {
 		_, err = h.update(ctx, timerOrder, (*txn).liftEndedBars)
 	}
 	if err != nil {
-		if ctx.Err() == nil {
+		if ctx.Err() == nil && !errors.Is(err, ErrUnavailable) { // the store logs that once
 			h.config.Log.Error().Err(err).Msg("cannot lift the bars that have ended")
 		}
 		return longestPause

@@ -43,6 +43,8 @@ func (x *exchange) translate(err error) error {
 		return err
 	case errors.Is(err, context.Canceled):
 		return xcap.Errorf(http.StatusServiceUnavailable, "the server is stopping; try again")
+	case errors.Is(err, hss.ErrUnavailable):
+		return xcap.Errorf(http.StatusServiceUnavailable, "the server cannot reach its store; try again")
 	case cause == 0, errors.Is(err, barring.ErrUnreadable):
 		return xcap.Errorf(http.StatusInternalServerError, "the request could not be completed; the server's log has the cause")
 	case errors.Is(err, hss.ErrNotOwner), errors.Is(err, barring.ErrOperatorBarred):
