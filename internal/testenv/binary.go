@@ -40,8 +40,7 @@ func AtExit(end func()) bool {
 
 var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(scratch, "shush")
-	build := exec.Command("go", "build", "-o", path, "example.com/shush/cmd/shush")
-	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "example.com/shush/cmd/shush")
 	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, out)
 	}
