@@ -109,6 +109,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/bulk
             - example.com/shush/internal/hss
             - example.com/shush/internal/ut/xcap
             - example.com/shush/internal/lab

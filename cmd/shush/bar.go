@@ -12,12 +12,13 @@ import (
 
 func barCommand() command {
 	return command{
-		name: "bar", args: "WHO CATEGORY... | --list", summary: "set operator determined barring, and tell the ASs",
+		name: "bar", args: "WHO CATEGORY... | --file FILE CATEGORY... | --list", summary: "set operator determined barring, and tell the ASs",
 		details: "A bar is held by its reason, and a category stands until its last reason is lifted.\n" +
-			"Barring again never shortens a bar.",
+			"Barring again never shortens a bar. WHO may be a block, as in +4930123000..+4930123999.",
 		examples: []string{
 			"shush bar +4930123456 outgoing --reason debt --wait",
 			"shush bar +4930123456 outgoing-international premium-entertainment --reason fraud --for 48h --note 'ticket 4711'",
+			"shush bar --file debtors.csv outgoing --reason debt --sync",
 			"shush bar --list",
 		},
 		flags: withWait(slices.Concat([]cli.Flag{
@@ -26,7 +27,7 @@ func barCommand() command {
 		}, endFlags("bar"), []cli.Flag{
 			toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
 			toggle("list", "explain each category"),
-		})...),
+		}, listFlags())...),
 		run: bar,
 	}
 }
@@ -35,8 +36,11 @@ func bar(r *run) error {
 	if r.Bool("list") {
 		return showTable(r, onePage(api.Categories(), nil), "", "CATEGORY|BARS", func(c api.Category) []string { return []string{c.Name.String(), c.Bars} })
 	}
-	if r.NArg() == 0 {
-		return barCommand().wrongArgs("shush bar", nil)
+	if r.isList(0) {
+		return barList(r)
+	}
+	if r.NArg() < 2 {
+		return barCommand().wrongArgs("shush bar", r.Args().Slice())
 	}
 	reason := r.reason()
 	in := api.BarRequest{

@@ -48,13 +48,14 @@ func cugCommand() command {
 		},
 	}, {
 		name: "join", args: "NAME WHO", summary: "put a subscriber in a group, or replace its membership",
-		details:  "Outgoing and incoming access stay open until `shush cug access` closes them.",
-		examples: []string{"shush cug join sales +4930123456 --index 0 --preferential"},
+		details:  "Outgoing and incoming access stay open until `shush cug access` closes them. WHO may be a block of numbers.",
+		examples: []string{"shush cug join sales +4930123456 --index 0 --preferential", "shush cug join sales +4930123000..+4930123999 --index 1"},
 		flags: withWait(
 			text("index", "the number `N`, from 0 to 32767, by which this member selects the group"),
 			textOr("restriction", "none", "bar calls within the group: `KIND` is none, incoming-barred or outgoing-barred"),
 			texts("service", "only for this basic service `GROUP`: speech, video, fax, data, voice-group"),
 			toggle("preferential", "use this group for a call that names none"),
+			dryRunFlag(), skipBadFlag(),
 		),
 		run: joinGroup,
 	}, {
@@ -147,6 +148,9 @@ func joinGroup(r *run) error {
 	in := api.JoinRequest{
 		Index: new(parsed(r, "index", cug.ParseIndex)), Restriction: parsed(r, "restriction", cug.ParseRestriction),
 		Services: services, Preferential: r.Bool("preferential"),
+	}
+	if r.isList(1) {
+		return joinBlock(r, in)
 	}
 	in.MemberName = api.MemberName{GroupName: r.groupName(), Target: r.target(1)}
 	return change(r, api.JoinGroup, in, r.sayMemberEdited)

@@ -17,10 +17,12 @@ func subscriberCommand() command {
 		examples: []string{
 			"shush subscriber add +4930123456",
 			"shush subscriber add '+49 30 123-457' --identity sip:alice@ims.example --imsi 262011234567890",
+			"shush subscriber add +4930123000..+4930123999",
 		},
 		flags: withWait(append([]cli.Flag{
 			texts("identity", "a further public identity: a SIP or tel `URI` that shares the number's data"),
 			texts("private-identity", "a private identity, as `USER@REALM`"),
+			dryRunFlag(), skipBadFlag(),
 		}, subscriberFlags()...)...),
 		fallback: node.CreateStore, run: addSubscriber,
 	}, {
@@ -89,6 +91,9 @@ func (r *run) subscriberSettings() api.Settings {
 func addSubscriber(r *run) error {
 	s := r.subscriberSettings()
 	s.Number, s.AddIdentities, s.AddPrivate = r.arg(0), r.StringSlice("identity"), r.StringSlice("private-identity")
+	if r.isList(0) {
+		return addBlock(r, s)
+	}
 	out, err := call(r, api.AddSubscriber, api.AddRequest{Settings: s, Waiting: r.waiting()})
 	if err == nil { // no AS can be subscribed yet, so there is no more to say
 		err = show(r, out, func(api.Edited) { r.sayf("Added %s as %s.", out.Subscriber.Number, joined(out.Subscriber.Identities)) })

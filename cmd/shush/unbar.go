@@ -1,26 +1,38 @@
 package main
 
-import "example.com/shush/internal/api"
+import (
+	"github.com/urfave/cli/v2"
+
+	"example.com/shush/internal/api"
+)
 
 func unbarCommand() command {
 	return command{
-		name: "unbar", args: "WHO [CATEGORY...]", summary: "lift the bars of one reason, and say what still bars",
-		details: "Without categories it lifts all the bars of the reason. Those of other reasons stay.",
+		name: "unbar", args: "WHO [CATEGORY...] | --file FILE [CATEGORY...]", summary: "lift the bars of one reason, and say what still bars",
+		details: "Without categories it lifts all the bars of the reason. Those of other reasons stay.\n" +
+			"WHO may be a block, as in +4930123000..+4930123999.",
 		examples: []string{
 			"shush unbar +4930123456 --reason debt --wait",
 			"shush unbar +4930123456 outgoing --all",
+			"shush unbar --file paid.csv --reason debt",
 		},
-		flags: withWait(
+		flags: withWait(append([]cli.Flag{
 			text("reason", "lift the bars held under this `KEY` (default: manual)"),
 			toggle("all", "lift the bars of every reason"),
 			text("note", "free `TEXT` for the history"),
-		),
+		}, listFlags()...)...),
 		run: unbar,
 	}
 }
 
 func unbar(r *run) error {
 	r.exclusive("reason", "all")
+	if r.isList(0) {
+		return unbarList(r)
+	}
+	if r.NArg() == 0 {
+		return unbarCommand().wrongArgs("shush unbar", nil)
+	}
 	in := api.UnbarRequest{Subject: r.subject(0), Categories: r.categories(r.Args().Tail()), All: r.Bool("all"), Note: r.String("note")}
 	if !in.All {
 		in.Reason = string(r.reason())

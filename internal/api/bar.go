@@ -54,6 +54,17 @@ type UnbarRequest struct {
 	Note       string         `query:"note"`
 }
 
+func (in UnbarRequest) parse(p *parser) hss.Lifting {
+	lifting := hss.Lifting{Categories: odb.SetOf(in.Categories...), Note: in.Note}
+	switch {
+	case !in.All:
+		lifting.Reason = parseOne(p, in.Reason, odb.ParseReason)
+	case in.Reason != "":
+		p.err = hss.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
+	}
+	return lifting
+}
+
 // Unbarred is the answer to an UnbarRequest.
 type Unbarred struct {
 	Lifted []Bar `json:"lifted"`
@@ -64,13 +75,7 @@ type Unbarred struct {
 var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role: operator, summary: "Lift a subscriber's bars"},
 	func(c *call, in UnbarRequest) (Unbarred, error) {
 		var p parser
-		lifting := hss.Lifting{Categories: odb.SetOf(in.Categories...), Note: in.Note}
-		switch {
-		case !in.All:
-			lifting.Reason = parseOne(&p, in.Reason, odb.ParseReason)
-		case in.Reason != "":
-			p.err = hss.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
-		}
+		lifting := in.parse(&p)
 		if p.err != nil {
 			return Unbarred{}, p.err
 		}

@@ -27,6 +27,7 @@ type Config struct {
 	Server  Server // what status says of this process
 	Metrics http.Handler
 	MaxBody int
+	TempDir string // for the files of bulk jobs
 	Log     zerolog.Logger
 }
 

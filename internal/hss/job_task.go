@@ -6,6 +6,7 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
@@ -146,6 +147,14 @@ func numberTask(n identity.Number, action storage.Action, fn func(*Job, *edit, *
 // FindTask changes nothing. Its result has the number of the subscriber with an identity.
 func FindTask(key identity.Key) Task {
 	return editTask(key, "", func(*edit, *Result) error { return nil })
+}
+
+// FindGroupTask changes nothing, and is refused if there is no such group.
+func FindGroupTask(name cug.Name) Task {
+	return func(_ *Job, t *txn, _ *Result) error {
+		_, err := findGroup(t, name)
+		return err
+	}
 }
 
 // AddTask adds a subscriber with the settings, unless there is one with that number.

@@ -89,7 +89,7 @@ func (t *txn) undo(revision Revision) (e *edit, notes []string, _ error) {
 		return nil, nil, Conflict.Errorf("change %d (%s %s) is not a change to a subscriber; reverse it with its own command", revision, c.Action, c.Subject)
 	}
 	added, deleted := c.Before == nil && c.After != nil, c.Before != nil && c.After == nil
-	switch s, err := t.Tx.Subscriber(c.Subscriber); {
+	switch s, err := t.Subscriber(c.Subscriber); {
 	case err == nil:
 		e = t.edit(holder{Subscriber: &s}, "undo")
 	case !absent(err):

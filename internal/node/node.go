@@ -117,7 +117,7 @@ func assembleOn(store storage.Store, config Config) *Node {
 	n.onStop(n.sh.Shutdown)
 	n.onStop(func(context.Context) error { lab.Close(); return nil })
 
-	n.config.API.HSS, n.config.API.Log = n.HSS, config.Log
+	n.config.API.HSS, n.config.API.Log, n.config.API.TempDir = n.HSS, config.Log, string(config.Data)
 	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
 	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.storeName(), PID: os.Getpid(), Started: time.Now()}
 	if config.Ephemeral {

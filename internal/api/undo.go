@@ -1,0 +1,37 @@
+package api
+
+import "example.com/shush/internal/hss"
+
+// ChangeName names an entry of the history in a request's path.
+type ChangeName struct {
+	Change hss.Revision `path:"change"`
+}
+
+// ShowChange is what `shush undo` looks at first.
+var ShowChange = endpoint(spec{pattern: "GET /v1/history/{change}", role: reader, summary: "Show one change"},
+	func(c *call, in ChangeName) (Change, error) {
+		change, err := c.HSS.Change(c, in.Change)
+		return changeOf(change), err
+	})
+
+// UndoRequest reverses one change to a subscriber.
+type UndoRequest struct {
+	ChangeName
+	Waiting
+	DryRun bool `query:"dry_run"`
+}
+
+// Undone is the answer to an UndoRequest.
+type Undone struct {
+	Differences []Difference `json:"differences"`
+	Notes       []string     `json:"notes,omitempty"` // on what could not be brought back
+	Edited
+}
+
+// UndoChange is `shush undo` of a single change.
+var UndoChange = endpoint(spec{pattern: "POST /v1/history/{change}/undo", role: operator, summary: "Undo one change to a subscriber"},
+	func(c *call, in UndoRequest) (Undone, error) {
+		undone, err := c.HSS.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
+		edited, err := editedOf(undone.Edited, err)
+		return Undone{viewsOf(undone.Differences, differenceOf), undone.Notes, edited}, err
+	})

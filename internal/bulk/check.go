@@ -1,0 +1,231 @@
+package bulk
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// fault is what is wrong with a row.
+type fault struct {
+	line   int
+	column column
+	error
+}
+
+// ordinal is a key that sorts as the number does.
+func ordinal(n int) string {
+	digits := strconv.Itoa(n)
+	return string(rune('a'+len(digits))) + digits
+}
+
+func fromOrdinal(key string) int {
+	n, _ := strconv.Atoi(key[1:]) // it is ours
+	return n
+}
+
+func (j *job) badRow(subject identity.Key, f fault) BadRow {
+	bad := BadRow{Line: f.line, Column: j.names[f.column], Cause: f.Error()}
+	if n, ok := identity.Public(subject).Number(); ok {
+		bad.Subscriber = string(n)
+	}
+	return bad
+}
+
+func (j *job) reject(subject identity.Key, faults ...fault) {
+	for _, f := range faults {
+		text, _ := json.Marshal(j.badRow(subject, f)) // texts and a number cannot fail
+		j.faults.Add(spool.Record{Key: ordinal(f.line), Value: string(text)})
+	}
+}
+
+// subjects yields each subject's rows as one record.
+func (j *job) subjects() iter.Seq2[spool.Record, error] {
+	const mostBytes = 1 << 20
+	return func(yield func(spool.Record, error) bool) {
+		var (
+			key  string
+			rows []string
+			size int
+		)
+		for r, err := range j.input.All() {
+			if err != nil {
+				yield(r, err)
+				return
+			}
+			if r.Key != key && len(rows) > 0 {
+				if !yield(spool.Record{Key: key, Value: strings.Join(rows, "")}, nil) {
+					return
+				}
+				rows, size = rows[:0], 0
+			}
+			if key = r.Key; size > mostBytes {
+				j.reject(identity.Key(key), fault{line: decodeRows(r.Value)[0].line, error: fmt.Errorf("the rows about %s pass the limit of %d MiB; keep one", identity.Key(key), mostBytes>>20)})
+				continue
+			}
+			rows, size = append(rows, r.Value), size+len(r.Value)
+		}
+		if len(rows) > 0 {
+			yield(spool.Record{Key: key, Value: strings.Join(rows, "")}, nil)
+		}
+	}
+}
+
+// check rehearses every task, and notes those that would alter something.
+func (j *job) check() error {
+	done := 0
+	steps := func(yield func(step, error) bool) {
+		for r, err := range j.subjects() {
+			s := step{Record: r, rows: decodeRows(r.Value)}
+			if done += len(s.rows); err == nil {
+				var faults []fault
+				if s.task, faults = j.plan(s.key(), s.rows); len(faults) > 0 {
+					j.reject(s.key(), faults...)
+					s.task, s.rows = hss.FindTask(s.key()), nil // only so that it is not removed
+				}
+			}
+			if !yield(s, err) {
+				return
+			}
+		}
+	}
+	return inBatches(steps, func(tasks []hss.Task) ([]hss.Result, error) {
+		if err := j.advance("checking", done, j.input.Len()); err != nil {
+			return nil, err
+		}
+		return j.Check(j.ctx, tasks)
+	}, j.checked)
+}
+
+func (j *job) checked(s step, result hss.Result) error {
+	j.removal.spare(result)
+	if result.KeptEnd {
+		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
+	}
+	switch {
+	case s.rows == nil:
+	case result.Refusal != nil:
+		if f, bad := j.refusal(s, result); bad {
+			j.reject(subjectOf(s, result), f)
+		}
+	case result.Effect == hss.Unchanged && result.Number == "": // a group
+	case result.Effect == hss.Unchanged:
+		j.report.Unchanged++
+		j.follow(result)
+	default:
+		j.todo.Add(spool.Record{Key: s.Key, Value: string(rune(result.Effect)) + s.Value})
+		for _, key := range result.Claims {
+			f := blame(s, columnOfKey(key, s.key()), nil)
+			j.claims.Add(spool.Record{Key: string(key) + "\x00" + ordinal(f.line), Value: s.Key})
+		}
+	}
+	return nil
+}
+
+// refusal finds the row and the column that a task was refused for.
+func (j *job) refusal(s step, result hss.Result) (_ fault, bad bool) {
+	err := result.Refusal
+	if errors.Is(err, hss.ErrNobody) {
+		if j.unknown == nil {
+			j.report.Unknown++
+			return fault{}, false
+		}
+		return blame(s, s.rows[0].keyColumn(), j.unknown(s.key())), true
+	}
+	if taken, ok := errors.AsType[*hss.Taken](err); ok {
+		return blame(s, columnOfKey(taken.Key, s.key()), err), true
+	}
+	if part, ok := errors.AsType[*hss.PartError](err); ok {
+		return blame(s, findColumn(string(part.Part)), err), true
+	}
+	return blame(s, noColumn, err), true
+}
+
+// blame takes the first row that has anything in the column.
+func blame(s step, c column, err error) fault {
+	if i := slices.IndexFunc(s.rows, func(r row) bool { return r.cells[c] != "" }); i >= 0 {
+		return fault{s.rows[i].line, c, err}
+	}
+	return fault{s.rows[0].line, noColumn, err}
+}
+
+func columnOfKey(key, subject identity.Key) column {
+	switch scheme, _, _ := strings.Cut(string(key), ":"); {
+	case key == subject:
+		return msisdn
+	case scheme == "imsi":
+		return imsi
+	case scheme == "impi":
+		return privateIdentities
+	}
+	return identities
+}
+
+// checkClaims refuses a row that gives a subscriber what an earlier one gives another.
+func (j *job) checkClaims() error {
+	var first struct{ key, line, subject string }
+	for r, err := range j.claims.All() {
+		if err != nil {
+			return err
+		}
+		key, line, _ := strings.Cut(r.Key, "\x00")
+		if key != first.key {
+			first.key, first.line, first.subject = key, line, r.Value
+			continue
+		}
+		subject := identity.Key(r.Value)
+		j.losers.Add(spool.Record{Key: r.Value})
+		j.reject(subject, fault{fromOrdinal(line), columnOfKey(identity.Key(key), subject),
+			fmt.Errorf("line %d gives %s to %s; it can belong to only one subscriber", fromOrdinal(first.line), identity.Key(key), identity.Key(first.subject))})
+	}
+	return nil
+}
+
+// judge tells of every bad row, in the order of the file, and decides whether to go on.
+func (j *job) judge() error {
+	last := 0
+	for r, err := range j.faults.All() {
+		var bad BadRow
+		if err = cmp.Or(err, j.ctx.Err()); err == nil {
+			err = json.Unmarshal([]byte(r.Value), &bad)
+		}
+		if err != nil {
+			return err
+		}
+		if bad.Line != last || bad.Line == 0 {
+			j.report.Bad++
+		}
+		last = bad.Line
+		j.tell(Event{BadRow: &bad})
+	}
+	switch r := j.report; {
+	case r.Bad > 0 && j.SkipBad && j.removal != nil && j.unreadable > 0:
+		return hss.Conflict.Errorf("nothing was changed: line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or leave %[2]s out", j.unreadable, j.removal.flag)
+	case r.Bad > 0 && !j.SkipBad && last > 0:
+		return hss.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+	case r.Bad > 0 && !j.SkipBad:
+		return hss.Conflict.Errorf("nothing was changed: %d of %d are refused; see to them first, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+	case r.Unknown == r.Rows && j.isBlock:
+		return hss.NotFound.Errorf("none of the %d numbers of the block is a subscriber; check its ends", r.Rows)
+	case r.Unknown > 0 && r.Bad+r.Unchanged+j.todo.Len() == 0 && j.removal != nil:
+		return hss.Conflict.Errorf("nothing was changed: the file names no subscriber at all; check how it writes the numbers")
+	}
+	return nil
+}
+
+// subjectOf prefers the number of the subscriber that a task has found.
+func subjectOf(s step, result hss.Result) identity.Key {
+	if result.Number != "" {
+		return result.Number.URI().Key()
+	}
+	return s.key()
+}

@@ -1,0 +1,163 @@
+package bulk
+
+import (
+	"bufio"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+)
+
+// Format is the form of an export.
+type Format string
+
+// The formats.
+const (
+	JSONLines Format = "jsonl"
+	CSV       Format = "csv"
+	TSV       Format = "tsv"
+)
+
+// ParseFormat accepts a format in any letter case, and gives JSONLines for "".
+func ParseFormat(s string) (Format, error) {
+	switch f := Format(strings.ToLower(strings.TrimSpace(s))); f {
+	case "", JSONLines, "ndjson", "json":
+		return JSONLines, nil
+	case CSV, TSV:
+		return f, nil
+	}
+	return "", fmt.Errorf("%.40q is not a format of export; use jsonl, csv or tsv", s)
+}
+
+// Export writes one snapshot of the groups and subscribers to a temporary file, so that a
+// slow reader does not hold the snapshot open. The caller closes what it returns.
+func Export(ctx context.Context, h *hss.HSS, format Format, tempDir string) (_ io.ReadCloser, size int64, _ error) {
+	file, err := spool.Dir(tempDir).Create()
+	if err != nil {
+		return nil, 0, err
+	}
+	out := bufio.NewWriterSize(file, 64<<10)
+	if format == JSONLines {
+		err = writeRecords(ctx, h, out)
+	} else {
+		err = writeTable(ctx, h, out, format)
+	}
+	if err = errors.Join(err, out.Flush()); err == nil {
+		size, err = file.Seek(0, io.SeekCurrent)
+	}
+	if err == nil {
+		_, err = file.Seek(0, io.SeekStart)
+	}
+	if err != nil {
+		return nil, 0, errors.Join(err, file.Close())
+	}
+	return file, size, nil
+}
+
+func writeRecords(ctx context.Context, h *hss.HSS, out io.Writer) error {
+	lines := json.NewEncoder(out)
+	lines.SetEscapeHTML(false)
+	if err := lines.Encode(exportRecord{exportKind, formatVersion}); err != nil {
+		return err
+	}
+	return h.Export(ctx,
+		func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) },
+		func(w hss.Whole) error { return lines.Encode(subscriberRecordOf(w)) })
+}
+
+func writeTable(ctx context.Context, h *hss.HSS, out *bufio.Writer, format Format) error {
+	_, _ = out.WriteRune('\uFEFF') // or Excel reads the local code page; Flush reports a failure
+	rows := csv.NewWriter(out)
+	if format == TSV {
+		rows.Comma = '\t'
+	}
+	var header []string
+	for c := msisdn; c < record; c++ {
+		header = append(header, c.String())
+	}
+	if err := rows.Write(header); err != nil {
+		return err
+	}
+	err := h.Export(ctx, func(cug.Group) error { return nil }, func(w hss.Whole) error {
+		for _, r := range rowsOf(w) {
+			if err := rows.Write(mapped(r.cells[msisdn:record], table.Mark)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	rows.Flush()
+	return errors.Join(err, rows.Error())
+}
+
+// inList keeps the punctuation of a SIP user part from being taken for a separator.
+var inList = strings.NewReplacer(",", "%2C", ";", "%3B")
+
+// rowsOf gives a subscriber a row for each reason, note and end among its bars.
+func rowsOf(w hss.Whole) (rows []row) {
+	var (
+		base row
+		ids  []string
+	)
+	for _, set := range w.AliasSets {
+		for _, id := range set.Identities {
+			if set.Type == shprofile.PublicUserIdentity && id != w.Number.URI() {
+				ids = append(ids, inList.Replace(string(id)))
+			}
+		}
+	}
+	first := w.AliasSets[0].CUG
+	base.cells = [columnCount]string{
+		msisdn: string(w.Number), imsi: string(w.IMSI), identities: strings.Join(ids, " "),
+		privateIdentities: strings.Join(texts(w.PrivateIdentities), " "), groups: formatPlaces(first),
+		outgoingAccess: unlessZero(first.Outgoing), incomingAccess: unlessZero(first.Incoming),
+		state: unlessZero(w.State), scscf: string(w.SCSCFName),
+		homeCountry: string(w.Context.HomeCountry), roamingIn: string(w.Context.RoamingIn),
+	}
+	if i := slices.IndexFunc(w.Items[0], func(it shprofile.Item) bool { return it.ServiceIndication == shprofile.MMTelServices }); i >= 0 {
+		base.cells[programs] = formatPrograms(hss.ProgramsIn(w.Items[0][i].Document()))
+	}
+	if needsWidening(w.Bars) {
+		base.cells[widen] = "yes"
+	}
+	if len(w.Bars) == 0 {
+		return []row{base}
+	}
+	for rest := w.Bars; len(rest) > 0; {
+		var alike odb.Bars
+		b, r := rest[0], base
+		alike, rest = rest.Split(func(other odb.Bar) bool {
+			return other.Reason == b.Reason && other.Note == b.Note && other.Until.Equal(b.Until)
+		})
+		r.cells[bars], r.cells[reason], r.cells[note] = strings.ReplaceAll(alike.Held().String(), ",", ""), string(b.Reason), b.Note
+		if !b.Until.IsZero() {
+			r.cells[until] = b.Until.Format(time.RFC3339Nano)
+		}
+		rows = append(rows, r)
+	}
+	return rows
+}
+
+// needsWidening reports whether any two of the bars clash.
+func needsWidening(all odb.Bars) bool {
+	for i, a := range all {
+		for _, b := range all[:i] {
+			if _, err := (odb.Bars{a}).Add(b, false); err != nil {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,176 @@
+package bulk
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// File is a list in any format that package table reads.
+type File struct {
+	io.Reader
+	Name  string         // for the history
+	Sheet string         // of a workbook that has several
+	Zone  *time.Location // of its dates; nil is the server's
+}
+
+func (f File) subject() string { return cmp.Or(f.Name, "a file") }
+
+// sheet is what a job knows of its file.
+type sheet struct {
+	zone       *time.Location
+	uses       columns
+	names      [columnCount]string // as the file spells them
+	header     []string
+	layout     []column // of each cell under that header
+	unreadable int      // the first line whose subscriber cannot be told
+	isExport   bool
+}
+
+// read puts the rows of a file in the input. Subject says whom a row is about.
+func (j *job) read(f File, uses columns, subject func(*row) (identity.Key, error)) error {
+	j.zone, j.uses = cmp.Or(f.Zone, time.Local), uses
+	for raw, err := range table.Read(f, table.Options{Score: scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
+		if err != nil {
+			return hss.Conflict.Errorf("nothing was changed: %w", err)
+		}
+		if j.report.Rows%1024 == 0 {
+			if err := j.advance("reading", j.report.Rows, 0); err != nil {
+				return err
+			}
+		}
+		if err := j.readRow(raw, subject); err != nil {
+			return hss.Conflict.Errorf("nothing was changed: %w", err)
+		}
+	}
+	if j.report.Rows == 0 && (!j.isExport || j.removal != nil) {
+		return hss.Conflict.Errorf("nothing was changed: the file is empty, or has only headings; check whatever wrote it")
+	}
+	return nil
+}
+
+// readRow returns an error only if no other row can be trusted either.
+func (j *job) readRow(raw table.Row, subject func(*row) (identity.Key, error)) (err error) {
+	r, key, problem := row{line: raw.Line}, identity.Key(""), fault{line: raw.Line, error: raw.Err}
+	switch kind := recordKind(raw); {
+	case raw.Err != nil:
+	case kind == exportKind:
+		j.isExport = true
+		return checkVersion(raw.JSON)
+	case kind == groupKind && !j.uses.has(record):
+		return nil
+	case kind == groupKind:
+		r.set(record, raw.JSON)
+		key, problem.error = groupKey(raw.JSON)
+	case kind == subscriberKind:
+		if i := slices.Index(raw.Names, msisdn.String()); i >= 0 {
+			r.set(msisdn, raw.Cells[i])
+		}
+		r.set(record, raw.JSON)
+	case j.isExport && slices.Contains(raw.Names, kindKey):
+		problem.error = fmt.Errorf("%.40q is not a kind of record; use %s or %s", kind, groupKind, subscriberKind)
+	default:
+		if problem.error, err = j.arrange(raw, &r); err != nil {
+			return err
+		}
+	}
+	if j.report.Rows++; problem.error == nil && key == "" {
+		problem.column = r.keyColumn()
+		key, problem.error = subject(&r)
+	}
+	if problem.error == nil {
+		j.input.Add(spool.Record{Key: string(key), Value: r.encode()})
+		return nil
+	}
+	j.unreadable = cmp.Or(j.unreadable, raw.Line)
+	j.reject("", problem)
+	for c := imsi; c < record && problem.column != noColumn; c++ { // so that one round of corrections is enough
+		if err := j.checkCell(&r, c); err != nil && c != problem.column {
+			j.reject("", fault{r.line, c, err})
+		}
+	}
+	return nil
+}
+
+// arrange puts cells in their columns. It returns what is wrong with the row, or with the file.
+func (j *job) arrange(raw table.Row, r *row) (ofRow, ofFile error) {
+	if j.layout == nil || !slices.Equal(raw.Names, j.header) {
+		if err := j.takeHeader(raw.Names); err != nil && raw.JSON != "" {
+			j.layout = nil
+			return err, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	if raw.Names == nil {
+		raw.Cells = slices.DeleteFunc(raw.Cells, func(cell string) bool { return table.Trim(cell) == "" })
+	}
+	for i, c := range j.layout {
+		if c != noColumn && i < len(raw.Cells) {
+			r.set(c, raw.Cells[i])
+		} else if c != noColumn {
+			r.set(c, "")
+		}
+	}
+	for i, cell := range raw.Cells {
+		if table.Trim(cell) == "" || i < len(j.layout) && (j.layout[i] != noColumn || table.Trim(raw.Names[i]) != "") {
+			continue
+		}
+		switch whole := strings.Join(raw.Cells[max(i-1, 0):i+1], ","); {
+		case rounded.MatchString(whole): // with a decimal comma
+			return errRounded(whole), nil
+		case raw.Names == nil:
+			return errors.New("the row has several cells, and the file has no header that names them; add one, such as msisdn,imsi"), nil
+		case i < len(j.layout) && i == 0: // the index that some programs write
+			j.notice("the first column has no name and is ignored")
+		case i < len(j.layout) && slices.ContainsFunc(raw.Names[i:], func(name string) bool { return table.Trim(name) != "" }):
+			j.notice(fmt.Sprintf("column %d has no name and is ignored", i+1))
+		default:
+			return fmt.Errorf("the cell %.40q is past the last column of the header; put quotes around a cell that holds the separator", cell), nil
+		}
+	}
+	return nil, nil
+}
+
+func (j *job) takeHeader(names []string) error {
+	j.header, j.layout = names, make([]column, len(names))
+	if names == nil {
+		j.layout, j.names[msisdn] = []column{msisdn}, "1"
+		return nil
+	}
+	for i, name := range names {
+		name, _ = table.Unmark(name)
+		c := findColumn(name)
+		other := slices.Index(j.layout, c)
+		isOwn := func(name string) bool { return fold(name) == fold(c.String()) }
+		switch {
+		case name == "":
+		case c == noColumn && nearestColumn(name) != noColumn:
+			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored; did you mean %s?", name, nearestColumn(name)))
+		case c == noColumn:
+			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored", name))
+		case !j.uses.has(c):
+			j.notice(fmt.Sprintf("the column %.40q is for `shush import`, and is ignored here", name))
+		case other >= 0 && isOwn(name) == isOwn(names[other]):
+			return fmt.Errorf("the columns %.40q and %.40q could both be %s; rename one", table.Trim(names[other]), name, c)
+		case other >= 0 && !isOwn(name):
+			j.notice(fmt.Sprintf("the column %.40q is ignored, since there is one called %s", name, c))
+		case other >= 0:
+			j.notice(fmt.Sprintf("the column %.40q is ignored, since there is one called %s", table.Trim(names[other]), c))
+			j.layout[other] = noColumn
+			fallthrough
+		default:
+			j.layout[i], j.names[c] = c, name
+		}
+	}
+	return nil
+}

@@ -1,0 +1,177 @@
+package bulk
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// Importing is a request to import a file.
+type Importing struct {
+	File
+	Widen      bool   // as if every row said so
+	Prune      bool   // delete the subscribers who are not in the file
+	MaxRemoved *Share // nil is PruneShare
+}
+
+// Import adds the subscribers of a file, and makes those who exist as it says.
+func Import(ctx context.Context, o Options, in Importing) (Report, error) {
+	return run(ctx, o, hss.Purpose{Action: "import", Subject: in.subject()}, func(j *job) error {
+		if in.Prune {
+			j.removing(removal{
+				flag: "--prune", verb: "delete", whom: "subscribers", usual: PruneShare, allowed: in.MaxRemoved,
+				tally: &j.report.Deleted, task: func(s step) hss.Task { return hss.DeleteTask(s.key()) },
+			})
+		}
+		j.plan = func(key identity.Key, rows []row) (hss.Task, []fault) {
+			if slices.ContainsFunc(rows, func(r row) bool { return r.present.has(record) }) {
+				return planRecord(key, rows)
+			}
+			n, _ := identity.Public(key).Number()
+			entry, faults := j.entry(rows)
+			entry.Widen = entry.Widen || in.Widen
+			return hss.ImportTask(n, entry), faults
+		}
+		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, error) {
+			if !r.present.has(msisdn) {
+				return "", fmt.Errorf("the row has no number; name its column %s", msisdn)
+			}
+			key, err := parseWho(r.text(msisdn), j.Network.Country)
+			if _, isNumber := identity.Public(key).Number(); err == nil && !isNumber {
+				err = fmt.Errorf("%s is not a number; other identities go in the columns %s and %s", key, imsi, identities)
+			}
+			return key, err
+		})
+	})
+}
+
+// draft is an entry while its rows are read.
+type draft struct {
+	hss.Entry
+	bars hss.EntryBars // of the present row
+}
+
+// take reads one cell into a draft.
+func (j *job) take(d *draft, r *row, c column) (err error) {
+	text := r.text(c)
+	switch c {
+	case imsi:
+		d.IMSI, err = pointer(parseIMSI(r.cells[c]))
+	case identities:
+		d.Identities, err = pointer(parseIdentities(text, j.Network.Country))
+	case privateIdentities:
+		d.Private, err = pointer(parseEach(listed(text), identity.ParsePrivate))
+	case bars:
+		d.bars.Categories, err = parseCategories(text)
+	case reason:
+		d.bars.Reason, err = odb.ParseReason(text)
+	case note:
+		text, _ = table.Unmark(r.cells[c])
+		d.bars.Note = &text
+	case until:
+		d.bars.Until, err = pointer(parseEnd(text, j.zone))
+	case widen:
+		d.Widen, err = parseYes(text)
+	case programs:
+		d.Programs, err = pointer(parsePrograms(text))
+	case groups:
+		d.Groups, err = pointer(parsePlaces(text))
+	case outgoingAccess:
+		d.Outgoing, err = pointer(orZero(text, cug.ParseOutgoingAccess))
+	case incomingAccess:
+		d.Incoming, err = pointer(orZero(text, cug.ParseIncomingAccess))
+	case state:
+		d.State, err = pointer(orZero(text, shprofile.ParseIMSUserState))
+	case scscf:
+		d.SCSCFName, err = pointer(orZero(text, identity.ParsePublic))
+	case homeCountry:
+		d.HomeCountry, err = pointer(orZero(text, identity.ParseCountry))
+	case roamingIn:
+		d.RoamingIn, err = pointer(orZero(text, identity.ParseCountry))
+	}
+	return err
+}
+
+func (j *job) checkCell(r *row, c column) error { return j.take(new(draft), r, c) }
+
+func pointer[T any](value T, err error) (*T, error) { return &value, err }
+
+// orZero reads an empty text as the zero value.
+func orZero[T any](text string, parse func(string) (T, error)) (value T, _ error) {
+	if text == "" {
+		return value, nil
+	}
+	return parse(text)
+}
+
+// barColumns are those in which the rows of one subscriber may differ.
+var barColumns = columnsOf(bars, reason, note, until)
+
+// entry merges the rows of one subscriber. Each may add bars; in the other columns they
+// must agree, unless a cell is empty.
+func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
+	var (
+		d        draft
+		filled   [columnCount]*row
+		barLines []int
+	)
+	for i := range rows {
+		r := &rows[i]
+		d.bars = hss.EntryBars{Reason: odb.Manual}
+		found := len(faults)
+		for c := imsi; c < record; c++ {
+			var err error
+			switch first := filled[c]; {
+			case !r.present.has(c):
+			case first == nil || barColumns.has(c):
+				if err = j.take(&d, r, c); r.text(c) != "" {
+					filled[c] = r
+				}
+			case r.text(c) != "":
+				err = j.checkAgreement(first, r, c)
+			}
+			if err != nil {
+				faults = append(faults, fault{r.line, c, err})
+			}
+		}
+		if !r.present.has(bars) && r.text(reason)+r.text(note)+r.text(until) != "" {
+			j.notice(fmt.Sprintf("%s, %s and %s describe a row's bars, and are ignored without a column %s", reason, note, until, bars))
+		}
+		if !r.present.has(bars) || len(faults) > found {
+			continue
+		}
+		if b := d.bars; b.Categories != 0 && b.Until != nil && !b.Until.IsZero() && b.Until.Before(time.Now()) {
+			j.notice("some bars have an end that has passed, and are not set")
+		}
+		switch k := slices.IndexFunc(d.Bars, func(earlier hss.EntryBars) bool { return overlap(earlier, d.bars) }); {
+		case k < 0:
+			d.Bars, barLines = append(d.Bars, d.bars), append(barLines, r.line)
+		case !reflect.DeepEqual(d.Bars[k], d.bars):
+			faults = append(faults, fault{r.line, bars, fmt.Errorf("line %d has the same number and says otherwise of the bars with the reason %s; keep one of the two", barLines[k], d.bars.Reason)})
+		}
+	}
+	return d.Entry, faults
+}
+
+// overlap reports whether two rows speak of the same bar. One without bars speaks of all.
+func overlap(a, b hss.EntryBars) bool {
+	return a.Reason == b.Reason && (a.Categories == 0 || b.Categories == 0 || a.Categories&b.Categories != 0)
+}
+
+func (j *job) checkAgreement(first, r *row, c column) error {
+	var a, b draft
+	_ = j.take(&a, first, c) // its own row reports any fault
+	if err := j.take(&b, r, c); err != nil || reflect.DeepEqual(a, b) {
+		return err
+	}
+	return fmt.Errorf("line %d has the same number with %.40q in this column; keep one of the two", first.line, first.text(c))
+}

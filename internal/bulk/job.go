@@ -1,0 +1,174 @@
+package bulk
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"time"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// Options are what every job takes.
+type Options struct {
+	HSS     *hss.HSS
+	Order   hss.Order // its Wait begins when all is stored
+	DryRun  bool
+	SkipBad bool        // carry out the rest
+	TempDir string      // "" is the system's
+	Tell    func(Event) // may be nil
+}
+
+// job is one run of the pipeline: input, check, and store.
+type job struct {
+	*hss.Job
+	Options
+	ctx    context.Context
+	report Report
+
+	// plan gives the task for the rows about one subject, or else their faults. It is called
+	// once to check and once to store, so that no task need be kept in between.
+	plan func(key identity.Key, rows []row) (hss.Task, []fault)
+	// unknown refuses a row that names nobody. If it is nil, such rows are only counted.
+	unknown func(identity.Key) error
+	removal *removal
+	isBlock bool
+	sheet   // how the file is read, if there is one
+
+	input  *spool.Sorter // subject: a row
+	faults *spool.Sorter // line: a BadRow
+	claims *spool.Sorter // identity: the line and subject that would gain it
+	losers *spool.Sorter // the subjects that claim what an earlier line does
+	todo   *spool.Queue  // subject: the effect of its task, and its rows
+	owed   *spool.Queue  // a subscriber's pushes
+
+	totals     Totals
+	noticed    map[string]bool
+	progress   Progress
+	progressAt time.Time
+	spools     []interface{ Close() }
+}
+
+// run has fill put rows in the input and set the plan, and takes the job from there.
+func run(ctx context.Context, o Options, purpose hss.Purpose, fill func(*job) error) (Report, error) {
+	inner, err := o.HSS.NewJob(ctx, o.Order, purpose)
+	if err != nil {
+		return Report{}, err
+	}
+	j := &job{Job: inner, Options: o, ctx: ctx, report: Report{DryRun: o.DryRun}, noticed: map[string]bool{}}
+	j.input, j.faults, j.claims, j.losers, j.todo, j.owed = j.sorter(), j.sorter(), j.sorter(), j.sorter(), j.queue(), j.queue()
+	defer func() {
+		for _, s := range j.spools {
+			s.Close()
+		}
+	}()
+	if err := fill(j); err != nil {
+		return j.report, err
+	}
+	for _, phase := range []func() error{j.check, j.checkClaims, j.judge, j.findRemovals, j.store, j.wait} {
+		if err := phase(); err != nil {
+			return j.report, j.explain(err)
+		}
+	}
+	return j.report, nil
+}
+
+func (j *job) explain(err error) error {
+	if j.Revision == 0 || hss.CauseOf(err) != 0 {
+		return err
+	}
+	return fmt.Errorf("job %d stopped part of the way: %w; run it again to finish it", j.Revision, err)
+}
+
+func (j *job) sorter() *spool.Sorter {
+	s := spool.Dir(j.TempDir).Sorter()
+	j.spools = append(j.spools, s)
+	return s
+}
+
+func (j *job) queue() *spool.Queue {
+	q := spool.Dir(j.TempDir).Queue()
+	j.spools = append(j.spools, q)
+	return q
+}
+
+func (j *job) tell(e Event) {
+	if j.Tell != nil {
+		j.Tell(e)
+	}
+}
+
+// notice tells each text once, and no more than someone will read.
+func (j *job) notice(text string) {
+	const most = 100
+	if !j.noticed[text] && len(j.noticed) < most {
+		j.noticed[text] = true
+		j.tell(Event{Notice: text})
+	}
+}
+
+// advance tells of progress five times a second, and reports whether the job was cancelled.
+func (j *job) advance(phase string, done, total int) error {
+	if phase != j.progress.Phase || time.Since(j.progressAt) > time.Second/5 {
+		j.progress, j.progressAt = Progress{phase, done, total}, time.Now()
+		j.tell(Event{Progress: new(j.progress)})
+	}
+	return j.ctx.Err()
+}
+
+// step is the task for one subject.
+type step struct {
+	spool.Record
+	rows []row
+	task hss.Task
+}
+
+func (s step) key() identity.Key { return identity.Key(s.Key) }
+
+// inBatches hands steps to do, which returns a result for the first of them or for more.
+func inBatches(steps iter.Seq2[step, error], do func([]hss.Task) ([]hss.Result, error), each func(step, hss.Result) error) error {
+	const mostSteps, mostBytes = 2000, 2 << 20
+	var (
+		held  []step
+		tasks []hss.Task
+		size  int
+	)
+	flush := func() error {
+		results, err := do(tasks)
+		for i := 0; i < len(results) && err == nil; i++ {
+			size -= len(held[i].Value)
+			err = each(held[i], results[i])
+		}
+		held, tasks = held[len(results):], tasks[len(results):]
+		return err
+	}
+	for s, err := range steps {
+		held, tasks, size = append(held, s), append(tasks, s.task), size+len(s.Value)
+		if err == nil && (len(held) >= mostSteps || size >= mostBytes) {
+			err = flush()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for len(held) > 0 {
+		if err := flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// member returns a test of whether a sorter has a key. It must be asked in the keys' order.
+func member(s *spool.Sorter) (has func(key string) (bool, error), stop func()) {
+	next, stop := iter.Pull2(s.All())
+	head, err, more := next()
+	return func(key string) (bool, error) {
+		for more && err == nil && head.Key < key {
+			head, err, more = next()
+		}
+		return more && head.Key == key, err
+	}, stop
+}

@@ -1,0 +1,150 @@
+package bulk
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// List names the subscribers of a job: by a block of numbers if it has one, or else by a file.
+type List struct {
+	Block Block
+	File
+	SkipUnknown bool // of a file; a block need never be full
+}
+
+func (l List) subject() string {
+	if l.Block != (Block{}) {
+		return l.Block.String()
+	}
+	return l.File.subject()
+}
+
+// list puts a list in the input. Of a file it also takes the given columns.
+func (j *job) list(l List, uses ...column) error {
+	if l.Block != (Block{}) {
+		return j.block(l.Block)
+	}
+	if !l.SkipUnknown {
+		j.unknown = func(key identity.Key) error {
+			return fmt.Errorf("%s is not a subscriber; --skip-unknown passes over such rows", key)
+		}
+	}
+	return j.read(l.File, columnsOf(uses...)|columnsOf(msisdn, imsi, identities), func(r *row) (identity.Key, error) {
+		switch r.keyColumn() {
+		case imsi:
+			id, err := parseIMSI(r.cells[imsi])
+			return id.Key(), err
+		case identities:
+			if ids, err := parseIdentities(r.text(identities), j.Network.Country); err != nil {
+				return "", err
+			} else if len(ids) > 0 {
+				return ids[0].Key(), nil
+			}
+		}
+		return parseWho(r.text(msisdn), j.Network.Country)
+	})
+}
+
+func (j *job) block(b Block) error {
+	numbers, err := b.numbers(j.Network.Country)
+	if err != nil {
+		return hss.Invalid.Wrap(err)
+	}
+	noCells := new(row).encode()
+	for n := range numbers {
+		j.input.Add(spool.Record{Key: string(n.URI()), Value: noCells})
+	}
+	j.report.Rows, j.isBlock = j.input.Len(), true
+	return nil
+}
+
+// each plans the same task for every subscriber.
+func (j *job) each(task func(identity.Key) hss.Task) {
+	j.plan = func(key identity.Key, _ []row) (hss.Task, []fault) { return task(key), nil }
+}
+
+// Barring is a request to bar a list. A file's own note or end for a row takes the place of these.
+type Barring struct {
+	List
+	hss.Barring
+	Sync       bool   // leave the reason no other bars, on these subscribers or on others
+	MaxRemoved *Share // nil is SyncShare
+}
+
+// Bar sets the same bars on many subscribers.
+func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
+	if err := o.HSS.CheckBarring(in.Barring); err != nil {
+		return Report{}, err
+	}
+	return run(ctx, o, hss.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
+		if in.Sync {
+			j.removing(removal{
+				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), usual: SyncShare, allowed: in.MaxRemoved,
+				among: hss.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
+				task: func(s step) hss.Task { return hss.UnbarTask(s.key(), hss.Lifting{Reason: in.Reason}) },
+			})
+		}
+		j.plan = func(key identity.Key, rows []row) (_ hss.Task, faults []fault) {
+			requests := make([]hss.Barring, len(rows))
+			for i, r := range rows {
+				b := in.Barring
+				text, _ := table.Unmark(r.cells[note])
+				b.Note = cmp.Or(text, b.Note)
+				if end, err := parseEnd(r.text(until), j.zone); err != nil {
+					faults = append(faults, fault{r.line, until, err})
+				} else if !end.IsZero() {
+					b.Until = end
+				}
+				requests[i] = b
+			}
+			return hss.BarTask(key, in.Sync, requests...), faults
+		}
+		return j.list(in.List, note, until)
+	})
+}
+
+// Unbar lifts the same bars from many subscribers.
+func Unbar(ctx context.Context, o Options, l List, lifting hss.Lifting) (Report, error) {
+	return run(ctx, o, hss.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
+		j.each(func(key identity.Key) hss.Task { return hss.UnbarTask(key, lifting) })
+		return j.list(l)
+	})
+}
+
+// Join gives many subscribers the same place in a group.
+func Join(ctx context.Context, o Options, l List, joining hss.Joining) (Report, error) {
+	return run(ctx, o, hss.Purpose{Action: "cug join", Subject: l.subject(), Note: "the group " + string(joining.Group)}, func(j *job) error {
+		if err := j.needGroup(joining.Group); err != nil {
+			return err
+		}
+		j.each(func(key identity.Key) hss.Task { return hss.JoinTask(key, joining) })
+		return j.list(l)
+	})
+}
+
+// needGroup spares a refusal for each subscriber.
+func (j *job) needGroup(name cug.Name) error {
+	results, err := j.Check(j.ctx, []hss.Task{hss.FindGroupTask(name)})
+	if err != nil {
+		return err
+	}
+	return results[0].Refusal
+}
+
+// Add adds the numbers of a block that are not subscribers yet.
+func Add(ctx context.Context, o Options, b Block, settings hss.Settings) (Report, error) {
+	return run(ctx, o, hss.Purpose{Action: "subscriber add", Subject: b.String()}, func(j *job) error {
+		j.each(func(key identity.Key) hss.Task {
+			n, _ := identity.Public(key).Number()
+			return hss.AddTask(n, settings)
+		})
+		return j.block(b)
+	})
+}

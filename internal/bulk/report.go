@@ -1,0 +1,86 @@
+package bulk
+
+import (
+	"fmt"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// Event is news of a running job. It has one of its members.
+type Event struct {
+	Progress *Progress `json:"progress,omitempty"`
+	Notice   string    `json:"notice,omitempty"` // of something assumed or passed over
+	BadRow   *BadRow   `json:"bad_row,omitempty"`
+	Report   *Report   `json:"report,omitempty"` // the last, unless the job is refused
+}
+
+// Progress says how far a job has got.
+type Progress struct {
+	Phase string `json:"phase"` // reading, checking, storing or waiting
+	Done  int    `json:"done"`
+	Total int    `json:"total,omitempty"` // not known while reading
+}
+
+// BadRow is a fault in a row. In a job without a file, it is a subscriber who was refused.
+type BadRow struct {
+	Line       int    `json:"line,omitempty"`
+	Column     string `json:"column,omitempty"` // as the file names it
+	Subscriber string `json:"subscriber,omitempty"`
+	Cause      string `json:"cause"`
+}
+
+func (b BadRow) String() string {
+	switch {
+	case b.Line == 0 && b.Subscriber == "":
+		return b.Cause
+	case b.Line == 0:
+		return b.Subscriber + ": " + b.Cause
+	case b.Column == "":
+		return fmt.Sprintf("line %d: %s", b.Line, b.Cause)
+	}
+	return fmt.Sprintf("line %d, column %s: %s", b.Line, b.Column, b.Cause)
+}
+
+// Report is what a job has done, or in a dry run would do. It counts subscribers.
+type Report struct {
+	DryRun bool         `json:"dry_run"`
+	Job    hss.Revision `json:"job,omitempty"` // the change that opens it in the history
+	Rows   int          `json:"rows"`          // of the file, numbers of the block, or changes to undo
+
+	Added     int `json:"added"`
+	Changed   int `json:"changed"`
+	Unchanged int `json:"unchanged"`
+	Deleted   int `json:"deleted"`
+	Freed     int `json:"freed"`   // by a sync
+	Unknown   int `json:"unknown"` // named, but no subscribers
+	Groups    int `json:"groups"`  // created or changed, by a record of their own
+	Bad       int `json:"bad"`     // rows
+
+	FirstRemoved []identity.Number `json:"first_removed,omitempty"` // of those pruned or freed
+	Telling      []identity.Host   `json:"telling,omitempty"`       // the ASs that were owed a push
+	Pushes       *Totals           `json:"pushes,omitempty"`        // if the job waited
+}
+
+// Totals sorts a job's subscribers by how far their ASs have got.
+type Totals struct {
+	Confirmed    int `json:"confirmed"` // each subscribed AS has the data
+	Pending      int `json:"pending"`
+	Refused      int `json:"refused"`      // an AS answered with a permanent failure
+	Unsubscribed int `json:"unsubscribed"` // no AS is subscribed
+}
+
+func (r *Report) count(e hss.Effect) {
+	switch e {
+	case hss.Added:
+		r.Added++
+	case hss.Changed:
+		r.Changed++
+	case hss.Deleted:
+		r.Deleted++
+	case hss.Regrouped:
+		r.Groups++
+	case hss.Unchanged:
+		r.Unchanged++
+	}
+}

@@ -1,0 +1,63 @@
+package bulk
+
+import (
+	"encoding/binary"
+
+	"example.com/shush/internal/bulk/table"
+)
+
+// row is the cells of one row that a job has use for.
+type row struct {
+	line    int // 0 if there is no file
+	present columns
+	cells   [columnCount]string
+}
+
+func (r *row) set(c column, cell string) { r.present, r.cells[c] = r.present|columnsOf(c), cell }
+
+// text returns a cell without its padding, and without the mark that made it text.
+func (r *row) text(c column) string {
+	text, _ := table.Unmark(r.cells[c])
+	return table.Trim(text)
+}
+
+// keyColumn is the one that says whom the row is about.
+func (r *row) keyColumn() column {
+	for _, c := range []column{msisdn, imsi, identities} {
+		if r.text(c) != "" {
+			return c
+		}
+	}
+	return msisdn
+}
+
+// encode returns a form that can be joined to that of other rows.
+func (r *row) encode() string {
+	b := binary.AppendUvarint(make([]byte, 0, 256), uint64(r.line))
+	b = binary.AppendUvarint(b, uint64(r.present))
+	for c, cell := range r.cells {
+		if r.present.has(column(c)) {
+			b = append(binary.AppendUvarint(b, uint64(len(cell))), cell...)
+		}
+	}
+	return string(b)
+}
+
+func decodeRows(s string) (rows []row) {
+	number := func() int {
+		n, size := binary.Uvarint([]byte(s[:min(len(s), binary.MaxVarintLen64)]))
+		s = s[size:]
+		return int(n)
+	}
+	for s != "" {
+		r := row{line: number(), present: columns(number())}
+		for c := range columnCount {
+			if r.present.has(c) {
+				size := number()
+				r.cells[c], s = s[:size], s[size:]
+			}
+		}
+		rows = append(rows, r)
+	}
+	return rows
+}

@@ -1,0 +1,54 @@
+package bulk
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/identity"
+)
+
+// Undo reverses what a job did to subscribers, newest first. Groups that it created stay.
+func Undo(ctx context.Context, o Options, opening hss.Revision) (Report, error) {
+	c, err := o.HSS.Change(ctx, opening)
+	if err != nil {
+		return Report{}, err
+	}
+	if !hss.OpensJob(c) {
+		return Report{}, hss.Conflict.Errorf("change %d (%s %s) opens no bulk job; undo it as a single change", opening, c.Action, c.Subject)
+	}
+	return run(ctx, o, hss.Purpose{Action: "undo", Subject: fmt.Sprintf("job %d", opening), Reason: c.Reason}, func(j *job) error {
+		j.each(func(key identity.Key) hss.Task {
+			return hss.UndoTask(hss.Revision(math.MaxInt - fromOrdinal(string(key))))
+		})
+		return j.listParts(opening)
+	})
+}
+
+func (j *job) listParts(opening hss.Revision) error {
+	const pageSize = 200 // each change may hold whole items
+	filter, noCells := hss.HistoryFilter{Job: opening}, new(row).encode()
+	for filter.After = opening; ; {
+		if err := j.advance("reading", j.report.Rows, 0); err != nil {
+			return err
+		}
+		page, err := j.HSS.History(j.ctx, filter, pageSize)
+		for _, c := range page.Items {
+			if c.Subscriber == 0 {
+				j.notice("the job also created or changed groups, which stay as they are")
+				continue
+			}
+			if c.Before != nil && c.After == nil && (len(c.Before.CallBarring.PasswordSalt) > 0 || c.Before.Ut.Username != "") {
+				j.notice("the history holds no passwords, so deleted subscribers come back without theirs")
+			}
+			j.input.Add(spool.Record{Key: ordinal(math.MaxInt - int(c.Revision)), Value: noCells})
+			j.report.Rows++
+		}
+		if err != nil || page.Last == nil {
+			return err
+		}
+		filter.After = page.Last.Revision
+	}
+}

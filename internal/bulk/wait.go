@@ -1,0 +1,95 @@
+package bulk
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/hss"
+)
+
+// follow notes whom a subscriber's pushes go to, and the pushes themselves if they will be waited for.
+func (j *job) follow(result hss.Result) {
+	if j.DryRun || result.Number == "" {
+		return
+	}
+	for _, push := range result.Owed {
+		if i, found := slices.BinarySearch(j.report.Telling, push.Host); !found {
+			j.report.Telling = slices.Insert(j.report.Telling, i, push.Host)
+		}
+	}
+	switch {
+	case j.Order.Wait == 0:
+	case len(result.Owed) > 0:
+		text, _ := json.Marshal(result.Owed) // texts and numbers cannot fail
+		j.owed.Add(spool.Record{Value: string(text)})
+	case result.UpToDate:
+		j.totals.Confirmed++
+	default:
+		j.totals.Unsubscribed++
+	}
+}
+
+// wait reads the outbox a page of subscribers at a time, until that page is settled. The
+// pushes leave in about the same order. After the deadline it only counts.
+func (j *job) wait() error {
+	const pageSize = 500
+	if j.DryRun || j.Order.Wait == 0 {
+		return nil
+	}
+	patience, cancel := context.WithTimeout(j.ctx, j.Order.Wait)
+	defer cancel()
+	var page [][]hss.Owed
+	done := 0
+	for r, err := range j.owed.All() {
+		var pushes []hss.Owed
+		if err == nil {
+			err = json.Unmarshal([]byte(r.Value), &pushes)
+		}
+		page = append(page, pushes)
+		if done++; err == nil && (len(page) == pageSize || done == j.owed.Len()) {
+			_ = j.advance("waiting", done-len(page), j.owed.Len()) // all is stored, so a job that is cancelled still reports
+			page, err = page[:0], j.settle(patience, page)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	j.report.Pushes = &j.totals
+	return nil
+}
+
+func isOver(ctx context.Context) bool { return ctx.Err() != nil }
+
+func (j *job) settle(patience context.Context, page [][]hss.Owed) error {
+	for pause := time.Millisecond; ; pause = min(2*pause, 50*time.Millisecond) {
+		isLast := isOver(patience)
+		standings, err := j.HSS.Standings(context.WithoutCancel(patience), page)
+		if err != nil {
+			return err
+		}
+		var pending [][]hss.Owed
+		for i, s := range standings {
+			switch s {
+			case hss.Confirmed:
+				j.totals.Confirmed++
+			case hss.Refused:
+				j.totals.Refused++
+			case hss.Unsubscribed:
+				j.totals.Unsubscribed++
+			case hss.Pending:
+				pending = append(pending, page[i])
+			}
+		}
+		if page = pending; isLast || len(page) == 0 {
+			j.totals.Pending += len(page)
+			return nil
+		}
+		select {
+		case <-time.After(pause):
+		case <-patience.Done():
+		}
+	}
+}
