@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -24,7 +25,9 @@ func showBarring(r *run) error {
 		t.row("Control", control(b))
 		t.barringOptions(b)
 		t.flush()
-		r.sayBarringWarnings(b)
+		for _, line := range barringWarnings(b) {
+			r.sayf("%s", line)
+		}
 	})
 }
 
@@ -109,11 +112,15 @@ func control(b api.Barring) string {
 	return "by the subscriber with a password"
 }
 
-func (r *run) sayBarringWarnings(b api.Barring) {
+func barringWarnings(b api.Barring) []string {
 	if b.Unreadable != "" {
-		r.sayf("Warning: %s. It is served as it is, and no call can be judged by it; replace it with `shush barring put`.", b.Unreadable)
+		return []string{"Warning: " + b.Unreadable + ". It is served as it is, and no call can be judged by it; replace it with `shush barring put`."}
 	}
-	for _, w := range b.Warnings {
-		r.sayf("Warning: %s.", w.Text)
+	return each(b.Warnings, func(w barring.Warning) string { return "Warning: " + w.Text + "." })
+}
+
+func (r *run) sayBarringWarnings(b api.Barring) {
+	for _, line := range firstFew(barringWarnings(b)) {
+		r.sayf("%s", line)
 	}
 }

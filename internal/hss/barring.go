@@ -128,6 +128,10 @@ func (h *HSS) SetOverride(ctx context.Context, order Order, who Who, override bo
 
 // PutBarring stores the services that a file holds; see barring.Put.
 func (h *HSS) PutBarring(ctx context.Context, order Order, who Who, file []byte) (BarringEdited, error) {
+	// It is read inside the transaction, so what cannot fit even as UTF-16 must not get that far.
+	if len(file) > 2*h.config.MaxItem {
+		return BarringEdited{}, TooLarge.Errorf("the file has %d bytes, and the limit for an item is %d (--max-item)", len(file), h.config.MaxItem)
+	}
 	return h.editBarring(ctx, order, who, "barring put", func(e *edit) (notes []string, err error) {
 		err = e.changeBarring(func(doc []byte) (result []byte, err error) {
 			result, notes, err = barring.Put(doc, e.CallBarring, file)

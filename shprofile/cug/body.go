@@ -3,6 +3,7 @@ package cug
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"example.com/shush/internal/xmldoc"
 )
@@ -90,7 +91,7 @@ func unrepeated(e *xmldoc.Element) error {
 func (b *Body) readOperation(operation *xmldoc.Element) (err error) {
 	b.HasOperation = operation != nil
 	if e := operation.Child("outgoingAccessRequest"); e != nil {
-		switch e.Text() {
+		switch strings.ToLower(e.Text()) {
 		case "true", "1":
 			b.OutgoingAccessRequest = true
 		case "false", "0":

@@ -1,0 +1,79 @@
+package hss_test
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// largeGroup has members to each of whom one AS is subscribed. It counts the PNRs that
+// carry the interlock which the test has stored, or no group if that is 0.
+type largeGroup struct {
+	*nodetest.Server
+	members            int
+	interlock, matches atomic.Uint32
+}
+
+func newLargeGroup(t testing.TB, members int) *largeGroup {
+	g := &largeGroup{Server: nodetest.Lab(t), members: members}
+	must(g.HSS.CreateGroup(t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 1}))
+	as := must(sh.Dial(t.Context(), g.Server.Server().Diameter, sh.ClientConfig{Host: asOne, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
+		m, _ := must(cug.ParseSubscription(n.Data.RepositoryData[0].Document())).Membership("sales")
+		if uint32(m.Interlock) == g.interlock.Load() {
+			g.matches.Add(1)
+		}
+		return nil
+	}}))
+	t.Cleanup(func() { as.Close() })
+	const workers = 50 // which share commits
+	var joining sync.WaitGroup
+	for w := range workers {
+		joining.Go(func() {
+			for i := w; i < members; i += workers {
+				number := fmt.Sprint("+4930", 1_000_000+i)
+				must(g.HSS.AddSubscriber(t.Context(), nodetest.Now, hss.Settings{Number: number}))
+				must(g.HSS.JoinGroup(t.Context(), nodetest.Now, hss.Who(number), hss.Joining{Membership: cug.Membership{Group: "sales"}}))
+				must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(identity.Number(number).URI(), shprofile.CUGItem)}))
+			}
+		})
+	}
+	joining.Wait()
+	return g
+}
+
+// change gives the group another interlock, or for 0 deletes it, and waits for the AS.
+func (g *largeGroup) change(t testing.TB, interlock cug.Interlock) {
+	g.interlock.Store(uint32(interlock))
+	g.matches.Store(0)
+	var out hss.GroupEdited
+	if interlock == 0 {
+		out = must(g.HSS.DeleteGroup(t.Context(), nodetest.Wait, "sales"))
+	} else {
+		out = must(g.HSS.SetGroup(t.Context(), nodetest.Wait, "sales", hss.GroupSettings{Interlock: &interlock}))
+	}
+	if pushed := int(g.matches.Load()); !out.Confirmed() || len(out.Receipts) != g.members || pushed < g.members {
+		t.Fatalf("of %d members, %d have receipts and %d were pushed; confirmed is %t", g.members, len(out.Receipts), pushed, out.Confirmed())
+	}
+}
+
+func TestChangeToAGroupReachesEveryMember(t *testing.T) {
+	g := newLargeGroup(t, 300)
+	g.change(t, 2)
+	g.change(t, 0)
+}
+
+func BenchmarkChangeToAGroupOf10000(b *testing.B) {
+	g := newLargeGroup(b, 10_000)
+	for interlock := cug.Interlock(2); b.Loop(); interlock++ {
+		g.change(b, interlock)
+	}
+	g.change(b, 0)
+}

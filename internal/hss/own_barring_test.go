@@ -1,0 +1,80 @@
+package hss_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/shprofile"
+	rules "example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+)
+
+func TestChangeByAnASIsRecordedForTheGSMSCFs(t *testing.T) {
+	s, gsmSCFs := nodetest.Lab(t, alice), []identity.Number{"+491710000001"}
+	must(s.HSS.SetCSE(t.Context(), nodetest.Now, alice, hss.CSE{Notify: true, GSMSCFs: gsmSCFs}))
+	barred := string(must(rules.Activate(nil, rules.State{}, rules.BAOC, 0, rules.Facts{})))
+	as := s.AS(asOne)
+	check(t, as.Write(aliceTel, item(shprofile.MMTelServices, 1, barred)))
+	check(t, as.Write(aliceTel, item(shprofile.MMTelServices, 2, barred)))
+	check(t, as.Write(aliceTel, item("other", 0, "<a/>")))
+	check(t, as.Write(aliceTel, deletion(shprofile.MMTelServices, 3)))
+	var recorded []bool
+	for _, c := range history(t, s, alice)[1:] {
+		recorded = append(recorded, slices.Equal(c.GSMSCFs, gsmSCFs))
+	}
+	if want := []bool{false, true, false, false, true}; !slices.Equal(recorded, want) {
+		t.Errorf("got %v, want %v", recorded, want)
+	}
+}
+
+func TestConcurrentGuessesAreAllCounted(t *testing.T) {
+	s := nodetest.Lab(t, alice)
+	must(s.HSS.SetBarringPassword(t.Context(), nodetest.Now, alice, "8642"))
+	var (
+		guessers sync.WaitGroup
+		judged   atomic.Int32
+	)
+	for i := range 20 {
+		guessers.Go(func() {
+			if d := must(s.HSS.Dial(t.Context(), nodetest.Now, alice, fmt.Sprintf("*33*%04d#", i))); errors.Is(d.Refusal, rules.ErrWrongPassword) {
+				judged.Add(1)
+			}
+		})
+	}
+	guessers.Wait()
+	s.Restart()
+	if d := must(s.HSS.Dial(t.Context(), nodetest.Now, alice, "*33*8642#")); judged.Load() != 3 || !errors.Is(d.Refusal, rules.ErrLockedOut) {
+		t.Errorf("%d guesses were told that they were wrong, and the right password gives %v", judged.Load(), d.Refusal)
+	}
+	s.Stop()
+	if bytes.Contains(must(os.ReadFile(filepath.Join(string(s.Config.Data), "shush.db"))), []byte("*8642")) {
+		t.Error("the store holds a dialled password")
+	}
+}
+
+func TestProgramsGoPerAliasSetAndProvisionPerSubscriber(t *testing.T) {
+	s := nodetest.Lab(t)
+	s.Add(hss.Settings{Number: alice, AddAliasSets: [][]identity.Public{{aliceSIP}}})
+	baic := func(who hss.Who) string {
+		return must(s.HSS.OwnBarring(t.Context(), who)).Programs[rules.BAIC-rules.BAOC].String()
+	}
+	must(s.HSS.Activate(t.Context(), nodetest.Now, aliceSIP, rules.BAIC, 0))
+	if first, second := baic(alice), baic(aliceSIP); first != "not active" || second != "active for all services" {
+		t.Errorf("baic is %s and %s", first, second)
+	}
+	for _, withdrawn := range []rules.Programs{rules.ProgramsOf(rules.BAIC), rules.Incoming.Programs()} {
+		must(s.HSS.Withdraw(t.Context(), nodetest.Now, alice, withdrawn))
+		if first, second := baic(alice), baic(aliceSIP); first != "not provisioned" || second != first {
+			t.Errorf("without %s, baic is %s and %s", withdrawn, first, second)
+		}
+	}
+}
