@@ -137,7 +137,8 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 	if ofBase {
 		charged = &c.control
 	}
-	if !ofBase && header.ApplicationID == n.config.Application.id {
+	// A protocol error has the grammar of §7.2, in which strict peers allow no other AVP with M.
+	if !ofBase && !result.protocolError() && header.ApplicationID == n.config.Application.id {
 		avps = append(avps, n.application, result.avp(), noStateMaintained)
 	} else {
 		avps = append(avps, result.avp())

@@ -106,7 +106,10 @@ func TestAnsweredWithTheLinkUp(t *testing.T) {
 			} else {
 				expectAVPs(t, m, 279, ietf(279, c.failed))
 			}
-			if request.application == shID {
+			if c.result/1000 == 3 {
+				expectAVPs(t, m, 260)
+				expectAVPs(t, m, 277)
+			} else if request.application == shID {
 				expectAVPs(t, m, 260, shIdentifier)
 				expectAVPs(t, m, 277, ietf(277, u32(1)))
 			}

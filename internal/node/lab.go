@@ -85,3 +85,6 @@ func load(ctx context.Context, h *hss.HSS, fixture lab.Fixture) error {
 	}
 	return nil
 }
+
+// Lab returns the node's trace and, under hss.Config.Lab, its other tools.
+func (n *Node) Lab() *lab.Lab { return n.config.API.Lab }

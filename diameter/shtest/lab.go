@@ -1,0 +1,97 @@
+package shtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"example.com/shush/diameter"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/lab"
+)
+
+// Command names a request of Sh.
+type Command string
+
+// The commands.
+const (
+	UDR Command = "UDR"
+	PUR Command = "PUR"
+	SNR Command = "SNR"
+	PNR Command = "PNR"
+)
+
+// Fault is what `shush fault add` takes. It needs Command and exactly one effect.
+type Fault struct {
+	Command Command
+	Who     string // only messages about this subscriber
+	Times   int    // 0: until ClearFaults
+
+	Result           diameter.Result // answer so, as with sh.UserUnknown
+	Delay            time.Duration
+	Drop, Disconnect bool
+	Duplicate, Stale bool // for a PNR: send it twice, or the version before it afterwards
+}
+
+// AddFault makes the HSS misbehave.
+func (h *HSS) AddFault(ctx context.Context, f Fault) error {
+	o := lab.Order{Filter: lab.Filter{Who: hss.Who(f.Who)}, Command: string(f.Command), Times: f.Times, Delay: f.Delay}
+	if f.Result.Code != 0 {
+		o.Result = fmt.Sprintf("%d:%d", f.Result.Vendor, f.Result.Code)
+	}
+	var effects int
+	for effect, given := range map[lab.Effect]bool{
+		lab.Answer: o.Result != "", lab.Delay: f.Delay > 0, lab.Drop: f.Drop,
+		lab.Disconnect: f.Disconnect, lab.Duplicate: f.Duplicate, lab.Stale: f.Stale,
+	} {
+		if given {
+			o.Effect, effects = effect, effects+1
+		}
+	}
+	if effects != 1 {
+		return errors.New("a fault needs exactly one of Result, Delay, Drop, Disconnect, Duplicate and Stale")
+	}
+	_, err := h.node.Lab().AddFault(ctx, o)
+	return err
+}
+
+// ClearFaults ends all faults.
+func (h *HSS) ClearFaults() { _, _ = h.node.Lab().ClearFaults() } // which fails only outside a lab
+
+// Reset returns to Config.Fixture, with no subscription, fault or request. Links stay up.
+func (h *HSS) Reset(ctx context.Context) error {
+	_, err := h.node.Lab().Reset(ctx, lab.Fixture{})
+	return err
+}
+
+// Request is a request that has passed.
+type Request struct {
+	OriginHost string
+	User       string // the identity that it named, such as tel:+15551234567
+	UserData   string
+	Result     diameter.Result // of its answer; zero if there was none
+}
+
+// Requests returns those of one command, oldest first, once there are at least count. If
+// the context ends first it returns those there are, and an error. Without a deadline it
+// waits 30 seconds.
+func (h *HSS) Requests(ctx context.Context, command Command, count int) (requests []Request, _ error) {
+	found, err := h.node.Lab().Requests(ctx, lab.Query{Command: string(command), Count: count, Timeout: timeLeft(ctx)})
+	for _, entry := range found.Items {
+		r := Request{OriginHost: entry.OriginHost, User: string(entry.User)}
+		if entry.Result != nil {
+			r.Result = diameter.Result{Vendor: entry.Result.Vendor, Code: entry.Result.Code}
+		}
+		for _, a := range entry.AVPs {
+			if a.Name == "User-Data" {
+				r.UserData = a.Value
+			}
+		}
+		requests = append(requests, r)
+	}
+	if err == nil && len(requests) < count {
+		err = fmt.Errorf("%d of %d %ss came in time", len(requests), count, command)
+	}
+	return requests, err
+}
