@@ -57,6 +57,7 @@ func commands() command {
 			faultCommand(),
 			labCommand(),
 			tokenCommand(),
+			storeCommand(),
 		},
 	}
 }

@@ -31,6 +31,8 @@ type terminal struct {
 	dir       string
 	addresses map[string]string
 	jobs      []*job
+
+	databases, storeNames map[string]string // see database_test.go
 }
 
 type job struct {
@@ -40,7 +42,7 @@ type job struct {
 
 func newTerminal(t *testing.T) *terminal {
 	testenv.Shush(t) // built now, or the build would count against the first line's time
-	return &terminal{t: t, dir: t.TempDir(), addresses: map[string]string{}}
+	return &terminal{t: t, dir: t.TempDir(), addresses: map[string]string{}, databases: map[string]string{}, storeNames: map[string]string{}}
 }
 
 var (
@@ -75,6 +77,7 @@ func (term *terminal) run(line string) string {
 		text, _ := cmd.CombinedOutput()
 		out = withStatus(string(text), cmd)
 	}
+	out = term.withoutDatabases(out)
 	for fixed, free := range term.addresses {
 		out = strings.ReplaceAll(out, free, fixed)
 	}
@@ -83,7 +86,7 @@ func (term *terminal) run(line string) string {
 
 func (term *terminal) command(ctx context.Context, line string) *exec.Cmd {
 	testdata, _ := filepath.Abs("testdata")
-	cmd := exec.CommandContext(ctx, "sh", "-c", fixedAddress.ReplaceAllStringFunc(line, term.address))
+	cmd := exec.CommandContext(ctx, "sh", "-c", term.withDatabases(fixedAddress.ReplaceAllStringFunc(line, term.address)))
 	cmd.Dir, cmd.WaitDelay = term.dir, nodetest.Patience
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SHUSH_") }),
 		"PATH="+filepath.Dir(testenv.Shush(term.t))+":"+os.Getenv("PATH"),

@@ -75,6 +75,7 @@ func replay(t *testing.T, path string) {
 		term      = newTerminal(t)
 		rewritten strings.Builder
 	)
+	term.chooseStore(string(file))
 	take := func(belongs func(string) bool) (taken string) {
 		for len(lines) > 0 && belongs(lines[0]) {
 			taken, lines = taken+lines[0], lines[1:]

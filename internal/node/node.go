@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -83,6 +84,9 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}
 	}
+	machine, _ := os.Hostname() // it is only a label
+	s := n.Server()
+	n.HSS.Announce(hss.Server{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
 	return n, nil
 }
 
