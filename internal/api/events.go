@@ -65,7 +65,7 @@ func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
 			fmt.Fprintf(w, "id: %d\n\n", stretch.Through) // no event, but the place to resume from
 		}
 		if http.NewResponseController(w).Flush() != nil {
-			return nil //nolint:nilerr // the client has gone
+			return nil // the client has gone
 		}
 	}
 	if err = cmp.Or(err, c.revoked()); err == nil || !begun {

@@ -131,3 +131,29 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 	s.bar(billing, "outgoing", "debt").want(200)
 	s.do(billing, "DELETE "+anna, "").want(200)
 }
+
+func TestATiedTokenKeepsToItsReasonInJobsAndUndo(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, node.Config{})
+	billing := s.Token("billing", hss.RoleOperate, "debt")
+	s.bar(s.admin, "outgoing", "fraud").want(200, `"change":4`)
+	before := s.etag()
+	for _, request := range [][2]string{
+		{"POST /v1/history/4/undo", ""},
+		{"POST /v1/jobs/unbar?all=true", number},
+		{"POST /v1/jobs/unbar?reason=fraud", number},
+		{"POST /v1/jobs/bar?category=incoming&reason=fraud&sync=true", number},
+		{"POST /v1/jobs/import", "msisdn,bars,reason\n" + number + ",incoming,fraud\n"},
+		{"POST /v1/jobs/import?prune=true&max_removed=100", "msisdn\n+4930123457\n"},
+	} {
+		a := s.do(billing, request[0], request[1])
+		if text := a.text + a.rest(); !strings.Contains(text, "billing is tied to the reason debt") || s.etag() != before {
+			t.Fatalf("%s was not refused: %s", request[0], text)
+		}
+	}
+	job := s.do(billing, "POST /v1/jobs/bar?category=incoming&reason=debt", number).want(200)
+	for line := range strings.Lines(job.rest()) {
+		job.item(line)
+	}
+	s.do(billing, "GET "+anna, "").want(200, `"in_force":["outgoing","incoming"]`)
+}
