@@ -1,0 +1,177 @@
+package as
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"io"
+	"net"
+	"net/netip"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"example.com/shush/internal/as/astest"
+	"example.com/shush/internal/testenv"
+)
+
+const aliceNumber, bobNumber = "+4930123456", "+4940654321"
+
+// site is the built binary as HSS and as AS, for other programs to call through.
+type site struct {
+	t               testing.TB
+	dir, as, callee string
+}
+
+func newSite(t testing.TB) *site {
+	s := &site{t: t, dir: t.TempDir(), as: testenv.FreeAddress(t), callee: testenv.FreeAddress(t)}
+	hss := testenv.FreeAddress(t)
+	s.serve("serve", "--lab", "--listen", hss)
+	s.shush("subscriber", "add", aliceNumber)
+	s.shush("subscriber", "add", bobNumber)
+	s.serve("as", "--hss", hss, "--sip", s.as, "--next-hop", s.callee, "--timeout", "30s")
+	s.setCallers(aliceNumber)
+	return s
+}
+
+func (s *site) data() string { return filepath.Join(s.dir, "data") }
+
+// command returns one that is ended with the test.
+func (s *site) command(program string, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(s.t.Context(), program, args...)
+	cmd.Dir, cmd.WaitDelay = s.dir, astest.Patience
+	cmd.Env = append(os.Environ(), "SHUSH_DATA="+s.data(), "PATH="+filepath.Dir(testenv.Shush(s.t))+":"+os.Getenv("PATH"))
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	return cmd
+}
+
+func (s *site) start(cmd *exec.Cmd) {
+	s.t.Helper()
+	if err := cmd.Start(); err != nil {
+		s.t.Fatal(err)
+	}
+	s.t.Cleanup(func() { _ = cmd.Wait() })
+}
+
+func (s *site) serve(args ...string) {
+	s.t.Helper()
+	cmd := s.command(testenv.Shush(s.t), args...)
+	log, err := cmd.StderrPipe()
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.start(cmd)
+	for lines := bufio.NewScanner(log); !strings.Contains(lines.Text(), `"serving"`); {
+		if !lines.Scan() {
+			s.t.Fatalf("shush %s ended before it served", args)
+		}
+	}
+	go func() { _, _ = io.Copy(io.Discard, log) }()
+}
+
+func (s *site) shush(args ...string) {
+	s.t.Helper()
+	if out, err := s.command(testenv.Shush(s.t), args...).CombinedOutput(); err != nil {
+		s.t.Fatalf("shush %s: %v\n%s", args, err, out)
+	}
+}
+
+func (s *site) write(name, content string) {
+	s.t.Helper()
+	if err := os.WriteFile(filepath.Join(s.dir, name), []byte(content), 0o644); err != nil {
+		s.t.Fatal(err)
+	}
+}
+
+// setCallers says from which numbers SIPp calls, in turn.
+func (s *site) setCallers(numbers ...string) {
+	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(numbers, ";\n")+";\n")
+}
+
+// sipp starts a scenario, and returns a function that waits for its success.
+func (s *site) sipp(scenario, address string, args ...string) (wait func()) {
+	s.t.Helper()
+	file, _ := filepath.Abs(filepath.Join("testdata", scenario+".xml"))
+	host, port, _ := net.SplitHostPort(address)
+	cmd := s.command(testenv.Program(s.t, "sipp"), append([]string{
+		"-sf", file, "-i", host, "-mi", host, "-ci", host, "-p", port, "-nostdin", "-m", "1", "-timeout", "120s", "-timeout_error",
+	}, args...)...)
+	var out bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &out, &out
+	s.start(cmd)
+	return func() {
+		s.t.Helper()
+		if err := cmd.Wait(); err != nil {
+			s.t.Fatalf("SIPp as %s: %v\n%s", scenario, err, &out)
+		}
+	}
+}
+
+func (s *site) calls(scenario, proxy string, args ...string) {
+	s.t.Helper()
+	s.sipp(scenario, testenv.FreeAddress(s.t), append([]string{proxy, "-inf", "callers.csv", "-s", bobNumber}, args...)...)()
+}
+
+// play runs one call. Over UDP, retransmission covers the callee's start.
+func (s *site) play(caller, callee, proxy, transport string) {
+	s.t.Helper()
+	defer s.sipp(callee, s.callee, "-t", transport)()
+	if transport == "t1" {
+		astest.Eventually(s.t, "SIPp listens", func() bool {
+			conn, err := net.Dial("tcp", s.callee)
+			return err == nil && conn.Close() == nil
+		})
+	}
+	s.calls(caller, proxy, "-t", transport)
+}
+
+func (s *site) playAll(proxy, transport string) {
+	s.play("caller-barred", "callee", proxy, transport)
+	s.calls("caller-refused", proxy, "-t", transport)
+	s.shush("unbar", aliceNumber, "--wait", "--timeout", "30s")
+	s.play("caller-ringing", "callee-ringing", proxy, transport)
+	s.shush("unbar", aliceNumber, "--wait", "--timeout", "30s")
+	s.play("caller", "callee", proxy, transport)
+	s.shush("bar", bobNumber, "incoming", "--wait", "--timeout", "30s")
+	s.calls("caller-refused", proxy, "-t", transport)
+}
+
+func TestSIPpOverUDPAndTCP(t *testing.T) {
+	testenv.Program(t, "sipp")
+	t.Parallel()
+	for name, transport := range map[string]string{"UDP": "u1", "TCP": "t1"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := newSite(t)
+			s.playAll(s.as, transport)
+		})
+	}
+}
+
+func TestBehindKamailio(t *testing.T) {
+	testenv.Program(t, "sipp")
+	kamailio := testenv.Program(t, "kamailio")
+	t.Parallel()
+	s, proxy := newSite(t), testenv.FreeAddress(t)
+	config, err := os.ReadFile("testdata/kamailio.cfg")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.write("kamailio.cfg", strings.NewReplacer("@PROXY@", proxy, "@AS@", s.as, "@CALLEE@", s.callee).Replace(string(config)))
+	cmd := s.command(kamailio, "-DD", "-f", "kamailio.cfg", "-Y", s.dir, "-w", s.dir)
+	cmd.Stderr = t.Output()
+	s.start(cmd)
+	pinger := astest.NewPhone(t)
+	astest.Eventually(t, "Kamailio answers", func() bool {
+		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+		defer cancel()
+		pinger.Request(netip.MustParseAddrPort(proxy), "OPTIONS", alice, "sip:"+proxy)
+		_, err := pinger.Next(ctx)
+		return err == nil
+	})
+	s.playAll(proxy, "u1")
+}
