@@ -134,7 +134,7 @@ func (s *story) scene(format string, args ...any) {
 }
 
 func (s *story) shush(line string) {
-	if s.scene("$ shush %s", line); s.err == nil {
+	if s.scene("operator$ shush %s", line); s.err == nil {
 		s.err = commands().execute(s.limit, s.streams, append(strings.Fields(line), "--data", s.folder))
 	}
 }

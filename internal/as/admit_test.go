@@ -273,7 +273,7 @@ func TestAPingIsAnswered(t *testing.T) {
 }
 
 func TestOnEveryAddressItAdvertisesTheOneThatLeadsOn(t *testing.T) {
-	config := Config{SIP: b2bua.Config{Listen: ":5060", NextHop: &sip.Uri{Host: "127.0.0.1"}}}
+	config := Config{SIP: b2bua.Config{Listen: ":5060", NextHop: astest.NewPhone(t).URI()}}
 	if err := config.completeSIP(); err != nil || config.SIP.Advertise != "127.0.0.1" {
 		t.Errorf("it advertises %q: %v", config.SIP.Advertise, err)
 	}

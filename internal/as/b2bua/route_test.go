@@ -36,16 +36,17 @@ func TestRouteSetsAreFollowed(t *testing.T) {
 
 func TestRequestsThatCannotGoOn(t *testing.T) {
 	s := newScene(t, func(c *Config) { c.NextHop = nil })
+	bob := "sip:bob@" + s.bob.Address().String()
 	for _, c := range []struct{ status, method, to, header string }{
 		{"404", "MESSAGE", "tel:+4930123456", "Subject: no host to go to"},
 		{"404", "MESSAGE", "sip:bob@" + s.Address().String(), "Subject: a loop"},
-		{"483", "MESSAGE", bobURI, "Max-Forwards: 0"},
-		{"400", "MESSAGE", bobURI, "CSeq: 1 INVITE"},
-		{"481", "BYE", bobURI, "Subject: no dialog"},
-		{"481", "CANCEL", bobURI, "Subject: no transaction"},
-		{"481", "INVITE", bobURI, "To: <" + bobURI + ">;tag=unknown"},
+		{"483", "MESSAGE", bob, "Max-Forwards: 0"},
+		{"400", "MESSAGE", bob, "CSeq: 1 INVITE"},
+		{"481", "BYE", bob, "Subject: no dialog"},
+		{"481", "CANCEL", bob, "Subject: no transaction"},
+		{"481", "INVITE", bob, "To: <" + bob + ">;tag=unknown"},
 		{"503", "MESSAGE", "sip:" + testenv.FreeAddress(t) + ";transport=tcp", "Subject: nobody listens"},
-		{"503", "MESSAGE", "sip:" + s.bob.Address().String() + ";transport=tls", "Subject: no such transport"},
+		{"503", "MESSAGE", bob + ";transport=tls", "Subject: no such transport"},
 	} {
 		s.alice.Request(s.Address(), c.method, aliceURI, c.to, c.header)
 		s.alice.Expect(c.status)
