@@ -19,20 +19,22 @@ func (v view) leadsToServer(criteria node) bool {
 	return err == nil && server == v.ServerName
 }
 
-func boundTo(criteria node, dsai Value) bool {
-	tag := dsai.Text("DSAI-Tag")
-	return slices.ContainsFunc(criteria.all("DSAI-Tag"), func(n node) bool { return n.text == tag })
-}
-
 // criteria returns those of one AS, less the masked ones: those that are bound to DSAIs of
 // which none is active (TS 29.328 §7.14).
 func (v view) criteria() node {
+	active := map[string]bool{}
+	for _, dsai := range v.stored("DSAI") {
+		n := dsai.node()
+		active[n.child("DSAI-Tag").text] = n.child("DSAI-Value").text == "0"
+	}
 	list := node{name: "IFCs"}
-	dsais := v.stored("DSAI")
 	for _, criteria := range v.allCriteria() {
-		bound := dsais.where(func(dsai Value) bool { return boundTo(criteria, dsai) })
-		masked := bound != nil && !slices.ContainsFunc(bound, func(dsai Value) bool { return dsai.Text("DSAI-Value") == "0" })
-		if v.leadsToServer(criteria) && !masked {
+		var bound, unmasked bool
+		for _, tag := range criteria.all("DSAI-Tag") {
+			isActive, exists := active[tag.text]
+			bound, unmasked = bound || exists, unmasked || isActive
+		}
+		if v.leadsToServer(criteria) && (unmasked || !bound) {
 			list.children = append(list.children, criteria.without(named("DSAI-Tag")))
 		}
 	}
@@ -41,11 +43,15 @@ func (v view) criteria() node {
 
 // dsais returns those with the tags asked for. One that is bound to criteria belongs to their AS.
 func (v view) dsais() Values {
-	return v.stored("DSAI").where(func(dsai Value) bool {
-		if !slices.Contains(v.DSAITags, dsai.Text("DSAI-Tag")) {
-			return false
+	ours := map[string]bool{} // of each tag that is bound
+	for _, criteria := range v.allCriteria() {
+		for _, tag := range criteria.all("DSAI-Tag") {
+			ours[tag.text] = ours[tag.text] || v.leadsToServer(criteria)
 		}
-		bound := slices.DeleteFunc(v.allCriteria(), func(criteria node) bool { return !boundTo(criteria, dsai) })
-		return len(bound) == 0 || slices.ContainsFunc(bound, v.leadsToServer)
+	}
+	return v.stored("DSAI").where(func(dsai Value) bool {
+		tag := dsai.Text("DSAI-Tag")
+		isOurs, bound := ours[tag]
+		return (isOurs || !bound) && slices.Contains(v.DSAITags, tag)
 	})
 }

@@ -71,7 +71,7 @@ func identityList(sets []AliasSet, barred []identity.Public) (list node) {
 	case kind == PublicUserIdentity:
 		list.children = ordinary
 	case len(enhanced) > 1:
-		list.children = append(ordinary, enhanced...)
+		list.children = slices.Concat(ordinary, enhanced)
 	default:
 		list.children = enhanced[0].children
 		if name := wildcardElements[kind]; name != "" {
@@ -119,6 +119,7 @@ func (v Value) Identifiers() (ids Identifiers, err error) {
 	if ids.Identities, err = typedIdentities(list); err != nil {
 		return ids, fmt.Errorf("%s: %w", v.Element, err)
 	}
+	seen := map[identity.Number]bool{}
 	for _, n := range append(list.all("MSISDN"), list.all("ExtendedMSISDN")...) {
 		number, err := identity.ParseNumber("+" + cmp.Or(n.text, n.child("MSISDN").text))
 		switch {
@@ -126,8 +127,8 @@ func (v Value) Identifiers() (ids Identifiers, err error) {
 			return ids, fmt.Errorf("%s: MSISDN: %w", v.Element, err)
 		case n.child("MSISDNType").text == "1":
 			ids.Additional = number
-		case !slices.Contains(ids.Numbers, number):
-			ids.Numbers = append(ids.Numbers, number)
+		case !seen[number]:
+			seen[number], ids.Numbers = true, append(ids.Numbers, number)
 		}
 	}
 	return ids, nil

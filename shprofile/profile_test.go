@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -67,7 +68,7 @@ func TestAProfileComesBackAsItWasPut(t *testing.T) {
 	}
 }
 
-// What the fixture lacks is checked against the schema by TestWhatIsSentIsValid alone.
+// So TestWhatIsSentIsValid sees every element: those that the fixture cannot hold, it adds itself.
 func TestTheFixtureHasEveryElement(t *testing.T) {
 	elsewhere := regexp.MustCompile(`^(RepositoryData|.*Identities|PSIActivation|IdentityType|Wildcarded.*|Enhanced.*|LocationAreaId)$`)
 	var visit func(*shape)
@@ -243,6 +244,7 @@ func TestWhatAnIdentityCannotHold(t *testing.T) {
 		"only a public user identity has STN-SR":           {2, "", value("STN-SR", "1")},
 		"not a private identity":                           {0, "bob@ims.example", value("STN-SR", "1")},
 		"the same for every private identity":              {0, "alice@ims.example", value("ServicePriorityLevel", "1")},
+		"1001 elements of data":                            {0, "", slices.Repeat(dsai, 1001)},
 		"STN-SR is given twice":                            {0, "", append(value("STN-SR", "1"), value("STN-SR", "2")...)},
 		`the DSAI "a" is given twice`:                      {0, "", append(dsai, dsai...)},
 		"is of the kind wildcarded-psi":                    {0, "", value("PublicIdentifiers", "<IMSPublicIdentity>sip:chat!.*!@ims.example</IMSPublicIdentity><IdentityType>3</IdentityType>")},

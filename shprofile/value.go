@@ -185,8 +185,14 @@ func (vs Values) replaced(e Element, private identity.Private, with Values) Valu
 	return all
 }
 
+// maxValues bounds the values of one write, and the identities in one of them.
+const maxValues = 1000
+
 // checked returns the values as NewValue makes them.
 func (vs Values) checked() (all Values, _ error) {
+	if len(vs) > maxValues {
+		return nil, fmt.Errorf("there are %d elements of data, and the limit is %d", len(vs), maxValues)
+	}
 	seen := map[Element]bool{}
 	for _, v := range vs {
 		v, err := NewValue(v.Element, v.Content)

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -53,15 +52,19 @@ func (s *Subscriber) Update(set uint16, private identity.Private, r DataReferenc
 }
 
 func updatedDSAIs(old, changes Values) (Values, error) {
+	var tags []string
+	for _, dsai := range old {
+		tags = append(tags, dsai.Text("DSAI-Tag"))
+	}
 	for _, change := range changes {
 		tag := change.Text("DSAI-Tag")
-		i := slices.IndexFunc(old, func(dsai Value) bool { return dsai.Text("DSAI-Tag") == tag })
+		i := slices.Index(tags, tag)
 		if i < 0 {
 			return nil, NoDSAI(tag)
 		}
 		old[i] = change
 	}
-	return old, nil
+	return old, distinctTags(changes)
 }
 
 // NoDSAI returns an ErrNoDSAI that says how to create one.
@@ -169,7 +172,7 @@ func distinctTags(dsais Values) error {
 
 func (s *Subscriber) putPrivateIdentities(values Values) error {
 	for _, v := range values {
-		if strings.TrimSpace(v.Content) == "" {
+		if v.Content == "" {
 			continue
 		}
 		id, err := identity.ParsePrivate(v.Text())
@@ -187,6 +190,9 @@ func (s *Subscriber) putIdentifiers(set uint16, list Value) error {
 	ids, err := list.Identifiers()
 	if err != nil {
 		return err
+	}
+	if n := len(ids.Identities) + len(ids.Numbers); n > maxValues {
+		return fmt.Errorf("%s has %d identities, and the limit is %d; use a wildcard for a range", list.Element, n, maxValues)
 	}
 	if s.AliasSet(set).Type != PublicUserIdentity {
 		set = 0

@@ -54,12 +54,12 @@ func checkItemGrants(p *Peer) error {
 		if granted, _ := grants(*p, op); len(*items) > 0 && !granted.Has(shprofile.RepositoryData) {
 			return Invalid.Errorf("items to %s are named, but Data-Reference 0 is not among the references to %[1]s; add it", op)
 		}
-		var real []shprofile.ServiceIndication
+		var meant []shprofile.ServiceIndication
 		for _, name := range *items {
-			real = append(real, itemFor(*p, name))
+			meant = append(meant, itemFor(*p, name))
 		}
-		slices.Sort(real)
-		*items = slices.Compact(real)
+		slices.Sort(meant)
+		*items = slices.Compact(meant)
 	}
 	return nil
 }

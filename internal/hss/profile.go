@@ -137,11 +137,12 @@ func profileSettings(s *shprofile.Subscriber) (all settings) {
 // addValues puts the occurrences of one element into one setting.
 func (s *settings) addValues(values shprofile.Values, of string) {
 	for i, v := range values {
-		if i > 0 && values[i-1].Element == v.Element && values[i-1].Private == v.Private {
+		switch {
+		case i > 0 && values[i-1].Element == v.Element && values[i-1].Private == v.Private:
 			(*s)[len(*s)-1].value += "; " + v.String()
-		} else if v.Private != "" {
+		case v.Private != "":
 			s.add(fmt.Sprintf("%s of %s", v.Element, v.Private), v.String())
-		} else {
+		default:
 			s.add(string(v.Element)+of, v.String())
 		}
 	}

@@ -67,7 +67,7 @@ func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, e
 	q := a.query(user)
 	q.References &^= shprofile.ReferencesOf(shprofile.UEReachabilityForIP) // an event, with no data to send
 	present, absent := user.Read(q)
-	data.Values = append(present, absent...)
+	data.Values = slices.Concat(present, absent)
 	tags := map[string]bool{}
 	for _, dsai := range present.Of("DSAI") {
 		tags[dsai.Text("DSAI-Tag")] = true

@@ -23,7 +23,7 @@ func ParseWildcard(s string) (Public, error) {
 	if rest, tel := cutScheme(before, "tel"); tel {
 		before = "tel:" + separators.Replace(rest)
 		if after = separators.Replace(after); !telWildcard.MatchString(before + "!" + after) {
-			return "", fmt.Errorf("%s is not a wildcard; write a range of numbers as in tel:+4930123!.*!", quote(s))
+			return "", fmt.Errorf("%s is not a wildcard; write tel:+4930123!.*! for the numbers that begin so", quote(s))
 		}
 		return Public(before + "!" + expression + "!" + after), nil
 	}
