@@ -2,10 +2,8 @@ package node
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/lab"
 	"example.com/shush/storage"
 )
@@ -22,8 +20,7 @@ func (n *Node) newLab() *lab.Lab {
 	c := n.config.Lab
 	return lab.New(lab.Config{
 		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixture: c.Fixture,
-		HSS: n.HSS, Log: n.config.Log, Rehearse: n.rehearse,
-		Load: func(ctx context.Context, f lab.Fixture) error { return load(ctx, n.HSS, f) },
+		HSS: n.HSS, Log: n.config.Log, Load: n.load, Rehearse: n.rehearse,
 	})
 }
 
@@ -48,7 +45,7 @@ func (n *Node) prepareLab(ctx context.Context) error {
 	if err := n.rehearse(ctx, fixture); err != nil {
 		return err
 	}
-	return load(ctx, n.HSS, fixture)
+	return n.load(ctx, fixture)
 }
 
 // markInService is the last step of starting, so that a start which fails leaves no mark.
@@ -64,26 +61,6 @@ func (n *Node) markInService(ctx context.Context) error {
 		header.InService = true
 		return tx.PutHeader(header)
 	})
-}
-
-// rehearse loads a fixture into a server of its own, so that a bad one changes nothing.
-func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
-	store, err := openScratch()
-	if err != nil {
-		return err
-	}
-	limits := hss.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
-	stage := assembleOn(store, Config{HSS: limits})
-	return errors.Join(load(ctx, stage.HSS, fixture), stage.Stop(ctx))
-}
-
-// load adds a fixture to a store.
-func load(ctx context.Context, h *hss.HSS, fixture lab.Fixture) error {
-	order := hss.Order{Actor: hss.Actor{Author: "fixture", Door: hss.DoorLab}}
-	if err := h.PutFixture(ctx, order, fixture.Content); err != nil {
-		return fmt.Errorf("load %s: %w", fixture.Name, err)
-	}
-	return nil
 }
 
 // Lab returns the node's trace and, under hss.Config.Lab, its other tools.

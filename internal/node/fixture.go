@@ -1,0 +1,66 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/lab"
+)
+
+// rehearse loads a fixture into a server of its own, so that a bad one changes nothing.
+func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
+	store, err := openScratch()
+	if err != nil {
+		return err
+	}
+	limits := hss.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
+	stage := assembleOn(store, Config{HSS: limits})
+	return errors.Join(stage.load(ctx, fixture), stage.Stop(ctx))
+}
+
+// load adds a fixture to the store.
+func (n *Node) load(ctx context.Context, fixture lab.Fixture) (err error) {
+	order := hss.Order{Actor: hss.Actor{Author: "fixture", Door: hss.DoorLab}}
+	if isXML(fixture.Content) {
+		err = n.HSS.PutFixture(ctx, order, fixture.Content)
+	} else {
+		err = n.importFixture(ctx, order, fixture)
+	}
+	if err != nil {
+		return fmt.Errorf("load %s: %w", fixture.Name, err)
+	}
+	return nil
+}
+
+// isXML looks past a byte order mark, blanks, and the zeros of UTF-16.
+func isXML(file []byte) bool {
+	i := 0
+	for i < len(file) && bytes.IndexByte([]byte("\xef\xbb\xbf\xfe\xff\x00 \t\r\n"), file[i]) >= 0 {
+		i++
+	}
+	return bytes.HasPrefix(file[i:], []byte("<"))
+}
+
+func (n *Node) importFixture(ctx context.Context, order hss.Order, fixture lab.Fixture) error {
+	const mostShown = 10
+	var badRows []error
+	tell := func(e bulk.Event) {
+		switch {
+		case e.Notice != "":
+			n.config.Log.Warn().Str("fixture", fixture.Name).Msg(e.Notice)
+		case e.BadRow != nil && len(badRows) < mostShown:
+			badRows = append(badRows, errors.New("  "+e.BadRow.String()))
+		}
+	}
+	file := bulk.File{Reader: bytes.NewReader(fixture.Content), Name: filepath.Base(fixture.Name)}
+	_, err := bulk.Import(ctx, bulk.Options{HSS: n.HSS, Order: order, Tell: tell}, bulk.Importing{File: file})
+	if len(badRows) > 0 { // in place of import's own words, which offer flags that only it has
+		return hss.Conflict.Errorf("nothing was changed; correct these rows (`shush import --dry-run` lists all):\n%w", errors.Join(badRows...))
+	}
+	return err
+}
