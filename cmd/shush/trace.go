@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
+	"regexp"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -140,23 +140,18 @@ func avpText(a lab.AVP) string {
 	return a.Name + ": " + a.Value
 }
 
+var tagsMeet = regexp.MustCompile(`>\s*<`)
+
 // xmlLines lays a document out for reading, a line wherever two tags meet. It does not
 // parse, so that broken XML is shown as well.
 func xmlLines(document string) (lines []string) {
 	const deepest = 20
-	var (
-		depth int
-		line  string
-	)
-	pieces := slices.Collect(strings.SplitAfterSeq(strings.TrimSpace(document), ">"))
-	for i, piece := range pieces {
-		if line += piece; i+1 < len(pieces) && !strings.HasPrefix(strings.TrimSpace(pieces[i+1]), "<") {
-			continue
-		}
+	depth := 0
+	for line := range strings.SplitSeq(tagsMeet.ReplaceAllString(strings.TrimSpace(document), ">\x00<"), "\x00") {
 		line = strings.Join(strings.Fields(line), " ")
 		opens := strings.Count(line, "<") - strings.Count(line, "<?") - strings.Count(line, "<!") - strings.Count(line, "/>") - 2*strings.Count(line, "</")
 		lines = append(lines, strings.Repeat("  ", min(max(depth+min(opens, 0), 0), deepest))+line)
-		depth, line = depth+opens, ""
+		depth += opens
 	}
 	return lines
 }
