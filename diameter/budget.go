@@ -62,8 +62,10 @@ func (b *budget) freeFor() time.Duration {
 	return time.Since(b.freed)
 }
 
-func (b *budget) spent() bool {
+func (b *budget) spent() bool { return b.reaches(b.limit) }
+
+func (b *budget) reaches(n int) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.used >= b.limit
+	return b.used >= n
 }

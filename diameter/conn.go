@@ -20,6 +20,7 @@ import (
 const (
 	inboundLimit = 4 << 20  // requests received and not yet answered
 	answerLimit  = 1 << 20  // answers not yet written; handlers that are running may add theirs
+	answerExcess = 4 << 20  // and past this they are held as well
 	requestLimit = 1 << 20  // requests not yet written
 	controlLimit = 64 << 10 // messages of the base protocol not yet written
 )

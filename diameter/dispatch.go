@@ -41,7 +41,7 @@ func (c *conn) enqueue(j job) error {
 }
 
 // work serves jobs until there are none. It waits for room before it calls a handler,
-// so that no handler, nor what it holds, ever waits for the peer to read.
+// so that a handler, and what it holds, seldom waits for the peer to read.
 func (c *conn) work() {
 	for j, ok := c.nextJob(); ok; j, ok = c.nextJob() {
 		if c.answers.take(c.ctx, 0) == nil && c.ctx.Err() == nil {

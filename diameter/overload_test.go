@@ -42,3 +42,23 @@ func TestAPeerThatReadsLateIsHeldBackAndNotRefused(t *testing.T) {
 		}
 	})
 }
+
+func TestHandlersBehindOneLockPileUpNoAnswers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		document, turn, served := userData.Text(strings.Repeat("x", 256<<10)), make(chan struct{}, 1), make(chan struct{}, 100)
+		p := overPipes(t, Config{}, func(_ context.Context, r *Request) {
+			<-turn
+			served <- struct{}{}
+			r.Answer(document)
+			turn <- struct{}{}
+		}).link("as.example")
+		p.flood(pull(1), 100)
+		turn <- struct{}{}
+		if synctest.Wait(); len(served) > 17 {
+			t.Errorf("%d answers of 256 KiB are held for a peer that does not read", len(served))
+		}
+		for range 100 {
+			p.answer(pull(1), 2001)
+		}
+	})
+}

@@ -10,7 +10,8 @@ import (
 )
 
 // Request is a received request. Only the first call of Answer or Refuse counts. Both
-// return once the answer has its place in the link's write queue, and never wait.
+// return once the answer has its place in the link's write queue. They wait only if the
+// peer has left megabytes of answers unread.
 type Request struct {
 	Header      diam.Header
 	AVPs        AVPs
@@ -152,6 +153,11 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 		r.answered = true
 		if tell := n.config.OnAnswer; tell != nil && !r.arrived.IsZero() {
 			tell(header.CommandCode, result, time.Since(r.arrived))
+		}
+		// Handlers that queue behind a lock of this one's have all been let in, and would
+		// each add an answer however large.
+		if !ofBase && c.answers.reaches(answerExcess) {
+			_ = c.answers.take(c.ctx, 0) // which fails only when the link has closed
 		}
 	case result != UnableToComply:
 		r.Refuse(Errorf(UnableToComply, nil, "the answer cannot be sent: %v", err))

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"strings"
+	"time"
 )
 
 // Transport is what carries a link (RFC 6733 §2.1).
@@ -18,6 +19,8 @@ const (
 	TLS  Transport = "tls" // over TCP, from the first byte
 	SCTP Transport = "sctp"
 )
+
+const dialTimeout = 10 * time.Second
 
 // SplitAddress returns the transport of an address, and its HOST:PORT.
 func SplitAddress(address string) (transport Transport, hostPort string, err error) {
@@ -66,7 +69,7 @@ func (n *Node) open(ctx context.Context, address string) (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, n.config.CERTimeout)
+	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	if transport == SCTP {
 		return dialSCTP(ctx, hostPort)

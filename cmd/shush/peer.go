@@ -129,6 +129,9 @@ func referenceList(references []shprofile.DataReference) string {
 
 func linkInFull(l api.Link) string {
 	full := fmt.Sprintf("%s at %s since %s", l.Host, l.Address, when(l.Since))
+	if l.Transport != "tcp" {
+		full += " over " + strings.ToUpper(l.Transport)
+	}
 	if l.Product != "" {
 		full += " (" + l.Product + ")"
 	}

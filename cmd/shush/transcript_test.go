@@ -51,6 +51,7 @@ var masks = []struct{ pattern, with string }{
 	{`\b\d+(\.\d+)? ?(ms|µs)\b`, "DELAY"},
 	{`(_ms": ?|"pid": ?|process )[\d.]+`, "${1}N"},
 	{`127\.0\.0\.1:[1-6]\d{4}`, "127.0.0.1:PORT"},
+	{`;\d{10};\d+`, ";SESSION"},
 	{`\S+ \(cli\)`, "USER (cli)"},
 	{`(set by |"author": ?")[^ ",]+`, "${1}USER"},
 	{` {2,}`, "  "}, // columns move with the width of what is masked

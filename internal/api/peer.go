@@ -33,16 +33,17 @@ type Peer struct {
 
 // Link is one connection.
 type Link struct {
-	Host    identity.Host  `json:"host"`
-	Address netip.AddrPort `json:"address"`
-	Since   time.Time      `json:"since"`
-	Product string         `json:"product,omitempty"`
-	Suspect bool           `json:"suspect,omitempty"` // a watchdog answer is overdue
-	Server  string         `json:"server,omitempty"`  // the name of the server that has it, if that is another
+	Host      identity.Host  `json:"host"`
+	Address   netip.AddrPort `json:"address"`
+	Transport string         `json:"transport"` // tcp, tls or sctp
+	Since     time.Time      `json:"since"`
+	Product   string         `json:"product,omitempty"`
+	Suspect   bool           `json:"suspect,omitempty"` // a watchdog answer is overdue
+	Server    string         `json:"server,omitempty"`  // the name of the server that has it, if that is another
 }
 
 func linkOf(l hss.Link) Link {
-	return Link{Host: l.Host, Address: l.Address, Since: l.Since, Product: l.Product, Suspect: l.Suspect, Server: l.Server}
+	return Link{Host: l.Host, Address: l.Address, Transport: string(l.Transport), Since: l.Since, Product: l.Product, Suspect: l.Suspect, Server: l.Server}
 }
 
 func peerOf(p hss.PeerStatus) Peer {
