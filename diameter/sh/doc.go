@@ -3,9 +3,8 @@
 // to any HSS.
 //
 // The Server checks grammar, conditional AVPs and features before the HSS sees a
-// request, and gives every refusal an Error-Message. It has the features Notif-Eff and
-// Update-Eff. Permissions, identities and sequence numbers are the HSS's to check.
+// request, and gives every refusal an Error-Message. It has all four features.
+// Permissions, identities and sequence numbers are the HSS's to check.
 //
-// Of the keys that narrow a Data-Reference, only Service-Indication is passed on.
 // Neither side retries a request, and a Client does not reconnect.
 package sh
