@@ -93,7 +93,7 @@ func (in AllowRequest) entry() (hss.Peer, error) {
 			*granted = shprofile.ReferencesOf(asked...)
 		}
 	}
-	in.ItemGrants.apply(&p, &peer)
+	in.apply(&p, &peer)
 	return peer, p.err
 }
 
