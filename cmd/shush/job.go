@@ -41,7 +41,7 @@ func (r *run) maxRemoved(flag string) string {
 // jobRequest connects, as waiting does, so it is read last.
 func (r *run) jobRequest() api.JobRequest {
 	r.exclusive("dry-run", "wait")
-	in := api.JobRequest{DryRun: r.Bool("dry-run"), SkipBad: r.Bool("skip-bad"), Waiting: r.waiting()}
+	in := api.JobRequest{Progress: true, DryRun: r.Bool("dry-run"), SkipBad: r.Bool("skip-bad"), Waiting: r.waiting()}
 	if r.Bool("wait") && r.offline() { // nothing will be pushed, but the totals are wanted
 		in.Wait = api.Duration(time.Nanosecond)
 	}

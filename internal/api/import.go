@@ -22,7 +22,7 @@ var Import = feed(spec{pattern: "POST /v1/jobs/import", role: operator, unlimite
 	func(c *call, in ImportRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		importing := bulk.Importing{File: in.parse(&p), Widen: in.Widen, Prune: in.Prune, MaxRemoved: parseShare(&p, in.MaxRemoved)}
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Import(ctx, o, importing) }), p.err
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Import(ctx, o, importing) })
 	})
 
 // Export is `shush export`, by format. Only JSON Lines holds the hashes of passwords.

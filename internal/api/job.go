@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"iter"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/bulk"
@@ -19,6 +20,8 @@ type JobRequest struct {
 	Waiting
 	DryRun  bool `query:"dry_run" json:"-"`
 	SkipBad bool `query:"skip_bad" json:"-"`
+	// Progress asks for the answer as the job runs. Its status can then no longer tell a refusal.
+	Progress bool `query:"progress" json:"-"`
 }
 
 // Upload is a file of any size, in CSV, TSV, xlsx or JSON Lines.
@@ -66,8 +69,39 @@ func parseShare(p *parser, text string) *bulk.Share {
 	return new(parseOne(p, text, bulk.ParseShare))
 }
 
-// job yields the events of a job, and its report last. The job stops if the client leaves.
-func (c *call) job(in JobRequest, run func(context.Context, bulk.Options) (bulk.Report, error)) iter.Seq2[JobEvent, error] {
+type jobFunc func(context.Context, bulk.Options) (bulk.Report, error)
+
+// job answers a request that p has read.
+func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, error], error) {
+	const mostKept, mostNamed = 1000, 20
+	if p.err != nil || in.Progress {
+		return c.jobEvents(in, run), p.err
+	}
+	var (
+		kept []JobEvent
+		bad  []string
+	)
+	for e, err := range c.jobEvents(in, run) {
+		switch {
+		case err != nil:
+			problem := *c.problem(err)
+			problem.Detail = strings.Join(append([]string{problem.Detail}, bad[:min(len(bad), mostNamed)]...), "\n")
+			return nil, &problem
+		case e.BadRow != nil && len(bad) < mostKept:
+			kept, bad = append(kept, e), append(bad, e.BadRow.String())
+		case e.Notice != "" || e.Report != nil:
+			kept = append(kept, e)
+		}
+	}
+	return func(yield func(JobEvent, error) bool) {
+		for len(kept) > 0 && yield(kept[0], nil) {
+			kept = kept[1:]
+		}
+	}, nil
+}
+
+// jobEvents yields the events of a job, and its report last. The job stops if the client leaves.
+func (c *call) jobEvents(in JobRequest, run jobFunc) iter.Seq2[JobEvent, error] {
 	return func(yield func(JobEvent, error) bool) {
 		ctx, cancel := context.WithCancel(c)
 		defer cancel()
@@ -95,5 +129,5 @@ type JobName struct {
 // UndoJob is `shush undo` of a job.
 var UndoJob = feed(spec{pattern: "POST /v1/jobs/{job}/undo", role: operator, summary: "Undo a bulk job"},
 	func(c *call, in JobName) (iter.Seq2[JobEvent, error], error) {
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Undo(ctx, o, in.Job) }), nil
+		return c.job(in.JobRequest, parser{}, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Undo(ctx, o, in.Job) })
 	})

@@ -37,7 +37,7 @@ var BarList = feed(spec{pattern: "POST /v1/jobs/bar", role: operator, unlimited:
 		if in.Sync && in.Reason == "" {
 			p.err = hss.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, such as debt")
 		}
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Bar(ctx, o, b) }), p.err
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Bar(ctx, o, b) })
 	})
 
 // UnbarListRequest lifts bars from many subscribers, as an UnbarRequest does from one.
@@ -55,9 +55,9 @@ var UnbarList = feed(spec{pattern: "POST /v1/jobs/unbar", role: operator, unlimi
 	func(c *call, in UnbarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		list, lifting := in.parse(&p), UnbarRequest{Categories: in.Categories, Reason: in.Reason, All: in.All, Note: in.Note}.parse(&p)
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Unbar(ctx, o, list, lifting)
-		}), p.err
+		})
 	})
 
 // JoinListRequest gives many subscribers the same place in a group.
@@ -79,9 +79,9 @@ var JoinList = feed(spec{pattern: "POST /v1/jobs/join", role: operator, unlimite
 		joining := hss.Joining{Preferential: in.Preferential, Membership: cug.Membership{
 			Group: parseOne(&p, in.Group, cug.ParseName), Index: parseOne(&p, in.Index, cug.ParseIndex), Restriction: in.Restriction, Services: in.Services,
 		}}
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Join(ctx, o, list, joining)
-		}), p.err
+		})
 	})
 
 // AddBlockRequest adds the numbers of a block that are not subscribers yet.
@@ -104,7 +104,7 @@ var AddBlock = feed(spec{pattern: "POST /v1/jobs/add", role: operator, summary: 
 			State:       parseOptional(&p, in.State, shprofile.ParseIMSUserState),
 			SCSCFName:   parseOptional(&p, in.SCSCF, identity.ParsePublic),
 		}
-		return c.job(in.JobRequest, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Add(ctx, o, block, settings)
-		}), p.err
+		})
 	})

@@ -36,8 +36,11 @@ type sheet struct {
 	isExport   bool
 }
 
-// read puts the rows of a file in the input. Subject says whom a row is about.
-func (j *job) read(f File, uses columns, subject func(*row) (identity.Key, error)) error {
+// subjectOfRow says whom a row is about, and by which column.
+type subjectOfRow func(*row) (identity.Key, column, error)
+
+// read puts the rows of a file in the input.
+func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 	j.zone, j.uses = cmp.Or(f.Zone, time.Local), uses
 	for raw, err := range table.Read(f, table.Options{Score: scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
 		if err != nil {
@@ -59,7 +62,7 @@ func (j *job) read(f File, uses columns, subject func(*row) (identity.Key, error
 }
 
 // readRow returns an error only if no other row can be trusted either.
-func (j *job) readRow(raw table.Row, subject func(*row) (identity.Key, error)) (err error) {
+func (j *job) readRow(raw table.Row, subject subjectOfRow) (err error) {
 	r, key, problem := row{line: raw.Line}, identity.Key(""), fault{line: raw.Line, error: raw.Err}
 	switch kind := recordKind(raw); {
 	case raw.Err != nil:
@@ -84,8 +87,7 @@ func (j *job) readRow(raw table.Row, subject func(*row) (identity.Key, error)) (
 		}
 	}
 	if j.report.Rows++; problem.error == nil && key == "" {
-		problem.column = r.keyColumn()
-		key, problem.error = subject(&r)
+		key, problem.column, problem.error = subject(&r)
 	}
 	if problem.error == nil {
 		j.input.Add(spool.Record{Key: string(key), Value: r.encode()})

@@ -41,15 +41,15 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			entry.Widen = entry.Widen || in.Widen
 			return hss.ImportTask(n, entry), faults
 		}
-		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, error) {
+		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, column, error) {
 			if !r.present.has(msisdn) {
-				return "", fmt.Errorf("the row has no number; name its column %s", msisdn)
+				return "", noColumn, fmt.Errorf("the row has no number; name its column %s", msisdn)
 			}
 			key, err := parseWho(r.text(msisdn), j.Network.Country)
 			if _, isNumber := identity.Public(key).Number(); err == nil && !isNumber {
 				err = fmt.Errorf("%s is not a number; other identities go in the columns %s and %s", key, imsi, identities)
 			}
-			return key, err
+			return key, msisdn, err
 		})
 	})
 }

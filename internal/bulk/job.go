@@ -67,7 +67,7 @@ func run(ctx context.Context, o Options, purpose hss.Purpose, fill func(*job) er
 	if err := fill(j); err != nil {
 		return j.report, err
 	}
-	for _, phase := range []func() error{j.check, j.checkClaims, j.judge, j.findRemovals, j.store, j.wait} {
+	for _, phase := range []func() error{j.check, j.checkClaims, j.judge, j.findRemovals, j.checkRemovals, j.store, j.wait} {
 		if err := phase(); err != nil {
 			return j.report, j.explain(err)
 		}

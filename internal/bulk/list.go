@@ -36,20 +36,23 @@ func (j *job) list(l List, uses ...column) error {
 			return fmt.Errorf("%s is not a subscriber; --skip-unknown passes over such rows", key)
 		}
 	}
-	return j.read(l.File, columnsOf(uses...)|columnsOf(msisdn, imsi, identities), func(r *row) (identity.Key, error) {
-		switch r.keyColumn() {
-		case imsi:
-			id, err := parseIMSI(r.cells[imsi])
-			return id.Key(), err
-		case identities:
-			if ids, err := parseIdentities(r.text(identities), j.Network.Country); err != nil {
-				return "", err
-			} else if len(ids) > 0 {
-				return ids[0].Key(), nil
-			}
+	return j.read(l.File, columnsOf(uses...)|columnsOf(msisdn, imsi, identities), j.listed)
+}
+
+func (j *job) listed(r *row) (identity.Key, column, error) {
+	switch r.keyColumn() {
+	case imsi:
+		id, err := parseIMSI(r.cells[imsi])
+		return id.Key(), imsi, err
+	case identities:
+		if ids, err := parseIdentities(r.text(identities), j.Network.Country); err != nil {
+			return "", identities, err
+		} else if len(ids) > 0 {
+			return ids[0].Key(), identities, nil
 		}
-		return parseWho(r.text(msisdn), j.Network.Country)
-	})
+	}
+	key, err := parseWho(r.text(msisdn), j.Network.Country)
+	return key, msisdn, err
 }
 
 func (j *job) block(b Block) error {

@@ -113,3 +113,17 @@ func (r *removal) checkShare(total int) error {
 	return hss.Conflict.Errorf("nothing was changed: %s would %s %d of the %d %s, which is more than %v%%; if the file is complete, add --max-removed %d%%",
 		r.flag, r.verb, n, total, r.whom, limit, share)
 }
+
+// checkRemovals rehearses them too, since a token may not be allowed to make them all.
+func (j *job) checkRemovals() error {
+	if j.removal == nil {
+		return nil
+	}
+	check := func(tasks []hss.Task) ([]hss.Result, error) { return j.Check(j.ctx, tasks) }
+	return inBatches(stepsOf(j.removal.found.All(), j.removal.task), check, func(_ step, result hss.Result) error {
+		if result.Refusal == nil || errors.Is(result.Refusal, hss.ErrNobody) {
+			return j.ctx.Err()
+		}
+		return fmt.Errorf("nothing was changed: %s is refused: %w", j.removal.flag, result.Refusal)
+	})
+}

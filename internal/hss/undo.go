@@ -68,10 +68,12 @@ func (h *HSS) Undo(ctx context.Context, order Order, revision Revision, dryRun b
 func UndoTask(revision Revision) Task {
 	return func(_ *Job, t *txn, result *Result) error {
 		e, _, err := t.undo(revision)
+		if e != nil {
+			result.Number = e.Number
+		}
 		if err != nil {
 			return err
 		}
-		result.Number = e.Number
 		return e.finish(result)
 	}
 }
