@@ -105,7 +105,7 @@ linters:
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
         doors:
-          files: ["**/internal/api/*.go", "**/internal/console/*.go", "**/internal/ut/*.go", "**/internal/bulk/*.go", "!$test"]
+          files: ["**/internal/api/*.go", "**/internal/ut/*.go", "**/internal/bulk/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:
@@ -116,6 +116,16 @@ linters:
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
+        console:
+          files: ["**/internal/console/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/internal/api
+            - example.com/shush/internal/hss
+            - example.com/shush/internal/lab
+            - example.com/shush/odb
+            - example.com/shush/shprofile
         as:
           files: ["**/internal/as/**", "!$test"]
           list-mode: lax

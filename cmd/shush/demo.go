@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/emiago/sipgo/sip"
+	"github.com/urfave/cli/v2"
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/as"
@@ -28,7 +29,8 @@ const (
 func demoCommand() command {
 	return command{
 		name: "demo", summary: "bar a subscriber in the middle of a real SIP call, on a temporary store and free ports",
-		examples: []string{"shush demo"},
+		examples: []string{"shush demo", "shush demo --stay"},
+		flags:    []cli.Flag{toggle("stay", "then keep serving, with sample data and the console, until interrupted")},
 		run:      demo,
 	}
 }
@@ -61,7 +63,11 @@ func demo(r *run) (err error) {
 		return err
 	}
 	defer os.RemoveAll(s.folder)
-	hss, err := node.Start(ctx, node.Config{Data: node.Folder(s.folder), Listen: "127.0.0.1:0"})
+	config := node.Config{Data: node.Folder(s.folder), Listen: "127.0.0.1:0"}
+	if r.Bool("stay") {
+		config.HTTP.Listen = "127.0.0.1:0"
+	}
+	hss, err := node.Start(ctx, config)
 	if err != nil {
 		return err
 	}
@@ -79,7 +85,9 @@ func demo(r *run) (err error) {
 		return err
 	}
 	defer s.stopAS()
-	s.tell()
+	if s.tell(); s.err == nil && r.Bool("stay") {
+		return s.stay(hss)
+	}
 	return s.err
 }
 
@@ -88,7 +96,12 @@ func (s *story) configOfAS(hss string) as.Config {
 		SIP: b2bua.Config{Listen: "127.0.0.1:0", NextHop: &sip.Uri{Host: "127.0.0.1", Port: int(s.bob.Address().Port())}},
 		Sh: cache.Config{
 			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm, Features: sh.NotifEff}, Timeout: demoPatience,
-			OnNotify: func(n sh.Notification) { s.pushes <- push{n, time.Now()} },
+			OnNotify: func(n sh.Notification) {
+				select {
+				case s.pushes <- push{n, time.Now()}:
+				default: // the story is over, and the demo stays
+				}
+			},
 		},
 	}
 }

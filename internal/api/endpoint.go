@@ -61,7 +61,10 @@ func declare[In, Out any](s spec, serve func(*call, http.ResponseWriter, In) err
 }
 
 // Endpoint answers a request with one JSON value.
-type Endpoint[In, Out any] struct{ spec }
+type Endpoint[In, Out any] struct {
+	spec
+	serve func(*call, In) (Out, error)
+}
 
 func endpoint[In, Out any](s spec, serve func(*call, In) (Out, error)) Endpoint[In, Out] {
 	declare[In, Out](s, func(c *call, w http.ResponseWriter, in In) error {
@@ -71,7 +74,7 @@ func endpoint[In, Out any](s spec, serve func(*call, In) (Out, error)) Endpoint[
 		}
 		return err
 	})
-	return Endpoint[In, Out]{s}
+	return Endpoint[In, Out]{s, serve}
 }
 
 // Call makes the request. A refusal is returned as a *Problem.
@@ -85,7 +88,10 @@ func (e Endpoint[In, Out]) Call(ctx context.Context, c *Client, in In) (out Out,
 }
 
 // Feed answers a request with a line of JSON for each value, as it comes.
-type Feed[In, Out any] struct{ spec }
+type Feed[In, Out any] struct {
+	spec
+	open func(*call, In) (iter.Seq2[Out, error], error)
+}
 
 // feedLine has one of its members. Without a line that has End or Problem, a feed was cut short.
 type feedLine[T any] struct {
@@ -122,7 +128,7 @@ func feed[In, Out any](s spec, open func(*call, In) (iter.Seq2[Out, error], erro
 		_ = lines.Encode(last)
 		return nil
 	})
-	return Feed[In, Out]{s}
+	return Feed[In, Out]{s, open}
 }
 
 // Open makes the request and yields the values, ending at the first error.

@@ -3,6 +3,7 @@ package node
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/tls"
 	"fmt"
 	"net/http"
@@ -11,6 +12,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/console"
 	"example.com/shush/internal/tlsfiles"
 )
 
@@ -32,6 +34,11 @@ type HTTPConfig struct {
 func (n *Node) site() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("/", api.Remote(n.config.API))
+
+	sampling, stop := context.WithCancel(context.Background())
+	n.onStop(func(context.Context) error { stop(); return nil })
+	mux.Handle(console.Root, console.New(sampling, n.config.API, func() console.Traffic { return console.Traffic(n.Metrics.Traffic()) }))
+	mux.Handle("GET /{$}", http.RedirectHandler(console.Root, http.StatusSeeOther))
 	return mux
 }
 

@@ -1,0 +1,104 @@
+package console
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+)
+
+// patience is how long a form waits for the ASs. The page then watches those that are slower.
+const patience = time.Second
+
+var waiting = api.Waiting{Wait: api.Duration(patience)}
+
+// forms are those of a page, by the value of their field "do".
+type forms map[string]func(*form) (notice, error)
+
+// form reads what was typed, and keeps the first error.
+type form struct {
+	*visit
+	values url.Values
+	err    error
+}
+
+// submit calls an endpoint, unless reading the form has failed.
+func submit[In, Out any](f *form, e api.Endpoint[In, Out], in In) (out Out, _ error) {
+	if err := cmp.Or(e.Permits(f.Caller), f.err); err != nil {
+		return out, err
+	}
+	return e.Do(f, f.Caller, in)
+}
+
+func (f *form) text(name string) string { return strings.TrimSpace(f.values.Get(name)) }
+func (f *form) flag(name string) bool   { return f.values.Get(name) != "" }
+
+// target is the subscriber that the form names, or else its page.
+func (f *form) target() api.Target {
+	return api.Target{Subject: api.Subject{Who: hss.Who(cmp.Or(f.text("who"), f.Query("who")))}, Waiting: waiting}
+}
+
+func parsed[T any](f *form, name string, parse func(string) (T, error)) T {
+	value, err := parse(f.text(name))
+	f.err = cmp.Or(f.err, hss.Invalid.Wrap(err))
+	return value
+}
+
+func parsedEach[T any](f *form, name string, parse func(string) (T, error)) (values []T) {
+	for _, text := range f.values[name] {
+		value, err := parse(text)
+		values, f.err = append(values, value), cmp.Or(f.err, hss.Invalid.Wrap(err))
+	}
+	return values
+}
+
+// day reads a date as the midnight that begins it or, with 1, that ends it, in the server's
+// zone. An empty field gives the zero time.
+func (f *form) day(name string, offset int) time.Time {
+	if f.text(name) == "" {
+		return time.Time{}
+	}
+	t, err := time.ParseInLocation(time.DateOnly, f.text(name), time.Local)
+	if err != nil || t.Year() <= 1 || t.Year() >= 9999 {
+		f.err = cmp.Or(f.err, hss.Invalid.Errorf("%.40q is not a date; write it as in 2030-01-31", f.text(name)))
+	}
+	return t.AddDate(0, 0, offset)
+}
+
+// end reads the fields of the template "end". Zero means no end.
+func (f *form) end() time.Time {
+	if f.text("for") == "" {
+		return f.day("until", 1)
+	}
+	if f.text("until") != "" {
+		f.err = cmp.Or(f.err, hss.Invalid.Errorf("a length of time and a last day exclude each other; give one"))
+	}
+	return time.Now().Add(parsed(f, "for", time.ParseDuration))
+}
+
+// blank is a form as a template draws it. One that was refused has what was typed in it.
+type blank struct {
+	Name, Action, CSRF string
+	Refused            bool
+	typed              url.Values
+}
+
+// Form returns one of the page's forms.
+func (v *visit) Form(name string) blank {
+	b := blank{Name: name, Action: v.Here(), CSRF: v.session.csrf}
+	if b.Refused = v.r.Method == http.MethodPost && v.r.PostForm.Get("do") == name; b.Refused {
+		b.typed = v.r.PostForm
+	}
+	return b
+}
+
+// Filter returns the form whose fields are in the page's address.
+func (v *visit) Filter() blank { return blank{typed: v.r.URL.Query()} }
+
+func (b blank) Typed(name string) string    { return b.typed.Get(name) }
+func (b blank) Has(name, value string) bool { return slices.Contains(b.typed[name], value) }

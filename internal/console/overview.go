@@ -1,0 +1,18 @@
+package console
+
+import "example.com/shush/internal/api"
+
+type overviewPage struct {
+	api.Status
+	Charts  []chart
+	History []api.Change
+}
+
+func showOverview(v *visit) (p overviewPage, err error) {
+	if p.Status, err = api.GetStatus.Do(v, v.Caller, struct{}{}); err != nil {
+		return p, err
+	}
+	history, err := api.ListHistory.Do(v, v.Caller, api.HistoryRequest{NewestFirst: true, Paging: api.Paging{Limit: 6}})
+	p.Charts, p.History = v.console.meter.charts(), history.Items
+	return p, err
+}

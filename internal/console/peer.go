@@ -1,0 +1,21 @@
+package console
+
+import "example.com/shush/internal/api"
+
+type peersPage struct {
+	Peers  []api.Peer
+	Outbox api.Page[api.Push]
+}
+
+func showPeers(v *visit) (peersPage, error) {
+	peers, err := api.ListPeers.Do(v, v.Caller, struct{}{})
+	if err != nil {
+		return peersPage{}, err
+	}
+	outbox, err := api.ListOutbox.Do(v, v.Caller, v.paging(50))
+	return peersPage{peers.Items, outbox}, err
+}
+
+func showPeer(v *visit) (api.Peer, error) {
+	return api.ShowPeer.Do(v, v.Caller, api.PeerName{Host: v.Query("host")})
+}

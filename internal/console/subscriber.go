@@ -1,0 +1,77 @@
+package console
+
+import (
+	"slices"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/barring"
+)
+
+type subscriberPage struct {
+	api.Picture
+	Member  api.Member // the alias set that was named
+	Servers []standing
+	Groups  []api.GroupSize // to choose from
+	History []api.Change
+	Trial   trial
+}
+
+// trial is a call that was tried, if one was.
+type trial struct {
+	Verdict *api.Verdict
+	Problem *api.Problem
+}
+
+func showSubscriber(v *visit) (p subscriberPage, err error) {
+	subject := api.Subject{Who: hss.Who(v.Query("who"))}
+	if p.Picture, err = api.ShowSubscriber.Do(v, v.Caller, subject); err != nil {
+		return p, err
+	}
+	pushes := slices.Clone(p.Outstanding)
+	for _, s := range p.Subscriptions {
+		pushes = append(pushes, api.Push{Topic: s.Topic, Status: api.UpToDate})
+	}
+	p.Servers = standings(pushes)
+	if v.r.Header.Get(liveHeader) != "" {
+		return p, nil // the rest is not live
+	}
+	if p.Member, err = api.ShowMember.Do(v, v.Caller, subject); err != nil {
+		return p, err
+	}
+	groups, err := api.ListGroups.Do(v, v.Caller, api.Paging{})
+	if err != nil {
+		return p, err
+	}
+	history, err := api.ListHistory.Do(v, v.Caller, api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: subject.Who}, NewestFirst: true, Paging: api.Paging{Limit: 5}})
+	p.Groups, p.History, p.Trial = groups.Items, history.Items, try(v, subject)
+	return p, err
+}
+
+// try reads its form from the page's address, so that after a change the call is tried again.
+func try(v *visit, subject api.Subject) trial {
+	f := &form{visit: v, values: v.r.URL.Query()}
+	if !f.values.Has("try") {
+		return trial{}
+	}
+	in := api.CheckRequest{Subject: subject, Anonymous: f.flag("anonymous"), Diverted: f.flag("diverted")}
+	if f.flag("service") {
+		in.Service = parsed(f, "service", barring.ParseService)
+	}
+	if f.text("roaming-in") != "" {
+		in.RoamingIn = new(f.text("roaming-in"))
+	}
+	switch party := f.text("party"); {
+	case party == "":
+		f.err = hss.Invalid.Errorf("the other party is missing; give a number or a SIP URI")
+	case f.text("try") == "from":
+		in.From = party
+	default:
+		in.To = party
+	}
+	verdict, err := submit(f, api.Check, in)
+	if err != nil {
+		return trial{Problem: v.console.api.Problem(v, err)}
+	}
+	return trial{Verdict: &verdict}
+}

@@ -1,0 +1,74 @@
+package console
+
+import (
+	"example.com/shush/internal/api"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile/barring"
+)
+
+var subscriberForms = forms{
+	"bar": bar, "lift": lift,
+	"activate": activate, "deactivate": deactivate, "password": setPassword,
+	"list-party": listParty, "unlist-party": unlistParty, "remove-rule": removeRule,
+	"join": join, "leave": leave, "access": setAccess,
+}
+
+func bar(f *form) (notice, error) {
+	category := parsed(f, "category", odb.ParseCategory)
+	out, err := submit(f, api.SetBars, api.BarRequest{
+		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category},
+		Reason: f.text("reason"), Note: f.text("note"), Until: f.end(), Widen: f.flag("widen"),
+	})
+	return noticeOf(out.Delivery, "Barred: %s.", category.Description()), err
+}
+
+func lift(f *form) (notice, error) {
+	category := parsed(f, "category", odb.ParseCategory)
+	out, err := submit(f, api.LiftBars, api.UnbarRequest{
+		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category}, Reason: f.text("reason"), Note: f.text("note"),
+	})
+	n := noticeOf(out.Delivery, "Lifted the bar %s (reason %s).", category, f.text("reason"))
+	for _, b := range out.Subscriber.Bars {
+		if b.Category.Covers(category) {
+			n.Notes = append(n.Notes, "the bar "+b.Category.String()+" (reason "+string(b.Reason)+") still covers it")
+		}
+	}
+	return n, err
+}
+
+func ownBarringNotice(out api.BarringEdited, err error) (notice, error) {
+	n := noticeOf(out.Delivery, "Changed the subscriber's own barring.")
+	n.Differences, n.Notes = out.Differences, out.Notes
+	return n, err
+}
+
+func activate(f *form) (notice, error) {
+	return ownBarringNotice(submit(f, api.ActivateProgram, api.ActivateRequest{
+		Target: f.target(), Program: parsed(f, "program", barring.ParseProgram), Services: parsedEach(f, "service", barring.ParseService),
+	}))
+}
+
+func deactivate(f *form) (notice, error) {
+	programs := barring.ProgramsOf(parsed(f, "program", barring.ParseProgram))
+	return ownBarringNotice(submit(f, api.DeactivatePrograms, api.DeactivateRequest{ProgramsRequest: api.ProgramsRequest{Target: f.target(), Programs: programs}}))
+}
+
+func setPassword(f *form) (notice, error) {
+	return ownBarringNotice(submit(f, api.SetBarringPassword, api.BarringPasswordRequest{Target: f.target(), Password: f.text("password")}))
+}
+
+func (f *form) ruleSet() api.RuleSet {
+	return api.RuleSet{Target: f.target(), Direction: parsed(f, "direction", barring.ParseDirection)}
+}
+
+func listParty(f *form) (notice, error) {
+	return ownBarringNotice(submit(f, api.ListParty, api.ListPartyRequest{RuleSet: f.ruleSet(), Party: f.text("party"), Allow: f.flag("allow"), Until: f.end()}))
+}
+
+func unlistParty(f *form) (notice, error) {
+	return ownBarringNotice(submit(f, api.UnlistParty, api.UnlistPartyRequest{RuleSet: f.ruleSet(), Party: f.text("party")}))
+}
+
+func removeRule(f *form) (notice, error) {
+	return ownBarringNotice(submit(f, api.RemoveRule, api.RemoveRuleRequest{RuleSet: f.ruleSet(), Rule: f.text("rule")}))
+}

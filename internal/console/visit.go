@@ -1,0 +1,90 @@
+package console
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+)
+
+// visit is one request. What it exports is for the templates.
+type visit struct {
+	context.Context
+	console *Console
+	w       http.ResponseWriter
+	r       *http.Request
+	session *session // nil for a stranger
+
+	Caller  api.Caller
+	Notice  *notice
+	Problem *api.Problem
+}
+
+// readForm refuses a post that the browser says is from another origin.
+func (v *visit) readForm() error {
+	if err := v.console.origins.Check(v.r); err != nil {
+		return hss.Forbidden.Errorf("the form came from another site, so nothing was changed; behind a proxy, pass the Host header on")
+	}
+	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxForm)
+	err := v.r.ParseForm()
+	if _, large := errors.AsType[*http.MaxBytesError](err); large {
+		return hss.TooLarge.Errorf("the form is larger than the limit of %d bytes; go back, and shorten its text", maxForm)
+	}
+	return hss.Invalid.Wrap(err)
+}
+
+// refuse has the page show an error, and answer with its status. The first error stays.
+func (v *visit) refuse(err error) {
+	if err == nil || v.Problem != nil {
+		return
+	}
+	v.Problem = v.console.api.Problem(v, err)
+	if v.session == nil && v.Problem.Status >= http.StatusInternalServerError {
+		v.Problem.Detail = "the server's log says what has failed; try again later"
+	}
+}
+
+func (v *visit) redirect(to string) error {
+	http.Redirect(v.w, v.r, to, http.StatusSeeOther)
+	return nil
+}
+
+// Query returns a parameter of the page's address.
+func (v *visit) Query(name string) string { return strings.TrimSpace(v.r.URL.Query().Get(name)) }
+
+// Here is the page's address.
+func (v *visit) Here() string { return v.r.URL.RequestURI() }
+
+// From is the page's address, for its list from a cursor on.
+func (v *visit) From(cursor string) string {
+	query := v.r.URL.Query()
+	query.Set("cursor", cursor)
+	return v.r.URL.Path + "?" + query.Encode()
+}
+
+func (v *visit) paging(limit int) api.Paging {
+	return api.Paging{Cursor: v.Query("cursor"), Limit: limit}
+}
+
+func link(page, name, value string) string {
+	return Root + page + "?" + url.Values{name: {value}}.Encode()
+}
+
+// Host is the server's Origin-Host.
+func (v *visit) Host() string { return string(v.console.api.Server.Host) }
+
+// SignedIn reports whether the visit has a session.
+func (v *visit) SignedIn() bool { return v.session != nil }
+
+// The following only hide what would be refused. The endpoints do the refusing.
+
+func (v *visit) MayChange() bool { return api.SetBars.Permits(v.Caller) == nil }
+func (v *visit) MayTrace() bool  { return api.Trace.Permits(v.Caller) == nil }
+func (v *visit) MayLift(reason odb.Reason) bool {
+	return v.MayChange() && (v.Caller.Reason == "" || v.Caller.Reason == reason)
+}
