@@ -34,7 +34,7 @@ func asCommand() command {
 		},
 		flags: slices.Concat(shFlags(), []cli.Flag{
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe the link after this `DURATION` of silence"),
-			textOr("hss-down", "refuse", "what users who are not cached get while the HSS gives no answer: refuse or allow (`POLICY`)"),
+			textOr("hss-down", "refuse", "the `POLICY` for users who are not cached while the HSS gives no answer: refuse or allow"),
 			textOr("cache", strconv.Itoa(cache.DefaultSize), "keep the data of `N` users, besides those with a call"),
 			textOr("lease", "1h", "subscribe for this `DURATION` at a time"),
 

@@ -78,7 +78,7 @@ func (c *call) judge(ctx context.Context) *b2bua.Reply {
 }
 
 func (c *call) isEmergency(caller *screen.Profile) bool {
-	party, _ := caller.Read(c.callee)
+	party, _ := c.readCallee(caller)
 	if c.emergency = party.Emergency && c.Initial.Method != sip.REFER; c.emergency {
 		c.setGroup(nil)
 	}
@@ -137,7 +137,7 @@ func (c *call) requestOf(side b2bua.Side) (r screen.Request, err error) {
 		r.CUG = c.groupBeforeDiversion(u)
 	}
 	u.others = []string{c.callee}
-	r.Party, err = u.readParty(u.profile)
+	r.Party, err = c.readCallee(u.profile)
 	// TS 24.341: such a message is addressed to its service centre.
 	if r.Party.Form == screen.International && c.body.Find(message.OfType("application/vnd.3gpp.sms")) != nil {
 		r.ServiceCentre = r.Party

@@ -84,7 +84,8 @@ func TestSpellingsLeaveOutWhatIsNotTheUser(t *testing.T) {
 		"tel:4930123456;phone-context=private.example": {"tel:+14930123456"},
 		"urn:service:counseling":                       nil,
 	} {
-		if got := spellings(plan, false, uri); !slices.Equal(got, want) {
+		party, _ := plan.Read(uri)
+		if got := addSpellings(nil, uri, party, false); !slices.Equal(got, want) {
 			t.Errorf("%s is spelt %q", uri, got)
 		}
 	}
@@ -291,7 +292,7 @@ func FuzzSession(f *testing.F) {
 		s := readSession(request, uri)
 		asksForBye(uri)
 		(&Server{}).parseDynamicCode(dialledKeys(request.Recipient))
-		for _, id := range spellings(plan, true, append(s.callers, s.servedUser, s.callee)...) {
+		for _, id := range ownSpellings(plan, append(s.callers, s.servedUser, s.callee)...) {
 			if strings.ContainsAny(string(id), "\"\r\n") {
 				t.Errorf("%q could leave an HTTP header", id)
 			}

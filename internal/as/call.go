@@ -21,6 +21,7 @@ type call struct {
 	server *Server
 
 	users      [2]*served // by b2bua.Side; nil where nobody is served
+	reading    reading
 	emergency  bool
 	divertedTo *sip.Uri
 	body       *message.Body
@@ -59,11 +60,28 @@ func addressOf(party b2bua.Reference) string {
 func (c *call) names(plan *screen.Profile, side b2bua.Side) []identity.Public {
 	switch {
 	case c.servedUser != "":
-		return spellings(plan, true, c.servedUser)
+		return ownSpellings(plan, c.servedUser)
 	case side == b2bua.Caller:
-		return spellings(plan, true, c.callers...)
+		return ownSpellings(plan, c.callers...)
 	}
-	return spellings(plan, c.sessionCase == terminating, c.callee)
+	party, _ := c.readCallee(plan)
+	return addSpellings(nil, c.callee, party, c.sessionCase == terminating)
+}
+
+// reading is the callee's address as one profile reads it. It is needed several times,
+// and to analyse a number costs more than the rest of a verdict.
+type reading struct {
+	profile *screen.Profile
+	party   screen.Party
+	err     error
+}
+
+func (c *call) readCallee(profile *screen.Profile) (screen.Party, error) {
+	if c.reading.profile != profile {
+		c.reading.party, c.reading.err = profile.Read(c.callee)
+		c.reading.profile = profile
+	}
+	return c.reading.party, c.reading.err
 }
 
 // visitedNetwork returns where the served user of an originating request is.

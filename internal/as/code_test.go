@@ -44,7 +44,7 @@ func TestCodesConfigureBarringThroughUt(t *testing.T) {
 
 	s.bar(alice, odb.Outgoing)
 	s.done(s.dial(alice, "tel:%2333*4711%23;phone-context=ims.example"))
-	s.unbar(alice)
+	s.unbarAlice()
 	s.passes(s.dial(alice, munich))
 	s.passes(s.dialCode(alice, "*21*089777777#"))
 	s.passes(s.dialCode(munich, "*#33#"))

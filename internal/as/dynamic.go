@@ -40,7 +40,10 @@ func (c *call) noteCaller(u *served) {
 	if u.known && !c.server.config.NoDynamicBarring {
 		bar := c.callerBar(u)
 		bar.Start = time.Now()
-		c.server.lastCallers.put(append(slices.Clip(u.names), spellings(u.profile, true, c.callee)...), bar)
+		c.server.lastCallers.put(u.names, bar)
+		if c.servedUser != "" {
+			c.server.lastCallers.put(ownSpellings(u.profile, c.callee), bar)
+		}
 	}
 }
 
@@ -175,7 +178,7 @@ func (c *call) carryOutDynamic(u *served, code dynamicCode) (words string, _ err
 		return "", declined{errors.New("a bar lasts at least one day")}
 	}
 	// The user may have been called under another of its names.
-	callers := s.lastCallers.get(append(slices.Clip(u.names), spellings(u.profile, true, c.callers...)...))
+	callers := s.lastCallers.get(append(slices.Clip(u.names), ownSpellings(u.profile, c.callers...)...))
 	if callers == nil {
 		return "", declined{errors.New("there has been no call whose caller could be barred")}
 	}

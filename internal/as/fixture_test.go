@@ -86,7 +86,9 @@ func (s *scene) start(config Config, address string) {
 	t := s.t
 	s.caller, s.callee = astest.NewPhone(t), astest.NewPhone(t)
 	config.SIP.Listen, config.SIP.NextHop, config.Log = "127.0.0.1:0", s.callee.URI(), zerolog.New(&s.log)
-	config.Sh.HSS, config.Sh.Client = address, astest.Client
+	if config.Sh.HSS = address; config.Sh.Client.Host == "" {
+		config.Sh.Client = astest.Client
+	}
 	if config.Sh.Timeout == 0 {
 		config.Sh.Timeout = astest.Patience
 	}
@@ -120,9 +122,9 @@ func (s *scene) bar(user string, categories ...odb.Category) {
 	s.must(s.node.HSS.Bar(s.t.Context(), nodetest.Wait, hss.Who(user), hss.Barring{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
-func (s *scene) unbar(user string) {
+func (s *scene) unbarAlice() {
 	s.t.Helper()
-	s.must(s.node.HSS.Unbar(s.t.Context(), nodetest.Wait, hss.Who(user), hss.Lifting{}))
+	s.must(s.node.HSS.Unbar(s.t.Context(), nodetest.Wait, alice, hss.Lifting{}))
 }
 
 // barAbroad sets the categories at the foreign HSS.
@@ -151,11 +153,9 @@ func (s *scene) call(from, to string, more ...string) *astest.Call {
 }
 
 // passes expects an INVITE to reach the callee, who is busy.
-func (s *scene) passes(invite *phone.Message, texts ...string) *phone.Message {
+func (s *scene) passes(invite *phone.Message, texts ...string) {
 	s.t.Helper()
-	got := s.callee.Expect("INVITE", texts...)
-	s.decline(invite, got, "486 Busy Here")
-	return got
+	s.decline(invite, s.callee.Expect("INVITE", texts...), "486 Busy Here")
 }
 
 func (s *scene) decline(sent, got *phone.Message, status string, more ...string) *phone.Message {

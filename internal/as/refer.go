@@ -173,7 +173,7 @@ func (c *call) noteTransfer(plan *screen.Profile) {
 	if referrer == "" || !c.Initial.IsInvite() {
 		return
 	}
-	names := spellings(plan, true, message.URI(referrer))
+	names := ownSpellings(plan, message.URI(referrer))
 	if slices.ContainsFunc(c.server.referrers.get(names), func(at time.Time) bool { return time.Since(at) < transferPatience }) {
 		c.server.active.add(c, names, transferred)
 	}

@@ -14,9 +14,9 @@ import (
 )
 
 // refers sends a REFER from the caller. If it is to pass, the callee accepts it and reports the end.
-func (s *scene) refers(c *astest.Call, target, status string, more ...string) {
+func (s *scene) refers(c *astest.Call, target, status string) {
 	s.t.Helper()
-	c.Near.Send("REFER", append([]string{"Refer-To: <" + target + ">"}, more...)...)
+	c.Near.Send("REFER", "Refer-To: <"+target+">")
 	if status == "202" {
 		s.callee.Respond(s.callee.Expect("REFER"), "202 Accepted")
 		defer s.notifies(c)
@@ -37,8 +37,8 @@ func replacing(c *astest.Call, uri string) string {
 	return uri + "?Replaces=" + url.QueryEscape(c.Near.CallID+";to-tag="+to+";from-tag="+from)
 }
 
-func (s *scene) conference(more ...string) *astest.Call {
-	s.dial(alice, "sip:conference@ims.example", more...)
+func (s *scene) conference() *astest.Call {
+	s.dial(alice, "sip:conference@ims.example")
 	return astest.Answer(s.caller, s.callee, fmt.Sprintf("Contact: <sip:room1@%s>;isfocus", s.callee.Address()))
 }
 
@@ -87,16 +87,16 @@ func TestTheTransferCategories(t *testing.T) {
 	s.refers(out, munich, "603")
 	s.refers(room, munich, "202") // no transfer
 
-	s.unbar(alice)
+	s.unbarAlice()
 	s.bar(alice, odb.TransferCharged)
 	fromCallee("603")
 
-	s.unbar(alice)
+	s.unbarAlice()
 	s.bar(alice, odb.TransferBothCharged)
 	s.refers(out, munich, "603")
 	fromCallee("488")
 
-	s.unbar(alice)
+	s.unbarAlice()
 	s.bar(alice, odb.TransferInternational)
 	s.refers(out, replacing(abroad, abroad.Near.Contact), "603")
 	s.refers(abroad, replacing(national, sipMunich), "603")

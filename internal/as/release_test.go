@@ -3,7 +3,9 @@ package as
 import (
 	"testing"
 
+	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/as/astest"
+	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
@@ -24,7 +26,7 @@ func TestANewBarReleasesExactlyTheCallsThatItCovers(t *testing.T) {
 		{odb.OutgoingRoaming, nil}, {odb.Transfer, nil}, {odb.PremiumInformation, costly}, {odb.Incoming, incoming},
 		{odb.OutgoingInternational, abroad}, {odb.Outgoing, national},
 	} {
-		s.unbar(alice)
+		s.unbarAlice()
 		s.bar(alice, step.category)
 		if step.covers != nil {
 			step.covers.IsReleased("operator determined barring")
@@ -36,6 +38,23 @@ func TestANewBarReleasesExactlyTheCallsThatItCovers(t *testing.T) {
 	}
 	emergency.HangUp()
 	anothers.HangUp()
+}
+
+func TestItemsAreTakenOneByOneIfNeedBe(t *testing.T) {
+	t.Parallel()
+	t.Run("without Notif-Eff", func(t *testing.T) {
+		s := newScene(t, Config{Sh: cache.Config{Client: sh.ClientConfig{Host: astest.Client.Host, Realm: astest.Client.Realm}}})
+		c := s.call(alice, bob)
+		s.bar(alice, odb.Outgoing)
+		c.IsReleased()
+	})
+	t.Run("with one absent", func(t *testing.T) {
+		s := newScene(t, Config{})
+		s.must(s.node.HSS.DeleteItem(t.Context(), nodetest.Now, alice, shprofile.MMTelServices))
+		c := s.call(alice, bob)
+		s.bar(alice, odb.Outgoing)
+		c.IsReleased()
+	})
 }
 
 func TestARingingCallIsCancelledAndDeclined(t *testing.T) {
@@ -98,7 +117,7 @@ func TestBarsRacingWithCalls(t *testing.T) {
 		}()
 		s.refused(s.dial(alice, munich), "603")
 		<-barred
-		s.unbar(alice)
+		s.unbarAlice()
 	}
 }
 

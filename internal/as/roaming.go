@@ -61,7 +61,7 @@ func visitedNetwork(request *sip.Request) string {
 // learns where a user is before that user is called.
 func (s *Server) register(request *sip.Request) *b2bua.Reply {
 	plan := screen.NewProfile(nil).WithNetwork(s.cache.Network())
-	s.visited.put(spellings(plan, true, request.To().Address.String()), visitedNetwork(request))
+	s.visited.put(ownSpellings(plan, request.To().Address.String()), visitedNetwork(request))
 	reply := &b2bua.Reply{Status: sip.StatusOK}
 	if expires := strings.TrimSpace(message.Get(request, "Expires")); expires != "" {
 		reply.Headers = []sip.Header{sip.NewHeader("Expires", expires)}

@@ -73,33 +73,39 @@ func readSession(request *sip.Request, ownRoute string) session {
 // maxAsserted is one SIP URI and one tel URI (RFC 3325 §9.1), with room to spare.
 const maxAsserted = 4
 
-// spellings returns the public identities that some URIs may stand for, the likeliest
-// first, so that no bar is bypassed by spelling. Numbers are read in a profile's plan.
-// own says that the URIs are a user's name for itself, and not something dialled.
-func spellings(plan *screen.Profile, own bool, uris ...string) (ids []identity.Public) {
+// ownSpellings returns the spellings of the URIs by which the network names one user.
+func ownSpellings(plan *screen.Profile, uris ...string) (ids []identity.Public) {
+	for _, uri := range uris {
+		party, _ := plan.Read(uri)
+		ids = addSpellings(ids, uri, party, true)
+	}
+	return ids
+}
+
+// addSpellings adds the public identities that a URI may stand for, the likeliest first,
+// so that no bar is bypassed by spelling. party is its reading, and own says that it was
+// not dialled.
+func addSpellings(ids []identity.Public, text string, party screen.Party, own bool) []identity.Public {
+	if party.Form == screen.ServiceCode { // it may hold a password
+		return ids
+	}
 	add := func(uri string) {
 		if id, err := identity.ParsePublic(uri); err == nil && !slices.Contains(ids, id) {
 			ids = append(ids, id)
 		}
 	}
-	for _, text := range uris {
-		party, err := plan.Read(text)
-		if party.Form == screen.ServiceCode { // it may hold a password
-			continue
-		}
-		var uri sip.Uri
-		if sip.ParseUri(text, &uri) == nil && uri.User != "" {
-			add(text)
-			add((&sip.Uri{User: uri.User, Host: uri.Host}).String())
-		}
-		// Digits without a prefix are international, unless the plan makes better sense of them.
-		digits, _, _ := strings.Cut(uri.User+uri.Raw(), ";")
-		if _, local := message.URIParam(strings.ReplaceAll(text, "@", ";"), "phone-context"); !local && (own || party.Form != screen.International) {
-			add("tel:" + digits)
-		}
-		if err == nil && party.Form == screen.International {
-			add("tel:" + party.Number)
-		}
+	var uri sip.Uri
+	if sip.ParseUri(text, &uri) == nil && uri.User != "" {
+		add(text)
+		add((&sip.Uri{User: uri.User, Host: uri.Host}).String())
+	}
+	// Digits without a prefix are international, unless the plan makes better sense of them.
+	digits, _, _ := strings.Cut(uri.User+uri.Raw(), ";")
+	if !strings.Contains(strings.ToLower(text), ";phone-context=") && (own || party.Form != screen.International) {
+		add("tel:" + digits)
+	}
+	if party.Form == screen.International {
+		add("tel:" + party.Number)
 	}
 	return ids
 }

@@ -70,7 +70,7 @@ func (c *Call) carryOut(decision Decision) {
 	c.emergency = decision.Emergency
 	switch reply := decision.Reply; {
 	case c.ended:
-		c.observer.End()
+		c.dismissObserver()
 	case reply == nil:
 		c.forward(decision)
 	case reply.Status == sip.StatusOK && c.Initial.IsInvite():
@@ -252,13 +252,19 @@ func (c *Call) end() {
 	}
 	c.ended = true
 	c.published.Store(nil)
-	c.observer.End()
+	c.dismissObserver()
 	// A user who transfers a call often hangs up before the last NOTIFY.
 	c.expiry.set(&c.queue, transactionLimit(), func() {
 		c.subscribed = false
 		c.tidy()
 	})
 	c.tidy()
+}
+
+// dismissObserver lets go of it, since the transactions keep the call in memory for a while.
+func (c *Call) dismissObserver() {
+	c.observer.End()
+	c.observer = unobserved{}
 }
 
 // tidy forgets a call that has ended, once no request of it is expected.

@@ -111,7 +111,8 @@ func (c *Cache) Network() shprofile.Network {
 
 // Data is what is known of a user at one moment.
 type Data struct {
-	// Profile has the network settings. It is nil unless the HSS knows the user.
+	// Profile has the network settings. It is nil unless the HSS knows the user, and stays
+	// the same pointer until something changes.
 	Profile *screen.Profile
 	// HasContext says that the HSS tells where the user is at home, and where now.
 	HasContext bool

@@ -18,10 +18,11 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
+const alice identity.Public = "tel:+4930123456"
+
 const (
-	alice        identity.Public = "tel:+4930123456"
-	subscribeODB                 = "SNR tel:+4930123456 IMS-ODB-Information"
-	pullODB                      = "UDR tel:+4930123456 IMS-ODB-Information"
+	subscribeODB = "SNR tel:+4930123456 IMS-ODB-Information"
+	pullODB      = "UDR tel:+4930123456 IMS-ODB-Information"
 )
 
 var outgoing, incoming = odb.SetOf(odb.Outgoing), odb.SetOf(odb.Incoming)

@@ -18,6 +18,7 @@ type user struct {
 	id      identity.Public
 	items   []item
 	profile *screen.Profile // nil until every item has been read, and for a stranger
+	network *screen.Profile // the version of Cache.network whose settings profile has
 	deletes int             // how often the HSS has said that the identity is gone
 
 	holds   map[*Hold]struct{}
@@ -88,14 +89,17 @@ func (c *Cache) data(u *user) Data {
 	case network != nil && network.Unreadable() != nil:
 		d.Profile = screen.NewProfile(append(u.versions(), c.network.versions()...))
 	default:
-		d.Profile = u.profile.WithNetwork(c.settings)
+		if u.network != network {
+			u.profile, u.network = u.profile.WithNetwork(c.settings), network
+		}
+		d.Profile = u.profile
 	}
 	return d
 }
 
 // changed parses the user's items anew, and tells the watchers.
 func (c *Cache) changed(u *user) {
-	u.profile = screen.NewProfile(u.versions())
+	u.profile, u.network = screen.NewProfile(u.versions()), c.network.profile
 	for _, err := range u.profile.Unreadable() {
 		c.config.Log.Error().Err(err).Str("user", string(u.id)).Msg("calls that depend on this item get 500")
 	}
@@ -106,6 +110,7 @@ func (c *Cache) changed(u *user) {
 		}
 		return
 	}
+	u.profile = u.profile.WithNetwork(c.settings)
 	for h := range u.holds {
 		if h.watcher != nil {
 			h.watcher(c.data(u))
