@@ -223,6 +223,17 @@ func TestReINVITE(t *testing.T) {
 	c.IsReleased()
 }
 
+func TestACalleeMayCountFromZero(t *testing.T) {
+	s := newScene(t)
+	c := s.call()
+	for _, cseq := range []string{"CSeq: 0 INFO", "CSeq: 1 INFO"} {
+		c.Far.Send("INFO", cseq)
+		s.alice.Respond(s.alice.Expect("INFO", cseq), "200 OK")
+		s.bob.Expect("200", cseq)
+	}
+	c.HangUp()
+}
+
 func TestEachForkHasItsDialogAndTheFirstAnswerWins(t *testing.T) {
 	s := newScene(t)
 	s.dial()

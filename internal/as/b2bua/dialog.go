@@ -98,11 +98,8 @@ func (d *dialog) refresh(m message.Message) {
 	d.call.publish(d)
 }
 
-// request builds a request in the dialog. A CSeq of 0 means the next.
+// request builds a request in the dialog.
 func (d *dialog) request(method sip.RequestMethod, cseq uint32, maxForwards int) *sip.Request {
-	if cseq == 0 && method != sip.ACK {
-		cseq = d.cseq + 1
-	}
 	d.cseq = max(d.cseq, cseq)
 	request := d.call.agent.newRequest(method, parseURI(message.URI(d.contact)), d.routes, maxForwards)
 	request.AppendHeader(sip.HeaderClone(&d.local))
@@ -136,7 +133,7 @@ func (d *dialog) hangUp(headers ...sip.Header) {
 }
 
 func (d *dialog) bye(headers []sip.Header) {
-	bye := d.request(sip.BYE, 0, defaultMaxForwards)
+	bye := d.request(sip.BYE, d.cseq+1, defaultMaxForwards)
 	for _, h := range headers {
 		bye.AppendHeader(h)
 	}
