@@ -82,18 +82,16 @@ func whyUnreadable(rest string, at int) error {
 	return errors.New("the user or the password in the store's URL cannot be read; write any % in them as %25, and a space as %20")
 }
 
-// startSession overrides the settings on which our promises rest. Every statement goes by
-// a key, and its plan must not be made for a table that happens to be small just now.
+// Every statement goes by a key, and its plan must not be made for a table that happens to
+// be small just now.
+var sessionSettings = []string{
+	"search_path=shush", "lock_timeout=10000", "plan_cache_mode=force_generic_plan", "jit=off",
+	"enable_seqscan=off", "enable_bitmapscan=off", "enable_hashjoin=off", "enable_mergejoin=off",
+}
+
+// startSession also has commits wait for the disk, whatever the database's default.
 func startSession(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, `
-		SET search_path = shush;
-		SET lock_timeout = '10s';
-		SET plan_cache_mode = force_generic_plan;
-		SET enable_seqscan = off;
-		SET enable_bitmapscan = off;
-		SET enable_hashjoin = off;
-		SET enable_mergejoin = off;
-		SET jit = off;
+	_, err := conn.Exec(ctx, "SET "+strings.Join(sessionSettings, "; SET ")+`;
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
 	return err
 }

@@ -59,13 +59,18 @@ func (s *Store) commitGroup(group []*queue.Update) {
 	}
 }
 
-// try runs a group in one transaction. In READ COMMITTED, what follows the lock sees every
-// earlier commit.
-func (s *Store) try(group []*queue.Update) error {
-	t := s.begin(context.Background(), s.writer, "BEGIN ISOLATION LEVEL READ COMMITTED")
-	defer t.release()
+const (
+	// At this level, what follows the lock sees every earlier commit.
+	beginUpdate = "BEGIN ISOLATION LEVEL READ COMMITTED"
 	// A server that stalls while it has the lock loses its session, and the others go on.
-	t.queue(statement{sql: "SET LOCAL idle_in_transaction_session_timeout = '5s'"})
+	limitIdling = "SET LOCAL idle_in_transaction_session_timeout = '5s'"
+)
+
+// try runs a group in one transaction.
+func (s *Store) try(group []*queue.Update) error {
+	t := s.begin(context.Background(), s.writer, beginUpdate)
+	defer t.release()
+	t.queue(statement{sql: limitIdling})
 	var locked []row
 	t.queue(statement{sql: lockStore, then: func(rows []row) { locked = rows }})
 	for _, u := range group {

@@ -1,0 +1,357 @@
+package node_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"strings"
+	"testing"
+	"time"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/notify"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+)
+
+const (
+	someone    = "+15550001"
+	someoneTel = "tel:" + someone
+	sharedAS   = "as.ims.example"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
+
+func succeed(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func errorOf[T any](_ T, err error) error { return err }
+
+// soon waits for what another server learns a moment later.
+func soon(t testing.TB, try func() error) {
+	t.Helper()
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		if err := try(); err == nil || time.Since(start) > nodetest.Patience {
+			succeed(t, err)
+			return
+		}
+	}
+}
+
+func serverOn(t testing.TB, url string) *nodetest.Server {
+	// No PNR times out, however slowly the test plays its part.
+	return nodetest.Start(t, node.Config{Store: url, HSS: hss.Config{PushTimeout: time.Hour}, HTTP: node.HTTPConfig{Listen: "127.0.0.1:0"}})
+}
+
+// provisioned starts a server with one subscriber and one peer.
+func provisioned(t testing.TB, url string) *nodetest.Server {
+	s := serverOn(t, url)
+	s.Add(hss.Settings{Number: someone})
+	succeed(t, errorOf(s.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer(sharedAS))))
+	return s
+}
+
+func twoServers(t *testing.T) (a, b *nodetest.Server) {
+	url := pgtest.Database(t)
+	return provisioned(t, url), serverOn(t, url)
+}
+
+// barOn bars in the background, and delivers the outcome.
+func barOn(t *testing.T, s *nodetest.Server, order hss.Order, category odb.Category) <-chan hss.Outcome {
+	outcome := make(chan hss.Outcome, 1)
+	go func() {
+		edited, err := s.HSS.Bar(t.Context(), order, someone, hss.Barring{Categories: odb.SetOf(category), Reason: "debt"})
+		if err != nil {
+			t.Error(err)
+		}
+		outcome <- edited.Outcome
+	}()
+	return outcome
+}
+
+func wantReceipt(t *testing.T, outcome hss.Outcome, status notify.Status, detail string) {
+	t.Helper()
+	if r := outcome.Receipts; len(r) != 1 || r[0].Status != status || !strings.Contains(r[0].Detail, detail) {
+		t.Errorf("receipts %+v, want one that is %s with %q", r, status, detail)
+	}
+}
+
+func wantVersion(t *testing.T, it shprofile.Item, n shprofile.SequenceNumber) {
+	t.Helper()
+	if it.SequenceNumber != n {
+		t.Fatalf("got version %d of %s, want %d", it.SequenceNumber, it.ServiceIndication, n)
+	}
+}
+
+func version(n shprofile.SequenceNumber, content string) shprofile.Item {
+	return shprofile.Item{ServiceIndication: "notes", SequenceNumber: n, ServiceData: []byte(content)}
+}
+
+func resultOf(err error) diameter.Result {
+	if refusal, ok := errors.AsType[*sh.Error](err); ok {
+		return refusal.Result
+	}
+	if refusal, ok := errors.AsType[*diameter.Error](err); ok {
+		return refusal.Result
+	}
+	return diameter.Result{}
+}
+
+func TestWaitingForAnotherServersPush(t *testing.T) {
+	a, b := twoServers(t)
+	as := b.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+
+	outcome := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	pnr := as.Next()
+	soon(t, func() error {
+		page, err := a.HSS.Outbox(t.Context(), hss.MarkKey{}, 10)
+		if err == nil && (len(page.Items) != 1 || page.Items[0].Detail != "sent, not answered yet") {
+			err = fmt.Errorf("the outbox is %+v", page.Items)
+		}
+		return err
+	})
+	pnr.Answer(nil)
+	wantReceipt(t, <-outcome, notify.Confirmed, "")
+
+	outcome = barOn(t, a, nodetest.Wait, odb.Incoming)
+	as.Next().Answer(&sh.Error{Result: sh.UserDataNotRecognized, Message: "no\x00thanks"})
+	wantReceipt(t, <-outcome, notify.Refused, "thanks")
+
+	outcome = barOn(t, a, nodetest.Wait, odb.Operator1)
+	as.Next().Answer(&sh.Error{Result: sh.NoSubscriptionToData})
+	wantReceipt(t, <-outcome, notify.Refused, "5107")
+}
+
+func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
+	a, b := twoServers(t)
+	onA := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+	first := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	pnr := onA.Next()
+
+	// The second server makes a change and has a link, but may not use it yet.
+	arrived := make(chan shprofile.Item, 10)
+	onB, err := sh.Dial(t.Context(), b.Server().Diameter, sh.ClientConfig{Host: sharedAS, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
+		arrived <- n.Data.RepositoryData[0]
+		return nil
+	}})
+	succeed(t, err)
+	defer onB.Close()
+	wantReceipt(t, <-barOn(t, b, hss.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
+	if len(arrived) > 0 {
+		t.Fatal("a second PNR left while the first was in flight")
+	}
+
+	// When the first link goes, the other server takes over, long before the lease would end.
+	pnr.Answer(nil)
+	wantReceipt(t, <-first, notify.Confirmed, "")
+	onA.Leave()
+	select {
+	case it := <-arrived:
+		wantVersion(t, it, 2)
+	case <-time.After(nodetest.Patience):
+		t.Fatal("the other server has not taken over")
+	}
+}
+
+func TestOneOfTwoPURsWins(t *testing.T) {
+	a, b := twoServers(t)
+	writers := []*nodetest.AS{a.AS(sharedAS), b.AS(sharedAS)}
+	for n := range shprofile.SequenceNumber(30) {
+		var answers [2]chan error
+		for i, as := range writers {
+			answers[i] = make(chan error, 1)
+			go func() { answers[i] <- as.Write(someoneTel, version(n, fmt.Sprint("<by>", i, "</by>"))) }()
+		}
+		errs := [2]error{<-answers[0], <-answers[1]}
+		winner := 0
+		if errs[0] != nil {
+			winner = 1
+		}
+		if errs[winner] != nil || resultOf(errs[1-winner]) != sh.TransparentDataOutOfSync {
+			t.Fatalf("version %d was answered with %v", n, errs)
+		}
+		if got, want := string(writers[1-winner].Read(someoneTel, "notes").ServiceData), fmt.Sprint("<by>", winner, "</by>"); got != want {
+			t.Fatalf("the loser's server has %s, want %s", got, want)
+		}
+	}
+}
+
+func TestEventsAndBarEndsCrossServers(t *testing.T) {
+	a, b := twoServers(t)
+	as := b.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+	ctx, cancel := context.WithTimeout(t.Context(), nodetest.Patience)
+	defer cancel()
+	var actions []string
+	for stretch, err := range b.HSS.Stream(ctx, "", nil, time.Hour) {
+		succeed(t, err)
+		if actions == nil {
+			actions = []string{}
+			bar := hss.Barring{Categories: odb.SetOf(odb.Outgoing), Reason: "debt", Until: time.Now().Add(2 * time.Second)}
+			succeed(t, errorOf(a.HSS.Bar(ctx, nodetest.Now, someone, bar)))
+			a.Stop() // so it is not the one to lift it
+		}
+		for _, c := range stretch.Changes {
+			actions = append(actions, string(c.Action))
+		}
+		if len(actions) >= 2 {
+			break
+		}
+	}
+	if got := strings.Join(actions, ", "); got != "bar, bar ended" {
+		t.Errorf("the other server's stream had %q", got)
+	}
+	for it := as.Confirm(); it.SequenceNumber != 2; {
+		it = as.Confirm()
+	}
+}
+
+func TestPermissionsAndTokensCrossServers(t *testing.T) {
+	a, b := twoServers(t)
+	ctx, operator, session := t.Context(), nodetest.Now.Actor, a.Session()
+	hasLinks := func(want int) func() error {
+		return func() error {
+
+			page, err := api.ListPeers.Call(ctx, session.Client, struct{}{})
+			var got int
+			for _, p := range page.Items {
+				for _, l := range p.Links {
+					if got++; !strings.HasSuffix(l.Server, b.Server().Diameter) {
+						t.Errorf("the link is to the server %q", l.Server)
+					}
+				}
+			}
+			if err == nil && got != want {
+				err = fmt.Errorf("%d links, want %d", got, want)
+			}
+			return err
+		}
+	}
+	as := b.AS(sharedAS)
+	soon(t, hasLinks(1))
+
+	narrowed := hss.NewPeer(sharedAS)
+	narrowed.Update = 0
+	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	if err := as.Write(someoneTel, version(0, "<a/>")); resultOf(err) != sh.UserDataCannotBeModified {
+		t.Errorf("the very next PUR got %v", err)
+	}
+	narrowed.From = []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
+	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	soon(t, hasLinks(0))
+
+	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, hss.NewPeer(sharedAS))))
+	b.AS(sharedAS)
+	soon(t, hasLinks(1))
+	succeed(t, errorOf(a.HSS.RevokePeer(ctx, operator, sharedAS)))
+	soon(t, hasLinks(0))
+
+	_, secret, err := a.HSS.CreateToken(ctx, operator, "desk", "read", "")
+	succeed(t, err)
+	bearer, err := b.HSS.Authenticate(ctx, secret)
+	succeed(t, err)
+	stream, cancel := b.HSS.WhileValid(ctx, bearer)
+	defer cancel()
+	succeed(t, errorOf(a.HSS.RevokeToken(ctx, operator, "desk")))
+	if _, err := b.HSS.Authenticate(ctx, secret); hss.CauseOf(err) != hss.Unauthenticated {
+		t.Errorf("the revoked token got %v", err)
+	}
+	soon(t, func() error {
+		if stream.Err() == nil {
+			return errors.New("its stream is still open")
+		}
+		return nil
+	})
+}
+
+func TestDatabaseAway(t *testing.T) {
+	database := pgtest.Start(t)
+	url := database.Database(t)
+	a := provisioned(t, url)
+	ready := func(want int) func() error {
+		return func() error {
+			response, err := http.Get(strings.TrimSuffix(a.Server().HTTP, "/") + "/readyz")
+			if err != nil {
+				return err
+			}
+			if response.Body.Close(); response.StatusCode != want {
+				return errors.New("/readyz says " + response.Status)
+			}
+			return nil
+		}
+	}
+	as := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+	outcome := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	pnr := as.Next()
+	database.Crash()
+	pnr.Answer(nil) // which cannot be recorded
+
+	succeed(t, ready(http.StatusServiceUnavailable)())
+	selection := nodetest.Items(someoneTel, shprofile.ODBInformation)
+	for name, err := range map[string]error{
+		"UDR": errorOf(as.Pull(t.Context(), sh.PullRequest{Selection: selection})),
+		"PUR": as.Write(someoneTel, version(0, "<a/>")),
+		"SNR": errorOf(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: selection})),
+		"CER": errorOf(sh.Dial(t.Context(), a.Server().Diameter, sh.ClientConfig{Host: sharedAS, Realm: "ims.example"})),
+	} {
+		if resultOf(err) != diameter.TooBusy || strings.Contains(err.Error(), database.Address) {
+			t.Errorf("a %s got %v, want 3004 with no word of the database", name, err)
+		}
+	}
+	_, err := api.GetStatus.Call(t.Context(), a.Session().Client, struct{}{})
+	if p, ok := errors.AsType[*api.Problem](err); !ok || p.Status != http.StatusServiceUnavailable || strings.Contains(p.Detail, pgtest.Password) {
+		t.Errorf("status got %v", err)
+	}
+
+	database.Start(t)
+	wantVersion(t, as.Confirm(), 1)
+	wantReceipt(t, <-outcome, notify.Confirmed, "")
+	succeed(t, ready(http.StatusOK)())
+	succeed(t, as.Write(someoneTel, version(0, "<a/>")))
+}
+
+func TestCommitWithoutAnAnswerIsStillPushed(t *testing.T) {
+	proxy := pgtest.NewProxy(t, pgtest.Database(t))
+	a := provisioned(t, proxy.URL)
+	succeed(t, errorOf(a.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer("writer.ims.example"))))
+	writer := a.AS("writer.ims.example")
+	succeed(t, writer.Write(someoneTel, version(0, "<a/>")))
+	as := a.AS(sharedAS).Watch(someoneTel, "notes")
+
+	proxy.LoseAnswer.Store(new(`"history":true`)) // the notification that travels with COMMIT
+	err := writer.Write(someoneTel, version(1, "<b/>"))
+	if resultOf(err) != diameter.UnableToComply || !strings.Contains(err.Error(), "may or may not have been stored") {
+		t.Errorf("the PUR got %v", err)
+	}
+	wantVersion(t, as.Confirm(), 1)
+}
+
+func TestUDRIsOneRoundTrip(t *testing.T) {
+	proxy := pgtest.NewProxy(t, pgtest.Database(t))
+	as := provisioned(t, proxy.URL).AS(sharedAS)
+	succeed(t, as.Write(someoneTel, version(0, "<a/>")))
+	// A new connection prepares its statements, and the timers read once a second.
+	for _, name := range []shprofile.ServiceIndication{"notes", shprofile.ODBInformation} {
+		fewest := int64(1000)
+		for range 20 {
+			proxy.RoundTrips.Store(0)
+			as.Read(someoneTel, name)
+			fewest = min(fewest, proxy.RoundTrips.Load())
+		}
+		if fewest != 1 {
+			t.Errorf("a UDR for %s takes %d round trips", name, fewest)
+		}
+	}
+}
