@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -133,13 +134,17 @@ var varying = map[any]string{someKey: "('tel:+' || :number)", int64(someSubscrib
 // pgbenchScripts has the store make the statements of a UDR and of a PUR, so that they are
 // the same by construction, and in as many round trips.
 func pgbenchScripts(s *Store) (pull, update script) {
-	t := &tx{store: s}
+	t := s.begin(context.Background(), nil, beginView)
 	hint := storage.Hint{Peers: []identity.Host{benchAS}, Identity: someKey, Items: []shprofile.ServiceIndication{"stored"}}
-	pull.trip(slices.Concat([]statement{{sql: beginView}}, t.prefetch(&hint), []statement{{sql: "COMMIT"}}))
+	t.prefetch(&hint)
+	pull.trip(t, statement{sql: "COMMIT"})
 
 	item := shprofile.Item{ServiceIndication: "written", ServiceData: payload}
 	hint.Items, hint.Subscriptions = []shprofile.ServiceIndication{item.ServiceIndication}, true
-	update.trip(slices.Concat([]statement{{sql: beginUpdate}, {sql: limitIdling}, {sql: lockStore}}, t.prefetch(&hint)))
+	t = s.begin(context.Background(), nil, beginUpdate)
+	t.queue(statement{sql: limitIdling}, statement{sql: lockStore})
+	t.prefetch(&hint)
+	update.trip(t)
 	_ = t.PutChange(storage.Change{ // these two only queue
 		Revision: someRevision, Time: time.Now(), Actor: storage.Actor{Author: string(benchAS), Door: storage.DoorSh}, Action: "pur",
 		Subject: "+15550000000", Subscriber: someSubscriber, Items: []storage.ItemChange{{After: item}},
@@ -147,11 +152,15 @@ func pgbenchScripts(s *Store) (pull, update script) {
 	_ = t.PutItem(shprofile.AliasSetID{Subscriber: someSubscriber}, storage.Item{Item: item, Request: 1})
 	state := storeState{Format: len(migrations), Header: storage.Header{LastRevision: someRevision}}
 	t.queue(statement{sql: storeRow.put, args: storeRow.encode(state)})
-	update.trip(slices.Concat(t.queued, s.notifications(storage.News{History: true}), []statement{{sql: "COMMIT"}}))
+	t.queue(s.notifications(storage.News{History: true})...)
+	update.trip(t, statement{sql: "COMMIT"})
 	return pull, update
 }
 
-func (s *script) trip(statements []statement) {
+// trip takes over what a transaction has queued.
+func (s *script) trip(t *tx, more ...statement) {
+	statements := slices.Concat(t.queued, more)
+	t.queued = nil
 	s.text += "\\startpipeline\n"
 	for _, st := range statements {
 		s.text += regexp.MustCompile(`\$\d+`).ReplaceAllStringFunc(st.sql, func(parameter string) string {

@@ -4,7 +4,8 @@
 // Writers take turns on the one row of the table store. That makes each Update serial
 // and puts revisions in the order of their commits, without a retry under contention.
 // A server's waiting updates share a transaction, in which their hinted reads travel
-// together and so do their writes. Readers never wait for writers.
+// together and so do their writes. Readers never wait for writers, and hinted ones share
+// round trips too.
 //
 // One more connection listens for the commits of other servers and beats once a second.
 // While it is lost, everything fails at once with storage.ErrUnavailable.

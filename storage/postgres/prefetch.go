@@ -25,28 +25,28 @@ type (
 	}
 )
 
-// prefetch returns the statements that put what a hint names in the cache. None needs
-// the result of another, so they travel together.
-func (t *tx) prefetch(hint *storage.Hint) (all []statement) {
-	for i, host := range hint.Peers {
-		if host != "" && (i == 0 || host != hint.Peers[i-1]) {
-			all = append(all, t.fetchPeer(host))
+// prefetch queues the statements that put what a hint names in the cache. None needs the
+// result of another, so they travel together, and nothing is read until they have.
+func (t *tx) prefetch(hint *storage.Hint) {
+	for _, host := range hint.Peers {
+		if _, asked := t.cache[peerOf(host)]; !asked && host != "" {
+			t.cache[peerOf(host)] = nil
+			t.queue(t.fetchPeer(host))
 		}
 	}
 	if hint.Identity == "" {
-		return all
+		return
 	}
-	all = append(all, t.fetchLocation(hint.Identity))
+	t.queue(t.fetchLocation(hint.Identity))
 	for _, name := range hint.Items {
-		all = append(all, t.fetchItemOf(hint.Identity, name))
+		t.queue(t.fetchItemOf(hint.Identity, name))
 	}
 	if hint.Subscriptions {
-		all = append(all, t.fetchSubscriptionsOf(hint.Identity))
+		t.queue(t.fetchSubscriptionsOf(hint.Identity))
 	}
 	if hint.OwedTo != "" {
-		all = append(all, t.fetchMarks(marksOf{hint.OwedTo, identity.Public(hint.Identity)}))
+		t.queue(t.fetchMarks(marksOf{hint.OwedTo, identity.Public(hint.Identity)}))
 	}
-	return all
 }
 
 var (

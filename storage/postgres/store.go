@@ -30,13 +30,15 @@ type Store struct {
 	log             zerolog.Logger
 	readers, writer *pgxpool.Pool
 	updates         *queue.Queue
+	fetches         chan fetch
 
 	up        atomic.Pointer[context.Context] // ends, with the cause, when the database is lost
 	voice     atomic.Int64                    // signs this server's notifications
 	announced atomic.Pointer[storage.Server]
 	beatNow   chan struct{}
 	stop      context.CancelFunc
-	watching  sync.WaitGroup
+	closing   <-chan struct{}
+	running   sync.WaitGroup
 
 	mu        sync.Mutex // held while listeners hear
 	listeners map[*func(storage.News)]bool
@@ -75,9 +77,12 @@ func (s *Store) start(ctx context.Context, readers *pgxpool.Config, create bool)
 	}
 	s.updates = queue.Start(s.write)
 	running, stop := context.WithCancel(context.Background())
-	s.stop = stop
+	s.stop, s.closing, s.fetches = stop, running.Done(), make(chan fetch)
 	lose := s.comeUp()
-	s.watching.Go(func() { s.watch(running, conn, readers.ConnConfig, lose) })
+	s.running.Go(func() { s.watch(running, conn, readers.ConnConfig, lose) })
+	for range fetchers {
+		s.running.Go(s.fetch)
+	}
 	return nil
 }
 
@@ -88,35 +93,6 @@ func (s *Store) begin(ctx context.Context, pool *pgxpool.Pool, sql string) *tx {
 		t.err = t.unavailable(nil)
 	}
 	return t
-}
-
-const beginView = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
-
-// View implements storage.Store. With a hint that names all it reads, it is one round trip.
-func (s *Store) View(ctx context.Context, fn func(storage.Reader) error) error {
-	if hint := storage.HintOf(ctx); hint != nil {
-		t := s.begin(ctx, s.readers, beginView)
-		t.queue(t.prefetch(hint)...)
-		_ = t.flush(statement{sql: "COMMIT"}) // view returns its error
-		t.release()
-		t.pool = nil
-		if err := t.view(fn); !errors.Is(err, errNotFetched) {
-			return err
-		}
-	}
-	return s.begin(ctx, s.readers, beginView).view(fn)
-}
-
-// view fails if any read has, whatever fn made of that.
-func (t *tx) view(fn func(storage.Reader) error) error {
-	defer t.release()
-	if t.err != nil {
-		return t.err
-	}
-	if err := fn(t); t.err == nil {
-		return err
-	}
-	return t.err
 }
 
 // Size implements storage.Store. It counts the tables and their indexes, not the WAL.
@@ -148,7 +124,7 @@ func (s *Store) Erase(ctx context.Context) error {
 func (s *Store) Close() error {
 	s.updates.Stop()
 	s.stop()
-	s.watching.Wait()
+	s.running.Wait()
 	s.readers.Close()
 	s.writer.Close()
 	return nil

@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -82,6 +83,31 @@ func TestHintedViewIsOneRoundTrip(t *testing.T) {
 	if trips := proxy.RoundTrips.Load(); trips != 1 {
 		t.Errorf("%d round trips", trips)
 	}
+}
+
+func TestViewsThatShareARoundTripSeeEveryCommit(t *testing.T) {
+	a, b := twoServers(t)
+	var running sync.WaitGroup
+	for i := range 4 * fetchers {
+		running.Go(func() {
+			host := identity.Host(fmt.Sprint(i))
+			ctx := storage.WithHint(t.Context(), storage.Hint{Peers: []identity.Host{"shared", host}})
+			for n := range shprofile.References(20) {
+				err := errors.Join(a.Update(ctx, func(tx storage.Tx) error { return tx.PutPeer(storage.Peer{Host: host, Pull: n}) }),
+					b.View(ctx, func(r storage.Reader) error {
+						p, err := r.Peer(host)
+						if err == nil && p.Pull != n {
+							err = fmt.Errorf("read %d after %d was written", p.Pull, n)
+						}
+						return err
+					}))
+				if err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	running.Wait()
 }
 
 // together runs updates as one group.

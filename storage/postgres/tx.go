@@ -25,7 +25,7 @@ type tx struct {
 	store *Store
 	ctx   context.Context // the caller's; it never cuts a statement short
 	up    context.Context // ends when the database is found to be away
-	pool  *pgxpool.Pool   // nil once only the cache may be read
+	pool  *pgxpool.Pool   // nil if only the cache may be read
 	conn  *pgxpool.Conn   // nil until the first round trip
 	err   error           // the first; after it the transaction is lost
 
@@ -124,7 +124,7 @@ func (t *tx) query(sql string, args row) (rows []row, _ error) {
 // cached returns the rows that are kept under a key, or has the statement fetch them.
 func (t *tx) cached(key any, fetch func() statement) ([]row, error) {
 	if _, ok := t.cache[key]; !ok {
-		if len(t.cache) > maxCached {
+		if len(t.cache) > maxCached && t.pool != nil {
 			clear(t.cache)
 		}
 		if err := t.flush(fetch()); err != nil {

@@ -74,8 +74,8 @@ func (s *Store) try(group []*queue.Update) error {
 	var locked []row
 	t.queue(statement{sql: lockStore, then: func(rows []row) { locked = rows }})
 	for _, u := range group {
-		if u.Hint != nil {
-			t.queue(t.prefetch(u.Hint)...)
+		if usable(u.Hint) {
+			t.prefetch(u.Hint)
 		}
 	}
 	err := t.flush()
