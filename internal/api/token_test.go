@@ -3,7 +3,6 @@ package api_test
 import (
 	"bytes"
 	"encoding/json"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -77,11 +76,7 @@ func TestASecretIsShownOnce(t *testing.T) {
 	seen := s.do(created.Secret, "GET /v1/history", "").want(200, `"action":"token create","subject":"desk"`).text +
 		s.do(s.admin, "GET /v1/tokens", "").want(200, `"name":"desk"`).text +
 		s.do(s.admin, "DELETE /v1/tokens/"+created.Secret, "").want(400).text
-	store, err := os.ReadFile(s.Server.Server().Store)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if bytes.Contains(bytes.ToLower(slices.Concat(store, []byte(seen))), bytes.ToLower([]byte(created.Secret))) {
+	if bytes.Contains(bytes.ToLower(slices.Concat(s.Stored(), []byte(seen))), bytes.ToLower([]byte(created.Secret))) {
 		t.Error("the secret is in the store or in an answer")
 	}
 	for _, body := range []string{

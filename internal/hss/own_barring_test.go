@@ -4,8 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -56,7 +54,7 @@ func TestConcurrentGuessesAreAllCounted(t *testing.T) {
 		t.Errorf("%d guesses were told that they were wrong, and the right password gives %v", judged.Load(), d.Refusal)
 	}
 	s.Stop()
-	if bytes.Contains(must(os.ReadFile(filepath.Join(string(s.Config.Data), "shush.db"))), []byte("*8642")) {
+	if bytes.Contains(s.Stored(), []byte("*8642")) {
 		t.Error("the store holds a dialled password")
 	}
 }

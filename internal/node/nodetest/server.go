@@ -4,6 +4,9 @@ package nodetest
 
 import (
 	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -98,4 +101,19 @@ func (s *Server) Session() *node.Session {
 	}
 	s.t.Cleanup(func() { session.Close() })
 	return session
+}
+
+// Stored returns the store's file or a dump of its database, to look for what must not be there.
+func (s *Server) Stored() []byte {
+	s.t.Helper()
+	stored, err := os.ReadFile(filepath.Join(string(s.Config.Data), "shush.db"))
+	if s.Config.Store != "" {
+		dump := exec.Command(pgtest.Program(s.t, "pg_dump"), s.Config.Store)
+		dump.Env = []string{"PGOPTIONS=-c bytea_output=escape"}
+		stored, err = dump.Output()
+	}
+	if err != nil {
+		s.t.Fatalf("read the store: %v", err)
+	}
+	return stored
 }
