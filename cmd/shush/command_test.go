@@ -32,7 +32,7 @@ var exampleWord = regexp.MustCompile(`(?:'[^']*'|"[^"]*"|[^\s'"])+`)
 func exampleArgs(example string) []string {
 	args := exampleWord.FindAllString(example, -1)
 	args = args[slices.Index(args, "shush")+1:]
-	if end := slices.IndexFunc(args, func(arg string) bool { return strings.Contains("|><&#", arg[:1]) }); end >= 0 {
+	if end := slices.IndexFunc(args, func(arg string) bool { return strings.ContainsAny(arg[:1], "|><&#") }); end >= 0 {
 		args = args[:end]
 	}
 	return each(args, strings.NewReplacer("'", "", `"`, "").Replace)
