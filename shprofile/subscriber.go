@@ -32,6 +32,10 @@ type Subscriber struct {
 	ExternalIdentifiers []identity.External
 	BarredIdentities    []identity.Public // those of its own that Data-Reference 10 leaves out
 	Values              Values            // the data of the Data-References that describe a device
+
+	// InitialSequence is the sequence number of its items that have never changed. It is 0
+	// until a restore advances it.
+	InitialSequence SequenceNumber
 }
 
 // AliasSet is a group of public identities that share their repository data

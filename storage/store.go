@@ -18,6 +18,8 @@ var (
 	ErrUnavailable = errors.New("the store is unavailable")
 	// ErrOutcomeUnknown is returned by an Update that may or may not have been committed.
 	ErrOutcomeUnknown = errors.New("the change may or may not have been stored")
+	// ErrDamaged is returned when what the store holds is not what was written.
+	ErrDamaged = errors.New("the store is damaged")
 )
 
 // TakenError is returned by PutSubscriber for an identity that another subscriber has.
@@ -106,6 +108,8 @@ type Reader interface {
 
 	Totals() (Totals, error)
 	Header() (Header, error)
+	// Audit checks what lies beneath the records, and counts the entries of the indexes.
+	Audit() (Indexes, error)
 
 	// These three yield whole tables in the order of their keys, for Copy.
 	AllSubscribers() iter.Seq2[shprofile.Subscriber, error]
@@ -162,6 +166,10 @@ type Tx interface {
 
 // Totals counts the records of a store.
 type Totals struct{ Subscribers, Subscriptions, Marks int }
+
+// Indexes counts the entries that lead to an alias set, to a member of a group, and to a
+// change of a subscriber.
+type Indexes struct{ Identities, Members, Changes int }
 
 // Collect gathers up to limit values of a sequence; with a limit of 0, all.
 func Collect[T any](seq iter.Seq2[T, error], limit int) (values []T, _ error) {

@@ -57,6 +57,10 @@ func commands() command {
 			faultCommand(),
 			labCommand(),
 			tokenCommand(),
+
+			backupCommand(),
+			restoreCommand(),
+			verifyCommand(),
 			storeCommand(),
 		},
 	}

@@ -68,6 +68,9 @@ func (t *txn) edit(h holder, action storage.Action) *edit {
 }
 
 func (e *edit) commit() error {
+	if e.before != nil { // an import or an undo may have replaced the whole record
+		e.InitialSequence = e.before.InitialSequence
+	}
 	altered := e.before == nil || e.gone || e.reached || !same(e.before, e.Subscriber)
 	if altered {
 		if err := e.checkReason(); err != nil {
@@ -156,7 +159,7 @@ func withoutSecrets(s *shprofile.Subscriber) *shprofile.Subscriber {
 		return nil
 	}
 	public := *s
-	public.CallBarring.PasswordHash = nil
+	public.CallBarring.PasswordHash, public.InitialSequence = nil, 0
 	public.Ut = shprofile.UtCredential{Username: s.Ut.Username, Since: s.Ut.Since}
 	return &public
 }

@@ -21,7 +21,7 @@ func (h holder) item(r storage.Reader, name shprofile.ServiceIndication) (storag
 func (h holder) initialItem(name shprofile.ServiceIndication) shprofile.Item {
 	it := shprofile.Item{ServiceIndication: name}
 	if std := standard(name); std != nil && std.ofNetwork == h.isNetwork() {
-		it.ServiceData = std.document(h, nil)
+		it.SequenceNumber, it.ServiceData = h.InitialSequence, std.document(h, nil)
 	}
 	return it
 }

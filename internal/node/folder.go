@@ -20,8 +20,12 @@ const (
 // Folder is a data folder: the store or the record of where it is, and the socket of the server that has it open.
 type Folder string
 
-// DefaultFolder is in the user's state folder, as the XDG base directory specification has it.
+// DefaultFolder is the service's, for root and the service's user where the package is installed.
+// Otherwise it is in the user's state folder, as the XDG base directory specification has it.
 func DefaultFolder() (Folder, error) {
+	if f, usable := systemFolder(); usable {
+		return f, nil
+	}
 	if state := os.Getenv("XDG_STATE_HOME"); filepath.IsAbs(state) {
 		return Folder(filepath.Join(state, "shush")), nil
 	}
@@ -44,7 +48,7 @@ func (f Folder) checkUnserved(ctx context.Context) error {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ECONNREFUSED):
 		return nil
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf("the data folder %s is another user's; run the command as that user", f)
+		return fmt.Errorf("the data folder %s is another user's; run the command as that user, or with sudo", f)
 	}
 	return fmt.Errorf("reach the server of %s: %w", f, err)
 }
@@ -61,6 +65,7 @@ func (f Folder) listen() (net.Listener, error) {
 	if err != nil {
 		return nil, fmt.Errorf("listen on %s: %w", socket, err)
 	}
+	f.handOver(socketFile)
 	if err := os.Chmod(socket, 0o600); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}

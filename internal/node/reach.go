@@ -35,7 +35,7 @@ func Reach(ctx context.Context, folder Folder, author string, fallback Fallback)
 	var n *Node
 	err := folder.checkUnserved(ctx)
 	if err == nil && fallback == NeedServer {
-		return nil, fmt.Errorf("no server is running on %s; start one with `shush serve`, or name another folder with --data", folder)
+		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data", folder, systemAdvice())
 	}
 	if err == nil {
 		n, err = assemble(ctx, Config{Data: folder}, fallback == CreateStore)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
 	"time"
 
@@ -69,6 +70,7 @@ func (f Folder) record(url string) error {
 
 // rename returns once the folder is on disk.
 func (f Folder) rename(from, to string) error {
+	f.handOver(filepath.Base(from))
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
@@ -105,7 +107,7 @@ func (f Folder) lock(ctx context.Context, create bool) (unlock func(), _ error) 
 			return nil, fmt.Errorf("create the data folder: %w; name another with --data", err)
 		}
 	} else if !f.has(storeFile) && !f.has(recordFile) {
-		return nil, fmt.Errorf("there is no store in %s; start one with `shush serve` or `shush subscriber add`, or name another folder with --data", f)
+		return nil, fmt.Errorf("there is no store in %s%s; start one with `shush serve` or `shush subscriber add`, or name another folder with --data", f, systemAdvice())
 	}
 	for start := time.Now(); time.Since(start) < lockPatience; time.Sleep(10 * time.Millisecond) {
 		if err := cmp.Or(ctx.Err(), f.checkUnserved(ctx)); err != nil {
@@ -160,6 +162,7 @@ func (f Folder) openLocked(ctx context.Context, url string, log zerolog.Logger) 
 	case err != nil:
 	case recorded == "" && url == "":
 		store, err = bolt.Open(f.path(storeFile))
+		f.handOver(storeFile)
 	case recorded == "" && f.has(storeFile):
 		err = fmt.Errorf("the data folder has the store %s; take it to the database with `shush store move URL`, or name another folder with --data", f.path(storeFile))
 	default: // a new URL for a known store must lead to one, or a slip would serve an empty network

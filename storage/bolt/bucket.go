@@ -45,9 +45,10 @@ var bucketNames = [bucketCount][]byte{
 
 // tx is a storage.Tx, or in a read-only transaction a storage.Reader.
 type tx struct {
-	bolt *bbolt.Tx
-	open [bucketCount]*bbolt.Bucket
-	undo []entry // what the running update has overwritten
+	store *Store
+	bolt  *bbolt.Tx
+	open  [bucketCount]*bbolt.Bucket
+	undo  []entry // what the running update has overwritten
 }
 
 // entry is a key with its value; nil if it has none.
@@ -142,11 +143,11 @@ func get[T any](t *tx, b bucket, k key, l layout[T]) (T, error) {
 }
 
 func put[T any](t *tx, b bucket, k key, l layout[T], record T) error {
-	return t.write(b, k, l.encode(record))
+	return t.write(b, k, sealed(k, l.encode(record)))
 }
 
 func read[T any](e entry, l layout[T]) (T, error) {
-	record, err := l.decode(e.value)
+	record, err := l.decode(unsealed(e.key, e.value))
 	if err != nil {
 		err = fmt.Errorf("read %s %q: %w", bucketNames[e.bucket], e.key, err)
 	}

@@ -2,7 +2,6 @@ package bolt
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"time"
 )
@@ -11,7 +10,7 @@ import (
 // raises it, and reads that field only from records of the new version.
 const recordVersion = 1
 
-var errDamaged = errors.New("the store is damaged")
+var errDamaged = damagedf("a record is not as it was written")
 
 // layout visits the fields of a record in their stored order. The same function
 // writes and reads, so the two cannot disagree.

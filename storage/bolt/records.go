@@ -28,6 +28,7 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	list(c, &s.ExternalIdentifiers, text)
 	list(c, &s.BarredIdentities, text)
 	list(c, &s.Values, valueLayout)
+	number(c, &s.InitialSequence)
 }
 
 func valueLayout(c *codec, v *shprofile.Value) {

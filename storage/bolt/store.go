@@ -4,14 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"os"
-	"path/filepath"
 	"strconv"
-	"time"
+	"sync/atomic"
+	"syscall"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
@@ -28,55 +26,26 @@ var ErrLocked = errors.New("another process has it open")
 // Store is a storage.Store in a bbolt file.
 type Store struct {
 	db      *bbolt.DB
+	file    *os.File              // bbolt's own
+	meta    []byte                // a map of its header pages
+	damage  atomic.Pointer[error] // the first that was met
 	updates *queue.Queue
 	commit  func(*bbolt.Tx) error // tests make it slow or fail
+	closed  atomic.Bool
 }
 
 // Open opens the file, creating it if need be. It waits up to a second for the lock.
+// It returns storage.ErrDamaged unless every page in use is sound.
 func Open(path string) (*Store, error) {
-	db, err := bbolt.Open(path, 0o600, &bbolt.Options{
-		Timeout: time.Second,
-		// Growing the map waits for every reader and stalls new ones, so start far ahead.
-		InitialMmapSize: min(16<<30, math.MaxInt/4),
-		// Writing the freelist slows each commit; rebuilding it costs one scan here.
-		NoFreelistSync: true,
-	})
-	if errors.Is(err, bolterrors.ErrTimeout) {
-		err = ErrLocked
+	s := &Store{commit: (*bbolt.Tx).Commit}
+	if err := explainFull(path, create(path)); err != nil {
+		return nil, fmt.Errorf("create the store %s: %w", path, err)
 	}
-	if err != nil {
+	if err := s.openFile(path); err != nil {
 		return nil, fmt.Errorf("open the store %s: %w", path, err)
 	}
-	if err := prepare(db); err != nil {
-		return nil, errors.Join(fmt.Errorf("open the store %s: %w", path, err), db.Close())
-	}
-	s := &Store{db: db, commit: (*bbolt.Tx).Commit}
 	s.updates = queue.Start(s.write)
 	return s, nil
-}
-
-// prepare checks the format of a file, or gives an empty one its buckets.
-func prepare(db *bbolt.DB) error {
-	var empty bool
-	err := db.View(func(tx *bbolt.Tx) error {
-		if name, _ := tx.Cursor().First(); name == nil {
-			empty = true
-			return nil
-		}
-		return checkFormat(tx)
-	})
-	if err != nil || !empty {
-		return err
-	}
-	if err := db.Update(createBuckets); err != nil {
-		return err
-	}
-	// A new file outlasts a power cut only once its folder is on disk too.
-	folder, err := os.Open(filepath.Dir(db.Path()))
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
 }
 
 func createBuckets(tx *bbolt.Tx) error {
@@ -101,7 +70,7 @@ func checkFormat(tx *bbolt.Tx) error {
 	}
 	for _, name := range bucketNames {
 		if tx.Bucket(name) == nil {
-			return fmt.Errorf("%w: it has no bucket %q", errDamaged, name)
+			return damagedf("it has no bucket %q", name)
 		}
 	}
 	return nil
@@ -109,12 +78,16 @@ func checkFormat(tx *bbolt.Tx) error {
 
 // View implements storage.Store.
 func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error {
-	return s.db.View(func(btx *bbolt.Tx) error { return fn(&tx{bolt: btx}) })
+	return s.view(func(btx *bbolt.Tx) error { return fn(&tx{store: s, bolt: btx}) })
+}
+
+func (s *Store) view(fn func(*bbolt.Tx) error) error {
+	return s.guarded(func() error { return s.db.View(fn) })
 }
 
 // Size implements storage.Store. The file itself grows in steps, ahead of this.
 func (s *Store) Size(context.Context) (size int64, _ error) {
-	err := s.db.View(func(tx *bbolt.Tx) error {
+	err := s.view(func(tx *bbolt.Tx) error {
 		size = tx.Size()
 		return nil
 	})
@@ -123,18 +96,23 @@ func (s *Store) Size(context.Context) (size int64, _ error) {
 
 // Erase implements storage.Store. The file keeps its length, and the space is used again.
 func (s *Store) Erase(context.Context) error {
-	return s.db.Update(func(tx *bbolt.Tx) error {
-		for _, name := range bucketNames {
-			if err := tx.DeleteBucket(name); err != nil {
-				return err
-			}
+	return explainFull(s.file.Name(), s.guarded(func() error { return s.db.Update(erase) }))
+}
+
+func erase(tx *bbolt.Tx) error {
+	for _, name := range bucketNames {
+		if err := tx.DeleteBucket(name); err != nil {
+			return err
 		}
-		return createBuckets(tx)
-	})
+	}
+	return createBuckets(tx)
 }
 
 // Close waits for the transactions that have begun. Later ones fail.
 func (s *Store) Close() error {
 	s.updates.Stop()
-	return s.db.Close()
+	if s.closed.Swap(true) {
+		return nil
+	}
+	return errors.Join(s.db.Close(), syscall.Munmap(s.meta))
 }

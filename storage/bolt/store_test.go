@@ -88,9 +88,11 @@ func TestBadRecordIsNamed(t *testing.T) {
 	s := open(t, newPath(t))
 	for value, want := range map[string]string{
 		"\x02":     `read peers "as": the record has version 2, and this shush reads up to 1; use a newer shush`,
-		"\x01\x7f": `read peers "as": the store is damaged`,
+		"\x01\x7f": `read peers "as": the store is damaged: a record is not as it was written; stop any server, and ` + "`shush restore` a backup",
 	} {
-		must(t, s.db.Update(func(tx *bbolt.Tx) error { return tx.Bucket(bucketNames[peers]).Put([]byte("as"), []byte(value)) }))
+		must(t, s.db.Update(func(tx *bbolt.Tx) error {
+			return tx.Bucket(bucketNames[peers]).Put([]byte("as"), sealed([]byte("as"), []byte(value)))
+		}))
 		err := s.View(t.Context(), func(r storage.Reader) error {
 			_, err := storage.Collect(r.Peers(), 0)
 			return err

@@ -16,12 +16,24 @@ const gatherFor = 5 * time.Millisecond
 
 // Update implements storage.Store.
 func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
-	return s.updates.Submit(ctx, fn)
+	return s.updates.Submit(ctx, func(tx storage.Tx) error {
+		return s.guarded(func() error { return fn(tx) })
+	})
 }
 
 func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.Update {
-	group, err := s.commitGroup(first, next)
-	if err != nil {
+	group, err := []*queue.Update{first}, s.damaged()
+	if err == nil {
+		err = s.guarded(func() error {
+			return s.commitGroup(first, func() (u *queue.Update) {
+				if u = next(); u != nil {
+					group = append(group, u)
+				}
+				return u
+			})
+		})
+	}
+	if err = explainFull(s.file.Name(), err); err != nil {
 		for _, u := range group { // even a refusal may rest on writes that are now lost
 			u.Err = fmt.Errorf("write to the store: %w", err)
 		}
@@ -30,23 +42,24 @@ func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.U
 }
 
 // commitGroup runs first and the updates that wait behind it in one transaction.
-func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) ([]*queue.Update, error) {
+func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) error {
 	btx, err := s.db.Begin(true)
 	if err != nil {
-		return []*queue.Update{first}, err
+		return err
 	}
 	defer btx.Rollback() //nolint:errcheck // it fails only after a commit
 	var (
-		group []*queue.Update
 		wrote bool
-		t     = &tx{bolt: btx}
+		t     = &tx{store: s, bolt: btx}
 		start = time.Now()
 	)
 	for u := first; u != nil; u = next() {
-		group = append(group, u)
 		if u.Run(t); u.Err != nil {
+			if err := s.damaged(); err != nil {
+				return err
+			}
 			if err := t.takeBack(); err != nil {
-				return group, err
+				return err
 			}
 		}
 		wrote = wrote || len(t.undo) > 0
@@ -56,20 +69,20 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) ([]*
 		}
 	}
 	if !wrote {
-		return group, nil
+		return nil
 	}
 	id := btx.ID()
 	if err = s.commit(btx); err != nil && s.reached(id) {
 		err = fmt.Errorf("%w: %w", storage.ErrOutcomeUnknown, err)
 	}
-	return group, err
+	return err
 }
 
 // reached reports whether readers see a transaction. They do once its meta page is
 // written, even if the fsync that follows fails.
 func (s *Store) reached(id int) bool {
 	seen := true
-	_ = s.db.View(func(btx *bbolt.Tx) error { // if this fails too, nothing is known
+	_ = s.view(func(btx *bbolt.Tx) error { // if this fails too, nothing is known
 		seen = btx.ID() >= id
 		return nil
 	})

@@ -21,6 +21,7 @@ CREATE TABLE subscribers (
     additional_number    text NOT NULL,
     state                smallint NOT NULL,
     scscf_name           text NOT NULL,
+    initial_sequence     integer NOT NULL,
     next_bar_end         timestamptz,
     bars                 jsonb,
     alias_sets           jsonb,

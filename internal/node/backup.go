@@ -1,0 +1,83 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/hss"
+	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
+)
+
+// Backup is a backup whose checksum is right. It can be restored or verified, once.
+type Backup struct {
+	Progress func(records int) // may be nil
+
+	file  *bolt.Backup
+	spool *spool.File // if it came through a pipe
+}
+
+// OpenBackup reads a backup to its end. The caller closes it, before the source.
+func OpenBackup(source io.Reader) (_ *Backup, err error) {
+	b := new(Backup)
+	var size int64
+	file, _ := source.(*os.File)
+	if info, statErr := file.Stat(); statErr == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	} else if b.spool, err = spool.Dir("").Create(); err == nil {
+		file = b.spool.File
+		size, err = io.Copy(file, source)
+	}
+	if err == nil {
+		b.file, err = bolt.OpenBackup(file, size)
+	}
+	if err != nil {
+		b.Close()
+		return nil, err
+	}
+	return b, nil
+}
+
+// Close removes any temporary file.
+func (b *Backup) Close() {
+	if b.spool != nil {
+		b.spool.Close()
+	}
+}
+
+// Taken returns when the backup was made.
+func (b *Backup) Taken() time.Time { return b.file.Taken() }
+
+// Verify restores the backup in a temporary file, and verifies that.
+func (b *Backup) Verify(ctx context.Context) (hss.Verification, error) {
+	store, err := openScratch()
+	if err != nil {
+		return hss.Verification{}, err
+	}
+	defer store.Close()
+	if err := b.load(ctx, store); err != nil {
+		return hss.Verification{}, err
+	}
+	return hss.Verify(ctx, store)
+}
+
+func (b *Backup) load(ctx context.Context, to storage.Store) error {
+	return b.file.Load(ctx, to, func(records int) {
+		if b.Progress != nil {
+			b.Progress(records)
+		}
+	})
+}
+
+// checkSound returns storage.ErrDamaged, with the first fault, for a store that has any.
+func checkSound(ctx context.Context, store storage.Store) error {
+	v, err := hss.Verify(ctx, store)
+	if err == nil && len(v.Faults) > 0 {
+		return fmt.Errorf("%w (%s)", storage.ErrDamaged, v.Faults[0])
+	}
+	return err
+}

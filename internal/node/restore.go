@@ -1,0 +1,273 @@
+package node
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
+	"example.com/shush/storage/postgres"
+)
+
+const (
+	leavingFile  = storeFile + ".leaving"
+	replacedFile = storeFile + ".replaced"
+)
+
+// Restoring says how to restore a backup.
+type Restoring struct {
+	Store  string // the URL of a database; by default the store that the folder has used
+	Force  bool   // replace a store that has been used
+	DryRun bool
+	Author string
+}
+
+// Restored is what a restore has done, or would do.
+type Restored struct {
+	storage.Totals
+	Store    string
+	Replaces bool               // the store had been used
+	Effect   *hss.RestoreEffect // nil unless that store could be read
+	Kept     string             // the file in which it is kept
+}
+
+// Restore makes a backup the folder's store. It is put together and verified in a file of
+// its own, so until the last step the folder has the store that it had.
+func (b *Backup) Restore(ctx context.Context, f Folder, how Restoring) (Restored, error) {
+	r := restore{Restoring: how, ctx: ctx, folder: f}
+	defer r.close()
+	if err := r.openTarget(); err != nil {
+		return r.done, err
+	}
+	if r.done.Replaces && !how.Force && !how.DryRun {
+		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows which bars a restore would lift, and --force replaces it", r.done.Store)
+	}
+	if err := r.stage(b); err != nil || how.DryRun {
+		return r.done, err
+	}
+	var err error
+	if r.database != nil {
+		err = r.fillDatabase()
+	} else {
+		err = r.replaceFile()
+	}
+	return r.done, err
+}
+
+type restore struct {
+	Restoring
+	ctx    context.Context
+	folder Folder
+	done   Restored
+
+	database storage.Store // the target, unless that is the folder's file
+	old      storage.Store // what the target holds, as a file; nil if it cannot be read
+	staged   storage.Store
+	cleanups []func()
+}
+
+func (r *restore) close() {
+	for _, cleanup := range slices.Backward(r.cleanups) {
+		cleanup()
+	}
+}
+
+// hold has a store that was opened closed at the end.
+func (r *restore) hold(store storage.Store, err error) (storage.Store, error) {
+	if err != nil {
+		return nil, err
+	}
+	r.cleanups = append(r.cleanups, func() { store.Close() })
+	return store, nil
+}
+
+func (r *restore) openTarget() error {
+	f := r.folder
+	if !r.DryRun || f.has(".") {
+		unlock, err := f.lock(r.ctx, true)
+		switch {
+		case errors.Is(err, errServed) && r.DryRun && r.Store == "":
+			return r.askServer()
+		case errors.Is(err, errServed):
+			return fmt.Errorf("a server is running on %s; stop it first", f)
+		case err != nil:
+			return err
+		}
+		r.cleanups = append(r.cleanups, unlock)
+	}
+	recorded, err := f.recorded()
+	switch r.Store = cmp.Or(r.Store, recorded); {
+	case err != nil:
+		return err
+	case r.Store == "":
+		return r.openFile()
+	case recorded == "" && f.has(storeFile):
+		return fmt.Errorf("the data folder has the store %s; leave --store out, or name another folder with --data", f.path(storeFile))
+	}
+	return r.openDatabase()
+}
+
+// askServer lets a dry run compare with a store that is being served, by way of a backup.
+func (r *restore) askServer() error {
+	r.done.Store, r.done.Replaces = r.folder.storeName(), true
+	client := api.NewLocalClient(r.folder.dial, r.Author)
+	defer client.Close()
+	content, _, err := api.Backup.Open(r.ctx, client, struct{}{})
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	present, err := OpenBackup(content)
+	if err != nil {
+		return err
+	}
+	defer present.Close()
+	if r.old, err = r.hold(openScratch()); err != nil {
+		return err
+	}
+	return present.load(r.ctx, r.old)
+}
+
+func (r *restore) openFile() (err error) {
+	if r.done.Store = r.folder.path(storeFile); !r.folder.has(storeFile) {
+		return nil
+	}
+	if r.old, err = r.hold(bolt.Open(r.done.Store)); errors.Is(err, storage.ErrDamaged) {
+		r.done.Replaces = true
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	found, err := summaryOf(r.ctx, r.old)
+	r.done.Replaces = err != nil || found.used()
+	return nil
+}
+
+// used is false for the store of a server that has been started, and no more.
+func (s summary) used() bool { return s != summary{Header: storage.Header{InService: s.InService}} }
+
+func (r *restore) openDatabase() (err error) {
+	if r.done.Store, err = postgres.Name(r.Store); err != nil {
+		return err
+	}
+	r.database, err = r.hold(postgres.Open(r.ctx, postgres.Config{URL: r.Store, Create: true}))
+	if err == nil && !r.DryRun {
+		err = checkUnshared(r.ctx, r.database, r.done.Store)
+	}
+	if err != nil {
+		return err
+	}
+	found, err := summaryOf(r.ctx, r.database)
+	// An unfinished copy is no store, and is most likely that of a restore which was cut short.
+	r.done.Replaces = found.used() && found.Copying == 0
+	return err
+}
+
+// readDatabase copies the database to a file, which is quicker to ask and can be kept.
+func (r *restore) readDatabase() (err error) {
+	if r.old, err = r.newFile(leavingFile); err != nil {
+		return err
+	}
+	return storage.Copy(r.ctx, r.old, r.database, nil)
+}
+
+// newFile makes a store in the folder, which goes at the end unless it has been renamed.
+// A dry run leaves the folder alone.
+func (r *restore) newFile(name string) (storage.Store, error) {
+	if r.DryRun {
+		return r.hold(openScratch())
+	}
+	remove := func() { _ = os.Remove(r.folder.path(name)) }
+	remove() // that of a run which was killed
+	r.cleanups = append(r.cleanups, remove)
+	return r.hold(bolt.Open(r.folder.path(name)))
+}
+
+func (r *restore) stage(b *Backup) (err error) {
+	if r.staged, err = r.newFile(arrivingFile); err == nil {
+		err = b.load(r.ctx, r.staged)
+	}
+	if err != nil {
+		return err
+	}
+	if err := checkSound(r.ctx, r.staged); err != nil {
+		return fmt.Errorf("verify the backup: %w; use another", err)
+	}
+	if err := r.compare(); err != nil {
+		return err
+	}
+	if r.done.Effect == nil {
+		if r.old, err = r.hold(openScratch()); err != nil {
+			return err
+		}
+	}
+	if err := hss.Restore(r.ctx, r.staged, r.old, hss.Actor{Author: r.Author, Door: hss.DoorCLI}, b.Taken()); err != nil {
+		return err
+	}
+	result, err := summaryOf(r.ctx, r.staged)
+	r.done.Totals = result.Totals
+	return err
+}
+
+// compare takes nothing from a store that is damaged.
+func (r *restore) compare() error {
+	if r.done.Replaces && r.database != nil {
+		if err := r.readDatabase(); err != nil {
+			return fmt.Errorf("read %s: %w; if it is damaged, empty it with DROP SCHEMA shush CASCADE", r.done.Store, err)
+		}
+	}
+	if !r.done.Replaces || r.old == nil {
+		return nil
+	}
+	switch err := checkSound(r.ctx, r.old); {
+	case errors.Is(err, storage.ErrDamaged):
+		return nil
+	case err != nil:
+		return err
+	}
+	effect, err := hss.CompareStores(r.ctx, r.staged, r.old)
+	r.done.Effect = &effect
+	return err
+}
+
+// replaceFile links the old store aside, so that the folder is never without one.
+func (r *restore) replaceFile() error {
+	f := r.folder
+	if r.done.Replaces {
+		r.done.Kept = f.path(replacedFile)
+		_ = os.Remove(r.done.Kept)
+		if os.Link(f.path(storeFile), r.done.Kept) != nil {
+			if err := os.Rename(f.path(storeFile), r.done.Kept); err != nil {
+				return err
+			}
+		}
+	}
+	return f.rename(f.path(arrivingFile), f.path(storeFile))
+}
+
+func (r *restore) fillDatabase() error {
+	f := r.folder
+	if err := checkUnshared(r.ctx, r.database, r.done.Store); err != nil {
+		return err
+	}
+	if r.done.Replaces {
+		r.done.Kept = f.path(replacedFile)
+		if err := f.rename(f.path(leavingFile), r.done.Kept); err != nil {
+			return err
+		}
+		if err := retire(r.ctx, r.database); err != nil {
+			return err
+		}
+	}
+	if err := storage.Copy(r.ctx, r.database, r.staged, nil); err != nil {
+		return fmt.Errorf("%w; %s cannot be served until this command has been run again", err, r.done.Store)
+	}
+	return f.record(r.Store)
+}

@@ -1,0 +1,236 @@
+package node_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"go.etcd.io/bbolt"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
+)
+
+const (
+	early, late       identity.Public = "tel:+4930123456", "tel:+4930123457"
+	odbItem, ownRules                 = shprofile.ODBInformation, shprofile.MMTelServices
+)
+
+func succeed(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func barOn(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
+	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: hss.Who(who)}, Categories: []odb.Category{category}})
+	return err
+}
+
+func backUp(t *testing.T, s *nodetest.Server) []byte {
+	var file bytes.Buffer
+	succeed(t, s.HSS.Backup(t.Context(), &file))
+	return file.Bytes()
+}
+
+func restoreTo(t *testing.T, f node.Folder, file []byte, how node.Restoring) (node.Restored, error) {
+	b, err := node.OpenBackup(bytes.NewReader(file))
+	succeed(t, err)
+	defer b.Close()
+	return b.Restore(t.Context(), f, how)
+}
+
+func wantSound(t *testing.T, s *nodetest.Server) {
+	t.Helper()
+	if v, err := s.HSS.Verify(t.Context()); err != nil || len(v.Faults) > 0 {
+		t.Errorf("verify: %v, %v", v.Faults, err)
+	}
+}
+
+func onEachStore(t *testing.T, test func(t *testing.T, lab func() node.Config)) {
+	for name, url := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
+		t.Run(name, func(t *testing.T) {
+			test(t, func() node.Config {
+				return node.Config{Data: node.Folder(t.TempDir()), Store: url(t), HSS: hss.Config{Lab: true}}
+			})
+		})
+	}
+}
+
+// pushed confirms n PNRs, and says what each was about.
+func pushed(as *nodetest.AS, n int) map[string]shprofile.Item {
+	all := map[string]shprofile.Item{}
+	for range n {
+		pnr := as.Next()
+		if pnr.Answer(nil); len(pnr.Data.RepositoryData) == 0 {
+			all[string(pnr.User.Public)] = shprofile.Item{}
+		}
+		for _, it := range pnr.Data.RepositoryData {
+			all[string(it.ServiceIndication)] = it
+		}
+	}
+	return all
+}
+
+func TestRestoreAfterLosingTheDisk(t *testing.T) {
+	onEachStore(t, func(t *testing.T, lab func() node.Config) {
+		s := nodetest.Start(t, lab())
+		s.Add(hss.Settings{Number: string(early)})
+		succeed(t, barOn(t, s, early, odb.Incoming))
+		s.AS("as.ims.example").Watch(early, odbItem, ownRules).Leave()
+		file := backUp(t, s)
+
+		fresh := lab()
+		_, err := restoreTo(t, fresh.Data, file, node.Restoring{Store: fresh.Store})
+		succeed(t, err)
+		fresh.Store = "" // the folder remembers it
+		s = nodetest.Start(t, fresh)
+		as := s.AS("as.ims.example")
+		got := pushed(as, 2)
+		if bars, _ := odb.Parse(got[string(odbItem)].ServiceData); bars != odb.SetOf(odb.Incoming) ||
+			got[string(odbItem)].SequenceNumber != 10_001 || got[string(ownRules)].SequenceNumber != 10_000 {
+			t.Errorf("pushed %+v", got)
+		}
+		// An AS that wrote once after the backup must not be able to go on from there.
+		rules := got[string(ownRules)]
+		for _, rules.SequenceNumber = range []shprofile.SequenceNumber{1, 2, 10_001} {
+			if err := as.Write(early, rules); (err == nil) != (rules.SequenceNumber == 10_001) {
+				t.Errorf("a PUR with %d: %v", rules.SequenceNumber, err)
+			}
+		}
+		if n := as.Read(shprofile.NetworkIdentity, shprofile.NetworkItem).SequenceNumber; n != 10_000 {
+			t.Errorf("the network's item is at %d", n)
+		}
+		wantSound(t, s)
+	})
+}
+
+func TestRestoreOverAStore(t *testing.T) {
+	onEachStore(t, func(t *testing.T, lab func() node.Config) {
+		s := nodetest.Start(t, lab())
+		s.Add(hss.Settings{Number: string(early)})
+		file := backUp(t, s)
+		s.Add(hss.Settings{Number: string(late)})
+		succeed(t, barOn(t, s, early, odb.Outgoing))
+		as := s.AS("as.ims.example")
+		succeed(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
+		as.Watch(early, odbItem, "X").Watch(late, odbItem).Leave()
+
+		r, err := restoreTo(t, s.Config.Data, file, node.Restoring{DryRun: true})
+		if e := r.Effect; err != nil || e == nil || len(e.Lifted) != 1 || e.Lifted[0].Category != odb.Outgoing || e.Removed != 1 {
+			t.Fatalf("the dry run gave %+v, %v", e, err)
+		}
+		if _, err := restoreTo(t, s.Config.Data, file, node.Restoring{Force: true}); !strings.Contains(fmt.Sprint(err), "stop it first") {
+			t.Errorf("under a server: %v", err)
+		}
+		s.Stop()
+		if _, err := restoreTo(t, s.Config.Data, file, node.Restoring{}); !strings.Contains(fmt.Sprint(err), "--force") {
+			t.Errorf("without --force: %v", err)
+		}
+		r, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
+		succeed(t, err)
+		kept, err := bolt.Open(r.Kept)
+		succeed(t, err)
+		if v, err := hss.Verify(t.Context(), kept); errors.Join(err, kept.Close()) != nil || v.Subscribers != 2 {
+			t.Errorf("the store that is kept: %+v, %v", v, err)
+		}
+
+		// The subscriptions are newer than the backup, and are told all the same.
+		s.Restart()
+		as = s.AS("as.ims.example")
+		got := pushed(as, 3)
+		_, deleted := got[string(late)]
+		if bars, _ := odb.Parse(got[string(odbItem)].ServiceData); bars != 0 || got[string(odbItem)].SequenceNumber != 10_001 ||
+			got["X"].SequenceNumber != 1 || got["X"].Exists() || !deleted {
+			t.Errorf("pushed %+v", got)
+		}
+		wantSound(t, s)
+
+		if s.Config.Store != "" { // the rest is the same, and slow
+			return
+		}
+		// However often it is restored, each number is 10,000 on from the last, and never 0.
+		for _, want := range []shprofile.SequenceNumber{20_000, 30_000, 40_000, 50_000, 60_000, 4465} {
+			as.Leave()
+			s.Stop()
+			_, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
+			succeed(t, err)
+			s.Restart()
+			as = s.AS("other.ims.example")
+			if got := as.Read(early, ownRules).SequenceNumber; got != want {
+				t.Fatalf("got %d, want %d", got, want)
+			}
+		}
+	})
+}
+
+func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
+	for want, spoil := range map[string]func(storage.Tx) error{
+		"belongs to nobody": func(tx storage.Tx) error {
+			return tx.PutItem(shprofile.AliasSetID{Subscriber: 9}, storage.Item{Item: shprofile.Item{ServiceIndication: "X"}})
+		},
+		"which nobody has": func(tx storage.Tx) error {
+			return tx.PutSubscription(storage.Subscription{Topic: storage.Topic{Identity: late, Host: "as"}})
+		},
+		"never given out":  func(tx storage.Tx) error { return tx.PutSubscriber(shprofile.NewSubscriber(9, "+4930999")) },
+		"is past the last": func(tx storage.Tx) error { return tx.PutChange(storage.Change{Revision: 9}) },
+	} {
+		store, err := bolt.Open(filepath.Join(t.TempDir(), "shush.db"))
+		succeed(t, err)
+		succeed(t, store.Update(t.Context(), spoil))
+		if v, err := hss.Verify(t.Context(), store); err != nil || len(v.Faults) != 1 || !strings.Contains(v.Faults[0], want) {
+			t.Errorf("got %q and %v, want %q", v.Faults, err, want)
+		}
+		var file bytes.Buffer
+		succeed(t, errors.Join(hss.New(hss.Config{Store: store}).Backup(t.Context(), &file), store.Close()))
+		folder := t.TempDir()
+		_, err = restoreTo(t, node.Folder(folder), file.Bytes(), node.Restoring{})
+		if left, _ := os.ReadDir(folder); !strings.Contains(fmt.Sprint(err), want) || len(left) > 0 {
+			t.Errorf("restoring gave %v, and left %v", err, left)
+		}
+	}
+}
+
+func TestVerifyChecksTheIndexes(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "shush.db")
+	s := nodetest.Start(t, node.Config{Data: node.Folder(filepath.Dir(path))})
+	s.Add(hss.Settings{Number: string(early)})
+	s.Stop()
+	sound, err := os.ReadFile(path)
+	succeed(t, err)
+	for _, row := range []struct{ bucket, add, want string }{
+		{"identities", "", "does not lead to its subscriber"},
+		{"identities", "sip:stale@ims.example", "the index of identities has 2, and the records call for 1"},
+		{"members", "stale", "the index of members has 1"},
+		{"history-index", "", "change 1 is missing from the history of +4930123456"},
+	} {
+		succeed(t, os.WriteFile(path, sound, 0o600))
+		db, err := bbolt.Open(path, 0o600, nil)
+		succeed(t, err)
+		succeed(t, errors.Join(db.Update(func(tx *bbolt.Tx) error {
+			b := tx.Bucket([]byte(row.bucket))
+			if first, _ := b.Cursor().First(); row.add == "" {
+				return b.Delete(first)
+			}
+			return b.Put([]byte(row.add), []byte("stale"))
+		}), db.Close()))
+		s.Restart()
+		if v, err := s.HSS.Verify(t.Context()); err != nil || !strings.Contains(strings.Join(v.Faults, "\n"), row.want) {
+			t.Errorf("got %q and %v, want %q", v.Faults, err, row.want)
+		}
+		s.Stop()
+	}
+}
