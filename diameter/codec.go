@@ -51,6 +51,8 @@ func (n *Node) decode(f frame) (AVPs, *Error) {
 		fault = Errorf(UnsupportedVersion, nil, "the message is of Diameter version %d; use version %d", f.header.Version, version)
 	case f.oversize:
 		fault = Errorf(UnableToComply, nil, "the message has %d bytes, and the limit for a Diameter message is %d", length, n.config.MaxMessage)
+	case f.shed:
+		fault = Errorf(TooBusy, nil, "the message stalled while %s had too many others arriving; send it again", n.config.Host)
 	case length%4 != 0:
 		fault = Errorf(InvalidMessageLength, nil, "the message's length is %d; pad it to a multiple of 4", length)
 	}

@@ -79,7 +79,7 @@ func newConn(n *Node, socket net.Conn) *conn {
 		socket:  socket,
 		local:   addressOf(socket.LocalAddr()),
 		link:    Link{Address: addressOf(socket.RemoteAddr()), Transport: transportOf(socket)},
-		in:      newFramer(socket),
+		in:      newFramer(socket, n.intake),
 		out:     writer{wake: make(chan struct{}, 1)},
 		down:    make(chan struct{}),
 		idle:    make(chan struct{}),

@@ -23,6 +23,7 @@ type frame struct {
 	header   diam.Header
 	body     []byte
 	oversize bool // body is only the start
+	shed     bool // likewise: see intake
 }
 
 func (f frame) isRequest() bool { return f.header.CommandFlags&diam.RequestFlag != 0 }
@@ -32,11 +33,12 @@ func (f frame) isRequest() bool { return f.header.CommandFlags&diam.RequestFlag 
 type framer struct {
 	socket net.Conn
 	in     *bufio.Reader
+	intake *intake
 	skip   int // what remains of an oversize message
 }
 
-func newFramer(socket net.Conn) *framer {
-	return &framer{socket: socket, in: bufio.NewReaderSize(socket, bufferSize)}
+func newFramer(socket net.Conn, intake *intake) *framer {
+	return &framer{socket: socket, in: bufio.NewReaderSize(socket, bufferSize), intake: intake}
 }
 
 // next returns an error if the stream has ended or can no longer be framed.
@@ -61,20 +63,30 @@ func (r *framer) next(limit int) (f frame, err error) {
 		f.body, f.oversize, r.skip = r.glimpse(min(rest, glimpseSize)), true, rest
 		return f, nil
 	}
-	f.body, err = r.read(rest)
+	if rest > bufferSize {
+		a, err := r.readLong(rest)
+		f.body, f.shed = a.body, a.shed
+		return f, err
+	}
+	b, err = r.in.Peek(rest)
+	f.body = append(f.body, b...)
+	_, _ = r.in.Discard(len(b))
 	return f, err
 }
 
-func (r *framer) read(n int) (body []byte, err error) {
-	for len(body) < n {
-		b, err := r.in.Peek(min(n-len(body), bufferSize))
+func (r *framer) readLong(n int) (*arrival, error) {
+	a := new(arrival)
+	defer r.intake.take(a)
+	for n > 0 {
+		b, err := r.in.Peek(min(n, bufferSize))
 		if err != nil {
-			return nil, err
+			return a, err
 		}
-		body = append(body, b...)
+		r.intake.add(a, b)
+		n -= len(b)
 		_, _ = r.in.Discard(len(b))
 	}
-	return body, nil
+	return a, nil
 }
 
 // glimpse copies up to n bytes without consuming them. A broken socket shows at the next read.

@@ -25,6 +25,7 @@ type Node struct {
 	config      Config
 	origin      AVPs      // Origin-Host and Origin-Realm
 	application *diam.AVP // Vendor-Specific-Application-Id
+	intake      *intake
 	identifier  atomic.Uint32
 	session     atomic.Uint64
 	running     sync.WaitGroup  // listeners, diallers and connections
@@ -47,6 +48,7 @@ func NewNode(config Config) *Node {
 		conns:       map[*conn]struct{}{},
 		routes:      map[identity.Host][]*conn{},
 	}
+	n.intake = newIntake(n.config.MaxMessage)
 	n.serving, n.stop = context.WithCancel(context.Background())
 	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.
 	now := time.Now().Unix()

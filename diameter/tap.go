@@ -44,7 +44,7 @@ func (m Message) Result() Result {
 }
 
 func (m Message) frame() frame {
-	return frame{m.Header, m.Body, diam.HeaderLength+len(m.Body) < int(m.Header.MessageLength)}
+	return frame{header: m.Header, body: m.Body, oversize: diam.HeaderLength+len(m.Body) < int(m.Header.MessageLength)}
 }
 
 func (c *conn) tap(f frame, sent bool, now time.Time) {
