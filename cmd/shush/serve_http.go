@@ -17,7 +17,7 @@ func httpFlags() []cli.Flag {
 		text("http-cert", "speak HTTPS there, with the certificate in this PEM `FILE`; it can be renewed while serving"),
 		text("http-key", "the PEM `FILE` with the key of --http-cert"),
 		textOr("http-timeout", node.DefaultHTTPTimeout.String(), "drop an HTTP client that takes this `DURATION` to send or read the next 16 KiB"),
-		textOr("max-http-connections", strconv.Itoa(node.DefaultHTTPConnections), "keep at most `N` HTTP connections open"),
+		textOr("max-http-connections", strconv.Itoa(node.DefaultHTTPConnections), "keep at most `N` connections open on each of --http and --ut"),
 	}
 }
 

@@ -30,6 +30,8 @@ type HTTPConfig struct {
 	Connections      int           // open at once
 }
 
+func (c HTTPConfig) timeout() time.Duration { return cmp.Or(c.Timeout, DefaultHTTPTimeout) }
+
 // site is all that the HTTP listener serves.
 func (n *Node) site() http.Handler {
 	mux := http.NewServeMux()
@@ -55,14 +57,13 @@ func (n *Node) listenHTTP() error {
 	if err != nil {
 		return err
 	}
-	timeout := cmp.Or(config.Timeout, DefaultHTTPTimeout)
-	listener = &strictListener{Listener: listener, timeout: timeout, limit: cmp.Or(config.Connections, DefaultHTTPConnections), log: n.config.Log}
+	listener = n.strict(listener)
 	scheme := "http://"
 	if secure != nil {
 		scheme, listener = "https://", tls.NewListener(listener, secure)
 	}
 	n.config.API.Server.HTTP = scheme + listener.Addr().String()
-	n.serveHTTP(listener, pacedBodies(n.Metrics.CountRequests(n.site()), timeout))
+	n.serveHTTP(listener, pacedBodies(n.Metrics.CountRequests(n.site()), config.timeout()))
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,6 +31,12 @@ type strictListener struct {
 
 	open   atomic.Int64
 	warned time.Time
+}
+
+// strict gives each listener, that of Ut too, a count of its own.
+func (n *Node) strict(listener net.Listener) net.Listener {
+	config := n.config.HTTP
+	return &strictListener{Listener: listener, timeout: config.timeout(), limit: cmp.Or(config.Connections, DefaultHTTPConnections), log: n.config.Log}
 }
 
 func (l *strictListener) Accept() (net.Conn, error) {

@@ -38,6 +38,7 @@ func (n *Node) listenUt() error {
 	if err != nil {
 		return err
 	}
+	listener = n.strict(listener)
 	scheme := "http://"
 	if settings.Certificate != "" {
 		files, err := tlsfiles.Open(settings.Certificate, settings.Key, "", n.config.Log)
