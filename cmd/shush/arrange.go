@@ -30,6 +30,8 @@ func (c command) arrange(args []string) ([]string, error) {
 			arguments, i = append(arguments, args[i+1:]...), len(args)
 		case arg == "--help" || arg == "-h" || arg == "help" && c.run == nil:
 			help = true
+		case arg == "--version" && len(args) == 1:
+			return c.arrange([]string{"version"})
 		case flag != nil:
 			if c.takesValue(flag[1]) && flag[2] == "" {
 				if i++; i == len(args) || c.namesFlag(args[i]) {

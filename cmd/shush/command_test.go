@@ -2,29 +2,12 @@ package main
 
 import (
 	"bytes"
-	"iter"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 )
-
-// walk yields each command with the words that lead to it.
-func walk(c command, path ...string) iter.Seq2[[]string, command] {
-	return func(yield func([]string, command) bool) {
-		if !yield(path, c) {
-			return
-		}
-		for _, sub := range c.subcommands {
-			for path, c := range walk(sub, append(slices.Clip(path), sub.name)...) {
-				if !yield(path, c) {
-					return
-				}
-			}
-		}
-	}
-}
 
 var exampleWord = regexp.MustCompile(`(?:'[^']*'|"[^"]*"|[^\s'"])+`)
 

@@ -62,6 +62,10 @@ func commands() command {
 			restoreCommand(),
 			verifyCommand(),
 			storeCommand(),
+
+			versionCommand(),
+			manualCommand(),
+			completionCommand(),
 		},
 	}
 }

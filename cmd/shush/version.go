@@ -1,0 +1,43 @@
+package main
+
+import (
+	"cmp"
+	"runtime"
+	"runtime/debug"
+	"strings"
+)
+
+// release is set by scripts/package.
+var release string
+
+// build is the JSON of version.
+type build struct {
+	Version  string `json:"version"`
+	Commit   string `json:"commit,omitempty"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+}
+
+func thisBuild() build {
+	b := build{Version: release, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH}
+	if info, ok := debug.ReadBuildInfo(); ok {
+		b.Version = cmp.Or(b.Version, strings.Trim(strings.TrimPrefix(info.Main.Version, "v"), "()"))
+		for _, s := range info.Settings {
+			if s.Key == "vcs.revision" {
+				b.Commit = s.Value
+			}
+		}
+	}
+	b.Version = cmp.Or(b.Version, "devel")
+	return b
+}
+
+func versionCommand() command {
+	return command{
+		name: "version", summary: "print the version of this program",
+		examples: []string{"shush version", "shush version --json"},
+		run: func(r *run) error {
+			return show(r, thisBuild(), func(b build) { r.sayf("shush %s (%s, %s)", b.Version, b.Go, b.Platform) })
+		},
+	}
+}
