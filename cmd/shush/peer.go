@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -105,8 +106,17 @@ func listPeers(r *run) error {
 	page, err := call(r, api.ListPeers, struct{}{})
 	return showTable(r, onePage(page.Items, err), "No peers. Admit one with `shush peer allow HOST`.", "HOST|LINKS|OUTBOX|ADMITTED",
 		func(p api.Peer) []string {
-			return []string{string(p.Host), strconv.Itoa(len(p.Links)), strconv.Itoa(p.Outbox), admission(p)}
+			return []string{string(p.Host), linkCount(p.Links), strconv.Itoa(p.Outbox), admission(p)}
 		})
+}
+
+// linkCount says where the links are, if another server has any.
+func linkCount(links []api.Link) string {
+	servers := slices.Compact(each(links, func(l api.Link) string { return cmp.Or(l.Server, "here") }))
+	if !slices.ContainsFunc(links, func(l api.Link) bool { return l.Server != "" }) {
+		return strconv.Itoa(len(links))
+	}
+	return fmt.Sprintf("%d (%s)", len(links), strings.Join(servers, ", "))
 }
 
 func admission(p api.Peer) string {

@@ -75,6 +75,20 @@ func TestStandbyIsFollowedOncePromoted(t *testing.T) {
 	resumes(t, s, next)
 }
 
+func TestCommitWithoutItsStandbyIsNotAcknowledged(t *testing.T) {
+	t.Parallel()
+	primary := pgtest.Start(t)
+	standby := primary.Standby(t)
+	s := open(t, pgtest.URL("postgres", primary))
+	standby.Crash()
+	if err := s.Update(t.Context(), allow("a")); !errors.Is(err, storage.ErrOutcomeUnknown) {
+		t.Errorf("got %v, want ErrOutcomeUnknown", err)
+	}
+	must(t, s.View(t.Context(), count))
+	standby.Start(t)
+	must(t, s.Update(t.Context(), allow("b")))
+}
+
 func TestIdleConnectionsThatWereCutAreReplaced(t *testing.T) {
 	url := pgtest.Database(t)
 	s := open(t, url)
