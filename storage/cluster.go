@@ -18,8 +18,9 @@ type Cluster interface {
 	// Claim gives this server the sole right to push a mark, and any that overlaps it,
 	// until Tx.EndPush or until the lease has run out, counted from before the call.
 	Claim(ctx context.Context, key MarkKey, lease time.Duration) error
-	// Listen has hear called after the commits of other servers, one call at a time.
-	// It must not wait for anything. Once stop has returned it is not called again.
+	// Listen has hear called after the commits of other servers, or if the store halts, one
+	// call at a time. It must not wait for anything. Once stop has returned it is not
+	// called again.
 	Listen(hear func(News)) (stop func())
 	// Announce shows this server to the others, until the next call or Close.
 	Announce(Server)
@@ -33,6 +34,8 @@ type News struct {
 	History bool            // it has new entries
 	Marks   []MarkKey       // written or deleted, or a push of them has ended
 	Peers   []identity.Host // their entries were written or deleted
+	// Halted says why the store takes no more changes until it is opened again.
+	Halted error
 }
 
 // Server is a running server, as it has announced itself.

@@ -102,6 +102,8 @@ func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
 func assembleOn(store storage.Store, config Config) *Node {
 	n := &Node{Metrics: metrics.New(), config: config, store: store, failed: make(chan error, 1)}
 	n.onStop(func(context.Context) error { return store.Close() })
+	stopListening := store.Listen(func(news storage.News) { n.fail(news.Halted) })
+	n.onStop(func(context.Context) error { stopListening(); return nil })
 
 	config.HSS.Store, config.HSS.Log = store, config.Log
 	config.HSS.OnPush = n.Metrics.Pushed
@@ -164,7 +166,7 @@ func (n *Node) serveHTTP(listener net.Listener, handler http.Handler) {
 		BaseContext:       func(net.Listener) context.Context { return requests },
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       time.Minute,
-		MaxHeaderBytes:    64 << 10,
+		MaxHeaderBytes:    16 << 10, // times the connections, this is what strangers can make us hold
 		ErrorLog:          log.New(httpLog{n.config.Log}, "", 0),
 	}
 	n.serve(func() error { return server.Serve(listener) })
@@ -179,16 +181,23 @@ func (n *Node) serveHTTP(listener net.Listener, handler http.Handler) {
 
 func (n *Node) serve(loop func() error) {
 	n.serving.Go(func() {
-		if err := loop(); err != nil && !errors.Is(err, http.ErrServerClosed) {
-			select {
-			case n.failed <- err:
-			default:
-			}
+		if err := loop(); !errors.Is(err, http.ErrServerClosed) {
+			n.fail(err)
 		}
 	})
 }
 
-// Failed delivers the error of a listener that has given up. The node must still be stopped.
+// fail keeps the first error, and passes over nil.
+func (n *Node) fail(err error) {
+	if err != nil {
+		select {
+		case n.failed <- err:
+		default:
+		}
+	}
+}
+
+// Failed delivers the error of a listener or a store that has given up. The node must still be stopped.
 func (n *Node) Failed() <-chan error { return n.failed }
 
 func (n *Node) onStop(stop func(context.Context) error) { n.stops = append(n.stops, stop) }

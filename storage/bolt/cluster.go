@@ -3,6 +3,7 @@ package bolt
 import (
 	"context"
 	"iter"
+	"sync"
 	"time"
 
 	"example.com/shush/storage"
@@ -14,7 +15,18 @@ import (
 func (*Store) Claim(context.Context, storage.MarkKey, time.Duration) error { return nil }
 
 // Listen implements storage.Cluster.
-func (*Store) Listen(func(storage.News)) (stop func()) { return func() {} }
+func (s *Store) Listen(hear func(storage.News)) (stop func()) {
+	heard := make(chan struct{})
+	forestall := context.AfterFunc(s.halted, func() {
+		defer close(heard)
+		hear(storage.News{Halted: context.Cause(s.halted)})
+	})
+	return sync.OnceFunc(func() {
+		if !forestall() {
+			<-heard
+		}
+	})
+}
 
 // Announce implements storage.Cluster.
 func (*Store) Announce(storage.Server) {}

@@ -32,12 +32,15 @@ type Store struct {
 	updates *queue.Queue
 	commit  func(*bbolt.Tx) error // tests make it slow or fail
 	closed  atomic.Bool
+	halted  context.Context // ends when a commit has no known outcome
+	halt    context.CancelCauseFunc
 }
 
 // Open opens the file, creating it if need be. It waits up to a second for the lock.
 // It returns storage.ErrDamaged unless every page in use is sound.
 func Open(path string) (*Store, error) {
 	s := &Store{commit: (*bbolt.Tx).Commit}
+	s.halted, s.halt = context.WithCancelCause(context.Background())
 	if err := explainFull(path, create(path)); err != nil {
 		return nil, fmt.Errorf("create the store %s: %w", path, err)
 	}

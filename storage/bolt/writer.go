@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -22,7 +23,7 @@ func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
 }
 
 func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.Update {
-	group, err := []*queue.Update{first}, s.damaged()
+	group, err := []*queue.Update{first}, cmp.Or(s.damaged(), context.Cause(s.halted))
 	if err == nil {
 		err = s.guarded(func() error {
 			return s.commitGroup(first, func() (u *queue.Update) {
@@ -73,6 +74,9 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 	}
 	id := btx.ID()
 	if err = s.commit(btx); err != nil && s.reached(id) {
+		// bbolt has now freed pages that open readers still use, and so may the version on
+		// disk. Nor could a later change that alters nothing be called durable.
+		s.halt(fmt.Errorf("%w for changes: an fsync of %s has failed (%w); check the disk, and start the server again", storage.ErrUnavailable, s.file.Name(), err))
 		err = fmt.Errorf("%w: %w", storage.ErrOutcomeUnknown, err)
 	}
 	return err

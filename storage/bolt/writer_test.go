@@ -91,11 +91,19 @@ func TestFailedCommitFailsEveryUpdate(t *testing.T) {
 	})
 }
 
-func TestFailureOfTheLastFsyncIsNotReportedAsUnchanged(t *testing.T) {
-	s := open(t, newPath(t))
+func TestFailureOfTheLastFsyncHasNoKnownOutcomeAndHalts(t *testing.T) {
+	s, news := open(t, newPath(t)), make(chan storage.News, 1)
+	defer s.Listen(func(n storage.News) { news <- n })()
 	s.commit = func(tx *bbolt.Tx) error { return errors.Join(tx.Commit(), syscall.EIO) }
 	if err := s.Update(t.Context(), allow("a")); !errors.Is(err, storage.ErrOutcomeUnknown) {
 		t.Errorf("got %v", err)
+	}
+	s.commit = (*bbolt.Tx).Commit
+	nothing := func(storage.Tx) error { return nil }
+	for _, err := range []error{(<-news).Halted, s.Update(t.Context(), allow("b")), s.Update(t.Context(), nothing)} {
+		if !errors.Is(err, storage.ErrUnavailable) || !errors.Is(err, syscall.EIO) {
+			t.Errorf("afterwards got %v", err)
+		}
 	}
 }
 
