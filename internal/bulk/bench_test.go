@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"runtime/metrics"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -40,7 +41,7 @@ func benchmarkImport(b *testing.B, rows int, unrelated bool) {
 	s := newSite(b)
 	defer s.Stop()
 	stop := watchHeap()
-	load := func(want func(bulk.Report) int) time.Duration {
+	load := func(want func(bulk.Report) int) cost {
 		return timed(func() {
 			if r := s.must(s.tryImport(bulk.Importing{File: bulk.File{Reader: shuffled(rows, 1, unrelated)}})); want(r) != rows {
 				b.Fatalf("got %+v", r)
@@ -59,18 +60,28 @@ func benchmarkImport(b *testing.B, rows int, unrelated bool) {
 		}
 	})
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(first.Seconds(), "import-s")
-	b.ReportMetric(float64(first)/float64(bare), "x-bbolt")
-	b.ReportMetric(again.Seconds(), "again-s")
-	b.ReportMetric(barring.Seconds(), "sync-s")
+	b.ReportMetric(first.wall.Seconds(), "import-s")
+	b.ReportMetric(first.cpu.Seconds(), "import-cpu-s")
+	b.ReportMetric(bare.cpu.Seconds(), "bbolt-cpu-s")
+	b.ReportMetric(float64(first.wall)/float64(bare.wall), "x-bbolt")
+	b.ReportMetric(again.wall.Seconds(), "again-s")
+	b.ReportMetric(barring.wall.Seconds(), "sync-s")
 	b.ReportMetric(float64(stop())/1e6, "heap-MB")
 	b.ReportMetric(float64(size.Size())/float64(rows), "file-B/row")
 }
 
-func timed(fn func()) time.Duration {
-	start := time.Now()
+// cost has the processor time too, which says more on a machine that is busy with other work.
+type cost struct{ wall, cpu time.Duration }
+
+func timed(fn func()) cost {
+	cpu := func() time.Duration {
+		var usage syscall.Rusage
+		_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it fails only for a wrong argument
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	start, used := time.Now(), cpu()
 	fn()
-	return time.Since(start)
+	return cost{time.Since(start), cpu() - used}
 }
 
 // shuffled writes every step-th of n subscribers. Multiplying by a prime permutes them.

@@ -100,11 +100,13 @@ func parseIMSI(cell string) (identity.IMSI, error) {
 
 // listed splits a cell at spaces, commas, semicolons and bars.
 func listed(text string) []string {
-	if text == "-" || strings.EqualFold(text, "none") {
+	if isNone(text) {
 		return nil
 	}
 	return strings.FieldsFunc(text, isListSeparator)
 }
+
+func isNone(text string) bool { return text == "" || text == "-" || strings.EqualFold(text, "none") }
 
 func isListSeparator(r rune) bool { return r == ',' || r == ';' || r == '|' || table.IsBlank(r) }
 
@@ -119,21 +121,32 @@ func parseEach[T any](words []string, parse func(string) (T, error)) ([]T, error
 	return values, nil
 }
 
-var nextIdentity = regexp.MustCompile(`(?i)\||[\s\p{Z},;]+(<|\+|sips?:|tel:)`)
+// endOfIdentity returns the offset of the separators before the next identity, if there is one.
+func endOfIdentity(text string) int {
+	for end := 0; ; {
+		i := strings.IndexFunc(text[end:], isListSeparator)
+		if i < 0 {
+			return len(text)
+		}
+		rest := strings.TrimLeftFunc(text[end+i:], isListSeparator)
+		for _, start := range []string{"<", "+", "sip:", "sips:", "tel:"} {
+			if strings.EqualFold(rest[:min(len(rest), len(start))], start) {
+				return end + i
+			}
+		}
+		end = len(text) - len(rest)
+	}
+}
 
 // parseIdentities splits only where an identity begins, since a number may hold spaces, and
 // a URI commas and semicolons.
 func parseIdentities(text string, country identity.Country) ([]identity.Public, error) {
 	var words []string
-	for len(listed(text)) > 0 {
-		text = strings.TrimLeftFunc(text, isListSeparator)
-		end := len(text)
-		if strings.ContainsFunc(text, isListSeparator) {
-			if at := nextIdentity.FindStringIndex(text); at != nil {
-				end = at[0]
-			}
+	for _, part := range strings.Split(text, "|") {
+		for part = strings.TrimFunc(part, isListSeparator); !isNone(part); {
+			end := endOfIdentity(part)
+			words, part = append(words, part[:end]), strings.TrimLeftFunc(part[end:], isListSeparator)
 		}
-		words, text = append(words, strings.TrimRightFunc(text[:end], isListSeparator)), text[end:]
 	}
 	return parseEach(words, func(word string) (identity.Public, error) {
 		if strings.Contains(word, ":") {

@@ -132,6 +132,7 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 			var err error
 			switch first := filled[c]; {
 			case !r.present.has(c):
+				continue
 			case first == nil || barColumns.has(c):
 				if err = j.take(&d, r, c); r.text(c) != "" {
 					filled[c] = r

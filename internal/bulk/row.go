@@ -3,6 +3,8 @@ package bulk
 import (
 	"encoding/binary"
 
+	"golang.org/x/text/width"
+
 	"example.com/shush/internal/bulk/table"
 )
 
@@ -15,9 +17,13 @@ type row struct {
 
 func (r *row) set(c column, cell string) { r.present, r.cells[c] = r.present|columnsOf(c), cell }
 
-// text returns a cell without its padding, and without the mark that made it text.
+// text returns a cell without its padding, and without the mark that made it text. Full-width
+// letters and digits, which East Asian keyboards type, become the usual ones.
 func (r *row) text(c column) string {
-	text, _ := table.Unmark(r.cells[c])
+	text, marked := table.Unmark(r.cells[c])
+	if !marked {
+		text = width.Fold.String(text)
+	}
 	return table.Trim(text)
 }
 

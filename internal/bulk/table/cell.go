@@ -9,7 +9,10 @@ import (
 
 // IsBlank reports whether r is a space of any kind, an invisible mark or padding.
 func IsBlank(r rune) bool {
-	return r == 0 || unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
+	if ' ' < r && r <= unicode.MaxASCII {
+		return false
+	}
+	return r == 0 || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r)
 }
 
 // Trim drops what is blank from both ends of a cell.
