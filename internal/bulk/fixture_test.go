@@ -31,8 +31,10 @@ type site struct {
 	told    []string
 }
 
-func newSite(t testing.TB, numbers ...string) *site {
-	s := &site{Server: nodetest.Lab(t, numbers...), t: t, ctx: t.Context()}
+func newSite(t testing.TB, numbers ...string) *site { return siteOf(t, nodetest.Lab(t, numbers...)) }
+
+func siteOf(t testing.TB, server *nodetest.Server) *site {
+	s := &site{Server: server, t: t, ctx: t.Context()}
 	s.options = bulk.Options{HSS: s.HSS, Order: nodetest.Now, TempDir: t.TempDir(), Tell: func(e bulk.Event) {
 		if e.BadRow != nil {
 			s.told = append(s.told, e.BadRow.String())

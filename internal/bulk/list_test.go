@@ -127,8 +127,7 @@ func TestWaitingEndsWithTotals(t *testing.T) {
 func TestASingleBarOvertakesAJob(t *testing.T) {
 	t.Parallel()
 	const n = 1200
-	s := &site{Server: nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: time.Hour}}), t: t, ctx: t.Context()}
-	s.options = bulk.Options{HSS: s.HSS, Order: nodetest.Now}
+	s := siteOf(t, nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: time.Hour}}))
 	s.load(column(n + 1))
 	as := s.AS("as.ims.example")
 	for i := range n + 1 {
