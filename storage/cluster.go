@@ -50,6 +50,7 @@ type Server struct {
 type Link struct {
 	Host, Realm identity.Host
 	Address     netip.AddrPort
+	Transport   string
 	Since       time.Time
 	Product     string
 	Relay       bool

@@ -121,7 +121,10 @@ func (h *HSS) readmit(ctx context.Context, changed map[identity.Host]bool) {
 }
 
 func storedLink(l diameter.Link) storage.Link {
-	return storage.Link{Host: l.Host, Realm: l.Realm, Address: l.Address, Since: l.Since, Product: l.Product, Relay: l.Relay, Suspect: l.Suspect}
+	return storage.Link{
+		Host: l.Host, Realm: l.Realm, Address: l.Address, Transport: string(l.Transport),
+		Since: l.Since, Product: l.Product, Relay: l.Relay, Suspect: l.Suspect,
+	}
 }
 
 func (h *HSS) ownLinks() (links []Link) {
@@ -139,7 +142,8 @@ func otherServers(r storage.Reader) (others []Server, _ error) {
 		other := Server{Name: s.Name, OriginHost: s.OriginHost, Started: s.Started}
 		for _, l := range s.Links {
 			other.Links = append(other.Links, Link{Link: diameter.Link{
-				Host: l.Host, Realm: l.Realm, Address: l.Address, Since: l.Since, Product: l.Product, Relay: l.Relay, Suspect: l.Suspect,
+				Host: l.Host, Realm: l.Realm, Address: l.Address, Transport: diameter.Transport(l.Transport),
+				Since: l.Since, Product: l.Product, Relay: l.Relay, Suspect: l.Suspect,
 			}})
 		}
 		others = append(others, other)

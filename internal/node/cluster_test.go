@@ -166,6 +166,23 @@ func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 	}
 }
 
+func TestServersShowEachOthersLinksInFull(t *testing.T) {
+	a, b := twoServers(t)
+	b.AS(sharedAS)
+	soon(t, func() error {
+		own, err := b.HSS.Status(t.Context())
+		seen, otherErr := a.HSS.Status(t.Context())
+		if err != nil || otherErr != nil || len(own.Links) != 1 || len(seen.Others) != 1 || len(seen.Others[0].Links) != 1 {
+			return fmt.Errorf("one has %+v (%w) and the other %+v (%w)", own, err, seen, otherErr)
+		}
+		want := own.Links[0]
+		if want.Since = want.Since.UTC(); seen.Others[0].Links[0] != want {
+			t.Errorf("got %+v, want %+v", seen.Others[0].Links[0], want)
+		}
+		return nil
+	})
+}
+
 func TestOneOfTwoPURsWins(t *testing.T) {
 	a, b := twoServers(t)
 	writers := []*nodetest.AS{a.AS(sharedAS), b.AS(sharedAS)}

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"example.com/shush/storage"
 )
 
 // field is a field of a struct, or of one embedded in it, under its stored name.
@@ -106,7 +108,7 @@ func (t *table[T]) decode(values row) (record T, _ error) {
 	v := reflect.ValueOf(&record).Elem()
 	for i, c := range t.columns {
 		if err := setColumn(v.FieldByIndex(c.index), values[i]); err != nil {
-			return *new(T), fmt.Errorf("the store is damaged: read %s.%s of %v: %w", t.name, c.name, t.pick(values, t.key), err)
+			return *new(T), fmt.Errorf("%w: read %s.%s of %v: %w", storage.ErrDamaged, t.name, c.name, t.pick(values, t.key), err)
 		}
 	}
 	return record, nil

@@ -167,3 +167,18 @@ func Populate(t testing.TB, s storage.Store) {
 		t.Fatal(err)
 	}
 }
+
+// CheckPopulated checks a store that an earlier release has populated against one that this
+// has. The same changes to both then show that the old one's keys are still the right ones.
+func CheckPopulated(t testing.TB, old, fresh storage.Store) {
+	t.Helper()
+	ContentsOf(t, old).Is(t, ContentsOf(t, fresh))
+	first, added := newSample("+15550002"), newSample("+15550004")
+	first.Subscriber.ID = 1
+	for _, s := range list(old, fresh) {
+		if err := s.Update(context.Background(), func(tx storage.Tx) error { return errors.Join(first.delete(tx), added.put(tx)) }); err != nil {
+			t.Fatal(err)
+		}
+	}
+	ContentsOf(t, old).Is(t, ContentsOf(t, fresh))
+}

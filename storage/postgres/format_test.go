@@ -1,0 +1,34 @@
+package postgres
+
+import (
+	"flag"
+	"os"
+	"os/exec"
+	"regexp"
+	"testing"
+
+	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/storage/storagetest"
+)
+
+var update = flag.Bool("update", false, "rewrite the fixture, which is right only before its format's first release")
+
+// A column, or a field within jsonb, that changes fails this. It needs a migration, or
+// before a release -update.
+func TestFormat1(t *testing.T) {
+	const fixture = "testdata/format-1.sql"
+	url := pgtest.Database(t)
+	fresh := open(t, url)
+	storagetest.Populate(t, fresh)
+	if *update {
+		dump, err := exec.Command(pgtest.Program(t, "pg_dump"), "--column-inserts", "--no-owner", "--no-comments", url).Output()
+		must(t, err)
+		noise := regexp.MustCompile(`(?m)^(--.*|\\.*|SET .*|SELECT .*)?\n`)
+		must(t, os.WriteFile(fixture, noise.ReplaceAll(dump, nil), 0o644))
+	}
+	dump, err := os.ReadFile(fixture)
+	must(t, err)
+	url = pgtest.Database(t)
+	pgtest.Exec(t, url, string(dump))
+	storagetest.CheckPopulated(t, open(t, url), fresh)
+}
