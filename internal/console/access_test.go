@@ -123,8 +123,8 @@ func TestCSRF(t *testing.T) {
 	s := newServer(t)
 	d, other := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "other", hss.RoleOperate, "")
 	token := s.Token("third", hss.RoleRead, "")
-	action, own := d.get(anna).filled("bar")
-	_, foreign := other.get(anna).filled("bar")
+	action, own := d.get(anna).filled("bar", "category=outgoing")
+	_, foreign := other.get(anna).filled("bar", "category=outgoing")
 	before := changes(t, s)
 
 	d.post(action, foreign).want(403, "not from this session")
@@ -147,7 +147,7 @@ func TestRoles(t *testing.T) {
 	s := newServer(t)
 	operator, reader := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "audit", hss.RoleRead, "")
 	operator.get("groups").submit("create", "name=sales", "interlock=0441:00C8").submit("join", "who="+number, "index=1").want(200, "1 member")
-	operator.get(anna).submit("bar").submit("activate").submit("list-party", "party=+4940123456").want(200, "Lift…", "Switch off", "Remove")
+	operator.get(anna).submit("bar", "category=outgoing").submit("activate").submit("list-party", "party=+4940123456").want(200, "Lift…", "Switch off", "Remove")
 
 	before := changes(t, s)
 	for path, names := range map[string]string{
@@ -167,7 +167,7 @@ func TestRoles(t *testing.T) {
 	if changes(t, s) != before {
 		t.Error("a reader changed something")
 	}
-	reader.get(anna+"&try=to&party=%2B33123456789").want(200, "Refused by odb")
+	reader.get(anna+"&try=to&party=%2B33123456789").want(200, "Refused by an operator bar")
 	operator.get("ladder").want(403, "this needs admin", "!Ladder")
 	operator.get("rungs").want(403, "this needs admin")
 }
@@ -199,8 +199,8 @@ func TestEveryPageKeepsHostileTextAsText(t *testing.T) {
 	}
 	pages := []page{
 		d.get("groups").submit("create", "name=sales", "interlock=0441:00C8", "manager="+hostile, "note="+hostile).want(200, hostile),
-		d.get(anna).submit("bar", "note="+hostile).want(200, hostile),
-		d.get(anna).submit("bar", "reason="+hostile, "note="+hostile).want(400),
+		d.get(anna).submit("bar", "category=outgoing", "note="+hostile).want(200, hostile),
+		d.get(anna).submit("bar", "category=outgoing", "reason="+hostile, "note="+hostile).want(400),
 		d.get("history").want(200, hostile, "<hostile>: version"),
 		d.get("peer?host=as.ims.example").want(200, "Update <hostile>"),
 		d.get("find?q=" + url.QueryEscape(hostile)).want(400),

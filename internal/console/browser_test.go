@@ -35,9 +35,10 @@ func TestADeskBarsByKeyboardAndWatches(t *testing.T) {
 			break
 		}
 	}
-	b.press(enter + tab + tab + "debt" + tab + note + enter)
+	b.press(enter + tab + "Al" + tab + "debt" + tab + note + enter)
 	b.shows("#bars", note)
 	b.shows("#standings", "pending")
+	b.screenshot("barred")
 	b.until("window.notReloaded = true")
 	as.Confirm()
 	b.shows("#standings", "up to date")
@@ -45,7 +46,7 @@ func TestADeskBarsByKeyboardAndWatches(t *testing.T) {
 
 	b.click("#try [name=party]")
 	b.press("0033123456789" + enter)
-	b.shows("#verdict", "Refused by odb, with SIP 603")
+	b.shows("#verdict", "Refused by an operator bar, with SIP 603")
 
 	b.click("a[href^='/console/ladder?who']")
 	b.shows("#ladder-state", "live")

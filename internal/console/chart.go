@@ -67,7 +67,7 @@ func (m *meter) charts() []chart {
 		chartOf("Sh requests", "a second", samples, func(from, to Traffic) float64 {
 			return float64(to.Requests-from.Requests) / chartStep.Seconds()
 		}),
-		chartOf("Push delay", "ms", samples, func(from, to Traffic) float64 {
+		chartOf("Mean push delay", "ms", samples, func(from, to Traffic) float64 {
 			return (to.PushDelay - from.PushDelay).Seconds() * 1000 / float64(max(to.Confirmed-from.Confirmed, 1))
 		}),
 	}

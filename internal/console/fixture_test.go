@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node"
@@ -25,9 +26,10 @@ const (
 
 func TestMain(m *testing.M) { testenv.Main(m) }
 
+// newServer is patient with a PNR, so that the one which a test holds back stays the only one.
 func newServer(t *testing.T) *nodetest.Server {
 	t.Helper()
-	return nodetest.HTTP(t, node.Config{HSS: hss.Config{Lab: true}}, number)
+	return nodetest.HTTP(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: time.Hour}}, number)
 }
 
 // desk is a browser without JavaScript.
@@ -94,7 +96,7 @@ var (
 	tags    = regexp.MustCompile(`(?s)<select.*?</select>|<[^>]*>`)
 	forms   = regexp.MustCompile(`(?s)<form [^>]*method="post" action="/console/([^"]*)">.*?</form>`)
 	inputs  = regexp.MustCompile(`<(input type="checkbox"|input|button)[^>]* name="([^"]*)" value="([^"]*)"`)
-	selects = regexp.MustCompile(`(?s)<select name="([^"]*)">.*?</select>`)
+	selects = regexp.MustCompile(`(?s)<select name="([^"]*)".*?</select>`)
 	options = regexp.MustCompile(`<option(?: value="([^"]*)")?( selected)?>([^<]*)`)
 	nextURL = regexp.MustCompile(`rel="next" href="/console/([^"]*)"`)
 )

@@ -51,9 +51,9 @@ func TestBars(t *testing.T) {
 	}
 	d.get(anna).want(200, "!Barred:") // a notice is shown once
 	p.submit("bar", "category=outgoing-roaming", "reason=debt", "note=invoice 1042", "until=2090-01-31").want(200, "Nothing has changed")
-	p.submit("bar", "until=31.1.2090").want(400, "is not a date")
-	p.submit("bar", "until=2090-01-31", "for=1h").want(400, "exclude each other")
-	p.submit("bar", "note="+strings.Repeat("x", 70_000)).want(413, "larger than the limit")
+	p.submit("bar", "category=outgoing", "until=31.1.2090").want(400, "is not a date")
+	p.submit("bar", "category=outgoing", "until=2090-01-31", "for=1h").want(400, "exclude each other")
+	p.submit("bar", "category=outgoing", "note="+strings.Repeat("x", 70_000)).want(413, "larger than the limit")
 
 	// A refused form keeps what was typed, so one tick is all that is missing.
 	p = p.submit("bar", "category=outgoing-international", "reason=fraud", "for=48h").want(409, "widen").submit("bar", "widen=on").want(200, "barred: outgoing ")
@@ -75,7 +75,7 @@ func TestOwnBarring(t *testing.T) {
 	const abroad, caller = anna + "&try=to&party=0033123456789", anna + "&try=from&party=%2B4940123456"
 
 	// The call is tried again after each change.
-	p := d.get(abroad).want(200, "Allowed.").submit("activate", "program=boic", "service=speech").want(200, "Refused by barring, with SIP 603")
+	p := d.get(abroad).want(200, "Allowed.").submit("activate", "program=boic", "service=speech").want(200, "Refused by the subscriber's own barring, with SIP 603")
 	d.get(abroad+"&service=sms").want(200, "Allowed.")
 	d.get(abroad+"&roaming-in=FR").want(200, "Allowed.", "roaming in FR")
 	p.submit("deactivate").want(200, "Allowed.", "No program is active")
@@ -125,7 +125,7 @@ func TestDelivery(t *testing.T) {
 	s := newServer(t)
 	d := signedIn(t, s, "desk", hss.RoleOperate, "")
 	slow, refusing := s.AS("slow.ims.example").Watch(user, shprofile.ODBInformation), s.AS("refusing.ims.example").Watch(user, shprofile.ODBInformation)
-	d.get(anna).submit("bar").want(200, "slow.ims.example did not confirm at once", "pending", "!up to date")
+	d.get(anna).submit("bar", "category=outgoing").want(200, "slow.ims.example did not confirm at once", "pending", "!up to date")
 	d.get(anna+"&try=to&party=110").want(200, "slow.ims.example had not confirmed the latest IMS-ODB-Information")
 	d.get("peers").want(200, "backlog of 1", "slow.ims.example lacks IMS-ODB-Information of "+user)
 	d.get("").want(200, "2 Pushes not confirmed", "1 Subscribers")
@@ -137,7 +137,7 @@ func TestDelivery(t *testing.T) {
 	}
 	d.get(anna).want(200, "slow.ims.example IMS-ODB-Information up to date", "refused", "5100", "!pending")
 	d.get("peer?host=slow.ims.example").want(200, "Subscribe IMS-ODB-Information", "2001", "!backlog")
-	if p := d.get("").want(200, "Sh requests at most", "Push delay at most"); strings.Count(p.html, "<rect ") < 2 {
+	if p := d.get("").want(200, "Sh requests peak", "Mean push delay peak"); strings.Count(p.html, "<rect ") < 2 {
 		t.Error("a chart has no column")
 	}
 }
@@ -146,7 +146,7 @@ func TestListsAreFilteredAndPaged(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
 	d := signedIn(t, s, "desk", hss.RoleOperate, "")
-	d.get(anna).submit("bar", "reason=debt", "note=invoice 1042")
+	d.get(anna).submit("bar", "category=outgoing", "reason=debt", "note=invoice 1042")
 	for i := range 50 {
 		s.Add(hss.Settings{Number: fmt.Sprint("+49407000", 10+i)})
 	}

@@ -75,9 +75,6 @@ func link(page, name, value string) string {
 	return Root + page + "?" + url.Values{name: {value}}.Encode()
 }
 
-// Host is the server's Origin-Host.
-func (v *visit) Host() string { return string(v.console.api.Server.Host) }
-
 // SignedIn reports whether the visit has a session.
 func (v *visit) SignedIn() bool { return v.session != nil }
 
