@@ -85,7 +85,7 @@ func TestCookie(t *testing.T) {
 // ladder opens the stream of rungs, and returns once the trace has begun.
 func (d *desk) ladder(query string) *bufio.Reader {
 	d.t.Helper()
-	response, err := d.Get(d.root + "rungs?" + query) //nolint:bodyclose // it is closed when the test ends
+	response, err := d.Get(d.root + "rungs?" + query)
 	if err != nil {
 		d.t.Fatal(err)
 	}
