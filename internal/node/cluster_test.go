@@ -31,7 +31,7 @@ const (
 
 func TestMain(m *testing.M) { testenv.Main(m) }
 
-func succeed(t testing.TB, err error) {
+func noError(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -45,7 +45,7 @@ func soon(t testing.TB, try func() error) {
 	t.Helper()
 	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
 		if err := try(); err == nil || time.Since(start) > nodetest.Patience {
-			succeed(t, err)
+			noError(t, err)
 			return
 		}
 	}
@@ -60,7 +60,7 @@ func serverOn(t testing.TB, url string) *nodetest.Server {
 func provisioned(t testing.TB, url string) *nodetest.Server {
 	s := serverOn(t, url)
 	s.Add(hss.Settings{Number: someone})
-	succeed(t, errorOf(s.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer(sharedAS))))
+	noError(t, errorOf(s.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer(sharedAS))))
 	return s
 }
 
@@ -69,8 +69,8 @@ func twoServers(t *testing.T) (a, b *nodetest.Server) {
 	return provisioned(t, url), serverOn(t, url)
 }
 
-// barOn bars in the background, and delivers the outcome.
-func barOn(t *testing.T, s *nodetest.Server, order hss.Order, category odb.Category) <-chan hss.Outcome {
+// startBar bars in the background, and delivers the outcome.
+func startBar(t *testing.T, s *nodetest.Server, order hss.Order, category odb.Category) <-chan hss.Outcome {
 	outcome := make(chan hss.Outcome, 1)
 	go func() {
 		edited, err := s.HSS.Bar(t.Context(), order, someone, hss.Barring{Categories: odb.SetOf(category), Reason: "debt"})
@@ -114,7 +114,7 @@ func TestWaitingForAnotherServersPush(t *testing.T) {
 	a, b := twoServers(t)
 	as := b.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
 
-	outcome := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
 	soon(t, func() error {
 		page, err := a.HSS.Outbox(t.Context(), hss.MarkKey{}, 10)
@@ -126,11 +126,11 @@ func TestWaitingForAnotherServersPush(t *testing.T) {
 	pnr.Answer(nil)
 	wantReceipt(t, <-outcome, notify.Confirmed, "")
 
-	outcome = barOn(t, a, nodetest.Wait, odb.Incoming)
+	outcome = startBar(t, a, nodetest.Wait, odb.Incoming)
 	as.Next().Answer(&sh.Error{Result: sh.UserDataNotRecognized, Message: "no\x00thanks"})
 	wantReceipt(t, <-outcome, notify.Refused, "thanks")
 
-	outcome = barOn(t, a, nodetest.Wait, odb.Operator1)
+	outcome = startBar(t, a, nodetest.Wait, odb.Operator1)
 	as.Next().Answer(&sh.Error{Result: sh.NoSubscriptionToData})
 	wantReceipt(t, <-outcome, notify.Refused, "5107")
 }
@@ -138,7 +138,7 @@ func TestWaitingForAnotherServersPush(t *testing.T) {
 func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 	a, b := twoServers(t)
 	onA := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
-	first := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	first := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := onA.Next()
 
 	// The second server makes a change and has a link, but may not use it yet.
@@ -147,9 +147,9 @@ func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 		arrived <- n.Data.RepositoryData[0]
 		return nil
 	}})
-	succeed(t, err)
+	noError(t, err)
 	defer onB.Close()
-	wantReceipt(t, <-barOn(t, b, hss.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
+	wantReceipt(t, <-startBar(t, b, hss.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
 	if len(arrived) > 0 {
 		t.Fatal("a second PNR left while the first was in flight")
 	}
@@ -213,11 +213,11 @@ func TestEventsAndBarEndsCrossServers(t *testing.T) {
 	defer cancel()
 	var actions []string
 	for stretch, err := range b.HSS.Stream(ctx, "", nil, time.Hour) {
-		succeed(t, err)
+		noError(t, err)
 		if actions == nil {
 			actions = []string{}
 			bar := hss.Barring{Categories: odb.SetOf(odb.Outgoing), Reason: "debt", Until: time.Now().Add(2 * time.Second)}
-			succeed(t, errorOf(a.HSS.Bar(ctx, nodetest.Now, someone, bar)))
+			noError(t, errorOf(a.HSS.Bar(ctx, nodetest.Now, someone, bar)))
 			a.Stop() // so it is not the one to lift it
 		}
 		for _, c := range stretch.Changes {
@@ -261,27 +261,27 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 
 	narrowed := hss.NewPeer(sharedAS)
 	narrowed.Update = 0
-	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
 	if err := as.Write(someoneTel, version(0, "<a/>")); resultOf(err) != sh.UserDataCannotBeModified {
 		t.Errorf("the very next PUR got %v", err)
 	}
 	narrowed.From = []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
-	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
 	soon(t, hasLinks(0))
 
-	succeed(t, errorOf(a.HSS.AllowPeer(ctx, operator, hss.NewPeer(sharedAS))))
+	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, hss.NewPeer(sharedAS))))
 	b.AS(sharedAS)
 	soon(t, hasLinks(1))
-	succeed(t, errorOf(a.HSS.RevokePeer(ctx, operator, sharedAS)))
+	noError(t, errorOf(a.HSS.RevokePeer(ctx, operator, sharedAS)))
 	soon(t, hasLinks(0))
 
 	_, secret, err := a.HSS.CreateToken(ctx, operator, "desk", "read", "")
-	succeed(t, err)
+	noError(t, err)
 	bearer, err := b.HSS.Authenticate(ctx, secret)
-	succeed(t, err)
+	noError(t, err)
 	stream, cancel := b.HSS.WhileValid(ctx, bearer)
 	defer cancel()
-	succeed(t, errorOf(a.HSS.RevokeToken(ctx, operator, "desk")))
+	noError(t, errorOf(a.HSS.RevokeToken(ctx, operator, "desk")))
 	if _, err := b.HSS.Authenticate(ctx, secret); hss.CauseOf(err) != hss.Unauthenticated {
 		t.Errorf("the revoked token got %v", err)
 	}
@@ -310,12 +310,12 @@ func TestDatabaseAway(t *testing.T) {
 		}
 	}
 	as := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
-	outcome := barOn(t, a, nodetest.Wait, odb.Outgoing)
+	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
 	database.Crash()
 	pnr.Answer(nil) // which cannot be recorded
 
-	succeed(t, ready(http.StatusServiceUnavailable)())
+	noError(t, ready(http.StatusServiceUnavailable)())
 	selection := nodetest.Items(someoneTel, shprofile.ODBInformation)
 	for name, err := range map[string]error{
 		"UDR": errorOf(as.Pull(t.Context(), sh.PullRequest{Selection: selection})),
@@ -335,16 +335,16 @@ func TestDatabaseAway(t *testing.T) {
 	database.Start(t)
 	wantVersion(t, as.Confirm(), 1)
 	wantReceipt(t, <-outcome, notify.Confirmed, "")
-	succeed(t, ready(http.StatusOK)())
-	succeed(t, as.Write(someoneTel, version(0, "<a/>")))
+	noError(t, ready(http.StatusOK)())
+	noError(t, as.Write(someoneTel, version(0, "<a/>")))
 }
 
 func TestCommitWithoutAnAnswerIsStillPushed(t *testing.T) {
 	proxy := pgtest.NewProxy(t, pgtest.Database(t))
 	a := provisioned(t, proxy.URL)
-	succeed(t, errorOf(a.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer("writer.ims.example"))))
+	noError(t, errorOf(a.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer("writer.ims.example"))))
 	writer := a.AS("writer.ims.example")
-	succeed(t, writer.Write(someoneTel, version(0, "<a/>")))
+	noError(t, writer.Write(someoneTel, version(0, "<a/>")))
 	as := a.AS(sharedAS).Watch(someoneTel, "notes")
 
 	proxy.LoseAnswer.Store(new(`"history":true`)) // the notification that travels with COMMIT
@@ -358,7 +358,7 @@ func TestCommitWithoutAnAnswerIsStillPushed(t *testing.T) {
 func TestUDRIsOneRoundTrip(t *testing.T) {
 	proxy := pgtest.NewProxy(t, pgtest.Database(t))
 	as := provisioned(t, proxy.URL).AS(sharedAS)
-	succeed(t, as.Write(someoneTel, version(0, "<a/>")))
+	noError(t, as.Write(someoneTel, version(0, "<a/>")))
 	// A new connection prepares its statements, and the timers read once a second.
 	for _, name := range []shprofile.ServiceIndication{"notes", shprofile.ODBInformation} {
 		fewest := int64(1000)
