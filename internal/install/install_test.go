@@ -99,7 +99,7 @@ func fromClone(p place) {
 		origin() { git --git-dir="$PWD/origin.git" --work-tree="$CHECKOUT" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false "$@"; }
 		origin add -A && origin commit -qm test
 		git clone -q "file://$PWD/origin.git" clone
-		GOBIN=$PWD/bin CGO_ENABLED=0 go -C clone install -trimpath ./cmd/shush
+		GOBIN=$PWD/bin CGO_ENABLED=0 go -C clone install -trimpath -buildvcs=true ./cmd/shush
 		rm -rf clone`)
 	p.wants("bin/shush version --json", strings.TrimSpace(p.sh("git --git-dir=origin.git rev-parse HEAD")))
 	p.runsDemo("bin/shush")

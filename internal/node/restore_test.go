@@ -28,14 +28,7 @@ const (
 	odbItem, ownRules                 = shprofile.ODBInformation, shprofile.MMTelServices
 )
 
-func succeed(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func barOn(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
+func setBar(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
 	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: hss.Who(who)}, Categories: []odb.Category{category}})
 	return err
 }
@@ -89,7 +82,7 @@ func TestRestoreAfterLosingTheDisk(t *testing.T) {
 	onEachStore(t, func(t *testing.T, lab func() node.Config) {
 		s := nodetest.Start(t, lab())
 		s.Add(hss.Settings{Number: string(early)})
-		succeed(t, barOn(t, s, early, odb.Incoming))
+		succeed(t, setBar(t, s, early, odb.Incoming))
 		s.AS("as.ims.example").Watch(early, odbItem, ownRules).Leave()
 		file := backUp(t, s)
 
@@ -124,7 +117,7 @@ func TestRestoreOverAStore(t *testing.T) {
 		s.Add(hss.Settings{Number: string(early)})
 		file := backUp(t, s)
 		s.Add(hss.Settings{Number: string(late)})
-		succeed(t, barOn(t, s, early, odb.Outgoing))
+		succeed(t, setBar(t, s, early, odb.Outgoing))
 		as := s.AS("as.ims.example")
 		succeed(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
 		as.Watch(early, odbItem, "X").Watch(late, odbItem).Leave()

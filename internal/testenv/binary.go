@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -42,7 +43,7 @@ var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(scratch, "shush")
 	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "example.com/shush/cmd/shush")
 	if os.Getenv("SHUSH_TEST_STRICT") != "" { // as scripts/package builds, so that all is compiled once for both
-		build.Env = append(os.Environ(), "CGO_ENABLED=0", "GOFLAGS="+os.Getenv("GOFLAGS")+" -trimpath")
+		build.Env, build.Args = append(os.Environ(), "CGO_ENABLED=0"), slices.Insert(build.Args, 2, "-trimpath")
 	}
 	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, out)
