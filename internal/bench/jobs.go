@@ -1,0 +1,113 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"sync/atomic"
+	"time"
+)
+
+func measureBarFile(t *trial) {
+	server := t.serve(t.writableStore(), 0)
+	updates := t.updating(server, &population{size: t.subscribers})
+	purs := t.interleave(updates.rate)[0]
+
+	// Every tenth subscriber is in the file, and the one after the first is the urgent case.
+	debtors := t.subscribers / 10
+	list := t.file("debtors.csv", "msisdn", debtors, func(i int) string { return numberOf(10 * scatter(int64(i), debtors)) })
+	var pushed atomic.Int64
+	for _, as := range t.connect(server, 2) {
+		odb, n := subscribeTemplate(as.host, odbName), 0
+		t.flood([]*link{as}, connections*depth, func(b []byte, l *link) []byte {
+			n++
+			return odb.append(b, l.nextID(), max(10*(n-2), 2-n), 0)
+		}, times(debtors+1))
+		as.onPush = func() { pushed.Add(1) }
+		go as.listen()
+	}
+
+	defer t.profiled(server)()
+	var took time.Duration
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		took, err = t.cli(server.data, "bar", "--file", list, "outgoing", "--reason", "debt", "--wait", "--timeout", patience.String())
+		ended <- err
+	}()
+	for pushed.Load() < int64(debtors/2) && len(ended) == 0 {
+		time.Sleep(time.Millisecond)
+	}
+	urgent := t.mustCLI(server.data, "bar", numberOf(1), "outgoing", "--reason", "fraud", "--wait")
+	overtaken := int64(2*debtors+2) - pushed.Load()
+	t.check(<-ended)
+	if got := pushed.Load(); got < int64(2*debtors+2) {
+		t.check(fmt.Errorf("the ASs have had %d PNRs, and were owed %d", got, 2*debtors+2))
+	}
+	rate := float64(2*debtors) / took.Seconds()
+	t.reportRate("PURs", purs, "")
+	t.report("confirmed pushes", "%9.0f /s   %d in %.1f s, from the command's start to its end", rate, 2*debtors, took.Seconds())
+	t.atLeast("pushes / PURs", rate/purs.median(), 0.5, "")
+	t.report("an urgent bar --wait meanwhile", "%.0f ms, the command's start included", urgent.Seconds()*1000)
+	t.atLeast("pushes that it overtook", float64(overtaken), 1, "")
+}
+
+// importInto loads a list into a new store, and leaves the server running.
+func (t *trial) importInto(list string) (server *process, seconds, memory float64) {
+	server = t.serve(t.path("data"), 0)
+	defer t.profiled(server)()
+	peak := t.watchMemory(server)
+	return server, t.mustCLI(server.data, "import", list).Seconds(), peak()
+}
+
+func measureImport(t *trial) {
+	all, tenth := t.subscriberList(0, t.subscribers), t.subscriberList(0, t.subscribers/10)
+	timeOf := func(list string) float64 {
+		server, seconds, _ := t.importInto(list)
+		server.stop()
+		t.check(os.RemoveAll(server.data))
+		return seconds
+	}
+	var bare, small, large series
+	for range min(t.rounds, 3) {
+		file, start := t.path("bare.db"), time.Now()
+		t.check(loadSorted(file, t.subscribers, make([]byte, 1000)))
+		bare = append(bare, time.Since(start).Seconds())
+		t.check(os.Remove(file))
+		small, large = append(small, timeOf(tenth)), append(large, timeOf(all))
+	}
+	t.report(fmt.Sprint(t.subscribers, " rows"), "%.2f s", large.median())
+	t.report(fmt.Sprint(t.subscribers/10, " rows"), "%.2f s", small.median())
+	t.report("bare sorted bbolt load", "%.2f s", bare.median())
+	t.atMost("Shush / bare", large.over(bare).median(), 20, "")
+	t.atMost("all / a tenth", large.over(small).median(), 12, "")
+}
+
+func measureFootprint(t *trial) {
+	const heapTarget, fileTarget = 200, 1.5
+	imported, _, memory := t.importInto(t.subscriberList(0, t.subscribers))
+	imported.stop()
+	t.atMost("memory during an import", memory, heapTarget, "MB")
+	t.atMost("file for each subscriber", t.fileSize(imported.data)/1000/float64(t.subscribers), fileTarget, "KB")
+
+	data := t.writableStore()
+	t.report("the same with a 600-byte item", "%.2f KB", t.fileSize(data)/1000/float64(t.subscribers))
+	users := &population{size: t.subscribers}
+	var starts series
+	for range t.rounds {
+		start := time.Now()
+		server := t.serve(data, 0)
+		links := t.connect(server, 1)
+		t.flood(links, 1, users.pull, times(1))
+		starts = append(starts, time.Since(start).Seconds())
+		links[0].Close()
+		server.stop()
+	}
+	t.atMost("first answer after start", starts.median(), 2, "s")
+
+	server := t.serve(data, 0)
+	peak := t.watchMemory(server)
+	t.interleave(t.load(server, connections, depth, users.mix).rate)
+	t.atMost("memory at the mix's peak rate", peak(), heapTarget, "MB")
+}

@@ -1,0 +1,90 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+)
+
+const (
+	preparedFolder = "prepared"
+	storeFile      = "shush.db"
+)
+
+// prepared returns a path that build has filled, now or for an earlier trial.
+func (t *trial) prepared(name string, build func(path string)) string {
+	path := filepath.Join(t.dir, preparedFolder, name)
+	if _, err := os.Stat(path); err != nil {
+		partial := t.path(name)
+		build(partial)
+		t.check(errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.Rename(partial, path)))
+	}
+	return path
+}
+
+// store returns a data folder in which each subscriber has the item. It is only to be read.
+func (t *trial) store(subscribers int) string {
+	return t.prepared(fmt.Sprint("shush-", subscribers), func(data string) {
+		for n := range hosts {
+			t.mustCLI(data, "peer", "allow", hostOf(n))
+		}
+		export := t.file("subscribers.jsonl", `{"record":"shush-export","version":1}`, subscribers, func(user int) string {
+			const record = `{"record":"subscriber","msisdn":%q,"imsi":"26201%010d","alias_sets":[{"identities":["tel:%[1]s",%[3]q],` +
+				`"items":[{"service_indication":%q,"sequence_number":0,"service_data":%s}]}]}`
+			return fmt.Sprintf(record, numberOf(user), user, uriOf(numberOf(user)), itemName, quotedItem)
+		})
+		t.mustCLI(data, "import", export)
+		t.check(os.Remove(export))
+	})
+}
+
+var quotedItem = strconv.Quote(item)
+
+// writableStore returns a copy that is on disk, so that no commit has to flush it.
+func (t *trial) writableStore() string {
+	data := t.path("data")
+	t.check(os.Mkdir(data, 0o700))
+	from, err := os.Open(filepath.Join(t.store(t.subscribers), storeFile))
+	t.check(err)
+	defer from.Close()
+	to, err := os.Create(filepath.Join(data, storeFile))
+	t.check(err)
+	_, err = io.Copy(to, from)
+	t.check(errors.Join(err, to.Sync(), to.Close()))
+	return data
+}
+
+func (t *trial) file(name, header string, rows int, row func(int) string) string {
+	f, err := os.Create(t.path(name))
+	t.check(err)
+	out := bufio.NewWriter(f)
+	fmt.Fprintln(out, header)
+	for i := range rows {
+		fmt.Fprintln(out, row(i))
+	}
+	t.check(errors.Join(out.Flush(), f.Sync(), f.Close()))
+	return f.Name()
+}
+
+// subscriberList is a CSV file in a scattered order. Every seventh subscriber has a bar.
+func (t *trial) subscriberList(first, rows int) string {
+	return t.file("subscribers.csv", "msisdn,imsi,identities,bars,reason", rows, func(i int) string {
+		user, bars := first+scatter(int64(i), rows), ""
+		if user%7 == 0 {
+			bars = "outgoing-international"
+		}
+		return fmt.Sprintf("%s,26201%010d,%s,%s,fraud", numberOf(user), user, uriOf(numberOf(user)), bars)
+	})
+}
+
+func (t *trial) fileSize(data string) float64 {
+	info, err := os.Stat(filepath.Join(data, storeFile))
+	t.check(err)
+	return float64(info.Size())
+}
