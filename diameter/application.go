@@ -41,8 +41,8 @@ func NewApplication(dictionary *dict.Parser, name string) *Application {
 			continue
 		}
 		for _, avp := range app.AVP {
-			attribute := &Attribute{entry: avp, flags: flagsOf(avp)}
-			a.byCode[avpKey{avp.VendorID, avp.Code}], a.byName[avp.Name] = attribute, attribute
+			attribute := &Attribute{avpKey: avpKey{avp.VendorID, avp.Code}, entry: avp, flags: flagsOf(avp)}
+			a.byCode[attribute.avpKey], a.byName[avp.Name] = attribute, attribute
 		}
 	}
 	if own == nil {
@@ -127,7 +127,7 @@ var (
 	vendorID                    = base.Attribute("Vendor-Id")
 	vendorSpecificApplicationID = base.Attribute("Vendor-Specific-Application-Id")
 
-	noStateMaintained = authSessionState.Named("NO_STATE_MAINTAINED")
+	noStateMaintained = constant(authSessionState.Named("NO_STATE_MAINTAINED"))
 	rebooting         = disconnectCause.Named("REBOOTING")
 	unwanted          = disconnectCause.Named("DO_NOT_WANT_TO_TALK_TO_YOU")
 )

@@ -14,6 +14,7 @@ import (
 // Attribute is a dictionary's entry for one AVP. It makes such AVPs, with the code,
 // vendor and flags that the dictionary gives.
 type Attribute struct {
+	avpKey
 	entry   *dict.AVP
 	flags   uint8
 	members grammar
@@ -94,7 +95,7 @@ func (a *Attribute) ValueName(value uint32) string {
 }
 
 func (a *Attribute) matches(other *diam.AVP) bool {
-	return other.Code == a.entry.Code && other.VendorID == a.entry.VendorID
+	return other.Code == a.code && other.VendorID == a.vendor
 }
 
 // AVPs is the content of a message or of a group. Its methods match both code and

@@ -17,6 +17,8 @@ const (
 	// maxAVPs bounds the memory of a decoded message, which for tiny AVPs is many
 	// times its length.
 	maxAVPs = 4096
+	// Most requests have no more than these.
+	usualAVPs = 16
 )
 
 // encode returns a whole message. It fails only if that is too long for its header.
@@ -66,15 +68,24 @@ type decoder struct {
 	maxDepth    int
 	answer      bool
 	count       int
+	unused      []diam.AVP // made several at a time
 }
 
 // list reads AVPs that lie inside depth groups, and returns the first fault.
 func (d *decoder) list(b []byte, depth int) (avps AVPs, first *Error) {
+	if len(b) > 0 {
+		avps = make(AVPs, 0, min(len(b)/12+1, usualAVPs))
+	}
 	for len(b) > 0 {
 		if d.count++; d.count > maxAVPs {
 			return avps, cmp.Or(first, Errorf(UnableToComply, nil, "the message has more AVPs than the limit of %d", maxAVPs))
 		}
-		a, headerLength := readAVPHeader(b)
+		if len(d.unused) == 0 {
+			d.unused = make([]diam.AVP, usualAVPs)
+		}
+		a := &d.unused[0]
+		d.unused = d.unused[1:]
+		headerLength := readAVPHeader(a, b)
 		if a.Length < headerLength || a.Length > len(b) {
 			return avps, cmp.Or(first, d.badLength(a, "has the length %d, where its header takes %d bytes and %d remain", a.Length, headerLength, len(b)))
 		}
@@ -90,15 +101,15 @@ func (d *decoder) list(b []byte, depth int) (avps AVPs, first *Error) {
 }
 
 // readAVPHeader takes the missing bytes of a cut header as zero (RFC 6733 §7.1.5).
-func readAVPHeader(b []byte) (a *diam.AVP, headerLength int) {
+func readAVPHeader(a *diam.AVP, b []byte) (headerLength int) {
 	var h [12]byte
 	copy(h[:], b)
-	a = &diam.AVP{Code: binary.BigEndian.Uint32(h[:]), Flags: h[4], Length: int(binary.BigEndian.Uint32(h[4:]) & maxLength)}
+	*a = diam.AVP{Code: binary.BigEndian.Uint32(h[:]), Flags: h[4], Length: int(binary.BigEndian.Uint32(h[4:]) & maxLength)}
 	if a.Flags&avp.Vbit == 0 {
-		return a, 8
+		return 8
 	}
 	a.VendorID = binary.BigEndian.Uint32(h[8:])
-	return a, 12
+	return 12
 }
 
 // value sets a.Data.

@@ -62,15 +62,18 @@ type conn struct {
 	// Each kind has its own budget, so that none can starve another.
 	inbound, answers, requests, control budget
 
-	mu       sync.Mutex // taken after the Node's and the watchdog's
-	state    state
-	link     Link  // written only by the handshake
-	why      error // the reason for leaving
-	pending  map[uint32]pending
-	backlog  []job
-	workers  int
-	watching bool // the backlog, for overdue jobs
-	owed     int  // jobs that came while the link was open and are not yet answered
+	mu        sync.Mutex // taken after the Node's and the watchdog's
+	state     state
+	link      Link  // written only by the handshake
+	why       error // the reason for leaving
+	pending   map[uint32]pending
+	backlog   []job
+	workers   int
+	summoned  bool // a worker is on its way to the backlog
+	spare     bool // a worker waits for wakeSpare
+	wakeSpare sync.Cond
+	watching  bool // the backlog, for overdue jobs
+	owed      int  // jobs that came while the link was open and are not yet answered
 }
 
 func newConn(n *Node, socket net.Conn) *conn {
@@ -86,7 +89,7 @@ func newConn(n *Node, socket net.Conn) *conn {
 		pending: map[uint32]pending{},
 	}
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
-	c.watchdog.conn = c
+	c.watchdog.conn, c.wakeSpare.L = c, &c.mu
 	c.inbound.limit, c.answers.limit, c.control.limit = inboundLimit, answerLimit, controlLimit
 	c.requests.limit, c.requests.stop = requestLimit, c.down
 	return c
@@ -255,6 +258,7 @@ func (c *conn) leave(cause *diam.AVP, why error) {
 func (c *conn) finish(dpr *Request, written <-chan struct{}) {
 	c.mu.Lock()
 	c.advance(closed)
+	c.wakeSpare.Signal()
 	c.mu.Unlock()
 	c.watchdog.stop()
 	c.node.removeRoute(c)

@@ -31,19 +31,32 @@ func (c *conn) enqueue(j job) error {
 		c.owed++
 	}
 	c.backlog = append(c.backlog, j)
-	if c.workers < c.node.config.Concurrency {
+	c.summon()
+	return nil
+}
+
+// summon sees to it that a worker is on its way to the backlog. One is enough, as it
+// summons the next before it calls a handler: so handlers that wait get a goroutine each,
+// and those that do not share a few. The caller holds c.mu.
+func (c *conn) summon() {
+	switch {
+	case c.summoned:
+	case c.spare:
+		c.summoned = true
+		c.wakeSpare.Signal()
+	case c.workers < c.node.config.Concurrency:
+		c.summoned = true
 		c.workers++
 		c.tasks.Go(c.work)
-	} else {
+	default:
 		c.watchBacklog()
 	}
-	return nil
 }
 
 // work serves jobs until there are none. It waits for room before it calls a handler,
 // so that a handler, and what it holds, seldom waits for the peer to read.
 func (c *conn) work() {
-	for j, ok := c.nextJob(); ok; j, ok = c.nextJob() {
+	for j, ok := c.nextJob(true); ok; j, ok = c.nextJob(false) {
 		if c.answers.take(c.ctx, 0) == nil && c.ctx.Err() == nil {
 			c.serve(j)
 		}
@@ -51,14 +64,27 @@ func (c *conn) work() {
 	}
 }
 
-func (c *conn) nextJob() (j job, ok bool) {
+// nextJob keeps one idle worker as the spare, since growing a new one's stack would cost
+// more than a request.
+func (c *conn) nextJob(first bool) (j job, ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if len(c.backlog) == 0 {
-		c.workers--
-		return j, false
+	if first {
+		c.summoned = false
 	}
-	return c.pop(), true
+	for len(c.backlog) == 0 {
+		if c.spare || c.state == closed {
+			c.workers--
+			return j, false
+		}
+		c.spare = true
+		c.wakeSpare.Wait()
+		c.spare, c.summoned = false, false
+	}
+	if j = c.pop(); len(c.backlog) > 0 {
+		c.summon()
+	}
+	return j, true
 }
 
 // pop takes the oldest job. The caller holds c.mu.

@@ -16,6 +16,7 @@ type grammar struct {
 }
 
 type rule struct {
+	avpKey
 	attribute *Attribute
 	required  bool
 	max       int // 0: any number
@@ -24,14 +25,16 @@ type rule struct {
 func (a *Application) grammar(name string, rules []*dict.Rule) grammar {
 	g := grammar{name: name}
 	for _, r := range rules {
-		g.rules = append(g.rules, rule{a.Attribute(r.AVP), r.Required, r.Max})
+		attribute := a.Attribute(r.AVP)
+		g.rules = append(g.rules, rule{attribute.avpKey, attribute, r.Required, r.Max})
 	}
 	return g
 }
 
 func (g grammar) indexOf(a *diam.AVP) int {
-	for i, r := range g.rules {
-		if r.attribute.matches(a) {
+	key := avpKey{a.VendorID, a.Code}
+	for i := range g.rules {
+		if g.rules[i].avpKey == key {
 			return i
 		}
 	}
@@ -42,7 +45,7 @@ func (g grammar) indexOf(a *diam.AVP) int {
 // end in *[AVP]: one that it does not name is passed over, unless it is unknown and
 // has the M flag (RFC 6733 §4.1).
 func (a *Application) check(g grammar, avps AVPs) *Error {
-	counts := make([]int, len(g.rules))
+	counts := append(make([]uint16, 0, 64), make([]uint16, len(g.rules))...) // on the stack; maxAVPs fits
 	for _, each := range avps {
 		i := g.indexOf(each)
 		if i < 0 {
@@ -52,7 +55,7 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 			continue
 		}
 		r := g.rules[i]
-		if counts[i]++; r.max != 0 && counts[i] > r.max {
+		if counts[i]++; r.max != 0 && int(counts[i]) > r.max {
 			return Errorf(AVPOccursTooManyTimes, each, "%s may have at most %d of %s", g.name, r.max, r.attribute)
 		}
 		if fault := a.checkValue(r.attribute, each); fault != nil {

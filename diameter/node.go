@@ -43,8 +43,8 @@ type Node struct {
 func NewNode(config Config) *Node {
 	n := &Node{
 		config:      config.withDefaults(),
-		origin:      AVPs{originHost.Text(string(config.Host)), originRealm.Text(string(config.Realm))},
-		application: config.Application.identifier(),
+		origin:      AVPs{constant(originHost.Text(string(config.Host))), constant(originRealm.Text(string(config.Realm)))},
+		application: constant(config.Application.identifier()),
 		conns:       map[*conn]struct{}{},
 		routes:      map[identity.Host][]*conn{},
 	}

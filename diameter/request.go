@@ -129,7 +129,7 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 	if result.protocolError() {
 		header.CommandFlags |= diam.ErrorFlag
 	}
-	avps := make(AVPs, 0, 8+len(content))
+	avps := make(AVPs, 0, 16)
 	if session := r.AVPs.First(sessionID); session != nil {
 		avps = append(avps, sessionID.New(session.Data))
 	}

@@ -67,7 +67,12 @@ func (r Result) Transient() bool { return r.Code/1000 == 3 || r.Code/1000 == 4 }
 // protocolError reports whether an answer has the E flag (RFC 6733 §7.1.3).
 func (r Result) protocolError() bool { return r.Vendor == 0 && r.Code/1000 == 3 }
 
+var successAVP = constant(resultCode.Number(Success.Code))
+
 func (r Result) avp() *diam.AVP {
+	if r == Success {
+		return successAVP
+	}
 	if r.Vendor == 0 {
 		return resultCode.Number(r.Code)
 	}
@@ -116,6 +121,9 @@ func (e *Error) within(group *diam.AVP) *Error {
 func withData(header *diam.AVP, data datatype.Type) *diam.AVP {
 	return diam.NewAVP(header.Code, header.Flags, header.VendorID, data)
 }
+
+// constant returns an AVP that is only to be sent, with its value encoded once and for all.
+func constant(a *diam.AVP) *diam.AVP { return withData(a, datatype.Unknown(a.Data.Serialize())) }
 
 // printable makes text fit for a UTF8String, a log line or a terminal.
 func printable(text string) string {

@@ -30,7 +30,8 @@ func (m Message) Result() Result {
 	d := decoder{application: m.node.config.Application, maxDepth: 1}
 	var avps AVPs
 	for b := m.Body; len(b) > 0; {
-		a, headerLength := readAVPHeader(b)
+		a := new(diam.AVP)
+		headerLength := readAVPHeader(a, b)
 		if a.Length < headerLength || a.Length > len(b) {
 			break
 		}

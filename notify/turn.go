@@ -15,7 +15,7 @@ import (
 // keeps it so until done is called. Whoever reads data with View and queues it within a
 // turn cannot put an older version behind a newer, or a PNR before the SNA.
 func (n *Notifier) Turn(host identity.Host, id identity.Public) (done func()) {
-	return n.turns.take(turnKey{host: host, id: id})
+	return n.turns.take(identityTurn(host, id))
 }
 
 // View is Store.View for the holder of a turn, which it widens to the identity's whole
@@ -30,7 +30,7 @@ func (n *Notifier) View(ctx context.Context, host identity.Host, id identity.Pub
 		set, unknown = aliasSetOf(r, id)
 		return fn(r)
 	})
-	if unknown == nil && n.turns.widen(turnKey{host: host, id: id}, turnKey{host: host, set: set}) {
+	if unknown == nil && n.turns.widen(identityTurn(host, id), setTurn(host, set)) {
 		return n.config.Store.View(ctx, fn)
 	}
 	return err
@@ -46,12 +46,20 @@ func aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, err
 	return set, err
 }
 
-// turnKey names an identity or an alias set. The turn of an identity is taken first.
-type turnKey struct {
-	host identity.Host
-	id   identity.Public
-	set  shprofile.AliasSetID
+// turnKey is the hash of an AS with an identity or with an alias set, and its lowest bit
+// says which. The turn of an identity is taken first. Two that had the same hash would
+// only wait for each other.
+type turnKey uint64
+
+var turnSeed = maphash.MakeSeed()
+
+func turnOf[T comparable](host identity.Host, of T) turnKey {
+	return turnKey(maphash.String(turnSeed, string(host))^maphash.Comparable(turnSeed, of)) << 1
 }
+
+func identityTurn(host identity.Host, id identity.Public) turnKey { return turnOf(host, id) }
+
+func setTurn(host identity.Host, set shprofile.AliasSetID) turnKey { return turnOf(host, set) | 1 }
 
 // turns holds a lock for each key, for as long as anyone wants it.
 type turns struct {
@@ -63,69 +71,68 @@ type turns struct {
 	ended [1 << 15]uint64
 }
 
+// turn is guarded by turns.mu.
 type turn struct {
-	taken  chan struct{} // holds a value during a turn
-	wanted int           // guarded by turns.mu
-
-	// These are its holder's.
-	began uint64 // by the clock
-	wider func() // ends the turn to which this one was widened
+	key     turnKey
+	waiting []chan struct{} // each is closed to pass the turn on
+	began   uint64          // by the clock
+	wider   *turn           // the alias set's, once its holder has that too
 }
 
-var slotSeed = maphash.MakeSeed()
-
-func (ts *turns) slot(key turnKey) *uint64 {
-	return &ts.ended[maphash.Comparable(slotSeed, key)%uint64(len(ts.ended))]
-}
+func (ts *turns) slot(set turnKey) *uint64 { return &ts.ended[set>>1%turnKey(len(ts.ended))] }
 
 func (ts *turns) take(key turnKey) (done func()) {
 	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	t := ts.await(key)
+	return func() {
+		ts.mu.Lock()
+		defer ts.mu.Unlock()
+		if t.wider != nil {
+			ts.clock++
+			*ts.slot(t.wider.key) = ts.clock
+			ts.pass(t.wider)
+			t.wider = nil
+		}
+		ts.pass(t)
+	}
+}
+
+// await returns once the turn is the caller's. It lets go of mu while it waits.
+func (ts *turns) await(key turnKey) *turn {
 	t := ts.held[key]
 	if t == nil {
-		t = &turn{taken: make(chan struct{}, 1)}
+		t = &turn{key: key}
 		ts.held[key] = t
-	}
-	t.wanted++
-	select {
-	case t.taken <- struct{}{}:
-	default:
+	} else {
+		passed := make(chan struct{})
+		t.waiting = append(t.waiting, passed)
 		ts.mu.Unlock()
-		t.taken <- struct{}{}
+		<-passed
 		ts.mu.Lock()
 	}
 	t.began = ts.clock
-	ts.mu.Unlock()
-	return func() { ts.end(key, t) }
+	return t
 }
 
-func (ts *turns) end(key turnKey, t *turn) {
-	if t.wider != nil {
-		t.wider()
-		t.wider = nil
+func (ts *turns) pass(t *turn) {
+	if len(t.waiting) == 0 {
+		delete(ts.held, t.key)
+		return
 	}
-	ts.mu.Lock()
-	defer ts.mu.Unlock()
-	if key.id == "" {
-		ts.clock++
-		*ts.slot(key) = ts.clock
-	}
-	if t.wanted--; t.wanted == 0 {
-		delete(ts.held, key)
-	}
-	<-t.taken
+	close(t.waiting[0])
+	t.waiting = t.waiting[1:]
 }
 
 // widen adds the turn of an alias set to one that is held, and reports whether another
 // turn of that set may have ended since the held one began.
 func (ts *turns) widen(held, set turnKey) (overtaken bool) {
 	ts.mu.Lock()
+	defer ts.mu.Unlock()
 	t := ts.held[held]
-	ts.mu.Unlock()
 	if t == nil || t.wider != nil {
 		return false
 	}
-	t.wider = ts.take(set)
-	ts.mu.Lock()
-	defer ts.mu.Unlock()
+	t.wider = ts.await(set)
 	return *ts.slot(set) > t.began
 }

@@ -79,6 +79,9 @@ func (s *Subscriber) Device(userName string) identity.Private {
 	if len(s.PrivateIdentities) == 1 {
 		return s.PrivateIdentities[0]
 	}
+	if userName == "" {
+		return ""
+	}
 	if id, err := identity.ParsePrivate(userName); err == nil && slices.Contains(s.PrivateIdentities, id) {
 		return id
 	}

@@ -36,9 +36,9 @@ func (d Data) NextSequenceNumber(name ServiceIndication) SequenceNumber {
 
 // XML returns the document.
 func (d Data) XML() []byte {
-	size := 256
+	size := 64
 	for _, it := range d.RepositoryData {
-		size += 192 + it.Size()
+		size += 144 + len(it.ServiceIndication) + it.Size()
 	}
 	b := append(make([]byte, 0, size), `<?xml version="1.0" encoding="UTF-8"?><Sh-Data>`...)
 	if len(d.Values)+len(d.DeletedIdentities) == 0 {
@@ -92,7 +92,10 @@ func (it Item) appendXML(b []byte) []byte {
 }
 
 func appendText(b []byte, name, text string) []byte {
-	return append(b, "<"+name+">"+xmldoc.Escape(text)+"</"+name+">"...)
+	for _, s := range [...]string{"<", name, ">", xmldoc.Escape(text), "</", name, ">"} {
+		b = append(b, s...)
+	}
+	return b
 }
 
 // ParseData reads an Sh-Data document. Elements may nest maxDepth deep; 0 means 64.

@@ -90,7 +90,8 @@ func dataAVPs(data shprofile.Data) diameter.AVPs {
 	return diameter.AVPs{bytesAVP(data.XML())}
 }
 
-func bytesAVP(document []byte) *diam.AVP { return userData.New(datatype.OctetString(document)) }
+// bytesAVP uses the one type that go-diameter encodes without a copy.
+func bytesAVP(document []byte) *diam.AVP { return userData.New(datatype.Unknown(document)) }
 
 // bytesOf returns nil if there is no User-Data.
 func bytesOf(avps diameter.AVPs) []byte {

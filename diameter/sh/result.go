@@ -70,7 +70,7 @@ func errorOf(answer diameter.Answer) error {
 // reply is the one place where the outcome of a procedure becomes an answer. Every
 // answer lists all of its sender's features (TS 29.229 §7.2.1).
 func reply(r *diameter.Request, ours Features, log *zerolog.Logger, content diameter.AVPs, err error) {
-	avps := ours.avps(false)
+	avps := ours.answer()
 	if err == nil {
 		r.Answer(append(avps, content...)...)
 		return

@@ -53,7 +53,7 @@ func (s *Server) handler(operation shprofile.Operation, read procedure) diameter
 			if witness, ok := s.hss.(Witness); ok {
 				witness.Refused(origin, operation, Selection{User: user, References: referencesOf(r.AVPs)}, &Error{Result: fault.Result, Message: fault.Message})
 			}
-			r.Refuse(fault, serverFeatures.avps(false)...)
+			r.Refuse(fault, serverFeatures.answer()...)
 			return
 		}
 		defer s.hss.Turn(origin, user)()

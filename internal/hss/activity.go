@@ -102,13 +102,15 @@ func (log *activity) of(host identity.Host) *hostActivity {
 
 // entryOf finds or adds an entry of a map that holds at most limit.
 func entryOf[K comparable, V any](m map[K]*V, key K, limit int, used func(*V) time.Time) *V {
-	if m[key] == nil {
+	entry := m[key]
+	if entry == nil {
 		if len(m) >= limit {
 			delete(m, slices.MinFunc(slices.Collect(maps.Keys(m)), func(a, b K) int { return used(m[a]).Compare(used(m[b])) }))
 		}
-		m[key] = new(V)
+		entry = new(V)
+		m[key] = entry
 	}
-	return m[key]
+	return entry
 }
 
 func (log *activity) list(host identity.Host) (all []Activity) {

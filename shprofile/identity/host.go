@@ -11,14 +11,23 @@ type Host string
 
 // ParseHost accepts a domain name in any letter case.
 func ParseHost(s string) (Host, error) {
+	if isLowerDomain(s) {
+		return Host(s), nil
+	}
 	if !isDomain(s) {
 		return "", fmt.Errorf("%s is not a Diameter identity; write a domain name such as as.ims.example", quote(s))
 	}
 	return Host(strings.ToLower(s)), nil
 }
 
-// isDomain allows the underscore, which the names of containers often have.
-func isDomain(s string) bool {
-	return s != "" && len(s) <= maxLength && isAlphanumeric(rune(s[0])) && !strings.Contains(s, "..") &&
-		!strings.ContainsFunc(s, func(r rune) bool { return !isAlphanumeric(r) && r != '-' && r != '.' && r != '_' })
+// The names of containers often have an underscore.
+const domainBytes = decimalDigits + lowerLetters + "-._"
+
+var lowerDomain, anyDomain = alphabetOf(domainBytes), alphabetOf(domainBytes + strings.ToUpper(lowerLetters))
+
+func isDomain(s string) bool      { return isDomainOf(anyDomain, s) }
+func isLowerDomain(s string) bool { return isDomainOf(lowerDomain, s) }
+
+func isDomainOf(a *alphabet, s string) bool {
+	return s != "" && len(s) <= maxLength && isAlphanumeric(rune(s[0])) && !strings.Contains(s, "..") && a.hasAll(s)
 }

@@ -45,6 +45,8 @@ func (c Country) ParseNumber(s string) (Number, error) {
 	return Number("+" + digits), nil
 }
 
+var escapedPlus = strings.NewReplacer("%2B", "+", "%2b", "+")
+
 // dialledDigits drops the punctuation and the international prefix. With
 // errNational it returns the digits as they were dialled.
 func dialledDigits(s string) (string, error) {
@@ -52,7 +54,7 @@ func dialledDigits(s string) (string, error) {
 	if rest, ok := cutScheme(s, "tel"); ok {
 		var params string
 		s, params, _ = strings.Cut(rest, ";")
-		s = strings.NewReplacer("%2B", "+", "%2b", "+").Replace(s)
+		s = escapedPlus.Replace(s)
 		if !strings.HasPrefix(s, "+") && strings.Contains(strings.ToLower(params), "phone-context=") {
 			return "", errors.New("it is a local number; write it with its country code and no phone-context")
 		}

@@ -17,6 +17,23 @@ type Public string
 // of scheme and host, and decodes every escape that a SIP user part does not
 // need. A SIP URI that holds a number stays a SIP URI.
 func ParsePublic(s string) (Public, error) {
+	if isPlainPublic(s) {
+		return Public(s), nil
+	}
+	return canonicalPublic(s)
+}
+
+// isPlainPublic recognises the usual URI, which is canonical already. Each Sh request has one.
+func isPlainPublic(s string) bool {
+	if digits, ok := strings.CutPrefix(s, "tel:+"); ok {
+		return len(digits) >= minDigits && len(digits) <= maxDigits && digits[0] != '0' && decimal.hasAll(digits)
+	}
+	address, sip := strings.CutPrefix(s, "sip:")
+	user, host, _ := strings.Cut(address, "@")
+	return sip && len(address) <= maxLength && user != "" && unescaped.hasAll(user) && isLowerDomain(host)
+}
+
+func canonicalPublic(s string) (Public, error) {
 	uri := strings.TrimFunc(s, isBlank)
 	if strings.HasPrefix(uri, "<") && strings.HasSuffix(uri, ">") {
 		uri = uri[1 : len(uri)-1]
@@ -65,6 +82,9 @@ func canonicalSIP(s string) (string, error) {
 	return address, nil
 }
 
+// RFC 3261 §25.1: unreserved and user-unreserved.
+var unescaped = alphabetOf(decimalDigits + lowerLetters + strings.ToUpper(lowerLetters) + "-_.!~*'()&=+$,;?/")
+
 func canonicalUser(user string) (string, error) {
 	user, _, _ = strings.Cut(user, ":") // a password is no part of the identity
 	if user == "" || strings.ContainsFunc(user, isBlank) {
@@ -76,8 +96,7 @@ func canonicalUser(user string) (string, error) {
 	}
 	var b strings.Builder
 	for _, c := range []byte(decoded) {
-		// RFC 3261 §25.1: unreserved and user-unreserved.
-		if isAlphanumeric(rune(c)) || strings.IndexByte("-_.!~*'()&=+$,;?/", c) >= 0 {
+		if unescaped[c] {
 			b.WriteByte(c)
 		} else {
 			fmt.Fprintf(&b, "%%%02X", c)

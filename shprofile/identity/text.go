@@ -17,6 +17,30 @@ func isAlphanumeric(r rune) bool {
 	return '0' <= r && r <= '9' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z'
 }
 
+// alphabet is a set of bytes.
+type alphabet [256]bool
+
+const decimalDigits, lowerLetters = "0123456789", "abcdefghijklmnopqrstuvwxyz"
+
+var decimal = alphabetOf(decimalDigits)
+
+func alphabetOf(members string) *alphabet {
+	var a alphabet
+	for _, c := range []byte(members) {
+		a[c] = true
+	}
+	return &a
+}
+
+func (a *alphabet) hasAll(s string) bool {
+	for i := range len(s) {
+		if !a[s[i]] {
+			return false
+		}
+	}
+	return true
+}
+
 func cutScheme(s, scheme string) (rest string, ok bool) {
 	before, rest, ok := strings.Cut(s, ":")
 	return rest, ok && strings.EqualFold(before, scheme)

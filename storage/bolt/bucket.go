@@ -48,6 +48,7 @@ type tx struct {
 	store *Store
 	bolt  *bbolt.Tx
 	open  [bucketCount]*bbolt.Bucket
+	seek  [bucketCount]seeker
 	undo  []entry // what the running update has overwritten
 }
 
@@ -67,6 +68,27 @@ func (t *tx) bucket(b bucket) *bbolt.Bucket {
 	return t.open[b]
 }
 
+// seeker is a cursor that is used again, where each Get of bbolt's would make one. It
+// stays on its entry, since a request often reads one twice.
+type seeker struct {
+	cursor     *bbolt.Cursor
+	key, value []byte
+}
+
+// value returns nil if there is no such key.
+func (t *tx) value(b bucket, k key) []byte {
+	s := &t.seek[b]
+	if s.cursor == nil {
+		s.cursor = t.bucket(b).Cursor()
+	}
+	if !bytes.Equal(s.key, k) {
+		if s.key, s.value = s.cursor.Seek(k); !bytes.Equal(s.key, k) {
+			return nil
+		}
+	}
+	return s.value
+}
+
 func (t *tx) write(b bucket, k key, value []byte) error {
 	previous, err := t.set(entry{b, k, value})
 	if err == nil && (previous != nil || value != nil) {
@@ -79,7 +101,8 @@ func (t *tx) remove(b bucket, k key) error { return t.write(b, k, nil) }
 
 func (t *tx) set(e entry) (previous []byte, err error) {
 	b := t.bucket(e.bucket)
-	previous = b.Get(e.key)
+	previous = t.value(e.bucket, e.key)
+	t.seek[e.bucket].key, t.seek[e.bucket].value = nil, nil
 	count := b.Sequence()
 	if previous != nil {
 		count--
@@ -135,7 +158,7 @@ func (k key) text(s string) key   { return append(append(k, s...), 0) }
 func (k key) successor() key { return append(slices.Clip(k), 0) }
 
 func get[T any](t *tx, b bucket, k key, l layout[T]) (T, error) {
-	v := t.bucket(b).Get(k)
+	v := t.value(b, k)
 	if v == nil {
 		return *new(T), storage.ErrNotFound
 	}

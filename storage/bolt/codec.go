@@ -3,6 +3,8 @@ package bolt
 import (
 	"encoding/binary"
 	"fmt"
+	"hash/crc32"
+	"sync"
 	"time"
 )
 
@@ -16,10 +18,22 @@ var errDamaged = damagedf("a record is not as it was written")
 // writes and reads, so the two cannot disagree.
 type layout[T any] func(*codec, *T)
 
+// working is what a layout is given pointers to, as one allocation.
+type working[T any] struct {
+	codec
+	record T
+}
+
+var scratches = sync.Pool{New: func() any { return new([]byte) }}
+
 func (l layout[T]) encode(record T) []byte {
-	c := codec{buf: append(make([]byte, 0, 128), recordVersion)}
-	l(&c, &record)
-	return c.buf
+	w := &working[T]{record: record}
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	w.buf = append((*scratch)[:0], recordVersion)
+	l(&w.codec, &w.record)
+	*scratch = w.buf
+	return append(make([]byte, 0, len(w.buf)+crc32.Size), w.buf...) // with room for its seal
 }
 
 func (l layout[T]) decode(value []byte) (record T, err error) {
@@ -29,11 +43,11 @@ func (l layout[T]) decode(value []byte) (record T, err error) {
 	if value[0] > recordVersion {
 		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
 	}
-	c := codec{buf: value[1:], reading: true}
-	if l(&c, &record); c.failed || len(c.buf) > 0 {
-		return *new(T), errDamaged
+	w := &working[T]{codec: codec{buf: value[1:], reading: true}}
+	if l(&w.codec, &w.record); w.failed || len(w.buf) > 0 {
+		return record, errDamaged
 	}
-	return record, nil
+	return w.record, nil
 }
 
 // codec appends fields to buf, or when reading takes them from its front. Numbers

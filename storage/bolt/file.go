@@ -20,6 +20,7 @@ func (s *Store) openFile(path string) error {
 		Timeout: time.Second,
 		// Writing the freelist slows each commit; rebuilding it costs one scan here.
 		NoFreelistSync: true,
+		NoStatistics:   true,
 		OpenFile: func(path string, flags int, mode os.FileMode) (_ *os.File, err error) {
 			s.file, err = os.OpenFile(path, flags, mode)
 			return s.file, err

@@ -25,15 +25,16 @@ var ErrLocked = errors.New("another process has it open")
 
 // Store is a storage.Store in a bbolt file.
 type Store struct {
-	db      *bbolt.DB
-	file    *os.File              // bbolt's own
-	meta    []byte                // a map of its header pages
-	damage  atomic.Pointer[error] // the first that was met
-	updates *queue.Queue
-	commit  func(*bbolt.Tx) error // tests make it slow or fail
-	closed  atomic.Bool
-	halted  context.Context // ends when a commit has no known outcome
-	halt    context.CancelCauseFunc
+	db        *bbolt.DB
+	file      *os.File              // bbolt's own
+	meta      []byte                // a map of its header pages
+	damage    atomic.Pointer[error] // the first that was met
+	updates   *queue.Queue
+	snapshots snapshots
+	commit    func(*bbolt.Tx) error // tests make it slow or fail
+	closed    atomic.Bool
+	halted    context.Context // ends when a commit has no known outcome
+	halt      context.CancelCauseFunc
 }
 
 // Open opens the file, creating it if need be. It waits up to a second for the lock.
@@ -81,7 +82,7 @@ func checkFormat(tx *bbolt.Tx) error {
 
 // View implements storage.Store.
 func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error {
-	return s.view(func(btx *bbolt.Tx) error { return fn(&tx{store: s, bolt: btx}) })
+	return s.guarded(func() error { return s.read(fn) })
 }
 
 func (s *Store) view(fn func(*bbolt.Tx) error) error {
@@ -99,6 +100,7 @@ func (s *Store) Size(context.Context) (size int64, _ error) {
 
 // Erase implements storage.Store. The file keeps its length, and the space is used again.
 func (s *Store) Erase(context.Context) error {
+	defer s.snapshots.suspend()()
 	return explainFull(s.file.Name(), s.guarded(func() error { return s.db.Update(erase) }))
 }
 
@@ -117,5 +119,6 @@ func (s *Store) Close() error {
 	if s.closed.Swap(true) {
 		return nil
 	}
+	s.snapshots.suspend()
 	return errors.Join(s.db.Close(), syscall.Munmap(s.meta))
 }
