@@ -61,9 +61,7 @@ type entry struct {
 func (t *tx) bucket(b bucket) *bbolt.Bucket {
 	if t.open[b] == nil {
 		t.open[b] = t.bolt.Bucket(bucketNames[b])
-		if b == subscribers || b == history { // keys only ever arrive at the end
-			t.open[b].FillPercent = 0.95
-		}
+		t.open[b].FillPercent = 0.95 // for as long as keys arrive at the end
 	}
 	return t.open[b]
 }
@@ -102,7 +100,10 @@ func (t *tx) remove(b bucket, k key) error { return t.write(b, k, nil) }
 func (t *tx) set(e entry) (previous []byte, err error) {
 	b := t.bucket(e.bucket)
 	previous = t.value(e.bucket, e.key)
-	t.seek[e.bucket].key, t.seek[e.bucket].value = nil, nil
+	if s := &t.seek[e.bucket]; s.key != nil { // this key or a later one
+		s.key, s.value = nil, nil
+		b.FillPercent = bbolt.DefaultFillPercent
+	}
 	count := b.Sequence()
 	if previous != nil {
 		count--

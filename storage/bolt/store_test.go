@@ -90,6 +90,7 @@ func TestBadRecordIsNamed(t *testing.T) {
 		"\x02":     `read peers "as": the record has version 2, and this shush reads up to 1; use a newer shush`,
 		"\x01\x7f": `read peers "as": the store is damaged: a record is not as it was written; stop any server, and ` + "`shush restore` a backup",
 	} {
+		s.snapshots.suspend()() // as before any write
 		must(t, s.db.Update(func(tx *bbolt.Tx) error {
 			return tx.Bucket(bucketNames[peers]).Put([]byte("as"), sealed([]byte("as"), []byte(value)))
 		}))
