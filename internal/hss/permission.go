@@ -100,17 +100,21 @@ func (h *HSS) authorize(r storage.Reader, a *ask) error {
 	}
 	a.peer = p.Peer
 	granted, items := grants(p.Peer, op)
+	verb := op.String()
+	if op == shprofile.Subscribe {
+		verb += " to"
+	}
 	for _, ref := range a.References {
 		switch {
 		case !op.References().Has(ref):
-			return refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", op, ref)
+			return refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", verb, ref)
 		case !granted.Has(ref):
-			return refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[2]s REFS`", a.Host, op, ref)
+			return refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[4]s REFS`", a.Host, verb, ref, op)
 		}
 	}
 	for _, name := range a.ServiceIndications {
 		if !among(items, itemFor(p.Peer, name)) {
-			return refuse(denial, "%s may not %s the item %s; the operator can grant that with `shush peer allow %[1]s --%[2]s-item ITEM`", a.Host, op, name)
+			return refuse(denial, "%s may not %s the item %s; the operator can grant that with `shush peer allow %[1]s --%[4]s-item ITEM`", a.Host, verb, name, op)
 		}
 	}
 	return nil

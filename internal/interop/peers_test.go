@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"net"
 	"net/netip"
 	"os"
 	"os/exec"
@@ -108,7 +109,9 @@ func (as erlangAS) send(name, user, avps string) {
 }
 
 // relay is the configuration of a freeDiameter that takes the test's AS and HSS. They meet
-// over loopback, but it listens on every address: it ignores a ListenOn that is loopback.
+// over loopback, but it cannot be confined to that: version 1.2.1 ignores a ListenOn that is
+// loopback, and cannot bind ::ffff:127.0.0.1. So it listens on every address, and admits
+// only those two names.
 type relay struct {
 	t                   *testing.T
 	host, address, file string
@@ -117,6 +120,7 @@ type relay struct {
 
 func newRelay(t *testing.T, host, more string) *relay {
 	t.Helper()
+	needOuterAddress(t)
 	r, dir := &relay{t: t, host: host, address: testenv.FreeAddress(t)}, t.TempDir()
 	authority := testenv.NewAuthority(t)
 	own := authority.Issue(host, host) // it insists on one, even without TLS
@@ -133,6 +137,22 @@ func newRelay(t *testing.T, host, more string) *relay {
 		}
 	}
 	return r
+}
+
+// needOuterAddress is for freeDiameter, which does not start without an address to put in its CER.
+func needOuterAddress(t *testing.T) {
+	t.Helper()
+	testenv.Program(t, "freeDiameterd")
+	addresses, err := net.InterfaceAddrs()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, address := range addresses {
+		if a, ok := address.(*net.IPNet); ok && a.IP.To4() != nil && !a.IP.IsLoopback() {
+			return
+		}
+	}
+	t.Fatal("freeDiameter needs this machine to have an IPv4 address other than loopback")
 }
 
 func (r *relay) start() {
