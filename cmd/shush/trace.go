@@ -2,11 +2,14 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
 	"regexp"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -31,10 +34,14 @@ func traceCommand() command {
 	}
 }
 
+// catchUpTime is how long an interrupted trace goes on with the messages from before that.
+const catchUpTime = 10 * time.Second
+
 // tracing is one run of trace.
 type tracing struct {
 	*run
 	server         api.Status
+	began          time.Time // by the server's clock
 	capture        *lab.Capture
 	shown, dropped int
 }
@@ -44,11 +51,20 @@ func trace(r *run) (err error) {
 	if t.server, err = call(r, api.GetStatus, struct{}{}); err != nil {
 		return err
 	}
-	for step, err := range api.Trace.Open(r.ctx(), r.session.Client, api.TraceRequest{Who: r.subject(0).Who, Peer: r.String("peer")}) {
+	// The feed outlives an interrupt until it has caught up with it. The two clocks may
+	// differ, so that moment is kept as a time since the start.
+	feed, giveUp := context.WithCancel(context.WithoutCancel(r.ctx()))
+	defer giveUp()
+	opened := time.Now()
+	interruptedAfter := sync.OnceValue(func() time.Duration { return time.Since(opened) })
+	defer context.AfterFunc(r.ctx(), func() { interruptedAfter(); time.AfterFunc(catchUpTime, giveUp) })()
+
+	for step, err := range api.Trace.Open(feed, r.session.Client, api.TraceRequest{Who: r.subject(0).Who, Peer: r.String("peer")}) {
 		if _, refused := errors.AsType[*api.Problem](err); refused {
 			return err
 		}
-		if r.ctx().Err() != nil {
+		if err != nil && feed.Err() != nil {
+			r.notef("the trace did not catch up within %s, so the last messages may be missing", catchUpTime)
 			break
 		}
 		if err != nil {
@@ -58,7 +74,7 @@ func trace(r *run) (err error) {
 		if err := t.take(step); err != nil {
 			return err
 		}
-		if limit > 0 && t.shown == limit {
+		if limit > 0 && t.shown == limit || r.ctx().Err() != nil && step.Through.Sub(t.began) >= interruptedAfter() {
 			break
 		}
 	}
@@ -68,12 +84,14 @@ func trace(r *run) (err error) {
 
 func (t *tracing) take(step lab.Traced) error {
 	switch {
-	case step.Dropped > 0:
-		t.dropped += step.Dropped
-		t.notef("%s dropped, as the trace fell behind", count(step.Dropped, "message"))
-		return nil
-	case step.Message == nil:
+	case t.began.IsZero():
+		t.began = step.Through
 		return t.begin()
+	case step.Message == nil:
+		if t.dropped += step.Dropped; step.Dropped > 0 {
+			t.notef("%s dropped, as the trace fell behind", count(step.Dropped, "message"))
+		}
+		return nil
 	}
 	t.shown++
 	if t.capture != nil {

@@ -49,7 +49,12 @@ func streamRungs(v *visit) error {
 	v.w.Header().Set("X-Accel-Buffering", "no") // or nginx holds the events back
 	pace := time.NewTicker(time.Second / ladderPace)
 	defer pace.Stop()
+	begun := false
 	for step := range steps {
+		if begun && step.Message == nil && step.Dropped == 0 {
+			continue
+		}
+		begun = true
 		var html strings.Builder
 		if err := templates()["ladder"].ExecuteTemplate(&html, "rung", step); err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"example.com/shush/diameter"
 )
@@ -16,11 +17,17 @@ const (
 	traceBytes    = 16 << 20
 )
 
-// Traced is one step of a trace. The first is empty, and says that the trace has begun.
+const traceBeat = 200 * time.Millisecond
+
+// Traced is one step of a trace: a message, or else a beat. The first step is a beat, and
+// says that the trace has begun.
 type Traced struct {
 	Message *Message `json:"message,omitempty"`
 	Raw     []byte   `json:"raw,omitempty"`     // the message's bytes; of one past the limit, the start
-	Dropped int      `json:"dropped,omitempty"` // messages, of any user or peer, lost since the last count
+	Dropped int      `json:"dropped,omitempty"` // messages, of any user or peer, lost since the last beat
+
+	// Through marks a beat. Every message that passed before this time has been shown or counted.
+	Through time.Time `json:"through,omitzero"`
 }
 
 type tracer struct {
@@ -70,35 +77,45 @@ func (ts *tracers) offer(m diameter.Message) {
 	}
 }
 
-// Trace yields the messages that pass from now on, until the context ends. All decoding
-// and filtering is the reader's work, and none of it the links'.
+// Trace yields the messages that pass from now until the context ends, and counts those
+// that it loses. All decoding and filtering is the reader's work, and none of it the links'.
 func (l *Lab) Trace(ctx context.Context, given Filter) (iter.Seq[Traced], error) {
 	f, err := l.filter(ctx, given)
 	return func(yield func(Traced) bool) {
 		t := &tracer{queue: make(chan diameter.Message, traceMessages)}
 		defer l.tracers.add(t)()
 		shown := map[exchange]bool{} // requests whose answers are still to come
-		for step, more := (Traced{}), true; more && yield(step); {
-			step, more = t.next(ctx, f, shown)
+		lookups := context.WithoutCancel(ctx)
+		show := func(m diameter.Message) (more bool) {
+			t.bytes.Add(-int64(weight(m)))
+			if !f.all() && !follows(lookups, f, shown, m) {
+				return true
+			}
+			return yield(Traced{Message: new(describe(m)), Raw: append(m.Header.Serialize(), m.Body...)})
+		}
+		catchUp := func() (more bool) {
+			now := time.Now()
+			for range len(t.queue) {
+				if !show(<-t.queue) {
+					return false
+				}
+			}
+			return yield(Traced{Through: now, Dropped: int(t.dropped.Swap(0))})
+		}
+		beat := time.NewTicker(traceBeat)
+		defer beat.Stop()
+		for more := yield(Traced{Through: time.Now()}); more; {
+			select {
+			case m := <-t.queue:
+				more = show(m)
+			case <-beat.C:
+				more = catchUp()
+			case <-ctx.Done():
+				catchUp()
+				return
+			}
 		}
 	}, err
-}
-
-func (t *tracer) next(ctx context.Context, f filter, shown map[exchange]bool) (_ Traced, more bool) {
-	for {
-		if dropped := t.dropped.Load(); dropped > 0 && (len(t.queue) == 0 || dropped >= traceMessages) {
-			return Traced{Dropped: int(t.dropped.Swap(0))}, true
-		}
-		select {
-		case m := <-t.queue:
-			t.bytes.Add(-int64(weight(m)))
-			if f.all() || follows(ctx, f, shown, m) {
-				return Traced{Message: new(describe(m)), Raw: append(m.Header.Serialize(), m.Body...)}, true
-			}
-		case <-ctx.Done():
-			return Traced{}, false
-		}
-	}
 }
 
 // follows reports whether a message passes the filter, or answers a request that did.

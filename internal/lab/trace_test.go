@@ -33,11 +33,15 @@ func (b bench) trace(filter lab.Filter) (next func() lab.Traced) {
 	b.t.Cleanup(func() { cancel(); stop() })
 	pull()
 	return func() lab.Traced {
-		step, ok := pull()
-		if !ok {
-			b.t.Fatal("the trace shows no more")
+		for {
+			step, ok := pull()
+			if !ok {
+				b.t.Fatal("the trace shows no more")
+			}
+			if step.Message != nil || step.Dropped > 0 {
+				return step
+			}
 		}
-		return step
 	}
 }
 
