@@ -35,13 +35,13 @@ func setBar(t *testing.T, s *nodetest.Server, who identity.Public, category odb.
 
 func backUp(t *testing.T, s *nodetest.Server) []byte {
 	var file bytes.Buffer
-	succeed(t, s.HSS.Backup(t.Context(), &file))
+	noError(t, s.HSS.Backup(t.Context(), &file))
 	return file.Bytes()
 }
 
 func restoreTo(t *testing.T, f node.Folder, file []byte, how node.Restoring) (node.Restored, error) {
 	b, err := node.OpenBackup(bytes.NewReader(file))
-	succeed(t, err)
+	noError(t, err)
 	defer b.Close()
 	return b.Restore(t.Context(), f, how)
 }
@@ -82,13 +82,13 @@ func TestRestoreAfterLosingTheDisk(t *testing.T) {
 	onEachStore(t, func(t *testing.T, lab func() node.Config) {
 		s := nodetest.Start(t, lab())
 		s.Add(hss.Settings{Number: string(early)})
-		succeed(t, setBar(t, s, early, odb.Incoming))
+		noError(t, setBar(t, s, early, odb.Incoming))
 		s.AS("as.ims.example").Watch(early, odbItem, ownRules).Leave()
 		file := backUp(t, s)
 
 		fresh := lab()
 		_, err := restoreTo(t, fresh.Data, file, node.Restoring{Store: fresh.Store})
-		succeed(t, err)
+		noError(t, err)
 		fresh.Store = "" // the folder remembers it
 		s = nodetest.Start(t, fresh)
 		as := s.AS("as.ims.example")
@@ -117,9 +117,9 @@ func TestRestoreOverAStore(t *testing.T) {
 		s.Add(hss.Settings{Number: string(early)})
 		file := backUp(t, s)
 		s.Add(hss.Settings{Number: string(late)})
-		succeed(t, setBar(t, s, early, odb.Outgoing))
+		noError(t, setBar(t, s, early, odb.Outgoing))
 		as := s.AS("as.ims.example")
-		succeed(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
+		noError(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
 		as.Watch(early, odbItem, "X").Watch(late, odbItem).Leave()
 
 		r, err := restoreTo(t, s.Config.Data, file, node.Restoring{DryRun: true})
@@ -134,9 +134,9 @@ func TestRestoreOverAStore(t *testing.T) {
 			t.Errorf("without --force: %v", err)
 		}
 		r, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
-		succeed(t, err)
+		noError(t, err)
 		kept, err := bolt.Open(r.Kept)
-		succeed(t, err)
+		noError(t, err)
 		if v, err := hss.Verify(t.Context(), kept); errors.Join(err, kept.Close()) != nil || v.Subscribers != 2 {
 			t.Errorf("the store that is kept: %+v, %v", v, err)
 		}
@@ -160,7 +160,7 @@ func TestRestoreOverAStore(t *testing.T) {
 			as.Leave()
 			s.Stop()
 			_, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
-			succeed(t, err)
+			noError(t, err)
 			s.Restart()
 			as = s.AS("other.ims.example")
 			if got := as.Read(early, ownRules).SequenceNumber; got != want {
@@ -182,13 +182,13 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 		"is past the last": func(tx storage.Tx) error { return tx.PutChange(storage.Change{Revision: 9}) },
 	} {
 		store, err := bolt.Open(filepath.Join(t.TempDir(), "shush.db"))
-		succeed(t, err)
-		succeed(t, store.Update(t.Context(), spoil))
+		noError(t, err)
+		noError(t, store.Update(t.Context(), spoil))
 		if v, err := hss.Verify(t.Context(), store); err != nil || len(v.Faults) != 1 || !strings.Contains(v.Faults[0], want) {
 			t.Errorf("got %q and %v, want %q", v.Faults, err, want)
 		}
 		var file bytes.Buffer
-		succeed(t, errors.Join(hss.New(hss.Config{Store: store}).Backup(t.Context(), &file), store.Close()))
+		noError(t, errors.Join(hss.New(hss.Config{Store: store}).Backup(t.Context(), &file), store.Close()))
 		folder := t.TempDir()
 		_, err = restoreTo(t, node.Folder(folder), file.Bytes(), node.Restoring{})
 		if left, _ := os.ReadDir(folder); !strings.Contains(fmt.Sprint(err), want) || len(left) > 0 {
@@ -203,17 +203,17 @@ func TestVerifyChecksTheIndexes(t *testing.T) {
 	s.Add(hss.Settings{Number: string(early)})
 	s.Stop()
 	sound, err := os.ReadFile(path)
-	succeed(t, err)
+	noError(t, err)
 	for _, row := range []struct{ bucket, add, want string }{
 		{"identities", "", "does not lead to its subscriber"},
 		{"identities", "sip:stale@ims.example", "the index of identities has 2, and the records call for 1"},
 		{"members", "stale", "the index of members has 1"},
 		{"history-index", "", "change 1 is missing from the history of +4930123456"},
 	} {
-		succeed(t, os.WriteFile(path, sound, 0o600))
+		noError(t, os.WriteFile(path, sound, 0o600))
 		db, err := bbolt.Open(path, 0o600, nil)
-		succeed(t, err)
-		succeed(t, errors.Join(db.Update(func(tx *bbolt.Tx) error {
+		noError(t, err)
+		noError(t, errors.Join(db.Update(func(tx *bbolt.Tx) error {
 			b := tx.Bucket([]byte(row.bucket))
 			if first, _ := b.Cursor().First(); row.add == "" {
 				return b.Delete(first)
