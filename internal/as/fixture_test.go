@@ -62,14 +62,20 @@ func (b *logBuffer) has(text string) bool {
 
 func newScene(t *testing.T, config Config) *scene {
 	t.Parallel()
-	s := &scene{t: t}
-	s.node = nodetest.Start(t, node.Config{Listen: testenv.FreeAddress(t), HSS: hss.Config{Lab: true}, Ut: node.Ut{Listen: "127.0.0.1:0"}})
-	s.node.Add(hss.Settings{Number: alice, AddIdentities: []identity.Public{"sip:alice@ims.example"}})
-	s.node.Add(hss.Settings{Number: bob, AddIdentities: []identity.Public{"sip:bob@ims.example"}})
+	s := newHSSScene(t)
 	if config.Ut != nil && config.Ut.Host == "" {
 		config.Ut, _ = url.Parse(s.node.Server().Ut)
 	}
 	s.start(config, s.node.Config.Listen)
+	return s
+}
+
+// newHSSScene has no AS until start.
+func newHSSScene(t *testing.T) *scene {
+	s := &scene{t: t}
+	s.node = nodetest.Start(t, node.Config{Listen: testenv.FreeAddress(t), HSS: hss.Config{Lab: true}, Ut: node.Ut{Listen: "127.0.0.1:0"}})
+	s.node.Add(hss.Settings{Number: alice, AddIdentities: []identity.Public{"sip:alice@ims.example"}})
+	s.node.Add(hss.Settings{Number: bob, AddIdentities: []identity.Public{"sip:bob@ims.example"}})
 	return s
 }
 
@@ -86,9 +92,7 @@ func (s *scene) start(config Config, address string) {
 	t := s.t
 	s.caller, s.callee = astest.NewPhone(t), astest.NewPhone(t)
 	config.SIP.Listen, config.SIP.NextHop, config.Log = "127.0.0.1:0", s.callee.URI(), zerolog.New(&s.log)
-	if config.Sh.HSS = address; config.Sh.Client.Host == "" {
-		config.Sh.Client = astest.Client
-	}
+	config.Sh.HSS, config.Sh.Client = address, astest.Client
 	if config.Sh.Timeout == 0 {
 		config.Sh.Timeout = astest.Patience
 	}

@@ -3,9 +3,7 @@ package as
 import (
 	"testing"
 
-	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
@@ -43,7 +41,9 @@ func TestANewBarReleasesExactlyTheCallsThatItCovers(t *testing.T) {
 func TestItemsAreTakenOneByOneIfNeedBe(t *testing.T) {
 	t.Parallel()
 	t.Run("without Notif-Eff", func(t *testing.T) {
-		s := newScene(t, Config{Sh: cache.Config{Client: sh.ClientConfig{Host: astest.Client.Host, Realm: astest.Client.Realm}}})
+		t.Parallel()
+		s := newHSSScene(t)
+		s.start(Config{}, astest.WithoutFeatures(t, s.node.Config.Listen))
 		c := s.call(alice, bob)
 		s.bar(alice, odb.Outgoing)
 		c.IsReleased()

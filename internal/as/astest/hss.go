@@ -18,10 +18,11 @@ import (
 // Client is the AS that an HSS pushes to.
 var Client = sh.ClientConfig{Host: "as.ims.example", Realm: "ims.example", Features: sh.NotifEff}
 
-// HSS is one of another make. It has only the items that it is given, takes one at a
-// time, sends no data in an SNA, and forgets subscriptions and PNRs when it restarts.
+// HSS is one of another make. It has only the items that it is given, has no Notif-Eff,
+// sends no data in an SNA, and forgets subscriptions and PNRs when it restarts.
 type HSS struct {
 	Address string
+	inner   string // where the server itself listens
 	t       testing.TB
 
 	mu         sync.Mutex
@@ -35,7 +36,7 @@ type HSS struct {
 
 // NewHSS starts one, which stops when the test ends.
 func NewHSS(t testing.TB, address string) *HSS {
-	h := &HSS{Address: address, t: t, items: map[identity.Public]map[shprofile.ServiceIndication]shprofile.Item{}}
+	h := &HSS{Address: WithoutFeatures(t, address), inner: address, t: t, items: map[identity.Public]map[shprofile.ServiceIndication]shprofile.Item{}}
 	h.Start()
 	t.Cleanup(h.Stop)
 	return h
@@ -44,7 +45,7 @@ func NewHSS(t testing.TB, address string) *HSS {
 // Start listens again after Stop.
 func (h *HSS) Start() {
 	h.t.Helper()
-	listener, err := net.Listen("tcp", h.Address)
+	listener, err := net.Listen("tcp", h.inner)
 	if err != nil {
 		h.t.Fatal(err)
 	}
@@ -137,9 +138,8 @@ func (h *HSS) Push(user identity.Public, data shprofile.Data) {
 }
 
 func (h *HSS) serve(command string, s sh.Selection, answer func(shprofile.Item) diameter.Result) error {
-	if len(s.ServiceIndications) != 1 {
-		h.t.Errorf("an HSS without Notif-Eff got a %s for %v", command, s.ServiceIndications)
-		return &sh.Error{Result: sh.FeatureUnsupported}
+	if len(s.ServiceIndications) == 0 {
+		return &sh.Error{Result: sh.UserDataCannotBeRead}
 	}
 	request := fmt.Sprint(command, " ", s.User.Public, " ", s.ServiceIndications[0])
 	h.mu.Lock()
