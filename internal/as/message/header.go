@@ -19,17 +19,6 @@ type Message interface {
 	SetBody([]byte)
 }
 
-// NewParser returns a parser that takes apart only the headers that identify a
-// transaction and a dialog. sipgo would write others back altered: it splits a quoted
-// Contact parameter at its semicolons, and drops the parameters of Refer-To.
-func NewParser() *sip.Parser {
-	parsers := map[string]sip.HeaderParser{}
-	for _, name := range []string{"via", "v", "from", "f", "to", "t", "call-id", "i", "cseq", "content-length", "l"} {
-		parsers[name] = sip.DefaultHeadersParser()[name]
-	}
-	return sip.NewParser(sip.WithHeadersParsers(parsers))
-}
-
 var compactForms = map[string]string{
 	"b": "referred-by", "c": "content-type", "e": "content-encoding", "k": "supported", "m": "contact",
 	"o": "event", "r": "refer-to", "s": "subject", "x": "session-expires",

@@ -12,8 +12,11 @@ import (
 func request(t testing.TB, headers, body string) *sip.Request {
 	t.Helper()
 	m, err := NewParser().ParseSIP(fmt.Appendf(nil, "INVITE sip:a@b SIP/2.0\r\n%s\r\nContent-Length: %d\r\n\r\n%s", headers, len(body), body))
-	if err != nil {
+	if err != nil && strings.HasPrefix(t.Name(), "Fuzz") {
 		t.Skip(err)
+	}
+	if err != nil {
+		t.Fatal(err)
 	}
 	return m.(*sip.Request)
 }
@@ -32,6 +35,21 @@ func TestListsSplitOutsideQuotesAndBrackets(t *testing.T) {
 	}
 	if Set(r, "Refer-To", "<sip:e>"); !slices.Equal(List(r, "refer-to"), []string{"<sip:e>"}) {
 		t.Errorf("Set left %q", List(r, "refer-to"))
+	}
+}
+
+func TestWhiteSpaceAndLetterCaseCostNoTagOrBranch(t *testing.T) {
+	r := request(t, "v: SIP / 2.0 /\tUDP  a.example : 5070 ; Branch = z9hG4bKx ;RPORT , SIP/2.0/TCP [::1]:5 ;branch=z9hG4bKy\r\n"+
+		`From: "A ; b" <sip:a@b;x=Y> ; TAG = One ; q="1;2"`+"\r\nTo: sip:b@c ;\r\n tag=Two\r\nCSeq: 7 \t INVITE", "")
+	for name, want := range map[string][]string{
+		"Via":  {"SIP/2.0/UDP a.example:5070;branch=z9hG4bKx;rport", "SIP/2.0/TCP [::1]:5;branch=z9hG4bKy"},
+		"From": {`"A ; b" <sip:a@b;x=Y>;tag=One;q="1;2"`},
+		"To":   {"<sip:b@c>;tag=Two"},
+		"CSeq": {"7 INVITE"},
+	} {
+		if got := List(r, name); !slices.Equal(got, want) {
+			t.Errorf("%s is %q, want %q", name, got, want)
+		}
 	}
 }
 
@@ -127,6 +145,16 @@ func FuzzHeader(f *testing.F) {
 		if text, _ := Param("x;text="+quoted+";y", "text"); Quote(text) != quoted || strings.ContainsAny(quoted, "\r\n") {
 			t.Errorf("%q is quoted as %s and read as %q", value, quoted, text)
 		}
+	})
+}
+
+func FuzzParser(f *testing.F) {
+	f.Add(`SIP / 2.0 / UDP a : 1 ; Branch = "x,y" , SIP/2.0/TCP b;rport`)
+	f.Fuzz(func(t *testing.T, value string) {
+		if tidy := tidyVia(value); len(tidy) != len(value) {
+			t.Errorf("%q has become %q, which moves the next Via", value, tidy)
+		}
+		request(t, "Via: "+value+"\r\nFrom: "+value, "")
 	})
 }
 
