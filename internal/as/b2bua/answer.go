@@ -59,7 +59,7 @@ func (d *dialog) answer(in *incoming, response *sip.Response, of *acceptance) {
 	wait = func(interval, left time.Duration) {
 		a.timer.set(&c.queue, min(interval, left), func() {
 			if left > interval {
-				c.agent.sendResponse(in.request, response)
+				_ = in.back.WriteMsg(response) // there is a next time
 				wait(min(2*interval, sip.T2), left-interval)
 				return
 			}

@@ -71,6 +71,16 @@ func TestFailureResponsesCross(t *testing.T) {
 	}
 }
 
+func TestAnotherServersOverloadIsNotPassedOffAsOurs(t *testing.T) {
+	s := newScene(t)
+	for status, want := range map[string]string{"503 Service Unavailable": "!Retry-After", "486 Busy Here": "Retry-After: 300"} {
+		sent := s.dial()
+		s.bob.Respond(s.bob.Expect("INVITE"), status, "Retry-After: 300")
+		s.bob.Expect("ACK")
+		s.alice.Refused(sent, status[:3], want)
+	}
+}
+
 func TestRetransmissionsAreAbsorbedAndLossesMadeGood(t *testing.T) {
 	s := newScene(t)
 	sent := s.dial()

@@ -12,6 +12,7 @@ import (
 type incoming struct {
 	call     *Call
 	request  *sip.Request
+	back     *wayBack
 	tx       *sip.ServerTx
 	tag      string // ours, in the last response
 	status   int    // of the final response, or 0
@@ -24,11 +25,37 @@ func (a *Agent) accept(c *Call, request *sip.Request, key string) *incoming {
 	if err != nil {
 		return nil
 	}
-	in := &incoming{call: c, request: request, tx: sip.NewServerTx(key, request, conn, a.sipLog), tag: newTag()}
+	back := &wayBack{Connection: conn, agent: a, request: request}
+	in := &incoming{call: c, request: request, back: back, tx: sip.NewServerTx(key, request, back, a.sipLog), tag: newTag()}
 	_ = in.tx.Init() // it only sets a timer
 	in.tx.OnTerminate(func(string, error) { a.update(func() { delete(a.incoming, key) }) })
 	a.incoming[key] = in
 	return in
+}
+
+// wayBack is the connection that a request came by. If the peer has closed that, as it
+// may while a call rings, a response takes a new one (RFC 3261 §18.2.2).
+type wayBack struct {
+	sip.Connection
+	agent   *Agent
+	request *sip.Request
+	lane    queue // so that the call does not wait for TCP
+}
+
+func (w *wayBack) WriteMsg(response sip.Message) error {
+	err := w.Connection.WriteMsg(response)
+	if err == nil || w.request.Transport() != tcp {
+		return err
+	}
+	host, _, _ := net.SplitHostPort(w.request.Source())
+	to := hop{uri: sip.Uri{Host: host, Port: w.request.Via().Port, UriParams: sip.HeaderParams{{K: "transport", V: tcp}}}}
+	w.lane.post(func() {
+		if conn, err := w.agent.transport.connect(w.agent.ctx, w.request.Clone(), to); err == nil {
+			_ = conn.WriteMsg(response) // a peer that is gone is found out by the timers
+			_, _ = conn.TryClose()
+		}
+	})
+	return nil
 }
 
 // receive takes a retransmission, an ACK or a CANCEL.

@@ -164,6 +164,10 @@ func (in *incoming) crossed(theirs *sip.Response) *sip.Response {
 	if theirs.StatusCode >= 300 { // there, Contact names other places to try
 		message.Set(response, "Contact", message.List(theirs, "Contact")...)
 	}
+	// RFC 3261 §21.5.4: coming from us, it would have the peer send this AS nothing for that long.
+	if theirs.StatusCode == sip.StatusServiceUnavailable {
+		message.Set(response, "Retry-After")
+	}
 	return response
 }
 

@@ -88,6 +88,44 @@ func TestACallerOnTCPIsReachedOverItsConnection(t *testing.T) {
 	s.bob.Respond(s.bob.Expect("BYE"), "200 OK")
 }
 
+func TestAResponseFindsACallerWhoseConnectionHasClosed(t *testing.T) {
+	s := newScene(t)
+	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	first, err := net.Dial("tcp", s.Address().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	fmt.Fprintf(first, "INVITE %s SIP/2.0\r\nv: SIP/2.0/TCP a.invalid:%d;branch=z9hG4bK1;rport\r\nf: <%s>;tag=1\r\nt: <%[1]s>\r\ni: 1\r\nCSeq: 1 INVITE\r\nl: 0\r\n\r\n",
+		bobURI, listener.Addr().(*net.TCPAddr).Port, aliceURI)
+	invite := s.bob.Expect("INVITE")
+	s.bob.Respond(invite, "100 Trying")
+	first.Close()
+	astest.Eventually(t, "the agent sees the connection closed", func() bool {
+		conn, err := s.transport.layer.GetConnection(tcp, first.LocalAddr().String())
+		if err == nil {
+			_, _ = conn.TryClose()
+		}
+		return err != nil
+	})
+	(<-s.calls).Release("barred")
+	s.cancelled(invite)
+
+	_ = listener.SetDeadline(time.Now().Add(astest.Patience))
+	second, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer second.Close()
+	_ = second.SetDeadline(time.Now().Add(astest.Patience))
+	if line, err := bufio.NewReader(second).ReadString('\r'); line != "SIP/2.0 603 Decline\r" {
+		t.Errorf("the new connection has %q, %v", line, err)
+	}
+}
+
 type lineWriter chan string
 
 func (w lineWriter) Write(line []byte) (int, error) {
