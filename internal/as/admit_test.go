@@ -64,13 +64,13 @@ func TestNoSpellingGetsPastABar(t *testing.T) {
 	s.setNetwork("country", "DE")
 	for _, from := range []string{
 		"sip:+4930123456@other.example;user=phone", "sip:4930123456@192.0.2.1", "sip:030123456@ims.example", "sip:%2B49-30-123456@x.example",
-		"sip:alice@IMS.example:5060;transport=udp", "sips:%61lice@ims.example", "tel:+49(30)123456;ext=1",
+		"sip:alice@IMS.example:5060;transport=udp", "sips:%61lice@ims.example", "tel:+49(30)123456;ext=1", "sip:alice@ims.example.",
 	} {
 		s.refused(s.dial(from, munich), "603")
 	}
 	for _, to := range []string{
 		"sip:040654321@ims.example", "sip:004940654321@ims.example;user=phone", "tel:654321;phone-context=+4940",
-		"sip:4940654321@ims.example", "sip:*31%23040654321@ims.example", "sip:bob@ims.example:5060",
+		"sip:4940654321@ims.example", "sip:*31%23040654321@ims.example", "sip:bob@ims.example:5060", "sip:bob@ims.example.:5060",
 	} {
 		s.refused(s.dial(munich, to), "603")
 	}

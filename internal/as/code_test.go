@@ -140,6 +140,13 @@ func TestACallerIsBarredByCodeAndARestrictedOneNeverShows(t *testing.T) {
 	}
 }
 
+func TestTheLastCallerMayHaveCalledAnAlias(t *testing.T) {
+	s := newScene(t, Config{})
+	s.passes(s.dial(paris, bob))
+	s.passes(s.dial(munich, "sip:bob@ims.example"))
+	s.done(s.dialCode(bob, "*60#"), "barred: "+munich)
+}
+
 func TestDynamicBarringCanBeWithheld(t *testing.T) {
 	t.Parallel()
 	for name, withhold := range map[string]func(*scene){

@@ -178,7 +178,11 @@ func (c *call) carryOutDynamic(u *served, code dynamicCode) (words string, _ err
 		return "", declined{errors.New("a bar lasts at least one day")}
 	}
 	// The user may have been called under another of its names.
-	callers := s.lastCallers.get(append(slices.Clip(u.names), ownSpellings(u.profile, c.callers...)...))
+	aliases, err := u.holds[0].Aliases()
+	if err != nil {
+		c.log(u).Err(err).Msg("the user's aliases are unknown, so a call to one of them does not count as the last; let this AS pull Data-Reference 10")
+	}
+	callers := s.lastCallers.get(slices.Concat(u.names, ownSpellings(u.profile, c.callers...), aliases))
 	if callers == nil {
 		return "", declined{errors.New("there has been no call whose caller could be barred")}
 	}

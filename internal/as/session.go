@@ -97,7 +97,7 @@ func addSpellings(ids []identity.Public, text string, party screen.Party, own bo
 	var uri sip.Uri
 	if sip.ParseUri(text, &uri) == nil && uri.User != "" {
 		add(text)
-		add((&sip.Uri{User: uri.User, Host: uri.Host}).String())
+		add((&sip.Uri{User: uri.User, Host: strings.TrimSuffix(uri.Host, ".")}).String())
 	}
 	// Digits without a prefix are international, unless the plan makes better sense of them.
 	digits, _, _ := strings.Cut(uri.User+uri.Raw(), ";")

@@ -7,7 +7,7 @@
 // asked for again after Recheck. Beyond Size, the user who has been idle longest is
 // dropped, and that subscription is left to expire.
 //
-// It asks nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
+// It needs nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
 package cache
 
 import (

@@ -99,6 +99,33 @@ func (h *Hold) Read(name shprofile.ServiceIndication) (shprofile.Item, error) {
 	return r.pull(ctx, name)
 }
 
+// Aliases returns the identities that share the user's items (TS 29.328 §7.6.2).
+func (h *Hold) Aliases() (aliases []identity.Public, _ error) {
+	ctx, cancel := context.WithTimeout(h.cache.ctx, h.cache.config.Timeout)
+	defer cancel()
+	r, err := h.cache.reader(h.user.id)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := r.client.Pull(ctx, sh.PullRequest{Selection: sh.Selection{
+		User: sh.User{Public: h.user.id}, References: []shprofile.DataReference{shprofile.IMSPublicIdentity},
+		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{shprofile.AliasIdentities}},
+	}})
+	if err != nil {
+		return nil, err
+	}
+	for _, value := range answer.Data.Values {
+		ids, err := value.Identifiers()
+		if err != nil {
+			return nil, err
+		}
+		for _, id := range ids.Identities {
+			aliases = append(aliases, id.Identity)
+		}
+	}
+	return aliases, nil
+}
+
 // Update reads an item, edits it and writes it back, creating it if need be. If another
 // writer comes between, it starts again.
 func (h *Hold) Update(name shprofile.ServiceIndication, edit func(shprofile.Item) ([]byte, error)) (err error) {
