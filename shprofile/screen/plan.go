@@ -85,6 +85,10 @@ func global(digits string, in identity.Country) number {
 
 func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
 	n := number{form: International, digits: phonenumbers.Format(parsed, phonenumbers.E164)}
+	if inner := dialledWithin(parsed); inner != nil {
+		n.premium = phonenumbers.GetNumberType(inner) == phonenumbers.PREMIUM_RATE
+		return n
+	}
 	// Digits dialled after a complete number do not change where the call goes.
 	phonenumbers.TruncateTooLongNumber(parsed)
 	n.country = identity.Number(phonenumbers.Format(parsed, phonenumbers.E164)).Country()
@@ -98,6 +102,23 @@ func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
 		}
 	}
 	return n
+}
+
+// dialledWithin returns the number behind a calling code and that country's international
+// prefix, as in +49 00 33..., or nil. A gateway that drops its own code would call it, so
+// the country of the whole cannot be told.
+func dialledWithin(parsed *phonenumbers.PhoneNumber) *phonenumbers.PhoneNumber {
+	if phonenumbers.IsValidNumber(parsed) {
+		return nil
+	}
+	region := phonenumbers.GetRegionCodeForCountryCode(int(parsed.GetCountryCode()))
+	for _, trunk := range []string{"", phonenumbers.GetNddPrefixForRegion(region, true)} { // parsing may have dropped it
+		inner, err := phonenumbers.ParseAndKeepRawInput(trunk+phonenumbers.GetNationalSignificantNumber(parsed), region)
+		if err == nil && inner.GetCountryCodeSource() == phonenumbers.PhoneNumber_FROM_NUMBER_WITH_IDD && phonenumbers.IsPossibleNumber(inner) {
+			return inner
+		}
+	}
+	return nil
 }
 
 var premiumShortCodes = sync.OnceValue(func() map[identity.Country]*phonenumbers.PhoneNumberDesc {

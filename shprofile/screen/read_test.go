@@ -57,6 +57,27 @@ func TestDialledFormsOfOneForeignNumber(t *testing.T) {
 	}
 }
 
+func TestAnInternationalPrefixBehindTheHomeCodeSlipsPastNoBar(t *testing.T) {
+	for _, c := range []struct {
+		home    identity.Country
+		dialled string
+		bar     odb.Category
+	}{
+		{"DE", "+49 00 33612345678", odb.OutgoingInternational},
+		{"DE", "0049 00 33612345678", odb.OutgoingInternational},
+		{"DE", "+49 00 49 900 1234567", odb.PremiumInformation},
+		{"US", "+1 011 33612345678", odb.OutgoingInternational},
+		{"IT", "+39 00 33612345678", odb.OutgoingInternational},
+		{"JP", "+81 010 33612345678", odb.OutgoingInternational},
+		{"RU", "+7 810 33612345678", odb.OutgoingInternational},
+	} {
+		p := at(c.home).WithODB(odb.SetOf(c.bar))
+		if party := read(t, p, c.dialled); p.Judge(Request{Party: party}).Allowed {
+			t.Errorf("from %s, %s passes %s as %s", c.home, c.dialled, c.bar, party)
+		}
+	}
+}
+
 func TestReadings(t *testing.T) {
 	de, us := at("DE"), at("US")
 	for _, c := range []struct {
