@@ -3,6 +3,7 @@ package hss
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -110,6 +111,43 @@ func (e *edit) reprovision(change func([]byte, barring.State, barring.Programs) 
 			if set.Index == named {
 				e.CallBarring = state
 			}
+			return doc, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepWithdrawn withdraws from each new alias set the directions that the subscriber has
+// lost, which only the documents record. One that cannot be read says nothing.
+func (e *edit) keepWithdrawn() error {
+	isNew := func(set shprofile.AliasSet) bool { return e.before.AliasSet(set.Index) == nil }
+	if e.before == nil || !slices.ContainsFunc(e.AliasSets, isNew) {
+		return nil
+	}
+	first, err := e.committed(e.before.AliasSets[0].Index, shprofile.MMTelServices)
+	if err != nil {
+		return err
+	}
+	var withdrawn barring.Programs
+	if profile, err := barring.Parse(first.Document()); err == nil {
+		for _, d := range []barring.Direction{barring.Outgoing, barring.Incoming} {
+			if !profile.Authorized(d) {
+				withdrawn |= d.Programs()
+			}
+		}
+	}
+	defer func(named uint16, concerns shprofile.ServiceIndication) { e.set, e.concerns = named, concerns }(e.set, e.concerns)
+	for _, set := range e.AliasSets {
+		// A document that comes with the set is the truth.
+		if withdrawn == 0 || !isNew(set) || e.writeIndex(set.Index, shprofile.MMTelServices) >= 0 {
+			continue
+		}
+		e.set = set.Index
+		err := e.changeBarring(func(doc []byte) ([]byte, error) {
+			doc, _, err := barring.Withdraw(doc, e.CallBarring, withdrawn)
 			return doc, err
 		})
 		if err != nil {

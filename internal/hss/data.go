@@ -95,7 +95,10 @@ func (e *edit) putData(data shprofile.Data) error {
 			return err
 		}
 	}
-	return e.putValues("", data.Values)
+	if err := e.putValues("", data.Values); err != nil {
+		return err
+	}
+	return e.keepWithdrawn()
 }
 
 // DeleteItem deletes an item, which ends the subscriptions to it.

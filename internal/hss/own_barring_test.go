@@ -59,6 +59,24 @@ func TestConcurrentGuessesAreAllCounted(t *testing.T) {
 	}
 }
 
+func TestANewAliasSetLacksAWithdrawnDirection(t *testing.T) {
+	s := nodetest.Lab(t, alice)
+	must(s.HSS.Withdraw(t.Context(), nodetest.Now, alice, rules.Incoming.Programs()))
+	add := func() hss.Revision {
+		return must(s.HSS.SetSubscriber(t.Context(), nodetest.Now, alice, hss.Settings{AddAliasSets: [][]identity.Public{{aliceSIP}}})).Revision
+	}
+	must(s.HSS.Undo(t.Context(), nodetest.Now, add(), false))
+	added := add()
+	programs := must(s.HSS.OwnBarring(t.Context(), aliceSIP)).Programs
+	if baoc, baic := programs[0].String(), programs[rules.BAIC-rules.BAOC].String(); baoc != "not active" || baic != "not provisioned" {
+		t.Errorf("baoc is %s, and baic is %s", baoc, baic)
+	}
+	must(s.HSS.Activate(t.Context(), nodetest.Now, aliceSIP, rules.BAOC, 0))
+	if _, err := s.HSS.Undo(t.Context(), nodetest.Now, added, false); hss.CauseOf(err) != hss.Conflict {
+		t.Errorf("undoing the set would lose its baoc, and gives %v", err)
+	}
+}
+
 func TestProgramsGoPerAliasSetAndProvisionPerSubscriber(t *testing.T) {
 	s := nodetest.Lab(t)
 	s.Add(hss.Settings{Number: alice, AddAliasSets: [][]identity.Public{{aliceSIP}}})

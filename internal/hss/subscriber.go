@@ -69,6 +69,9 @@ func (e *edit) apply(settings Settings) error {
 	if err := e.applyIdentities(settings); err != nil {
 		return err
 	}
+	if err := e.keepWithdrawn(); err != nil {
+		return err
+	}
 	assign(&e.IMSI, settings.IMSI)
 	assign(&e.Context.HomeCountry, settings.HomeCountry)
 	assign(&e.Context.RoamingIn, settings.RoamingIn)

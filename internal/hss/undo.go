@@ -181,15 +181,24 @@ func (e *edit) revert(c Change) error {
 		if err := e.checkRecord(); err != nil {
 			return err
 		}
-		for _, set := range current.AliasSets { // its items would go with it
-			if lost, err := e.lostItems([]shprofile.AliasSet{set}); err != nil {
-				return err
-			} else if e.AliasSet(set.Index) == nil && len(lost) > 0 && !slices.ContainsFunc(c.Items, func(it storage.ItemChange) bool { return it.AliasSet == set.Index }) {
-				return &altered{string(lost[0].Before.ServiceIndication)}
-			}
+		if err := e.checkLostItems(current.AliasSets, c); err != nil {
+			return err
 		}
 	}
 	return e.revertItems(c)
+}
+
+// checkLostItems refuses to remove one of the sets if it has an item that is not as c wrote it.
+func (e *edit) checkLostItems(sets []shprofile.AliasSet, c Change) error {
+	lost, err := e.lostItems(sets)
+	for _, now := range lost {
+		if e.AliasSet(now.AliasSet) == nil && !slices.ContainsFunc(c.Items, func(it storage.ItemChange) bool {
+			return it.AliasSet == now.AliasSet && it.After.ServiceIndication == now.Before.ServiceIndication && it.After.SameData(now.Before)
+		}) {
+			return &altered{string(now.Before.ServiceIndication)}
+		}
+	}
+	return err
 }
 
 // dropEndedBars keeps a bar from coming back after its end.
