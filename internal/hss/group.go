@@ -103,6 +103,7 @@ func (t *txn) replaceGroup(action storage.Action, old, next *cug.Group) (out Gro
 
 func (t *txn) storeGroup(old, next *cug.Group) error {
 	if old != nil {
+		delete(t.interlocks, old.Interlock)
 		if err := t.DeleteGroup(old.Name); err != nil || next == nil {
 			return err
 		}
@@ -112,17 +113,32 @@ func (t *txn) storeGroup(old, next *cug.Group) error {
 			return err
 		}
 	}
-	for other, err := range t.Groups() {
-		switch {
-		case err != nil:
-			return err
-		case other.Name == next.Name:
-			return Conflict.Errorf("there is a group %s already; choose another name", other.Name)
-		case other.Interlock == next.Interlock:
-			return Conflict.Errorf("the interlock %s is that of the group %s; choose another", other.Interlock, other.Name)
-		}
+	if _, err := t.Group(next.Name); !absent(err) {
+		return cmp.Or(err, Conflict.Errorf("there is a group %s already; choose another name", next.Name))
+	}
+	if err := t.claimInterlock(*next); err != nil {
+		return err
 	}
 	return t.PutGroup(*next)
+}
+
+// claimInterlock reads the groups only once in a transaction, since an import may create thousands.
+func (t *txn) claimInterlock(g cug.Group) error {
+	if t.interlocks == nil {
+		all := map[cug.Interlock]cug.Name{}
+		for other, err := range t.Groups() {
+			if err != nil {
+				return err
+			}
+			all[other.Interlock] = other.Name
+		}
+		t.interlocks = all
+	}
+	if other, taken := t.interlocks[g.Interlock]; taken {
+		return Conflict.Errorf("the interlock %s is that of the group %s; choose another", g.Interlock, other)
+	}
+	t.interlocks[g.Interlock] = g.Name
+	return nil
 }
 
 func (t *txn) updateMembers(action storage.Action, name cug.Name, next *cug.Group) (int, error) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/shush/notify"
+	"example.com/shush/shprofile/cug"
 	"example.com/shush/storage"
 )
 
@@ -43,6 +44,8 @@ type txn struct {
 	touched  []storage.MarkKey // the marks written or deleted
 	newEnd   bool
 	onCommit func() // may be nil
+
+	interlocks map[cug.Interlock]cug.Name // see claimInterlock
 }
 
 // update runs fn in a transaction, starts the pushes, and waits for them as the order
