@@ -21,6 +21,7 @@ import (
 var (
 	rounded  = regexp.MustCompile(`^[-+]?\d+([.,]\d+)?[eE][-+]?\d+$`)
 	floating = regexp.MustCompile(`^(\d{7,})[.,]00?$`)
+	fraction = regexp.MustCompile(`^\d{9,}[.,]\d+$`)
 	dateLike = regexp.MustCompile(`^((19|20)\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](19|20)\d\d)$`)
 )
 
@@ -43,6 +44,8 @@ func intact(text string) (string, error) {
 		return "", fmt.Errorf("%.40q is negative, as if a spreadsheet had calculated with the hyphens of a number; %s", text, asText)
 	case dateLike.MatchString(text):
 		return "", fmt.Errorf("%.40q is a date and not a number; remove the row, or %s", text, asText)
+	case fraction.MatchString(text) && !floating.MatchString(text):
+		return "", fmt.Errorf("%.40q has decimals, as if a spreadsheet had calculated with it; %s", text, asText)
 	}
 	return floating.ReplaceAllString(text, "$1"), nil
 }

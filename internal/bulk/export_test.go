@@ -116,6 +116,7 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 	s := newSite(t)
 	s.load(fixture)
 	s.load("msisdn,imsi,programs\n+4930123458,'1010123,acr boic:fax")
+	s.load("msisdn,bars,note\n+4930123458,outgoing,\"late;=1+1\n@x\t'-1\"")
 	for _, format := range []bulk.Format{bulk.CSV, bulk.TSV} {
 		table, fresh := s.export(format), newSite(t)
 		if r := s.load(table); r.Job != 0 || len(s.told) > 0 {
@@ -124,6 +125,9 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 		if fresh.load(table); fresh.export(format) != table {
 			t.Errorf("got\n%s\nwant\n%s", fresh.export(format), table)
 		}
+	}
+	if want := `"'late;'=1+1` + "\n'@x\t''-1"; !strings.Contains(s.export(bulk.CSV), want) {
+		t.Errorf("%q is not in\n%s", want, s.export(bulk.CSV))
 	}
 	rows, err := csv.NewReader(strings.NewReader(s.export(bulk.CSV))).ReadAll()
 	if err != nil || len(rows) != 6 {

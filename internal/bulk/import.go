@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/bulk/table"
@@ -32,6 +33,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 				tally: &j.report.Deleted, task: func(s step) hss.Task { return hss.DeleteTask(s.key()) },
 			})
 		}
+		defined := definitions{}
 		j.plan = func(key identity.Key, rows []row) (hss.Task, []fault) {
 			if slices.ContainsFunc(rows, func(r row) bool { return r.present.has(record) }) {
 				return planRecord(key, rows)
@@ -39,12 +41,14 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			n, _ := identity.Public(key).Number()
 			entry, faults := j.entry(rows)
 			entry.Widen = entry.Widen || in.Widen
+			defined.complete(entry.Groups)
 			return hss.ImportTask(n, entry), faults
 		}
 		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, column, error) {
 			if !r.present.has(msisdn) {
 				return "", noColumn, fmt.Errorf("the row has no number; name its column %s", msisdn)
 			}
+			defined.add(r.text(groups))
 			key, err := parseWho(r.text(msisdn), j.Network.Country)
 			if _, isNumber := identity.Public(key).Number(); err == nil && !isNumber {
 				err = fmt.Errorf("%s is not a number; other identities go in the columns %s and %s", key, imsi, identities)
@@ -52,6 +56,33 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			return key, msisdn, err
 		})
 	})
+}
+
+// definitions has the first interlock that a file gives each group. Rows are stored in
+// the order of their numbers, so any member may be the one that has to create it.
+type definitions map[cug.Name]cug.Interlock
+
+func (d definitions) add(cell string) {
+	if !strings.Contains(cell, "@") {
+		return
+	}
+	places, _ := parsePlaces(cell) // the plan reports any fault
+	for _, p := range places {
+		if _, known := d[p.Group]; p.HasInterlock && !known {
+			d[cug.Name(strings.Clone(string(p.Group)))] = p.Interlock
+		}
+	}
+}
+
+func (d definitions) complete(places *[]hss.Place) {
+	if places == nil {
+		return
+	}
+	for i := range *places {
+		if p := &(*places)[i]; !p.HasInterlock {
+			p.Interlock, p.MayCreate = d[p.Group]
+		}
+	}
 }
 
 // draft is an entry while its rows are read.

@@ -55,6 +55,7 @@ func TestUnknownColumnsAreReported(t *testing.T) {
 }
 
 var badFiles = []struct{ name, content, want string }{
+	{"decimals", "msisdn\n4930123456.5", `line 2, column msisdn: "4930123456.5" has decimals`},
 	{"rounded", "msisdn\n4.93012E+11", `line 2, column msisdn: "4.93012E+11" is what a spreadsheet makes`},
 	{"rounded, with a decimal comma", "Phone\n4,93012E+11", `line 2: "4,93012E+11" is what a spreadsheet makes`},
 	{"rounded in JSON", `{"msisdn":4.93012e11}`, `line 1, column msisdn: "4.93012e11" is what a spreadsheet makes`},
@@ -278,4 +279,24 @@ func TestAWorkbookOfAnotherProgram(t *testing.T) {
 	s := newSite(t)
 	s.load(string(content))
 	s.wantState(anna+" 001010123456789 outgoing incoming debt Müller 2099-03-04T23:00:00Z", ben+" 262011234567890 outgoing debt 2099-03-04T17:30:00Z")
+}
+
+func TestAnyRowMayGiveAGroupItsInterlock(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.load("msisdn,groups\n+4930123457,sales@0441:0001\n+4930123456,sales\n+4930123458,sales")
+	s.wantState(anna+" sales:1@0441:0001", ben+" sales:1@0441:0001", cleo+" sales:1@0441:0001")
+	s.refused("1 of 2 rows", func() (bulk.Report, error) {
+		return s.tryImport(bulk.Importing{File: file("msisdn,groups\n+4930123457,sales@0441:0002\n+4930123456,sales")})
+	})
+}
+
+func TestTheGroupsOfOneImportShareNoInterlock(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.load("msisdn,groups\n+4930123456,old@0441:0009")
+	s.refused("2 of 3 rows", func() (bulk.Report, error) {
+		return s.tryImport(bulk.Importing{File: file("msisdn,groups\n+4930123456,a@0441:0001\n+4930123457,b@0441:0001\n+4930123458,c@0441:0009")})
+	})
+	s.wantTold("line 3, column groups: the interlock 0441:0001 is that of the group a", "line 4, column groups: the interlock 0441:0009 is that of the group old")
 }

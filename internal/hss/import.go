@@ -43,6 +43,7 @@ type Place struct {
 	Joining
 	AnyIndex     bool // keep the index, or take the lowest free one
 	HasInterlock bool // the group must have that interlock, and is created if need be
+	MayCreate    bool // a group that does not exist is created with that interlock
 }
 
 // Part is a part of an Entry. In a refusal it says which was at fault.
@@ -207,7 +208,7 @@ func withIndexes(places []Place, old cug.Subscription) []Place {
 func (t *txn) interlockOf(p Place) (cug.Interlock, error) {
 	g, err := findGroup(t, p.Group)
 	switch {
-	case p.HasInterlock && CauseOf(err) == NotFound:
+	case (p.HasInterlock || p.MayCreate) && CauseOf(err) == NotFound:
 		_, err = t.createGroup(cug.Group{Name: p.Group, Interlock: p.Interlock})
 		return p.Interlock, err
 	case p.HasInterlock && err == nil && g.Interlock != p.Interlock:

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -18,11 +19,24 @@ func IsBlank(r rune) bool {
 // Trim drops what is blank from both ends of a cell.
 func Trim(cell string) string { return strings.TrimFunc(cell, IsBlank) }
 
+// A spreadsheet that splits at another separator than the file's heeds no quotes either, so
+// a cell may begin after any separator or line break within a text. Apostrophes that are
+// there already get one more, which lets Unmark tell them from ours.
+const separators, formula = ",;|\t\r\n", `['" ]*[-=+@]`
+
+var (
+	innerFormula       = regexp.MustCompile(`([` + separators + `])(` + formula + `)`)
+	markedInnerFormula = regexp.MustCompile(`([` + separators + `])'(` + formula + `)`)
+)
+
 // Unmark returns the text of a cell. If the cell was marked as text, with a leading
-// apostrophe or as ="text", that is the text exactly. Otherwise it is trimmed and its
-// accents are composed.
+// apostrophe or as ="text", that is the text exactly, less the apostrophes of Mark.
+// Otherwise it is trimmed and its accents are composed.
 func Unmark(cell string) (text string, marked bool) {
 	if rest, ok := strings.CutPrefix(strings.TrimLeftFunc(cell, IsBlank), "'"); ok {
+		if strings.Contains(rest, "'") {
+			rest = markedInnerFormula.ReplaceAllString(rest, "$1$2")
+		}
 		return rest, true
 	}
 	text = Trim(cell)
@@ -33,10 +47,14 @@ func Unmark(cell string) (text string, marked bool) {
 }
 
 // Mark puts an apostrophe before any text that a spreadsheet might take for a formula,
-// a number, a date or a truth value, or that Unmark would otherwise alter.
+// a number, a date or a truth value, or that Unmark would otherwise alter. It puts
+// another before each formula that follows a separator within the text.
 func Mark(text string) string {
 	if text == "" {
 		return ""
+	}
+	if strings.ContainsAny(text, separators) && innerFormula.MatchString(text) {
+		return "'" + innerFormula.ReplaceAllString(text, "$1'$2")
 	}
 	lower := strings.ToLower(text)
 	plain, _ := Unmark(text)

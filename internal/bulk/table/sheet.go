@@ -17,13 +17,18 @@ const maxColumns = 16384 // XFD
 // read hands the rows of a sheet to use.
 func (w *workbook) read(s sheet, notice func(string), use func(source) error) error {
 	var refused error
+	w.merged = merges{}
 	err := w.stream(s.part, func(p *partReader) (failed error) {
 		line, toldHidden := 0, false
 		refused = use(func() (row Row, _ bool) {
 			for failed == nil {
 				var start xml.StartElement
-				if start, failed = p.seek("row"); failed != nil {
+				if start, failed = p.seek("row", "mergeCell"); failed != nil {
 					break
+				}
+				if start.Name.Local == "mergeCell" {
+					w.merged.add(attribute(start, "ref"))
+					continue
 				}
 				given, _ := strconv.Atoi(attribute(start, "r"))
 				line = max(given, line+1)

@@ -84,6 +84,8 @@ func book(properties string, sheets ...string) string {
 	return b.String()
 }
 
+func merged(cells string) string { return `<mergeCells><mergeCell ref="` + cells + `"/></mergeCells>` }
+
 const (
 	clean     = "msisdn,note\n+491,\"Mü, €\"\n+492,\n"
 	cleanRows = "2 msisdn=+491 note=Mü, €; 3 msisdn=+492"
@@ -134,6 +136,8 @@ var files = []struct{ name, file, want string }{
 	{"a cover sheet", book("", `<row><c><v>1</v></c></row>`, "", oneRow), "2 msisdn=7"},
 	{"two lists", book("", oneRow, oneRow), `0!the workbook has the sheets "S0", "S1"; choose one with --sheet`},
 	{"a formula without a result", book("", headerRow+`<row><c r="A2"><f>B1</f></c></row>`), "2!the formula in cell A2 has no result"},
+	{"merged rows", book("", oneRow+merged("B2:B3")), "2 msisdn=7; 0!the cells B2:B3 are merged"},
+	{"a merged title, columns and margin", book("", `<row r="2"/>`+oneRow+merged("A1:B2")+merged("A4:B4")+merged("C4:C5")), "4 msisdn=7"},
 	{"a broken sheet", book("", oneRow+"<row><c>"), "0!the file cannot be read as an xlsx workbook"},
 	{"half a workbook", book("", oneRow)[:400], "0!the file cannot be read as an xlsx workbook"},
 }
@@ -177,6 +181,28 @@ func TestMark(t *testing.T) {
 		text := rapid.String().Draw(t, "text")
 		if got, _ := Unmark(Mark(text)); got != text {
 			t.Fatalf("%q comes back as %q", text, got)
+		}
+	})
+}
+
+func TestMarkLeavesNoFormulaAfterASeparator(t *testing.T) {
+	for text, want := range map[string]string{
+		"a;=1+1": "'a;'=1+1", "a\t+1\r\n@x": "'a\t'+1\r\n'@x", `a, "-1`: `'a,' "-1`, "a;'=1": "'a;''=1", "a; 'b'": "a; 'b'",
+	} {
+		if got := Mark(text); got != want {
+			t.Errorf("%q is written as %q, want %q", text, got, want)
+		}
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		text := rapid.StringOf(rapid.RuneFrom([]rune("a;,|\t\r\n'\" =+-@"))).Draw(t, "text")
+		cell := Mark(text)
+		if got, _ := Unmark(cell); got != text {
+			t.Fatalf("%q comes back as %q", text, got)
+		}
+		for _, piece := range strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(";,|\t\r\n", r) }) {
+			if strings.IndexAny(strings.TrimLeft(piece, `" `), "=+-@") == 0 {
+				t.Fatalf("a spreadsheet would calculate with %q of %q", piece, cell)
+			}
 		}
 	})
 }

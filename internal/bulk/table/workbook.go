@@ -24,6 +24,7 @@ type workbook struct {
 	strings  *sharedStrings
 	isDate   []bool // by the index of a cell's style
 	date1904 bool
+	merged   merges // of the sheet that was read last
 }
 
 type sheet struct{ name, part string }
@@ -53,7 +54,21 @@ func readWorkbook(in io.Reader, o Options, yield func(Row) bool) error {
 	if err != nil {
 		return err
 	}
-	return w.read(chosen, o.Notice, func(rows source) error { return underHeader(rows, o, yield) })
+	var first Row
+	stopped := false
+	err = w.read(chosen, o.Notice, func(rows source) error {
+		return underHeader(rows, o, func(r Row) bool {
+			if first.Line == 0 {
+				first = r
+			}
+			stopped = !yield(r)
+			return !stopped
+		})
+	})
+	if err != nil || stopped {
+		return err
+	}
+	return w.merged.check(first, o.Score)
 }
 
 func unreadable(err error) error {
@@ -242,13 +257,13 @@ func (p *partReader) Read(b []byte) (int, error) {
 }
 
 // seek reads on to the next element of that name, or returns io.EOF.
-func (p *partReader) seek(name string) (xml.StartElement, error) {
+func (p *partReader) seek(names ...string) (xml.StartElement, error) {
 	for {
 		token, err := p.Token()
 		if err != nil {
 			return xml.StartElement{}, err
 		}
-		if start, ok := token.(xml.StartElement); ok && start.Name.Local == name {
+		if start, ok := token.(xml.StartElement); ok && slices.Contains(names, start.Name.Local) {
 			p.renew()
 			return start, nil
 		}
