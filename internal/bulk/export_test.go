@@ -51,8 +51,9 @@ func TestTheFixtureFillsEveryField(t *testing.T) {
 		t.Fatalf("found %d fields: %v", len(filled), err)
 	}
 	for path, ok := range filled {
-		// The values of a service profile belong to no device.
-		if !ok && path != "Whole.Subscriber.AliasSets.Values.Private" {
+		// The values of a service profile belong to no device. InitialSequence is the
+		// store's own count of restores, and an export leaves out the items that have it.
+		if !ok && path != "Whole.Subscriber.AliasSets.Values.Private" && path != "Whole.Subscriber.InitialSequence" {
 			t.Errorf("%s is lost by an export, or is missing from the fixture", path)
 		}
 	}
