@@ -45,7 +45,7 @@ func (h *HSS) permissions(r storage.Reader, host identity.Host) (permit, error) 
 func (p permit) checkAddress(address netip.Addr) error {
 	address = address.Unmap().WithZone("")
 	if len(p.From) > 0 && !slices.ContainsFunc(p.From, func(from netip.Prefix) bool { return from.Contains(address) }) {
-		return Conflict.Errorf("%s may not connect from %s; the operator of this HSS can change that with `shush peer allow %[1]s --from CIDR`", p.Host, address)
+		return Conflict.Errorf("%s may not connect from %s; the operator of this HSS can add `--from CIDR` to its `shush peer allow`", p.Host, address)
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (h *HSS) speaker(r storage.Reader, origin sh.Origin) (permit, error) {
 		return link, err
 	}
 	if !link.Relay {
-		return link, Conflict.Errorf("this link is %s's, which may not speak for %s; send the Origin-Host of the CER, or have the operator run `shush peer allow %[1]s --relay`", origin.Peer, origin.Host)
+		return link, Conflict.Errorf("this link is %s's, which may not speak for %s; send the Origin-Host of the CER, or have the operator add `--relay` to `shush peer allow %[1]s`", origin.Peer, origin.Host)
 	}
 	p, err := h.permissions(r, origin.Host)
 	if err == nil && !link.listed { // the lab's open door must not widen a listed host's entry
@@ -109,12 +109,12 @@ func (h *HSS) authorize(r storage.Reader, a *ask) error {
 		case !op.References().Has(ref):
 			return refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", verb, ref)
 		case !granted.Has(ref):
-			return refuse(denial, "%s may not %s Data-Reference %s; the operator can grant that with `shush peer allow %[1]s --%[4]s REFS`", a.Host, verb, ref, op)
+			return refuse(denial, "%s may not %s Data-Reference %s; the operator can add it to `--%[4]s` of `shush peer allow %[1]s`", a.Host, verb, ref, op)
 		}
 	}
 	for _, name := range a.ServiceIndications {
 		if !among(items, itemFor(p.Peer, name)) {
-			return refuse(denial, "%s may not %s the item %s; the operator can grant that with `shush peer allow %[1]s --%[4]s-item ITEM`", a.Host, verb, name, op)
+			return refuse(denial, "%s may not %s the item %s; the operator can add it to `--%[4]s-item` of `shush peer allow %[1]s`", a.Host, verb, name, op)
 		}
 	}
 	return nil

@@ -154,7 +154,7 @@ func (e *edit) checkUpdate(peer Peer, old, it shprofile.Item) error {
 	case std.writableBy == nil:
 		return Conflict.Errorf("only the operator writes %s; ask for the change there", name)
 	case !std.writableBy(peer):
-		return Conflict.Errorf("%s may not write %s; the operator can allow that with `shush peer allow %[1]s --write-odb`", peer.Host, name)
+		return Conflict.Errorf("%s may not write %s; the operator can add `--write-odb` to `shush peer allow %[1]s`", peer.Host, name)
 	}
 	if err := e.mayHold(it); err != nil {
 		return err
