@@ -175,6 +175,8 @@ func (s *script) variable(value any) string {
 	switch v := value.(type) {
 	case nil:
 		return "NULL"
+	case []string: // a list of one
+		return "ARRAY[" + s.variable(v[0]) + "]"
 	case []byte:
 		value = string(v)
 	case time.Time:

@@ -25,34 +25,50 @@ type (
 	}
 )
 
-// prefetch queues the statements that put what a hint names in the cache. None needs the
-// result of another, so they travel together, and nothing is read until they have.
-func (t *tx) prefetch(hint *storage.Hint) {
-	for _, host := range hint.Peers {
-		if _, asked := t.cache[peerOf(host)]; !asked && host != "" {
-			t.cache[peerOf(host)] = nil
-			t.queue(t.fetchPeer(host))
+// prefetch queues the statements that put what some hints name in the cache. None needs
+// the result of another, so they travel together, and nothing is read until they have.
+func (t *tx) prefetch(hints ...*storage.Hint) {
+	var (
+		keys  []identity.Key
+		items []wantedItem
+	)
+	for _, hint := range hints {
+		for _, host := range hint.Peers {
+			if _, asked := t.cache[peerOf(host)]; !asked && host != "" {
+				t.cache[peerOf(host)] = nil
+				t.queue(t.fetchPeer(host))
+			}
+		}
+		if hint.Identity == "" {
+			continue
+		}
+		keys = append(keys, hint.Identity)
+		for _, name := range hint.Items {
+			items = append(items, wantedItem{hint.Identity, name})
+		}
+		if hint.Subscriptions {
+			t.queue(t.fetchSubscriptionsOf(hint.Identity))
+		}
+		if hint.OwedTo != "" {
+			t.queue(t.fetchMarks(marksOf{hint.OwedTo, identity.Public(hint.Identity)}))
 		}
 	}
-	if hint.Identity == "" {
-		return
+	if len(keys) > 0 {
+		t.queue(t.fetchLocations(keys...))
 	}
-	t.queue(t.fetchLocation(hint.Identity))
-	for _, name := range hint.Items {
-		t.queue(t.fetchItemOf(hint.Identity, name))
-	}
-	if hint.Subscriptions {
-		t.queue(t.fetchSubscriptionsOf(hint.Identity))
-	}
-	if hint.OwedTo != "" {
-		t.queue(t.fetchMarks(marksOf{hint.OwedTo, identity.Public(hint.Identity)}))
+	if len(items) > 0 {
+		t.queue(t.fetchItems(items))
 	}
 }
 
+// The first two take lists, since starting a statement costs more than a look-up. Each of
+// their rows begins with its place in the list, and OFFSET 0 keeps the planner to that list.
 var (
-	selectLocation = "SELECT " + identities.list() + ", " + subscribers.list() + `
-		FROM identities JOIN subscribers ON subscribers.id = identities.subscriber WHERE identities.identity = $1`
-	selectItemOf = items.selectAll("JOIN identities USING (subscriber, alias_set) WHERE identity = $1 AND service_indication = $2")
+	selectLocations = `SELECT place, found.* FROM unnest($1::text[]) WITH ORDINALITY AS wanted (key, place), LATERAL (
+		SELECT ` + identities.list() + ", " + subscribers.list() + `
+		FROM identities JOIN subscribers ON subscribers.id = identities.subscriber WHERE identity = key OFFSET 0) AS found`
+	selectItems = `SELECT place, found.* FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS wanted (key, name, place), LATERAL (
+		` + items.selectAll("JOIN identities USING (subscriber, alias_set) WHERE identity = key AND service_indication = name OFFSET 0) AS found")
 	// A row for each public identity of the subscriber, even one without subscriptions.
 	selectSubscriptionsOf = "SELECT alias #>> '{}', " + subscriptions.list() + `
 		FROM identities JOIN subscribers ON subscribers.id = identities.subscriber
@@ -61,21 +77,48 @@ var (
 		WHERE identities.identity = $1 ORDER BY ` + subscriptions.order()
 )
 
-// fetchLocation fetches the subscriber too, which is nearly always read next.
-func (t *tx) fetchLocation(key identity.Key) statement {
-	return statement{selectLocation, arguments(key), func(rows []row) {
-		t.cache[locationOf(key)] = rows
-		if at, err := one(identities, rows, nil); err == nil {
-			t.cache[subscriberOf(at.Subscriber)] = []row{rows[0][len(identities.columns):]}
+// byPlace sorts the rows of a statement that was given a list.
+func byPlace(rows []row, length int) [][]row {
+	sorted := make([][]row, length)
+	for _, r := range rows {
+		sorted[r[0].(int64)-1] = []row{r[1:]}
+	}
+	return sorted
+}
+
+// fetchLocations fetches the subscribers too, which are nearly always read next.
+func (t *tx) fetchLocations(keys ...identity.Key) statement {
+	list := make([]string, len(keys))
+	for i, key := range keys {
+		list[i] = escape(string(key))
+	}
+	return statement{selectLocations, row{list}, func(rows []row) {
+		for i, found := range byPlace(rows, len(keys)) {
+			t.cache[locationOf(keys[i])] = found
+			if at, err := one(identities, found, nil); err == nil {
+				t.cache[subscriberOf(at.Subscriber)] = []row{found[0][len(identities.columns):]}
+			}
 		}
 	}}
 }
 
-// fetchItemOf follows fetchLocation.
-func (t *tx) fetchItemOf(key identity.Key, name shprofile.ServiceIndication) statement {
-	return statement{selectItemOf, arguments(key, name), func(rows []row) {
-		if at, err := one(identities, t.cache[locationOf(key)], nil); err == nil {
-			t.cache[itemOf{at.AliasSetID, name}] = rows
+// wantedItem is one of the alias set that an identity leads to.
+type wantedItem struct {
+	key  identity.Key
+	name shprofile.ServiceIndication
+}
+
+// fetchItems follows fetchLocations.
+func (t *tx) fetchItems(wanted []wantedItem) statement {
+	keys, names := make([]string, len(wanted)), make([]string, len(wanted))
+	for i, w := range wanted {
+		keys[i], names[i] = escape(string(w.key)), escape(string(w.name))
+	}
+	return statement{selectItems, row{keys, names}, func(rows []row) {
+		for i, found := range byPlace(rows, len(wanted)) {
+			if at, err := one(identities, t.cache[locationOf(wanted[i].key)], nil); err == nil {
+				t.cache[itemOf{at.AliasSetID, wanted[i].name}] = found
+			}
 		}
 	}}
 }

@@ -60,30 +60,36 @@ func (t *tx) view(fn func(storage.Reader) error) error {
 // fetch serves hints until the store closes. A snapshot is taken after its last View has
 // joined, so it is fresh for all of them.
 func (s *Store) fetch() {
-	for {
-		var group []fetch
-		select {
-		case first := <-s.fetches:
-			group = append(group, first)
-		case <-s.closing:
-			return
-		}
-		for waiting := true; waiting && len(group) < maxFetched; {
-			select {
-			case next := <-s.fetches:
-				group = append(group, next)
-			default:
-				waiting = false
-			}
-		}
+	for group := s.gather(); group != nil; group = s.gather() {
 		t := s.begin(context.Background(), s.readers, beginView)
-		for _, f := range group {
-			t.prefetch(f.hint)
+		hints := make([]*storage.Hint, len(group))
+		for i, f := range group {
+			hints[i] = f.hint
 		}
+		t.prefetch(hints...)
 		_ = t.flush(statement{sql: "COMMIT"}) // each View returns its error
 		t.release()
 		for _, f := range group {
 			f.done <- t
 		}
 	}
+}
+
+// gather returns the Views that wait, or nil once the store closes.
+func (s *Store) gather() (group []fetch) {
+	select {
+	case first := <-s.fetches:
+		group = append(group, first)
+	case <-s.closing:
+		return nil
+	}
+	for len(group) < maxFetched {
+		select {
+		case next := <-s.fetches:
+			group = append(group, next)
+		default:
+			return group
+		}
+	}
+	return group
 }

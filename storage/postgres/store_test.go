@@ -110,6 +110,38 @@ func TestViewsThatShareARoundTripSeeEveryCommit(t *testing.T) {
 	running.Wait()
 }
 
+func TestHintsThatTravelTogetherGetTheirOwnRows(t *testing.T) {
+	s := open(t, pgtest.Database(t))
+	storagetest.Populate(t, s)
+	want := storagetest.ContentsOf(t, s)
+	var names []shprofile.ServiceIndication
+	for _, it := range want.Items {
+		names = append(names, it.ServiceIndication)
+	}
+	var hints []*storage.Hint
+	x := s.begin(t.Context(), s.readers, beginView)
+	for _, key := range []identity.Key{"tel:+15550002", "tel:+15559999", "tel:+15550001", "tel:+15550002"} {
+		hints = append(hints, &storage.Hint{Identity: key, Items: names})
+	}
+	x.prefetch(hints...)
+	must(t, x.flush())
+	x.release()
+	x.pool = nil
+	for _, subscriber := range want.Subscribers {
+		set, err := x.Locate(subscriber.Number.URI().Key())
+		got, otherErr := x.Subscriber(set.Subscriber)
+		if err != nil || otherErr != nil || got.Number != subscriber.Number {
+			t.Errorf("%s leads to %s (%v, %v)", subscriber.Number, got.Number, err, otherErr)
+		}
+		for _, it := range want.Items {
+			if got, err := x.Item(set, it.ServiceIndication); errors.Is(err, storage.ErrNotFound) == (it.AliasSetID == set) || err == nil && !got.SameData(it.Item.Item) {
+				t.Errorf("%s of %s is %+v (%v)", it.ServiceIndication, subscriber.Number, got, err)
+			}
+		}
+	}
+	must(t, x.err)
+}
+
 // together runs updates as one group.
 func together(t *testing.T, s *Store, updates ...func(storage.Tx) error) []error {
 	errs, started := make([]error, len(updates)), 0

@@ -34,7 +34,7 @@ var (
 func (r subscriberRow) record() shprofile.Subscriber { return r.Subscriber }
 
 func (t *tx) Locate(key identity.Key) (shprofile.AliasSetID, error) {
-	rows, err := t.cached(locationOf(key), func() statement { return t.fetchLocation(key) })
+	rows, err := t.cached(locationOf(key), func() statement { return t.fetchLocations(key) })
 	at, err := one(identities, rows, err)
 	return at.AliasSetID, err
 }
@@ -148,13 +148,11 @@ func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
 }
 
 func (t *tx) checkFree(keys []identity.Key) error {
-	var lookups []statement
-	for _, key := range keys {
-		if _, known := t.cache[locationOf(key)]; !known {
-			lookups = append(lookups, t.fetchLocation(key))
-		}
-	}
-	if len(lookups) > 0 && t.flush(lookups...) != nil {
+	unknown := slices.DeleteFunc(slices.Clone(keys), func(key identity.Key) bool {
+		_, known := t.cache[locationOf(key)]
+		return known
+	})
+	if len(unknown) > 0 && t.flush(t.fetchLocations(unknown...)) != nil {
 		return t.err
 	}
 	for _, key := range keys {

@@ -73,11 +73,13 @@ func (s *Store) try(group []*queue.Update) error {
 	t.queue(statement{sql: limitIdling})
 	var locked []row
 	t.queue(statement{sql: lockStore, then: func(rows []row) { locked = rows }})
+	var hints []*storage.Hint
 	for _, u := range group {
 		if usable(u.Hint) {
-			t.prefetch(u.Hint)
+			hints = append(hints, u.Hint)
 		}
 	}
+	t.prefetch(hints...)
 	err := t.flush()
 	if t.found, err = one(storeRow, locked, err); err != nil {
 		return err
