@@ -138,16 +138,16 @@ func (r *restore) openFile() (err error) {
 	if r.done.Store = r.folder.path(storeFile); !r.folder.has(storeFile) {
 		return nil
 	}
-	if r.old, err = r.hold(bolt.Open(r.done.Store)); errors.Is(err, storage.ErrDamaged) {
+	var found summary
+	if r.old, err = r.hold(bolt.Open(r.done.Store)); err == nil {
+		found, err = summaryOf(r.ctx, r.old)
+	}
+	if errors.Is(err, storage.ErrDamaged) {
 		r.done.Replaces = true
 		return nil
 	}
-	if err != nil {
-		return err
-	}
-	found, err := summaryOf(r.ctx, r.old)
-	r.done.Replaces = err != nil || found.used()
-	return nil
+	r.done.Replaces = found.used()
+	return err
 }
 
 // used is false for the store of a server that has been started, and no more.
