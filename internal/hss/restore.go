@@ -96,7 +96,7 @@ func (r *restoration) begin(tx storage.Tx, actor Actor, taken time.Time) error {
 
 // leap returns a number well past that of the backup, and past the last that was served.
 func leap(backup, served shprofile.SequenceNumber) shprofile.SequenceNumber {
-	const cycle = 65535 // after which comes 1
+	const cycle = 65535                                                                // after which comes 1
 	if ahead := int(backup) - int(served); ahead < 0 || ahead+sequenceLeap > cycle/2 { // or served has wrapped
 		backup = served
 	}
