@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -27,12 +28,12 @@ type NamedList struct {
 	Identities []identity.Public // sorted
 }
 
-var listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,63}$`)
+var listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
 
 // ParseListName accepts one word in any letter case, and returns it in lower case.
 func ParseListName(s string) (string, error) {
 	name := strings.ToLower(strings.TrimSpace(s))
-	if !listNameForm.MatchString(name) {
+	if !listNameForm.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		return "", fmt.Errorf("%.80q is not a list's name; use one word such as family (letters, digits, - _ and ., at most 64)", s)
 	}
 	return name, nil

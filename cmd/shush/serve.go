@@ -107,7 +107,7 @@ func serve(r *run) error {
 	if err != nil {
 		return err
 	}
-	leaveHeapRoom()
+	tuneRuntime()
 	ready := readyFile(r.String("ready-file"))
 	ready.remove() // that of a server which was killed
 	n, err := node.Start(r.ctx(), config)

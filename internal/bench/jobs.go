@@ -50,49 +50,53 @@ func measureBarFile(t *trial) {
 	t.report("confirmed pushes", "%9.0f /s   %d in %.1f s, from the command's start to its end", rate, 2*debtors, took.Seconds())
 	t.atLeast("pushes / PURs", rate/purs.median(), 0.5, "")
 	t.report("an urgent bar --wait meanwhile", "%.0f ms, the command's start included", urgent.Seconds()*1000)
-	t.atLeast("pushes that it overtook", float64(overtaken), 1, "")
+	t.atLeast("share of the job's pushes after it", float64(overtaken)/float64(2*debtors), 0.1, "")
 }
 
-// importInto loads a list into a new store, and leaves the server running.
-func (t *trial) importInto(list string) (server *process, seconds, memory float64) {
-	server = t.serve(t.path("data"), 0)
-	defer t.profiled(server)()
-	peak := t.watchMemory(server)
-	return server, t.mustCLI(server.data, "import", list).Seconds(), peak()
+// The targets for a server's footprint, in MB and in KB for each subscriber.
+const memoryTarget, fileTarget = 200, 1.5
+
+func (t *trial) judgeFile(label string, bytes float64) {
+	t.atMost(label, bytes/1000/float64(t.subscribers), fileTarget, "KB")
+}
+
+// importing loads a list into a new store.
+func (t *trial) importing(list string) (seconds, memory, size float64) {
+	server := t.serve(t.path("data"), 0)
+	stop, peak := t.profiled(server), t.watchMemory(server)
+	seconds, memory = t.mustCLI(server.data, "import", list).Seconds(), peak()
+	stop()
+	server.stop()
+	size = t.fileSize(server.data)
+	t.check(os.RemoveAll(server.data))
+	return seconds, memory, size
 }
 
 func measureImport(t *trial) {
 	all, tenth := t.subscriberList(0, t.subscribers), t.subscriberList(0, t.subscribers/10)
-	timeOf := func(list string) float64 {
-		server, seconds, _ := t.importInto(list)
-		server.stop()
-		t.check(os.RemoveAll(server.data))
-		return seconds
-	}
-	var bare, small, large series
-	for range min(t.rounds, 3) {
+	var bare, small, large, memories, sizes series
+	for range t.rounds {
 		file, start := t.path("bare.db"), time.Now()
-		t.check(loadSorted(file, t.subscribers, make([]byte, 1000)))
+		t.check(loadSorted(file, bareBucket, t.subscribers, make([]byte, 1000)))
 		bare = append(bare, time.Since(start).Seconds())
 		t.check(os.Remove(file))
-		small, large = append(small, timeOf(tenth)), append(large, timeOf(all))
+		seconds, _, _ := t.importing(tenth)
+		small = append(small, seconds)
+		seconds, memory, size := t.importing(all)
+		large, memories, sizes = append(large, seconds), append(memories, memory), append(sizes, size)
 	}
 	t.report(fmt.Sprint(t.subscribers, " rows"), "%.2f s", large.median())
 	t.report(fmt.Sprint(t.subscribers/10, " rows"), "%.2f s", small.median())
 	t.report("bare sorted bbolt load", "%.2f s", bare.median())
 	t.atMost("Shush / bare", large.over(bare).median(), 20, "")
 	t.atMost("all / a tenth", large.over(small).median(), 12, "")
+	t.atMost("memory meanwhile", memories.median(), memoryTarget, "MB")
+	t.judgeFile("file for each subscriber", sizes.median())
 }
 
 func measureFootprint(t *trial) {
-	const heapTarget, fileTarget = 200, 1.5
-	imported, _, memory := t.importInto(t.subscriberList(0, t.subscribers))
-	imported.stop()
-	t.atMost("memory during an import", memory, heapTarget, "MB")
-	t.atMost("file for each subscriber", t.fileSize(imported.data)/1000/float64(t.subscribers), fileTarget, "KB")
-
 	data := t.writableStore()
-	t.report("the same with a 600-byte item", "%.2f KB", t.fileSize(data)/1000/float64(t.subscribers))
+	t.judgeFile("file for each, with the item", t.fileSize(data))
 	users := &population{size: t.subscribers}
 	var starts series
 	for range t.rounds {
@@ -109,5 +113,5 @@ func measureFootprint(t *trial) {
 	server := t.serve(data, 0)
 	peak := t.watchMemory(server)
 	t.interleave(t.load(server, connections, depth, users.mix).rate)
-	t.atMost("memory at the mix's peak rate", peak(), heapTarget, "MB")
+	t.atMost("memory at the mix's peak rate", peak(), memoryTarget, "MB")
 }

@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"syscall"
 	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
 )
 
 // pause is time.Sleep without the millisecond to which an idle runtime rounds it up.
@@ -46,6 +48,7 @@ func (t *trial) pace(ctx context.Context, links []*link, next source, rate float
 		results  = make([]latencies, len(links))
 		failures = make([]error, len(links))
 		expected = make([]atomic.Int64, len(links)) // answers, once that is known
+		refused  atomic.Int64
 		running  sync.WaitGroup
 	)
 	for i, l := range links {
@@ -53,7 +56,9 @@ func (t *trial) pace(ctx context.Context, links []*link, next source, rate float
 		running.Go(func() {
 			for n := int64(0); n == 0 || n != expected[i].Load(); n++ {
 				m, err := l.answer()
-				if err != nil {
+				if err != nil && m != nil && m.result() == diam.TooBusy { // a fixed rate can overload
+					refused.Add(1)
+				} else if err != nil {
 					failures[i] = errors.Join(err, l.Close())
 					return
 				}
@@ -80,6 +85,9 @@ func (t *trial) pace(ctx context.Context, links []*link, next source, rate float
 	}
 	running.Wait()
 	t.check(errors.Join(failures...))
+	if n := refused.Load(); n > 0 {
+		t.atMost("requests refused with 3004", float64(n), 0, "")
+	}
 	return slices.Concat(results...)
 }
 

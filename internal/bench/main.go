@@ -85,7 +85,8 @@ func parse(args []string) (s settings, chosen []measurement, err error) {
 	flags.IntVar(&s.rounds, "rounds", 5, "how many times each figure is taken")
 	flags.DurationVar(&s.round, "round", 2*time.Second, "the length of a round")
 	flags.BoolVar(&s.profile, "profile", false, "write NAME.cpu.prof and NAME.heap.prof of the server to the folder")
-	short := flags.Bool("short", false, "for tuning: 3 rounds of 0.5 s, on the stores that an earlier run has prepared")
+	reuse := flags.Bool("reuse", false, "keep the stores that an earlier run has prepared")
+	short := flags.Bool("short", false, "for tuning: --reuse, and 3 rounds of 0.5 s")
 	flags.Usage = func() {
 		fmt.Fprintln(flags.Output(), "Usage: scripts/bench [FLAG]... [NAME]...\n\nNames:")
 		for _, m := range measurements {
@@ -111,7 +112,7 @@ func parse(args []string) (s settings, chosen []measurement, err error) {
 		return s, nil, fmt.Errorf("a run needs from %d to %d subscribers, and a round", minSubscribers, maxSubscribers)
 	case *short:
 		s.rounds, s.round = 3, 500*time.Millisecond
-	default:
+	case !*reuse:
 		err = os.RemoveAll(filepath.Join(s.dir, preparedFolder))
 	}
 	return s, chosen, err

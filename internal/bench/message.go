@@ -33,7 +33,7 @@ const (
 	// A subscriber's number ends in seven digits that count.
 	numberPrefix   = "+49301"
 	maxSubscribers = 5_000_000 // as many again are imported beside them
-	minSubscribers = 10_000
+	minSubscribers = 2 * probeUsers
 
 	userBlank, sequenceBlank = "UUUUUUU", "SSSSS"
 )
@@ -170,9 +170,17 @@ func (m message) find(code uint32) []byte {
 	return nil
 }
 
+// result is 0 without a Result-Code.
+func (m message) result() uint32 {
+	if a := m.find(avp.ResultCode); len(a) == 12 {
+		return binary.BigEndian.Uint32(a[8:])
+	}
+	return 0
+}
+
 // check refuses any answer but a success, and a UDA without the item.
 func (m message) check() error {
-	if result := m.find(avp.ResultCode); len(result) != 12 || binary.BigEndian.Uint32(result[8:]) != diam.Success {
+	if m.result() != diam.Success {
 		return fmt.Errorf("command %d was refused: %q", m.command(), m.find(avp.ErrorMessage))
 	}
 	if m.command() == udr && len(m.find(userData)) < len(item) {

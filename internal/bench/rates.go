@@ -55,17 +55,22 @@ func measureScale(t *trial) {
 }
 
 func measurePUR(t *trial, fsyncDelay time.Duration) {
-	bare := t.prepared(fmt.Sprint("bbolt-", t.subscribers), func(path string) { t.check(loadSorted(path, t.subscribers, []byte(item))) })
+	file := t.prepared(fmt.Sprint("bbolt-", t.subscribers), func(path string) { t.check(loadItems(path, t.subscribers)) })
+	bare := func(writes string) func(time.Duration) float64 {
+		return func(d time.Duration) float64 {
+			out, err := t.output(slowed(fsyncDelay, t.yardstick(writes, t.subscribers, d.String(), file)...)...)
+			t.check(err)
+			rate, err := strconv.ParseFloat(strings.TrimSpace(out), 64)
+			t.check(err)
+			return rate
+		}
+	}
 	shush := t.updating(t.serve(t.writableStore(), fsyncDelay), &population{size: t.subscribers})
 	defer t.profiled(shush.server)()
-	rates := t.interleave(shush.rate, func(d time.Duration) float64 {
-		out, err := t.output(slowed(fsyncDelay, t.yardstick("bbolt", t.subscribers, d.String(), bare)...)...)
-		t.check(err)
-		rate, err := strconv.ParseFloat(strings.TrimSpace(out), 64)
-		t.check(err)
-		return rate
-	})
+	rates := t.interleave(shush.rate, bare(withHistory), bare(itemOnly))
 	t.reportRate("Shush", rates[0], shush.cost())
-	t.reportRate("bare bbolt group commit", rates[1], "")
-	t.atLeast("Shush / bare", rates[0].over(rates[1]).median(), 0.5, "")
+	t.reportRate("bare bbolt, item and history", rates[1], "")
+	t.reportRate("bare bbolt, the item alone", rates[2], "")
+	t.atLeast("Shush / bare, item and history", rates[0].over(rates[1]).median(), 0.5, "")
+	t.atLeast("Shush / bare, the item alone", rates[0].over(rates[2]).median(), 0.5, "")
 }

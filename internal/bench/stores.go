@@ -9,7 +9,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strconv"
+	"time"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
 )
 
 const (
@@ -34,17 +39,40 @@ func (t *trial) store(subscribers int) string {
 		for n := range hosts {
 			t.mustCLI(data, "peer", "allow", hostOf(n))
 		}
-		export := t.file("subscribers.jsonl", `{"record":"shush-export","version":1}`, subscribers, func(user int) string {
-			const record = `{"record":"subscriber","msisdn":%q,"imsi":"26201%010d","alias_sets":[{"identities":["tel:%[1]s",%[3]q],` +
-				`"items":[{"service_indication":%q,"sequence_number":0,"service_data":%s}]}]}`
-			return fmt.Sprintf(record, numberOf(user), user, uriOf(numberOf(user)), itemName, quotedItem)
-		})
-		t.mustCLI(data, "import", export)
-		t.check(os.Remove(export))
+		store, err := bolt.Open(filepath.Join(data, storeFile))
+		t.check(err)
+		defer store.Close()
+		const batch = 2000
+		for from := 0; from < subscribers; from += batch {
+			t.check(store.Update(t.ctx, func(tx storage.Tx) (err error) {
+				for user := from; user < min(from+batch, subscribers) && err == nil; user++ {
+					err = add(tx, user)
+				}
+				return err
+			}))
+		}
 	})
 }
 
-var quotedItem = strconv.Quote(item)
+// add stores a subscriber, its history entry and the item, without an import's checks.
+func add(tx storage.Tx, user int) error {
+	id, err := tx.NewSubscriberID()
+	if err != nil {
+		return err
+	}
+	number := identity.Number(numberOf(user))
+	s := shprofile.Subscriber{
+		ID: id, Number: number, IMSI: identity.IMSI(imsiOf(user)),
+		AliasSets: []shprofile.AliasSet{{Identities: []identity.Public{number.URI(), identity.Public(uriOf(string(number)))}}},
+	}
+	_, err = tx.AppendChange(storage.Change{
+		Time: time.Now(), Actor: storage.Actor{Author: "bench", Door: storage.DoorCLI}, Action: "import", Subject: string(number), Subscriber: id, After: &s,
+	})
+	return errors.Join(err, tx.PutSubscriber(s),
+		tx.PutItem(shprofile.AliasSetID{Subscriber: id}, storage.Item{Item: shprofile.Item{ServiceIndication: itemName, ServiceData: []byte(item)}}))
+}
+
+func imsiOf(user int) string { return fmt.Sprintf("26201%010d", user) }
 
 // writableStore returns a copy that is on disk, so that no commit has to flush it.
 func (t *trial) writableStore() string {
@@ -79,7 +107,7 @@ func (t *trial) subscriberList(first, rows int) string {
 		if user%7 == 0 {
 			bars = "outgoing-international"
 		}
-		return fmt.Sprintf("%s,26201%010d,%s,%s,fraud", numberOf(user), user, uriOf(numberOf(user)), bars)
+		return fmt.Sprintf("%s,%s,%s,%s,fraud", numberOf(user), imsiOf(user), uriOf(numberOf(user)), bars)
 	})
 }
 

@@ -40,12 +40,12 @@ func runYardstick(args []string) error {
 		return listen(file, serveCanned)
 	case "plain":
 		return listen(file, plainServer(subscribers).Serve)
-	case "bbolt":
+	case itemOnly, withHistory:
 		d, err := time.ParseDuration(args[2])
 		if err != nil {
 			return err
 		}
-		rate, err := commitInGroups(file, subscribers, d)
+		rate, err := commitInGroups(file, name, subscribers, d)
 		fmt.Println(rate)
 		return err
 	}

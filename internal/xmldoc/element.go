@@ -44,7 +44,9 @@ func (b Binding) String() string {
 
 // Escape makes s safe as text or as an attribute's value.
 func Escape(s string) string {
-	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' || r == '<' || r == '>' || r == '&' || r == '"' || r == '\'' }) {
+	if !strings.ContainsFunc(s, func(r rune) bool {
+		return r < ' ' || r > '~' || r == '<' || r == '>' || r == '&' || r == '"' || r == '\''
+	}) {
 		return s
 	}
 	var b strings.Builder

@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -25,7 +26,7 @@ const (
 )
 
 var (
-	listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,63}$`)
+	listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
 	shortCode    = regexp.MustCompile(`^(?i:tel:)?([0-9]{2,6})$`)
 )
 
@@ -41,7 +42,7 @@ func ParseParty(s string, home identity.Country) (Party, error) {
 	case fold(s) == "others", fold(s) == "everyoneelse":
 		return Party{kind: otherParties}, nil
 	case hasScheme && scheme == "list":
-		if !listNameForm.MatchString(rest) {
+		if !listNameForm.MatchString(rest) || utf8.RuneCountInString(rest) > 64 {
 			return Party{}, fmt.Errorf("%.80q is not the name of a list; use up to 64 letters, digits, dots and dashes", rest)
 		}
 		return Party{listParty, strings.ToLower(rest)}, nil

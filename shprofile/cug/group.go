@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // Group is a closed user group. Its members' subscriptions repeat the name and the
@@ -19,12 +20,12 @@ type Group struct {
 // Name is what the operator calls a group, in lower case.
 type Name string
 
-var nameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,63}$`)
+var nameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
 
 // ParseName accepts one word in any letter case.
 func ParseName(s string) (Name, error) {
 	name := strings.ToLower(strings.TrimSpace(s))
-	if !nameForm.MatchString(name) {
+	if !nameForm.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		return "", fmt.Errorf("%.80q is not a group's name; use one word such as sales (letters, digits, - _ and ., at most 64)", s)
 	}
 	return Name(name), nil

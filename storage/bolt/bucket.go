@@ -71,6 +71,7 @@ func (t *tx) bucket(b bucket) *bbolt.Bucket {
 type seeker struct {
 	cursor     *bbolt.Cursor
 	key, value []byte
+	working    any // the *working[T] of its last record, used again too
 }
 
 // value returns nil if there is no such key.
@@ -163,15 +164,22 @@ func get[T any](t *tx, b bucket, k key, l layout[T]) (T, error) {
 	if v == nil {
 		return *new(T), storage.ErrNotFound
 	}
-	return read(entry{b, k, v}, l)
+	w, ok := t.seek[b].working.(*working[T])
+	if !ok {
+		w = new(working[T])
+		t.seek[b].working = w
+	}
+	return readIn(w, entry{b, t.seek[b].key, v}, l)
 }
 
 func put[T any](t *tx, b bucket, k key, l layout[T], record T) error {
 	return t.write(b, k, sealed(k, l.encode(record)))
 }
 
-func read[T any](e entry, l layout[T]) (T, error) {
-	record, err := l.decode(unsealed(e.key, e.value))
+func read[T any](e entry, l layout[T]) (T, error) { return readIn(new(working[T]), e, l) }
+
+func readIn[T any](w *working[T], e entry, l layout[T]) (T, error) {
+	record, err := l.decodeIn(w, unsealed(e.key, e.value))
 	if err != nil {
 		err = fmt.Errorf("read %s %q: %w", bucketNames[e.bucket], e.key, err)
 	}
@@ -181,9 +189,9 @@ func read[T any](e entry, l layout[T]) (T, error) {
 // scan yields the records whose keys have the prefix, beginning at a key.
 func scan[T any](t *tx, b bucket, prefix, from key, l layout[T]) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		c := t.bucket(b).Cursor()
+		c, w := t.bucket(b).Cursor(), new(working[T])
 		for k, v := c.Seek(from); k != nil && bytes.HasPrefix(k, prefix); k, v = c.Next() {
-			if record, err := read(entry{b, k, v}, l); !yield(record, err) || err != nil {
+			if record, err := readIn(w, entry{b, k, v}, l); !yield(record, err) || err != nil {
 				return
 			}
 		}

@@ -36,14 +36,16 @@ func (l layout[T]) encode(record T) []byte {
 	return append(make([]byte, 0, len(w.buf)+crc32.Size), w.buf...) // with room for its seal
 }
 
-func (l layout[T]) decode(value []byte) (record T, err error) {
+func (l layout[T]) decode(value []byte) (T, error) { return l.decodeIn(new(working[T]), value) }
+
+func (l layout[T]) decodeIn(w *working[T], value []byte) (record T, err error) {
 	if len(value) == 0 || value[0] == 0 {
 		return record, errDamaged
 	}
 	if value[0] > recordVersion {
 		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
 	}
-	w := &working[T]{codec: codec{buf: value[1:], reading: true}}
+	*w = working[T]{codec: codec{buf: value[1:], reading: true}}
 	if l(&w.codec, &w.record); w.failed || len(w.buf) > 0 {
 		return record, errDamaged
 	}

@@ -1,0 +1,72 @@
+//go:build linux
+
+package main
+
+import (
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/avp"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
+
+	"example.com/shush/internal/testenv"
+)
+
+func TestMain(m *testing.M) {
+	if len(os.Args) > 1 && os.Args[1] == yardstickCommand {
+		main()
+		return
+	}
+	testenv.Main(m)
+}
+
+// This shows that the driver still fits the server, and judges no figure. The mix is left
+// out, since a busy machine would rightly refuse its fixed rate.
+func TestMeasurementsRun(t *testing.T) {
+	names := []string{"udr", "pur", "push", "bar-file"}
+	var out strings.Builder
+	err := run(append([]string{"--shush", testenv.Shush(t), "--dir", t.TempDir(), "--subscribers", "2000", "--rounds", "1", "--round", "50ms"}, names...), &out)
+	sections := strings.Split(out.String(), "\n\n")[1:]
+	if err != nil || len(sections) != len(names) {
+		t.Fatalf("%v\n%s", err, &out)
+	}
+	for i, section := range sections {
+		if !strings.HasPrefix(section, names[i]+":") || !strings.Contains(section, "target at") || strings.Contains(section, "NaN") {
+			t.Errorf("no verdict in:\n%s", section)
+		}
+	}
+}
+
+func TestOnlyWholeSuccessesCount(t *testing.T) {
+	request := pullTemplate(hostOf(0)).message
+	data := shAVP(userData, datatype.OctetString(document("0")))
+	for name, c := range map[string]struct {
+		avps   []*diam.AVP
+		counts bool
+	}{
+		"success":   {[]*diam.AVP{success, data}, true},
+		"no item":   {[]*diam.AVP{success}, false},
+		"no result": {[]*diam.AVP{data}, false},
+		"too busy":  {[]*diam.AVP{baseAVP(avp.ResultCode, datatype.Unsigned32(diam.TooBusy)), data}, false},
+	} {
+		if err := message(request.appendAnswer(nil, serialize(c.avps...))).check(); (err == nil) != c.counts {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
+func TestFigures(t *testing.T) {
+	var l latencies
+	for ms := 200; ms > 0; ms-- {
+		l = append(l, time.Duration(ms)*time.Millisecond)
+	}
+	if p50, p99 := l.percentile(50), l.percentile(99); p50 != 100 || p99 != 198 {
+		t.Errorf("p50 %v, p99 %v", p50, p99)
+	}
+	if got := (series{8, 1, 9, 40}).over(series{2, 1, 3, 4}).median(); got != 3.5 {
+		t.Errorf("median %v", got)
+	}
+}
