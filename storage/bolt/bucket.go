@@ -61,7 +61,7 @@ type entry struct {
 func (t *tx) bucket(b bucket) *bbolt.Bucket {
 	if t.open[b] == nil {
 		t.open[b] = t.bolt.Bucket(bucketNames[b])
-		t.open[b].FillPercent = 0.95 // for as long as keys arrive at the end
+		t.open[b].FillPercent = 1 // for as long as keys arrive at the end
 	}
 	return t.open[b]
 }
