@@ -135,7 +135,10 @@ func pastLimits(t testing.TB, r *round) {
 		fmt.Fprintf(conn, "PUT %s HTTP/1.1\r\nHost: shush\r\nAuthorization: Bearer %s\r\nX-3GPP-Asserted-Identity: \"tel:%s\"\r\nContent-Type: application/xcap-el+xml\r\nContent-Length: %d\r\n\r\n",
 			path, r.tokens["billing"], key.Number, length)
 		go func() {
-			for sent, part := 0, make([]byte, 1<<20); sent < length && offer(conn, part) == nil; sent += len(part) {
+			for sent, part := 0, make([]byte, 1<<20); sent < length; sent += len(part) {
+				if offer(conn, part) != nil {
+					return
+				}
 			}
 		}()
 		status := make([]byte, len("HTTP/1.1 413"))
