@@ -48,9 +48,9 @@ func measureBarFile(t *trial) {
 	rate := float64(2*debtors) / took.Seconds()
 	t.reportRate("PURs", purs, "")
 	t.report("confirmed pushes", "%9.0f /s   %d in %.1f s, from the command's start to its end", rate, 2*debtors, took.Seconds())
-	t.atLeast("pushes / PURs", rate/purs.median(), 0.5, "")
+	t.atLeast("pushes / PURs", rate/purs.median(), 0.5)
 	t.report("an urgent bar --wait meanwhile", "%.0f ms, the command's start included", urgent.Seconds()*1000)
-	t.atLeast("share of the job's pushes after it", float64(overtaken)/float64(2*debtors), 0.1, "")
+	t.atLeast("share of the job's pushes after it", float64(overtaken)/float64(2*debtors), 0.1)
 }
 
 // The targets for a server's footprint, in MB and in KB for each subscriber.

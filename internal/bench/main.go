@@ -174,8 +174,8 @@ func (t *trial) report(label, format string, args ...any) {
 	fmt.Fprintf(t.out, "  %-34s %s\n", label, fmt.Sprintf(format, args...))
 }
 
-func (t *trial) atLeast(label string, got, target float64, unit string) {
-	t.judge(label, got, "at least", target, unit, got >= target)
+func (t *trial) atLeast(label string, got, target float64) {
+	t.judge(label, got, "at least", target, "", got >= target)
 }
 
 func (t *trial) atMost(label string, got, target float64, unit string) {

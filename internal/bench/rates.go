@@ -35,12 +35,12 @@ func (t *trial) compareUDR(links, depth int) []series {
 
 func measureUDR(t *trial) {
 	rates := t.compareUDR(connections, depth)
-	t.atLeast("Shush / plain", rates[0].over(rates[1]).median(), 3, "")
+	t.atLeast("Shush / plain", rates[0].over(rates[1]).median(), 3)
 }
 
 func measureSingleUDR(t *trial) {
 	rates := t.compareUDR(1, 1)
-	t.atLeast("Shush / canned", rates[0].over(rates[2]).median(), 0.75, "")
+	t.atLeast("Shush / canned", rates[0].over(rates[2]).median(), 0.75)
 }
 
 func measureScale(t *trial) {
@@ -51,7 +51,7 @@ func measureScale(t *trial) {
 	rates := t.interleave(large.rate, small.rate)
 	t.reportRate(fmt.Sprint(t.subscribers, " subscribers"), rates[0], large.cost())
 	t.reportRate(fmt.Sprint(tenth, " subscribers"), rates[1], small.cost())
-	t.atLeast("all / a tenth", rates[0].over(rates[1]).median(), 0.7, "")
+	t.atLeast("all / a tenth", rates[0].over(rates[1]).median(), 0.7)
 }
 
 func measurePUR(t *trial, fsyncDelay time.Duration) {
@@ -71,6 +71,6 @@ func measurePUR(t *trial, fsyncDelay time.Duration) {
 	t.reportRate("Shush", rates[0], shush.cost())
 	t.reportRate("bare bbolt, item and history", rates[1], "")
 	t.reportRate("bare bbolt, the item alone", rates[2], "")
-	t.atLeast("Shush / bare, item and history", rates[0].over(rates[1]).median(), 0.5, "")
-	t.atLeast("Shush / bare, the item alone", rates[0].over(rates[2]).median(), 0.5, "")
+	t.atLeast("Shush / bare, item and history", rates[0].over(rates[1]).median(), 0.5)
+	t.atLeast("Shush / bare, the item alone", rates[0].over(rates[2]).median(), 0.5)
 }

@@ -30,7 +30,8 @@ func (l layout[T]) encode(record T) []byte {
 	w := &working[T]{record: record}
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
-	w.buf = append((*scratch)[:0], recordVersion)
+	w.buf = (*scratch)[:0]
+	w.buf = append(w.buf, recordVersion)
 	l(&w.codec, &w.record)
 	*scratch = w.buf
 	return append(make([]byte, 0, len(w.buf)+crc32.Size), w.buf...) // with room for its seal
