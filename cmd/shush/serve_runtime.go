@@ -12,7 +12,7 @@ func tuneRuntime() {
 	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < leastThreads {
 		runtime.GOMAXPROCS(leastThreads)
 	}
-	if os.Getenv("GOGC") == "" {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		leaveHeapRoom()
 	}
 }
@@ -26,6 +26,10 @@ const leastThreads = 4
 // hundreds of times a second.
 const heapRoom = 48 << 20
 
+// The pace is set from the last collection's heap, so one that has grown suddenly would get
+// several times the room. A soft limit prevents that: this much, or else twice the heap.
+const leastMemoryLimit = 160 << 20
+
 // leaveHeapRoom sets the collector's pace anew after each collection.
 func leaveHeapRoom() {
 	// The percentage applies to the sum of these, and to no less than Go's least heap.
@@ -36,5 +40,6 @@ func leaveHeapRoom() {
 		live += s.Value.Uint64()
 	}
 	debug.SetGCPercent(int(max(100, 100*heapRoom/max(live, 4<<20))))
+	debug.SetMemoryLimit(int64(max(leastMemoryLimit, 2*live)))
 	runtime.AddCleanup(new(*byte), func(struct{}) { leaveHeapRoom() }, struct{}{})
 }
