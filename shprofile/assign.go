@@ -23,7 +23,7 @@ func (vs Values) Assigned(assignments []string) (assigned Values, _ error) {
 			return nil, fmt.Errorf("%.80q has no value; write ELEMENT=VALUE, or ELEMENT= to remove it", assignment)
 		}
 		path := strings.Split(strings.TrimSpace(target), "/")
-		e, err := ParseElement(path[0])
+		e, err := parseElement(path[0])
 		if err != nil {
 			return nil, err
 		}

@@ -30,8 +30,8 @@ type NamedList struct {
 
 var listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
 
-// ParseListName accepts one word in any letter case, and returns it in lower case.
-func ParseListName(s string) (string, error) {
+// parseListName accepts one word in any letter case, and returns it in lower case.
+func parseListName(s string) (string, error) {
 	name := strings.ToLower(strings.TrimSpace(s))
 	if !listNameForm.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		return "", fmt.Errorf("%.80q is not a list's name; use one word such as family (letters, digits, - _ and ., at most 64)", s)
@@ -50,7 +50,7 @@ func (c Context) List(name string) (NamedList, bool) {
 
 // AddToList adds identities to a list, which it creates if need be.
 func (c Context) AddToList(name string, identities ...identity.Public) (Context, error) {
-	name, err := ParseListName(name)
+	name, err := parseListName(name)
 	if err != nil {
 		return c, err
 	}

@@ -55,7 +55,7 @@ func ParseContext(doc []byte) (Context, error) {
 
 func parseList(list *xmldoc.Element) (l NamedList, err error) {
 	name, _ := list.Attr("name")
-	if l.Name, err = ParseListName(name); err != nil {
+	if l.Name, err = parseListName(name); err != nil {
 		return l, err
 	}
 	for e := range list.All("identity") {

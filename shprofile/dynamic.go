@@ -96,12 +96,6 @@ func parseCaller(s string) (identity.Public, error) {
 	return caller, nil
 }
 
-// Remove lifts every bar of a caller. It is for the operator: a served user who
-// could try identities against it would find out the restricted ones.
-func (d DynamicBarring) Remove(caller identity.Public) DynamicBarring {
-	return d.without(func(b DynamicBar) bool { return b.Caller == caller })
-}
-
 // RemoveAt lifts the bar at a position of Bars or ForServedUser, counted from 0.
 func (d DynamicBarring) RemoveAt(position int) (DynamicBarring, error) {
 	if position < 0 || position >= len(d.Bars) {

@@ -54,7 +54,7 @@ func TestDynamicBarsAreEditedOnACopy(t *testing.T) {
 		t.Errorf("barred again: %+v", again)
 	}
 	byPosition, _ := twoDynamicBars.RemoveAt(0)
-	for i, d := range []DynamicBarring{byPosition, twoDynamicBars.Remove("tel:+4930123456"), twoDynamicBars.Prune(barStart.Add(time.Hour))} {
+	for i, d := range []DynamicBarring{byPosition, twoDynamicBars.Prune(barStart.Add(time.Hour))} {
 		if len(d.Bars) != 1 || d.Bars[0] != twoDynamicBars.Bars[1] {
 			t.Errorf("removal %d left %+v", i, d)
 		}

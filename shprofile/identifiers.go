@@ -41,7 +41,7 @@ func (v view) identifiers(e Element) (list node) {
 func (v view) members(of IdentitySet) []AliasSet {
 	return slices.DeleteFunc(slices.Clone(v.AliasSets), func(set AliasSet) bool {
 		switch {
-		case v.set.Type.IsService() || set.Type.IsService() || of == AliasIdentities:
+		case v.set.Type.isService() || set.Type.isService() || of == AliasIdentities:
 			return set.Index != v.set.Index || of == RegisteredIdentities
 		case of == RegisteredIdentities:
 			return v.StateOf(set.Index) != Registered

@@ -7,8 +7,8 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-// SetOf returns the alias set that has a public identity, or nil.
-func (s *Subscriber) SetOf(id identity.Public) *AliasSet {
+// aliasSetOf returns the alias set that has a public identity, or nil.
+func (s *Subscriber) aliasSetOf(id identity.Public) *AliasSet {
 	for i := range s.AliasSets {
 		if slices.Contains(s.AliasSets[i].Identities, id) {
 			return &s.AliasSets[i]
@@ -19,7 +19,7 @@ func (s *Subscriber) SetOf(id identity.Public) *AliasSet {
 
 // AddTypedIdentity adds a PSI or a wildcard, which is an alias set by itself.
 func (s *Subscriber) AddTypedIdentity(id TypedIdentity) error {
-	if set := s.SetOf(id.Identity); set != nil {
+	if set := s.aliasSetOf(id.Identity); set != nil {
 		if set.Type != id.Type {
 			return fmt.Errorf("%s is of the kind %s; remove it before adding it as %s", id.Identity, set.Type, id.Type)
 		}
@@ -28,7 +28,7 @@ func (s *Subscriber) AddTypedIdentity(id TypedIdentity) error {
 	if err := s.AddAliasSet([]identity.Public{id.Identity}); err != nil {
 		return err
 	}
-	s.SetOf(id.Identity).Type = id.Type
+	s.aliasSetOf(id.Identity).Type = id.Type
 	return nil
 }
 
@@ -51,7 +51,7 @@ func (s *Subscriber) SetAdditionalNumber(n identity.Number) error {
 
 // SetIdentityBarred says whether Data-Reference 10 leaves an identity out (TS 29.328 §7.6.2).
 func (s *Subscriber) SetIdentityBarred(id identity.Public, barred bool) error {
-	if s.SetOf(id) == nil {
+	if s.aliasSetOf(id) == nil {
 		return fmt.Errorf("%s is not an identity of %s", id, s.Number)
 	}
 	if i := slices.Index(s.BarredIdentities, id); i >= 0 && !barred {

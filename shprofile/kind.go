@@ -29,15 +29,15 @@ func ParseIdentityType(s string) (IdentityType, error) {
 // String returns the name that operators see.
 func (t IdentityType) String() string { return identityTypeNames[t] }
 
-// IsService reports whether the identity is a PSI of either kind.
-func (t IdentityType) IsService() bool { return t == DistinctPSI || t == WildcardedPSI }
+// isService reports whether the identity is a PSI of either kind.
+func (t IdentityType) isService() bool { return t == DistinctPSI || t == WildcardedPSI }
 
 // IsWildcard reports whether the identity stands for a range.
 func (t IdentityType) IsWildcard() bool { return t == WildcardedPSI || t == WildcardedIMPU }
 
 // AccessKey returns the way in which an identity of this kind names a user.
 func (t IdentityType) AccessKey() AccessKey {
-	if t.IsService() {
+	if t.isService() {
 		return ByService
 	}
 	return ByUser

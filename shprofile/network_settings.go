@@ -73,7 +73,7 @@ var networkSettings = []NetworkSetting{
 	setting("cug-preferential-only", "true", "keep a plain call inside the preferential group despite permanent outgoing access (TS 24.654 table 4.5.2.4.1, note 5 a; false is 5 b)",
 		func(n *Network) *bool { return &n.CUG.PreferentialOnly }, parseSwitch, strconv.FormatBool),
 	setting("cug-send-indicator-10", "true", "send a group call with outgoing access on with its interlock and indicator 10, instead of with no body",
-		func(n *Network) *bool { return &n.CUG.SendWithAccess }, parseSwitch, strconv.FormatBool),
+		func(n *Network) *bool { return &n.CUG.SendWithOutgoingAccess }, parseSwitch, strconv.FormatBool),
 	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#; unset, it cannot be dialled",
 		func(n *Network) *barring.ACRCode { return &n.ACRCode }, barring.ParseACRCode, plainText),
 	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",

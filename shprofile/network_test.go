@@ -25,7 +25,7 @@ func TestEverySettingHasItsField(t *testing.T) {
 		"DE", "ims.example", "+491710760000",
 		[]string{"110", "116117"}, []string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
 		[4][]string{patterns, patterns, patterns, patterns},
-		20, cug.Options{PreferentialOnly: true, SendWithAccess: true}, "157", 30 * 24 * time.Hour,
+		20, cug.Options{PreferentialOnly: true, SendWithOutgoingAccess: true}, "157", 30 * 24 * time.Hour,
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {

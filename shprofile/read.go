@@ -39,8 +39,8 @@ func (s *Subscriber) CheckKeys(q Query, named AccessKey) error {
 			}
 		}
 	}
-	if q.References.Has(IPAddressBinding) && len(s.PrivateIdentities) > 1 {
-		return fmt.Errorf("Data-Reference %s is not given for an identity that %d private identities share", IPAddressBinding, len(s.PrivateIdentities))
+	if q.References.Has(IPAddressSecureBindingInformation) && len(s.PrivateIdentities) > 1 {
+		return fmt.Errorf("Data-Reference %s is not given for an identity that %d private identities share", IPAddressSecureBindingInformation, len(s.PrivateIdentities))
 	}
 	return nil
 }
@@ -62,7 +62,7 @@ func (s *Subscriber) Read(q Query) (present, absent Values) {
 				missing = append(missing, Value{Element: e})
 			}
 		}
-		if !found || r != IPAddressBinding { // there, either kind of address is the whole answer
+		if !found || r != IPAddressSecureBindingInformation { // there, either kind of address is the whole answer
 			absent = append(absent, missing...)
 		}
 	}
@@ -148,11 +148,11 @@ func (v view) stored(e Element) (values Values) {
 		}
 	}
 	switch {
-	case e == "IMSUserState" && !v.set.Type.IsService():
+	case e == "IMSUserState" && !v.set.Type.isService():
 		return valuesOf(leaf(string(e), strconv.Itoa(int(v.StateOf(v.set.Index)))))
-	case e == "SCSCFName" && !v.set.Type.IsService():
+	case e == "SCSCFName" && !v.set.Type.isService():
 		return valuesOf(leaf(string(e), string(v.SCSCFName)))
-	case e == "PSIActivation" && v.set.Type.IsService():
+	case e == "PSIActivation" && v.set.Type.isService():
 		return valuesOf(leaf(string(e), "1"))
 	case e == "IMSI":
 		return valuesOf(leaf(string(e), string(v.IMSI)))
@@ -167,7 +167,7 @@ func (v view) stored(e Element) (values Values) {
 // home returns where an element is kept. What the table lets a private identity reach
 // describes a device, and so does an IP address; the rest is of the service profile.
 func (s *Subscriber) home(set *AliasSet, e Element) *Values {
-	if r := e.Reference(); r.AccessKeys()&ByPrivateIdentity != 0 || r == IPAddressBinding {
+	if r := e.Reference(); r.AccessKeys()&ByPrivateIdentity != 0 || r == IPAddressSecureBindingInformation {
 		return &s.Values
 	}
 	return &set.Values
@@ -204,7 +204,7 @@ func (v view) location(n node) node {
 func (s *Subscriber) Profile(set uint16, private identity.Private) Values {
 	v := view{s, s.AliasSet(set), Query{Private: private, AdditionalMSISDN: true}}
 	list := identityList([]AliasSet{*v.set}, nil)
-	if !v.set.Type.IsService() {
+	if !v.set.Type.isService() {
 		list.children = append(list.children, v.numbers()...)
 	}
 	list.name = "PublicIdentifiers"

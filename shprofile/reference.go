@@ -12,15 +12,15 @@ import (
 // DataReference names a kind of data on Sh (TS 29.329 §6.3.4).
 type DataReference uint32
 
-// The references that have rules of their own. ParseDataReference knows all the names.
+// The references that have rules of their own. Give any other by its number, or get it
+// from ParseDataReference, which knows all the names.
 const (
-	RepositoryData      DataReference = 0 // every item that has a Service-Indication
-	IMSPublicIdentity   DataReference = 10
-	IMSUserStateData    DataReference = 11
-	MSISDN              DataReference = 17
-	DSAI                DataReference = 19
-	IPAddressBinding    DataReference = 22
-	UEReachabilityForIP DataReference = 25
+	RepositoryData                    DataReference = 0 // every item that has a Service-Indication
+	IMSPublicIdentity                 DataReference = 10
+	MSISDN                            DataReference = 17
+	DSAI                              DataReference = 19
+	IPAddressSecureBindingInformation DataReference = 22
+	UEReachabilityForIP               DataReference = 25
 )
 
 // Operation is a procedure that an AS may be permitted (TS 29.328 §6.2).
@@ -172,6 +172,18 @@ func (set References) All() iter.Seq[DataReference] {
 			}
 		}
 	}
+}
+
+// String returns the members' numbers, as in "0,10,17", or "none".
+func (set References) String() string {
+	if set == 0 {
+		return "none"
+	}
+	var numbers []string
+	for r := range set.All() {
+		numbers = append(numbers, strconv.Itoa(int(r)))
+	}
+	return strings.Join(numbers, ",")
 }
 
 // AccessKeys returns every key of any of the members.

@@ -43,8 +43,8 @@ func (e Element) place() (place, bool) {
 	return p, ok
 }
 
-// ParseElement accepts an element's name in any letter case.
-func ParseElement(s string) (Element, error) {
+// parseElement accepts an element's name in any letter case.
+func parseElement(s string) (Element, error) {
 	if p, ok := Element(strings.TrimSpace(s)).place(); ok {
 		return Element(p.name), nil
 	}
@@ -60,7 +60,7 @@ func (e Element) Reference() DataReference {
 	return p.reference
 }
 
-// Value is one such element. Without content it says that there is no data.
+// Value is one occurrence of an Element. Without content it says that there is no data.
 type Value struct {
 	Element Element
 	Content string // the XML between its tags
@@ -71,7 +71,7 @@ type Value struct {
 // NewValue checks content against the schema, and writes it as the schema wants it:
 // in order, and inside the right number of Extension elements.
 func NewValue(element Element, content string) (Value, error) {
-	element, err := ParseElement(string(element))
+	element, err := parseElement(string(element))
 	if err != nil {
 		return Value{}, err
 	}

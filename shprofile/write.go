@@ -141,7 +141,7 @@ func (s *Subscriber) put(set *AliasSet, private identity.Private, e Element, val
 	case e == "IMSI" && private == "":
 		s.IMSI = identity.IMSI(text)
 		return nil
-	case e == "SCSCFName" && !set.Type.IsService():
+	case e == "SCSCFName" && !set.Type.isService():
 		if s.SCSCFName = ""; text != "" {
 			s.SCSCFName, err = identity.ParsePublic(text)
 		}

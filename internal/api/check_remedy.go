@@ -62,7 +62,7 @@ func groupRemedy(who string, c hss.Checked) []string {
 		return []string{"cug", "access", who, "--outgoing", cug.OutgoingPermanent.String()}
 	case cug.NoIncomingAccess:
 		return []string{"cug", "access", who, "--incoming", cug.IncomingAllowed.String()}
-	case cug.Restricted:
+	case cug.IntraCUGRestriction:
 		words := []string{"cug", "join", string(m.Group), who, "--index", fmt.Sprint(m.Index), "--restriction", cug.Unrestricted.String()}
 		if m.Services != 0 {
 			words = append(words, "--service", strings.ReplaceAll(m.Services.String(), " ", ","))

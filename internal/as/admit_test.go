@@ -84,7 +84,7 @@ func TestSpellingsLeaveOutWhatIsNotTheUser(t *testing.T) {
 		"tel:4930123456;phone-context=private.example": {"tel:+14930123456"},
 		"urn:service:counseling":                       nil,
 	} {
-		party, _ := plan.Read(uri)
+		party, _ := plan.ReadParty(uri)
 		if got := addSpellings(nil, uri, party, false); !slices.Equal(got, want) {
 			t.Errorf("%s is spelt %q", uri, got)
 		}
@@ -258,7 +258,7 @@ func TestWhichNetworksAreVisited(t *testing.T) {
 		}
 	}
 	p := screen.NewProfile(nil).WithContext(shprofile.Context{HomeCountry: "DE", RoamingIn: elsewhere})
-	party, _ := p.Read(munich)
+	party, _ := p.ReadParty(munich)
 	if want := odb.SetOf(odb.OutgoingInternational, odb.OutgoingRoaming); p.Covering(want, screen.Request{Party: party}) != want {
 		t.Error("a country that cannot be told counts as home")
 	}

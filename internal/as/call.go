@@ -78,7 +78,7 @@ type reading struct {
 
 func (c *call) readCallee(profile *screen.Profile) (screen.Party, error) {
 	if c.reading.profile != profile {
-		c.reading.party, c.reading.err = profile.Read(c.callee)
+		c.reading.party, c.reading.err = profile.ReadParty(c.callee)
 		c.reading.profile = profile
 	}
 	return c.reading.party, c.reading.err

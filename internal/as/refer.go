@@ -59,13 +59,13 @@ func (c *call) target(profile *screen.Profile, uri string, like screen.Request) 
 	r := like
 	r.Kind, r.Time = screen.Outgoing, time.Now()
 	var err error
-	if r.Party, err = profile.Read(uri); err != nil {
+	if r.Party, err = profile.ReadParty(uri); err != nil {
 		return joined{}, refusal(sip.StatusBadRequest, "%v", err)
 	}
 	if !contacted {
 		// A Replaces next to someone else's address would get that call past every bar.
 		if party, contacted = c.Replaced(uri); contacted {
-			known, _ := profile.Read(addressOf(party))
+			known, _ := profile.ReadParty(addressOf(party))
 			contacted = known.Number == r.Party.Number && (known.Number != "" || known.URI == r.Party.URI)
 		}
 	}
@@ -117,7 +117,7 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 	// A new call is taken to be in the group of the one that it is joined to, if the user may ask for that.
 	var like screen.Request
 	if _, inGroup := recipient.CUG.Interlock(); inGroup && recipient.CUG.Membership.Group != "" {
-		like.CUG = &cug.Body{HasOperation: true, HasIndex: true, Index: recipient.CUG.Membership.Index, OutgoingAccessRequest: recipient.CUG.Outcome == cug.CUGWithAccess}
+		like.CUG = &cug.Body{HasOperation: true, HasIndex: true, Index: recipient.CUG.Membership.Index, OutgoingAccessRequest: recipient.CUG.Outcome == cug.CUGWithOutgoingAccess}
 	}
 	if strings.HasPrefix(strings.ToLower(uri), "cid:") {
 		return c.referList(profile, request, recipient, like)

@@ -125,7 +125,7 @@ func (u *served) readParty(profile *screen.Profile) (screen.Party, error) {
 	if u.others == nil {
 		return screen.Party{}, nil
 	}
-	return profile.Read(u.others[0], u.others[1:]...)
+	return profile.ReadParty(u.others[0], u.others[1:]...)
 }
 
 func (u *served) release() {

@@ -76,7 +76,7 @@ const maxAsserted = 4
 // ownSpellings returns the spellings of the URIs by which the network names one user.
 func ownSpellings(plan *screen.Profile, uris ...string) (ids []identity.Public) {
 	for _, uri := range uris {
-		party, _ := plan.Read(uri)
+		party, _ := plan.ReadParty(uri)
 		ids = addSpellings(ids, uri, party, true)
 	}
 	return ids

@@ -84,10 +84,10 @@ func (e *edit) gsmSCFs() []identity.Number {
 	if e.before == nil || e.gone || !e.CallBarring.NotifyCSE {
 		return nil
 	}
-	told := barring.ToNotify(nil, nil, e.before.CallBarring, e.CallBarring)
+	told := barring.GSMSCFsToNotify(nil, nil, e.before.CallBarring, e.CallBarring)
 	for _, w := range e.written {
 		if told == nil && w.After.ServiceIndication == shprofile.MMTelServices {
-			told = barring.ToNotify(w.Before.Document(), w.After.Document(), e.CallBarring, e.CallBarring)
+			told = barring.GSMSCFsToNotify(w.Before.Document(), w.After.Document(), e.CallBarring, e.CallBarring)
 		}
 	}
 	return told

@@ -49,7 +49,7 @@ func (h *HSS) Check(ctx context.Context, who Who, q Question) (Checked, error) {
 		}
 		_, bars := found.Bars.Split(func(b odb.Bar) bool { return b.Ended(q.Time) })
 		if p = p.WithODB(bars.InForce()); q.RoamingIn != nil {
-			p = p.RoamingIn(*q.RoamingIn)
+			p = p.WithRoamingIn(*q.RoamingIn)
 		}
 		if c.Request, err = q.read(p); err != nil {
 			return c, Invalid.Wrap(err)
@@ -84,7 +84,7 @@ func (h holder) profile(r storage.Reader) (*screen.Profile, error) {
 func (q Question) read(p *screen.Profile) (_ screen.Request, err error) {
 	read := func(address string) (party screen.Party) {
 		if address != "" && err == nil {
-			party, err = p.Read(address)
+			party, err = p.ReadParty(address)
 		}
 		return party
 	}

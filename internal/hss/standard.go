@@ -41,7 +41,7 @@ var standardItems = []standardItem{{
 	name:       shprofile.MMTelServices,
 	deletable:  true,
 	writableBy: anyAS,
-	document:   func(holder, []byte) []byte { return barring.Default() },
+	document:   func(holder, []byte) []byte { return barring.DefaultDocument() },
 	accept:     func(*edit, []byte) error { return nil }, // even what we cannot read is kept and served
 }, {
 	name:       shprofile.CUGItem,

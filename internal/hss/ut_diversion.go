@@ -32,7 +32,7 @@ func (v *utView) checkDiversions(given *xmldoc.Element) error {
 		if before[d] || registered[d.registration] && !d.on {
 			continue
 		}
-		party, err := v.profile.Read(d.target)
+		party, err := v.profile.ReadParty(d.target)
 		if err != nil {
 			party = screen.Party{Form: screen.Unrecognised} // which counts as international
 		}

@@ -93,7 +93,7 @@ func TestUnlistLeavesTheOthersInARule(t *testing.T) {
 }
 
 func TestWhatWeGenerateIsValid(t *testing.T) {
-	for _, doc := range [][]byte{Default(), simservs(forwardTo("tel:"+berlin, "<rule-deactivated/>"))} {
+	for _, doc := range [][]byte{DefaultDocument(), simservs(forwardTo("tel:"+berlin, "<rule-deactivated/>"))} {
 		validate(t, doc)
 		doc = on(on(on(doc, BAOC), BOIC, Speech, SMS), ACR, Video)
 		for _, s := range []string{berlin, "118", "bob@ims.example", "spam.example", "list:family", "others"} {

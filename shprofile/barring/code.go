@@ -10,20 +10,20 @@ import (
 // call barring at all, such as a telephone number or another service's code.
 var ErrNotACode = errors.New("this is not a call barring code")
 
-// Procedure is what a code asks for.
-type Procedure uint8
+// procedure is what a code asks for.
+type procedure uint8
 
 // The procedures of TS 22.030 §6.5.2 and §6.5.4 that apply to barring.
 const (
-	Activation     Procedure = iota + 1 // *SC*PW*BS#
-	Deactivation                        // #SC*PW*BS#
-	Interrogation                       // *#SC**BS#
-	PasswordChange                      // **03*330*OLD*NEW*NEW#
+	activation     procedure = iota + 1 // *SC*PW*BS#
+	deactivation                        // #SC*PW*BS#
+	interrogation                       // *#SC**BS#
+	passwordChange                      // **03*330*OLD*NEW*NEW#
 )
 
 // Code is a code that a subscriber dialled. However it is printed, no password shows.
 type Code struct {
-	procedure Procedure
+	procedure procedure
 	programs  Programs
 	services  Services
 	masked    string
@@ -95,13 +95,13 @@ func (c Code) withPasswordChange(prefix string, fields []string) (Code, error) {
 	if prefix != "*" && prefix != "**" || len(fields) != 5 {
 		return Code{}, errors.New("the code is malformed; change the password with **03*330*OLD*NEW*NEW#")
 	}
-	c.procedure, c.masked = PasswordChange, prefix+strings.Join([]string{fields[0], fields[1], mask, mask, mask}, "*")+"#"
+	c.procedure, c.masked = passwordChange, prefix+strings.Join([]string{fields[0], fields[1], mask, mask, mask}, "*")+"#"
 	copy(c.passwords[:], fields[2:])
 	return c, nil
 }
 
 func (c Code) withRequest(prefix string, fields []string) (Code, error) {
-	c.procedure = map[string]Procedure{"*": Activation, "#": Deactivation, "*#": Interrogation}[prefix]
+	c.procedure = map[string]procedure{"*": activation, "#": deactivation, "*#": interrogation}[prefix]
 	if c.procedure == 0 {
 		return Code{}, errors.New("barring has no registration or erasure; begin with * to activate, # to deactivate or *# to ask")
 	}
@@ -124,10 +124,7 @@ func (c Code) withRequest(prefix string, fields []string) (Code, error) {
 }
 
 // needsPassword is false for ACR, whose USSD procedure has none (TS 23.088 §8.2.3.1).
-func (c Code) needsPassword() bool { return c.procedure != Interrogation && !c.programs.Has(ACR) }
-
-// Procedure returns what the code asks for.
-func (c Code) Procedure() Procedure { return c.procedure }
+func (c Code) needsPassword() bool { return c.procedure != interrogation && !c.programs.Has(ACR) }
 
 // String returns the code with its passwords masked, as in "*33*XXXX*11#".
 func (c Code) String() string { return c.masked }

@@ -34,13 +34,13 @@ func (o *Outcome) carryOut(c Code, facts Facts) (err error) {
 		return ErrNotACode
 	case facts.ManagementBarred:
 		return refusal(ErrOperatorBarred, "the operator has barred the management of services; lift the bar service-management first")
-	case c.procedure == PasswordChange:
+	case c.procedure == passwordChange:
 		o.State, err = o.State.ChangePassword(c.passwords[0], c.passwords[1], c.passwords[2])
 		o.Text = "The barring password is changed."
 		return err
 	}
 	list := slices.Collect(c.programs.All())
-	if len(list) > 1 && c.procedure != Deactivation { // TS 23.088 §6.1.3 and §7.1.3
+	if len(list) > 1 && c.procedure != deactivation { // TS 23.088 §6.1.3 and §7.1.3
 		return refusal(ErrIllegalOperation, "a group code can only deactivate; dial the code of one program")
 	}
 	profile, err := Parse(o.Document)
@@ -61,10 +61,10 @@ func (o *Outcome) carryOut(c Code, facts Facts) (err error) {
 		subject = list[0].Title()
 	}
 	switch c.procedure {
-	case Activation:
+	case activation:
 		o.Document, err = Activate(o.Document, o.State, list[0], c.services, facts)
 		result = "activated for " + c.services.String()
-	case Deactivation:
+	case deactivation:
 		o.Document, err = Deactivate(o.Document, o.State, c.programs, c.services)
 	default:
 		result = answer(profile.Active(list[0]), c.services)

@@ -72,8 +72,8 @@ func TestFourthWrongPasswordLocksOut(t *testing.T) {
 
 func TestChangeOfPassword(t *testing.T) {
 	converse(t, withPassword(), Facts{}, []exchange{
-		{"**03*330*0042*111*111#", "", ErrPasswordFormat},
-		{"**03*330*0042*1111*2222#", "", ErrPasswordMismatch},
+		{"**03*330*0042*111*111#", "", errPasswordFormat},
+		{"**03*330*0042*1111*2222#", "", errPasswordMismatch},
 		{"**03*330*0042*1111*1111#", "The barring password is changed.", nil},
 		{"*03**1111*2222*2222#", "", nil},
 		{"*33*1111#", "", ErrWrongPassword},

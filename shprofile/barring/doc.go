@@ -8,7 +8,7 @@
 //
 // An edit takes a document and returns a new one. It keeps every byte that it has no
 // need to change, returns the document it was given when there is nothing to do, and
-// starts from [Default] if that is nil. What is not in the document is in [State].
+// starts from [DefaultDocument] if that is nil. What is not in the document is in [State].
 //
 // The package has no clock and does not analyse numbers: callers supply such facts.
 // Where the two specifications judge a call differently, TS 24.611 decides. So a bar

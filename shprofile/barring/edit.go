@@ -15,7 +15,7 @@ type editor struct{ *document }
 func edit(doc []byte, change func(*editor) error) ([]byte, error) {
 	start := doc
 	if doc == nil {
-		start = Default()
+		start = DefaultDocument()
 	}
 	d, err := read(start)
 	if err != nil {

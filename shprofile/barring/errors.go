@@ -42,8 +42,8 @@ func (e MAPError) Name() string { return mapErrors[e].name }
 
 // The two causes of pw-RegistrationFailure. Each wraps ErrPasswordRegistration.
 var (
-	ErrPasswordFormat   = refusal(ErrPasswordRegistration, "a barring password is exactly four digits")
-	ErrPasswordMismatch = refusal(ErrPasswordRegistration, "the two entries of the new password differ; enter the same one twice")
+	errPasswordFormat   = refusal(ErrPasswordRegistration, "a barring password is exactly four digits")
+	errPasswordMismatch = refusal(ErrPasswordRegistration, "the two entries of the new password differ; enter the same one twice")
 )
 
 // ErrNoSuchRule is wrapped by the error of RemoveRule for an id that no rule has.

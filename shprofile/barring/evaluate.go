@@ -20,7 +20,6 @@ type Call struct {
 	Home identity.Country
 
 	Anonymous bool // the caller has an asserted identity, and restricts it (TS 24.611 §4.5.2.6.2)
-	Override  bool // the callee has the OIP override category; the document may say so too
 	Diverted  bool // the call was diverted before it came to the served user
 
 	Roaming bool // the served user is registered in another network
@@ -55,14 +54,13 @@ type Verdict struct {
 	// Rule decided: a matching allow rule, or else a rule that bars. It is nil if no
 	// rule matched. Profile.Matching finds any others that must be lifted too.
 	Rule *Rule
-	// Overruled is a rule that would have barred the call but for Rule, or, if Rule is
-	// nil, but for the OIP override category.
-	Overruled *Rule
-	// MissingList is a list that a rule consulted and Call.Lists did not know.
-	MissingList string
 
 	direction           Direction
 	withdrawn, inactive bool
+	// overruled would have barred the call but for Rule, or, if Rule is nil, but for the
+	// OIP override category.
+	overruled   *Rule
+	missingList string // one that a rule consulted and Call.Lists did not know
 }
 
 // Evaluate judges a call by the rules of one direction (TS 24.611 §4.9.1.3). Their
@@ -90,12 +88,12 @@ func (p *Profile) Evaluate(d Direction, call Call) Verdict {
 			bar = r
 		}
 	}
-	v.MissingList = missingList(set, &call, e.missedList)
+	v.missingList = missingList(set, &call, e.missedList)
 	switch {
 	case v.Rule != nil:
-		v.Overruled = bar
+		v.overruled = bar
 	case bar == nil:
-		v.Overruled = overridden
+		v.overruled = overridden
 	case bar.needs&anonymous != 0: // §4.5.2.6.1
 		v.Allowed, v.Rule, v.SIPStatus = false, bar, StatusAnonymityDisallowed
 	default:
@@ -125,17 +123,17 @@ func (v Verdict) String() string {
 		text = fmt.Sprintf("%s barring is not provisioned", v.direction)
 	case v.inactive:
 		text = fmt.Sprintf("%s barring is switched off", v.direction)
-	case v.Rule != nil && v.Overruled != nil:
-		text = fmt.Sprintf("%s %s, which wins over %s", v.Rule.label(), v.Rule, v.Overruled.label())
+	case v.Rule != nil && v.overruled != nil:
+		text = fmt.Sprintf("%s %s, which wins over %s", v.Rule.label(), v.Rule, v.overruled.label())
 	case v.Rule != nil:
 		text = fmt.Sprintf("%s %s", v.Rule.label(), v.Rule)
-	case v.Overruled != nil:
-		text = fmt.Sprintf("the OIP override category sets aside %s", v.Overruled.label())
+	case v.overruled != nil:
+		text = fmt.Sprintf("the OIP override category sets aside %s", v.overruled.label())
 	default:
 		text = fmt.Sprintf("no %s rule matches", v.direction)
 	}
-	if v.MissingList != "" {
-		text += fmt.Sprintf("; the list %q does not exist, and counts as empty", v.MissingList)
+	if v.missingList != "" {
+		text += fmt.Sprintf("; the list %q does not exist, and counts as empty", v.missingList)
 	}
 	return text
 }
@@ -164,7 +162,7 @@ func (p *Profile) evaluation(d Direction, call *Call, names []name) evaluation {
 	facts := anonymous.when(call.Anonymous) | diverted.when(call.Diverted) | roaming.when(call.Roaming || call.Abroad) |
 		international.when(call.International || call.InternationalExHC) |
 		internationalExHC.when(call.InternationalExHC || call.International && call.WithoutExHC)
-	return evaluation{Call: call, set: set, names: names, facts: facts, override: p.Override() || call.Override}
+	return evaluation{Call: call, set: set, names: names, facts: facts, override: p.Override()}
 }
 
 // overrides applies TS 24.611 §4.6.4: ACR gives way, and other incoming barring stands.

@@ -17,9 +17,9 @@ const defaultDocument = `<MMTelServices xmlns="` + simservsNS + `" xmlns:cp="` +
 	`<operator-outgoing-communication-barring authorized="true"/>` +
 	`</complete-communication-barring></MMTelServices>`
 
-// Default returns the MMTelServices of a new subscriber, in which both services are
+// DefaultDocument returns the MMTelServices of a new subscriber, in which both services are
 // provisioned and no rule bars anything. It has no XML declaration.
-func Default() []byte { return []byte(defaultDocument) }
+func DefaultDocument() []byte { return []byte(defaultDocument) }
 
 // Profile is what a document says about barring. It never changes, and keeps no
 // reference to the document. The zero Profile bars nothing, as does a nil one.

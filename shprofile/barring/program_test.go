@@ -129,19 +129,18 @@ func TestLogicalStates(t *testing.T) {
 		state   State
 		facts   Facts
 		want    string
-		octet   byte
 	}{
-		{nil, BAOC, noBAOC, Facts{}, "not provisioned", 0x00},
-		{nil, BAOC, State{}, Facts{}, "not active", 0x04},
-		{on(nil, BAOC, Speech, Fax), BAOC, State{}, Facts{}, "active for speech, fax", 0x05},
-		{nil, BAOC, noBAOC, induced, "not provisioned; induced by operator determined barring", 0x05},
-		{nil, BAIC, State{}, induced, "not active", 0x04},
-		{roam, BICRoam, State{}, Facts{}, "active but quiescent for all services", 0x0D},
-		{roam, BICRoam, State{}, Facts{Abroad: true}, "active for all services", 0x05},
-		{on(simservs(forwardTo("tel:"+berlin, "<media>audio</media>")), BICRoam, Speech, SMS), BICRoam, State{}, Facts{Abroad: true}, "active for sms; quiescent for speech", 0x0D},
+		{nil, BAOC, noBAOC, Facts{}, "not provisioned"},
+		{nil, BAOC, State{}, Facts{}, "not active"},
+		{on(nil, BAOC, Speech, Fax), BAOC, State{}, Facts{}, "active for speech, fax"},
+		{nil, BAOC, noBAOC, induced, "not provisioned; induced by operator determined barring"},
+		{nil, BAIC, State{}, induced, "not active"},
+		{roam, BICRoam, State{}, Facts{}, "active but quiescent for all services"},
+		{roam, BICRoam, State{}, Facts{Abroad: true}, "active for all services"},
+		{on(simservs(forwardTo("tel:"+berlin, "<media>audio</media>")), BICRoam, Speech, SMS), BICRoam, State{}, Facts{Abroad: true}, "active for sms; quiescent for speech"},
 	} {
-		if s := must(Parse(c.doc)).Status(c.program, c.state, c.facts); s.String() != c.want || s.SSStatus(Speech) != c.octet {
-			t.Errorf("%s is %q, %#x; want %q, %#x", c.program, s, s.SSStatus(Speech), c.want, c.octet)
+		if s := must(Parse(c.doc)).Status(c.program, c.state, c.facts); s.String() != c.want {
+			t.Errorf("%s is %q, want %q", c.program, s, c.want)
 		}
 	}
 }
@@ -181,7 +180,7 @@ func TestOnlyAChangeOfBarringConcernsTheCSE(t *testing.T) {
 		"the flag itself":  {nil, unflagged, flagged, 0},
 		"another service":  {forwarded, flagged, flagged, 0},
 	} {
-		if got := ToNotify(nil, c.doc, c.before, c.after); len(got) != c.want {
+		if got := GSMSCFsToNotify(nil, c.doc, c.before, c.after); len(got) != c.want {
 			t.Errorf("%s: got %v", name, got)
 		}
 	}

@@ -111,9 +111,9 @@ func Changed(before, after []byte) bool {
 	return slices.ContainsFunc(barringService.parts(), func(name string) bool { return !sameElement(a.parts[name], b.parts[name]) })
 }
 
-// ToNotify returns the gsmSCFs that must hear of a change (TS 23.088 §5): none unless
+// GSMSCFsToNotify returns the gsmSCFs that must hear of a change (TS 23.088 §5): none unless
 // the flag is set and the rules, provisioning, control, password or counter changed.
-func ToNotify(docBefore, docAfter []byte, before, after State) []identity.Number {
+func GSMSCFsToNotify(docBefore, docAfter []byte, before, after State) []identity.Number {
 	if after.NotifyCSE && (!before.sameBarring(after) || Changed(docBefore, docAfter)) {
 		return slices.Clone(after.GSMSCFs)
 	}

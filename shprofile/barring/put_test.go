@@ -142,7 +142,7 @@ func TestHandsetSeesAndChangesOnlyUserParts(t *testing.T) {
 }
 
 func addDocuments(f *testing.F) {
-	f.Add(Default())
+	f.Add(DefaultDocument())
 	f.Add(mmtel("", incoming(rule("a", one("tel:"+berlin)+validity("2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z"), true), rule("a", "<anonymous/>", false)), "", ""))
 	f.Add(simservs(forwardTo("tel:"+paris, "<busy/>"), outgoing(rule("b", `<ocp:other-identity/><media>video</media>`, false), `<cp:rule/>`)))
 }

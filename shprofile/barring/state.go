@@ -54,7 +54,7 @@ func (s State) LockedOut() bool { return s.WrongAttempts > maxWrongAttempts }
 // subscriber control and clears a lockout.
 func (s State) RegisterPassword(password string) (State, error) {
 	if !isPassword(password) {
-		return s, ErrPasswordFormat
+		return s, errPasswordFormat
 	}
 	salt := []byte(rand.Text())
 	hash, err := hashPassword(password, salt)
@@ -110,7 +110,7 @@ func (s State) ChangePassword(old, password, again string) (State, error) {
 		return s, err
 	}
 	if isPassword(password) && password != again {
-		return s, ErrPasswordMismatch
+		return s, errPasswordMismatch
 	}
 	return s.RegisterPassword(password)
 }
@@ -125,11 +125,6 @@ func hashPassword(password string, salt []byte) ([]byte, error) {
 		return nil, fmt.Errorf("hashing the barring password: %w", err)
 	}
 	return hash, nil
-}
-
-// Equal reports whether two states are the same, so that nothing needs storing.
-func (s State) Equal(other State) bool {
-	return s.sameBarring(other) && s.NotifyCSE == other.NotifyCSE && slices.Equal(s.GSMSCFs, other.GSMSCFs)
 }
 
 func (s State) sameBarring(other State) bool {

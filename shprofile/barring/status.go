@@ -74,23 +74,6 @@ func (p *Profile) provisioned(state State) Programs {
 	return set
 }
 
-// SSStatus returns the SS-Status octet of TS 29.002 for one group. An induced program
-// is given as provisioned, active and operative, so that a VLR would apply it.
-func (s Status) SSStatus(service Service) byte {
-	const active, provisioned, quiescent = 0x01, 0x04, 0x08
-	switch {
-	case s.Induced.Has(service):
-		return provisioned | active
-	case s.Quiescent.Has(service):
-		return provisioned | active | quiescent
-	case s.Active.Has(service):
-		return provisioned | active
-	case s.Provisioned:
-		return provisioned
-	}
-	return 0
-}
-
 // String returns the state in a few words, as in "active for speech, fax".
 func (s Status) String() string {
 	operative := s.Active &^ s.Quiescent

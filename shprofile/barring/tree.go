@@ -34,7 +34,7 @@ func parseTree(source []byte) (*tree, error) {
 // openTree takes a deleted document for a new subscriber's.
 func openTree(doc []byte) (*tree, error) {
 	if doc == nil {
-		doc = Default()
+		doc = DefaultDocument()
 	}
 	return parseTree(doc)
 }

@@ -18,10 +18,10 @@ type Indicator string
 
 // The values are those of ITU-T Q.763 §3.38.
 const (
-	IndicatorNonCUG        Indicator = "00"
-	IndicatorSpare         Indicator = "01"
-	IndicatorWithAccess    Indicator = "10"
-	IndicatorWithoutAccess Indicator = "11"
+	IndicatorNonCUG                Indicator = "00"
+	IndicatorSpare                 Indicator = "01"
+	IndicatorWithOutgoingAccess    Indicator = "10"
+	IndicatorWithoutOutgoingAccess Indicator = "11"
 )
 
 // Body is the CUG part of an INVITE (§4.4.1). A handset fills in the call
@@ -39,7 +39,7 @@ type Body struct {
 
 // Required reports whether the body's Content-Disposition must have
 // handling=required, so that a network without the service refuses it (§4.5.2.4).
-func (b Body) Required() bool { return b.Indicator == IndicatorWithoutAccess }
+func (b Body) Required() bool { return b.Indicator == IndicatorWithoutOutgoingAccess }
 
 // Document returns the body's XML.
 func (b Body) Document() []byte {
@@ -109,7 +109,7 @@ func (b *Body) readOperation(operation *xmldoc.Element) (err error) {
 func (b *Body) readInterlock(root *xmldoc.Element) (err error) {
 	if e := root.Child("cugCommunicationIndicator"); e != nil {
 		switch b.Indicator = Indicator(e.Text()); b.Indicator {
-		case IndicatorNonCUG, IndicatorSpare, IndicatorWithAccess, IndicatorWithoutAccess:
+		case IndicatorNonCUG, IndicatorSpare, IndicatorWithOutgoingAccess, IndicatorWithoutOutgoingAccess:
 		default:
 			return fmt.Errorf("<cugCommunicationIndicator> holds %.40q; it must be two binary digits, such as 11", e.Text())
 		}

@@ -12,12 +12,13 @@ type Outcome uint8
 const (
 	NonCUG Outcome = iota
 	CUG
-	CUGWithAccess
+	CUGWithOutgoingAccess
 	Rejected
 )
 
 var outcomes = words[Outcome]{"an outcome", []string{"non-cug", "cug", "cug+oa", "reject"}}
 
+// String returns non-cug, cug, cug+oa or reject.
 func (o Outcome) String() string { return outcomes.name(o) }
 
 // MarshalText is String.
@@ -45,6 +46,7 @@ type Cell struct {
 	Note        int    // the table's note that applied, or 0
 }
 
+// String returns the citation, or "" for the zero Cell.
 func (c Cell) String() string {
 	switch {
 	case c == Cell{}:
@@ -68,7 +70,7 @@ type Obstacle uint8
 const (
 	NoOutgoingAccess Obstacle = iota + 1
 	NoIncomingAccess
-	Restricted // within the group of Decision.Membership
+	IntraCUGRestriction // within the group of Decision.Membership
 )
 
 // Decision is the result of a check.
@@ -87,7 +89,7 @@ type Decision struct {
 
 // Interlock returns the interlock of the group in which the call takes place.
 func (d Decision) Interlock() (Interlock, bool) {
-	if d.Outcome != CUG && d.Outcome != CUGWithAccess {
+	if d.Outcome != CUG && d.Outcome != CUGWithOutgoingAccess {
 		return 0, false
 	}
 	return d.Membership.Interlock, true

@@ -10,8 +10,8 @@ func Divert(received *Body) Decision {
 	}
 	d.Membership.Interlock = received.Interlock
 	d.Send = &Body{HasInterlock: received.HasInterlock, Interlock: received.Interlock, Indicator: received.Indicator}
-	if received.Indicator == IndicatorWithAccess {
-		return d.proceed(CUGWithAccess, "the diverted call keeps its caller's group and outgoing access")
+	if received.Indicator == IndicatorWithOutgoingAccess {
+		return d.proceed(CUGWithOutgoingAccess, "the diverted call keeps its caller's group and outgoing access")
 	}
 	return d.proceed(CUG, "the diverted call keeps its caller's group")
 }

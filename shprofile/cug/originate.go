@@ -6,10 +6,10 @@ type Options struct {
 	// who asks for nothing calls inside the preferential group alone. The default
 	// is b), that group with outgoing access.
 	PreferentialOnly bool
-	// SendWithAccess sends a call with outgoing access on with its interlock and the
+	// SendWithOutgoingAccess sends a call with outgoing access on with its interlock and the
 	// indicator 10, as ISUP does. §4.5.2.4 b) sends no body, and so cannot reach a
 	// fellow member who has no incoming access.
-	SendWithAccess bool
+	SendWithOutgoingAccess bool
 }
 
 // The columns of table 4.5.2.4.1.
@@ -112,7 +112,7 @@ func (d Decision) requested(e entry, service Services, options Options) Decision
 	case !d.Membership.Services.overlaps(service):
 		return d.note(3).reject(forbidden, 0, "the requested group does not apply to this basic service")
 	case barred && e == inGroup:
-		return d.note(1).because(Restricted).reject(decline, 0, "the caller's outgoing calls are barred within the requested group")
+		return d.note(1).because(IntraCUGRestriction).reject(decline, 0, "the caller's outgoing calls are barred within the requested group")
 	case barred:
 		// With preference the cell carries notes 1 and 2, which contradict each other.
 		// Note 2 is what the row without preference has.
@@ -120,7 +120,7 @@ func (d Decision) requested(e entry, service Services, options Options) Decision
 	case e == inGroup:
 		return d.proceed(CUG, "the call stays inside the requested group").send(options)
 	}
-	return d.proceed(CUGWithAccess, "the call uses the requested group, with outgoing access").send(options)
+	return d.proceed(CUGWithOutgoingAccess, "the call uses the requested group, with outgoing access").send(options)
 }
 
 func (d Decision) preferred(e entry, options Options) Decision {
@@ -133,16 +133,16 @@ func (d Decision) preferred(e entry, options Options) Decision {
 	if e == inGroup || e == byNote5 && options.PreferentialOnly {
 		return d.proceed(CUG, "the call stays inside the preferential group").send(options)
 	}
-	return d.proceed(CUGWithAccess, "the call uses the preferential group, with outgoing access").send(options)
+	return d.proceed(CUGWithOutgoingAccess, "the call uses the preferential group, with outgoing access").send(options)
 }
 
 func (d Decision) send(options Options) Decision {
-	indicator := IndicatorWithoutAccess
-	if d.Outcome == CUGWithAccess {
-		if !options.SendWithAccess {
+	indicator := IndicatorWithoutOutgoingAccess
+	if d.Outcome == CUGWithOutgoingAccess {
+		if !options.SendWithOutgoingAccess {
 			return d
 		}
-		indicator = IndicatorWithAccess
+		indicator = IndicatorWithOutgoingAccess
 	}
 	d.Send = &Body{HasInterlock: true, Interlock: d.Membership.Interlock, Indicator: indicator}
 	return d

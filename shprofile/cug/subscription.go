@@ -78,20 +78,6 @@ func (s Subscription) without(group Name) Subscription {
 	return s
 }
 
-// SetAccess sets what a member may do outside the groups.
-func (s Subscription) SetAccess(outgoing OutgoingAccess, incoming IncomingAccess) (Subscription, error) {
-	next := s
-	next.Outgoing, next.Incoming = outgoing, incoming
-	return s.become(next)
-}
-
-// SetPreferential names the group of a call that asks for none. "" means no group.
-func (s Subscription) SetPreferential(group Name) (Subscription, error) {
-	next := s
-	next.Preferential = group
-	return s.become(next)
-}
-
 // UpdateGroup follows a change to the name or interlock of the group that was
 // called old. It changes nothing for a user outside that group.
 func (s Subscription) UpdateGroup(old Name, g Group) (Subscription, error) {
@@ -117,8 +103,8 @@ func (s Subscription) become(next Subscription) (Subscription, error) {
 	return next, nil
 }
 
-// Validate refuses an impossible combination. Only a Subscription that was put
-// together field by field needs it.
+// Validate refuses an impossible combination. Call it after setting a field, as one
+// does to change the access or the preferential group.
 func (s Subscription) Validate() error {
 	if err := cmp.Or(outgoingAccesses.check(s.Outgoing), incomingAccesses.check(s.Incoming), s.validateMemberships()); err != nil {
 		return err

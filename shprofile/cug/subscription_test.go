@@ -19,12 +19,23 @@ func must(s Subscription, err error) Subscription {
 
 func refusal[T any](_ T, err error) error { return err }
 
+func setAccess(s Subscription, outgoing OutgoingAccess, incoming IncomingAccess) (Subscription, error) {
+	next := s
+	next.Outgoing, next.Incoming = outgoing, incoming
+	return s.become(next)
+}
+
+func preferring(s Subscription, group Name) Subscription {
+	s.Preferential = group
+	return s
+}
+
 func TestJoiningLeavesAccessOpen(t *testing.T) {
 	s := must(Subscription{}.Join(sales, false, 0))
 	if s.Originate(nil, Speech, Options{}).Outcome != NonCUG || s.Terminate(nil, Speech).Outcome != NonCUG {
 		t.Errorf("plain calls are refused: %+v", s)
 	}
-	closed := must(s.SetAccess(OutgoingNone, IncomingNotAllowed))
+	closed := must(setAccess(s, OutgoingNone, IncomingNotAllowed))
 	if again := must(closed.Join(sales, true, 0)); again.Outgoing != OutgoingNone || again.Incoming != IncomingNotAllowed {
 		t.Errorf("joining again opened access: %+v", again)
 	}
@@ -42,11 +53,11 @@ func TestImpossibleCombinationsAreRefused(t *testing.T) {
 		"0441:00C9 is already that of the group board": refusal(s.Join(Membership{Group: "third", Interlock: board.Interlock, Index: 3}, false, 0)),
 		"32768 is too high":                            refusal(s.Join(Membership{Group: "third", Index: 32768}, false, 0)),
 		"sales cannot be both preferential and":        refusal(s.Join(Membership{Group: "sales", Restriction: OutgoingBarred}, true, 0)),
-		"third cannot be both preferential and":        refusal(barred.SetPreferential("third")),
+		"third cannot be both preferential and":        preferring(barred, "third").Validate(),
 		"the limit is 2":                               refusal(s.Join(third, false, 2)),
-		"join it first":                                refusal(s.SetPreferential("third")),
-		"join a group first":                           refusal(Subscription{}.SetAccess(OutgoingNone, IncomingAllowed)),
-		"not a kind of outgoing access":                refusal(s.SetAccess(9, IncomingAllowed)),
+		"join it first":                                preferring(s, "third").Validate(),
+		"join a group first":                           refusal(setAccess(Subscription{}, OutgoingNone, IncomingAllowed)),
+		"not a kind of outgoing access":                refusal(setAccess(s, 9, IncomingAllowed)),
 		"not a restriction":                            refusal(s.Join(Membership{Group: "third", Index: 3, Restriction: 3}, false, 0)),
 		"not a group's name":                           refusal(s.Join(Membership{Index: 3}, false, 0)),
 		"already in a group named board":               refusal(s.UpdateGroup("sales", Group{Name: "board", Interlock: 1})),
@@ -97,7 +108,7 @@ func TestAnyChangesLeaveAValidSubscription(t *testing.T) {
 			case 0:
 				s = s.Leave(name())
 			case 1:
-				s, err = s.SetAccess(OutgoingAccess(pick(2)), IncomingAccess(pick(1)))
+				s, err = setAccess(s, OutgoingAccess(pick(2)), IncomingAccess(pick(1)))
 			case 2:
 				s, err = s.UpdateGroup(name(), Group{Name: name(), Interlock: Interlock(pick(6))})
 			default:
@@ -123,7 +134,7 @@ func TestWords(t *testing.T) {
 		Outcome     Outcome
 	}
 	const text = `{"Interlock":"0441:00C8","Restriction":"incoming-barred","Outgoing":"per-call","Incoming":"barred","Services":"speech fax","Outcome":"cug+oa"}`
-	want := options{0x044100C8, IncomingBarred, OutgoingPerCall, IncomingNotAllowed, Speech | Fax, CUGWithAccess}
+	want := options{0x044100C8, IncomingBarred, OutgoingPerCall, IncomingNotAllowed, Speech | Fax, CUGWithOutgoingAccess}
 	var got options
 	if err := json.Unmarshal([]byte(strings.ToLower(text)), &got); err != nil || got != want {
 		t.Errorf("read %+v, %v", got, err)

@@ -115,8 +115,8 @@ func TestOptionsChangeOnlyTheirCells(t *testing.T) {
 			t.Errorf("%s under note 5 a: %+v, want %s", row["id"], d, want)
 		}
 
-		d := s.Originate(request, Speech, Options{SendWithAccess: true})
-		indicator := map[Outcome]Indicator{CUG: "11", CUGWithAccess: "10"}[plain.Outcome]
+		d := s.Originate(request, Speech, Options{SendWithOutgoingAccess: true})
+		indicator := map[Outcome]Indicator{CUG: "11", CUGWithOutgoingAccess: "10"}[plain.Outcome]
 		if sent := cmp.Or(d.Send, &Body{}); d.Outcome != plain.Outcome || sent.Indicator != indicator || sent.Required() != (indicator == "11") {
 			t.Errorf("%s with indicator 10: %+v sends %+v", row["id"], d, sent)
 		}
@@ -212,7 +212,7 @@ func TestAbsentInterlockIsNotZero(t *testing.T) {
 }
 
 func TestDivertedCallKeepsItsGroup(t *testing.T) {
-	for indicator, want := range map[Indicator]Outcome{"11": CUG, "10": CUGWithAccess, "00": NonCUG, "": NonCUG} {
+	for indicator, want := range map[Indicator]Outcome{"11": CUG, "10": CUGWithOutgoingAccess, "00": NonCUG, "": NonCUG} {
 		received := Body{HasInterlock: true, Interlock: sales.Interlock, Indicator: indicator}
 		d := Divert(&received)
 		if d.Outcome != want || (d.Send == nil) != (want == NonCUG) || d.Send != nil && *d.Send != received {
@@ -222,7 +222,7 @@ func TestDivertedCallKeepsItsGroup(t *testing.T) {
 }
 
 func TestConferenceAssumesItsGroup(t *testing.T) {
-	conference := Connect(Decision{Outcome: CUGWithAccess, Membership: sales}, Decision{Outcome: CUG, Membership: sales})
+	conference := Connect(Decision{Outcome: CUGWithOutgoingAccess, Membership: sales}, Decision{Outcome: CUG, Membership: sales})
 	if conference.Outcome != CUG || Connect(conference, Decision{}).Outcome != Rejected {
 		t.Errorf("an outsider may join %+v", conference)
 	}
@@ -230,7 +230,7 @@ func TestConferenceAssumesItsGroup(t *testing.T) {
 
 func TestConnectedCallsNeedTheSameGroup(t *testing.T) {
 	inSales, inBoard := Decision{Outcome: CUG, Membership: sales}, Decision{Outcome: CUG, Membership: board}
-	open := Decision{Outcome: CUGWithAccess, Membership: sales}
+	open := Decision{Outcome: CUGWithOutgoingAccess, Membership: sales}
 	for i, c := range []struct {
 		a, b Decision
 		want bool

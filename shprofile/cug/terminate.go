@@ -8,8 +8,8 @@ func (s Subscription) Terminate(received *Body, service Services) Decision {
 		body = *received
 	}
 	d := Decision{Cell: Cell{Table: "4.5.2.10.1"}}
-	closed := body.Indicator == IndicatorWithoutAccess
-	groupCall := closed || body.Indicator == IndicatorWithAccess
+	closed := body.Indicator == IndicatorWithoutOutgoingAccess
+	groupCall := closed || body.Indicator == IndicatorWithOutgoingAccess
 	if !groupCall && body.Indicator != "" && body.Indicator != IndicatorNonCUG {
 		d.Cell.Row = "a spare indicator"
 		return d.reject(forbidden, 0, "the indicator has no meaning, so the call cannot be checked")
@@ -33,9 +33,9 @@ func (s Subscription) Terminate(received *Body, service Services) Decision {
 	case barred && outsiders:
 		return d.proceed(NonCUG, "incoming calls are barred within the group, so the call enters by incoming access")
 	case barred:
-		return d.because(Restricted).reject(decline, incomingBarredHere, "the callee's incoming calls are barred within the group")
+		return d.because(IntraCUGRestriction).reject(decline, incomingBarredHere, "the callee's incoming calls are barred within the group")
 	case outsiders:
-		return d.proceed(CUGWithAccess, "the call comes from one of the callee's groups, with outgoing access")
+		return d.proceed(CUGWithOutgoingAccess, "the call comes from one of the callee's groups, with outgoing access")
 	}
 	return d.proceed(CUG, "the call comes from one of the callee's groups")
 }

@@ -79,7 +79,7 @@ var bodies = map[string]Body{
 	body(`<cugCallOperation><outgoingAccessRequest>false</outgoingAccessRequest><cugIndex>0</cugIndex></cugCallOperation>`): {HasOperation: true, HasIndex: true},
 	body(`<cugCallOperation><outgoingAccessRequest>true</outgoingAccessRequest></cugCallOperation>`):                        {HasOperation: true, OutgoingAccessRequest: true},
 	body(`<networkIndicator>0441</networkIndicator><cugInterlockBinaryCode>00C8</cugInterlockBinaryCode><cugCommunicationIndicator>11</cugCommunicationIndicator>`): {
-		HasInterlock: true, Interlock: 0x044100C8, Indicator: IndicatorWithoutAccess,
+		HasInterlock: true, Interlock: 0x044100C8, Indicator: IndicatorWithoutOutgoingAccess,
 	},
 }
 

@@ -2,7 +2,7 @@
 // an AS and Ut all ask it, so they cannot disagree.
 //
 // There are three steps. [NewProfile] parses a subscriber's items, once for each
-// version of them. [Profile.Read] analyses the other party's address. [Profile.Judge]
+// version of them. [Profile.ReadParty] analyses the other party's address. [Profile.Judge]
 // then applies, in this order: emergency, operator determined barring (TS 24.315),
 // the subscriber's rules and dynamic barring (TS 24.611), and closed user groups
 // (TS 24.654). The first refusal decides.

@@ -27,7 +27,7 @@ var testNetwork = shprofile.Network{
 func request(t testing.TB, p *Profile, words string) (*Profile, Request) {
 	t.Helper()
 	words, country, _ := strings.Cut(words, " in ")
-	p = p.RoamingIn(identity.Country(country))
+	p = p.WithRoamingIn(identity.Country(country))
 	fields := strings.Fields(words)
 	r := map[string]Request{
 		"call": {}, "text": {Service: barring.SMS}, "called": {Kind: Incoming}, "texted": {Kind: Incoming, Service: barring.SMS},
@@ -161,7 +161,7 @@ func TestFacts(t *testing.T) {
 	if f := p.Facts(noon); f.Roaming || f.Abroad || f.Induced != 0 || !f.ManagementBarred {
 		t.Errorf("at home: %+v", f)
 	}
-	f := p.RoamingIn("FR").Facts(noon)
+	f := p.WithRoamingIn("FR").Facts(noon)
 	if international, exHC := f.International("tel:" + berlin); !international || exHC || !f.Abroad || f.Induced != barring.ProgramsOf(barring.BAOC) {
 		t.Errorf("abroad: %+v", f)
 	}

@@ -27,7 +27,7 @@ const (
 	ServiceCode        // a code such as *33*1234#, which is not kept, since it may hold a password
 )
 
-// Party is the reading of another party's address. Get one from Profile.Read; the
+// Party is the reading of another party's address. Get one from Profile.ReadParty; the
 // zero Party is a caller who is not identified.
 type Party struct {
 	Form      Form
@@ -45,12 +45,12 @@ type Party struct {
 
 const maxAddressLength = 2048
 
-// Read analyses an address as the subscriber would dial it from where they now are:
+// ReadParty analyses an address as the subscriber would dial it from where they now are:
 // a number in any dialled form, a tel or SIP URI, or a service URN. Give the further
 // asserted identities of a caller as others. Refuse a request whose party is unreadable.
 //
 // A reading holds for the location and network settings with which it was made.
-func (p *Profile) Read(dialled string, others ...string) (Party, error) {
+func (p *Profile) ReadParty(dialled string, others ...string) (Party, error) {
 	party, err := p.read(dialled)
 	for _, s := range others {
 		other, otherErr := p.read(s)

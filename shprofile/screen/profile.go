@@ -121,9 +121,9 @@ func (p *Profile) replacing(item shprofile.ServiceIndication) *Profile {
 	return &next
 }
 
-// RoamingIn returns the profile of the same subscriber in a visited network of that
+// WithRoamingIn returns the profile of the same subscriber in a visited network of that
 // country, or, given "", in the home network.
-func (p *Profile) RoamingIn(country identity.Country) *Profile {
+func (p *Profile) WithRoamingIn(country identity.Country) *Profile {
 	next := *p
 	next.context.RoamingIn = country
 	return &next
@@ -171,7 +171,7 @@ func (p *Profile) Facts(now time.Time) barring.Facts {
 		Now: now, Roaming: p.roaming(), Abroad: p.abroad(), Induced: p.induced(),
 		ManagementBarred: p.odb.Has(odb.ServiceManagement),
 		International: func(target string) (bool, bool) {
-			party, err := p.Read(target)
+			party, err := p.ReadParty(target)
 			if err != nil {
 				return true, true
 			}

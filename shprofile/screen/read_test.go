@@ -18,7 +18,7 @@ func at(home identity.Country) *Profile {
 
 func read(t testing.TB, p *Profile, dialled string, others ...string) Party {
 	t.Helper()
-	party, err := p.Read(dialled, others...)
+	party, err := p.ReadParty(dialled, others...)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,10 +100,10 @@ func TestReadings(t *testing.T) {
 		{de, "urn:service:counseling", "urn:service:counseling, which is no telephone number"},
 		{de, "sip:*33*1234%23@ims.example;user=dialstring", "a service code"},
 		{de, "*#31#", "a service code"},
-		{de.RoamingIn("FR"), "06 12 34 56 78", "+33612345678, a number in FR"},
-		{de.RoamingIn("FR"), "+4930123456", "+4930123456, a number in DE; that is international, to the home country"},
-		{de.RoamingIn("FR"), "tel:030123456;phone-context=ims.example", "+4930123456, a number in DE; that is international, to the home country"},
-		{de.RoamingIn("FR"), "tel:0612345678;phone-context=208.01.eps.ims.example", "+33612345678, a number in FR"},
+		{de.WithRoamingIn("FR"), "06 12 34 56 78", "+33612345678, a number in FR"},
+		{de.WithRoamingIn("FR"), "+4930123456", "+4930123456, a number in DE; that is international, to the home country"},
+		{de.WithRoamingIn("FR"), "tel:030123456;phone-context=ims.example", "+4930123456, a number in DE; that is international, to the home country"},
+		{de.WithRoamingIn("FR"), "tel:0612345678;phone-context=208.01.eps.ims.example", "+33612345678, a number in FR"},
 		{us, "(202) 555-0123", "+12025550123, a number in US"},
 		{us, "555-0123", "5550123, a short or local number in US"},
 		{us, "+1 876 555 0123", "+18765550123, a number in JM; that is international"},
@@ -158,7 +158,7 @@ func TestUnknownCarrierPrefixDoesNotHideAForeignNumber(t *testing.T) {
 }
 
 func TestEmergencyNumbers(t *testing.T) {
-	p := at("DE").WithNetwork(shprofile.Network{EmergencyNumbers: []string{"116117", "+4930999000"}}).RoamingIn("GB")
+	p := at("DE").WithNetwork(shprofile.Network{EmergencyNumbers: []string{"116117", "+4930999000"}}).WithRoamingIn("GB")
 	for dialled, want := range map[string]bool{
 		"112": true, "911": true, "999": true, "110": true, "116117": true, "004930999000": true, "112#": true, "*31#112": true, "141999": true,
 		"tel:112": true, "tel:1-1-2;phone-context=+49": true, "tel:112;phone-context=+4930": true, "tel:999;phone-context=ims.example": true,
@@ -209,7 +209,7 @@ func TestAddressesThatAreRefused(t *testing.T) {
 		"", "bob", "+", "tel:", "tel:+1900FLOWERS", "mailto:a@b", "sip:", "sip:+33612345678z@ims.example", "sip:0033612345678z@ims.example",
 		"tel:%252B33612345678", "sip:bob:1234@", "*33*1234#z", "tel:%2A33%2A1234z", strings.Repeat("1", 2049),
 	} {
-		party, err := at("DE").Read(dialled)
+		party, err := at("DE").ReadParty(dialled)
 		if err == nil {
 			t.Errorf("%q reads as %s", dialled, party)
 		} else if !strings.Contains(dialled, "5678") && strings.Contains(err.Error(), "1234") {
@@ -225,7 +225,7 @@ func FuzzRead(f *testing.F) {
 	countries := []identity.Country{"DE", "US", "BR", "AR", "IT", "RU", ""}
 	f.Fuzz(func(t *testing.T, dialled string, country uint8) {
 		p := at(countries[int(country)%len(countries)]).WithODB(odb.SetOf(odb.Outgoing))
-		party, err := p.Read(dialled)
+		party, err := p.ReadParty(dialled)
 		if err != nil {
 			return
 		}

@@ -37,7 +37,7 @@ func newScene(t *testing.T, config cache.Config) *scene {
 	t.Parallel()
 	s := &scene{t: t, hss: astest.NewHSS(t, testenv.FreeAddress(t))}
 	s.bar(alice, 0)
-	s.hss.Put(alice, shprofile.MMTelServices, barring.Default())
+	s.hss.Put(alice, shprofile.MMTelServices, barring.DefaultDocument())
 	config.HSS, config.Client, config.Timeout = s.hss.Address, astest.Client, astest.Patience
 	s.Cache = cache.Start(config)
 	t.Cleanup(s.Close)
