@@ -90,9 +90,9 @@ func showPeer(r *run) error {
 		t := r.table("")
 		t.field("Host", string(p.Host))
 		t.field("Admitted", admission(p))
-		t.field("Pull", referenceList(p.Pull)+onlyItems(p.PullItems))
-		t.field("Update", referenceList(p.Update)+onlyItems(p.UpdateItems))
-		t.field("Subscribe", referenceList(p.Subscribe)+onlyItems(p.SubscribeItems))
+		t.field("Pull", shprofile.ReferencesOf(p.Pull...).String()+onlyItems(p.PullItems))
+		t.field("Update", shprofile.ReferencesOf(p.Update...).String()+onlyItems(p.UpdateItems))
+		t.field("Subscribe", shprofile.ReferencesOf(p.Subscribe...).String()+onlyItems(p.SubscribeItems))
 		t.fields("Aliases", aliasLines(p))
 		t.fields("Links", orNone(each(p.Links, linkInFull)))
 		t.field("Outbox", strconv.Itoa(p.Outbox))
@@ -131,10 +131,6 @@ func admission(p api.Peer) string {
 		terms = append(terms, "may write ODB")
 	}
 	return strings.Join(terms, "; ")
-}
-
-func referenceList(references []shprofile.DataReference) string {
-	return cmp.Or(strings.Join(each(references, func(ref shprofile.DataReference) string { return strconv.Itoa(int(ref)) }), ","), "none")
 }
 
 func linkInFull(l api.Link) string {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"example.com/shush/diameter"
@@ -26,7 +25,7 @@ type PeerChange struct {
 func (h *HSS) AllowPeer(ctx context.Context, actor Actor, p Peer) (PeerChange, error) {
 	for op, granted := range map[shprofile.Operation]shprofile.References{shprofile.Pull: p.Pull, shprofile.Update: p.Update, shprofile.Subscribe: p.Subscribe} {
 		if excess := granted &^ op.References(); excess != 0 {
-			return PeerChange{}, Invalid.Errorf("TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s; choose from %s", op, referenceList(excess), referenceList(op.References()))
+			return PeerChange{}, Invalid.Errorf("TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s; choose from %s", op, excess, op.References())
 		}
 	}
 	if err := checkItemGrants(&p); err != nil {
@@ -159,25 +158,14 @@ func peerSettings(p *Peer) settings {
 		{"from", joined(p.From)},
 		{"relay", yes(p.Relay)},
 		{"write-odb", yes(p.WriteODB)},
-		{"pull", referenceList(p.Pull)},
-		{"update", referenceList(p.Update)},
-		{"subscribe", referenceList(p.Subscribe)},
+		{"pull", p.Pull.String()},
+		{"update", p.Update.String()},
+		{"subscribe", p.Subscribe.String()},
 		{"pull items", joined(p.PullItems)},
 		{"update items", joined(p.UpdateItems)},
 		{"subscribe items", joined(p.SubscribeItems)},
 		{"aliases", joined(aliases)},
 	}
-}
-
-func referenceList(set shprofile.References) string {
-	var numbers []string
-	for ref := range set.All() {
-		numbers = append(numbers, strconv.Itoa(int(ref)))
-	}
-	if numbers == nil {
-		return "none"
-	}
-	return strings.Join(numbers, ",")
 }
 
 func joined[T any](list []T) string { return strings.Trim(fmt.Sprint(list), "[]") }
