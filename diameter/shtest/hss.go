@@ -117,7 +117,8 @@ func (h *HSS) Bar(ctx context.Context, who string, categories ...odb.Category) e
 	return confirmed(h.node.HSS.Bar(ctx, order(ctx), hss.Who(who), hss.Barring{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
-// Unbar lifts the given bars, or else all, and waits as Bar does.
+// Unbar lifts the bars of the given categories, or else all bars, whatever their reasons.
+// It waits as Bar does.
 func (h *HSS) Unbar(ctx context.Context, who string, categories ...odb.Category) error {
 	lifted, err := h.node.HSS.Unbar(ctx, order(ctx), hss.Who(who), hss.Lifting{Categories: odb.SetOf(categories...)})
 	return confirmed(lifted.Edited, err)

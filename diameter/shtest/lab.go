@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"example.com/shush/diameter"
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/lab"
+	"example.com/shush/shprofile/identity"
 )
 
 // Command names a request of Sh.
@@ -65,11 +67,11 @@ func (h *HSS) Reset(ctx context.Context) error {
 	return err
 }
 
-// Request is a request that has passed.
+// Request is a request that the HSS has received or, if it is a PNR, sent.
 type Request struct {
-	OriginHost string
-	User       string // the identity that it named, such as tel:+15551234567
-	UserData   string
+	OriginHost identity.Host
+	User       identity.Key    // the identity that it named, such as tel:+15551234567
+	UserData   string          // as it travelled, or 0x and hexadecimal if it is not text
 	Result     diameter.Result // of its answer; zero if there was none
 }
 
@@ -79,7 +81,7 @@ type Request struct {
 func (h *HSS) Requests(ctx context.Context, command Command, count int) (requests []Request, _ error) {
 	found, err := h.node.Lab().Requests(ctx, lab.Query{Command: string(command), Count: count, Timeout: timeLeft(ctx)})
 	for _, entry := range found.Items {
-		r := Request{OriginHost: entry.OriginHost, User: string(entry.User)}
+		r := Request{OriginHost: identity.Host(strings.ToLower(entry.OriginHost)), User: entry.User}
 		if entry.Result != nil {
 			r.Result = diameter.Result{Vendor: entry.Result.Vendor, Code: entry.Result.Code}
 		}
