@@ -28,6 +28,10 @@ type Config struct {
 	Application *Application
 	// Handlers serve the application's requests, by command code. Any other gets 3001.
 	Handlers map[uint32]Handler
+	// FastPath is offered the usual requests first, in the goroutine that reads their link,
+	// and so must not wait. One that it leaves unanswered goes to its Handler. It is not
+	// used with Intercept, nor with a Concurrency of 1.
+	FastPath map[uint32]func(*Scan)
 
 	// Admit decides on each new link. Its error is sent as the Error-Message of a
 	// 3010, unless it is an *Error. Nil admits everyone.
@@ -69,6 +73,9 @@ func (c Config) withDefaults() Config {
 	c.MaxMessage = positiveOr(c.MaxMessage, DefaultMaxMessage)
 	c.MaxDepth = positiveOr(c.MaxDepth, DefaultMaxDepth)
 	c.Concurrency = positiveOr(c.Concurrency, DefaultConcurrency)
+	if c.Intercept != nil || c.Concurrency == 1 {
+		c.FastPath = nil
+	}
 	if c.Intercept != nil {
 		c.Handlers = maps.Clone(c.Handlers)
 		for command, handler := range c.Handlers {

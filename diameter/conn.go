@@ -42,7 +42,7 @@ const (
 )
 
 // conn is one connection. The goroutine that runs it is the only one to read; it
-// handles the base protocol itself and leaves the application's requests to workers.
+// handles the base protocol and the fast path itself, and leaves other requests to workers.
 type conn struct {
 	node     *Node
 	socket   net.Conn
@@ -52,6 +52,7 @@ type conn struct {
 	unwanted bool          // the peer's DPR asks us to stay away; to be read once down is closed
 	in       *framer
 	out      writer
+	scan     Scan // the reader's
 	watchdog watchdog
 	ctx      context.Context // ends when the socket is closed
 	cancel   context.CancelCauseFunc
@@ -82,12 +83,13 @@ func newConn(n *Node, socket net.Conn) *conn {
 		socket:  socket,
 		local:   addressOf(socket.LocalAddr()),
 		link:    Link{Address: addressOf(socket.RemoteAddr()), Transport: transportOf(socket)},
-		in:      newFramer(socket, n.intake),
 		out:     writer{wake: make(chan struct{}, 1)},
 		down:    make(chan struct{}),
 		idle:    make(chan struct{}),
 		pending: map[uint32]pending{},
 	}
+	c.in = newFramer(socket, &c.out, n.intake)
+	c.out.records, c.out.tray = c.link.Transport == SCTP, tray{charged: &c.answers, offer: offerTo(socket)}
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	c.watchdog.conn, c.wakeSpare.L = c, &c.mu
 	c.inbound.limit, c.answers.limit, c.control.limit = inboundLimit, answerLimit, controlLimit
@@ -109,7 +111,7 @@ func (c *conn) run(handshake func() error) {
 	written := make(chan struct{})
 	c.tasks.Go(func() {
 		defer close(written)
-		if err := c.out.run(timedWriter{c}, c.link.Transport == SCTP); err != nil {
+		if err := c.out.run(timedWriter{c}); err != nil {
 			c.abort(err)
 		}
 	})
@@ -147,8 +149,9 @@ func (c *conn) announce() {
 
 // read returns why it stopped, and the peer's DPR if that is still to be answered.
 func (c *conn) read() (*Request, error) {
+	defer c.out.flush()
 	for {
-		f, err := c.in.next(c.node.config.MaxMessage)
+		f, err := c.in.borrow(c.node.config.MaxMessage)
 		if err != nil {
 			return nil, err
 		}
@@ -161,14 +164,19 @@ func (c *conn) read() (*Request, error) {
 				c.abort(errPeerClosed) // RFC 6733 §5.4: who gets the DPA closes
 				return nil, errPeerClosed
 			}
-			c.deliver(f)
+			c.deliver(f.own())
+		case !ofBase && c.serveFast(f, now):
+			if c.out.tray.full() {
+				c.out.flush()
+			}
 		case !ofBase:
-			err = c.enqueue(job{frame: f, arrived: now})
+			err = c.enqueue(job{frame: f.own(), arrived: now})
 		default:
+			c.out.flush()
 			if err := c.control.take(c.ctx, 0); err != nil {
 				return nil, err
 			}
-			if dpr := c.serveBase(f); dpr != nil {
+			if dpr := c.serveBase(f.own()); dpr != nil {
 				cause := Number(dpr.AVPs.First(disconnectCause))
 				c.unwanted = cause != Number(rebooting)
 				return dpr, fmt.Errorf("the peer disconnected, with the cause %s", disconnectCause.ValueName(cause))

@@ -22,14 +22,15 @@ func (j job) cost() int { return cap(j.body) + 5*diam.HeaderLength }
 // enqueue waits while the backlog is full. The reader then stands still, and TCP
 // holds the peer back.
 func (c *conn) enqueue(j job) error {
+	if c.inbound.spent() {
+		c.out.flush()
+	}
 	if err := c.inbound.take(c.ctx, j.cost()); err != nil {
 		return err
 	}
+	j.late = !c.owe()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if j.late = c.state != open; !j.late {
-		c.owed++
-	}
 	c.backlog = append(c.backlog, j)
 	c.summon()
 	return nil
@@ -97,9 +98,22 @@ func (c *conn) pop() (j job) {
 
 func (c *conn) settle(j job) {
 	c.inbound.add(-j.cost())
-	if j.late {
-		return
+	if !j.late {
+		c.paid()
 	}
+}
+
+// owe keeps the link from closing in order until paid is called. It fails if that has begun.
+func (c *conn) owe() (ok bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.state == open {
+		c.owed++
+	}
+	return c.state == open
+}
+
+func (c *conn) paid() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.owed--; c.owed == 0 && c.state != open {
@@ -122,10 +136,14 @@ func (c *conn) serve(j job) {
 	}
 	defer func() {
 		if cause := recover(); cause != nil || !r.answered {
-			config.Log.Error().Str("peer", string(c.link.Host)).Uint32("command", j.header.CommandCode).
-				Interface("panic", cause).Bytes("stack", debug.Stack()).Msg("Diameter handler failed")
+			c.logFailure(j.header.CommandCode, cause)
 			r.Refuse(Errorf(UnableToComply, nil, "%s failed while serving the request; its log has the cause", config.Host))
 		}
 	}()
 	config.Handlers[j.header.CommandCode](c.ctx, r)
+}
+
+func (c *conn) logFailure(command uint32, panicked any) {
+	c.node.config.Log.Error().Str("peer", string(c.link.Host)).Uint32("command", command).
+		Interface("panic", panicked).Bytes("stack", debug.Stack()).Msg("Diameter handler failed")
 }

@@ -2,6 +2,7 @@ package diameter
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"net"
 	"time"
@@ -24,6 +25,15 @@ type frame struct {
 	body     []byte
 	oversize bool // body is only the start
 	shed     bool // likewise: see intake
+	borrowed bool // body is whole, and lies in the framer's buffer until its next call
+}
+
+// own returns a frame that may be kept.
+func (f frame) own() frame {
+	if f.borrowed {
+		f.body, f.borrowed = bytes.Clone(f.body), false
+	}
+	return f
 }
 
 func (f frame) isRequest() bool { return f.header.CommandFlags&diam.RequestFlag != 0 }
@@ -37,12 +47,18 @@ type framer struct {
 	skip   int // what remains of an oversize message
 }
 
-func newFramer(socket net.Conn, intake *intake) *framer {
-	return &framer{socket: socket, in: bufio.NewReaderSize(socket, bufferSize), intake: intake}
+func newFramer(socket net.Conn, out *writer, intake *intake) *framer {
+	return &framer{socket: socket, in: bufio.NewReaderSize(flushingReader{socket, out}, bufferSize), intake: intake}
 }
 
 // next returns an error if the stream has ended or can no longer be framed.
-func (r *framer) next(limit int) (f frame, err error) {
+func (r *framer) next(limit int) (frame, error) {
+	f, err := r.borrow(limit)
+	return f.own(), err
+}
+
+// borrow is next without the copy.
+func (r *framer) borrow(limit int) (f frame, err error) {
 	if _, err := r.in.Discard(r.skip); err != nil {
 		return f, err
 	}
@@ -69,7 +85,7 @@ func (r *framer) next(limit int) (f frame, err error) {
 		return f, err
 	}
 	b, err = r.in.Peek(rest)
-	f.body = append(f.body, b...)
+	f.body, f.borrowed = b, true
 	_, _ = r.in.Discard(len(b))
 	return f, err
 }

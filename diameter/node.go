@@ -25,6 +25,7 @@ type Node struct {
 	config      Config
 	origin      AVPs      // Origin-Host and Origin-Realm
 	application *diam.AVP // Vendor-Specific-Application-Id
+	success     []byte    // what follows the Session-Id in each answer with 2001
 	intake      *intake
 	identifier  atomic.Uint32
 	session     atomic.Uint64
@@ -48,6 +49,8 @@ func NewNode(config Config) *Node {
 		conns:       map[*conn]struct{}{},
 		routes:      map[identity.Host][]*conn{},
 	}
+	success, _ := encode(diam.Header{}, append(AVPs{n.application, Success.avp(), noStateMaintained}, n.origin...)) // it is short
+	n.success = success[diam.HeaderLength:]
 	n.intake = newIntake(n.config.MaxMessage)
 	n.serving, n.stop = context.WithCancel(context.Background())
 	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.

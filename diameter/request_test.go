@@ -225,7 +225,7 @@ func FuzzStream(f *testing.F) {
 			p := b.link("as.example")
 			go func() { _, _ = p.Write(stream) }()
 			answers := 0
-			for in := newFramer(p, newIntake(maxLength)); ; {
+			for in := newFramer(p, new(writer), newIntake(maxLength)); ; {
 				got, err := in.next(maxLength)
 				if err != nil || got.isRequest() { // closed, or the watchdog after the silence
 					break

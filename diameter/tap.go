@@ -1,13 +1,14 @@
 package diameter
 
 import (
+	"bytes"
 	"net/netip"
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 )
 
-// Message is one message as Config.Tap sees it, not yet decoded. It may be kept.
+// Message is one message as Config.Tap sees it, not yet decoded. To keep it past that call, use Clone.
 type Message struct {
 	Time   time.Time
 	Link   Link           // until the peer's CER or CEA has been read, without its names
@@ -17,6 +18,12 @@ type Message struct {
 	Body   []byte // not to be changed; of a message past the limit, only the start
 
 	node *Node
+}
+
+// Clone returns the message with a Body of its own.
+func (m Message) Clone() Message {
+	m.Body = bytes.Clone(m.Body)
+	return m
 }
 
 // IsRequest reports whether the R flag is set.

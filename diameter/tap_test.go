@@ -7,7 +7,7 @@ import (
 
 func TestTapSeesEveryMessageAsItIsOnTheWire(t *testing.T) {
 	seen := make(chan Message, 10)
-	b := overTCP(t, Config{Tap: func(m Message) { seen <- m }}, nil)
+	b := overTCP(t, Config{Tap: func(m Message) { seen <- m.Clone() }}, nil)
 	p, broken := b.connect(), pull(1).with(u32(1))
 	expect := func(sent bool, want string) Message {
 		t.Helper()

@@ -136,13 +136,13 @@ type recorder []string
 func (r *recorder) Write(b []byte) (int, error) { *r = append(*r, string(b)); return len(b), nil }
 
 func TestEachMessageIsOneRecordForSCTP(t *testing.T) {
-	w, messages := writer{wake: make(chan struct{}, 1)}, []string{"first", strings.Repeat("x", 3*bufferSize), "last"}
+	w, messages := writer{wake: make(chan struct{}, 1), records: true}, []string{"first", strings.Repeat("x", 3*bufferSize), "last"}
 	for _, m := range messages {
 		w.put([]byte(m), new(budget))
 	}
 	w.close()
 	var got recorder
-	if err := w.run(&got, true); err != nil || !slices.Equal(got, messages) {
+	if err := w.run(&got); err != nil || !slices.Equal(got, messages) {
 		t.Errorf("%d writes, %v", len(got), err)
 	}
 }

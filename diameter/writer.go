@@ -11,10 +11,13 @@ import (
 // writer is a link's write queue. Putting never waits: whoever puts has first waited
 // on a budget, which gets its bytes back as they are written.
 type writer struct {
-	wake chan struct{}
+	wake    chan struct{}
+	records bool // each message is one write
 
-	mu     sync.Mutex
+	mu     sync.Mutex // taken before a budget's
 	queue  []queued
+	tray   tray
+	idle   bool // all that was queued has been written
 	closed bool
 }
 
@@ -25,11 +28,17 @@ type queued struct {
 
 func (w *writer) put(message []byte, charged *budget) {
 	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.spill()
+	w.push(message, charged)
+}
+
+// push adds to the queue. The caller holds w.mu.
+func (w *writer) push(message []byte, charged *budget) {
 	if !w.closed {
-		w.queue = append(w.queue, queued{message, charged})
+		w.queue, w.idle = append(w.queue, queued{message, charged}), false
+		w.signal()
 	}
-	w.mu.Unlock()
-	w.signal()
 }
 
 // close makes run return once it has written what is queued.
@@ -48,10 +57,9 @@ func (w *writer) signal() {
 }
 
 // run flushes only when nothing more is queued, so that a burst costs few system calls.
-// With records, each message is one write.
-func (w *writer) run(socket io.Writer, records bool) error {
+func (w *writer) run(socket io.Writer) error {
 	size := bufferSize
-	if records {
+	if w.records {
 		size = 1 // what exceeds an empty buffer goes straight through
 	}
 	out := bufio.NewWriterSize(socket, size)
@@ -65,6 +73,9 @@ func (w *writer) run(socket io.Writer, records bool) error {
 			if err := out.Flush(); err != nil || closed {
 				return err
 			}
+			w.mu.Lock()
+			w.idle = len(w.queue) == 0
+			w.mu.Unlock()
 			<-w.wake
 		}
 		for i, each := range batch {

@@ -36,6 +36,27 @@ func (n *Notifier) View(ctx context.Context, host identity.Host, id identity.Pub
 	return err
 }
 
+// ViewFast is Turn and View for a caller that cannot wait. It gives fn the identity's alias
+// set, and if that returns nil, calls queue within the turn. It does nothing where it would
+// have to wait or to read again, nor for an identity that only a wildcard matches.
+func (n *Notifier) ViewFast(host identity.Host, id identity.Public, fn func(storage.Reader, shprofile.AliasSetID) error, queue func()) {
+	t := n.turns.tryTake(identityTurn(host, id))
+	if t == nil {
+		return
+	}
+	defer n.turns.end(t)
+	var set shprofile.AliasSetID
+	err := n.config.Store.ViewFast(func(r storage.Reader) (err error) {
+		if set, err = r.Locate(id.Key()); err != nil {
+			return err
+		}
+		return fn(r, set)
+	})
+	if err == nil && n.turns.tryWiden(t, setTurn(host, set)) {
+		queue()
+	}
+}
+
 func aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
 	set, err := r.Locate(id.Key())
 	if errors.Is(err, storage.ErrNotFound) {
@@ -85,17 +106,29 @@ func (ts *turns) take(key turnKey) (done func()) {
 	ts.mu.Lock()
 	defer ts.mu.Unlock()
 	t := ts.await(key)
-	return func() {
-		ts.mu.Lock()
-		defer ts.mu.Unlock()
-		if t.wider != nil {
-			ts.clock++
-			*ts.slot(t.wider.key) = ts.clock
-			ts.pass(t.wider)
-			t.wider = nil
-		}
-		ts.pass(t)
+	return func() { ts.end(t) }
+}
+
+// tryTake returns nil if the turn is another's.
+func (ts *turns) tryTake(key turnKey) *turn {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if ts.held[key] != nil {
+		return nil
 	}
+	return ts.await(key)
+}
+
+func (ts *turns) end(t *turn) {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if t.wider != nil {
+		ts.clock++
+		*ts.slot(t.wider.key) = ts.clock
+		ts.pass(t.wider)
+		t.wider = nil
+	}
+	ts.pass(t)
 }
 
 // await returns once the turn is the caller's. It lets go of mu while it waits.
@@ -135,4 +168,15 @@ func (ts *turns) widen(held, set turnKey) (overtaken bool) {
 	}
 	t.wider = ts.await(set)
 	return *ts.slot(set) > t.began
+}
+
+// tryWiden fails where widen would wait, or report that the turn was overtaken.
+func (ts *turns) tryWiden(t *turn, set turnKey) bool {
+	ts.mu.Lock()
+	defer ts.mu.Unlock()
+	if ts.held[set] != nil || *ts.slot(set) > t.began {
+		return false
+	}
+	t.wider = ts.await(set)
+	return true
 }

@@ -40,7 +40,12 @@ func (d Data) XML() []byte {
 	for _, it := range d.RepositoryData {
 		size += 144 + len(it.ServiceIndication) + it.Size()
 	}
-	b := append(make([]byte, 0, size), `<?xml version="1.0" encoding="UTF-8"?><Sh-Data>`...)
+	return d.AppendXML(make([]byte, 0, size))
+}
+
+// AppendXML appends the document to b.
+func (d Data) AppendXML(b []byte) []byte {
+	b = append(b, `<?xml version="1.0" encoding="UTF-8"?><Sh-Data>`...)
 	if len(d.Values)+len(d.DeletedIdentities) == 0 {
 		b = d.appendItems(b)
 	} else {

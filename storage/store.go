@@ -18,6 +18,8 @@ var (
 	ErrUnavailable = errors.New("the store is unavailable")
 	// ErrOutcomeUnknown is returned by an Update that may or may not have been committed.
 	ErrOutcomeUnknown = errors.New("the change may or may not have been stored")
+	// ErrWouldWait is returned by ViewFast.
+	ErrWouldWait = errors.New("the store cannot be read without waiting")
 	// ErrDamaged is returned when what the store holds is not what was written.
 	ErrDamaged = errors.New("the store is damaged")
 )
@@ -37,6 +39,9 @@ func (e *TakenError) Error() string { return e.Key.String() + " belongs to anoth
 type Store interface {
 	// View runs fn on a snapshot that holds every Update which has returned.
 	View(ctx context.Context, fn func(Reader) error) error
+	// ViewFast is View for a caller that cannot wait for another machine. If it would
+	// have to, it returns ErrWouldWait and does not run fn.
+	ViewFast(fn func(Reader) error) error
 	// Update runs fn as if no other ran at the same time. When it returns nil, all
 	// that fn wrote is on disk; when fn fails, none of it is. A store may run fn more
 	// than once, and only the last run counts. Any error but ErrOutcomeUnknown means

@@ -18,11 +18,15 @@ type Server struct {
 	log zerolog.Logger
 }
 
-// NewServer returns a server for an HSS. It fills in config.Application and config.Handlers.
+// NewServer returns a server for an HSS. It fills in the config's Application, Handlers and FastPath.
 func NewServer(config diameter.Config, hss HSS) *Server {
 	s := &Server{hss: hss, log: config.Log}
 	config.Application = application
 	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe)}
+	config.FastPath = nil
+	if fast, ok := hss.(FastHSS); ok {
+		config.FastPath = map[uint32]func(*diameter.Scan){udr: func(scan *diameter.Scan) { pullFast(fast, scan) }}
+	}
 	s.Node = diameter.NewNode(config)
 	return s
 }

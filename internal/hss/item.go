@@ -17,6 +17,19 @@ func (h holder) item(r storage.Reader, name shprofile.ServiceIndication) (storag
 	return it, err
 }
 
+// itemOf is holder.item for one who has not read the subscriber.
+func itemOf(r storage.Reader, set shprofile.AliasSetID, name shprofile.ServiceIndication) (storage.Item, error) {
+	it, err := r.Item(set, name)
+	if !absent(err) {
+		return it, err
+	}
+	s, err := r.Subscriber(set.Subscriber)
+	if err != nil {
+		return it, err
+	}
+	return storage.Item{Item: holder{&s, set.Index}.initialItem(name)}, nil
+}
+
 // initialItem is an item that has never changed, and so takes no space.
 func (h holder) initialItem(name shprofile.ServiceIndication) shprofile.Item {
 	it := shprofile.Item{ServiceIndication: name}

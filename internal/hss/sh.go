@@ -16,10 +16,14 @@ func (h *HSS) Sh() sh.HSS { return answering{procedures{h}} }
 type procedures struct{ *HSS }
 
 func (p procedures) Turn(origin sh.Origin, user sh.User) (done func()) {
+	p.heard(origin)
+	return p.notifier.Turn(origin.Host, identity.Public(keyOf(user)))
+}
+
+func (p procedures) heard(origin sh.Origin) {
 	if origin.Host != origin.Peer {
 		p.notifier.Heard(origin.Host)
 	}
-	return p.notifier.Turn(origin.Host, identity.Public(keyOf(user)))
 }
 
 // view reads within the request's turn, which then covers the user's aliases too.
@@ -75,12 +79,38 @@ func (p procedures) Pull(ctx context.Context, origin sh.Origin, request sh.PullR
 	return data, err
 }
 
+// PullFast is Pull for items alone, by an identity that somebody has. Steps 2 and 3 then
+// have nothing to refuse, so the subscriber's record is read only for an item that is not stored.
+func (p procedures) PullFast(origin sh.Origin, request sh.PullRequest, answer func(shprofile.Data) bool) {
+	if !request.User.Public.Valid() {
+		return
+	}
+	p.heard(origin)
+	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
+	var data shprofile.Data
+	p.notifier.ViewFast(a.Host, a.User.Public, func(r storage.Reader, set shprofile.AliasSetID) (err error) {
+		if err = p.authorize(r, a); err == nil {
+			data.RepositoryData, err = a.items(r, func(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
+				return itemOf(r, set, name)
+			})
+		}
+		return err
+	}, func() {
+		if len(a.absent) == len(a.ServiceIndications) {
+			data = shprofile.Data{}
+		}
+		if answer(data) {
+			p.activity.note(a, data, nil, p.config.Now())
+		}
+	})
+}
+
 func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error) {
 	user, err := p.admit(r, a)
 	if err != nil {
 		return data, err
 	}
-	if data.RepositoryData, err = a.items(r, user); err != nil {
+	if data.RepositoryData, err = a.items(r, user.item); err != nil {
 		return data, err
 	}
 	present, absent := user.Read(a.query(user))
@@ -95,10 +125,10 @@ func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error
 }
 
 // items returns those asked for, under the AS's names for them. An absent one has no ServiceData.
-func (a *ask) items(r storage.Reader, user party) (all []shprofile.Item, _ error) {
+func (a *ask) items(r storage.Reader, item func(storage.Reader, shprofile.ServiceIndication) (storage.Item, error)) (all []shprofile.Item, _ error) {
 	a.absent = nil
 	for _, name := range a.ServiceIndications {
-		it, err := user.item(r, itemFor(a.peer, name))
+		it, err := item(r, itemFor(a.peer, name))
 		if err != nil {
 			return nil, err
 		}

@@ -44,7 +44,7 @@ func (j *journal) note(m diameter.Message) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if m.IsRequest() {
-		j.add(key, &entry{request: m})
+		j.add(key, &entry{request: m.Clone()})
 	} else if e := j.unanswered[key]; e != nil {
 		e.answered, e.result = true, result
 		delete(j.unanswered, key)

@@ -67,7 +67,7 @@ func (ts *tracers) offer(m diameter.Message) {
 	for _, t := range ts.list() {
 		if t.bytes.Load() < traceBytes {
 			select {
-			case t.queue <- m:
+			case t.queue <- m.Clone():
 				t.bytes.Add(int64(weight(m)))
 				continue
 			default:

@@ -81,7 +81,10 @@ func checkFormat(tx *bbolt.Tx) error {
 }
 
 // View implements storage.Store.
-func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error {
+func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error { return s.ViewFast(fn) }
+
+// ViewFast implements storage.Store.
+func (s *Store) ViewFast(fn func(storage.Reader) error) error {
 	return s.guarded(func() error { return s.read(fn) })
 }
 

@@ -93,3 +93,6 @@ func (s *Store) gather() (group []fetch) {
 	}
 	return group
 }
+
+// ViewFast implements storage.Store.
+func (*Store) ViewFast(func(storage.Reader) error) error { return storage.ErrWouldWait }
