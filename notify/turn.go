@@ -36,10 +36,15 @@ func (n *Notifier) View(ctx context.Context, host identity.Host, id identity.Pub
 	return err
 }
 
-// ViewFast is Turn and View for a caller that cannot wait. It gives fn the identity's alias
-// set, and if that returns nil, calls queue within the turn. It does nothing where it would
-// have to wait or to read again, nor for an identity that only a wildcard matches.
-func (n *Notifier) ViewFast(host identity.Host, id identity.Public, fn func(storage.Reader, shprofile.AliasSetID) error, queue func()) {
+// FastView is the two halves of making a message. Queue is called only if Read returns nil.
+type FastView interface {
+	Read(storage.Reader, shprofile.AliasSetID) error
+	Queue()
+}
+
+// ViewFast is Turn and View for a caller that cannot wait. It gives up where it would have
+// to wait or to read again, and for an identity that only a wildcard matches.
+func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) {
 	t := n.turns.tryTake(identityTurn(host, id))
 	if t == nil {
 		return
@@ -50,10 +55,10 @@ func (n *Notifier) ViewFast(host identity.Host, id identity.Public, fn func(stor
 		if set, err = r.Locate(id.Key()); err != nil {
 			return err
 		}
-		return fn(r, set)
+		return v.Read(r, set)
 	})
 	if err == nil && n.turns.tryWiden(t, setTurn(host, set)) {
-		queue()
+		v.Queue()
 	}
 }
 
@@ -86,6 +91,7 @@ func setTurn(host identity.Host, set shprofile.AliasSetID) turnKey { return turn
 type turns struct {
 	mu   sync.Mutex
 	held map[turnKey]*turn
+	free []*turn // to be used again, as each request takes two
 	// clock counts the turns of alias sets that have ended, and ended has its value at the
 	// last of them for each slot. Sets that share a slot only cost each other a second read.
 	clock uint64
@@ -135,8 +141,12 @@ func (ts *turns) end(t *turn) {
 func (ts *turns) await(key turnKey) *turn {
 	t := ts.held[key]
 	if t == nil {
-		t = &turn{key: key}
-		ts.held[key] = t
+		if last := len(ts.free) - 1; last >= 0 {
+			t, ts.free = ts.free[last], ts.free[:last]
+		} else {
+			t = new(turn)
+		}
+		t.key, ts.held[key] = key, t
 	} else {
 		passed := make(chan struct{})
 		t.waiting = append(t.waiting, passed)
@@ -151,6 +161,7 @@ func (ts *turns) await(key turnKey) *turn {
 func (ts *turns) pass(t *turn) {
 	if len(t.waiting) == 0 {
 		delete(ts.held, t.key)
+		ts.free = append(ts.free, t)
 		return
 	}
 	close(t.waiting[0])

@@ -32,7 +32,7 @@ func (p procedures) view(ctx context.Context, a *ask, fn func(storage.Reader) er
 	return p.notifier.View(storage.WithHint(ctx, hint), a.Host, identity.Public(hint.Identity), fn)
 }
 
-// hint names what admit and items read.
+// hint names what admit and appendItems read.
 func (a *ask) hint() storage.Hint {
 	return storage.Hint{Peers: []identity.Host{a.Peer, a.Host}, Identity: keyOf(a.User), Items: a.ServiceIndications}
 }
@@ -79,43 +79,17 @@ func (p procedures) Pull(ctx context.Context, origin sh.Origin, request sh.PullR
 	return data, err
 }
 
-// PullFast is Pull for items alone, by an identity that somebody has. Steps 2 and 3 then
-// have nothing to refuse, so the subscriber's record is read only for an item that is not stored.
-func (p procedures) PullFast(origin sh.Origin, request sh.PullRequest, answer func(shprofile.Data) bool) {
-	if !request.User.Public.Valid() {
-		return
-	}
-	p.heard(origin)
-	a := &ask{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
-	var data shprofile.Data
-	p.notifier.ViewFast(a.Host, a.User.Public, func(r storage.Reader, set shprofile.AliasSetID) (err error) {
-		if err = p.authorize(r, a); err == nil {
-			data.RepositoryData, err = a.items(r, func(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
-				return itemOf(r, set, name)
-			})
-		}
-		return err
-	}, func() {
-		if len(a.absent) == len(a.ServiceIndications) {
-			data = shprofile.Data{}
-		}
-		if answer(data) {
-			p.activity.note(a, data, nil, p.config.Now())
-		}
-	})
-}
-
 func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error) {
 	user, err := p.admit(r, a)
 	if err != nil {
 		return data, err
 	}
-	if data.RepositoryData, err = a.items(r, user.item); err != nil {
+	if data.RepositoryData, err = a.appendItems(nil, r, user.item); err != nil {
 		return data, err
 	}
 	present, absent := user.Read(a.query(user))
 	// Step 5: what is absent is shown only beside something that is not.
-	if present == nil && len(a.absent) == len(a.ServiceIndications) {
+	if present == nil && a.allAbsent() {
 		return shprofile.Data{}, nil
 	}
 	if data.Values = present; a.Features&sh.NotifEff != 0 {
@@ -124,8 +98,13 @@ func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error
 	return data, nil
 }
 
-// items returns those asked for, under the AS's names for them. An absent one has no ServiceData.
-func (a *ask) items(r storage.Reader, item func(storage.Reader, shprofile.ServiceIndication) (storage.Item, error)) (all []shprofile.Item, _ error) {
+func (a *ask) allAbsent() bool { return len(a.absent) == len(a.ServiceIndications) }
+
+// itemReader is that of one alias set.
+type itemReader func(storage.Reader, shprofile.ServiceIndication) (storage.Item, error)
+
+// appendItems adds those asked for, under the AS's names for them. An absent one has no ServiceData.
+func (a *ask) appendItems(all []shprofile.Item, r storage.Reader, item itemReader) ([]shprofile.Item, error) {
 	a.absent = nil
 	for _, name := range a.ServiceIndications {
 		it, err := item(r, itemFor(a.peer, name))

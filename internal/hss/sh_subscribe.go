@@ -77,7 +77,7 @@ func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, e
 			return data, refuse(sh.DSAINotAvailable, "%v", shprofile.NoDSAI(tag))
 		}
 	}
-	if data.RepositoryData, err = a.items(r, user.item); err == nil && len(a.absent) > 0 {
+	if data.RepositoryData, err = a.appendItems(nil, r, user.item); err == nil && len(a.absent) > 0 {
 		err = refuse(sh.SubsDataAbsent, "%s has no item %s; create it with a PUR before subscribing", user.identity, a.absent[0])
 	}
 	return data, err

@@ -10,6 +10,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -49,6 +50,7 @@ type tx struct {
 	bolt  *bbolt.Tx
 	open  [bucketCount]*bbolt.Bucket
 	seek  [bucketCount]seeker
+	peers map[identity.Host]storage.Peer
 	undo  []entry // what the running update has overwritten
 }
 
