@@ -141,6 +141,10 @@ func (c command) checkFlags(path string, names []string) error {
 func advice(typed string, names []string, prefix, path string) string {
 	best, distance := "", 2+len(typed)/5
 	for _, name := range names {
+		if name == "add-"+typed || typed == "add-"+name { // subscriber add and set differ so
+			best = name
+			break
+		}
 		if d := levenshtein.ComputeDistance(strings.ToLower(typed[:min(len(typed), 60)]), name); d < distance || d == distance && best == "" && len(typed) > 3 {
 			best, distance = name, d
 		}

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"regexp"
 	"slices"
@@ -25,7 +27,7 @@ import (
 func asCommand() command {
 	return command{
 		name: "as", summary: "run the barring AS, a SIP B2BUA that works against any HSS",
-		details: "Behind an S-CSCF it serves the user of P-Served-User, or the caller if its Route has ;orig.\n" +
+		details: "Behind an S-CSCF it serves the user of P-Served-User, or else the caller or callee, if its Route has ;orig or ;term.\n" +
 			"Otherwise it stands alone, and serves both the caller and the callee.\n\n" +
 			"Each flag can also be set by a variable, as in SHUSH_NEXT_HOP, or in the TOML file of --config.",
 		examples: []string{
@@ -68,6 +70,9 @@ func runAS(r *run) error {
 		return err
 	}
 	server, err := as.Start(config)
+	if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "listen" {
+		return fmt.Errorf("%w; choose another address with --sip HOST:PORT", err)
+	}
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/bulk"
 	"example.com/shush/odb"
 )
 
@@ -27,7 +28,10 @@ func barCommand() command {
 		}, endFlags("bar"), []cli.Flag{
 			toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
 			toggle("list", "explain each category"),
-		}, listFlags())...),
+		}, listFlags(
+			toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
+			maxRemovedFlag("sync", bulk.SyncShare),
+		))...),
 		run: bar,
 	}
 }

@@ -14,7 +14,7 @@ const partyForms = "A party is a number, a short code, a SIP URI, domain:NAME, l
 
 func partyCommands() []command {
 	who := []cli.Flag{text("from", "calls from this `CALLER`"), text("to", "calls to this `CALLEE`")}
-	flags := withWait(slices.Concat(who, []cli.Flag{text("since", "start the rule at this `TIME`: RFC 3339, or a date")}, endFlags("rule"))...)
+	flags := withWait(slices.Concat(who, []cli.Flag{text("since", "start the rule at this `TIME`: RFC 3339, or the start of a date, local time")}, endFlags("rule"))...)
 	return []command{{
 		name: "block", args: "WHO", summary: "bar calls from or to one party",
 		details: partyForms + " Blocking again never shortens a block.",

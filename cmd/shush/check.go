@@ -34,7 +34,7 @@ func checkCommand() command {
 
 			text("roaming-in", "as if in a visited network of this `COUNTRY`, which may be the home country"),
 			toggle("at-home", "as if in the home network"),
-			text("at", "as at this `TIME`: RFC 3339, or a date"),
+			text("at", "as at this `TIME`: RFC 3339, or the start of a date, local time"),
 			toggle("anonymous", "the caller withholds its identity"),
 			toggle("diverted", "the call was diverted; with --to, it is the leg that the network diverts"),
 			texts("media", "the call offers this `MEDIUM`, such as audio or video"),
@@ -49,6 +49,8 @@ func checkCommand() command {
 		run: check,
 	}
 }
+
+var sdpMedia = []string{"audio", "video", "text", "application", "message", "image"}
 
 func check(r *run) (err error) {
 	in := api.CheckRequest{
@@ -76,6 +78,11 @@ func check(r *run) (err error) {
 	if r.IsSet("cug") {
 		if in.CUGBody, err = r.readCUGBody(r.String("cug")); err != nil {
 			return err
+		}
+	}
+	for _, medium := range in.Media { // any name may stand in a rule, so a slip cannot be refused
+		if !slices.Contains(sdpMedia, strings.ToLower(medium)) {
+			r.notef("warning: %.40q is none of the usual media: %s", medium, joined(sdpMedia))
 		}
 	}
 	return ask(r, api.Check, in, r.sayVerdict)

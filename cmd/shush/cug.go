@@ -166,7 +166,10 @@ func setAccess(r *run) error {
 	}
 	if in == (api.AccessRequest{}) && !r.Bool("wait") {
 		return ask(r, api.ShowMember, r.subject(0), func(m api.Member) {
-			for _, line := range orNone(memberLines(m)) {
+			if len(m.Memberships) == 0 {
+				r.sayf("%s is in no group.", printable(r.arg(0)))
+			}
+			for _, line := range memberLines(m) {
 				r.sayf("%s", line)
 			}
 		})

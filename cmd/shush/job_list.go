@@ -10,15 +10,12 @@ import (
 )
 
 // listFlags are those by which bar and unbar take a file.
-func listFlags() []cli.Flag {
-	return []cli.Flag{
+func listFlags(sync ...cli.Flag) []cli.Flag {
+	return slices.Concat([]cli.Flag{
 		text("file", "take the subscribers from this `FILE` (- is standard input): a column of numbers, CSV, TSV, xlsx or JSON Lines"),
 		sheetFlag(),
 		toggle("skip-unknown", "pass over those in the file who are not subscribers"),
-		toggle("sync", "for bar: make the reason's bars equal the file, and free those who are not in it"),
-		maxRemovedFlag("sync", bulk.SyncShare),
-		dryRunFlag(), skipBadFlag(),
-	}
+	}, sync, []cli.Flag{dryRunFlag(), skipBadFlag()})
 }
 
 // isList reports whether the command is about a file, or about a block in the argument
@@ -62,7 +59,7 @@ func barList(r *run) error {
 
 func unbarList(r *run) error {
 	list, categories, row := r.list()
-	if r.IsSet("sync") || r.IsSet("max-removed") {
+	if r.IsSet("sync") {
 		r.misused("--sync makes a reason's bars equal a list of those to bar; use it with `shush bar --file`")
 	}
 	in := api.UnbarListRequest{List: list, Categories: r.categories(categories), All: r.Bool("all"), Note: r.String("note")}

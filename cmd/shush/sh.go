@@ -62,6 +62,11 @@ func (r *run) shLink() shLink {
 	if _, err := parseDiameterAddress(l.address); err != nil {
 		r.misused("--hss: %w", err)
 	}
+	for _, f := range remoteFlags() { // or the request would quietly go to the default HSS
+		if name := f.Names()[0]; r.IsSet(name) {
+			r.misused("--%s is for the REST API, and this command speaks Diameter; name the HSS with --hss HOST:PORT", name)
+		}
+	}
 	l.Credentials = r.credentials(l.address)
 	return l
 }
@@ -117,7 +122,7 @@ func parseFeatures(s string) (features sh.Features, _ error) {
 func userFlags() []cli.Flag {
 	return []cli.Flag{
 		toggle("by-msisdn", "send WHO, a number, as MSISDN and not as its tel URI"),
-		text("user-name", "also send this User-Name: a private identity or an `IMSI`"),
+		text("user-name", "also send this `NAME` as User-Name: a private identity or an IMSI"),
 		text("wildcarded-psi", "also send the `WILDCARD` that the PSI matches"),
 		text("wildcarded-impu", "also send the `WILDCARD` that the user identity matches"),
 	}

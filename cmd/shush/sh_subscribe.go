@@ -69,6 +69,9 @@ func shSubscribe(r *run) error {
 	if err := r.saySubscribed(request, answer, link); err != nil {
 		return err
 	}
+	if !answer.Expiry.IsZero() && answer.Expiry.Before(time.Now()) {
+		r.notef("warning: that time has passed, so no PNR will come")
+	}
 	for seen := 0; seen != wanted; seen++ {
 		select {
 		case n := <-pnrs:

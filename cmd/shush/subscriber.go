@@ -23,7 +23,7 @@ func subscriberCommand() command {
 			texts("identity", "a further public identity: a SIP or tel `URI` that shares the number's data"),
 			texts("private-identity", "a private identity, as `USER@REALM`"),
 			dryRunFlag(), skipBadFlag(),
-		}, subscriberFlags()...)...),
+		}, subscriberFlags("")...)...),
 		fallback: node.CreateStore, run: addSubscriber,
 	}, {
 		name: "set", args: "WHO", summary: "change a subscriber's identities, state or location; bars stay",
@@ -36,10 +36,12 @@ func subscriberCommand() command {
 		flags: withWait(append([]cli.Flag{
 			text("number", "change the number to `NEW`"),
 			texts("add-identity", "add a SIP or tel `URI` that shares the data of WHO"),
-			texts("remove-identity", "remove a SIP or tel `URI`"),
+			texts("remove-identity", "remove a SIP or tel `URI`, a PSI or a wildcard"),
 			texts("add-private-identity", "add a private identity, as `USER@REALM`"),
 			texts("remove-private-identity", "remove the private identity `USER@REALM`"),
-		}, subscriberFlags()...)...),
+			texts("remove-external-id", "remove the external identifier `LOCAL@DOMAIN`"),
+			texts("unbar-identity", "list a `URI` in Data-Reference 10 again"),
+		}, subscriberFlags("add-")...)...),
 		run: setSubscriber,
 	}, {
 		name: "show", args: "WHO", summary: "show all that is known of a subscriber",
@@ -60,36 +62,37 @@ func subscriberCommand() command {
 	}}}
 }
 
-// subscriberFlags are those that add and set share.
-func subscriberFlags() []cli.Flag {
+// subscriberFlags are those that add and set share. A flag that extends a list
+// has the prefix "add-" in set, where it would otherwise seem to replace the list.
+func subscriberFlags(prefix string) []cli.Flag {
 	return append([]cli.Flag{
 		text("imsi", "the IMSI's `DIGITS`"),
-		texts("alias-set", "add `URIS`, separated by spaces, that have repository data of their own"),
+		texts(prefix+"alias-set", "add `URIS`, separated by spaces, that have repository data of their own"),
 		text("home-country", "the home `COUNTRY`, if it is not that of the number"),
 		text("roaming-in", "the `COUNTRY` of the visited network, such as FR"),
 		toggle("at-home", "the subscriber is in the home network"),
 		text("state", "the registration `STATE`: not-registered, registered, registered-unreg-services or authentication-pending"),
 		text("scscf", "the SIP `URI` of the S-CSCF"),
-	}, profileFlags()...)
+	}, profileFlags(prefix)...)
 }
 
-func (r *run) subscriberSettings() api.Settings {
+func (r *run) subscriberSettings(prefix string) api.Settings {
 	r.exclusive("roaming-in", "at-home")
 	s := api.Settings{
 		IMSI: r.optional("imsi"), HomeCountry: r.optional("home-country"), RoamingIn: r.optional("roaming-in"),
-		State: r.optional("state"), SCSCF: r.optional("scscf"), ProfileSettings: r.profileSettings(),
+		State: r.optional("state"), SCSCF: r.optional("scscf"), ProfileSettings: r.profileSettings(prefix),
 	}
 	if r.Bool("at-home") {
 		s.RoamingIn = new("")
 	}
-	for _, set := range r.StringSlice("alias-set") {
+	for _, set := range r.StringSlice(prefix + "alias-set") {
 		s.AddAliasSets = append(s.AddAliasSets, strings.Fields(set))
 	}
 	return s
 }
 
 func addSubscriber(r *run) error {
-	s := r.subscriberSettings()
+	s := r.subscriberSettings("")
 	s.Number, s.AddIdentities, s.AddPrivate = r.arg(0), r.StringSlice("identity"), r.StringSlice("private-identity")
 	if r.isList(0) {
 		return addBlock(r, s)
@@ -105,10 +108,11 @@ func addSubscriber(r *run) error {
 }
 
 func setSubscriber(r *run) error {
-	s := r.subscriberSettings()
+	s := r.subscriberSettings("add-")
 	s.Number = r.String("number")
 	s.AddIdentities, s.RemoveIdentities = r.StringSlice("add-identity"), r.StringSlice("remove-identity")
 	s.AddPrivate, s.RemovePrivate = r.StringSlice("add-private-identity"), r.StringSlice("remove-private-identity")
+	s.RemoveExternal, s.UnbarIdentities = r.StringSlice("remove-external-id"), r.StringSlice("unbar-identity")
 	if reflect.ValueOf(s).IsZero() {
 		r.misused("nothing to set; `shush subscriber set --help` lists the flags")
 	}

@@ -12,27 +12,24 @@ import (
 )
 
 // profileFlags set the data of the Data-References other than 0.
-func profileFlags() []cli.Flag {
+func profileFlags(prefix string) []cli.Flag {
 	return []cli.Flag{
 		texts("value", "set `ELEMENT=VALUE` of Sh-Data, as in STN-SR=4930555000, EPSLocationInformation/MMEName=mme1 or DSAI=TAG:active; no VALUE removes"),
 		text("device", "--value and --reachable hold for the private identity `USER@REALM` alone"),
 		text("reachable", "report the UE reachable at a `NODE`: mme, sgsn, amf or amf-non-3gpp"),
 		text("additional-number", "a second MSISDN, with its tel URI: a `NUMBER`"),
-		texts("add-psi", "add a public service identity: a `URI`, or a wildcard such as sip:chat!.*!@ims.example"),
-		texts("add-wildcard", "add a range of user identities: a `WILDCARD` such as tel:+4930777!.*!"),
-		texts("add-external-id", "add an external identifier, as `LOCAL@DOMAIN`"),
-		texts("remove-external-id", "remove the external identifier `LOCAL@DOMAIN`"),
+		texts(prefix+"psi", "add a public service identity: a `URI`, or a wildcard such as sip:chat!.*!@ims.example"),
+		texts(prefix+"wildcard", "add a range of user identities: a `WILDCARD` such as tel:+4930777!.*!"),
+		texts(prefix+"external-id", "add an external identifier, as `LOCAL@DOMAIN`"),
 		texts("bar-identity", "leave a `URI` out of Data-Reference 10; this bars no call"),
-		texts("unbar-identity", "list a `URI` in Data-Reference 10 again"),
 		text("implicit-set", "move the alias set of WHO to implicit registration set `N`, which has a --state of its own"),
 	}
 }
 
-func (r *run) profileSettings() api.ProfileSettings {
+func (r *run) profileSettings(prefix string) api.ProfileSettings {
 	s := api.ProfileSettings{
-		AddPSIs: r.StringSlice("add-psi"), AddWildcards: r.StringSlice("add-wildcard"),
-		AddExternal: r.StringSlice("add-external-id"), RemoveExternal: r.StringSlice("remove-external-id"),
-		BarIdentities: r.StringSlice("bar-identity"), UnbarIdentities: r.StringSlice("unbar-identity"),
+		AddPSIs: r.StringSlice(prefix + "psi"), AddWildcards: r.StringSlice(prefix + "wildcard"),
+		AddExternal: r.StringSlice(prefix + "external-id"), BarIdentities: r.StringSlice("bar-identity"),
 		AdditionalNumber: r.optional("additional-number"), ImplicitSet: parsed(r, "implicit-set", parseImplicitSet),
 		Values: append(r.StringSlice("value"), parsed(r, "reachable", parseReachable)...), Device: r.String("device"),
 	}

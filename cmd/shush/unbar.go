@@ -20,7 +20,7 @@ func unbarCommand() command {
 			text("reason", "lift the bars held under this `KEY` (default: manual)"),
 			toggle("all", "lift the bars of every reason"),
 			text("note", "free `TEXT` for the history"),
-		}, listFlags()...)...),
+		}, listFlags(toggle("sync", "is refused: shush bar --file --sync makes a reason's bars equal a file"))...)...),
 		run: unbar,
 	}
 }
