@@ -314,6 +314,48 @@ func TestViewReadsAgainOnlyIfAnAliasOvertookIt(t *testing.T) {
 	})
 }
 
+// fastView reports whether it got as far as queueing.
+type fastView struct {
+	read, queue func()
+	queued      bool
+}
+
+func (v *fastView) Read(storage.Reader, shprofile.AliasSetID) error { v.read(); return nil }
+func (v *fastView) Queue()                                          { v.queue(); v.queued = true }
+
+func TestViewFastGivesUpRatherThanWaitOrOvertake(t *testing.T) {
+	run(t, func(f *fixture) {
+		const alias = "sip:alice@ims.example"
+		s := shprofile.NewSubscriber(1, "+15550001")
+		s.AddIdentity(0, alias)
+		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
+		nothing := func() {}
+		expect := func(when string, id identity.Public, v fastView, want bool) {
+			if f.notifier.ViewFast(as, id, &v); v.queued != want {
+				f.Errorf("%s: queued is %v", when, v.queued)
+			}
+		}
+		expect("for nobody", "sip:bob@ims.example", fastView{read: nothing, queue: nothing}, false)
+
+		done := f.notifier.Turn(as, alice)
+		expect("in another's turn", alice, fastView{read: nothing, queue: nothing}, false)
+		f.view(alice, nothing)
+		expect("in an alias's turn", alias, fastView{read: nothing, queue: nothing}, false)
+		done()
+
+		expect("overtaken", alias, fastView{queue: nothing, read: func() {
+			f.change("v1")
+			f.expect("v1").reply(Success)
+		}}, false)
+
+		expect("alone", alias, fastView{read: nothing, queue: func() {
+			f.change("v2")
+			f.expectNothingFor(0)
+		}}, true)
+		f.expect("v2")
+	})
+}
+
 // flaky is a store that can be taken away.
 type flaky struct {
 	storage.Store

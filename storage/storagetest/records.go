@@ -107,7 +107,11 @@ func readsAreCopies(s store) {
 	scribble := func(r storage.Reader) (err error) {
 		clear(got(r.Item(x.set(), x.Item.ServiceIndication)).or(&err).ServiceData)
 		clear(got(r.Subscriber(x.Subscriber.ID)).or(&err).Bars)
-		clear(got(r.Peer(x.Peer.Host)).or(&err).From)
+		for _, field := range reflect.ValueOf(got(r.Peer(x.Peer.Host)).or(&err)).Fields() {
+			if field.Kind() == reflect.Slice {
+				field.Clear()
+			}
+		}
 		x.isIn(s, r)
 		return err
 	}

@@ -44,6 +44,7 @@ func Run(t *testing.T, open func(*testing.T) storage.Store) {
 		{"an update reads its own writes", ownWrites},
 		{"updates take turns", updatesTakeTurns},
 		{"a view is a snapshot", snapshot},
+		{"a fast view is current, or does not run", fastView},
 		{"a hint changes no result", hints},
 		{"a server alone", alone},
 		{"erasing", erasing},

@@ -72,6 +72,21 @@ func snapshot(s store) {
 	s.view(func(r storage.Reader) { x.isNotIn(s, r) })
 }
 
+func fastView(s store) {
+	x := newSample("+15550001")
+	expect := func(check func(testing.TB, storage.Reader)) {
+		var ran bool
+		err := s.ViewFast(func(r storage.Reader) error { ran = true; check(s, r); return nil })
+		if ran && err != nil || !ran && !errors.Is(err, storage.ErrWouldWait) {
+			s.Errorf("it ran: %v; and returned %v", ran, err)
+		}
+	}
+	s.update(x.put)
+	expect(x.isIn)
+	s.update(x.delete)
+	expect(x.isNotIn)
+}
+
 func hints(s store) {
 	x := newSample("+15550001")
 	id := x.Subscriber.Number.URI()

@@ -45,8 +45,11 @@ func Database(t testing.TB) string {
 // if SHUSH_TEST_STORE is "postgres".
 func Store(t testing.TB) string {
 	t.Helper()
-	if os.Getenv("SHUSH_TEST_STORE") != "postgres" {
+	if !Chosen() {
 		return ""
 	}
 	return Database(t)
 }
+
+// Chosen reports whether servers are tested on PostgreSQL.
+func Chosen() bool { return os.Getenv("SHUSH_TEST_STORE") == "postgres" }
