@@ -26,7 +26,14 @@ func TestMain(m *testing.M) {
 // This shows that the driver still fits the server, and judges no figure. The mix is left
 // out, since a busy machine would rightly refuse its fixed rate.
 func TestMeasurementsRun(t *testing.T) {
-	names := []string{"udr", "pur", "push", "bar-file"}
+	t.Run("with Go alone", func(t *testing.T) { expectVerdicts(t, "udr", "pur", "bar-file") })
+	t.Run("with strace", func(t *testing.T) {
+		testenv.Program(t, "strace")
+		expectVerdicts(t, "push")
+	})
+}
+
+func expectVerdicts(t *testing.T, names ...string) {
 	var out strings.Builder
 	err := run(append([]string{"--shush", testenv.Shush(t), "--dir", t.TempDir(), "--subscribers", "2000", "--rounds", "1", "--round", "50ms"}, names...), &out)
 	sections := strings.Split(out.String(), "\n\n")[1:]
@@ -68,5 +75,24 @@ func TestFigures(t *testing.T) {
 	}
 	if got := (series{8, 1, 9, 40}).over(series{2, 1, 3, 4}).median(); got != 3.5 {
 		t.Errorf("median %v", got)
+	}
+}
+
+func TestACommitEndsWithItsSecondFsync(t *testing.T) {
+	syncs, err := parseSyncs(`7 100.000100 fdatasync(5)     = 0 <0.000200>
+8 100.000400 fdatasync(5)     = 0 <0.000050>
+8 100.002000 fdatasync(5)     = 0 <0.001000>
+7 100.003100 fdatasync(5)     = 0 <0.000025>
+`)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for made, want := range map[int64]int64{100_000_000: 100_000_450, 100_001_000: 100_003_125} {
+		if got, err := syncs.commitOf(time.UnixMicro(made)); err != nil || got.UnixMicro() != want {
+			t.Errorf("a change at %d: got %d and %v, want %d", made, got.UnixMicro(), err, want)
+		}
+	}
+	if _, err := syncs.commitOf(time.UnixMicro(100_004_000)); err == nil {
+		t.Error("a change after the last fsync has a commit")
 	}
 }

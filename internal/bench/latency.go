@@ -91,52 +91,6 @@ func (t *trial) pace(ctx context.Context, links []*link, next source, rate float
 	return slices.Concat(results...)
 }
 
-// probeUsers are the last of the subscribers, whom a mix leaves alone.
-const probeUsers = 1000
-
-// probe is an AS that changes items one at a time, and another that is subscribed to them.
-type probe struct {
-	writer *link
-	users  population
-	pushed chan time.Time
-}
-
-func (t *trial) newProbe(server *process) *probe {
-	links := t.connect(server, 2)
-	p := &probe{writer: links[0], users: population{first: t.subscribers - probeUsers, size: probeUsers}, pushed: make(chan time.Time, 1)}
-	t.flood(links[1:], depth, p.users.subscribe, times(probeUsers))
-	links[1].onPush = func() { p.pushed <- time.Now() }
-	go links[1].listen()
-	return p
-}
-
-// pushTimes bracket the time from a commit to its PNR, since no peer can see the commit.
-type pushTimes struct{ fromPUR, fromPUA latencies }
-
-func (p *probe) run(ctx context.Context) (times pushTimes, _ error) {
-	for ; ctx.Err() == nil || times.fromPUR == nil; time.Sleep(2 * time.Millisecond) {
-		p.writer.out = p.users.update(p.writer.out, p.writer)
-		sent := time.Now()
-		if _, err := p.writer.answer(); err != nil {
-			return times, err
-		}
-		answered := time.Now()
-		select {
-		case pushed := <-p.pushed:
-			times.fromPUR, times.fromPUA = append(times.fromPUR, pushed.Sub(sent)), append(times.fromPUA, max(pushed.Sub(answered), 0))
-		case <-time.After(time.Minute):
-			return times, errors.New("a change was not pushed within a minute")
-		}
-	}
-	return times, nil
-}
-
-func (t *trial) reportPushes(times pushTimes, target float64) {
-	t.report("PUA to PNR", "p50 %.2f ms, p99 %.2f ms", times.fromPUA.percentile(50), times.fromPUA.percentile(99))
-	t.report("PUR to PNR, with the commit", "p50 %.2f ms, of %d", times.fromPUR.percentile(50), len(times.fromPUR))
-	t.atMost("PUR to PNR, p99", times.fromPUR.percentile(99), target, "ms")
-}
-
 // forAllRounds is for a percentile, which is taken once over the whole time.
 func (t *trial) forAllRounds() context.Context {
 	ctx, cancel := context.WithTimeout(t.ctx, time.Duration(t.rounds)*t.round)
@@ -144,37 +98,35 @@ func (t *trial) forAllRounds() context.Context {
 	return ctx
 }
 
-func measurePush(t *trial) {
-	server := t.serve(t.writableStore(), 0)
-	probe := t.newProbe(server)
-	defer t.profiled(server)()
-	times, err := probe.run(t.forAllRounds())
-	t.check(err)
-	t.reportPushes(times, 1)
-}
-
-func measureMix(t *trial) {
-	server := t.serve(t.writableStore(), 0)
-	newcomers := t.subscriberList(t.subscribers, t.subscribers/10)
+// halfMix measures the mix's peak rate. It returns a function that keeps up half of it
+// for as long as fn takes, and returns the latencies of the UDRs.
+func (t *trial) halfMix(server *process) func(fn func() error) latencies {
 	mix := t.load(server, connections, depth, (&population{size: t.subscribers - probeUsers}).mix)
-	probe := t.newProbe(server)
 	peak := t.interleave(mix.rate)[0]
-	t.reportRate("peak", peak, mix.cost())
-	defer t.profiled(server)()
-
-	// during keeps up half the peak rate for as long as fn takes.
-	during := func(label string, fn func() error) {
+	t.reportRate("the mix's peak", peak, mix.cost())
+	return func(fn func() error) latencies {
 		ctx, ended := context.WithCancel(t.ctx)
 		var err error
 		go func() {
 			defer ended()
 			err = fn()
 		}()
-		start := time.Now()
 		udrs := t.pace(ctx, mix.links, mix.next, peak.median()/2)
 		<-ctx.Done()
 		t.check(t.ctx.Err())
 		t.check(err)
+		return udrs
+	}
+}
+
+func measureMix(t *trial) {
+	server := t.serve(t.writableStore(), 0)
+	newcomers := t.subscriberList(t.subscribers, t.subscribers/10)
+	beside := t.halfMix(server)
+	defer t.profiled(server)()
+	during := func(label string, fn func() error) {
+		start := time.Now()
+		udrs := beside(fn)
 		t.report("UDR "+label, "p50 %.2f ms, p90 %.2f ms, longest %.0f ms, in %.1f s", udrs.percentile(50), udrs.percentile(90), udrs.percentile(100), time.Since(start).Seconds())
 		t.atMost(fmt.Sprintf("UDR %s, p99", label), udrs.percentile(99), 5, "ms")
 	}
@@ -184,13 +136,8 @@ func measureMix(t *trial) {
 			return err
 		}
 	}
-	var times pushTimes
 	alone := t.forAllRounds()
-	during("at half of it", func() (err error) {
-		times, err = probe.run(alone)
-		return err
-	})
-	t.reportPushes(times, 10)
+	during("at half of it", func() error { <-alone.Done(); return nil })
 	during("during a backup", cli("backup", t.path("shush.backup")))
 	during("during an import", cli("import", newcomers))
 }

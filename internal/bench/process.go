@@ -101,7 +101,11 @@ func (t *trial) start(line ...string) *process {
 
 // serve starts Shush as in production: no --lab, so each request is checked against the permissions list.
 func (t *trial) serve(data string, fsyncDelay time.Duration) *process {
-	p := t.start(slowed(fsyncDelay, t.shush, "--data", data, "serve", "--listen", "127.0.0.1:0", "--ready-file")...)
+	return t.serveUnder(slowed(fsyncDelay), data)
+}
+
+func (t *trial) serveUnder(wrapper []string, data string) *process {
+	p := t.start(append(wrapper, t.shush, "--data", data, "serve", "--listen", "127.0.0.1:0", "--ready-file")...)
 	p.data = data
 	return p
 }
