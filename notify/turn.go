@@ -65,7 +65,7 @@ func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) 
 func aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
 	set, err := r.Locate(id.Key())
 	if errors.Is(err, storage.ErrNotFound) {
-		if id, err = storage.Match(r, id); err == nil {
+		if id, err = storage.MatchWildcard(r, id); err == nil {
 			return r.Locate(id.Key())
 		}
 	}

@@ -94,9 +94,9 @@ func (s *Subscriber) Identities() (all []identity.Public) {
 	return all
 }
 
-// Keys returns every identity that finds the subscriber, with the alias set that it
+// IdentityKeys returns every identity that finds the subscriber, with the alias set that it
 // stands for. One that is not public stands for the first.
-func (s *Subscriber) Keys() map[identity.Key]AliasSetID {
+func (s *Subscriber) IdentityKeys() map[identity.Key]AliasSetID {
 	keys := map[identity.Key]AliasSetID{}
 	if s.IMSI != "" {
 		keys[s.IMSI.Key()] = AliasSetID{Subscriber: s.ID}

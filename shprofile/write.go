@@ -60,15 +60,15 @@ func updatedDSAIs(old, changes Values) (Values, error) {
 		tag := change.Text("DSAI-Tag")
 		i := slices.Index(tags, tag)
 		if i < 0 {
-			return nil, NoDSAI(tag)
+			return nil, NoDSAIError(tag)
 		}
 		old[i] = change
 	}
 	return old, distinctTags(changes)
 }
 
-// NoDSAI returns an ErrNoDSAI that says how to create one.
-func NoDSAI(tag string) error {
+// NoDSAIError returns an ErrNoDSAI that says how to create one.
+func NoDSAIError(tag string) error {
 	return fmt.Errorf("%w as %.80q for this identity and AS; the operator can add it with `shush subscriber set WHO --value DSAI=TAG:active`", ErrNoDSAI, tag)
 }
 

@@ -16,10 +16,13 @@ type Door string
 
 // The doors.
 const (
-	DoorCLI   Door = "cli"
-	DoorSh    Door = "sh"
-	DoorUt    Door = "ut"
-	DoorTimer Door = "timer"
+	DoorCLI     Door = "cli"  // a local command
+	DoorREST    Door = "rest" // a request that bears a token
+	DoorConsole Door = "console"
+	DoorSh      Door = "sh"
+	DoorUt      Door = "ut"
+	DoorTimer   Door = "timer"
+	DoorLab     Door = "lab" // a fixture, or --auto-provision
 )
 
 // Actor is who makes a change, and by which door.

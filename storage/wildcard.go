@@ -2,8 +2,8 @@ package storage
 
 import "example.com/shush/shprofile/identity"
 
-// Match returns the narrowest wildcard that an identity matches, or ErrNotFound.
-func Match(r Reader, id identity.Public) (identity.Public, error) {
+// MatchWildcard returns the narrowest wildcard that an identity matches, or ErrNotFound.
+func MatchWildcard(r Reader, id identity.Public) (identity.Public, error) {
 	for wildcard, err := range r.Wildcards(id) {
 		if err != nil || wildcard.Matches(id) {
 			return wildcard, err

@@ -132,7 +132,7 @@ func userFlags() []cli.Flag {
 func (r *run) shUser() sh.User {
 	r.exclusive("wildcarded-psi", "wildcarded-impu")
 	user := sh.User{
-		Name:          r.String("user-name"),
+		UserName:      r.String("user-name"),
 		WildcardedPSI: parsed(r, "wildcarded-psi", identity.ParseWildcard), WildcardedIMPU: parsed(r, "wildcarded-impu", identity.ParseWildcard),
 	}
 	key, err := identity.Country("").ParseKey(r.arg(0))
@@ -147,7 +147,7 @@ func (r *run) shUser() sh.User {
 	case r.Bool("by-msisdn"):
 		user.MSISDN = number
 	case scheme == "extid":
-		user.External = rest
+		user.ExternalIdentifier = rest
 	default:
 		user.Public = identity.Public(key)
 	}
@@ -155,7 +155,7 @@ func (r *run) shUser() sh.User {
 }
 
 func userText(u sh.User) string {
-	return cmp.Or(string(u.Public), string(u.MSISDN), "extid:"+u.External)
+	return cmp.Or(string(u.Public), string(u.MSISDN), "extid:"+u.ExternalIdentifier)
 }
 
 // selectionFlags say which data a UDR or SNR is about.

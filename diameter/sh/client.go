@@ -201,8 +201,8 @@ func (c *Client) notify(user User, document []byte) error {
 	return c.config.OnNotify(Notification{Host: c.config.Host, Realm: c.config.Realm, User: user, Data: data, UserData: document})
 }
 
-// Peer returns the link as it was when it opened.
-func (c *Client) Peer() diameter.Link { return c.peer }
+// Link returns the link as it was when it opened.
+func (c *Client) Link() diameter.Link { return c.peer }
 
 // Features returns those of the HSS, which are unknown, and zero, until it has answered.
 func (c *Client) Features() Features { return Features(c.features.Load()) }

@@ -122,7 +122,7 @@ func TestTsharkDecodesEveryKindOfMessage(t *testing.T) {
 
 	expiry := time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)
 	f.hss.will(SubscribeAnswer{Data: items("a", "b"), Expiry: expiry}, nil)
-	update := UpdateRequest{User: User{Public: alice.Public, Name: "a@example"}, References: repository, UserData: items("a").XML()}
+	update := UpdateRequest{User: User{Public: alice.Public, UserName: "a@example"}, References: repository, UserData: items("a").XML()}
 	_, _ = older.Pull(ctx, PullRequest{twoItems}) // its answer is behind the DWR, so the DWA is on its way
 	_, _ = client.Pull(ctx, PullRequest{Selection{User: User{MSISDN: "+15551234567"}, References: []shprofile.DataReference{17}}})
 	_ = client.Update(ctx, update)

@@ -39,10 +39,10 @@ type Origin struct {
 
 // User is a User-Identity, of which one field is set, and any User-Name.
 type User struct {
-	Public   identity.Public // canonical; as it was sent if it cannot be parsed
-	MSISDN   identity.Number
-	External string
-	Name     string
+	Public             identity.Public // canonical; as it was sent if it cannot be parsed
+	MSISDN             identity.Number
+	ExternalIdentifier string
+	UserName           string
 	// At most one of these is set: the range that Public lies in.
 	WildcardedPSI, WildcardedIMPU identity.Public
 }

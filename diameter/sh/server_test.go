@@ -106,8 +106,8 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 			Selection{User: alice, References: []shprofile.DataReference{17}, ServiceIndications: []shprofile.ServiceIndication{""}}, msisdnOf(alice)},
 		"another spelling": {msisdnOf(User{Public: "TEL:+1-555-1234567;x=y"}), msisdnOf(alice)},
 		"no URI":           {msisdnOf(User{Public: "alice"}), msisdnOf(User{Public: "alice"})},
-		"MSISDN and name":  {msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"}), msisdnOf(User{MSISDN: "+4930123456", Name: "a@b"})},
-		"external":         {msisdnOf(User{External: "a@b"}), msisdnOf(User{External: "a@b"})},
+		"MSISDN and name":  {msisdnOf(User{MSISDN: "+4930123456", UserName: "a@b"}), msisdnOf(User{MSISDN: "+4930123456", UserName: "a@b"})},
+		"external":         {msisdnOf(User{ExternalIdentifier: "a@b"}), msisdnOf(User{ExternalIdentifier: "a@b"})},
 	} {
 		if _, err := client.Pull(t.Context(), PullRequest{c.sent}); err != nil {
 			t.Fatalf("%s: %v", name, err)

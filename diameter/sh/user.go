@@ -18,8 +18,8 @@ func (u User) avps() diameter.AVPs {
 	if u.MSISDN != "" {
 		members = append(members, msisdn.Text(encodeTBCD(u.MSISDN.Digits())))
 	}
-	if u.External != "" {
-		members = append(members, externalIdentifier.Text(u.External))
+	if u.ExternalIdentifier != "" {
+		members = append(members, externalIdentifier.Text(u.ExternalIdentifier))
 	}
 	avps := diameter.AVPs{userIdentity.Group(members...)}
 	if u.WildcardedPSI != "" {
@@ -28,8 +28,8 @@ func (u User) avps() diameter.AVPs {
 	if u.WildcardedIMPU != "" {
 		avps = append(avps, wildcardedIMPU.Text(string(u.WildcardedIMPU)))
 	}
-	if u.Name != "" {
-		avps = append(avps, userName.Text(u.Name))
+	if u.UserName != "" {
+		avps = append(avps, userName.Text(u.UserName))
 	}
 	return avps
 }
@@ -67,7 +67,7 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 	}
 
 	user := User{
-		Name:           diameter.Text(avps.First(userName)),
+		UserName:       diameter.Text(avps.First(userName)),
 		WildcardedPSI:  canonical(diameter.Text(avps.First(wildcardedPublicIdentity))),
 		WildcardedIMPU: canonical(diameter.Text(avps.First(wildcardedIMPU))),
 	}
@@ -81,7 +81,7 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 			return User{}, diameter.Errorf(diameter.InvalidAVPValue, group, "%s reads %.40q; send the digits of an international number in TBCD, with no type octet", msisdn, digits)
 		}
 	default:
-		user.External = text
+		user.ExternalIdentifier = text
 	}
 	return user, nil
 }

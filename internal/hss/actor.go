@@ -51,8 +51,8 @@ func (e *edit) checkReason() error {
 			return refuse("lift", b)
 		}
 		// An identity that is given up could be added again as a subscriber without bars.
-		kept := after.Keys()
-		for _, key := range slices.Sorted(maps.Keys(before.Keys())) {
+		kept := after.IdentityKeys()
+		for _, key := range slices.Sorted(maps.Keys(before.IdentityKeys())) {
 			if _, ok := kept[key]; !ok {
 				return refuse("free "+key.String()+" from", b)
 			}

@@ -39,8 +39,13 @@ type (
 	Receipt = notify.Receipt
 )
 
-// DoorCLI is the door of a local command.
-const DoorCLI = storage.DoorCLI
+// The doors that those outside name.
+const (
+	DoorCLI     = storage.DoorCLI
+	DoorREST    = storage.DoorREST
+	DoorConsole = storage.DoorConsole
+	DoorLab     = storage.DoorLab
+)
 
 // Config is what an HSS needs. Only Store is required.
 type Config struct {

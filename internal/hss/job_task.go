@@ -65,9 +65,9 @@ type Taken struct {
 func (e *edit) claims() (gained []identity.Key, _ error) {
 	var had map[identity.Key]shprofile.AliasSetID
 	if e.before != nil {
-		had = e.before.Keys()
+		had = e.before.IdentityKeys()
 	}
-	for key := range e.Keys() {
+	for key := range e.IdentityKeys() {
 		if _, kept := had[key]; !kept {
 			gained = append(gained, key)
 		}

@@ -15,16 +15,13 @@ import (
 	"example.com/shush/storage"
 )
 
-// DoorLab is the door of a fixture and of --auto-provision.
-const DoorLab storage.Door = "lab"
-
 // KeyOf returns the identity by which a request names its user.
 func KeyOf(user sh.User) identity.Key {
 	switch {
 	case user.MSISDN != "":
 		return user.MSISDN.URI().Key()
-	case user.External != "":
-		key, _ := identity.Country("").ParseKey("extid:" + user.External)
+	case user.ExternalIdentifier != "":
+		key, _ := identity.Country("").ParseKey("extid:" + user.ExternalIdentifier)
 		return key
 	default:
 		return user.Public.Key()
@@ -83,7 +80,7 @@ func (h *HSS) Earlier(ctx context.Context, id identity.Public, current shprofile
 // AutoProvision makes a subscriber of a request's user, unless it is one or the sender is no
 // peer. An identity with a number in it joins the subscriber of that number.
 func (h *HSS) AutoProvision(ctx context.Context, origin sh.Origin, user sh.User) error {
-	if KeyOf(user) == "" || user.Public != "" && !user.Public.Valid() {
+	if KeyOf(user) == "" || user.Public != "" && !user.Public.IsCanonical() {
 		return nil
 	}
 	wanted, err := read(ctx, h, func(r storage.Reader) (bool, error) {
@@ -111,12 +108,12 @@ func (t *txn) provision(user sh.User, action storage.Action) error {
 	if user.Public != "" && !slices.Contains(e.Identities(), user.Public) {
 		e.AddIdentity(e.set, user.Public)
 	}
-	if external, err := identity.ParseExternal(user.External); err == nil {
+	if external, err := identity.ParseExternal(user.ExternalIdentifier); err == nil {
 		e.ExternalIdentifiers = append(e.ExternalIdentifiers, external)
 	}
-	if imsi, err := identity.ParseIMSI(user.Name); err == nil && e.IMSI == "" {
+	if imsi, err := identity.ParseIMSI(user.UserName); err == nil && e.IMSI == "" {
 		e.IMSI = imsi
-	} else if private, err := identity.ParsePrivate(user.Name); err == nil && !e.HasUserName(user.Name) {
+	} else if private, err := identity.ParsePrivate(user.UserName); err == nil && !e.HasUserName(user.UserName) {
 		e.PrivateIdentities = append(e.PrivateIdentities, private)
 	}
 	return e.commit()

@@ -122,7 +122,7 @@ func resultOf(err error) diameter.Result {
 func TestEveryReferenceWithEveryOperationAndKindOfIdentity(t *testing.T) {
 	s := fullLab(t)
 	as, sequence := s.AS(asOne), map[rune]shprofile.SequenceNumber{}
-	users := map[rune]sh.User{'U': public(aliceSIP), 'P': public(conference), 'M': {MSISDN: alice}, 'X': {External: meter}}
+	users := map[rune]sh.User{'U': public(aliceSIP), 'P': public(conference), 'M': {MSISDN: alice}, 'X': {ExternalIdentifier: meter}}
 	for ref, row := range map[shprofile.DataReference]struct{ kinds, operations, element, update string }{
 		0: {"UP", "RWS", "RepositoryData", ""}, 10: {"UPMX", "RS", "IMSPublicIdentity", ""}, 11: {"U", "RS", "IMSUserState", ""},
 		12: {"UP", "RS", "SCSCFName", ""}, 13: {"UP", "RS", "InitialFilterCriteria", ""}, 14: {"UMX", "R", "CSLocationInformation", ""},
@@ -237,8 +237,8 @@ func TestAPNRNamesTheUserAsTheSNRDid(t *testing.T) {
 		who      hss.Who
 		snr, pnr sh.User
 	}{
-		{alice, sh.User{MSISDN: alice, Name: "262011234567890"}, sh.User{MSISDN: alice, Name: "262011234567890"}},
-		{alice, sh.User{External: "meter@IOT.example", Name: "ignored"}, sh.User{External: meter}},
+		{alice, sh.User{MSISDN: alice, UserName: "262011234567890"}, sh.User{MSISDN: alice, UserName: "262011234567890"}},
+		{alice, sh.User{ExternalIdentifier: "meter@IOT.example", UserName: "ignored"}, sh.User{ExternalIdentifier: meter}},
 		{chatRooms, public("sip:chat7@ims.example"), sh.User{Public: "sip:chat7@ims.example", WildcardedPSI: chatRooms}},
 		{extensions, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}},
 	} {
@@ -247,7 +247,7 @@ func TestAPNRNamesTheUserAsTheSNRDid(t *testing.T) {
 		wantPNR(t, as, c.pnr, fmt.Sprintf("ChargingInformation PrimaryEventChargingFunctionName=aaa://n%d", i))
 		must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: about(c.snr, 16), Unsubscribe: true}))
 	}
-	watch(t, as, about(sh.User{External: meter}, 16))
+	watch(t, as, about(sh.User{ExternalIdentifier: meter}, 16))
 	setProfile(t, s, alice, hss.ProfileSettings{RemoveExternal: []identity.External{meter}})
 	if left := subscriptions(t, s); len(left) != 0 {
 		t.Errorf("these subscriptions are left: %+v", left)
@@ -269,7 +269,7 @@ func TestWildcardsHoldTheirDataOnce(t *testing.T) {
 		wantPull(t, writer, about(public(id), 17), "PublicIdentifiers MSISDN="+number)
 	}
 	for _, user := range []sh.User{
-		public("sip:cha@ims.example"), public("sip:chat1@other.example"), {MSISDN: "+49307771"}, {External: "sip:alice@ims.example"}, public("imsi:262011234567890"),
+		public("sip:cha@ims.example"), public("sip:chat1@other.example"), {MSISDN: "+49307771"}, {ExternalIdentifier: "sip:alice@ims.example"}, public("imsi:262011234567890"),
 		{Public: "sip:bob@ims.example", WildcardedPSI: chatRooms}, {Public: "sip:chat1@ims.example", WildcardedPSI: "sip:c!.*!@ims.example"},
 	} {
 		_, err := writer.Pull(t.Context(), sh.PullRequest{Selection: about(user, 10)})
@@ -354,7 +354,7 @@ func TestUserNamePicksTheDevice(t *testing.T) {
 		ProfileSettings: hss.ProfileSettings{Device: tablet, Values: []string{"IMSI=262019999999999", "IMEISV=49015420323752"}},
 	}))
 	as := s.AS(asOne)
-	named := func(name string) sh.User { return sh.User{Public: aliceSIP, Name: name} }
+	named := func(name string) sh.User { return sh.User{Public: aliceSIP, UserName: name} }
 	for name, want := range map[string]string{
 		"": "IMSI 262011234567890; IMEISV 4901542032375101", "alice@ims.example": "IMSI 262011234567890; IMEISV 4901542032375101",
 		tablet: "IMSI 262019999999999; IMEISV 49015420323752", "262019999999999": "IMSI 262019999999999; IMEISV 49015420323752",

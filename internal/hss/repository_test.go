@@ -35,10 +35,10 @@ func TestChecksComeInTheirOrder(t *testing.T) {
 		user sh.User
 		want diameter.Result
 	}{
-		{sh.User{Public: "tel:+15550000000", Name: "wrong"}, sh.UserUnknown},
+		{sh.User{Public: "tel:+15550000000", UserName: "wrong"}, sh.UserUnknown},
 		{sh.User{MSISDN: "+15550000000"}, sh.UserUnknown},
-		{sh.User{MSISDN: alice, Name: "wrong"}, sh.IdentitiesDontMatch},
-		{sh.User{MSISDN: alice, Name: "262011234567890"}, sh.OperationNotAllowed},
+		{sh.User{MSISDN: alice, UserName: "wrong"}, sh.IdentitiesDontMatch},
+		{sh.User{MSISDN: alice, UserName: "262011234567890"}, sh.OperationNotAllowed},
 	} {
 		selection := nodetest.Items("", odbItem)
 		selection.User = c.user
@@ -248,7 +248,7 @@ func TestSubscribing(t *testing.T) {
 	if answer := must(as.Subscribe(ctx, request)); answer.UserData != nil || !answer.Expiry.IsZero() {
 		t.Errorf("a plain SNR got %+v", answer)
 	}
-	request.SendData, request.User.Name, request.Expiry = true, "262011234567890", time.Date(2090, 1, 1, 0, 0, 0, 0, time.UTC)
+	request.SendData, request.User.UserName, request.Expiry = true, "262011234567890", time.Date(2090, 1, 1, 0, 0, 0, 0, time.UTC)
 	answer := must(as.Subscribe(ctx, request))
 	wantODB(t, answer.Data.RepositoryData[0], 0)
 	if made := subscriptions(t, s); !answer.Expiry.Equal(request.Expiry) || len(made) != 1 || !made[0].Expiry.Equal(request.Expiry) {
@@ -256,8 +256,8 @@ func TestSubscribing(t *testing.T) {
 	}
 	barAlice(t, s, odb.Outgoing)
 	pnr := as.Next()
-	if pnr.Answer(nil); pnr.User.Name != request.User.Name {
-		t.Errorf("the PNR has the User-Name %q", pnr.User.Name)
+	if pnr.Answer(nil); pnr.User.UserName != request.User.UserName {
+		t.Errorf("the PNR has the User-Name %q", pnr.User.UserName)
 	}
 	settle(t, s)
 

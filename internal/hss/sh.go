@@ -63,7 +63,7 @@ func (p procedures) admit(r storage.Reader, a *ask) (party, error) {
 func (a *ask) query(user party) shprofile.Query {
 	return shprofile.Query{
 		AliasSet: user.set, References: shprofile.ReferencesOf(a.References...), Keys: a.Keys,
-		Private: user.Device(a.User.Name), AdditionalMSISDN: a.Features&sh.AdditionalMSISDN != 0,
+		Private: user.Device(a.User.UserName), AdditionalMSISDN: a.Features&sh.AdditionalMSISDN != 0,
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 // PullFast is Pull for items alone, by an identity that somebody has. Steps 2 and 3 then have
 // nothing to refuse, so the subscriber's record is read only for an item that is not stored.
 func (p procedures) PullFast(origin sh.Origin, request sh.PullRequest, answer func(shprofile.Data) bool) {
-	if !request.User.Public.Valid() {
+	if !request.User.Public.IsCanonical() {
 		return
 	}
 	p.heard(origin)

@@ -74,7 +74,7 @@ func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, e
 	}
 	for _, tag := range a.DSAITags {
 		if !tags[tag] {
-			return data, refuse(sh.DSAINotAvailable, "%v", shprofile.NoDSAI(tag))
+			return data, refuse(sh.DSAINotAvailable, "%v", shprofile.NoDSAIError(tag))
 		}
 	}
 	if data.RepositoryData, err = a.appendItems(nil, r, user.item); err == nil && len(a.absent) > 0 {
@@ -94,8 +94,8 @@ func (a *ask) subscriptions(user party) (all []Subscription) {
 			s.Via = a.Peer
 		}
 		keys := ref.AccessKeys()
-		if a.User.External == "" {
-			s.UserName = a.User.Name
+		if a.User.ExternalIdentifier == "" {
+			s.UserName = a.User.UserName
 		}
 		if keys&shprofile.ByPrivateIdentity != 0 && len(user.PrivateIdentities) > 1 {
 			s.Private = user.Device(s.UserName)

@@ -104,7 +104,7 @@ func (e *edit) update(a *ask, data shprofile.Data, digest uint64) error {
 
 // updateValues is steps 4 to 4d.
 func (e *edit) updateValues(user sh.User, ref shprofile.DataReference, values shprofile.Values) error {
-	switch err := e.Update(e.set, e.Device(user.Name), ref, values); {
+	switch err := e.Update(e.set, e.Device(user.UserName), ref, values); {
 	case errors.Is(err, shprofile.ErrNotAllowed):
 		return refuse(sh.OperationNotAllowed, "%v", err)
 	case errors.Is(err, shprofile.ErrNoDSAI):

@@ -28,8 +28,8 @@ func (a *ask) identify(r storage.Reader) (party, error) {
 		return user, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`", userText(a.User))
 	case err != nil:
 		return user, err
-	case a.User.Name != "" && a.User.External == "" && !user.HasUserName(a.User.Name):
-		return user, refuse(sh.IdentitiesDontMatch, "the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", a.User.Name, user.identity)
+	case a.User.UserName != "" && a.User.ExternalIdentifier == "" && !user.HasUserName(a.User.UserName):
+		return user, refuse(sh.IdentitiesDontMatch, "the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", a.User.UserName, user.identity)
 	}
 	q := a.query(user)
 	if user.by == shprofile.ByMSISDN && q.References.Has(shprofile.RepositoryData) {
@@ -51,7 +51,7 @@ func find(r storage.Reader, user sh.User) (p party, err error) {
 	p.holder, err = locate(r, key)
 	if absent(err) && key == user.Public.Key() {
 		var wildcard identity.Public
-		if wildcard, err = storage.Match(r, user.Public); err == nil {
+		if wildcard, err = storage.MatchWildcard(r, user.Public); err == nil {
 			key = wildcard.Key()
 			p.holder, err = locate(r, key)
 		}
@@ -63,10 +63,10 @@ func find(r storage.Reader, user sh.User) (p party, err error) {
 	switch {
 	case user.MSISDN != "":
 		p.named, p.by = msisdnScheme+string(user.MSISDN), shprofile.ByMSISDN
-	case user.External != "":
+	case user.ExternalIdentifier != "":
 		p.identity, p.named, p.by = p.Number.URI(), string(key), shprofile.ByExternalIdentifier
 	case p.identity == user.Public:
-	case p.aliasSet().Type.IsWildcard() && user.Public.Valid() && p.identity.Matches(user.Public):
+	case p.aliasSet().Type.IsWildcard() && user.Public.IsCanonical() && p.identity.Matches(user.Public):
 		p.named = string(user.Public)
 	default:
 		return p, storage.ErrNotFound
@@ -76,11 +76,11 @@ func find(r storage.Reader, user sh.User) (p party, err error) {
 
 // userOf is how a PNR names the user: as the SNR did, and with any wildcard (TS 29.328 table 6.1.4.1).
 func userOf(s Subscription) sh.User {
-	user := sh.User{Name: s.UserName}
+	user := sh.User{UserName: s.UserName}
 	if number, ok := strings.CutPrefix(s.Named, msisdnScheme); ok {
 		user.MSISDN = identity.Number(number)
 	} else if external, ok := strings.CutPrefix(s.Named, externalScheme); ok {
-		user.External = external
+		user.ExternalIdentifier = external
 	} else {
 		user.Public = cmp.Or(identity.Public(s.Named), s.Identity)
 	}
@@ -94,7 +94,7 @@ func userOf(s Subscription) sh.User {
 }
 
 func userText(user sh.User) string {
-	return cmp.Or(string(user.Public), string(user.MSISDN), user.External)
+	return cmp.Or(string(user.Public), string(user.MSISDN), user.ExternalIdentifier)
 }
 
 // keyOf is what a user is looked up by. Text that is no identity gives a key that nobody has.
@@ -102,8 +102,8 @@ func keyOf(user sh.User) identity.Key {
 	if user.MSISDN != "" {
 		return user.MSISDN.URI().Key()
 	}
-	if user.External != "" {
-		external, _ := identity.ParseExternal(user.External)
+	if user.ExternalIdentifier != "" {
+		external, _ := identity.ParseExternal(user.ExternalIdentifier)
 		return external.Key()
 	}
 	id := cmp.Or(user.WildcardedPSI, user.WildcardedIMPU, user.Public)

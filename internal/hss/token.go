@@ -27,12 +27,6 @@ const (
 	RoleAdmin   = storage.RoleAdmin
 )
 
-// DoorREST is the door of a request to the REST API that bears a token.
-const DoorREST storage.Door = "rest"
-
-// DoorConsole is the door of one who has signed in to the console with a token.
-const DoorConsole storage.Door = "console"
-
 // secretPrefix lets people, and programs that look for leaked secrets, recognise one.
 const secretPrefix = "shush_"
 

@@ -109,7 +109,7 @@ func (v *verifier) count(what string, found, want int) {
 func (v *verifier) subscribers() {
 	v.Subscribers = visit(v, "subscribers", v.r.AllSubscribers(), func(s shprofile.Subscriber) {
 		v.expect(s.ID != 0 && s.ID <= v.header.LastSubscriber, nil, "%s has the ID %d, which was never given out", s.Number, s.ID)
-		for key, set := range s.Keys() {
+		for key, set := range s.IdentityKeys() {
 			found, err := v.r.Locate(key)
 			v.expect(found == set, err, "%s does not lead to its subscriber %s", key, s.Number)
 			v.indexes.Identities++

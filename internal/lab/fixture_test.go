@@ -88,8 +88,8 @@ func TestAutoProvision(t *testing.T) {
 	}{
 		{sh.User{Public: "tel:+4930123456"}, "+4930123456"},
 		{sh.User{Public: "sip:+4930123456@ims.example"}, "+4930123456"},
-		{sh.User{Public: "sip:dave@ims.example", Name: "dave@ims.example"}, "+15559000004"},
-		{sh.User{Public: "sip:erin@ims.example", Name: "001010000000001"}, "+15559000005"},
+		{sh.User{Public: "sip:dave@ims.example", UserName: "dave@ims.example"}, "+15559000004"},
+		{sh.User{Public: "sip:erin@ims.example", UserName: "001010000000001"}, "+15559000005"},
 		{sh.User{Public: "no URI"}, ""},
 	} {
 		selection := nodetest.Items("", shprofile.ODBInformation)

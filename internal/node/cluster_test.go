@@ -40,17 +40,6 @@ func noError(t testing.TB, err error) {
 
 func errorOf[T any](_ T, err error) error { return err }
 
-// soon waits for what another server learns a moment later.
-func soon(t testing.TB, try func() error) {
-	t.Helper()
-	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
-		if err := try(); err == nil || time.Since(start) > nodetest.Patience {
-			noError(t, err)
-			return
-		}
-	}
-}
-
 func serverOn(t testing.TB, url string) *nodetest.Server {
 	// No PNR times out, however slowly the test plays its part.
 	return nodetest.Start(t, node.Config{Store: url, HSS: hss.Config{PushTimeout: time.Hour}, HTTP: node.HTTPConfig{Listen: "127.0.0.1:0"}})
@@ -116,7 +105,7 @@ func TestWaitingForAnotherServersPush(t *testing.T) {
 
 	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
-	soon(t, func() error {
+	testenv.Eventually(t, func() error {
 		page, err := a.HSS.Outbox(t.Context(), hss.MarkKey{}, 10)
 		if err == nil && (len(page.Items) != 1 || page.Items[0].Detail != "sent, not answered yet") {
 			err = fmt.Errorf("the outbox is %+v", page.Items)
@@ -169,7 +158,7 @@ func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 func TestServersShowEachOthersLinksInFull(t *testing.T) {
 	a, b := twoServers(t)
 	b.AS(sharedAS)
-	soon(t, func() error {
+	testenv.Eventually(t, func() error {
 		own, err := b.HSS.Status(t.Context())
 		seen, otherErr := a.HSS.Status(t.Context())
 		if err != nil || otherErr != nil || len(own.Links) != 1 || len(seen.Others) != 1 || len(seen.Others[0].Links) != 1 {
@@ -257,7 +246,7 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 		}
 	}
 	as := b.AS(sharedAS)
-	soon(t, hasLinks(1))
+	testenv.Eventually(t, hasLinks(1))
 
 	narrowed := hss.NewPeer(sharedAS)
 	narrowed.Update = 0
@@ -267,13 +256,13 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 	}
 	narrowed.From = []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
 	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
-	soon(t, hasLinks(0))
+	testenv.Eventually(t, hasLinks(0))
 
 	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, hss.NewPeer(sharedAS))))
 	b.AS(sharedAS)
-	soon(t, hasLinks(1))
+	testenv.Eventually(t, hasLinks(1))
 	noError(t, errorOf(a.HSS.RevokePeer(ctx, operator, sharedAS)))
-	soon(t, hasLinks(0))
+	testenv.Eventually(t, hasLinks(0))
 
 	_, secret, err := a.HSS.CreateToken(ctx, operator, "desk", "read", "")
 	noError(t, err)
@@ -285,7 +274,7 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 	if _, err := b.HSS.Authenticate(ctx, secret); hss.CauseOf(err) != hss.Unauthenticated {
 		t.Errorf("the revoked token got %v", err)
 	}
-	soon(t, func() error {
+	testenv.Eventually(t, func() error {
 		if stream.Err() == nil {
 			return errors.New("its stream is still open")
 		}

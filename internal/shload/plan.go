@@ -72,7 +72,7 @@ func (p Plan) users() (func(n int) sh.User, error) {
 		return func(int) sh.User { return user }, nil
 	}
 	// The last run of digits in the user part counts up, and keeps its length.
-	text := string(user.Public) + string(user.MSISDN) + user.External
+	text := string(user.Public) + string(user.MSISDN) + user.ExternalIdentifier
 	local, _, _ := strings.Cut(text, "@")
 	end := strings.LastIndexAny(local, "0123456789") + 1
 	start := len(strings.TrimRight(local[:end], "0123456789"))
@@ -86,8 +86,8 @@ func (p Plan) users() (func(n int) sh.User, error) {
 		switch {
 		case user.MSISDN != "":
 			nth.MSISDN = identity.Number(name)
-		case user.External != "":
-			nth.External = name
+		case user.ExternalIdentifier != "":
+			nth.ExternalIdentifier = name
 		default:
 			nth.Public = identity.Public(name)
 		}

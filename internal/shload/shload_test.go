@@ -139,11 +139,11 @@ func TestPercentilesAreThoseOfTheSortedValues(t *testing.T) {
 
 func TestUsersCountUp(t *testing.T) {
 	for first, want := range map[sh.User]sh.User{
-		{Public: "sip:u0099@ims3.example"}: {Public: "sip:u0101@ims3.example"},
-		{MSISDN: "+15550000999"}:           {MSISDN: "+15550001001"},
-		{External: "m1-07x@iot.example"}:   {External: "m1-09x@iot.example"},
-		{Public: "sip:u9@ims.example"}:     {},
-		{Public: "sip:u@ims3.example"}:     {},
+		{Public: "sip:u0099@ims3.example"}:         {Public: "sip:u0101@ims3.example"},
+		{MSISDN: "+15550000999"}:                   {MSISDN: "+15550001001"},
+		{ExternalIdentifier: "m1-07x@iot.example"}: {ExternalIdentifier: "m1-09x@iot.example"},
+		{Public: "sip:u9@ims.example"}:             {},
+		{Public: "sip:u@ims3.example"}:             {},
 	} {
 		var got sh.User
 		if nth, err := (Plan{Users: 3, Selection: sh.Selection{User: first}}).users(); err == nil {

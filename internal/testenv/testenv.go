@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"testing"
+	"time"
 )
 
 // Program returns the path of another program.
@@ -40,4 +41,20 @@ func Shared(t testing.TB, name string) string {
 		t.Skipf("needs third-party files that are not here: %s", path)
 	}
 	return path
+}
+
+// Eventually tries until there is no error. It is for what no event announces, such as
+// another server's return to its database.
+func Eventually(t testing.TB, try func() error) {
+	t.Helper()
+	const patience = 30 * time.Second
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		err := try()
+		if err == nil {
+			return
+		}
+		if time.Since(start) > patience {
+			t.Fatal(err)
+		}
+	}
 }

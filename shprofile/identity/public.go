@@ -125,8 +125,8 @@ func canonicalHostPort(s string) (string, error) {
 	return strings.ToLower(host) + suffix, nil
 }
 
-// Valid reports whether p is in canonical form, as ParsePublic returns it.
-func (p Public) Valid() bool {
+// IsCanonical reports whether p is as ParsePublic returns it.
+func (p Public) IsCanonical() bool {
 	canonical, err := ParsePublic(string(p))
 	return err == nil && canonical == p
 }

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 var update = flag.Bool("update", false, "rewrite the fixtures, which is right only before their format's first release")

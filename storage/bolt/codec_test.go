@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"testing"
 
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 // recordFormat is one kind of record: a sample of it, and a check on any bytes.

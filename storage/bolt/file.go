@@ -66,7 +66,7 @@ func (s *Store) inspect(path string, options bbolt.Options) error {
 func explainOpen(err error) error {
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
-		return ErrLocked
+		return errLocked
 	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum), errors.Is(err, bolterrors.ErrVersionMismatch),
 		strings.HasPrefix(err.Error(), "file size too small"):
 		return damagedf("the file does not begin as a store does (%v)", err)

@@ -10,7 +10,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 // A layout or a key that changes fails this. It needs a new version, or before a release -update.

@@ -20,8 +20,7 @@ const format = 1
 
 var formatKey = []byte("format")
 
-// ErrLocked is returned by Open when another process has the file open.
-var ErrLocked = errors.New("another process has it open")
+var errLocked = errors.New("another process has it open")
 
 // Store is a storage.Store in a bbolt file.
 type Store struct {

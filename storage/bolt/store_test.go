@@ -10,7 +10,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"example.com/shush/storage"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 func newPath(t testing.TB) string { return filepath.Join(t.TempDir(), "shush.db") }
@@ -60,7 +60,7 @@ func TestReopen(t *testing.T) {
 func TestOpenNamesTheLock(t *testing.T) {
 	path := newPath(t)
 	open(t, path)
-	if _, err := Open(path); !errors.Is(err, ErrLocked) || !strings.Contains(err.Error(), path) {
+	if _, err := Open(path); !errors.Is(err, errLocked) || !strings.Contains(err.Error(), path) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -153,7 +153,7 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 
 func holders(s shprofile.Subscriber) map[identity.Key]holder {
 	index := map[identity.Key]holder{}
-	for k, set := range s.Keys() {
+	for k, set := range s.IdentityKeys() {
 		index[k] = holder{set, k == s.Number.URI().Key()}
 	}
 	return index

@@ -13,7 +13,7 @@ import (
 
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 func allow(host identity.Host) func(storage.Tx) error {

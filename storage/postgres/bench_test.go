@@ -41,7 +41,7 @@ var payload = []byte("<load>" + strings.Repeat("x", 587) + "</load>")
 
 // BenchmarkBesidePgbench prints the figures of docs/scaling.md. Run it with scripts/bench-postgres.
 func BenchmarkBesidePgbench(b *testing.B) {
-	database := pgtest.Start(b, "shared_buffers=1GB", "max_wal_size=8GB")
+	database := pgtest.Start(b, "shared_buffers=1GB", "max_wal_size=8GB", "track_commit_timestamp=on")
 	url := database.Database(b)
 	s := open(b, url)
 	fill(b, s)
@@ -66,8 +66,8 @@ func BenchmarkBesidePgbench(b *testing.B) {
 		}
 		fmt.Printf("| %s | %.0f | %.0f | %.2f |\n", work.name, quantile(ours, .5), quantile(theirs, .5), quantile(ours, .5)/quantile(theirs, .5))
 	}
-	delays := timePushes(b, first, second)
-	fmt.Printf("\nFrom a bar on one server to its PNA on another, %d times: p50 %.1f ms, p99 %.1f ms.\n", len(delays), quantile(delays, .5), quantile(delays, .99))
+	delays := timePushes(b, url, first, second)
+	fmt.Printf("\nFrom the commit of a bar on one server to its PNA on another, %d times: p50 %.1f ms, p99 %.1f ms.\n", len(delays), quantile(delays, .5), quantile(delays, .99))
 }
 
 func quantile(values []float64, q float64) float64 {
@@ -259,8 +259,8 @@ func (s server) load(b *testing.B, mix string, round int) float64 {
 	return report.PerSecond
 }
 
-// timePushes returns milliseconds. They begin before the commit and end after the PNA.
-func timePushes(b *testing.B, changed, connected server) (delays []float64) {
+// timePushes returns milliseconds, from the database's own time of each commit to the PNA.
+func timePushes(b *testing.B, url string, changed, connected server) (delays []float64) {
 	number := fmt.Sprint("+", firstNumber)
 	connected.start(b, "sh", "subscribe", number, "--origin-host", string(benchAS))
 	for i := range *benchPushes {
@@ -272,5 +272,17 @@ func timePushes(b *testing.B, changed, connected server) (delays []float64) {
 		changed.call(b, &answer, []string{"bar", "unbar"}[i%2], number, "outgoing", "--wait")
 		delays = append(delays, answer.Pushes[0].Delay)
 	}
+	// A delay counts from the time in the history, which is taken inside the transaction.
+	must(b, open(b, url).View(b.Context(), func(r storage.Reader) error {
+		rows, err := r.(*tx).query(`SELECT (extract(epoch FROM pg_xact_commit_timestamp(xmin) - time) * 1e6)::bigint
+			FROM history WHERE action IN ('bar', 'unbar') ORDER BY revision`, nil)
+		if err == nil && len(rows) != len(delays) {
+			err = fmt.Errorf("the history has %d of the %d changes", len(rows), len(delays))
+		}
+		for i := 0; err == nil && i < len(rows); i++ {
+			delays[i] -= float64(rows[i][0].(int64)) / 1000
+		}
+		return err
+	}))
 	return delays
 }

@@ -9,10 +9,11 @@ import (
 	"testing"
 	"time"
 
+	"example.com/shush/internal/testenv"
 	"example.com/shush/internal/testenv/pgtest"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 const patience = time.Minute
@@ -34,16 +35,6 @@ func listen(t *testing.T, s *Store) func() storage.News {
 			t.Fatal("no news came")
 		}
 		return news
-	}
-}
-
-func eventually(t *testing.T, try func() error) {
-	t.Helper()
-	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
-		if err := try(); err == nil || time.Since(start) > patience {
-			must(t, err)
-			return
-		}
 	}
 }
 
@@ -117,7 +108,7 @@ func TestClaims(t *testing.T) {
 		}))
 	}
 	must(t, a.Claim(t.Context(), item, 50*time.Millisecond))
-	eventually(t, func() error { return b.Claim(t.Context(), item, time.Hour) })
+	testenv.Eventually(t, func() error { return b.Claim(t.Context(), item, time.Hour) })
 	check(storage.Push{Claimed: true})
 	result := storagetest.Filled[storage.PushResult]("")
 	end(b, item, result)
@@ -143,7 +134,7 @@ func TestServersSeeEachOther(t *testing.T) {
 	server := storagetest.Filled[storage.Server]("")
 	b.Announce(storage.Server{Name: "b"})
 	a.Announce(server)
-	eventually(t, sees(server))
+	testenv.Eventually(t, sees(server))
 	must(t, a.Close())
 	must(t, sees()())
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"example.com/shush/internal/testenv/pgtest"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 var update = flag.Bool("update", false, "rewrite the fixture, which is right only before its format's first release")

@@ -10,7 +10,7 @@ import (
 
 	"example.com/shush/internal/testenv"
 	"example.com/shush/internal/testenv/pgtest"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 func wantError(t *testing.T, err error, want string) {

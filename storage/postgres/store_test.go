@@ -17,7 +17,7 @@ import (
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 	"example.com/shush/storage/internal/queue"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }

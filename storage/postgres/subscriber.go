@@ -120,7 +120,7 @@ func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
 		return false, err
 	}
 	existed = err == nil
-	had, has := old.Keys(), next.Keys()
+	had, has := old.IdentityKeys(), next.IdentityKeys()
 	gained := slices.DeleteFunc(slices.Sorted(maps.Keys(has)), func(key identity.Key) bool {
 		_, kept := had[key]
 		return kept

@@ -7,7 +7,7 @@ import (
 	"unicode/utf8"
 
 	"example.com/shush/storage"
-	"example.com/shush/storage/storagetest"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 func FuzzEscape(f *testing.F) {

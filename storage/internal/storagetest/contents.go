@@ -56,7 +56,7 @@ func (c *Contents) read(r storage.Reader) (err error) {
 	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)
 	c.History = every(r.History(0, storage.Span{}), &err)
 	for _, s := range c.Subscribers {
-		for key := range s.Keys() {
+		for key := range s.IdentityKeys() {
 			c.Located[key] = got(r.Locate(key)).or(&err)
 		}
 		for name := range s.Groups() {
