@@ -126,6 +126,16 @@ linters:
             - example.com/shush/internal/lab
             - example.com/shush/odb
             - example.com/shush/shprofile
+        metrics:
+          files: ["**/internal/metrics/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/internal/hss
+            - example.com/shush/notify
+            - example.com/shush/diameter$
+            - example.com/shush/odb
+            - example.com/shush/shprofile
         as:
           files: ["**/internal/as/**", "!$test"]
           list-mode: lax
