@@ -84,3 +84,37 @@ func TestAStoreThatCannotBeRead(t *testing.T) {
 		t.Errorf("/metrics: %d %s", w.Code, w.Body)
 	}
 }
+
+func TestPrometheusLearnsThatTheStoreIsAway(t *testing.T) {
+	t.Parallel()
+	store := openStore(t)
+	h := startOn(t, store)
+	remote := api.Remote(api.Config{HSS: h, Metrics: metrics.New().Handler(h, zerolog.Nop())})
+	secrets := map[string]string{}
+	for _, name := range []string{"scraping", "revoked", "idle"} {
+		var err error
+		if _, secrets[name], err = h.CreateToken(t.Context(), nodetest.Now.Actor, name, hss.RoleRead, ""); err != nil {
+			t.Fatal(err)
+		}
+	}
+	get := func(name, path string, status int, text string) {
+		t.Helper()
+		w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, path, nil)
+		r.Header.Set("Authorization", "Bearer "+secrets[name])
+		if remote.ServeHTTP(w, r); w.Code != status || !strings.Contains(w.Body.String(), text) {
+			t.Errorf("%s for %s: %d %.200s", path, name, w.Code, w.Body)
+		}
+	}
+	get("scraping", "/metrics", 200, "\nshush_store_up 1\n")
+	get("revoked", "/metrics", 200, "")
+	if _, err := h.RevokeToken(t.Context(), nodetest.Now.Actor, "revoked"); err != nil {
+		t.Fatal(err)
+	}
+	get("revoked", "/metrics", 401, "")
+
+	store.Close()
+	get("scraping", "/metrics", 200, "\nshush_store_up 0\n")
+	get("scraping", "/v1/openapi.json", 503, "")
+	get("revoked", "/metrics", 503, "")
+	get("idle", "/metrics", 503, "")
+}

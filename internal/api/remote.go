@@ -15,8 +15,12 @@ var roleNames = map[role]hss.Role{reader: hss.RoleRead, operator: hss.RoleOperat
 // Remote returns the handler for a network listener. Without a token it tells nothing, not
 // even which routes there are; only the probes answer.
 func Remote(config Config) http.Handler {
+	var known scrapers
 	return newRouter(config, func(c *call, w http.ResponseWriter, r *http.Request, least role) (func(), error) {
 		bearer, err := c.authenticate(w, r)
+		if r.Pattern == metricsPattern && known.admit(r.Header.Get("Authorization"), err, time.Now()) {
+			return func() {}, nil
+		}
 		if err != nil {
 			c.Log.Debug().Str("client", r.RemoteAddr).Err(err).Msg("request without a valid token")
 			w.Header().Set("Connection", "close") // so that strangers cannot sit on connections
