@@ -3,9 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
-	"slices"
 
 	"example.com/shush/internal/api"
 )
@@ -22,14 +19,11 @@ func backupCommand() command {
 
 func backup(r *run) error {
 	name := r.arg(0)
-	switch {
-	case name == "-" && (r.Bool("json") || isTerminal(r.stdout)):
+	if name == "-" && (r.Bool("json") || isTerminal(r.stdout)) {
 		r.misused("a backup is neither JSON nor text; name a file, or a pipe to standard output")
-	case name == "" || slices.Contains([]string{"shush.db", "shush.sock", "store.json"}, filepath.Base(name)):
-		r.misused("%q cannot be a backup, lest it replace a file of a data folder; name another, such as shush.backup", name)
 	}
-	if info, err := os.Stat(name); err == nil && info.IsDir() {
-		return fmt.Errorf("%s is a folder; name a file in it", name)
+	if err := checkOutput(name); err != nil {
+		return err
 	}
 	client, err := r.client()
 	if err != nil {

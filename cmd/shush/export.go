@@ -32,6 +32,9 @@ func export(r *run) error {
 	if r.Bool("json") && !toFile && format != bulk.JSONLines {
 		r.misused("--json and --format %s exclude each other on standard output; give one", format)
 	}
+	if err := checkOutput(name); toFile && err != nil {
+		return err
+	}
 	client, err := r.client()
 	if err != nil {
 		return err
@@ -89,6 +92,25 @@ func (w *progressWriter) Write(p []byte) (int, error) {
 	w.done += int64(len(p))
 	w.progress.show("writing", w.done, w.total)
 	return len(p), nil
+}
+
+// checkOutput refuses a file to be written that could be one of a data folder, whichever
+// folder that is. A store that is overwritten under its server is lost at the next start.
+func checkOutput(name string) error {
+	if name == "" {
+		return usageErrorf("the file's name is empty; give one")
+	}
+	if info, err := os.Stat(name); err == nil && info.IsDir() {
+		return fmt.Errorf("%s is a folder; name a file in it", name)
+	}
+	target, _ := filepath.EvalSymlinks(name)
+	for _, path := range []string{name, target} {
+		switch strings.ToLower(filepath.Base(path)) {
+		case "shush.db", "shush.db.replaced", "shush.db.moved", "shush.sock", "store.json":
+			return usageErrorf("%q is not written, lest it replace a file of a data folder; choose another name", name)
+		}
+	}
+	return nil
 }
 
 // replaceFile gives a file new content all at once, for its owner alone. It writes straight

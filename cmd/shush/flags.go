@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"net"
@@ -38,7 +39,7 @@ func parsed[T any](r *run, name string, parse func(string) (T, error)) (value T)
 	}
 	value, err := parse(r.String(name))
 	if err != nil {
-		r.misused("--%s: %w", name, err)
+		r.misused("%s: %w", cmp.Or(r.origins[name], "--"+name), err)
 	}
 	return value
 }

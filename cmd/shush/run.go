@@ -23,7 +23,8 @@ type run struct {
 	*cli.Context
 	streams
 	fallback node.Fallback
-	flagErr  error // see parsed
+	flagErr  error             // see parsed
+	origins  map[string]string // the variable or the file that gave a flag its value
 	session  *node.Session
 	files    []io.Closer
 }

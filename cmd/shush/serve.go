@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os/signal"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -41,7 +43,7 @@ func serveCommand() command {
 			toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			textOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
-			text("history-retention", "delete changes from the history after this `DURATION`, such as 400d (default: never)"),
+			textOr("history-retention", "never", "delete changes from the history after this `DURATION`, such as 400d"),
 		}, labFlags(), utFlags(), httpFlags(), limitFlags(), settingsFlags()),
 		run: serve,
 	}
@@ -56,6 +58,13 @@ func limitFlags() []cli.Flag {
 		textOr("max-xml-depth", strconv.Itoa(xmldoc.DefaultDepth), "XML elements may nest `N` deep"),
 		textOr("cer-timeout", diameter.DefaultCERTimeout.String(), "close a connection that sends no CER within this `DURATION`"),
 	}
+}
+
+func parseRetention(s string) (time.Duration, error) {
+	if strings.EqualFold(s, "never") {
+		return 0, nil
+	}
+	return parseDuration(s)
 }
 
 func sizeText(bytes int) string {
@@ -87,7 +96,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 		HSS: hss.Config{
 			Lab:         r.Bool("lab"),
 			PushTimeout: parsed(r, "push-timeout", parseDuration),
-			Retention:   parsed(r, "history-retention", parseDuration),
+			Retention:   parsed(r, "history-retention", parseRetention),
 			MaxItem:     parsed(r, "max-item", parseSize),
 			MaxXMLDepth: parsed(r, "max-xml-depth", parseCount),
 		},
@@ -109,6 +118,13 @@ func serve(r *run) error {
 	}
 	tuneRuntime()
 	ready := readyFile(r.String("ready-file"))
+	if err := checkOutput(string(ready)); ready != "" && err != nil {
+		return err
+	}
+	if !isTerminal(r.stderr) {
+		// A hook that renews certificates may send it, and systemd restarts no service that it ends.
+		signal.Ignore(syscall.SIGHUP)
+	}
 	ready.remove() // that of a server which was killed
 	n, err := node.Start(r.ctx(), config)
 	if err != nil {

@@ -25,21 +25,21 @@ func settingsFlags() []cli.Flag {
 // applySettings gives each flag that is not on the line the value of its SHUSH_ variable,
 // or else that of the settings file.
 func (r *run) applySettings() error {
-	var names []string
+	r.origins = map[string]string{}
+	repeatable := map[string]bool{} // has every setting
 	for _, f := range r.Command.Flags {
 		name := f.Names()[0]
 		if name == "help" || name == "json" || slices.ContainsFunc(remoteFlags(), func(f cli.Flag) bool { return f.Names()[0] == name }) {
 			continue
 		}
-		names = append(names, name)
 		variable := variableOf(name)
 		values := []string{os.Getenv(variable)}
-		if _, repeatable := f.(*cli.StringSliceFlag); repeatable {
+		if _, repeatable[name] = f.(*cli.StringSliceFlag); repeatable[name] {
 			values = words(values...)
 		}
 		if os.Getenv(variable) != "" {
-			if err := r.setDefault(name, values); err != nil {
-				return usageErrorf("%s: %w", variable, err)
+			if err := r.setDefault(name, variable, values); err != nil {
+				return err
 			}
 		}
 	}
@@ -51,13 +51,17 @@ func (r *run) applySettings() error {
 	if err != nil {
 		return err
 	}
+	delete(repeatable, "config")
 	for _, key := range slices.Sorted(maps.Keys(file)) {
 		name := strings.ReplaceAll(strings.ToLower(key), "_", "-")
-		if !slices.Contains(names, name) || name == "config" {
-			return fmt.Errorf("%s: %.40q is not a setting%s", path, key, advice(name, names, "", r.Command.HelpName))
+		switch many, known := repeatable[name]; {
+		case !known:
+			return usageErrorf("%s: %.40q is not a setting%s", path, key, advice(name, slices.Sorted(maps.Keys(repeatable)), "", r.Command.HelpName))
+		case !many && len(file[key]) != 1:
+			return usageErrorf("%s: %s takes one value, and no list", path, key)
 		}
-		if err := r.setDefault(name, file[key]); err != nil {
-			return fmt.Errorf("%s: %s: %w", path, key, err)
+		if err := r.setDefault(name, path+": "+key, file[key]); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -67,13 +71,14 @@ func variableOf(flag string) string {
 	return "SHUSH_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
-func (r *run) setDefault(name string, values []string) error {
+func (r *run) setDefault(name, origin string, values []string) error {
 	if r.IsSet(name) {
 		return nil
 	}
+	r.origins[name] = origin
 	for _, value := range values {
 		if r.Set(name, value) != nil { // only a switch can fail, since the rest are text
-			return fmt.Errorf("%.40q is neither true nor false", value)
+			return usageErrorf("%s: %.40q is neither true nor false", origin, value)
 		}
 	}
 	return nil
@@ -103,7 +108,7 @@ func readSettings(path string) (settings map[string]setting, _ error) {
 		return nil, fmt.Errorf("read the settings: %w", err)
 	}
 	if _, err := toml.Decode(text, &settings); err != nil {
-		return nil, fmt.Errorf("%s: %w (write each setting as in listen = \"127.0.0.1:3868\")", path, err)
+		return nil, usageErrorf("%s: %w (write each setting as in listen = \"127.0.0.1:3868\")", path, err)
 	}
 	return settings, nil
 }

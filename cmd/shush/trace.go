@@ -105,6 +105,9 @@ func (t *tracing) take(step lab.Traced) error {
 // begin opens the file only now, so that a refused trace leaves an earlier one alone.
 func (t *tracing) begin() error {
 	if path := t.String("pcap"); path != "" {
+		if err := checkOutput(path); err != nil {
+			return err
+		}
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // it holds subscribers' data
 		if err != nil {
 			return err

@@ -61,6 +61,8 @@ func read(in *bufio.Reader, o Options, yield func(Row) bool) error {
 		return errors.New("the file is an old .xls workbook, or one with a password; save it as .xlsx or CSV, without a password")
 	case bytes.HasPrefix(start, []byte("\x1F\x8B")):
 		return errors.New("the file is compressed with gzip; unpack it first")
+	case bytes.HasPrefix(start, []byte("shush backup ")):
+		return errors.New("the file is a backup, which `shush restore` reads")
 	case o.Sheet != "":
 		return fmt.Errorf("the file is not a workbook, so it has no sheet %q; leave out --sheet", o.Sheet)
 	}
