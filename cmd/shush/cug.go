@@ -147,7 +147,7 @@ func joinGroup(r *run) error {
 	}
 	in := api.JoinRequest{
 		Index: new(parsed(r, "index", cug.ParseIndex)), Restriction: parsed(r, "restriction", cug.ParseRestriction),
-		Services: services, Preferential: r.Bool("preferential"),
+		Services: api.ServicesOf(services), Preferential: r.Bool("preferential"),
 	}
 	if r.isList(1) {
 		return joinBlock(r, in)
@@ -196,7 +196,7 @@ func memberLines(m api.Member) []string {
 		if m.Restriction != cug.Unrestricted {
 			parts = append(parts, m.Restriction.String())
 		}
-		if m.Services != 0 {
+		if m.Services != nil {
 			parts = append(parts, "for "+m.Services.String())
 		}
 		if m.Preferential {

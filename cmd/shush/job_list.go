@@ -85,6 +85,6 @@ func addBlock(r *run, s api.Settings) error {
 		}
 	}
 	return runJob(r, api.AddBlock, api.AddBlockRequest{
-		Block: s.Number, HomeCountry: s.HomeCountry, RoamingIn: s.RoamingIn, State: s.State, SCSCF: s.SCSCF, JobRequest: r.jobRequest(),
+		Block: r.arg(0), HomeCountry: s.HomeCountry, RoamingIn: s.RoamingIn, State: s.State, SCSCF: s.SCSCF, JobRequest: r.jobRequest(),
 	}, jobWords{"number", "changed"})
 }

@@ -76,28 +76,35 @@ func subscriberFlags(prefix string) []cli.Flag {
 	}, profileFlags(prefix)...)
 }
 
-func (r *run) subscriberSettings(prefix string) api.Settings {
+func (r *run) subscriberSettings() api.Settings {
 	r.exclusive("roaming-in", "at-home")
 	s := api.Settings{
 		IMSI: r.optional("imsi"), HomeCountry: r.optional("home-country"), RoamingIn: r.optional("roaming-in"),
-		State: r.optional("state"), SCSCF: r.optional("scscf"), ProfileSettings: r.profileSettings(prefix),
+		State: r.optional("state"), SCSCF: r.optional("scscf"), ProfileSettings: r.profileSettings(),
 	}
 	if r.Bool("at-home") {
 		s.RoamingIn = new("")
 	}
-	for _, set := range r.StringSlice(prefix + "alias-set") {
-		s.AddAliasSets = append(s.AddAliasSets, strings.Fields(set))
-	}
 	return s
 }
 
+func (r *run) identities(prefix string) api.Identities {
+	ids := api.Identities{
+		Public: r.StringSlice(prefix + "identity"), Private: r.StringSlice(prefix + "private-identity"),
+		PSIs: r.StringSlice(prefix + "psi"), Wildcards: r.StringSlice(prefix + "wildcard"), External: r.StringSlice(prefix + "external-id"),
+	}
+	for _, set := range r.StringSlice(prefix + "alias-set") {
+		ids.AliasSets = append(ids.AliasSets, strings.Fields(set))
+	}
+	return ids
+}
+
 func addSubscriber(r *run) error {
-	s := r.subscriberSettings("")
-	s.Number, s.AddIdentities, s.AddPrivate = r.arg(0), r.StringSlice("identity"), r.StringSlice("private-identity")
+	s := r.subscriberSettings()
 	if r.isList(0) {
 		return addBlock(r, s)
 	}
-	out, err := call(r, api.AddSubscriber, api.AddRequest{Settings: s, Waiting: r.waiting()})
+	out, err := call(r, api.AddSubscriber, api.AddRequest{Number: r.arg(0), Identities: r.identities(""), Settings: s, Waiting: r.waiting()})
 	if err == nil { // no AS can be subscribed yet, so there is no more to say
 		err = show(r, out, func(api.Edited) { r.sayf("Added %s as %s.", out.Subscriber.Number, joined(out.Subscriber.Identities)) })
 	}
@@ -108,15 +115,16 @@ func addSubscriber(r *run) error {
 }
 
 func setSubscriber(r *run) error {
-	s := r.subscriberSettings("add-")
-	s.Number = r.String("number")
-	s.AddIdentities, s.RemoveIdentities = r.StringSlice("add-identity"), r.StringSlice("remove-identity")
-	s.AddPrivate, s.RemovePrivate = r.StringSlice("add-private-identity"), r.StringSlice("remove-private-identity")
-	s.RemoveExternal, s.UnbarIdentities = r.StringSlice("remove-external-id"), r.StringSlice("unbar-identity")
+	s := api.SetRequest{
+		Number: r.String("number"), Additions: api.Additions(r.identities("add-")), Settings: r.subscriberSettings(),
+		RemoveIdentities: r.StringSlice("remove-identity"), RemovePrivate: r.StringSlice("remove-private-identity"),
+		RemoveExternal: r.StringSlice("remove-external-id"), UnbarIdentities: r.StringSlice("unbar-identity"),
+	}
 	if reflect.ValueOf(s).IsZero() {
 		r.misused("nothing to set; `shush subscriber set --help` lists the flags")
 	}
-	return change(r, api.SetSubscriber, api.SetRequest{Subject: r.subject(0), Settings: s, Waiting: r.waiting()}, r.sayEdited)
+	s.Subject, s.Waiting = r.subject(0), r.waiting()
+	return change(r, api.SetSubscriber, s, r.sayEdited)
 }
 
 func (r *run) sayEdited(out api.Edited) {
@@ -137,7 +145,10 @@ func deleteSubscriber(r *run) error {
 }
 
 func listSubscribers(r *run) error {
-	in := api.SubscribersRequest{Barred: r.Bool("barred"), Paging: wholePages}
+	in := api.SubscribersRequest{Paging: wholePages}
+	if r.IsSet("barred") {
+		in.Barred = new(r.Bool("barred"))
+	}
 	if r.IsSet("reason") {
 		in.Reason = string(r.reason())
 	}

@@ -26,10 +26,9 @@ func profileFlags(prefix string) []cli.Flag {
 	}
 }
 
-func (r *run) profileSettings(prefix string) api.ProfileSettings {
+func (r *run) profileSettings() api.ProfileSettings {
 	s := api.ProfileSettings{
-		AddPSIs: r.StringSlice(prefix + "psi"), AddWildcards: r.StringSlice(prefix + "wildcard"),
-		AddExternal: r.StringSlice(prefix + "external-id"), BarIdentities: r.StringSlice("bar-identity"),
+		BarIdentities:    r.StringSlice("bar-identity"),
 		AdditionalNumber: r.optional("additional-number"), ImplicitSet: parsed(r, "implicit-set", parseImplicitSet),
 		Values: append(r.StringSlice("value"), parsed(r, "reachable", parseReachable)...), Device: r.String("device"),
 	}

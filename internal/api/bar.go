@@ -87,7 +87,7 @@ var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role:
 // Category is one kind of operator determined barring.
 type Category struct {
 	Name odb.Category `json:"name"`
-	Bars string       `json:"bars"`
+	Bars string       `json:"text"`
 }
 
 // Categories explains them all.

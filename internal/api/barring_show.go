@@ -36,7 +36,7 @@ type Program struct {
 	Active      []barring.Service `json:"active"` // operative or quiescent
 	Quiescent   []barring.Service `json:"quiescent,omitempty"`
 	Induced     bool              `json:"induced,omitempty"`
-	State       string            `json:"state"` // all that in words
+	State       string            `json:"text"` // all that in words
 	Note        string            `json:"note,omitempty"`
 }
 

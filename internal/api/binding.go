@@ -12,8 +12,10 @@ import (
 	"net/http"
 	"net/url"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/shush/internal/hss"
 )
@@ -47,18 +49,19 @@ func decodeRequest[In any](r *http.Request, in *In) error {
 	if err != nil {
 		return hss.Invalid.Errorf("the query cannot be read: %w", err)
 	}
-	var hasJSON bool
+	var hasJSON, hasFile bool
 	for f := range fieldsOf(reflect.ValueOf(in).Elem()) {
 		switch f.place {
 		case "path":
 			err = f.parse([]string{r.PathValue(f.name)})
 		case "query":
-			err = f.parse(query[f.name])
+			err = f.parseQuery(query[f.name])
 			query.Del(f.name)
 		case "header":
 			err = f.parse(r.Header.Values(f.name))
 		case "body":
 			f.Set(reflect.ValueOf(r.Body))
+			hasFile = true
 		default:
 			hasJSON = true
 		}
@@ -69,23 +72,24 @@ func decodeRequest[In any](r *http.Request, in *In) error {
 	for name := range query {
 		return hss.Invalid.Errorf("%.80q is not a parameter of this request", name)
 	}
-	if hasJSON {
-		return decodeBody(r.Body, in)
-	}
-	return nil
-}
-
-func decodeBody[In any](body io.Reader, in *In) error {
-	decoder := json.NewDecoder(body)
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(in)
-	if err == nil && decoder.More() {
-		err = errors.New("something follows its JSON object")
-	}
-	if err == nil || errors.Is(err, io.EOF) {
+	switch {
+	case strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/"):
+		return hss.Invalid.Errorf("the body is a form; send its content alone, as curl's -T or --data-binary does")
+	case hasJSON:
+		return decodeBody(r, in)
+	case hasFile:
 		return nil
 	}
-	return hss.Invalid.Errorf("the body: %w", err)
+	return refuseBody(r)
+}
+
+// parseQuery takes an empty value for a script's variable that is not set: "reason=" would
+// lift the manual bars, or list everyone.
+func (f field) parseQuery(texts []string) error {
+	if slices.Contains(texts, "") && f.name != "cursor" && f.name != "note" {
+		return errors.New("it is empty; give a value, or leave the parameter out")
+	}
+	return f.parse(texts)
 }
 
 // parse sets a field from the texts given for it. A list takes any number of them.
@@ -107,7 +111,22 @@ func (f field) parse(texts []string) error {
 	return nil
 }
 
-func parseText(v reflect.Value, text string) error {
+func parseTime(text string) (t time.Time, _ error) {
+	if t.UnmarshalText([]byte(text)) != nil {
+		return t, fmt.Errorf("%.40q is not a time; write it as in 2030-01-31T18:00:00Z or 2030-01-31T18:00:00+01:00", text)
+	}
+	return t, nil
+}
+
+func parseText(v reflect.Value, text string) (err error) {
+	if v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
+	}
+	if t, ok := v.Addr().Interface().(*time.Time); ok {
+		*t, err = parseTime(strings.ReplaceAll(text, " ", "+")) // a query reads + as a space
+		return err
+	}
 	if u, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok {
 		return u.UnmarshalText([]byte(text))
 	}
@@ -142,6 +161,7 @@ func (f field) texts() (texts []string) {
 }
 
 func formatText(v reflect.Value) string {
+	v = reflect.Indirect(v)
 	if m, ok := v.Interface().(encoding.TextMarshaler); ok {
 		text, _ := m.MarshalText() // none of ours can fail
 		return string(text)

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"example.com/shush/internal/hss"
@@ -20,6 +21,9 @@ type boundRequest struct {
 	Categories []odb.Category `query:"category" json:"-"`
 	All        bool           `query:"all" json:"-"`
 	Note       string         `json:"note"`
+	List       []odb.Category `json:"list,omitempty"`
+	Count      uint8          `json:"count,omitempty"`
+	Until      time.Time      `json:"until,omitzero"`
 }
 
 var boundSpec = spec{pattern: "POST /v1/{who}/bound"}
@@ -38,7 +42,7 @@ func FuzzRequestsArriveAsSent(f *testing.F) {
 	f.Add("+49 30/123456", "", "\n", uint16(0))
 	f.Add("../peers", ";", "<b>", uint16(65535))
 	f.Fuzz(func(t *testing.T, who, cursor, note string, limit uint16) {
-		sent := boundRequest{Subject{hss.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note}
+		sent := boundRequest{Subject{hss.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note, nil, 0, time.Time{}}
 		r, err := encodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
 		if err != nil || !utf8.ValidString(note) {
 			return
@@ -51,14 +55,24 @@ func FuzzRequestsArriveAsSent(f *testing.F) {
 
 func TestWhatIsNotUnderstoodIsRefused(t *testing.T) {
 	for request, words := range map[string]string{
-		"?reson=debt":         `"reson" is not a parameter`,
-		"?all=perhaps":        "neither true nor false",
-		"?limit=-1":           "whole number",
-		"?wait=1s&wait=2s":    "given twice",
-		"?category=outgoign":  "did you mean outgoing?",
-		`? {"nte": "x"}`:      `unknown field "nte"`,
-		`? {"note": "x"} {}`:  "something follows",
-		`? {"Who": "others"}`: `unknown field "Who"`,
+		"?reson=debt":               `"reson" is not a parameter`,
+		"?all=perhaps":              "neither true nor false",
+		"?limit=-1":                 "whole number",
+		"?wait=1s&wait=2s":          "given twice",
+		"?category=outgoign":        "did you mean outgoing?",
+		`? {"nte": "x"}`:            `"nte" is not a member of this request; it has count, list, note, until`,
+		`? {"note": "x"} {}`:        "something follows",
+		`? {"Who": "others"}`:       `"Who" is not a member`,
+		`? {"Note": "x"}`:           `"Note" is not a member`,
+		`? {"note": "x"} }`:         "something follows",
+		`? {"note": 1}`:             "note must be a text in quotes",
+		`? {"list": "AQ=="}`:        "list must be a list",
+		`? {"list": [null]}`:        "list[0] must be a text in quotes",
+		`? {"count": 256}`:          "count: 256 is not a whole number in range",
+		`? {"until": "2030-01-31"}`: `until: "2030-01-31" is not a time`,
+		`? note=x`:                  "the body is not JSON",
+		`? []`:                      "the body must be an object",
+		"?all=":                     "all: it is empty",
 	} {
 		query, body, _ := strings.Cut(request, " ")
 		_, err := bind(httptest.NewRequest(http.MethodPost, "/v1/x/bound"+query, io.NopCloser(strings.NewReader(body))))

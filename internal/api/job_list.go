@@ -67,7 +67,7 @@ type JoinListRequest struct {
 	Group        string          `query:"group"`
 	Index        string          `query:"index"`
 	Restriction  cug.Restriction `query:"restriction"`
-	Services     cug.Services    `query:"services"`
+	Services     Services        `query:"service"`
 	Preferential bool            `query:"preferential"`
 }
 
@@ -77,7 +77,8 @@ var JoinList = feed(spec{pattern: "POST /v1/jobs/join", role: operator, unlimite
 		var p parser
 		list := in.parse(&p)
 		joining := hss.Joining{Preferential: in.Preferential, Membership: cug.Membership{
-			Group: parseOne(&p, in.Group, cug.ParseName), Index: parseOne(&p, in.Index, cug.ParseIndex), Restriction: in.Restriction, Services: in.Services,
+			Group: parseOne(&p, in.Group, cug.ParseName), Index: parseOne(&p, in.Index, cug.ParseIndex), Restriction: in.Restriction,
+			Services: parseOne(&p, in.Services.String(), cug.ParseServices),
 		}}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Join(ctx, o, list, joining)

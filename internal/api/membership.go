@@ -1,6 +1,9 @@
 package api
 
 import (
+	"cmp"
+	"strings"
+
 	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/cug"
 )
@@ -18,9 +21,22 @@ type Membership struct {
 	Interlock    cug.Interlock   `json:"interlock"`
 	Index        cug.Index       `json:"index"`
 	Restriction  cug.Restriction `json:"restriction"`
-	Services     cug.Services    `json:"services"`
+	Services     Services        `json:"services,omitempty"`
 	Preferential bool            `json:"preferential"`
 }
+
+// Services names the basic services to which a membership applies. None means all.
+type Services []string
+
+// ServicesOf returns the JSON form of a set.
+func ServicesOf(set cug.Services) Services {
+	if set == 0 {
+		return nil
+	}
+	return strings.Fields(set.String())
+}
+
+func (s Services) String() string { return cmp.Or(strings.Join(s, " "), "all") }
 
 // Access is what a member may do outside its groups.
 type Access struct {
@@ -29,7 +45,7 @@ type Access struct {
 }
 
 func membershipOf(s cug.Subscription, m cug.Membership) Membership {
-	return Membership{m.Group, m.Interlock, m.Index, m.Restriction, m.Services, s.Preferential == m.Group}
+	return Membership{m.Group, m.Interlock, m.Index, m.Restriction, ServicesOf(m.Services), s.Preferential == m.Group}
 }
 
 func memberOf(m hss.Member) Member {
@@ -60,7 +76,7 @@ type JoinRequest struct {
 	MemberName
 	Index        *cug.Index      `json:"index"`
 	Restriction  cug.Restriction `json:"restriction,omitempty"`
-	Services     cug.Services    `json:"services,omitempty"`
+	Services     Services        `json:"services,omitempty"`
 	Preferential bool            `json:"preferential,omitempty"`
 }
 
@@ -74,7 +90,11 @@ var JoinGroup = endpoint(spec{pattern: "PUT /v1/groups/{group}/members/{who}", r
 		if in.Index == nil {
 			return MemberEdited{}, hss.Invalid.Errorf("the index is missing; give one from 0 to %d", cug.MaxIndex)
 		}
-		m := cug.Membership{Group: name, Index: *in.Index, Restriction: in.Restriction, Services: in.Services}
+		services, err := cug.ParseServices(in.Services.String())
+		if err != nil {
+			return MemberEdited{}, hss.Invalid.Wrap(err)
+		}
+		m := cug.Membership{Group: name, Index: *in.Index, Restriction: in.Restriction, Services: services}
 		return memberEditedOf(c.HSS.JoinGroup(c, c.order(in.Waiting), in.Who, hss.Joining{Membership: m, Preferential: in.Preferential}))
 	})
 

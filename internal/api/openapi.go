@@ -73,7 +73,7 @@ func init() {
 
 // describe works from the declarations alone, so it cannot fall behind them.
 func describe(routes []route) openAPI {
-	types := &schemas{byName: map[string]*schema{}, names: map[reflect.Type]string{}}
+	types := newSchemas()
 	paths := map[string]map[string]operation{}
 	for _, rt := range routes {
 		path := strings.ReplaceAll(rt.path(), "...}", "}")

@@ -64,7 +64,7 @@ func TestChangesAnswerAsDescribed(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
 	for _, request := range [][2]string{
-		{"POST /v1/subscribers", `{"number":"+4930123457","imsi":"262011234567890","add_alias_sets":[["sip:b@ims.example"]]}`},
+		{"POST /v1/subscribers", `{"number":"+4930123457","imsi":"262011234567890","alias_sets":[["sip:b@ims.example"]]}`},
 		{"PATCH " + anna, `{"roaming_in":"FR","state":"registered"}`},
 		{"POST " + anna + "/bars", `{"categories":["outgoing","operator-1"],"note":"n","until":"2099-01-01T00:00:00Z"}`},
 		{"PUT " + anna + "/data/X", `<x/>`},
@@ -86,6 +86,27 @@ func TestChangesAnswerAsDescribed(t *testing.T) {
 	feed := s.do(s.admin, "GET /v1/history/follow", "").want(200)
 	line, _ := feed.lines.ReadString('\n')
 	feed.item(line)
+}
+
+func TestRequestsThatCouldBeMisread(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, node.Config{})
+	s.bar(s.admin, "outgoing", "manual").want(200)
+	s.do(s.admin, "DELETE "+anna+"/bars", `{"reason":"debt"}`).want(400, "takes no body")
+	s.do(s.admin, "DELETE "+anna+"/bars?reason=", "").want(400, "reason: it is empty")
+	s.do(s.admin, "PATCH "+anna, `{"roaming_in":null}`).want(400, "roaming_in is null")
+	s.do(s.admin, "POST "+anna+"/bars", `{"categories":["outgoing"],"until":null}`).want(200)
+	s.do(s.admin, "POST /v1/jobs/import", "--x\n", "Content-Type", "multipart/form-data; boundary=x").want(400, "is a form")
+	s.do(s.admin, "GET /v1/history?since=2001-01-01T00:00:00+01:00&cursor=", "").want(200, "subscriber add")
+
+	s.do(s.admin, "POST /v1/subscribers", `{"number":"+4930123457","identities":["sip:b@ims.example"]}`).want(200, "sip:b@ims.example")
+	for query, want := range map[string]string{"true": number, "false": "+4930123457"} {
+		if a := s.do(s.admin, "GET /v1/subscribers?barred="+query, "").want(200, want); strings.Count(a.text, `"number"`) != 1 {
+			t.Errorf("barred=%s: %s", query, a.text)
+		}
+	}
+	s.do(s.admin, "POST /v1/groups", `{"name":"sales","interlock":"0441:00C8"}`).want(200)
+	s.do(s.admin, "PUT /v1/groups/sales/members/"+number, `{"index":1,"services":["video","speech"]}`).want(200, `"services":["speech","video"]`)
 }
 
 func TestRefusalsAreProblems(t *testing.T) {

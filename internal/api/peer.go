@@ -27,8 +27,8 @@ type Peer struct {
 	ItemGrants
 
 	// Only the answer about one peer has these.
-	Subscribed []Subscribed `json:"subscribed,omitempty"`
-	Requests   []Requests   `json:"requests,omitempty"` // since the server started
+	Subscribed []Subscribed   `json:"subscribed,omitempty"`
+	Requests   []RequestCount `json:"requests,omitempty"` // since the server started
 }
 
 // Link is one connection.

@@ -44,8 +44,8 @@ type Subscribed struct {
 
 func subscribedOf(s hss.Subscribed) Subscribed { return Subscribed{s.Reference, s.Item, s.Count} }
 
-// Requests counts those of a peer that were alike in what they asked and what they got.
-type Requests struct {
+// RequestCount counts the requests of a peer that were alike in what they asked and what they got.
+type RequestCount struct {
 	Operation    string                      `json:"operation"` // pull, update or subscribe
 	Reference    shprofile.DataReference     `json:"data_reference"`
 	Item         shprofile.ServiceIndication `json:"item,omitempty"` // as the peer named it
@@ -58,6 +58,6 @@ type Requests struct {
 	Message      string                      `json:"error_message,omitempty"`
 }
 
-func requestsOf(a hss.Activity) Requests {
-	return Requests{a.Operation.String(), a.Reference, a.Item, a.Result.Code, a.Result.Vendor != 0, a.Absent, a.Count, a.Last, a.LastUser, a.Message}
+func requestsOf(a hss.Activity) RequestCount {
+	return RequestCount{a.Operation.String(), a.Reference, a.Item, a.Result.Code, a.Result.Vendor != 0, a.Absent, a.Count, a.Last, a.LastUser, a.Message}
 }

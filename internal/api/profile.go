@@ -32,7 +32,7 @@ type Profile struct {
 // ServiceProfile is an alias set that has more than identities.
 type ServiceProfile struct {
 	Identity    identity.Public `json:"identity"` // its first
-	Kind        string          `json:"kind"`     // user, psi, wildcarded-psi or wildcarded-impu
+	Kind        string          `json:"type"`     // user, psi, wildcarded-psi or wildcarded-impu
 	ImplicitSet uint16          `json:"implicit_set,omitempty"`
 	State       string          `json:"state,omitempty"` // of an implicit set other than 0
 	Values      []Value         `json:"values,omitempty"`
@@ -54,13 +54,8 @@ func profileOf(s shprofile.Subscriber) Profile {
 
 // ProfileSettings are changes to a Profile.
 type ProfileSettings struct {
-	AddPSIs          []string `json:"add_psis,omitempty"`      // distinct or wildcarded
-	AddWildcards     []string `json:"add_wildcards,omitempty"` // ranges of public user identities
-	AddExternal      []string `json:"add_external_identifiers,omitempty"`
-	RemoveExternal   []string `json:"remove_external_identifiers,omitempty"`
 	AdditionalNumber *string  `json:"additional_number,omitempty"`
 	BarIdentities    []string `json:"bar_identities,omitempty"`
-	UnbarIdentities  []string `json:"unbar_identities,omitempty"`
 	ImplicitSet      *uint16  `json:"implicit_set,omitempty"`
 	// Values are assignments such as "STN-SR=4930555000" and "EPSLocationInformation/MMEName=mme1".
 	Values []string `json:"values,omitempty"`
@@ -69,10 +64,7 @@ type ProfileSettings struct {
 
 func (in ProfileSettings) parse(p *parser) hss.ProfileSettings {
 	s := hss.ProfileSettings{
-		AddTyped:    append(parseEach(p, in.AddPSIs, parsePSI), parseEach(p, in.AddWildcards, parseWildcardedIMPU)...),
-		AddExternal: parseEach(p, in.AddExternal, identity.ParseExternal), RemoveExternal: parseEach(p, in.RemoveExternal, identity.ParseExternal),
 		BarIdentities:    parseEach(p, in.BarIdentities, identity.ParsePublicOrWildcard),
-		UnbarIdentities:  parseEach(p, in.UnbarIdentities, identity.ParsePublicOrWildcard),
 		AdditionalNumber: in.AdditionalNumber, Implicit: in.ImplicitSet, Values: in.Values,
 	}
 	if in.Device != "" {

@@ -1,9 +1,9 @@
 package api
 
 import (
+	"cmp"
 	"encoding"
 	"encoding/json"
-	"path"
 	"reflect"
 	"regexp"
 	"slices"
@@ -35,6 +35,12 @@ type schemas struct {
 	byName map[string]*schema
 	names  map[reflect.Type]string
 }
+
+func newSchemas() *schemas {
+	return &schemas{byName: map[string]*schema{}, names: map[reflect.Type]string{}}
+}
+
+const schemaPath = "#/components/schemas/"
 
 func (all *schemas) of(t reflect.Type) *schema {
 	switch t {
@@ -103,12 +109,12 @@ func (all *schemas) ofStruct(t reflect.Type) *schema {
 	name, known := all.names[t]
 	if !known {
 		if name = schemaName(t); all.byName[name] != nil {
-			name = capitalized(path.Base(t.PkgPath())) + name
+			panic("two types would be called " + name + "; give one a row in publicNames")
 		}
 		all.names[t], all.byName[name] = name, s
 		all.addMembers(s, t, true)
 	}
-	return &schema{Ref: "#/components/schemas/" + name}
+	return &schema{Ref: schemaPath + name}
 }
 
 // addMembers takes a struct's own fields before those that it embeds, which they hide.
@@ -147,10 +153,19 @@ var (
 	typeWord  = regexp.MustCompile(`\w+`)
 )
 
+// publicNames replaces the names of types that say too little outside their package. They
+// become the names of classes in generated clients.
+var publicNames = map[string]string{
+	"Picture": "SubscriberDetail", "GroupPicture": "GroupDetail", "GroupSize": "GroupSummary",
+	"Event": "JobEvent", "Report": "JobReport", "Progress": "JobProgress", "Totals": "JobDelivery",
+	"Request": "LabRequest", "Requests": "LabRequests", "Reset": "LabReset",
+	"AddRequest": "AddSubscriberRequest", "SetRequest": "SetSubscriberRequest", "AllowRequest": "AllowPeerRequest",
+}
+
 // schemaName calls a Page[api.Peer] a PeerPage.
 func schemaName(t reflect.Type) (name string) {
 	for _, word := range typeWord.FindAllString(qualifier.ReplaceAllString(t.Name(), ""), -1) {
-		name = capitalized(word) + name
+		name = cmp.Or(publicNames[word], capitalized(word)) + name
 	}
 	return name
 }

@@ -50,33 +50,47 @@ func editedOf(e hss.Edited, err error) (Edited, error) {
 	return Edited{subscriberOf(e.Subscriber), deliveryOf(e.Outcome), e.PassedOver}, err
 }
 
-// Settings are changes to a subscriber. An absent member leaves its setting alone, and
-// an empty text clears it.
+// Settings are what adding and changing a subscriber share. An absent member leaves its
+// setting alone, and an empty text clears it.
 type Settings struct {
-	Number           string     `json:"number,omitempty"`
-	IMSI             *string    `json:"imsi,omitempty"`
-	AddIdentities    []string   `json:"add_identities,omitempty"`
-	AddAliasSets     [][]string `json:"add_alias_sets,omitempty"`
-	RemoveIdentities []string   `json:"remove_identities,omitempty"`
-	AddPrivate       []string   `json:"add_private_identities,omitempty"`
-	RemovePrivate    []string   `json:"remove_private_identities,omitempty"`
-	HomeCountry      *string    `json:"home_country,omitempty"`
-	RoamingIn        *string    `json:"roaming_in,omitempty"`
-	State            *string    `json:"state,omitempty"`
-	SCSCF            *string    `json:"scscf,omitempty"`
+	IMSI        *string `json:"imsi,omitempty"`
+	HomeCountry *string `json:"home_country,omitempty"`
+	RoamingIn   *string `json:"roaming_in,omitempty"`
+	State       *string `json:"state,omitempty"`
+	SCSCF       *string `json:"scscf,omitempty"`
 	ProfileSettings
 }
 
-func (in Settings) parse() (hss.Settings, error) {
+// Identities are those of a new subscriber, besides the number's tel URI.
+type Identities struct {
+	Public    []string   `json:"identities,omitempty"`
+	AliasSets [][]string `json:"alias_sets,omitempty"` // besides that of the number
+	Private   []string   `json:"private_identities,omitempty"`
+	PSIs      []string   `json:"psis,omitempty"`      // distinct or wildcarded
+	Wildcards []string   `json:"wildcards,omitempty"` // ranges of public user identities
+	External  []string   `json:"external_identifiers,omitempty"`
+}
+
+// Additions are Identities for a subscriber who has some already.
+type Additions struct {
+	Public    []string   `json:"add_identities,omitempty"`
+	AliasSets [][]string `json:"add_alias_sets,omitempty"`
+	Private   []string   `json:"add_private_identities,omitempty"`
+	PSIs      []string   `json:"add_psis,omitempty"`
+	Wildcards []string   `json:"add_wildcards,omitempty"`
+	External  []string   `json:"add_external_identifiers,omitempty"`
+}
+
+func (in SetRequest) parse() (hss.Settings, error) {
 	var p parser
 	publics := func(texts []string) []identity.Public { return parseEach(&p, texts, identity.ParsePublic) }
 	s := hss.Settings{
 		Number:           in.Number,
 		IMSI:             parseOptional(&p, in.IMSI, identity.ParseIMSI),
-		AddIdentities:    publics(in.AddIdentities),
-		AddAliasSets:     slices.DeleteFunc(viewsOf(in.AddAliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
+		AddIdentities:    publics(in.Public),
+		AddAliasSets:     slices.DeleteFunc(viewsOf(in.AliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
 		RemoveIdentities: parseEach(&p, in.RemoveIdentities, identity.ParsePublicOrWildcard),
-		AddPrivate:       parseEach(&p, in.AddPrivate, identity.ParsePrivate),
+		AddPrivate:       parseEach(&p, in.Private, identity.ParsePrivate),
 		RemovePrivate:    parseEach(&p, in.RemovePrivate, identity.ParsePrivate),
 		HomeCountry:      parseOptional(&p, in.HomeCountry, identity.ParseCountry),
 		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseCountry),
@@ -84,19 +98,24 @@ func (in Settings) parse() (hss.Settings, error) {
 		SCSCFName:        parseOptional(&p, in.SCSCF, identity.ParsePublic),
 		ProfileSettings:  in.ProfileSettings.parse(&p),
 	}
+	s.AddTyped = append(parseEach(&p, in.PSIs, parsePSI), parseEach(&p, in.Wildcards, parseWildcardedIMPU)...)
+	s.AddExternal, s.RemoveExternal = parseEach(&p, in.External, identity.ParseExternal), parseEach(&p, in.RemoveExternal, identity.ParseExternal)
+	s.UnbarIdentities = parseEach(&p, in.UnbarIdentities, identity.ParsePublicOrWildcard)
 	return s, p.err
 }
 
-// AddRequest creates the subscriber that has Number.
+// AddRequest creates a subscriber.
 type AddRequest struct {
 	Waiting
+	Number string `json:"number"`
+	Identities
 	Settings
 }
 
 // AddSubscriber is `shush subscriber add`.
 var AddSubscriber = endpoint(spec{pattern: "POST /v1/subscribers", role: operator, summary: "Add a subscriber"},
 	func(c *call, in AddRequest) (Edited, error) {
-		settings, err := in.parse()
+		settings, err := SetRequest{Number: in.Number, Additions: Additions(in.Identities), Settings: in.Settings}.parse()
 		if err != nil {
 			return Edited{}, err
 		}
@@ -107,6 +126,12 @@ var AddSubscriber = endpoint(spec{pattern: "POST /v1/subscribers", role: operato
 type SetRequest struct {
 	Subject
 	Waiting
+	Number           string   `json:"number,omitempty"`
+	RemoveIdentities []string `json:"remove_identities,omitempty"`
+	RemovePrivate    []string `json:"remove_private_identities,omitempty"`
+	RemoveExternal   []string `json:"remove_external_identifiers,omitempty"`
+	UnbarIdentities  []string `json:"unbar_identities,omitempty"`
+	Additions
 	Settings
 }
 
@@ -154,7 +179,7 @@ var ShowSubscriber = endpoint(spec{pattern: "GET /v1/subscribers/{who}", role: r
 
 // SubscribersRequest selects subscribers.
 type SubscribersRequest struct {
-	Barred bool   `query:"barred"`
+	Barred *bool  `query:"barred"` // false lists those without a bar
 	Reason string `query:"reason"`
 	Paging
 }

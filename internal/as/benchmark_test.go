@@ -39,7 +39,7 @@ func (s *site) addSubscribers(count int) (numbers []string) {
 	for share := range slices.Chunk(numbers, count/width) {
 		adders.Go(func() {
 			for _, number := range share {
-				if _, err := api.AddSubscriber.Call(s.t.Context(), client, api.AddRequest{Settings: api.Settings{Number: number}}); err != nil {
+				if _, err := api.AddSubscriber.Call(s.t.Context(), client, api.AddRequest{Number: number}); err != nil {
 					s.t.Error(err)
 				}
 			}

@@ -11,7 +11,6 @@ import (
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -76,13 +75,13 @@ type barRecord struct {
 }
 
 type callBarringRecord struct {
-	SubscriberControl bool             `json:"subscriber_control,omitempty"`
-	PasswordSalt      []byte           `json:"password_salt,omitempty"`
-	PasswordHash      []byte           `json:"password_hash,omitempty"`
-	WrongAttempts     uint8            `json:"wrong_attempts,omitempty"`
-	NotifyCSE         bool             `json:"notify_cse,omitempty"`
-	GSMSCFs           []string         `json:"gsmscfs,omitempty"`
-	Withdrawn         barring.Programs `json:"withdrawn,omitzero"`
+	SubscriberControl bool     `json:"subscriber_control,omitempty"`
+	PasswordSalt      []byte   `json:"password_salt,omitempty"`
+	PasswordHash      []byte   `json:"password_hash,omitempty"`
+	WrongAttempts     uint8    `json:"wrong_attempts,omitempty"`
+	NotifyCSE         bool     `json:"notify_cse,omitempty"`
+	GSMSCFs           []string `json:"gsm_scfs,omitempty"`
+	Withdrawn         []string `json:"withdrawn,omitempty"`
 }
 
 type utRecord struct {
@@ -117,7 +116,7 @@ type membershipRecord struct {
 	Interlock   cug.Interlock   `json:"interlock"`
 	Index       cug.Index       `json:"index"`
 	Restriction cug.Restriction `json:"restriction,omitzero"`
-	Services    cug.Services    `json:"services,omitzero"`
+	Services    []string        `json:"services,omitempty"` // all, if there are none
 }
 
 type itemRecord struct {

@@ -3,6 +3,7 @@ package bulk
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/odb"
@@ -53,7 +54,8 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) hss.Whole {
 func (r callBarringRecord) state(p *parser) barring.State {
 	return barring.State{
 		SubscriberControl: r.SubscriberControl, PasswordSalt: r.PasswordSalt, PasswordHash: r.PasswordHash, WrongAttempts: int(r.WrongAttempts),
-		NotifyCSE: r.NotifyCSE, GSMSCFs: needEach(p, r.GSMSCFs, identity.ParseNumber), Withdrawn: r.Withdrawn,
+		NotifyCSE: r.NotifyCSE, GSMSCFs: needEach(p, r.GSMSCFs, identity.ParseNumber),
+		Withdrawn: barring.ProgramsOf(needEach(p, r.Withdrawn, barring.ParseProgram)...),
 	}
 }
 
@@ -72,7 +74,10 @@ func (r aliasSetRecord) aliasSet(p *parser) shprofile.AliasSet {
 		Index: r.Index, Type: maybe(p, r.Type, shprofile.ParseIdentityType), Implicit: r.Implicit,
 		State: maybe(p, r.State, shprofile.ParseIMSUserState), Values: values(p, r.Values),
 		CUG: cug.Subscription{
-			Memberships:  mapped(r.Groups, func(m membershipRecord) cug.Membership { return cug.Membership(m) }),
+			Memberships: mapped(r.Groups, func(m membershipRecord) cug.Membership {
+				services := maybe(p, strings.Join(m.Services, " "), cug.ParseServices)
+				return cug.Membership{Group: m.Group, Interlock: m.Interlock, Index: m.Index, Restriction: m.Restriction, Services: services}
+			}),
 			Preferential: r.Preferential, Outgoing: r.Outgoing, Incoming: r.Incoming,
 		},
 	}

@@ -2,10 +2,13 @@ package bulk
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -24,19 +27,26 @@ func subscriberRecordOf(w hss.Whole) subscriberRecord {
 		Bars: mapped(w.Bars, func(b odb.Bar) barRecord {
 			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until}
 		}),
-		CallBarring: callBarringRecord{b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, texts(b.GSMSCFs), b.Withdrawn},
-		Ut:          utRecord(w.Ut),
-		Values:      mapped(w.Values, valueRecordOf),
+		CallBarring: callBarringRecord{
+			b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, texts(b.GSMSCFs),
+			mapped(slices.Collect(b.Withdrawn.All()), barring.Program.String),
+		},
+		Ut:     utRecord(w.Ut),
+		Values: mapped(w.Values, valueRecordOf),
 	}
 	for i, set := range w.AliasSets {
 		r.AliasSets = append(r.AliasSets, aliasSetRecord{
 			Index: set.Index, Type: unlessZero(set.Type), Identities: texts(set.Identities), Implicit: set.Implicit, State: unlessZero(set.State),
-			Groups:       mapped(set.CUG.Memberships, func(m cug.Membership) membershipRecord { return membershipRecord(m) }),
+			Groups:       mapped(set.CUG.Memberships, membershipRecordOf),
 			Preferential: set.CUG.Preferential, Outgoing: set.CUG.Outgoing, Incoming: set.CUG.Incoming,
 			Values: mapped(set.Values, valueRecordOf), Items: mapped(w.Items[i], itemRecordOf),
 		})
 	}
 	return r
+}
+
+func membershipRecordOf(m cug.Membership) membershipRecord {
+	return membershipRecord{m.Group, m.Interlock, m.Index, m.Restriction, strings.Fields(unlessZero(m.Services))}
 }
 
 func valueRecordOf(v shprofile.Value) valueRecord {

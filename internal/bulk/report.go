@@ -10,7 +10,7 @@ import (
 // Event is news of a running job. It has one of its members.
 type Event struct {
 	Progress *Progress `json:"progress,omitempty"`
-	Notice   string    `json:"notice,omitempty"` // of something assumed or passed over
+	Notice   string    `json:"warning,omitempty"` // of something assumed or passed over
 	BadRow   *BadRow   `json:"bad_row,omitempty"`
 	Report   *Report   `json:"report,omitempty"` // the last, unless the job is refused
 }
@@ -59,7 +59,7 @@ type Report struct {
 
 	FirstRemoved []identity.Number `json:"first_removed,omitempty"` // of those pruned or freed
 	Telling      []identity.Host   `json:"telling,omitempty"`       // the ASs that were owed a push
-	Pushes       *Totals           `json:"pushes,omitempty"`        // if the job waited
+	Pushes       *Totals           `json:"delivery,omitempty"`      // if the job waited
 }
 
 // Totals sorts a job's subscribers by how far their ASs have got.

@@ -40,14 +40,19 @@ func find(v *visit) error {
 }
 
 func showSubscribers(v *visit) (api.Page[api.Subscriber], error) {
-	page, err := api.ListSubscribers.Do(v, v.Caller, api.SubscribersRequest{Barred: v.Query("barred") != "", Reason: v.Query("reason"), Paging: v.paging(50)})
+	in := api.SubscribersRequest{Reason: v.Query("reason"), Paging: v.paging(50)}
+	if v.Query("barred") != "" {
+		in.Barred = new(true)
+	}
+	page, err := api.ListSubscribers.Do(v, v.Caller, in)
 	v.refuse(err)
 	return page, nil
 }
 
 func addSubscriber(f *form) (notice, error) {
-	settings := api.Settings{Number: f.text("number"), IMSI: new(f.text("imsi")), AddIdentities: strings.Fields(f.text("identities"))}
-	out, err := submit(f, api.AddSubscriber, api.AddRequest{Settings: settings})
+	out, err := submit(f, api.AddSubscriber, api.AddRequest{
+		Number: f.text("number"), Identities: api.Identities{Public: strings.Fields(f.text("identities"))}, Settings: api.Settings{IMSI: new(f.text("imsi"))},
+	})
 	number := string(out.Subscriber.Number)
 	return notice{page: link("subscriber", "who", number), Text: "Added " + number + "."}, err
 }

@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"strings"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/shprofile/cug"
@@ -55,11 +54,10 @@ func memberNotice(out api.MemberEdited, err error) (notice, error) {
 }
 
 func join(f *form) (notice, error) {
-	services := func(string) (cug.Services, error) { return cug.ParseServices(strings.Join(f.values["service"], ",")) }
 	return memberNotice(submit(f, api.JoinGroup, api.JoinRequest{
 		MemberName: api.MemberName{GroupName: f.group(), Target: f.target()},
 		Index:      new(parsed(f, "index", cug.ParseIndex)), Restriction: parsed(f, "restriction", cug.ParseRestriction),
-		Services: parsed(f, "service", services), Preferential: f.flag("preferential"),
+		Services: f.values["service"], Preferential: f.flag("preferential"),
 	}))
 }
 

@@ -174,15 +174,15 @@ func (h *HSS) Subscriber(ctx context.Context, who Who) (Picture, error) {
 
 // SubscriberFilter narrows a list of subscribers.
 type SubscriberFilter struct {
-	Barred bool
+	Barred *bool      // only those with a bar, or only those with none
 	Reason odb.Reason // only those with a bar for this reason
 }
 
 func (f SubscriberFilter) matches(s shprofile.Subscriber) bool {
-	if f.Reason != "" {
-		return slices.ContainsFunc(s.Bars, func(b odb.Bar) bool { return b.Reason == f.Reason })
+	if f.Barred != nil && *f.Barred != (len(s.Bars) > 0) {
+		return false
 	}
-	return !f.Barred || len(s.Bars) > 0
+	return f.Reason == "" || slices.ContainsFunc(s.Bars, func(b odb.Bar) bool { return b.Reason == f.Reason })
 }
 
 // Subscribers returns a page of those whose numbers follow the given one.
