@@ -58,6 +58,9 @@ func (l List) parse(p *parser) bulk.List {
 	list := bulk.List{File: l.Upload.parse(p), SkipUnknown: l.SkipUnknown}
 	if l.Block != "" {
 		list.Block = parseOne(p, l.Block, bulk.ParseBlock)
+		if n, _ := list.File.Reader.Read(make([]byte, 1)); n > 0 {
+			p.err = hss.Invalid.Errorf("a block and a file exclude each other; give one")
+		}
 	}
 	return list
 }

@@ -97,6 +97,7 @@ func TestRequestsThatCouldBeMisread(t *testing.T) {
 	s.do(s.admin, "PATCH "+anna, `{"roaming_in":null}`).want(400, "roaming_in is null")
 	s.do(s.admin, "POST "+anna+"/bars", `{"categories":["outgoing"],"until":null}`).want(200)
 	s.do(s.admin, "POST /v1/jobs/import", "--x\n", "Content-Type", "multipart/form-data; boundary=x").want(400, "is a form")
+	s.do(s.admin, "POST /v1/jobs/unbar?block=4930123000..4930123999", number).want(400, "exclude each other")
 	s.do(s.admin, "GET /v1/history?since=2001-01-01T00:00:00+01:00&cursor=", "").want(200, "subscriber add")
 
 	s.do(s.admin, "POST /v1/subscribers", `{"number":"+4930123457","identities":["sip:b@ims.example"]}`).want(200, "sip:b@ims.example")
