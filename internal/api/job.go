@@ -55,10 +55,11 @@ type List struct {
 }
 
 func (l List) parse(p *parser) bulk.List {
-	list := bulk.List{File: l.Upload.parse(p), SkipUnknown: l.SkipUnknown}
+	file := l.Upload.parse(p)
+	list := bulk.List{File: file, SkipUnknown: l.SkipUnknown}
 	if l.Block != "" {
 		list.Block = parseOne(p, l.Block, bulk.ParseBlock)
-		if n, _ := list.File.Reader.Read(make([]byte, 1)); n > 0 {
+		if n, _ := file.Read(make([]byte, 1)); n > 0 {
 			p.err = hss.Invalid.Errorf("a block and a file exclude each other; give one")
 		}
 	}
