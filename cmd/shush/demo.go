@@ -56,6 +56,9 @@ func demo(r *run) (err error) {
 	if r.Bool("json") {
 		return usageErrorf("the demo is for reading, and has no JSON; leave --json out")
 	}
+	if name := r.remoteFlagGiven(); name != "" {
+		return usageErrorf("the demo starts a server of its own; leave --%s out", name)
+	}
 	ctx, cancel := context.WithTimeout(r.ctx(), demoPatience)
 	defer cancel()
 	s := &story{run: r, limit: ctx, pushes: make(chan push, 16)}

@@ -45,12 +45,20 @@ func (r *run) checkLocal() error {
 	if r.IsSet("server") || r.remote() && r.Command.Name != "serve" {
 		return usageErrorf("`%s` works on a data folder of this machine, not on --server or SHUSH_SERVER; name the folder with --data alone", r.Command.HelpName)
 	}
-	for _, f := range remoteFlags() {
-		if name := f.Names()[0]; r.IsSet(name) {
-			return usageErrorf("--%s is for a remote server; name that with --server URL, or leave the flag out", name)
-		}
+	if name := r.remoteFlagGiven(); name != "" {
+		return usageErrorf("--%s is for a remote server; name that with --server URL, or leave the flag out", name)
 	}
 	return nil
+}
+
+// remoteFlagGiven returns the name of one of the remoteFlags that is on the command line, or "".
+func (r *run) remoteFlagGiven() string {
+	for _, f := range remoteFlags() {
+		if name := f.Names()[0]; r.IsSet(name) {
+			return name
+		}
+	}
+	return ""
 }
 
 func (r *run) remoteClient() (*api.Client, error) {

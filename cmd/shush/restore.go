@@ -163,9 +163,9 @@ func (r *run) sayEffect(e restoreEffect) {
 		r.sayf("It brings back %s, deleted since.", count(e.Revived, "subscriber"))
 	}
 	if len(e.Tokens) > 0 {
-		r.sayf("These tokens were revoked, and work again: %s.", strings.Join(e.Tokens, ", "))
+		r.sayf("It brings back tokens that were revoked or unknown: %s.", strings.Join(e.Tokens, ", "))
 	}
 	if len(e.Peers) > 0 {
-		r.sayf("These peers were revoked, and are admitted again: %s.", joined(e.Peers))
+		r.sayf("It admits peers that were revoked or unknown: %s.", joined(e.Peers))
 	}
 }

@@ -62,10 +62,8 @@ func (r *run) shLink() shLink {
 	if _, err := parseDiameterAddress(l.address); err != nil {
 		r.misused("--hss: %w", err)
 	}
-	for _, f := range remoteFlags() { // or the request would quietly go to the default HSS
-		if name := f.Names()[0]; r.IsSet(name) {
-			r.misused("--%s is for the REST API, and this command speaks Diameter; name the HSS with --hss HOST:PORT", name)
-		}
+	if name := r.remoteFlagGiven(); name != "" { // or the request would quietly go to the default HSS
+		r.misused("--%s is for the REST API, and this command speaks Diameter; name the HSS with --hss HOST:PORT", name)
 	}
 	l.Credentials = r.credentials(l.address)
 	return l
