@@ -197,13 +197,15 @@ func TestReading(t *testing.T) {
 
 func TestAssignments(t *testing.T) {
 	old := fullSubscriber(t).Profile(0, "")
+	longestTag := strings.Repeat("é", 255)
 	for assignments, want := range map[string]string{
-		"stn-sr = +4930555061":                      "STN-SR: 4930555061",
-		"S-CSCFName=":                               "SCSCFName: ",
-		"UE-SRVCC-Capability=Not_Supported":         "UE-SRVCC-Capability: not-supported",
-		"DSAI=free:active|DSAI=barring:|DSAI=a:b:1": "DSAI: DSAI-Tag=free DSAI-Value=active\nDSAI: DSAI-Tag=a:b DSAI-Value=inactive",
-		"SMSRegistrationInfo/SCAddress=7":           "SMSRegistrationInfo: IP-SM-GW-Number=4930555050 SCAddress=7",
-		"ServiceLevelTraceInfo=<a>&b":               "ServiceLevelTraceInfo: <a>&b",
+		"stn-sr = +4930555061":                               "STN-SR: 4930555061",
+		"S-CSCFName=":                                        "SCSCFName: ",
+		"UE-SRVCC-Capability=Not_Supported":                  "UE-SRVCC-Capability: not-supported",
+		"DSAI=free:active|DSAI=barring:|DSAI=a:b:1":          "DSAI: DSAI-Tag=free DSAI-Value=active\nDSAI: DSAI-Tag=a:b DSAI-Value=inactive",
+		"DSAI=free:|DSAI=barring:|DSAI=" + longestTag + ":1": "DSAI: DSAI-Tag=" + longestTag + " DSAI-Value=inactive",
+		"SMSRegistrationInfo/SCAddress=7":                    "SMSRegistrationInfo: IP-SM-GW-Number=4930555050 SCAddress=7",
+		"ServiceLevelTraceInfo=<a>&b":                        "ServiceLevelTraceInfo: <a>&b",
 		"EPSLocationInformation=|EPSLocationInformation/LocalTimeZone/DaylightSavingTime=1|EPSLocationInformation/localtimezone/timezone=-8": "EPSLocationInformation: LocalTimeZone=(TimeZone=-8 DaylightSavingTime=1)",
 		"TADSinformation=<AccessType>1</AccessType><IMSVoiceOverPSSessionSupport>0</IMSVoiceOverPSSessionSupport>":                           "TADSinformation: IMSVoiceOverPSSessionSupport=not-supported AccessType=non-3gpp",
 
@@ -214,6 +216,8 @@ func TestAssignments(t *testing.T) {
 		"STN-SR/Digits=1":               "error: it has no elements",
 		"CSUserState=4":                 "error: one of 0 (camel-busy)",
 		"DSAI=barring":                  "error: is not a DSAI-Tag, a colon and a DSAI-Value",
+		"DSAI=a\u200bb:active":          "error: 1 to 255 printable characters",
+		"DSAI=a" + longestTag + ":1":    "error: 1 to 255 printable characters",
 		"DSAI/DSAI-Value=0":             "error: may repeat",
 		"IFCs=none":                     "error: holds elements",
 		"IFCs=<a>":                      "error: IFCs: XML line 1",

@@ -81,7 +81,7 @@ var shIMSData = sequence(
 var (
 	capability  = enumerated("not-supported", "supported")
 	reachable   = enumerated("reachable")
-	dsaiTag     = pattern(`[^\pC]{1,255}`, "a DSAI-Tag of 1 to 255 printable characters")
+	dsaiTag     = textThat("a DSAI-Tag of 1 to 255 printable characters", isDSAITag)
 	ipv6Part    = pattern(`[[:xdigit:]:.]+(/\d{1,3})?`, "a part of an IPv6 address")
 	natural     = upTo(math.MaxInt32)
 	psUserState = enumerated("detached", "attached-not-reachable", "attached-reachable",

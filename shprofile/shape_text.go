@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -44,6 +46,11 @@ var (
 	}}
 	e164Digits = pattern(`\d{0,15}`, "a number of up to 15 digits")
 )
+
+// isDSAITag is no pattern, since one that counts Unicode classes takes megabytes.
+func isDSAITag(s string) bool {
+	return s != "" && utf8.RuneCountInString(s) <= 255 && !strings.ContainsFunc(s, func(r rune) bool { return unicode.Is(unicode.C, r) })
+}
 
 func textThat(what string, fits func(string) bool) *shape {
 	return &shape{text: func(s string) (string, error) {
