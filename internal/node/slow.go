@@ -22,6 +22,10 @@ import (
 // whole would cut off imports and streams, and one for each byte would admit a trickle.
 const portion = 16 << 10
 
+// sendBuffer is what the kernel holds for a client. Left to itself it takes megabytes, all of
+// which a client that never reads would have us produce at once.
+const sendBuffer = 128 << 10
+
 // strictListener bounds what HTTP clients can hold, so that descriptors are left for Diameter.
 type strictListener struct {
 	net.Listener
@@ -47,6 +51,7 @@ func (l *strictListener) Accept() (net.Conn, error) {
 		}
 		if l.open.Load() < int64(l.limit) {
 			l.open.Add(1)
+			_ = conn.(*net.TCPConn).SetWriteBuffer(sendBuffer) // it fails only if Write does
 			return &strictConn{Conn: conn, timeout: l.timeout, release: sync.OnceFunc(func() { l.open.Add(-1) })}, nil
 		}
 		if time.Since(l.warned) > time.Minute {
