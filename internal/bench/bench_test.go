@@ -96,3 +96,9 @@ func TestACommitEndsWithItsSecondFsync(t *testing.T) {
 		t.Error("a change after the last fsync has a commit")
 	}
 }
+
+func TestSteal(t *testing.T) {
+	if stolen, all := stealIn("cpu  100 1 20 300 4 0 5 70 8 9\ncpu0 50 1 10 150 2 0 2 35 4 4\n"); stolen != 70 || all != 500 {
+		t.Errorf("got %v of %v", stolen, all)
+	}
+}

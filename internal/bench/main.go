@@ -148,7 +148,9 @@ func try(ctx context.Context, s settings, m measurement) (err error) {
 			panic(cause)
 		}
 	}()
+	reportSteal := t.watchSteal()
 	m.run(t)
+	reportSteal()
 	return nil
 }
 
