@@ -1,7 +1,9 @@
 package shprofile
 
 import (
+	"cmp"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -89,12 +91,21 @@ func FuzzParseData(f *testing.F) {
 	for doc := range documents {
 		f.Add([]byte(doc))
 	}
+	f.Add([]byte("<Sh-Data><Extension><Later>1</Later></Extension></Sh-Data>"))
+	f.Add([]byte("<Sh-Data><CSUserState>1</CSUserState><Sh-IMS-Data><SCSCFName>sip:s&amp;t</SCSCFName><IFCs/></Sh-IMS-Data></Sh-Data>"))
+	f.Add([]byte(`<Sh-Data xmlns:p="urn:p"><PublicIdentifiers><MSISDN>1</MSISDN><p:x/></PublicIdentifiers><IMSI p:a="1"> <![CDATA[2]]></IMSI></Sh-Data>`))
+	// XML has no place for what is unknown, and writes the values in the schema's order.
+	inOrder := func(d Data) Data {
+		slices.SortStableFunc(d.Values, func(a, b Value) int { return cmp.Compare(a.Element, b.Element) })
+		return d
+	}
 	f.Fuzz(func(t *testing.T, doc []byte) {
 		first, err := ParseData(doc, 0)
 		if err != nil {
 			return
 		}
-		if second, err := ParseData(first.XML(), 0); !reflect.DeepEqual(first, second) {
+		first.Unknown = nil
+		if second, err := ParseData(first.XML(), 0); err != nil || !reflect.DeepEqual(inOrder(first), inOrder(second)) {
 			t.Errorf("%q is served as %q, which reads %+v, %v", doc, first.XML(), second, err)
 		}
 	})
