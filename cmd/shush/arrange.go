@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	flagForm   = regexp.MustCompile(`^--?([a-zA-Z][^=]*)(=.*)?$`)
+	flagForm   = regexp.MustCompile(`(?s)^--?([a-zA-Z][^=]*)(=.*)?$`)
 	numberPart = regexp.MustCompile(`^[0-9()./ -]+$`)
 )
 

@@ -49,9 +49,10 @@ func TestFlagsMayStandAnywhere(t *testing.T) {
 		"bar x --note -5 -- --wait help":                "bar|--note=-5|--|x|--wait|help",
 		"bar +49 30 123-456 outgoing":                   "bar|--|+49 30 123-456|outgoing",
 		"bar +4930123456 4930123457":                    "bar|--|+4930123456|4930123457",
+		"bar x --note=two\nlines":                       "bar|--note=two\nlines|--|x",
 		"help peer allow":                               "peer|allow|--help",
 	} {
-		if line, err := commands().arrange(strings.Fields(typed)); err != nil || strings.Join(line[1:], "|") != want {
+		if line, err := commands().arrange(strings.Split(typed, " ")); err != nil || strings.Join(line[1:], "|") != want {
 			t.Errorf("%s: got %q, %v; want %s", typed, line, err, want)
 		}
 	}
