@@ -12,6 +12,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/node"
 )
 
 func exportCommand() command {
@@ -103,12 +104,8 @@ func checkOutput(name string) error {
 	if info, err := os.Stat(name); err == nil && info.IsDir() {
 		return fmt.Errorf("%s is a folder; name a file in it", name)
 	}
-	target, _ := filepath.EvalSymlinks(name)
-	for _, path := range []string{name, target} {
-		switch strings.ToLower(filepath.Base(path)) {
-		case "shush.db", "shush.db.replaced", "shush.db.moved", "shush.sock", "store.json":
-			return usageErrorf("%q is not written, lest it replace a file of a data folder; choose another name", name)
-		}
+	if target, _ := filepath.EvalSymlinks(name); node.IsFolderFile(name) || node.IsFolderFile(target) {
+		return usageErrorf("%q is not written, lest it replace a file of a data folder; choose another name", name)
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 )
 
@@ -37,6 +39,12 @@ func DefaultFolder() (Folder, error) {
 }
 
 func (f Folder) path(name string) string { return filepath.Join(string(f), name) }
+
+// IsFolderFile reports whether a path has the name of one of a data folder's files. Some file
+// systems ignore letter case, and so does this.
+func IsFolderFile(path string) bool {
+	return slices.Contains([]string{storeFile, replacedFile, movedFile, socketFile, recordFile}, strings.ToLower(filepath.Base(path)))
+}
 
 // checkUnserved returns errServed if a server listens on the folder's socket.
 func (f Folder) checkUnserved(ctx context.Context) error {
