@@ -72,15 +72,20 @@ func decodeRequest[In any](r *http.Request, in *In) error {
 	for name := range query {
 		return hss.Invalid.Errorf("%.80q is not a parameter of this request", name)
 	}
-	switch {
-	case strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/"):
+	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
 		return hss.Invalid.Errorf("the body is a form; send its content alone, as curl's -T or --data-binary does")
-	case hasJSON:
-		return decodeBody(r, in)
-	case hasFile:
+	}
+	if hasFile && !hasJSON {
 		return nil
 	}
-	return refuseBody(r)
+	body, err := io.ReadAll(r.Body)
+	switch {
+	case err != nil:
+		return hss.Invalid.Errorf("the body: %w", err)
+	case hasJSON:
+		return decodeBody(body, r.Method == http.MethodPatch, in)
+	}
+	return refuseBody(body)
 }
 
 // parseQuery takes an empty value for a script's variable that is not set: "reason=" would

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"net/http"
 	"reflect"
 	"slices"
 	"strings"
@@ -19,11 +18,7 @@ import (
 // decodeBody holds a body to its schema first. encoding/json alone would take a member in
 // any letter case, read a text as base64 where a list of categories belongs, and speak of
 // Go's types in its errors.
-func decodeBody[In any](r *http.Request, in *In) error {
-	text, err := io.ReadAll(r.Body)
-	if err != nil {
-		return hss.Invalid.Errorf("the body: %w", err)
-	}
+func decodeBody[In any](text []byte, patch bool, in *In) error {
 	var value any
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.UseNumber()
@@ -36,11 +31,11 @@ func decodeBody[In any](r *http.Request, in *In) error {
 		return hss.Invalid.Errorf("the body: something follows its JSON object")
 	}
 	body := shapeOf(reflect.TypeFor[In]())
-	body.patch = r.Method == http.MethodPatch
+	body.patch = patch
 	if err := body.check("", value, body.root); err != nil {
 		return hss.Invalid.Wrap(err)
 	}
-	err = json.Unmarshal(text, in)
+	err := json.Unmarshal(text, in)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok { // all that the schema lets through
 		return hss.Invalid.Errorf("%s: %.40s is not a whole number in range", wrong.Field[strings.LastIndex(wrong.Field, ".")+1:], strings.TrimPrefix(wrong.Value, "number "))
 	}
@@ -49,11 +44,7 @@ func decodeBody[In any](r *http.Request, in *In) error {
 
 // refuseBody is for a request that takes none. A DELETE with its "reason" there would
 // otherwise lift the bars of another.
-func refuseBody(r *http.Request) error {
-	body, err := io.ReadAll(r.Body)
-	if err != nil {
-		return hss.Invalid.Errorf("the body: %w", err)
-	}
+func refuseBody(body []byte) error {
 	if text := strings.TrimSpace(string(body)); text == "" || text == "{}" {
 		return nil
 	}
