@@ -1,6 +1,7 @@
 package hss
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -16,6 +17,9 @@ type Actor struct {
 
 	onlyReason odb.Reason // see Bearer.Actor
 }
+
+// DefaultReason is the reason of a request that names none.
+func (a Actor) DefaultReason() odb.Reason { return cmp.Or(a.onlyReason, odb.Manual) }
 
 // checkReason holds an actor that is tied to one reason to the bars of that reason. It
 // compares the records, and so it does not matter which operation made the difference.
