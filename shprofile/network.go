@@ -20,6 +20,7 @@ type Network struct {
 	ServiceCentre identity.Number
 
 	EmergencyNumbers     []string
+	PSAPNumbers          []string // from which an emergency service calls back (RFC 7090)
 	DialPrefixes         []string
 	PremiumInformation   []string
 	PremiumEntertainment []string
@@ -28,8 +29,9 @@ type Network struct {
 	GroupsPerUser int // 0 means cug.DefaultLimit
 	CUG           cug.Options
 
-	ACRCode            barring.ACRCode
-	DynamicBarLifetime time.Duration // 0 means no limit
+	ACRCode             barring.ACRCode
+	DynamicBarLifetime  time.Duration // 0 means no limit
+	DynamicBarOnDecline bool          // a 603 with the Reason cause 603 bars the caller
 }
 
 var networkRoot = ownRoot{Space: "urn:shush:network:1", Local: "network"}

@@ -60,6 +60,8 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *identity.Number { return &n.ServiceCentre }, identity.ParseNumber, plainText),
 	listSetting("emergency-numbers", "110 116117", "numbers that are never barred, besides 112, 911 and those of the country where the caller is",
 		func(n *Network) *[]string { return &n.EmergencyNumbers }, parseEmergencyNumber),
+	listSetting("psap-numbers", "110 +493046640", "the numbers from which an emergency service's call back (RFC 7090) passes every bar",
+		func(n *Network) *[]string { return &n.PSAPNumbers }, parsePSAPNumber),
 	listSetting("dial-prefixes", "010?? 0100??", "carrier selection and privacy prefixes that may stand before a number; ? is any digit",
 		func(n *Network) *[]string { return &n.DialPrefixes }, parseDialPrefix),
 	listSetting("premium-information", "+499001 118", "prefixes of premium rate information numbers: international, or of short codes",
@@ -78,6 +80,8 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *barring.ACRCode { return &n.ACRCode }, barring.ParseACRCode, plainText),
 	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",
 		func(n *Network) *time.Duration { return &n.DynamicBarLifetime }, parseLifetime, formatLifetime),
+	setting("dynamic-bar-on-decline", "true", "bar a caller whom the callee declines with 603 and the Reason cause 603, which softphones also send for Do Not Disturb",
+		func(n *Network) *bool { return &n.DynamicBarOnDecline }, parseSwitch, strconv.FormatBool),
 }
 
 func operatorType(number int) NetworkSetting {

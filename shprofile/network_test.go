@@ -23,9 +23,10 @@ func TestEverySettingHasItsField(t *testing.T) {
 	patterns := []string{"*@spam.example", "+881*"}
 	want := Network{
 		"DE", "ims.example", "+491710760000",
-		[]string{"110", "116117"}, []string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
+		[]string{"110", "116117"}, []string{"+493046640", "110"},
+		[]string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
 		[4][]string{patterns, patterns, patterns, patterns},
-		20, cug.Options{PreferentialOnly: true, SendWithOutgoingAccess: true}, "157", 30 * 24 * time.Hour,
+		20, cug.Options{PreferentialOnly: true, SendWithOutgoingAccess: true}, "157", 30 * 24 * time.Hour, true,
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {

@@ -87,6 +87,7 @@ func (r *ruleReader) readCondition(e *xmldoc.Element) {
 		return
 	}
 	if !standard(e) {
+		r.unknown = append(r.unknown, e.Name.Local)
 		r.neverMatches("the condition <%.80s> of %.100q is unknown", e.Name.Local, e.Name.Space)
 		return
 	}
@@ -97,6 +98,8 @@ func (r *ruleReader) readCondition(e *xmldoc.Element) {
 		r.media = append(r.media, strings.ToLower(r.value(e)))
 	case "presence-status":
 		r.presence = append(r.presence, r.value(e))
+	case "request-name":
+		r.methods = append(r.methods, strings.ToUpper(r.value(e)))
 	case "identity":
 		r.readIdentity(e)
 	case "external-list":
@@ -133,6 +136,7 @@ func (r *ruleReader) readFact(e *xmldoc.Element) {
 		}
 		return
 	}
+	r.unknown = append(r.unknown, e.Name.Local)
 	r.neverMatches("<%.80s> is not a condition of communication barring", e.Name.Local)
 }
 

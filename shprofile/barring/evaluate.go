@@ -33,6 +33,7 @@ type Call struct {
 	WithoutExHC bool
 
 	Service  Service
+	Method   string   // of the SIP request; if empty, MESSAGE for SMS and otherwise INVITE
 	Media    []string // of the offered m= lines; if empty, the medium that Service implies
 	Presence string   // the called user's presence activity, such as "meeting"
 	Time     time.Time
@@ -184,6 +185,11 @@ func (e *evaluation) matches(r *Rule) bool {
 			return false
 		}
 	}
+	for _, method := range r.methods {
+		if !strings.EqualFold(method, e.method()) {
+			return false
+		}
+	}
 	for i := range r.identities {
 		if !r.identities[i].match(e.names, e.Home) {
 			return false
@@ -195,6 +201,16 @@ func (e *evaluation) matches(r *Rule) bool {
 		}
 	}
 	return !r.others || !e.isNamed()
+}
+
+func (c *Call) method() string {
+	switch {
+	case c.Method != "":
+		return c.Method
+	case c.Service == SMS:
+		return "MESSAGE"
+	}
+	return "INVITE"
 }
 
 // offers falls back on the service so that an INVITE without an offer passes no bar.

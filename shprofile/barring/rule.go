@@ -60,12 +60,14 @@ type Rule struct {
 	groups      Services // of our basic-service condition; 0 without one
 	media       []string
 	presence    []string
+	methods     []string // of SIP, in upper case
 	identities  []identities
 	lists       [][]string // of each condition, any list suffices
 	validity    [][]Period // of each condition, any period suffices
 	others      bool
 
 	never   string   // why the rule cannot match, whatever the call
+	unknown []string // the conditions that we do not understand
 	oddness []string // what an operator should hear about how it is written
 	whom    []string // the identity and list conditions in words
 	parties []Party  // those that Unlist can take out
@@ -86,6 +88,10 @@ func (r *Rule) Allows() bool { return r.allow }
 
 // Deactivated reports whether the rule has the condition rule-deactivated.
 func (r *Rule) Deactivated() bool { return r.deactivated }
+
+// UnknownConditions returns the element names of the conditions that Shush does not
+// understand. Each is false (RFC 4745 §7), so a rule that has one can never match.
+func (r *Rule) UnknownConditions() []string { return slices.Clone(r.unknown) }
 
 // Program returns the program that the rule's conditions amount to, whatever its id,
 // and the groups that it covers. [Deactivate] lifts such a rule. Both are zero for any other.
@@ -124,6 +130,9 @@ func (r *Rule) String() string {
 	if r.groups != 0 {
 		parts = append(parts, "for "+r.groups.String())
 	}
+	for _, method := range r.methods {
+		parts = append(parts, "made with "+printable(method))
+	}
 	for _, activity := range r.presence {
 		parts = append(parts, fmt.Sprintf("while the callee's presence is %.80q", activity))
 	}
@@ -154,7 +163,7 @@ func (r *Rule) asksWho() bool { return len(r.identities) > 0 || len(r.lists) > 0
 
 // asksWhat reports whether the rule has a condition other than on the party and the time.
 func (r *Rule) asksWhat() bool {
-	return r.needs != 0 || r.groups != 0 || len(r.media) > 0 || len(r.presence) > 0
+	return r.needs != 0 || r.groups != 0 || len(r.media) > 0 || len(r.presence) > 0 || len(r.methods) > 0
 }
 
 func (r *Rule) validAt(t time.Time) bool {
@@ -176,7 +185,7 @@ func (r *Rule) endedBy(t time.Time) bool {
 // recognise finds the program that the rule is: a bar with that program's condition,
 // at most one condition on the basic service, and no other.
 func (r *Rule) recognise() {
-	if r.allow || r.never != "" || r.asksWho() || len(r.presence) > 0 || len(r.validity) > 0 {
+	if r.allow || r.never != "" || r.asksWho() || len(r.presence) > 0 || len(r.methods) > 0 || len(r.validity) > 0 {
 		return
 	}
 	services := r.groups.orAll()

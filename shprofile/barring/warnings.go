@@ -3,6 +3,7 @@ package barring
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -72,6 +73,11 @@ func (r *Rule) warnOfItself(now time.Time, lists func(string) (List, bool), warn
 			warn(r, "asks for the medium %.80q, which SDP does not define", medium)
 		}
 	}
+	for _, method := range r.methods {
+		if !slices.Contains(judgedMethods, method) {
+			warn(r, "asks for the request %.80q, and the AS of Shush judges only %s", method, strings.Join(judgedMethods, ", "))
+		}
+	}
 	if lists != nil {
 		for _, listName := range slices.Concat(r.lists...) {
 			if _, ok := lists(listName); !ok {
@@ -80,6 +86,8 @@ func (r *Rule) warnOfItself(now time.Time, lists func(string) (List, bool), warn
 		}
 	}
 }
+
+var judgedMethods = []string{"INVITE", "MESSAGE", "REFER"}
 
 var sdpMedia = []string{"audio", "video", "text", "application", "message", "image"} // RFC 4566 §8.2.1, RFC 6466
 
@@ -127,7 +135,7 @@ func (r *Rule) overlaps(program *Rule) bool {
 func (r *Rule) covers(bar *Rule, now time.Time) bool {
 	implied := bar.needs | international.when(bar.needs&internationalExHC != 0)
 	if r.needs&^implied != 0 || bar.groups.orAll()&^r.groups.orAll() != 0 || !r.validAt(now) ||
-		!isSubset(r.media, bar.media) || !isSubset(r.presence, bar.presence) {
+		!isSubset(r.media, bar.media) || !isSubset(r.presence, bar.presence) || !isSubset(r.methods, bar.methods) {
 		return false
 	}
 	if !r.asksWho() {

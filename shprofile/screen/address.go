@@ -18,6 +18,10 @@ type address struct {
 	more    bool   // digits follow a pause, or an extension was given
 	context string // the phone-context
 	premium []string
+
+	hosts          []string // of a SIP URI: its own, and any maddr
+	routingNumbers []string // the rn of RFC 4694
+	routingContext string
 }
 
 var (
@@ -66,6 +70,8 @@ func parseSIP(s string) (a address, err error) {
 	user, _, _ = strings.Cut(user, ":")
 	host, _, _ = strings.Cut(strings.ToLower(host), "?")
 	_, parameters, _ := strings.Cut(host, ";")
+	_, host, _ = strings.Cut(userAtHost(a.uri), "@")
+	a.hosts = []string{host}
 	a.readParameters(parameters)
 	// A name that begins like a number could be dialled as one further on.
 	if !a.readSubscriber(user) && numberLike.MatchString(compact(unescape(user))) {
@@ -92,6 +98,12 @@ func (a *address) readParameters(s string) {
 		switch name, value, _ := strings.Cut(parameter, "="); strings.TrimSpace(name) {
 		case "phone-context":
 			a.context = strings.TrimSpace(value)
+		case "maddr":
+			a.hosts = append(a.hosts, strings.TrimSpace(value))
+		case "rn":
+			a.routingNumbers = append(a.routingNumbers, compact(value))
+		case "rn-context":
+			a.routingContext = compact(value)
 		case "premium-rate":
 			a.premium = append(a.premium, strings.TrimSpace(value))
 		}

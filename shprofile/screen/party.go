@@ -35,12 +35,15 @@ type Party struct {
 	URI       string           // the SIP URI in canonical form, or the URN
 	Country   identity.Country // of Number; "" if unknown, or if it is in none, as +800 is
 	Emergency bool
+	// ForeignHost is a host of the SIP URI that is not the network's domain, or "".
+	ForeignHost string
 	// Classes has those of premium-information, premium-entertainment and operator-1
 	// to operator-4 into which the address falls, whether they are barred or not.
 	Classes odb.Set
 
 	identities []identity.Public // for the subscriber's rules
 	keys       []string          // numbers and user@host, for patterns and dynamic bars
+	routes     []number          // where the address asks to be routed, whatever its number
 }
 
 const maxAddressLength = 2048
@@ -87,6 +90,7 @@ func (p *Profile) read(dialled string) (Party, error) {
 		party.identities, party.keys = append(party.identities, a.uri), append(party.keys, userAtHost(a.uri))
 	}
 	party.Classes = p.premiumClasses(a, n) | p.operatorClasses(party.keys)
+	p.readRouting(a, &party)
 	return party, nil
 }
 

@@ -157,12 +157,16 @@ func (p *Profile) international(c identity.Country) (international, exceptHome b
 	return international, international && (c == "" || c != p.home())
 }
 
-// reaches is international for a party. Only a telephone number can be international.
+// reaches is international for a party. Only a telephone number, or a routing number, can be international.
 func (p *Profile) reaches(party *Party) (international, exceptHome bool) {
 	if party.Form == International || party.Form == Unrecognised || party.Form == Local && party.Country != "" {
-		return p.international(party.Country)
+		international, exceptHome = p.international(party.Country)
 	}
-	return false, false
+	for _, route := range party.routes {
+		abroad, notHome := p.international(route.country)
+		international, exceptHome = international || abroad && route.form != Local, exceptHome || notHome && route.form != Local
+	}
+	return international, exceptHome
 }
 
 // Facts returns what the CS barring programs need to know of this subscriber.

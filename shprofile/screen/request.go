@@ -30,6 +30,7 @@ type Request struct {
 	// Service is SMS for a short message. Left at speech, it follows from Media.
 	Service barring.Service
 	Media   []string // of the offered m= lines
+	Method  string   // of the SIP request, for request-name; if empty, MESSAGE for SMS and otherwise INVITE
 	// ServiceCentre is that of an outgoing short message. Unidentified, it is the one
 	// in the network settings, or else one in the home country.
 	ServiceCentre Party

@@ -29,6 +29,9 @@ const (
 type Verdict struct {
 	Allowed   bool
 	Emergency bool // it was allowed for that reason alone
+	// Plain says of an emergency call that it must go on without the host or the routing
+	// number of its address, because the subscriber may not make the ordinary call.
+	Plain bool
 
 	// Of a refusal. Ut answers 403 to one by ODB (TS 24.315 §7.1.2, §7.2.2).
 	SIPStatus int
@@ -52,6 +55,11 @@ type Verdict struct {
 func (p *Profile) Judge(r Request) Verdict {
 	v := Verdict{profile: p, request: r, Emergency: r.isEmergency()}
 	v.Allowed = v.Emergency || v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
+	if party, steered := r.Party.Ordinary(); steered && r.Kind == Outgoing {
+		r.Party, r.Emergency = party, false
+		ordinary := p.Judge(r)
+		v.Plain = !ordinary.Allowed || ordinary.CUG.Outcome == cug.CUG
+	}
 	return v
 }
 
@@ -96,7 +104,7 @@ func (v *Verdict) call() barring.Call {
 	c := barring.Call{
 		Party: r.Party.identities, Home: p.home(), Roaming: p.roaming(), Abroad: p.abroad(),
 		Anonymous: r.Anonymous && r.Kind == Incoming, Diverted: r.Diverted, WithoutExHC: r.WithoutExHC,
-		Media: r.Media, Presence: r.Presence, Time: r.Time, Lists: p.list,
+		Media: r.Media, Method: r.Method, Presence: r.Presence, Time: r.Time, Lists: p.list,
 	}
 	c.Service, _ = r.services()
 	switch {

@@ -1,0 +1,55 @@
+package screen
+
+import (
+	"regexp"
+	"strings"
+)
+
+// readRouting notes what, besides its number, decides where a call to the address goes.
+// A caller can write all of it, so it only adds bars.
+func (p *Profile) readRouting(a address, party *Party) {
+	for _, host := range a.hosts {
+		if host != p.network.Domain {
+			party.ForeignHost = host
+		}
+	}
+	for _, rn := range a.routingNumbers {
+		route := p.readRoutingNumber(rn, a.routingContext)
+		party.routes = append(party.routes, route)
+		party.Classes |= p.premiumClasses(address{}, route) | p.operatorClasses([]string{route.digits})
+	}
+}
+
+// A routing number may have hexadecimal digits, as Germany's D-codes do (RFC 4694 §4).
+var routingDigits = regexp.MustCompile(`^\+?\d*`)
+
+func (p *Profile) readRoutingNumber(rn, context string) number {
+	digits := routingDigits.FindString(rn)
+	if !strings.HasPrefix(digits, "+") {
+		plan, _ := p.planOf(context)
+		n := number{form: Local, digits: rn, country: plan}
+		if digits != "" {
+			n = analyse(digits, plan)
+		}
+		switch {
+		case n.form == International, strings.HasPrefix(digits, "00"):
+			return n
+		case !strings.HasPrefix(context, "+"):
+			return number{form: Local, digits: n.digits, premium: n.premium}
+		}
+		return number{form: International, digits: n.digits, country: plan, premium: n.premium}
+	}
+	n := global(strings.TrimLeft(digits[1:], "0"), p.here())
+	if n.form == Unrecognised { // it need not be a number that can be dialled
+		n.country, _ = splitContext(digits[1:], p.here(), p.home())
+	}
+	return n
+}
+
+// Ordinary returns the party as if its number were no emergency number, and reports whether
+// that matters: it does if a foreign host or a routing number could take the call elsewhere.
+func (party Party) Ordinary() (_ Party, steered bool) {
+	steered = party.Emergency && (party.ForeignHost != "" || party.routes != nil)
+	party.Emergency = false
+	return party, steered
+}
