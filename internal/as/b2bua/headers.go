@@ -30,6 +30,7 @@ func cross(from, to message.Message) {
 	for _, h := range from.Headers() {
 		switch message.Name(h) {
 		case "via", "route", "record-route", "from", "to", "call-id", "cseq", "contact", "max-forwards", "content-length":
+		case "p-served-user": // it is for one hop (RFC 5502 §7.2), and would show a withheld number
 		default:
 			to.AppendHeader(h)
 		}
