@@ -94,6 +94,14 @@ func (a *Attribute) ValueName(value uint32) string {
 	return ""
 }
 
+// CheckDefined refuses a received Enumerated AVP whose value the dictionary does not list.
+func (a *Attribute) CheckDefined(received *diam.AVP) *Error {
+	if value := Number(received); a.ValueName(value) == "" {
+		return Errorf(InvalidAVPValue, received, "%s is %d, which the standard does not define", a, int32(value))
+	}
+	return nil
+}
+
 func (a *Attribute) matches(other *diam.AVP) bool {
 	return other.Code == a.code && other.VendorID == a.vendor
 }
@@ -114,17 +122,9 @@ func (avps AVPs) All(a *Attribute) iter.Seq[*diam.AVP] {
 }
 
 // First returns the first AVP of that kind, or nil.
-func (avps AVPs) First(a *Attribute) *diam.AVP { return avps.nth(a, 0) }
-
-// Second returns the second AVP of that kind, or nil.
-func (avps AVPs) Second(a *Attribute) *diam.AVP { return avps.nth(a, 1) }
-
-func (avps AVPs) nth(a *Attribute, n int) *diam.AVP {
+func (avps AVPs) First(a *Attribute) *diam.AVP {
 	for found := range avps.All(a) {
-		if n == 0 {
-			return found
-		}
-		n--
+		return found
 	}
 	return nil
 }

@@ -14,7 +14,6 @@ import (
 )
 
 const (
-	product          = "Shush"
 	relayApplication = 0xffffffff // RFC 6733 §2.4
 	noInbandSecurity = 0          // RFC 6733 §6.10
 
@@ -147,6 +146,7 @@ func (c *conn) establish(confirm func()) error {
 	if err != nil {
 		return err
 	}
+	n.dropStranger(c)
 	c.watchdog.start()
 	for _, older := range n.routes[c.link.Host] {
 		older.watchdog.probe()
@@ -177,7 +177,7 @@ func (c *conn) capabilities() AVPs {
 	return AVPs{
 		hostIPAddress.New(datatype.Address(local.AsSlice())),
 		vendorID.Number(0), // RFC 6733 §5.3.3: the maker has no enterprise number
-		productName.Text(product),
+		productName.Text(c.node.config.Product),
 		supportedVendorID.Number(c.node.config.Application.vendor),
 		c.node.application,
 	}

@@ -33,7 +33,7 @@ func TestCapabilitiesExchange(t *testing.T) {
 		{name: "an unlisted peer", request: cer().replacing(ietf(264, "b.example")), result: 3010, says: "b.example is not listed"},
 		{name: "an empty Origin-Host", request: cer().replacing(ietf(264)), result: 5004, says: "Origin-Host"},
 		{name: "no Origin-Host", request: cer().without(264), result: 5005, says: "Origin-Host"},
-		{name: "no address", request: cer().without(257), result: 5005, says: "Host-IP-Address"},
+		{name: "no address, as from Kamailio", request: cer().without(257), result: 2001},
 		{name: "no application", request: bare, result: 5010, says: "16777217"},
 		{name: "only S6a", request: bare.with(ietf(258, u32(16777251))), result: 5010, says: "16777217"},
 		{name: "only in-band TLS", request: cer().with(ietf(299, u32(1))), result: 5017, says: "Inband-Security-Id 0"},

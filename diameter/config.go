@@ -20,12 +20,17 @@ const (
 	DefaultMaxMessage   = 1 << 20
 	DefaultMaxDepth     = 16
 	DefaultConcurrency  = 256
+	DefaultMaxLinks     = 4096
+	DefaultProduct      = "Shush"
 )
 
 // Config describes a Node. Host, Realm and Application are required.
 type Config struct {
 	Host, Realm identity.Host
+	Product     string // the Product-Name of the CER or CEA
 	Application *Application
+	// EveryAnswer is added to each answer of the application, except to a protocol error.
+	EveryAnswer AVPs
 	// Handlers serve the application's requests, by command code. Any other gets 3001.
 	Handlers map[uint32]Handler
 	// FastPath is offered the usual requests first, in the goroutine that reads their link,
@@ -60,6 +65,7 @@ type Config struct {
 	WriteTimeout time.Duration // how long a peer may leave a message unread
 	MaxMessage   int           // bytes in a received message
 	MaxDepth     int           // grouped AVPs inside one another
+	MaxLinks     int           // connections at once, with those that have sent no CER yet
 	Concurrency  int           // handlers at once on each link; with 1 they run in the order received
 	BusyAfter    time.Duration // how long a request may wait for a handler before it gets 3004; zero: for ever
 
@@ -72,6 +78,8 @@ func (c Config) withDefaults() Config {
 	c.WriteTimeout = positiveOr(c.WriteTimeout, DefaultWriteTimeout)
 	c.MaxMessage = positiveOr(c.MaxMessage, DefaultMaxMessage)
 	c.MaxDepth = positiveOr(c.MaxDepth, DefaultMaxDepth)
+	c.MaxLinks = positiveOr(c.MaxLinks, DefaultMaxLinks)
+	c.Product = cmp.Or(c.Product, DefaultProduct)
 	c.Concurrency = positiveOr(c.Concurrency, DefaultConcurrency)
 	if c.Intercept != nil || c.Concurrency == 1 {
 		c.FastPath = nil

@@ -122,8 +122,8 @@ func (c *conn) run(handshake func() error) {
 	timer.Stop()
 	if err != nil {
 		event := config.Log.Warn()
-		if err = c.reason(err); errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) || c.dialled {
-			event = config.Log.Debug() // a health check of the port, or an error that the dialler reports
+		if err = c.reason(err); errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) || errors.Is(err, errNoRoom) || c.dialled {
+			event = config.Log.Debug() // a health check of the port, or an error that is reported elsewhere
 		}
 		event.Err(err).Str("peer", string(c.link.Host)).Stringer("address", c.link.Address).Msg("Diameter link not opened")
 		c.finish(nil, written)

@@ -43,7 +43,8 @@ func (g grammar) indexOf(a *diam.AVP) int {
 
 // check returns the first fault, or nil. Order is free, and every grammar is taken to
 // end in *[AVP]: one that it does not name is passed over, unless it is unknown and
-// has the M flag (RFC 6733 §4.1).
+// has the M flag (RFC 6733 §4.1). An optional AVP may have a value of a later release,
+// which is for its reader to judge, and one that is defined without M may be repeated.
 func (a *Application) check(g grammar, avps AVPs) *Error {
 	counts := append(make([]uint16, 0, 64), make([]uint16, len(g.rules))...) // on the stack; maxAVPs fits
 	for _, each := range avps {
@@ -55,10 +56,11 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 			continue
 		}
 		r := g.rules[i]
-		if counts[i]++; r.max != 0 && int(counts[i]) > r.max {
+		mandatory := r.required || r.attribute.flags&avp.Mbit != 0
+		if counts[i]++; mandatory && r.max != 0 && int(counts[i]) > r.max {
 			return Errorf(AVPOccursTooManyTimes, each, "%s may have at most %d of %s", g.name, r.max, r.attribute)
 		}
-		if fault := a.checkValue(r.attribute, each); fault != nil {
+		if fault := a.checkValue(r, each); fault != nil {
 			return fault
 		}
 	}
@@ -70,18 +72,18 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 	return nil
 }
 
-func (a *Application) checkValue(attribute *Attribute, each *diam.AVP) *Error {
+func (a *Application) checkValue(r rule, each *diam.AVP) *Error {
 	switch value := each.Data.(type) {
 	case datatype.UTF8String:
 		if !utf8.ValidString(string(value)) {
-			return Errorf(InvalidAVPValue, each, "%s is %.80q, which is not UTF-8", attribute, string(value))
+			return Errorf(InvalidAVPValue, each, "%s is %.80q, which is not UTF-8", r.attribute, string(value))
 		}
 	case datatype.Enumerated:
-		if attribute.ValueName(uint32(value)) == "" {
-			return Errorf(InvalidAVPValue, each, "%s is %d, which the standard does not define", attribute, int32(value))
+		if r.required {
+			return r.attribute.CheckDefined(each)
 		}
 	case *diam.GroupedAVP:
-		if fault := a.check(attribute.members, value.AVP); fault != nil {
+		if fault := a.check(r.attribute.members, value.AVP); fault != nil {
 			return fault.within(each)
 		}
 	}

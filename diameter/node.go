@@ -34,10 +34,12 @@ type Node struct {
 	stop        context.CancelFunc
 	warnedBusy  atomic.Int64 // Unix time
 
-	mu        sync.RWMutex // taken before a conn's
-	listeners []func()     // each closes one
-	conns     map[*conn]struct{}
-	routes    map[identity.Host][]*conn // oldest first
+	mu         sync.RWMutex // taken before a conn's
+	listeners  []func()     // each closes one
+	conns      map[*conn]struct{}
+	routes     map[identity.Host][]*conn // oldest first
+	strangers  []*conn                   // accepted and not opened, oldest first
+	warnedFull time.Time
 }
 
 // NewNode returns a node without links. Shutdown releases it.
@@ -71,8 +73,9 @@ func (n *Node) Serve(listener net.Listener) error {
 	for {
 		socket, err := listener.Accept()
 		if err == nil {
-			c := newConn(n, socket)
-			n.run(c, c.respond)
+			if c := newConn(n, socket); n.makeRoom(c) {
+				n.run(c, c.respond)
+			}
 			continue
 		}
 		if n.serving.Err() != nil {
@@ -111,6 +114,7 @@ func (n *Node) run(c *conn, handshake func() error) bool {
 		n.mu.Lock()
 		defer n.mu.Unlock()
 		delete(n.conns, c)
+		n.dropStranger(c)
 	}()
 	return true
 }
@@ -161,10 +165,15 @@ func (n *Node) Connected(peer identity.Host) bool { return n.route(peer) != nil 
 // Disconnect starts to close the links that match, and returns. Each finishes its
 // answers in progress and then sends a DPR. Later requests on it get 3004. A link that
 // Admit is deciding on is matched too, so none slips past a change of policy.
-func (n *Node) Disconnect(match func(Link) bool) {
+func (n *Node) Disconnect(match func(Link) bool) { n.disconnect(match, unwanted) }
+
+// Restart is Disconnect for peers that are welcome back at once (RFC 6733 §5.4.3).
+func (n *Node) Restart(match func(Link) bool) { n.disconnect(match, rebooting) }
+
+func (n *Node) disconnect(match func(Link) bool, cause *diam.AVP) {
 	for _, c := range n.connections() {
 		if link, _ := c.snapshot(); link.Host != "" && match(link) {
-			c.leave(unwanted, errors.New("this node ended the link"))
+			c.leave(cause, errors.New("this node ended the link"))
 		}
 	}
 }

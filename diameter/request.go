@@ -140,11 +140,11 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 	}
 	// A protocol error has the grammar of §7.2, in which strict peers allow no other AVP with M.
 	if !ofBase && !result.protocolError() && header.ApplicationID == n.config.Application.id {
-		avps = append(avps, n.application, result.avp(), noStateMaintained)
+		avps = append(append(append(avps, n.application, result.avp(), noStateMaintained), n.origin...), n.config.EveryAnswer...)
 	} else {
-		avps = append(avps, result.avp())
+		avps = append(append(avps, result.avp()), n.origin...)
 	}
-	avps = append(append(append(avps, n.origin...), content...), explanation...)
+	avps = append(append(avps, content...), explanation...)
 	for info := range r.AVPs.All(proxyInfo) {
 		avps = append(avps, info)
 	}

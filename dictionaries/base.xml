@@ -15,7 +15,8 @@
       <request>
         <rule avp="Origin-Host"                     required="true" max="1"/>
         <rule avp="Origin-Realm"                    required="true" max="1"/>
-        <rule avp="Host-IP-Address"                 required="true"/>
+        <!-- Departure: RFC 6733 requires it, but Kamailio at times leaves it out, and nothing here reads it. -->
+        <rule avp="Host-IP-Address"/>
         <rule avp="Vendor-Id"                       required="true" max="1"/>
         <rule avp="Product-Name"                    required="true" max="1"/>
         <rule avp="Origin-State-Id"                                 max="1"/>

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/rs/zerolog"
@@ -15,6 +16,7 @@ func networkFlags() []cli.Flag {
 		texts("listen", "listen for Diameter on `HOST:PORT`, tls://HOST:PORT or sctp://HOST:PORT; by default on "+node.DefaultListen),
 		texts("connect", "keep a link to the agent at `HOST:PORT`, tls://HOST:PORT or sctp://HOST:PORT"),
 		textOr("busy-after", node.DefaultBusyAfter.String(), "answer 3004 to a request that has waited this `DURATION` for its turn"),
+		textOr("max-links", strconv.Itoa(diameter.DefaultMaxLinks), "hold at most `N` Diameter connections; those without a CER give way first"),
 	}, certificateFlags()...)
 }
 
@@ -43,6 +45,7 @@ func (r *run) credentials(address string) diameter.Credentials {
 func (r *run) readNetwork(config *node.Config) {
 	config.Listen, config.Connect = strings.Join(r.diameterAddresses("listen"), ","), r.diameterAddresses("connect")
 	config.TLS, config.Diameter.BusyAfter = r.certificates(), parsed(r, "busy-after", parseDuration)
+	config.Diameter.MaxLinks = parsed(r, "max-links", parseCount)
 }
 
 func (r *run) diameterAddresses(flag string) (addresses []string) {

@@ -53,10 +53,11 @@ var (
 	wildcardedIMPU           = application.Attribute("Wildcarded-IMPU")
 	wildcardedPublicIdentity = application.Attribute("Wildcarded-Public-Identity")
 
-	subscribe     = subsReqType.Named("Subscribe")
-	unsubscribe   = subsReqType.Named("Unsubscribe")
-	dataRequested = sendDataIndication.Named("USER_DATA_REQUESTED")
-	oneTime       = oneTimeNotification.Named("ONE_TIME_NOTIFICATION_REQUESTED")
+	subscribe        = subsReqType.Named("Subscribe")
+	unsubscribe      = subsReqType.Named("Unsubscribe")
+	dataRequested    = sendDataIndication.Named("USER_DATA_REQUESTED")
+	onlyServingNodes = servingNodeIndication.Named("ONLY_SERVING_NODES_REQUIRED")
+	oneTime          = oneTimeNotification.Named("ONE_TIME_NOTIFICATION_REQUESTED")
 )
 
 // What a Time can hold (RFC 6733 §4.3.1). Beyond these it would wrap round.

@@ -22,7 +22,12 @@ const (
 	closeTimeout = 2 * time.Second
 	// How much an answer holds is the HSS's decision, so a client takes any length.
 	anyLength = 1 << 24
+	// The Product-Name by which ClientConfig.Reloads is told to the HSS.
+	reloadingProduct = "Shush AS"
 )
+
+// Reloads reports whether the peer of a link has set ClientConfig.Reloads.
+func Reloads(link diameter.Link) bool { return link.Product == reloadingProduct }
 
 // ClientConfig describes an AS. Host and Realm are required.
 type ClientConfig struct {
@@ -38,6 +43,9 @@ type ClientConfig struct {
 	// It runs beside the Client's callers, so it can see a PNR before Subscribe has
 	// returned the older data of the SNA.
 	OnNotify func(Notification) error
+	// Reloads says that the AS dials again when its link ends, and then reads and subscribes anew.
+	// Shush ends such a link after a reset or a change of permissions, which no PNR can report.
+	Reloads bool
 	// Credentials are needed for an address with tls://.
 	Credentials diameter.Credentials
 	// Unparsed leaves Data empty in answers and notifications, for a caller that needs only
@@ -69,12 +77,18 @@ func Dial(ctx context.Context, address string, config ClientConfig) (*Client, er
 	if config.Realm, err = identity.ParseHost(string(config.Realm)); err != nil {
 		return nil, fmt.Errorf("the client's Origin-Realm: %w", err)
 	}
+	product := diameter.DefaultProduct
+	if config.Reloads {
+		product = reloadingProduct
+	}
 	c := &Client{config: config}
 	c.ended, c.end = context.WithCancelCause(context.Background())
 	c.node = diameter.NewNode(diameter.Config{
 		Host:        config.Host,
 		Realm:       config.Realm,
+		Product:     product,
 		Application: application,
+		EveryAnswer: config.Features.avps(false),
 		Handlers:    map[uint32]diameter.Handler{pnr: c.notified},
 		OnDown:      func(_ diameter.Link, why error) { c.linkDown(why) },
 		Credentials: config.Credentials,
@@ -181,10 +195,10 @@ func (c *Client) parseData(document []byte) (shprofile.Data, error) {
 func (c *Client) notified(_ context.Context, r *diameter.Request) {
 	user, fault := accept(r, c.config.Features)
 	if fault != nil {
-		r.Refuse(fault, c.config.Features.avps(false)...)
+		r.Refuse(fault)
 		return
 	}
-	reply(r, c.config.Features, &c.config.Log, nil, c.notify(user, bytesOf(r.AVPs)))
+	reply(r, &c.config.Log, nil, c.notify(user, bytesOf(r.AVPs)))
 }
 
 func (c *Client) notify(user User, document []byte) error {

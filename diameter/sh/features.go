@@ -45,16 +45,8 @@ func (f Features) avps(mandatory bool) diameter.AVPs {
 	return diameter.AVPs{group}
 }
 
-// serverAnswer is in every answer of a Server, so it is encoded once.
+// serverAnswer is in every answer of a Server (TS 29.229 §7.2.1), so it is encoded once.
 var serverAnswer = supportedFeatures.New(datatype.Unknown(serverFeatures.avps(false)[0].Data.Serialize()))
-
-// answer lists features in an answer.
-func (f Features) answer() diameter.AVPs {
-	if f == serverFeatures {
-		return append(make(diameter.AVPs, 0, 4), serverAnswer)
-	}
-	return f.avps(false)
-}
 
 // offer lists features in a request (TS 29.229 §7.2.1). One that uses some sets M, and
 // then lists only those, so that a peer which lacks another does not refuse it.

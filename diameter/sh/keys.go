@@ -9,14 +9,13 @@ import (
 )
 
 // requiredKeys are the AVPs that a reference's access keys make necessary (TS 29.328
-// tables 6.1.1.1 and 6.1.3.1).
+// tables 6.1.1.1 and 6.1.3.1). Identity-Set is not among them: §7.6.2 gives it a default.
 var requiredKeys = []struct {
 	key        shprofile.AccessKey
 	operations shprofile.Operation
 	attribute  *diameter.Attribute
 }{
 	{shprofile.ByServiceIndication, shprofile.Pull | shprofile.Subscribe, serviceIndication},
-	{shprofile.ByIdentitySet, shprofile.Subscribe, identitySet},
 	{shprofile.ByDSAITag, shprofile.Pull | shprofile.Subscribe, dsaiTag},
 	{shprofile.ByServerName, shprofile.Pull | shprofile.Subscribe, serverName},
 	{shprofile.ByDomain, shprofile.Pull, requestedDomain},
@@ -36,7 +35,7 @@ func checkRequiredKeys(avps diameter.AVPs, references []shprofile.DataReference,
 				return missing(required.attribute)
 			}
 		}
-		if r == shprofile.UEReachabilityForIP && avps.First(oneTimeNotification) == nil {
+		if r == shprofile.UEReachabilityForIP && !has(avps, oneTimeNotification, oneTime) {
 			return missing(oneTimeNotification)
 		}
 	}
@@ -55,7 +54,7 @@ func keyAVPs(k shprofile.Keys, wanted shprofile.AccessKey, operation shprofile.O
 		for _, set := range k.IdentitySets {
 			avps = append(avps, identitySet.Number(uint32(set)))
 		}
-		if len(k.IdentitySets) == 0 && operation == shprofile.Subscribe { // the default of a UDR, which an SNR must spell out
+		if len(k.IdentitySets) == 0 && operation == shprofile.Subscribe { // the default, which table 6.1.3.1 has an SNR spell out
 			avps = append(avps, identitySet.Number(uint32(shprofile.AllIdentities)))
 		}
 	}
@@ -87,7 +86,7 @@ func locationAVPs(options shprofile.LocationOptions) diameter.AVPs {
 	}
 	avps := diameter.AVPs{currentLocation.Number(when(shprofile.ActiveRetrieval, 1))}
 	if options&shprofile.OnlyServingNodes != 0 {
-		avps = append(avps, servingNodeIndication.Number(0))
+		avps = append(avps, onlyServingNodes)
 	}
 	if options&(shprofile.OnlyTimeZone|shprofile.WithTimeZone) != 0 {
 		avps = append(avps, localTimeZoneIndication.Number(when(shprofile.WithTimeZone, 1)))
@@ -99,11 +98,11 @@ func locationAVPs(options shprofile.LocationOptions) diameter.AVPs {
 }
 
 // keysOf reads the keys that the references have. TS 29.328 §6: an AVP whose condition
-// does not hold is ignored.
+// does not hold is ignored, and so is an optional one with a value of a later release.
 func keysOf(avps diameter.AVPs, wanted shprofile.AccessKey) (k shprofile.Keys, _ *diameter.Error) {
 	if wanted&shprofile.ByIdentitySet != 0 {
 		for each := range avps.All(identitySet) {
-			if set := shprofile.IdentitySet(diameter.Number(each)); !slices.Contains(k.IdentitySets, set) {
+			if set := shprofile.IdentitySet(diameter.Number(each)); identitySet.CheckDefined(each) == nil && !slices.Contains(k.IdentitySets, set) {
 				k.IdentitySets = append(k.IdentitySets, set)
 			}
 		}
@@ -122,10 +121,16 @@ func keysOf(avps diameter.AVPs, wanted shprofile.AccessKey) (k shprofile.Keys, _
 		k.DSAITags = slices.Compact(k.DSAITags)
 	}
 	if wanted&shprofile.ByDomain != 0 {
+		if fault := requestedDomain.CheckDefined(avps.First(requestedDomain)); fault != nil {
+			return k, fault
+		}
 		k.Domain = shprofile.Domain(diameter.Number(avps.First(requestedDomain)))
 		k.Nodes = shprofile.Nodes(diameter.Number(avps.First(requestedNodes))) & (shprofile.MME | shprofile.SGSN | shprofile.TWAN | shprofile.AMF)
 	}
 	if wanted&shprofile.ByCurrentLocation != 0 {
+		if fault := currentLocation.CheckDefined(avps.First(currentLocation)); fault != nil {
+			return k, fault
+		}
 		k.Location = locationOf(avps)
 	}
 	return k, nil
@@ -136,7 +141,7 @@ func locationOf(avps diameter.AVPs) (options shprofile.LocationOptions) {
 	active := diameter.Number(avps.First(currentLocation)) == 1
 	for option, asked := range map[shprofile.LocationOptions]bool{
 		shprofile.ActiveRetrieval:  active,
-		shprofile.OnlyServingNodes: !active && avps.First(servingNodeIndication) != nil,
+		shprofile.OnlyServingNodes: !active && has(avps, servingNodeIndication, onlyServingNodes),
 		shprofile.OnlyTimeZone:     zone != nil && diameter.Number(zone) == 0,
 		shprofile.WithTimeZone:     diameter.Number(zone) == 1,
 		shprofile.WithEPSCell:      flags&flagEPSLocation != 0,

@@ -67,15 +67,14 @@ func errorOf(answer diameter.Answer) error {
 	return e
 }
 
-// reply is the one place where the outcome of a procedure becomes an answer. Every
-// answer lists all of its sender's features (TS 29.229 §7.2.1).
-func reply(r *diameter.Request, ours Features, log *zerolog.Logger, content diameter.AVPs, err error) {
-	avps := ours.answer()
+// reply is the one place where the outcome of a procedure becomes an answer.
+func reply(r *diameter.Request, log *zerolog.Logger, content diameter.AVPs, err error) {
 	if err == nil {
-		r.Answer(append(avps, content...)...)
+		r.Answer(content...)
 		return
 	}
 	if e, ok := errors.AsType[*Error](err); ok {
+		var avps diameter.AVPs
 		if e.Failed != nil && r.Header.CommandCode == pur {
 			avps = append(avps, repositoryDataID.Group(
 				serviceIndication.Text(string(e.Failed.ServiceIndication)),
@@ -89,5 +88,5 @@ func reply(r *diameter.Request, ours Features, log *zerolog.Logger, content diam
 	}
 	// The cause may name files or hosts that are not the peer's business.
 	log.Error().Err(err).Str("origin", string(r.Host)).Str("session", r.SessionID).Msg("Sh request failed")
-	r.Refuse(diameter.Errorf(diameter.UnableToComply, nil, "the request failed inside this node, whose log has the cause under the Session-Id"), avps...)
+	r.Refuse(diameter.Errorf(diameter.UnableToComply, nil, "the request failed inside this node, whose log has the cause under the Session-Id"))
 }

@@ -47,12 +47,20 @@ func (s Selection) uses() Features {
 // selectionOf reads what a UDR or SNR is about, given the features that both sides have.
 func selectionOf(avps diameter.AVPs, user User, operation shprofile.Operation, features Features) (Selection, *diameter.Error) {
 	s := Selection{User: user, References: referencesOf(avps)}
-	if fault := checkRepeats(avps, features, NotifEff, dataReference, serviceIndication, identitySet); fault != nil {
+	wanted := s.accessKeys()
+	repeatable := []*diameter.Attribute{dataReference}
+	if wanted&shprofile.ByServiceIndication != 0 {
+		repeatable = append(repeatable, serviceIndication)
+	}
+	if wanted&shprofile.ByIdentitySet != 0 {
+		repeatable = append(repeatable, identitySet)
+	}
+	if fault := checkRepeats(avps, features, NotifEff, repeatable...); fault != nil {
 		return s, fault
 	}
 	fault := checkRequiredKeys(avps, s.References, operation)
 	if fault == nil {
-		s.Keys, fault = keysOf(avps, s.accessKeys())
+		s.Keys, fault = keysOf(avps, wanted)
 	}
 	if fault != nil || !slices.Contains(s.References, shprofile.RepositoryData) {
 		return s, fault
@@ -71,15 +79,19 @@ func selectionOf(avps diameter.AVPs, user User, operation shprofile.Operation, f
 	return s, nil
 }
 
-// checkRepeats refuses a second AVP that only a feature allows. The standard names no
+// checkRepeats refuses a second value that only a feature allows. The standard names no
 // result for this.
 func checkRepeats(avps diameter.AVPs, features, needed Features, attributes ...*diameter.Attribute) *diameter.Error {
 	if features&needed != 0 {
 		return nil
 	}
 	for _, attribute := range attributes {
-		if second := avps.Second(attribute); second != nil {
-			return diameter.Errorf(diameter.AVPOccursTooManyTimes, second, "%s may be repeated only if both sides list %s in Supported-Features; send a request for each", attribute, needed)
+		first := avps.First(attribute)
+		for other := range avps.All(attribute) {
+			if other.Data != first.Data {
+				return diameter.Errorf(diameter.AVPOccursTooManyTimes, other,
+					"%s may be repeated only if both sides list %s in Supported-Features; send a request for each", attribute, needed)
+			}
 		}
 	}
 	return nil

@@ -18,10 +18,10 @@ type Server struct {
 	log zerolog.Logger
 }
 
-// NewServer returns a server for an HSS. It fills in the config's Application, Handlers and FastPath.
+// NewServer returns a server for an HSS. It fills in the config's Application, EveryAnswer, Handlers and FastPath.
 func NewServer(config diameter.Config, hss HSS) *Server {
 	s := &Server{hss: hss, log: config.Log}
-	config.Application = application
+	config.Application, config.EveryAnswer = application, diameter.AVPs{serverAnswer}
 	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe)}
 	config.FastPath = nil
 	if fast, ok := hss.(FastHSS); ok {
@@ -57,12 +57,12 @@ func (s *Server) handler(operation shprofile.Operation, read procedure) diameter
 			if witness, ok := s.hss.(Witness); ok {
 				witness.Refused(origin, operation, Selection{User: user, References: referencesOf(r.AVPs)}, &Error{Result: fault.Result, Message: fault.Message})
 			}
-			r.Refuse(fault, serverFeatures.answer()...)
+			r.Refuse(fault)
 			return
 		}
 		defer s.hss.Turn(origin, user)()
 		content, err := perform(ctx)
-		reply(r, serverFeatures, &s.log, content, err)
+		reply(r, &s.log, content, err)
 	}
 }
 
@@ -95,7 +95,7 @@ func (s *Server) subscribe(origin Origin, user User, avps diameter.AVPs) (call, 
 			Selection:   selection,
 			Unsubscribe: has(avps, subsReqType, unsubscribe),
 			SendData:    has(avps, sendDataIndication, dataRequested),
-			OneTime:     avps.First(oneTimeNotification) != nil,
+			OneTime:     has(avps, oneTimeNotification, oneTime),
 			Expiry:      expiryOf(avps),
 		})
 		return append(dataAVPs(answer.Data), expiryAVPs(answer.Expiry)...), err

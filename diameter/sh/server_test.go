@@ -44,12 +44,13 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 		{"a UDR without Service-Indication", udr, avps{who, ref(0)}, diameter.MissingAVP, 704, "needs Service-Indication"},
 		{"an SNR without Service-Indication", snr, avps{who, ref(0), subscribe}, diameter.MissingAVP, 704, "needs Service-Indication"},
 		{"an SNR without Subs-Req-Type", snr, avps{who, ref(0), item}, diameter.MissingAVP, 705, "Subs-Req-Type"},
-		{"an SNR without Identity-Set", snr, avps{who, ref(10), subscribe}, diameter.MissingAVP, 708, "Identity-Set"},
 		{"filter criteria without Server-Name", udr, avps{who, ref(13)}, diameter.MissingAVP, 602, "Server-Name"},
 		{"location without Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0)}, diameter.MissingAVP, 707, "Current-Location"},
 		{"a DSAI without its tag", udr, avps{who, ref(19), serverName.Text("sip:as.example")}, diameter.MissingAVP, 711, "DSAI-Tag"},
 		{"a Server-Name that is no URI", udr, avps{who, ref(13), serverName.Text("as")}, diameter.InvalidAVPValue, 602, "Server-Name"},
-		{"an undefined Identity-Set", udr, avps{who, ref(10), identitySet.Number(4)}, diameter.InvalidAVPValue, 708, "is 4"},
+		{"an undefined domain", udr, avps{who, ref(15), requestedDomain.Number(2)}, diameter.InvalidAVPValue, 706, "is 2"},
+		{"an undefined Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0), currentLocation.Number(2)}, diameter.InvalidAVPValue, 707, "is 2"},
+		{"two sets without Notif-Eff", udr, avps{who, ref(10), identitySet.Number(0), identitySet.Number(1)}, diameter.AVPOccursTooManyTimes, 708, "Notif-Eff"},
 		{"user state without a domain", udr, avps{who, ref(15)}, diameter.MissingAVP, 706, "Requested-Domain"},
 		{"reachability more than once", snr, avps{who, ref(25), subscribe}, diameter.MissingAVP, 712, "One-Time-Notification"},
 		{"a PUR without User-Data", pur, avps{who, ref(0)}, diameter.MissingAVP, 702, "User-Data"},
@@ -72,9 +73,7 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 				failed = inner.Code
 			}
 			expectEqual(t, "the failed AVP", failed, c.failed)
-			if c.result == FeatureUnsupported {
-				expectEqual(t, "the feature list", featuresOf(answer.AVPs), Features(0xf))
-			}
+			expectEqual(t, "the feature list", featuresOf(answer.AVPs), Features(0xf))
 			if _, request := f.hss.last(); request != nil {
 				t.Errorf("the HSS was asked %+v", request)
 			}
@@ -82,6 +81,38 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 				t.Errorf("afterwards: %v", err)
 			}
 		})
+	}
+}
+
+// TS 29.328 §6, and TS 29.329 table 6.3.1, note 2.
+func TestOptionalAndNeedlessAVPsCauseNoError(t *testing.T) {
+	type avps = diameter.AVPs
+	f := start(t, diameter.Config{})
+	client := f.client(ClientConfig{})
+	priority, item := application.Attribute("Session-Priority"), serviceIndication.Text("a")
+	ref := dataReference.Number
+	only := func(r shprofile.DataReference, items ...shprofile.ServiceIndication) Selection {
+		return Selection{User: alice, References: []shprofile.DataReference{r}, ServiceIndications: items}
+	}
+	for name, c := range map[string]struct {
+		command uint32
+		avps    avps
+		seen    any
+	}{
+		"a later Session-Priority":    {udr, avps{ref(11), priority.Number(9)}, PullRequest{only(11)}},
+		"Session-Priority twice":      {udr, avps{ref(11), priority.Number(1), priority.Number(2)}, PullRequest{only(11)}},
+		"a needless, later domain":    {udr, avps{ref(11), requestedDomain.Number(7)}, PullRequest{only(11)}},
+		"a later Identity-Set":        {udr, avps{ref(10), identitySet.Number(257)}, PullRequest{only(10)}},
+		"needless items":              {udr, avps{ref(11), item, serviceIndication.Text("b")}, PullRequest{only(11)}},
+		"needless sets":               {udr, avps{ref(0), item, identitySet.Number(0), identitySet.Number(1)}, PullRequest{only(0, "a")}},
+		"the same twice":              {udr, avps{ref(0), ref(0), item, item}, PullRequest{only(0, "a")}},
+		"an SNR without Identity-Set": {snr, avps{ref(10), subscribe}, SubscribeRequest{Selection: only(10)}},
+		"later options of an SNR": {
+			snr, avps{ref(11), subscribe, sendDataIndication.Number(5), oneTimeNotification.Number(5)}, SubscribeRequest{Selection: only(11)}},
+	} {
+		expectEqual(t, name, errorOf(exchange(t, client.node, c.command, append(alice.avps(), c.avps...))), nil)
+		_, request := f.hss.last()
+		expectEqual(t, name, request, c.seen)
 	}
 }
 

@@ -1,0 +1,36 @@
+package diameter
+
+import (
+	"errors"
+	"slices"
+	"time"
+)
+
+var errNoRoom = errors.New("the limit on links is reached")
+
+// makeRoom holds the connections to Config.MaxLinks. The one that has been longest without
+// a link opening gives way to a new one. If all are open, it closes the new one and returns false.
+func (n *Node) makeRoom(c *conn) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.strangers = append(n.strangers, c)
+	if len(n.conns) < n.config.MaxLinks {
+		return true
+	}
+	if time.Since(n.warnedFull) > time.Minute {
+		n.warnedFull = time.Now()
+		n.config.Log.Warn().Int("limit", n.config.MaxLinks).Msg("too many Diameter connections; closing those without a CER, and then new ones")
+	}
+	oldest := n.strangers[0]
+	oldest.abort(errNoRoom)
+	n.dropStranger(oldest)
+	delete(n.conns, oldest)
+	return oldest != c
+}
+
+// dropStranger is called with mu held.
+func (n *Node) dropStranger(c *conn) {
+	if i := slices.Index(n.strangers, c); i >= 0 {
+		n.strangers = slices.Delete(n.strangers, i, i+1)
+	}
+}
