@@ -126,6 +126,7 @@ type Reader interface {
 // deleting what does not exist is no error.
 type Tx interface {
 	Reader
+	Turns
 
 	// NewSubscriberID returns an ID that no subscriber has had.
 	NewSubscriberID() (shprofile.SubscriberID, error)

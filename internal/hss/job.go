@@ -2,6 +2,8 @@ package hss
 
 import (
 	"context"
+	"fmt"
+	"math/rand/v2"
 	"strings"
 	"time"
 
@@ -12,9 +14,9 @@ import (
 	"example.com/shush/storage"
 )
 
-// turn is how long a job keeps the store to itself, and so about how long it can delay
+// batchTime is how long a job keeps the store to itself, and so about how long it can delay
 // any other change.
-const turn = 10 * time.Millisecond
+const batchTime = 10 * time.Millisecond
 
 // jobPrefix begins the action of the history entry that opens a job.
 const jobPrefix = "bulk "
@@ -32,13 +34,15 @@ type Job struct {
 	opening Change
 	planned map[cug.Name]cug.Group // the groups that Check has pretended to store
 	edited  map[programEdit][]byte
+	turn    storage.Turn
+	endTurn func() // nil while it is not in the line
 }
 
 // Purpose is what the history says of a job.
 type Purpose struct {
-	Action  string // the command, such as "import"
-	Subject string // the file or the block
-	Reason  odb.Reason
+	Action  string     // the command, such as "import"
+	Subject string     // the file or the block
+	Reason  odb.Reason // only if the job changes nothing but this reason's bars, since it then runs beside those of others
 	Note    string
 }
 
@@ -51,6 +55,7 @@ func (h *HSS) NewJob(ctx context.Context, order Order, p Purpose) (*Job, error) 
 	return &Job{
 		Network: network, hss: h, order: order, planned: map[cug.Name]cug.Group{}, edited: map[programEdit][]byte{},
 		opening: Change{Action: storage.Action(jobPrefix + p.Action), Subject: p.Subject, Reason: p.Reason, Note: p.Note},
+		turn:    storage.Turn{ID: rand.Int64(), Reason: p.Reason, What: fmt.Sprintf("%s %s, by %s", p.Action, p.Subject, order.Author)},
 	}, err
 }
 
@@ -79,6 +84,7 @@ type Result struct {
 	KeptEnd  bool           // a bar ends later than the task said
 	Owed     []Owed         // the pushes that it calls for, or if none, those outstanding
 	UpToDate bool           // some subscribed AS is owed nothing
+	Findings
 }
 
 // Check says what each task would do if it were the only one, except that a group which
@@ -97,7 +103,7 @@ func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
 	})
 }
 
-// Apply carries out as many of the tasks as fit in one turn, at least the first, and
+// Apply carries out as many of the tasks as fit in one transaction, at least the first, and
 // returns a result for each of those. Their pushes give way to those of single changes.
 func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 	var (
@@ -106,9 +112,13 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 		tx      *jobTx
 	)
 	_, err := j.hss.update(ctx, j.order, func(t *txn) error {
+		results = nil
+		if err := j.checkTurn(t); err != nil {
+			return err
+		}
 		tx = &jobTx{Tx: t.Tx, opening: j.opening, job: j.Revision}
 		t.Tx, results = tx, make([]Result, 0, len(tasks))
-		for start := time.Now(); len(results) == 0 || len(results) < len(tasks) && time.Since(start) < turn; {
+		for start := time.Now(); len(results) == 0 || len(results) < len(tasks) && time.Since(start) < batchTime; {
 			i := len(results)
 			results = append(results, Result{})
 			if err := tasks[i].perform(j, t, &results[i]); err != nil {
@@ -116,14 +126,19 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 			}
 		}
 		marks, t.touched = t.touched, nil
-		return nil
+		if j.endTurn == nil || tx.job == j.Revision {
+			return nil
+		}
+		numbered := j.turn // so that StopJob finds it
+		numbered.Job = tx.job
+		return t.PutTurn(numbered, turnLease)
 	})
 	switch last := len(results) - 1; {
 	case err == nil:
 		j.Revision = tx.job
 		j.hss.notifier.TouchedInBulk(marks)
 		return results, nil
-	case CauseOf(err) == 0:
+	case CauseOf(err) == 0 || last < 0:
 		return nil, err
 	case last > 0: // the refusal has taken the earlier tasks back with it
 		return j.Apply(ctx, tasks[:last])

@@ -3,6 +3,7 @@ package bolt
 import (
 	"context"
 	"iter"
+	"slices"
 	"sync"
 	"time"
 
@@ -38,3 +39,29 @@ func (*tx) Servers() iter.Seq2[storage.Server, error] {
 func (*tx) Push(storage.MarkKey) (storage.Push, error) { return storage.Push{}, storage.ErrNotFound }
 
 func (*tx) EndPush(storage.MarkKey, storage.PushResult) error { return nil }
+
+// turns is the line of jobs, which ends with the process. Only the writer uses it.
+type turns []storage.Turn
+
+func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(*t.line()), nil }
+
+func (t *tx) PutTurn(turn storage.Turn, _ time.Duration) error {
+	if i := slices.IndexFunc(*t.line(), func(other storage.Turn) bool { return other.ID == turn.ID }); i >= 0 {
+		(*t.line())[i] = turn
+	} else {
+		*t.line() = append(*t.line(), turn)
+	}
+	return nil
+}
+
+func (t *tx) DeleteTurn(id int64) error {
+	*t.line() = slices.DeleteFunc(*t.line(), func(turn storage.Turn) bool { return turn.ID == id })
+	return nil
+}
+
+var lines sync.Map
+
+func (t *tx) line() *turns {
+	line, _ := lines.LoadOrStore(t.store, new(turns))
+	return line.(*turns)
+}

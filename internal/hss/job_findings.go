@@ -1,0 +1,4 @@
+package hss
+
+// Findings is what a task saw.
+type Findings struct{}
