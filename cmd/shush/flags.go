@@ -11,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"example.com/shush/internal/bulk"
 	"example.com/shush/shprofile"
 )
 
@@ -97,25 +98,9 @@ func parseDuration(s string) (time.Duration, error) {
 	return total, nil
 }
 
-// parseTime takes a date for the midnight that begins it, in local time.
-func parseTime(s string) (time.Time, error) {
-	typed := strings.Replace(strings.ToUpper(strings.TrimSpace(s)), " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
-		if t, err := time.ParseInLocation(layout, typed, time.Local); err == nil && t.Year() > 1 && t.Year() < 9999 {
-			return t, nil
-		}
-	}
-	return time.Time{}, fmt.Errorf("%.40q is not a time; write a date as in 2030-01-31, or a time as in 2030-01-31T18:00:00+01:00", s)
-}
+func parseTime(s string) (time.Time, error) { return bulk.ParseTime(s, time.Local) }
 
-// parseEnd takes a date for the midnight that ends it.
-func parseEnd(s string) (time.Time, error) {
-	t, err := parseTime(s)
-	if err == nil && len(strings.TrimSpace(s)) == len(time.DateOnly) {
-		t = t.AddDate(0, 0, 1)
-	}
-	return t, err
-}
+func parseEnd(s string) (time.Time, error) { return bulk.ParseEnd(s, time.Local) }
 
 func endFlags(what string) []cli.Flag {
 	return []cli.Flag{

@@ -24,22 +24,35 @@ var (
 	zoneLayouts  = []string{"", "Z07:00", "Z0700", "Z07"}
 )
 
-// parseEnd reads the end of a bar. A date ends at its midnight. An empty text is no end.
-func parseEnd(text string, zone *time.Location) (time.Time, error) {
-	if text == "" || strings.EqualFold(text, "never") || text == "-" {
+// ParseTime reads a time as people write it, in a file or in a flag. A date stands for the midnight that begins it.
+func ParseTime(text string, zone *time.Location) (time.Time, error) { return parseTime(text, zone, 0) }
+
+// ParseEnd is ParseTime for an end, which may be never. A date stands for the midnight that ends it.
+func ParseEnd(text string, zone *time.Location) (time.Time, error) {
+	if strings.EqualFold(text, "never") || text == "-" {
 		return time.Time{}, nil
 	}
+	return parseTime(text, zone, 1)
+}
+
+// end reads the end of a row's bars. An empty cell is no end.
+func (s *sheet) end(r *row) (time.Time, error) {
+	return orZero(r.text(until), func(text string) (time.Time, error) { return ParseEnd(text, s.zone) })
+}
+
+// parseTime adds some days to a date that has no time.
+func parseTime(text string, zone *time.Location, days int) (time.Time, error) {
 	t, err := time.Parse(time.RFC3339, text)
 	if err != nil {
-		t, err = parseSpelling(text, zone)
+		t, err = parseSpelling(text, zone, days)
 	}
 	if err == nil && (t.Year() < 1970 || t.UTC().Year() > 9999) {
-		err = fmt.Errorf("%.40q is outside the years 1970 to 9999; leave the cell empty for a bar without an end", text)
+		return time.Time{}, fmt.Errorf("%.40q is outside the years 1970 to 9999; leave it out if no time is meant", text)
 	}
 	return t, err
 }
 
-func parseSpelling(text string, zone *time.Location) (time.Time, error) {
+func parseSpelling(text string, zone *time.Location, days int) (time.Time, error) {
 	const advice = "write it as in 2027-03-04 or 2027-03-04T18:00:00+01:00"
 	date, timeOfDay := strings.ToUpper(strings.Join(strings.FieldsFunc(text, table.IsBlank), " ")), ""
 	if m := clock.FindStringSubmatch(date); m != nil {
@@ -64,7 +77,7 @@ func parseSpelling(text string, zone *time.Location) (time.Time, error) {
 			continue
 		}
 		if timeOfDay == "" {
-			return time.Date(day.Year(), day.Month(), day.Day()+1, 0, 0, 0, 0, zone), nil
+			return time.Date(day.Year(), day.Month(), day.Day()+days, 0, 0, 0, 0, zone), nil
 		}
 		for _, c := range clockLayouts {
 			for _, z := range zoneLayouts {
@@ -74,7 +87,7 @@ func parseSpelling(text string, zone *time.Location) (time.Time, error) {
 			}
 		}
 	}
-	if days, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err == nil && 20000 < days && days < 100000 {
+	if n, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64); err == nil && 20000 < n && n < 100000 {
 		return time.Time{}, fmt.Errorf("%.40q is a spreadsheet's count of days, which may begin in 1900 or in 1904; %s", text, advice)
 	}
 	return time.Time{}, fmt.Errorf("%.40q is not a date with a year of four digits, or such a date with a time; %s", text, advice)

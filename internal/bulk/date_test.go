@@ -19,7 +19,7 @@ func TestParseEnd(t *testing.T) {
 		"outside the years":    {"0001-01-01", "9999-12-31T23:00:00-05:00"},
 	} {
 		for _, text := range texts {
-			end, err := parseEnd(text, time.FixedZone("", 3600))
+			end, err := ParseEnd(text, time.FixedZone("", 3600))
 			got := end.UTC().Format(time.RFC3339)
 			if err != nil {
 				got = err.Error()

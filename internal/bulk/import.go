@@ -109,7 +109,7 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 		text, _ = table.Unmark(r.cells[c])
 		d.bars.Note = &text
 	case until:
-		d.bars.Until, err = pointer(parseEnd(text, j.zone))
+		d.bars.Until, err = pointer(j.end(r))
 	case widen:
 		d.Widen, err = parseYes(text)
 	case programs:

@@ -100,7 +100,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 				b := in.Barring
 				text, _ := table.Unmark(r.cells[note])
 				b.Note = cmp.Or(text, b.Note)
-				if end, err := parseEnd(r.text(until), j.zone); err != nil {
+				if end, err := j.end(&r); err != nil {
 					faults = append(faults, fault{r.line, until, err})
 				} else if !end.IsZero() {
 					b.Until = end

@@ -72,13 +72,12 @@ func (s *Sorter) All() iter.Seq2[Record, error] {
 		from int64
 	)
 	for i, end := range s.ends {
-		run := &run{next: s.runs.section(from, end)}
-		r, err := run.next()
-		if err == nil {
-			run.head = numbered{r, i}
+		run := &run{cursor: s.runs.section(from, end)}
+		run.head = numbered{Record{Key: run.key()}, i}
+		if run.err == nil {
 			heap.Push(&m, run)
-		} else if !errors.Is(err, io.EOF) {
-			return records(func() (Record, error) { return r, err })
+		} else if !errors.Is(run.err, io.EOF) {
+			return records(run.next)
 		}
 		from = end
 	}
@@ -89,8 +88,8 @@ func (s *Sorter) All() iter.Seq2[Record, error] {
 func (s *Sorter) Close() { s.runs.Close() }
 
 type run struct {
-	head numbered
-	next cursor
+	*cursor
+	head numbered // without its value
 }
 
 // merge is a heap of runs, by their first records.
@@ -101,14 +100,13 @@ func (m *merge) next() (Record, error) {
 		return Record{}, io.EOF
 	}
 	least := (*m)[0]
-	r := least.head.Record
-	var err error
-	if least.head.Record, err = least.next(); errors.Is(err, io.EOF) {
+	r := Record{least.head.Key, least.value()}
+	if least.head.Key = least.key(); errors.Is(least.err, io.EOF) {
 		heap.Pop(m)
 		return r, nil
 	}
 	heap.Fix(m, 0)
-	return r, err
+	return r, least.err
 }
 
 func (m *merge) Len() int           { return len(*m) }

@@ -6,9 +6,6 @@ import (
 	"strings"
 )
 
-// maxRow keeps a quote that is never closed from drawing the whole file into memory.
-const maxRow = 1 << 20
-
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=(.)"?[,;\t ]*$`)
 
 // readDelimited reads RFC 4180 with any usual separator. encoding/csv would do neither
@@ -59,14 +56,20 @@ func findSeparator(first []line, score func([]string) int) string {
 // split cuts a line into cells, and takes more lines while a quote is open.
 func split(l line, separator string, more func() (line, bool)) ([]string, error) {
 	if len(l.text) > maxRow {
-		return nil, fmt.Errorf("the row is longer than the limit of %d MiB", maxRow>>20)
+		return nil, errLongRow
 	}
 	if !strings.Contains(l.text, `"`) {
+		if strings.Count(l.text, separator) >= maxColumns {
+			return nil, errWideRow
+		}
 		return strings.Split(l.text, separator), nil
 	}
 	var cells []string
 	padding := strings.ReplaceAll(" \t", separator, "")
 	for start, size, found := l.number, 0, true; found; {
+		if len(cells) == maxColumns {
+			return nil, errWideRow
+		}
 		var cell string
 		if quoted, ok := strings.CutPrefix(strings.TrimLeft(l.text, padding), `"`); !ok {
 			cell, l.text, found = strings.Cut(l.text, separator)

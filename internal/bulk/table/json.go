@@ -30,14 +30,21 @@ func isJSON(first []line) bool {
 	return false
 }
 
-var errUnclosed = errors.New("the JSON object is not closed; the line may have been cut short")
+// maxValues bounds the members and elements of an object, each of which takes far more
+// memory than its few bytes once it is decoded.
+const maxValues = 100_000
+
+var (
+	errUnclosed   = errors.New("the JSON object is not closed; the line may have been cut short")
+	errManyValues = fmt.Errorf("the JSON object has more than %d values; write one object for each subscriber", maxValues)
+)
 
 // readJSON yields each object, also if it is spread over lines or the objects are in an
 // array. A brace in the first column always begins one, so that a broken line costs one row.
 func readJSON(text *lines, yield func(Row) bool) {
 	var (
-		object       strings.Builder
-		start, depth int
+		object               strings.Builder
+		start, depth, commas int
 	)
 	for l, ok := text.next(); ok; l, ok = text.next() {
 		if depth > 0 && (strings.HasPrefix(l.text, "{") || object.Len() > maxLine) {
@@ -57,14 +64,14 @@ func readJSON(text *lines, yield func(Row) bool) {
 					}
 					break
 				}
-				start = l.number
+				start, commas = l.number, 0
 				object.Reset()
 			}
-			n := closeBraces(rest, &depth)
+			n := closeBraces(rest, &depth, &commas)
 			object.WriteString(rest[:n])
 			if rest = rest[n:]; depth > 0 {
 				object.WriteByte('\n')
-			} else if !yield(objectRow(start, object.String())) {
+			} else if !yield(objectRow(start, object.String(), commas)) {
 				return
 			}
 		}
@@ -75,7 +82,8 @@ func readJSON(text *lines, yield func(Row) bool) {
 }
 
 // closeBraces returns the length of text up to where depth reaches zero, or all of it.
-func closeBraces(text string, depth *int) int {
+// It also counts the commas between values.
+func closeBraces(text string, depth, commas *int) int {
 	inString := false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
@@ -83,6 +91,8 @@ func closeBraces(text string, depth *int) int {
 			inString = !inString
 		case inString && c == '\\':
 			i++
+		case !inString && c == ',':
+			*commas++
 		case !inString && c == '{':
 			*depth++
 		case !inString && c == '}':
@@ -94,7 +104,10 @@ func closeBraces(text string, depth *int) int {
 	return len(text)
 }
 
-func objectRow(line int, object string) Row {
+func objectRow(line int, object string, commas int) Row {
+	if commas >= maxValues {
+		return Row{Line: line, Err: errManyValues}
+	}
 	var members map[string]json.RawMessage
 	if err := json.Unmarshal([]byte(object), &members); err != nil {
 		return Row{Line: line, Err: fmt.Errorf("it is not valid JSON: %w", err)}
@@ -107,12 +120,13 @@ func objectRow(line int, object string) Row {
 	return row
 }
 
-// jsonCell gives a string's text, or the strings of an array as a list. Anything else
+// jsonCell gives a string's text, or the strings or numbers of an array as a list. Anything else
 // stays as it was written, so a number loses no digit.
 func jsonCell(value json.RawMessage) string {
 	var (
-		text string
-		list []string
+		text    string
+		list    []string
+		numbers []json.Number
 	)
 	switch {
 	case value[0] == '"' && !slices.Contains(value, '\\'):
@@ -120,6 +134,12 @@ func jsonCell(value json.RawMessage) string {
 	case json.Unmarshal(value, &text) == nil: // null too
 		return text
 	case json.Unmarshal(value, &list) == nil:
+		return strings.Join(list, "|")
+	case json.Unmarshal(value, &numbers) == nil:
+		list = list[:0]
+		for _, n := range numbers {
+			list = append(list, n.String())
+		}
 		return strings.Join(list, "|")
 	}
 	return string(value)

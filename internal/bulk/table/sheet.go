@@ -12,8 +12,6 @@ import (
 	"time"
 )
 
-const maxColumns = 16384 // XFD
-
 // read hands the rows of a sheet to use.
 func (w *workbook) read(s sheet, notice func(string), use func(source) error) error {
 	var refused error
@@ -89,7 +87,7 @@ func (w *workbook) row(p *partReader, line int) (Row, error) {
 			return row, fmt.Errorf("row %d has more than %d columns", line, maxColumns)
 		case formula && text == "" && kind != "str":
 			row.Err = fmt.Errorf("the formula in cell %.12s has no result; open the workbook in a spreadsheet and save it again", reference)
-		case text == "":
+		case text == "" || size > maxRow:
 		case kind == "s":
 			if text, err = w.strings.get(text); err != nil {
 				return row, err
@@ -101,7 +99,7 @@ func (w *workbook) row(p *partReader, line int) (Row, error) {
 			text = w.number(text, uint(style) < uint(len(w.isDate)) && w.isDate[style])
 		}
 		if size += len(text); size > maxRow {
-			row.Err, text = fmt.Errorf("the row is longer than the limit of %d MiB", maxRow>>20), ""
+			row.Err, text = errLongRow, ""
 		}
 		row.Cells = append(append(row.Cells, make([]string, column-len(row.Cells))...), text)
 	}

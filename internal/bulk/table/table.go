@@ -36,8 +36,28 @@ type Options struct {
 	Dir    spool.Dir
 }
 
-// headerWithin is the number of rows among which the header is looked for.
-const headerWithin = 50
+// The header is looked for among so many rows, or so many bytes of them.
+const headerWithin, headerWithinBytes = 50, 4 << 20
+
+// The limits of a row. An empty cell takes memory too, so its bytes alone would be no bound.
+const (
+	maxRow     = 1 << 20
+	maxColumns = 16384 // as in a workbook, whose last column is XFD
+)
+
+var (
+	errLongRow = fmt.Errorf("the row is longer than the limit of %d MiB; shorten its cells", maxRow>>20)
+	errWideRow = fmt.Errorf("the row has more than %d cells; check its separators and line ends", maxColumns)
+)
+
+// size is about the memory that a row's cells take.
+func (r Row) size() (n int) {
+	const stringHeader = 16
+	for _, cell := range r.Cells {
+		n += stringHeader + len(cell)
+	}
+	return n
+}
 
 // Read yields the rows of a file. An error means that the rest cannot be read.
 func Read(file io.Reader, o Options) iter.Seq2[Row, error] {
@@ -81,7 +101,7 @@ type source func() (Row, bool)
 // top takes the first rows, and finds the best header among them, or -1.
 func top(next source, score func([]string) int) (rows []Row, header int) {
 	header, best := -1, 0
-	for len(rows) < headerWithin {
+	for size := 0; len(rows) < headerWithin && size < headerWithinBytes; {
 		row, ok := next()
 		if !ok {
 			break
@@ -89,7 +109,7 @@ func top(next source, score func([]string) int) (rows []Row, header int) {
 		if s := score(row.Cells); s > best {
 			header, best = len(rows), s
 		}
-		rows = append(rows, row)
+		rows, size = append(rows, row), size+row.size()
 	}
 	return rows, header
 }

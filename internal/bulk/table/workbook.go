@@ -2,7 +2,6 @@ package table
 
 import (
 	"archive/zip"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -14,9 +13,6 @@ import (
 
 // A workbook is read as ECMA-376 part 1 §18 describes it. The libraries for that keep
 // the shared strings or their index in memory, which grows with the file.
-
-// maxPart bounds the parts that are read whole, and any one element of the others.
-const maxPart = 16 << 20
 
 type workbook struct {
 	archive  *zip.Reader
@@ -61,6 +57,8 @@ func readWorkbook(in io.Reader, o Options, yield func(Row) bool) error {
 			if first.Line == 0 {
 				first = r
 			}
+			// A sheet does not store its empty cells, but none of its rows ends early.
+			r.Cells = append(r.Cells, make([]string, max(len(r.Names)-len(r.Cells), 0))...)
 			stopped = !yield(r)
 			return !stopped
 		})
@@ -233,78 +231,5 @@ func (w *workbook) stream(part string, use func(*partReader) error) error {
 		return err
 	}
 	defer file.Close()
-	p := &partReader{file: file}
-	p.Decoder = xml.NewDecoder(p)
-	return use(p)
-}
-
-// partReader decodes a part, and fails if too much is read between two calls of renew.
-type partReader struct {
-	*xml.Decoder
-	file io.Reader
-	read int
-}
-
-func (p *partReader) renew() { p.read = 0 }
-
-func (p *partReader) Read(b []byte) (int, error) {
-	if p.read > maxPart {
-		return 0, fmt.Errorf("an element is larger than the limit of %d MiB", maxPart>>20)
-	}
-	n, err := p.file.Read(b)
-	p.read += n
-	return n, err
-}
-
-// seek reads on to the next element of that name, or returns io.EOF.
-func (p *partReader) seek(names ...string) (xml.StartElement, error) {
-	for {
-		token, err := p.Token()
-		if err != nil {
-			return xml.StartElement{}, err
-		}
-		if start, ok := token.(xml.StartElement); ok && slices.Contains(names, start.Name.Local) {
-			p.renew()
-			return start, nil
-		}
-	}
-}
-
-var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-
-// text reads the rest of a cell or a shared string: its value, or all its runs of text
-// without their phonetic readings. It also reports whether there was a formula.
-func (p *partReader) text() (text string, formula bool, _ error) {
-	var b strings.Builder
-	for depth, inText := 1, false; depth > 0; {
-		token, err := p.Token()
-		if err != nil {
-			return "", false, err
-		}
-		switch t := token.(type) {
-		case xml.StartElement:
-			if t.Name.Local == "rPh" {
-				if err := p.Skip(); err != nil {
-					return "", false, err
-				}
-				continue
-			}
-			depth++
-			inText, formula = t.Name.Local == "t" || t.Name.Local == "v", formula || t.Name.Local == "f"
-		case xml.EndElement:
-			depth, inText = depth-1, false
-		case xml.CharData:
-			if inText {
-				b.Write(t)
-			}
-		}
-	}
-	if text = b.String(); strings.Contains(text, "_x") { // §22.9.2.19
-		text = escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
-			var r rune
-			_, _ = fmt.Sscanf(escape, "_x%4x_", &r) // the pattern has matched
-			return string(r)
-		})
-	}
-	return text, formula, nil
+	return use(newPartReader(file))
 }
