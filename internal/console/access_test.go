@@ -151,10 +151,10 @@ func TestRoles(t *testing.T) {
 
 	before := changes(t, s)
 	for path, names := range map[string]string{
-		anna:                "bar lift activate deactivate password list-party unlist-party remove-rule join leave access",
+		anna:                "bar lift activate deactivate password list-party unlist-party remove-rule join membership leave access",
 		"subscribers":       "add",
 		"groups":            "create",
-		"group?group=sales": "set delete join leave",
+		"group?group=sales": "set delete join membership leave",
 	} {
 		p := reader.get(path).want(200)
 		if offered := forms.FindAllString(p.html, -1); len(offered) != 1 {

@@ -117,11 +117,11 @@ func TestTheDemoOnADesktopAndAPhone(t *testing.T) {
 	} {
 		b.open(demo["Console"] + page.path)
 		b.shows("main", page.says)
-		b.emulate(1240, "light")
+		b.emulate(desktop, "light")
 		b.screenshot(page.name)
 
 		b.until("document.querySelectorAll('details').forEach(d => d.open = true) || true")
-		b.emulate(375, "dark")
+		b.emulate(phone, "dark")
 		b.screenshot(page.name + "-phone")
 		for fault, sound := range map[string]string{
 			"is wider than a phone":     "document.documentElement.scrollWidth <= 375",

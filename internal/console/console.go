@@ -42,7 +42,7 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 	addPage(c, "subscribers", "subscribers", showSubscribers, forms{"add": addSubscriber})
 	addPage(c, "subscriber", "subscriber", showSubscriber, subscriberForms)
 	addPage(c, "groups", "groups", showGroups, forms{"create": createGroup})
-	addPage(c, "group", "group", showGroup, forms{"set": setGroup, "delete": deleteGroup, "join": join, "leave": leave})
+	addPage(c, "group", "group", showGroup, groupForms)
 	addPage(c, "history", "history", showHistory, nil)
 	addPage(c, "peers", "peers", showPeers, nil)
 	addPage(c, "peer", "peer", showPeer, nil)

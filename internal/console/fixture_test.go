@@ -24,7 +24,10 @@ const (
 	anna   = "subscriber?who=%2B4930123456"
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
+func TestMain(m *testing.M) {
+	time.Local = time.FixedZone("IST", 5*3600+1800) // so that the server's zone can be told from UTC
+	testenv.Main(m)
+}
 
 // newServer is patient with a PNR, so that the one which a test holds back stays the only one.
 func newServer(t *testing.T) *nodetest.Server {

@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -37,6 +36,26 @@ func submit[In, Out any](f *form, e api.Endpoint[In, Out], in In) (out Out, _ er
 
 func (f *form) text(name string) string { return strings.TrimSpace(f.values.Get(name)) }
 func (f *form) flag(name string) bool   { return f.values.Get(name) != "" }
+
+// edited reports whether a field differs from what the form began with. What nobody touched is
+// not sent on, so a page that has grown old reverts nothing. In a form that began empty, all is edited.
+func (f *form) edited(name string) bool {
+	shown, _ := url.ParseQuery(f.values.Get("shown"))
+	return len(shown) == 0 || !slices.EqualFunc(f.values[name], shown[name], func(sent, was string) bool {
+		return sent == lineBreaks.Replace(was)
+	})
+}
+
+// lineBreaks removes what a browser removes from a field's value.
+var lineBreaks = strings.NewReplacer("\r", "", "\n", "")
+
+// editedText is nil for a field that was left alone.
+func (f *form) editedText(name string) *string {
+	if !f.edited(name) {
+		return nil
+	}
+	return new(f.text(name))
+}
 
 // target is the subscriber that the form names, or else its page.
 func (f *form) target() api.Target {
@@ -80,25 +99,3 @@ func (f *form) end() time.Time {
 	}
 	return time.Now().Add(parsed(f, "for", time.ParseDuration))
 }
-
-// blank is a form as a template draws it. One that was refused has what was typed in it.
-type blank struct {
-	Name, Action, CSRF string
-	Refused            bool
-	typed              url.Values
-}
-
-// Form returns one of the page's forms.
-func (v *visit) Form(name string) blank {
-	b := blank{Name: name, Action: v.Here(), CSRF: v.session.csrf}
-	if b.Refused = v.r.Method == http.MethodPost && v.r.PostForm.Get("do") == name; b.Refused {
-		b.typed = v.r.PostForm
-	}
-	return b
-}
-
-// Filter returns the form whose fields are in the page's address.
-func (v *visit) Filter() blank { return blank{typed: v.r.URL.Query()} }
-
-func (b blank) Typed(name string) string    { return b.typed.Get(name) }
-func (b blank) Has(name, value string) bool { return slices.Contains(b.typed[name], value) }

@@ -23,7 +23,11 @@ var functions = template.FuncMap{
 	"categories": api.Categories,
 	"services":   func() []barring.Service { return slices.Collect(barring.AllServices.All()) },
 	"words":      strings.Fields,
-	"when":       func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") },
+	"when":       when,
+	"localTimes": localTimes,
+	"ownWords":   ownWords,
+	"difference": difference,
+	"layOut":     layOut,
 	"clock":      func(t time.Time) string { return t.Local().Format("15:04:05.000") },
 	"zone":       func() string { return time.Now().Format("MST") },
 	"age":        func(t time.Time) string { return span(time.Since(t)) },
@@ -32,6 +36,22 @@ var functions = template.FuncMap{
 	"capital":    capital,
 	"data":       dataName,
 	"isNumber":   isNumber,
+}
+
+func when(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") }
+
+// difference says what became of a setting in words alone, which survive being copied into a ticket.
+func difference(d api.Difference) string {
+	if d.Name != "note" && d.Name != "manager" { // a group's, which are the user's text
+		d.Before, d.After = localTimes(d.Before), localTimes(d.After)
+	}
+	switch {
+	case d.Before == "":
+		return d.After
+	case d.After == "":
+		return "removed (was " + d.Before + ")"
+	}
+	return d.Before + " → " + d.After
 }
 
 func dataName(reference shprofile.DataReference, item shprofile.ServiceIndication) string {

@@ -1,7 +1,9 @@
 package console
 
 import (
+	"fmt"
 	"slices"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -75,4 +77,29 @@ func TestAnASStandsAtItsWorstPush(t *testing.T) {
 			t.Errorf("of %v: got %v", pushes, got)
 		}
 	}
+}
+
+func TestARepeatWaitsForTheFirstOutcome(t *testing.T) {
+	var (
+		last  lastSubmission
+		times int
+		all   sync.WaitGroup
+	)
+	submit := func() (notice, error) {
+		times++
+		return notice{Text: fmt.Sprint(times)}, nil
+	}
+	want := func(form, text string) {
+		if n, _ := last.once(form, submit); n.Text != text {
+			t.Errorf("%s has the outcome %s, want %s", form, n.Text, text)
+		}
+	}
+	for range 3 {
+		all.Go(func() { want("bar", "1") })
+	}
+	all.Wait()
+	want("lift", "2")
+	want("bar", "3")
+	last.ended = last.ended.Add(-2 * repeatWindow)
+	want("bar", "4")
 }

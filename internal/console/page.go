@@ -3,7 +3,9 @@ package console
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"html/template"
+	"io"
 	"io/fs"
 	"net/http"
 	"path"
@@ -38,7 +40,11 @@ func addPage[T any](c *Console, path, name string, show func(*visit) (T, error),
 		if submit == nil {
 			return hss.Invalid.Errorf("this page has no such form; open it again")
 		}
-		n, err := submit(&form{visit: v, values: v.r.PostForm})
+		n, err := v.session.last.once(v.Here()+" "+v.r.PostForm.Encode(), func() (notice, error) {
+			own := *v
+			own.Context = context.WithoutCancel(v.Context) // a browser drops the first request of a double click
+			return submit(&form{visit: &own, values: v.r.PostForm})
+		})
 		if err != nil {
 			v.refuse(err)
 			return get(v)
@@ -71,6 +77,9 @@ type view[T any] struct {
 
 // render writes nothing unless the whole page can be made.
 func render[T any](v *visit, page string, data T) error {
+	if v.Problem != nil { // the layout must know whether a form will show it, and the form may be gone
+		_ = templates()[page].ExecuteTemplate(io.Discard, "main", view[T]{v, page, data}) // it fails again below
+	}
 	var html bytes.Buffer
 	if err := templates()[page].ExecuteTemplate(&html, "layout", view[T]{v, page, data}); err != nil {
 		return err

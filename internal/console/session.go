@@ -24,6 +24,7 @@ type session struct {
 	began           time.Time
 	bearer          hss.Bearer
 	notice          atomic.Pointer[notice] // for the page that follows a form
+	last            lastSubmission
 }
 
 type sessions struct {

@@ -2,6 +2,7 @@ package console
 
 import (
 	"slices"
+	"time"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/hss"
@@ -21,6 +22,8 @@ type subscriberPage struct {
 type trial struct {
 	Verdict *api.Verdict
 	Problem *api.Problem
+	Call    string // in words
+	Time    time.Time
 }
 
 func showSubscriber(v *visit) (p subscriberPage, err error) {
@@ -71,7 +74,7 @@ func try(v *visit, subject api.Subject) trial {
 	}
 	verdict, err := submit(f, api.Check, in)
 	if err != nil {
-		return trial{Problem: v.console.api.Problem(v, err)}
+		return trial{Problem: v.problem(err)}
 	}
-	return trial{Verdict: &verdict}
+	return trial{Verdict: &verdict, Call: f.text("try") + " " + f.text("party"), Time: time.Now()}
 }

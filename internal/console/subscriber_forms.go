@@ -1,6 +1,8 @@
 package console
 
 import (
+	"slices"
+
 	"example.com/shush/internal/api"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
@@ -10,7 +12,7 @@ var subscriberForms = forms{
 	"bar": bar, "lift": lift,
 	"activate": activate, "deactivate": deactivate, "password": setPassword,
 	"list-party": listParty, "unlist-party": unlistParty, "remove-rule": removeRule,
-	"join": join, "leave": leave, "access": setAccess,
+	"join": join, "membership": editMembership, "leave": leave, "access": setAccess,
 }
 
 func bar(f *form) (notice, error) {
@@ -19,7 +21,15 @@ func bar(f *form) (notice, error) {
 		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category},
 		Reason: f.text("reason"), Note: f.text("note"), Until: f.end(), Widen: f.flag("widen"),
 	})
-	return noticeOf(out.Delivery, "Barred: %s.", category.Description()), err
+	n := noticeOf(out.Delivery, "Barred: %s.", category.Description())
+	for _, served := range out.Subscriber.InForce {
+		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b api.Bar) bool { return b.Category == served })
+		if out.Changed && widened && served.Covers(category) {
+			n.Text = "Barred: " + served.Description() + "."
+			n.Notes = append(n.Notes, "that is wider than "+category.String()+", since it clashes with another bar and an AS can be told only one")
+		}
+	}
+	return n, err
 }
 
 func lift(f *form) (notice, error) {

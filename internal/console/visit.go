@@ -20,9 +20,10 @@ type visit struct {
 	r       *http.Request
 	session *session // nil for a stranger
 
-	Caller  api.Caller
-	Notice  *notice
-	Problem *api.Problem
+	Caller         api.Caller
+	Notice         *notice
+	Problem        *api.Problem
+	FormHasProblem bool // the form that was refused shows it, and not the top of the page
 }
 
 // readForm refuses a post that the browser says is from another origin.
@@ -43,10 +44,16 @@ func (v *visit) refuse(err error) {
 	if err == nil || v.Problem != nil {
 		return
 	}
-	v.Problem = v.console.api.Problem(v, err)
+	v.Problem = v.problem(err)
 	if v.session == nil && v.Problem.Status >= http.StatusInternalServerError {
 		v.Problem.Detail = "the server's log says what has failed; try again later"
 	}
+}
+
+func (v *visit) problem(err error) *api.Problem {
+	p := *v.console.api.Problem(v, err)
+	p.Detail = explain(err, p.Detail)
+	return &p
 }
 
 func (v *visit) redirect(to string) error {

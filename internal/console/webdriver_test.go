@@ -19,6 +19,9 @@ import (
 // A browser starts slowly on a busy machine.
 const browserPatience = 2 * time.Minute
 
+// The widths of screens.
+const desktop, phone = 1240, 375
+
 // enter and tab are keys as WebDriver writes them.
 const enter, tab = "\ue007", "\ue004"
 
@@ -30,7 +33,25 @@ type browser struct {
 
 type object = map[string]any
 
+// sharedSession is that of the one browser, which lasts until the last test. Its tests are not parallel.
+var sharedSession string
+
+// newBrowser returns the browser on an empty page, as a desktop's.
 func newBrowser(t *testing.T) *browser {
+	t.Helper()
+	if sharedSession == "" {
+		sharedSession = startBrowser(t)
+	}
+	b := &browser{t, sharedSession}
+	b.open("about:blank")
+	b.devTools("Network.clearBrowserCookies", object{}, nil)
+	b.emulate(desktop, "light")
+	b.post("/se/log", object{"type": "browser"}, nil) // reading empties it
+	t.Cleanup(func() { b.open("about:blank") })
+	return b
+}
+
+func startBrowser(t *testing.T) (session string) {
 	t.Helper()
 	chromium, address := testenv.Program(t, "chromium"), testenv.FreeAddress(t)
 	driver := exec.Command(testenv.Program(t, "chromedriver"), "--port="+strings.TrimPrefix(address, "127.0.0.1:"))
@@ -38,11 +59,12 @@ func newBrowser(t *testing.T) *browser {
 	if err := driver.Start(); err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() {
+	b := &browser{t, "http://" + address}
+	testenv.AtExit(func() {
+		_ = b.try(http.MethodDelete, "", nil, nil)
 		_ = syscall.Kill(-driver.Process.Pid, syscall.SIGKILL) // with the browser, should it be left
 		_ = driver.Wait()
 	})
-	b := &browser{t, "http://" + address}
 	b.await("chromedriver to listen", func() bool { return b.try(http.MethodGet, "/status", nil, nil) == nil })
 
 	args := strings.Fields("--headless --disable-gpu --disable-quic --disable-dev-shm-usage --no-first-run --hide-scrollbars " +
@@ -57,8 +79,7 @@ func newBrowser(t *testing.T) *browser {
 		"timeouts":           object{"implicit": browserPatience.Milliseconds()},
 	}}}, &created)
 	b.session += "/session/" + created.SessionID
-	t.Cleanup(func() { _ = b.try(http.MethodDelete, "", nil, nil) })
-	return b
+	return b.session
 }
 
 func (b *browser) try(method, path string, in object, out any) error {
@@ -97,7 +118,9 @@ func (b *browser) await(what string, done func() bool) {
 	b.t.Helper()
 	for deadline := time.Now().Add(browserPatience); !done(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
-			b.t.Fatalf("waited in vain for %s", what)
+			var text string
+			_ = b.try(http.MethodPost, "/execute/sync", object{"script": "return document.body.innerText", "args": []string{}}, &text)
+			b.t.Fatalf("waited in vain for %s; the page says:\n%.3000s", what, text)
 		}
 	}
 }
@@ -110,6 +133,64 @@ func (b *browser) click(selector string) {
 	b.post("/element", object{"using": "css selector", "value": selector}, &element)
 	for _, id := range element {
 		b.post("/element/"+id+"/click", object{}, nil)
+	}
+}
+
+// run evaluates the body of a function of JavaScript.
+func (b *browser) run(script string, out any, args ...any) {
+	b.t.Helper()
+	b.post("/execute/sync", object{"script": script, "args": append([]any{}, args...)}, out)
+}
+
+// fill opens the first form within an element, and sets fields given as name=value. A checkbox of that value is toggled.
+func (b *browser) fill(within string, fields ...string) {
+	b.t.Helper()
+	b.run(`const form = document.querySelector(arguments[0] + " form");
+		form.closest("details")?.setAttribute("open", "");
+		for (const [name, value] of (arguments[1] ?? []).map((field) => field.split("="))) {
+			const box = form.querySelector("[type=checkbox][name='" + name + "']");
+			if (box) [...form.querySelectorAll("[name='" + name + "']")].find((e) => e.value == value).click();
+			else form.elements[name].value = value;
+		}`, nil, within, fields)
+}
+
+// send fills in a form, presses its button, and waits for the page that follows.
+func (b *browser) send(within string, fields ...string) {
+	b.t.Helper()
+	b.fill(within, fields...)
+	b.run("window.sent = true", nil)
+	b.click(within + " form button")
+	b.until("!window.sent")
+}
+
+// mouse clicks on an element as the nth click of a series.
+func (b *browser) mouse(selector string, nth int) {
+	b.t.Helper()
+	var at object
+	b.run(`const e = document.querySelector(arguments[0]);
+		e.scrollIntoView({block: "center"});
+		const box = e.getBoundingClientRect();
+		return {x: box.x + box.width / 2, y: box.y + box.height / 2}`, &at, selector)
+	for _, kind := range []string{"mousePressed", "mouseReleased"} {
+		b.devTools("Input.dispatchMouseEvent", object{"type": kind, "x": at["x"], "y": at["y"], "button": "left", "clickCount": nth}, nil)
+	}
+}
+
+// submitTwice has a button's form reach the server twice, as a double click does where no script prevents it.
+// The page is that of the second time.
+func (b *browser) submitTwice(button string) {
+	b.t.Helper()
+	b.run(`const button = document.querySelector(arguments[0]), form = button.form;
+		return fetch(form.action, {method: "POST", body: new URLSearchParams(new FormData(form, button))}).then(() => window.sent = true)`, nil, button)
+	b.click(button)
+	b.until("!window.sent")
+}
+
+// onScreen waits until each element can be seen whole without scrolling.
+func (b *browser) onScreen(selectors ...string) {
+	b.t.Helper()
+	for _, selector := range selectors {
+		b.until(fmt.Sprintf("(box => box.height && box.top >= 0 && box.bottom <= innerHeight)(document.querySelector(%q).getBoundingClientRect())", selector))
 	}
 }
 

@@ -76,6 +76,11 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
+// The second click of a double click may land on the next page, where another row's button has moved up.
+document.addEventListener("click", (event) => {
+  if (event.detail > 1 && event.target instanceof Element && event.target.closest("form button")) event.preventDefault();
+});
+
 const live = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("[data-live]")]);
 if (live.length) keepLive(live);
 if (byID("rungs")) feedLadder(byID("rungs"));

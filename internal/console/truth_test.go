@@ -1,0 +1,208 @@
+package console_test
+
+import (
+	"fmt"
+	"testing"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+)
+
+// These tests work in the browser as a support desk does, while others change the same data.
+
+const notice = "main > .notice[role=status]:not(#stale)"
+
+// shift is a browser that is signed in to a server of its own.
+type shift struct {
+	*browser
+	*nodetest.Server
+}
+
+func newShift(t *testing.T) shift {
+	t.Helper()
+	s := shift{newBrowser(t), newServer(t)}
+	s.signInAs("desk")
+	return s
+}
+
+func (s shift) signInAs(name string) {
+	s.browser.t.Helper()
+	s.visit("sign-in")
+	s.send("main", "token="+s.Token(name, hss.RoleAdmin, ""))
+}
+
+func (s shift) visit(path string) {
+	s.browser.t.Helper()
+	s.open(s.Node.Server().HTTP + "/console/" + path)
+}
+
+// must takes the results of a change that is made elsewhere.
+func (s shift) must(_ any, err error) {
+	s.browser.t.Helper()
+	if err != nil {
+		s.browser.t.Fatal(err)
+	}
+}
+
+func (s shift) bar(category odb.Category, reason odb.Reason) {
+	s.browser.t.Helper()
+	s.must(s.HSS.Bar(s.browser.t.Context(), nodetest.Now, number, hss.Barring{Categories: odb.SetOf(category), Reason: reason}))
+}
+
+// group makes the group sales.
+func (s shift) group(members ...hss.Who) {
+	t := s.browser.t
+	t.Helper()
+	s.must(s.HSS.CreateGroup(t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"}))
+	for _, who := range members {
+		s.must(s.HSS.JoinGroup(t.Context(), nodetest.Now, who, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 1}}))
+	}
+}
+
+func interlock(t *testing.T, text string) cug.Interlock {
+	t.Helper()
+	i, err := cug.ParseInterlock(text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return i
+}
+
+func TestTryingAgainAsksAgain(t *testing.T) {
+	s := newShift(t)
+	s.visit(anna)
+	s.send("#try", "party=+4940123456")
+	s.send("#try")
+	s.shows("#verdict", "Allowed")
+	s.bar(odb.Outgoing, "fraud")
+	s.send("#try")
+	s.shows("#verdict", "Refused by an operator bar")
+	s.shows("#bars .rows", "fraud")
+	s.shows(".heading", "barred: outgoing")
+}
+
+func TestAMembershipIsEdited(t *testing.T) {
+	s := newShift(t)
+	s.group()
+	s.visit(anna)
+	s.send("#join", "group=sales", "index=7", "restriction=incoming-barred", "service=speech", "service=fax")
+	s.send("#groups .edit", "preferential=on")
+	s.shows("#groups .rows", "index 7 · speech fax · incoming-barred · preferential")
+
+	s.send("#join", "group=Sales", "index=7", "preferential=on")
+	s.shows("#join .refusal", "is in the group sales already; use Edit")
+
+	s.visit("group?group=sales")
+	moved := hss.Joining{Membership: cug.Membership{Group: "sales", Index: 9, Restriction: cug.IncomingBarred}, Preferential: true}
+	s.must(s.HSS.JoinGroup(t.Context(), nodetest.Now, number, moved))
+	s.send(".edit", "restriction=outgoing-barred")
+	s.shows(".edit .refusal", "cannot be both preferential and outgoing-barred")
+	s.send(".edit", "preferential=on") // which takes the tick away
+	s.shows(".rows", "index 9 · all services · outgoing-barred · outgoing access")
+
+	s.must(s.HSS.LeaveGroup(t.Context(), nodetest.Now, number, "sales"))
+	s.send(".edit", "index=3")
+	s.shows("main > [role=alert]", "is no longer in the group sales")
+	s.shows("main", "0 members")
+}
+
+func TestAnOldPageRevertsNothing(t *testing.T) {
+	s := newShift(t)
+	s.group(number)
+	s.visit("group?group=sales")
+	s.must(s.HSS.SetGroup(t.Context(), nodetest.Now, "sales", hss.GroupSettings{Interlock: new(interlock(t, "0441:00C9")), Manager: new("Finance")}))
+	s.send("#set", "name=no such name!") // what the form began with outlasts a refusal
+	s.send("#set", "name=sales", "note=floor 3")
+	s.shows(notice, "note: floor 3")
+	s.shows("dl", "0441:00C9")
+	s.shows("dl", "Finance")
+
+	s.visit(anna)
+	s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, number, hss.Access{Outgoing: new(cug.OutgoingPerCall)}))
+	s.send("#access", "incoming=barred")
+	s.shows("#groups", "Outgoing access: per-call · incoming access: barred")
+}
+
+func TestADoubleClickIsOneSubmission(t *testing.T) {
+	s := newShift(t)
+	s.visit(anna)
+	s.fill("#bar", "category=outgoing")
+	s.submitTwice("#bar button")
+	s.shows(notice, "Barred: all outgoing calls")
+
+	s.send("#list-party", "party=+4940111111")
+	s.send("#list-party", "party=+4940222222")
+	before := changes(t, s.Server)
+	s.submitTwice("#own [name=rule]")
+	s.shows(notice, "removed (was bars incoming calls from +4940111111")
+
+	// A fast server has the next page up before the second click.
+	s.mouse("#own [name=rule]", 2)
+	s.shows("#own .rows", "+4940222222")
+	if made := changes(t, s.Server) - before; made != 1 {
+		t.Errorf("a double click made %d changes", made)
+	}
+}
+
+func TestWidenSaysWhatIsBarred(t *testing.T) {
+	s := newShift(t)
+	s.bar(odb.OutgoingInternational, "debt")
+	s.visit(anna)
+	s.send("#bar", "category=outgoing-roaming")
+	s.shows("#bar .refusal", "Tick Widen to keep both, which bars all outgoing calls")
+	s.send("#bar", "widen=on")
+	s.shows(notice+" strong", "Barred: all outgoing calls")
+}
+
+func TestAChangeIsToldInWords(t *testing.T) {
+	s := newShift(t)
+	s.visit(anna)
+	s.send("#activate", "program=acr")
+	s.send("#own .rows")
+	for _, place := range []string{notice, "#history"} {
+		s.until(fmt.Sprintf(`/acr: .*(removed|off)/.test(document.querySelector(%q + " .differences").textContent)`, place))
+	}
+	s.until("!document.querySelector('del, s')")
+}
+
+func TestAPhoneShowsTheOutcome(t *testing.T) {
+	s := newShift(t)
+	s.emulate(phone, "light")
+	s.group()
+	s.bar(odb.OutgoingInternational, "debt")
+	s.visit(anna)
+	s.send("#join", "group=nobody", "index=1")
+	s.shows("#join .refusal", "There is no group nobody; Groups lists those there are")
+	s.onScreen("#join .refusal", "#join [name=group]", "#join button")
+	s.screenshot("refused-phone")
+	s.send("#bar", "category=outgoing-roaming")
+	s.onScreen("#bar .refusal", "#bar [name=category]", "#bar [name=widen]")
+
+	s.send("#try", "party=+33123456789")
+	s.onScreen("#verdict")
+	s.send("#bars .rows")
+	s.shows("#retried", "Allowed")
+	s.onScreen(notice, "#retried")
+	s.screenshot("retried-phone")
+	s.send("#try", "roaming-in=Atlantis")
+	s.onScreen("#try [role=alert]", "#try [name=roaming-in]")
+}
+
+func TestTheLadderLaysOutXML(t *testing.T) {
+	s := newShift(t)
+	as := s.AS("as.ims.example").Watch(user, shprofile.ODBInformation)
+	s.visit("ladder")
+	s.shows("#ladder-state", "live")
+	s.bar(odb.Outgoing, "debt")
+	as.Confirm()
+	s.shows("#rungs", "PNA")
+	s.click("#rungs summary:has([aria-label^=PNR])")
+	s.shows("#rungs", "\n  <RepositoryData>\n    <ServiceIndication>IMS-ODB-Information</ServiceIndication>\n")
+	s.screenshot("pnr")
+	s.emulate(phone, "dark")
+	s.until("document.documentElement.scrollWidth <= 375")
+	s.screenshot("pnr-phone")
+}
