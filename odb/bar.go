@@ -15,6 +15,37 @@ type Bar struct {
 	Author   string
 	Since    time.Time
 	Until    time.Time // zero: until it is lifted
+
+	EarlierNotes []Note // the last of each other author, the oldest first
+	// ByHand says that a command named this subscriber alone, so undoing a job leaves the bar.
+	ByHand bool
+}
+
+// Note is what one author wrote on a bar.
+type Note struct {
+	Author string `json:"author"`
+	Text   string `json:"text"`
+}
+
+const maxEarlierNotes = 10
+
+// Signed returns the bar under another author, with any new note. A note that it had keeps its author.
+func (b Bar) Signed(author, note string) Bar {
+	if author == b.Author {
+		b.Note = cmp.Or(note, b.Note)
+		return b
+	}
+	notes := slices.Clone(b.EarlierNotes)
+	if b.Note != "" {
+		notes = append(notes, Note{b.Author, b.Note})
+	}
+	if own := slices.IndexFunc(notes, func(n Note) bool { return n.Author == author }); own >= 0 {
+		note = cmp.Or(note, notes[own].Text)
+		notes = slices.Delete(notes, own, own+1)
+	}
+	b.Author, b.Note = author, note
+	b.EarlierNotes = append([]Note(nil), notes[max(0, len(notes)-maxEarlierNotes):]...)
+	return b
 }
 
 // Ended reports whether the bar's end has come.
@@ -40,15 +71,19 @@ func (e *ClashError) Error() string {
 		e.New, e.Held.Category, e.Held.Reason)
 }
 
-// Add sets a bar. If its category already stands for its reason, that bar keeps
-// its author and start, takes any new note, and ends at the later of the two ends.
+// Add sets a bar. If its category already stands for its reason, that bar keeps its start and
+// ends at the later of the two ends. A new note signs it, and so does one set by hand if it was not.
 // With widen, a clash is no error: both bars are kept.
 func (bs Bars) Add(bar Bar, widen bool) (Bars, error) {
 	i, found := slices.BinarySearchFunc(bs, bar, Bar.compare)
 	if found {
 		bs = slices.Clone(bs)
 		held := &bs[i]
-		held.Note = cmp.Or(bar.Note, held.Note)
+		newNote := bar.Note != "" && bar.Note != held.Note && !slices.Contains(held.EarlierNotes, Note{bar.Author, bar.Note})
+		if newNote || bar.ByHand && !held.ByHand {
+			*held = held.Signed(bar.Author, bar.Note)
+			held.ByHand = held.ByHand || bar.ByHand
+		}
 		if bar.Until.IsZero() || held.Ended(bar.Until) {
 			held.Until = bar.Until
 		}

@@ -2,6 +2,7 @@ package odb
 
 import (
 	"errors"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -69,7 +70,7 @@ func TestClashIsRefusedUnlessWidened(t *testing.T) {
 	held := barred(t, Bar{Category: OutgoingInternational, Reason: "debt"})
 	roaming := Bar{Category: OutgoingRoaming, Reason: "fraud"}
 	_, err := held.Add(roaming, false)
-	if clash, ok := errors.AsType[*ClashError](err); !ok || clash.Held != held[0] || clash.Cover != Outgoing {
+	if clash, ok := errors.AsType[*ClashError](err); !ok || !reflect.DeepEqual(clash.Held, held[0]) || clash.Cover != Outgoing {
 		t.Fatalf("got %v", err)
 	}
 	both := barred(t, held[0], roaming)

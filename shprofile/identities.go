@@ -101,16 +101,36 @@ func (s *Subscriber) StateOf(set uint16) IMSUserState {
 	return s.State
 }
 
+// SettledStateOf is StateOf, but during an authentication the state before it, since that one is not
+// notified (TS 29.328 §6.1.4.1). A record of format 1 does not have it, and gives the pending state.
+func (s *Subscriber) SettledStateOf(set uint16) IMSUserState {
+	settled := s.SettledState
+	if a := s.AliasSet(set); a.Implicit != 0 {
+		settled = a.SettledState
+	}
+	if settled == nil {
+		return s.StateOf(set)
+	}
+	return *settled
+}
+
 // SetState sets the state of an alias set, and so of all in its implicit registration set.
 func (s *Subscriber) SetState(set uint16, state IMSUserState) {
+	if state == s.StateOf(set) {
+		return
+	}
+	var settled *IMSUserState
+	if state == AuthenticationPending {
+		settled = new(s.StateOf(set))
+	}
 	implicit := s.AliasSet(set).Implicit
 	if implicit == 0 {
-		s.State = state
+		s.State, s.SettledState = state, settled
 		return
 	}
 	for i := range s.AliasSets {
-		if s.AliasSets[i].Implicit == implicit {
-			s.AliasSets[i].State = state
+		if a := &s.AliasSets[i]; a.Implicit == implicit {
+			a.State, a.SettledState = state, settled
 		}
 	}
 }
@@ -120,12 +140,13 @@ func (s *Subscriber) SetImplicit(set, implicit uint16) error {
 	if set == 0 && implicit != 0 {
 		return fmt.Errorf("the alias set of %s is always in implicit set 0; name an identity of another alias set", s.Number)
 	}
-	var state IMSUserState
+	var fellow AliasSet
 	for _, other := range s.AliasSets {
 		if other.Implicit == implicit {
-			state = other.State
+			fellow = other
 		}
 	}
-	s.AliasSet(set).Implicit, s.AliasSet(set).State = implicit, state
+	a := s.AliasSet(set)
+	a.Implicit, a.State, a.SettledState = implicit, fellow.State, fellow.SettledState
 	return nil
 }

@@ -23,6 +23,7 @@ type Subscriber struct {
 	AliasSets         []AliasSet
 	Bars              odb.Bars
 	State             IMSUserState
+	SettledState      *IMSUserState // see SettledStateOf
 	SCSCFName         identity.Public
 	Context           Context // without a HomeCountry, that of Number applies
 	CallBarring       barring.State
@@ -48,9 +49,10 @@ type AliasSet struct {
 	Type IdentityType // a set of any but the first kind has one identity
 	// Implicit numbers the implicit registration set. The state of number 0 is the
 	// subscriber's, and that of any other is State.
-	Implicit uint16
-	State    IMSUserState
-	Values   Values // the data of the Data-References that describe a service profile
+	Implicit     uint16
+	State        IMSUserState
+	SettledState *IMSUserState
+	Values       Values // the data of the Data-References that describe a service profile
 }
 
 // AliasSetID identifies an alias set, and so the holder of an item.

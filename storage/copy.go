@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
 )
 
 // Header is what a store records about itself. That of a new store is zero.
@@ -19,6 +20,16 @@ type Header struct {
 	Copying uint64
 	// InService is set once the store has been served without --lab, which then refuses it.
 	InService bool
+	// GroupChange is zero unless one is under way.
+	GroupChange GroupChange
+}
+
+// GroupChange is a change to a group that is stored, and has yet to reach some of the members.
+type GroupChange struct {
+	Revision Revision // of the group's own entry in the history
+	Actor
+	From, To cug.Name               // To is "" if the group is deleted
+	Done     shprofile.SubscriberID // the members up to this one have it
 }
 
 // ErrNotEmpty is returned by Copy for a destination that has been used.

@@ -17,6 +17,8 @@ type Peer struct {
 	// Each of these narrows its operation on Data-Reference 0 to some items; empty: any.
 	PullItems, UpdateItems, SubscribeItems []shprofile.ServiceIndication
 	ItemAliases                            []ItemAlias
+	// ServerNames are the SIP URIs under which filter criteria trigger it (TS 29.328 §7.6.11).
+	ServerNames []identity.Public
 }
 
 // ItemAlias is a peer's own Service-Indication for an item.

@@ -64,6 +64,8 @@ type Reader interface {
 	// those with a "!", whose text before the first "!" begins it. The longest such
 	// beginning comes first, and equal ones are in the order of their bytes.
 	Wildcards(identity.Public) iter.Seq2[identity.Public, error]
+	// IdentitiesFrom yields the identities that begin with each of the prefixes in turn.
+	IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error]
 	// FormerHolders yields the subscribers that have given an identity up.
 	FormerHolders(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
 	Subscriber(shprofile.SubscriberID) (shprofile.Subscriber, error)

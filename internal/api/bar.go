@@ -16,6 +16,9 @@ type Bar struct {
 	Author   string       `json:"author"`
 	Since    time.Time    `json:"since"`
 	Until    time.Time    `json:"until,omitzero"`
+
+	EarlierNotes []odb.Note `json:"earlier_notes,omitempty"` // those of other authors, the oldest first
+	ByHand       bool       `json:"by_hand,omitempty"`       // undoing a job leaves it
 }
 
 func barOf(b odb.Bar) Bar { return Bar(b) }

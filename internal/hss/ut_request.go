@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -71,16 +70,9 @@ func (h holder) hasAny(r storage.Reader, names []identity.Public) error {
 	return Conflict.Wrap(ErrNotOwner)
 }
 
-// locateUser takes an unknown SIP URI that holds a number for the tel URI, since only a
-// SIP URI can carry the barring password.
+// locateUser is locate without the network's settings, which are nobody's document.
 func locateUser(r storage.Reader, id identity.Public) (holder, error) {
 	found, err := locate(r, id.Key())
-	if _, user, _ := strings.Cut(string(id), ":"); absent(err) && strings.HasPrefix(user, "+") {
-		user, _, _ = strings.Cut(user, "@")
-		if tel, invalid := identity.ParsePublic("tel:" + user); invalid == nil {
-			found, err = locate(r, tel.Key())
-		}
-	}
 	if err == nil && found.isNetwork() {
 		return found, storage.ErrNotFound
 	}

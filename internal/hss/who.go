@@ -1,13 +1,16 @@
 package hss
 
 import (
+	"slices"
+	"strings"
+
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
 // Who is a subscriber as an operator names one: a number as people type it, a SIP or
-// tel URI, imsi:DIGITS or impi:USER@REALM.
+// tel URI, imsi:DIGITS or impi:USER@REALM, with or without the scheme.
 type Who string
 
 // holder is one alias set of a subscriber, and so what an item belongs to.
@@ -59,8 +62,33 @@ func parseWithCountry[T any](r storage.Reader, text string, parse func(identity.
 	return value, Invalid.Wrap(err)
 }
 
+// key returns the identity that a subscriber has and that w stands for, or if there is none, w as it reads.
+// People leave out the scheme of an IMSI or an address, so each that could be meant is tried.
 func (w Who) key(r storage.Reader) (identity.Key, error) {
-	return parseWithCountry(r, string(w), identity.Country.ParseKey)
+	typed, malformed := parseWithCountry(r, string(w), identity.Country.ParseKey)
+	if malformed != nil && CauseOf(malformed) == 0 {
+		return "", malformed
+	}
+	var readings []identity.Key
+	if malformed == nil {
+		readings = append(readings, typed)
+	}
+	text := strings.TrimSpace(string(w))
+	for _, scheme := range []string{"imsi:", "sip:", "impi:", "extid:"} {
+		key, err := identity.Country("").ParseKey(scheme + text)
+		if err == nil && !strings.Contains(text, ":") && strings.Contains(text, "@") == (scheme != "imsi:") {
+			readings = append(readings, key)
+		}
+	}
+	for _, reading := range readings {
+		if key, _, err := resolve(r, reading); !absent(err) {
+			return key, err
+		}
+	}
+	if malformed != nil && strings.Contains(text, "@") && readings != nil {
+		return readings[0], nil
+	}
+	return typed, malformed
 }
 
 // find refuses a Who that is malformed or unknown.
@@ -83,8 +111,44 @@ func unknownSubscriber(key identity.Key) error {
 	return NotFound.Errorf("no subscriber has the identity %s; `shush subscriber list` shows who there is", key)
 }
 
-// locate fails with storage.ErrNotFound for an identity that nobody has.
+// locate is the one look-up of every door. It fails with storage.ErrNotFound for an identity that
+// leads to nobody.
 func locate(r storage.Reader, key identity.Key) (holder, error) {
+	_, h, err := resolve(r, key)
+	return h, err
+}
+
+// resolve is locate, and also returns the identity that the subscriber has: the same one, or for a
+// derived name the number or IMSI in it. A listed identity comes before a derived one.
+func resolve(r storage.Reader, key identity.Key) (identity.Key, holder, error) {
+	h, err := locateListed(r, key)
+	if !absent(err) {
+		return key, h, err
+	}
+	if id, ok := shprofile.SubscriberOfLastingName(key); ok {
+		s, err := r.Subscriber(id)
+		return s.Number.URI().Key(), holder{&s, 0}, err
+	}
+	from, domain := key.Derived()
+	if from == "" {
+		return key, h, err
+	}
+	if h, err = locateListed(r, from); err != nil || slices.Contains(h.IMSI.Realms(), domain) {
+		return from, h, err
+	}
+	network, err := networkOf(r)
+	if err != nil {
+		return from, holder{}, err
+	}
+	// A network that has not said its domain may have any, and a number means the same in each.
+	if _, isNumber := identity.Public(from).Number(); domain == network.Domain || isNumber && network.Domain == "" {
+		return from, h, nil
+	}
+	return key, holder{}, storage.ErrNotFound
+}
+
+// locateListed finds only the identities that a subscriber has been given.
+func locateListed(r storage.Reader, key identity.Key) (holder, error) {
 	if key == shprofile.NetworkIdentity.Key() {
 		return networkHolder(), nil
 	}

@@ -18,13 +18,13 @@ import (
 
 // A backup holds the records of any store, in this package's layouts and without the indexes:
 //
-//	"shush backup 1\n"
+//	"shush backup 2\n"
 //	gzip of: the time, the store's header, and each of backupTables with a 0 after it
 //	the SHA-256 of all that
 //
 // Each record follows its length, a varint.
 const (
-	backupFormat = 1
+	backupFormat = 2
 	backupLine   = "shush backup %d\n"
 )
 

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"crypto/sha256"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -19,9 +20,11 @@ var update = flag.Bool("update", false, "rewrite the fixtures, which is right on
 
 var taken = time.Date(2030, 1, 2, 3, 4, 5, 0, time.UTC)
 
-func populated(t testing.TB) *Store {
+func populated(t testing.TB) *Store { return populatedAs(t, format) }
+
+func populatedAs(t testing.TB, format int) *Store {
 	s := open(t, newPath(t))
-	storagetest.Populate(t, s)
+	storagetest.PopulateAs(t, s, format)
 	return s
 }
 
@@ -35,24 +38,25 @@ func openBackup(file []byte) (*Backup, error) {
 	return OpenBackup(bytes.NewReader(file), int64(len(file)))
 }
 
-func TestBackupFormat1(t *testing.T) {
-	const path = "testdata/format-1.backup"
-	source := populated(t)
-	if *update {
-		must(t, os.WriteFile(path, backupOf(t, source), 0o644))
-	}
-	fixture, err := os.ReadFile(path)
-	must(t, err)
-	for name, file := range map[string][]byte{"fresh": backupOf(t, source), "fixture": fixture} {
-		b, err := openBackup(file)
-		restored := open(t, newPath(t))
-		if err == nil {
-			err = b.Load(t.Context(), restored, func(int) {})
+func TestBackupFormats(t *testing.T) {
+	for version := 1; version <= backupFormat; version++ {
+		path, source := fmt.Sprintf("testdata/format-%d.backup", version), populatedAs(t, version)
+		if *update && version == backupFormat {
+			must(t, os.WriteFile(path, backupOf(t, source), 0o644))
 		}
-		if err != nil || !b.Taken().Equal(taken) {
-			t.Fatalf("%s: %v; a layout that changes needs a new version, or before a release -update", name, err)
+		fixture, err := os.ReadFile(path)
+		must(t, err)
+		for name, file := range map[string][]byte{"fresh": backupOf(t, source), path: fixture} {
+			b, err := openBackup(file)
+			restored := open(t, newPath(t))
+			if err == nil {
+				err = b.Load(t.Context(), restored, func(int) {})
+			}
+			if err != nil || !b.Taken().Equal(taken) {
+				t.Fatalf("%s: %v; a layout that changes needs a new version, or before a release -update", name, err)
+			}
+			storagetest.ContentsOf(t, restored).Is(t, storagetest.ContentsOf(t, source))
 		}
-		storagetest.ContentsOf(t, restored).Is(t, storagetest.ContentsOf(t, source))
 	}
 }
 
@@ -75,7 +79,7 @@ func TestWhatIsNoBackupIsNamed(t *testing.T) {
 	store, err := io.ReadAll(io.NewSectionReader(s.file, 0, 4096))
 	must(t, err)
 	for _, row := range [][2]string{
-		{strings.Replace(file, "backup 1", "backup 2", 1), "the backup has format 2, and this shush reads up to format 1"},
+		{strings.Replace(file, "backup 2", "backup 3", 1), "the backup has format 3, and this shush reads up to format 2"},
 		{file + "\n", "cut short or altered"},
 		{strings.ReplaceAll(file, "\n", "\r\n"), "binary mode"},
 		{"", "it is empty"},
@@ -91,7 +95,7 @@ func TestWhatIsNoBackupIsNamed(t *testing.T) {
 
 // FuzzBackup gives its records the right digest, or it would never get past that.
 func FuzzBackup(f *testing.F) {
-	const line = "shush backup 1\n"
+	const line = "shush backup 2\n"
 	file := backupOf(f, populated(f))
 	unzipped, err := gzip.NewReader(bytes.NewReader(file[len(line) : len(file)-sha256.Size]))
 	must(f, err)

@@ -8,9 +8,9 @@ import (
 	"time"
 )
 
-// recordVersion is the first byte of every record. A layout that gains a field
-// raises it, and reads that field only from records of the new version.
-const recordVersion = 1
+// recordVersion is the first byte of every record. A layout that gains a field raises it, once
+// between releases, and visits that field only if codec.version has it. Old records stay as they are.
+const recordVersion = 2
 
 var errDamaged = damagedf("a record is not as it was written")
 
@@ -27,7 +27,7 @@ type working[T any] struct {
 var scratches = sync.Pool{New: func() any { return new([]byte) }}
 
 func (l layout[T]) encode(record T) []byte {
-	w := &working[T]{record: record}
+	w := &working[T]{codec: codec{version: recordVersion}, record: record}
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
 	w.buf = (*scratch)[:0]
@@ -46,7 +46,7 @@ func (l layout[T]) decodeIn(w *working[T], value []byte) (record T, err error) {
 	if value[0] > recordVersion {
 		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
 	}
-	*w = working[T]{codec: codec{buf: value[1:], reading: true}}
+	*w = working[T]{codec: codec{buf: value[1:], version: value[0], reading: true}}
 	if l(&w.codec, &w.record); w.failed || len(w.buf) > 0 {
 		return record, errDamaged
 	}
@@ -57,6 +57,7 @@ func (l layout[T]) decodeIn(w *working[T], value []byte) (record T, err error) {
 // are varints, and whatever varies in length begins with that length.
 type codec struct {
 	buf             []byte
+	version         byte // of the record
 	reading, failed bool
 }
 

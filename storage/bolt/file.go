@@ -35,6 +35,9 @@ func (s *Store) openFile(path string) error {
 	if s.db, err = bbolt.Open(path, 0o600, &options); err != nil {
 		return explainOpen(err)
 	}
+	if err := migrate(s.db); err != nil {
+		return errors.Join(explainFull(path, err), s.db.Close())
+	}
 	if s.meta, err = syscall.Mmap(int(s.file.Fd()), 0, metaPages*s.db.Info().PageSize, syscall.PROT_READ, syscall.MAP_SHARED); err != nil {
 		return errors.Join(err, s.db.Close())
 	}

@@ -21,7 +21,7 @@ func (t *tx) Peer(host identity.Host) (storage.Peer, error) {
 		}
 		t.peers[host] = p
 	}
-	p.From, p.ItemAliases = slices.Clone(p.From), slices.Clone(p.ItemAliases)
+	p.From, p.ItemAliases, p.ServerNames = slices.Clone(p.From), slices.Clone(p.ItemAliases), slices.Clone(p.ServerNames)
 	p.PullItems, p.UpdateItems, p.SubscribeItems = slices.Clone(p.PullItems), slices.Clone(p.UpdateItems), slices.Clone(p.SubscribeItems)
 	return p, nil
 }

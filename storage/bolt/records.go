@@ -19,7 +19,7 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	list(c, &s.PrivateIdentities, text)
 	list(c, &s.AliasSets, aliasSetLayout)
 	list(c, &s.Bars, barLayout)
-	enum(c, &s.State, shprofile.AuthenticationPending)
+	stateLayout(c, &s.State)
 	text(c, &s.SCSCFName)
 	contextLayout(c, &s.Context)
 	callBarringLayout(c, &s.CallBarring)
@@ -29,7 +29,12 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	list(c, &s.BarredIdentities, text)
 	list(c, &s.Values, valueLayout)
 	number(c, &s.InitialSequence)
+	if c.version >= 2 {
+		optional(c, &s.SettledState, stateLayout)
+	}
 }
+
+func stateLayout(c *codec, s *shprofile.IMSUserState) { enum(c, s, shprofile.AuthenticationPending) }
 
 func valueLayout(c *codec, v *shprofile.Value) {
 	text(c, &v.Element)
@@ -72,8 +77,11 @@ func aliasSetLayout(c *codec, s *shprofile.AliasSet) {
 	enum(c, &s.CUG.Incoming, cug.IncomingNotAllowed)
 	enum(c, &s.Type, shprofile.WildcardedIMPU)
 	number(c, &s.Implicit)
-	enum(c, &s.State, shprofile.AuthenticationPending)
+	stateLayout(c, &s.State)
 	list(c, &s.Values, valueLayout)
+	if c.version >= 2 {
+		optional(c, &s.SettledState, stateLayout)
+	}
 }
 
 func membershipLayout(c *codec, m *cug.Membership) {
@@ -98,6 +106,13 @@ func barLayout(c *codec, b *odb.Bar) {
 	text(c, &b.Author)
 	instant(c, &b.Since)
 	instant(c, &b.Until)
+	if c.version >= 2 {
+		list(c, &b.EarlierNotes, func(c *codec, n *odb.Note) {
+			text(c, &n.Author)
+			text(c, &n.Text)
+		})
+		boolean(c, &b.ByHand)
+	}
 }
 
 // holder is the value of an identity in the index.
@@ -147,6 +162,9 @@ func peerLayout(c *codec, p *storage.Peer) {
 		text(c, &a.Alias)
 		text(c, &a.Item)
 	})
+	if c.version >= 2 {
+		list(c, &p.ServerNames, text)
+	}
 }
 
 func prefixLayout(c *codec, p *netip.Prefix) {
@@ -217,6 +235,14 @@ func headerLayout(c *codec, h *storage.Header) {
 	number(c, &h.LastRevision)
 	number(c, &h.Copying)
 	boolean(c, &h.InService)
+	if g := &h.GroupChange; c.version >= 2 {
+		number(c, &g.Revision)
+		text(c, &g.Author)
+		text(c, &g.Door)
+		text(c, &g.From)
+		text(c, &g.To)
+		number(c, &g.Done)
+	}
 }
 
 func formerHolderLayout(c *codec, h *storage.FormerHolder) {

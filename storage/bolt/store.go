@@ -15,8 +15,8 @@ import (
 	"example.com/shush/storage/internal/queue"
 )
 
-// format is the version of the buckets and their keys. Each record has its own besides.
-const format = 1
+// format is the version of the buckets, their keys and their newest records.
+const format = 2
 
 var formatKey = []byte("format")
 
@@ -57,15 +57,38 @@ func createBuckets(tx *bbolt.Tx) error {
 			return err
 		}
 	}
+	return putFormat(tx)
+}
+
+// putFormat is the whole migration from format 1, since each record says its own version. It
+// keeps an older shush from opening a file that it could read only in part.
+func putFormat(tx *bbolt.Tx) error {
 	return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte(strconv.Itoa(format)))
 }
 
-func checkFormat(tx *bbolt.Tx) error {
-	var found int
+func storedFormat(tx *bbolt.Tx) (found int) {
 	if b := tx.Bucket(bucketNames[meta]); b != nil {
 		found, _ = strconv.Atoi(string(b.Get(formatKey)))
 	}
-	switch {
+	return found
+}
+
+func migrate(db *bbolt.DB) error {
+	tx, err := db.Begin(true)
+	if err != nil {
+		return err
+	}
+	if storedFormat(tx) == format {
+		return tx.Rollback()
+	}
+	if err := putFormat(tx); err != nil {
+		return errors.Join(err, tx.Rollback())
+	}
+	return tx.Commit()
+}
+
+func checkFormat(tx *bbolt.Tx) error {
+	switch found := storedFormat(tx); {
 	case found > format:
 		return fmt.Errorf("it has format %d, and this shush reads up to format %d; use a newer shush", found, format)
 	case found < 1:

@@ -67,8 +67,8 @@ func TestOpenNamesTheLock(t *testing.T) {
 
 func TestOpenRefuses(t *testing.T) {
 	for want, alter := range map[string]func(*bbolt.Tx) error{
-		"it has format 2, and this shush reads up to format 1": func(tx *bbolt.Tx) error {
-			return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte("2"))
+		"it has format 3, and this shush reads up to format 2": func(tx *bbolt.Tx) error {
+			return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte("3"))
 		},
 		"some other program":        func(tx *bbolt.Tx) error { return tx.DeleteBucket(bucketNames[meta]) },
 		`it has no bucket "outbox"`: func(tx *bbolt.Tx) error { return tx.DeleteBucket(bucketNames[outbox]) },
@@ -87,7 +87,7 @@ func TestOpenRefuses(t *testing.T) {
 func TestBadRecordIsNamed(t *testing.T) {
 	s := open(t, newPath(t))
 	for value, want := range map[string]string{
-		"\x02":     `read peers "as": the record has version 2, and this shush reads up to 1; use a newer shush`,
+		"\x03":     `read peers "as": the record has version 3, and this shush reads up to 2; use a newer shush`,
 		"\x01\x7f": `read peers "as": the store is damaged: a record is not as it was written; stop any server, and ` + "`shush restore` a backup",
 	} {
 		s.snapshots.suspend()() // as before any write

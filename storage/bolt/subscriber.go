@@ -34,6 +34,19 @@ func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 	}
 }
 
+func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
+	return func(yield func(identity.Key, error) bool) {
+		c := t.bucket(identities).Cursor()
+		for _, prefix := range prefixes {
+			for k, _ := c.Seek([]byte(prefix)); bytes.HasPrefix(k, []byte(prefix)); k, _ = c.Next() {
+				if !yield(identity.Key(k), nil) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
 	return func(yield func(shprofile.SubscriberID, error) bool) {
 		for h, err := range scanPrefix(t, formerHolders, key{}.text(string(k)), formerHolderLayout) {

@@ -48,13 +48,13 @@ func TestMigration(t *testing.T) {
 	must(t, startSession(t.Context(), conn))
 
 	next := append(slices.Clip(migrations), "ALTER TABLE peers ADD colour text")
-	wantError(t, migrate(t.Context(), conn, append(slices.Clip(next), "DROP TABLE items; SELECT 1/0"), false), "bring it to format 3")
+	wantError(t, migrate(t.Context(), conn, append(slices.Clip(next), "DROP TABLE items; SELECT 1/0"), false), "bring it to format 4")
 	storagetest.ContentsOf(t, open(t, url)).Is(t, want)
 
 	for range 2 { // the second run does nothing
 		must(t, migrate(t.Context(), conn, next, false))
 	}
-	const refusal = "it has format 2, and this shush reads up to format 1; use a newer shush"
+	const refusal = "it has format 3, and this shush reads up to format 2; use a newer shush"
 	_, err = Open(t.Context(), Config{URL: url})
 	wantError(t, err, refusal)
 	wantError(t, old.Update(t.Context(), allow("a")), refusal)

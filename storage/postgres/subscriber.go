@@ -55,6 +55,15 @@ func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 	return project(found, func(r identityRow) identity.Public { return identity.Public(r.Identity) })
 }
 
+// U+10FFFF sorts after whatever can follow a prefix.
+var selectIdentitiesFrom = identities.selectAll(`JOIN unnest($1::text[]) WITH ORDINALITY AS p(prefix, place)
+	ON identity >= prefix COLLATE "C" AND identity < (prefix || U&'\+10FFFF') COLLATE "C" ORDER BY place, identity`)
+
+func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
+	found := identities.each(func() ([]row, error) { return t.query(selectIdentitiesFrom, row{prefixes}) })
+	return project(found, func(r identityRow) identity.Key { return r.Identity })
+}
+
 func (t *tx) FormerHolders(key identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
 	found := formerHolders.scan(t, selection{where: "identity = $1", args: arguments(key)})
 	return project(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })

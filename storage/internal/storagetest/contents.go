@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"math"
 	"reflect"
 	"testing"
 
@@ -154,10 +155,14 @@ func (x *sample) isNotIn(t testing.TB, r storage.Reader) {
 
 // Populate gives an empty store records of every kind, the same at each call. The last
 // subscriber is deleted and the first change pruned, so the records do not imply the header.
-func Populate(t testing.TB, s storage.Store) {
+func Populate(t testing.TB, s storage.Store) { PopulateAs(t, s, math.MaxInt) }
+
+// PopulateAs is Populate with only the fields that a format has.
+func PopulateAs(t testing.TB, s storage.Store, format int) {
 	t.Helper()
 	err := s.Update(context.Background(), func(tx storage.Tx) error {
 		first, second, last := newSample("+15550002"), newSample("+15550001"), newSample("+15550003")
+		clearLaterFields(reflect.ValueOf([]*sample{&first, &second, &last}), format)
 		err := errors.Join(first.put(tx), second.put(tx), last.put(tx), last.delete(tx),
 			tx.PutItem(shprofile.AliasSetID{}, Filled[storage.Item]("network")))
 		got(tx.PruneHistory(first.Change.Time.Add(1000), 1)).or(&err)

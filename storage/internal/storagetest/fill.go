@@ -61,3 +61,25 @@ func fill(v reflect.Value, path, seed string) {
 		panic(fmt.Sprintf("storagetest cannot fill %s, a %s", path, v.Type()))
 	}
 }
+
+// formatOfField has the fields that format 1 did not store.
+var formatOfField = map[string]int{"SettledState": 2, "EarlierNotes": 2, "ByHand": 2, "ServerNames": 2}
+
+func clearLaterFields(v reflect.Value, format int) {
+	switch v.Kind() {
+	case reflect.Pointer:
+		clearLaterFields(v.Elem(), format)
+	case reflect.Slice:
+		for i := range v.Len() {
+			clearLaterFields(v.Index(i), format)
+		}
+	case reflect.Struct:
+		for field, value := range v.Fields() {
+			if formatOfField[field.Name] > format {
+				value.SetZero()
+			} else if field.IsExported() {
+				clearLaterFields(value, format)
+			}
+		}
+	}
+}

@@ -83,6 +83,7 @@ func wildcards(s store) {
 		all(r.Wildcards("sip:chat-12@ims.example")).is(s, matching)
 		all(r.Wildcards("sip:chat-!.*!@ims.example")).is(s, matching[1:])
 		all(r.Wildcards("tel:+1666")).is(s, nil)
+		all(r.IdentitiesFrom("sip:nobody", string(matching[0]))).is(s, list(matching[0].Key()))
 	})
 }
 
