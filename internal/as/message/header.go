@@ -107,9 +107,9 @@ func index(s string, c byte) int {
 }
 
 // Token returns a value without its parameters, in lower case.
-func Token(value string) string {
-	return strings.ToLower(strings.TrimSpace(value[:index(value, ';')]))
-}
+func Token(value string) string { return strings.ToLower(withoutParams(value)) }
+
+func withoutParams(value string) string { return strings.TrimSpace(value[:index(value, ';')]) }
 
 // Params returns the parameters of a value as written, from the first semicolon on.
 func Params(value string) string { return value[index(value, ';'):] }
@@ -132,7 +132,7 @@ func Has(value, name string) bool {
 
 // URI returns the URI of an address, with or without a display name (RFC 3261 §20.10).
 func URI(address string) string {
-	address = address[:index(address, ';')]
+	address = withoutParams(address)
 	if open := index(address, '<'); open < len(address) {
 		address, _, _ = strings.Cut(address[open+1:], ">")
 	}

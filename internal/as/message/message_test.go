@@ -53,6 +53,20 @@ func TestWhiteSpaceAndLetterCaseCostNoTagOrBranch(t *testing.T) {
 	}
 }
 
+func TestQuotedParametersAreWrittenBackAsTheyCame(t *testing.T) {
+	for _, quoted := range []string{`"loss,rate"`, `"a b"`, `"a;tag=2;branch=2"`, `"a=b"`, `"\",<"`, `""`} {
+		vias := []string{"SIP/2.0/UDP a;oc;oc-algo=" + quoted + ";branch=1", "SIP/2.0/UDP b:1", "SIP/2.0/TCP [::1];x=" + quoted}
+		address := `"Doe, J" <sip:a@b>;tag=1;x=` + quoted
+		r := request(t, "Via: "+strings.Join(vias, ", ")+"\r\nFrom: "+address+"\r\nTo: "+address, "")
+		if want := "Via: " + strings.Join(vias, "\r\nVia: ") + "\r\nFrom: " + address + "\r\nTo: " + address; !strings.Contains(r.String(), want) {
+			t.Errorf("got\n%s\nwant\n%s", r, want)
+		}
+		if r.Via().Params.GetOr("branch", "") != "1" || r.From().Params.GetOr("tag", "") != "1" || r.To().Params.GetOr("tag", "") != "1" {
+			t.Errorf("%s hides a branch or a tag", quoted)
+		}
+	}
+}
+
 func TestParameters(t *testing.T) {
 	for _, c := range []struct {
 		value, name, want string
@@ -151,10 +165,13 @@ func FuzzHeader(f *testing.F) {
 func FuzzParser(f *testing.F) {
 	f.Add(`SIP / 2.0 / UDP a : 1 ; Branch = "x,y" , SIP/2.0/TCP b;rport`)
 	f.Fuzz(func(t *testing.T, value string) {
-		if tidy := tidyVia(value); len(tidy) != len(value) {
-			t.Errorf("%q has become %q, which moves the next Via", value, tidy)
+		_, _ = parseFrom(nil, value)
+		if strings.ContainsAny(value, "\r\n") {
+			return
 		}
-		request(t, "Via: "+value+"\r\nFrom: "+value, "")
+		if got, want := request(t, "Via: "+value, "").GetHeaders("Via"), split(value, ','); len(got) != len(want) {
+			t.Errorf("%q is read as %q", want, got)
+		}
 	})
 }
 
