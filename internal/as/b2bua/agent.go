@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"net"
 	"net/netip"
 	"strings"
 	"sync"
@@ -25,6 +26,7 @@ type Config struct {
 	// NextHop takes the requests that have no Route left. Without it they follow their
 	// Request-URI. If it names no transport, a request leaves as it came.
 	NextHop    *sip.Uri
+	Resolver   *net.Resolver // by default the system's
 	MaxSilence time.Duration
 	Service    Service
 	Log        zerolog.Logger
@@ -52,7 +54,7 @@ type Agent struct {
 
 // Start listens and serves.
 func Start(config Config) (*Agent, error) {
-	t, err := listen(config.Listen, config.Trusted, config.Log)
+	t, err := listen(config)
 	if err != nil {
 		return nil, err
 	}

@@ -105,6 +105,11 @@ func (c *Call) forward(decision Decision) {
 		c.refuse(Reply{Status: sip.StatusNotFound, Text: "the request has no Route, and this AS has no next hop"})
 		return
 	}
+	// RFC 3261 §26.2.2: sips asks for TLS on every hop. An emergency call is better sent in the clear than refused.
+	if (r.Recipient.IsEncrypted() || next.uri.IsEncrypted()) && !decision.Emergency {
+		c.refuse(Reply{Status: statusUnsupportedScheme, Text: "this AS has no TLS; use a sip or tel URI"})
+		return
+	}
 	request := a.newRequest(r.Method, target, routes, hopsLeft(r))
 	from := *r.From()
 	from.Params = withTag(from.Params, c.tag)

@@ -48,7 +48,7 @@ func (w *wayBack) WriteMsg(response sip.Message) error {
 		return err
 	}
 	host, _, _ := net.SplitHostPort(w.request.Source())
-	to := hop{uri: sip.Uri{Host: host, Port: w.request.Via().Port, UriParams: sip.HeaderParams{{K: "transport", V: tcp}}}}
+	to := hopAt(tcp, host, w.request.Via().Port)
 	w.lane.post(func() {
 		if conn, err := w.agent.transport.connect(w.agent.ctx, w.request.Clone(), to); err == nil {
 			_ = conn.WriteMsg(response) // a peer that is gone is found out by the timers

@@ -159,14 +159,10 @@ func (out *outgoing) sibling(method sip.RequestMethod, to *sip.ToHeader, headers
 	return request
 }
 
-// hop returns where the request went.
+// hop returns the address, port and transport by which the request went (RFC 3261 §9.1, §17.1.1.2).
 func (out *outgoing) hop() hop {
 	host, port, _ := sip.ParseAddr(out.request.Destination())
-	to := hop{uri: sip.Uri{Host: host, Port: port}, transport: out.request.Transport()}
-	if to.transport == tcp {
-		to.flow = out.request.Destination()
-	}
-	return to
+	return hopAt(out.request.Transport(), host, port)
 }
 
 func (out *outgoing) fail(status int) {

@@ -33,7 +33,7 @@ type Decision struct {
 	Divert *sip.Uri
 	// Edit changes the request that is sent on.
 	Edit func(*sip.Request)
-	// Emergency leaves the call up when the agent stops.
+	// Emergency leaves the call up when the agent stops, and sends it on even if it asks for TLS.
 	Emergency bool
 	// Observer, if any, is told of the call's end whatever else is decided.
 	Observer Observer
@@ -63,10 +63,13 @@ type Reply struct {
 	Headers []sip.Header
 }
 
+// sipgo has this status under its name in HTTP.
+const statusUnsupportedScheme = 416
+
 var phrases = map[int]string{
 	100: "Trying", 200: "OK", 400: "Bad Request", 403: "Forbidden", 404: "Not Found", 408: "Request Timeout",
-	433: "Anonymity Disallowed", 481: "Call/Transaction Does Not Exist", 483: "Too Many Hops", 487: "Request Terminated",
-	500: "Server Internal Error", 503: "Service Unavailable", 603: "Decline",
+	416: "Unsupported URI Scheme", 433: "Anonymity Disallowed", 481: "Call/Transaction Does Not Exist",
+	483: "Too Many Hops", 487: "Request Terminated", 500: "Server Internal Error", 503: "Service Unavailable", 603: "Decline",
 }
 
 // Phrase returns the reason phrase of a status that the agent or its service gives.

@@ -4,12 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/netip"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -43,28 +41,30 @@ type transport struct {
 	listener net.Listener
 	local    netip.AddrPort
 	trusted  []netip.Prefix
+	resolver *net.Resolver
 	log      zerolog.Logger // sampled, since anyone can cause an entry
 	serving  sync.WaitGroup
 }
 
-func listen(address string, trusted []netip.Prefix, log zerolog.Logger) (*transport, error) {
-	t := &transport{trusted: trusted, log: log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second})}
+func listen(config Config) (*transport, error) {
+	log := config.Log.Sample(&zerolog.BurstSampler{Burst: 5, Period: 10 * time.Second})
+	t := &transport{trusted: config.Trusted, resolver: cmp.Or(config.Resolver, net.DefaultResolver), log: log}
 	for attempt := 0; t.packets == nil; attempt++ {
 		var err error
-		if t.listener, err = net.Listen("tcp", address); err != nil {
+		if t.listener, err = net.Listen("tcp", config.Listen); err != nil {
 			return nil, err
 		}
 		t.local = t.listener.Addr().(*net.TCPAddr).AddrPort()
 		if t.packets, err = net.ListenUDP("udp", net.UDPAddrFromAddrPort(t.local)); err != nil {
 			t.listener.Close()
 			// A port that was free for TCP may be taken for UDP.
-			if !strings.HasSuffix(address, ":0") || attempt == 20 {
+			if !strings.HasSuffix(config.Listen, ":0") || attempt == 20 {
 				return nil, err
 			}
 		}
 	}
 	_ = t.packets.SetReadBuffer(receiveBuffer) // the system's limit may be lower
-	t.layer = sip.NewTransportLayer(net.DefaultResolver, message.NewParser(), nil,
+	t.layer = sip.NewTransportLayer(t.resolver, message.NewParser(), nil,
 		sip.WithTransportLayerLogger(slog.New(sipgoLog{t.log})),
 		sip.WithTransportLayerTransports(sip.TransportsConfig{TCP: &sip.TransportTCP{WriteTimeout: writeTimeout}}))
 	return t, nil
@@ -133,13 +133,6 @@ func (g guardedListener) Accept() (net.Conn, error) {
 	}
 }
 
-// hop is where a request goes next.
-type hop struct {
-	uri       sip.Uri
-	transport string // unless the URI names one
-	flow      string // the peer's address on a TCP connection to use while it is open
-}
-
 // connect addresses a request to a hop. It may wait for DNS or TCP. The caller must
 // give the connection back with TryClose.
 func (t *transport) connect(ctx context.Context, request *sip.Request, to hop) (sip.Connection, error) {
@@ -152,24 +145,36 @@ func (t *transport) connect(ctx context.Context, request *sip.Request, to hop) (
 			return conn, nil
 		}
 	}
-	named, _ := message.URIParam(to.uri.String(), "transport")
-	protocol := cmp.Or(strings.ToUpper(named), to.transport)
-	if to.uri.Host == "" || protocol != udp && protocol != tcp {
-		return nil, fmt.Errorf("the next hop is no SIP URI for UDP or TCP, but %s over %.10s", to.uri.Scheme, protocol)
+	protocols, err := to.protocols()
+	if err != nil {
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
-	destination := net.JoinHostPort(strings.Trim(to.uri.Host, "[]"), strconv.Itoa(cmp.Or(to.uri.Port, sip.DefaultUdpPort)))
-	if protocol == tcp {
-		address(request, tcp, destination)
-		if conn, err := t.layer.ClientRequestConnection(ctx, request); err == nil || named != "" || ctx.Err() != nil {
+	for _, s := range t.servers(ctx, to.uri, protocols) {
+		var conn sip.Connection
+		if conn, err = t.connectTo(ctx, request, s); err == nil || ctx.Err() != nil {
 			return conn, err
 		}
 	}
-	address(request, udp, destination)
-	own := t.packets.LocalAddr().(*net.UDPAddr)
-	request.Laddr = sip.Addr{IP: own.IP, Port: own.Port}
-	return t.layer.ClientRequestConnection(ctx, request)
+	return nil, err
+}
+
+// connectTo leaves an IP address in the request, so that a CANCEL or an ACK can follow it there.
+func (t *transport) connectTo(ctx context.Context, request *sip.Request, s server) (conn sip.Connection, err error) {
+	ips, err := t.addresses(ctx, s.host)
+	for _, ip := range ips {
+		address(request, s.protocol, netip.AddrPortFrom(ip.Unmap(), s.port).String())
+		request.Laddr = sip.Addr{}
+		if s.protocol == udp {
+			own := t.packets.LocalAddr().(*net.UDPAddr)
+			request.Laddr = sip.Addr{IP: own.IP, Port: own.Port}
+		}
+		if conn, err = t.layer.ClientRequestConnection(ctx, request); err == nil {
+			break
+		}
+	}
+	return conn, err
 }
 
 func address(request *sip.Request, protocol, destination string) {
