@@ -19,22 +19,23 @@ const (
 )
 
 type eventsRequest struct {
-	Who   hss.Who `query:"who"`
-	After string  `query:"after"`
+	Who    hss.Who `query:"who"`
+	Former bool    `query:"former"` // as in a HistoryFilter
+	After  string  `query:"after"`
 	// A client that reconnects repeats its URL, so this wins over After.
 	LastEventID string `header:"Last-Event-ID"`
 }
 
-func (in eventsRequest) start() (*hss.Revision, error) {
+func (in eventsRequest) start() (after hss.Revision, _ hss.Beginning, _ error) {
 	text := cmp.Or(in.LastEventID, in.After)
 	if text == "" {
-		return nil, nil
+		return 0, hss.FromNow, nil
 	}
 	n, err := strconv.ParseUint(text, 10, 63)
 	if err != nil {
-		return nil, hss.Invalid.Errorf("%.40q is not the number of a change; give the id of the last event that you have", text)
+		return 0, 0, hss.Invalid.Errorf("%.40q is not the number of a change; give the id of the last event that you have", text)
 	}
-	return new(hss.Revision(n)), nil
+	return hss.Revision(n), hss.FromFilter, nil
 }
 
 func init() {
@@ -43,12 +44,16 @@ func init() {
 
 // serveEvents writes the event stream of the HTML standard, §9.2.
 func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
-	after, err := in.start()
+	after, from, err := in.start()
+	if err != nil {
+		return err
+	}
+	filter, err := HistoryFilter{Who: in.Who, Former: in.Former, After: after}.parse(c)
 	if err != nil {
 		return err
 	}
 	var begun bool
-	for stretch, failure := range c.HSS.Stream(c, in.Who, after, heartbeat) {
+	for stretch, failure := range c.HSS.Stream(c, filter, from, heartbeat) {
 		if err = failure; err != nil {
 			break
 		}

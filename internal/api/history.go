@@ -63,6 +63,7 @@ func changeOf(c hss.Change) Change {
 // HistoryFilter selects changes.
 type HistoryFilter struct {
 	Who    hss.Who      `query:"who"`
+	Former bool         `query:"former"` // also the subscribers who had that identity before; for an admin
 	After  hss.Revision `query:"after"`
 	Since  time.Time    `query:"since"`
 	Until  time.Time    `query:"until"` // changes made at that moment are left out
@@ -71,9 +72,15 @@ type HistoryFilter struct {
 	Job    hss.Revision `query:"job"`
 }
 
-func (f HistoryFilter) parse() (hss.HistoryFilter, error) {
+func (f HistoryFilter) parse(c *call) (hss.HistoryFilter, error) {
 	var p parser
-	filter := hss.HistoryFilter{Who: f.Who, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
+	switch {
+	case f.Former && f.Who == "":
+		p.err = hss.Invalid.Errorf("former holders are those of an identity; name the subscriber too")
+	case f.Former:
+		p.err = c.actor.May(hss.RoleAdmin)
+	}
+	filter := hss.HistoryFilter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
 	if filter.After = f.After; f.Reason != "" {
 		filter.Reason = parseOne(&p, f.Reason, odb.ParseReason)
 	}
@@ -90,7 +97,7 @@ type HistoryRequest struct {
 // ListHistory is `shush history`.
 var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summary: "List changes"},
 	func(c *call, in HistoryRequest) (Page[Change], error) {
-		filter, err := in.parse()
+		filter, err := in.parse(c)
 		if err != nil {
 			return Page[Change]{}, err
 		}
@@ -108,11 +115,20 @@ var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summar
 // FollowHistory is `shush history --follow`.
 var FollowHistory = feed(spec{pattern: "GET /v1/history/follow", role: reader, summary: "Follow changes as they are made"},
 	func(c *call, in HistoryFilter) (iter.Seq2[Change, error], error) {
-		filter, err := in.parse()
+		filter, err := in.parse(c)
+		from := hss.FromFilter
+		if in.After == 0 {
+			from = hss.FromOldest
+		}
 		return func(yield func(Change, error) bool) {
-			for change, err := range c.HSS.Follow(c, filter) {
-				if !yield(changeOf(change), err) {
-					return
+			for stretch, err := range c.HSS.Stream(c, filter, from, heartbeat) {
+				if err != nil {
+					yield(Change{}, err)
+				}
+				for _, change := range stretch.Changes {
+					if !yield(changeOf(change), nil) {
+						return
+					}
 				}
 			}
 		}, err

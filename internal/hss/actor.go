@@ -2,11 +2,13 @@ package hss
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -15,17 +17,26 @@ type Actor struct {
 	Author string
 	Door   storage.Door
 
-	onlyReason odb.Reason // see Bearer.Actor
+	// These are a token's, and "" for an actor without one; see Bearer.Actor.
+	role       Role
+	onlyReason odb.Reason
 }
 
 // DefaultReason is the reason of a request that names none.
 func (a Actor) DefaultReason() odb.Reason { return cmp.Or(a.onlyReason, odb.Manual) }
 
-// checkReason holds an actor that is tied to one reason to the bars of that reason. It
-// compares the records, and so it does not matter which operation made the difference.
+// May refuses an actor whose token has less than the given role. Whoever needs no token may do anything.
+func (a Actor) May(least Role) error {
+	return Bearer{Token{Name: a.Author, Role: cmp.Or(a.role, RoleAdmin)}}.May(least)
+}
+
+// checkReason keeps an actor that is tied to one reason from setting or weakening the bars of any
+// other. It compares the records, and so it does not matter which operation made the difference.
 func (e *edit) checkReason() error {
-	own := e.actor.onlyReason
-	if own == "" {
+	if e.isNetwork() { // its settings say what every bar covers, and a tied token is no admin
+		return e.actor.May(RoleAdmin)
+	}
+	if e.actor.onlyReason == "" {
 		return nil
 	}
 	var before, after shprofile.Subscriber
@@ -35,30 +46,105 @@ func (e *edit) checkReason() error {
 	if !e.gone {
 		after = *e.Subscriber
 	}
-	refuse := func(what string, b odb.Bar) error {
-		return Forbidden.Errorf("the token %s is tied to the reason %s, and this would %s the bar %s (reason %s) of %s; keep to that reason, or use another token",
-			e.actor.Author, own, what, b.Category, b.Reason, e.Number)
-	}
 	lacks := func(s shprofile.Subscriber, b odb.Bar) bool {
 		return !slices.ContainsFunc(s.Bars, func(held odb.Bar) bool { return same(held, b) })
 	}
-	for _, b := range after.Bars {
-		if b.Reason != own && lacks(before, b) {
-			return refuse("set", b)
+	for _, b := range e.actor.othersBars(&after) {
+		if lacks(before, b) {
+			return e.actor.refuse("set", b, e.Number)
 		}
 	}
-	for _, b := range before.Bars {
-		if b.Reason == own {
-			continue
-		}
+	for _, b := range e.actor.othersBars(&before) {
 		if lacks(after, b) {
-			return refuse("lift", b)
+			return e.actor.refuse("lift", b, e.Number)
 		}
 		// An identity that is given up could be added again as a subscriber without bars.
-		kept := after.IdentityKeys()
-		for _, key := range slices.Sorted(maps.Keys(before.IdentityKeys())) {
-			if _, ok := kept[key]; !ok {
-				return refuse("free "+key.String()+" from", b)
+		if lost := keysBeyond(&before, &after); len(lost) > 0 {
+			return e.actor.refuse(fmt.Sprintf("free %s from", lost[0]), b, e.Number)
+		}
+		if err := e.checkMove(b); err != nil {
+			return err
+		}
+	}
+	for _, key := range keysBeyond(&after, &before) {
+		if err := e.checkGain(key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a Actor) othersBars(s *shprofile.Subscriber) odb.Bars {
+	_, others := s.Bars.Split(func(b odb.Bar) bool { return b.Reason == a.onlyReason })
+	return others
+}
+
+func (a Actor) refuse(what string, b odb.Bar, of identity.Number) error {
+	return Forbidden.Errorf("the token %s is tied to the reason %s, and this would %s the bar %s (reason %s) of %s; "+
+		"keep to that reason, or use another token", a.Author, a.onlyReason, what, b.Category, b.Reason, of)
+}
+
+// keysBeyond returns the identities that s has and other lacks.
+func keysBeyond(s, other *shprofile.Subscriber) []identity.Key {
+	keys := s.IdentityKeys()
+	for key := range other.IdentityKeys() {
+		delete(keys, key)
+	}
+	return slices.Sorted(maps.Keys(keys))
+}
+
+// checkMove refuses a home country or whereabouts under which the bar would let something through that it stops now.
+func (e *edit) checkMove(b odb.Bar) error {
+	was, is := contextOf(e.before), contextOf(e.Subscriber)
+	if was.HomeCountry == is.HomeCountry && was.RoamingIn == is.RoamingIn {
+		return nil
+	}
+	network, err := networkOf(e.Tx)
+	if err != nil {
+		return err
+	}
+	abroad := func(c shprofile.Context) bool {
+		return c.RoamingIn != "" && c.RoamingIn != cmp.Or(c.HomeCountry, network.Country)
+	}
+	weakened := true // the country decides what is international, and how a premium number is dialled
+	switch b.Category {
+	case odb.Outgoing, odb.Incoming, odb.ServiceManagement, odb.Diversion, odb.Transfer, odb.TransferMultiple:
+		weakened = false
+	case odb.OutgoingRoaming, odb.IncomingRoaming, odb.RoamingOutsideCountry:
+		weakened = abroad(was) && !abroad(is)
+	case odb.PremiumInformationRoaming, odb.PremiumEntertainmentRoaming:
+		weakened = abroad(was)
+	case odb.RoamingOutsideNetwork:
+		weakened = was.RoamingIn != "" && is.RoamingIn == ""
+	}
+	if weakened {
+		return e.actor.refuse("change the home country or the whereabouts, and so weaken", b, e.Number)
+	}
+	return nil
+}
+
+// checkGain refuses a new identity that leads to a subscriber with another reason's bar, by a wildcard or by the number that it
+// spells. It would lead here instead.
+func (e *edit) checkGain(key identity.Key) error {
+	if id, err := identity.ParseWildcard(string(key)); err == nil {
+		return Forbidden.Errorf("the token %s is tied to the reason %s, and the wildcard %s could take calls away from the bars of any other; "+
+			"use another token", e.actor.Author, e.actor.onlyReason, id)
+	}
+	leads := []identity.Key{key}
+	switch wildcard, err := storage.MatchWildcard(e.Tx, identity.Public(key)); {
+	case err == nil:
+		leads = append(leads, wildcard.Key())
+	case !absent(err):
+		return err
+	}
+	for _, lead := range leads {
+		switch other, err := locate(e.Tx, lead); {
+		case absent(err):
+		case err != nil:
+			return err
+		case other.ID != e.ID:
+			if bars := e.actor.othersBars(other.Subscriber); len(bars) > 0 {
+				return e.actor.refuse(fmt.Sprintf("free %s from", key), bars[0], other.Number)
 			}
 		}
 	}

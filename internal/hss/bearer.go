@@ -37,7 +37,7 @@ func (b Bearer) May(least Role) error {
 
 // Actor is the bearer as the author of changes, bound by any reason that the token is tied to.
 func (b Bearer) Actor(door storage.Door) Actor {
-	return Actor{Author: b.Name, Door: door, onlyReason: b.Reason}
+	return Actor{Author: b.Name, Door: door, role: b.Role, onlyReason: b.Reason}
 }
 
 // WhileValid returns a context that ends when the bearer's token is revoked, with a refusal

@@ -11,12 +11,15 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
 // HistoryFilter selects changes.
 type HistoryFilter struct {
-	Who Who // "": all changes; otherwise those of whoever has, or once had, that identity
+	// Who is "" for all changes, or an identity for those of the subscriber who has it, or while nobody does, had it last.
+	Who    Who
+	Former bool // also those of every subscriber who has had it before
 	storage.Span
 
 	Since, Until time.Time  // from the one, and before the other; zero is no bound
@@ -32,23 +35,34 @@ func (f HistoryFilter) matches(c Change) bool {
 		}
 		return bars
 	}
+	// An import's entry may have the reason of a cell that named no bar.
+	madeFor := c.Reason == f.Reason && c.Action != "import"
 	return !c.Time.Before(f.Since) && (f.Until.IsZero() || c.Time.Before(f.Until)) &&
 		(f.Author == "" || strings.EqualFold(c.Author, f.Author)) &&
 		(f.Job == 0 || c.Job == f.Job || c.Revision == f.Job) &&
-		(f.Reason == "" || c.Reason == f.Reason || !same(barsOf(c.Before), barsOf(c.After)))
+		(f.Reason == "" || madeFor || !same(barsOf(c.Before), barsOf(c.After)))
 }
 
-// History returns a page of changes.
-func (h *HSS) History(ctx context.Context, filter HistoryFilter, limit int) (Page[Change], error) {
-	return read(ctx, h, func(r storage.Reader) (Page[Change], error) {
-		subjects, err := filter.subjects(r)
-		if err != nil {
-			return Page[Change]{}, err
+// History returns a page of changes, which is empty only if it is the last: it takes as many snapshots as filling it needs.
+func (h *HSS) History(ctx context.Context, filter HistoryFilter, limit int) (p Page[Change], err error) {
+	for {
+		p, err = read(ctx, h, func(r storage.Reader) (Page[Change], error) {
+			subjects, err := filter.subjects(r)
+			if err != nil {
+				return p, err
+			}
+			filled := p // a store may run this again
+			err = filled.fill(merged(r, subjects, filter.Span), limit, filter.matches)
+			return filled, err
+		})
+		if err = cmp.Or(err, ctx.Err()); err != nil || p.Last == nil || p.full(limit) {
+			return p, err
 		}
-		return page(merged(r, subjects, filter.Span), limit, filter.matches)
-	})
+		filter.Span = beyond(filter.Span, *p.Last)
+	}
 }
 
+// subjects returns whose changes the filter selects. The ID 0 stands for everybody.
 func (f HistoryFilter) subjects(r storage.Reader) ([]shprofile.SubscriberID, error) {
 	if f.Who == "" {
 		return []shprofile.SubscriberID{0}, nil
@@ -57,19 +71,55 @@ func (f HistoryFilter) subjects(r storage.Reader) ([]shprofile.SubscriberID, err
 	if err != nil {
 		return nil, err
 	}
-	ids, err := storage.Collect(r.FormerHolders(key), 0)
+	former, err := storage.Collect(r.FormerHolders(key), 0)
 	if err != nil {
 		return nil, err
 	}
-	switch set, err := r.Locate(key); {
-	case err == nil && !slices.Contains(ids, set.Subscriber):
-		ids = append(ids, set.Subscriber)
-	case absent(err) && len(ids) == 0:
+	set, err := r.Locate(key)
+	latest := set.Subscriber
+	switch {
+	case absent(err) && len(former) == 0:
 		return nil, unknownSubscriber(key)
-	case err != nil && !absent(err):
-		return nil, err
+	case absent(err):
+		latest, err = lastToGiveUp(r, key, former)
 	}
-	return ids, nil
+	if !f.Former {
+		former = nil
+	}
+	return union(former, latest), err
+}
+
+func union(ids []shprofile.SubscriberID, more ...shprofile.SubscriberID) []shprofile.SubscriberID {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(ids, more))))
+}
+
+// lastToGiveUp returns which of its former holders had an identity last. If the history no longer tells, it is the newest.
+func lastToGiveUp(r storage.Reader, key identity.Key, former []shprofile.SubscriberID) (shprofile.SubscriberID, error) {
+	if len(former) == 1 {
+		return former[0], nil
+	}
+	for c, err := range merged(r, former, storage.Span{NewestFirst: true}) {
+		if err != nil {
+			return 0, err
+		}
+		if c.Before == nil {
+			continue
+		}
+		if _, had := c.Before.IdentityKeys()[key]; had {
+			return c.Subscriber, nil
+		}
+	}
+	return slices.Max(former), nil
+}
+
+// beyond returns what is left of a span after one of its changes.
+func beyond(span storage.Span, c Change) storage.Span {
+	if span.NewestFirst {
+		span.Before = c.Revision
+	} else {
+		span.After = c.Revision
+	}
+	return span
 }
 
 // merged yields the changes of several subscribers in the order of the span.
@@ -95,10 +145,8 @@ func merged(r storage.Reader, subjects []shprofile.SubscriberID, span storage.Sp
 			next := heads[0]
 			if span.NewestFirst {
 				next = heads[len(heads)-1]
-				span.Before = next.Revision
-			} else {
-				span.After = next.Revision
 			}
+			span = beyond(span, next)
 			if !yield(next, nil) {
 				return
 			}

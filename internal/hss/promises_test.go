@@ -137,8 +137,8 @@ func TestOrdered(t *testing.T) {
 		barAlice(t, s, odb.Outgoing)
 		first := as.Next()
 		second := barAndWait(t, s, odb.Incoming)
-		for change := range s.HSS.Follow(t.Context(), hss.HistoryFilter{}) {
-			if change.Revision == 3 {
+		for stretch := range s.HSS.Stream(t.Context(), hss.HistoryFilter{}, hss.FromOldest, time.Minute) {
+			if stretch.Through >= 3 {
 				break
 			}
 		}

@@ -106,18 +106,21 @@ func readableBy[T any](parse func([]byte) (T, error)) func(*edit, []byte) error 
 	}
 }
 
-// acceptODB sets and lifts the writer's own bars: an AS's, or those of the reason manual.
+// acceptODB sets and lifts the writer's own bars: an AS's, or those of its default reason.
 func acceptODB(e *edit, document []byte) error {
 	want, err := odb.Parse(document)
 	if err != nil {
 		return Conflict.Wrap(err)
 	}
-	reason := cmp.Or(e.entry.Reason, odb.Manual)
+	reason := cmp.Or(e.entry.Reason, e.actor.DefaultReason())
 	if e.actor.Door == storage.DoorSh {
 		reason = odb.ReasonOf(e.writer.Host)
 	}
 	e.entry.Reason = reason
 	e.Bars, err = e.Bars.Rewrite(odb.Bar{Reason: reason, Author: e.actor.Author, Since: e.now}, want)
+	if e.actor.onlyReason != "" {
+		return Forbidden.Wrap(err)
+	}
 	return Conflict.Wrap(err)
 }
 

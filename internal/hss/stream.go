@@ -5,38 +5,49 @@ import (
 	"iter"
 	"time"
 
+	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
-// Stretch is a part of the history with nothing left out.
+// Stretch is a part of the history with nothing left out that the filter selects.
 type Stretch struct {
 	Changes []Change
 	Through Revision // where the next stretch begins, which a filter may put past the last change
 }
 
-// Stream yields the history that follows a revision as it is made, or with nil all from now
-// on. The first stretch comes at once, and an empty one after each quiet interval. It ends
-// with the context, or with Gone if the history no longer holds what should come next.
-func (h *HSS) Stream(ctx context.Context, who Who, after *Revision, quiet time.Duration) iter.Seq2[Stretch, error] {
+// Beginning says where a Stream begins.
+type Beginning uint8
+
+// The beginnings.
+const (
+	FromFilter Beginning = iota // with the change that follows the filter's After
+	FromOldest                  // with the oldest change that is kept
+	FromNow
+)
+
+// Stream yields the changes that a filter selects, as they are made. The first stretch comes
+// at once, and an empty one after each quiet interval. It ends with the context, or with Gone
+// if the history no longer holds what should come next.
+func (h *HSS) Stream(ctx context.Context, filter HistoryFilter, from Beginning, quiet time.Duration) iter.Seq2[Stretch, error] {
 	return func(yield func(Stretch, error) bool) {
-		var due time.Time
+		var (
+			due time.Time
+			at  = place{from: from, Stretch: Stretch{Through: filter.After}}
+			err error
+		)
 		for ctx.Err() == nil {
 			changed := h.changed.next()
-			var more bool
-			s, err := read(ctx, h, func(r storage.Reader) (s Stretch, err error) {
-				s, more, err = stretchAfter(r, who, after)
-				return s, err
-			})
+			at, err = read(ctx, h, func(r storage.Reader) (place, error) { return at.next(r, filter) })
 			if ctx.Err() != nil {
 				return
 			}
-			if err != nil || len(s.Changes) > 0 || !time.Now().Before(due) {
-				if !yield(s, err) || err != nil {
+			if err != nil || len(at.Changes) > 0 || !time.Now().Before(due) {
+				if !yield(at.Stretch, err) || err != nil {
 					return
 				}
 				due = time.Now().Add(quiet)
 			}
-			if after = &s.Through; more {
+			if at.Changes = nil; at.behind {
 				continue
 			}
 			select {
@@ -48,28 +59,45 @@ func (h *HSS) Stream(ctx context.Context, who Who, after *Revision, quiet time.D
 	}
 }
 
-// Follow is Stream change by change. A filter.After of 0 begins with the oldest that is kept.
-func (h *HSS) Follow(ctx context.Context, filter HistoryFilter) iter.Seq2[Change, error] {
-	return func(yield func(Change, error) bool) {
-		after := filter.After
-		if after == 0 {
-			var err error
-			if after, err = read(ctx, h, lastPruned); err != nil {
-				yield(Change{}, err)
-				return
-			}
-		}
-		for s, err := range h.Stream(ctx, filter.Who, &after, time.Minute) {
-			if err != nil {
-				yield(Change{}, err)
-			}
-			for _, c := range s.Changes {
-				if !yield(c, nil) {
-					return
-				}
-			}
-		}
+// place is how far a stream has got, with the stretch that led there.
+type place struct {
+	Stretch
+	from   Beginning
+	behind bool // the history goes on
+	// followed are the filter's subjects when the stream was last up to date, and any since. So it
+	// tells of a subscriber's deletion even if another has the number by the time that is read.
+	followed []shprofile.SubscriberID
+}
+
+func (at place) next(r storage.Reader, filter HistoryFilter) (place, error) {
+	const batch = 100
+	subjects, err := filter.subjects(r)
+	if err != nil {
+		return place{}, err
 	}
+	header, err := r.Header()
+	next := place{Stretch: Stretch{Through: header.LastRevision}, followed: subjects}
+	if err != nil || at.from == FromNow || at.from == FromFilter && at.Through == next.Through {
+		return next, err
+	}
+	switch pruned, err := lastPruned(r); {
+	case err != nil:
+		return place{}, err
+	case at.from == FromOldest:
+		at.Through = pruned
+	case at.Through > next.Through:
+		return place{}, Gone.Errorf("the history ends at change %d, before %d, so the store has been restored or replaced; "+
+			"read the present state again, and follow from now", next.Through, at.Through)
+	case at.Through < pruned:
+		return place{}, Gone.Errorf("the history no longer has change %d (--history-retention); "+
+			"read the present state again, and follow from now", at.Through+1)
+	}
+	subjects = union(subjects, at.followed...)
+	p, err := page(merged(r, subjects, storage.Span{After: at.Through}), batch, filter.matches)
+	if next.Changes = p.Items; p.Last != nil {
+		next.Through, next.behind, next.followed = p.Last.Revision, true, subjects
+	}
+	return next, err
 }
 
 // lastPruned returns the revision after which the history is whole.
@@ -82,29 +110,4 @@ func lastPruned(r storage.Reader) (Revision, error) {
 	}
 	header, err := r.Header()
 	return header.LastRevision, err
-}
-
-func stretchAfter(r storage.Reader, who Who, after *Revision) (s Stretch, more bool, _ error) {
-	const batch = 100
-	subjects, err := HistoryFilter{Who: who}.subjects(r)
-	if err != nil {
-		return s, false, err
-	}
-	header, err := r.Header()
-	if s.Through = header.LastRevision; err != nil || after == nil || *after == s.Through {
-		return s, false, err
-	}
-	switch pruned, err := lastPruned(r); {
-	case err != nil:
-		return s, false, err
-	case *after > s.Through:
-		return s, false, Gone.Errorf("the history ends at change %d, before %d, so the store has been restored or replaced; read the present state again, and follow from now", s.Through, *after)
-	case *after < pruned:
-		return s, false, Gone.Errorf("the history no longer has change %d (--history-retention); read the present state again, and follow from now", *after+1)
-	}
-	p, err := page(merged(r, subjects, storage.Span{After: *after}), batch, func(Change) bool { return true })
-	if s.Changes = p.Items; p.Last != nil {
-		s.Through = p.Last.Revision
-	}
-	return s, p.Last != nil, err
 }

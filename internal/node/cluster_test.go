@@ -201,7 +201,7 @@ func TestEventsAndBarEndsCrossServers(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), nodetest.Patience)
 	defer cancel()
 	var actions []string
-	for stretch, err := range b.HSS.Stream(ctx, "", nil, time.Hour) {
+	for stretch, err := range b.HSS.Stream(ctx, hss.HistoryFilter{}, hss.FromNow, time.Hour) {
 		noError(t, err)
 		if actions == nil {
 			actions = []string{}

@@ -65,7 +65,7 @@ func (t *tx) totals() storage.Totals {
 // counted returns a table's put or remove, which moves a count by step if a row comes or goes.
 func (t *tx) counted(sql string, args row, count *int, step int) statement {
 	t.uncounted = true
-	return statement{sql, args, func(rows []row) {
+	return statement{sql: sql, args: args, then: func(rows []row) {
 		if len(rows) > 0 && rows[0][0] == true {
 			*count += step
 		}

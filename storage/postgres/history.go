@@ -42,7 +42,7 @@ const pruneHistory = `DELETE FROM history WHERE revision = ANY (ARRAY(
 	) AS judged WHERE old)) RETURNING true`
 
 func (t *tx) PruneHistory(before time.Time, limit int) (deleted int, _ error) {
-	t.queue(statement{pruneHistory, row{before, max(limit, 0)}, func(rows []row) { deleted = len(rows) }})
+	t.queue(statement{sql: pruneHistory, args: row{before, max(limit, 0)}, then: func(rows []row) { deleted = len(rows) }})
 	err := t.flush()
 	return deleted, err
 }

@@ -35,7 +35,8 @@ var (
 func (s *Store) Claim(ctx context.Context, key storage.MarkKey, lease time.Duration) error {
 	var granted bool
 	err := s.Update(ctx, func(x storage.Tx) error {
-		return x.(*tx).write(statement{claimPush, append(markKeys.keyOf(key), s.id, lease), func(rows []row) { granted = len(rows) > 0 }})
+		args := append(markKeys.keyOf(key), s.id, lease)
+		return x.(*tx).write(statement{sql: claimPush, args: args, then: func(rows []row) { granted = len(rows) > 0 }})
 	})
 	if err == nil && !granted {
 		return storage.ErrClaimed

@@ -92,7 +92,7 @@ func (t *tx) fetchLocations(keys ...identity.Key) statement {
 	for i, key := range keys {
 		list[i] = escape(string(key))
 	}
-	return statement{selectLocations, row{list}, func(rows []row) {
+	return statement{sql: selectLocations, args: row{list}, then: func(rows []row) {
 		for i, found := range byPlace(rows, len(keys)) {
 			t.cache[locationOf(keys[i])] = found
 			if at, err := one(identities, found, nil); err == nil {
@@ -114,7 +114,7 @@ func (t *tx) fetchItems(wanted []wantedItem) statement {
 	for i, w := range wanted {
 		keys[i], names[i] = escape(string(w.key)), escape(string(w.name))
 	}
-	return statement{selectItems, row{keys, names}, func(rows []row) {
+	return statement{sql: selectItems, args: row{keys, names}, then: func(rows []row) {
 		for i, found := range byPlace(rows, len(wanted)) {
 			if at, err := one(identities, t.cache[locationOf(wanted[i].key)], nil); err == nil {
 				t.cache[itemOf{at.AliasSetID, wanted[i].name}] = found
@@ -124,7 +124,7 @@ func (t *tx) fetchItems(wanted []wantedItem) statement {
 }
 
 func (t *tx) fetchSubscriptionsOf(key identity.Key) statement {
-	return statement{selectSubscriptionsOf, arguments(key), func(rows []row) {
+	return statement{sql: selectSubscriptionsOf, args: arguments(key), then: func(rows []row) {
 		found := map[subscriptionsOf][]row{}
 		for _, r := range rows {
 			alias, _ := r[0].(string)

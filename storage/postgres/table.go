@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"math/bits"
 	"reflect"
 	"regexp"
 	"slices"
@@ -148,8 +149,8 @@ func (t *table[T]) each(fetch func() ([]row, error)) iter.Seq2[T, error] {
 	}
 }
 
-// A scan's first page is small, since many loops want one record. The largest bounds the
-// memory of a scan through large items.
+// A scan's first page is small, since many loops want one record. A page of large
+// records ends at storage.PageBytes, and the next asks for few, since the rest are sent in vain.
 const firstPage, largestPage = 8, 128
 
 // selection is the rows of a scan.
@@ -171,22 +172,29 @@ func (t *table[T]) scan(x *tx, s selection) iter.Seq2[T, error] {
 		beyond, direction = "<", " DESC"
 	}
 	return func(yield func(T, error) bool) {
-		for after, size := s.after, firstPage; ; size = largestPage {
+		for after, size := s.after, firstPage; ; {
 			where := cmp.Or(s.where, "true")
 			if after != nil {
 				where += fmt.Sprintf(" AND (%s) %s (%s)", strings.Join(s.order, ", "), beyond, parameters(len(s.args)+1, len(after)))
 			}
 			page := fmt.Sprintf("WHERE %s ORDER BY %s%s LIMIT %d", where, strings.Join(s.order, direction+", "), direction, size)
-			rows, err := x.query(t.selectAll(page), slices.Concat(s.args, after))
+			var (
+				rows []row
+				full bool
+			)
+			err := x.flush(statement{sql: t.selectAll(page), args: slices.Concat(s.args, after), then: func(r []row) { rows = r }, full: &full})
 			for record, err := range t.each(func() ([]row, error) { return rows, err }) {
 				if !yield(record, err) || err != nil {
 					return
 				}
 			}
-			if len(rows) < size {
+			if len(rows) < size && !full {
 				return
 			}
-			after = t.pick(rows[size-1], s.order)
+			after, size = t.pick(rows[len(rows)-1], s.order), min(4*size, largestPage)
+			if full { // a power of two, since each text is a statement to prepare
+				size = 1 << bits.Len(uint(len(rows)-1))
+			}
 		}
 	}
 }

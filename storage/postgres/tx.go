@@ -39,6 +39,33 @@ type statement struct {
 	sql  string
 	args row
 	then func([]row)
+	full *bool // if not nil, it is set when the rows reach storage.PageBytes, and any more are dropped as they arrive
+}
+
+func (s statement) collect(rows pgx.Rows) error {
+	var (
+		kept []row
+		size int
+	)
+	for rows.Next() {
+		values, err := rows.Values()
+		if err != nil {
+			return err
+		}
+		kept = append(kept, values)
+		for _, raw := range rows.RawValues() {
+			size += len(raw)
+		}
+		if s.full != nil && size >= storage.PageBytes {
+			*s.full = true
+			break
+		}
+	}
+	rows.Close()
+	if rows.Err() == nil && s.then != nil {
+		s.then(kept)
+	}
+	return rows.Err()
 }
 
 func (t *tx) queue(s ...statement) { t.queued = append(t.queued, s...) }
@@ -82,13 +109,7 @@ func (t *tx) send(statements []statement) error {
 	}
 	var batch pgx.Batch
 	for _, s := range statements {
-		batch.Queue(s.sql, s.args...).Query(func(rows pgx.Rows) error {
-			all, err := pgx.CollectRows(rows, func(r pgx.CollectableRow) (row, error) { return r.Values() })
-			if err == nil && s.then != nil {
-				s.then(all)
-			}
-			return err
-		})
+		batch.Queue(s.sql, s.args...).Query(s.collect)
 	}
 	err := t.conn.SendBatch(t.up, &batch).Close()
 	if err != nil && (t.conn.Conn().IsClosed() || t.up.Err() != nil || isOutage(err)) {
@@ -117,7 +138,7 @@ func (t *tx) release() {
 }
 
 func (t *tx) query(sql string, args row) (rows []row, _ error) {
-	err := t.flush(statement{sql, args, func(r []row) { rows = r }})
+	err := t.flush(statement{sql: sql, args: args, then: func(r []row) { rows = r }})
 	return rows, err
 }
 
@@ -136,7 +157,7 @@ func (t *tx) cached(key any, fetch func() statement) ([]row, error) {
 
 // into returns a statement that keeps its rows under a key.
 func (t *tx) into(key any, sql string, args ...any) statement {
-	return statement{sql, arguments(args...), func(rows []row) { t.cache[key] = rows }}
+	return statement{sql: sql, args: arguments(args...), then: func(rows []row) { t.cache[key] = rows }}
 }
 
 // one returns the record of the first row.
