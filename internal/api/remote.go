@@ -67,12 +67,16 @@ type Health struct {
 var _ = endpoint(spec{pattern: "GET /healthz", public: true, summary: "Say that the process serves HTTP"},
 	func(*call, struct{}) (Health, error) { return Health{OK: true}, nil })
 
-var _ = endpoint(spec{pattern: "GET /readyz", public: true, summary: "Say whether the store can be read"},
+var _ = endpoint(spec{pattern: "GET /readyz", public: true, summary: "Say whether the store can be read and changed"},
 	func(c *call, _ struct{}) (Health, error) {
 		ctx, cancel := context.WithTimeout(c, 5*time.Second)
 		defer cancel()
 		if err := c.HSS.Ready(ctx); err != nil {
 			return Health{}, c.unavailable(err)
+		}
+		if err := c.HSS.Writable(ctx); err != nil {
+			c.Log.Error().Err(err).Msg("cannot change the store")
+			return Health{}, newProblem(http.StatusServiceUnavailable, "the store takes no changes, and the server's log says why; try again later")
 		}
 		return Health{OK: true}, nil
 	})

@@ -4,6 +4,7 @@ import "example.com/shush/storage"
 
 // Audit leaves the pages to PostgreSQL, whose own tool for them is pg_amcheck.
 func (t *tx) Audit() (storage.Indexes, error) {
+	t.slow = true
 	rows, err := t.query(`SELECT (SELECT count(*) FROM identities), (SELECT count(*) FROM members),
 		(SELECT count(*) FROM history WHERE subscriber <> 0)`, nil)
 	if err != nil {

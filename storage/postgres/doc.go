@@ -8,7 +8,8 @@
 // round trips too.
 //
 // One more connection listens for the commits of other servers and beats once a second.
-// While it is lost, everything fails at once with storage.ErrUnavailable.
+// While it is lost, everything fails at once with storage.ErrUnavailable. Each beat also
+// ends the session of any server that has fallen silent with a lock (silence.go).
 //
 // A record's columns follow from its Go type (table.go), so a new field of a stored type
 // needs a column in migrations/, unless it lies within a jsonb column.

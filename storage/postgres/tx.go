@@ -28,6 +28,7 @@ type tx struct {
 	pool  *pgxpool.Pool   // nil if only the cache may be read
 	conn  *pgxpool.Conn   // nil until the first round trip
 	err   error           // the first; after it the transaction is lost
+	slow  bool            // its statements may take longer than answerTimeout
 
 	queued []statement
 	cache  map[any][]row
@@ -111,11 +112,24 @@ func (t *tx) send(statements []statement) error {
 	for _, s := range statements {
 		batch.Queue(s.sql, s.args...).Query(s.collect)
 	}
-	err := t.conn.SendBatch(t.up, &batch).Close()
-	if err != nil && (t.conn.Conn().IsClosed() || t.up.Err() != nil || isOutage(err)) {
+	ctx, cancel := t.roundTrip()
+	defer cancel()
+	err := t.conn.SendBatch(ctx, &batch).Close()
+	switch {
+	case err == nil:
+	case t.up.Err() == nil && ctx.Err() != nil:
+		return t.unavailable(errSilent)
+	case t.conn.Conn().IsClosed() || t.up.Err() != nil || isOutage(err):
 		return t.unavailable(err)
 	}
 	return err
+}
+
+func (t *tx) roundTrip() (context.Context, context.CancelFunc) {
+	if t.slow {
+		return context.WithCancel(t.up)
+	}
+	return context.WithTimeout(t.up, answerTimeout)
 }
 
 func (t *tx) unavailable(err error) error {
@@ -131,9 +145,15 @@ func (t *tx) release() {
 		return
 	}
 	if c := t.conn.Conn(); !c.IsClosed() && c.PgConn().TxStatus() != 'I' {
-		_, _ = c.Exec(t.up, "ROLLBACK") // if it fails, the pool closes the connection
+		ctx, cancel := t.roundTrip()
+		defer cancel()
+		_, _ = c.Exec(ctx, "ROLLBACK") // if it fails, the connection is closed
 	}
-	t.conn.Release()
+	if t.conn.Conn().IsClosed() {
+		t.conn.Hijack() // or its place in the pool stays taken while pgx takes leave of a silent peer
+	} else {
+		t.conn.Release()
+	}
 	t.conn = nil
 }
 

@@ -85,13 +85,15 @@ func whyUnreadable(rest string, at int) error {
 // Every statement goes by a key, and its plan must not be made for a table that happens to
 // be small just now.
 var sessionSettings = []string{
-	"search_path=shush", "lock_timeout=10000", "plan_cache_mode=force_generic_plan", "jit=off",
+	"search_path=shush", "lock_timeout=8000", "plan_cache_mode=force_generic_plan", "jit=off",
 	"enable_seqscan=off", "enable_bitmapscan=off", "enable_hashjoin=off", "enable_mergejoin=off",
 }
 
 // startSession also has commits wait for the disk, whatever the database's default.
 func startSession(ctx context.Context, conn *pgx.Conn) error {
-	_, err := conn.Exec(ctx, "SET "+strings.Join(sessionSettings, "; SET ")+`;
+	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+	defer cancel()
+	_, err := conn.Exec(ctx, "SET "+strings.Join(sessionSettings, "; SET ")+"; SELECT pg_advisory_lock_shared("+strconv.Itoa(sessionMark)+`);
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
 	return err
 }

@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -133,6 +134,9 @@ func (s *Store) beat(conn *pgx.Conn) error {
 	batch.Queue(`DELETE FROM pushes WHERE ctid = ANY (ARRAY(
 		SELECT ctid FROM pushes WHERE lease_end < now() - interval '1 minute' LIMIT 20000 FOR UPDATE SKIP LOCKED))`)
 	err := conn.SendBatch(ctx, &batch).Close()
+	if err == nil || isRefusal(err) {
+		err = cmp.Or(s.unblock(ctx, conn), err)
+	}
 	if err != nil && ctx.Err() != nil {
 		return fmt.Errorf("the database has not answered for %v", beatTimeout)
 	}

@@ -17,8 +17,6 @@ import (
 const (
 	maxGroup = 256 // updates in one transaction
 	maxTries = 5   // of one that meets a deadlock or a serialization failure
-	// A commit waits for ever for a synchronous standby that is gone.
-	commitTimeout = 10 * time.Second
 )
 
 // Update implements storage.Store.
@@ -62,7 +60,7 @@ func (s *Store) commitGroup(group []*queue.Update) {
 const (
 	// At this level, what follows the lock sees every earlier commit.
 	beginUpdate = "BEGIN ISOLATION LEVEL READ COMMITTED"
-	// A server that stalls while it has the lock loses its session, and the others go on.
+	// A server that stalls while it has the lock loses its session, and the others go on. See also unblock.
 	limitIdling = "SET LOCAL idle_in_transaction_session_timeout = '5s'"
 )
 
@@ -170,7 +168,7 @@ func (t *tx) commit() error {
 		return t.unavailable(nil)
 	}
 	var cancel context.CancelFunc
-	t.up, cancel = context.WithTimeoutCause(t.up, commitTimeout, fmt.Errorf("no answer within %v; is a synchronous standby missing?", commitTimeout))
+	t.up, cancel = context.WithTimeoutCause(t.up, answerTimeout, fmt.Errorf("%w; is a synchronous standby missing?", errSilent))
 	err := t.flush(statement{sql: "COMMIT"})
 	t.release()
 	cancel()

@@ -23,6 +23,45 @@ type Proxy struct {
 	// LoseAnswer, if it points to some text, has the next request that holds the text
 	// carried out, and its connection cut before the answer.
 	LoseAnswer atomic.Pointer[string]
+
+	cut atomic.Pointer[Cut] // until it has happened
+}
+
+// Cut is a link that fails in the middle of what a writer sends. The database is not told.
+type Cut struct {
+	Happened chan struct{}
+	Heal     func() // closes the writer's connection, and lets the others through
+
+	left   atomic.Int64 // bytes
+	whole  bool
+	healed chan struct{}
+}
+
+// Cut lets the connection that writes send so many more bytes, and then has it fall silent:
+// with whole, every other connection too.
+func (p *Proxy) Cut(t testing.TB, offset int, whole bool) *Cut {
+	c := &Cut{Happened: make(chan struct{}), whole: whole, healed: make(chan struct{})}
+	c.left.Store(int64(offset))
+	c.Heal = sync.OnceFunc(func() {
+		p.Silent.Store(false)
+		close(c.healed)
+	})
+	t.Cleanup(c.Heal)
+	p.cut.Store(c)
+	return c
+}
+
+// cutsAt returns the cut that falls within a writer's next message, and how much gets through.
+func (p *Proxy) cutsAt(message []byte) (*Cut, []byte) {
+	c := p.cut.Load()
+	if c == nil {
+		return nil, nil
+	}
+	over := -int(c.left.Add(-int64(len(message))))
+	if over <= 0 || !p.cut.CompareAndSwap(c, nil) {
+		return nil, nil
+	}
+	return c, message[:max(0, len(message)-over)]
 }
 
 // NewProxy starts a proxy to the database of a URL.
@@ -58,8 +97,11 @@ func (p *Proxy) carry(client net.Conn, target string) {
 	defer server.Close()
 	var (
 		damaged, doomed atomic.Bool
-		listens         bool
+		listens, writes bool
+		severed         atomic.Bool
 	)
+	gone := make(chan struct{})
+	defer close(gone)
 	pass := func(to net.Conn, data []byte) bool {
 		if p.Silent.Load() {
 			damaged.Store(true)
@@ -74,7 +116,10 @@ func (p *Proxy) carry(client net.Conn, target string) {
 	go func() {
 		defer client.Close()
 		for buf := make([]byte, 64<<10); ; {
-			if n, err := server.Read(buf); err != nil || doomed.Load() || !pass(client, buf[:n]) {
+			if n, err := server.Read(buf); severed.Load() {
+				<-gone
+				return
+			} else if err != nil || doomed.Load() || !pass(client, buf[:n]) {
 				return
 			}
 		}
@@ -95,6 +140,16 @@ func (p *Proxy) carry(client net.Conn, target string) {
 		}
 		if text := p.LoseAnswer.Load(); text != nil && bytes.Contains(message, []byte(*text)) && p.LoseAnswer.CompareAndSwap(text, nil) {
 			doomed.Store(true)
+		}
+		if writes = writes || !listens && bytes.Contains(message, []byte("FOR UPDATE")); writes {
+			if c, part := p.cutsAt(message); c != nil {
+				severed.Store(true)
+				pass(server, part)
+				p.Silent.Store(c.whole)
+				close(c.Happened)
+				<-c.healed
+				return
+			}
 		}
 		if !pass(server, message) {
 			return
