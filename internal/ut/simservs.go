@@ -1,6 +1,7 @@
 package ut
 
 import (
+	"cmp"
 	"net/http"
 
 	"example.com/shush/internal/hss"
@@ -59,7 +60,7 @@ func (x *exchange) put(u hss.UtRequest, r resource) error {
 		if result, created, err = r.Put(doc, r.selector, x.body); err != nil {
 			return nil, err
 		}
-		return result, checkRuleIDs(doc, result)
+		return result, cmp.Or(checkRuleIDs(doc, result), checkConditionsKnown(doc, result))
 	})
 	switch {
 	case err != nil:

@@ -112,6 +112,43 @@ func TestDocumentElementAndAttribute(t *testing.T) {
 	h.get(incoming).is(200)
 }
 
+func TestActiveMayComeWithoutQuotes(t *testing.T) {
+	h := lab(t).alice()
+	h.put(ruleAt(outgoing, "a"), rule("a", "")).is(201)
+	for _, value := range []string{"false", "true"} {
+		h.put(outgoing+"/@active", value+"\r\n").is(200)
+		h.get(outgoing+"/@active").is(200, `"`+value+`"`)
+		if h.active(barring.BAOC) != (value == "true") {
+			t.Errorf("%s had no effect", value)
+		}
+	}
+	h.put(ruleAt(outgoing, "a")+"/@id", "true").is(409, "<not-xml-att-value")
+}
+
+func TestOnlyANewUnknownConditionIsRefused(t *testing.T) {
+	h := lab(t).alice()
+	const vendors = `<v:at-night xmlns:v="urn:vendor"/>`
+	h.provision(strings.Replace(provisioned, "<cp:ruleset/></incoming", "<cp:ruleset>"+rule("old", vendors)+"</cp:ruleset></incoming", 1))
+	h.put(ruleAt(incoming, "a"), rule("a", "<roaming/>")).is(201)
+	before, document := h.stored(), h.get("").body
+	for selector, body := range map[string]string{
+		ruleAt(incoming, "b"):                        rule("b", vendors),
+		ruleAt(incoming, "a"):                        rule("a", "<abroad/>"),
+		ruleAt(incoming, "old"):                      rule("old", vendors+"<abroad/>"),
+		ruleAt(incoming, "a") + "/conditions/abroad": "<abroad/>",
+		"": strings.Replace(document, "<roaming/>", "<abroad/>", 1),
+	} {
+		h.put(selector, body).is(409, "<constraint-failure", "could never match")
+	}
+	if !h.stored().SameData(before) {
+		t.Errorf("a refused change left %s", h.stored().ServiceData)
+	}
+	h.put("", strings.Replace(document, "<roaming/>", "<anonymous/>", 1)).is(200)
+	h.put(ruleAt(incoming, "old"), rule("old", vendors+"<rule-deactivated/>")).is(200)
+	h.put(ruleAt(divert, "busy"), rule("busy", vendors)).is(201)
+	h.delete(ruleAt(incoming, "old")).is(200)
+}
+
 func TestConditions(t *testing.T) {
 	h := lab(t).alice()
 	first := h.get("").etag()
@@ -168,7 +205,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 		{"PUT", incoming + "/@tariff", `"0"`, 409, "<constraint-failure"},
 		{"PUT", incoming + "/@password-required", `"true"`, 409, "<constraint-failure"},
 		{"PUT", divert + "/@active", `"perhaps"`, 409, "<schema-validation-error"},
-		{"PUT", incoming + "/@active", `false`, 409, "<not-xml-att-value"},
+		{"PUT", incoming + "/@active", `off`, 409, "<not-xml-att-value"},
 		{"PUT", ruleAt(outgoing, "c"), rule("c", ""), 409, "<constraint-failure"},
 		{"PUT", ruleAt(incoming, "c"), rule("d", ""), 409, "<cannot-insert"},
 		{"PUT", ruleAt(incoming, "c") + "/conditions", "<conditions/>", 409, "<no-parent"},

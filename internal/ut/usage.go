@@ -3,11 +3,13 @@ package ut
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/barring"
 )
 
 const (
@@ -25,6 +27,7 @@ var simservsUsage = &xcap.Usage{
 	Prefixes:   []xmldoc.Binding{{Prefix: "ss", URI: simservsNS}, {Prefix: "cp", URI: policyNS}, {Prefix: "ocp", URI: omaNS}},
 	Home:       home,
 	Leading:    []string{"conditions", "NoReplyTimer"},
+	Booleans:   []string{"active"}, // as MediaTek's client sends it
 }
 
 // home knows the elements of RFC 4745 and of OMA's additions to it.
@@ -74,6 +77,36 @@ func checkRuleIDs(before, after []byte) error {
 		}
 	}
 	return nil
+}
+
+// checkConditionsKnown refuses a barring rule that could never match (RFC 4745 §7), since the handset
+// would show it as a bar in force. Like checkRuleIDs, it objects only to what a change brings in.
+func checkConditionsKnown(before, after []byte) error {
+	old := unknownConditions(before)
+	for _, c := range unknownConditions(after) {
+		if !slices.Contains(old, c) {
+			return xcap.ConstraintFailure.Errorf("the %s rule %.80q could never match, as its condition <%.80s> is unknown here; "+
+				"use those of communication-barring-serv-cap", c.direction, c.rule, c.name)
+		}
+	}
+	return nil
+}
+
+type condition struct {
+	direction  barring.Direction
+	rule, name string
+}
+
+func unknownConditions(doc []byte) (unknown []condition) {
+	profile, _ := barring.Parse(doc) // nil has no rules, and the HSS says what is wrong with the document
+	for _, d := range []barring.Direction{barring.Outgoing, barring.Incoming} {
+		for _, rule := range profile.Rules(d) {
+			for _, name := range rule.UnknownConditions() {
+				unknown = append(unknown, condition{d, rule.ID(), name})
+			}
+		}
+	}
+	return unknown
 }
 
 func idOf(rule *xmldoc.Element) string {

@@ -120,7 +120,11 @@ func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (resu
 	if err := checkEncoding(body); err != nil {
 		return nil, false, err
 	}
-	value, ok := parseValue(string(bytes.TrimSpace(body)))
+	text := string(bytes.TrimSpace(body))
+	if slices.Contains(u.Booleans, s.attribute.Local) && (text == "true" || text == "false") {
+		text = `"` + text + `"`
+	}
+	value, ok := parseValue(text)
 	if !ok {
 		return nil, false, NotAttributeValue.Errorf(`the body is not an XML attribute value; write it in quotes, as in "true", and escape & and <`)
 	}

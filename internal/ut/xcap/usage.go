@@ -27,6 +27,8 @@ type Usage struct {
 	// Leading has the names of elements that the schema wants ahead of their siblings.
 	// A new one goes there, where §8.2.3 would put it last and then refuse the result.
 	Leading []string
+	// Booleans has the names of attributes that may be put as a bare true or false, without quotes.
+	Booleans []string
 }
 
 // Accepts returns the media types of a resource. The first is the one to send.
