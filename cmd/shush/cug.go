@@ -31,7 +31,7 @@ func cugCommand() command {
 		flags:    withWait(),
 		run: func(r *run) error {
 			return change(r, api.DeleteGroup, api.DeleteGroupRequest{GroupName: r.groupName(), Waiting: r.waiting()}, func(out api.GroupEdited) {
-				r.sayf("Deleted the group %s, which had %s.", out.Group.Name, count(out.MemberCount, "member"))
+				r.sayf("Deleted the group %s, which had %s; `shush undo %d` brings it back.", out.Group.Name, count(out.MemberCount, "member"), out.Change)
 			})
 		},
 	}, {

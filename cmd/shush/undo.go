@@ -9,9 +9,10 @@ import (
 
 func undoCommand() command {
 	return command{
-		name: "undo", args: "CHANGE", summary: "reverse one change to a subscriber, or one bulk job",
+		name: "undo", args: "CHANGE", summary: "reverse one change to a subscriber, one bulk job, or the deletion of a group",
 		details: "CHANGE is a number that `shush history` shows. The undoing is a new change, which the ASs are told of.\n" +
-			"What later changes did to other data stays. If one has altered the same data, nothing is undone.",
+			"What later changes did to other data stays. If one has altered the same data, nothing is undone.\n" +
+			"A job that is still running is stopped first.",
 		examples: []string{"shush undo 17 --wait", "shush undo 4211 --dry-run"},
 		flags: withWait(
 			toggle("dry-run", "say what would change, but store nothing"),

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -130,6 +131,11 @@ type GroupMember struct {
 	Access
 }
 
+func groupMemberOf(name cug.Name, m hss.Member) GroupMember {
+	place, _ := m.Membership(name)
+	return GroupMember{m.Who, membershipOf(m.Subscription, place), Access{m.Outgoing, m.Incoming}}
+}
+
 // ShowGroup is `shush cug show`.
 var ShowGroup = endpoint(spec{pattern: "GET /v1/groups/{group}", role: reader, summary: "Show a closed user group and its members"},
 	func(c *call, in GroupName) (GroupPicture, error) {
@@ -138,8 +144,38 @@ var ShowGroup = endpoint(spec{pattern: "GET /v1/groups/{group}", role: reader, s
 			return GroupPicture{}, hss.Invalid.Wrap(err)
 		}
 		g, members, err := c.HSS.Group(c, name)
-		return GroupPicture{Group(g), viewsOf(members, func(m hss.Member) GroupMember {
-			place, _ := m.Membership(name)
-			return GroupMember{m.Who, membershipOf(m.Subscription, place), Access{m.Outgoing, m.Incoming}}
-		})}, err
+		return GroupPicture{Group(g), viewsOf(members, func(m hss.Member) GroupMember { return groupMemberOf(name, m) })}, err
+	})
+
+// ShowGroupSize is a group without its members.
+var ShowGroupSize = endpoint(spec{pattern: "GET /v1/groups/{group}/size", role: reader, summary: "Show a closed user group, and count its members"},
+	func(c *call, in GroupName) (GroupSize, error) {
+		name, err := cug.ParseName(in.Group)
+		if err != nil {
+			return GroupSize{}, hss.Invalid.Wrap(err)
+		}
+		g, err := c.HSS.GroupSize(c, name)
+		return GroupSize{Group(g.Group), g.Members}, err
+	})
+
+// MembersRequest asks for a page of a group's members.
+type MembersRequest struct {
+	GroupName
+	Search string `query:"search"` // a subscriber, or a part of a number, an IMSI or another identity
+	Paging
+}
+
+// ListMembers gives them in the order in which the subscribers were added.
+var ListMembers = endpoint(spec{pattern: "GET /v1/groups/{group}/members", role: reader, summary: "List or search a closed user group's members"},
+	func(c *call, in MembersRequest) (Page[GroupMember], error) {
+		name, err := cug.ParseName(in.Group)
+		if err != nil {
+			return Page[GroupMember]{}, hss.Invalid.Wrap(err)
+		}
+		return pageOf(in.Paging,
+			func(after shprofile.AliasSetID, limit int) (hss.Page[hss.PlacedMember], error) {
+				return c.HSS.GroupMembers(c, name, in.Search, after, limit)
+			},
+			func(m hss.PlacedMember) shprofile.AliasSetID { return m.Place },
+			func(m hss.PlacedMember) GroupMember { return groupMemberOf(name, m.Member) })
 	})

@@ -10,7 +10,8 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-// Undo reverses what a job did to subscribers, newest first. Groups that it created stay.
+// Undo reverses what a job did to subscribers, newest first. Groups that it created stay,
+// and one that it deleted comes back first.
 func Undo(ctx context.Context, o Options, opening hss.Revision) (Report, error) {
 	c, err := o.HSS.Change(ctx, opening)
 	if err != nil {
@@ -19,12 +20,42 @@ func Undo(ctx context.Context, o Options, opening hss.Revision) (Report, error) 
 	if !hss.OpensJob(c) {
 		return Report{}, hss.Conflict.Errorf("change %d (%s %s) opens no bulk job; undo it as a single change", opening, c.Action, c.Subject)
 	}
+	var groupBack hss.Task
+	if hss.DeletesGroup(c) {
+		if groupBack, err = o.HSS.GroupBackTask(ctx, c); err != nil {
+			return Report{}, err
+		}
+	}
 	return run(ctx, o, hss.Purpose{Action: "undo", Subject: fmt.Sprintf("job %d", opening), Reason: c.Reason}, func(j *job) error {
+		if err := j.stop(opening); err != nil {
+			return err
+		}
+		first := ordinal(0)
+		if groupBack != nil {
+			j.input.Add(spool.Record{Key: first, Value: new(row).encode()})
+			j.report.Rows++
+		}
 		j.each(func(key identity.Key) hss.Task {
+			if string(key) == first {
+				return groupBack
+			}
 			return hss.UndoTask(hss.Revision(math.MaxInt - fromOrdinal(string(key))))
 		})
 		return j.listParts(opening)
 	})
+}
+
+// stop ends the job that is to be undone, if it still runs, so that its history is complete.
+func (j *job) stop(opening hss.Revision) error {
+	running, err := j.HSS.StopJob(j.ctx, j.Order.Actor, opening, j.DryRun)
+	switch {
+	case err != nil || !running:
+	case j.DryRun:
+		j.notice(fmt.Sprintf("job %d is still running, and would be stopped first; this counts what it has stored so far", opening))
+	default:
+		j.notice(fmt.Sprintf("job %d was still running, and has been stopped", opening))
+	}
+	return err
 }
 
 func (j *job) listParts(opening hss.Revision) error {

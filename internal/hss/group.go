@@ -46,9 +46,9 @@ type GroupSettings struct {
 	Manager, Note *string
 }
 
-// SetGroup changes a group, and in the same transaction each of its members.
+// SetGroup changes a group, and each of its members.
 func (h *HSS) SetGroup(ctx context.Context, order Order, name cug.Name, s GroupSettings) (GroupEdited, error) {
-	return h.changeGroup(ctx, order, name, "cug set", func(g cug.Group) *cug.Group {
+	return h.changeGroup(ctx, order, name, setGroup, func(g cug.Group) *cug.Group {
 		assign(&g.Name, s.Name)
 		assign(&g.Interlock, s.Interlock)
 		assign(&g.Manager, s.Manager)
@@ -57,20 +57,66 @@ func (h *HSS) SetGroup(ctx context.Context, order Order, name cug.Name, s GroupS
 	})
 }
 
-// DeleteGroup deletes a group, which each of its members leaves in the same transaction.
+// DeleteGroup deletes a group, which each of its members leaves. In the history that is one job.
 func (h *HSS) DeleteGroup(ctx context.Context, order Order, name cug.Name) (GroupEdited, error) {
-	return h.changeGroup(ctx, order, name, "cug delete", func(cug.Group) *cug.Group { return nil })
+	return h.changeGroup(ctx, order, name, deleteGroup, func(cug.Group) *cug.Group { return nil })
 }
 
-func (h *HSS) changeGroup(ctx context.Context, order Order, name cug.Name, action storage.Action, change func(cug.Group) *cug.Group) (out GroupEdited, err error) {
-	out.Outcome, err = h.update(ctx, order, func(t *txn) error {
+func (h *HSS) changeGroup(ctx context.Context, order Order, name cug.Name, action storage.Action, change func(cug.Group) *cug.Group) (GroupEdited, error) {
+	var (
+		out  GroupEdited
+		rest []shprofile.SubscriberID
+	)
+	first, err := h.commit(ctx, order.Actor, func(t *txn) error {
 		g, err := findGroup(t, name)
 		if err == nil {
-			out, err = t.replaceGroup(action, &g, change(g))
+			out, rest, err = t.beginGroupChange(action, g, change(g))
 		}
 		return err
 	})
+	if err != nil {
+		return GroupEdited{}, err
+	}
+	batches := []*txn{first}
+	if len(rest) > 0 {
+		// The group is changed, so its members must follow even if the caller has left.
+		err = h.changeRest(context.WithoutCancel(ctx), order.Actor, out.Revision, rest, func(t *txn) { batches = append(batches, t) })
+	}
+	if err != nil {
+		order.Wait = 0
+		// Not wrapped, since the cause would say that nothing was changed.
+		err = fmt.Errorf("the group %s is changed, but not yet every member (%s); the rest follow by themselves", name, err.Error())
+	}
+	ctx, cancel := context.WithTimeout(ctx, order.Wait)
+	defer cancel()
+	for _, t := range batches {
+		part := t.await(ctx)
+		out.Receipts, out.UpToDate = append(out.Receipts, part.Receipts...), append(out.UpToDate, part.UpToDate...)
+	}
 	return out, err
+}
+
+// beginGroupChange puts next in the place of old, and returns the members for which there was no time.
+func (t *txn) beginGroupChange(action storage.Action, old cug.Group, next *cug.Group) (out GroupEdited, rest []shprofile.SubscriberID, err error) {
+	c := storage.GroupChange{Actor: storage.Actor{Author: t.actor.Author, Door: t.actor.Door}, From: old.Name}
+	if next != nil {
+		c.To = next.Name
+	}
+	if out, err = t.replaceGroup(action, &old, next); err != nil {
+		return out, nil, err
+	}
+	members, err := storage.Collect(t.Members(old.Name), 0)
+	if err != nil || len(members) == 0 {
+		return out, nil, err
+	}
+	out.Members, c.Revision = len(members), out.Revision
+	if c.To != c.From || next.Interlock != old.Interlock {
+		if err := cmp.Or(needSettled(t), t.putGroupChange(c)); err != nil {
+			return out, nil, err
+		}
+	}
+	rest, err = t.changeMembers(out.Revision, members)
+	return out, rest, err
 }
 
 func findGroup(r storage.Reader, name cug.Name) (cug.Group, error) {
@@ -81,23 +127,25 @@ func findGroup(r storage.Reader, name cug.Name) (cug.Group, error) {
 	return g, err
 }
 
-// replaceGroup puts next in the place of old. Either may be nil.
+// replaceGroup puts next in the place of old. Either may be nil. The members stay as they are.
 func (t *txn) replaceGroup(action storage.Action, old, next *cug.Group) (out GroupEdited, err error) {
 	assign(&out.Group, old)
 	assign(&out.Group, next)
-	var revision Revision
-	if out.Differences = differences(groupSettings(old), groupSettings(next)); len(out.Differences) > 0 {
-		if err := t.storeGroup(old, next); err != nil {
+	if out.Differences = differences(groupSettings(old), groupSettings(next)); len(out.Differences) == 0 {
+		return out, nil
+	}
+	if err := t.storeGroup(old, next); err != nil {
+		return out, err
+	}
+	entry := Change{Action: action, Subject: string(out.Group.Name), Settings: out.Differences}
+	if next == nil { // it opens a job, and so is part of it
+		header, err := t.Header()
+		if err != nil {
 			return out, err
 		}
-		if revision, err = t.record(Change{Action: action, Subject: string(out.Group.Name), Settings: out.Differences}); err != nil {
-			return out, err
-		}
+		entry.Job = header.LastRevision + 1
 	}
-	if old != nil {
-		out.Members, err = t.updateMembers(action, old.Name, next)
-	}
-	t.outcome.Revision = revision
+	out.Revision, err = t.record(entry)
 	return out, err
 }
 
@@ -141,33 +189,6 @@ func (t *txn) claimInterlock(g cug.Group) error {
 	return nil
 }
 
-func (t *txn) updateMembers(action storage.Action, name cug.Name, next *cug.Group) (int, error) {
-	members, err := storage.Collect(t.Members(name), 0)
-	if err != nil {
-		return 0, err
-	}
-	for _, id := range members {
-		s, err := t.Subscriber(id)
-		if err != nil {
-			return 0, err
-		}
-		e := t.edit(holder{Subscriber: &s}, action)
-		e.concerns = shprofile.CUGItem
-		for i := range e.AliasSets {
-			set := &e.AliasSets[i]
-			if next == nil {
-				set.CUG = set.CUG.Leave(name)
-			} else if set.CUG, err = set.CUG.UpdateGroup(name, *next); err != nil {
-				return 0, Conflict.Errorf("%s: %w", s.Number, err)
-			}
-		}
-		if err := e.commit(); err != nil {
-			return 0, fmt.Errorf("the member %s: %w", s.Number, err)
-		}
-	}
-	return len(members), nil
-}
-
 func groupSettings(g *cug.Group) (all settings) {
 	if g != nil {
 		all.add("name", string(g.Name))
@@ -186,7 +207,7 @@ type GroupSize struct {
 
 // Groups returns a page of the groups whose names follow the given one.
 func (h *HSS) Groups(ctx context.Context, after cug.Name, limit int) (Page[GroupSize], error) {
-	return read(ctx, h, func(r storage.Reader) (Page[GroupSize], error) {
+	return readSettled(ctx, h, func(r storage.Reader) (Page[GroupSize], error) {
 		groups, err := storage.Collect(r.Groups(), 0)
 		if err != nil {
 			return Page[GroupSize]{}, err
@@ -196,7 +217,7 @@ func (h *HSS) Groups(ctx context.Context, after cug.Name, limit int) (Page[Group
 				if g.Name <= after {
 					continue
 				}
-				if members, err := storage.Collect(r.Members(g.Name), 0); !yield(GroupSize{g, len(members)}, err) {
+				if !yield(sizeOf(r, g)) {
 					return
 				}
 			}
@@ -217,24 +238,15 @@ func (h holder) who() Who { return Who(h.aliasSet().Identities[0].Key().String()
 
 // Group returns a group with all its members, by number.
 func (h *HSS) Group(ctx context.Context, name cug.Name) (g cug.Group, members []Member, err error) {
-	err = h.config.Store.View(ctx, func(r storage.Reader) error {
+	err = h.settledView(ctx, func(r storage.Reader) error {
 		if g, err = findGroup(r, name); err != nil {
 			return err
 		}
-		ids, err := storage.Collect(r.Members(name), 0)
-		if err != nil {
-			return err
-		}
-		for _, id := range ids {
-			s, err := r.Subscriber(id)
+		for m, err := range membersOf(r, name, shprofile.AliasSetID{}) {
 			if err != nil {
 				return err
 			}
-			for _, set := range s.AliasSets {
-				if _, in := set.CUG.Membership(name); in {
-					members = append(members, holder{&s, set.Index}.member())
-				}
-			}
+			members = append(members, m.Member)
 		}
 		return nil
 	})

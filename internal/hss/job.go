@@ -60,7 +60,9 @@ func (h *HSS) NewJob(ctx context.Context, order Order, p Purpose) (*Job, error) 
 }
 
 // OpensJob reports whether a change is the entry that opens a job.
-func OpensJob(c Change) bool { return strings.HasPrefix(string(c.Action), jobPrefix) }
+func OpensJob(c Change) bool {
+	return strings.HasPrefix(string(c.Action), jobPrefix) || DeletesGroup(c)
+}
 
 // Effect is what a task does to its subject.
 type Effect uint8
@@ -84,13 +86,14 @@ type Result struct {
 	KeptEnd  bool           // a bar ends later than the task said
 	Owed     []Owed         // the pushes that it calls for, or if none, those outstanding
 	UpToDate bool           // some subscribed AS is owed nothing
+	Notes    []string       // on what an undo leaves as it is
 	Findings
 }
 
 // Check says what each task would do if it were the only one, except that a group which
 // an earlier task creates is taken to exist. It writes nothing and delays no writer.
 func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
-	return read(ctx, j.hss, func(r storage.Reader) ([]Result, error) {
+	return readSettled(ctx, j.hss, func(r storage.Reader) ([]Result, error) {
 		t := &txn{Tx: rehearsal{Reader: r, groups: j.planned}, hss: j.hss, actor: j.order.Actor, now: j.hss.now()}
 		results := make([]Result, len(tasks))
 		for i, task := range tasks {
@@ -108,7 +111,6 @@ func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
 func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 	var (
 		results []Result
-		marks   []storage.MarkKey
 		tx      *jobTx
 	)
 	_, err := j.hss.update(ctx, j.order, func(t *txn) error {
@@ -125,7 +127,7 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 				return err
 			}
 		}
-		marks, t.touched = t.touched, nil
+		t.inBulk = true
 		if j.endTurn == nil || tx.job == j.Revision {
 			return nil
 		}
@@ -136,7 +138,6 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 	switch last := len(results) - 1; {
 	case err == nil:
 		j.Revision = tx.job
-		j.hss.notifier.TouchedInBulk(marks)
 		return results, nil
 	case CauseOf(err) == 0 || last < 0:
 		return nil, err

@@ -2,6 +2,7 @@ package hss
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -42,6 +43,8 @@ type txn struct {
 	outcome  Outcome
 	awaited  []storage.Mark    // the marks that the receipts are about
 	touched  []storage.MarkKey // the marks written or deleted
+	watch    *notify.Watch     // of those awaited
+	inBulk   bool              // its pushes give way to those of single changes
 	newEnd   bool
 	onCommit func() // may be nil
 
@@ -51,41 +54,65 @@ type txn struct {
 // update runs fn in a transaction, starts the pushes, and waits for them as the order
 // says. As with the store, only the last run of fn counts.
 func (h *HSS) update(ctx context.Context, order Order, fn func(*txn) error) (Outcome, error) {
-	var (
-		t     *txn
-		watch *notify.Watch
-	)
-	unwatch := func() {
-		if watch != nil {
-			watch.Close()
-			watch = nil
-		}
-	}
-	defer unwatch()
-	err := h.config.Store.Update(ctx, func(tx storage.Tx) error {
-		unwatch()
-		t = &txn{Tx: tx, hss: h, actor: order.Actor, now: h.now()}
-		err := t.conditionally(ctx, fn)
-		if err == nil && t.wantsReceipts() && len(t.awaited) > 0 {
-			watch = h.notifier.Watch(t.awaited)
-		}
-		return err
-	})
+	t, err := h.commit(ctx, order.Actor, fn)
 	if err != nil {
 		return Outcome{}, err
 	}
-	t.announce()
-	if watch != nil {
-		ctx, cancel := context.WithTimeout(ctx, order.Wait)
-		defer cancel()
-		if t.outcome.Receipts, err = watch.Wait(ctx); err != nil {
-			// The change is stored, so it must not be reported as failed.
-			for _, m := range t.awaited {
-				t.outcome.Receipts = append(t.outcome.Receipts, Receipt{Mark: m, Status: notify.Pending, Detail: err.Error()})
+	if t.watch == nil {
+		return t.outcome, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, order.Wait)
+	defer cancel()
+	return t.await(ctx), nil
+}
+
+// commit is update up to the waiting. The caller must then await or unwatch.
+func (h *HSS) commit(ctx context.Context, by Actor, fn func(*txn) error) (t *txn, _ error) {
+	for {
+		err := h.config.Store.Update(ctx, func(tx storage.Tx) error {
+			t.unwatch()
+			t = &txn{Tx: settledGroups{tx}, hss: h, actor: by, now: h.now()}
+			err := t.conditionally(ctx, fn)
+			if err == nil && t.wantsReceipts() && len(t.awaited) > 0 {
+				t.watch = h.notifier.Watch(t.awaited)
 			}
+			return err
+		})
+		if err == nil {
+			t.announce()
+			return t, nil
+		}
+		t.unwatch()
+		if errors.Is(err, errGroupChanging) {
+			err = h.settledView(ctx, func(storage.Reader) error { return nil })
+		}
+		if err != nil {
+			return nil, err
 		}
 	}
-	return t.outcome, nil
+}
+
+// await returns the outcome once the pushes have got as far as they will, or the context ends.
+func (t *txn) await(ctx context.Context) Outcome {
+	if t.watch == nil {
+		return t.outcome
+	}
+	defer t.unwatch()
+	var err error
+	if t.outcome.Receipts, err = t.watch.Wait(ctx); err != nil {
+		// The change is stored, so it must not be reported as failed.
+		for _, m := range t.awaited {
+			t.outcome.Receipts = append(t.outcome.Receipts, Receipt{Mark: m, Status: notify.Pending, Detail: err.Error()})
+		}
+	}
+	return t.outcome
+}
+
+func (t *txn) unwatch() {
+	if t != nil && t.watch != nil {
+		t.watch.Close()
+		t.watch = nil
+	}
 }
 
 // wantsReceipts is false where no person reads the outcome.
@@ -98,7 +125,9 @@ func (t *txn) announce() {
 	if t.onCommit != nil {
 		t.onCommit()
 	}
-	if len(t.touched) > 0 {
+	if t.inBulk {
+		t.hss.notifier.TouchedInBulk(t.touched)
+	} else if len(t.touched) > 0 {
 		t.hss.notifier.Touched(t.touched)
 	}
 	if t.outcome.Revision != 0 {

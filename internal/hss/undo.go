@@ -54,7 +54,7 @@ func (h *HSS) Undo(ctx context.Context, order Order, revision Revision, dryRun b
 		return nil
 	}
 	if dryRun {
-		err = h.config.Store.View(ctx, func(r storage.Reader) error {
+		err = h.settledView(ctx, func(r storage.Reader) error {
 			return undo(&txn{Tx: rehearsal{Reader: r}, hss: h, actor: order.Actor, now: h.now()})
 		})
 		return out, err
@@ -67,9 +67,12 @@ func (h *HSS) Undo(ctx context.Context, order Order, revision Revision, dryRun b
 // interrupted job can be run again.
 func UndoTask(revision Revision) Task {
 	return func(_ *Job, t *txn, result *Result) error {
-		e, _, err := t.undo(revision)
+		e, notes, err := t.undo(revision)
 		if e != nil {
 			result.Number = e.Number
+		}
+		if e != nil && e.before != nil { // of those who come back, the job tells once
+			result.Notes = notes
 		}
 		if err != nil {
 			return err
@@ -111,6 +114,7 @@ func (t *txn) undo(revision Revision) (e *edit, notes []string, _ error) {
 	case deleted:
 		notes, err = e.undoDeletion(c)
 	default:
+		c, notes = e.withoutBarsByHand(c)
 		err = e.revert(c)
 	}
 	if clash, ok := errors.AsType[*altered](err); ok {
@@ -165,6 +169,23 @@ func (e *edit) undoDeletion(c Change) (notes []string, _ error) {
 		return nil, err
 	}
 	return notes, e.revertItems(c)
+}
+
+// withoutBarsByHand takes out of a job's change the bars that a single `bar` has taken over since.
+func (e *edit) withoutBarsByHand(c Change) (_ Change, notes []string) {
+	if c.Job == 0 || c.Before == nil {
+		return c, nil
+	}
+	c.Before, c.After = new(*c.Before), new(*c.After)
+	for _, b := range e.Bars {
+		was, before := c.Before.Bars.Split(isBar(b))
+		became, after := c.After.Bars.Split(isBar(b))
+		if b.ByHand && !same(was, became) && !slices.ContainsFunc(became, func(b odb.Bar) bool { return b.ByHand }) && !same(was, odb.Bars{b}) {
+			c.Before.Bars, c.After.Bars = before, after
+			notes = append(notes, fmt.Sprintf("%s keeps the bar %s (reason %s), which was set again by hand", e.Number, b.Category, b.Reason))
+		}
+	}
+	return c, notes
 }
 
 func (e *edit) revert(c Change) error {

@@ -64,11 +64,16 @@ func revertValue(name string, now, before, after reflect.Value) error {
 	return &altered{name}
 }
 
+// isBar matches any version of a bar.
+func isBar(b odb.Bar) func(odb.Bar) bool {
+	return func(other odb.Bar) bool { return other.Category == b.Category && other.Reason == b.Reason }
+}
+
 // revertBars takes each category of each reason by itself.
 func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	var restored odb.Bars
 	for _, b := range slices.Concat(after, before) {
-		isIt := func(other odb.Bar) bool { return other.Category == b.Category && other.Reason == b.Reason }
+		isIt := isBar(b)
 		was, _ := before.Split(isIt)
 		became, _ := after.Split(isIt)
 		is, others := now.Split(isIt)

@@ -43,25 +43,18 @@ func (*tx) EndPush(storage.MarkKey, storage.PushResult) error { return nil }
 // turns is the line of jobs, which ends with the process. Only the writer uses it.
 type turns []storage.Turn
 
-func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(*t.line()), nil }
+func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(t.store.turns), nil }
 
 func (t *tx) PutTurn(turn storage.Turn, _ time.Duration) error {
-	if i := slices.IndexFunc(*t.line(), func(other storage.Turn) bool { return other.ID == turn.ID }); i >= 0 {
-		(*t.line())[i] = turn
+	if i := slices.IndexFunc(t.store.turns, func(other storage.Turn) bool { return other.ID == turn.ID }); i >= 0 {
+		t.store.turns[i] = turn
 	} else {
-		*t.line() = append(*t.line(), turn)
+		t.store.turns = append(t.store.turns, turn)
 	}
 	return nil
 }
 
 func (t *tx) DeleteTurn(id int64) error {
-	*t.line() = slices.DeleteFunc(*t.line(), func(turn storage.Turn) bool { return turn.ID == id })
+	t.store.turns = slices.DeleteFunc(t.store.turns, func(turn storage.Turn) bool { return turn.ID == id })
 	return nil
-}
-
-var lines sync.Map
-
-func (t *tx) line() *turns {
-	line, _ := lines.LoadOrStore(t.store, new(turns))
-	return line.(*turns)
 }

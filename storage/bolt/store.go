@@ -30,6 +30,7 @@ type Store struct {
 	damage    atomic.Pointer[error] // the first that was met
 	updates   *queue.Queue
 	snapshots snapshots
+	turns     turns
 	commit    func(*bbolt.Tx) error // tests make it slow or fail
 	closed    atomic.Bool
 	halted    context.Context // ends when a commit has no known outcome

@@ -29,7 +29,8 @@ func (t *tx) Header() (storage.Header, error) {
 }
 
 func (t *tx) PutHeader(h storage.Header) error {
-	t.header, t.news.Missed = h, true
+	t.header.GroupChange = h.GroupChange // which is no news by itself
+	t.header, t.news.Missed = h, t.news.Missed || h != t.header
 	return t.err
 }
 
