@@ -26,7 +26,7 @@ func TestEverySettingHasItsField(t *testing.T) {
 		[]string{"110", "116117"}, []string{"+493046640", "110"},
 		[]string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
 		[4][]string{patterns, patterns, patterns, patterns},
-		20, cug.Options{PreferentialOnly: true, SendWithOutgoingAccess: true}, "157", 30 * 24 * time.Hour, true,
+		20, cug.Options{PreferentialOnly: true, OmitIndicator10: true}, "157", 30 * 24 * time.Hour, true,
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {
@@ -53,6 +53,7 @@ func TestSettingsFromText(t *testing.T) {
 		{"operator-2", "tel:+49137[1-9]* SIP:*@Spam.Example", "*@spam.example +49137[1-9]*"},
 		{"cug-groups-per-user", "", "10"},
 		{"cug-send-indicator-10", "on", "true"},
+		{"cug-send-indicator-10", "", "true"},
 		{"dynamic-bar-lifetime", "48h", "2d"},
 		{"dynamic-bar-lifetime", "90m", "90m"},
 	} {

@@ -75,6 +75,12 @@ func parseSwitch(s string) (bool, error) {
 	return false, fmt.Errorf("%.40q is neither true nor false", s)
 }
 
+// parseOpposite is for a switch that is on by default, since the zero Network holds the defaults.
+func parseOpposite(s string) (bool, error) {
+	on, err := parseSwitch(s)
+	return !on, err
+}
+
 // lifetimeUnits are in falling order.
 var lifetimeUnits = []struct {
 	suffix string

@@ -16,6 +16,8 @@ type Call struct {
 	// Request-URI, or the caller's asserted ones, even if they are restricted. A
 	// short code may be given as "tel:118".
 	Party []identity.Public
+	// AnyParty says that the party cannot be read. It may be whomever a rule bars, and is nobody whom one allows.
+	AnyParty bool
 	// Home is the country in which a national number in a rule is read, if known.
 	Home identity.Country
 
@@ -189,6 +191,9 @@ func (e *evaluation) matches(r *Rule) bool {
 		if !strings.EqualFold(method, e.method()) {
 			return false
 		}
+	}
+	if e.AnyParty && r.asksWho() {
+		return !r.allow
 	}
 	for i := range r.identities {
 		if !r.identities[i].match(e.names, e.Home) {

@@ -179,7 +179,9 @@ var punctuation = strings.NewReplacer("-", "", "_", "", " ", "")
 // fold makes "BOIC-exHC" and "boic_exhc" one name.
 func fold(name string) string { return punctuation.Replace(strings.ToLower(strings.TrimSpace(name))) }
 
-func splitNames(names string) []string { return strings.Fields(strings.ReplaceAll(names, ",", " ")) }
+func splitNames(names string) []string {
+	return strings.Fields(strings.NewReplacer(",", " ", "+", " ").Replace(names))
+}
 
 func joinNames[T fmt.Stringer](values iter.Seq[T], separator string) string {
 	var names []string

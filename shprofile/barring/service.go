@@ -69,7 +69,7 @@ func ServicesOf(list ...Service) (set Services) {
 	return set & AllServices
 }
 
-// ParseServices reads names separated by commas or spaces. It also knows "all".
+// ParseServices reads names separated by commas, plus signs or spaces. It also knows "all".
 func ParseServices(names string) (set Services, err error) {
 	for _, name := range splitNames(names) {
 		if fold(name) == "all" {

@@ -6,10 +6,10 @@ type Options struct {
 	// who asks for nothing calls inside the preferential group alone. The default
 	// is b), that group with outgoing access.
 	PreferentialOnly bool
-	// SendWithOutgoingAccess sends a call with outgoing access on with its interlock and the
-	// indicator 10, as ISUP does. §4.5.2.4 b) sends no body, and so cannot reach a
-	// fellow member who has no incoming access.
-	SendWithOutgoingAccess bool
+	// OmitIndicator10 sends a call with outgoing access on with no body, by the letter of
+	// §4.5.2.4 b). It then cannot reach a fellow member who has no incoming access, as note
+	// 5 b) means it to. So the default departs: it sends the interlock and 10, as ISUP does.
+	OmitIndicator10 bool
 }
 
 // The columns of table 4.5.2.4.1.
@@ -139,7 +139,7 @@ func (d Decision) preferred(e entry, options Options) Decision {
 func (d Decision) send(options Options) Decision {
 	indicator := IndicatorWithoutOutgoingAccess
 	if d.Outcome == CUGWithOutgoingAccess {
-		if !options.SendWithOutgoingAccess {
+		if options.OmitIndicator10 {
 			return d
 		}
 		indicator = IndicatorWithOutgoingAccess

@@ -21,10 +21,12 @@ const (
 
 var serviceNames = []string{"speech", "video", "fax", "data", "voice-group"}
 
-// ParseServices reads names separated by commas or spaces. No name, or "all", gives zero.
+var spelling = strings.NewReplacer(",", " ", "+", " ", "_", "-")
+
+// ParseServices reads names separated by commas, plus signs or spaces. No name, or "all", gives zero.
 func ParseServices(s string) (Services, error) {
 	var set Services
-	for name := range strings.FieldsSeq(strings.ReplaceAll(strings.ToLower(s), ",", " ")) {
+	for name := range strings.FieldsSeq(spelling.Replace(strings.ToLower(s))) {
 		switch i := slices.Index(serviceNames, name); {
 		case i >= 0:
 			set |= 1 << i

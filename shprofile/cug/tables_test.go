@@ -115,7 +115,7 @@ func TestOptionsChangeOnlyTheirCells(t *testing.T) {
 			t.Errorf("%s under note 5 a: %+v, want %s", row["id"], d, want)
 		}
 
-		d := s.Originate(request, Speech, Options{SendWithOutgoingAccess: true})
+		d := s.Originate(request, Speech, Options{})
 		indicator := map[Outcome]Indicator{CUG: "11", CUGWithOutgoingAccess: "10"}[plain.Outcome]
 		if sent := cmp.Or(d.Send, &Body{}); d.Outcome != plain.Outcome || sent.Indicator != indicator || sent.Required() != (indicator == "11") {
 			t.Errorf("%s with indicator 10: %+v sends %+v", row["id"], d, sent)

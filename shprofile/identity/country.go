@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -20,6 +21,21 @@ func ParseCountry(s string) (Country, error) {
 		return "", fmt.Errorf("%s is not a country; use its two-letter ISO 3166 code, such as FR", quote(s))
 	}
 	return Country(code), nil
+}
+
+// stateParts maps the parts of a state that share a calling code to one of them. The Crown
+// Dependencies are among them: they have the United Kingdom's mobile country code too.
+var stateParts = map[Country]Country{
+	"AS": "US", "GU": "US", "MP": "US", "PR": "US", "VI": "US",
+	"GG": "GB", "IM": "GB", "JE": "GB",
+	"AX": "FI", "SJ": "NO", "CC": "AU", "CX": "AU", "EH": "MA",
+	"YT": "RE", "BL": "GP", "MF": "GP", "BQ": "CW", "TA": "SH",
+}
+
+// SameState reports whether a call between the two is a national one: they are one
+// country, or parts of one state that share a calling code. An unknown country is like no other.
+func (c Country) SameState(other Country) bool {
+	return c != "" && cmp.Or(stateParts[c], c) == cmp.Or(stateParts[other], other)
 }
 
 // Country returns the country that n belongs to, or "" for an unassigned or

@@ -33,7 +33,11 @@ func (p *Profile) categoriesOf(r *Request) odb.Set {
 	}
 	switch r.Kind {
 	case Outgoing: // §5.1.1
-		return odb.SetOf(odb.Outgoing) | classes&(premiumRate|operatorTypes) |
+		var diversion odb.Set
+		if target := r.Party.divertsTo; target != nil { // §7.2.3
+			diversion = p.categoriesOf(&Request{Kind: Diversion, Party: *target})
+		}
+		return odb.SetOf(odb.Outgoing) | diversion | classes&(premiumRate|operatorTypes) |
 			when(international, odb.OutgoingInternational) |
 			when(exceptHome, odb.OutgoingInternationalExceptHome) |
 			when(p.abroad(), odb.OutgoingRoaming) |

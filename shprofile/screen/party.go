@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nyaruka/phonenumbers"
-
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
@@ -44,6 +42,8 @@ type Party struct {
 	identities []identity.Public // for the subscriber's rules
 	keys       []string          // numbers and user@host, for patterns and dynamic bars
 	routes     []number          // where the address asks to be routed, whatever its number
+	divertsTo  *Party            // the address that a dialled code registers for diversion
+	anyone     bool              // see Profile.AnyParty
 }
 
 const maxAddressLength = 2048
@@ -67,6 +67,22 @@ func (p *Profile) ReadParty(dialled string, others ...string) (Party, error) {
 	return party, nil
 }
 
+// AnyParty stands for a party who cannot be read, such as the recipient in a malformed
+// short message. Every bar that could cover somebody covers it, and no allow rule names it.
+func (p *Profile) AnyParty() Party {
+	party := Party{Form: Unrecognised, Classes: premiumRate, anyone: true}
+	for i, patterns := range p.network.OperatorTypes {
+		party.Classes |= when(len(patterns) > 0, odb.Operator1+odb.Category(i))
+	}
+	return party
+}
+
+// MayBeServiceCentre reports whether a handset could address its short messages to the
+// party: it uses a centre of the home network, wherever it is (TS 24.341).
+func (p *Profile) MayBeServiceCentre(party Party) bool {
+	return party.Form == Name || party.Form == International && (party.Number == string(p.network.ServiceCentre) || party.Country.SameState(p.Home()))
+}
+
 var secret = regexp.MustCompile(`(?s)(\*\d{2,3}\*).*|(:)[^:@]*@`)
 
 func (p *Profile) read(dialled string) (Party, error) {
@@ -81,10 +97,13 @@ func (p *Profile) read(dialled string) (Party, error) {
 	var n number
 	if a.keys != "" {
 		if n, party.Emergency = p.readNumber(a); n.form == ServiceCode {
-			return Party{Form: ServiceCode}, nil
+			return Party{Form: ServiceCode, divertsTo: p.readDiversion(a)}, nil
 		}
 		party.Form, party.Number, party.Country = n.form, n.digits, n.country
-		party.identities, party.keys = []identity.Public{identity.Public("tel:" + n.digits)}, []string{n.digits}
+		party.keys, party.divertsTo = p.spellings(n), p.readDiversion(a)
+		for _, digits := range party.keys {
+			party.identities = append(party.identities, identity.Public("tel:"+digits))
+		}
 	}
 	if a.uri != "" {
 		party.identities, party.keys = append(party.identities, a.uri), append(party.keys, userAtHost(a.uri))
@@ -133,35 +152,24 @@ var (
 func (p *Profile) planOf(context string) (country identity.Country, area string) {
 	switch digits := compact(context); {
 	case globalContext.MatchString(digits):
-		return splitContext(digits[1:], p.here(), p.home())
+		return splitContext(digits[1:], p.here(), p.Home())
 	case context == "" || geoLocalContext.MatchString(context):
 		return p.here(), ""
 	}
 	// A handset marks a number of the home plan with the home domain, and one of the
 	// visited plan with the visited network's codes in front of it.
-	return cmp.Or(p.home(), p.here()), ""
-}
-
-// isEmergency compares whole numbers only. 112 and 911 hold everywhere (TS 22.101 §10.1.1).
-func (p *Profile) isEmergency(dialled, digits string, plan identity.Country, area string) bool {
-	// Behind most of a foreign number, 112 is only that number's end.
-	const longestAreaCode = 4
-	if foreign := p.here() != "" && plan != p.here() && plan != p.home(); len(area) > longestAreaCode || area != "" && foreign {
-		return false
-	}
-	digits = strings.TrimPrefix(digits, "+"+callingCode(p.here())) // handsets that put every number in international form
-	if slices.Contains(p.network.EmergencyNumbers, dialled) {
-		return true
-	}
-	return digits == "112" || digits == "911" || slices.Contains(p.network.EmergencyNumbers, digits) ||
-		phonenumbers.IsEmergencyNumber(digits, string(p.here())) || phonenumbers.IsEmergencyNumber(digits, string(p.home()))
+	return cmp.Or(p.Home(), p.here()), ""
 }
 
 // premiumClasses joins what the URI's parameter and the operator's prefixes say. Where
 // neither speaks, a number in a premium rate range is of both kinds.
 func (p *Profile) premiumClasses(a address, n number) odb.Set {
+	spellings := p.spellings(n)
+	begins := func(prefix string) bool {
+		return slices.ContainsFunc(spellings, func(digits string) bool { return strings.HasPrefix(digits, prefix) })
+	}
 	is := func(kind string, prefixes []string) bool {
-		return slices.Contains(a.premium, kind) || slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(n.digits, prefix) })
+		return slices.Contains(a.premium, kind) || slices.ContainsFunc(prefixes, begins)
 	}
 	classes := when(is("information", p.network.PremiumInformation), odb.PremiumInformation) |
 		when(is("entertainment", p.network.PremiumEntertainment), odb.PremiumEntertainment)
@@ -190,6 +198,10 @@ func (party Party) String() string {
 	switch {
 	case party.Form == Unidentified:
 		return "a party who is not identified"
+	case party.anyone:
+		return "a party who cannot be read, and may be anyone"
+	case party.divertsTo != nil:
+		return "a service code that diverts calls to " + party.divertsTo.String()
 	case party.Form == ServiceCode:
 		return "a service code"
 	case party.Emergency:

@@ -18,7 +18,21 @@ type number struct {
 	form    Form
 	digits  string // after a + if the form is International
 	country identity.Country
-	premium bool // by its range; the plan does not say of which kind
+	premium bool   // by its range; the plan does not say of which kind
+	short   string // the short code that it is in its country, or ""
+}
+
+// spellings returns the digits, and of a short code also the other of its two forms. The
+// bare form of a foreign one is left out, since here it calls somebody else.
+func (p *Profile) spellings(n number) []string {
+	switch {
+	case n.short == "" || n.country == "":
+	case n.form == Local:
+		return []string{n.digits, "+" + callingCode(n.country) + n.short}
+	case n.country.SameState(p.here()) || n.country.SameState(p.Home()):
+		return []string{n.digits, n.short}
+	}
+	return []string{n.digits}
 }
 
 const longestShortCode = 6
@@ -44,7 +58,7 @@ func analyse(digits string, in identity.Country) number {
 	// international prefixes of others, and gateways take E.164 without its plus sign.
 	switch after011, has011 := strings.CutPrefix(digits, "011"); {
 	case len(digits) <= longestShortCode:
-		return number{form: Local, digits: digits, country: in, premium: isPremiumShortCode(digits, in)}
+		return number{form: Local, digits: digits, country: in, premium: isPremiumShortCode(digits, in), short: digits}
 	case strings.HasPrefix(digits, "00"):
 		return global(strings.TrimLeft(digits, "0"), in)
 	case has011 && (in == "" || isGlobal(after011, phonenumbers.IsPossibleNumber)):
@@ -93,6 +107,14 @@ func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
 	phonenumbers.TruncateTooLongNumber(parsed)
 	n.country = identity.Number(phonenumbers.Format(parsed, phonenumbers.E164)).Country()
 	switch phonenumbers.GetNumberType(parsed) {
+	case phonenumbers.UNKNOWN:
+		// A gateway that drops its own calling code is left with the short code.
+		if short := phonenumbers.GetNationalSignificantNumber(parsed); len(short) <= longestShortCode {
+			if callingCode(in) == callingCode(n.country) {
+				n.country = in
+			}
+			n.short, n.premium = short, isPremiumShortCode(short, n.country)
+		}
 	case phonenumbers.PREMIUM_RATE:
 		n.premium = true
 	case phonenumbers.TOLL_FREE:
@@ -121,17 +143,17 @@ func dialledWithin(parsed *phonenumbers.PhoneNumber) *phonenumbers.PhoneNumber {
 	return nil
 }
 
-var premiumShortCodes = sync.OnceValue(func() map[identity.Country]*phonenumbers.PhoneNumberDesc {
-	ranges := map[identity.Country]*phonenumbers.PhoneNumberDesc{}
+var shortCodes = sync.OnceValue(func() map[identity.Country]*phonenumbers.PhoneMetadata {
+	ranges := map[identity.Country]*phonenumbers.PhoneMetadata{}
 	collection, _ := phonenumbers.ShortNumberMetadataCollection() // it is compiled in, and a test reads it
 	for _, country := range collection.GetMetadata() {
-		ranges[identity.Country(country.GetId())] = country.GetPremiumRate()
+		ranges[identity.Country(country.GetId())] = country
 	}
 	return ranges
 })
 
 func isPremiumShortCode(digits string, in identity.Country) bool {
-	return phonenumbers.MatchNationalNumber(digits, premiumShortCodes()[in], false)
+	return phonenumbers.MatchNationalNumber(digits, shortCodes()[in].GetPremiumRate(), false)
 }
 
 func callingCode(c identity.Country) string {

@@ -25,6 +25,7 @@ type Profile struct {
 	dynamic    map[string][]shprofile.DynamicBar // by the caller's key
 	centre     identity.Country                  // of network.ServiceCentre
 	unreadable []*UnreadableError
+	anywhere   bool // the emergency numbers of every country hold
 }
 
 // UnreadableError says which item could not be parsed, and why.
@@ -145,16 +146,18 @@ func (p *Profile) lacks(items ...shprofile.ServiceIndication) *UnreadableError {
 	return nil
 }
 
-func (p *Profile) home() identity.Country { return cmp.Or(p.context.HomeCountry, p.network.Country) }
-func (p *Profile) here() identity.Country { return cmp.Or(p.context.RoamingIn, p.home()) }
+// Home returns the subscriber's home country, or "" if it is unknown.
+func (p *Profile) Home() identity.Country { return cmp.Or(p.context.HomeCountry, p.network.Country) }
+
+func (p *Profile) here() identity.Country { return cmp.Or(p.context.RoamingIn, p.Home()) }
 func (p *Profile) roaming() bool          { return p.context.RoamingIn != "" }
-func (p *Profile) abroad() bool           { return p.here() != p.home() }
+func (p *Profile) abroad() bool           { return p.roaming() && !p.here().SameState(p.Home()) }
 
 // international compares a country with that where the subscriber now is, and then
 // with the home country too (TS 24.611 §4.9.1.4). An unknown country is neither.
 func (p *Profile) international(c identity.Country) (international, exceptHome bool) {
-	international = c == "" || c != p.here()
-	return international, international && (c == "" || c != p.home())
+	international = !c.SameState(p.here())
+	return international, international && !c.SameState(p.Home())
 }
 
 // reaches is international for a party. Only a telephone number, or a routing number, can be international.

@@ -41,7 +41,7 @@ func (p *Profile) readRoutingNumber(rn, context string) number {
 	}
 	n := global(strings.TrimLeft(digits[1:], "0"), p.here())
 	if n.form == Unrecognised { // it need not be a number that can be dialled
-		n.country, _ = splitContext(digits[1:], p.here(), p.home())
+		n.country, _ = splitContext(digits[1:], p.here(), p.Home())
 	}
 	return n
 }
@@ -52,4 +52,23 @@ func (party Party) Ordinary() (_ Party, steered bool) {
 	steered = party.Emergency && (party.ForeignHost != "" || party.routes != nil)
 	party.Emergency = false
 	return party, steered
+}
+
+// diversionCode registers an address for a kind of call forwarding, as in **21*NUMBER*11#
+// (TS 22.030 §6.5.2 and annex B). With an address, one star registers as two do.
+var diversionCode = regexp.MustCompile(`^\*{1,2}(?:21|61|62|67|002|004)\*([+\d]+)`)
+
+// readDiversion returns the diverted-to address in a dialled code, or nil.
+func (p *Profile) readDiversion(a address) *Party {
+	plan, _ := p.planOf(a.context)
+	m := diversionCode.FindStringSubmatch(withoutPrefixes(a.keys, plan, p.network.DialPrefixes))
+	if m == nil {
+		return nil
+	}
+	// The context is that of the code, and says nothing sure about the number in it.
+	n, _ := p.readNumber(address{keys: m[1]})
+	if n.form == ServiceCode {
+		n = number{form: Unrecognised, digits: m[1]}
+	}
+	return &Party{Form: n.form, Number: n.digits, Country: n.country}
 }

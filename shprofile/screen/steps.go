@@ -69,7 +69,7 @@ func (v Verdict) readingFindings() []string {
 }
 
 func (p *Profile) whereabouts() string {
-	home := cmp.Or(string(p.home()), "an unknown country")
+	home := cmp.Or(string(p.Home()), "an unknown country")
 	switch {
 	case p.abroad():
 		return fmt.Sprintf("roaming in %s, and at home in %s", p.here(), home)

@@ -1,6 +1,9 @@
 package screen
 
 import (
+	"maps"
+	"slices"
+
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -102,7 +105,7 @@ func (v *Verdict) passesRules() bool {
 func (v *Verdict) call() barring.Call {
 	p, r := v.profile, &v.request
 	c := barring.Call{
-		Party: r.Party.identities, Home: p.home(), Roaming: p.roaming(), Abroad: p.abroad(),
+		Party: r.Party.identities, AnyParty: r.Party.anyone, Home: p.Home(), Roaming: p.roaming(), Abroad: p.abroad(),
 		Anonymous: r.Anonymous && r.Kind == Incoming, Diverted: r.Diverted, WithoutExHC: r.WithoutExHC,
 		Media: r.Media, Method: r.Method, Presence: r.Presence, Time: r.Time, Lists: p.list,
 	}
@@ -141,7 +144,11 @@ func (v *Verdict) passesDynamicBars() bool {
 	if !v.has(StageBarring, shprofile.DynamicBarringItem) {
 		return false
 	}
-	for _, key := range v.request.Party.keys {
+	keys := v.request.Party.keys
+	if v.request.Party.anyone {
+		keys = slices.Sorted(maps.Keys(v.profile.dynamic))
+	}
+	for _, key := range keys {
 		for _, bar := range v.profile.dynamic[key] {
 			if bar.InForce(v.request.Time) {
 				v.DynamicBar = new(bar)

@@ -208,7 +208,7 @@ func TestGroups(t *testing.T) {
 
 func TestGroupOptionsComeFromTheNetwork(t *testing.T) {
 	p := profile(documents{shprofile.CUGItem: string(cug.Subscription{Memberships: []cug.Membership{sales}, Preferential: "sales"}.Document())})
-	for options, want := range map[cug.Options]cug.Indicator{{}: "", {PreferentialOnly: true}: "11", {SendWithOutgoingAccess: true}: "10"} {
+	for options, want := range map[cug.Options]cug.Indicator{{}: "10", {PreferentialOnly: true}: "11", {OmitIndicator10: true}: ""} {
 		if sent := p.WithNetwork(shprofile.Network{CUG: options}).Judge(Request{}).CUG.Send; (sent == nil) != (want == "") || sent != nil && sent.Indicator != want {
 			t.Errorf("%+v sends %+v", options, sent)
 		}
