@@ -14,10 +14,11 @@ const partyForms = "A party is a number, a short code, a SIP URI, domain:NAME, l
 
 func partyCommands() []command {
 	who := []cli.Flag{text("from", "calls from this `CALLER`"), text("to", "calls to this `CALLEE`")}
-	flags := withWait(slices.Concat(who, []cli.Flag{text("since", "start the rule at this `TIME`: RFC 3339, or the start of a date, local time")}, endFlags("rule"))...)
+	flags := withWait(slices.Concat(who, []cli.Flag{text("since", "start the rule at this `TIME`: RFC 3339, or the start of a date, local time")}, endFlags("rule"),
+		[]cli.Flag{toggle("replace", "in place of the party's earlier periods, also longer ones")})...)
 	return []command{{
 		name: "block", args: "WHO", summary: "bar calls from or to one party",
-		details: partyForms + " Blocking again never shortens a block.",
+		details: partyForms + " Blocking again shortens a block only with --replace.",
 		examples: []string{
 			"shush barring block +4930123456 --from +33123456789",
 			"shush barring block +4930123456 --from domain:spam.example --for 30d",
@@ -59,12 +60,17 @@ func (r *run) party() (string, api.RuleSet) {
 }
 
 func listParty(r *run, allow bool) error {
-	in := api.ListPartyRequest{Allow: allow, Since: parsed(r, "since", parseTime), Until: r.end()}
+	in := api.ListPartyRequest{Allow: allow, Since: parsed(r, "since", parseTime), Until: r.end(), Replace: r.Bool("replace")}
 	if r.IsSet("for") && r.IsSet("since") {
 		in.Until = in.Since.Add(parsed(r, "for", parseDuration))
 	}
 	in.Party, in.RuleSet = r.party()
-	return change(r, api.ListParty, in, r.sayBarringEdited)
+	return change(r, api.ListParty, in, func(out api.BarringEdited) {
+		r.sayBarringEdited(out)
+		if out.LongerStays {
+			r.sayf("To shorten it, repeat the command with --replace.")
+		}
+	})
 }
 
 func removeRule(r *run) error {

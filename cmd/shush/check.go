@@ -9,16 +9,19 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/screen"
 )
 
 func checkCommand() command {
 	return command{
 		name: "check", args: "WHO", summary: "say whether a call would go through, and why not",
 		details: "Give one of the first six flags. The other party is read as the subscriber would dial it, from where\n" +
-			"the subscriber is. The exit status is 0 whether the call is allowed or refused.",
+			"the subscriber is. A call between two subscribers is judged at both ends.\n" +
+			"The exit status is 0 whether the call is allowed or refused.",
 		examples: []string{
 			"shush check +4930123456 --to 0033123456789",
 			"shush check +4930123456 --from +33123456789 --anonymous --roaming-in FR",
@@ -42,6 +45,8 @@ func checkCommand() command {
 			text("service", "another basic service `GROUP`: fax, data, video, voice-group"),
 			text("service-centre", "the `ADDRESS` through which a short message goes (default: the network setting)"),
 			text("presence", "the callee's presence `ACTIVITY`, such as meeting"),
+			text("group", "the caller selects this closed user `GROUP`"),
+			toggle("outgoing-access", "the caller asks for outgoing access"),
 			text("cug", "the call has the CUG body in this `FILE`"),
 			toggle("without-exhc", "the visited network applies boic in place of boic-exhc"),
 			toggle("transferring", "a call that the subscriber transferred earlier is still up"),
@@ -59,12 +64,15 @@ func check(r *run) (err error) {
 		RoamingIn: r.optional("roaming-in"), At: parsed(r, "at", parseTime), Anonymous: r.Bool("anonymous"), Diverted: r.Bool("diverted"),
 		Media: words(r.StringSlice("media")...), Service: parsed(r, "service", barring.ParseService), ServiceCentre: r.String("service-centre"),
 		Presence: r.String("presence"), WithoutExHC: r.Bool("without-exhc"), Transferring: r.Bool("transferring"),
+		Group: r.String("group"), OutgoingAccess: r.Bool("outgoing-access"),
 	}
 	asked := []bool{in.To != "", in.From != "", in.Register, in.Manage, in.DivertTo != "", len(in.Transfer) > 0}
 	if len(slices.DeleteFunc(asked, func(is bool) bool { return !is })) != 1 {
 		r.misused("say what to check with one of --to CALLEE, --from CALLER, --register, --manage, --divert-to and --transfer")
 	}
 	r.exclusive("roaming-in", "at-home")
+	r.exclusive("cug", "group")
+	r.exclusive("cug", "outgoing-access")
 	r.exclusive("sms", "service")
 	r.exclusive("sms", "media")
 	if r.Bool("at-home") {
@@ -109,8 +117,18 @@ func (r *run) readCUGBody(name string) (*string, error) {
 
 func (r *run) sayVerdict(v api.Verdict) {
 	r.sayf("%s", headline(v))
+	subscribers := map[screen.End]hss.Who{screen.Caller: v.Caller, screen.Callee: v.Callee}
+	if v.DecidedAt != "" {
+		r.sayf("The %s's end decided.", v.DecidedAt)
+	}
 	t := r.table("  ")
+	var end screen.End
 	for _, s := range v.Steps {
+		if s.End != end {
+			t.flush()
+			r.sayf("For the %s, %s:", s.End, subscribers[s.End])
+			t, end = r.table("  "), s.End
+		}
 		t.row(string(s.Stage), s.Text)
 	}
 	for _, b := range v.Bars {

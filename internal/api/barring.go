@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"io"
+	"time"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/barring"
@@ -14,12 +15,19 @@ type BarringEdited struct {
 	Differences []Difference `json:"differences"`
 	Notes       []string     `json:"notes,omitempty"` // on what was adjusted, or not done
 	Barring     Barring      `json:"barring"`
+	// LongerStays says that a party stays blocked, or allowed, beyond the end that was given: until LongerUntil, or for good.
+	LongerStays bool      `json:"longer_stays,omitempty"`
+	LongerUntil time.Time `json:"longer_until,omitzero"`
 	Edited
 }
 
 func barringEditedOf(e hss.BarringEdited, err error) (BarringEdited, error) {
 	edited, err := editedOf(e.Edited, err)
-	return BarringEdited{viewsOf(e.Differences, differenceOf), e.Notes, barringOf(e.Barring), edited}, err
+	out := BarringEdited{Differences: viewsOf(e.Differences, differenceOf), Notes: e.Notes, Barring: barringOf(e.Barring), Edited: edited}
+	if e.Longer != nil {
+		out.LongerStays, out.LongerUntil = true, e.Longer.Until
+	}
+	return out, err
 }
 
 // Target names the subscriber of a change that needs nothing else.

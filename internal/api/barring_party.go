@@ -17,10 +17,11 @@ type RuleSet struct {
 // "domain:NAME", "list:NAME", or "others" for everyone whom no rule names.
 type ListPartyRequest struct {
 	RuleSet
-	Party string    `json:"party"`
-	Allow bool      `json:"allow,omitempty"`
-	Since time.Time `json:"since,omitzero"`
-	Until time.Time `json:"until,omitzero"`
+	Party   string    `json:"party"`
+	Allow   bool      `json:"allow,omitempty"`
+	Since   time.Time `json:"since,omitzero"`
+	Until   time.Time `json:"until,omitzero"`
+	Replace bool      `json:"replace,omitempty"` // in place of the party's earlier periods, also longer ones
 }
 
 // ListParty is `shush barring block` and `shush barring allow`.
@@ -28,6 +29,7 @@ var ListParty = endpoint(spec{pattern: "POST /v1/subscribers/{who}/barring/parti
 	func(c *call, in ListPartyRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.ListParty(c, c.order(in.Waiting), in.Who, hss.Listing{
 			Direction: in.Direction, Party: in.Party, Allow: in.Allow, Period: barring.Period{From: in.Since, Until: in.Until},
+			Replace: in.Replace,
 		}))
 	})
 

@@ -46,6 +46,7 @@ type Rule struct {
 	Direction   barring.Direction `json:"direction"`
 	Allows      bool              `json:"allows"`
 	Deactivated bool              `json:"deactivated,omitempty"`
+	Ended       bool              `json:"ended,omitempty"`   // its last period is over
 	Program     barring.Program   `json:"program,omitempty"` // that its conditions amount to
 	Text        string            `json:"text"`
 }
@@ -82,7 +83,11 @@ func barringOf(b hss.OwnBarring) Barring {
 				Quiescent: slices.Collect(s.Quiescent.All()), Induced: s.Induced != 0, State: s.String(), Note: s.Note,
 			}
 		}),
-		Rules:    viewsOf(slices.Concat(b.Rules.Rules(barring.Outgoing), b.Rules.Rules(barring.Incoming)), ruleOf),
+		Rules: viewsOf(slices.Concat(b.Rules.Rules(barring.Outgoing), b.Rules.Rules(barring.Incoming)), func(r *barring.Rule) Rule {
+			rule := ruleOf(r)
+			rule.Ended = r.EndedBy(b.At)
+			return rule
+		}),
 		Warnings: append([]barring.Warning{}, b.Warnings...), Override: b.Rules.Override(),
 		Control: "provider", WrongAttempts: b.State.WrongAttempts, LockedOut: b.State.LockedOut(),
 		NotifyCSE: b.State.NotifyCSE, GSMSCFs: b.State.GSMSCFs,

@@ -35,6 +35,10 @@ type CheckRequest struct {
 	CUGBody       *string         `json:"cug_body,omitempty"`
 	WithoutExHC   bool            `json:"without_exhc,omitempty"` // the visited network lacks BOIC-exHC
 	Transferring  bool            `json:"transferring,omitempty"` // an earlier transfer is still up
+
+	// In place of CUGBody: the group that the caller selects, and its request for outgoing access.
+	Group          string `json:"group,omitempty"`
+	OutgoingAccess bool   `json:"outgoing_access,omitempty"`
 }
 
 func (in CheckRequest) parse() (hss.Question, error) {
@@ -45,7 +49,13 @@ func (in CheckRequest) parse() (hss.Question, error) {
 			Presence: in.Presence, WithoutExHC: in.WithoutExHC, Transferring: in.Transferring,
 		},
 		Address: in.To + in.From + in.DivertTo, CentreAddress: in.ServiceCentre,
-		RoamingIn: parseOptional(&p, in.RoamingIn, identity.ParseCountry),
+		RoamingIn: parseOptional(&p, in.RoamingIn, identity.ParseCountry), OutgoingAccess: in.OutgoingAccess,
+	}
+	if in.Group != "" {
+		var err error
+		if q.Group, err = cug.ParseName(in.Group); err != nil {
+			return q, hss.Invalid.Wrap(err)
+		}
 	}
 	var kinds int
 	for kind, asked := range map[screen.Kind]bool{
@@ -62,6 +72,8 @@ func (in CheckRequest) parse() (hss.Question, error) {
 		return q, hss.Invalid.Errorf("say what to check with exactly one of to, from, register, manage, divert_to and transfer")
 	case q.Kind == screen.Transfer && (len(in.Transfer) != len(q.Legs) || slices.Contains(in.Transfer, "")):
 		return q, hss.Invalid.Errorf(`a transfer joins two legs; give each as a callee, or as "incoming"`)
+	case (in.Group != "" || in.OutgoingAccess) && (in.CUGBody != nil || in.To+in.From == ""):
+		return q, hss.Invalid.Errorf("a group and outgoing access are what a caller asks for; give them with to or from, and with no CUG body")
 	case strings.EqualFold(in.From, "anonymous"):
 		q.Address, q.Anonymous = "", true
 	case strings.EqualFold(in.From, "unknown"):
@@ -94,6 +106,11 @@ type Verdict struct {
 	Party      *Party        `json:"party,omitempty"` // how the other party's address was read
 	Steps      []screen.Step `json:"steps"`
 
+	// Of a call between two subscribers, which is judged at both ends. Each step then names its end.
+	Caller    hss.Who    `json:"caller,omitempty"`
+	Callee    hss.Who    `json:"callee,omitempty"`
+	DecidedAt screen.End `json:"decided_at,omitempty"` // the end that refuses
+
 	// What refuses, and the commands that would lift it, each as a list of its words.
 	Bars       []Bar       `json:"bars,omitempty"`
 	Rules      []Rule      `json:"rules,omitempty"`
@@ -125,7 +142,10 @@ func verdictOf(c hss.Checked) Verdict {
 		Steps: c.Steps(), Bars: viewsOf(c.Bars, barOf), Rules: viewsOf(c.BarringRules(), ruleOf), Lift: remedies(c),
 		Unconfirmed: viewsOf(c.Unconfirmed, pushOf),
 	}
-	if p := c.Request.Party; p.Number != "" || p.URI != "" {
+	if ends := c.Ends; ends != nil {
+		v.Caller, v.Callee, v.DecidedAt, v.Steps = ends.Caller, ends.Callee, ends.DecidedAt, ends.Steps
+	}
+	if p := c.Party; p.Number != "" || p.URI != "" {
 		v.Party = &Party{p.Number, p.URI, p.Country}
 	}
 	if c.Unreadable != nil {

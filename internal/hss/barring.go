@@ -16,6 +16,8 @@ type BarringEdited struct {
 	Barring     OwnBarring // as it is now
 	Differences []Difference
 	Notes       []string // on what was adjusted, or not done
+	// Longer is set if a party stays blocked, or allowed, beyond the end that was given.
+	Longer *barring.Period
 }
 
 // editBarring is edit for the subscriber's own barring. The function returns the notes.

@@ -20,16 +20,18 @@ type Listing struct {
 	Party     string // as barring.ParseParty reads it, in the subscriber's home country
 	Allow     bool
 	Period    barring.Period
+	Replace   bool // in place of the party's earlier periods, also longer ones
 }
 
 // ListParty blocks or allows a party.
 func (h *HSS) ListParty(ctx context.Context, order Order, who Who, l Listing) (BarringEdited, error) {
-	action, list := storage.Action("barring block"), barring.Block
+	action, state := storage.Action("barring block"), "blocked"
 	if l.Allow {
-		action, list = "barring allow", barring.Allow
+		action, state = "barring allow", "allowed"
 	}
-	return h.editBarring(ctx, order, who, action, func(e *edit) ([]string, error) {
-		party, err := inHomeCountry(e, l.Party, barring.ParseParty)
+	var party barring.Party
+	out, err := h.editBarring(ctx, order, who, action, func(e *edit) (_ []string, err error) {
+		party, err = inHomeCountry(e, l.Party, barring.ParseParty)
 		if err != nil {
 			return nil, err
 		}
@@ -41,8 +43,30 @@ func (h *HSS) ListParty(ctx context.Context, order Order, who Who, l Listing) (B
 				return nil, err
 			}
 		}
-		return nil, e.changeBarring(func(doc []byte) ([]byte, error) { return list(doc, l.Direction, party, l.Period) })
+		return nil, e.changeBarring(func(doc []byte) ([]byte, error) { return l.apply(doc, party) })
 	})
+	if err != nil {
+		return out, err
+	}
+	if until, stays := out.Barring.Rules.Outlasting(l.Direction, party, l.Allow, l.Period); stays {
+		out.Longer = &barring.Period{Until: until}
+		end := "for good"
+		if !until.IsZero() {
+			end = out.Longer.String()
+		}
+		out.Notes = append(out.Notes, fmt.Sprintf("%s stays %s %s, since the longer rule holds unless it is replaced", party, state, end))
+	}
+	return out, nil
+}
+
+func (l Listing) apply(doc []byte, party barring.Party) ([]byte, error) {
+	switch {
+	case l.Replace:
+		return barring.Replace(doc, l.Direction, party, l.Allow, l.Period)
+	case l.Allow:
+		return barring.Allow(doc, l.Direction, party, l.Period)
+	}
+	return barring.Block(doc, l.Direction, party, l.Period)
 }
 
 func inHomeCountry[T any](e *edit, text string, parse func(string, identity.Country) (T, error)) (T, error) {

@@ -16,6 +16,7 @@ type OwnBarring struct {
 	Rules      *barring.Profile
 	Programs   []barring.Status
 	Warnings   []barring.Warning
+	At         time.Time // when all this held
 
 	State   barring.State
 	Lists   []shprofile.NamedList
@@ -59,6 +60,7 @@ func (h holder) ownBarring(r storage.Reader, document documents, now time.Time) 
 	if err != nil {
 		return b, err
 	}
+	b.At = now
 	b.State, b.Lists, b.Dynamic = h.CallBarring, h.Context.Lists, dynamic.Prune(now).Bars
 	if b.Rules, b.Unreadable = barring.Parse(doc); b.Rules != nil {
 		for program := range barring.AllPrograms.All() {

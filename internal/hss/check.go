@@ -3,9 +3,11 @@ package hss
 import (
 	"context"
 	"slices"
+	"time"
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/screen"
 	"example.com/shush/storage"
@@ -19,46 +21,105 @@ type Question struct {
 	CentreAddress  string
 	LegAddresses   [2]string         // the callees of a transfer; "" is an incoming call
 	RoamingIn      *identity.Country // in place of where the subscriber is; "" is the home network
+
+	// In place of Request.CUG: the group that the caller selects, and its request for outgoing access.
+	Group          cug.Name
+	OutgoingAccess bool
 }
 
-// Checked is a verdict, with what only the HSS knows about it.
-type Checked struct {
+// Judged is the verdict of one subscriber's services, with what only the HSS knows about it.
+type Judged struct {
 	screen.Verdict
 	Request screen.Request
 	Member  Member
 	// Bars are those that refuse the request, also those that a wider one hides from an AS.
 	Bars odb.Bars
+}
+
+// Checked is the answer to a Question.
+type Checked struct {
+	Judged              // of the end that refuses, or else of the subscriber who was asked about
+	Party  screen.Party // as that subscriber reads the other party
+	// Ends is set for a call between two subscribers.
+	Ends *Ends
 	// Unconfirmed are the pushes for want of which an AS may judge otherwise.
 	Unconfirmed []Receipt
 }
 
-// Check judges a request by the items that an AS gets. At a later time, the bars that
-// have ended by then are left out.
+// Check judges a request by the items that an AS gets, and a call between two subscribers
+// at both ends. At a later time, the bars that have ended by then are left out.
 func (h *HSS) Check(ctx context.Context, who Who, q Question) (Checked, error) {
 	if q.Time.IsZero() {
 		q.Time = h.now()
 	}
 	return read(ctx, h, func(r storage.Reader) (c Checked, _ error) {
-		found, err := who.find(r)
+		asked, err := q.askedEnd(r, who)
 		if err != nil {
 			return c, err
 		}
-		p, err := found.profile(r)
+		other, err := q.otherEnd(r, asked)
 		if err != nil {
 			return c, err
 		}
-		_, bars := found.Bars.Split(func(b odb.Bar) bool { return b.Ended(q.Time) })
-		if p = p.WithODB(bars.InForce()); q.RoamingIn != nil {
-			p = p.WithRoamingIn(*q.RoamingIn)
+		holders := []holder{asked.holder}
+		if other == nil {
+			asked.request.CUG, err = q.groupBody(r, asked)
+			c.Judged = asked.judge()
+		} else {
+			holders = append(holders, other.holder)
+			c.Judged, c.Ends, err = q.judgeBoth(r, asked, other)
 		}
-		if c.Request, err = q.read(p); err != nil {
-			return c, Invalid.Wrap(err)
+		if err != nil {
+			return c, err
 		}
-		c.Verdict, c.Member = p.Judge(c.Request), found.member()
-		c.Bars = refusing(bars, c.Categories, p.Covering(bars.Held(), c.Request))
-		c.Unconfirmed, err = h.unconfirmed(r, found)
+		c.Party = asked.request.Party
+		c.Unconfirmed, err = h.unconfirmed(r, holders...)
 		return c, err
 	})
+}
+
+// servedEnd is a subscriber at one end of a request, ready to be judged.
+type servedEnd struct {
+	holder
+	address string // by which the other end knows this one
+	bars    odb.Bars
+	screen  *screen.Profile
+	request screen.Request
+}
+
+func newServedEnd(r storage.Reader, found holder, key identity.Key, at time.Time) (*servedEnd, error) {
+	p, err := found.profile(r)
+	if err != nil {
+		return nil, err
+	}
+	address, err := identity.ParsePublic(string(key))
+	if err != nil { // an IMSI, say, which no call shows
+		address = found.aliasSet().Identities[0]
+	}
+	_, bars := found.Bars.Split(func(b odb.Bar) bool { return b.Ended(at) })
+	return &servedEnd{holder: found, address: string(address), bars: bars, screen: p.WithODB(bars.InForce())}, nil
+}
+
+func (q Question) askedEnd(r storage.Reader, who Who) (*servedEnd, error) {
+	found, err := who.find(r)
+	if err != nil {
+		return nil, err
+	}
+	key, _ := who.key(r) // find has read it
+	e, err := newServedEnd(r, found, key, q.Time)
+	if err != nil {
+		return nil, err
+	}
+	if q.RoamingIn != nil {
+		e.screen = e.screen.WithRoamingIn(*q.RoamingIn)
+	}
+	e.request, err = q.read(e.screen)
+	return e, Invalid.Wrap(err)
+}
+
+func (e *servedEnd) judge() Judged {
+	v := e.screen.Judge(e.request)
+	return Judged{v, e.request, e.member(), refusing(e.bars, v.Categories, e.screen.Covering(e.bars.Held(), e.request))}
 }
 
 // profile is all that a verdict on the alias set depends on.
@@ -106,8 +167,12 @@ func refusing(bars odb.Bars, decided, covering odb.Set) odb.Bars {
 	return matching
 }
 
-func (h *HSS) unconfirmed(r storage.Reader, of holder) (receipts []Receipt, _ error) {
-	for _, id := range slices.Concat(of.aliasSet().Identities, []identity.Public{shprofile.NetworkIdentity}) {
+func (h *HSS) unconfirmed(r storage.Reader, of ...holder) (receipts []Receipt, _ error) {
+	var identities []identity.Public
+	for _, one := range slices.CompactFunc(of, func(a, b holder) bool { return a.id() == b.id() }) {
+		identities = append(identities, one.aliasSet().Identities...)
+	}
+	for _, id := range append(identities, shprofile.NetworkIdentity) {
 		subscriptions, err := h.subscriptionsTo(r, id)
 		if err != nil {
 			return nil, err

@@ -3,6 +3,7 @@ package hss
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"time"
 
 	"example.com/shush/shprofile"
@@ -19,6 +20,8 @@ func (e *edit) differences() []Difference {
 	return Differences(c)
 }
 
+const programActive = "active for "
+
 // serviceDifferences covers own barring, groups and the network's settings.
 func serviceDifferences(c Change) []Difference {
 	before, after := serviceSettings(c.Before), serviceSettings(c.After)
@@ -27,6 +30,12 @@ func serviceDifferences(c Change) []Difference {
 		after = append(after, itemSettings(it.After).of(it.AliasSet)...)
 	}
 	all := differences(before, after)
+	for i, d := range all {
+		// Without a word of its own, a program that is switched off would read as if it were active.
+		if c.After != nil && d.After == "" && strings.HasPrefix(d.Before, programActive) {
+			all[i].After = "off"
+		}
+	}
 	if c.Before != nil && c.After != nil {
 		was, is := c.Before.CallBarring.PasswordSalt, c.After.CallBarring.PasswordSalt
 		if len(was) > 0 && len(is) > 0 && !bytes.Equal(was, is) {
@@ -122,7 +131,7 @@ func ruleSettings(doc []byte) (all settings) {
 		}
 		for program := range d.Programs().All() {
 			if services := p.Active(program); services != 0 {
-				all.add(program.String(), "active for "+services.String())
+				all.add(program.String(), programActive+services.String())
 			}
 		}
 		for _, r := range p.Rules(d) {

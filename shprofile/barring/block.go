@@ -14,7 +14,7 @@ import (
 
 // Block bars calls from or to a party. It takes the party out of the rules that allow
 // it by name, since those would win. It never shortens an earlier block; to do that,
-// call Unlist first. For a block that starts now, leave period.From zero, so that it
+// call Replace. For a block that starts now, leave period.From zero, so that it
 // replaces those that end sooner. A refusal wraps ErrNotProvisioned.
 func Block(doc []byte, d Direction, party Party, period Period) ([]byte, error) {
 	return list(doc, d, party, period, false)
@@ -53,10 +53,8 @@ func list(doc []byte, d Direction, party Party, period Period, allow bool) ([]by
 		if !allow || period == forGood {
 			e.unlist(d, party, func(r *Rule) bool { return r.allow != allow && !r.deactivated })
 		}
-		for _, r := range e.set(d).live {
-			if has, ok := r.entryFor(party); ok && r.allow == allow && has.covers(period) {
-				return nil
-			}
+		if _, covered := e.set(d).covering(party, allow, period); covered {
+			return nil
 		}
 		e.unlist(d, party, func(r *Rule) bool {
 			has, ok := r.entryFor(party)
@@ -72,6 +70,45 @@ func list(doc []byte, d Direction, party Party, period Period, allow bool) ([]by
 		})
 		return nil
 	})
+}
+
+func (s *ruleSet) covering(party Party, allow bool, period Period) (Period, bool) {
+	for _, r := range s.live {
+		if has, ok := r.entryFor(party); ok && r.allow == allow && has.covers(period) {
+			return has, true
+		}
+	}
+	return Period{}, false
+}
+
+// Outlasting finds a rule that blocks, or allows, a party beyond the end of a period, and
+// returns its own end, which is zero for good. [Block] and [Allow] leave such a rule.
+func (p *Profile) Outlasting(d Direction, party Party, allow bool, period Period) (until time.Time, found bool) {
+	end := period.closed().Until
+	has, found := p.set(d).covering(party, allow, Period{end, end.Add(time.Second)})
+	if has.Until.Equal(latest) {
+		return time.Time{}, found
+	}
+	return has.Until, found
+}
+
+// Replace is [Block] or [Allow] in place of the party's earlier blocks or allows, whatever
+// their periods. Rules with other conditions, or other parties, stay.
+func Replace(doc []byte, d Direction, party Party, allow bool, period Period) ([]byte, error) {
+	cleared, err := edit(doc, func(e *editor) error {
+		e.unlist(d, party, func(r *Rule) bool {
+			has, ok := r.entryFor(party)
+			return ok && r.allow == allow && (!has.covers(period.closed()) || !period.closed().covers(has))
+		})
+		return nil
+	})
+	if err == nil {
+		cleared, err = list(cleared, d, party, period, allow)
+	}
+	if err != nil {
+		return doc, err
+	}
+	return cleared, nil
 }
 
 func notAuthorized(part string) error {

@@ -73,7 +73,7 @@ func (p *Profile) clashing(program Program, services Services, facts Facts) (for
 		return forwarding{}, 0
 	}
 	for _, f := range p.forwardings {
-		if both := f.services & services; both != 0 && !f.when.endedBy(facts.Now) && facts.bars(program, f.target) {
+		if both := f.services & services; both != 0 && !f.when.EndedBy(facts.Now) && facts.bars(program, f.target) {
 			return f, both
 		}
 	}

@@ -175,8 +175,8 @@ func (r *Rule) validAt(t time.Time) bool {
 	return true
 }
 
-// endedBy reports whether the rule cannot match at t or later.
-func (r *Rule) endedBy(t time.Time) bool {
+// EndedBy reports whether the rule cannot match at t or later.
+func (r *Rule) EndedBy(t time.Time) bool {
 	return slices.ContainsFunc(r.validity, func(periods []Period) bool {
 		return !slices.ContainsFunc(periods, func(p Period) bool { return p.Until.After(t) })
 	})

@@ -61,7 +61,7 @@ func (r *Rule) warnOfItself(now time.Time, lists func(string) (List, bool), warn
 		return
 	case r.deactivated:
 		return
-	case r.endedBy(now):
+	case r.EndedBy(now):
 		warn(r, "has expired")
 		return
 	}
@@ -97,7 +97,7 @@ func (s *ruleSet) warnOfAllowRules(now time.Time, warn warner) {
 	var allows, wide, bars []*Rule
 	for _, r := range s.live {
 		switch {
-		case r.endedBy(now):
+		case r.EndedBy(now):
 		case !r.allow:
 			bars = append(bars, r)
 		default:

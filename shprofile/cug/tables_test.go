@@ -80,7 +80,7 @@ func TestOriginatingTable(t *testing.T) {
 	for _, row := range vectors(t, "cug-originating.csv", 66) {
 		for _, barred := range either(row["selected_cug_ocb"]) {
 			s, request := originating(row, barred)
-			d := s.Originate(request, Speech, Options{})
+			d := s.Originate(request, Speech, Options{OmitIndicator10: true}) // the vectors follow the letter of §4.5.2.4 b)
 			if row["outcome"] == "invalid-profile" {
 				if s.Validate() == nil || d.Outcome != Rejected || d.Cell.Note != 4 {
 					t.Errorf("%s: the profile is accepted, or the call is: %+v", row["id"], d)
@@ -105,13 +105,13 @@ func TestOriginatingTable(t *testing.T) {
 func TestOptionsChangeOnlyTheirCells(t *testing.T) {
 	for _, row := range vectors(t, "cug-originating.csv", 66) {
 		s, request := originating(row, row["selected_cug_ocb"] == "yes")
-		plain := s.Originate(request, Speech, Options{})
+		plain := s.Originate(request, Speech, Options{OmitIndicator10: true})
 
 		want := plain.Outcome
 		if row["alternative"] == "cug" {
 			want = CUG
 		}
-		if d := s.Originate(request, Speech, Options{PreferentialOnly: true}); d.Outcome != want || (d.Send != nil) != (want == CUG) {
+		if d := s.Originate(request, Speech, Options{PreferentialOnly: true, OmitIndicator10: true}); d.Outcome != want || (d.Send != nil) != (want == CUG) {
 			t.Errorf("%s under note 5 a: %+v, want %s", row["id"], d, want)
 		}
 

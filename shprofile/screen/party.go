@@ -67,6 +67,18 @@ func (p *Profile) ReadParty(dialled string, others ...string) (Party, error) {
 	return party, nil
 }
 
+// Identities returns the public identities that the address may stand for, the likeliest first.
+func (party Party) Identities() (ids []identity.Public) {
+	if strings.Contains(party.URI, "@") {
+		uri := identity.Public(party.URI)
+		ids = append(ids, uri, identity.Public("sip:"+userAtHost(uri)))
+	}
+	if strings.HasPrefix(party.Number, "+") {
+		ids = append(ids, identity.Number(party.Number).URI())
+	}
+	return slices.Compact(ids)
+}
+
 // AnyParty stands for a party who cannot be read, such as the recipient in a malformed
 // short message. Every bar that could cover somebody covers it, and no allow rule names it.
 func (p *Profile) AnyParty() Party {

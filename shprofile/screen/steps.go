@@ -14,7 +14,17 @@ type Step struct {
 	Stage   Stage  `json:"stage"`
 	Text    string `json:"text"`
 	Refuses bool   `json:"refuses,omitempty"`
+	End     End    `json:"end,omitempty"` // set by whoever judges both ends of a call
 }
+
+// End is one of the two ends of a call.
+type End string
+
+// The ends, in the order in which a call is judged.
+const (
+	Caller End = "caller"
+	Callee End = "callee"
+)
 
 // Steps explains the verdict in plain words, as far as the stage that decided.
 func (v Verdict) Steps() []Step {
@@ -31,12 +41,12 @@ func (v Verdict) Steps() []Step {
 	} {
 		decides := stage.name == v.DecidedBy
 		if decides && v.Unreadable != nil {
-			return append(steps, Step{stage.name, "there is no verdict, because " + v.Unreadable.Error(), true})
+			return append(steps, Step{Stage: stage.name, Text: "there is no verdict, because " + v.Unreadable.Error(), Refuses: true})
 		}
 		findings := stage.findings()
 		for i, text := range findings {
 			// Each category refuses. Elsewhere it is the stage's last finding that does.
-			steps = append(steps, Step{stage.name, text, decides && (stage.name == StageODB || i == len(findings)-1)})
+			steps = append(steps, Step{Stage: stage.name, Text: text, Refuses: decides && (stage.name == StageODB || i == len(findings)-1)})
 		}
 		if decides || v.Emergency && stage.name == StageEmergency {
 			break
@@ -80,13 +90,17 @@ func (p *Profile) whereabouts() string {
 }
 
 func (p *Profile) destination(party *Party) string {
-	switch international, exceptHome := p.reaches(party); {
-	case exceptHome:
-		return party.String() + "; that is international"
-	case international:
-		return party.String() + "; that is international, to the home country"
+	text := party.String()
+	for _, route := range party.routes {
+		text += ", routed by " + route.digits
 	}
-	return party.String()
+	switch international, exceptHome := p.reaches(cmp.Or(party.divertsTo, party)); {
+	case exceptHome:
+		return text + "; that is international"
+	case international:
+		return text + "; that is international, to the home country"
+	}
+	return text
 }
 
 func (v Verdict) serviceCentre() string {
@@ -115,6 +129,11 @@ func (p *Profile) describe(leg *Leg) string {
 
 func (v Verdict) emergencyFindings() []string {
 	switch {
+	case v.Plain:
+		return []string{
+			"an emergency call passes every bar",
+			"the subscriber may not make an ordinary call to that address, so it goes on without the host or routing number",
+		}
 	case v.Emergency:
 		return []string{"an emergency call passes every bar"}
 	case v.request.Kind == Outgoing:
