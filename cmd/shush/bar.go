@@ -7,7 +7,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/bulk"
 	"example.com/shush/odb"
 )
 
@@ -30,8 +29,7 @@ func barCommand() command {
 			toggle("list", "explain each category"),
 		}, listFlags(
 			toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
-			maxRemovedFlag("sync", bulk.SyncShare),
-		))...),
+		), shareFlags())...),
 		run: bar,
 	}
 }

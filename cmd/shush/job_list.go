@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/urfave/cli/v2"
@@ -13,9 +14,18 @@ import (
 func listFlags(sync ...cli.Flag) []cli.Flag {
 	return slices.Concat([]cli.Flag{
 		text("file", "take the subscribers from this `FILE` (- is standard input): a column of numbers, CSV, TSV, xlsx or JSON Lines"),
-		sheetFlag(),
+		sheetFlag(), columnFlag(),
 		toggle("skip-unknown", "pass over those in the file who are not subscribers"),
-	}, sync, []cli.Flag{dryRunFlag(), skipBadFlag()})
+	}, sync, []cli.Flag{dryRunFlag(), diffFlag(), skipBadFlag()})
+}
+
+// shareFlags are those that let a list bar or free more than is usual.
+func shareFlags() []cli.Flag {
+	return []cli.Flag{
+		text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)", bulk.SyncShare, bulk.FewRemoved)),
+		text("max-added", fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
+			bulk.BarShare, bulk.FewAdded)),
+	}
 }
 
 // isList reports whether the command is about a file, or about a block in the argument
@@ -24,7 +34,7 @@ func (r *run) isList(arg int) bool {
 	if r.IsSet("file") || bulk.IsBlock(r.arg(arg)) {
 		return true
 	}
-	for _, name := range []string{"dry-run", "skip-bad", "sheet", "skip-unknown", "sync", "max-removed"} {
+	for _, name := range []string{"dry-run", "diff", "skip-bad", "sheet", "column", "skip-unknown", "sync", "max-removed", "max-added"} {
 		if r.IsSet(name) {
 			r.misused("--%s is for a file or a block of numbers, and not for one subscriber; leave it out", name)
 		}
@@ -37,8 +47,8 @@ func (r *run) list() (_ api.List, rest []string, row string) {
 	if r.IsSet("file") {
 		return api.List{Upload: r.upload(r.String("file")), SkipUnknown: r.Bool("skip-unknown")}, r.Args().Slice(), "row"
 	}
-	if r.IsSet("sync") || r.IsSet("sheet") {
-		r.misused("--sync and --sheet are for --file, and not for a block; leave them out")
+	if r.IsSet("sync") || r.IsSet("sheet") || r.IsSet("column") {
+		r.misused("--sync, --sheet and --column are for --file, and not for a block; leave them out")
 	}
 	return api.List{Block: r.arg(0)}, r.Args().Tail(), "number"
 }
@@ -48,12 +58,15 @@ func barList(r *run) error {
 	if len(categories) == 0 {
 		r.misused("no category is named; `shush bar --list` explains them all")
 	}
-	if r.Bool("sync") && !r.IsSet("reason") {
+	if r.IsSet("max-removed") && !r.Bool("sync") {
+		r.misused("--max-removed is the limit for --sync; give that too")
+	}
+	if r.Bool("sync") && !r.IsSet("reason") && !r.remote() { // a token may be tied to one
 		r.misused("--sync lifts bars, so it needs their --reason, such as debt")
 	}
 	return runJob(r, api.BarList, api.BarListRequest{
-		List: list, Categories: r.categories(categories), Reason: string(r.reason()), Note: r.String("note"), Until: r.end(), Widen: r.Bool("widen"),
-		Sync: r.Bool("sync"), MaxRemoved: r.maxRemoved("sync"), JobRequest: r.jobRequest(),
+		List: list, Categories: r.categories(categories), Reason: r.listReason(), Note: r.String("note"), Until: r.end(), Widen: r.Bool("widen"),
+		Sync: r.Bool("sync"), MaxRemoved: r.share("max-removed"), MaxAdded: r.share("max-added"), JobRequest: r.jobRequest(),
 	}, jobWords{row, "barred"})
 }
 
@@ -62,12 +75,18 @@ func unbarList(r *run) error {
 	if r.IsSet("sync") {
 		r.misused("--sync makes a reason's bars equal a list of those to bar; use it with `shush bar --file`")
 	}
-	in := api.UnbarListRequest{List: list, Categories: r.categories(categories), All: r.Bool("all"), Note: r.String("note")}
-	if !in.All {
-		in.Reason = string(r.reason())
+	return runJob(r, api.UnbarList, api.UnbarListRequest{
+		List: list, Categories: r.categories(categories), Reason: r.listReason(), All: r.Bool("all"), Note: r.String("note"),
+		JobRequest: r.jobRequest(),
+	}, jobWords{row, "unbarred"})
+}
+
+// listReason leaves the default to the server, which knows whether the token is tied to a reason.
+func (r *run) listReason() string {
+	if !r.IsSet("reason") {
+		return ""
 	}
-	in.JobRequest = r.jobRequest()
-	return runJob(r, api.UnbarList, in, jobWords{row, "unbarred"})
+	return string(r.reason())
 }
 
 func joinBlock(r *run, one api.JoinRequest) error {
@@ -78,9 +97,12 @@ func joinBlock(r *run, one api.JoinRequest) error {
 }
 
 func addBlock(r *run, s api.Settings) error {
-	shared := []string{"home-country", "roaming-in", "at-home", "state", "scscf", "dry-run", "skip-bad", "wait", "timeout"}
+	shared := []string{"home-country", "roaming-in", "at-home", "state", "scscf", "dry-run", "diff", "skip-bad", "wait", "timeout"}
+	for _, f := range slices.Concat(sharedFlags(), remoteFlags()) {
+		shared = append(shared, f.Names()[0])
+	}
 	for _, name := range r.LocalFlagNames() {
-		if !slices.Contains(shared, name) && !slices.ContainsFunc(sharedFlags(), func(f cli.Flag) bool { return f.Names()[0] == name }) {
+		if !slices.Contains(shared, name) {
 			r.misused("--%s is for one subscriber, and not for a block; `shush import` gives each number its own data", name)
 		}
 	}

@@ -12,16 +12,19 @@ import (
 type ImportRequest struct {
 	JobRequest
 	Upload
-	Widen      bool   `query:"widen"`
-	Prune      bool   `query:"prune"`       // delete the subscribers who are not in the file
-	MaxRemoved string `query:"max_removed"` // the percentage that it may delete
+	Widen       bool   `query:"widen"`
+	Prune       bool   `query:"prune"`        // delete the subscribers who are not in the file
+	ReplaceBars bool   `query:"replace_bars"` // lift the bars that a record of an export lacks
+	MaxRemoved  string `query:"max_removed"`  // the percentage that it may delete, or lift a reason's bars from
 }
 
 // Import is `shush import`.
 var Import = feed(spec{pattern: "POST /v1/jobs/import", role: operator, unlimited: true, summary: "Import subscribers from a file"},
 	func(c *call, in ImportRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
-		importing := bulk.Importing{File: in.parse(&p), Widen: in.Widen, Prune: in.Prune, MaxRemoved: parseShare(&p, in.MaxRemoved)}
+		importing := bulk.Importing{
+			File: in.parse(&p), Widen: in.Widen, Prune: in.Prune, ReplaceBars: in.ReplaceBars, MaxRemoved: parseShare(&p, in.MaxRemoved),
+		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Import(ctx, o, importing) })
 	})
 

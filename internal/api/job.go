@@ -3,6 +3,7 @@ package api
 import (
 	"bufio"
 	"context"
+	"fmt"
 	"io"
 	"iter"
 	"strings"
@@ -19,6 +20,7 @@ type JobEvent = bulk.Event
 type JobRequest struct {
 	Waiting
 	DryRun  bool `query:"dry_run" json:"-"`
+	Diff    bool `query:"diff" json:"-"` // list each difference of a dry run
 	SkipBad bool `query:"skip_bad" json:"-"`
 	// Progress asks for the answer as the job runs. Its status can then no longer tell a refusal.
 	Progress bool `query:"progress" json:"-"`
@@ -26,10 +28,11 @@ type JobRequest struct {
 
 // Upload is a file of any size, in CSV, TSV, xlsx or JSON Lines.
 type Upload struct {
-	File  io.Reader `body:"application/octet-stream"`
-	Name  string    `query:"name"`  // for the history
-	Sheet string    `query:"sheet"` // of a workbook that has several
-	Zone  string    `query:"zone"`  // of its dates, such as Europe/Berlin; by default the server's
+	File   io.Reader `body:"application/octet-stream"`
+	Name   string    `query:"name"`   // for the history
+	Sheet  string    `query:"sheet"`  // of a workbook that has several
+	Column string    `query:"column"` // that holds the numbers, if several could
+	Zone   string    `query:"zone"`   // of its dates, such as Europe/Berlin; by default the server's
 }
 
 func (u Upload) parse(p *parser) bulk.File {
@@ -37,7 +40,7 @@ func (u Upload) parse(p *parser) bulk.File {
 	// only if that comes before the answer begins. Any error comes again with the next.
 	body := bufio.NewReader(u.File)
 	start, err := body.Peek(1)
-	f := bulk.File{Reader: body, Name: u.Name, Sheet: u.Sheet}
+	f := bulk.File{Reader: body, Name: u.Name, Sheet: u.Sheet, Column: u.Column}
 	if len(start) == 0 && err != io.EOF {
 		p.err = err
 	}
@@ -78,23 +81,33 @@ type jobFunc func(context.Context, bulk.Options) (bulk.Report, error)
 // job answers a request that p has read.
 func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, error], error) {
 	const mostKept, mostNamed = 1000, 20
+	if in.Diff && !in.DryRun {
+		p.err = hss.Invalid.Errorf("only a dry run lists its differences; ask for one, or read those of a job in the history")
+	}
 	if p.err != nil || in.Progress {
 		return c.jobEvents(in, run), p.err
 	}
 	var (
-		kept []JobEvent
-		bad  []string
+		kept   []JobEvent
+		bad    bulk.Digest
+		counts = map[eventKind]int{}
 	)
 	for e, err := range c.jobEvents(in, run) {
-		switch {
-		case err != nil:
-			problem := *c.problem(err)
-			problem.Detail = strings.Join(append([]string{problem.Detail}, bad[:min(len(bad), mostNamed)]...), "\n")
+		if err != nil {
+			problem, causes := *c.problem(err), bad.Take()
+			problem.Detail = strings.Join(append([]string{problem.Detail}, causes[:min(len(causes), mostNamed)]...), "\n")
 			return nil, &problem
-		case e.BadRow != nil && len(bad) < mostKept:
-			kept, bad = append(kept, e), append(bad, e.BadRow.String())
-		case e.Notice != "" || e.Report != nil:
+		}
+		if e.BadRow != nil {
+			bad.Add(*e.BadRow)
+		}
+		kind := kindOf(e)
+		switch counts[kind]++; {
+		case e.Progress != nil:
+		case counts[kind] <= mostKept:
 			kept = append(kept, e)
+		case counts[kind] == mostKept+1:
+			kept = append(kept, JobEvent{Notice: fmt.Sprintf("only the first %d %s are listed; with progress=true all are", mostKept, kind)})
 		}
 	}
 	return func(yield func(JobEvent, error) bool) {
@@ -104,6 +117,24 @@ func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, er
 	}, nil
 }
 
+type eventKind string
+
+func kindOf(e JobEvent) eventKind {
+	switch {
+	case e.Notice != "":
+		return "warnings"
+	case e.BadRow != nil:
+		return "bad rows"
+	case e.Skipped != nil:
+		return "skipped rows"
+	case e.Change != nil:
+		return "changes"
+	case e.Progress != nil:
+		return "progress"
+	}
+	return "report"
+}
+
 // jobEvents yields the events of a job, and its report last. The job stops if the client leaves.
 func (c *call) jobEvents(in JobRequest, run jobFunc) iter.Seq2[JobEvent, error] {
 	return func(yield func(JobEvent, error) bool) {
@@ -111,7 +142,7 @@ func (c *call) jobEvents(in JobRequest, run jobFunc) iter.Seq2[JobEvent, error] 
 		defer cancel()
 		gone := false
 		report, err := run(ctx, bulk.Options{
-			HSS: c.HSS, Order: c.order(in.Waiting), DryRun: in.DryRun, SkipBad: in.SkipBad, TempDir: c.TempDir,
+			HSS: c.HSS, Order: c.order(in.Waiting), DryRun: in.DryRun, Diff: in.Diff, SkipBad: in.SkipBad, TempDir: c.TempDir,
 			Tell: func(e JobEvent) {
 				if gone = gone || !yield(e, nil); gone {
 					cancel()

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"time"
@@ -18,12 +19,13 @@ type BarListRequest struct {
 	JobRequest
 	List
 	Categories []odb.Category `query:"category"`
-	Reason     string         `query:"reason"` // "manual" if there is none
+	Reason     string         `query:"reason"` // by default that of a tied token, or else "manual"
 	Note       string         `query:"note"`
 	Until      time.Time      `query:"until"`
 	Widen      bool           `query:"widen"`
 	Sync       bool           `query:"sync"`        // leave the reason no other bars
 	MaxRemoved string         `query:"max_removed"` // the percentage that a sync may free
+	MaxAdded   string         `query:"max_added"`   // the percentage of all subscribers that it may newly bar
 }
 
 // BarList is `shush bar` with a file or a block.
@@ -31,11 +33,13 @@ var BarList = feed(spec{pattern: "POST /v1/jobs/bar", role: operator, unlimited:
 	func(c *call, in BarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		b := bulk.Barring{
-			List: in.parse(&p), Sync: in.Sync, MaxRemoved: parseShare(&p, in.MaxRemoved),
-			Barring: hss.Barring{Categories: odb.SetOf(in.Categories...), Reason: parseOne(&p, in.Reason, odb.ParseReason), Note: in.Note, Until: in.Until, Widen: in.Widen},
+			List: in.parse(&p), Sync: in.Sync, MaxRemoved: parseShare(&p, in.MaxRemoved), MaxAdded: parseShare(&p, in.MaxAdded),
+			Barring: hss.Barring{
+				Categories: odb.SetOf(in.Categories...), Reason: parseOne(&p, in.Reason, c.parseReason), Note: in.Note, Until: in.Until, Widen: in.Widen,
+			},
 		}
-		if in.Sync && in.Reason == "" {
-			p.err = hss.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, such as debt")
+		if in.Sync && in.Reason == "" && c.actor.DefaultReason() == odb.Manual {
+			p.err = hss.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, as in --reason debt")
 		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Bar(ctx, o, b) })
 	})
@@ -54,6 +58,9 @@ type UnbarListRequest struct {
 var UnbarList = feed(spec{pattern: "POST /v1/jobs/unbar", role: operator, unlimited: true, summary: "Lift bars from the subscribers of a file or a block of numbers"},
 	func(c *call, in UnbarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
+		if !in.All {
+			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
+		}
 		list, lifting := in.parse(&p), UnbarRequest{Categories: in.Categories, Reason: in.Reason, All: in.All, Note: in.Note}.parse(&p)
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Unbar(ctx, o, list, lifting)

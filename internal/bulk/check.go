@@ -90,7 +90,7 @@ func (j *job) check() error {
 				var faults []fault
 				if s.task, faults = j.plan(s.key(), s.rows); len(faults) > 0 {
 					j.reject(s.key(), faults...)
-					s.task, s.rows = hss.FindTask(s.key()), nil // only so that it is not removed
+					s.task, s.rows = hss.OrFormerHolder(s.key(), hss.FindTask), nil // only so that it is not removed
 				}
 			}
 			if !yield(s, err) {
@@ -102,21 +102,28 @@ func (j *job) check() error {
 		if err := j.advance("checking", done, j.input.Len()); err != nil {
 			return nil, err
 		}
-		return j.Check(j.ctx, tasks)
+		return j.rehearse(tasks)
 	}, j.checked)
 }
 
 func (j *job) checked(s step, result hss.Result) error {
 	j.removal.spare(result)
-	if result.KeptEnd {
-		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
+	if s.rows == nil {
+		return nil
 	}
-	switch {
-	case s.rows == nil:
-	case result.Refusal != nil:
+	if result.Refusal != nil {
 		if f, bad := j.refusal(s, result); bad {
 			j.reject(subjectOf(s, result), f)
 		}
+		return nil
+	}
+	j.usable++
+	j.remark(s, result)
+	j.keepChange(s, result)
+	for _, w := range j.watchers {
+		w.see(s, result)
+	}
+	switch {
 	case result.Effect == hss.Unchanged && result.Number == "": // a group
 	case result.Effect == hss.Unchanged:
 		j.report.Unchanged++
@@ -136,13 +143,18 @@ func (j *job) refusal(s step, result hss.Result) (_ fault, bad bool) {
 	err := result.Refusal
 	if errors.Is(err, hss.ErrNobody) {
 		if j.unknown == nil {
-			j.report.Unknown++
+			if j.report.Unknown++; !j.isBlock && s.rows[0].line > 0 {
+				j.tell(Event{Skipped: &Skipped{s.rows[0].line, s.key().String()}})
+			}
 			return fault{}, false
 		}
 		return blame(s, s.rows[0].keyColumn(), j.unknown(s.key())), true
 	}
 	if taken, ok := errors.AsType[*hss.Taken](err); ok {
 		return blame(s, columnOfKey(taken.Key, s.key()), err), true
+	}
+	if _, ok := errors.AsType[*hss.GivenUp](err); ok {
+		return blame(s, s.rows[0].keyColumn(), err), true
 	}
 	if part, ok := errors.AsType[*hss.PartError](err); ok {
 		return blame(s, findColumn(string(part.Part)), err), true
@@ -210,13 +222,17 @@ func (j *job) judge() error {
 	switch r := j.report; {
 	case r.Bad > 0 && j.SkipBad && j.removal != nil && j.unreadable > 0:
 		return hss.Conflict.Errorf("nothing was changed: line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or leave %[2]s out", j.unreadable, j.removal.flag)
+	case r.Bad > 0 && !j.SkipBad && last > 0 && j.usable == 0:
+		return hss.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them", r.Bad, r.Rows)
 	case r.Bad > 0 && !j.SkipBad && last > 0:
 		return hss.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
 	case r.Bad > 0 && !j.SkipBad:
 		return hss.Conflict.Errorf("nothing was changed: %d of %d are refused; see to them first, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
 	case r.Unknown == r.Rows && j.isBlock:
 		return hss.NotFound.Errorf("none of the %d numbers of the block is a subscriber; check its ends", r.Rows)
-	case r.Unknown > 0 && r.Bad+r.Unchanged+j.todo.Len() == 0 && j.removal != nil:
+	case j.usable == 0 && r.Bad > 0:
+		return hss.Conflict.Errorf("nothing was changed: there is no row that can be used, so --skip-bad leaves nothing to do; correct the rows")
+	case j.usable == 0 && r.Unknown > 0:
 		return hss.Conflict.Errorf("nothing was changed: the file names no subscriber at all; check how it writes the numbers")
 	}
 	return nil

@@ -37,7 +37,8 @@ const (
 var columnNames = [record][]string{
 	msisdn: {"msisdn", "number", "phone", "phone number", "phone no", "telephone", "telephone number", "tel", "tel no", "mobile", "mobile number",
 		"mobile no", "mobile phone", "cell", "cell phone", "e164", "e164 number", "mdn", "subscriber", "subscriber number", "who",
-		"msisdns", "numbers", "phone numbers", "rufnummer", "telefon", "telefonnummer", "téléphone", "teléfono", "numéro", "número"},
+		"msisdns", "numbers", "phone numbers", "rufnummer", "telefon", "telefonnummer", "téléphone", "teléfono", "numéro", "número",
+		"mobilnummer", "mobilfunknummer", "mobil", "handy", "handynummer", "móvil", "celular"},
 	imsi:              {"imsi", "imsi number", "sim imsi", "imsis"},
 	identities:        {"identities", "identity", "public identities", "public identity", "impu", "impus", "sip uri", "sip uris", "sip", "uri", "uris", "aliases"},
 	privateIdentities: {"private-identities", "private identity", "impi", "impis"},
@@ -57,6 +58,9 @@ var columnNames = [record][]string{
 }
 
 func (c column) String() string { return columnNames[c][0] }
+
+// isOwnName tells our own name for a column from its synonyms.
+func (c column) isOwnName(name string) bool { return fold(name) == fold(c.String()) }
 
 var columnsByName = func() map[string]column {
 	all := map[string]column{}
@@ -111,11 +115,23 @@ func columnsOf(list ...column) (set columns) {
 
 func (set columns) has(c column) bool { return set&(1<<c) != 0 }
 
+// columnNamed is findColumn, except that the column which was picked holds the numbers.
+func (s *sheet) columnNamed(name string) column {
+	if s.isPicked(name) {
+		return msisdn
+	}
+	return findColumn(name)
+}
+
+func (s *sheet) isPicked(name string) bool {
+	return s.picked != "" && strings.EqualFold(cellText(name), s.picked)
+}
+
 // scoreHeader counts the known names, provided that one of them can name a subscriber.
-func scoreHeader(cells []string) (score int) {
+func (s *sheet) scoreHeader(cells []string) (score int) {
 	var found columns
 	for _, cell := range cells {
-		if c := findColumn(cell); c != noColumn && !found.has(c) {
+		if c := s.columnNamed(cell); c != noColumn && !found.has(c) {
 			found, score = found|columnsOf(c), score+1
 		}
 	}

@@ -17,8 +17,20 @@ import (
 	"example.com/shush/shprofile/cug"
 )
 
-//go:embed testdata/export-v1.jsonl
+//go:embed testdata/export-v2.jsonl
 var fixture string
+
+//go:embed testdata/export-v1.jsonl
+var fixtureV1 string
+
+func TestAnExportOfVersion1LoadsWhole(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	s.load(fixtureV1)
+	if got, want := s.export(bulk.JSONLines), strings.Replace(fixtureV1, `"version":1`, `"version":2`, 1); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
 
 func TestTheFixtureComesBackByteForByte(t *testing.T) {
 	t.Parallel()
@@ -103,7 +115,7 @@ func TestAnOldExportPutsTheDataBackAndNotTheSequenceNumbers(t *testing.T) {
 	s.load("msisdn,bars,programs\n+4930123456,outgoing,baic")
 	s.did(s.HSS.PutItem(s.ctx, nodetest.Now, anna, "vendor", []byte("<a/>")))
 	as := s.AS("as.ims.example").Watch("tel:"+anna, shprofile.ODBInformation)
-	s.load(old)
+	s.must(s.tryImport(bulk.Importing{File: file(old), ReplaceBars: true}))
 	if it := as.Confirm(); it.SequenceNumber != 2 || string(it.ServiceData) != string(odb.Set(0).Document(nil)) {
 		t.Errorf("pushed #%d %s", it.SequenceNumber, it.ServiceData)
 	}

@@ -18,9 +18,10 @@ import (
 // File is a list in any format that package table reads.
 type File struct {
 	io.Reader
-	Name  string         // for the history
-	Sheet string         // of a workbook that has several
-	Zone  *time.Location // of its dates; nil is the server's
+	Name   string         // for the history
+	Sheet  string         // of a workbook that has several
+	Column string         // the name of the one that holds the numbers, if several could
+	Zone   *time.Location // of its dates; nil is the server's
 }
 
 func (f File) subject() string { return cmp.Or(f.Name, "a file") }
@@ -34,6 +35,9 @@ type sheet struct {
 	layout     []column // of each cell under that header
 	unreadable int      // the first line whose subscriber cannot be told
 	isExport   bool
+	mayBeEmpty bool
+	picked     string // File.Column
+	rivals     []rival
 }
 
 // subjectOfRow says whom a row is about, and by which column.
@@ -41,8 +45,11 @@ type subjectOfRow func(*row) (identity.Key, column, error)
 
 // read puts the rows of a file in the input.
 func (j *job) read(f File, uses columns, subject subjectOfRow) error {
-	j.zone, j.uses = cmp.Or(f.Zone, time.Local), uses
-	for raw, err := range table.Read(f, table.Options{Score: scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
+	j.zone, j.uses, j.picked = cmp.Or(f.Zone, time.Local), uses, cellText(f.Column)
+	if c := findColumn(j.picked); c != noColumn && c != msisdn {
+		return hss.Invalid.Errorf("--column names the column of the numbers, and %.40q stands for %s; name another, or rename it", j.picked, c)
+	}
+	for raw, err := range table.Read(f, table.Options{Score: j.scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
 		if err != nil {
 			return hss.Conflict.Errorf("nothing was changed: %w", err)
 		}
@@ -55,10 +62,14 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 			return hss.Conflict.Errorf("nothing was changed: %w", err)
 		}
 	}
-	if j.report.Rows == 0 && (!j.isExport || j.removal != nil) {
-		return hss.Conflict.Errorf("nothing was changed: the file is empty, or has only headings; check whatever wrote it")
+	if j.report.Rows == 0 && !j.mayBeEmpty && (!j.isExport || j.removal != nil) {
+		advice := "check whatever wrote it"
+		if j.removal != nil && j.removal.among.Reason != "" {
+			advice += ", or if nobody is to stay barred, add --max-removed 100"
+		}
+		return hss.Conflict.Errorf("nothing was changed: the file is empty, or has only headings; %s", advice)
 	}
-	return nil
+	return j.checkRivals()
 }
 
 // readRow returns an error only if no other row can be trusted either.
@@ -119,10 +130,11 @@ func (j *job) arrange(raw table.Row, r *row) (ofRow, ofFile error) {
 	for i, c := range j.layout {
 		if c != noColumn && i < len(raw.Cells) {
 			r.set(c, raw.Cells[i])
-		} else if c != noColumn {
+		} else if c == msisdn { // any other cell that is not there leaves its data alone
 			r.set(c, "")
 		}
 	}
+	j.sampleRivals(raw, r)
 	for i, cell := range raw.Cells {
 		if table.Trim(cell) == "" || i < len(j.layout) && (j.layout[i] != noColumn || table.Trim(raw.Names[i]) != "") {
 			continue
@@ -145,15 +157,18 @@ func (j *job) arrange(raw table.Row, r *row) (ofRow, ofFile error) {
 
 func (j *job) takeHeader(names []string) error {
 	j.header, j.layout = names, make([]column, len(names))
+	if j.picked != "" && !slices.ContainsFunc(names, j.isPicked) {
+		return fmt.Errorf("there is no column %.40q; give --column a name from the header", j.picked)
+	}
 	if names == nil {
 		j.layout, j.names[msisdn] = []column{msisdn}, "1"
 		return nil
 	}
 	for i, name := range names {
 		name, _ = table.Unmark(name)
-		c := findColumn(name)
+		c := j.columnNamed(name)
 		other := slices.Index(j.layout, c)
-		isOwn := func(name string) bool { return fold(name) == fold(c.String()) }
+		isOwn := c.isOwnName
 		switch {
 		case name == "":
 		case c == noColumn && nearestColumn(name) != noColumn:
@@ -162,6 +177,9 @@ func (j *job) takeHeader(names []string) error {
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored", name))
 		case !j.uses.has(c):
 			j.notice(fmt.Sprintf("the column %.40q is for `shush import`, and is ignored here", name))
+		case c == msisdn && j.picked != "" && !j.isPicked(name):
+		case c == msisdn && other >= 0 && isOwn(name) == isOwn(names[other]) && !strings.EqualFold(name, table.Trim(names[other])):
+			return errTwoNumbers(table.Trim(names[other]), name)
 		case other >= 0 && isOwn(name) == isOwn(names[other]):
 			return fmt.Errorf("the columns %.40q and %.40q could both be %s; rename one", table.Trim(names[other]), name, c)
 		case other >= 0 && !isOwn(name):
@@ -174,5 +192,6 @@ func (j *job) takeHeader(names []string) error {
 			j.layout[i], j.names[c] = c, name
 		}
 	}
+	j.report.Column = cmp.Or(j.names[msisdn], j.names[imsi], j.names[identities])
 	return nil
 }

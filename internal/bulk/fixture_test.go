@@ -40,6 +40,8 @@ func siteOf(t testing.TB, server *nodetest.Server) *site {
 			s.told = append(s.told, e.BadRow.String())
 		} else if e.Notice != "" {
 			s.told = append(s.told, e.Notice)
+		} else if e.Change != nil {
+			s.told = append(s.told, fmt.Sprint(*e.Change))
 		}
 	}}
 	return s

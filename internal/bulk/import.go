@@ -19,9 +19,10 @@ import (
 // Importing is a request to import a file.
 type Importing struct {
 	File
-	Widen      bool   // as if every row said so
-	Prune      bool   // delete the subscribers who are not in the file
-	MaxRemoved *Share // nil is PruneShare
+	Widen       bool   // as if every row said so
+	Prune       bool   // delete the subscribers who are not in the file
+	ReplaceBars bool   // lift the bars that a record of an export lacks
+	MaxRemoved  *Share // nil is PruneShare for subscribers, and SyncShare for bars
 }
 
 // Import adds the subscribers of a file, and makes those who exist as it says.
@@ -29,14 +30,15 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 	return run(ctx, o, hss.Purpose{Action: "import", Subject: in.subject()}, func(j *job) error {
 		if in.Prune {
 			j.removing(removal{
-				flag: "--prune", verb: "delete", whom: "subscribers", usual: PruneShare, allowed: in.MaxRemoved,
+				flag: "--prune", verb: "delete", whom: "subscribers", limit: removalLimit(PruneShare, in.MaxRemoved),
 				tally: &j.report.Deleted, task: func(s step) hss.Task { return hss.DeleteTask(s.key()) },
 			})
 		}
+		j.limitLifting(in.MaxRemoved)
 		defined := definitions{}
 		j.plan = func(key identity.Key, rows []row) (hss.Task, []fault) {
 			if slices.ContainsFunc(rows, func(r row) bool { return r.present.has(record) }) {
-				return planRecord(key, rows)
+				return planRecord(key, rows, in.ReplaceBars)
 			}
 			n, _ := identity.Public(key).Number()
 			entry, faults := j.entry(rows)
@@ -49,12 +51,29 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 				return "", noColumn, fmt.Errorf("the row has no number; name its column %s", msisdn)
 			}
 			defined.add(r.text(groups))
-			key, err := parseWho(r.text(msisdn), j.Network.Country)
-			if _, isNumber := identity.Public(key).Number(); err == nil && !isNumber {
-				err = fmt.Errorf("%s is not a number; other identities go in the columns %s and %s", key, imsi, identities)
+			numbers, err := j.numbers(r)
+			if err != nil {
+				return "", msisdn, err
 			}
-			return key, msisdn, err
+			return numbers[0].URI().Key(), msisdn, nil
 		})
+	})
+}
+
+// numbers returns a row's own number, and any further ones that a JSON array or a "|" adds.
+func (j *job) numbers(r *row) ([]identity.Number, error) {
+	const most = 100
+	words := strings.SplitN(r.text(msisdn), "|", most+1)
+	if len(words) > most {
+		return nil, fmt.Errorf("the cell lists more than %d numbers; give each subscriber a row", most)
+	}
+	return parseEach(words, func(word string) (identity.Number, error) {
+		key, err := parseWho(table.Trim(word), j.Network.Country)
+		n, isNumber := identity.Public(key).Number()
+		if err == nil && !isNumber {
+			err = fmt.Errorf("%s is not a number; other identities go in the columns %s and %s", key, imsi, identities)
+		}
+		return n, err
 	})
 }
 
@@ -104,7 +123,10 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 	case bars:
 		d.bars.Categories, err = parseCategories(text)
 	case reason:
-		d.bars.Reason, err = odb.ParseReason(text)
+		if text != "" { // a row lifts only the bars of a reason that it names
+			d.bars.Reason, err = odb.ParseReason(text)
+			d.bars.Only = true
+		}
 	case note:
 		text, _ = table.Unmark(r.cells[c])
 		d.bars.Note = &text
@@ -157,8 +179,11 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 	)
 	for i := range rows {
 		r := &rows[i]
-		d.bars = hss.EntryBars{Reason: odb.Manual}
+		d.bars = hss.EntryBars{Reason: j.Order.DefaultReason()}
 		found := len(faults)
+		if err := j.takeFurther(&d, r); err != nil {
+			faults = append(faults, fault{r.line, msisdn, err})
+		}
 		for c := imsi; c < record; c++ {
 			var err error
 			switch first := filled[c]; {
@@ -176,9 +201,9 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 			}
 		}
 		if !r.present.has(bars) && r.text(reason)+r.text(note)+r.text(until) != "" {
-			j.notice(fmt.Sprintf("%s, %s and %s describe a row's bars, and are ignored without a column %s", reason, note, until, bars))
+			j.notice(fmt.Sprintf("%s, %s and %s describe a row's bars, and are ignored where it has no cell for %s", reason, note, until, bars))
 		}
-		if !r.present.has(bars) || len(faults) > found {
+		if !r.present.has(bars) || d.bars.Categories == 0 && !d.bars.Only || len(faults) > found {
 			continue
 		}
 		if b := d.bars; b.Categories != 0 && b.Until != nil && !b.Until.IsZero() && b.Until.Before(time.Now()) {
@@ -187,16 +212,40 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 		switch k := slices.IndexFunc(d.Bars, func(earlier hss.EntryBars) bool { return overlap(earlier, d.bars) }); {
 		case k < 0:
 			d.Bars, barLines = append(d.Bars, d.bars), append(barLines, r.line)
-		case !reflect.DeepEqual(d.Bars[k], d.bars):
+		case sameBars(d.Bars[k], d.bars):
+			d.Bars[k].Only = d.Bars[k].Only || d.bars.Only
+		default:
 			faults = append(faults, fault{r.line, bars, fmt.Errorf("line %d has the same number and says otherwise of the bars with the reason %s; keep one of the two", barLines[k], d.bars.Reason)})
 		}
 	}
 	return d.Entry, faults
 }
 
+// takeFurther reads the numbers after a row's first.
+func (j *job) takeFurther(d *draft, r *row) error {
+	if !strings.Contains(r.cells[msisdn], "|") {
+		return nil
+	}
+	numbers, err := j.numbers(r)
+	if err != nil {
+		return err
+	}
+	if d.Further != nil && !slices.Equal(d.Further, numbers[1:]) {
+		return fmt.Errorf("an earlier row gives %s other further numbers; keep one of the two", numbers[0])
+	}
+	d.Further = numbers[1:]
+	return nil
+}
+
 // overlap reports whether two rows speak of the same bar. One without bars speaks of all.
 func overlap(a, b hss.EntryBars) bool {
 	return a.Reason == b.Reason && (a.Categories == 0 || b.Categories == 0 || a.Categories&b.Categories != 0)
+}
+
+// sameBars reports whether two rows give the same bars, whether or not both name the reason.
+func sameBars(a, b hss.EntryBars) bool {
+	a.Only = b.Only
+	return reflect.DeepEqual(a, b)
 }
 
 func (j *job) checkAgreement(first, r *row, c column) error {

@@ -82,7 +82,7 @@ var badFiles = []struct{ name, content, want string }{
 	{"another's alias", "+4930123999", "line 1, column 1: +4930123999 belongs to the subscriber +4930123456"},
 	{"an IMSI twice", "msisdn,imsi\n+4930123002,262010000000002\n+4930123001,262010000000002", "line 3, column imsi: line 2 gives imsi:262010000000002 to +4930123002"},
 	{"rows that disagree", "msisdn,imsi\n+4930123000,262010000000002\n030123000,262010000000003", "line 3, column imsi: line 2 has the same number"},
-	{"barred and not", "msisdn,bars\n+4930123000,outgoing\n+4930123000,", "line 3, column bars: line 2 has the same number"},
+	{"barred and not", "msisdn,bars,reason\n+4930123000,outgoing,debt\n+4930123000,,debt", "line 3, column bars: line 2 has the same number"},
 	{"reserved identity", "msisdn,identities\n+4930123000," + string(shprofile.NetworkIdentity), "line 2: sip:network@shush.invalid is reserved"},
 	{"a record with more", `{"record":"subscriber","msisdn":"+4930123000","colour":1}`, `line 1: the record does not fit the export format: unknown field "colour"`},
 	{"a record without its number", `{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123001"]}]}`, "line 1: the first alias set must have"},
@@ -109,7 +109,7 @@ func TestBadFiles(t *testing.T) {
 		"":                                      "the file is empty",
 		"msisdn,imsi\n\n":                       "the file is empty",
 		"Phone,Mobile\n+4930123000,+4930123001": `the columns "Phone" and "Mobile" could both be msisdn`,
-		`{"record":"shush-export","version":2}`: "the export has format version 2, and this shush reads up to version 1",
+		`{"record":"shush-export","version":3}`: "the export has format version 3, and this shush reads up to version 2",
 		"030123456":                             "1 of 1 rows",
 	} {
 		s.refused(want, func() (bulk.Report, error) { return s.tryImport(bulk.Importing{File: file(content)}) })
@@ -244,8 +244,8 @@ func TestPrune(t *testing.T) {
 	s.load("msisdn,imsi\n" + number(0) + ",262010000000001")
 	s.options.SkipBad = true
 	s.refused("line 2 names nobody", prune(number(0)+"\n4.93E+10\n", nil))
-	s.must(prune("msisdn,imsi\n"+anna+",262010000000001\n"+number(1)+",12\n", nil)())
-	s.wantState(number(0)+" 262010000000001", number(1))
+	s.must(prune("msisdn,imsi\n"+anna+",262010000000001\n"+number(1)+",12\n"+ben, nil)())
+	s.wantState(number(0)+" 262010000000001", number(1), ben)
 }
 
 func FuzzImport(f *testing.F) {

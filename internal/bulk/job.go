@@ -16,6 +16,7 @@ type Options struct {
 	HSS     *hss.HSS
 	Order   hss.Order // its Wait begins when all is stored
 	DryRun  bool
+	Diff    bool        // tell each Change of a dry run
 	SkipBad bool        // carry out the rest
 	TempDir string      // "" is the system's
 	Tell    func(Event) // may be nil
@@ -32,17 +33,20 @@ type job struct {
 	// once to check and once to store, so that no task need be kept in between.
 	plan func(key identity.Key, rows []row) (hss.Task, []fault)
 	// unknown refuses a row that names nobody. If it is nil, such rows are only counted.
-	unknown func(identity.Key) error
-	removal *removal
-	isBlock bool
-	sheet   // how the file is read, if there is one
+	unknown  func(identity.Key) error
+	removal  *removal
+	watchers []watcher
+	usable   int // the subjects whose tasks are not refused
+	isBlock  bool
+	sheet    // how the file is read, if there is one
 
-	input  *spool.Sorter // subject: a row
-	faults *spool.Sorter // line: a BadRow
-	claims *spool.Sorter // identity: the line and subject that would gain it
-	losers *spool.Sorter // the subjects that claim what an earlier line does
-	todo   *spool.Queue  // subject: the effect of its task, and its rows
-	owed   *spool.Queue  // a subscriber's pushes
+	input   *spool.Sorter // subject: a row
+	faults  *spool.Sorter // line: a BadRow
+	claims  *spool.Sorter // identity: the line and subject that would gain it
+	losers  *spool.Sorter // the subjects that claim what an earlier line does
+	todo    *spool.Queue  // subject: the effect of its task, and its rows
+	owed    *spool.Queue  // a subscriber's pushes
+	changes *spool.Queue  // subject: a Change
 
 	totals     Totals
 	noticed    map[string]bool
@@ -58,7 +62,9 @@ func run(ctx context.Context, o Options, purpose hss.Purpose, fill func(*job) er
 		return Report{}, err
 	}
 	j := &job{Job: inner, Options: o, ctx: ctx, report: Report{DryRun: o.DryRun}, noticed: map[string]bool{}}
-	j.input, j.faults, j.claims, j.losers, j.todo, j.owed = j.sorter(), j.sorter(), j.sorter(), j.sorter(), j.queue(), j.queue()
+	defer j.EndTurn()
+	j.input, j.faults, j.claims, j.losers = j.sorter(), j.sorter(), j.sorter(), j.sorter()
+	j.todo, j.owed, j.changes = j.queue(), j.queue(), j.queue()
 	defer func() {
 		for _, s := range j.spools {
 			s.Close()
@@ -67,12 +73,27 @@ func run(ctx context.Context, o Options, purpose hss.Purpose, fill func(*job) er
 	if err := fill(j); err != nil {
 		return j.report, err
 	}
-	for _, phase := range []func() error{j.check, j.checkClaims, j.judge, j.findRemovals, j.checkRemovals, j.store, j.wait} {
+	for _, phase := range []func() error{
+		j.takeTurn, j.check, j.checkClaims, j.judge, j.listChanges, j.findRemovals, j.checkRemovals, j.checkLimits, j.store, j.endTurn, j.wait,
+	} {
 		if err := phase(); err != nil {
 			return j.report, j.explain(err)
 		}
 	}
 	return j.report, nil
+}
+
+// takeTurn follows the reading of the input, so that a slow upload holds up no other job.
+func (j *job) takeTurn() error {
+	if j.DryRun {
+		return nil
+	}
+	return j.TakeTurn(j.ctx, j.notice)
+}
+
+func (j *job) endTurn() error {
+	j.EndTurn()
+	return nil
 }
 
 func (j *job) explain(err error) error {
@@ -109,10 +130,10 @@ func (j *job) notice(text string) {
 	}
 }
 
-// advance tells of progress five times a second, and reports whether the job was cancelled.
+// advance tells of progress five times a second and as soon as the job has a number, and reports whether the job was cancelled.
 func (j *job) advance(phase string, done, total int) error {
-	if phase != j.progress.Phase || time.Since(j.progressAt) > time.Second/5 {
-		j.progress, j.progressAt = Progress{phase, done, total}, time.Now()
+	if phase != j.progress.Phase || j.Revision != j.progress.Job || time.Since(j.progressAt) > time.Second/5 {
+		j.progress, j.progressAt = Progress{phase, done, total, j.Revision}, time.Now()
 		j.tell(Event{Progress: new(j.progress)})
 	}
 	return j.ctx.Err()

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -51,6 +53,9 @@ func (j *job) listed(r *row) (identity.Key, column, error) {
 			return ids[0].Key(), identities, nil
 		}
 	}
+	if strings.Contains(r.cells[msisdn], "|") {
+		return "", msisdn, fmt.Errorf("%.80q is several numbers; keep one for each row", r.text(msisdn))
+	}
 	key, err := parseWho(r.text(msisdn), j.Network.Country)
 	return key, msisdn, err
 }
@@ -68,6 +73,14 @@ func (j *job) block(b Block) error {
 	return nil
 }
 
+// named lets an identity in a file stand for the subscriber who gave it up. A block means its numbers as they are.
+func (j *job) named(key identity.Key, task func(identity.Key) hss.Task) hss.Task {
+	if j.isBlock {
+		return task(key)
+	}
+	return hss.OrFormerHolder(key, task)
+}
+
 // each plans the same task for every subscriber.
 func (j *job) each(task func(identity.Key) hss.Task) {
 	j.plan = func(key identity.Key, _ []row) (hss.Task, []fault) { return task(key), nil }
@@ -79,6 +92,7 @@ type Barring struct {
 	hss.Barring
 	Sync       bool   // leave the reason no other bars, on these subscribers or on others
 	MaxRemoved *Share // nil is SyncShare
+	MaxAdded   *Share // nil is BarShare, or for a block no limit
 }
 
 // Bar sets the same bars on many subscribers.
@@ -89,10 +103,14 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 	return run(ctx, o, hss.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
 		if in.Sync {
 			j.removing(removal{
-				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), usual: SyncShare, allowed: in.MaxRemoved,
+				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), limit: removalLimit(SyncShare, in.MaxRemoved),
 				among: hss.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
 				task: func(s step) hss.Task { return hss.UnbarTask(s.key(), hss.Lifting{Reason: in.Reason}) },
 			})
+		}
+		j.mayBeEmpty = in.Sync && in.MaxRemoved != nil && *in.MaxRemoved == 100
+		if in.Block == (Block{}) || in.MaxAdded != nil { // the ends of a block are in plain view
+			j.limitBarring(in.Reason, in.MaxAdded)
 		}
 		j.plan = func(key identity.Key, rows []row) (_ hss.Task, faults []fault) {
 			requests := make([]hss.Barring, len(rows))
@@ -107,7 +125,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 				}
 				requests[i] = b
 			}
-			return hss.BarTask(key, in.Sync, requests...), faults
+			return j.named(key, func(key identity.Key) hss.Task { return hss.BarTask(key, in.Sync, requests...) }), faults
 		}
 		return j.list(in.List, note, until)
 	})
@@ -116,7 +134,15 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 // Unbar lifts the same bars from many subscribers.
 func Unbar(ctx context.Context, o Options, l List, lifting hss.Lifting) (Report, error) {
 	return run(ctx, o, hss.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
-		j.each(func(key identity.Key) hss.Task { return hss.UnbarTask(key, lifting) })
+		j.each(func(key identity.Key) hss.Task {
+			return j.named(key, func(key identity.Key) hss.Task { return hss.UnbarTask(key, lifting) })
+		})
+		j.report.StillBarred = map[odb.Reason]int{}
+		j.watch(func(_ step, result hss.Result) {
+			for _, reason := range reasonsOf(result.BarsAfter) {
+				j.report.StillBarred[reason]++
+			}
+		}, func() error { return nil })
 		return j.list(l)
 	})
 }

@@ -133,7 +133,7 @@ func TestASingleBarOvertakesAJob(t *testing.T) {
 	for i := range n + 1 {
 		as.Watch(identity.Public("tel:"+number(i)), shprofile.ODBInformation)
 	}
-	s.must(s.tryBar(bulk.Barring{List: list(column(n))}))
+	s.must(s.tryBar(bulk.Barring{List: list(column(n)), MaxAdded: new(bulk.Share(100))}))
 	s.did(s.HSS.Bar(s.ctx, nodetest.Now, hss.Who(number(n)), debt))
 	for ahead := 0; ; ahead++ {
 		pnr := as.Next()

@@ -17,7 +17,7 @@ import (
 
 // The types in this file are the export format, which docs/bulk.md describes. Once it has
 // been released, a new member raises formatVersion.
-const formatVersion = 1
+const formatVersion = 2
 
 // The kinds of record, and the member that holds the kind.
 const (
@@ -49,6 +49,7 @@ type subscriberRecord struct {
 	External         []string          `json:"external_identifiers,omitempty"`
 	Barred           []string          `json:"barred_identities,omitempty"`
 	State            string            `json:"state,omitempty"`
+	SettledState     string            `json:"settled_state,omitempty"`
 	SCSCF            string            `json:"scscf,omitempty"`
 	HomeCountry      string            `json:"home_country,omitempty"`
 	RoamingIn        string            `json:"roaming_in,omitempty"`
@@ -72,6 +73,14 @@ type barRecord struct {
 	Author   string    `json:"author"`
 	Since    time.Time `json:"since"`
 	Until    time.Time `json:"until,omitzero"`
+
+	EarlierNotes []noteRecord `json:"earlier_notes,omitempty"`
+	ByHand       bool         `json:"by_hand,omitempty"`
+}
+
+type noteRecord struct {
+	Author string `json:"author"`
+	Text   string `json:"text"`
 }
 
 type callBarringRecord struct {
@@ -103,6 +112,7 @@ type aliasSetRecord struct {
 	Identities   []string           `json:"identities"`
 	Implicit     uint16             `json:"implicit_set,omitempty"`
 	State        string             `json:"state,omitempty"`
+	SettledState string             `json:"settled_state,omitempty"`
 	Groups       []membershipRecord `json:"groups,omitempty"`
 	Preferential cug.Name           `json:"preferential,omitempty"`
 	Outgoing     cug.OutgoingAccess `json:"outgoing_access,omitzero"`
@@ -174,7 +184,7 @@ func groupKey(object string) (identity.Key, error) {
 }
 
 // planRecord is for a subject that a record of an export describes whole.
-func planRecord(key identity.Key, rows []row) (task hss.Task, faults []fault) {
+func planRecord(key identity.Key, rows []row, replaceBars bool) (task hss.Task, faults []fault) {
 	first := rows[0]
 	for _, r := range rows[1:] {
 		if r.cells[record] != first.cells[record] {
@@ -191,7 +201,7 @@ func planRecord(key identity.Key, rows []row) (task hss.Task, faults []fault) {
 	}
 	r, err := decode[subscriberRecord](first.cells[record])
 	p := parser{err}
-	if task = hss.ReplaceTask(r.whole(&p, n)); p.err != nil {
+	if task = hss.ReplaceTask(r.whole(&p, n), replaceBars); p.err != nil {
 		return nil, []fault{{line: first.line, error: p.err}}
 	}
 	return task, nil

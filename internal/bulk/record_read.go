@@ -24,6 +24,7 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) hss.Whole {
 		// Each must equal one of the subscriber's identities, which may be a wildcard.
 		BarredIdentities: mapped(r.Barred, func(id string) identity.Public { return identity.Public(id) }),
 		State:            maybe(p, r.State, shprofile.ParseIMSUserState),
+		SettledState:     settledState(p, r.SettledState),
 		SCSCFName:        maybe(p, r.SCSCF, identity.ParsePublic),
 		Context: shprofile.Context{
 			HomeCountry: maybe(p, r.HomeCountry, identity.ParseCountry),
@@ -32,7 +33,8 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) hss.Whole {
 		Bars: mapped(r.Bars, func(b barRecord) odb.Bar {
 			return odb.Bar{
 				Category: need(p, b.Category, odb.ParseCategory), Reason: need(p, b.Reason, odb.ParseReason),
-				Note: b.Note, Author: b.Author, Since: b.Since, Until: b.Until,
+				Note: b.Note, Author: b.Author, Since: b.Since, Until: b.Until, ByHand: b.ByHand,
+				EarlierNotes: mapped(b.EarlierNotes, func(n noteRecord) odb.Note { return odb.Note(n) }),
 			}
 		}),
 		CallBarring: r.CallBarring.state(p),
@@ -49,6 +51,13 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) hss.Whole {
 		w.Items = append(w.Items, mapped(set.Items, func(it itemRecord) shprofile.Item { return it.item(p) }))
 	}
 	return w
+}
+
+func settledState(p *parser, text string) *shprofile.IMSUserState {
+	if text == "" {
+		return nil
+	}
+	return new(need(p, text, shprofile.ParseIMSUserState))
 }
 
 func (r callBarringRecord) state(p *parser) barring.State {
@@ -72,7 +81,7 @@ func values(p *parser, records []valueRecord) shprofile.Values {
 func (r aliasSetRecord) aliasSet(p *parser) shprofile.AliasSet {
 	set := shprofile.AliasSet{
 		Index: r.Index, Type: maybe(p, r.Type, shprofile.ParseIdentityType), Implicit: r.Implicit,
-		State: maybe(p, r.State, shprofile.ParseIMSUserState), Values: values(p, r.Values),
+		State: maybe(p, r.State, shprofile.ParseIMSUserState), SettledState: settledState(p, r.SettledState), Values: values(p, r.Values),
 		CUG: cug.Subscription{
 			Memberships: mapped(r.Groups, func(m membershipRecord) cug.Membership {
 				services := maybe(p, strings.Join(m.Services, " "), cug.ParseServices)

@@ -21,11 +21,12 @@ func subscriberRecordOf(w hss.Whole) subscriberRecord {
 	r := subscriberRecord{
 		Kind: subscriberKind, MSISDN: string(w.Number), AdditionalMSISDN: string(w.AdditionalNumber), IMSI: string(w.IMSI),
 		Private: texts(w.PrivateIdentities), External: texts(w.ExternalIdentifiers), Barred: texts(w.BarredIdentities),
-		State: unlessZero(w.State), SCSCF: string(w.SCSCFName),
+		State: unlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
 		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
 		Lists: mapped(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, texts(l.Identities)} }),
 		Bars: mapped(w.Bars, func(b odb.Bar) barRecord {
-			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until}
+			notes := mapped(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
+			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}
 		}),
 		CallBarring: callBarringRecord{
 			b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, texts(b.GSMSCFs),
@@ -37,6 +38,7 @@ func subscriberRecordOf(w hss.Whole) subscriberRecord {
 	for i, set := range w.AliasSets {
 		r.AliasSets = append(r.AliasSets, aliasSetRecord{
 			Index: set.Index, Type: unlessZero(set.Type), Identities: texts(set.Identities), Implicit: set.Implicit, State: unlessZero(set.State),
+			SettledState: unlessNil(set.SettledState),
 			Groups:       mapped(set.CUG.Memberships, membershipRecordOf),
 			Preferential: set.CUG.Preferential, Outgoing: set.CUG.Outgoing, Incoming: set.CUG.Incoming,
 			Values: mapped(set.Values, valueRecordOf), Items: mapped(w.Items[i], itemRecordOf),
@@ -65,6 +67,13 @@ func itemRecordOf(it shprofile.Item) itemRecord {
 }
 
 func texts[T ~string](list []T) []string { return mapped(list, func(t T) string { return string(t) }) }
+
+func unlessNil(state *shprofile.IMSUserState) string {
+	if state == nil {
+		return ""
+	}
+	return state.String()
+}
 
 // unlessZero names a value that is not the default.
 func unlessZero[T interface {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -12,14 +13,36 @@ type Event struct {
 	Progress *Progress `json:"progress,omitempty"`
 	Notice   string    `json:"warning,omitempty"` // of something assumed or passed over
 	BadRow   *BadRow   `json:"bad_row,omitempty"`
+	Skipped  *Skipped  `json:"skipped,omitempty"`
+	Change   *Change   `json:"change,omitempty"`
 	Report   *Report   `json:"report,omitempty"` // the last, unless the job is refused
 }
 
 // Progress says how far a job has got.
 type Progress struct {
-	Phase string `json:"phase"` // reading, checking, storing or waiting
-	Done  int    `json:"done"`
-	Total int    `json:"total,omitempty"` // not known while reading
+	Phase string       `json:"phase"` // reading, checking, storing or waiting
+	Done  int          `json:"done"`
+	Total int          `json:"total,omitempty"` // not known while reading
+	Job   hss.Revision `json:"job,omitempty"`   // once anything is stored
+}
+
+// Skipped is a row of a file that names no subscriber, and is passed over.
+type Skipped struct {
+	Line int    `json:"line"`
+	Who  string `json:"who"`
+}
+
+// Change is what a dry run would do to one subscriber or group.
+type Change struct {
+	Subject     string       `json:"subject"`
+	Differences []Difference `json:"differences"`
+}
+
+// Difference is two values of a setting. An absent value is "".
+type Difference struct {
+	Name   string `json:"name"`
+	Before string `json:"before"`
+	After  string `json:"after"`
 }
 
 // BadRow is a fault in a row. In a job without a file, it is a subscriber who was refused.
@@ -45,8 +68,9 @@ func (b BadRow) String() string {
 // Report is what a job has done, or in a dry run would do. It counts subscribers.
 type Report struct {
 	DryRun bool         `json:"dry_run"`
-	Job    hss.Revision `json:"job,omitempty"` // the change that opens it in the history
-	Rows   int          `json:"rows"`          // of the file, numbers of the block, or changes to undo
+	Job    hss.Revision `json:"job,omitempty"`    // the change that opens it in the history
+	Rows   int          `json:"rows"`             // of the file, numbers of the block, or changes to undo
+	Column string       `json:"column,omitempty"` // that the numbers were taken from, as the header names it
 
 	Added     int `json:"added"`
 	Changed   int `json:"changed"`
@@ -57,9 +81,10 @@ type Report struct {
 	Groups    int `json:"groups"`  // created or changed, by a record of their own
 	Bad       int `json:"bad"`     // rows
 
-	FirstRemoved []identity.Number `json:"first_removed,omitempty"` // of those pruned or freed
-	Telling      []identity.Host   `json:"telling,omitempty"`       // the ASs that were owed a push
-	Pushes       *Totals           `json:"delivery,omitempty"`      // if the job waited
+	StillBarred  map[odb.Reason]int `json:"still_barred,omitempty"`  // of those that an unbar names, by reason
+	FirstRemoved []identity.Number  `json:"first_removed,omitempty"` // of those pruned or freed
+	Telling      []identity.Host    `json:"telling,omitempty"`       // the ASs that were owed a push
+	Pushes       *Totals            `json:"delivery,omitempty"`      // if the job waited
 }
 
 // Totals sorts a job's subscribers by how far their ASs have got.

@@ -17,10 +17,12 @@ type row struct {
 
 func (r *row) set(c column, cell string) { r.present, r.cells[c] = r.present|columnsOf(c), cell }
 
-// text returns a cell without its padding, and without the mark that made it text. Full-width
+func (r *row) text(c column) string { return cellText(r.cells[c]) }
+
+// cellText returns a cell without its padding, and without the mark that made it text. Full-width
 // letters and digits, which East Asian keyboards type, become the usual ones.
-func (r *row) text(c column) string {
-	text, marked := table.Unmark(r.cells[c])
+func cellText(cell string) string {
+	text, marked := table.Unmark(cell)
 	if !marked {
 		text = width.Fold.String(text)
 	}

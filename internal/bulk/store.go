@@ -19,6 +19,7 @@ func (j *job) store() error {
 		}
 		results, err := j.Apply(j.ctx, tasks)
 		done, j.report.Job = done+len(results), j.Revision
+		_ = j.advance("storing", done, total) // what is stored must be counted, even if the job is cancelled
 		return results, err
 	}
 	steps := func(yield func(step, error) bool) {
@@ -48,10 +49,15 @@ func (j *job) store() error {
 	if err := j.remove(apply); err != nil {
 		return err
 	}
-	if late := j.report.Bad - bad; late > 0 && !j.SkipBad {
-		return hss.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored; run it again", late)
+	switch late := j.report.Bad - bad; {
+	case late == 0 || j.SkipBad:
+		return nil
+	case j.Revision == 0:
+		return hss.Conflict.Errorf("nothing was changed: %d were refused because of changes made while the job ran; run it again", late)
+	default:
+		return hss.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; run it again",
+			late, j.Revision)
 	}
-	return nil
 }
 
 func (j *job) stored(s step, result hss.Result) error {

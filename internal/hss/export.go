@@ -2,6 +2,7 @@ package hss
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -24,7 +25,7 @@ type Whole struct {
 // Export passes on every group by name and then every subscriber by number, from one
 // snapshot. The functions must not wait for a network.
 func (h *HSS) Export(ctx context.Context, group func(cug.Group) error, subscriber func(Whole) error) error {
-	return h.config.Store.View(ctx, func(r storage.Reader) error {
+	return h.settledView(ctx, func(r storage.Reader) error {
 		for g, err := range r.Groups() {
 			if err == nil {
 				err = group(g)
@@ -84,6 +85,10 @@ func follows(name shprofile.ServiceIndication) bool {
 func GroupTask(g cug.Group) Task {
 	return func(_ *Job, t *txn, result *Result) error {
 		old, err := t.Group(g.Name)
+		before := &old
+		if err != nil {
+			before = nil
+		}
 		switch {
 		case absent(err) || err == nil && old.Interlock != g.Interlock: // a new interlock concerns every member
 			_, err = t.createGroup(g)
@@ -98,25 +103,26 @@ func GroupTask(g cug.Group) Task {
 			}
 		}
 		result.Effect = Regrouped
+		result.Differences = differences(groupSettings(before), groupSettings(&g))
 		return err
 	}
 }
 
 // ReplaceTask makes the subscriber with a number equal to one that was exported, adding it
 // if need be. Only then are the sequence numbers taken over: otherwise they advance as ever.
-func ReplaceTask(whole Whole) Task {
-	return numberTask(whole.Number, "import", func(_ *Job, e *edit, _ *Result) error {
-		id := e.ID
-		*e.Subscriber = whole.Clone()
-		e.ID, e.Ut.Since, e.Bars = id, stored(e.Ut.Since), nil
-		for _, b := range whole.Bars {
-			if err := checkNote(b.Note); err != nil {
-				return err
-			}
-			if b.Since, b.Until = stored(b.Since), stored(b.Until); !b.Ended(e.now) {
-				e.Bars, _ = e.Bars.Add(b, true) // widening cannot fail
-			}
+// Unless replaceBars, it lifts no bar and shortens none.
+func ReplaceTask(whole Whole, replaceBars bool) Task {
+	return numberTask(whole.Number, importAction, func(_ *Job, e *edit, result *Result) error {
+		id, held := e.ID, e.Bars
+		if replaceBars {
+			held = nil
 		}
+		*e.Subscriber = whole.Clone()
+		e.ID, e.Ut.Since, e.Bars = id, stored(e.Ut.Since), held
+		if err := e.addBars(whole.Bars, result); err != nil {
+			return err
+		}
+		result.KeptBars = slices.ContainsFunc(held, func(b odb.Bar) bool { return indexOfBar(whole.Bars, b) < 0 })
 		if err := e.checkRecord(); err != nil {
 			return err
 		}
@@ -129,6 +135,26 @@ func ReplaceTask(whole Whole) Task {
 		}
 		return nil
 	})
+}
+
+// addBars sets those of a record's bars that have not ended.
+func (e *edit) addBars(bars odb.Bars, result *Result) error {
+	for _, b := range bars {
+		err := checkNote(b.Note)
+		for _, earlier := range b.EarlierNotes {
+			err = cmp.Or(err, checkNote(earlier.Text))
+		}
+		if err != nil {
+			return err
+		}
+		if b.Since, b.Until = stored(b.Since), stored(b.Until); !b.Ended(e.now) {
+			e.Bars, _ = e.Bars.Add(b, true) // widening cannot fail
+		}
+		if i := indexOfBar(e.Bars, b); i >= 0 && !e.Bars[i].Until.Equal(b.Until) {
+			result.KeptEnd = true
+		}
+	}
+	return nil
 }
 
 // checkRecord refuses a record that was put together from parts, if they do not fit.

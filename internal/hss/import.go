@@ -20,6 +20,7 @@ type Entry struct {
 	Settings   // only those that assign a value
 	Identities *[]identity.Public
 	Private    *[]identity.Private
+	Further    []identity.Number // beside its own; the first is its additional number
 	Bars       []EntryBars
 	Widen      bool
 	Programs   *ActivePrograms
@@ -27,10 +28,11 @@ type Entry struct {
 	Access
 }
 
-// EntryBars is some of a reason's bars. The reason keeps no others than those of its EntryBars.
+// EntryBars is some of a reason's bars.
 type EntryBars struct {
 	Categories odb.Set
 	Reason     odb.Reason
+	Only       bool // the reason keeps no other bars than those of its EntryBars
 	Note       *string
 	Until      *time.Time
 }
@@ -75,7 +77,7 @@ func (p Part) wrap(err error) error {
 
 // ImportTask makes the subscriber with a number as an entry says, adding it if need be.
 func ImportTask(n identity.Number, entry Entry) Task {
-	return numberTask(n, "import", func(j *Job, e *edit, result *Result) error {
+	return numberTask(n, importAction, func(j *Job, e *edit, result *Result) error {
 		if err := e.apply(entry.settingsFor(e.Subscriber)); err != nil {
 			return PartIdentities.wrap(err)
 		}
@@ -98,8 +100,13 @@ func ImportTask(n identity.Number, entry Entry) Task {
 func (entry Entry) settingsFor(s *shprofile.Subscriber) Settings {
 	settings := entry.Settings
 	if entry.Identities != nil {
-		settings.AddIdentities = *entry.Identities
-		settings.RemoveIdentities = without(without(s.AliasSets[0].Identities, *entry.Identities), []identity.Public{s.Number.URI()})
+		settings.AddIdentities = slices.Clone(*entry.Identities)
+	}
+	for _, n := range entry.Further {
+		settings.AddIdentities, settings.AdditionalNumber = append(settings.AddIdentities, n.URI()), new(string(entry.Further[0]))
+	}
+	if entry.Identities != nil {
+		settings.RemoveIdentities = without(without(s.AliasSets[0].Identities, settings.AddIdentities), []identity.Public{s.Number.URI()})
 	}
 	if entry.Private != nil {
 		settings.AddPrivate, settings.RemovePrivate = *entry.Private, without(s.PrivateIdentities, *entry.Private)
@@ -116,17 +123,12 @@ func (e *edit) importBars(entry Entry, result *Result) error {
 	if len(entry.Bars) == 0 {
 		return nil
 	}
-	listed := map[odb.Reason]odb.Set{}
+	had, listed, only := e.Bars, map[odb.Reason]odb.Set{}, map[odb.Reason]bool{}
 	for _, b := range entry.Bars {
 		listed[b.Reason] |= b.Categories
+		only[b.Reason] = only[b.Reason] || b.Only
 	}
-	if len(listed) == 1 {
-		e.entry.Reason = entry.Bars[0].Reason
-	}
-	_, e.Bars = e.Bars.Split(func(b odb.Bar) bool {
-		categories, touched := listed[b.Reason]
-		return touched && !categories.Has(b.Category)
-	})
+	_, e.Bars = e.Bars.Split(func(b odb.Bar) bool { return only[b.Reason] && !listed[b.Reason].Has(b.Category) })
 	for _, b := range entry.Bars {
 		for c := range b.Categories.Categories() {
 			if err := e.importBar(b, c, entry.Widen, result); err != nil {
@@ -134,14 +136,17 @@ func (e *edit) importBars(entry Entry, result *Result) error {
 			}
 		}
 	}
+	if len(listed) == 1 && !same(had, e.Bars) {
+		e.entry.Reason = entry.Bars[0].Reason
+	}
 	return nil
 }
 
 func (e *edit) importBar(b EntryBars, c odb.Category, widen bool, result *Result) error {
 	bar := odb.Bar{Category: c, Reason: b.Reason, Author: e.actor.Author, Since: e.now}
-	held := slices.IndexFunc(e.Bars, func(other odb.Bar) bool { return other.Category == c && other.Reason == b.Reason })
+	held := indexOfBar(e.Bars, bar)
 	if held >= 0 {
-		bar = e.Bars[held]
+		bar.Until = e.Bars[held].Until
 	}
 	assign(&bar.Note, b.Note)
 	assign(&bar.Until, b.Until)
@@ -156,7 +161,9 @@ func (e *edit) importBar(b EntryBars, c odb.Category, widen bool, result *Result
 		return PartBars.wrap(Conflict.Errorf("%w; add --widen to keep both and serve %s", err, clash.Cover))
 	}
 	if e.Bars = bars; held >= 0 {
-		e.Bars[held].Note = bar.Note
+		if b.Note != nil && *b.Note == "" && e.Bars[held].Author == bar.Author { // another's note is not this row's to clear
+			e.Bars[held].Note = ""
+		}
 		result.KeptEnd = result.KeptEnd || !e.Bars[held].Until.Equal(bar.Until)
 	}
 	return nil

@@ -39,6 +39,11 @@ func (e *edit) finish(result *Result) error {
 		if result.Claims, err = e.claims(); err != nil {
 			return err
 		}
+		if e.entry.Action == importAction {
+			if result.IMSIChange, err = e.imsiChange(); err != nil {
+				return err
+			}
+		}
 	}
 	if err := e.commit(); err != nil {
 		return err
@@ -50,6 +55,13 @@ func (e *edit) finish(result *Result) error {
 		result.Effect = Deleted
 	case e.entry.Before != nil || len(e.written) > 0:
 		result.Effect = Changed
+	}
+	if e.before != nil {
+		result.BarsBefore = e.before.Bars
+	}
+	result.BarsAfter = e.Bars
+	if result.explain {
+		result.Differences = e.allDifferences()
 	}
 	return nil
 }
@@ -74,7 +86,7 @@ func (e *edit) claims() (gained []identity.Key, _ error) {
 	}
 	slices.Sort(gained)
 	for _, key := range gained {
-		switch other, err := locate(e.Tx, key); {
+		switch other, err := locateListed(e.Tx, key); {
 		case absent(err) || err == nil && other.isNetwork(): // commit refuses that
 		case err != nil:
 			return nil, err
@@ -118,11 +130,18 @@ func editTask(key identity.Key, action storage.Action, fn func(*edit, *Result) e
 	}
 }
 
+const importAction storage.Action = "import"
+
 // numberTask changes the subscriber with a number, who is added if need be.
 func numberTask(n identity.Number, action storage.Action, fn func(*Job, *edit, *Result) error) Task {
 	return func(j *Job, t *txn, result *Result) error {
 		var e *edit
 		found, err := locate(t, n.URI().Key())
+		if absent(err) && action == importAction {
+			if err := refuseGivenUp(t, n); err != nil {
+				return err
+			}
+		}
 		if err == nil && found.Number == n {
 			e = t.edit(found, action)
 		} else if err == nil || absent(err) { // if it is another's alias, the claim is refused

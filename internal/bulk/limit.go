@@ -1,0 +1,145 @@
+package bulk
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+)
+
+// Share is a percentage.
+type Share float64
+
+// The shares that a file may reach without being told that it may. Debtors come and go; a
+// network's subscribers do not.
+const (
+	PruneShare Share = 10 // of all subscribers, deleted
+	SyncShare  Share = 50 // of those barred for a reason, freed
+	BarShare   Share = 25 // of all subscribers, newly barred
+)
+
+// So many are always allowed unless a share is given, or no short list could change.
+const (
+	FewRemoved = 2
+	FewAdded   = 50
+)
+
+// ParseShare reads a percentage, with or without its sign.
+func ParseShare(s string) (Share, error) {
+	n, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(s), "%")), 64)
+	if inRange := 0 <= n && n <= 100; err != nil || !inRange {
+		return 0, fmt.Errorf("%.40q is not a share; write a percentage from 0 to 100, as in 25%%", s)
+	}
+	return Share(n), nil
+}
+
+// limit stops a job that would do far more than is likely meant.
+type limit struct {
+	share  Share
+	few    int
+	advice string
+}
+
+func (l limit) unless(given *Share) limit {
+	if given != nil {
+		l.share, l.few = *given, 0
+	}
+	return l
+}
+
+func removalLimit(usual Share, given *Share) limit {
+	return limit{usual, FewRemoved, "if the file is complete, add --max-removed"}.unless(given)
+}
+
+// check words its refusal as "DEED n of the total WHOM".
+func (l limit) check(deed string, n, total int, whom string) error {
+	total = max(total, n) // others may have written between the two counts
+	if n <= l.few || Share(100*n) <= l.share*Share(total) {
+		return nil
+	}
+	return hss.Conflict.Errorf("nothing was changed: %s %d of the %d %s, which is more than %v%%; %s %d%%",
+		deed, n, total, whom, l.share, l.advice, (100*n+total-1)/total)
+}
+
+// limitBarring catches the wrong file, such as the list of all customers.
+func (j *job) limitBarring(reason odb.Reason, given *Share) {
+	l, n := limit{BarShare, FewAdded, "if it is the right list, add --max-added"}.unless(given), 0
+	j.watch(func(_ step, result hss.Result) {
+		if !slices.Contains(reasonsOf(result.BarsBefore), reason) {
+			n++
+		}
+	}, func() error {
+		if n <= l.few {
+			return nil
+		}
+		total, err := j.HSS.CountSubscribers(j.ctx)
+		if err != nil {
+			return err
+		}
+		return l.check("this would newly bar", n, total, "subscribers")
+	})
+}
+
+// limitLifting holds the rows of an import to the limit of a sync, for each reason.
+func (j *job) limitLifting(given *Share) {
+	l, losing := removalLimit(SyncShare, given), map[odb.Reason]int{}
+	j.watch(func(_ step, result hss.Result) {
+		lost, _ := result.BarsBefore.Split(func(b odb.Bar) bool {
+			return !slices.ContainsFunc(result.BarsAfter, func(kept odb.Bar) bool { return kept.Reason == b.Reason && kept.Category.Covers(b.Category) })
+		})
+		for _, reason := range reasonsOf(lost) {
+			losing[reason]++
+		}
+	}, func() error {
+		maps.DeleteFunc(losing, func(_ odb.Reason, n int) bool { return n <= l.few })
+		if len(losing) == 0 {
+			return nil
+		}
+		barred := map[odb.Reason]int{}
+		err := j.eachSubscriber(hss.SubscriberFilter{Barred: new(true)}, func(s shprofile.Subscriber) error {
+			for _, reason := range reasonsOf(s.Bars) {
+				barred[reason]++
+			}
+			return nil
+		})
+		for _, reason := range slices.Sorted(maps.Keys(losing)) {
+			if err == nil {
+				err = l.check("the rows would lift bars from", losing[reason], barred[reason], "subscribers barred for "+string(reason))
+			}
+		}
+		return err
+	})
+}
+
+func reasonsOf(bars odb.Bars) []odb.Reason {
+	reasons := mapped(bars, func(b odb.Bar) odb.Reason { return b.Reason })
+	slices.Sort(reasons)
+	return slices.Compact(reasons)
+}
+
+// watcher sees the rehearsal of each task that is not refused, and may then stop the job.
+type watcher struct {
+	see      func(step, hss.Result)
+	conclude func() error
+}
+
+func (j *job) watch(see func(step, hss.Result), conclude func() error) {
+	j.watchers = append(j.watchers, watcher{see, conclude})
+}
+
+func (j *job) checkLimits() error {
+	for _, w := range j.watchers {
+		if err := w.conclude(); err != nil {
+			return err
+		}
+	}
+	if r := j.removal; r != nil {
+		return r.limit.check(r.flag+" would "+r.verb, r.count(), r.total, r.whom)
+	}
+	return nil
+}
