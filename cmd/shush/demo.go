@@ -56,6 +56,7 @@ func demo(r *run) (err error) {
 	if r.Bool("json") {
 		return usageErrorf("the demo is for reading, and has no JSON; leave --json out")
 	}
+	_ = os.Unsetenv(variableOf("store")) // the demo's commands are for its own store
 	if name := r.remoteFlagGiven(); name != "" {
 		return usageErrorf("the demo starts a server of its own; leave --%s out", name)
 	}

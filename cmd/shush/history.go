@@ -19,7 +19,7 @@ const followContext = 10
 func historyCommand() command {
 	return command{
 		name: "history", args: "[WHO]", summary: "show who changed what, when and why",
-		details: "The history of an identity takes in every subscriber who has had it, deleted ones too.\n" +
+		details: "The history of an identity is that of the subscriber who has it, or while nobody does, had it last.\n" +
 			"With --json it has the whole content of each item, before and after.",
 		examples: []string{"shush history +4930123456", "shush history --since 24h --reason debt --author billing", "shush history --follow"},
 		flags: []cli.Flag{
@@ -30,6 +30,8 @@ func historyCommand() command {
 			text("job", "only the bulk job that this `CHANGE` opens"),
 			text("last", "only the last `N` changes"),
 			toggle("follow", "show the last few changes, and then each as it is made"),
+			toggle("former", "also the subscribers who had the identity before; a token needs the role admin"),
+			toggle("replaced", "read the store that the last restore has replaced"),
 		},
 		run: history,
 	}
@@ -37,6 +39,15 @@ func historyCommand() command {
 
 func history(r *run) error {
 	filter, last := r.historyFilter(), parsed(r, "last", parseCount)
+	if r.exclusive("follow", "replaced"); r.Bool("replaced") {
+		folder, err := r.folder()
+		if err == nil && r.flagErr == nil {
+			r.session, err = node.ReachReplaced(folder, author())
+		}
+		if err != nil {
+			return err
+		}
+	}
 	if r.Bool("follow") {
 		r.fallback = node.NeedServer
 		if last == 0 {
@@ -51,7 +62,6 @@ func history(r *run) error {
 	if r.Bool("follow") {
 		return follow(r, api.FollowHistory, filter, r.sayChange)
 	}
-	// Small pages, since each change may hold whole items.
 	return showList(r, pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter}), "No changes.", func(page []api.Change, _ bool) {
 		for _, c := range page {
 			r.sayChange(c)
@@ -70,7 +80,7 @@ func (r *run) historyFilter() api.HistoryFilter {
 	}
 	filter := api.HistoryFilter{
 		Who: r.subject(0).Who, Since: parsed(r, "since", orAgo(parseTime)), Until: parsed(r, "until", orAgo(parseEnd)),
-		Author: strings.TrimSpace(r.String("author")), Job: hss.Revision(parsed(r, "job", parseCount)),
+		Author: strings.TrimSpace(r.String("author")), Job: hss.Revision(parsed(r, "job", parseCount)), Former: r.Bool("former"),
 	}
 	if r.IsSet("reason") {
 		filter.Reason = string(r.reason())

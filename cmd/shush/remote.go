@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -70,6 +71,10 @@ func (r *run) remoteClient() (*api.Client, error) {
 	if err != nil {
 		return nil, usageErrorf("--server: %w", err)
 	}
+	if exposed(server) && !r.plainHTTP() {
+		return nil, usageErrorf("the token would cross the network to %s unencrypted, so nothing was sent; "+
+			"serve with --http-cert and use https://, or add --plain-http if that is meant", server.Host)
+	}
 	token, err := r.token()
 	if err != nil {
 		return nil, err
@@ -79,9 +84,6 @@ func (r *run) remoteClient() (*api.Client, error) {
 		if authorities, err = readAuthorities(path); err != nil {
 			return nil, fmt.Errorf("--server-ca: %w", err)
 		}
-	}
-	if exposed(server) {
-		r.notef("the token crosses the network unencrypted; serve with --http-cert, and use https://")
 	}
 	return api.NewRemoteClient(server, token, authorities), nil
 }
@@ -112,6 +114,12 @@ func parseServer(s string) (*url.URL, error) {
 func exposed(u *url.URL) bool {
 	address, _ := netip.ParseAddr(u.Hostname())
 	return u.Scheme == "http" && u.Hostname() != "localhost" && !address.IsLoopback()
+}
+
+// plainHTTP reports whether the user has said that secrets may be exposed.
+func (r *run) plainHTTP() bool {
+	meant, _ := strconv.ParseBool(r.flagOrVariable("plain-http")) // whatever is not true is no consent
+	return meant
 }
 
 var tokenForm = regexp.MustCompile(`^[\w.~+/=-]{1,200}$`) // RFC 6750 §2.1

@@ -49,6 +49,9 @@ func (r *run) folder() (node.Folder, error) {
 	return node.DefaultFolder()
 }
 
+// namedStore is the URL of the database that every command on a data folder must use, or "".
+func namedStore() string { return os.Getenv(variableOf("store")) }
+
 // client connects on first use, so that wrong usage never opens or creates a store.
 func (r *run) client() (*api.Client, error) {
 	if r.flagErr != nil {
@@ -66,7 +69,7 @@ func (r *run) client() (*api.Client, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.session, err = node.Reach(r.ctx(), folder, author(), r.fallback); err != nil {
+		if r.session, err = node.ReachStore(r.ctx(), folder, namedStore(), author(), r.fallback); err != nil {
 			return nil, err
 		}
 		if r.offline() {

@@ -84,7 +84,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 	}
 	config := node.Config{
 		Data: folder, Store: r.String("store"), Log: r.logger(),
-		HTTP: r.httpConfig(),
+		HTTP: r.httpConfig(), PlainHTTP: r.plainHTTP(),
 		Diameter: diameter.Config{
 			Host:       parsed(r, "origin-host", identity.ParseHost),
 			Realm:      parsed(r, "origin-realm", identity.ParseHost),

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"net/url"
 	"strconv"
 
 	"github.com/rs/zerolog"
@@ -13,7 +12,7 @@ import (
 
 func httpFlags() []cli.Flag {
 	return []cli.Flag{
-		text("http", "serve the REST API, the console and /metrics on `HOST:PORT`, to those with a token"),
+		text("http", "serve the REST API, the console and /metrics on `HOST:PORT`, to those with a token; beyond loopback it needs --http-cert"),
 		text("http-cert", "speak HTTPS there, with the certificate in this PEM `FILE`; it can be renewed while serving"),
 		text("http-key", "the PEM `FILE` with the key of --http-cert"),
 		textOr("http-timeout", node.DefaultHTTPTimeout.String(), "drop an HTTP client that takes this `DURATION` to send or read the next 16 KiB"),
@@ -37,12 +36,7 @@ func (r *run) httpConfig() node.HTTPConfig {
 }
 
 func logHTTP(log zerolog.Logger, s api.Server) {
-	u, err := url.Parse(s.HTTP)
-	switch {
-	case err != nil || s.HTTP == "":
-	case exposed(u):
-		log.Warn().Str("url", s.HTTP).Msg("serving HTTP beyond this machine without TLS, so tokens can be read on the way; add --http-cert and --http-key")
-	default:
+	if s.HTTP != "" {
 		log.Info().Str("url", s.HTTP).Msg("serving HTTP")
 	}
 }

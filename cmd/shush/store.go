@@ -29,7 +29,7 @@ func moveStore(r *run) error {
 	}
 	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(r.stderr), progressbar.OptionSetVisibility(isTerminal(r.stderr)),
 		progressbar.OptionSetDescription("records"), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
-	moved, err := node.Move(r.ctx(), folder, r.arg(0), func(records int) { _ = bar.Set(records) })
+	moved, err := node.Move(r.ctx(), folder, namedStore(), r.arg(0), func(records int) { _ = bar.Set(records) })
 	if _ = bar.Finish(); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
@@ -16,11 +17,21 @@ import (
 type RestoreEffect struct {
 	Lifted   []HeldBar // or made to end sooner
 	Returned []HeldBar // they have been lifted since the backup
-	// Removed subscribers were added after the backup, and revived ones deleted.
-	Removed, Revived int
-	// These have been revoked since the backup, and are admitted again.
-	Tokens []string
-	Peers  []identity.Host
+	// Removed subscribers were added after the backup, and revived ones deleted. Of altered ones, more than bars goes back.
+	Removed, Revived, Altered int
+
+	Settings []Difference // the network's, from the present to the backup
+	Groups   []GroupEffect
+	Tokens   Admissions[string]
+	Peers    Admissions[identity.Host]
+	Changes  int // the last entries of the history, which the backup lacks
+}
+
+// Admissions is how the tokens or the peers go back.
+type Admissions[Name ~string] struct {
+	Returned []Name // revoked since the backup
+	Removed  []Name // admitted since
+	Altered  []Name // they get other permissions, or another secret
 }
 
 // HeldBar is a bar with its subscriber.
@@ -30,70 +41,137 @@ type HeldBar struct {
 }
 
 // CompareStores works out the effect of a restore. It knows a subscriber by its number.
-func CompareStores(ctx context.Context, restored, replaced storage.Store) (e RestoreEffect, _ error) {
+func CompareStores(ctx context.Context, restored, replaced storage.Store) (effect RestoreEffect, _ error) {
 	err := replaced.View(ctx, func(old storage.Reader) error {
-		return restored.View(ctx, func(r storage.Reader) (err error) {
-			if e.Lifted, e.Removed, err = onlyIn(old, r); err != nil {
-				return err
+		return restored.View(ctx, func(backup storage.Reader) error {
+			c := comparison{old: old, backup: backup, now: time.Now(), members: map[cug.Name]int{}}
+			for _, step := range []func() error{c.compareSubscribers, c.compareGroups, c.compareNetwork, c.compareAdmissions, c.compareHistory} {
+				if err := step(); err != nil {
+					return err
+				}
 			}
-			if e.Returned, e.Revived, err = onlyIn(r, old); err != nil {
-				return err
-			}
-			e.Tokens, err = unknownTo(r.Tokens(), func(t storage.Token) (string, error) {
-				_, err := old.TokenWithHash(t.Hash)
-				return t.Name, err
-			})
-			if err != nil {
-				return err
-			}
-			e.Peers, err = unknownTo(r.Peers(), func(p Peer) (identity.Host, error) {
-				_, err := old.Peer(p.Host)
-				return p.Host, err
-			})
-			return err
+			effect = c.RestoreEffect
+			return nil
 		})
 	})
-	return e, err
+	return effect, err
 }
 
-// onlyIn returns the bars of one store that the other does not hold for as long, and counts
-// the subscribers that it lacks.
-func onlyIn(one, other storage.Reader) (bars []HeldBar, subscribers int, _ error) {
-	now := time.Now()
+type comparison struct {
+	RestoreEffect
+	old, backup storage.Reader
+	now         time.Time
+	members     map[cug.Name]int // see GroupEffect
+}
+
+func (c *comparison) compareSubscribers() error {
+	err := withTwins(c.old, c.backup, func(now, then *shprofile.Subscriber) error {
+		c.Lifted = append(c.Lifted, c.outlasting(now, then)...)
+		c.countMemberships(now, then)
+		if then.ID == 0 {
+			c.Removed++
+			return nil
+		}
+		alike, err := c.sameData(now, then)
+		if !alike {
+			c.Altered++
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return withTwins(c.backup, c.old, func(then, now *shprofile.Subscriber) error {
+		c.Returned = append(c.Returned, c.outlasting(then, now)...)
+		if now.ID == 0 {
+			c.Revived++
+			c.countMemberships(now, then)
+		}
+		return nil
+	})
+}
+
+// withTwins visits each subscriber of one store with whoever has its number in the other, or else an empty record.
+func withTwins(one, other storage.Reader, visit func(s, twin *shprofile.Subscriber) error) error {
 	for s, err := range one.Subscribers("") {
 		if err != nil {
-			return nil, 0, err
+			return err
 		}
 		twin, err := locate(other, s.Number.URI().Key())
 		if absent(err) {
 			twin.Subscriber = new(shprofile.Subscriber)
-			subscribers++
 		} else if err != nil {
-			return nil, 0, err
+			return err
 		}
-		for _, b := range s.Bars {
-			lasts := func(o odb.Bar) bool {
-				return o.Category == b.Category && o.Reason == b.Reason && (o.Until.IsZero() || b.Ended(o.Until))
-			}
-			if !b.Ended(now) && !slices.ContainsFunc(twin.Bars, lasts) {
-				bars = append(bars, HeldBar{s.Number, b})
-			}
+		if err := visit(&s, twin.Subscriber); err != nil {
+			return err
 		}
 	}
-	return bars, subscribers, nil
+	return nil
 }
 
-// unknownTo returns the names of the records that look does not find.
-func unknownTo[T, Name any](records iter.Seq2[T, error], look func(T) (Name, error)) (names []Name, _ error) {
+// outlasting returns the bars of a subscriber that its twin does not hold for as long.
+func (c *comparison) outlasting(s, twin *shprofile.Subscriber) (bars []HeldBar) {
+	for _, b := range s.Bars {
+		lasts := func(o odb.Bar) bool {
+			return o.Category == b.Category && o.Reason == b.Reason && (o.Until.IsZero() || b.Ended(o.Until))
+		}
+		if !b.Ended(c.now) && !slices.ContainsFunc(twin.Bars, lasts) {
+			bars = append(bars, HeldBar{s.Number, b})
+		}
+	}
+	return bars
+}
+
+func (c *comparison) compareAdmissions() (err error) {
+	if c.Tokens, err = admissions(c.old.Tokens(), c.backup.Tokens(), func(t Token) string { return t.Name }); err != nil {
+		return err
+	}
+	c.Peers, err = admissions(c.old.Peers(), c.backup.Peers(), func(p Peer) identity.Host { return p.Host })
+	return err
+}
+
+func admissions[T any, Name ~string](old, backup iter.Seq2[T, error], nameOf func(T) Name) (a Admissions[Name], _ error) {
+	now, err := byName(old, nameOf)
+	if err != nil {
+		return a, err
+	}
+	then, err := byName(backup, nameOf)
+	for _, name := range keysOfBoth(now, then) {
+		switch {
+		case now[name] == nil:
+			a.Returned = append(a.Returned, name)
+		case then[name] == nil:
+			a.Removed = append(a.Removed, name)
+		case !same(now[name], then[name]):
+			a.Altered = append(a.Altered, name)
+		}
+	}
+	return a, err
+}
+
+func byName[T any, Name comparable](records iter.Seq2[T, error], nameOf func(T) Name) (map[Name]*T, error) {
+	named := map[Name]*T{}
 	for record, err := range records {
 		if err != nil {
 			return nil, err
 		}
-		if name, err := look(record); absent(err) {
-			names = append(names, name)
-		} else if err != nil {
-			return nil, err
-		}
+		named[nameOf(record)] = &record
 	}
-	return names, nil
+	return named, nil
+}
+
+// compareHistory goes back to the last entry that both have. A number alone does not tell, since the backup may be another store's.
+func (c *comparison) compareHistory() error {
+	for change, err := range c.old.History(0, storage.Span{NewestFirst: true}) {
+		if err != nil {
+			return err
+		}
+		twin, err := findChange(c.backup, change.Revision)
+		if err != nil && CauseOf(err) != NotFound || twin.Time.Equal(change.Time) {
+			return err
+		}
+		c.Changes++
+	}
+	return nil
 }

@@ -39,11 +39,12 @@ func openScratch() (scratchStore, error) {
 	return scratchStore{store, remove}, err
 }
 
-func (c Config) openStore(ctx context.Context, create bool) (storage.Store, error) {
+// openToServe opens the store of a server.
+func (c Config) openToServe(ctx context.Context) (storage.Store, error) {
 	if c.Ephemeral {
 		return c.Data.openEphemeral(ctx)
 	}
-	return c.Data.openStore(ctx, create, c.Store, c.Log)
+	return c.Data.openStore(ctx, opening{url: c.Store, create: true, replace: true, log: c.Log})
 }
 
 // openEphemeral uses the folder for the socket alone, and leaves any store in it unopened.

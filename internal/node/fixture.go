@@ -19,7 +19,7 @@ func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
 		return err
 	}
 	limits := hss.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
-	stage := assembleOn(store, Config{HSS: limits})
+	stage := assemble(store, Config{HSS: limits})
 	return errors.Join(stage.load(ctx, fixture), stage.Stop(ctx))
 }
 

@@ -46,7 +46,7 @@ func (n *Node) site() http.Handler {
 
 func (n *Node) listenHTTP() error {
 	config := n.config.HTTP
-	if config.Listen == "" {
+	if config.Listen == "" || config.Certificate == "" && n.staysClosed("--http", config.Listen, "tokens") {
 		return nil
 	}
 	secure, err := n.httpTLS()

@@ -8,8 +8,6 @@ import (
 	"os"
 	"strings"
 
-	"github.com/rs/zerolog"
-
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 	"example.com/shush/storage/postgres"
@@ -48,8 +46,15 @@ func CheckDestination(to string) error {
 
 // Move copies the folder's store, whole, to an empty database or ToFile, and has the folder
 // use that. No server may run on either. Until it succeeds, the folder's store is the old one.
-func Move(ctx context.Context, f Folder, to string, progress func(records int)) (m Moved, _ error) {
-	source, err := f.openStore(ctx, false, "", zerolog.Nop())
+// From is as the URL of ReachStore, unless it is the destination.
+func Move(ctx context.Context, f Folder, from, to string, progress func(records int)) (m Moved, _ error) {
+	if from == to {
+		from = ""
+	}
+	if err := f.checkUses(from); err != nil && f.hasStore() {
+		return m, err
+	}
+	source, err := f.openStore(ctx, opening{url: from})
 	if errors.Is(err, errServed) {
 		return m, fmt.Errorf("a server is running on %s; stop it first", f)
 	}

@@ -46,6 +46,7 @@ type Config struct {
 	TLS       Certificates
 	Lab       LabConfig
 	HTTP      HTTPConfig
+	PlainHTTP bool // HTTP and Ut may listen beyond loopback without a certificate
 	Diameter  diameter.Config
 	HSS       hss.Config
 	API       api.Config
@@ -71,13 +72,14 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	if err := config.secure(); err != nil {
 		return nil, err
 	}
-	n, err := assemble(ctx, config, true)
+	store, err := config.openToServe(ctx)
 	if errors.Is(err, errServed) {
 		return nil, fmt.Errorf("a server is already running on %s; `shush status` shows it, and --data names another folder", config.Data)
 	}
 	if err != nil {
 		return nil, err
 	}
+	n := assemble(store, config)
 	prepare, mark := func() error { return n.prepareLab(ctx) }, func() error { return n.markInService(ctx) }
 	for _, step := range []func() error{prepare, n.listenDiameter, n.listenUt, n.listenHTTP, n.listenLocal, mark} {
 		if err := step(); err != nil {
@@ -91,15 +93,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 }
 
 // assemble makes the parts, none of which listens yet.
-func assemble(ctx context.Context, config Config, create bool) (*Node, error) {
-	store, err := config.openStore(ctx, create)
-	if err != nil {
-		return nil, err
-	}
-	return assembleOn(store, config), nil
-}
-
-func assembleOn(store storage.Store, config Config) *Node {
+func assemble(store storage.Store, config Config) *Node {
 	n := &Node{Metrics: metrics.New(), config: config, store: store, failed: make(chan error, 1)}
 	n.onStop(func(context.Context) error { return store.Close() })
 	stopListening := store.Listen(func(news storage.News) { n.fail(news.Halted) })

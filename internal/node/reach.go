@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/storage"
 )
 
 // Fallback is what a command does when no server is running.
@@ -32,13 +33,21 @@ type Session struct {
 
 // Reach connects to the folder's server, or runs the same handlers in this process.
 func Reach(ctx context.Context, folder Folder, author string, fallback Fallback) (*Session, error) {
-	var n *Node
+	return ReachStore(ctx, folder, "", author, fallback)
+}
+
+// ReachStore is Reach for a command that must work on the database of a URL, unless that is "".
+func ReachStore(ctx context.Context, folder Folder, url, author string, fallback Fallback) (*Session, error) {
 	err := folder.checkUnserved(ctx)
 	if err == nil && fallback == NeedServer {
 		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data", folder, systemAdvice())
 	}
+	if other := folder.checkUses(url); other != nil && (folder.hasStore() || errors.Is(err, errServed)) {
+		return nil, other
+	}
+	var store storage.Store
 	if err == nil {
-		n, err = assemble(ctx, Config{Data: folder}, fallback == CreateStore)
+		store, err = folder.openStore(ctx, opening{url: url, create: fallback == CreateStore})
 	}
 	if errors.Is(err, errServed) {
 		return &Session{Client: api.NewLocalClient(folder.dial, author)}, nil
@@ -46,13 +55,18 @@ func Reach(ctx context.Context, folder Folder, author string, fallback Fallback)
 	if err != nil {
 		return nil, err
 	}
-	others, err := othersOn(ctx, n.store)
+	n := assemble(store, Config{Data: folder})
+	others, err := othersOn(ctx, store)
 	if err != nil {
 		return nil, errors.Join(err, n.Stop(ctx))
 	}
+	return &Session{Client: n.clientInProcess(author), Store: n.Server().Store, Unserved: len(others) == 0, node: n}, nil
+}
+
+func (n *Node) clientInProcess(author string) *api.Client {
 	listener := &pipeListener{conns: make(chan net.Conn), closed: make(chan struct{})}
 	n.serveHTTP(listener, api.Local(n.config.API))
-	return &Session{Client: api.NewLocalClient(listener.dial, author), Store: n.Server().Store, Unserved: len(others) == 0, node: n}, nil
+	return api.NewLocalClient(listener.dial, author)
 }
 
 // Close gives back the store, if the session has it.

@@ -46,7 +46,7 @@ func (b *Backup) Restore(ctx context.Context, f Folder, how Restoring) (Restored
 		return r.done, err
 	}
 	if r.done.Replaces && !how.Force && !how.DryRun {
-		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows which bars a restore would lift, and --force replaces it", r.done.Store)
+		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows what a restore would take back, and --force replaces it", r.done.Store)
 	}
 	if err := r.stage(b); err != nil || how.DryRun {
 		return r.done, err
@@ -92,7 +92,7 @@ func (r *restore) openTarget() error {
 	if !r.DryRun || f.has(".") {
 		unlock, err := f.lock(r.ctx, true)
 		switch {
-		case errors.Is(err, errServed) && r.DryRun && r.Store == "":
+		case errors.Is(err, errServed) && r.DryRun && f.uses(r.Store):
 			return r.askServer()
 		case errors.Is(err, errServed):
 			return fmt.Errorf("a server is running on %s; stop it first", f)

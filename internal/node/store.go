@@ -97,6 +97,27 @@ func (f Folder) storeName() string {
 	return cmp.Or(name, f.path(storeFile))
 }
 
+// uses reports whether the folder's store is the database of a URL. Any store will do for "".
+func (f Folder) uses(url string) bool {
+	name, _ := postgres.Name(url)
+	return url == "" || name == f.storeName()
+}
+
+func (f Folder) hasStore() bool { return f.has(storeFile) || f.has(recordFile) }
+
+// checkUses keeps a command off any other store than the one that SHUSH_STORE names.
+func (f Folder) checkUses(url string) error {
+	if f.uses(url) {
+		return nil
+	}
+	name, err := postgres.Name(url)
+	if err != nil {
+		return fmt.Errorf("SHUSH_STORE: %w", err)
+	}
+	return fmt.Errorf("SHUSH_STORE names %s, and the data folder has the store %s; unset the variable, name another folder with --data, "+
+		"or take the store there with `shush store move URL`", name, f.storeName())
+}
+
 // errServed is returned by lock when a server has the folder.
 var errServed = errors.New("a server is running on this data folder")
 
@@ -106,7 +127,7 @@ func (f Folder) lock(ctx context.Context, create bool) (unlock func(), _ error) 
 		if err := os.MkdirAll(string(f), 0o700); err != nil {
 			return nil, fmt.Errorf("create the data folder: %w; name another with --data", err)
 		}
-	} else if !f.has(storeFile) && !f.has(recordFile) {
+	} else if !f.hasStore() {
 		return nil, fmt.Errorf("there is no store in %s%s; start one with `shush serve` or `shush subscriber add`, or name another folder with --data", f, systemAdvice())
 	}
 	for start := time.Now(); time.Since(start) < lockPatience; time.Sleep(10 * time.Millisecond) {
@@ -137,18 +158,25 @@ func (s heldStore) Close() error {
 	return s.Store.Close()
 }
 
-// openStore opens the folder's store. If url is not "", that database is the store from now on.
-func (f Folder) openStore(ctx context.Context, create bool, url string, log zerolog.Logger) (storage.Store, error) {
-	if url != "" {
-		if _, err := postgres.Name(url); err != nil {
+// opening says how to open a folder's store.
+type opening struct {
+	url     string // of the database, which a folder without a store then remembers; "" for the store that it has
+	create  bool   // make a store if there is none
+	replace bool   // remember the URL in place of another too, as a server does
+	log     zerolog.Logger
+}
+
+func (f Folder) openStore(ctx context.Context, how opening) (storage.Store, error) {
+	if how.url != "" {
+		if _, err := postgres.Name(how.url); err != nil {
 			return nil, err
 		}
 	}
-	unlock, err := f.lock(ctx, create)
+	unlock, err := f.lock(ctx, how.create || how.url != "")
 	if err != nil {
 		return nil, err
 	}
-	store, err := f.openLocked(ctx, url, log)
+	store, err := f.openLocked(ctx, how)
 	if err != nil {
 		unlock()
 		return nil, err
@@ -156,23 +184,23 @@ func (f Folder) openStore(ctx context.Context, create bool, url string, log zero
 	return heldStore{store, unlock}, nil
 }
 
-func (f Folder) openLocked(ctx context.Context, url string, log zerolog.Logger) (store storage.Store, _ error) {
+func (f Folder) openLocked(ctx context.Context, how opening) (store storage.Store, _ error) {
 	recorded, err := f.recorded()
 	switch {
 	case err != nil:
-	case recorded == "" && url == "":
+	case recorded == "" && how.url == "":
 		store, err = bolt.Open(f.path(storeFile))
 		f.handOver(storeFile)
 	case recorded == "" && f.has(storeFile):
 		err = fmt.Errorf("the data folder has the store %s; take it to the database with `shush store move URL`, or name another folder with --data", f.path(storeFile))
 	default: // a new URL for a known store must lead to one, or a slip would serve an empty network
-		store, err = postgres.Open(ctx, postgres.Config{URL: cmp.Or(url, recorded), Create: recorded == "", Log: log})
+		store, err = postgres.Open(ctx, postgres.Config{URL: cmp.Or(how.url, recorded), Create: how.create && recorded == "", Log: how.log})
 	}
 	if err != nil {
 		return nil, err
 	}
-	if err = checkWhole(ctx, store); err == nil && url != "" && url != recorded {
-		err = f.record(url)
+	if err = checkWhole(ctx, store); err == nil && how.url != "" && how.url != recorded && (recorded == "" || how.replace) {
+		err = f.record(how.url)
 	}
 	if err != nil {
 		return nil, errors.Join(err, store.Close())

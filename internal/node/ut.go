@@ -24,7 +24,7 @@ var loopback = []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8"), netip.MustPa
 
 func (n *Node) listenUt() error {
 	settings := n.config.Ut
-	if settings.Listen == "" {
+	if settings.Listen == "" || settings.Certificate == "" && n.staysClosed("--ut", settings.Listen, "barring passwords") {
 		return nil
 	}
 	config := ut.Config{HSS: n.HSS, Trusted: settings.Trusted, Log: n.config.Log}

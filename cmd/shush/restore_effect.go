@@ -1,0 +1,119 @@
+package main
+
+import (
+	"slices"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+)
+
+// restoreEffect is the JSON of an hss.RestoreEffect. No list is null.
+type restoreEffect struct {
+	Lifted        []heldBar        `json:"bars_lifted"`
+	Returned      []heldBar        `json:"bars_returned"`
+	Removed       int              `json:"subscribers_removed"`
+	Revived       int              `json:"subscribers_returned"`
+	Altered       int              `json:"subscribers_altered"`
+	Settings      []api.Difference `json:"network_settings"`
+	Groups        []groupEffect    `json:"groups"`
+	Tokens        []string         `json:"tokens_returned"`
+	TokensRemoved []string         `json:"tokens_removed"`
+	Peers         []identity.Host  `json:"peers_returned"`
+	PeersRemoved  []identity.Host  `json:"peers_removed"`
+	PeersAltered  []identity.Host  `json:"peers_altered"`
+	Changes       int              `json:"changes_removed"`
+}
+
+type heldBar struct {
+	Number identity.Number `json:"number"`
+	api.Bar
+}
+
+type groupEffect struct {
+	Name        cug.Name         `json:"name"`
+	Differences []api.Difference `json:"differences"`
+	Members     int              `json:"members_altered"`
+}
+
+func effectOf(e hss.RestoreEffect) *restoreEffect {
+	bar := func(b hss.HeldBar) heldBar { return heldBar{b.Number, api.Bar(b.Bar)} }
+	difference := func(d hss.Difference) api.Difference { return api.Difference(d) }
+	group := func(g hss.GroupEffect) groupEffect {
+		return groupEffect{g.Name, viewsOf(g.Differences, difference), g.Members}
+	}
+	return &restoreEffect{
+		Lifted: viewsOf(e.Lifted, bar), Returned: viewsOf(e.Returned, bar), Removed: e.Removed, Revived: e.Revived, Altered: e.Altered,
+		Settings: viewsOf(e.Settings, difference), Groups: viewsOf(e.Groups, group), Changes: e.Changes,
+		// A token cannot be altered, so one of the same name has been revoked and made anew.
+		Tokens: sortedList(e.Tokens.Returned, e.Tokens.Altered), TokensRemoved: sortedList(e.Tokens.Removed, e.Tokens.Altered),
+		Peers: sortedList(e.Peers.Returned), PeersRemoved: sortedList(e.Peers.Removed), PeersAltered: sortedList(e.Peers.Altered),
+	}
+}
+
+func viewsOf[T, View any](values []T, view func(T) View) []View {
+	views := make([]View, len(values))
+	for i, v := range values {
+		views[i] = view(v)
+	}
+	return views
+}
+
+func sortedList[T ~string](lists ...[]T) []T {
+	return append([]T{}, slices.Sorted(slices.Values(slices.Concat(lists...)))...)
+}
+
+func (r *run) sayEffect(e restoreEffect) {
+	r.sayBars("This lifts %s, set or extended since the backup:", e.Lifted)
+	if len(e.Lifted)+len(e.Settings)+len(e.Groups)+e.Altered == 0 { // any of these may let a barred call through
+		r.sayf("This lifts no bar.")
+	}
+	r.sayBars("It brings back %s, lifted since:", e.Returned)
+	if len(e.Settings) > 0 {
+		r.sayf("It takes back %s, by which calls are judged:", count(len(e.Settings), "network setting"))
+		r.sayDifferences(e.Settings)
+	}
+	for _, g := range e.Groups {
+		if g.Members > 0 {
+			r.sayf("It takes back the group %s, with %s in it.", g.Name, count(g.Members, "membership"))
+		} else {
+			r.sayf("It takes back the group %s.", g.Name)
+		}
+		r.sayDifferences(g.Differences)
+	}
+	subscribers := func(format string, n int) {
+		if n > 0 {
+			r.sayf(format, count(n, "subscriber"))
+		}
+	}
+	subscribers("It removes %s, added since.", e.Removed)
+	subscribers("It brings back %s, deleted since.", e.Revived)
+	subscribers("It takes back other data of %s, such as own barring, groups, identities or whereabouts.", e.Altered)
+	names := func(what, list string) {
+		if list != "" {
+			r.sayf("%s: %s.", what, list)
+		}
+	}
+	names("It brings back tokens that were revoked or unknown", joined(e.Tokens))
+	names("It removes tokens, created since", joined(e.TokensRemoved))
+	names("It admits peers that were revoked or unknown", joined(e.Peers))
+	names("It removes peers, allowed since", joined(e.PeersRemoved))
+	names("It takes back the permissions of peers", joined(e.PeersAltered))
+	if e.Changes > 0 {
+		r.sayf("The history loses %s, which the replaced store keeps until the next restore: `shush history --replaced --last %d`.",
+			count(e.Changes, "later change"), e.Changes)
+	}
+}
+
+func (r *run) sayBars(heading string, bars []heldBar) {
+	if len(bars) == 0 {
+		return
+	}
+	r.sayf(heading, count(len(bars), "bar"))
+	t := r.table("  ")
+	defer t.flush()
+	for _, b := range bars {
+		t.row(string(b.Number), b.Category.String(), string(b.Reason), "set by "+b.Author, when(b.Since))
+	}
+}
