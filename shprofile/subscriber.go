@@ -120,7 +120,8 @@ func (s *Subscriber) IdentityKeys() map[identity.Key]AliasSetID {
 // HasUserName reports whether a User-Name belongs with the subscriber (TS 29.328
 // §7.6.19): its IMSI, a private identity, or one derived from the IMSI (TS 23.003 §13.3).
 func (s *Subscriber) HasUserName(name string) bool {
-	if user, _, _ := strings.Cut(name, "@"); s.IMSI != "" && user == string(s.IMSI) {
+	user, realm, hasRealm := strings.Cut(name, "@")
+	if s.IMSI != "" && user == string(s.IMSI) && (!hasRealm || slices.Contains(s.IMSI.Realms(), strings.ToLower(realm))) {
 		return true
 	}
 	id, err := identity.ParsePrivate(name)

@@ -56,6 +56,9 @@ func barInFull(b api.Bar) string {
 	if b.Note != "" {
 		full += ": " + b.Note
 	}
+	for _, n := range slices.Backward(b.EarlierNotes) {
+		full += "; earlier, " + n.Author + " noted: " + n.Text
+	}
 	return full
 }
 

@@ -17,7 +17,7 @@ func unbarCommand() command {
 			"shush unbar --file paid.csv --reason debt",
 		},
 		flags: withWait(append([]cli.Flag{
-			text("reason", "lift the bars held under this `KEY` (default: manual)"),
+			text("reason", "lift the bars held under this `KEY` (default: that of a tied token, or else manual)"),
 			toggle("all", "lift the bars of every reason"),
 			text("note", "free `TEXT` for the history"),
 		}, listFlags(toggle("sync", "is refused: shush bar --file --sync makes a reason's bars equal a file"))...)...),
@@ -49,7 +49,7 @@ func unbar(r *run) error {
 		case len(out.Lifted) == 0 && in.All:
 			r.sayf("%s has no such bar, so nothing was lifted.", s.Number)
 		case len(out.Lifted) == 0:
-			r.sayf("%s has no such bar with the reason %s, so nothing was lifted.", s.Number, in.Reason)
+			r.sayf("%s has no such bar with the reason %s, so nothing was lifted.", s.Number, out.Reason)
 		case len(s.Bars) == 0:
 			r.sayf("No bars are left.")
 		}

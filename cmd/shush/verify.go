@@ -28,6 +28,9 @@ func verify(r *run) error {
 		for _, fault := range v.Faults {
 			r.sayf("%s", fault)
 		}
+		for _, warning := range v.Warnings {
+			r.notef("warning: %s", warning)
+		}
 		if v.Sound {
 			r.sayf("The %s is sound: %s, %s, %d in the outbox, %s in the history.", what,
 				count(v.Subscribers, "subscriber"), count(v.Subscriptions, "subscription"), v.Outbox, count(v.Changes, "change"))

@@ -49,11 +49,12 @@ type Verification struct {
 	Outbox        int      `json:"outbox"`
 	Changes       int      `json:"changes"`
 	Faults        []string `json:"faults"`
+	Warnings      []string `json:"warnings,omitempty"`
 }
 
 // VerificationOf is also for a backup, which is verified without a server.
 func VerificationOf(v hss.Verification) Verification {
-	return Verification{len(v.Faults) == 0, v.Subscribers, v.Items, v.Subscriptions, v.Marks, v.Changes, append([]string{}, v.Faults...)}
+	return Verification{len(v.Faults) == 0, v.Subscribers, v.Items, v.Subscriptions, v.Marks, v.Changes, append([]string{}, v.Faults...), v.Warnings}
 }
 
 // Verify is `shush verify`.

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -28,25 +29,37 @@ type BarRequest struct {
 	Subject
 	Waiting
 	Categories []odb.Category `json:"categories"`
-	Reason     string         `json:"reason,omitempty"` // "manual" if there is none
+	Reason     string         `json:"reason,omitempty"` // by default that of a tied token, or else "manual"
 	Note       string         `json:"note,omitempty"`
 	Until      time.Time      `json:"until,omitzero"`
+	Replace    bool           `json:"replace,omitempty"` // a bar that stands takes that end even if it is the earlier
 	Widen      bool           `json:"widen,omitempty"`
+}
+
+// Barred is the answer to a BarRequest.
+type Barred struct {
+	Edited
+	Reason    odb.Reason     `json:"reason"`
+	TakenOver []odb.Category `json:"taken_over,omitempty"` // these stood already, and are now set by hand
+	// WithoutPatterns are the operator's types for which `shush as` has nobody to refuse.
+	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
 }
 
 // SetBars is `shush bar`.
 var SetBars = endpoint(spec{pattern: "POST /v1/subscribers/{who}/bars", role: operator, summary: "Bar a subscriber"},
-	func(c *call, in BarRequest) (Edited, error) {
-		reason, err := odb.ParseReason(in.Reason)
+	func(c *call, in BarRequest) (Barred, error) {
+		reason, err := c.parseReason(in.Reason)
 		if err != nil {
-			return Edited{}, hss.Invalid.Wrap(err)
+			return Barred{}, hss.Invalid.Wrap(err)
 		}
-		return editedOf(c.HSS.Bar(c, c.order(in.Waiting), in.Who, hss.Barring{
-			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Widen: in.Widen,
-		}))
+		barred, err := c.HSS.Bar(c, c.order(in.Waiting), in.Who, hss.Barring{
+			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
+		})
+		edited, err := editedOf(barred, err)
+		return Barred{edited, reason, slices.Collect(barred.TakenOver.Categories()), slices.Collect(barred.WithoutPatterns.Categories())}, err
 	})
 
-// UnbarRequest lifts the bars of one reason, "manual" if none is given, or with All of
+// UnbarRequest lifts the bars of one reason, which has the default of a BarRequest, or with All of
 // every reason. Without categories it lifts any.
 type UnbarRequest struct {
 	Subject
@@ -70,13 +83,17 @@ func (in UnbarRequest) parse(p *parser) hss.Lifting {
 
 // Unbarred is the answer to an UnbarRequest.
 type Unbarred struct {
-	Lifted []Bar `json:"lifted"`
+	Lifted []Bar      `json:"lifted"`
+	Reason odb.Reason `json:"reason,omitempty"` // unless it was every reason
 	Edited
 }
 
 // LiftBars is `shush unbar`.
 var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role: operator, summary: "Lift a subscriber's bars"},
 	func(c *call, in UnbarRequest) (Unbarred, error) {
+		if !in.All {
+			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
+		}
 		var p parser
 		lifting := in.parse(&p)
 		if p.err != nil {
@@ -84,7 +101,7 @@ var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role:
 		}
 		lifted, err := c.HSS.Unbar(c, c.order(in.Waiting), in.Who, lifting)
 		edited, err := editedOf(lifted.Edited, err)
-		return Unbarred{viewsOf(lifted.Bars, barOf), edited}, err
+		return Unbarred{viewsOf(lifted.Bars, barOf), lifting.Reason, edited}, err
 	})
 
 // Category is one kind of operator determined barring.

@@ -11,6 +11,7 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/storage"
 )
 
 const maxNote = 1000
@@ -21,12 +22,46 @@ type Barring struct {
 	Reason     odb.Reason
 	Note       string
 	Until      time.Time // zero: until they are lifted
+	Replace    bool      // a bar that stands takes that end even if it is the earlier
 	Widen      bool      // keep two bars of which neither covers the other
+
+	byHand bool
 }
 
-// Bar sets operator determined barring.
+// Bar sets operator determined barring by hand.
 func (h *HSS) Bar(ctx context.Context, order Order, who Who, b Barring) (Edited, error) {
-	return h.edit(ctx, order, who, "bar", func(e *edit) error { return e.bar(b) })
+	b.byHand = true
+	var (
+		taken odb.Bars
+		idle  odb.Set
+	)
+	edited, err := h.edit(ctx, order, who, "bar", func(e *edit) (err error) {
+		taken, _ = e.Bars.Split(func(held odb.Bar) bool { return b.names(held) && !held.ByHand })
+		if idle, err = withoutPatterns(e.Tx, b.Categories); err != nil {
+			return err
+		}
+		return e.bar(b)
+	})
+	edited.TakenOver, edited.WithoutPatterns = taken.Held(), idle
+	return edited, err
+}
+
+func (b Barring) names(held odb.Bar) bool {
+	return held.Reason == b.Reason && b.Categories.Has(held.Category)
+}
+
+func withoutPatterns(r storage.Reader, categories odb.Set) (odb.Set, error) {
+	categories &= odb.SetOf(odb.Operator1, odb.Operator2, odb.Operator3, odb.Operator4)
+	if categories == 0 {
+		return 0, nil
+	}
+	network, err := networkOf(r)
+	for i, patterns := range network.OperatorTypes {
+		if len(patterns) > 0 {
+			categories &^= odb.SetOf(odb.Operator1 + odb.Category(i))
+		}
+	}
+	return categories, err
 }
 
 func (e *edit) bar(b Barring) error {
@@ -35,11 +70,17 @@ func (e *edit) bar(b Barring) error {
 	}
 	e.concerns, e.entry.Reason, e.entry.Note = shprofile.ODBInformation, b.Reason, b.Note
 	for c := range b.Categories.Categories() {
-		bars, err := e.Bars.Add(odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.actor.Author, Since: e.now, Until: stored(b.Until)}, b.Widen)
+		bar := odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.actor.Author, Since: e.now, Until: stored(b.Until), ByHand: b.byHand}
+		bars, err := e.Bars.Add(bar, b.Widen)
 		if clash, ok := errors.AsType[*odb.ClashError](err); ok {
 			return Conflict.Errorf("%w; add --widen to keep both and serve %s", err, clash.Cover)
 		}
 		e.Bars = bars
+	}
+	for i, held := range e.Bars {
+		if b.Replace && b.names(held) {
+			e.Bars[i].Until = stored(b.Until)
+		}
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
@@ -18,6 +19,8 @@ type edit struct {
 	holder                       // the record as it will be, and the alias set that was named
 	before *shprofile.Subscriber // nil for a new subscriber
 	gone   bool                  // the subscriber is deleted
+	// verbatim says that the record is one that a store has held, so its identities keep their owner.
+	verbatim bool
 
 	entry   Change // the operation fills in Action, and any Reason and Note
 	written []write
@@ -42,6 +45,9 @@ type Edited struct {
 	Outcome
 	Subscriber shprofile.Subscriber // as it is now, or was when it was deleted
 	PassedOver []string             // the elements of a document that could not be stored
+
+	// Of a bar: the categories that stood but were not set by hand, and the operator's types that name nobody.
+	TakenOver, WithoutPatterns odb.Set
 }
 
 // edit changes one subscriber in a transaction of its own.
@@ -72,10 +78,12 @@ func (e *edit) commit() error {
 		e.InitialSequence = e.before.InitialSequence
 	}
 	altered := e.before == nil || e.gone || e.reached || !same(e.before, e.Subscriber)
-	if altered {
+	if altered || len(e.written) > 0 {
 		if err := e.checkReason(); err != nil {
 			return err
 		}
+	}
+	if altered {
 		if err := e.storeRecord(); err != nil {
 			return err
 		}
@@ -105,6 +113,9 @@ func (e *edit) storeRecord() error {
 	}
 	if e.gone {
 		return e.DeleteSubscriber(e.ID)
+	}
+	if err := e.checkGainedIdentities(); err != nil {
+		return err
 	}
 	e.entry.After = withoutSecrets(e.Subscriber)
 	e.newEnd = e.newEnd || !e.Bars.NextEnd().IsZero()

@@ -103,7 +103,38 @@ func (e *edit) put(w write) error {
 		w.After.SequenceNumber = old.SequenceNumber.Next()
 	}
 	e.written = append(e.written, w)
-	return e.hss.checkSize(w.After)
+	if err := e.hss.checkSize(w.After); err != nil && !w.mayPassLimit() {
+		return err
+	}
+	return nil
+}
+
+// mayPassLimit keeps a limit that was lowered from blocking a lift, or a group's change from
+// reaching a member. None of these can make an item grow without end.
+func (w write) mayPassLimit() bool {
+	switch name := w.After.ServiceIndication; {
+	case w.After.Size() <= w.Before.Size():
+		return true
+	case name == shprofile.MMTelServices:
+		return switchesOff(w.Before, w.After)
+	default:
+		return w.derived && (name == shprofile.ODBInformation || name == shprofile.CUGItem)
+	}
+}
+
+// switchesOff reports whether a version ends some program, starts none, and grows by no more than that takes.
+func switchesOff(before, after shprofile.Item) bool {
+	const room = 4 << 10
+	if after.Size() > before.Size()+room {
+		return false
+	}
+	was, is := ProgramsIn(before.Document()), ProgramsIn(after.Document())
+	for program := range is {
+		if is[program]&^was[program] != 0 {
+			return false
+		}
+	}
+	return is != was
 }
 
 func (e *edit) writeIndex(set uint16, name shprofile.ServiceIndication) int {

@@ -1,11 +1,14 @@
 package hss
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"time"
 
 	"example.com/shush/odb"
+	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
@@ -19,7 +22,19 @@ const (
 
 var timerOrder = Order{Actor: Actor{Author: "shush", Door: storage.DoorTimer}}
 
+// barTimer lifts the bars that have ended. One goroutine uses it.
+type barTimer struct {
+	*HSS
+	postponed map[shprofile.SubscriberID]time.Time
+}
+
+// liftEndedBars is one batch for a caller that keeps no timer.
+func (h *HSS) liftEndedBars(ctx context.Context) time.Duration { return h.newBarTimer().liftBatch(ctx) }
+
+func (h *HSS) newBarTimer() barTimer { return barTimer{h, map[shprofile.SubscriberID]time.Time{}} }
+
 func (h *HSS) watchBarEnds(ctx context.Context, pause time.Duration) {
+	timer := h.newBarTimer()
 	for {
 		select {
 		case <-time.After(pause):
@@ -27,19 +42,19 @@ func (h *HSS) watchBarEnds(ctx context.Context, pause time.Duration) {
 		case <-ctx.Done():
 			return
 		}
-		pause = h.liftEndedBars(ctx)
+		pause = timer.liftBatch(ctx)
 	}
 }
 
-// liftEndedBars lifts one batch, and returns how long to wait before looking again.
-func (h *HSS) liftEndedBars(ctx context.Context) (pause time.Duration) {
-	next, err := read(ctx, h, func(r storage.Reader) ([]storage.BarEnd, error) { return storage.Collect(r.BarEnds(), 1) })
-	pause = longestPause
-	if len(next) > 0 {
-		pause = min(pause, next[0].At.Sub(h.now()))
-	}
-	if pause <= 0 {
-		_, err = h.update(ctx, timerOrder, (*txn).liftEndedBars)
+// liftBatch returns how long to wait before looking again.
+func (h barTimer) liftBatch(ctx context.Context) (pause time.Duration) {
+	var due []shprofile.SubscriberID
+	err := h.config.Store.View(ctx, func(r storage.Reader) (err error) {
+		due, pause, err = h.dueBars(r)
+		return err
+	})
+	if err == nil && due != nil {
+		err = h.liftEndedBarsOf(ctx, due)
 	}
 	if err != nil {
 		if ctx.Err() == nil && !errors.Is(err, ErrUnavailable) { // the store logs that once
@@ -50,16 +65,47 @@ func (h *HSS) liftEndedBars(ctx context.Context) (pause time.Duration) {
 	return pause
 }
 
-func (t *txn) liftEndedBars() error {
-	ends, err := storage.Collect(t.BarEnds(), timerBatch)
-	if err != nil {
-		return err
-	}
-	for _, end := range ends {
-		if end.At.After(t.now) {
+// dueBars returns a batch of the subscribers with a bar that has ended, or how long it is until there is one.
+func (h barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause time.Duration, _ error) {
+	now := h.now()
+	maps.DeleteFunc(h.postponed, func(_ shprofile.SubscriberID, until time.Time) bool { return !until.After(now) })
+	pause = longestPause
+	for end, err := range r.BarEnds() {
+		if err != nil {
+			return nil, 0, err
+		}
+		if end.At.After(now) || len(due) == timerBatch {
+			pause = min(pause, end.At.Sub(now))
 			break
 		}
-		s, err := t.Subscriber(end.Subscriber)
+		if _, postponed := h.postponed[end.Subscriber]; !postponed {
+			due = append(due, end.Subscriber)
+		}
+	}
+	return due, pause, nil
+}
+
+// liftEndedBarsOf halves a batch that fails until it has the record at fault, and postpones that
+// one, so that it holds up no other.
+func (h barTimer) liftEndedBarsOf(ctx context.Context, due []shprofile.SubscriberID) error {
+	_, err := h.update(ctx, timerOrder, func(t *txn) error { return t.liftEndedBars(due) })
+	switch {
+	case err == nil || ctx.Err() != nil || errors.Is(err, ErrUnavailable):
+		return err
+	case len(due) > 1:
+		return cmp.Or(h.liftEndedBarsOf(ctx, due[:len(due)/2]), h.liftEndedBarsOf(ctx, due[len(due)/2:]))
+	}
+	h.config.Log.Error().Err(err).Uint64("subscriber_id", uint64(due[0])).Msg("cannot lift a bar that has ended; trying again in a minute")
+	h.postponed[due[0]] = h.now().Add(time.Minute)
+	return nil
+}
+
+func (t *txn) liftEndedBars(due []shprofile.SubscriberID) error {
+	for _, id := range due {
+		s, err := t.Subscriber(id)
+		if absent(err) { // deleted meanwhile
+			continue
+		}
 		if err != nil {
 			return err
 		}

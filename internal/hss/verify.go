@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -19,6 +20,7 @@ type Verification struct {
 	storage.Totals
 	Items, Changes int
 	Faults         []string
+	Warnings       []string // on what is sound, and may yet be wrong
 }
 
 // Verify checks the structure of the store, each record, and the indexes against the records.
@@ -113,6 +115,7 @@ func (v *verifier) subscribers() {
 			found, err := v.r.Locate(key)
 			v.expect(found == set, err, "%s does not lead to its subscriber %s", key, s.Number)
 			v.indexes.Identities++
+			v.warnOfSpelling(key, s)
 		}
 		v.indexes.Members += len(s.Groups())
 		if !s.Bars.NextEnd().IsZero() {
@@ -124,6 +127,14 @@ func (v *verifier) subscribers() {
 		s, err := v.r.Subscriber(end.Subscriber)
 		v.expect(stored(s.Bars.NextEnd()).Equal(stored(end.At)), err, "the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
 	}), v.barEnds)
+}
+
+func (v *verifier) warnOfSpelling(key identity.Key, owner shprofile.Subscriber) {
+	spelled, other, _ := spellsAnother(v.r, key, owner.ID) // a fault shows with that other subscriber
+	if spelled != "" && len(v.Warnings) < maxFaults {
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%s has the identity %s, which spells %s of the subscriber %s, whose bars do not apply under it; remove it",
+			owner.Number, key, spelled, other))
+	}
 }
 
 func (v *verifier) items() {
@@ -143,6 +154,9 @@ func (v *verifier) groups() {
 			v.expect(s.Groups()[g.Name], err, "the group %s lists the ID %d, which is not a member", g.Name, id)
 		})
 	})
+	if c := v.header.GroupChange; c.From != c.To { // these have yet to leave, or to take the new name
+		members += visit(v, "members", v.r.Members(c.From), func(shprofile.SubscriberID) {})
+	}
 	v.count("the list of all groups' members", members, v.indexes.Members)
 }
 
