@@ -73,6 +73,10 @@ func nameOf(t storage.Topic) shprofile.ServiceIndication {
 	return shprofile.ServiceIndication(t.Identity) + t.ServiceIndication
 }
 
+func (f *fixture) Locate(storage.Reader, identity.Public) (shprofile.AliasSetID, error) {
+	return shprofile.AliasSetID{}, storage.ErrNotFound
+}
+
 func (f *fixture) Reachable(_ storage.Reader, m storage.Mark) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()

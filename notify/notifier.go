@@ -108,7 +108,11 @@ func (n *Notifier) PeerUp(peer identity.Host) {
 
 // forEachOwed calls fn, with mu held, for the lane of each AS that has marks.
 func (n *Notifier) forEachOwed(fn func(*lane)) {
-	owed, err := n.hostsInOutbox()
+	var owed []identity.Host
+	err := n.config.Store.View(n.ctx, func(r storage.Reader) (err error) {
+		owed, err = HostsOwed(r)
+		return err
+	})
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, host := range owed {
@@ -143,19 +147,16 @@ func (n *Notifier) Heard(host identity.Host) {
 	}
 }
 
-// hostsInOutbox seeks from each host to the next without reading its marks.
-func (n *Notifier) hostsInOutbox() (hosts []identity.Host, err error) {
-	err = n.config.Store.View(n.ctx, func(r storage.Reader) error {
-		for after := (storage.MarkKey{}); ; {
-			next, err := storage.Collect(r.Outbox(after), 1)
-			if len(next) == 0 {
-				return err
-			}
-			hosts = append(hosts, next[0].Host)
-			after.Host, after.Identity = next[0].Host, afterEveryIdentity
+// HostsOwed returns the ASs that have marks. It seeks from each to the next without reading those.
+func HostsOwed(r storage.Reader) (hosts []identity.Host, _ error) {
+	for after := (storage.MarkKey{}); ; {
+		next, err := storage.Collect(r.Outbox(after), 1)
+		if len(next) == 0 {
+			return hosts, err
 		}
-	})
-	return hosts, err
+		hosts = append(hosts, next[0].Host)
+		after.Host, after.Identity = next[0].Host, afterEveryIdentity
+	}
 }
 
 // afterEveryIdentity sorts behind any URI.

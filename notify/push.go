@@ -1,6 +1,7 @@
 package notify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -108,7 +109,7 @@ func (l *lane) dataOf(r storage.Reader, m storage.Mark) (shprofile.Data, error) 
 		deleted := shprofile.Item{ServiceIndication: m.ServiceIndication, SequenceNumber: m.SequenceNumber}
 		return shprofile.Data{RepositoryData: []shprofile.Item{deleted}}, nil
 	case storage.IdentityDeleted:
-		return shprofile.Data{DeletedIdentities: []identity.Public{m.Identity}}, nil
+		return shprofile.Data{DeletedIdentities: []identity.Public{cmp.Or(m.DerivedName(), m.Identity)}}, nil
 	default:
 		return l.config.Sender.Data(r, m.Topic)
 	}
@@ -123,15 +124,11 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 		if err := tx.EndPush(key, p.result()); err != nil || p.mark.Revision == 0 || p.failed() {
 			return err
 		}
-		// A tombstone has no subscription to end, and "unknown" is a fair answer to it.
-		if p.mark.Kind == storage.ItemChanged && (p.Outcome == NoSubscription || p.Outcome == UserUnknown) {
-			ended, err = unsubscribe(tx, p)
+		if ended, err = unsubscribe(tx, p); err != nil {
 			return err
 		}
-		if p.mark.Kind == storage.ItemChanged && p.mark.OneTime { // TS 29.328 §6.1.4.1
-			if ended, err = unsubscribe(tx, p); err != nil || len(ended) > 0 {
-				return err
-			}
+		if p.mark.Kind == storage.ItemChanged && (p.Outcome == NoSubscription || p.Outcome == UserUnknown) {
+			return nil // a mark that is left belongs to a renewal, and is sent again
 		}
 		m, err := tx.Mark(p.mark.Key())
 		switch {
@@ -150,22 +147,28 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 	return err
 }
 
-// unsubscribe spares a subscription that the AS has renewed since the PNR left.
+// unsubscribe ends the subscriptions that an answered PNR ends (TS 29.328 §6.1.4.1). It spares
+// one that the AS has renewed since the PNR left.
 func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
-	// A renewal rewrites the mark, which therefore tells of it whatever the clocks say.
-	switch m, err := tx.Mark(p.mark.Key()); {
-	case errors.Is(err, storage.ErrNotFound):
-	case err != nil:
-		return nil, err
-	case m.Renewed.Equal(p.mark.Renewed):
-		ended = append(ended, m.Key())
+	changed := p.mark.Kind == storage.ItemChanged // a tombstone has no subscription of its own
+	if changed && (p.Outcome == NoSubscription || p.Outcome == UserUnknown || p.mark.OneTime) {
+		// A renewal rewrites the mark, which therefore tells of it whatever the clocks say.
+		switch m, err := tx.Mark(p.mark.Key()); {
+		case errors.Is(err, storage.ErrNotFound):
+		case err != nil:
+			return nil, err
+		case m.Renewed.Equal(p.mark.Renewed):
+			ended = append(ended, m.Key())
+		}
 	}
-	if p.Outcome == UserUnknown {
+	// Whatever is subscribed under a deleted identity is about its next holder.
+	if p.Outcome == UserUnknown && p.mark.Kind != storage.IdentityDeleted {
 		for s, err := range tx.Subscriptions(p.mark.Identity) {
 			if err != nil {
 				return nil, err
 			}
-			if s.Host == p.mark.Host && s.Topic != p.mark.Topic && !s.Renewed.After(p.left) {
+			judged := changed && s.Topic == p.mark.Topic
+			if !judged && s.Host == p.mark.Host && s.UserIdentity() == p.mark.UserIdentity() && !s.Renewed.After(p.left) {
 				ended = append(ended, storage.MarkKey{Topic: s.Topic})
 			}
 		}

@@ -4,11 +4,14 @@ import (
 	"context"
 
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
 // Sender makes and sends PNRs.
 type Sender interface {
+	// Locate finds the alias set that an AS means by an identity which nobody has been given.
+	Locate(storage.Reader, identity.Public) (shprofile.AliasSetID, error)
 	// Data reads what a PNR about the topic would say now.
 	Data(storage.Reader, storage.Topic) (shprofile.Data, error)
 	// Reachable reports whether there is a link over which the mark may be sent.
@@ -34,5 +37,5 @@ const (
 	Success                           // clear the mark
 	Permanent                         // keep the subscription, and do not send this revision again
 	NoSubscription                    // end this subscription
-	UserUnknown                       // end all of the AS's subscriptions to the identity
+	UserUnknown                       // end all of the AS's subscriptions under that User Identity
 )

@@ -27,7 +27,7 @@ func (n *Notifier) View(ctx context.Context, host identity.Host, id identity.Pub
 		unknown = storage.ErrNotFound
 	)
 	err := n.config.Store.View(ctx, func(r storage.Reader) error {
-		set, unknown = aliasSetOf(r, id)
+		set, unknown = n.aliasSetOf(r, id)
 		return fn(r)
 	})
 	if unknown == nil && n.turns.widen(identityTurn(host, id), setTurn(host, set)) {
@@ -43,7 +43,7 @@ type FastView interface {
 }
 
 // ViewFast is Turn and View for a caller that cannot wait. It gives up where it would have
-// to wait or to read again, and for an identity that only a wildcard matches.
+// to wait or to read again, and for an identity that nobody has been given.
 func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) {
 	t := n.turns.tryTake(identityTurn(host, id))
 	if t == nil {
@@ -62,12 +62,10 @@ func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) 
 	}
 }
 
-func aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
+func (n *Notifier) aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
 	set, err := r.Locate(id.Key())
 	if errors.Is(err, storage.ErrNotFound) {
-		if id, err = storage.MatchWildcard(r, id); err == nil {
-			return r.Locate(id.Key())
-		}
+		return n.config.Sender.Locate(r, id)
 	}
 	return set, err
 }

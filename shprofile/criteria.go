@@ -13,10 +13,25 @@ func (v view) allCriteria() []node {
 	return nil
 }
 
+// serverOf returns the AS that criteria trigger, or "" if its name is no URI.
+func serverOf(criteria node) identity.Public {
+	server, _ := identity.ParsePublic(criteria.child("ApplicationServer").child("ServerName").text)
+	return server
+}
+
 // leadsToServer reports whether criteria concern the AS that Server-Name names.
 func (v view) leadsToServer(criteria node) bool {
-	server, err := identity.ParsePublic(criteria.child("ApplicationServer").child("ServerName").text)
-	return err == nil && server == v.ServerName
+	return v.ServerName != "" && serverOf(criteria) == v.ServerName
+}
+
+// ServersOf returns the ASs that an alias set's criteria trigger, of those that are bound to a DSAI.
+func (s *Subscriber) ServersOf(set uint16, dsaiTag string) (servers []identity.Public) {
+	for _, criteria := range (view{Subscriber: s, set: s.AliasSet(set)}).allCriteria() {
+		if slices.ContainsFunc(criteria.all("DSAI-Tag"), func(tag node) bool { return tag.text == dsaiTag }) {
+			servers = append(servers, serverOf(criteria))
+		}
+	}
+	return servers
 }
 
 // criteria returns those of one AS, less the masked ones: those that are bound to DSAIs of

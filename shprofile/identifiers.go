@@ -24,16 +24,25 @@ func (v view) namesSets() bool { return v.NamedSets || len(v.IdentitySets) > 1 }
 // identifiers returns an element of Data-References 10 and 17, which share PublicIdentifiers.
 func (v view) identifiers(e Element) (list node) {
 	if set := slices.Index(identitySetElements, e); set >= 0 {
-		list = identityList(v.members(IdentitySet(set)), v.BarredIdentities)
+		list = v.identitySet(IdentitySet(set))
 	} else {
 		if v.References.Has(IMSPublicIdentity) && !v.namesSets() {
-			list = identityList(v.members(v.identitySets()[0]), v.BarredIdentities)
+			list = v.identitySet(v.identitySets()[0])
 		}
 		if v.References.Has(MSISDN) {
 			list.children = append(list.children, v.numbers()...)
 		}
 	}
 	list.name = string(e)
+	return list
+}
+
+// identitySet lists one set. The implicit set of a PSI is the identity that was received (TS 29.328 §7.6.2).
+func (v view) identitySet(of IdentitySet) node {
+	list := identityList(v.members(of), v.BarredIdentities)
+	if of == ImplicitIdentities && v.set.Type == WildcardedPSI && v.Member != "" && list.children != nil {
+		list.children[0] = leaf("IMSPublicIdentity", string(v.Member))
+	}
 	return list
 }
 

@@ -20,13 +20,15 @@ type Query struct {
 	// NamedSets puts even a single Identity-Set in the element named after it, as an AS
 	// that may have subscribed to several needs (TS 29.328 annex C.1).
 	NamedSets bool
-	// Removals shows more kinds of absent data as empty elements, for a PNR.
+	// Member is the identity that the request named, if it only matches the alias set's wildcard.
+	Member identity.Public
+	// Removals shows each absent part of an IP binding as an empty element, for a PNR (TS 29.328 §6.1.4.1).
 	Removals bool
 }
 
-// CheckKeys is steps 3 and 3a of the procedures (TS 29.328 §6.1.1.1): whether a user who
+// CheckKeys is step 3 of the procedures (TS 29.328 §6.1.1.1): whether a user who
 // is named in that way is a key to all that the query asks for.
-func (s *Subscriber) CheckKeys(q Query, named AccessKey) error {
+func (q Query) CheckKeys(named AccessKey) error {
 	for r := range q.References.All() {
 		if allowed := r.AccessKeys().Identities(); allowed&named == 0 {
 			return fmt.Errorf("Data-Reference %s cannot be reached by %s; name the user by %s", r, named.Names()[0], strings.Join(allowed.Names(), " or "))
@@ -38,9 +40,6 @@ func (s *Subscriber) CheckKeys(q Query, named AccessKey) error {
 				return fmt.Errorf("the Identity-Set %q cannot be reached by %s; name the user by public user identity", set, named.Names()[0])
 			}
 		}
-	}
-	if q.References.Has(IPAddressSecureBindingInformation) && len(s.PrivateIdentities) > 1 {
-		return fmt.Errorf("Data-Reference %s is not given for an identity that %d private identities share", IPAddressSecureBindingInformation, len(s.PrivateIdentities))
 	}
 	return nil
 }
@@ -58,26 +57,22 @@ func (s *Subscriber) Read(q Query) (present, absent Values) {
 			}
 			values := v.read(e)
 			present, found = append(present, values...), found || values != nil
-			if values == nil && (slices.Contains(shownEmpty, e) || q.Removals && slices.Contains(removedEmpty, e)) {
+			if values == nil && (slices.Contains(shownEmpty, e) || q.Removals && r == IPAddressSecureBindingInformation) {
 				missing = append(missing, Value{Element: e})
 			}
 		}
-		if !found || r != IPAddressSecureBindingInformation { // there, either kind of address is the whole answer
+		if !found || q.Removals || r != IPAddressSecureBindingInformation { // in an answer, either kind of address is the whole answer
 			absent = append(absent, missing...)
 		}
 	}
 	return present, absent
 }
 
-var (
-	shownEmpty = []Element{
-		"PublicIdentifiers", "RegisteredIdentities", "ImplicitIdentities", "AllIdentities", "AliasIdentities",
-		"CSLocationInformation", "PSLocationInformation", "EPSLocationInformation",
-		"SCSCFName", "IFCs", "IPv4Address", "IPv6Prefix", "STN-SR", "IMSI",
-	}
-	// The standard gives no form for the removal of these, and the schema allows this one.
-	removedEmpty = []Element{"ChargingInformation", "ServiceLevelTraceInfo"}
-)
+var shownEmpty = []Element{
+	"PublicIdentifiers", "RegisteredIdentities", "ImplicitIdentities", "AllIdentities", "AliasIdentities",
+	"CSLocationInformation", "PSLocationInformation", "EPSLocationInformation",
+	"SCSCFName", "IFCs", "IPv4Address", "IPv6Prefix", "STN-SR", "IMSI",
+}
 
 // view is a subscriber as one query sees it.
 type view struct {

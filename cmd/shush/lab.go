@@ -18,8 +18,8 @@ import (
 func labCommand() command {
 	return command{name: "lab", summary: "reset a lab, and see what the ASs sent to it", subcommands: []command{{
 		name: "reset", summary: "return to the fixture, with the links up",
-		details: "Subscribers, subscriptions, history, faults and the journal go, and no AS is told.\n" +
-			"Peers and tokens stay.",
+		details: "Subscribers, subscriptions, history, faults and the journal go, and no PNR is sent.\n" +
+			"Peers and tokens stay. Only the link of `shush as` is ended, so that it connects again and reloads.",
 		examples: []string{"shush lab reset", "shush lab reset --load roamers.csv"},
 		flags:    []cli.Flag{text("load", "this time, use this `FILE` in place of the one that the server started from")},
 		fallback: node.NeedServer,

@@ -12,19 +12,22 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/node"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 )
 
 func peerCommand() command {
 	return command{name: "peer", summary: "say which Diameter nodes may do what", subcommands: []command{{
-		name: "allow", args: "HOST", summary: "admit a peer, or replace its permissions",
-		details: "Without narrowing flags it grants what the standard allows. REFS is a list of Data-References\n" +
-			"such as 0,10,17, or none. The flags replace the host's entry whole, and subscriptions that\n" +
-			"relied on a permission which is gone are deleted.",
+		name: "allow", args: "HOST", summary: "admit a peer, or change its permissions",
+		details: "A new peer gets what the standard allows, less what the flags narrow. For a listed peer each flag\n" +
+			"replaces its own setting, or its own alias, and the rest stays; --relay=false takes that right back.\n" +
+			"REFS is a list of Data-References such as 0,10,17, or none. Subscriptions that relied on a\n" +
+			"permission which is gone are deleted.",
 		examples: []string{
 			"shush peer allow as.ims.example",
 			"shush peer allow reader.ims.example --from 192.0.2.0/24 --pull 0,17 --update none",
 			"shush peer allow dra.ims.example --relay",
 			"shush peer allow tas.ims.example --alias VendorMMTel=MMTEL-Services --update-item MMTEL-Services",
+			"shush peer allow reader.ims.example --replace --pull 0",
 		},
 		flags: []cli.Flag{
 			texts("from", "admit it only from this `CIDR` or address"),
@@ -36,11 +39,14 @@ func peerCommand() command {
 			texts("pull-item", "of repository data, it may read only this `ITEM`"),
 			texts("update-item", "of repository data, it may write only this `ITEM`"),
 			texts("subscribe-item", "of repository data, it may subscribe only to this `ITEM`"),
-			texts("alias", "`NAME=ITEM`: it calls the item by a Service-Indication of its own"),
+			texts("alias", "`NAME=ITEM`: it calls the item by a Service-Indication of its own; NAME= removes the alias"),
+			texts("server-name", "filter criteria trigger it as this SIP `URI`, so that it updates their DSAIs and no other peer does"),
+			toggle("replace", "start afresh, as for a new peer"),
 		},
 		fallback: node.CreateStore, run: allowPeer,
 	}, {
 		name: "revoke", args: "HOST", summary: "take a peer off the list, with its subscriptions, and disconnect it",
+		details:  "For an AS that a lab admitted without an entry, it drops the subscriptions and the pushes that are owed.",
 		examples: []string{"shush peer revoke as.ims.example"},
 		run: func(r *run) error {
 			return ask(r, api.RevokePeer, api.PeerName{Host: r.arg(0)}, func(c api.PeerChange) {
@@ -53,30 +59,42 @@ func peerCommand() command {
 		examples: []string{"shush peer show as.ims.example"},
 		run:      showPeer,
 	}, {
-		name: "list", summary: "list the peers that are listed or connected",
+		name: "list", summary: "list the peers that are listed, connected or owed pushes",
 		examples: []string{"shush peer list"},
 		run:      listPeers,
 	}}}
 }
 
 func allowPeer(r *run) error {
-	in := api.AllowRequest{
-		PeerName: api.PeerName{Host: r.arg(0)}, From: words(r.StringSlice("from")...), Relay: r.Bool("relay"), WriteODB: r.Bool("write-odb"),
-		Pull: parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences), Subscribe: parsed(r, "subscribe", parseReferences),
-		ItemGrants: r.itemGrants(),
+	name, lists := api.PeerName{Host: r.arg(0)}, api.PeerLists{
+		From: words(r.StringSlice("from")...), ServerNames: r.StringSlice("server-name"), ItemGrants: r.itemGrants(),
+		Pull: parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences),
+		Subscribe: parsed(r, "subscribe", parseReferences),
 	}
-	if r.IsSet("from") && len(in.From) == 0 {
-		r.misused("--from is empty; name a network, or leave the flag out to admit any address")
+	if r.IsSet("from") && len(lists.From) == 0 {
+		r.misused("--from is empty; name a network, or leave the flag out and add --replace to admit any address")
 	}
-	return ask(r, api.AllowPeer, in, func(c api.PeerChange) {
-		if !c.Changed {
-			r.sayf("%s already has just those permissions.", c.Host)
-			return
+	say := func(c api.PeerChange) {
+		if c.Changed {
+			r.sayf("Allowed %s.", c.Host)
+			r.sayDifferences(c.Differences)
+		} else {
+			r.sayf("%s already has those permissions.", c.Host)
 		}
-		r.sayf("Allowed %s.", c.Host)
-		r.sayDifferences(c.Differences)
 		r.sayUnsubscribed(c)
-	})
+	}
+	relay, writeODB := r.Bool("relay"), r.Bool("write-odb")
+	if r.Bool("replace") {
+		return ask(r, api.AllowPeer, api.AllowRequest{PeerName: name, Relay: relay, WriteODB: writeODB, PeerLists: lists}, say)
+	}
+	in := api.AmendPeerRequest{PeerName: name, PeerLists: lists}
+	if r.IsSet("relay") {
+		in.Relay = &relay
+	}
+	if r.IsSet("write-odb") {
+		in.WriteODB = &writeODB
+	}
+	return ask(r, api.AmendPeer, in, say)
 }
 
 func (r *run) sayUnsubscribed(c api.PeerChange) {
@@ -94,6 +112,7 @@ func showPeer(r *run) error {
 		t.field("Update", shprofile.ReferencesOf(p.Update...).String()+onlyItems(p.UpdateItems))
 		t.field("Subscribe", shprofile.ReferencesOf(p.Subscribe...).String()+onlyItems(p.SubscribeItems))
 		t.fields("Aliases", aliasLines(p))
+		t.fields("Triggered as", each(p.ServerNames, func(name identity.Public) string { return string(name) }))
 		t.fields("Links", orNone(each(p.Links, linkInFull)))
 		t.field("Outbox", strconv.Itoa(p.Outbox))
 		t.fields("Subscribed", subscribedLines(p))

@@ -158,7 +158,7 @@ func (c *Client) Subscribe(ctx context.Context, request SubscribeRequest) (Subsc
 	if err != nil {
 		return SubscribeAnswer{}, err
 	}
-	answer := SubscribeAnswer{Expiry: expiryOf(avps), UserData: bytesOf(avps)}
+	answer := SubscribeAnswer{Expiry: expiryOf(avps), UserData: bytesOf(avps), LastingName: UserOf(avps).Public}
 	answer.Data, err = c.parseData(answer.UserData)
 	return answer, err
 }

@@ -86,6 +86,9 @@ type SubscribeAnswer struct {
 	Data     shprofile.Data
 	Expiry   time.Time // zero: unlimited
 	UserData []byte    // for a Client, Data exactly as it arrived; a Server ignores it
+	// LastingName leads to the subscriber whatever becomes of its identities. Shush gives it, as a
+	// User-Identity, to an AS that subscribes to SHUSH-CONTEXT.
+	LastingName identity.Public
 }
 
 // Notification is a PNR.

@@ -98,7 +98,11 @@ func (s *Server) subscribe(origin Origin, user User, avps diameter.AVPs) (call, 
 			OneTime:     has(avps, oneTimeNotification, oneTime),
 			Expiry:      expiryOf(avps),
 		})
-		return append(dataAVPs(answer.Data), expiryAVPs(answer.Expiry)...), err
+		content := append(dataAVPs(answer.Data), expiryAVPs(answer.Expiry)...)
+		if answer.LastingName != "" {
+			content = append(content, User{Public: answer.LastingName}.avps()...)
+		}
+		return content, err
 	}, fault
 }
 

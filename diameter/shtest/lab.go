@@ -61,7 +61,8 @@ func (h *HSS) AddFault(ctx context.Context, f Fault) error {
 // ClearFaults ends all faults.
 func (h *HSS) ClearFaults() { _, _ = h.node.Lab().ClearFaults() } // which fails only outside a lab
 
-// Reset returns to Config.Fixture, with no subscription, fault or request. Links stay up.
+// Reset returns to Config.Fixture, with no subscription, fault or request. Links stay up,
+// except those of clients that set sh.ClientConfig.Reloads.
 func (h *HSS) Reset(ctx context.Context) error {
 	_, err := h.node.Lab().Reset(ctx, lab.Fixture{})
 	return err

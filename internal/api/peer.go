@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -14,16 +15,17 @@ import (
 
 // Peer is a Diameter node, with what it may do and how it is connected.
 type Peer struct {
-	Host      identity.Host             `json:"host"`
-	Listed    bool                      `json:"listed"` // if not, the lab's open door admits it
-	From      []netip.Prefix            `json:"from,omitempty"`
-	Relay     bool                      `json:"relay"`
-	WriteODB  bool                      `json:"write_odb"`
-	Pull      []shprofile.DataReference `json:"pull"`
-	Update    []shprofile.DataReference `json:"update"`
-	Subscribe []shprofile.DataReference `json:"subscribe"`
-	Links     []Link                    `json:"links"`
-	Outbox    int                       `json:"outbox"`
+	Host        identity.Host             `json:"host"`
+	Listed      bool                      `json:"listed"` // if not, the lab's open door admits it
+	From        []netip.Prefix            `json:"from,omitempty"`
+	Relay       bool                      `json:"relay"`
+	WriteODB    bool                      `json:"write_odb"`
+	Pull        []shprofile.DataReference `json:"pull"`
+	Update      []shprofile.DataReference `json:"update"`
+	Subscribe   []shprofile.DataReference `json:"subscribe"`
+	Links       []Link                    `json:"links"`
+	Outbox      int                       `json:"outbox"`
+	ServerNames []identity.Public         `json:"server_names,omitempty"`
 	ItemGrants
 
 	// Only the answer about one peer has these.
@@ -53,7 +55,7 @@ func peerOf(p hss.PeerStatus) Peer {
 	return Peer{
 		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, WriteODB: p.WriteODB,
 		Pull: list(p.Pull), Update: list(p.Update), Subscribe: list(p.Subscribe),
-		Links: viewsOf(p.Links, linkOf), Outbox: p.Owed,
+		Links: viewsOf(p.Links, linkOf), Outbox: p.Owed, ServerNames: p.ServerNames,
 		ItemGrants: itemGrantsOf(p.Peer), Subscribed: viewsOf(p.Subscribed, subscribedOf), Requests: viewsOf(p.Activity, requestsOf),
 	}
 }
@@ -68,33 +70,57 @@ func (n PeerName) parse() (identity.Host, error) {
 	return host, hss.Invalid.Wrap(err)
 }
 
-// AllowRequest is a whole entry of the permissions list. An absent list of
-// Data-References grants all that the standard allows, and an empty one grants none.
-type AllowRequest struct {
-	PeerName
-	From      []string                  `json:"from,omitempty"`
-	Relay     bool                      `json:"relay,omitempty"`
-	WriteODB  bool                      `json:"write_odb,omitempty"`
-	Pull      []shprofile.DataReference `json:"pull,omitzero"`
-	Update    []shprofile.DataReference `json:"update,omitzero"`
-	Subscribe []shprofile.DataReference `json:"subscribe,omitzero"`
+// PeerLists are the lists of an entry. An empty list of Data-References grants none, and
+// any other empty list narrows nothing.
+type PeerLists struct {
+	From        []string                  `json:"from,omitzero"`
+	Pull        []shprofile.DataReference `json:"pull,omitzero"`
+	Update      []shprofile.DataReference `json:"update,omitzero"`
+	Subscribe   []shprofile.DataReference `json:"subscribe,omitzero"`
+	ServerNames []string                  `json:"server_names,omitzero"` // its SIP URIs in filter criteria
 	ItemGrants
 }
 
-func (in AllowRequest) entry() (hss.Peer, error) {
-	var p parser
-	peer := hss.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
-	peer.From, peer.Relay, peer.WriteODB = parseEach(&p, in.From, ParseNetwork), in.Relay, in.WriteODB
-	for granted, asked := range map[*shprofile.References][]shprofile.DataReference{&peer.Pull: in.Pull, &peer.Update: in.Update, &peer.Subscribe: in.Subscribe} {
-		if i := slices.IndexFunc(asked, func(r shprofile.DataReference) bool { return !r.Defined() }); i >= 0 {
-			parseOne(&p, asked[i].String(), shprofile.ParseDataReference)
-		}
-		if asked != nil {
-			*granted = shprofile.ReferencesOf(asked...)
+// amendment returns what puts each list that is present in the place of an entry's.
+func (in PeerLists) amendment(p *parser) func(*hss.Peer) {
+	from, names := parseEach(p, in.From, ParseNetwork), parseEach(p, in.ServerNames, identity.ParsePublic)
+	for _, r := range slices.Concat(in.Pull, in.Update, in.Subscribe) {
+		if !r.Defined() {
+			parseOne(p, r.String(), shprofile.ParseDataReference)
 		}
 	}
-	in.apply(&p, &peer)
-	return peer, p.err
+	amendItems := in.ItemGrants.amendment(p)
+	return func(peer *hss.Peer) {
+		setIfPresent(&peer.From, in.From, from)
+		setIfPresent(&peer.ServerNames, in.ServerNames, names)
+		setIfPresent(&peer.Pull, in.Pull, shprofile.ReferencesOf(in.Pull...))
+		setIfPresent(&peer.Update, in.Update, shprofile.ReferencesOf(in.Update...))
+		setIfPresent(&peer.Subscribe, in.Subscribe, shprofile.ReferencesOf(in.Subscribe...))
+		amendItems(peer)
+	}
+}
+
+func setIfPresent[T, Member any](field *T, given []Member, value T) {
+	if given != nil {
+		*field = value
+	}
+}
+
+// AllowRequest is a whole entry of the permissions list. An absent list of
+// Data-References grants all that the standard allows.
+type AllowRequest struct {
+	PeerName
+	Relay    bool `json:"relay,omitempty"`
+	WriteODB bool `json:"write_odb,omitempty"`
+	PeerLists
+}
+
+// AmendPeerRequest changes what it names of an entry. An alias with an empty item is removed.
+type AmendPeerRequest struct {
+	PeerName
+	Relay    *bool `json:"relay,omitempty"`
+	WriteODB *bool `json:"write_odb,omitempty"`
+	PeerLists
 }
 
 // ParseNetwork takes one address for the network that has only it.
@@ -123,19 +149,36 @@ func peerChangeOf(host identity.Host, c hss.PeerChange) PeerChange {
 	return PeerChange{host, c.Revision != 0, c.Revision, viewsOf(c.Differences, differenceOf), c.Unsubscribed}
 }
 
-// AllowPeer is `shush peer allow`.
+// AllowPeer is `shush peer allow --replace`.
 var AllowPeer = endpoint(spec{pattern: "PUT /v1/peers/{host}", role: admin, summary: "Set a peer's permissions"},
 	func(c *call, in AllowRequest) (PeerChange, error) {
-		peer, err := in.entry()
-		if err != nil {
-			return PeerChange{}, err
+		var p parser
+		peer := hss.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
+		peer.Relay, peer.WriteODB = in.Relay, in.WriteODB
+		if in.amendment(&p)(&peer); p.err != nil {
+			return PeerChange{}, p.err
 		}
 		change, err := c.HSS.AllowPeer(c, c.actor, peer)
 		return peerChangeOf(peer.Host, change), err
 	})
 
+// AmendPeer is `shush peer allow`.
+var AmendPeer = endpoint(spec{pattern: "PATCH /v1/peers/{host}", role: admin, summary: "Admit a peer, or change some of its permissions"},
+	func(c *call, in AmendPeerRequest) (PeerChange, error) {
+		var p parser
+		host, amendLists := parseOne(&p, in.Host, identity.ParseHost), in.amendment(&p)
+		if p.err != nil {
+			return PeerChange{}, p.err
+		}
+		change, err := c.HSS.AmendPeer(c, c.actor, host, func(peer *hss.Peer) {
+			peer.Relay, peer.WriteODB = *cmp.Or(in.Relay, &peer.Relay), *cmp.Or(in.WriteODB, &peer.WriteODB)
+			amendLists(peer)
+		})
+		return peerChangeOf(host, change), err
+	})
+
 // RevokePeer is `shush peer revoke`.
-var RevokePeer = endpoint(spec{pattern: "DELETE /v1/peers/{host}", role: admin, summary: "Take a peer off the list"},
+var RevokePeer = endpoint(spec{pattern: "DELETE /v1/peers/{host}", role: admin, summary: "Take a peer off the list, and end its subscriptions"},
 	func(c *call, in PeerName) (PeerChange, error) {
 		host, err := in.parse()
 		if err != nil {
@@ -157,7 +200,7 @@ var ShowPeer = endpoint(spec{pattern: "GET /v1/peers/{host}", role: reader, summ
 	})
 
 // ListPeers is `shush peer list`.
-var ListPeers = endpoint(spec{pattern: "GET /v1/peers", role: reader, summary: "List the peers that are listed or connected"},
+var ListPeers = endpoint(spec{pattern: "GET /v1/peers", role: reader, summary: "List the peers that are listed, connected or owed pushes"},
 	func(c *call, _ struct{}) (Page[Peer], error) {
 		peers, err := c.HSS.Peers(c)
 		return Page[Peer]{Items: viewsOf(peers, peerOf)}, err

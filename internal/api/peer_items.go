@@ -1,6 +1,7 @@
 package api
 
 import (
+	"slices"
 	"time"
 
 	"example.com/shush/internal/hss"
@@ -27,11 +28,25 @@ func itemGrantsOf(p hss.Peer) ItemGrants {
 	return g
 }
 
-func (g ItemGrants) apply(p *parser, peer *hss.Peer) {
+// amendment is as that of PeerLists, except that the aliases which are not named stay.
+func (g ItemGrants) amendment(p *parser) func(*hss.Peer) {
 	parse := shprofile.ParseServiceIndication
-	peer.PullItems, peer.UpdateItems, peer.SubscribeItems = parseEach(p, g.PullItems, parse), parseEach(p, g.UpdateItems, parse), parseEach(p, g.SubscribeItems, parse)
+	pull, update, subscribe := parseEach(p, g.PullItems, parse), parseEach(p, g.UpdateItems, parse), parseEach(p, g.SubscribeItems, parse)
+	var added []hss.ItemAlias
 	for alias, item := range g.Aliases {
-		peer.ItemAliases = append(peer.ItemAliases, hss.ItemAlias{Alias: parseOne(p, alias, parse), Item: parseOne(p, item, parse)})
+		if name := parseOne(p, alias, parse); item != "" {
+			added = append(added, hss.ItemAlias{Alias: name, Item: parseOne(p, item, parse)})
+		}
+	}
+	named := func(a hss.ItemAlias) bool {
+		_, ok := g.Aliases[string(a.Alias)]
+		return ok
+	}
+	return func(peer *hss.Peer) {
+		setIfPresent(&peer.PullItems, g.PullItems, pull)
+		setIfPresent(&peer.UpdateItems, g.UpdateItems, update)
+		setIfPresent(&peer.SubscribeItems, g.SubscribeItems, subscribe)
+		peer.ItemAliases = append(slices.DeleteFunc(slices.Clone(peer.ItemAliases), named), added...)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
@@ -115,6 +116,7 @@ func (h *HSS) readmit(ctx context.Context, changed map[identity.Host]bool) {
 	h.links.Disconnect(func(l diameter.Link) bool {
 		return slices.ContainsFunc(unwelcome, func(u diameter.Link) bool { return u.Host == l.Host && u.Address == l.Address })
 	})
+	h.links.Restart(func(l diameter.Link) bool { return changed[l.Host] && sh.Reloads(l) })
 	for host := range changed {
 		h.notifier.PeerUp(host) // what was held back for want of permission
 	}

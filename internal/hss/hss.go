@@ -65,6 +65,7 @@ type Links interface {
 	Links() []diameter.Link
 	Connected(identity.Host) bool
 	Disconnect(match func(diameter.Link) bool)
+	Restart(match func(diameter.Link) bool)
 	Notify(ctx context.Context, peer identity.Host, n sh.Notification) (wait func(context.Context) error, err error)
 }
 
@@ -77,6 +78,7 @@ type HSS struct {
 	activity activity
 	bearers  bearers
 	setbacks setbacks
+	expired  expiredCount
 	changed  broadcast     // after each commit that adds to the history
 	newEnd   chan struct{} // a bar with an end has been stored
 	cluster  *cluster
@@ -132,11 +134,11 @@ type Status struct {
 	Others []Server // that share the store
 }
 
-// Status counts what the store holds and lists who is connected.
+// Status counts what the store holds, less what has expired, and lists who is connected.
 func (h *HSS) Status(ctx context.Context) (Status, error) {
 	s := Status{Lab: h.config.Lab, Links: h.ownLinks()}
 	return read(ctx, h, func(r storage.Reader) (_ Status, err error) {
-		if s.Totals, err = r.Totals(); err == nil {
+		if s.Totals, err = h.liveTotals(r); err == nil {
 			s.Others, err = otherServers(r)
 		}
 		return s, err

@@ -77,14 +77,15 @@ func (h *HSS) Earlier(ctx context.Context, id identity.Public, current shprofile
 	})
 }
 
-// AutoProvision makes a subscriber of a request's user, unless it is one or the sender is no
+// AutoProvision makes a subscriber of a request's user, unless it leads to one or the sender is no
 // peer. An identity with a number in it joins the subscriber of that number.
 func (h *HSS) AutoProvision(ctx context.Context, origin sh.Origin, user sh.User) error {
-	if KeyOf(user) == "" || user.Public != "" && !user.Public.IsCanonical() {
+	_, lasting := shprofile.SubscriberOfLastingName(user.Public.Key())
+	if lasting || KeyOf(user) == "" || user.Public != "" && !user.Public.IsCanonical() {
 		return nil
 	}
 	wanted, err := read(ctx, h, func(r storage.Reader) (bool, error) {
-		if _, err := locate(r, KeyOf(user)); !absent(err) {
+		if _, err := find(r, user); !absent(err) {
 			return false, err
 		}
 		_, err := h.speaker(r, origin)
@@ -207,7 +208,7 @@ func (h *HSS) Erase(ctx context.Context) (was storage.Totals, _ error) {
 	err := h.config.Store.View(ctx, func(r storage.Reader) error {
 		var failed [4]error
 		header, failed[0] = r.Header()
-		was, failed[1] = r.Totals()
+		was, failed[1] = h.liveTotals(r)
 		peers, failed[2] = storage.Collect(r.Peers(), 0)
 		tokens, failed[3] = storage.Collect(r.Tokens(), 0)
 		for m, err := range r.Outbox(storage.MarkKey{}) {
@@ -229,6 +230,7 @@ func (h *HSS) Erase(ctx context.Context) (was storage.Totals, _ error) {
 		return was, err
 	}
 	h.answers.forget()
+	h.expired.forget()
 	defer h.notifier.Touched(marks)
 	return was, h.config.Store.Update(ctx, func(tx storage.Tx) error {
 		err := tx.PutHeader(header) // revisions go on, so that a late PNA can clear no new mark
@@ -240,6 +242,21 @@ func (h *HSS) Erase(ctx context.Context) (was storage.Totals, _ error) {
 		}
 		return err
 	})
+}
+
+// AskToReload ends the links of the ASs that then read and subscribe anew, on every server of the store.
+func (h *HSS) AskToReload(ctx context.Context) error {
+	h.links.Restart(sh.Reloads)
+	_, err := h.update(ctx, timerOrder, func(t *txn) error {
+		links, err := h.allLinks(t.Tx)
+		for _, l := range links {
+			if err == nil && l.Server != "" && sh.Reloads(l.Link) {
+				err = t.announcePeer(l.Host)
+			}
+		}
+		return err
+	})
+	return err
 }
 
 // forget lets a test send the very same PURs again after a reset.

@@ -66,58 +66,6 @@ func (e *edit) markItem(h holder, it shprofile.Item, revision Revision) error {
 	return nil
 }
 
-// markDeletedIdentities leaves a tombstone for each AS with any subscription to an
-// identity that has left its alias set (TS 29.328 §6.1.4.1).
-func (e *edit) markDeletedIdentities(revision Revision) error {
-	if e.entry.Before == nil {
-		return nil
-	}
-	for _, set := range e.before.AliasSets {
-		kept := e.AliasSet(set.Index)
-		for _, id := range set.Identities {
-			if e.gone || kept == nil || !slices.Contains(kept.Identities, id) {
-				if err := e.markDeletedIdentity(id, revision); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
-}
-
-func (t *txn) markDeletedIdentity(id identity.Public, revision Revision) error {
-	subscriptions, err := storage.Collect(t.Subscriptions(id), 0)
-	if err != nil {
-		return err
-	}
-	longest := map[identity.Host]Subscription{} // the tombstone lasts as long as any of an AS's
-	var hosts []identity.Host
-	for _, s := range subscriptions {
-		if err := t.unsubscribe(s.Topic); err != nil {
-			return err
-		}
-		other, seen := longest[s.Host]
-		if s.Expired(t.now) || seen && !outlasts(s, other) {
-			continue
-		}
-		if longest[s.Host] = s; !seen {
-			hosts = append(hosts, s.Host)
-		}
-	}
-	for _, host := range hosts {
-		s := longest[host]
-		s.Topic, s.OneTime = Topic{Identity: id, Host: host, Named: s.Named}, false
-		if err := t.mark(storage.Mark{Subscription: s, Kind: storage.IdentityDeleted, Revision: revision}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func outlasts(s, other Subscription) bool {
-	return !other.Expiry.IsZero() && !s.Expired(other.Expiry)
-}
-
 // awaitOutstanding makes an order that has nothing new to push wait for earlier pushes.
 func (e *edit) awaitOutstanding() error {
 	for _, id := range e.Identities() {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"iter"
 
-	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -44,11 +43,11 @@ func (h *HSS) outstanding(r storage.Reader, subscriptions []Subscription) (recei
 	return receipts, nil
 }
 
-// marksOf yields all that one AS is owed.
-func marksOf(r storage.Reader, host identity.Host) iter.Seq2[storage.Mark, error] {
+// marksAfter yields the rest of what one AS is owed.
+func marksAfter(r storage.Reader, after MarkKey) iter.Seq2[storage.Mark, error] {
 	return func(yield func(storage.Mark, error) bool) {
-		for m, err := range r.Outbox(MarkKey{Topic: Topic{Host: host}}) {
-			if err == nil && m.Host != host || !yield(m, err) {
+		for m, err := range r.Outbox(after) {
+			if err == nil && m.Host != after.Host || !yield(m, err) {
 				return
 			}
 		}

@@ -3,12 +3,17 @@ package hss
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/notify"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
@@ -23,34 +28,73 @@ type PeerChange struct {
 
 // AllowPeer adds an entry to the permissions list, or replaces the host's entry whole.
 func (h *HSS) AllowPeer(ctx context.Context, actor Actor, p Peer) (PeerChange, error) {
-	for op, granted := range map[shprofile.Operation]shprofile.References{shprofile.Pull: p.Pull, shprofile.Update: p.Update, shprofile.Subscribe: p.Subscribe} {
-		if excess := granted &^ op.References(); excess != 0 {
-			return PeerChange{}, Invalid.Errorf("TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s; choose from %s", op, excess, op.References())
+	return h.AmendPeer(ctx, actor, p.Host, func(entry *Peer) { *entry = p })
+}
+
+// AmendPeer changes a host's entry, which starts as NewPeer if there is none. Amend may run more
+// than once, and must not alter a list in place.
+func (h *HSS) AmendPeer(ctx context.Context, actor Actor, host identity.Host, amend func(*Peer)) (change PeerChange, _ error) {
+	var was, is Peer
+	_, err := h.update(ctx, Order{Actor: actor}, func(t *txn) (err error) {
+		before := &was
+		if was, err = t.Peer(host); absent(err) {
+			was, before = NewPeer(host), nil
+		} else if err != nil {
+			return err
 		}
-	}
-	if err := checkItemGrants(&p); err != nil {
+		is = was
+		amend(&is)
+		if err := checkGrants(&is, was); err != nil {
+			return err
+		}
+		if change = (PeerChange{Differences: differences(peerSettings(before), peerSettings(&is))}); len(change.Differences) == 0 {
+			return nil
+		}
+		if err := t.PutPeer(is); err != nil {
+			return err
+		}
+		change.Revision, err = t.record(Change{Action: "peer allow", Subject: string(host), Settings: change.Differences})
+		return err
+	})
+	if err != nil {
 		return PeerChange{}, err
 	}
-	change, err := h.changePeer(ctx, actor, "peer allow", p.Host, &p)
-	if err == nil {
-		h.links.Disconnect(func(l diameter.Link) bool {
-			return l.Host == p.Host && permit{Peer: p}.checkAddress(l.Address.Addr()) != nil
-		})
-		h.notifier.PeerUp(p.Host) // what was held back for want of permission
+	h.links.Disconnect(func(l diameter.Link) bool {
+		return l.Host == host && permit{Peer: is}.checkAddress(l.Address.Addr()) != nil
+	})
+	if change.Revision != 0 {
+		h.links.Restart(func(l diameter.Link) bool { return l.Host == host && sh.Reloads(l) })
+	}
+	h.notifier.PeerUp(host) // what was held back for want of permission
+	// Also without a difference, so that repeating the command finishes what a crash has cut short.
+	if is.Subscribe != shprofile.Subscribe.References() || len(is.SubscribeItems)+len(is.ItemAliases)+len(was.ItemAliases) > 0 {
+		change.Unsubscribed, _, err = h.withdraw(ctx, host)
 	}
 	return change, err
 }
 
-// checkItemGrants also puts the lists in order, under the items' real names.
-func checkItemGrants(p *Peer) error {
-	p.ItemAliases = slices.Compact(slices.SortedFunc(slices.Values(p.ItemAliases), func(a, b ItemAlias) int { return cmp.Compare(a.Alias, b.Alias) }))
+// checkGrants also puts the lists in order, under the items' real names. A list of items that
+// stays as it was is kept without Data-Reference 0 too, so that granting that again widens nothing.
+func checkGrants(p *Peer, was Peer) error {
+	p.ServerNames = slices.Compact(slices.Sorted(slices.Values(p.ServerNames)))
+	byAlias := func(a, b ItemAlias) int { return cmp.Compare(a.Alias, b.Alias) }
+	p.ItemAliases = slices.Compact(slices.SortedFunc(slices.Values(p.ItemAliases), byAlias))
 	for i, a := range p.ItemAliases {
 		if a.Alias == a.Item || i > 0 && p.ItemAliases[i-1].Alias == a.Alias {
 			return Invalid.Errorf("the alias %s must stand for one item of another name", a.Alias)
 		}
 	}
-	for op, items := range map[shprofile.Operation]*[]shprofile.ServiceIndication{shprofile.Pull: &p.PullItems, shprofile.Update: &p.UpdateItems, shprofile.Subscribe: &p.SubscribeItems} {
-		if granted, _ := grants(*p, op); len(*items) > 0 && !granted.Has(shprofile.RepositoryData) {
+	for op, items := range map[shprofile.Operation]*[]shprofile.ServiceIndication{
+		shprofile.Pull: &p.PullItems, shprofile.Update: &p.UpdateItems, shprofile.Subscribe: &p.SubscribeItems,
+	} {
+		granted, _ := grants(*p, op)
+		if excess := granted &^ op.References(); excess != 0 {
+			return Invalid.Errorf("TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s; choose from %s", op, excess, op.References())
+		}
+		if _, old := grants(was, op); slices.Equal(*items, old) {
+			continue
+		}
+		if len(*items) > 0 && !granted.Has(shprofile.RepositoryData) {
 			return Invalid.Errorf("items to %s are named, but Data-Reference 0 is not among the references to %[1]s; add it", op)
 		}
 		var meant []shprofile.ServiceIndication
@@ -63,87 +107,87 @@ func checkItemGrants(p *Peer) error {
 	return nil
 }
 
-// RevokePeer takes a host off the list, with its subscriptions, and closes its links.
-func (h *HSS) RevokePeer(ctx context.Context, actor Actor, host identity.Host) (PeerChange, error) {
-	change, err := h.changePeer(ctx, actor, "peer revoke", host, nil)
-	if err == nil {
-		h.links.Disconnect(func(l diameter.Link) bool { return l.Host == host })
+// RevokePeer takes a host off the list, with its subscriptions, and closes its links. A host that
+// a lab admitted has no entry, and loses the rest.
+func (h *HSS) RevokePeer(ctx context.Context, actor Actor, host identity.Host) (change PeerChange, _ error) {
+	record := func(t *txn) (err error) {
+		change.Revision, err = t.record(Change{Action: "peer revoke", Subject: string(host), Settings: change.Differences})
+		return err
 	}
+	_, err := h.update(ctx, Order{Actor: actor}, func(t *txn) error {
+		change = PeerChange{}
+		old, err := t.Peer(host)
+		if err != nil {
+			return err
+		}
+		change.Differences = differences(peerSettings(&old), nil)
+		return errors.Join(t.DeletePeer(host), record(t))
+	})
+	listed := err == nil
+	if !listed && !absent(err) {
+		return PeerChange{}, err
+	}
+	var dropped int
+	if change.Unsubscribed, dropped, err = h.withdraw(ctx, host); err == nil && !listed {
+		if change.Unsubscribed+dropped == 0 {
+			return PeerChange{}, unknownPeer(host)
+		}
+		change.Differences = differences(settings{{"subscriptions", strconv.Itoa(change.Unsubscribed)}}, nil)
+		_, err = h.update(ctx, Order{Actor: actor}, func(t *txn) error { return errors.Join(t.announcePeer(host), record(t)) })
+	}
+	// Only now, or an AS that a lab lets back in would subscribe into the sweep.
+	h.links.Disconnect(func(l diameter.Link) bool { return l.Host == host })
 	return change, err
 }
 
-func (h *HSS) changePeer(ctx context.Context, actor Actor, action storage.Action, host identity.Host, next *Peer) (change PeerChange, _ error) {
-	_, err := h.update(ctx, Order{Actor: actor}, func(t *txn) error {
-		var before *Peer
-		switch old, err := t.Peer(host); {
-		case err == nil:
-			before = &old
-		case !absent(err):
-			return err
-		case next == nil:
-			return unknownPeer(host)
-		}
-		if change = (PeerChange{Differences: differences(peerSettings(before), peerSettings(next))}); len(change.Differences) == 0 {
-			return nil
-		}
-		var (
-			kept Peer
-			err  error
-		)
-		if next != nil {
-			kept, err = *next, t.PutPeer(*next)
-		} else {
-			err = t.DeletePeer(host)
-		}
-		if err == nil && (kept.Subscribe != shprofile.Subscribe.References() || len(kept.SubscribeItems)+len(kept.ItemAliases) > 0 || before != nil && before.ItemAliases != nil) {
-			change.Unsubscribed, err = t.withdraw(host, kept)
-		}
-		if err == nil {
-			change.Revision, err = t.record(Change{Action: action, Subject: string(host), Settings: change.Differences})
-		}
+// announcePeer writes a host's entry, or its absence, as it is. The other servers take that for a change.
+func (t *txn) announcePeer(host identity.Host) error {
+	p, err := t.Peer(host)
+	switch {
+	case absent(err):
+		return t.DeletePeer(host)
+	case err != nil:
 		return err
-	})
-	return change, err
+	}
+	return t.PutPeer(p)
 }
 
 func unknownPeer(host identity.Host) error {
 	return NotFound.Errorf("%s is not a listed peer; `shush peer list` shows those that are", host)
 }
 
-// withdraw deletes the subscriptions that a host may no longer have (TS 29.328 §6.2),
-// and whatever it was owed for them.
-func (t *txn) withdraw(host identity.Host, kept Peer) (ended int, _ error) {
-	var (
-		topics []Topic
-		marks  []MarkKey
-	)
-	for s, err := range t.AllSubscriptions(Topic{}) {
-		if err != nil {
-			return 0, err
+// withdraw deletes the subscriptions that a host's entry does not allow (TS 29.328 §6.2), which
+// without an entry is all, and then the tombstones. Meanwhile sender.Reachable holds their PNRs back.
+func (h *HSS) withdraw(ctx context.Context, host identity.Host) (subscriptions, tombstones int, err error) {
+	ctx = context.WithoutCancel(ctx)
+	entry := func(r storage.Reader) (Peer, error) {
+		p, err := r.Peer(host)
+		if absent(err) {
+			return Peer{}, nil
 		}
-		if s.Host == host && !mayKeep(kept, s) {
-			topics = append(topics, s.Topic)
-		}
+		return p, err
 	}
-	for m, err := range marksOf(t, host) {
-		if err != nil {
-			return 0, err
-		}
-		if kept.Subscribe == 0 || m.Kind != storage.IdentityDeleted && !mayKeep(kept, m.Subscription) {
-			marks = append(marks, m.Key())
-		}
+	subscriptions, err = h.sweepSubscriptions(ctx, func(r storage.Reader) (func(Subscription) bool, error) {
+		p, err := entry(r)
+		return func(s Subscription) bool { return s.Host == host && !mayKeep(p, s) }, err
+	})
+	if err == nil {
+		tombstones, err = sweep[storage.Mark]{
+			following: func(r storage.Reader, m storage.Mark) iter.Seq2[storage.Mark, error] {
+				m.Host = host
+				return marksAfter(r, m.Key())
+			},
+			doomed: func(r storage.Reader) (func(storage.Mark) bool, error) {
+				p, err := entry(r)
+				return func(m storage.Mark) bool { return !mayBeTold(p, m) }, err
+			},
+			remove: func(t *txn, m storage.Mark) error { return t.deleteMark(m.Key()) },
+		}.run(ctx, h)
 	}
-	for _, topic := range topics {
-		if err := t.DeleteSubscription(topic); err != nil {
-			return 0, err
-		}
+	if err != nil {
+		err = fmt.Errorf("the permissions of %s are changed, but not all of its subscriptions have ended; repeat the command: %w", host, err)
 	}
-	for _, key := range marks {
-		if err := t.deleteMark(key); err != nil {
-			return 0, err
-		}
-	}
-	return len(topics), nil
+	return subscriptions, tombstones, err
 }
 
 func peerSettings(p *Peer) settings {
@@ -165,6 +209,7 @@ func peerSettings(p *Peer) settings {
 		{"update items", joined(p.UpdateItems)},
 		{"subscribe items", joined(p.SubscribeItems)},
 		{"aliases", joined(aliases)},
+		{"server names", joined(p.ServerNames)},
 	}
 }
 
@@ -191,14 +236,17 @@ type Subscribed struct {
 // ItemAlias is a peer's own Service-Indication for an item.
 type ItemAlias = storage.ItemAlias
 
-// Peers returns those that are listed or connected, by host.
+// Peers returns those that are listed, connected or owed something, by host.
 func (h *HSS) Peers(ctx context.Context) ([]PeerStatus, error) {
 	return read(ctx, h, func(r storage.Reader) (all []PeerStatus, _ error) {
 		links, err := h.allLinks(r)
 		if err != nil {
 			return nil, err
 		}
-		var hosts []identity.Host
+		hosts, err := notify.HostsOwed(r)
+		if err != nil {
+			return nil, err
+		}
 		for p, err := range r.Peers() {
 			if err != nil {
 				return nil, err
@@ -268,11 +316,17 @@ func (h *HSS) peerStatus(r storage.Reader, host identity.Host, links []Link) (Pe
 			status.Links = append(status.Links, l)
 		}
 	}
-	for _, err := range marksOf(r, host) {
+	if !p.listed { // a lab lets every stranger be a relay, so the peer's own word must tell
+		status.Relay = slices.ContainsFunc(status.Links, func(l Link) bool { return l.Relay })
+	}
+	now := h.now()
+	for m, err := range marksAfter(r, MarkKey{Topic: Topic{Host: host}}) {
 		if err != nil {
 			return status, err
 		}
-		status.Owed++
+		if !m.Expired(now) {
+			status.Owed++
+		}
 	}
 	return status, nil
 }

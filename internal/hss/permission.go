@@ -107,14 +107,16 @@ func (h *HSS) authorize(r storage.Reader, a *ask) error {
 	for _, ref := range a.References {
 		switch {
 		case !op.References().Has(ref):
-			return refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", verb, ref)
+			return a.naming(ref, refuse(denial, "TS 29.328 table 7.6.1 lets no AS %s Data-Reference %s", verb, ref))
 		case !granted.Has(ref):
-			return refuse(denial, "%s may not %s Data-Reference %s; the operator can add it to `--%[4]s` of `shush peer allow %[1]s`", a.Host, verb, ref, op)
+			return a.naming(ref, refuse(denial,
+				"%s may not %s Data-Reference %s; the operator can add it to `--%[4]s` of `shush peer allow %[1]s`", a.Host, verb, ref, op))
 		}
 	}
 	for _, name := range a.ServiceIndications {
 		if !among(items, itemFor(p.Peer, name)) {
-			return refuse(denial, "%s may not %s the item %s; the operator can add it to `--%[4]s-item` of `shush peer allow %[1]s`", a.Host, verb, name, op)
+			return a.naming(shprofile.RepositoryData, refuse(denial,
+				"%s may not %s the item %s; the operator can add it to `--%[4]s-item` of `shush peer allow %[1]s`", a.Host, verb, name, op))
 		}
 	}
 	return nil
@@ -154,6 +156,29 @@ func itemFor(p Peer, name shprofile.ServiceIndication) shprofile.ServiceIndicati
 func mayKeep(p Peer, s Subscription) bool {
 	return p.Subscribe.Has(s.Reference) && (s.Reference != shprofile.RepositoryData ||
 		among(p.SubscribeItems, s.ServiceIndication) && itemFor(p, cmp.Or(s.ItemAlias, s.ServiceIndication)) == s.ServiceIndication)
+}
+
+// mayBeTold is mayKeep for a mark. The deletion of an identity belongs to no one reference.
+func mayBeTold(p Peer, m storage.Mark) bool {
+	return mayKeep(p, m.Subscription) || m.Kind == storage.IdentityDeleted && p.Subscribe != 0
+}
+
+// checkDSAI lets only the AS that a DSAI's criteria trigger update it (TS 29.328 §7.6.11). A PUR
+// has no Server-Name, so a peer whose entry names none is taken for any AS that no other entry claims.
+func checkDSAI(r storage.Reader, peer Peer, tag string, servers []identity.Public) error {
+	peers, err := storage.Collect(r.Peers(), 0)
+	if err != nil {
+		return err
+	}
+	for _, server := range servers {
+		claimed := slices.ContainsFunc(peers, func(p Peer) bool { return slices.Contains(p.ServerNames, server) })
+		if (claimed || len(peer.ServerNames) > 0) && !slices.Contains(peer.ServerNames, server) {
+			return refuse(sh.UserDataCannotBeModified,
+				"the DSAI %.80q belongs to %s; if that is %s, the operator can add `--server-name %[2]s` to `shush peer allow %[3]s`",
+				tag, server, peer.Host)
+		}
+	}
+	return nil
 }
 
 func refuse(result diameter.Result, format string, args ...any) *sh.Error {

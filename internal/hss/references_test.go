@@ -177,11 +177,12 @@ func TestAChangeIsPushedToItsReferenceAndNoOther(t *testing.T) {
 		{"IMSUserState=not-registered", 11, "IMSUserState not-registered"},
 		{"SCSCFName=sip:other.ims.example", 12, "SCSCFName sip:other.ims.example"},
 		{"SCSCFName=", 12, "SCSCFName"},
-		{"ChargingInformation=", 16, "ChargingInformation"},
+		{"ChargingInformation=", 16, ""},
 		{"ServiceLevelTraceInfo=on", 21, "ServiceLevelTraceInfo on"},
-		{"IPv6InterfaceIdentifier=", 22, "IPv4Address 192.0.2.7; IPv6Prefix 2001:db8::/64"},
-		{"IPv6Prefix=", 22, "IPv4Address 192.0.2.7"},
-		{"IPv4Address=", 22, "IPv4Address; IPv6Prefix"},
+		{"ServiceLevelTraceInfo=", 21, ""},
+		{"IPv6InterfaceIdentifier=", 22, "IPv4Address 192.0.2.7; IPv6Prefix 2001:db8::/64; IPv6InterfaceIdentifier"},
+		{"IPv4Address=", 22, "IPv4Address; IPv6Prefix 2001:db8::/64; IPv6InterfaceIdentifier"},
+		{"IPv6Prefix=", 22, "IPv4Address; IPv6Prefix; IPv6InterfaceIdentifier"},
 		{"ServicePriorityLevel=0", 23, "ServicePriorityLevel 0"},
 		{"UE-SRVCC-Capability=0", 28, "UE-SRVCC-Capability not-supported"},
 		{"ExtendedPriority=ets:", 29, "ExtendedPriority PriorityNamespace=wps PriorityLevel=2"},
@@ -238,7 +239,7 @@ func TestAPNRNamesTheUserAsTheSNRDid(t *testing.T) {
 		snr, pnr sh.User
 	}{
 		{alice, sh.User{MSISDN: alice, UserName: "262011234567890"}, sh.User{MSISDN: alice, UserName: "262011234567890"}},
-		{alice, sh.User{ExternalIdentifier: "meter@IOT.example", UserName: "ignored"}, sh.User{ExternalIdentifier: meter}},
+		{alice, sh.User{ExternalIdentifier: "meter@IOT.example", UserName: "262011234567890"}, sh.User{ExternalIdentifier: meter, UserName: "262011234567890"}},
 		{chatRooms, public("sip:chat7@ims.example"), sh.User{Public: "sip:chat7@ims.example", WildcardedPSI: chatRooms}},
 		{extensions, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}},
 	} {
@@ -296,7 +297,10 @@ func TestIdentitySets(t *testing.T) {
 	watch(t, as, set(public(aliceTel), shprofile.RegisteredIdentities))
 	setProfile(t, s, aliceSIP, hss.ProfileSettings{Implicit: new(uint16(1)), Values: []string{"IMSUserState=registered"}})
 	wantPNR(t, as, public(aliceTel), "PublicIdentifiers IMSPublicIdentity="+aliceSIP)
-	watch(t, as, set(public(aliceTel), shprofile.AliasIdentities))
+	second := sh.SubscribeRequest{Selection: set(public(aliceTel), shprofile.AliasIdentities), SendData: true}
+	if got := valueText(must(as.Subscribe(t.Context(), second)).Data.Values); got != "AliasIdentities IMSPublicIdentity="+aliceTel {
+		t.Errorf("the SNA for a second set has %s", got)
+	}
 	assign(t, s, aliceSIP, "IMSUserState=not-registered")
 	wantPNR(t, as, public(aliceTel), "RegisteredIdentities")
 }
@@ -365,6 +369,9 @@ func TestUserNamePicksTheDevice(t *testing.T) {
 	wantResult(t, err, sh.IdentitiesDontMatch, "bob@ims.example")
 	_, err = as.Pull(t.Context(), sh.PullRequest{Selection: about(named(tablet), 22)})
 	wantResult(t, err, sh.OperationNotAllowed, "2 private identities share")
+	for _, unsubscribe := range []bool{false, true} { // an SNR has no such step
+		must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: about(named(tablet), 22), Unsubscribe: unsubscribe}))
+	}
 
 	check(t, as.Update(t.Context(), sh.UpdateRequest{User: named(tablet), References: []shprofile.DataReference{27}, UserData: valueDocument("STN-SR=7").XML()}))
 	wantPull(t, as, about(named(tablet), 27), "STN-SR 7")

@@ -3,17 +3,25 @@ package hss
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
 // sender makes the PNRs for the notifier (Sh-Notif, TS 29.328 §6.1.4).
 type sender struct{ *HSS }
+
+func (sender) Locate(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
+	user, err := find(r, sh.User{Public: id})
+	if err != nil {
+		return shprofile.AliasSetID{}, err
+	}
+	return user.id(), nil
+}
 
 func (s sender) Data(r storage.Reader, topic Topic) (shprofile.Data, error) {
 	h, err := locate(r, topic.Identity.Key())
@@ -24,25 +32,18 @@ func (s sender) Data(r storage.Reader, topic Topic) (shprofile.Data, error) {
 		it, err := h.item(r, topic.ServiceIndication)
 		return shprofile.Data{RepositoryData: []shprofile.Item{it.Item}}, err
 	}
-	if h, err = h.settled(r); err != nil {
-		return shprofile.Data{}, err
-	}
-	// TS 29.328 annex C.1: an AS with several Identity-Sets must be able to tell them apart.
-	all, err := s.subscriptionsTo(r, topic.Identity)
-	namedSets := slices.ContainsFunc(all, func(other Subscription) bool {
-		return other.Host == topic.Host && other.Reference == topic.Reference && other.IdentitySet != topic.IdentitySet
-	})
-	return shprofile.Data{Values: h.valuesFor(topic, namedSets)}, err
+	namedSets, err := s.hasOtherIdentitySet(r, topic)
+	return shprofile.Data{Values: holder{settled(h.Subscriber), h.set}.valuesFor(topic, namedSets)}, err
 }
 
-// Reachable asks for permission again, since a subscription made under --lab may
-// outlive that setting, and a relay may have ceased to be one.
+// Reachable asks for permission again, since a subscription made under --lab may outlive that
+// setting, a relay may have ceased to be one, and withdraw takes its time.
 func (s sender) Reachable(r storage.Reader, m storage.Mark) bool {
 	if s.route(r, m.Subscription) == "" {
 		return false
 	}
-	_, err := s.permissions(r, m.Host)
-	return err == nil
+	p, err := s.permissions(r, m.Host)
+	return err == nil && mayBeTold(p.Peer, m)
 }
 
 func (s sender) Send(ctx context.Context, to Subscription, data shprofile.Data) func() notify.Answer {

@@ -2,6 +2,7 @@ package hss
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"example.com/shush/diameter/sh"
@@ -59,10 +60,18 @@ func (p procedures) admit(r storage.Reader, a *ask) (party, error) {
 	return a.identify(r)
 }
 
+// naming has the refusal of a PUR with several references say which is at fault (TS 29.328 table 6.1.2.2).
+func (a *ask) naming(ref shprofile.DataReference, err error) error {
+	if refusal, ok := errors.AsType[*sh.Error](err); ok && a.operation == shprofile.Update && len(a.References) > 1 {
+		refusal.FailedReference = &ref
+	}
+	return err
+}
+
 // query asks for the data other than repository data.
 func (a *ask) query(user party) shprofile.Query {
 	return shprofile.Query{
-		AliasSet: user.set, References: shprofile.ReferencesOf(a.References...), Keys: a.Keys,
+		AliasSet: user.set, References: shprofile.ReferencesOf(a.References...), Keys: a.Keys, Member: identity.Public(user.named),
 		Private: user.Device(a.User.UserName), AdditionalMSISDN: a.Features&sh.AdditionalMSISDN != 0,
 	}
 }
@@ -83,6 +92,11 @@ func (p procedures) pull(r storage.Reader, a *ask) (data shprofile.Data, _ error
 	user, err := p.admit(r, a)
 	if err != nil {
 		return data, err
+	}
+	const binding = shprofile.IPAddressSecureBindingInformation
+	if devices := len(user.PrivateIdentities); devices > 1 && slices.Contains(a.References, binding) { // step 3a
+		return data, refuse(sh.OperationNotAllowed,
+			"Data-Reference %s is not given for an identity that %d private identities share", binding, devices)
 	}
 	if data.RepositoryData, err = a.appendItems(nil, r, user.item); err != nil {
 		return data, err

@@ -24,13 +24,14 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 		if err != nil {
 			return err
 		}
-		data, err := a.subscribable(t.Tx, user)
+		subscriptions := a.subscriptions(user)
+		data, err := t.subscribable(a, user, subscriptions)
 		if err != nil {
 			return err
 		}
-		for _, s := range a.subscriptions(user) {
+		for _, s := range subscriptions {
 			s.Renewed, s.Expiry, s.OneTime = t.now, request.Expiry, request.OneTime && (s.Reference == shprofile.UEReachabilityForIP || !a.wantsReachability())
-			if err := t.dropOtherMatches(s); err != nil {
+			if err := t.dropOtherMatches(s, a.User); err != nil {
 				return err
 			}
 			if request.Unsubscribe || s.Expired(t.now) {
@@ -48,6 +49,9 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 		if !request.Unsubscribe {
 			answer.Expiry = request.Expiry
 		}
+		if slices.Contains(request.ServiceIndications, shprofile.ContextItem) && !user.isNetwork() {
+			answer.LastingName = user.ID.LastingName()
+		}
 		return nil
 	})
 	if !request.Unsubscribe || err != nil {
@@ -63,8 +67,13 @@ func (a *ask) wantsReachability() bool {
 }
 
 // subscribable is steps 3a and 5, and returns the data for step 10.
-func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, err error) {
+func (t *txn) subscribable(a *ask, user party, subscriptions []Subscription) (data shprofile.Data, err error) {
 	q := a.query(user)
+	if i := slices.IndexFunc(subscriptions, func(s Subscription) bool { return s.Reference == shprofile.IMSPublicIdentity }); i >= 0 {
+		if q.NamedSets, err = t.hss.hasOtherIdentitySet(t.Tx, subscriptions[i].Topic); err != nil {
+			return data, err
+		}
+	}
 	q.References &^= shprofile.ReferencesOf(shprofile.UEReachabilityForIP) // an event, with no data to send
 	present, absent := user.Read(q)
 	data.Values = slices.Concat(present, absent)
@@ -77,7 +86,7 @@ func (a *ask) subscribable(r storage.Reader, user party) (data shprofile.Data, e
 			return data, refuse(sh.DSAINotAvailable, "%v", shprofile.NoDSAIError(tag))
 		}
 	}
-	if data.RepositoryData, err = a.appendItems(nil, r, user.item); err == nil && len(a.absent) > 0 {
+	if data.RepositoryData, err = a.appendItems(nil, t.Tx, user.item); err == nil && len(a.absent) > 0 {
 		err = refuse(sh.SubsDataAbsent, "%s has no item %s; create it with a PUR before subscribing", user.identity, a.absent[0])
 	}
 	return data, err
@@ -88,15 +97,12 @@ func (a *ask) subscriptions(user party) (all []Subscription) {
 	for _, ref := range a.References {
 		s := Subscription{
 			Topic: Topic{Identity: user.identity, Host: a.Host, Reference: ref, Named: user.named},
-			Realm: a.Realm, IdentityType: user.aliasSet().Type, Features: uint32(a.Features),
+			Realm: a.Realm, UserName: a.User.UserName, IdentityType: user.aliasSet().Type, Features: uint32(a.Features),
 		}
 		if a.Peer != a.Host {
 			s.Via = a.Peer
 		}
 		keys := ref.AccessKeys()
-		if a.User.ExternalIdentifier == "" {
-			s.UserName = a.User.UserName
-		}
 		if keys&shprofile.ByPrivateIdentity != 0 && len(user.PrivateIdentities) > 1 {
 			s.Private = user.Device(s.UserName)
 		}
@@ -111,7 +117,7 @@ func (a *ask) subscriptions(user party) (all []Subscription) {
 				}
 				all = append(all, s)
 			}
-		case keys&shprofile.ByIdentitySet != 0:
+		case keys&shprofile.ByIdentitySet != 0 && len(a.IdentitySets) > 0: // none means all, the zero value
 			for _, s.IdentitySet = range a.IdentitySets {
 				all = append(all, s)
 			}
@@ -126,10 +132,18 @@ func (a *ask) subscriptions(user party) (all []Subscription) {
 	return all
 }
 
-// dropOtherMatches makes a request for any PSI that matches a wildcard act as one for the
-// wildcard (TS 29.328 table 7.6.1, note 2): it takes the place of one made by another.
-func (t *txn) dropOtherMatches(s Subscription) error {
-	if s.IdentityType != shprofile.WildcardedPSI {
+// hasOtherIdentitySet reports whether the AS must be able to tell several sets apart (TS 29.328 annex C.1).
+func (h *HSS) hasOtherIdentitySet(r storage.Reader, topic Topic) (bool, error) {
+	all, err := h.subscriptionsTo(r, topic.Identity)
+	return slices.ContainsFunc(all, func(other Subscription) bool {
+		return other.Host == topic.Host && other.Reference == topic.Reference && other.IdentitySet != topic.IdentitySet
+	}), err
+}
+
+// dropOtherMatches makes a request act as one for the wildcard if it names that (TS 29.328 table 6.1.3.1),
+// or any PSI that matches it (table 7.6.1, note 2): it takes the place of one made by another member.
+func (t *txn) dropOtherMatches(s Subscription, asked sh.User) error {
+	if s.IdentityType != shprofile.WildcardedPSI && asked.WildcardedPSI != s.Identity && asked.WildcardedIMPU != s.Identity {
 		return nil
 	}
 	others, err := storage.Collect(t.Subscriptions(s.Identity), 0)
@@ -152,6 +166,11 @@ func (t *txn) dropOtherMatches(s Subscription) error {
 // subscribe adds or renews a subscription. What the AS is still owed takes the new route,
 // and a push that it refused gets another chance.
 func (t *txn) subscribe(s Subscription) error {
+	if name := s.DerivedName(); name != "" { // so that a tombstone of the name goes before what follows
+		if err := t.moveMarks(Topic{Host: s.Host, Identity: name}, s.Topic); err != nil {
+			return err
+		}
+	}
 	marks, err := storage.Collect(t.Marks(s.Host, s.Identity), 0)
 	if err != nil {
 		return err

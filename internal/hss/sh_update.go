@@ -1,6 +1,7 @@
 package hss
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -14,8 +15,8 @@ import (
 // Update is Sh-Update (TS 29.328 §6.1.2.1). Updates take turns in the store, so none is
 // refused for another that is under way (step 5).
 func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.UpdateRequest) error {
-	data, malformed := p.dataOf(origin, request) // parsed here, so as not to hold up other writers
 	a := &ask{Origin: origin, Selection: sh.Selection{User: request.User, References: request.References}, operation: shprofile.Update}
+	data, malformed := p.dataOf(a, request) // parsed here, so as not to hold up other writers
 	for _, it := range data.RepositoryData {
 		a.ServiceIndications = append(a.ServiceIndications, it.ServiceIndication)
 	}
@@ -39,7 +40,7 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 			return malformed
 		}
 		e := t.edit(user.holder, "pur")
-		e.writer = Topic{Host: origin.Host, Identity: user.identity}
+		e.writer = Topic{Host: origin.Host, Identity: user.identity, Named: user.named}
 		return e.update(a, data, digest)
 	})
 	now := p.config.Now()
@@ -50,7 +51,7 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 	return err
 }
 
-func (p procedures) dataOf(origin sh.Origin, request sh.UpdateRequest) (shprofile.Data, error) {
+func (p procedures) dataOf(a *ask, request sh.UpdateRequest) (shprofile.Data, error) {
 	data, err := shprofile.ParseData(request.UserData, p.config.MaxXMLDepth)
 	switch items := len(data.RepositoryData); {
 	case err != nil:
@@ -58,8 +59,9 @@ func (p procedures) dataOf(origin sh.Origin, request sh.UpdateRequest) (shprofil
 	case !slices.Contains(request.References, shprofile.RepositoryData):
 		data.RepositoryData = nil
 	case items == 0:
-		return data, refuse(diameter.UnableToComply, "User-Data has no RepositoryData element, which Data-Reference 0 calls for")
-	case items > 1 && origin.Features&sh.UpdateEff == 0:
+		return data, a.naming(shprofile.RepositoryData,
+			refuse(diameter.UnableToComply, "User-Data has no RepositoryData element, which Data-Reference 0 calls for"))
+	case items > 1 && a.Features&sh.UpdateEff == 0:
 		return data, refuse(diameter.UnableToComply, "several RepositoryData elements need %s in Supported-Features; list it, or send a PUR for each", sh.UpdateEff)
 	}
 	return data, nil
@@ -82,35 +84,48 @@ var errRepeated = errors.New("repeated")
 
 // update applies all that a PUR holds, or none of it (step 4c).
 func (e *edit) update(a *ask, data shprofile.Data, digest uint64) error {
-	for _, ref := range a.References {
+	for _, ref := range slices.SortedFunc(slices.Values(a.References), inStepOrder) {
 		var err error
 		if ref == shprofile.RepositoryData {
 			err = e.updateItems(a.peer, data.RepositoryData, digest)
 		} else {
-			err = e.updateValues(a.User, ref, data.Values)
-		}
-		if refusal, ok := errors.AsType[*sh.Error](err); ok && len(a.References) > 1 {
-			refusal.FailedReference = &ref
+			err = e.updateValues(a, ref, data.Values)
 		}
 		if errors.Is(err, errRepeated) {
 			return nil
 		}
 		if err != nil {
-			return err
+			return a.naming(ref, err)
 		}
 	}
 	return e.commit()
 }
 
+// inStepOrder puts repository data (steps 5 and 6) behind the others, which steps 4 to 4d take by number.
+func inStepOrder(a, b shprofile.DataReference) int {
+	if a == shprofile.RepositoryData || b == shprofile.RepositoryData {
+		return cmp.Compare(b, a)
+	}
+	return cmp.Compare(a, b)
+}
+
 // updateValues is steps 4 to 4d.
-func (e *edit) updateValues(user sh.User, ref shprofile.DataReference, values shprofile.Values) error {
-	switch err := e.Update(e.set, e.Device(user.UserName), ref, values); {
+func (e *edit) updateValues(a *ask, ref shprofile.DataReference, values shprofile.Values) error {
+	switch err := e.Update(e.set, e.Device(a.User.UserName), ref, values); {
 	case errors.Is(err, shprofile.ErrNotAllowed):
 		return refuse(sh.OperationNotAllowed, "%v", err)
 	case errors.Is(err, shprofile.ErrNoDSAI):
 		return refuse(sh.DSAINotAvailable, "%v", err)
 	case err != nil:
 		return refuse(diameter.UnableToComply, "%v", err)
+	case ref != shprofile.DSAI:
+		return nil
+	}
+	for _, dsai := range values.Of("DSAI") {
+		tag := dsai.Text("DSAI-Tag")
+		if err := checkDSAI(e.Tx, a.peer, tag, e.ServersOf(e.set, tag)); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 // party is the user that a request names.
 type party struct {
 	holder
-	identity identity.Public // as the subscriber has it, which for one of a range is the wildcard
+	identity identity.Public // as the subscriber has it: for one of a range the wildcard, for a derived name the tel URI
 	named    string          // see Topic.Named
 	by       shprofile.AccessKey
 }
@@ -28,32 +28,55 @@ func (a *ask) identify(r storage.Reader) (party, error) {
 		return user, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`", userText(a.User))
 	case err != nil:
 		return user, err
-	case a.User.UserName != "" && a.User.ExternalIdentifier == "" && !user.HasUserName(a.User.UserName):
-		return user, refuse(sh.IdentitiesDontMatch, "the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", a.User.UserName, user.identity)
 	}
-	q := a.query(user)
-	if user.by == shprofile.ByMSISDN && q.References.Has(shprofile.RepositoryData) {
-		return user, refuse(sh.OperationNotAllowed, "repository data cannot be reached by MSISDN; send Public-Identity %s", user.identity)
+	if err := user.checkUserName(r, a.User.UserName); err != nil {
+		return user, err
 	}
-	if user.isNetwork() && q.References != shprofile.ReferencesOf(shprofile.RepositoryData) {
-		return user, refuse(sh.OperationNotAllowed, "%s has only repository data", user.identity)
-	}
-	if err := user.CheckKeys(q, user.by); err != nil {
-		return user, refuse(sh.OperationNotAllowed, "%v", err)
+	for _, ref := range a.References {
+		if err := user.checkKeys(ref, a.Keys); err != nil {
+			return user, a.naming(ref, err)
+		}
 	}
 	return user, nil
 }
 
-// find takes an identity that somebody has before a wildcard that it matches, unless the
+// checkUserName is step 2a. Besides the subscriber's own names it takes the IMSI in the network's domain.
+func (p party) checkUserName(r storage.Reader, name string) error {
+	if name == "" || p.HasUserName(name) {
+		return nil
+	}
+	network, err := networkOf(r)
+	if err != nil || p.IMSI != "" && network.Domain != "" && strings.EqualFold(name, string(p.IMSI)+"@"+network.Domain) {
+		return err
+	}
+	return refuse(sh.IdentitiesDontMatch,
+		"the User-Name %.300q is neither the IMSI nor a private identity of %s; correct it or leave it out", name, p.identity)
+}
+
+// checkKeys is step 3.
+func (p party) checkKeys(ref shprofile.DataReference, keys shprofile.Keys) error {
+	switch err := (shprofile.Query{References: shprofile.ReferencesOf(ref), Keys: keys}).CheckKeys(p.by); {
+	case p.by == shprofile.ByMSISDN && ref == shprofile.RepositoryData:
+		return refuse(sh.OperationNotAllowed, "repository data cannot be reached by MSISDN; send Public-Identity %s", p.identity)
+	case p.isNetwork() && ref != shprofile.RepositoryData:
+		return refuse(sh.OperationNotAllowed, "%s has only repository data", p.identity)
+	case err != nil:
+		return refuse(sh.OperationNotAllowed, "%v", err)
+	}
+	return nil
+}
+
+// find takes an identity that leads to somebody before a wildcard that it matches, unless the
 // request names the wildcard (TS 29.328 §6.1.1).
 func find(r storage.Reader, user sh.User) (p party, err error) {
-	key := keyOf(user)
-	p.holder, err = locate(r, key)
-	if absent(err) && key == user.Public.Key() {
+	asked := keyOf(user)
+	var key identity.Key
+	key, p.holder, err = resolve(r, asked)
+	derived := err == nil && key != asked
+	if absent(err) && asked == user.Public.Key() {
 		var wildcard identity.Public
 		if wildcard, err = storage.MatchWildcard(r, user.Public); err == nil {
-			key = wildcard.Key()
-			p.holder, err = locate(r, key)
+			key, p.holder, err = resolve(r, wildcard.Key())
 		}
 	}
 	if err != nil {
@@ -65,6 +88,10 @@ func find(r storage.Reader, user sh.User) (p party, err error) {
 		p.named, p.by = msisdnScheme+string(user.MSISDN), shprofile.ByMSISDN
 	case user.ExternalIdentifier != "":
 		p.identity, p.named, p.by = p.Number.URI(), string(key), shprofile.ByExternalIdentifier
+	case derived && asked == user.Public.Key():
+		if p.named = string(user.Public); key == p.IMSI.Key() {
+			p.identity = p.Number.URI()
+		}
 	case p.identity == user.Public:
 	case p.aliasSet().Type.IsWildcard() && user.Public.IsCanonical() && p.identity.Matches(user.Public):
 		p.named = string(user.Public)

@@ -13,31 +13,20 @@ import (
 func (h holder) valuesFor(topic Topic, namedSets bool) shprofile.Values {
 	present, absent := h.Read(shprofile.Query{
 		AliasSet: h.set, References: shprofile.ReferencesOf(topic.Reference), Private: h.Device(string(topic.Private)),
-		Keys:      shprofile.Keys{IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag}},
-		NamedSets: namedSets, Removals: true,
+		Keys:   shprofile.Keys{IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag}},
+		Member: identity.Public(topic.Named), NamedSets: namedSets, Removals: true,
 	})
 	return append(present, absent...)
 }
 
-// settled returns the holder in the state that it had before an authentication that is
+// settled returns a subscriber in the states that it had before any authentication that is
 // pending, which is not notified (TS 29.328 §6.1.4.1).
-func (h holder) settled(r storage.Reader) (holder, error) {
-	if h.StateOf(h.set) != shprofile.AuthenticationPending {
-		return h, nil
+func settled(s *shprofile.Subscriber) *shprofile.Subscriber {
+	before := s.Clone()
+	for _, set := range s.AliasSets {
+		before.SetState(set.Index, s.SettledStateOf(set.Index))
 	}
-	state := shprofile.NotRegistered
-	for c, err := range r.History(h.ID, storage.Span{NewestFirst: true}) {
-		if err != nil {
-			return h, err
-		}
-		if c.Before != nil && c.Before.AliasSet(h.set) != nil && c.Before.StateOf(h.set) != shprofile.AuthenticationPending {
-			state = c.Before.StateOf(h.set)
-			break
-		}
-	}
-	h.Subscriber = new(h.Clone())
-	h.SetState(h.set, state)
-	return h, nil
+	return &before
 }
 
 // markValues tells each AS whose subscription to a reference other than 0 would now be
@@ -46,21 +35,13 @@ func (e *edit) markValues(revision Revision) error {
 	if e.before == nil || e.gone || e.entry.After == nil || !e.reached && same(withoutServices(e.before), withoutServices(e.Subscriber)) {
 		return nil
 	}
+	was, is := settled(e.before), settled(e.Subscriber)
 	for _, set := range e.AliasSets {
 		if e.before.AliasSet(set.Index) == nil {
 			continue
 		}
-		was, err := holder{e.before, set.Index}.settled(e.Tx)
-		if err != nil {
-			return err
-		}
-		is := holder{e.Subscriber, set.Index}
-		if is.StateOf(is.set) == shprofile.AuthenticationPending {
-			is.Subscriber = new(is.Clone())
-			is.SetState(is.set, was.StateOf(was.set))
-		}
 		for _, id := range set.Identities {
-			if err := e.markValuesOf(id, was, is, revision); err != nil {
+			if err := e.markValuesOf(id, holder{was, set.Index}, holder{is, set.Index}, revision); err != nil {
 				return err
 			}
 		}
@@ -108,7 +89,7 @@ func (e *edit) isNews(topic Topic, was, is shprofile.Values) bool {
 
 // wrote reports whether a subscription is that of a PUR's sender, to the identity that it named.
 func (e *edit) wrote(s Subscription) bool {
-	return s.Host == e.writer.Host && s.Identity == e.writer.Identity
+	return s.Host == e.writer.Host && s.Identity == e.writer.Identity && (s.Named == e.writer.Named || s.IdentityType.IsWildcard())
 }
 
 // checkValues holds the values of a record to the limit of one item.

@@ -2,6 +2,7 @@ package lab
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"example.com/shush/internal/hss"
@@ -33,7 +34,8 @@ type Reset struct {
 }
 
 // Reset returns to the given fixture, or else to the one that the server started from,
-// with no subscription, history, fault or journal entry. Links stay up.
+// with no subscription, history, fault or journal entry. Links stay up, except those of
+// the ASs that reload on a new one (sh.ClientConfig.Reloads).
 func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	if err := l.checkEnabled("a store is reset"); err != nil {
 		return Reset{}, err
@@ -51,10 +53,12 @@ func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	}
 	l.faults.clear()
 	l.journal.clear()
+	ctx = context.WithoutCancel(ctx)
 	if fixture.Name != "" {
-		if err := l.config.Load(context.WithoutCancel(ctx), fixture); err != nil {
-			return Reset{}, err
-		}
+		err = l.config.Load(ctx, fixture)
+	}
+	if err := errors.Join(err, l.config.HSS.AskToReload(ctx)); err != nil {
+		return Reset{}, err
 	}
 	now, err := l.config.HSS.Status(ctx)
 	return Reset{fixture.Name, now.Subscribers, was.Subscriptions}, err

@@ -80,6 +80,18 @@ func TestABadFixtureChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAutoProvisionLeavesAWildcardItsMembers(t *testing.T) {
+	b, as := start(t, node.Config{Lab: node.LabConfig{AutoProvision: true}})
+	rooms := shprofile.TypedIdentity{Identity: "sip:chat!.*!@ims.example", Type: shprofile.WildcardedPSI}
+	b.Add(hss.Settings{Number: "+15550009", ProfileSettings: hss.ProfileSettings{AddTyped: []shprofile.TypedIdentity{rooms}}})
+	if err := as.Write("sip:chat1@ims.example", mine); err != nil || !as.Read("sip:chat2@ims.example", "mine").Exists() {
+		t.Errorf("two members of the wildcard do not share an item: %v", err)
+	}
+	if got := resultOf(pull(t.Context(), as, shprofile.SubscriberID(99).LastingName())); got != sh.UserUnknown {
+		t.Errorf("nobody's lasting name got %s", got)
+	}
+}
+
 func TestAutoProvision(t *testing.T) {
 	b, as := start(t, node.Config{Lab: node.LabConfig{AutoProvision: true}})
 	for _, c := range []struct {
