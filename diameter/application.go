@@ -13,6 +13,7 @@ import (
 // dictionary describes it.
 type Application struct {
 	id, vendor uint32
+	vendors    []*dict.Vendor // whose AVPs it has
 	name       string
 	byCode     map[avpKey]*Attribute
 	byName     map[string]*Attribute
@@ -49,7 +50,7 @@ func NewApplication(dictionary *dict.Parser, name string) *Application {
 		panic("the dictionary has no application " + name)
 	}
 	if a.id = own.ID; len(own.Vendor) > 0 {
-		a.vendor = own.Vendor[0].ID
+		a.vendor, a.vendors = own.Vendor[0].ID, own.Vendor
 	}
 	for _, attribute := range a.byCode {
 		attribute.members = a.grammar(attribute.entry.Name, attribute.entry.Data.Rule)

@@ -174,11 +174,13 @@ func (c *conn) capabilities() AVPs {
 	if !local.IsValid() {
 		local = netip.IPv4Unspecified()
 	}
-	return AVPs{
+	avps := AVPs{
 		hostIPAddress.New(datatype.Address(local.AsSlice())),
 		vendorID.Number(0), // RFC 6733 §5.3.3: the maker has no enterprise number
 		productName.Text(c.node.config.Product),
-		supportedVendorID.Number(c.node.config.Application.vendor),
-		c.node.application,
 	}
+	for _, vendor := range c.node.config.Application.vendors {
+		avps = append(avps, supportedVendorID.Number(vendor.ID))
+	}
+	return append(avps, c.node.application)
 }

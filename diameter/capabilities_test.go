@@ -45,7 +45,7 @@ func TestCapabilitiesExchange(t *testing.T) {
 			cea := p.answer(c.request, c.result)
 			expectAVPs(t, cea, 257, ietf(257, "\x00\x01\x7f\x00\x00\x01"))
 			expectAVPs(t, cea, 260, shIdentifier)
-			expectAVPs(t, cea, 265, ietf(265, u32(10415)))
+			expectAVPs(t, cea, 265, ietf(265, u32(10415)), ietf(265, u32(13019)))
 			if got := b.Connected("as.example"); got != (c.result == 2001) {
 				t.Errorf("Connected is %t", got)
 			}

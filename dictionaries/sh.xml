@@ -2,7 +2,9 @@
 <!-- The Sh application, TS 29.329 V16.2.0. It is loaded after base.xml, which explains the notation. -->
 <diameter>
   <application id="16777217" type="auth" name="Sh">
+    <!-- The first is the application's own; a CER and a CEA list both (TS 29.229 §5.6). -->
     <vendor id="10415" name="3GPP"/>
+    <vendor id="13019" name="ETSI"/>
 
     <!-- §6.1.1, §6.1.2 -->
     <command code="306" short="UD" name="User-Data">

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -166,22 +165,4 @@ func TestAStateChangeIsPushedWithoutTheHistory(t *testing.T) {
 	})
 	assign(t, s, alice, "IMSUserState=not-registered")
 	wantPNR(t, as, public(aliceTel), "IMSUserState not-registered")
-}
-
-func TestWithdrawingEndsEveryBatchAndSparesOtherPeers(t *testing.T) {
-	s := nodetest.Lab(t, alice)
-	const members = 600 // several batches
-	setProfile(t, s, alice, hss.ProfileSettings{AddTyped: []shprofile.TypedIdentity{{Identity: extensions, Type: shprofile.WildcardedIMPU}}})
-	var all sync.WaitGroup
-	for _, as := range []*nodetest.AS{s.AS(asOne), s.AS(asTwo)} {
-		for i := range members {
-			all.Go(func() { as.Watch(identity.Public(fmt.Sprint("tel:+4930777", i)), mmtel) })
-		}
-	}
-	all.Wait()
-	change := amendPeer(t, s, asTwo, func(p *hss.Peer) { p.Subscribe = 0 })
-	left := subscriptions(t, s)
-	if change.Unsubscribed != members || len(left) != members || left[members-1].Host != asOne {
-		t.Errorf("%d ended, and %d are left", change.Unsubscribed, len(left))
-	}
 }

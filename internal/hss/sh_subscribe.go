@@ -141,7 +141,7 @@ func (h *HSS) hasOtherIdentitySet(r storage.Reader, topic Topic) (bool, error) {
 }
 
 // dropOtherMatches makes a request act as one for the wildcard if it names that (TS 29.328 table 6.1.3.1),
-// or any PSI that matches it (table 7.6.1, note 2): it takes the place of one made by another member.
+// or any PSI that matches it (table 7.6.1, note 1): it takes the place of one made by another member.
 func (t *txn) dropOtherMatches(s Subscription, asked sh.User) error {
 	if s.IdentityType != shprofile.WildcardedPSI && asked.WildcardedPSI != s.Identity && asked.WildcardedIMPU != s.Identity {
 		return nil
