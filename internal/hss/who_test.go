@@ -94,3 +94,5 @@ func TestAStoredSpellingKeepsItsOwnerAndVerifyWarns(t *testing.T) {
 		t.Errorf("got the faults %q and the warnings %q", v.Faults, v.Warnings)
 	}
 }
+
+func errorOf[T any](_ T, err error) error { return err }
