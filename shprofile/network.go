@@ -56,7 +56,7 @@ func ParseNetwork(doc []byte) (Network, error) {
 	}
 	var n Network
 	for _, s := range networkSettings {
-		if n, err = s.Set(n, root.Child(s.Name).Text()); err != nil {
+		if n, err = s.read(n, root.Child(s.Name).Text()); err != nil {
 			return Network{}, err
 		}
 	}

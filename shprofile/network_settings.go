@@ -21,6 +21,9 @@ type NetworkSetting struct {
 
 	get func(*Network) string
 	set func(*Network, string) error
+	// check refuses a member of a list that can match nothing. It is not applied to what is
+	// stored, which must stay readable.
+	check func(member string) error
 }
 
 // Get returns the value in force, as text that Set accepts. It may be empty.
@@ -29,11 +32,30 @@ func (s NetworkSetting) Get(n Network) string { return s.get(&n) }
 // Set returns n with a new value. Empty text restores the default. The members of a
 // list are separated by spaces or commas, and replace the former ones.
 func (s NetworkSetting) Set(n Network, text string) (Network, error) {
+	next, err := s.read(n, text)
+	if err != nil || s.check == nil {
+		return next, err
+	}
+	stored := strings.Fields(s.Get(n))
+	for member := range strings.FieldsSeq(s.Get(next)) {
+		if err := s.check(member); err != nil && !slices.Contains(stored, member) {
+			return n, fmt.Errorf("%s: %w", s.Name, err)
+		}
+	}
+	return next, nil
+}
+
+func (s NetworkSetting) read(n Network, text string) (Network, error) {
 	next := n
 	if err := s.set(&next, strings.TrimSpace(text)); err != nil {
 		return n, fmt.Errorf("%s: %w", s.Name, err)
 	}
 	return next, nil
+}
+
+func (s NetworkSetting) checkedBy(check func(member string) error) NetworkSetting {
+	s.check = check
+	return s
 }
 
 // NetworkSettings returns every setting, in the order in which to show them.
@@ -65,9 +87,9 @@ var networkSettings = []NetworkSetting{
 	listSetting("dial-prefixes", "010?? 0100??", "carrier selection and privacy prefixes that may stand before a number; ? is any digit",
 		func(n *Network) *[]string { return &n.DialPrefixes }, parseDialPrefix),
 	listSetting("premium-information", "+499001 118", "prefixes of premium rate information numbers: international, or of short codes",
-		func(n *Network) *[]string { return &n.PremiumInformation }, parsePremiumPrefix),
+		func(n *Network) *[]string { return &n.PremiumInformation }, parsePremiumPrefix).checkedBy(checkPrefix),
 	listSetting("premium-entertainment", "+499003 +499005", "prefixes of premium rate entertainment numbers: international, or of short codes",
-		func(n *Network) *[]string { return &n.PremiumEntertainment }, parsePremiumPrefix),
+		func(n *Network) *[]string { return &n.PremiumEntertainment }, parsePremiumPrefix).checkedBy(checkPrefix),
 	operatorType(1), operatorType(2), operatorType(3), operatorType(4),
 	setting("cug-groups-per-user", "20", "how many closed user groups one user may join",
 		func(n *Network) *int { return &n.GroupsPerUser }, parseGroupLimit,
@@ -87,7 +109,7 @@ var networkSettings = []NetworkSetting{
 func operatorType(number int) NetworkSetting {
 	return listSetting(fmt.Sprint("operator-", number), "+881* *@spam.example",
 		fmt.Sprintf("the other parties that the category operator-%d bars: whole numbers or user@host, with * for any text, ? for one character and [1-5] for a range", number),
-		func(n *Network) *[]string { return &n.OperatorTypes[number-1] }, parsePattern)
+		func(n *Network) *[]string { return &n.OperatorTypes[number-1] }, parsePattern).checkedBy(checkPattern)
 }
 
 func setting[T any](name, example, description string, field func(*Network) *T, parse func(string) (T, error), format func(T) string) NetworkSetting {

@@ -35,6 +35,9 @@ func (h *HSS) ListParty(ctx context.Context, order Order, who Who, l Listing) (B
 		if err != nil {
 			return nil, err
 		}
+		if err := e.checkParty(party, l); err != nil {
+			return nil, err
+		}
 		if end := l.Period.Until; !end.IsZero() && !end.After(e.now) {
 			return nil, Invalid.Errorf("the end %s has passed; give a time in the future", end.Format(time.RFC3339))
 		}
@@ -57,6 +60,22 @@ func (h *HSS) ListParty(ctx context.Context, order Order, who Who, l Listing) (B
 		out.Notes = append(out.Notes, fmt.Sprintf("%s stays %s %s, since the longer rule holds unless it is replaced", party, state, end))
 	}
 	return out, nil
+}
+
+// checkParty refuses a rule that could never apply.
+func (e *edit) checkParty(party barring.Party, l Listing) error {
+	if err := party.Validate(); err != nil {
+		return Invalid.Wrap(err)
+	}
+	network, err := networkOf(e.Tx)
+	if err != nil {
+		return err
+	}
+	callee, _ := e.situation(network).WithRoamingIn("").ReadParty(party.String()) // a domain or a list is no emergency number
+	if _, steered := callee.Ordinary(); callee.Emergency && !steered && l.Direction == barring.Outgoing && !l.Allow {
+		return Invalid.Errorf("%s is an emergency number, and calls to it pass every bar", party)
+	}
+	return nil
 }
 
 func (l Listing) apply(doc []byte, party barring.Party) ([]byte, error) {
@@ -121,7 +140,11 @@ func (h *HSS) ChangeList(ctx context.Context, order Order, who Who, name string,
 	return h.editBarring(ctx, order, who, "barring list", func(e *edit) ([]string, error) {
 		e.concerns = shprofile.ContextItem
 		members, err := inHomeCountry(e, "", func(_ string, home identity.Country) ([]identity.Public, error) {
-			return parseMembers(slices.Concat(add, remove), home)
+			members, err := parseMembers(slices.Concat(add, remove), home)
+			if err != nil {
+				return nil, err
+			}
+			return members, checkMembers(members[:len(add)], home)
 		})
 		if err == nil && len(add) == 0 && len(remove) > 0 {
 			err = e.needList(name)
@@ -137,7 +160,7 @@ func (h *HSS) ChangeList(ctx context.Context, order Order, who Who, name string,
 
 func parseMembers(texts []string, home identity.Country) (members []identity.Public, _ error) {
 	for _, text := range texts {
-		n, err := home.ParseNumber(text)
+		n, err := home.ParseDialled(text)
 		member := n.URI()
 		if strings.Contains(text, "@") {
 			member, err = identity.ParsePublic(text)
@@ -148,6 +171,17 @@ func parseMembers(texts []string, home identity.Country) (members []identity.Pub
 		members = append(members, member)
 	}
 	return members, nil
+}
+
+// checkMembers refuses those that no call can have.
+func checkMembers(members []identity.Public, home identity.Country) error {
+	for _, member := range members {
+		party, err := barring.ParseParty(string(member), home)
+		if err = cmp.Or(err, party.Validate()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // DeleteList deletes a named list, unless a rule would then silently stop matching.

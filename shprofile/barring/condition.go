@@ -160,13 +160,13 @@ func partyIn(e *xmldoc.Element) (Party, bool) {
 	switch e.Name.Local {
 	case "one":
 		id, _ := e.Attr("id")
-		return Party{oneParty, strings.TrimSpace(id)}, true
+		return Party{kind: oneParty, value: strings.TrimSpace(id)}, true
 	case "many":
 		domain, _ := e.Attr("domain")
-		return Party{domainParty, canonicalDomain(domain)}, canonicalDomain(domain) != ""
+		return Party{kind: domainParty, value: canonicalDomain(domain)}, canonicalDomain(domain) != ""
 	case "entry":
 		anchor, _ := e.Attr("anc")
-		return Party{listParty, listNamed(anchor)}, listNamed(anchor) != ""
+		return Party{kind: listParty, value: listNamed(anchor)}, listNamed(anchor) != ""
 	}
 	return Party{kind: otherParties}, e.Name.Local == "other-identity"
 }
@@ -211,12 +211,9 @@ func (r *ruleReader) names(alternatives []string, ifNone string) {
 
 func (r *ruleReader) addName(list *List, uri string) bool {
 	n, ok := parseName(uri)
-	switch {
-	case !ok:
+	if !ok {
 		r.remarks("names %.80q, which is not a SIP or tel URI and matches nobody", uri)
 		return false
-	case n.number == 0 && n.host == "" && len(n.local.String()) >= minDigits:
-		r.remarks("names %.80q, which has no country code and may miss other spellings", uri)
 	}
 	list.add(n)
 	return true
@@ -238,11 +235,11 @@ func (r *ruleReader) readMany(e *xmldoc.Element, domain Party) (m many, words st
 			r.doubts(problem(except, "excepts nobody; write <except> with an id or a domain"))
 		}
 		if hasID && r.addName(&m.except, id) {
-			exceptions = append(exceptions, Party{oneParty, id}.words())
+			exceptions = append(exceptions, Party{kind: oneParty, value: id}.words())
 		}
 		if hasHost {
 			m.exceptDomains = append(m.exceptDomains, canonicalDomain(host))
-			exceptions = append(exceptions, Party{domainParty, canonicalDomain(host)}.words())
+			exceptions = append(exceptions, Party{kind: domainParty, value: canonicalDomain(host)}.words())
 		}
 	}
 	if len(exceptions) > 0 {

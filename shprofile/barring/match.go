@@ -2,6 +2,7 @@ package barring
 
 import (
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -23,6 +24,18 @@ type name struct {
 	number  digits // an international number, from a tel URI or a SIP user part
 	local   digits // a national or short number
 }
+
+// international returns the number of a name in a rule or list, or zero. Digits without
+// a prefix are first of all what they would reach if dialled at home.
+func (n name) international(home identity.Country) digits {
+	if n.local == 0 || n.number != 0 && !n.isBare() {
+		return n.number
+	}
+	return n.local.dialledIn(home)
+}
+
+// isBare reports whether the number has neither a prefix nor a context.
+func (n name) isBare() bool { return n.number != 0 && n.number == n.local }
 
 // nameOf takes a canonical URI, and also a tel URI that holds a local number.
 func nameOf(id identity.Public) (n name) {
@@ -66,7 +79,7 @@ func numberIn(user string) (number, local digits) {
 			return number, all
 		}
 	case !hasContext && count >= minDigits:
-		return all, 0
+		return all, all
 	}
 	return 0, all
 }
@@ -99,14 +112,39 @@ func parseName(uri string) (name, bool) {
 	}
 	if !strings.EqualFold(scheme, "tel") {
 		id, err := identity.ParsePublic(scheme + ":" + rest)
-		return nameOf(id), err == nil
+		return nameOf(id).inContext(rest), err == nil
 	}
 	if id, err := identity.ParsePublic("tel:" + rest); err == nil {
-		return nameOf(id), true
+		n := nameOf(id)
+		if unprefixed.MatchString(rest) {
+			n.local = n.number
+		}
+		return n, true
 	}
 	rest, _ = url.PathUnescape(rest) // a bad escape leaves no number
-	n := nameOf(identity.Public("tel:" + strings.ToLower(strings.ReplaceAll(rest, " ", ""))))
+	n := nameOf(identity.Public("tel:" + strings.ToLower(strings.ReplaceAll(rest, " ", "")))).inContext(rest)
 	return n, n != name{}
+}
+
+var (
+	unprefixed    = regexp.MustCompile(`^[^+%\d]*[1-9]`)
+	globalContext = regexp.MustCompile(`(?i);phone-context=(?:\+|%2b)([-.()\d]+)`)
+)
+
+// inContext reads a whole national number in the country of its phone-context, to which
+// the context is then no prefix (RFC 3966 §5.1.5).
+func (n name) inContext(uri string) name {
+	context := globalContext.FindStringSubmatch(uri)
+	if context == nil || n.local == 0 {
+		return n
+	}
+	const shortestWithoutTrunkPrefix = 10
+	if local := n.local.String(); local[0] == '0' || len(local) >= shortestWithoutTrunkPrefix {
+		if number := n.local.dialledIn(identity.Number("+" + context[1] + local).Country()); number != 0 {
+			n.number, n.local = number, 0
+		}
+	}
+	return n
 }
 
 // List is a set of identities, made ready for matching. The zero List is empty.
@@ -127,6 +165,8 @@ func NewList(members ...identity.Public) (l List) {
 
 func (l *List) add(n name) {
 	switch {
+	case n.isBare(), n.number == 0 && n.local != 0 && (n.host == "" || len(n.local.String()) >= minDigits):
+		l.locals = append(l.locals, n.local)
 	case n.number != 0:
 		if l.numbers == nil {
 			l.numbers = map[digits]bool{}
@@ -137,8 +177,6 @@ func (l *List) add(n name) {
 			l.addresses = map[address]bool{}
 		}
 		l.addresses[n.address] = true
-	case n.local != 0:
-		l.locals = append(l.locals, n.local)
 	}
 }
 
@@ -161,11 +199,17 @@ func (l *List) has(names []name, home identity.Country) bool {
 // isNational reports whether d, dialled in home, reaches the international number.
 func (d digits) isNational(number digits, home identity.Country) bool {
 	const tail = 10_000 // numbers that end differently need no analysis
-	if home == "" || number == 0 || d%tail != number%tail {
-		return false
+	return number != 0 && d%tail == number%tail && d.dialledIn(home) == number
+}
+
+// dialledIn returns the international number that d reaches from a country, or zero.
+func (d digits) dialledIn(country identity.Country) digits {
+	n, err := country.ParseDialled(d.String())
+	if err != nil {
+		return 0
 	}
-	n, err := home.ParseNumber(d.String())
-	return err == nil && n.Digits() == number.String()
+	number, _ := digits(1).extend(n.Digits())
+	return number
 }
 
 func (d digits) String() string {

@@ -1,6 +1,7 @@
 package barring
 
 import (
+	"cmp"
 	"fmt"
 	"net/url"
 	"regexp"
@@ -13,7 +14,8 @@ import (
 // Party is whom a rule is about: one identity, a domain, a named list, or everyone else.
 type Party struct {
 	kind  partyKind
-	value string // a URI, a domain or a list's name
+	value string           // a URI, a domain or a list's name
+	home  identity.Country // in which it was typed, and in which a rule's national number is compared with it
 }
 
 type partyKind uint8
@@ -26,14 +28,23 @@ const (
 )
 
 var (
-	listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
-	shortCode    = regexp.MustCompile(`^(?i:tel:)?([0-9]{2,6})$`)
+	listNameForm   = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes
+	globalAndShort = regexp.MustCompile(`^(?i:tel:)?\+( ?[0-9]){1,6}$`)
+	shortCode      = regexp.MustCompile(`^(?i:tel:)?([0-9]{2,6})$`)
 )
 
 // ParseParty reads a number as people type it, a short code, a SIP or tel URI,
 // "domain:example.org" (or "@example.org", or the bare name), "list:NAME", or "others"
 // for everyone whom no rule names. National numbers are those of home, which may be empty.
 func ParseParty(s string, home identity.Country) (Party, error) {
+	p, err := parseParty(s, home)
+	if err == nil {
+		p.home = home
+	}
+	return p, err
+}
+
+func parseParty(s string, home identity.Country) (Party, error) {
 	s = strings.TrimSpace(s)
 	scheme, rest, hasScheme := strings.Cut(s, ":")
 	scheme = strings.ToLower(scheme)
@@ -45,13 +56,13 @@ func ParseParty(s string, home identity.Country) (Party, error) {
 		if !listNameForm.MatchString(rest) || utf8.RuneCountInString(rest) > 64 {
 			return Party{}, fmt.Errorf("%.80q is not the name of a list; use up to 64 letters, digits, dots and dashes", rest)
 		}
-		return Party{listParty, strings.ToLower(rest)}, nil
+		return Party{kind: listParty, value: strings.ToLower(rest)}, nil
 	case hasScheme && scheme == "domain":
 		return parseDomain(rest)
 	case strings.HasPrefix(s, "@"), strings.HasPrefix(s, "*@"):
 		return parseDomain(s[strings.IndexByte(s, '@')+1:])
 	case shortCode.MatchString(s):
-		return Party{oneParty, "tel:" + shortCode.FindStringSubmatch(s)[1]}, nil
+		return Party{kind: oneParty, value: "tel:" + shortCode.FindStringSubmatch(s)[1]}, nil
 	case hasScheme && scheme != "tel":
 		id, err := identity.ParsePublic(s)
 		return partyOf(id, err)
@@ -61,23 +72,47 @@ func ParseParty(s string, home identity.Country) (Party, error) {
 		return parseDomain(s)
 	case !hasScheme && hasLetter:
 		return Party{}, fmt.Errorf("%.80q names nobody; write a number, a SIP URI, domain:example.org, list:NAME or others", s)
+	case globalAndShort.MatchString(s):
+		return Party{}, fmt.Errorf("%.80q is too short; write a short code without the country code. Otherwise %s", s, wholeNumbersOnly)
+	case strings.ContainsAny(s, "*?"):
+		return Party{}, fmt.Errorf("%.80q is a pattern, and %s", s, wholeNumbersOnly)
 	}
-	n, err := home.ParseNumber(s)
+	n, err := home.ParseDialled(s)
 	return partyOf(n.URI(), err)
+}
+
+const wholeNumbersOnly = "a rule names one whole number; bar a range with an operator type, as in `shush network set --operator-1 '+49900*'`"
+
+// Validate refuses a party that no call can have. ParseParty reads it, so that a rule
+// which names it can be removed.
+func (p Party) Validate() error {
+	if p.kind != oneParty {
+		return nil
+	}
+	digits, isNumber := strings.CutPrefix(p.value, "tel:")
+	user, host, _ := strings.Cut(p.value, "@")
+	switch {
+	case !isNumber && (strings.HasSuffix(user, "*") || strings.Contains(host, "*")):
+		return fmt.Errorf("%.80q is a pattern, and a rule names one party; for everyone at a host, write domain:example.org", p.value)
+	case !isNumber:
+	case digits[0] == '+' && identity.Number(digits).IsIncomplete(), digits[0] == '0' && !p.home.HasShortCode(digits):
+		return fmt.Errorf("%s is only the start of a number, and %s", digits, wholeNumbersOnly)
+	}
+	return nil
 }
 
 func partyOf(id identity.Public, err error) (Party, error) {
 	if err != nil {
 		return Party{}, err
 	}
-	return Party{oneParty, string(id)}, nil
+	return Party{kind: oneParty, value: string(id)}, nil
 }
 
 func parseDomain(s string) (Party, error) {
 	if _, err := identity.ParseHost(s); err != nil {
 		return Party{}, fmt.Errorf("%.80q is not a domain; write it as in domain:example.org", s)
 	}
-	return Party{domainParty, canonicalDomain(s)}, nil
+	return Party{kind: domainParty, value: canonicalDomain(s)}, nil
 }
 
 // String returns the party as ParseParty reads it.
@@ -128,8 +163,9 @@ func (p Party) is(other Party) bool {
 	}
 	a, _ := parseName(p.value)
 	b, _ := parseName(other.value)
-	if a.number != 0 || b.number != 0 {
-		return a.number == b.number
+	home := cmp.Or(p.home, other.home)
+	if first, second := a.international(home), b.international(home); first != 0 || second != 0 {
+		return first == second
 	}
 	return a == b && a != name{}
 }
@@ -156,4 +192,4 @@ func listNamed(anchor string) string {
 }
 
 // Is reports whether the party is that one identity, however either is spelt.
-func (p Party) Is(id identity.Public) bool { return p.is(Party{oneParty, string(id)}) }
+func (p Party) Is(id identity.Public) bool { return p.is(Party{kind: oneParty, value: string(id)}) }

@@ -1,0 +1,65 @@
+package shprofile
+
+import (
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"example.com/shush/shprofile/identity"
+)
+
+// A number is compared in international form, and only a short code as it is dialled.
+const longestShortCode = 6
+
+// checkPrefix refuses the start of a number with which no compared number starts.
+func checkPrefix(prefix string) error {
+	if !strings.HasPrefix(prefix, "+") {
+		if len(prefix) > longestShortCode {
+			return fmt.Errorf("%q is too long for a short code; begin a number with + and its country code, as in +%[1]s", prefix)
+		}
+		return nil
+	}
+	if right := identity.WithoutTrunkPrefix(prefix); right != prefix {
+		return fmt.Errorf("%q matches nothing, since the national 0 is no part of an international number; write %s", prefix, right)
+	}
+	return nil
+}
+
+var (
+	digitRange = regexp.MustCompile(`\[[^\]]*\]`)
+	// No international number starts with 10 or 11, and many short codes do.
+	startsLikeCountryCode = regexp.MustCompile(`^([2-9]|1[2-9*])`)
+)
+
+// checkPattern refuses an operator type's pattern that cannot match the numbers that it seems to name.
+func checkPattern(pattern string) error {
+	if strings.Contains(pattern, "@") {
+		return nil
+	}
+	for _, digits := range digitRange.FindAllString(pattern, -1) {
+		matches := func(digit string) bool {
+			ok, _ := path.Match(digits, digit) // parsePattern has checked its form
+			return ok
+		}
+		if !slices.ContainsFunc(strings.Split("0123456789", ""), matches) {
+			return fmt.Errorf("%q matches nothing, since %s holds no digit; write a range as in [1-5]", pattern, digits)
+		}
+	}
+	shape := digitRange.ReplaceAllString(pattern, "?")
+	open, global := strings.Contains(shape, "*"), shape[0] == '+'
+	switch {
+	case strings.ContainsAny(shape, "-^]"):
+		return fmt.Errorf("%q matches nothing, since numbers are compared without separators; write it as in +49900*", pattern)
+	case global && !open && identity.Number(strings.ReplaceAll(shape, "?", "5")).IsIncomplete():
+		return fmt.Errorf("%q is only the start of a number; write %[1]s* for all that start so, or a short code without the country code", pattern)
+	case global:
+		return checkPrefix(pattern)
+	case open && startsLikeCountryCode.MatchString(shape):
+		return fmt.Errorf("%q matches no number with that country code; write +%[1]s, or for short codes a ? for each further digit", pattern)
+	case len(strings.ReplaceAll(shape, "*", "")) > longestShortCode && shape[0] != '*':
+		return fmt.Errorf("%q is too long for a short code; begin a number with + and its country code, as in +%[1]s", pattern)
+	}
+	return nil
+}
