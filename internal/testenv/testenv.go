@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 	"time"
 )
@@ -35,8 +34,11 @@ func Missing(t testing.TB, what string) {
 // therefore kept in a folder named "shared" beside the project.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	_, thisFile, _, _ := runtime.Caller(0)
-	path := filepath.Join(filepath.Dir(thisFile), "..", "..", "..", "shared", name)
+	goMod, err := exec.Command("go", "env", "GOMOD").Output()
+	if err != nil {
+		t.Fatalf("find the project's folder: %v", err)
+	}
+	path := filepath.Join(filepath.Dir(string(goMod)), "..", "shared", name)
 	if _, err := os.Stat(path); err != nil {
 		t.Skipf("needs third-party files that are not here: %s", path)
 	}
