@@ -183,7 +183,7 @@ func parsePrograms(text string) (active hss.ActivePrograms, _ error) {
 		if err != nil {
 			return active, err
 		}
-		set, err := barring.ParseServices(strings.ReplaceAll(services, "+", " "))
+		set, err := barring.ParseServices(services)
 		if err != nil {
 			return active, err
 		}
@@ -220,7 +220,7 @@ func parsePlace(word string) (p hss.Place, err error) {
 	p.Group, err = cug.ParseName(parts[0])
 	for _, option := range parts[1:] {
 		restriction, notRestriction := cug.ParseRestriction(option)
-		services, notServices := cug.ParseServices(strings.ReplaceAll(option, "+", " "))
+		services, notServices := cug.ParseServices(option)
 		switch {
 		case err != nil:
 		case allDigits(option) && p.AnyIndex:
