@@ -90,7 +90,7 @@ func (r *run) cutShort(err error, job hss.Revision) error {
 	return fmt.Errorf("%[2]w; what was stored stays as job %[1]d: "+next, job, err)
 }
 
-func (r *run) sayPlanned(c bulk.Change) {
+func (r *run) sayPlanned(c bulk.PlannedChange) {
 	r.sayf("%s", c.Subject)
 	for _, d := range c.Differences {
 		r.sayDifferences([]api.Difference{api.Difference(d)})
@@ -103,11 +103,11 @@ type jobJSON struct {
 	begun bool
 
 	*bulk.Report
-	Job      hss.Revision   `json:"job,omitempty"` // also of a job that is cut short
-	Skipped  []bulk.Skipped `json:"skipped,omitempty"`
-	Changes  []bulk.Change  `json:"changes,omitempty"`
-	Warnings []string       `json:"warnings"`
-	Error    string         `json:"error,omitempty"`
+	Job      hss.Revision         `json:"job,omitempty"` // also of a job that is cut short
+	Skipped  []bulk.Skipped       `json:"skipped,omitempty"`
+	Changes  []bulk.PlannedChange `json:"changes,omitempty"`
+	Warnings []string             `json:"warnings"`
+	Error    string               `json:"error,omitempty"`
 }
 
 func (j *jobJSON) add(bad bulk.BadRow) {

@@ -22,7 +22,7 @@ func subscriberCommand() command {
 		flags: withWait(append([]cli.Flag{
 			texts("identity", "a further public identity: a SIP or tel `URI` that shares the number's data"),
 			texts("private-identity", "a private identity, as `USER@REALM`"),
-			dryRunFlag(), skipBadFlag(),
+			dryRunFlag(), diffFlag(), skipBadFlag(),
 		}, subscriberFlags("")...)...),
 		fallback: node.CreateStore, run: addSubscriber,
 	}, {

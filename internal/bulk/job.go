@@ -16,7 +16,7 @@ type Options struct {
 	HSS     *hss.HSS
 	Order   hss.Order // its Wait begins when all is stored
 	DryRun  bool
-	Diff    bool        // tell each Change of a dry run
+	Diff    bool        // tell each PlannedChange of a dry run
 	SkipBad bool        // carry out the rest
 	TempDir string      // "" is the system's
 	Tell    func(Event) // may be nil
@@ -46,7 +46,7 @@ type job struct {
 	losers  *spool.Sorter // the subjects that claim what an earlier line does
 	todo    *spool.Queue  // subject: the effect of its task, and its rows
 	owed    *spool.Queue  // a subscriber's pushes
-	changes *spool.Queue  // subject: a Change
+	changes *spool.Queue  // subject: a PlannedChange
 
 	totals     Totals
 	noticed    map[string]bool

@@ -42,13 +42,13 @@ func (j *job) rehearse(tasks []hss.Task) ([]hss.Result, error) {
 }
 
 // changeOf returns what a task would do to a subject, if the job is to list that.
-func (j *job) changeOf(s step, result hss.Result) (_ Change, listed bool) {
+func (j *job) changeOf(s step, result hss.Result) (_ PlannedChange, listed bool) {
 	if !j.Diff || result.Effect == hss.Unchanged {
-		return Change{}, false
+		return PlannedChange{}, false
 	}
-	c := Change{Subject: subjectOf(s, result).String(), Differences: []Difference{}}
+	c := PlannedChange{Subject: subjectOf(s, result).String(), Differences: []PlannedDifference{}}
 	for _, d := range result.Differences {
-		c.Differences = append(c.Differences, Difference(d))
+		c.Differences = append(c.Differences, PlannedDifference(d))
 	}
 	return c, true
 }
@@ -67,7 +67,7 @@ func (j *job) listChanges() error {
 	defer stop()
 	for r, err := range j.changes.All() {
 		var (
-			c    Change
+			c    PlannedChange
 			skip bool
 		)
 		if err = cmp.Or(err, j.ctx.Err()); err == nil {

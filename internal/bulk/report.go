@@ -10,12 +10,12 @@ import (
 
 // Event is news of a running job. It has one of its members.
 type Event struct {
-	Progress *Progress `json:"progress,omitempty"`
-	Notice   string    `json:"warning,omitempty"` // of something assumed or passed over
-	BadRow   *BadRow   `json:"bad_row,omitempty"`
-	Skipped  *Skipped  `json:"skipped,omitempty"`
-	Change   *Change   `json:"change,omitempty"`
-	Report   *Report   `json:"report,omitempty"` // the last, unless the job is refused
+	Progress *Progress      `json:"progress,omitempty"`
+	Notice   string         `json:"warning,omitempty"` // of something assumed or passed over
+	BadRow   *BadRow        `json:"bad_row,omitempty"`
+	Skipped  *Skipped       `json:"skipped,omitempty"`
+	Change   *PlannedChange `json:"change,omitempty"`
+	Report   *Report        `json:"report,omitempty"` // the last, unless the job is refused
 }
 
 // Progress says how far a job has got.
@@ -32,14 +32,14 @@ type Skipped struct {
 	Who  string `json:"who"`
 }
 
-// Change is what a dry run would do to one subscriber or group.
-type Change struct {
-	Subject     string       `json:"subject"`
-	Differences []Difference `json:"differences"`
+// PlannedChange is what a dry run would do to one subscriber or group.
+type PlannedChange struct {
+	Subject     string              `json:"subject"`
+	Differences []PlannedDifference `json:"differences"`
 }
 
-// Difference is two values of a setting. An absent value is "".
-type Difference struct {
+// PlannedDifference is two values of a setting. An absent value is "".
+type PlannedDifference struct {
 	Name   string `json:"name"`
 	Before string `json:"before"`
 	After  string `json:"after"`

@@ -119,6 +119,7 @@ func ReplaceTask(whole Whole, replaceBars bool) Task {
 		}
 		*e.Subscriber = whole.Clone()
 		e.ID, e.Ut.Since, e.Bars = id, stored(e.Ut.Since), held
+		e.verbatim = true
 		if err := e.addBars(whole.Bars, result); err != nil {
 			return err
 		}
