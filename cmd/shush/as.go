@@ -32,7 +32,7 @@ func asCommand() command {
 			"Each flag can also be set by a variable, as in SHUSH_NEXT_HOP, or in the TOML file of --config.",
 		examples: []string{
 			"shush as --hss 127.0.0.1:3868 --sip 127.0.0.1:5060 --next-hop 127.0.0.1:5070",
-			"shush as --hss hss.ims.example:3868 --sip 192.0.2.10:5060 --trust 192.0.2.0/24 --ut http://hss.ims.example:8080",
+			"shush as --hss hss.ims.example:3868 --sip 192.0.2.10:5060 --trust 192.0.2.0/24 --ut https://hss.ims.example:8443",
 		},
 		flags: slices.Concat(shFlags(), []cli.Flag{
 			textOr("watchdog", diameter.DefaultWatchdog.String(), "probe the link after this `DURATION` of silence"),
@@ -50,14 +50,15 @@ func asCommand() command {
 			text("barred-destination", "send the outgoing calls that ODB refuses to this `URI`"),
 			text("voicemail", "send the anonymous calls that ACR refuses to this `URI`"),
 			text("announcement", "send other barred calls to this `URI`"),
-			toggle("no-cug-onward", "answer 500 to a group call that would leave with its CUG body, since the next network cannot carry it"),
+			toggle("cug-onward", "standing alone, send a group call to a stranger with its CUG body, since the next network carries groups"),
+			toggle("no-cug-onward", "behind an S-CSCF too, answer 500 to a closed call that would leave with its CUG body"),
 			text("ut", "hand dialled barring codes to the HSS's Ut listener at this `URL`; without it they are refused"),
 			text("ut-ca", "the PEM `FILE` with the authority of the Ut listener's certificate"),
 			textOr("dynamic-bar-code", as.DefaultDynamicBarCode, "the service `CODE` that bars the last caller, as in *60#"),
 			toggle("no-dynamic-barring", "let no user bar a caller by 603, BYE or code"),
 
 			texts("network", "a network setting, as `NAME=VALUE`, for an HSS that has none"),
-			texts("home-network", "a P-Visited-Network-ID `NAME` that means the home network, for an HSS that does not tell of roaming"),
+			texts("home-network", "a P-Visited-Network-ID `NAME` that means the home network"),
 			texts("visited-network", "the country of a P-Visited-Network-ID that has no MCC, as `NAME=COUNTRY`"),
 		}, settingsFlags()),
 		run: runAS,
@@ -106,10 +107,14 @@ func (r *run) asConfig() (as.Config, error) {
 		BarredDestination: parsed(r, "barred-destination", parseTarget),
 		Voicemail:         parsed(r, "voicemail", parseTarget),
 		Announcement:      parsed(r, "announcement", parseTarget),
-		NoCUGOnward:       r.Bool("no-cug-onward"), NoDynamicBarring: r.Bool("no-dynamic-barring"),
-		DynamicBarCode: string(parsed(r, "dynamic-bar-code", barring.ParseACRCode)), // it must be as free as that one
-		Ut:             parsed(r, "ut", parseServer), UtAuthorities: parsed(r, "ut-ca", readAuthorities),
+		CUGOnward:         r.Bool("cug-onward"), NoCUGOnward: r.Bool("no-cug-onward"),
+		NoDynamicBarring: r.Bool("no-dynamic-barring"),
+		DynamicBarCode:   string(parsed(r, "dynamic-bar-code", barring.ParseACRCode)), // it must be as free as that one
+		Ut:               parsed(r, "ut", parseServer), UtAuthorities: parsed(r, "ut-ca", readAuthorities),
 		Log: r.logger(),
+	}
+	if config.CUGOnward && config.NoCUGOnward {
+		r.misused("--cug-onward and --no-cug-onward contradict each other; give one")
 	}
 	for _, word := range words(r.StringSlice("trust")...) {
 		network, err := api.ParseNetwork(word)
@@ -118,8 +123,8 @@ func (r *run) asConfig() (as.Config, error) {
 		}
 		config.SIP.Trusted = append(config.SIP.Trusted, network)
 	}
-	if config.Ut != nil && exposed(config.Ut) {
-		r.notef("dialled passwords will cross the network unencrypted; serve with --ut-cert, and use https://")
+	if config.Ut != nil && exposed(config.Ut) && !r.plainHTTP() {
+		r.misused("dialled passwords would cross the network unencrypted; serve with --ut-cert and use https://, or add --plain-http")
 	}
 	return config, r.flagErr
 }
@@ -195,6 +200,9 @@ func parseTarget(s string) (*sip.Uri, error) {
 	uri := new(sip.Uri)
 	if _, err := identity.ParsePublic(text); err != nil || strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' }) || sip.ParseUri(text, uri) != nil {
 		return nil, fmt.Errorf("%.80q is not a place to call; write a URI as in sip:barred@192.0.2.20:5060, or a number", s)
+	}
+	if uri.IsEncrypted() {
+		return nil, fmt.Errorf("%.80q needs TLS, which the AS does not have; write sip: for sips:", s)
 	}
 	return uri, nil
 }

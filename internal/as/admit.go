@@ -7,7 +7,6 @@ import (
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/b2bua"
-	"example.com/shush/internal/as/message"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/screen"
@@ -24,7 +23,7 @@ func (s *Server) admit(ctx context.Context, b *b2bua.Call) b2bua.Decision {
 		}
 		return b2bua.Decision{Divert: c.divertedTo, Edit: c.edit, Emergency: c.emergency, Observer: c}
 	case sip.REGISTER:
-		return b2bua.Decision{Reply: s.register(b.Initial)}
+		return b2bua.Decision{Reply: s.register(ctx, b.Initial)}
 	case sip.OPTIONS:
 		if b.IsForAgent() {
 			return b2bua.Decision{Reply: &b2bua.Reply{Status: sip.StatusOK}}
@@ -36,125 +35,184 @@ func (s *Server) admit(ctx context.Context, b *b2bua.Call) b2bua.Decision {
 // judge applies the services of each served user. Nil lets the request go on.
 func (c *call) judge(ctx context.Context) *b2bua.Reply {
 	s := c.server
-	plan := screen.NewProfile(nil).WithNetwork(s.cache.Network())
-	bodyErr := c.readBody()
-	var caller *served
-	if c.sessionCase != terminating {
-		caller = s.newServed(c.names(plan, b2bua.Caller), c.visitedNetwork())
-		// What is at hand is enough to know an emergency call, which must not wait for the HSS.
-		if c.isEmergency(caller.profile) {
-			return nil
-		}
-		if s.agent.Calls() <= s.config.MaxCalls {
-			caller.lookUp(ctx)
-		}
-		if c.users[b2bua.Caller], plan = caller, caller.profile; c.isEmergency(plan) {
-			return nil
-		}
+	unfit := c.checkFitness()
+	plans := []*screen.Profile{s.plan()}
+	callers := c.addUsers(b2bua.Caller, plans)
+	if c.admitEmergency(ctx, callers, unfit != nil) || c.admitCallBack(ctx, callers, plans) {
+		return nil
 	}
-	if s.agent.Calls() > s.config.MaxCalls {
-		return refusal(sip.StatusServiceUnavailable, "this AS has %d calls, which is its limit", s.config.MaxCalls)
+	if unfit != nil {
+		return unfit
 	}
-	if bodyErr != nil {
-		return refusal(sip.StatusBadRequest, "%v", bodyErr)
+	c.lookUp(ctx, callers)
+	if reply := c.serveAll(ctx, callers); reply != nil || c.divertedTo != nil {
+		return reply
 	}
-	if caller != nil {
-		if reply := c.serve(ctx, b2bua.Caller); reply != nil || c.divertedTo != nil {
+	if reply := c.settleOutgoingGroup(); reply != nil {
+		return reply
+	}
+	if c.standalone {
+		plans = callers[0].profiles(callers[0].profile)
+	}
+	if c.Initial.Method != sip.REFER {
+		callees := c.addUsers(b2bua.Callee, plans)
+		c.lookUp(ctx, callees)
+		if reply := c.serveAll(ctx, callees); reply != nil {
 			return reply
 		}
 	}
-	if (c.sessionCase == terminating || c.sessionCase == standalone) && c.Initial.Method != sip.REFER {
-		c.users[b2bua.Callee] = s.newServed(c.names(plan, b2bua.Callee), "")
-		c.users[b2bua.Callee].lookUp(ctx)
-		if reply := c.serve(ctx, b2bua.Callee); reply != nil {
-			return reply
-		}
+	if reply := c.settleOnwardGroup(); reply != nil {
+		return reply
 	}
-	if c.group != nil && c.group.Required() && s.config.NoCUGOnward {
-		return refusal(sip.StatusInternalServerError, noCUGOnward)
-	}
-	c.noteTransfer(plan)
+	c.noteTransfer(plans[0])
 	return nil
 }
 
-func (c *call) isEmergency(caller *screen.Profile) bool {
-	party, _ := c.readCallee(caller)
-	if c.emergency = party.Emergency && c.Initial.Method != sip.REFER; c.emergency {
-		c.setGroup(nil)
+// checkFitness reads the body, and returns the refusal that any but an emergency call gets whoever makes it.
+func (c *call) checkFitness() *b2bua.Reply {
+	bodyErr, readings := c.readBody(), len(c.readings)
+	c.received, c.readings = c.group, c.readings[:min(readings, maxReadings)]
+	switch limit := c.server.config.MaxCalls; {
+	case c.server.agent.Calls() > limit:
+		return refusal(sip.StatusServiceUnavailable, "this AS has %d calls, which is its limit", limit)
+	case bodyErr != nil:
+		return refusal(sip.StatusBadRequest, "%v", bodyErr)
+	case readings > maxReadings:
+		return refusal(sip.StatusBadRequest, "the request has too many P-Served-User headers; send one")
 	}
-	return c.emergency
+	return nil
 }
 
-// serve applies the services of the user on one side.
-func (c *call) serve(ctx context.Context, side b2bua.Side) *b2bua.Reply {
-	u := c.users[side]
+// addUsers returns the user of each reading on one side, as far as the cache knows them.
+func (c *call) addUsers(side b2bua.Side, plans []*screen.Profile) (users []*served) {
+	for _, r := range c.readings {
+		if r.side() == side {
+			users = append(users, c.newServed(r, plans))
+		}
+	}
+	c.users = append(c.users, users...)
+	return users
+}
+
+// lookUp asks the HSS about those of the users whom it has not yet answered for.
+func (c *call) lookUp(ctx context.Context, users []*served) {
+	for _, u := range users {
+		if u.holds == nil || u.failure != nil {
+			u.lookUp(ctx)
+			c.locate(u)
+			c.noteSighting(u)
+		}
+	}
+}
+
+// serveAll stops at the first user whose services refuse the request, or divert it.
+func (c *call) serveAll(ctx context.Context, users []*served) *b2bua.Reply {
+	for _, u := range users {
+		if reply := c.serve(ctx, u); reply != nil || c.divertedTo != nil {
+			return reply
+		}
+	}
+	return nil
+}
+
+// isUnchecked reports a user who is refused because the HSS could not be asked.
+func (c *call) isUnchecked(u *served) bool {
+	return u.failure != nil && !c.server.config.AllowUnchecked
+}
+
+// serve applies the services of one user.
+func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 	switch {
-	case u.failure != nil && !c.server.config.AllowUnchecked:
+	case c.isReceipt(u.side()):
+		return nil
+	case c.isUnchecked(u):
 		c.log(u).Err(u.failure).Int("status", sip.StatusServiceUnavailable).Msg("refused for want of data")
 		return refusal(sip.StatusServiceUnavailable, "barring cannot be checked at the moment")
-	case u.failure == nil && !u.known && c.sessionCase == standalone:
-		c.users[side] = nil
+	case u.unreadable != nil && !u.known:
+		return refusal(sip.StatusBadRequest, "the served user: %v", u.unreadable)
+	case c.isOutside(u):
+		if c.Initial.IsInvite() && c.readRequests(u) == nil {
+			c.watch(u) // the stranger may become a subscriber
+		}
 		return nil
 	case c.Initial.Method == sip.REFER:
 		return c.referAlone(u)
 	}
-	if side == b2bua.Caller && c.Initial.IsInvite() && c.sessionCase != diverting {
+	if u.sessionCase == originating && !u.preferred && c.Initial.IsInvite() {
 		if reply := c.dial(ctx, u); reply != nil {
 			return reply
 		}
 	}
-	var err error
-	if u.request, err = c.requestOf(side); err != nil {
+	if err := c.readRequests(u); err != nil {
 		return refusal(sip.StatusBadRequest, "%v", err)
 	}
-	if u.verdict = u.profile.Judge(u.request); !u.verdict.Allowed {
+	if u.verdict = c.verdictFor(u); !u.verdict.Allowed {
 		return c.refuse(u)
 	}
 	if c.Initial.IsInvite() {
-		c.admitted(side)
+		c.admitted(u)
 	}
-	if side == b2bua.Caller {
+	if u.side() == b2bua.Caller {
 		return c.screenRecipients(u)
 	}
 	return nil
 }
 
-// requestOf reads the request as it concerns the user on one side.
-func (c *call) requestOf(side b2bua.Side) (r screen.Request, err error) {
-	u := c.users[side]
-	r = screen.Request{Time: time.Now(), Media: c.body.Media(), CUG: c.group}
+// readRequests reads the request as it concerns one user, in each of the user's whereabouts.
+func (c *call) readRequests(u *served) (err error) {
+	r := screen.Request{Method: string(c.Initial.Method), Time: time.Now(), Media: c.body.Media(), CUG: c.received}
 	if c.Initial.Method == sip.MESSAGE {
 		r.Service, r.Media = barring.SMS, nil
 	}
-	if side == b2bua.Callee {
+	if u.side() == b2bua.Callee {
 		r.Kind, r.Anonymous, r.Diverted = screen.Incoming, c.asserted && c.restricted, c.diverted
 		u.others = c.callers
-		r.Party, err = u.readParty(u.profile)
-		return r, err
+	} else {
+		r.Kind, r.Diverted = screen.Outgoing, u.sessionCase == diverting
+		if r.Diverted && r.CUG == nil {
+			r.CUG = c.groupBeforeDiversion(u)
+		}
+		u.others = []string{c.callee}
 	}
-	r.Kind, r.Diverted = screen.Outgoing, c.sessionCase == diverting
-	if r.Diverted && r.CUG == nil {
-		r.CUG = c.groupBeforeDiversion(u)
+	u.requests = nil
+	for _, profile := range u.profiles(u.profile) {
+		if r.Kind == screen.Incoming {
+			r.Party = readCaller(profile, c.callers)
+		} else if r.Party, err = c.readCallee(profile); err != nil {
+			return err
+		}
+		u.requests = append(u.requests, r)
 	}
-	u.others = []string{c.callee}
-	r.Party, err = c.readCallee(u.profile)
-	// TS 24.341: such a message is addressed to its service centre.
-	if r.Party.Form == screen.International && c.body.Find(message.OfType("application/vnd.3gpp.sms")) != nil {
-		r.ServiceCentre = r.Party
+	return nil
+}
+
+// verdictFor returns the first verdict that holds the request back in any of the user's
+// whereabouts, or else the one where the user is stored to be.
+func (c *call) verdictFor(u *served) (stored screen.Verdict) {
+	for i, profile := range u.profiles(u.profile) {
+		v := c.verdictOn(profile, u.requests[i])
+		if !v.Allowed || v.Plain {
+			return v
+		}
+		if i == 0 {
+			stored = v
+		}
 	}
-	return r, err
+	return stored
 }
 
 // admitted does what follows from letting a call through for one user.
-func (c *call) admitted(side b2bua.Side) {
-	u := c.users[side]
-	c.setGroup(u.verdict.CUG.Send)
-	if side == b2bua.Callee {
+func (c *call) admitted(u *served) {
+	if u.side() == b2bua.Callee {
 		c.noteCaller(u)
-		if u.request.CUG != nil {
-			c.server.active.add(c, u.names, calledInGroup)
+		if c.received != nil {
+			c.server.active.add(c, u.allNames(), calledInGroup)
 		}
 	}
+	c.watch(u)
+}
+
+func (c *call) watch(u *served) {
 	u.watch(func(covering odb.Set) {
 		c.Release("operator determined barring")
 		c.log(u).Stringer("categories", covering).Msg("call released")

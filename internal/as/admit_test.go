@@ -13,7 +13,6 @@ import (
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/as/phone"
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -79,10 +78,11 @@ func TestNoSpellingGetsPastABar(t *testing.T) {
 func TestSpellingsLeaveOutWhatIsNotTheUser(t *testing.T) {
 	plan := screen.NewProfile(nil).WithNetwork(shprofile.Network{Country: "US"})
 	for uri, want := range map[string][]identity.Public{
-		"sip:4930123456@a.example":                     {"sip:4930123456@a.example", "tel:+14930123456"},
-		"sip:*33*1234%23@a.example":                    nil,
-		"tel:4930123456;phone-context=private.example": {"tel:+14930123456"},
-		"urn:service:counseling":                       nil,
+		"sip:4930123456@a.example":                              {"sip:4930123456@a.example", "tel:+14930123456"},
+		"sip:*33*1234%23@a.example":                             nil,
+		"tel:4930123456;phone-context=private.example":          {"tel:+14930123456"},
+		"sip:262010000000100@ims.mnc001.mcc262.3gppnetwork.org": {"sip:262010000000100@ims.mnc001.mcc262.3gppnetwork.org"},
+		"urn:service:counseling":                                nil,
 	} {
 		party, _ := plan.ReadParty(uri)
 		if got := addSpellings(nil, uri, party, false); !slices.Equal(got, want) {
@@ -113,7 +113,22 @@ func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 	s.refused(s.dial(munich, bob, "Content-Encoding: gzip"), "400", "gzip")
 	s.refused(s.dial(munich, bob, "History-Info: <sip:c@a.example>;index=1, <sip:bob@ims.example;cause=302>;index=1.1"), "603")
 	s.refused(s.dial(munich, bob, "Diversion: <sip:c@a.example>;reason=unconditional"), "603")
-	s.passes(s.dial(munich, bob, "History-Info: <sip:bob@ims.example>;index=1"))
+	for history, diverted := range map[string]bool{
+		"<sip:bob@ims.example>;index=1":                                                                                    false,
+		"<sip:0800@a.example>;index=1, <sip:bob@ims.example;cause=380>;index=1.1":                                          false,
+		"<sip:0800@a.example?Reason=SIP%3Bcause%3D302>;index=1, <sip:bob@ims.example;cause=380>;index=1.1":                 false,
+		"<sip:0800@a.example?Reason=SIP%3Bcause%3D380>;index=1, <sip:bob@ims.example>;index=1.1":                           false,
+		"<sip:c@a.example?Privacy=history>;index=1, <sip:bob@ims.example>;index=1.1":                                       false,
+		"<sip:0800@a.example>;index=1, <sip:c@a.example;cause=380>;index=1.1, <sip:bob@ims.example;cause=486>;index=1.1.1": true,
+		"<sip:c@a.example?Privacy=none&reason=SIP%3Bcause%3D486>;index=1, <sip:bob@ims.example>;index=1.1":                 true,
+		"<tel:+4989111111?Reason=SIP;cause=302>;index=1":                                                                   true,
+	} {
+		if invite := s.dial(munich, bob, "History-Info: "+history); diverted {
+			s.refused(invite, "603")
+		} else {
+			s.passes(invite)
+		}
+	}
 
 	text := []string{"Content-Type: text/plain", "", "hello"}
 	s.caller.Request(s.Address(), "MESSAGE", alice, bob, text...)
@@ -122,6 +137,17 @@ func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 	s.bar(alice, odb.Outgoing)
 	s.caller.Request(s.Address(), "MESSAGE", alice, bob, text...)
 	s.caller.Expect("603")
+}
+
+func TestARuleCanNameTheMethod(t *testing.T) {
+	s := newScene(t, Config{})
+	s.must(s.node.HSS.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
+		xmlns:cp="urn:ietf:params:xml:ns:common-policy"><incoming-communication-barring><cp:ruleset><cp:rule id="a">
+		<cp:conditions><request-name>MESSAGE</request-name></cp:conditions><cp:actions><allow>false</allow></cp:actions>
+		</cp:rule></cp:ruleset></incoming-communication-barring></simservs>`)))
+	s.caller.Request(s.Address(), "MESSAGE", munich, bob)
+	s.caller.Expect("603")
+	s.passes(s.dial(munich, bob))
 }
 
 func TestAnUnreadableDocumentGives500(t *testing.T) {
@@ -158,8 +184,7 @@ func TestWhileTheHSSIsAway(t *testing.T) {
 		s := newScene(t, config)
 		s.bar(alice, odb.OutgoingInternational)
 		s.refused(s.dial(alice, paris), "603")
-		s.node.Stop()
-		astest.Eventually(t, "the link is down", func() bool { return !s.Connected() })
+		s.stopHSS()
 		s.refused(s.dial("sip:+4930123456@ims.example", paris), "603")
 		s.passes(s.dial(alice, munich, s.servedAs(alice, "sescase=orig")...))
 		for _, emergency := range []string{"urn:service:sos.fire", "tel:112", "sip:110@ims.example"} {
@@ -212,7 +237,7 @@ func TestAForeignHSSLeavesSettingsAndRoamingToTheAS(t *testing.T) {
 	s.passes(s.dial(alice, bob))
 	s.passes(s.dial(bob, alice, france)) // that is where Bob is
 
-	s.passes(s.dial(alice, paris, france))
+	s.refused(s.dial(alice, paris, france), "603") // the header lifts nothing
 	s.refused(s.dial(alice, bob, france), "603")
 	s.refused(s.dial(paris, alice), "603")
 	for network, status := range map[string]string{"ims.mnc002.mcc262.3gppnetwork.org": "", "Partner.Example": "603"} {
@@ -224,14 +249,6 @@ func TestAForeignHSSLeavesSettingsAndRoamingToTheAS(t *testing.T) {
 			s.refused(s.dial(paris, alice), status)
 		}
 	}
-}
-
-func TestTheHSSKnowsBetterThanTheVisitedNetworkID(t *testing.T) {
-	s := newScene(t, Config{})
-	s.bar(alice, odb.OutgoingRoaming)
-	s.passes(s.dial(alice, munich, "P-Visited-Network-ID: ims.mnc001.mcc208.3gppnetwork.org"))
-	s.must(s.node.HSS.SetSubscriber(t.Context(), nodetest.Wait, alice, hss.Settings{RoamingIn: new(identity.Country("FR"))}))
-	s.refused(s.dial(alice, munich), "603")
 }
 
 func TestWhichNetworksAreVisited(t *testing.T) {
@@ -248,7 +265,7 @@ func TestWhichNetworksAreVisited(t *testing.T) {
 		{listed, "ims.mnc002.mcc262.3gppnetwork.org", "DE"},
 		{Networks{}, "mnc410.mcc310.3gppnetwork.org", "US"},
 	} {
-		if got := c.networks.roamingIn(c.visited, "DE", "ims.example"); got != c.want {
+		if got, _ := c.networks.roamingIn(c.visited, "DE", "ims.example"); got != c.want {
 			t.Errorf("%+v: got %q", c, got)
 		}
 	}
@@ -282,6 +299,7 @@ func TestOnEveryAddressItAdvertisesTheOneThatLeadsOn(t *testing.T) {
 
 func FuzzSession(f *testing.F) {
 	f.Add("sip:*60*7%23@a;user=phone", "P-Served-User: <sip:+4930123456@a>;orig-cdiv\r\nP-Asserted-Identity: tel:1, <sip:a@b>\r\nPrivacy: id")
+	f.Add("tel:110", "History-Info: <sip:a@b?Reason=SIP%3Bcause%3D302>\r\nP-Access-Network-Info: 3GPP-NR;utran-cell-id-3gpp=26201")
 	plan := screen.NewProfile(nil)
 	f.Fuzz(func(t *testing.T, uri, headers string) {
 		m, _ := sip.ParseMessage([]byte("INVITE " + uri + " SIP/2.0\r\nFrom: <sip:a@b>\r\n" + headers + "\r\n\r\n"))
@@ -292,7 +310,9 @@ func FuzzSession(f *testing.F) {
 		s := readSession(request, uri)
 		asksForBye(uri)
 		(&Server{}).parseDynamicCode(dialledKeys(request.Recipient))
-		for _, id := range ownSpellings(plan, append(s.callers, s.servedUser, s.callee)...) {
+		accessCountries(request)
+		readCaller(plan, s.callers)
+		for _, id := range ownSpellings(plan, slices.Concat(s.callers, s.readings[0].named, []string{s.callee})...) {
 			if strings.ContainsAny(string(id), "\"\r\n") {
 				t.Errorf("%q could leave an HTTP header", id)
 			}

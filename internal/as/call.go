@@ -1,6 +1,8 @@
 package as
 
 import (
+	"cmp"
+	"errors"
 	"sync"
 
 	"github.com/emiago/sipgo/sip"
@@ -20,16 +22,18 @@ type call struct {
 	session
 	server *Server
 
-	users      [2]*served // by b2bua.Side; nil where nobody is served
-	reading    reading
-	emergency  bool
+	users      []*served // one for each of the readings that has been tried
+	analysis   analysis
+	emergency  bool // an emergency call, or the call back
 	divertedTo *sip.Uri
+	referTo    string // replaces the Refer-To of the initial request
 	body       *message.Body
 	bodyEdited bool
 	group      *cug.Body // the CUG part of body
+	received   *cug.Body // that part as it came; standing alone, as it then reaches the callee
 
-	transfers map[transferKey]*served // REFERs that await their response
-	filed     []activeKey             // guarded by Server.active
+	transfers map[transferKey][]*served // REFERs that await their response
+	filed     []activeKey               // guarded by Server.active
 
 	mu         sync.Mutex
 	conference *cug.Decision // if a party is a conference: the group of its first conferee
@@ -56,40 +60,73 @@ func addressOf(party b2bua.Reference) string {
 	return "sip:anonymous@anonymous.invalid"
 }
 
-// names returns the spellings of the served user on one side.
-func (c *call) names(plan *screen.Profile, side b2bua.Side) []identity.Public {
-	switch {
-	case c.servedUser != "":
-		return ownSpellings(plan, c.servedUser)
-	case side == b2bua.Caller:
-		return ownSpellings(plan, c.callers...)
+// newServed returns the user of a reading. plans are what the callee's address may have been dialled by.
+func (c *call) newServed(r reading, plans []*screen.Profile) *served {
+	var fallback []identity.Public
+	var uris []string
+	if r.side() == b2bua.Callee {
+		uris = []string{c.callee}
+		for _, plan := range plans {
+			party, _ := c.readCallee(plan)
+			fallback = addSpellings(fallback, c.callee, party, !c.standalone)
+		}
+	} else if c.asserted && !r.preferred {
+		uris, fallback = c.callers, ownSpellings(plans[0], c.callers...)
 	}
-	party, _ := c.readCallee(plan)
-	return addSpellings(nil, c.callee, party, c.sessionCase == terminating)
+	u := c.server.newServed(r, ownSpellings(plans[0], r.named...), fallback)
+	if r.named != nil {
+		uris = r.named
+	}
+	// Standing alone, a caller whom we cannot read is a stranger, and is not served.
+	if !c.standalone || r.side() == b2bua.Callee {
+		u.unreadable = errNoUser
+		for _, uri := range uris {
+			if _, u.unreadable = c.read(plans[0], uri); u.unreadable == nil {
+				break
+			}
+		}
+	}
+	return u
 }
 
-// reading is the callee's address as one profile reads it. It is needed several times,
+var errNoUser = errors.New("the request does not say whose it is; assert an identity, or send P-Served-User")
+
+// on returns the users on one side. Standing alone, a stranger is none.
+func (c *call) on(side b2bua.Side) (users []*served) {
+	for _, u := range c.users {
+		if u.side() == side && !c.isOutside(u) {
+			users = append(users, u)
+		}
+	}
+	return users
+}
+
+// user returns the first of the users on one side, or nil.
+func (c *call) user(side b2bua.Side) *served { return cmp.Or(c.on(side)...) }
+
+func (c *call) isOutside(u *served) bool { return c.standalone && !u.known && u.failure == nil }
+
+// analysis is the callee's address as one profile reads it. It is needed several times,
 // and to analyse a number costs more than the rest of a verdict.
-type reading struct {
+type analysis struct {
 	profile *screen.Profile
 	party   screen.Party
 	err     error
 }
 
-func (c *call) readCallee(profile *screen.Profile) (screen.Party, error) {
-	if c.reading.profile != profile {
-		c.reading.party, c.reading.err = profile.ReadParty(c.callee)
-		c.reading.profile = profile
+func (c *call) read(profile *screen.Profile, uri string) (screen.Party, error) {
+	if uri == c.callee {
+		return c.readCallee(profile)
 	}
-	return c.reading.party, c.reading.err
+	return profile.ReadParty(uri)
 }
 
-// visitedNetwork returns where the served user of an originating request is.
-func (c *call) visitedNetwork() string {
-	if c.sessionCase == diverting { // the header is the first caller's
-		return ""
+func (c *call) readCallee(profile *screen.Profile) (screen.Party, error) {
+	if c.analysis.profile != profile {
+		c.analysis.party, c.analysis.err = profile.ReadParty(c.callee)
+		c.analysis.profile = profile
 	}
-	return visitedNetwork(c.Initial)
+	return c.analysis.party, c.analysis.err
 }
 
 // log never gets the other party, who may be restricted, or a code with a password.
@@ -101,14 +138,23 @@ func (c *call) edit(request *sip.Request) {
 	if c.bodyEdited {
 		c.body.PutIn(request)
 	}
+	if c.referTo != "" {
+		message.Set(request, "Refer-To", c.referTo)
+	}
+	if c.emergency && c.divertedTo != nil { // a gateway may route by To
+		request.To().Address = *c.divertedTo
+	}
 }
 
 // Request implements b2bua.Observer.
 func (c *call) Request(from b2bua.Side, request *sip.Request) *b2bua.Reply {
-	switch u := c.users[from]; {
-	case u == nil:
+	switch {
 	case request.Method == sip.REFER:
-		return c.refer(u, request, c.partyAt(from.Other()))
+		for _, u := range c.on(from) {
+			if reply := c.refer(u, request, c.partyAt(from.Other())); reply != nil {
+				return reply
+			}
+		}
 	case request.Method == sip.BYE && from == b2bua.Callee:
 		c.barCallerIfAsked(request)
 	}
@@ -132,8 +178,6 @@ func (c *call) Response(from b2bua.Side, response *sip.Response) {
 func (c *call) End() {
 	c.server.active.remove(c)
 	for _, u := range c.users {
-		if u != nil {
-			u.release()
-		}
+		u.release()
 	}
 }

@@ -51,9 +51,15 @@ func (c *call) dial(ctx context.Context, u *served) *b2bua.Reply {
 		return nil
 	}
 	var reply *b2bua.Reply
-	switch v := u.profile.Judge(screen.Request{Kind: screen.Management}); {
-	case !v.Allowed: // TS 24.315 §7.1.3
-		reply = replyTo(v)
+	for _, caller := range c.on(b2bua.Caller) {
+		if v := caller.profile.Judge(screen.Request{Kind: screen.Management}); !v.Allowed { // TS 24.315 §7.1.3
+			reply = replyTo(v)
+		}
+	}
+	switch {
+	case reply != nil:
+	case c.ambiguous:
+		reply = refusal(sip.StatusForbidden, "the request names several users, so it is not clear whose barring is meant")
 	case !u.known && u.failure != nil:
 		reply = refusal(sip.StatusServiceUnavailable, tryLater)
 	case !u.known:

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/as/phone"
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
@@ -81,6 +82,8 @@ func (s *scene) dynamicBars() []shprofile.DynamicBar {
 
 func TestACallerIsBarredBy603OrBye(t *testing.T) {
 	s := newScene(t, Config{})
+	s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", "Reason: SIP;cause=603") // Do Not Disturb
+	s.setNetwork("dynamic-bar-on-decline", "true")
 	s.setNetwork("dynamic-bar-lifetime", "30d")
 	s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", "Reason: Q.850;cause=21")
 	heard := s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", `Reason: Q.850;cause=21, SIP;cause=603;text="Telemarketer"`, "Retry-After: 3600")
@@ -158,6 +161,7 @@ func TestDynamicBarringCanBeWithheld(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newScene(t, Config{NoDynamicBarring: name == "setting"})
+			s.setNetwork("dynamic-bar-on-decline", "true")
 			withhold(s)
 			s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", "Reason: SIP;cause=603")
 			if bars := s.dynamicBars(); bars != nil {
@@ -168,7 +172,7 @@ func TestDynamicBarringCanBeWithheld(t *testing.T) {
 }
 
 func TestAForeignHSSKeepsDynamicBarsAsOpaqueData(t *testing.T) {
-	s := newForeignScene(t, Config{})
+	s := newForeignScene(t, Config{Sh: cache.Config{Network: shprofile.Network{DynamicBarOnDecline: true}}})
 	for _, caller := range []string{munich, paris} {
 		s.decline(s.dial(caller, bob), s.callee.Expect("INVITE"), "603 Decline", "Reason: SIP;cause=603")
 		s.refused(s.dial(caller, bob), "603")

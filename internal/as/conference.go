@@ -41,7 +41,7 @@ func hasRecipientList(request *sip.Request) bool {
 // whom the user may not call (TS 24.611 §4.6.6), or who are outside the conference's group.
 func (c *call) screenRecipients(u *served) *b2bua.Reply {
 	for _, list := range c.body.Find(isRecipientList) {
-		if reply := c.screenList(list, u.profile, c, u.request); reply != nil {
+		if reply := c.screenList(list, u, c, u.request()); reply != nil {
 			return reply
 		}
 		c.bodyEdited = true
@@ -50,7 +50,7 @@ func (c *call) screenRecipients(u *served) *b2bua.Reply {
 }
 
 // referList does the same for a REFER to several people (RFC 5368).
-func (c *call) referList(profile *screen.Profile, request *sip.Request, recipient joined, like screen.Request) *b2bua.Reply {
+func (c *call) referList(u *served, request *sip.Request, recipient joined, like screen.Request) *b2bua.Reply {
 	body := c.body
 	if request != c.Initial {
 		body, _ = message.ReadBody(request)
@@ -64,7 +64,7 @@ func (c *call) referList(profile *screen.Profile, request *sip.Request, recipien
 	if conference == nil {
 		conference = c
 	}
-	if reply := c.screenList(lists[0], profile, conference, like); reply != nil {
+	if reply := c.screenList(lists[0], u, conference, like); reply != nil {
 		return reply
 	}
 	if request == c.Initial {
@@ -77,7 +77,7 @@ func (c *call) referList(profile *screen.Profile, request *sip.Request, recipien
 
 // screenList edits a resource list (RFC 4826). An entry that points to a list elsewhere
 // cannot be checked, and goes too.
-func (c *call) screenList(list *message.Body, profile *screen.Profile, conference *call, like screen.Request) *b2bua.Reply {
+func (c *call) screenList(list *message.Body, u *served, conference *call, like screen.Request) *b2bua.Reply {
 	root, err := xmldoc.Parse(list.Content)
 	if err != nil {
 		return refusal(sip.StatusBadRequest, "the recipient list: %v", err)
@@ -90,8 +90,10 @@ func (c *call) screenList(list *message.Body, profile *screen.Profile, conferenc
 			if asksForBye(uri) {
 				continue
 			}
-			if conferee, reply := c.target(profile, uri, like); reply != nil || conference.addConferee(conferee) != nil {
+			if conferee, reply := c.target(u, uri, like); reply != nil || conference.addConferee(conferee) != nil {
 				patch.Replace(e, "")
+			} else if conferee.madePlain {
+				patch.SetAttr(e, "uri", conferee.address)
 			} else if translated := c.TranslateURI(uri); translated != uri {
 				patch.SetAttr(e, "uri", translated)
 			}

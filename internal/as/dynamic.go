@@ -27,7 +27,7 @@ import (
 func (c *call) callerBar(u *served) shprofile.DynamicBar {
 	bar := shprofile.DynamicBar{Restricted: c.restricted}
 	bar.From, _ = identity.ParsePublic(c.Initial.From().Address.String())
-	if party := u.request.Party; party.Form == screen.International {
+	if party := u.request().Party; party.Form == screen.International {
 		bar.Caller = identity.Number(party.Number).URI()
 	} else {
 		bar.Caller, _ = identity.ParsePublic(party.URI)
@@ -38,25 +38,30 @@ func (c *call) callerBar(u *served) shprofile.DynamicBar {
 // noteCaller remembers whom a code would bar, even if that is nobody.
 func (c *call) noteCaller(u *served) {
 	if u.known && !c.server.config.NoDynamicBarring {
-		bar := c.callerBar(u)
+		var bar shprofile.DynamicBar
+		if !c.ambiguous && !c.emergency {
+			bar = c.callerBar(u)
+		}
 		bar.Start = time.Now()
 		c.server.lastCallers.put(u.names, bar)
-		if c.servedUser != "" {
+		if u.named != nil {
 			c.server.lastCallers.put(ownSpellings(u.profile, c.callee), bar)
 		}
 	}
 }
 
-// barCallerIfAsked acts on a 603 or a BYE from the callee with a Reason of 603 (§4.4.1).
+// barCallerIfAsked acts on a 603 or a BYE from the callee with a Reason of 603 (§4.4.1),
+// if the network opts for that: softphones send the same for Do Not Disturb.
 // The bar is stored before the caller hears anything, so that a redial meets it. The
 // text of the Reason is the bar's reason, and Retry-After its length.
 func (c *call) barCallerIfAsked(m message.Message) {
-	u, reasons := c.users[b2bua.Callee], message.List(m, "Reason")
+	u, reasons := c.user(b2bua.Callee), message.List(m, "Reason")
 	i := slices.IndexFunc(reasons, func(reason string) bool {
 		cause, _ := message.Param(reason, "cause")
 		return message.Token(reason) == "sip" && cause == "603"
 	})
-	if i < 0 || u == nil || !u.known || c.divertedTo != nil || c.server.config.NoDynamicBarring || !c.Initial.IsInvite() {
+	offered := c.server.cache.Network().DynamicBarOnDecline && !c.server.config.NoDynamicBarring
+	if i < 0 || !offered || u == nil || !u.known || c.divertedTo != nil || c.emergency || !c.Initial.IsInvite() {
 		return
 	}
 	bar := c.callerBar(u)
@@ -68,6 +73,10 @@ func (c *call) barCallerIfAsked(m message.Message) {
 	// Neither is for the caller's eyes.
 	message.Set(m, "Reason", slices.Delete(reasons, i, i+1)...)
 	message.Set(m, "Retry-After")
+	if c.ambiguous {
+		c.log(u).Msg("caller not barred, since the request named several users")
+		return
+	}
 	if _, err := c.server.barCaller(u, bar, time.Duration(seconds)*time.Second); err != nil {
 		c.log(u).Err(err).Msg("caller not barred")
 		return

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"net/url"
+	"strings"
 	"sync"
 	"testing"
 
@@ -136,6 +137,18 @@ func (s *scene) barAbroad(user identity.Public, categories ...odb.Category) {
 	s.foreign.Put(user, shprofile.ODBInformation, odb.SetOf(categories...).Document(nil))
 }
 
+func (s *scene) set(user string, settings hss.Settings) {
+	s.t.Helper()
+	s.must(s.node.HSS.SetSubscriber(s.t.Context(), nodetest.Wait, hss.Who(user), settings))
+}
+
+// stopHSS returns once the AS has noticed.
+func (s *scene) stopHSS() {
+	s.t.Helper()
+	s.node.Stop()
+	astest.Eventually(s.t, "the link is down", func() bool { return !s.Connected() })
+}
+
 func (s *scene) activate(user string, program barring.Program) {
 	s.t.Helper()
 	s.must(s.node.HSS.Activate(s.t.Context(), nodetest.Wait, hss.Who(user), program, 0))
@@ -177,9 +190,13 @@ func (s *scene) refused(invite *phone.Message, status string, texts ...string) {
 // servedAs returns the headers with which an S-CSCF hands a request over, and asks for it back.
 func (s *scene) servedAs(user, parameters string, more ...string) []string {
 	return append([]string{
-		"P-Served-User: <" + user + ">;" + parameters,
+		servedUser(user, parameters),
 		fmt.Sprintf("Route: <sip:as.ims.example;lr>, <sip:odi@%s;lr>", s.callee.Address()),
 	}, more...)
+}
+
+func servedUser(user, parameters string) string {
+	return strings.TrimSuffix("P-Served-User: <"+user+">;"+parameters, ";")
 }
 
 func asserted(uri string) string { return "P-Asserted-Identity: <" + uri + ">" }

@@ -3,6 +3,7 @@ package as
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/emiago/sipgo/sip"
@@ -55,12 +56,60 @@ func (c *call) setGroup(group *cug.Body) {
 	c.body = c.body.With(part)
 }
 
+// settleOutgoingGroup puts in the group that the caller's services chose. Where readings
+// choose differently, none may lend the call a group, and none may free it of a closed one.
+func (c *call) settleOutgoingGroup() *b2bua.Reply {
+	callers := c.on(b2bua.Caller)
+	if callers == nil || !c.Initial.IsInvite() {
+		return nil
+	}
+	var chosen []*cug.Body
+	if callers[0].preferred { // the caller is a stranger, whose body stays
+		chosen = append(chosen, c.received)
+	}
+	for _, u := range callers {
+		chosen = append(chosen, u.verdict.CUG.Send)
+	}
+	agreed := !slices.ContainsFunc(chosen, func(group *cug.Body) bool { return !reflect.DeepEqual(group, chosen[0]) })
+	switch {
+	case agreed:
+		c.setGroup(chosen[0])
+	case slices.ContainsFunc(chosen, isClosed):
+		return refusal(sip.StatusForbidden, "the request names several users, whose closed user groups differ")
+	default:
+		c.setGroup(nil)
+	}
+	if c.standalone {
+		c.received = c.group
+	}
+	return nil
+}
+
+func isClosed(group *cug.Body) bool { return group != nil && group.Required() }
+
+// settleOnwardGroup removes the group where the callee's services have checked it, and
+// keeps a closed call from going where nobody will.
+func (c *call) settleOnwardGroup() *b2bua.Reply {
+	config, callee := &c.server.config, c.user(b2bua.Callee)
+	switch {
+	case !c.Initial.IsInvite(), c.divertedTo != nil:
+	case callee != nil && (c.standalone || !c.serves(b2bua.Caller)):
+		c.setGroup(callee.verdict.CUG.Send)
+	case config.CUGOnward, !c.standalone && !config.NoCUGOnward:
+	case isClosed(c.group):
+		return refusal(sip.StatusInternalServerError, noCUGOnward)
+	default: // with outgoing access, it goes on as an ordinary call
+		c.setGroup(nil)
+	}
+	return nil
+}
+
 // reportLostGroup turns the 415 with which the next network refuses a required CUG body
 // into the 500 of TS 24.654 table 4.4.1.1. The caller would otherwise try again without
 // a body that it may never have sent.
 func (c *call) reportLostGroup(response *sip.Response) {
 	accepted := slices.ContainsFunc(message.List(response, "Accept"), func(t string) bool { return message.Token(t) == cug.ContentType })
-	if c.group != nil && c.group.Required() && !accepted {
+	if isClosed(c.group) && !accepted {
 		response.StatusCode, response.Reason = sip.StatusInternalServerError, b2bua.Phrase(sip.StatusInternalServerError)
 		message.Set(response, "Accept")
 		message.Set(response, "Warning", b2bua.Warning(noCUGOnward))
@@ -70,9 +119,9 @@ func (c *call) reportLostGroup(response *sip.Response) {
 // groupBeforeDiversion finds the group of a call that a user diverts. It must go on
 // (TS 24.654 §4.6.7.1), but we removed it when the call came in.
 func (c *call) groupBeforeDiversion(u *served) *cug.Body {
-	for _, incoming := range c.server.active.find(u.names, calledInGroup) {
+	for _, incoming := range c.server.active.find(u.allNames(), calledInGroup) {
 		if slices.Equal(incoming.callers, c.callers) {
-			return incoming.users[b2bua.Callee].request.CUG
+			return incoming.received
 		}
 	}
 	return nil

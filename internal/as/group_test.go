@@ -53,7 +53,7 @@ func TestTheOriginatingSideWritesTheInterlock(t *testing.T) {
 	s.refused(orig(alice, multipart(groupPart(""), groupPart(""))...), "400", "more than one")
 	s.passes(s.dial(alice, "tel:112", asksFor(1)...), "Content-Type: application/sdp", "!cug")
 
-	s.passes(s.caller.Request(s.Address(), "INVITE", alice, munich), "Content-Type: application/vnd.etsi.cug+xml", "handling=required", "!multipart")
+	s.passes(s.caller.Request(s.Address(), "INVITE", alice, munich, s.servedAs(alice, "sescase=orig")...), "Content-Type: application/vnd.etsi.cug+xml", "handling=required", "!multipart")
 }
 
 func TestTheTerminatingSideChecksAndRemovesIt(t *testing.T) {
@@ -71,17 +71,24 @@ func TestTheTerminatingSideChecksAndRemovesIt(t *testing.T) {
 func TestANetworkThatCannotCarryTheGroupGives500(t *testing.T) {
 	t.Parallel()
 	t.Run("by its answer", func(t *testing.T) {
-		s := newScene(t, Config{}).groups()
+		s := newScene(t, Config{CUGOnward: true}).groups()
 		sent := s.dial(alice, munich)
-		s.callee.Respond(s.callee.Expect("INVITE"), "415 Unsupported Media Type", "Accept: application/sdp")
+		s.callee.Respond(s.callee.Expect("INVITE", ">00C8<", "handling=required"), "415 Unsupported Media Type", "Accept: application/sdp")
 		s.callee.Expect("ACK")
 		s.refused(sent, "500", "closed user group", "!Accept")
 		s.decline(s.dial(paris, munich), s.callee.Expect("INVITE"), "415 Unsupported Media Type")
 	})
 	t.Run("by setting", func(t *testing.T) {
 		s := newScene(t, Config{NoCUGOnward: true}).groups()
-		s.refused(s.dial(alice, munich), "500")
+		s.refused(s.dial(alice, munich, s.servedAs(alice, "sescase=orig")...), "500")
 		s.passes(s.dial(alice, bob))
+	})
+	t.Run("standing alone, unless it is told otherwise", func(t *testing.T) {
+		s := newScene(t, Config{}).groups()
+		s.refused(s.dial(alice, munich), "500", "closed user group")
+		s.refused(s.dial(paris, munich, inGroup("00C8")...), "500")
+		s.must(s.node.HSS.SetAccess(t.Context(), nodetest.Wait, alice, hss.Access{Outgoing: new(cug.OutgoingPermanent)}))
+		s.passes(s.dial(alice, munich), "!cug")
 	})
 }
 
@@ -95,4 +102,14 @@ func TestADivertedCallKeepsTheCallersGroup(t *testing.T) {
 	s.passes(s.dial(munich, paris, s.servedAs(bob, "orig-cdiv", asserted(premium))...), "!cug")
 	s.passes(s.dial(munich, paris, s.servedAs(bob, "orig-cdiv", asserted(munich))...), ">00C8<", "handling=required")
 	s.decline(sent, got, "486 Busy Here")
+}
+
+func TestAnAddedHeaderNeitherFreesACallOfItsGroupNorLendsItOne(t *testing.T) {
+	s := newScene(t, Config{}).groups()
+	s.refused(s.dial(alice, munich, s.servedAs(alice, "sescase=orig", servedUser(paris, "sescase=orig"))...), "403")
+	s.refused(s.dial(paris, bob, s.servedAs(paris, "sescase=orig", servedUser(alice, "sescase=orig"))...), "403")
+	s.refused(s.dial(paris, bob, s.servedAs(bob, "sescase=term", servedUser(alice, "sescase=orig"))...), "403", "cause=87")
+	s.passes(s.dial(alice, munich, s.servedAs(alice, "sescase=orig", servedUser(munich, "sescase=term"))...), ">00C8<", "handling=required")
+	s.passes(s.dial(alice, munich, s.servedAs(alice, "sescase=orig", servedUser("sip:alice@ims.example", "sescase=orig"))...), ">00C8<")
+	s.refused(s.dial(paris, bob, "P-Preferred-Identity: <"+alice+">"), "403")
 }

@@ -21,6 +21,8 @@ import (
 
 const aliceNumber, bobNumber = "+4930123456", "+4940654321"
 
+const asHost = "as.ims.example"
+
 // site is the built binary as HSS and as AS, for other programs to call through.
 type site struct {
 	t               testing.TB
@@ -33,7 +35,7 @@ func newSite(t testing.TB) *site {
 	s.serve("serve", "--lab", "--listen", hss)
 	s.shush("subscriber", "add", aliceNumber)
 	s.shush("subscriber", "add", bobNumber)
-	s.serve("as", "--hss", hss, "--sip", s.as, "--next-hop", s.callee, "--timeout", "30s")
+	s.serve("as", "--hss", hss, "--sip", s.as, "--next-hop", s.callee, "--timeout", "30s", "--origin-host", asHost)
 	s.setCallers(aliceNumber)
 	return s
 }
@@ -152,6 +154,40 @@ func TestSIPpOverUDPAndTCP(t *testing.T) {
 	}
 }
 
+// The lease is an hour, so only a reload can bring each of these about.
+func TestARunningASFollowsALabResetAndItsPermissions(t *testing.T) {
+	t.Parallel()
+	s, caller, callee := newSite(t), astest.NewPhone(t), astest.NewPhone(t)
+	go func() {
+		for m, err := callee.Next(t.Context()); err == nil; m, err = callee.Next(t.Context()) {
+			callee.Respond(m, "200 OK")
+		}
+	}()
+	comesToGet := func(status string) {
+		t.Helper()
+		astest.Eventually(t, "Alice's message gets "+status, func() bool {
+			caller.Request(netip.MustParseAddrPort(s.as), "MESSAGE", alice, munich, "Route: <sip:"+callee.Address().String()+";lr>")
+			m, err := caller.Next(t.Context())
+			return err == nil && m.Kind == status
+		})
+	}
+	s.shush("bar", aliceNumber, "outgoing")
+	comesToGet("603")
+	s.shush("lab", "reset")
+	comesToGet("200")
+	s.shush("subscriber", "add", aliceNumber)
+	s.shush("bar", aliceNumber, "outgoing")
+	comesToGet("603")
+	s.shush("peer", "allow", asHost, "--pull", "0", "--subscribe", "10")
+	s.shush("unbar", aliceNumber)
+	comesToGet("200")
+	s.shush("peer", "allow", asHost, "--pull", "10")
+	comesToGet("503")
+	s.shush("bar", aliceNumber, "outgoing")
+	s.shush("peer", "allow", asHost, "--pull", "0", "--subscribe", "0")
+	comesToGet("603")
+}
+
 func TestBehindKamailio(t *testing.T) {
 	testenv.Program(t, "sipp")
 	kamailio := testenv.Program(t, "kamailio")
@@ -173,5 +209,18 @@ func TestBehindKamailio(t *testing.T) {
 		_, err := pinger.Next(ctx)
 		return err == nil
 	})
+	s.checkServedUsers(netip.MustParseAddrPort(proxy))
 	s.playAll(proxy, "u1")
+}
+
+// checkServedUsers has a caller write P-Served-User, and leaves nobody barred.
+func (s *site) checkServedUsers(proxy netip.AddrPort) {
+	caller := astest.NewPhone(s.t)
+	s.shush("subscriber", "set", aliceNumber, "--imsi", string(aliceIMSI))
+	s.shush("bar", aliceNumber, "outgoing")
+	for _, added := range []string{servedUser(bob, "sescase=orig"), servedUser(paris, "sescase=term"), servedUser(paris, "orig-cdiv")} {
+		caller.Refused(caller.Dial(proxy, aliceByIMSI, munich, added), "603")
+	}
+	caller.Refused(caller.Dial(proxy, bob, "sip:*%2360%23@ims.example", servedUser(alice, "sescase=orig")), "403", "several users")
+	s.shush("unbar", aliceNumber, "--wait", "--timeout", "30s")
 }

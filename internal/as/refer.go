@@ -27,6 +27,7 @@ type transferKey struct {
 type joined struct {
 	screen.Leg
 	address    string
+	madePlain  bool  // address is an emergency service's, in place of the one that was given
 	conference *call // the call to it, if it is a conference
 }
 
@@ -38,8 +39,8 @@ func (c *call) partyAt(side b2bua.Side) joined {
 func partyOf(r b2bua.Reference) joined {
 	j := joined{Leg: screen.Leg{Outgoing: r.Side == b2bua.Callee}, address: addressOf(r)}
 	if c, ok := r.Observer.(*call); ok {
-		if u := c.users[r.Side.Other()]; u != nil {
-			j.Party, j.CUG = u.request.Party, u.verdict.CUG
+		if u := c.user(r.Side.Other()); u != nil {
+			j.Party, j.CUG = u.request().Party, u.verdict.CUG
 		}
 		if r.Focus {
 			j.conference = c
@@ -51,7 +52,16 @@ func partyOf(r b2bua.Reference) joined {
 // target reads whom a URI in a REFER or a recipient list names. Unless that is a party
 // to a call of the user's already, it is a new outgoing call and gets a verdict as one
 // (TS 24.611 §4.6.6).
-func (c *call) target(profile *screen.Profile, uri string, like screen.Request) (joined, *b2bua.Reply) {
+func (c *call) target(u *served, uri string, like screen.Request) (j joined, reply *b2bua.Reply) {
+	for _, profile := range slices.Backward(u.profiles(u.current())) {
+		if j, reply = c.targetUnder(profile, uri, like); reply != nil || j.madePlain {
+			break
+		}
+	}
+	return j, reply
+}
+
+func (c *call) targetUnder(profile *screen.Profile, uri string, like screen.Request) (joined, *b2bua.Reply) {
 	party, contacted := c.Contacted(uri)
 	if contacted {
 		uri = addressOf(party)
@@ -76,7 +86,11 @@ func (c *call) target(profile *screen.Profile, uri string, like screen.Request) 
 	if !v.Allowed {
 		return joined{}, replyTo(v)
 	}
-	return joined{Leg: screen.Leg{Outgoing: true, Party: r.Party, CUG: v.CUG}, address: uri}, nil
+	j := joined{Leg: screen.Leg{Outgoing: true, Party: r.Party, CUG: v.CUG}, address: uri}
+	if v.Plain {
+		j.address, j.madePlain = c.server.plainAddress(r.Party), true
+	}
+	return j, nil
 }
 
 // referAlone judges a REFER outside any dialog. Its recipient is a party to one of the
@@ -89,9 +103,12 @@ func (c *call) referAlone(u *served) *b2bua.Reply {
 	if ok {
 		return c.refer(u, c.Initial, partyOf(party))
 	}
-	recipient, reply := c.target(u.profile, c.callee, screen.Request{})
+	recipient, reply := c.target(u, c.callee, screen.Request{Method: string(sip.REFER)})
 	if reply != nil {
 		return reply
+	}
+	if recipient.madePlain {
+		c.makePlain(u, recipient.address)
 	}
 	return c.refer(u, c.Initial, recipient)
 }
@@ -110,7 +127,7 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 	if len(targets) != 1 {
 		return refusal(sip.StatusBadRequest, "a REFER needs exactly one Refer-To")
 	}
-	uri, profile := message.URI(targets[0]), u.current()
+	uri := message.URI(targets[0])
 	if asksForBye(uri) {
 		return nil
 	}
@@ -120,9 +137,14 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 		like.CUG = &cug.Body{HasOperation: true, HasIndex: true, Index: recipient.CUG.Membership.Index, OutgoingAccessRequest: recipient.CUG.Outcome == cug.CUGWithOutgoingAccess}
 	}
 	if strings.HasPrefix(strings.ToLower(uri), "cid:") {
-		return c.referList(profile, request, recipient, like)
+		return c.referList(u, request, recipient, like)
 	}
-	target, reply := c.target(profile, uri, like)
+	target, reply := c.target(u, uri, like)
+	if target.madePlain && request == c.Initial {
+		c.referTo = "<" + target.address + ">"
+	} else if target.madePlain {
+		message.Set(request, "Refer-To", "<"+target.address+">")
+	}
 	switch {
 	case reply != nil:
 		return reply
@@ -131,19 +153,19 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 	case target.conference != nil:
 		return target.conference.addConferee(recipient)
 	}
-	transferring := slices.ContainsFunc(c.server.active.find(u.names, transferred), func(other *call) bool { return other != c })
-	if v := profile.Judge(screen.Request{Kind: screen.Transfer, Legs: [2]screen.Leg{recipient.Leg, target.Leg}, Transferring: transferring}); !v.Allowed {
-		return replyTo(v)
+	transferring := slices.ContainsFunc(c.server.active.find(u.allNames(), transferred), func(other *call) bool { return other != c })
+	transfer := screen.Request{Kind: screen.Transfer, Legs: [2]screen.Leg{recipient.Leg, target.Leg}, Transferring: transferring}
+	for _, profile := range u.profiles(u.current()) {
+		if v := profile.Judge(transfer); !v.Allowed {
+			return replyTo(v)
+		}
 	}
 	if c.transfers == nil {
-		c.transfers = map[transferKey]*served{}
+		c.transfers = map[transferKey][]*served{}
 	}
-	from := b2bua.Caller
-	if u == c.users[b2bua.Callee] {
-		from = b2bua.Callee
-	}
-	c.transfers[transferKey{from, request.CSeq().SeqNo}] = u
-	c.server.referrers.put(u.names, time.Now())
+	key := transferKey{u.side(), request.CSeq().SeqNo}
+	c.transfers[key] = append(c.transfers[key], u)
+	c.server.referrers.put(u.allNames(), time.Now())
 	return nil
 }
 
@@ -160,8 +182,10 @@ func asksForBye(uri string) bool {
 // referAnswered counts a call as transferred once its REFER is accepted.
 func (c *call) referAnswered(from b2bua.Side, response *sip.Response) {
 	key := transferKey{from, response.CSeq().SeqNo}
-	if u := c.transfers[key]; u != nil && response.IsSuccess() {
-		c.server.active.add(c, u.names, transferred)
+	if response.IsSuccess() {
+		for _, u := range c.transfers[key] {
+			c.server.active.add(c, u.allNames(), transferred)
+		}
 	}
 	delete(c.transfers, key)
 }

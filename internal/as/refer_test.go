@@ -123,7 +123,7 @@ func TestASecondTransferWaitsForTheEndOfTheFirst(t *testing.T) {
 }
 
 func TestOnlyCallsOfOneGroupAreJoined(t *testing.T) {
-	s := newScene(t, Config{}).groups()
+	s := newScene(t, Config{CUGOnward: true}).groups()
 	sales, board, moreBoard, room := s.call(alice, bob), s.call(alice, munich, asksFor(2)...), s.call(alice, paris, asksFor(2)...), s.conference()
 	s.refers(sales, replacing(board, board.Near.Contact), "403")
 	s.refers(moreBoard, replacing(board, board.Near.Contact), "202")
@@ -163,7 +163,7 @@ func TestBarredRecipientsLeaveTheList(t *testing.T) {
 }
 
 func TestRecipientsOutsideTheFirstOnesGroupLeaveTheList(t *testing.T) {
-	s := newScene(t, Config{}).groups()
+	s := newScene(t, Config{CUGOnward: true}).groups()
 	sales, board := s.call(alice, bob), s.call(alice, munich, asksFor(2)...)
 	list := recipients(replacing(board, board.Near.Contact), replacing(sales, sales.Near.Contact))
 	s.passes(s.dial(alice, "sip:conference@ims.example", multipart(audioPart, list)...),

@@ -41,9 +41,9 @@ func replyTo(v screen.Verdict) *b2bua.Reply {
 func (c *call) diversionFor(u *served) *sip.Uri {
 	config, v := &c.server.config, u.verdict
 	switch {
-	case !c.Initial.IsInvite(), v.DecidedBy == screen.StageCUG, v.Unreadable != nil, u.request.Party.Form == screen.ServiceCode:
+	case !c.Initial.IsInvite(), v.DecidedBy == screen.StageCUG, v.Unreadable != nil, u.request().Party.Form == screen.ServiceCode:
 		return nil
-	case v.DecidedBy == screen.StageODB && u.request.Kind == screen.Outgoing:
+	case v.DecidedBy == screen.StageODB && u.side() == b2bua.Caller:
 		return cmp.Or(config.BarredDestination, config.Announcement)
 	case v.SIPStatus == barring.StatusAnonymityDisallowed && config.Voicemail != nil:
 		return mailbox(config.Voicemail, u.name())

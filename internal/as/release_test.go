@@ -130,3 +130,67 @@ func TestABarThatWasSetDuringAnOutageReleasesAfterIt(t *testing.T) {
 	s.foreign.Start()
 	c.IsReleased()
 }
+
+func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
+	t.Parallel()
+	const renumbered, newer, name = "tel:+4930999999", "tel:+4930888888", "sip:alice@ims.example"
+	names := []identity.Public{name}
+	move := func(s *scene) {
+		s.set(alice, hss.Settings{RemoveIdentities: names})
+		s.set(bob, hss.Settings{AddIdentities: names})
+	}
+	for title, c := range map[string]struct {
+		caller, barred string
+		change         func(*scene)
+	}{
+		"renumbered":           {alice, renumbered, func(s *scene) { s.set(alice, hss.Settings{Number: renumbered}) }},
+		"under a derived name": {"sip:+4930123456@ims.example", renumbered, func(s *scene) { s.set(alice, hss.Settings{Number: renumbered}) }},
+		"renumbered twice": {alice, newer, func(s *scene) {
+			s.set(alice, hss.Settings{Number: renumbered})
+			s.set(renumbered, hss.Settings{Number: newer})
+		}},
+		"identity removed":      {name, alice, func(s *scene) { s.set(alice, hss.Settings{RemoveIdentities: names}) }},
+		"identity moved away":   {name, alice, move},
+		"identity moved in":     {name, bob, move},
+		"IMSI changed":          {aliceByIMSI, alice, func(s *scene) { s.set(alice, hss.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
+		"identity added":        {"sip:new@ims.example", alice, func(s *scene) { s.set(alice, hss.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}}) }},
+		"a stranger subscribes": {munich, munich, func(s *scene) { s.node.Add(hss.Settings{Number: munich}) }},
+		"changed while the link was down": {alice, renumbered, func(s *scene) {
+			s.node.Restart()
+			s.set(alice, hss.Settings{Number: renumbered})
+		}},
+	} {
+		t.Run(title, func(t *testing.T) {
+			s := newScene(t, Config{})
+			s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+			abroad, national := s.call(c.caller, paris), s.call(c.caller, "tel:+4969555555")
+			c.change(s)
+			s.bar(c.barred, odb.OutgoingInternational)
+			abroad.IsReleased()
+			national.IsUp()
+			national.HangUp()
+		})
+	}
+}
+
+func TestABarReachesACalleeWhoWasRenumberedOrAStranger(t *testing.T) {
+	s := newScene(t, Config{})
+	toBob, toStranger := s.call(paris, bob, s.servedAs(bob, "sescase=term")...), s.call(paris, munich)
+	s.set(bob, hss.Settings{Number: "+4940999999"})
+	s.bar("+4940999999", odb.Incoming)
+	toBob.IsReleased()
+	s.node.Add(hss.Settings{Number: munich})
+	s.bar(munich, odb.Incoming)
+	toStranger.IsReleased()
+}
+
+func TestAtAForeignHSSACallFollowsTheAliases(t *testing.T) {
+	s := newForeignScene(t, Config{})
+	const name = "sip:alice@ims.example"
+	s.barAbroad(name)
+	s.foreign.SetAliases(name, alice)
+	c := s.call(name, munich)
+	s.foreign.Delete(name)
+	s.barAbroad(alice, odb.Outgoing)
+	c.IsReleased()
+}

@@ -2,21 +2,21 @@ package as
 
 import (
 	"cmp"
+	"context"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/message"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/screen"
 )
 
-// Networks says what the values of P-Visited-Network-ID mean, in lower case. It counts
-// only for a user of whom the HSS has no SHUSH-CONTEXT.
+// Networks says what the values of P-Visited-Network-ID mean, in lower case.
 type Networks struct {
 	Home    []string
 	Visited map[string]identity.Country
@@ -27,44 +27,119 @@ const elsewhere identity.Country = "ZZ"
 
 var plmnDomain = regexp.MustCompile(`\bmcc(\d{3})\.(?:pub\.)?3gppnetwork\.org$`) // TS 23.003 §13.2
 
-// roamingIn returns the country of a visited network, or "" for the home network.
-// A P-CSCF at home names its network too, so a name is foreign only if it says so or
-// if the home network's names are known.
-func (n Networks) roamingIn(visited string, home identity.Country, domain string) identity.Country {
-	if visited == "" || visited == domain || slices.Contains(n.Home, visited) {
+// countryOfRealm returns the country of a domain that holds an MCC, or "".
+func countryOfRealm(domain string) identity.Country {
+	m := plmnDomain.FindStringSubmatch(strings.ToLower(domain))
+	if m == nil {
 		return ""
 	}
-	if country, listed := n.Visited[visited]; listed {
-		return country
-	}
-	var country identity.Country
-	if m := plmnDomain.FindStringSubmatch(visited); m != nil {
-		mcc, _ := strconv.Atoi(m[1])
-		country = countryOfMCC[mcc]
-	}
-	if n.Home == nil && (country == "" || country == home) {
-		return ""
-	}
-	return cmp.Or(country, elsewhere)
+	mcc, _ := strconv.Atoi(m[1])
+	return countryOfMCC[mcc]
 }
 
-// visitedNetwork returns the last value, which is that of the network nearest the user (RFC 7315 §4.3).
-func visitedNetwork(request *sip.Request) string {
-	values := message.List(request, "P-Visited-Network-ID")
-	if values == nil {
-		return ""
+// roamingIn returns the country of a visited network, or "" for the home network, and
+// whether the name tells either. A P-CSCF at home names its network too, so a name is
+// foreign only if it says so or if the home network's names are known.
+func (n Networks) roamingIn(visited string, home identity.Country, domain string) (_ identity.Country, tells bool) {
+	if visited == domain || slices.Contains(n.Home, visited) {
+		return "", true
 	}
-	return message.Unquote(message.Token(values[len(values)-1]))
+	if country, listed := n.Visited[visited]; listed {
+		return country, true
+	}
+	country := countryOfRealm(visited)
+	if n.Home == nil && (country == "" || country == home) {
+		return "", country != ""
+	}
+	return cmp.Or(country, elsewhere), true
+}
+
+// visitedNetworks returns every value, since the caller may have written any one of them.
+func visitedNetworks(request *sip.Request) (names []string) {
+	for _, value := range message.List(request, "P-Visited-Network-ID") {
+		if name := message.Unquote(message.Token(value)); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// accessCountries returns those of the cells that a request names. A cell's identity
+// begins with the MCC (TS 24.229 §7.2A.4.3).
+func accessCountries(request *sip.Request) (countries []identity.Country) {
+	for _, access := range slices.Concat(message.List(request, "P-Access-Network-Info"), message.List(request, "Cellular-Network-Info")) {
+		for _, parameter := range []string{"cgi-3gpp", "utran-cell-id-3gpp", "utran-sai-3gpp"} {
+			cell, _ := message.Param(access, parameter)
+			if mcc, _ := strconv.Atoi(cell[:min(len(cell), 3)]); countryOfMCC[mcc] != "" {
+				countries = append(countries, countryOfMCC[mcc])
+			}
+		}
+	}
+	return countries
+}
+
+// sighting is where one request said that its user is.
+type sighting struct {
+	networks  []string
+	at, until time.Time // until is zero if it has no end
+}
+
+// latest returns the newest of the sightings under a user's names. One that has run out has no networks.
+func latest(sightings []sighting) (last sighting) {
+	for _, s := range sightings {
+		if s.at.After(last.at) {
+			last = s
+		}
+	}
+	if !last.until.IsZero() && !time.Now().Before(last.until) {
+		last.networks = nil
+	}
+	return last
+}
+
+// locate sets the places where the user is said to be: by the last third-party REGISTER, and
+// by the user's own request, this one or else the last since then. The two are kept apart,
+// so that a caller cannot take back what the S-CSCF said.
+func (c *call) locate(u *served) {
+	s := c.server
+	registered, own := latest(s.registered.get(u.allNames())), latest(s.lastSeen.get(u.allNames()))
+	if u.sessionCase == originating { // otherwise the header is another user's
+		own = sighting{networks: visitedNetworks(c.Initial), at: time.Now()}
+	}
+	networks := registered.networks
+	if !own.at.Before(registered.at) {
+		networks = slices.Concat(networks, own.networks)
+	}
+	u.places = nil
+	for _, name := range networks {
+		country, tells := s.config.Networks.roamingIn(name, u.profile.Home(), s.cache.Network().Domain)
+		if tells && !slices.Contains(u.places, country) {
+			u.places = append(u.places, country)
+		}
+	}
+}
+
+// noteSighting remembers where a caller is, for the calls that come in later.
+func (c *call) noteSighting(u *served) {
+	if u.known && u.sessionCase == originating && !u.preferred && !c.ambiguous {
+		c.server.lastSeen.put(u.bestNames(), sighting{networks: visitedNetworks(c.Initial), at: time.Now()})
+	}
 }
 
 // register takes a third-party registration (TS 24.229 §5.4.1.7), which is how the AS
 // learns where a user is before that user is called.
-func (s *Server) register(request *sip.Request) *b2bua.Reply {
-	plan := screen.NewProfile(nil).WithNetwork(s.cache.Network())
-	s.visited.put(ownSpellings(plan, request.To().Address.String()), visitedNetwork(request))
-	reply := &b2bua.Reply{Status: sip.StatusOK}
-	if expires := strings.TrimSpace(message.Get(request, "Expires")); expires != "" {
+func (s *Server) register(ctx context.Context, request *sip.Request) *b2bua.Reply {
+	reply, seen := &b2bua.Reply{Status: sip.StatusOK}, sighting{networks: visitedNetworks(request), at: time.Now()}
+	expires := strings.TrimSpace(message.Get(request, "Expires"))
+	if seconds, err := strconv.ParseUint(expires, 10, 32); err == nil {
+		seen.until = seen.at.Add(time.Duration(seconds) * time.Second)
 		reply.Headers = []sip.Header{sip.NewHeader("Expires", expires)}
 	}
+	ctx, cancel := context.WithTimeout(ctx, briefPatience)
+	defer cancel()
+	u := s.newServed(reading{}, ownSpellings(s.plan(), request.To().Address.String()), nil)
+	defer u.release()
+	u.lookUp(ctx)
+	s.registered.put(u.bestNames(), seen)
 	return reply
 }

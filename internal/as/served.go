@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
+	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -12,78 +14,123 @@ import (
 	"example.com/shush/shprofile/screen"
 )
 
-// served is a user whose services apply to one side of a call.
+// briefPatience is how long the HSS is waited for by a request that goes on whatever it says.
+const briefPatience = 750 * time.Millisecond
+
+// served is a user whose services apply to one side of a call, under one reading.
 type served struct {
-	server  *Server
-	names   []identity.Public // every spelling
-	visited string            // P-Visited-Network-ID
-	// holds has the name that the HSS knows, or, if it could not be asked, every name.
+	reading
+	server     *Server
+	names      []identity.Public // every spelling
+	fallback   []identity.Public // to try if those name nobody
+	otherNames []identity.Public // see cache.Data
+	unreadable error             // why the request's name for the user is no address
+	// holds has the name that the HSS knows, or else every name, in case it comes to know one.
 	holds   []*cache.Hold
 	known   bool
 	failure error // why the HSS could not be asked
 
-	profile *screen.Profile // as it was for the verdict; for a stranger, one that bars nothing
-	others  []string        // the addresses of the other party
-	request screen.Request
-	verdict screen.Verdict
+	profile  *screen.Profile    // as it was for the verdict; for a stranger, one that bars nothing
+	places   []identity.Country // where the user is said to be, besides where profile has it; "" is at home
+	others   []string           // the addresses of the other party
+	requests []screen.Request   // as read by each of profiles
+	verdict  screen.Verdict
 }
 
 // newServed returns a user of whom nothing has been asked yet.
-func (s *Server) newServed(names []identity.Public, visited string) *served {
-	if visited != "" {
-		s.visited.put(names, visited)
+func (s *Server) newServed(r reading, names, fallback []identity.Public) *served {
+	if names == nil {
+		names, fallback = fallback, nil
 	}
-	u := &served{server: s, names: names, visited: cmp.Or(visited, cmp.Or(s.visited.get(names)...))}
+	u := &served{reading: r, server: s, names: names}
+	u.fallback = slices.DeleteFunc(fallback, func(name identity.Public) bool { return slices.Contains(names, name) })
 	data := cache.Data{Network: s.cache.Network()}
-	for _, name := range names {
+	for _, name := range slices.Concat(names, u.fallback) {
 		if data = s.cache.Peek(name); data.Profile != nil {
 			break
 		}
 	}
-	u.profile = u.complete(data)
+	u.profile, u.otherNames = u.complete(data), data.OtherNames
 	return u
 }
 
 // lookUp finds the user under the first name that the HSS knows.
 func (u *served) lookUp(ctx context.Context) {
-	s := u.server
 	ctx, stopWaiting := context.WithCancel(ctx)
 	defer stopWaiting()
-	for _, name := range u.names {
-		hold, err := s.cache.Hold(ctx, name)
+	u.release()
+	u.holds, u.failure = nil, nil
+	for i, name := range slices.Concat(u.names, u.fallback) {
+		isFallback := i >= len(u.names)
+		if isFallback && u.failure != nil && u.sessionCase == diverting {
+			break // the first caller cannot stand in for a user who may well be a subscriber
+		}
+		hold, err := u.server.cache.Hold(ctx, name)
 		if data := hold.Data(); data.Profile != nil {
 			u.release()
+			if isFallback {
+				u.names = u.fallback
+			}
 			u.holds, u.known, u.failure = []*cache.Hold{hold}, true, nil
-			u.profile = u.complete(data)
+			u.profile, u.otherNames = u.complete(data), data.OtherNames
 			return
 		}
-		if err == nil {
-			hold.Release()
-			continue
+		u.holds = append(u.holds, hold)
+		if err != nil {
+			u.failure = err
+			stopWaiting() // one wait for a silent HSS is enough, but a later name may be cached
 		}
-		u.holds, u.failure = append(u.holds, hold), err
-		stopWaiting() // one wait for a silent HSS is enough, but a later name may be cached
 	}
-	u.profile = u.complete(cache.Data{Network: s.cache.Network()})
+	u.profile, u.otherNames = u.complete(cache.Data{Network: u.server.cache.Network()}), nil
 }
 
-// complete adds what the HSS does not tell: the home country from the user's number,
-// and the whereabouts from P-Visited-Network-ID.
+// complete adds the home country where the HSS does not tell it: that of the user's
+// number, or else of the MCC in the user's domain.
 func (u *served) complete(data cache.Data) *screen.Profile {
-	network := data.Network
 	if data.Profile != nil && data.HasContext {
 		return data.Profile
 	}
 	if data.Profile == nil {
-		data.Profile = screen.NewProfile(nil).WithNetwork(network)
+		data.Profile = screen.NewProfile(nil).WithNetwork(data.Network)
 	}
-	home := network.Country
-	for _, name := range slices.Backward(u.names) {
+	var ofNumber, ofRealm identity.Country
+	for _, name := range u.names {
 		if number, ok := name.Number(); ok {
-			home = cmp.Or(number.Country(), home)
+			ofNumber = cmp.Or(ofNumber, number.Country())
 		}
+		ofRealm = cmp.Or(ofRealm, countryOfRealm(string(name)))
 	}
-	return data.Profile.WithContext(shprofile.Context{HomeCountry: home, RoamingIn: u.server.config.Networks.roamingIn(u.visited, home, network.Domain)})
+	return data.Profile.WithContext(shprofile.Context{HomeCountry: cmp.Or(ofNumber, ofRealm, data.Network.Country)})
+}
+
+// profiles returns a profile as it is stored, and then in each of the user's places. A
+// request must pass under all, so that a header which a caller wrote can only add bars.
+func (u *served) profiles(stored *screen.Profile) []*screen.Profile {
+	all := []*screen.Profile{stored}
+	for _, country := range u.places {
+		all = append(all, stored.WithRoamingIn(country))
+	}
+	return all
+}
+
+// allNames are those under which something may have been remembered of the user.
+func (u *served) allNames() []identity.Public { return slices.Concat(u.names, u.otherNames) }
+
+// bestNames are those under which to remember what is to stay with the subscriber, and
+// not with a spelling.
+func (u *served) bestNames() []identity.Public {
+	if u.otherNames != nil {
+		return u.otherNames
+	}
+	return u.names
+}
+
+// request returns the one that was judged where the user is stored to be.
+func (u *served) request() screen.Request {
+	if u.requests == nil {
+		return screen.Request{}
+	}
+	return u.requests[0]
 }
 
 // current returns the user's profile as it is now.
@@ -99,33 +146,65 @@ func (u *served) current() *screen.Profile {
 // watch calls release when a category is set that covers the user's request (TS 24.315
 // §5.1.2, §5.2.2). That includes one that was set since the verdict's profile was read.
 func (u *served) watch(release func(odb.Set)) {
+	seen := map[identity.Public]odb.Set{} // guarded by the cache
 	for _, hold := range u.holds {
-		seen := u.profile.ODB()
 		hold.Watch(func(data cache.Data) {
 			if data.Profile == nil {
 				return
 			}
-			fresh := data.Profile.ODB() &^ seen
-			if seen = data.Profile.ODB(); fresh == 0 {
-				return
+			before, again := seen[data.Name]
+			if !again {
+				before = u.profile.ODB()
 			}
-			// The numbers of an operator's type or a premium range may have been set since, too.
-			request := u.request
-			if party, err := u.readParty(u.profile.WithNetwork(data.Network)); err == nil {
-				request.Party.Classes = party.Classes
-			}
-			if covering := u.complete(data).Covering(fresh, request); covering != 0 {
+			seen[data.Name] = data.Profile.ODB()
+			if covering := u.covering(data.Profile.ODB()&^before, data); covering != 0 {
 				release(covering)
 			}
 		})
 	}
 }
 
-func (u *served) readParty(profile *screen.Profile) (screen.Party, error) {
-	if u.others == nil {
-		return screen.Party{}, nil
+// covering returns those of the categories into which the user's request falls.
+func (u *served) covering(categories odb.Set, now cache.Data) (covering odb.Set) {
+	if categories == 0 {
+		return 0
 	}
-	return profile.ReadParty(u.others[0], u.others[1:]...)
+	then := u.profiles(u.profile.WithNetwork(now.Network))
+	for i, profile := range u.profiles(u.complete(now)) {
+		request := u.requests[i]
+		if u.known { // the numbers of an operator's type or a premium range may have been set since, too
+			party, _ := u.readParty(then[i])
+			request.Party.Classes = party.Classes
+		} else { // only now do we know by which plan the user dialled
+			request.Party, _ = u.readParty(profile)
+		}
+		covering |= profile.Covering(categories, request)
+	}
+	return covering
+}
+
+// readParty reads the other party. Of a caller's identities it takes those that can be
+// read; with none, the caller is unknown.
+func (u *served) readParty(profile *screen.Profile) (screen.Party, error) {
+	if u.side() == b2bua.Caller {
+		return profile.ReadParty(u.others[0])
+	}
+	return readCaller(profile, u.others), nil
+}
+
+func readCaller(profile *screen.Profile, uris []string) screen.Party {
+	if len(uris) == 0 {
+		return screen.Party{}
+	}
+	party, err := profile.ReadParty(uris[0], uris[1:]...)
+	if err == nil {
+		return party
+	}
+	readable := slices.DeleteFunc(slices.Clone(uris), func(uri string) bool {
+		_, err := profile.ReadParty(uri)
+		return err != nil
+	})
+	return readCaller(profile, readable)
 }
 
 func (u *served) release() {

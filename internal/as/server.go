@@ -20,6 +20,7 @@ import (
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/screen"
 )
 
 // The defaults of Config.
@@ -45,8 +46,10 @@ type Config struct {
 	Voicemail         *sip.Uri // a call that ACR refuses
 	Announcement      *sip.Uri // any other that ODB or the user's barring refuses
 
-	// NoCUGOnward says that the next network cannot carry a closed user group.
-	NoCUGOnward      bool
+	// These say that the next network carries closed user groups, or that it does not. With
+	// neither, an S-CSCF is taken to, and the next hop of an AS that stands alone is not.
+	CUGOnward, NoCUGOnward bool
+
 	NoDynamicBarring bool
 	DynamicBarCode   string
 	Ut               *url.URL       // the HSS's Ut listener, which carries out dialled codes
@@ -64,7 +67,9 @@ type Server struct {
 	ready  chan struct{} // closed once agent and cache are set
 
 	// Under each spelling of a user.
-	visited     *recent[string]               // the last P-Visited-Network-ID
+	registered  *recent[sighting]             // by the last third-party REGISTER
+	lastSeen    *recent[sighting]             // by the user's last request
+	emergencies *recent[time.Time]            // when the user last made an emergency call
 	lastCallers *recent[shprofile.DynamicBar] // whom a code would bar
 	referrers   *recent[time.Time]            // when a transfer was last accepted
 	active      *active
@@ -76,7 +81,8 @@ func Start(config Config) (*Server, error) {
 	size := cmp.Or(config.Sh.Size, cache.DefaultSize)
 	s := &Server{
 		config: config, ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
-		visited: newRecent[string](size), lastCallers: newRecent[shprofile.DynamicBar](size), referrers: newRecent[time.Time](size),
+		registered: newRecent[sighting](size), lastSeen: newRecent[sighting](size), emergencies: newRecent[time.Time](size),
+		lastCallers: newRecent[shprofile.DynamicBar](size), referrers: newRecent[time.Time](size),
 	}
 	config.SIP.Service, config.SIP.Log, config.Sh.Log = s.admit, config.Log, config.Log
 	err := config.completeSIP()
@@ -110,7 +116,7 @@ func (c *Config) completeSIP() error {
 		return nil
 	}
 	peer := c.Sh.HSS[strings.LastIndexByte(c.Sh.HSS, '/')+1:]
-	if hop := c.SIP.NextHop; hop != nil {
+	if hop := c.SIP.NextHop; hop != nil && !mayNeedSRV(hop) {
 		peer = net.JoinHostPort(strings.Trim(hop.Host, "[]"), strconv.Itoa(cmp.Or(hop.Port, sip.DefaultUdpPort)))
 	}
 	route, err := net.Dial("udp", peer) // it sends nothing
@@ -121,6 +127,13 @@ func (c *Config) completeSIP() error {
 	c.SIP.Advertise = route.LocalAddr().(*net.UDPAddr).IP.String()
 	return nil
 }
+
+func mayNeedSRV(hop *sip.Uri) bool {
+	return hop.Port == 0 && net.ParseIP(strings.Trim(hop.Host, "[]")) == nil
+}
+
+// plan reads addresses by the network's settings alone.
+func (s *Server) plan() *screen.Profile { return screen.NewProfile(nil).WithNetwork(s.cache.Network()) }
 
 // Address returns where the AS listens for SIP.
 func (s *Server) Address() netip.AddrPort { return s.agent.Address() }

@@ -1,11 +1,14 @@
 package as
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/emiago/sipgo/sip"
 
+	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/message"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/screen"
@@ -15,63 +18,118 @@ import (
 type sessionCase uint8
 
 const (
-	standalone  sessionCase = iota // the caller's and the callee's
-	originating                    // the caller's
-	terminating                    // the callee's
+	originating sessionCase = iota // the caller's
 	diverting                      // those of a user who diverts the call: orig-cdiv of RFC 8498
+	terminating                    // the callee's
 )
+
+func (s sessionCase) side() b2bua.Side {
+	if s == terminating {
+		return b2bua.Callee
+	}
+	return b2bua.Caller
+}
+
+// reading is one answer to whose services apply. A request must pass under each.
+type reading struct {
+	sessionCase
+	// named has the URIs that a header gives for the user. If they name nobody, or there are
+	// none, the user is the asserted caller, or the callee.
+	named     []string
+	preferred bool // named is from P-Preferred-Identity, which is the caller's own word
+}
 
 // session is what the headers say of who calls whom.
 type session struct {
-	sessionCase
-	servedUser string   // from P-Served-User, or ""
-	callers    []string // the asserted identities; standing alone, From if there are none
+	readings   []reading // those of the caller's side first
+	standalone bool      // nothing says whose services apply, so both ends' do
+	ambiguous  bool      // the caller may have written one of the readings
+	callers    []string  // the asserted identities; for the caller's own services, From if there are none
 	callee     string
 	asserted   bool // callers are from P-Asserted-Identity
 	restricted bool // the caller asks for privacy
 	diverted   bool
 }
 
-func readSession(request *sip.Request, ownRoute string) session {
-	s := session{callee: request.Recipient.String()}
-	served := message.Get(request, "P-Served-User")
-	s.servedUser = message.URI(served)
-	sescase, _ := message.Param(served, "sescase")
-	_, routedOrig := message.URIParam(ownRoute, "orig")
-	_, routedTerm := message.URIParam(ownRoute, "term")
-	switch sescase = strings.ToLower(sescase); {
-	case message.Has(served, "orig-cdiv"), sescase == "orig-cdiv":
-		s.sessionCase = diverting
-	case sescase == "orig", sescase == "" && routedOrig:
-		s.sessionCase = originating
-	case served != "", routedTerm:
-		s.sessionCase = terminating
-	}
+const (
+	// maxIdentities is one SIP URI and one tel URI (RFC 3325 §9.1), with room to spare.
+	maxIdentities = 4
+	// maxReadings bounds what one request can make us ask of the HSS.
+	maxReadings = 8
+)
 
-	for _, asserted := range message.List(request, "P-Asserted-Identity") {
-		s.callers = append(s.callers, message.URI(asserted))
-	}
-	s.callers = s.callers[:min(len(s.callers), maxAsserted)]
+func readSession(request *sip.Request, ownRoute string) session {
+	s := session{callee: request.Recipient.String(), diverted: isDiverted(request), callers: identitiesIn(request, "P-Asserted-Identity")}
 	s.asserted = s.callers != nil
+	var from []string
+	if address := request.From().Address; !s.asserted && !strings.EqualFold(address.Host, "anonymous.invalid") {
+		from = []string{address.String()}
+	}
+	s.findReadings(request, ownRoute, from)
 	// Behind an S-CSCF, From is only a stranger's word and could pass for an allowed caller.
-	if from := request.From().Address; !s.asserted && s.sessionCase != terminating && !strings.EqualFold(from.Host, "anonymous.invalid") {
-		s.callers = []string{from.String()}
+	if !s.asserted && (s.standalone || !s.serves(b2bua.Callee)) {
+		s.callers = from
 	}
 	for _, privacy := range message.List(request, "Privacy") {
 		for value := range strings.SplitSeq(strings.ToLower(privacy), ";") {
 			s.restricted = s.restricted || slices.Contains([]string{"id", "header", "user"}, strings.TrimSpace(value))
 		}
 	}
-	// RFC 4458: a cause marks a diversion. History-Info also records mere retargeting.
-	s.diverted = message.Get(request, "Diversion") != "" || slices.ContainsFunc(message.List(request, "History-Info"), func(entry string) bool {
-		_, caused := message.URIParam(message.URI(entry), "cause")
-		return caused
-	})
 	return s
 }
 
-// maxAsserted is one SIP URI and one tel URI (RFC 3325 §9.1), with room to spare.
-const maxAsserted = 4
+func (s *session) findReadings(request *sip.Request, ownRoute string, from []string) {
+	var routed []reading
+	if _, ok := message.URIParam(ownRoute, "orig"); ok {
+		routed = []reading{{sessionCase: originating, named: from}}
+	} else if _, ok := message.URIParam(ownRoute, "term"); ok {
+		routed = []reading{{sessionCase: terminating}}
+	}
+	servedUsers := message.List(request, "P-Served-User")
+	for _, header := range servedUsers {
+		for _, sescase := range casesOf(header, routed) {
+			s.readings = append(s.readings, reading{sessionCase: sescase, named: []string{message.URI(header)}})
+		}
+	}
+	s.ambiguous = len(servedUsers) > 1
+	switch {
+	case routed != nil && !s.serves(routed[0].side()): // the Route is the S-CSCF's word, whoever wrote the header
+		s.readings, s.ambiguous = append(s.readings, routed...), servedUsers != nil
+	case s.readings == nil:
+		s.standalone, s.readings = true, []reading{{sessionCase: originating, named: from}, {sessionCase: terminating}}
+		for _, uri := range identitiesIn(request, "P-Preferred-Identity") {
+			s.readings = append(s.readings, reading{sessionCase: originating, named: []string{uri}, preferred: true})
+		}
+	}
+	slices.SortStableFunc(s.readings, func(a, b reading) int { return cmp.Compare(a.sessionCase, b.sessionCase) })
+}
+
+// casesOf returns each session case that a P-Served-User can mean (RFC 5502 §6).
+func casesOf(servedUser string, routed []reading) []sessionCase {
+	sescase, _ := message.Param(servedUser, "sescase")
+	switch sescase = strings.ToLower(sescase); {
+	case message.Has(servedUser, "orig-cdiv"), sescase == "orig-cdiv":
+		return []sessionCase{diverting}
+	case sescase == "orig":
+		return []sessionCase{originating}
+	case sescase == "term":
+		return []sessionCase{terminating}
+	case routed != nil:
+		return []sessionCase{routed[0].sessionCase}
+	}
+	return []sessionCase{originating, terminating}
+}
+
+func (s *session) serves(side b2bua.Side) bool {
+	return slices.ContainsFunc(s.readings, func(r reading) bool { return r.side() == side })
+}
+
+func identitiesIn(request *sip.Request, header string) (uris []string) {
+	for _, address := range message.List(request, header) {
+		uris = append(uris, message.URI(address))
+	}
+	return uris[:min(len(uris), maxIdentities)]
+}
 
 // ownSpellings returns the spellings of the URIs by which the network names one user.
 func ownSpellings(plan *screen.Profile, uris ...string) (ids []identity.Public) {
@@ -81,6 +139,8 @@ func ownSpellings(plan *screen.Profile, uris ...string) (ids []identity.Public) 
 	}
 	return ids
 }
+
+var imsiForm = regexp.MustCompile(`^[2-7]\d{13,14}$`) // the MCC of a country, and the lengths in use
 
 // addSpellings adds the public identities that a URI may stand for, the likeliest first,
 // so that no bar is bypassed by spelling. party is its reading, and own says that it was
@@ -98,6 +158,9 @@ func addSpellings(ids []identity.Public, text string, party screen.Party, own bo
 	if sip.ParseUri(text, &uri) == nil && uri.User != "" {
 		add(text)
 		add((&sip.Uri{User: uri.User, Host: strings.TrimSuffix(uri.Host, ".")}).String())
+	}
+	if countryOfRealm(uri.Host) != "" && imsiForm.MatchString(uri.User) {
+		return ids // an IMSI (TS 23.003 §13.4B), which is nobody's number
 	}
 	// Digits without a prefix are international, unless the plan makes better sense of them.
 	digits, _, _ := strings.Cut(uri.User+uri.Raw(), ";")

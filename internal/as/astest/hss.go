@@ -29,6 +29,7 @@ type HSS struct {
 	server     *sh.Server
 	items      map[identity.Public]map[shprofile.ServiceIndication]shprofile.Item
 	subscribed map[string]bool
+	aliases    []identity.Public
 	requests   []string
 	grant      time.Duration
 	intercept  func(request string) error
@@ -100,6 +101,21 @@ func (h *HSS) Put(user identity.Public, name shprofile.ServiceIndication, docume
 	}
 }
 
+// SetAliases makes the one alias set that can be read.
+func (h *HSS) SetAliases(aliases ...identity.Public) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.aliases = aliases
+}
+
+// Delete deletes an identity, and waits for the PNA.
+func (h *HSS) Delete(user identity.Public) {
+	h.mu.Lock()
+	delete(h.items, user)
+	h.mu.Unlock()
+	h.Push(user, shprofile.Data{DeletedIdentities: []identity.Public{user}})
+}
+
 // Store stores an item as it is, and tells nobody.
 func (h *HSS) Store(user identity.Public, it shprofile.Item) {
 	h.mu.Lock()
@@ -165,6 +181,16 @@ func (h *HSS) Turn(sh.Origin, sh.User) func() { return func() {} }
 
 // Pull implements sh.HSS.
 func (h *HSS) Pull(_ context.Context, _ sh.Origin, r sh.PullRequest) (data shprofile.Data, err error) {
+	h.mu.Lock()
+	aliases := h.aliases
+	h.mu.Unlock()
+	if slices.Contains(r.References, shprofile.IMSPublicIdentity) && slices.Contains(aliases, r.User.Public) {
+		var list string
+		for _, alias := range aliases {
+			list += "<IMSPublicIdentity>" + string(alias) + "</IMSPublicIdentity>"
+		}
+		return shprofile.ParseData([]byte("<Sh-Data><PublicIdentifiers>"+list+"</PublicIdentifiers></Sh-Data>"), 0)
+	}
 	err = h.serve("UDR", r.Selection, func(it shprofile.Item) (success diameter.Result) {
 		if it.Exists() {
 			data.RepositoryData = []shprofile.Item{it}

@@ -7,6 +7,8 @@
 // asked for again after Recheck. Beyond Size, the user who has been idle longest is
 // dropped, and that subscription is left to expire.
 //
+// Old data serves while the HSS gives no answer, but not once it has refused to give any.
+//
 // It needs nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
 package cache
 
@@ -31,7 +33,7 @@ const (
 	DefaultSize    = 100_000
 	DefaultLease   = time.Hour
 	DefaultTimeout = 5 * time.Second
-	DefaultRecheck = 4 * time.Second
+	DefaultRecheck = time.Second
 )
 
 // ErrUnreachable is returned while there is no link to the HSS.
@@ -73,6 +75,7 @@ func Start(config Config) *Cache {
 	config.Timeout, config.Recheck = cmp.Or(config.Timeout, DefaultTimeout), cmp.Or(config.Recheck, DefaultRecheck)
 	c := &Cache{config: config, users: map[identity.Public]*user{}, settings: config.Network, stopped: make(chan struct{})}
 	c.config.Client.OnNotify, c.config.Client.Log = c.notified, config.Log
+	c.config.Client.Reloads = true
 	c.config.Client.Features &= sh.NotifEff // it has no use for the others
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.network = newUser(shprofile.NetworkIdentity, shprofile.NetworkItem)
@@ -111,6 +114,10 @@ func (c *Cache) Network() shprofile.Network {
 
 // Data is what is known of a user at one moment.
 type Data struct {
+	Name identity.Public // under which it was read
+	// OtherNames lead to the same user: the lasting name that Shush gives a subscriber, or
+	// at another HSS the aliases, if it lets them be read.
+	OtherNames []identity.Public
 	// Profile has the network settings. It is nil unless the HSS knows the user, and stays
 	// the same pointer until something changes.
 	Profile *screen.Profile
@@ -124,6 +131,10 @@ type Hold struct {
 	cache   *Cache
 	user    *user
 	watcher func(Data)
+
+	otherNames []identity.Public // of whoever had the identity when last seen
+	followers  []*Hold           // of those names, once the identity has left that user
+	isFollower bool
 }
 
 // Hold looks a user up, at the HSS unless what is cached is current. If the HSS cannot
@@ -131,29 +142,25 @@ type Hold struct {
 // which gets its data when the HSS is back.
 func (c *Cache) Hold(ctx context.Context, id identity.Public) (*Hold, error) {
 	c.mu.Lock()
-	u := c.users[id]
-	if u == nil {
-		u = newUser(id, userItems...)
-		c.users[id] = u
-	}
-	h := &Hold{cache: c, user: u}
-	c.hold(h)
-	load := c.load(u)
+	h := c.hold(id)
+	load := c.load(h.user)
 	c.mu.Unlock()
-	if load == nil {
-		return h, nil
-	}
 	var err error
-	select {
-	case <-load.done:
-		err = load.err
-	case <-ctx.Done():
-		err = ctx.Err()
+	if load != nil {
+		select {
+		case <-load.done:
+			err = load.err
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
 	}
-	if h.Data().Profile != nil {
-		return h, nil
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if h.user.profile == nil {
+		return h, err
 	}
-	return h, err
+	h.otherNames = h.user.otherNames
+	return h, nil
 }
 
 // Peek returns what is cached of a user, without asking the HSS.
@@ -173,25 +180,35 @@ func (h *Hold) Identity() identity.Public { return h.user.id }
 func (h *Hold) Data() Data {
 	h.cache.mu.Lock()
 	defer h.cache.mu.Unlock()
-	return h.cache.data(h.user)
+	return h.cache.data(h.subject())
 }
 
 // Watch calls f now, so that no change falls between reading and watching, and then
-// with each new version, before its PNR is answered. f must not wait or use the cache.
+// with each new version, before its PNR is answered. If the identity leaves its user, f
+// also gets the data under that user's other names. f must not wait or use the cache.
 func (h *Hold) Watch(f func(Data)) {
 	h.cache.mu.Lock()
 	defer h.cache.mu.Unlock()
-	h.watcher = f
-	f(h.cache.data(h.user))
+	if _, held := h.user.holds[h]; held {
+		h.watcher = f
+		h.tell()
+	}
 }
 
 // Release gives the user up. It may be called more than once.
 func (h *Hold) Release() {
+	h.cache.mu.Lock()
+	defer h.cache.mu.Unlock()
+	h.release()
+}
+
+func (h *Hold) release() {
 	c, u := h.cache, h.user
-	c.mu.Lock()
-	defer c.mu.Unlock()
 	if _, held := u.holds[h]; !held {
 		return
+	}
+	for _, follower := range h.followers {
+		follower.release()
 	}
 	if delete(u.holds, h); len(u.holds) > 0 {
 		return
@@ -208,8 +225,13 @@ func (h *Hold) Release() {
 	}
 }
 
-func (c *Cache) hold(h *Hold) {
-	u := h.user
+func (c *Cache) hold(id identity.Public) *Hold {
+	u := c.users[id]
+	if u == nil {
+		u = newUser(id, userItems...)
+		c.users[id] = u
+	}
+	h := &Hold{cache: c, user: u}
 	if u.holds == nil {
 		u.holds = map[*Hold]struct{}{}
 	}
@@ -219,6 +241,7 @@ func (c *Cache) hold(h *Hold) {
 		u.place = nil
 		c.schedule(u)
 	}
+	return h
 }
 
 func (c *Cache) drop(u *user) {

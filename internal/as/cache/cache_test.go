@@ -179,12 +179,12 @@ func TestWhatCannotBeSubscribedToIsAskedForAgain(t *testing.T) {
 	s.comesToHave(h, outgoing)
 }
 
-func TestAStrangerIsRememberedForAtMostFiveSeconds(t *testing.T) {
+func TestAStrangerIsRememberedForAtMostASecond(t *testing.T) {
 	s := newScene(t, cache.Config{Recheck: time.Hour})
 	for range 3 {
 		s.hold("sip:stranger@ims.example").Release()
 	}
-	if n := s.hss.Count("SNR sip:stranger@ims.example IMS-ODB-Information"); n != 1 || cache.DefaultRecheck > 5*time.Second {
+	if n := s.hss.Count("SNR sip:stranger@ims.example IMS-ODB-Information"); n != 1 || cache.DefaultRecheck > time.Second {
 		t.Errorf("there were %d SNRs, and the default is %v", n, cache.DefaultRecheck)
 	}
 }
@@ -237,6 +237,31 @@ func TestRefusals(t *testing.T) {
 				return nil
 			})
 			if h, err := s.Hold(t.Context(), alice); (err == nil) != c.usable || (h.Data().Profile != nil) != c.usable {
+				t.Errorf("got %+v, %v", h.Data(), err)
+			}
+		})
+	}
+}
+
+func TestOldDataOutlastsOnlyARefusalOfTheMoment(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		result       diameter.Result
+		kept, failed bool
+	}{
+		"too busy":      {result: diameter.TooBusy, kept: true},
+		"not permitted": {result: sh.UserDataCannotBeRead, failed: true},
+		"user unknown":  {result: sh.UserUnknown},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newScene(t, cache.Config{})
+			s.hold(alice).Release()
+			s.hss.Stop()
+			astest.Eventually(t, "the link is down", func() bool { return !s.Connected() })
+			s.hss.Intercept(func(string) error { return &sh.Error{Result: c.result} })
+			s.hss.Start()
+			astest.Eventually(t, "the link is up", s.Connected)
+			if h, err := s.Hold(t.Context(), alice); (err != nil) != c.failed || (h.Data().Profile != nil) != c.kept {
 				t.Errorf("got %+v, %v", h.Data(), err)
 			}
 		})

@@ -27,7 +27,7 @@ func (c *Cache) notified(n sh.Notification) error {
 	for _, id := range n.Data.DeletedIdentities {
 		if u := c.users[id]; u != nil {
 			u.deletes++
-			u.forget(time.Time{})
+			c.forget(u, time.Time{})
 			c.schedule(u)
 		}
 	}
@@ -53,9 +53,7 @@ func (c *Cache) apply(id identity.Public, version shprofile.Item, force bool) bo
 	it.Item, it.pushed = version, true
 	switch {
 	case u.profile == nil: // a stranger no longer, or being read
-		for i := range u.items {
-			u.items[i].due = time.Time{}
-		}
+		u.outdate()
 	case differs:
 		c.changed(u)
 	}
@@ -92,38 +90,11 @@ func (c *Cache) reader(id identity.Public) (reader, error) {
 func (h *Hold) Read(name shprofile.ServiceIndication) (shprofile.Item, error) {
 	ctx, cancel := context.WithTimeout(h.cache.ctx, h.cache.config.Timeout)
 	defer cancel()
-	r, err := h.cache.reader(h.user.id)
+	r, err := h.reader()
 	if err != nil {
 		return shprofile.Item{}, err
 	}
 	return r.pull(ctx, name)
-}
-
-// Aliases returns the identities that share the user's items (TS 29.328 §7.6.2).
-func (h *Hold) Aliases() (aliases []identity.Public, _ error) {
-	ctx, cancel := context.WithTimeout(h.cache.ctx, h.cache.config.Timeout)
-	defer cancel()
-	r, err := h.cache.reader(h.user.id)
-	if err != nil {
-		return nil, err
-	}
-	answer, err := r.client.Pull(ctx, sh.PullRequest{Selection: sh.Selection{
-		User: sh.User{Public: h.user.id}, References: []shprofile.DataReference{shprofile.IMSPublicIdentity},
-		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{shprofile.AliasIdentities}},
-	}})
-	if err != nil {
-		return nil, err
-	}
-	for _, value := range answer.Data.Values {
-		ids, err := value.Identifiers()
-		if err != nil {
-			return nil, err
-		}
-		for _, id := range ids.Identities {
-			aliases = append(aliases, id.Identity)
-		}
-	}
-	return aliases, nil
 }
 
 // Update reads an item, edits it and writes it back, creating it if need be. If another
@@ -139,10 +110,10 @@ func (h *Hold) Update(name shprofile.ServiceIndication, edit func(shprofile.Item
 }
 
 func (h *Hold) update(name shprofile.ServiceIndication, edit func(shprofile.Item) ([]byte, error)) error {
-	c, id := h.cache, h.user.id
+	c := h.cache
 	ctx, cancel := context.WithTimeout(c.ctx, c.config.Timeout)
 	defer cancel()
-	r, err := c.reader(id)
+	r, err := h.reader()
 	if err != nil {
 		return err
 	}
@@ -157,17 +128,17 @@ func (h *Hold) update(name shprofile.ServiceIndication, edit func(shprofile.Item
 	if next.ServiceData, err = edit(old); err != nil {
 		return err
 	}
-	s := selection(id)
+	s := selection(r.id)
 	data := shprofile.Data{RepositoryData: []shprofile.Item{next}}
 	if err := r.client.Update(ctx, sh.UpdateRequest{User: s.User, References: s.References, UserData: data.XML()}); err != nil {
 		return err
 	}
-	c.apply(id, next, false) // the writer gets no PNR
+	c.apply(r.id, next, false) // the writer gets no PNR
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if it := h.user.item(name); !it.subscribed {
-		it.due = time.Time{}
-		c.schedule(h.user)
+	if u := h.subject(); !u.item(name).subscribed {
+		u.item(name).due = time.Time{}
+		c.schedule(u)
 	}
 	return nil
 }

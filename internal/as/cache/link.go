@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 )
 
@@ -30,6 +31,9 @@ func (c *Cache) keepLink(tried func()) {
 			err = c.serve(client, tried)
 			pause, reported = firstPause, ""
 		}
+		if refusedWith(err, diameter.UnknownPeer) {
+			c.forgetUsers()
+		}
 		if c.ctx.Err() == nil && err.Error() != reported {
 			reported = err.Error()
 			c.config.Log.Warn().Err(err).Str("hss", c.config.HSS).Msg("no link to the HSS; trying again")
@@ -42,11 +46,23 @@ func (c *Cache) keepLink(tried func()) {
 	}
 }
 
+// forgetUsers is for an HSS that will have nothing to do with this AS. The network's
+// settings stay, for their emergency numbers.
+func (c *Cache) forgetUsers() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, u := range c.users {
+		c.forget(u, time.Time{})
+		c.schedule(u)
+	}
+}
+
 // serve uses a link until it ends, and says why it did.
 func (c *Cache) serve(client *sh.Client, ready func()) error {
 	c.mu.Lock()
 	c.client = client
-	users := c.outdate()
+	users := c.outdate() // the HSS may have forgotten a subscription, or given up on a PNR
+	c.network.outdate()
 	network := c.load(c.network) // first, since its answer tells what kind of HSS this is
 	c.mu.Unlock()
 	if network != nil {
@@ -65,8 +81,7 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 	return client.Err()
 }
 
-// outdate makes every item due, since the HSS may have forgotten the subscription or
-// given up on a PNR. It returns the users, those with a call first.
+// outdate makes every user's items due. It returns the users, those with a call first.
 func (c *Cache) outdate() []*user {
 	var held, idle []*user
 	for _, u := range c.users {
@@ -77,10 +92,8 @@ func (c *Cache) outdate() []*user {
 		}
 	}
 	users := slices.Concat(held, idle)
-	for _, u := range append(users, c.network) {
-		for i := range u.items {
-			u.items[i].due = time.Time{}
-		}
+	for _, u := range users {
+		u.outdate()
 	}
 	return users
 }

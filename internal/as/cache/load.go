@@ -59,7 +59,11 @@ type reader struct {
 func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) {
 	ctx, cancel := context.WithTimeout(r.ctx, r.config.Timeout)
 	defer cancel()
+	var aliases []identity.Public
 	items, err := r.read(ctx, names)
+	if err == nil && r.foreign && names[0] == shprofile.ODBInformation && items[0].subscribed {
+		aliases, _ = r.aliases(ctx) // it need not allow that
+	}
 
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -71,23 +75,29 @@ func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) 
 	case r.Cache.client != r.client: // what was subscribed to must be again
 		l.err = ErrUnreachable
 	case refusedWith(err, sh.UserUnknown):
-		u.forget(r.began.Add(r.config.Recheck))
-		if u == r.network {
-			r.changed(u)
-		}
+		r.forget(u, r.began.Add(r.config.Recheck))
 	case err != nil:
+		if isPermanent(err) { // no PNR will correct what we have
+			r.forget(u, time.Time{})
+		}
 		l.err, u.retry = err, time.Now().Add(r.config.Recheck)
 		r.config.Log.Warn().Err(err).Str("user", string(u.id)).Msg("the HSS gave no data")
 	case u.deletes != deletes:
 		l.err = errors.New("the identity was deleted while it was being read")
 	default:
-		r.merge(u, items)
+		r.merge(u, items, aliases)
 	}
 }
 
 // merge takes in what was read. A PNR can overtake the SNA, so its item stays unless it is older.
-func (c *Cache) merge(u *user, items []item) {
+func (c *Cache) merge(u *user, items []item, otherNames []identity.Public) {
+	if i := slices.IndexFunc(items, func(it item) bool { return it.lastingName != "" }); i >= 0 {
+		otherNames = []identity.Public{items[i].lastingName}
+	}
 	differs := u.profile == nil
+	if otherNames != nil && !slices.Equal(otherNames, u.otherNames) {
+		u.otherNames, differs = otherNames, true
+	}
 	for _, read := range items {
 		it := u.item(read.ServiceIndication)
 		if it.pushed && !isBehind(it.Item, read.Item) {
@@ -157,7 +167,7 @@ func (r reader) subscribe(ctx context.Context, names ...shprofile.ServiceIndicat
 	}
 	items := make([]item, len(names))
 	for i, name := range names {
-		items[i] = item{Item: find(answer.Data, name), subscribed: true, due: r.began.Add(granted / 2)}
+		items[i] = item{Item: find(answer.Data, name), subscribed: true, due: r.began.Add(granted / 2), lastingName: answer.LastingName}
 		if !items[i].Exists() { // Send-Data-Indication is optional
 			if items[i].Item, err = r.pull(ctx, name); err != nil {
 				return nil, err

@@ -21,6 +21,8 @@ type user struct {
 	network *screen.Profile // the version of Cache.network whose settings profile has
 	deletes int             // how often the HSS has said that the identity is gone
 
+	otherNames []identity.Public // see Data
+
 	holds   map[*Hold]struct{}
 	place   *list.Element // in Cache.idle
 	dropped bool
@@ -31,9 +33,10 @@ type user struct {
 
 type item struct {
 	shprofile.Item
-	due        time.Time // when to ask the HSS again
-	subscribed bool
-	pushed     bool // a PNR has come since the load in progress began
+	due         time.Time // when to ask the HSS again
+	subscribed  bool
+	lastingName identity.Public // from its SNA
+	pushed      bool            // a PNR has come since the load in progress began
 }
 
 // timer is a time.Timer that may be stopped before it was ever set.
@@ -69,11 +72,23 @@ func (u *user) versions() (items []shprofile.Item) {
 	return items
 }
 
-// forget makes the user a stranger until a time.
-func (u *user) forget(until time.Time) {
-	u.profile = nil
+func (u *user) outdate() {
+	for i := range u.items {
+		u.items[i].due = time.Time{}
+	}
+}
+
+// forget drops the user's data. Until a time, the user is a stranger; after it, the HSS is asked.
+func (c *Cache) forget(u *user, until time.Time) {
+	u.profile, u.otherNames = nil, nil
 	for i, it := range u.items {
 		u.items[i] = item{Item: shprofile.Item{ServiceIndication: it.ServiceIndication}, due: until}
+	}
+	if u == c.network {
+		c.changed(u)
+	}
+	for h := range u.holds {
+		h.tell()
 	}
 }
 
@@ -83,7 +98,7 @@ func isBehind(a, b shprofile.Item) bool {
 }
 
 func (c *Cache) data(u *user) Data {
-	d := Data{HasContext: u.item(shprofile.ContextItem).Exists(), Network: c.settings}
+	d := Data{Name: u.id, OtherNames: u.otherNames, HasContext: u.item(shprofile.ContextItem).Exists(), Network: c.settings}
 	switch network := c.network.profile; {
 	case u.profile == nil:
 	case network != nil && network.Unreadable() != nil:
@@ -104,17 +119,19 @@ func (c *Cache) changed(u *user) {
 		c.config.Log.Error().Err(err).Str("user", string(u.id)).Msg("calls that depend on this item get 500")
 	}
 	if u == c.network {
+		domain := c.settings.Domain
 		c.settings = c.config.Network
 		if settings, err := shprofile.ParseNetwork(u.items[0].Document()); u.items[0].Exists() && err == nil {
 			c.settings = settings
+		}
+		if c.settings.Domain != domain && c.client != nil { // other names lead to subscribers, and no PNR says which
+			go c.catchUp(c.client, c.outdate())
 		}
 		return
 	}
 	u.profile = u.profile.WithNetwork(c.settings)
 	for h := range u.holds {
-		if h.watcher != nil {
-			h.watcher(c.data(u))
-		}
+		h.tell()
 	}
 }
 
@@ -125,9 +142,9 @@ func (c *Cache) schedule(u *user) {
 	if u.dropped || u.loading != nil || c.ctx.Err() != nil {
 		return
 	}
-	next, keep := u.nextDue(len(u.holds) > 0)
+	next, keep := c.nextDue(u, len(u.holds) > 0)
 	if !keep {
-		next, _ = u.nextDue(true)
+		next, _ = c.nextDue(u, true)
 	}
 	if u.retry.After(next) {
 		next = u.retry
@@ -135,7 +152,7 @@ func (c *Cache) schedule(u *user) {
 	u.timer.Timer = time.AfterFunc(time.Until(next), func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		switch _, keep := u.nextDue(len(u.holds) > 0); {
+		switch _, keep := c.nextDue(u, len(u.holds) > 0); {
 		case u.dropped:
 		case keep:
 			c.load(u)
@@ -145,9 +162,17 @@ func (c *Cache) schedule(u *user) {
 	})
 }
 
+// pollSpacing keeps many calls with strangers from flooding the HSS: together they ask
+// about once in that time, at most.
+const pollSpacing = time.Millisecond
+
 // nextDue returns when the first of the subscriptions is due, or of all items.
-func (u *user) nextDue(all bool) (next time.Time, found bool) {
+func (c *Cache) nextDue(u *user, all bool) (next time.Time, found bool) {
+	held := len(c.users) - c.idle.Len()
 	for _, it := range u.items {
+		if !it.subscribed && !it.due.IsZero() {
+			it.due = it.due.Add(time.Duration(held) * pollSpacing)
+		}
 		if (all || it.subscribed) && (!found || it.due.Before(next)) {
 			next, found = it.due, true
 		}

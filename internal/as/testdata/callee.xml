@@ -1,6 +1,9 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <scenario name="Answers, and is hung up on">
-  <recv request="INVITE"/>
+  <recv request="INVITE">
+    <action><ereg regexp="P-Served-User" search_in="msg" check_it_inverse="true" assign_to="leak"/></action>
+  </recv>
+  <Reference variables="leak"/>
   <send><![CDATA[
     SIP/2.0 180 Ringing
     [last_Via:]

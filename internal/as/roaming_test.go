@@ -1,0 +1,69 @@
+package as
+
+import (
+	"testing"
+
+	"example.com/shush/internal/hss"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile/identity"
+)
+
+const (
+	inFrance  = "P-Visited-Network-ID: ims.mnc001.mcc208.3gppnetwork.org"
+	inGermany = "P-Visited-Network-ID: ims.mnc001.mcc262.3gppnetwork.org"
+)
+
+func (s *scene) register(user string, more ...string) {
+	s.t.Helper()
+	s.caller.Request(s.Address(), "REGISTER", "sip:scscf.ims.example", "sip:ims.example", append(more, "To: <"+user+">")...)
+	s.caller.Expect("200")
+}
+
+func TestACallMustPassWhereTheUserIsStoredAndSaidToBe(t *testing.T) {
+	s := newScene(t, Config{})
+	s.bar(alice, odb.OutgoingRoaming)
+	s.refused(s.dial(alice, munich, inFrance), "603")
+	s.refused(s.dial(alice, munich, inFrance, inGermany), "603")
+	s.refused(s.dial(alice, munich, inGermany, inFrance), "603")
+	s.passes(s.dial(alice, munich, inGermany))
+	s.passes(s.dial(paris, munich, s.servedAs(alice, "orig-cdiv", inFrance)...)) // that is where the first caller is
+	s.set(alice, hss.Settings{RoamingIn: new(identity.Country("FR"))})
+	s.refused(s.dial(alice, munich, inGermany), "603")
+
+	s.bar(bob, odb.OutgoingInternational)
+	s.refused(s.dial(bob, paris, inFrance), "603")
+	s.set(bob, hss.Settings{RoamingIn: new(identity.Country("FR"))})
+	s.passes(s.dial(bob, paris, inFrance))
+	s.passes(s.dial(bob, paris, "P-Visited-Network-ID: a name that tells nothing"))
+	s.refused(s.dial(bob, paris, inGermany), "603")
+}
+
+func TestARegistrationTellsWhereAUserIsUnderEveryName(t *testing.T) {
+	s := newScene(t, Config{})
+	s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+	s.bar(alice, odb.IncomingRoaming, odb.OutgoingRoaming)
+	s.register(aliceByIMSI, inFrance, "Expires: 600")
+	s.refused(s.dial(alice, munich, inGermany), "603")
+	s.refused(s.dial(paris, "sip:alice@ims.example"), "603")
+	s.register("sip:alice@ims.example", inFrance, "Expires: 0")
+	s.passes(s.dial(paris, alice))
+
+	s.refused(s.dial(alice, munich, inFrance), "603")
+	s.refused(s.dial(paris, aliceByIMSI), "603")
+	s.register(alice, inGermany, "Expires: 600")
+	s.passes(s.dial(paris, aliceByIMSI))
+
+	// Nobody else can put Alice abroad.
+	s.refused(s.dial(bob, munich, inFrance, servedUser(alice, "sescase=orig"), servedUser(bob, "sescase=orig")), "603")
+	s.refused(s.dial(bob, munich, inFrance, "P-Preferred-Identity: <"+alice+">"), "603")
+	s.passes(s.dial(paris, alice))
+}
+
+func TestARoamingBarReleasesTheCallsMadeFromAbroad(t *testing.T) {
+	s := newScene(t, Config{})
+	atHome, abroad := s.call(alice, munich), s.call(alice, munich, inFrance)
+	s.bar(alice, odb.OutgoingRoaming)
+	abroad.IsReleased()
+	atHome.IsUp()
+	atHome.HangUp()
+}
