@@ -32,6 +32,7 @@ func sharedFlags() []cli.Flag {
 	return []cli.Flag{
 		text("data", "the data `DIR`, with the store and the server's socket (default: $SHUSH_DATA, or else ~/.local/state/shush)"),
 		toggle("json", "print JSON, and nothing else, on standard output"),
+		toggle("plain-http", "let tokens and passwords cross the network without TLS, beyond loopback (default: $SHUSH_PLAIN_HTTP)"),
 	}
 }
 

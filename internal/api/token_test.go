@@ -98,7 +98,7 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 	}
 	s.do(s.admin, "PATCH "+anna, `{"imsi":"262011234567890","add_identities":["sip:anna@ims.example"]}`).want(200)
 	s.bar(s.admin, "operator-1", "manual").want(200)
-	s.do(billing, "PUT "+anna+"/data/IMS-ODB-Information", unbarred.ServiceData).want(403, "would lift the bar operator-1 (reason manual)")
+	s.do(billing, "PUT "+anna+"/data/IMS-ODB-Information", unbarred.ServiceData).want(403, "would lift the bar operator-1", "reason manual")
 	s.do(s.admin, "DELETE "+anna+"/bars", "").want(200)
 
 	s.do(s.admin, "POST "+anna+"/bars", `{"categories":["outgoing"],"reason":"fraud","until":"2099-01-01T00:00:00Z"}`).want(200)
@@ -109,7 +109,7 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 		{"DELETE " + anna + "/bars?all=true", ``},
 		{"DELETE " + anna, ``},
 		{"POST " + anna + "/bars", `{"categories":["incoming"],"reason":"fraud"}`},
-		{"POST " + anna + "/bars", `{"categories":["incoming"]}`},
+		{"POST " + anna + "/bars", `{"categories":["incoming"],"reason":"manual"}`},
 		{"POST " + anna + "/bars", `{"categories":["outgoing"],"reason":"fraud"}`}, // would take its end away
 		{"PATCH " + anna, `{"number":"+4930123457"}`},
 		{"PATCH " + anna, `{"imsi":""}`},

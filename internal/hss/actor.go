@@ -123,14 +123,14 @@ func (e *edit) checkMove(b odb.Bar) error {
 	return nil
 }
 
-// checkGain refuses a new identity that leads to a subscriber with another reason's bar, by a wildcard or by the number that it
-// spells. It would lead here instead.
+// checkGain refuses a new identity that leads to a subscriber with another reason's bar, by a wildcard or by the number or IMSI
+// that it spells. It would lead here instead.
 func (e *edit) checkGain(key identity.Key) error {
 	if id, err := identity.ParseWildcard(string(key)); err == nil {
 		return Forbidden.Errorf("the token %s is tied to the reason %s, and the wildcard %s could take calls away from the bars of any other; "+
 			"use another token", e.actor.Author, e.actor.onlyReason, id)
 	}
-	leads := []identity.Key{key}
+	leads := key.Spells()
 	switch wildcard, err := storage.MatchWildcard(e.Tx, identity.Public(key)); {
 	case err == nil:
 		leads = append(leads, wildcard.Key())

@@ -94,22 +94,18 @@ func union(ids []shprofile.SubscriberID, more ...shprofile.SubscriberID) []shpro
 }
 
 // lastToGiveUp returns which of its former holders had an identity last. If the history no longer tells, it is the newest.
-func lastToGiveUp(r storage.Reader, key identity.Key, former []shprofile.SubscriberID) (shprofile.SubscriberID, error) {
-	if len(former) == 1 {
-		return former[0], nil
-	}
-	for c, err := range merged(r, former, storage.Span{NewestFirst: true}) {
+func lastToGiveUp(r storage.Reader, key identity.Key, former []shprofile.SubscriberID) (last shprofile.SubscriberID, _ error) {
+	var latest Revision
+	for _, id := range union(former) {
+		held, err := lastHeld(r, key, id)
 		if err != nil {
 			return 0, err
 		}
-		if c.Before == nil {
-			continue
-		}
-		if _, had := c.Before.IdentityKeys()[key]; had {
-			return c.Subscriber, nil
+		if held >= latest {
+			last, latest = id, held
 		}
 	}
-	return slices.Max(former), nil
+	return last, nil
 }
 
 // beyond returns what is left of a span after one of its changes.

@@ -170,12 +170,13 @@ func (r *restoration) advanceItem(tx storage.Tx, h, was holder, name shprofile.S
 // mark has an AS told of the restored data, or that what it subscribed to is gone.
 func (r *restoration) mark(tx storage.Tx, s Subscription) error {
 	m := storage.Mark{Subscription: s, Revision: r.revision, Since: r.now}
-	h, err := locate(tx, s.Identity.Key())
+	h, err := subscribedUser(tx, s)
 	switch {
 	case s.Expired(r.now), err == nil && !h.stillHas(s.Topic):
 		return errors.Join(tx.DeleteSubscription(s.Topic), tx.DeleteMark(m.Key()))
 	case absent(err):
-		m.Kind, m.Topic, m.OneTime = storage.IdentityDeleted, Topic{Identity: s.Identity, Host: s.Host, Named: s.Named}, false
+		m = identityTombstone(s, r.revision)
+		m.Since = r.now
 	case err != nil:
 		return err
 	case s.Reference == shprofile.UEReachabilityForIP: // an event, and a restore is none

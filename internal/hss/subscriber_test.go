@@ -42,7 +42,7 @@ func TestARecycledNumberStartsClean(t *testing.T) {
 	for _, c := range history(t, s, alice) {
 		actions = append(actions, string(c.Action))
 	}
-	if want := []string{"subscriber add", "pur", "bar", "subscriber delete", "subscriber add"}; !slices.Equal(actions, want) || len(subscriptions(t, s)) != 0 {
+	if want := []string{"subscriber add"}; !slices.Equal(actions, want) || len(subscriptions(t, s)) != 0 {
 		t.Errorf("the history is %q, want %q and no subscriptions", actions, want)
 	}
 }

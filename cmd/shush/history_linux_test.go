@@ -1,0 +1,44 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/testenv/pgtest"
+)
+
+// The kernel ends a server whose heap passes the cap, as it would to answer with all these changes at once.
+func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
+	const changes, itemBytes, capKiB = 40, 600 << 10, 150 << 10
+	for name, database := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
+		t.Run(name, func(t *testing.T) {
+			term := newTerminal(t)
+			s := nodetest.Start(t, node.Config{Data: node.Folder(term.dir + "/data"), Store: database(t), HSS: hss.Config{MaxItem: 1 << 20}})
+			s.Add(hss.Settings{Number: "+4930123456"})
+			for i := range changes {
+				item := fmt.Appendf(nil, "<a>%d%s</a>", i, strings.Repeat("x", itemBytes))
+				if _, err := s.HSS.PutItem(t.Context(), nodetest.Now, "+4930123456", "LARGE", item); err != nil {
+					t.Fatal(err)
+				}
+			}
+			s.Stop()
+			term.run(fmt.Sprintf("GOMAXPROCS=2 GOGC=100 sh -c 'ulimit -d %d; exec shush serve --data data' &", capKiB))
+			if got := term.run("shush history --data data | grep -c 'data put'"); got != fmt.Sprintln(changes) {
+				t.Fatalf("the history has %s\nthe server: %.300s", got, term.run("kill %1"))
+			}
+			for c, err := range api.FollowHistory.Open(t.Context(), s.Session().Client, api.HistoryFilter{}) {
+				if err != nil {
+					t.Fatalf("follow: %v\nthe server: %.300s", err, term.run("kill %1"))
+				}
+				if c.Change > changes {
+					break
+				}
+			}
+		})
+	}
+}
