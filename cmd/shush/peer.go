@@ -67,12 +67,17 @@ func peerCommand() command {
 
 func allowPeer(r *run) error {
 	name, lists := api.PeerName{Host: r.arg(0)}, api.PeerLists{
-		From: words(r.StringSlice("from")...), ServerNames: r.StringSlice("server-name"), ItemGrants: r.itemGrants(),
-		Pull: parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences),
+		ItemGrants: r.itemGrants(),
+		Pull:       parsed(r, "pull", parseReferences), Update: parsed(r, "update", parseReferences),
 		Subscribe: parsed(r, "subscribe", parseReferences),
 	}
-	if r.IsSet("from") && len(lists.From) == 0 {
-		r.misused("--from is empty; name a network, or leave the flag out and add --replace to admit any address")
+	if r.IsSet("from") {
+		if lists.From = words(r.StringSlice("from")...); len(lists.From) == 0 {
+			r.misused("--from is empty; name a network, or leave the flag out and add --replace to admit any address")
+		}
+	}
+	if r.IsSet("server-name") {
+		lists.ServerNames = r.StringSlice("server-name")
 	}
 	say := func(c api.PeerChange) {
 		if c.Changed {

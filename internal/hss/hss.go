@@ -108,6 +108,7 @@ func (h *HSS) Start(links Links) {
 		defer stopListening()
 		h.watchCluster(ctx)
 	})
+	h.resumeGroupChanges(ctx)
 	pause := h.liftEndedBars(ctx)
 	h.running.Go(func() { h.watchBarEnds(ctx, pause) })
 	h.running.Go(func() { h.watchExpiry(ctx) })

@@ -21,7 +21,7 @@ import (
 var stores = map[string]func(testing.TB) storage.Store{
 	"bbolt": func(t testing.TB) storage.Store { return must(bolt.Open(filepath.Join(t.TempDir(), "shush.db"))) },
 	"postgres": func(t testing.TB) storage.Store {
-		return must(postgres.Open(t.Context(), postgres.Config{URL: pgtest.Database(t)}))
+		return must(postgres.Open(t.Context(), postgres.Config{URL: pgtest.Database(t), Create: true}))
 	},
 }
 
