@@ -1,14 +1,18 @@
 package hss_test
 
 import (
+	"context"
 	"fmt"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/testenv/pgtest"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -22,8 +26,8 @@ type largeGroup struct {
 	interlock, matches atomic.Uint32
 }
 
-func newLargeGroup(t testing.TB, members int) *largeGroup {
-	g := &largeGroup{Server: nodetest.Lab(t), members: members}
+func newLargeGroup(t testing.TB, store string, members int) *largeGroup {
+	g := &largeGroup{Server: nodetest.Start(t, node.Config{Store: store, HSS: hss.Config{Lab: true}}), members: members}
 	must(g.HSS.CreateGroup(t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 1}))
 	as := must(sh.Dial(t.Context(), g.Server.Server().Diameter, sh.ClientConfig{Host: asOne, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
 		m, _ := must(cug.ParseSubscription(n.Data.RepositoryData[0].Document())).Membership("sales")
@@ -65,15 +69,41 @@ func (g *largeGroup) change(t testing.TB, interlock cug.Interlock) {
 }
 
 func TestChangeToAGroupReachesEveryMember(t *testing.T) {
-	g := newLargeGroup(t, 300)
+	g := newLargeGroup(t, pgtest.Store(t), 300)
 	g.change(t, 2)
 	g.change(t, 0)
 }
 
+// longestWrite adds one subscriber after the other while do runs.
+func (g *largeGroup) longestWrite(do func()) (longest time.Duration) {
+	var writing sync.WaitGroup
+	ctx, stop := context.WithCancel(context.Background())
+	writing.Go(func() {
+		for i := 0; ctx.Err() == nil; i++ {
+			start := time.Now()
+			must(g.HSS.AddSubscriber(context.Background(), nodetest.Now, hss.Settings{Number: fmt.Sprint("+4940", 1_000_000+i)}))
+			longest = max(longest, time.Since(start))
+			time.Sleep(10 * time.Millisecond)
+		}
+	})
+	do()
+	stop()
+	writing.Wait()
+	return longest
+}
+
+// The target for the longest wait of another write is a second.
 func BenchmarkChangeToAGroupOf10000(b *testing.B) {
-	g := newLargeGroup(b, 10_000)
-	for interlock := cug.Interlock(2); b.Loop(); interlock++ {
-		g.change(b, interlock)
+	run := func(b *testing.B, store string) {
+		g := newLargeGroup(b, store, 10_000)
+		longest := g.longestWrite(func() {
+			for interlock := cug.Interlock(2); b.Loop(); interlock++ {
+				g.change(b, interlock)
+			}
+			g.change(b, 0)
+		})
+		b.ReportMetric(float64(longest.Milliseconds()), "ms-longest-other-write")
 	}
-	g.change(b, 0)
+	b.Run("bbolt", func(b *testing.B) { run(b, "") })
+	b.Run("PostgreSQL", func(b *testing.B) { run(b, pgtest.URL("postgres", pgtest.Start(b))) })
 }

@@ -35,9 +35,10 @@ var large = judge.Key{Number: numbers[0], Item: "large"}
 
 // setting is what a round runs on.
 type setting struct {
-	store    string // a database's URL, or "" for bbolt
-	servers  int    // by default one
-	ownClock bool
+	store      string // a database's URL, or "" for bbolt
+	otherStore string // what all servers but the first are given, if it differs
+	servers    int    // by default one
+	ownClock   bool
 }
 
 // round is servers on one store, their clients, and the record of what those have seen.
@@ -70,8 +71,11 @@ func newRound(t testing.TB, on setting) *round {
 		tokens: map[judge.Name]string{"nobody": "not-a-token"}, rest: map[*server]map[judge.Name]*api.Client{},
 	}
 	r.history.ClockJumps = on.ownClock
-	for range cmp.Or(on.servers, 1) {
+	for i := range cmp.Or(on.servers, 1) {
 		s := newServer(t, on.store)
+		if i > 0 {
+			s.store = cmp.Or(on.otherStore, on.store)
+		}
 		s.ownClock = on.ownClock
 		r.servers = append(r.servers, s.start())
 	}

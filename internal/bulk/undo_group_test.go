@@ -1,0 +1,46 @@
+package bulk_test
+
+import (
+	"testing"
+
+	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/shprofile/cug"
+)
+
+func TestUndoOfAGroupsDeletion(t *testing.T) {
+	onEachStore(t, func(t *testing.T, s, _ *site) {
+		did := func(out hss.GroupEdited, err error) hss.Revision { return s.did(hss.Edited{Outcome: out.Outcome}, err) }
+		did(s.HSS.CreateGroup(s.ctx, nodetest.Now, cug.Group{Name: "sales", Interlock: 1, Manager: "Anna", Note: "floor 2"}))
+		for who, j := range map[hss.Who]hss.Joining{
+			anna: {Membership: cug.Membership{Group: "sales", Index: 3}, Preferential: true},
+			ben:  {Membership: cug.Membership{Group: "sales", Restriction: cug.OutgoingBarred}},
+		} {
+			out, err := s.HSS.JoinGroup(s.ctx, nodetest.Now, who, j)
+			s.did(out.Edited, err)
+		}
+		out, err := s.HSS.SetAccess(s.ctx, nodetest.Now, anna, hss.Access{Incoming: new(cug.IncomingNotAllowed)})
+		s.did(out.Edited, err)
+		before := s.export(bulk.JSONLines)
+		deletion := did(s.HSS.DeleteGroup(s.ctx, nodetest.Now, "sales"))
+		undo := func() (bulk.Report, error) { return bulk.Undo(s.ctx, s.options, deletion) }
+
+		for _, rival := range []cug.Group{{Name: "sales", Interlock: 2}, {Name: "field", Interlock: 1}} {
+			did(s.HSS.CreateGroup(s.ctx, nodetest.Now, rival))
+			s.refused("another group has the name sales or the interlock 0000:0001", undo)
+			did(s.HSS.DeleteGroup(s.ctx, nodetest.Now, rival.Name))
+		}
+		for _, s.options.DryRun = range []bool{true, false} {
+			if r := s.must(undo()); r.Changed != 2 || r.Groups != 1 {
+				t.Errorf("got %+v", r)
+			}
+		}
+		if got := s.export(bulk.JSONLines); got != before {
+			t.Errorf("got\n%s\nwant\n%s", got, before)
+		}
+		if r := s.must(undo()); r.Job != 0 {
+			t.Errorf("a second undo gave %+v", r)
+		}
+	})
+}
