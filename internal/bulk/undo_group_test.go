@@ -1,6 +1,7 @@
 package bulk_test
 
 import (
+	"regexp"
 	"testing"
 
 	"example.com/shush/internal/bulk"
@@ -22,7 +23,10 @@ func TestUndoOfAGroupsDeletion(t *testing.T) {
 		}
 		out, err := s.HSS.SetAccess(s.ctx, nodetest.Now, anna, hss.Access{Incoming: new(cug.IncomingNotAllowed)})
 		s.did(out.Edited, err)
-		before := s.export(bulk.JSONLines)
+		state := func() string { // but for the sequence numbers, which advance
+			return regexp.MustCompile(`"sequence_number":\d+`).ReplaceAllString(s.export(bulk.JSONLines), "")
+		}
+		before := state()
 		deletion := did(s.HSS.DeleteGroup(s.ctx, nodetest.Now, "sales"))
 		undo := func() (bulk.Report, error) { return bulk.Undo(s.ctx, s.options, deletion) }
 
@@ -36,7 +40,7 @@ func TestUndoOfAGroupsDeletion(t *testing.T) {
 				t.Errorf("got %+v", r)
 			}
 		}
-		if got := s.export(bulk.JSONLines); got != before {
+		if got := state(); got != before {
 			t.Errorf("got\n%s\nwant\n%s", got, before)
 		}
 		if r := s.must(undo()); r.Job != 0 {

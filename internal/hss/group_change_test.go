@@ -10,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/diameter"
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
@@ -43,17 +42,8 @@ func (tx slowTx) PutSubscriber(s shprofile.Subscriber) error {
 	return tx.Tx.PutSubscriber(s)
 }
 
-type (
-	links   = hss.Links
-	noLinks struct{ links }
-)
-
-func (noLinks) Links() []diameter.Link { return nil }
-
 func serverOn(t *testing.T, store storage.Store) *hss.HSS {
-	h := hss.New(hss.Config{Store: store})
-	h.Start(noLinks{})
-	t.Cleanup(h.Close)
+	_, h := offline(t, hss.Config{Store: store})
 	return h
 }
 
