@@ -152,3 +152,17 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExportWithAnIdentityThatSpellsAnothersNumberLoadsWithAWarning(t *testing.T) {
+	t.Parallel()
+	record := func(n, further string) string {
+		return `{"record":"subscriber","msisdn":"` + n + `","alias_sets":[{"identities":["tel:` + n + `"` + further + "]}]}\n"
+	}
+	for speller, other := range map[string]string{anna: ben, ben: anna} {
+		s, spelling := newSite(t), "sip:"+other+"@ims.example"
+		r := s.load(record(speller, `,"`+spelling+`"`) + record(other, ""))
+		if s.wantTold("the record of " + ben + " is taken as it is, but "); r.Added != 2 || !strings.Contains(strings.Join(s.told, ""), spelling) {
+			t.Errorf("got %+v and %q", r, s.told)
+		}
+	}
+}

@@ -10,11 +10,15 @@ import (
 	"example.com/shush/internal/hss"
 )
 
-// remark tells what a person should know of a task that is not refused.
-func (j *job) remark(s step, result hss.Result) {
+func (j *job) tellNotes(result hss.Result) {
 	for _, note := range result.Notes {
 		j.notice(note)
 	}
+}
+
+// remark tells what a person should know of a task that is not refused.
+func (j *job) remark(s step, result hss.Result) {
+	j.tellNotes(result)
 	if result.KeptEnd {
 		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
 	}

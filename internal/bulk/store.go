@@ -62,6 +62,7 @@ func (j *job) store() error {
 
 func (j *job) stored(s step, result hss.Result) error {
 	if result.Refusal == nil {
+		j.tellNotes(result) // some show only once earlier rows are stored
 		j.report.count(result.Effect)
 		j.follow(result)
 	} else if f, bad := j.refusal(s, result); bad {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"example.com/shush/odb"
@@ -119,12 +120,14 @@ func ReplaceTask(whole Whole, replaceBars bool) Task {
 		}
 		*e.Subscriber = whole.Clone()
 		e.ID, e.Ut.Since, e.Bars = id, stored(e.Ut.Since), held
-		e.verbatim = true
 		if err := e.addBars(whole.Bars, result); err != nil {
 			return err
 		}
 		result.KeptBars = slices.ContainsFunc(held, func(b odb.Bar) bool { return indexOfBar(whole.Bars, b) < 0 })
 		if err := e.checkRecord(); err != nil {
+			return err
+		}
+		if err := e.keepSpellings(result); err != nil {
 			return err
 		}
 		for i, set := range e.AliasSets {
@@ -136,6 +139,17 @@ func ReplaceTask(whole Whole, replaceBars bool) Task {
 		}
 		return nil
 	})
+}
+
+// keepSpellings lets a record through, with a note, if an identity spells another subscriber's number or
+// IMSI: the store that it was exported from may have held such a pair. A tied token could use that to void a bar.
+func (e *edit) keepSpellings(result *Result) error {
+	err := e.checkGainedIdentities()
+	if CauseOf(err) == Conflict && e.actor.onlyReason == "" {
+		result.Notes, err = append(result.Notes, fmt.Sprintf("the record of %s is taken as it is, but %v", e.Number, err)), nil
+	}
+	e.verbatim = true
+	return err
 }
 
 // addBars sets those of a record's bars that have not ended.
