@@ -14,7 +14,7 @@ import (
 
 // The kernel ends a server whose heap passes the cap, as it would to answer with all these changes at once.
 func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
-	const changes, itemBytes, capKiB = 40, 600 << 10, 150 << 10
+	const changes, itemBytes, capKiB = 40, 600 << 10, 160 << 10
 	for name, database := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t)
@@ -27,7 +27,8 @@ func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
 				}
 			}
 			s.Stop()
-			term.run(fmt.Sprintf("GOMAXPROCS=2 GOGC=100 sh -c 'ulimit -d %d; exec shush serve --data data' &", capKiB))
+			// The cap also counts each thread's stack, and what the C library sets aside for it.
+			term.run(fmt.Sprintf("GOMAXPROCS=2 GOGC=100 MALLOC_ARENA_MAX=1 sh -c 'ulimit -s 256; ulimit -d %d; exec shush serve --data data' &", capKiB))
 			if got := term.run("shush history --data data | grep -c 'data put'"); got != fmt.Sprintln(changes) {
 				t.Fatalf("the history has %s\nthe server: %.300s", got, term.run("kill %1"))
 			}
