@@ -7,36 +7,17 @@ import (
 	"example.com/shush/internal/hss"
 )
 
-// find goes to the subscriber who has an identity. A desk pastes an IMSI or an address without
-// its scheme, so each that could be meant is tried, after the text as it is.
+// find goes to the subscriber who has an identity.
 func find(v *visit) error {
 	typed := v.Query("q")
 	if typed == "" {
 		return v.redirect(Root + "subscribers")
 	}
-	schemes := []string{"", "imsi:"}
-	if strings.Contains(typed, "@") {
-		schemes = []string{"", "sip:", "impi:", "extid:"}
+	found, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: hss.Who(typed)})
+	if err != nil {
+		return err
 	}
-	var malformed error
-	wellFormed := false
-	for _, scheme := range schemes {
-		_, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: hss.Who(scheme + typed)})
-		switch cause := hss.CauseOf(err); {
-		case err == nil:
-			return v.redirect(link("subscriber", "who", scheme+typed))
-		case cause == hss.NotFound:
-			wellFormed = wellFormed || scheme != "imsi:" // a national number deserves its own message
-		case cause != hss.Invalid:
-			return err
-		case malformed == nil:
-			malformed = err
-		}
-	}
-	if !wellFormed {
-		return malformed
-	}
-	return hss.NotFound.Errorf("no subscriber has the identity %.200q; try another of theirs, or look in the history for one who was deleted", typed)
+	return v.redirect(link("subscriber", "who", string(found.Who)))
 }
 
 func showSubscribers(v *visit) (api.Page[api.Subscriber], error) {
@@ -45,6 +26,10 @@ func showSubscribers(v *visit) (api.Page[api.Subscriber], error) {
 		in.Barred = new(true)
 	}
 	page, err := api.ListSubscribers.Do(v, v.Caller, in)
+	for err == nil && len(page.Items) == 0 && page.Next != "" { // one call looks at only so many subscribers
+		in.Cursor = page.Next
+		page, err = api.ListSubscribers.Do(v, v.Caller, in)
+	}
 	v.refuse(err)
 	return page, nil
 }

@@ -31,6 +31,7 @@ var functions = template.FuncMap{
 	"clock":      func(t time.Time) string { return t.Local().Format("15:04:05.000") },
 	"zone":       func() string { return time.Now().Format("MST") },
 	"age":        func(t time.Time) string { return span(time.Since(t)) },
+	"passed":     func(end time.Time) bool { return !end.IsZero() && !end.After(time.Now()) },
 	"figure":     figure,
 	"count":      count,
 	"capital":    capital,

@@ -12,8 +12,19 @@ func showGroups(v *visit) (api.Page[api.GroupSize], error) {
 	return api.ListGroups.Do(v, v.Caller, v.paging(50))
 }
 
-func showGroup(v *visit) (api.GroupPicture, error) {
-	return api.ShowGroup.Do(v, v.Caller, api.GroupName{Group: v.Query("group")})
+type groupPage struct {
+	api.GroupSize
+	Members api.Page[api.GroupMember]
+}
+
+func showGroup(v *visit) (p groupPage, err error) {
+	name := api.GroupName{Group: v.Query("group")}
+	if p.GroupSize, err = api.ShowGroupSize.Do(v, v.Caller, name); err != nil {
+		return p, err
+	}
+	p.Members, err = api.ListMembers.Do(v, v.Caller, api.MembersRequest{GroupName: name, Search: v.Query("search"), Paging: v.paging(50)})
+	v.refuse(err)
+	return p, nil
 }
 
 // group is the one that the form names, or else its page.

@@ -32,6 +32,12 @@ func showLadder(v *visit) (string, error) {
 		v.refuse(err)
 		return "", nil
 	}
+	if who := v.Query("who"); who != "" {
+		_, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: hss.Who(who)})
+		if hss.CauseOf(err) == hss.NotFound {
+			v.Notice = &notice{Text: who + " is no subscriber, so only the requests that name it are shown.", Unconfirmed: true}
+		}
+	}
 	return Root + "rungs?" + v.r.URL.RawQuery, nil
 }
 

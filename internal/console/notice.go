@@ -3,7 +3,10 @@ package console
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"net/url"
 	"slices"
+	"time"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/shprofile/identity"
@@ -18,6 +21,7 @@ type notice struct {
 	Told        []standing
 	Unheard     bool // something changed that no AS is subscribed to
 	Unconfirmed bool
+	Offer       *offer
 }
 
 func noticeOf(d api.Delivery, format string, args ...any) notice {
@@ -26,6 +30,27 @@ func noticeOf(d api.Delivery, format string, args ...any) notice {
 		n.Text = "Nothing has changed: it was so already."
 	}
 	return n
+}
+
+// offer is a form that has been sent, to be sent again with "replace".
+type offer struct {
+	Form, Label string
+	Fields      url.Values
+}
+
+// longerStays has a notice say that the form's end took no effect, and offer to insist on it.
+func (n *notice) longerStays(f *form, what string, held, end time.Time) {
+	fields := maps.Clone(f.values)
+	for _, own := range []string{"csrf", "drawing", "do", "row"} {
+		delete(fields, own)
+	}
+	fields.Set("replace", "on")
+	lasts := "it has no end"
+	if !held.IsZero() {
+		lasts = "it ends " + when(held)
+	}
+	n.Text, n.Unconfirmed = fmt.Sprintf("The earlier %s lasts longer, and stays: %s.", what, lasts), true
+	n.Offer = &offer{Form: f.text("do"), Label: "Replace it, to end " + when(end), Fields: fields}
 }
 
 // standing is how far one AS has got.

@@ -9,6 +9,7 @@ import (
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/hss"
+	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -28,7 +29,7 @@ func TestFindByAnyIdentity(t *testing.T) {
 			d.get("find?q="+url.QueryEscape(text)).want(200, want+" · Shush", "Operator bars")
 		}
 	}
-	d.get("find?q=4940654322").want(404, "No subscriber has the identity", "Look in the history")
+	d.get("find?q=4940654322").want(404, "+4940654322 is not a subscriber; check the number", "Look in the history")
 	d.get("find?q=nobody@ims.example").want(404, "No subscriber has the identity")
 	d.get("find?q=040654321").want(400, "no country code")
 }
@@ -66,6 +67,7 @@ func TestBars(t *testing.T) {
 	if b := bars()[0]; b.Reason != "manual" || b.Until.Sub(b.Since).Round(time.Hour) != 48*time.Hour {
 		t.Errorf("the bar is %+v", b)
 	}
+	p.submit("bar", "category="+odb.Operator1.String()).want(200, "refuses no call for it")
 }
 
 func TestOwnBarring(t *testing.T) {
@@ -110,7 +112,7 @@ func TestGroups(t *testing.T) {
 		submit("create", "interlock=0441:00C8").want(200, "Created the group sales", "floor 3", "0 members")
 
 	p := d.get(call).submit("join", "group=sales", "index=7", "preferential=on", "service=speech").want(200, "index 7 · speech · preferential")
-	p = p.submit("access", "outgoing=none").want(200, "Outgoing access: none · incoming access: allowed", "as a cug call with the interlock 0441:00C8")
+	p = p.submit("access", "outgoing=none").want(200, "Outgoing access: none · incoming access: allowed", "within the group sales, with the interlock 0441:00C8")
 	p = p.submit("access", "incoming=barred").want(200, "Outgoing access: none · incoming access: barred")
 	p.submit("leave").want(200, "In no group.")
 
@@ -158,4 +160,18 @@ func TestListsAreFilteredAndPaged(t *testing.T) {
 	d.get("history?who=4930123456&since=2020-01-01&until=2090-01-01").want(200, "invoice 1042", "!+49407")
 	d.get("history?until=2020-01-01").want(200, "No changes.")
 	d.get("history?since=yesterday").want(400, "is not a date", "First day")
+}
+
+func TestOnlyAnAdminSeesFormerHolders(t *testing.T) {
+	t.Parallel()
+	s := newServer(t)
+	desk, admin := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "root", hss.RoleAdmin, "")
+	desk.get(anna).submit("bar", "category=outgoing", "note=invoice 1042")
+	if _, err := s.HSS.DeleteSubscriber(t.Context(), nodetest.Now, number); err != nil {
+		t.Fatal(err)
+	}
+	s.Add(hss.Settings{Number: number})
+	desk.get(anna).want(200, "!invoice 1042")
+	desk.get("history?who=4930123456&former=on").want(403, "!invoice 1042", "!Former holders too")
+	admin.get("history?who=4930123456&former=on").want(200, "invoice 1042", "Former holders too")
 }

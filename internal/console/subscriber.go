@@ -7,6 +7,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/cug"
 )
 
 type subscriberPage struct {
@@ -23,7 +24,20 @@ type trial struct {
 	Verdict *api.Verdict
 	Problem *api.Problem
 	Call    string // in words
-	Time    time.Time
+	// Confined says that the call may reach only a member of its group, and that another network judges the callee.
+	Confined bool
+	Time     time.Time
+}
+
+// Tone is the class of the verdict's notice.
+func (t trial) Tone() string {
+	switch {
+	case t.Confined:
+		return "warn"
+	case t.Verdict.Allowed:
+		return "good"
+	}
+	return "bad"
 }
 
 func showSubscriber(v *visit) (p subscriberPage, err error) {
@@ -58,6 +72,7 @@ func try(v *visit, subject api.Subject) trial {
 		return trial{}
 	}
 	in := api.CheckRequest{Subject: subject, Anonymous: f.flag("anonymous"), Diverted: f.flag("diverted")}
+	in.Group, in.OutgoingAccess = f.text("group"), f.flag("outgoing-access")
 	if f.flag("service") {
 		in.Service = parsed(f, "service", barring.ParseService)
 	}
@@ -76,5 +91,6 @@ func try(v *visit, subject api.Subject) trial {
 	if err != nil {
 		return trial{Problem: v.problem(err)}
 	}
-	return trial{Verdict: &verdict, Call: f.text("try") + " " + f.text("party"), Time: time.Now()}
+	confined := verdict.Allowed && in.To != "" && verdict.Callee == "" && verdict.CUG.Outcome == cug.CUG
+	return trial{Verdict: &verdict, Confined: confined, Call: f.text("try") + " " + f.text("party"), Time: time.Now()}
 }

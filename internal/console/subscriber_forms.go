@@ -2,6 +2,7 @@ package console
 
 import (
 	"slices"
+	"time"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/odb"
@@ -17,16 +18,26 @@ var subscriberForms = forms{
 
 func bar(f *form) (notice, error) {
 	category := parsed(f, "category", odb.ParseCategory)
-	out, err := submit(f, api.SetBars, api.BarRequest{
+	in := api.BarRequest{
 		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category},
-		Reason: f.text("reason"), Note: f.text("note"), Until: f.end(), Widen: f.flag("widen"),
-	})
+		Reason: f.text("reason"), Note: f.text("note"), Until: f.end(), Replace: f.flag("replace"), Widen: f.flag("widen"),
+	}
+	out, err := submit(f, api.SetBars, in)
 	n := noticeOf(out.Delivery, "Barred: %s.", category.Description())
 	for _, served := range out.Subscriber.InForce {
 		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b api.Bar) bool { return b.Category == served })
 		if out.Changed && widened && served.Covers(category) {
 			n.Text = "Barred: " + served.Description() + "."
-			n.Notes = append(n.Notes, "that is wider than "+category.String()+", since it clashes with another bar and an AS can be told only one")
+			n.Notes = append(n.Notes, "that is wider than "+category.String()+", which clashes with another bar; an AS can be told only one")
+		}
+	}
+	if len(out.WithoutPatterns) > 0 {
+		n.Notes = append(n.Notes, "the network's settings name no numbers for this type, so Shush's own AS refuses no call for it")
+	}
+	for _, b := range out.Subscriber.Bars {
+		longer := b.Until.IsZero() || b.Until.Sub(in.Until) > time.Second // a stored end is rounded
+		if b.Category == category && b.Reason == out.Reason && !in.Until.IsZero() && longer {
+			n.longerStays(f, "bar", b.Until, in.Until)
 		}
 	}
 	return n, err
@@ -72,7 +83,16 @@ func (f *form) ruleSet() api.RuleSet {
 }
 
 func listParty(f *form) (notice, error) {
-	return ownBarringNotice(submit(f, api.ListParty, api.ListPartyRequest{RuleSet: f.ruleSet(), Party: f.text("party"), Allow: f.flag("allow"), Until: f.end()}))
+	in := api.ListPartyRequest{
+		RuleSet: f.ruleSet(), Party: f.text("party"), Allow: f.flag("allow"), Until: f.end(), Replace: f.flag("replace"),
+	}
+	out, err := submit(f, api.ListParty, in)
+	n, err := ownBarringNotice(out, err)
+	if out.LongerStays {
+		n.Notes = nil // they say the same
+		n.longerStays(f, "rule for "+in.Party, out.LongerUntil, in.Until)
+	}
+	return n, err
 }
 
 func unlistParty(f *form) (notice, error) {

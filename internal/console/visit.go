@@ -89,6 +89,7 @@ func (v *visit) SignedIn() bool { return v.session != nil }
 
 func (v *visit) MayChange() bool { return api.SetBars.Permits(v.Caller) == nil }
 func (v *visit) MayTrace() bool  { return api.Trace.Permits(v.Caller) == nil }
+func (v *visit) IsAdmin() bool   { return v.Caller.May(hss.RoleAdmin) == nil }
 func (v *visit) MayLift(reason odb.Reason) bool {
 	return v.MayChange() && (v.Caller.Reason == "" || v.Caller.Reason == reason)
 }

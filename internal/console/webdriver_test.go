@@ -181,7 +181,8 @@ func (b *browser) mouse(selector string, nth int) {
 func (b *browser) submitTwice(button string) {
 	b.t.Helper()
 	b.run(`const button = document.querySelector(arguments[0]), form = button.form;
-		return fetch(form.action, {method: "POST", body: new URLSearchParams(new FormData(form, button))}).then(() => window.sent = true)`, nil, button)
+		const body = new URLSearchParams(new FormData(form, button));
+		return fetch(form.action, {method: "POST", body}).then(() => window.sent = true)`, nil, button)
 	b.click(button)
 	b.until("!window.sent")
 }
@@ -190,7 +191,8 @@ func (b *browser) submitTwice(button string) {
 func (b *browser) onScreen(selectors ...string) {
 	b.t.Helper()
 	for _, selector := range selectors {
-		b.until(fmt.Sprintf("(box => box.height && box.top >= 0 && box.bottom <= innerHeight)(document.querySelector(%q).getBoundingClientRect())", selector))
+		box := fmt.Sprintf("document.querySelector(%q).getBoundingClientRect()", selector)
+		b.until("(box => box.height && box.top >= 0 && box.bottom <= innerHeight)(" + box + ")")
 	}
 }
 

@@ -81,6 +81,9 @@ document.addEventListener("click", (event) => {
   if (event.detail > 1 && event.target instanceof Element && event.target.closest("form button")) event.preventDefault();
 });
 
+// Its autofocus brings a refusal into view, but not always the form below it.
+document.querySelector(".refusal")?.scrollIntoView();
+
 const live = /** @type {HTMLElement[]} */ ([...document.querySelectorAll("[data-live]")]);
 if (live.length) keepLive(live);
 if (byID("rungs")) feedLadder(byID("rungs"));

@@ -3,11 +3,13 @@ package console_test
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -56,7 +58,8 @@ func (s shift) bar(category odb.Category, reason odb.Reason) {
 func (s shift) group(members ...hss.Who) {
 	t := s.browser.t
 	t.Helper()
-	s.must(s.HSS.CreateGroup(t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"}))
+	sales := cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"} // a field drops the line break
+	s.must(s.HSS.CreateGroup(t.Context(), nodetest.Now, sales))
 	for _, who := range members {
 		s.must(s.HSS.JoinGroup(t.Context(), nodetest.Now, who, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 1}}))
 	}
@@ -113,7 +116,8 @@ func TestAnOldPageRevertsNothing(t *testing.T) {
 	s := newShift(t)
 	s.group(number)
 	s.visit("group?group=sales")
-	s.must(s.HSS.SetGroup(t.Context(), nodetest.Now, "sales", hss.GroupSettings{Interlock: new(interlock(t, "0441:00C9")), Manager: new("Finance")}))
+	elsewhere := hss.GroupSettings{Interlock: new(interlock(t, "0441:00C9")), Manager: new("Finance")}
+	s.must(s.HSS.SetGroup(t.Context(), nodetest.Now, "sales", elsewhere))
 	s.send("#set", "name=no such name!") // what the form began with outlasts a refusal
 	s.send("#set", "name=sales", "note=floor 3")
 	s.shows(notice, "note: floor 3")
@@ -205,4 +209,80 @@ func TestTheLadderLaysOutXML(t *testing.T) {
 	s.emulate(phone, "dark")
 	s.until("document.documentElement.scrollWidth <= 375")
 	s.screenshot("pnr-phone")
+}
+
+func TestAGroupCallIsJudgedAsTheRealOne(t *testing.T) {
+	const fellow = "+4940654321"
+	s := newShift(t)
+	s.Add(hss.Settings{Number: fellow})
+	s.group(number, fellow)
+	closed := hss.Access{Outgoing: new(cug.OutgoingNone), Incoming: new(cug.IncomingNotAllowed), Preferential: new(cug.Name("sales"))}
+	for _, who := range []hss.Who{number, fellow} {
+		s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, who, closed))
+	}
+	s.Add(hss.Settings{Number: "+4989200300"})
+	s.visit(anna)
+	s.send("#try", "party=+4989200300")
+	s.shows("#verdict", "Refused by a closed user group at the callee +4989200300, with SIP 403")
+	s.screenshot("group-call")
+	s.send("#try", "party=+33123456789")
+	s.shows("#verdict.warn", "Only for members: the call leaves within the group sales")
+	s.send("#try", "try=from", "party="+fellow)
+	s.shows("#verdict", "Allowed, as a cug call")
+
+	s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, fellow, hss.Access{Preferential: new(cug.Name(""))}))
+	s.send("#try")
+	s.shows("#verdict", "Refused by a closed user group at the caller "+fellow)
+	s.send("#try", "group=sales")
+	s.shows("#verdict", "Allowed, as a cug call")
+}
+
+func TestALongerEndStaysUntilItIsReplaced(t *testing.T) {
+	const end = "2090-02-01 00:00:00 IST"
+	s := newShift(t)
+	s.visit(anna)
+	for _, c := range []struct{ form, card, field string }{
+		{"#bar", "#bars", "category=outgoing"},
+		{"#list-party", "#own", "party=+4940123456"},
+	} {
+		s.send(c.form, c.field)
+		s.send(c.form, c.field, "until=2090-01-31")
+		s.shows(notice, "lasts longer, and stays")
+		s.until(fmt.Sprintf("!document.querySelector(%q).innerText.includes('2090')", c.card+" .rows"))
+		s.shows(notice+" button", end)
+		s.screenshot("longer-" + c.card[1:])
+		s.send(notice)
+		s.shows(c.card+" .rows", end)
+
+		s.send(c.form, c.field, "until=2090-01-31")
+		s.shows(notice, "it was so already")
+	}
+}
+
+func TestARuleThatHasEndedIsMarked(t *testing.T) {
+	s := newShift(t)
+	as := s.AS("as.ims.example")
+	party, err := barring.ParseParty("+4940123456", "")
+	s.must(party, err)
+	item := shprofile.Item{ServiceIndication: shprofile.MMTelServices, SequenceNumber: 1}
+	past := barring.Period{Until: time.Date(2020, 1, 31, 18, 30, 0, 0, time.UTC)}
+	item.ServiceData, err = barring.Block(nil, barring.Incoming, party, past)
+	s.must(item, err)
+	s.must(item, as.Write(user, item))
+	s.visit(anna)
+	s.shows("#own .rows", "ended Bars incoming calls from +4940123456, until 2020-02-01 00:00:00 IST")
+	s.shows("#history", "until 2020-02-01 00:00:00 IST")
+	s.screenshot("ended")
+}
+
+func TestEachNoteKeepsItsAuthor(t *testing.T) {
+	s := newShift(t)
+	s.visit(anna)
+	s.send("#bar", "category=outgoing", "note=lost in a taxi")
+	s.signInAs("night")
+	s.visit(anna)
+	s.send("#bar", "category=outgoing", "note=police report 17")
+	s.shows("#bars .note:nth-of-type(1)", "lost in a taxi desk")
+	s.shows("#bars .note:nth-of-type(2)", "police report 17 night")
+	s.screenshot("notes")
 }
