@@ -126,26 +126,8 @@ func (h *HSS) watchExpiry(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		}
-		if err := h.dropExpired(ctx); err != nil && ctx.Err() == nil {
+		if err := h.sweepExpired(ctx); err != nil && ctx.Err() == nil {
 			h.config.Log.Error().Err(err).Msg("cannot drop the subscriptions that have expired")
 		}
 	}
-}
-
-func (h *HSS) dropExpired(ctx context.Context) error {
-	for after := new(Subscription); after != nil; {
-		var expired Page[Subscription]
-		_, err := h.update(ctx, timerOrder, func(t *txn) (err error) {
-			expired, err = page(t.AllSubscriptions(after.Topic), timerBatch, func(s Subscription) bool { return s.Expired(t.now) })
-			for i := 0; i < len(expired.Items) && err == nil; i++ {
-				err = t.unsubscribe(expired.Items[i].Topic)
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
-		after = expired.Last
-	}
-	return nil
 }
