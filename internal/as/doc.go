@@ -4,8 +4,8 @@
 //
 // Package b2bua below it carries calls and knows nothing of barring. Package cache keeps
 // the users' data and knows nothing of SIP. This package joins the two, and holds no
-// rule of its own: it reads a request into a screen.Request, and a screen.Verdict into
-// SIP.
+// bar of its own: it finds whose services apply and where that user is said to be, reads
+// the request into a screen.Request for each, and turns a screen.Verdict into SIP.
 //
 // Calls are kept in memory alone, so they end when the AS does.
 package as

@@ -1,6 +1,7 @@
 package as
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -31,6 +32,9 @@ func (c *call) admitEmergency(ctx context.Context, callers []*served, unfit bool
 		c.locate(u)
 	}
 	party, found := c.readEmergency(callers)
+	if !found && !slices.ContainsFunc(callers, func(u *served) bool { return !u.cached }) {
+		return false
+	}
 	if _, steered := party.Ordinary(); !found || steered {
 		anywhere, possible := c.readEmergencyAnywhere(callers[0].profile)
 		if !found && !possible {
@@ -97,7 +101,8 @@ func (c *call) readEmergencyAnywhere(profile *screen.Profile) (screen.Party, boo
 		return screen.Party{}, false
 	}
 	network := c.server.cache.Network()
-	network.EmergencyNumbers = []string{service.Number}
+	centre, _ := c.readCallee(profile) // of a short message, which is in the home country
+	network.EmergencyNumbers, network.Country = []string{service.Number}, cmp.Or(network.Country, centre.Country)
 	profile = profile.WithNetwork(network)
 	party, _ := c.readCallee(profile)
 	return party, c.reachesEmergency(profile, party)

@@ -53,7 +53,8 @@ func TestTheOriginatingSideWritesTheInterlock(t *testing.T) {
 	s.refused(orig(alice, multipart(groupPart(""), groupPart(""))...), "400", "more than one")
 	s.passes(s.dial(alice, "tel:112", asksFor(1)...), "Content-Type: application/sdp", "!cug")
 
-	s.passes(s.caller.Request(s.Address(), "INVITE", alice, munich, s.servedAs(alice, "sescase=orig")...), "Content-Type: application/vnd.etsi.cug+xml", "handling=required", "!multipart")
+	bodiless := s.caller.Request(s.Address(), "INVITE", alice, munich, s.servedAs(alice, "sescase=orig")...)
+	s.passes(bodiless, "Content-Type: application/vnd.etsi.cug+xml", "handling=required", "!multipart")
 }
 
 func TestTheTerminatingSideChecksAndRemovesIt(t *testing.T) {

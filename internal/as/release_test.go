@@ -149,13 +149,15 @@ func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
 			s.set(alice, hss.Settings{Number: renumbered})
 			s.set(renumbered, hss.Settings{Number: newer})
 		}},
-		"identity removed":      {name, alice, func(s *scene) { s.set(alice, hss.Settings{RemoveIdentities: names}) }},
-		"identity moved away":   {name, alice, move},
-		"identity moved in":     {name, bob, move},
-		"IMSI changed":          {aliceByIMSI, alice, func(s *scene) { s.set(alice, hss.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
-		"identity added":        {"sip:new@ims.example", alice, func(s *scene) { s.set(alice, hss.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}}) }},
+		"identity removed":    {name, alice, func(s *scene) { s.set(alice, hss.Settings{RemoveIdentities: names}) }},
+		"identity moved away": {name, alice, move},
+		"identity moved in":   {name, bob, move},
+		"IMSI changed":        {aliceByIMSI, alice, func(s *scene) { s.set(alice, hss.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
+		"identity added": {"sip:new@ims.example", alice, func(s *scene) {
+			s.set(alice, hss.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}})
+		}},
 		"a stranger subscribes": {munich, munich, func(s *scene) { s.node.Add(hss.Settings{Number: munich}) }},
-		"changed while the link was down": {alice, renumbered, func(s *scene) {
+		"after a restart of the HSS": {alice, renumbered, func(s *scene) {
 			s.node.Restart()
 			s.set(alice, hss.Settings{Number: renumbered})
 		}},

@@ -27,6 +27,7 @@ type served struct {
 	unreadable error             // why the request's name for the user is no address
 	// holds has the name that the HSS knows, or else every name, in case it comes to know one.
 	holds   []*cache.Hold
+	cached  bool // there was data before the HSS was asked
 	known   bool
 	failure error // why the HSS could not be asked
 
@@ -50,7 +51,7 @@ func (s *Server) newServed(r reading, names, fallback []identity.Public) *served
 			break
 		}
 	}
-	u.profile, u.otherNames = u.complete(data), data.OtherNames
+	u.profile, u.otherNames, u.cached = u.complete(data), data.OtherNames, data.Profile != nil
 	return u
 }
 

@@ -58,12 +58,14 @@ func TestACallMustPassUnderEachReading(t *testing.T) {
 	s := newScene(t, Config{})
 	s.bar(alice, odb.Outgoing)
 	s.bar(bob, odb.Incoming)
-	for _, real := range []string{servedUser(alice, "sescase=orig"), servedUser(bob, "sescase=term"), servedUser(alice, ""), servedUser(bob, "")} {
-		s.refused(s.dial(paris, munich, real), "603")
+	for _, genuine := range []string{
+		servedUser(alice, "sescase=orig"), servedUser(bob, "sescase=term"), servedUser(alice, ""), servedUser(bob, ""),
+	} {
+		s.refused(s.dial(paris, munich, genuine), "603")
 		for _, added := range []string{servedUser(bob, "sescase=orig"), servedUser(alice, "sescase=term"), servedUser(nobody, "orig-cdiv")} {
-			s.refused(s.dial(paris, munich, real, added), "603")
-			s.refused(s.dial(paris, munich, added, real), "603")
-			s.refused(s.dial(paris, munich, added+","+real[len("P-Served-User:"):]), "603")
+			s.refused(s.dial(paris, munich, genuine, added), "603")
+			s.refused(s.dial(paris, munich, added, genuine), "603")
+			s.refused(s.dial(paris, munich, added+","+genuine[len("P-Served-User:"):]), "603")
 		}
 	}
 	s.passes(s.dial(paris, munich, servedUser(bob, "sescase=orig"), servedUser(alice, "sescase=term")))
