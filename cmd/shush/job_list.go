@@ -22,7 +22,8 @@ func listFlags(sync ...cli.Flag) []cli.Flag {
 // shareFlags are those that let a list bar or free more than is usual.
 func shareFlags() []cli.Flag {
 	return []cli.Flag{
-		text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)", bulk.SyncShare, bulk.FewRemoved)),
+		text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)",
+			bulk.SyncShare, bulk.FewRemoved)),
 		text("max-added", fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
 			bulk.BarShare, bulk.FewAdded)),
 	}
@@ -65,8 +66,9 @@ func barList(r *run) error {
 		r.misused("--sync lifts bars, so it needs their --reason, such as debt")
 	}
 	return runJob(r, api.BarList, api.BarListRequest{
-		List: list, Categories: r.categories(categories), Reason: r.listReason(), Note: r.String("note"), Until: r.end(), Widen: r.Bool("widen"),
-		Sync: r.Bool("sync"), MaxRemoved: r.share("max-removed"), MaxAdded: r.share("max-added"), JobRequest: r.jobRequest(),
+		List: list, Categories: r.categories(categories), Reason: string(r.reason()), Note: r.String("note"), Until: r.end(),
+		Widen: r.Bool("widen"), Sync: r.Bool("sync"), MaxRemoved: r.share("max-removed"), MaxAdded: r.share("max-added"),
+		JobRequest: r.jobRequest(),
 	}, jobWords{row, "barred"})
 }
 
@@ -76,17 +78,9 @@ func unbarList(r *run) error {
 		r.misused("--sync makes a reason's bars equal a list of those to bar; use it with `shush bar --file`")
 	}
 	return runJob(r, api.UnbarList, api.UnbarListRequest{
-		List: list, Categories: r.categories(categories), Reason: r.listReason(), All: r.Bool("all"), Note: r.String("note"),
+		List: list, Categories: r.categories(categories), Reason: string(r.reason()), All: r.Bool("all"), Note: r.String("note"),
 		JobRequest: r.jobRequest(),
 	}, jobWords{row, "unbarred"})
-}
-
-// listReason leaves the default to the server, which knows whether the token is tied to a reason.
-func (r *run) listReason() string {
-	if !r.IsSet("reason") {
-		return ""
-	}
-	return string(r.reason())
 }
 
 func joinBlock(r *run, one api.JoinRequest) error {

@@ -35,7 +35,8 @@ var BarList = feed(spec{pattern: "POST /v1/jobs/bar", role: operator, unlimited:
 		b := bulk.Barring{
 			List: in.parse(&p), Sync: in.Sync, MaxRemoved: parseShare(&p, in.MaxRemoved), MaxAdded: parseShare(&p, in.MaxAdded),
 			Barring: hss.Barring{
-				Categories: odb.SetOf(in.Categories...), Reason: parseOne(&p, in.Reason, c.parseReason), Note: in.Note, Until: in.Until, Widen: in.Widen,
+				Categories: odb.SetOf(in.Categories...), Reason: parseOne(&p, in.Reason, c.parseReason),
+				Note: in.Note, Until: in.Until, Widen: in.Widen,
 			},
 		}
 		if in.Sync && in.Reason == "" && c.actor.DefaultReason() == odb.Manual {

@@ -89,8 +89,8 @@ func checkInternational(text string, n identity.Number, country identity.Country
 // parseIMSI takes a short IMSI only if it is marked as text or still has its zeros. Those in
 // service have 15 digits, a few 14, and no country's code begins with 1 (ITU-T E.212).
 func parseIMSI(cell string) (identity.IMSI, error) {
-	text, marked := table.Unmark(cell)
-	text, err := intact(table.Trim(text))
+	_, marked := table.Unmark(cell)
+	text, err := intact(cellText(cell))
 	if err != nil || text == "" {
 		return "", err
 	}

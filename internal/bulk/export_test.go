@@ -161,7 +161,8 @@ func TestAnExportWithAnIdentityThatSpellsAnothersNumberLoadsWithAWarning(t *test
 	for speller, other := range map[string]string{anna: ben, ben: anna} {
 		s, spelling := newSite(t), "sip:"+other+"@ims.example"
 		r := s.load(record(speller, `,"`+spelling+`"`) + record(other, ""))
-		if s.wantTold("the record of " + ben + " is taken as it is, but "); r.Added != 2 || !strings.Contains(strings.Join(s.told, ""), spelling) {
+		s.wantTold("the record of " + ben + " is taken as it is, but ")
+		if r.Added != 2 || !strings.Contains(strings.Join(s.told, ""), spelling) {
 			t.Errorf("got %+v and %q", r, s.told)
 		}
 	}

@@ -62,14 +62,24 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 			return hss.Conflict.Errorf("nothing was changed: %w", err)
 		}
 	}
-	if j.report.Rows == 0 && !j.mayBeEmpty && (!j.isExport || j.removal != nil) {
-		advice := "check whatever wrote it"
-		if j.removal != nil && j.removal.among.Reason != "" {
-			advice += ", or if nobody is to stay barred, add --max-removed 100"
-		}
-		return hss.Conflict.Errorf("nothing was changed: the file is empty, or has only headings; %s", advice)
+	if j.report.Rows == 0 {
+		return j.checkEmpty()
 	}
 	return j.checkRivals()
+}
+
+// checkEmpty refuses a file without rows, unless it can be meant.
+func (j *job) checkEmpty() error {
+	const refusal = "nothing was changed: the file is empty, or has only headings; check whatever wrote it"
+	switch {
+	case j.isExport && j.removal == nil:
+		return nil
+	case j.mayBeEmpty && len(j.noticed) == 0: // what was taken for a title may be another program's error message
+		return nil
+	case !j.mayBeEmpty && j.removal != nil && j.removal.among.Reason != "":
+		return hss.Conflict.Errorf(refusal + ", or if nobody is to stay barred, add --max-removed 100")
+	}
+	return hss.Conflict.Errorf(refusal)
 }
 
 // readRow returns an error only if no other row can be trusted either.

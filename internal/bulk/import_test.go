@@ -33,7 +33,7 @@ var spellings = []string{
 	"Debtors\n\nPhone Number;IMSI;Categories;Reason;End date;Name\n'+49\u00a030\u202f123 456;'001010123456789;Outgoing, INCOMING;Debt;24.03.2099;Anna\n",
 	"Mobile (E.164)\tIMSI\tODB\tREASON\tExpires\n030 123456\t00101 0123456789\toutgoing|incoming\tdebt\t3/24/2099\n",
 	",msisdn,imsi,bars,reason,until\n0,4930123456.0,\"=\"\"001010123456789\"\"\",outgoing,debt,24 Mar 2099\n1,004930123456,,incoming,debt,2099-03-24T23:00:00Z\n",
-	"number,msisdn,imsi,bars,reason,until\n1,tel:+49-30-12345６,001010123456789,incoming;outgoing,ｄｅｂｔ,2099-03-25 00:00\n",
+	"number,msisdn,imsi,bars,reason,until\n1,tel:+49-30-12345６,００1010123456789,incoming;outgoing,ｄｅｂｔ,2099-03-25 00:00\n",
 	`{"Phone":4930123456,"imsi":"001010123456789","bars":["outgoing","incoming"],"reason":"debt","until":"March 24th, 2099"}`,
 }
 

@@ -90,7 +90,9 @@ func (j *job) limitLifting(given *Share) {
 	l, losing := removalLimit(SyncShare, given), map[odb.Reason]int{}
 	j.watch(func(_ step, result hss.Result) {
 		lost, _ := result.BarsBefore.Split(func(b odb.Bar) bool {
-			return !slices.ContainsFunc(result.BarsAfter, func(kept odb.Bar) bool { return kept.Reason == b.Reason && kept.Category.Covers(b.Category) })
+			return !slices.ContainsFunc(result.BarsAfter, func(kept odb.Bar) bool {
+				return kept.Reason == b.Reason && kept.Category.Covers(b.Category)
+			})
 		})
 		for _, reason := range reasonsOf(lost) {
 			losing[reason]++

@@ -84,7 +84,9 @@ func TestARowLiftsOnlyAReasonThatItNames(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.load("msisdn,bars\n" + anna + ",outgoing")
-	for _, content := range []string{"msisdn;bars;reason\n" + anna + ";;", "msisdn;bars\n" + anna + ";", `{"msisdn":"` + anna + `","bars":[]}`} {
+	for _, content := range []string{
+		"msisdn;bars;reason\n" + anna + ";;", "msisdn;bars\n" + anna + ";", `{"msisdn":"` + anna + `","bars":[]}`,
+	} {
 		if r := s.load(content); r.Job != 0 {
 			t.Errorf("%q has changed something", content)
 		}
@@ -184,6 +186,8 @@ func TestAnEmptyListFreesTheLastDebtorsWhenAllMayGo(t *testing.T) {
 	for _, empty := range []string{"", "msisdn\n"} {
 		s.must(s.tryBar(bulk.Barring{List: list(anna)}))
 		s.refused("add --max-removed 100", s.barring(bulk.Barring{List: list(empty), Sync: true, MaxRemoved: new(bulk.Share(99))}))
+		s.refused("the file is empty",
+			s.barring(bulk.Barring{List: list("ERROR: no connection\n"), Sync: true, MaxRemoved: new(bulk.Share(100))}))
 		s.must(s.tryBar(bulk.Barring{List: list(empty), Sync: true, MaxRemoved: new(bulk.Share(100))}))
 		s.wantState(anna)
 	}
@@ -214,7 +218,8 @@ func TestAnImportNamesWhoMayHaveANewOwner(t *testing.T) {
 	s.load(withIMSIs(0))
 	s.wantTold()
 	s.load(withIMSIs(1000))
-	if len(s.told) != n+1 || !strings.Contains(s.told[0], number(0)+" changes from 262010000000000 to 262010000001000, and it keeps its bars;") ||
+	if len(s.told) != n+1 ||
+		!strings.Contains(s.told[0], number(0)+" changes from 262010000000000 to 262010000001000, and it keeps its bars;") ||
 		!strings.Contains(s.told[n], "it keeps its blocks;") {
 		t.Errorf("the job told\n%s", strings.Join(s.told, "\n"))
 	}
@@ -279,7 +284,8 @@ func TestADigestWordsOneCauseOnce(t *testing.T) {
 		}
 	}
 	want := []string{
-		`line 1: "a b" of +49300000001 is wrong (likewise line 2, line 3, line 4, line 5 and 75 more)`, "line 40: it is rare", "line 80: it is rare",
+		`line 1: "a b" of +49300000001 is wrong (likewise line 2, line 3, line 4, line 5 and 75 more)`,
+		"line 40: it is rare", "line 80: it is rare",
 	}
 	if got := d.Take(); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)

@@ -153,6 +153,14 @@ func TestRead(t *testing.T) {
 	}
 }
 
+func TestNoRowOfAWorkbookEndsEarly(t *testing.T) {
+	for row, err := range Read(strings.NewReader(book("", oneRow)), Options{Score: score, Dir: spool.Dir(t.TempDir())}) {
+		if err != nil || !slices.Equal(row.Cells, []string{"7", ""}) {
+			t.Errorf("got %q, %v", row.Cells, err)
+		}
+	}
+}
+
 func TestSheetByName(t *testing.T) {
 	file := book("", headerRow, oneRow)
 	for sheet, want := range map[string]string{"s1": "2 msisdn=7", "x": `0!the workbook has no sheet "x"; it has "S0", "S1"`} {
