@@ -75,6 +75,7 @@ func (c *call) verdictOn(profile *screen.Profile, r screen.Request) (v screen.Ve
 	if messages == nil {
 		return profile.Judge(r)
 	}
+	r.Party, _ = r.Party.Ordinary() // the body says whether it is an emergency
 	var readings []screen.Request
 	for _, part := range messages {
 		if r.Kind == screen.Outgoing {
@@ -84,7 +85,8 @@ func (c *call) verdictOn(profile *screen.Profile, r screen.Request) (v screen.Ve
 		}
 	}
 	// Anyone can write such a body, so the party that SIP names counts too, unless it only relays.
-	if relays := r.Kind == screen.Outgoing && isOnlyCentre(profile, r) || r.Kind == screen.Incoming && c.isFromGateway(); rest != nil || !relays {
+	relays := r.Kind == screen.Outgoing && isOnlyCentre(profile, r) || r.Kind == screen.Incoming && c.isFromGateway()
+	if rest != nil || !relays {
 		readings = append(readings, r)
 	}
 	for _, reading := range readings {

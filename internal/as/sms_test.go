@@ -107,7 +107,7 @@ func TestAShortMessageIsJudgedByItsRecipient(t *testing.T) {
 	s.aliceTexts("603", smsCentre, home, abroad)
 	s.aliceTexts("603", smsCentre, textPart, strings.Replace(abroad, smsType, "Application/VND.3GPP.SMS;x=1", 1))
 	s.message("603", alice, smsCentre, nil, abroad)
-	for _, barred := range []string{paris, premium, "tel:+4930555555"} { // a body lifts no bar
+	for _, barred := range []string{paris, premium, "tel:+4930555555", "tel:112;rn=+33123456789"} { // a body lifts no bar
 		s.aliceTexts("603", barred, home)
 	}
 }

@@ -54,7 +54,8 @@ func (z *zone) serve() {
 			m.RCode = dnsmessage.RCodeNameError
 		} else if question.Type != dnsmessage.TypeAAAA {
 			for _, body := range records.([]dnsmessage.ResourceBody) {
-				m.Answers = append(m.Answers, dnsmessage.Resource{Header: dnsmessage.ResourceHeader{Name: question.Name, Class: question.Class}, Body: body})
+				header := dnsmessage.ResourceHeader{Name: question.Name, Class: question.Class}
+				m.Answers = append(m.Answers, dnsmessage.Resource{Header: header, Body: body})
 			}
 		}
 		answer, _ := m.Pack()
@@ -80,7 +81,8 @@ func TestANextHopIsFoundBySRVWhateverTheRequestURI(t *testing.T) {
 
 	elsewhere := astest.NewPhone(t).Address().Port()
 	z.set("core.test.", &dnsmessage.AResource{A: [4]byte{127, 0, 0, 2}})
-	z.set("_sip._udp.core.test.", srv(3, "host.test.", elsewhere), srv(1, "gone.test.", elsewhere), srv(2, "host.test.", s.bob.Address().Port()))
+	z.set("_sip._udp.core.test.",
+		srv(3, "host.test.", elsewhere), srv(1, "gone.test.", elsewhere), srv(2, "host.test.", s.bob.Address().Port()))
 	for _, to := range []string{"tel:+4930123456", "urn:service:sos", bobURI} {
 		s.alice.Request(s.Address(), "MESSAGE", aliceURI, to)
 		s.bob.Respond(s.bob.Expect("MESSAGE", "MESSAGE "+to), "200 OK")
@@ -91,7 +93,8 @@ func TestANextHopIsFoundBySRVWhateverTheRequestURI(t *testing.T) {
 func TestANameWithAPortIsAHost(t *testing.T) {
 	s, z := newNamedScene(t)
 	z.set("_sip._udp.host.test.", srv(1, "host.test.", astest.NewPhone(t).Address().Port()))
-	s.alice.Request(s.Address(), "MESSAGE", aliceURI, bobURI, fmt.Sprintf("Route: <sip:as.test;lr>, <sip:host.test:%d;lr>", s.bob.Address().Port()))
+	route := fmt.Sprintf("Route: <sip:as.test;lr>, <sip:host.test:%d;lr>", s.bob.Address().Port())
+	s.alice.Request(s.Address(), "MESSAGE", aliceURI, bobURI, route)
 	s.bob.Respond(s.bob.Expect("MESSAGE"), "200 OK")
 	s.alice.Expect("200")
 }
@@ -139,7 +142,10 @@ func TestANextHopThatOffersOnlyTCPGetsInviteAndCancelOnOneConnection(t *testing.
 	z.set("_sip._tcp.core.test.")
 	lines := bufio.NewScanner(conn)
 	headersOf := func(method string) (headers string) {
-		for lines.Scan() && !strings.HasPrefix(lines.Text(), method+" tel:") {
+		for lines.Scan() {
+			if strings.HasPrefix(lines.Text(), method+" tel:") {
+				break
+			}
 		}
 		for lines.Scan() && lines.Text() != "" {
 			if !strings.HasPrefix(lines.Text(), "Content-") {

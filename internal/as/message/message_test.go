@@ -58,7 +58,8 @@ func TestQuotedParametersAreWrittenBackAsTheyCame(t *testing.T) {
 		vias := []string{"SIP/2.0/UDP a;oc;oc-algo=" + quoted + ";branch=1", "SIP/2.0/UDP b:1", "SIP/2.0/TCP [::1];x=" + quoted}
 		address := `"Doe, J" <sip:a@b>;tag=1;x=` + quoted
 		r := request(t, "Via: "+strings.Join(vias, ", ")+"\r\nFrom: "+address+"\r\nTo: "+address, "")
-		if want := "Via: " + strings.Join(vias, "\r\nVia: ") + "\r\nFrom: " + address + "\r\nTo: " + address; !strings.Contains(r.String(), want) {
+		want := "Via: " + strings.Join(vias, "\r\nVia: ") + "\r\nFrom: " + address + "\r\nTo: " + address
+		if !strings.Contains(r.String(), want) {
 			t.Errorf("got\n%s\nwant\n%s", r, want)
 		}
 		if r.Via().Params.GetOr("branch", "") != "1" || r.From().Params.GetOr("tag", "") != "1" || r.To().Params.GetOr("tag", "") != "1" {

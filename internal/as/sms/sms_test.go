@@ -26,14 +26,14 @@ var cases = []struct {
 	want *Message
 }{
 	{"submit", FromHandset, "0009 00" + centre + "0f 0105" + france + "0000 02e834", viaCentre("+33612345678")},
-	{"submit with a validity and a header", FromHandset, "0009 00" + centre + "15 5105" + france + "0004a7 07 050003010201 41", viaCentre("+33612345678")},
+	{"validity and header", FromHandset, "0009 00" + centre + "15 5105" + france + "0004a7 07 050003010201 41", viaCentre("+33612345678")},
 	{"as dialled", FromHandset, "0009 00" + centre + "0c 0105 06 81 003321 0000 02e834", viaCentre("003312")},
 	{"national, with keys", FromHandset, "0009 00" + centre + "0b 0105 04 a1 1ab2 0000 02e834", viaCentre("*12#")},
 	{"a filler that is counted", FromHandset, "0009 00" + centre + "0b 0105 04 81 11f2 0000 02e834", viaCentre("112")},
 	{"no centre", FromHandset, "0009 00 00 0f 0105" + france + "0000 02e834", &Message{Party: "+33612345678"}},
 	{"command", FromHandset, "0009 00" + centre + "0e 0206 00 02 05" + france + "00", viaCentre("+33612345678")},
 	{"deliver", ToHandset, "0109" + centre + "00 15 04" + france + "0000" + stamp + "02e834", viaCentre("+33612345678")},
-	{"the reserved type is delivered too", ToHandset, "0109" + centre + "00 15 07" + france + "0000" + stamp + "02e834", viaCentre("+33612345678")},
+	{"the reserved TP type", ToHandset, "0109" + centre + "00 15 07" + france + "0000" + stamp + "02e834", viaCentre("+33612345678")},
 	{"from a name", ToHandset, "0109" + centre + "00 13 04 07 d0 c2b07b0d 0000" + stamp + "02e834", viaCentre("")},
 	{"status report", ToHandset, "0109" + centre + "00 19 0605" + france + stamp + stamp + "00", viaCentre("+33612345678")},
 
