@@ -148,7 +148,7 @@ var ShowGroup = endpoint(spec{pattern: "GET /v1/groups/{group}", role: reader, s
 	})
 
 // ShowGroupSize is a group without its members.
-var ShowGroupSize = endpoint(spec{pattern: "GET /v1/groups/{group}/size", role: reader, summary: "Show a closed user group, and count its members"},
+var ShowGroupSize = endpoint(spec{pattern: "GET /v1/groups/{group}/size", role: reader, summary: "Show a group, and count its members"},
 	func(c *call, in GroupName) (GroupSize, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -166,7 +166,7 @@ type MembersRequest struct {
 }
 
 // ListMembers gives them in the order in which the subscribers were added.
-var ListMembers = endpoint(spec{pattern: "GET /v1/groups/{group}/members", role: reader, summary: "List or search a closed user group's members"},
+var ListMembers = endpoint(spec{pattern: "GET /v1/groups/{group}/members", role: reader, summary: "List or search a group's members"},
 	func(c *call, in MembersRequest) (Page[GroupMember], error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {

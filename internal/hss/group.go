@@ -62,7 +62,9 @@ func (h *HSS) DeleteGroup(ctx context.Context, order Order, name cug.Name) (Grou
 	return h.changeGroup(ctx, order, name, deleteGroup, func(cug.Group) *cug.Group { return nil })
 }
 
-func (h *HSS) changeGroup(ctx context.Context, order Order, name cug.Name, action storage.Action, change func(cug.Group) *cug.Group) (GroupEdited, error) {
+func (h *HSS) changeGroup(
+	ctx context.Context, order Order, name cug.Name, action storage.Action, change func(cug.Group) *cug.Group,
+) (GroupEdited, error) {
 	var (
 		out  GroupEdited
 		rest []shprofile.SubscriberID
@@ -97,7 +99,9 @@ func (h *HSS) changeGroup(ctx context.Context, order Order, name cug.Name, actio
 }
 
 // beginGroupChange puts next in the place of old, and returns the members for which there was no time.
-func (t *txn) beginGroupChange(action storage.Action, old cug.Group, next *cug.Group) (out GroupEdited, rest []shprofile.SubscriberID, err error) {
+func (t *txn) beginGroupChange(
+	action storage.Action, old cug.Group, next *cug.Group,
+) (out GroupEdited, rest []shprofile.SubscriberID, err error) {
 	c := storage.GroupChange{Actor: storage.Actor{Author: t.actor.Author, Door: t.actor.Door}, From: old.Name}
 	if next != nil {
 		c.To = next.Name

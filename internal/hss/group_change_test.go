@@ -64,7 +64,8 @@ func salesStore(t *testing.T) (*dyingStore, *hss.HSS) {
 
 func renameAndDie(t *testing.T, store *dyingStore, h *hss.HSS) {
 	store.doomed.Store(true)
-	_, err := h.SetGroup(t.Context(), nodetest.Now, "sales", hss.GroupSettings{Name: new(cug.Name("field")), Interlock: new(cug.Interlock(2))})
+	settings := hss.GroupSettings{Name: new(cug.Name("field")), Interlock: new(cug.Interlock(2))}
+	_, err := h.SetGroup(t.Context(), nodetest.Now, "sales", settings)
 	if err == nil || errors.Is(err, hss.ErrUnavailable) || !strings.Contains(err.Error(), "not yet every member") {
 		t.Fatalf("got %v", err)
 	}

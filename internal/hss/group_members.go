@@ -53,7 +53,9 @@ func membersOf(r storage.Reader, name cug.Name, after shprofile.AliasSetID) iter
 
 // GroupMembers returns a page of a group's members. A search keeps those whom it names as a
 // Who, and those with that text in a number, an IMSI or another identity.
-func (h *HSS) GroupMembers(ctx context.Context, name cug.Name, search string, after shprofile.AliasSetID, limit int) (Page[PlacedMember], error) {
+func (h *HSS) GroupMembers(
+	ctx context.Context, name cug.Name, search string, after shprofile.AliasSetID, limit int,
+) (Page[PlacedMember], error) {
 	return readSettled(ctx, h, func(r storage.Reader) (Page[PlacedMember], error) {
 		if _, err := findGroup(r, name); err != nil {
 			return Page[PlacedMember]{}, err

@@ -118,8 +118,8 @@ func (j *Job) checkTurn(tx storage.Tx) error {
 	case j.Revision == 0:
 		return Conflict.Errorf("this server stalled, and another job has taken this one's turn; nothing is stored, so run it again")
 	}
-	return Conflict.Errorf("job %d was stopped part of the way, by `shush undo %[1]d` or because this server stalled and another job took its turn; "+
-		"`shush history` shows which, and running it again finishes it", j.Revision)
+	return Conflict.Errorf("job %d was stopped part of the way, by `shush undo %[1]d` or because this server stalled and "+
+		"another job took its turn; `shush history` shows which, and running it again finishes it", j.Revision)
 }
 
 // EndTurn lets the next job begin. It does nothing if this one has no turn.
@@ -143,7 +143,7 @@ func (h *HSS) StopJob(ctx context.Context, by Actor, opening Revision, dryRun bo
 		case !running || dryRun:
 			return err
 		case cmp.Or(by.onlyReason, turn.Reason) != turn.Reason:
-			return Forbidden.Errorf("the token %s is tied to the reason %s, and job %d is still running and is not; use another token to stop it",
+			return Forbidden.Errorf("the token %s is tied to the reason %s, unlike the running job %d; use another token to stop it",
 				by.Author, by.onlyReason, opening)
 		}
 		return tx.DeleteTurn(turn.ID)

@@ -180,9 +180,10 @@ func (e *edit) withoutBarsByHand(c Change) (_ Change, notes []string) {
 	for _, b := range e.Bars {
 		was, before := c.Before.Bars.Split(isBar(b))
 		became, after := c.After.Bars.Split(isBar(b))
-		if b.ByHand && !same(was, became) && !slices.ContainsFunc(became, func(b odb.Bar) bool { return b.ByHand }) && !same(was, odb.Bars{b}) {
+		takenOver := b.ByHand && (len(became) == 0 || !became[0].ByHand)
+		if takenOver && !same(was, became) && !same(was, odb.Bars{b}) {
 			c.Before.Bars, c.After.Bars = before, after
-			notes = append(notes, fmt.Sprintf("%s keeps the bar %s (reason %s), which was set again by hand", e.Number, b.Category, b.Reason))
+			notes = append(notes, fmt.Sprintf("%s keeps the bar %s (reason %s), set again by hand", e.Number, b.Category, b.Reason))
 		}
 	}
 	return c, notes

@@ -29,7 +29,7 @@ func (h *HSS) GroupBackTask(ctx context.Context, deletion Change) (Task, error) 
 		result.Effect = Regrouped
 		_, err := t.replaceGroup("undo", nil, &g)
 		if CauseOf(err) == Conflict {
-			return Conflict.Errorf("another group has the name %s or the interlock %s by now; `shush cug list` shows it: change or delete it first",
+			return Conflict.Errorf("another group has the name %s or the interlock %s by now; `shush cug list` shows which to change first",
 				g.Name, g.Interlock)
 		}
 		return err

@@ -259,7 +259,8 @@ func (r *round) bar(s *server, token judge.Name, key judge.Key, set bool) judge.
 	tag, who := newTag(), itemName(key).Subject
 	return r.overREST(token, key, tag, barState[set], func(ctx context.Context) (api.Edited, error) {
 		if set {
-			barred, err := api.SetBars.Call(ctx, r.rest[s][token], api.BarRequest{Subject: who, Categories: []odb.Category{odb.Outgoing}, Reason: string(tag)})
+			in := api.BarRequest{Subject: who, Categories: []odb.Category{odb.Outgoing}, Reason: string(tag)}
+			barred, err := api.SetBars.Call(ctx, r.rest[s][token], in)
 			return barred.Edited, err
 		}
 		lifted, err := api.LiftBars.Call(ctx, r.rest[s][token], api.UnbarRequest{Subject: who, All: true, Note: string(tag)})
