@@ -98,6 +98,7 @@ func TestARepeatWaitsForTheFirstOutcome(t *testing.T) {
 		all.Go(func() { want("bar", "1") })
 	}
 	all.Wait()
+	_, _ = last.once("lift", func() (notice, error) { return notice{}, hss.ErrUnavailable })
 	want("lift", "2")
 	want("bar", "3")
 	last.ended = last.ended.Add(-2 * repeatWindow)

@@ -71,7 +71,7 @@ func join(f *form) (notice, error) {
 	if held != nil {
 		wanted.Group, wanted.Interlock = held.Group, held.Interlock
 		if !reflect.DeepEqual(wanted, *held) {
-			return notice{}, hss.Conflict.Errorf("%s is in the group %s already; use Edit beside that membership", f.target().Who, held.Group)
+			return notice{}, hss.Conflict.Errorf("%s is in the group %s already; use Edit on that row", f.target().Who, held.Group)
 		}
 	}
 	return f.putMembership(wanted)

@@ -6,8 +6,9 @@ import (
 	"time"
 )
 
-// repeatWindow is for how long after its end a submission can be the first half of a double click.
-const repeatWindow = 5 * time.Second
+// repeatWindow is for how long after its end a submission may arrive again: from a double click,
+// or from a second press on a slow link.
+const repeatWindow = 20 * time.Second
 
 // lastSubmission makes one submission of a form that arrives twice.
 type lastSubmission struct {
@@ -15,7 +16,6 @@ type lastSubmission struct {
 	form   [sha256.Size]byte // a digest, since a form may hold a password
 	ended  time.Time
 	notice notice
-	err    error
 }
 
 // once carries out a form, unless it has just done so. The form's text includes the drawing
@@ -23,9 +23,13 @@ type lastSubmission struct {
 func (l *lastSubmission) once(form string, submit func() (notice, error)) (notice, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if digest := sha256.Sum256([]byte(form)); digest != l.form || time.Since(l.ended) > repeatWindow {
-		l.notice, l.err = submit()
-		l.form, l.ended = digest, time.Now()
+	digest := sha256.Sum256([]byte(form))
+	if digest == l.form && time.Since(l.ended) <= repeatWindow {
+		return l.notice, nil
 	}
-	return l.notice, l.err
+	n, err := submit()
+	if err == nil { // what was refused may be tried again
+		l.form, l.ended, l.notice = digest, time.Now(), n
+	}
+	return n, err
 }
