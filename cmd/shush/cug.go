@@ -55,7 +55,7 @@ func cugCommand() command {
 			textOr("restriction", "none", "bar calls within the group: `KIND` is none, incoming-barred or outgoing-barred"),
 			texts("service", "only for this basic service `GROUP`: speech, video, fax, data, voice-group"),
 			toggle("preferential", "use this group for a call that names none"),
-			dryRunFlag(), skipBadFlag(),
+			dryRunFlag(), diffFlag(), skipBadFlag(),
 		),
 		run: joinGroup,
 	}, {

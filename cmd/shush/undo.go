@@ -16,6 +16,7 @@ func undoCommand() command {
 		examples: []string{"shush undo 17 --wait", "shush undo 4211 --dry-run"},
 		flags: withWait(
 			toggle("dry-run", "say what would change, but store nothing"),
+			diffFlag(),
 			toggle("skip-bad", "of a job: leave the subscribers with a conflict as they are, and undo the rest"),
 		),
 		run: undo,
