@@ -19,7 +19,8 @@ func (n *Node) makeRoom(c *conn) bool {
 	}
 	if time.Since(n.warnedFull) > time.Minute {
 		n.warnedFull = time.Now()
-		n.config.Log.Warn().Int("limit", n.config.MaxLinks).Msg("too many Diameter connections; closing those without a CER, and then new ones")
+		n.config.Log.Warn().Int("limit", n.config.MaxLinks).
+			Msg("too many Diameter connections; closing those without a CER, and then new ones")
 	}
 	oldest := n.strangers[0]
 	oldest.abort(errNoRoom)

@@ -102,7 +102,8 @@ func locationAVPs(options shprofile.LocationOptions) diameter.AVPs {
 func keysOf(avps diameter.AVPs, wanted shprofile.AccessKey) (k shprofile.Keys, _ *diameter.Error) {
 	if wanted&shprofile.ByIdentitySet != 0 {
 		for each := range avps.All(identitySet) {
-			if set := shprofile.IdentitySet(diameter.Number(each)); identitySet.CheckDefined(each) == nil && !slices.Contains(k.IdentitySets, set) {
+			set := shprofile.IdentitySet(diameter.Number(each))
+			if identitySet.CheckDefined(each) == nil && !slices.Contains(k.IdentitySets, set) {
 				k.IdentitySets = append(k.IdentitySets, set)
 			}
 		}

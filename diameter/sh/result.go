@@ -88,5 +88,6 @@ func reply(r *diameter.Request, log *zerolog.Logger, content diameter.AVPs, err 
 	}
 	// The cause may name files or hosts that are not the peer's business.
 	log.Error().Err(err).Str("origin", string(r.Host)).Str("session", r.SessionID).Msg("Sh request failed")
-	r.Refuse(diameter.Errorf(diameter.UnableToComply, nil, "the request failed inside this node, whose log has the cause under the Session-Id"))
+	r.Refuse(diameter.Errorf(diameter.UnableToComply, nil,
+		"the request failed inside this node, whose log has the cause under the Session-Id"))
 }

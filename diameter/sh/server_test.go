@@ -49,8 +49,10 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 		{"a DSAI without its tag", udr, avps{who, ref(19), serverName.Text("sip:as.example")}, diameter.MissingAVP, 711, "DSAI-Tag"},
 		{"a Server-Name that is no URI", udr, avps{who, ref(13), serverName.Text("as")}, diameter.InvalidAVPValue, 602, "Server-Name"},
 		{"an undefined domain", udr, avps{who, ref(15), requestedDomain.Number(2)}, diameter.InvalidAVPValue, 706, "is 2"},
-		{"an undefined Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0), currentLocation.Number(2)}, diameter.InvalidAVPValue, 707, "is 2"},
-		{"two sets without Notif-Eff", udr, avps{who, ref(10), identitySet.Number(0), identitySet.Number(1)}, diameter.AVPOccursTooManyTimes, 708, "Notif-Eff"},
+		{"an undefined Current-Location", udr, avps{who, ref(14), requestedDomain.Number(0), currentLocation.Number(2)},
+			diameter.InvalidAVPValue, 707, "is 2"},
+		{"two sets without Notif-Eff", udr, avps{who, ref(10), identitySet.Number(0), identitySet.Number(1)},
+			diameter.AVPOccursTooManyTimes, 708, "Notif-Eff"},
 		{"user state without a domain", udr, avps{who, ref(15)}, diameter.MissingAVP, 706, "Requested-Domain"},
 		{"reachability more than once", snr, avps{who, ref(25), subscribe}, diameter.MissingAVP, 712, "One-Time-Notification"},
 		{"a PUR without User-Data", pur, avps{who, ref(0)}, diameter.MissingAVP, 702, "User-Data"},
@@ -108,7 +110,8 @@ func TestOptionalAndNeedlessAVPsCauseNoError(t *testing.T) {
 		"the same twice":              {udr, avps{ref(0), ref(0), item, item}, PullRequest{only(0, "a")}},
 		"an SNR without Identity-Set": {snr, avps{ref(10), subscribe}, SubscribeRequest{Selection: only(10)}},
 		"later options of an SNR": {
-			snr, avps{ref(11), subscribe, sendDataIndication.Number(5), oneTimeNotification.Number(5)}, SubscribeRequest{Selection: only(11)}},
+			snr, avps{ref(11), subscribe, sendDataIndication.Number(5), oneTimeNotification.Number(5)},
+			SubscribeRequest{Selection: only(11)}},
 	} {
 		expectEqual(t, name, errorOf(exchange(t, client.node, c.command, append(alice.avps(), c.avps...))), nil)
 		_, request := f.hss.last()

@@ -178,7 +178,7 @@ var AmendPeer = endpoint(spec{pattern: "PATCH /v1/peers/{host}", role: admin, su
 	})
 
 // RevokePeer is `shush peer revoke`.
-var RevokePeer = endpoint(spec{pattern: "DELETE /v1/peers/{host}", role: admin, summary: "Take a peer off the list, and end its subscriptions"},
+var RevokePeer = endpoint(spec{pattern: "DELETE /v1/peers/{host}", role: admin, summary: "Drop a peer and its subscriptions"},
 	func(c *call, in PeerName) (PeerChange, error) {
 		host, err := in.parse()
 		if err != nil {

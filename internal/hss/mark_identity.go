@@ -91,7 +91,9 @@ func (t *txn) endWithTombstones(lost []Subscription, revision Revision) error {
 		if err := t.unsubscribe(s.Topic); err != nil {
 			return err
 		}
-		i := slices.IndexFunc(longest, func(other Subscription) bool { return other.Host == s.Host && other.UserIdentity() == s.UserIdentity() })
+		i := slices.IndexFunc(longest, func(other Subscription) bool {
+			return other.Host == s.Host && other.UserIdentity() == s.UserIdentity()
+		})
 		switch {
 		case s.Expired(t.now):
 		case i < 0:

@@ -66,7 +66,8 @@ func TestEachProcedureWorksUnderADerivedName(t *testing.T) {
 	wantPushes(t, as, aliceTel+" a", nameByIMSI+" a")
 
 	must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(nameByIMSI, odbItem, "a"), Unsubscribe: true}))
-	if left := subscriptions(t, s); len(left) != 4 || slices.ContainsFunc(left, func(s hss.Subscription) bool { return s.Named == nameByIMSI }) {
+	left := subscriptions(t, s)
+	if len(left) != 4 || slices.ContainsFunc(left, func(s hss.Subscription) bool { return s.Named == nameByIMSI }) {
 		t.Errorf("these are left: %+v", left)
 	}
 	_, err := as.Pull(t.Context(), sh.PullRequest{Selection: nodetest.Items("sip:"+simIMSI+"@other.example", odbItem)})

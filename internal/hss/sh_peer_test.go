@@ -136,7 +136,8 @@ func TestALabListsAndDropsAnASThatIsAway(t *testing.T) {
 
 func TestStatusLeavesOutWhatHasExpired(t *testing.T) {
 	var ahead atomic.Int64
-	s := nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, Now: func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }}})
+	now := func() time.Time { return time.Now().Add(time.Duration(ahead.Load())) }
+	s := nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, Now: now}})
 	s.Add(hss.Settings{Number: alice})
 	as := s.AS(asOne).Watch(aliceTel, mmtel)
 	must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(aliceTel, odbItem), Expiry: time.Now().Add(time.Hour)}))

@@ -13,7 +13,9 @@ import (
 func (h holder) valuesFor(topic Topic, namedSets bool) shprofile.Values {
 	present, absent := h.Read(shprofile.Query{
 		AliasSet: h.set, References: shprofile.ReferencesOf(topic.Reference), Private: h.Device(string(topic.Private)),
-		Keys:   shprofile.Keys{IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag}},
+		Keys: shprofile.Keys{
+			IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag},
+		},
 		Member: identity.Public(topic.Named), NamedSets: namedSets, Removals: true,
 	})
 	return append(present, absent...)

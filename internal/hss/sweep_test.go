@@ -33,7 +33,8 @@ func withSubscriptions(t testing.TB, store storage.Store, n int) *hss.HSS {
 		must(0, store.Update(t.Context(), func(tx storage.Tx) (err error) {
 			for i := first; i < min(n, first+batch); i++ {
 				id, host := identity.Public(fmt.Sprint("tel:+", 15550000000+i/2)), []identity.Host{asOne, asTwo}[i%2]
-				err = errors.Join(err, tx.PutSubscription(hss.Subscription{Topic: hss.Topic{Identity: id, Host: host, ServiceIndication: odbItem}}))
+				topic := hss.Topic{Identity: id, Host: host, ServiceIndication: odbItem}
+				err = errors.Join(err, tx.PutSubscription(hss.Subscription{Topic: topic}))
 			}
 			return err
 		}))
