@@ -11,10 +11,11 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
+const aliceIMSI identity.IMSI = "262010000000100"
+
 const (
-	aliceIMSI   identity.IMSI = "262010000000100"
-	aliceByIMSI               = "sip:262010000000100@ims.mnc001.mcc262.3gppnetwork.org"
-	nobody                    = "sip:nobody@ims.example"
+	aliceByIMSI = "sip:262010000000100@ims.mnc001.mcc262.3gppnetwork.org"
+	nobody      = "sip:nobody@ims.example"
 )
 
 func TestAUserIsFoundByIMSI(t *testing.T) {
