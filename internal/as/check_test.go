@@ -31,15 +31,18 @@ func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 	for i, name := range generatedGroups {
 		s.must(h.CreateGroup(ctx, now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
 	}
-	for i := range 24 {
+	for i := range 40 {
 		users = append(users, fmt.Sprintf("tel:%s%02d", anyOf(random, "+493055501", "+493055501", "+331234567"), i))
 	}
-	for _, user := range users {
+	categories := []odb.Category{
+		odb.Outgoing, odb.OutgoingInternational, odb.OutgoingInternationalExceptHome, odb.OutgoingRoaming,
+		odb.Incoming, odb.IncomingRoaming, odb.PremiumInformation, odb.Operator1,
+	}
+	for i, user := range users {
 		who := hss.Who(user)
 		s.node.Add(hss.Settings{Number: user, RoamingIn: new(anyOf[identity.Country](random, "", "", "", "FR", "US"))})
-		if random.IntN(3) == 0 {
-			category := anyOf(random, odb.Outgoing, odb.OutgoingInternational, odb.OutgoingInternationalExceptHome, odb.OutgoingRoaming,
-				odb.Incoming, odb.IncomingRoaming, odb.PremiumInformation, odb.Operator1, odb.DiversionInternational)
+		if i < len(users)/2 { // in turn, so that each is met
+			category := categories[i%len(categories)]
 			s.must(h.Bar(ctx, now, who, hss.Barring{Categories: odb.SetOf(category), Reason: odb.Manual}))
 		}
 		if random.IntN(3) == 0 {
@@ -94,7 +97,7 @@ func (s *scene) generateAttempt(random *rand.Rand, users []string) attempt {
 		a.from, a.to, a.question.Kind = anyOf(random, strangers...), user, screen.Incoming
 		a.more = s.servedAs(user, "sescase=term")
 	case 2:
-		a.question.Service, a.question.Address = barring.SMS, anyOf(random, strangers...)
+		a.question.Service, a.question.Address = barring.SMS, anyOf(random, append([]string{"tel:0612345678", "tel:089777777"}, strangers...)...)
 		a.to = "tel:+491710000000"
 		a.more = s.servedAs(user, "sescase=orig", asserted(user), "Content-Type: application/vnd.3gpp.sms", "", submitTo(a.question.Address))
 		return a
@@ -122,8 +125,8 @@ func (s *scene) generateAttempt(random *rand.Rand, users []string) attempt {
 
 // submitTo returns an RP-DATA (TS 24.011 §7.3.1.2) with an SMS-SUBMIT for a tel URI, through +491710000000.
 func submitTo(recipient string) string {
-	digits := strings.TrimPrefix(recipient, "tel:+")
-	submit := fmt.Sprintf("0105%02x91", len(digits))
+	digits, international := strings.CutPrefix(strings.TrimPrefix(recipient, "tel:"), "+")
+	submit := fmt.Sprintf("0105%02x%s", len(digits), map[bool]string{false: "81", true: "91"}[international])
 	for padded := digits + "f"; len(padded) > 1; padded = padded[2:] {
 		submit += padded[1:2] + padded[:1]
 	}
@@ -186,7 +189,7 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 		"  0", "caller odb 603", "caller barring 603", "caller cug 403", "callee odb 603", "callee barring 603", "callee barring 433", "callee cug 403",
 	} {
 		if !seen[outcome] && !t.Failed() {
-			t.Errorf("no call between two subscribers ended as %q, so the generator needs mending", outcome)
+			t.Errorf("no call between two subscribers ended as %q, only as %v", outcome, seen)
 		}
 	}
 }

@@ -1,12 +1,14 @@
 package hss
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/screen"
@@ -85,6 +87,7 @@ type servedEnd struct {
 	bars    odb.Bars
 	screen  *screen.Profile
 	request screen.Request
+	further []screen.Party // for which a short message must pass too
 }
 
 func newServedEnd(r storage.Reader, found holder, key identity.Key, at time.Time) (*servedEnd, error) {
@@ -113,13 +116,45 @@ func (q Question) askedEnd(r storage.Reader, who Who) (*servedEnd, error) {
 	if q.RoamingIn != nil {
 		e.screen = e.screen.WithRoamingIn(*q.RoamingIn)
 	}
-	e.request, err = q.read(e.screen)
-	return e, Invalid.Wrap(err)
+	if e.request, err = q.read(e.screen); err != nil {
+		return nil, Invalid.Wrap(err)
+	}
+	return e, e.readMessage(r, q)
+}
+
+// readMessage adds what the AS finds in an outgoing short message: the recipient as the service
+// centre reads it, which is at home, and the centre itself, to which the handset addresses it.
+func (e *servedEnd) readMessage(r storage.Reader, q Question) error {
+	if q.Kind != screen.Outgoing || q.Service != barring.SMS || e.request.Party.Emergency {
+		return nil
+	}
+	network, err := networkOf(r)
+	if err != nil {
+		return err
+	}
+	atHome := e.screen.WithRoamingIn("")
+	if recipient, err := atHome.ReadParty(q.Address); err == nil {
+		e.further = append(e.further, recipient)
+	}
+	addressed := e.request
+	addressed.Party, err = atHome.ReadParty(cmp.Or(q.CentreAddress, string(network.ServiceCentre)))
+	if known := err == nil; known && !e.screen.IsOnlyCentre(addressed) {
+		e.further = append(e.further, addressed.Party)
+	}
+	return nil
 }
 
 func (e *servedEnd) judge() Judged {
-	v := e.screen.Judge(e.request)
-	return Judged{v, e.request, e.member(), refusing(e.bars, v.Categories, e.screen.Covering(e.bars.Held(), e.request))}
+	request := e.request
+	v := e.screen.Judge(request)
+	for _, party := range e.further {
+		other := e.request
+		other.Party = party
+		if refusal := e.screen.Judge(other); v.Allowed && !refusal.Allowed {
+			request, v = other, refusal
+		}
+	}
+	return Judged{v, request, e.member(), refusing(e.bars, v.Categories, e.screen.Covering(e.bars.Held(), request))}
 }
 
 // profile is all that a verdict on the alias set depends on.

@@ -41,8 +41,10 @@ func (q Question) otherEnd(r storage.Reader, asked *servedEnd) (*servedEnd, erro
 			return nil, err
 		}
 		opposite.Address = asked.address
-		other.request, err = opposite.read(other.screen)
-		return other, Invalid.Wrap(err)
+		if other.request, err = opposite.read(other.screen); err != nil {
+			return nil, Invalid.Wrap(err)
+		}
+		return other, other.readMessage(r, opposite)
 	}
 	return nil, nil
 }

@@ -95,6 +95,16 @@ func (p *Profile) MayBeServiceCentre(party Party) bool {
 	return party.Form == Name || party.Form == International && (party.Number == string(p.network.ServiceCentre) || party.Country.SameState(p.Home()))
 }
 
+// IsOnlyCentre reports whether a refusal of a short message's addressee would say nothing about it: it may be
+// the service centre, and any other address at home is refused too, as it is to a roamer under an international bar.
+func (p *Profile) IsOnlyCentre(r Request) bool {
+	if !p.MayBeServiceCentre(r.Party) {
+		return false
+	}
+	r.Party = Party{Form: r.Party.Form, Country: r.Party.Country}
+	return !p.Judge(r).Allowed
+}
+
 var secret = regexp.MustCompile(`(?s)(\*\d{2,3}\*).*|(:)[^:@]*@`)
 
 func (p *Profile) read(dialled string) (Party, error) {
