@@ -219,12 +219,18 @@ func TestAddressesThatAreRefused(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
-	for _, seed := range []string{"+33612345678", "*31#030123456", "tel:112;phone-context=+4930", "sip:%2b1;premium-rate=information@a;user=phone", "urn:service:sos", "0110000000"} {
+	for _, seed := range []string{
+		"+33612345678", "*31#030123456", "tel:112;phone-context=+4930", "sip:%2b1;premium-rate=information@a;user=phone", "urn:service:sos", "0110000000",
+		"tel:0301;rn=D1;rn-context=+33", "**21*0033123456789*11#", "+333680",
+	} {
 		f.Add(seed, uint8(0))
 	}
 	countries := []identity.Country{"DE", "US", "BR", "AR", "IT", "RU", ""}
 	f.Fuzz(func(t *testing.T, dialled string, country uint8) {
 		p := at(countries[int(country)%len(countries)]).WithODB(odb.SetOf(odb.Outgoing))
+		if n, err := p.Home().ParseDialled(dialled); err == nil && !strings.HasPrefix(string(n), "+") {
+			t.Errorf("%q is typed as %q", dialled, n)
+		}
 		party, err := p.ReadParty(dialled)
 		if err != nil {
 			return
