@@ -15,7 +15,8 @@ import (
 // The kernel ends a server whose heap passes the cap, as it would to answer with all these changes at once.
 func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
 	const changes, itemBytes, capKiB = 40, 600 << 10, 160 << 10
-	for name, database := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
+	stores := map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database}
+	for name, database := range stores {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t)
 			s := nodetest.Start(t, node.Config{Data: node.Folder(term.dir + "/data"), Store: database(t), HSS: hss.Config{MaxItem: 1 << 20}})
@@ -28,7 +29,8 @@ func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
 			}
 			s.Stop()
 			// The cap also counts each thread's stack, and what the C library sets aside for it.
-			term.run(fmt.Sprintf("GOMAXPROCS=2 GOGC=100 MALLOC_ARENA_MAX=1 sh -c 'ulimit -s 256; ulimit -d %d; exec shush serve --data data' &", capKiB))
+			limits := fmt.Sprint("ulimit -s 256; ulimit -d ", capKiB)
+			term.run("GOMAXPROCS=2 GOGC=100 MALLOC_ARENA_MAX=1 sh -c '" + limits + "; exec shush serve --data data' &")
 			if got := term.run("shush history --data data | grep -c 'data put'"); got != fmt.Sprintln(changes) {
 				t.Fatalf("the history has %s\nthe server: %.300s", got, term.run("kill %1"))
 			}

@@ -24,8 +24,10 @@ func TestAListenerWithoutTLSStaysClosedBeyondLoopback(t *testing.T) {
 	defer taken.Close()
 	for _, flag := range []string{"--http", "--ut"} {
 		term, serve := newTerminal(t), "shush serve "+flag+" "+beyondLoopback(taken.Listener)
-		got := term.run(serve + " 2>log & until grep -q 'serving\\|shush:' log; do sleep 0.05; done 2>/dev/null; shush status; kill $!; wait; cat log")
-		if !regexp.MustCompile(`(?s)Diameter +127.*"level":"error"[^\n]*`+flag+` stays closed`).MatchString(got) || strings.Contains(got, "http://") {
+		// The line "serving" is the last of a start.
+		got := term.run(serve + ` 2>&1 | { sed '/"serving"/q'; shush status; kill $(shush status | grep -o 'process [0-9]*' | cut -c9-); }`)
+		closed := regexp.MustCompile(`(?s)"level":"error"[^\n]*` + flag + ` stays closed.*Diameter +127`)
+		if !closed.MatchString(got) || strings.Contains(got, "http://") {
 			t.Errorf("$ %s\n%s", serve, got)
 		}
 		if got := term.run(serve + " --plain-http"); !strings.Contains(got, "address already in use") {

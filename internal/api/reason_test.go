@@ -112,15 +112,13 @@ func TestATiedTokensReasonIsItsDefault(t *testing.T) {
 	s := newSite(t, node.Config{})
 	billing := s.Token("billing", hss.RoleOperate, "debt")
 	s.bar(s.admin, "incoming", "manual").want(200)
+	const putODB = "PUT " + anna + "/data/IMS-ODB-Information"
 	for _, pair := range [][4]string{
 		{"POST " + anna + "/bars", `{"categories":["outgoing"]}`, "DELETE " + anna + "/bars", ""},
 		{"POST /v1/jobs/bar?category=outgoing", number, "POST /v1/jobs/unbar", number},
 		{"POST /v1/jobs/bar?category=outgoing&sync=true", number, "POST /v1/jobs/unbar", number},
-		{
-			"POST /v1/jobs/import", "msisdn,bars\n" + number + ",outgoing\n",
-			"PUT " + anna + "/data/IMS-ODB-Information", string(odb.SetOf(odb.Incoming).Document(nil)),
-		},
-		{"PUT " + anna + "/data/IMS-ODB-Information", string(odb.SetOf(odb.Incoming, odb.Outgoing).Document(nil)), "DELETE " + anna + "/bars", ""},
+		{"POST /v1/jobs/import", "msisdn,bars\n" + number + ",outgoing\n", putODB, string(odb.SetOf(odb.Incoming).Document(nil))},
+		{putODB, string(odb.SetOf(odb.Incoming, odb.Outgoing).Document(nil)), "DELETE " + anna + "/bars", ""},
 	} {
 		s.do(billing, pair[0], pair[1]).want(200).rest()
 		s.do(billing, "GET "+anna, "").want(200, `"category":"outgoing","reason":"debt"`)

@@ -46,7 +46,7 @@ func (b *Backup) Restore(ctx context.Context, f Folder, how Restoring) (Restored
 		return r.done, err
 	}
 	if r.done.Replaces && !how.Force && !how.DryRun {
-		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows what a restore would take back, and --force replaces it", r.done.Store)
+		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows what would go back, and --force replaces it", r.done.Store)
 	}
 	if err := r.stage(b); err != nil || how.DryRun {
 		return r.done, err
