@@ -53,7 +53,7 @@ func checkPattern(pattern string) error {
 	case strings.ContainsAny(shape, "-^]"):
 		return fmt.Errorf("%q matches nothing, since numbers are compared without separators; write it as in +49900*", pattern)
 	case global && !open && identity.Number(strings.ReplaceAll(shape, "?", "5")).IsIncomplete():
-		return fmt.Errorf("%q is only the start of a number; write %[1]s* for all that start so, or a short code without the country code", pattern)
+		return fmt.Errorf("%q is only the start of a number; write %[1]s* for the range, or a short code without its country code", pattern)
 	case global:
 		return checkPrefix(pattern)
 	case open && startsLikeCountryCode.MatchString(shape):

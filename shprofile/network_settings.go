@@ -96,13 +96,15 @@ var networkSettings = []NetworkSetting{
 		func(limit int) string { return strconv.Itoa(cmp.Or(limit, cug.DefaultLimit)) }),
 	setting("cug-preferential-only", "true", "keep a plain call inside the preferential group despite permanent outgoing access (TS 24.654 table 4.5.2.4.1, note 5 a; false is 5 b)",
 		func(n *Network) *bool { return &n.CUG.PreferentialOnly }, parseSwitch, strconv.FormatBool),
-	setting("cug-send-indicator-10", "false", "send a group call with outgoing access on with its interlock and indicator 10, so that it reaches a closed fellow member; false sends no body",
+	setting("cug-send-indicator-10", "false",
+		"send a group call with outgoing access on with its interlock and indicator 10, so that it reaches a closed fellow member",
 		func(n *Network) *bool { return &n.CUG.OmitIndicator10 }, parseOpposite, func(omit bool) string { return strconv.FormatBool(!omit) }),
 	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#; unset, it cannot be dialled",
 		func(n *Network) *barring.ACRCode { return &n.ACRCode }, barring.ParseACRCode, plainText),
 	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",
 		func(n *Network) *time.Duration { return &n.DynamicBarLifetime }, parseLifetime, formatLifetime),
-	setting("dynamic-bar-on-decline", "true", "bar a caller whom the callee declines with 603 and the Reason cause 603, which softphones also send for Do Not Disturb",
+	setting("dynamic-bar-on-decline", "true",
+		"bar a caller whom the callee declines with 603 and the Reason cause 603, which softphones also send for Do Not Disturb",
 		func(n *Network) *bool { return &n.DynamicBarOnDecline }, parseSwitch, strconv.FormatBool),
 }
 

@@ -14,8 +14,9 @@ const partyForms = "A party is a number, a short code, a SIP URI, domain:NAME, l
 
 func partyCommands() []command {
 	who := []cli.Flag{text("from", "calls from this `CALLER`"), text("to", "calls to this `CALLEE`")}
-	flags := withWait(slices.Concat(who, []cli.Flag{text("since", "start the rule at this `TIME`: RFC 3339, or the start of a date, local time")}, endFlags("rule"),
-		[]cli.Flag{toggle("replace", "in place of the party's earlier periods, also longer ones")})...)
+	since := text("since", "start the rule at this `TIME`: RFC 3339, or the start of a date, local time")
+	replace := toggle("replace", "in place of the party's earlier periods, also longer ones")
+	flags := withWait(slices.Concat(who, []cli.Flag{since}, endFlags("rule"), []cli.Flag{replace})...)
 	return []command{{
 		name: "block", args: "WHO", summary: "bar calls from or to one party",
 		details: partyForms + " Blocking again shortens a block only with --replace.",

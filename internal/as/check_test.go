@@ -116,8 +116,9 @@ func (s *scene) generateAttempt(random *rand.Rand, users []string) attempt {
 		a.question.Service = barring.SMS
 		a.more = append(a.more, "Content-Type: text/plain", "", "hello")
 	case body == 1 && a.from == user:
-		a.question.CUG = &cug.Body{HasIndex: random.IntN(4) > 0, Index: anyOf[cug.Index](random, 1, 2), OutgoingAccessRequest: random.IntN(2) == 0}
-		a.question.CUG.HasOperation = true
+		a.question.CUG = &cug.Body{
+			HasOperation: true, HasIndex: random.IntN(4) > 0, Index: anyOf[cug.Index](random, 1, 2), OutgoingAccessRequest: random.IntN(2) == 0,
+		}
 		a.more = append(a.more, multipart(audioPart, "Content-Type: "+cug.ContentType+"\r\n\r\n"+string(a.question.CUG.Document()))...)
 	}
 	return a
@@ -186,7 +187,8 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 		}
 	}
 	for _, outcome := range []string{
-		"  0", "caller odb 603", "caller barring 603", "caller cug 403", "callee odb 603", "callee barring 603", "callee barring 433", "callee cug 403",
+		"  0", "caller odb 603", "caller barring 603", "caller cug 403",
+		"callee odb 603", "callee barring 603", "callee barring 433", "callee cug 403",
 	} {
 		if !seen[outcome] && !t.Failed() {
 			t.Errorf("no call between two subscribers ended as %q, only as %v", outcome, seen)

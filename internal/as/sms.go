@@ -85,7 +85,7 @@ func (c *call) verdictOn(profile *screen.Profile, r screen.Request) (v screen.Ve
 		}
 	}
 	// Anyone can write such a body, so the party that SIP names counts too, unless it only relays.
-	relays := r.Kind == screen.Outgoing && isOnlyCentre(profile, r) || r.Kind == screen.Incoming && c.isFromGateway()
+	relays := r.Kind == screen.Outgoing && profile.IsOnlyCentre(r) || r.Kind == screen.Incoming && c.isFromGateway()
 	if rest != nil || !relays {
 		readings = append(readings, r)
 	}
@@ -142,16 +142,6 @@ func readOrAny(profile *screen.Profile, number string) screen.Party {
 		return profile.AnyParty()
 	}
 	return party
-}
-
-// isOnlyCentre reports whether a refusal of the addressee would say nothing about it: it may be the service
-// centre, and any other address at home is refused too, as it is to a roamer under an international bar.
-func isOnlyCentre(profile *screen.Profile, r screen.Request) bool {
-	if !profile.MayBeServiceCentre(r.Party) {
-		return false
-	}
-	r.Party = screen.Party{Form: r.Party.Form, Country: r.Party.Country}
-	return !profile.Judge(r).Allowed
 }
 
 // isFromGateway reports whether the network vouches for the sender as one of its hosts, and not as a user.

@@ -105,7 +105,7 @@ func (q Question) groupBody(r storage.Reader, first *servedEnd) (*cug.Body, erro
 	memberships := first.aliasSet().CUG.Memberships
 	i := slices.IndexFunc(memberships, func(m cug.Membership) bool { return m.Group == group.Name })
 	if i < 0 {
-		return nil, Conflict.Errorf("the caller %s is not in the group %s, and so cannot select it; name one of the caller's groups", first.who(), group.Name)
+		return nil, Conflict.Errorf("the caller %s is not in the group %s; name one of the caller's groups", first.who(), group.Name)
 	}
 	return &cug.Body{HasOperation: true, OutgoingAccessRequest: q.OutgoingAccess, HasIndex: true, Index: memberships[i].Index}, nil
 }

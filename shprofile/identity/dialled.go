@@ -34,11 +34,11 @@ func (c Country) ParseDialled(s string) (Number, error) {
 	default:
 		return "", fmt.Errorf("%s is not a whole number in %s; write it with its area code, or with + and its country code", quote(s), c)
 	}
-	n := phonenumbers.Format(national, phonenumbers.E164)
-	if _, err := ParseNumber(n); err != nil {
+	n, err := ParseNumber(phonenumbers.Format(national, phonenumbers.E164))
+	if err != nil {
 		return c.ParseNumber(s) // whose error quotes what was typed
 	}
-	return Number(n), nil
+	return n, nil
 }
 
 func (c Country) trunkPrefix() string { return phonenumbers.GetNddPrefixForRegion(string(c), true) }
@@ -46,7 +46,8 @@ func (c Country) trunkPrefix() string { return phonenumbers.GetNddPrefixForRegio
 // HasShortCode reports whether the digits are a short code that is known to be in service in c.
 func (c Country) HasShortCode(digits string) bool {
 	parsed, err := phonenumbers.Parse(digits, string(c))
-	return err == nil && phonenumbers.GetNationalSignificantNumber(parsed) == digits && phonenumbers.IsValidShortNumberForRegion(parsed, string(c))
+	return err == nil && phonenumbers.GetNationalSignificantNumber(parsed) == digits &&
+		phonenumbers.IsValidShortNumberForRegion(parsed, string(c))
 }
 
 // IsIncomplete reports whether n has fewer digits than any number of its country, and so is only a prefix.

@@ -28,7 +28,8 @@ func TestEveryEmergencyNumberOfAndroidsDatabasePasses(t *testing.T) {
 		country := identity.Country(row[0])
 		for number := range strings.FieldsSeq(row[1]) {
 			count++
-			for _, p := range []*Profile{at(country), at("DE").WithRoamingIn(country), at(country).WithRoamingIn("US"), at(country).WithRoamingIn("JP")} {
+			home := at(country)
+			for _, p := range []*Profile{home, at("DE").WithRoamingIn(country), home.WithRoamingIn("US"), home.WithRoamingIn("JP")} {
 				p = p.WithODB(odb.SetOf(odb.Outgoing))
 				for _, dialled := range []string{number, "tel:" + number + ";phone-context=ims.example", "sip:" + number + "@ims.example;user=phone"} {
 					if v := p.Judge(Request{Party: read(t, p, dialled)}); !v.Allowed || !v.Emergency {

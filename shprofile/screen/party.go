@@ -92,7 +92,8 @@ func (p *Profile) AnyParty() Party {
 // MayBeServiceCentre reports whether a handset could address its short messages to the
 // party: it uses a centre of the home network, wherever it is (TS 24.341).
 func (p *Profile) MayBeServiceCentre(party Party) bool {
-	return party.Form == Name || party.Form == International && (party.Number == string(p.network.ServiceCentre) || party.Country.SameState(p.Home()))
+	return party.Form == Name ||
+		party.Form == International && (party.Number == string(p.network.ServiceCentre) || party.Country.SameState(p.Home()))
 }
 
 // IsOnlyCentre reports whether a refusal of a short message's addressee would say nothing about it: it may be

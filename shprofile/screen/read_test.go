@@ -220,7 +220,8 @@ func TestAddressesThatAreRefused(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
-		"+33612345678", "*31#030123456", "tel:112;phone-context=+4930", "sip:%2b1;premium-rate=information@a;user=phone", "urn:service:sos", "0110000000",
+		"+33612345678", "*31#030123456", "tel:112;phone-context=+4930", "sip:%2b1;premium-rate=information@a;user=phone",
+		"urn:service:sos", "0110000000", "001000000",
 		"tel:0301;rn=D1;rn-context=+33", "**21*0033123456789*11#", "+333680",
 	} {
 		f.Add(seed, uint8(0))
