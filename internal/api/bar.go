@@ -36,27 +36,20 @@ type BarRequest struct {
 	Widen      bool           `json:"widen,omitempty"`
 }
 
-// Barred is the answer to a BarRequest.
-type Barred struct {
-	Edited
-	Reason    odb.Reason     `json:"reason"`
-	TakenOver []odb.Category `json:"taken_over,omitempty"` // these stood already, and are now set by hand
-	// WithoutPatterns are the operator's types for which `shush as` has nobody to refuse.
-	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
-}
-
 // SetBars is `shush bar`.
 var SetBars = endpoint(spec{pattern: "POST /v1/subscribers/{who}/bars", role: operator, summary: "Bar a subscriber"},
-	func(c *call, in BarRequest) (Barred, error) {
+	func(c *call, in BarRequest) (Edited, error) {
 		reason, err := c.parseReason(in.Reason)
 		if err != nil {
-			return Barred{}, hss.Invalid.Wrap(err)
+			return Edited{}, hss.Invalid.Wrap(err)
 		}
 		barred, err := c.HSS.Bar(c, c.order(in.Waiting), in.Who, hss.Barring{
 			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
 		})
 		edited, err := editedOf(barred, err)
-		return Barred{edited, reason, slices.Collect(barred.TakenOver.Categories()), slices.Collect(barred.WithoutPatterns.Categories())}, err
+		edited.Reason, edited.TakenOver = reason, slices.Collect(barred.TakenOver.Categories())
+		edited.WithoutPatterns = slices.Collect(barred.WithoutPatterns.Categories())
+		return edited, err
 	})
 
 // UnbarRequest lifts the bars of one reason, which has the default of a BarRequest, or with All of
@@ -83,8 +76,7 @@ func (in UnbarRequest) parse(p *parser) hss.Lifting {
 
 // Unbarred is the answer to an UnbarRequest.
 type Unbarred struct {
-	Lifted []Bar      `json:"lifted"`
-	Reason odb.Reason `json:"reason,omitempty"` // unless it was every reason
+	Lifted []Bar `json:"lifted"`
 	Edited
 }
 
@@ -101,7 +93,8 @@ var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role:
 		}
 		lifted, err := c.HSS.Unbar(c, c.order(in.Waiting), in.Who, lifting)
 		edited, err := editedOf(lifted.Edited, err)
-		return Unbarred{viewsOf(lifted.Bars, barOf), lifting.Reason, edited}, err
+		edited.Reason = lifting.Reason
+		return Unbarred{viewsOf(lifted.Bars, barOf), edited}, err
 	})
 
 // Category is one kind of operator determined barring.

@@ -44,10 +44,16 @@ type Edited struct {
 	Subscriber Subscriber `json:"subscriber"`
 	Delivery
 	PassedOver []string `json:"passed_over,omitempty"` // the elements of a document that could not be stored
+
+	// These are about bars that were set or lifted.
+	Reason    odb.Reason     `json:"reason,omitempty"`     // unless it was every reason
+	TakenOver []odb.Category `json:"taken_over,omitempty"` // they stood already, and are now set by hand
+	// WithoutPatterns are the operator's types for which `shush as` has nobody to refuse.
+	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
 }
 
 func editedOf(e hss.Edited, err error) (Edited, error) {
-	return Edited{subscriberOf(e.Subscriber), deliveryOf(e.Outcome), e.PassedOver}, err
+	return Edited{Subscriber: subscriberOf(e.Subscriber), Delivery: deliveryOf(e.Outcome), PassedOver: e.PassedOver}, err
 }
 
 // Settings are what adding and changing a subscriber share. An absent member leaves its

@@ -22,7 +22,7 @@ type blank struct {
 
 // Form returns one of the page's forms. Where each row of a list has one, row tells them apart.
 func (v *visit) Form(name string, row ...any) blank {
-	b := blank{Name: name, Row: fmt.Sprint(row), Action: v.Here(), CSRF: v.session.csrf, Drawing: rand.Text()}
+	b := blank{Name: name, Row: fmt.Sprintf("%v", row), Action: v.Here(), CSRF: v.session.csrf, Drawing: rand.Text()}
 	if sent := v.r.PostForm; v.r.Method == http.MethodPost && v.Problem != nil && sent.Get("do") == name && sent.Get("row") == b.Row {
 		b.Refused, b.Shown, b.typed = v.Problem.Detail, sent.Get("shown"), sent
 		v.FormHasProblem = true
