@@ -260,8 +260,7 @@ func (r *round) bar(s *server, token judge.Name, key judge.Key, set bool) judge.
 	return r.overREST(token, key, tag, barState[set], func(ctx context.Context) (api.Edited, error) {
 		if set {
 			in := api.BarRequest{Subject: who, Categories: []odb.Category{odb.Outgoing}, Reason: string(tag)}
-			barred, err := api.SetBars.Call(ctx, r.rest[s][token], in)
-			return barred.Edited, err
+			return api.SetBars.Call(ctx, r.rest[s][token], in)
 		}
 		lifted, err := api.LiftBars.Call(ctx, r.rest[s][token], api.UnbarRequest{Subject: who, All: true, Note: string(tag)})
 		return lifted.Edited, err
