@@ -34,13 +34,13 @@ linters:
             - pkg: example.com/shush
               desc: against the layers of docs/architecture.md
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
         services:
           files: ["**/odb/*.go", "**/shprofile/barring/*.go", "**/shprofile/cug/*.go"]
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
             - example.com/shush/shprofile/identity
             - example.com/shush/internal/xmldoc
         profile:
@@ -48,7 +48,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
@@ -64,7 +64,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
             - example.com/shush/diameter$
             - example.com/shush/dictionaries
             - example.com/shush/shprofile/identity
@@ -73,7 +73,7 @@ linters:
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
             - example.com/shush/diameter$
             - example.com/shush/diameter/sh$
             - example.com/shush/dictionaries
@@ -85,57 +85,137 @@ linters:
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/internal/test/testenv
             - example.com/shush/storage
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
-        hss:
-          files: ["**/internal/hss/*.go", "!$test"]
+        change:
+          files: ["**/internal/change/*.go", "**/internal/refusal/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/testenv
+            - example.com/shush/storage$
+            - example.com/shush/notify
+            - example.com/shush/odb
+            - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
+        operations:
+          files: ["**/internal/provision/*.go", "**/internal/history/*.go", "**/internal/token/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/storage$
+            - example.com/shush/notify
+            - example.com/shush/internal/change
+            - example.com/shush/odb
+            - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
+        jobs:
+          files: ["**/internal/jobs/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/storage$
+            - example.com/shush/notify
+            - example.com/shush/internal/change
+            - example.com/shush/internal/provision
+            - example.com/shush/internal/history
+            - example.com/shush/odb
+            - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
+        backup:
+          files: ["**/internal/backup/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/storage$
+            - example.com/shush/notify
+            - example.com/shush/internal/change
+            - example.com/shush/storage/bolt
+            - example.com/shush/internal/history
+            - example.com/shush/odb
+            - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
+        shserver:
+          files: ["**/internal/shserver/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/storage$
+            - example.com/shush/notify
+            - example.com/shush/internal/change
             - example.com/shush/diameter$
             - example.com/shush/diameter/sh$
-            - example.com/shush/dictionaries
-            - example.com/shush/notify
-            - example.com/shush/storage
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
-        doors:
-          files: ["**/internal/api/*.go", "**/internal/ut/*.go", "**/internal/bulk/*.go", "!$test"]
+            - example.com/shush/internal/refusal
+        rest:
+          files: ["**/internal/rest/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:
+            - example.com/shush/internal/change
+            - example.com/shush/odb
+            - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
+        doors:
+          files: ["**/internal/api/*.go", "**/internal/bulk/*.go", "**/internal/ut/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - example.com/shush/internal/operations
+            - example.com/shush/internal/change
+            - example.com/shush/internal/provision
+            - example.com/shush/internal/history
+            - example.com/shush/internal/jobs
+            - example.com/shush/internal/backup
+            - example.com/shush/internal/token
+            - example.com/shush/internal/shserver
+            - example.com/shush/storage$
+            - example.com/shush/internal/rest
             - example.com/shush/internal/bulk
-            - example.com/shush/internal/hss
             - example.com/shush/internal/ut/xcap
             - example.com/shush/internal/lab
             - example.com/shush/odb
             - example.com/shush/shprofile
             - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
         console:
           files: ["**/internal/console/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:
             - example.com/shush/internal/api
-            - example.com/shush/internal/hss
+            - example.com/shush/internal/rest
+            - example.com/shush/internal/change
+            - example.com/shush/internal/token
+            - example.com/shush/internal/history
+            - example.com/shush/internal/provision
             - example.com/shush/internal/lab
             - example.com/shush/odb
             - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
         metrics:
           files: ["**/internal/metrics/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow:
-            - example.com/shush/internal/hss
+            - example.com/shush/internal/operations
+            - example.com/shush/internal/shserver
             - example.com/shush/notify
             - example.com/shush/diameter$
             - example.com/shush/odb
             - example.com/shush/shprofile
+            - example.com/shush/internal/xmldoc
+            - example.com/shush/internal/refusal
         as:
           files: ["**/internal/as/**", "!$test"]
           list-mode: lax

@@ -13,7 +13,7 @@ import (
 
 	"github.com/ishidawataru/sctp"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 func TestSplitAddress(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/identity"
 )

@@ -191,3 +191,5 @@ func Collect[T any](seq iter.Seq2[T, error], limit int) (values []T, _ error) {
 	}
 	return values, nil
 }
+
+func Absent(err error) bool { return errors.Is(err, ErrNotFound) }

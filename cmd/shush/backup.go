@@ -13,11 +13,11 @@ func backupCommand() command {
 		details: "A backup is one snapshot, with subscriptions, outbox, peers, history, and the hashes of tokens and passwords.\n" +
 			"FILE is replaced only by a whole backup, and - is standard output. It can be restored to either kind of store.",
 		examples: []string{"shush backup /var/backups/shush.backup", "shush backup - | ssh vault 'cat > shush.backup'"},
-		run:      backup,
+		run:      writeBackup,
 	}
 }
 
-func backup(r *run) error {
+func writeBackup(r *run) error {
 	name := r.arg(0)
 	if name == "-" && (r.Bool("json") || isTerminal(r.stdout)) {
 		r.misused("a backup is neither JSON nor text; name a file, or a pipe to standard output")

@@ -52,7 +52,7 @@ func bar(r *run) error {
 		Subject: r.subject(0), Categories: r.categories(r.Args().Tail()),
 		Reason: string(r.reason()), Note: r.String("note"), Until: r.end(), Replace: r.Bool("replace"), Widen: r.Bool("widen"), Waiting: r.waiting(),
 	}
-	return change(r, api.SetBars, in, func(out api.Edited) {
+	return submit(r, api.SetBars, in, func(out api.Edited) {
 		verb := "is now"
 		if !out.Changed {
 			verb = "was already"

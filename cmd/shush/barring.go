@@ -25,7 +25,7 @@ func programCommands() []command {
 	several := "outgoing, incoming and all stand for several programs.\n\n" + programs
 	service := texts("service", "only for this basic service `GROUP`: "+joined(slices.Collect(barring.AllServices.All())))
 	provision := func(e api.Endpoint[api.ProgramsRequest, api.BarringEdited]) func(*run) error {
-		return func(r *run) error { return change(r, e, r.programs(), r.sayBarringEdited) }
+		return func(r *run) error { return submit(r, e, r.programs(), r.sayBarringEdited) }
 	}
 	return []command{{
 		name: "on", args: "WHO PROGRAM", summary: "activate a barring program, in place of those that it displaces",
@@ -38,7 +38,7 @@ func programCommands() []command {
 		examples: []string{"shush barring off +4930123456 boic", "shush barring off +4930123456 all --service video"},
 		flags:    withWait(service),
 		run: func(r *run) error {
-			return change(r, api.DeactivatePrograms, api.DeactivateRequest{Services: r.services(), ProgramsRequest: r.programs()}, r.sayBarringEdited)
+			return submit(r, api.DeactivatePrograms, api.DeactivateRequest{Services: r.services(), ProgramsRequest: r.programs()}, r.sayBarringEdited)
 		},
 	}, {
 		name: "provision", args: "WHO PROGRAM...", summary: "provide programs that were withdrawn",
@@ -58,7 +58,7 @@ func activate(r *run) error {
 	if err != nil {
 		return usageErrorf("%w", err)
 	}
-	return change(r, api.ActivateProgram, api.ActivateRequest{Program: program, Services: r.services(), Target: r.target(0)}, r.sayBarringEdited)
+	return submit(r, api.ActivateProgram, api.ActivateRequest{Program: program, Services: r.services(), Target: r.target(0)}, r.sayBarringEdited)
 }
 
 // target connects, as waiting does, so the command's other flags are read before it.
@@ -115,7 +115,7 @@ func documentCommands() []command {
 			if err != nil {
 				return err
 			}
-			return change(r, api.PutBarring, api.FileRequest{Subject: r.subject(0), File: file, Waiting: r.waiting()}, r.sayBarringEdited)
+			return submit(r, api.PutBarring, api.FileRequest{Subject: r.subject(0), File: file, Waiting: r.waiting()}, r.sayBarringEdited)
 		},
 	}}
 }
@@ -135,7 +135,7 @@ func controlCommands() []command {
 			if r.isOn(1) {
 				e = api.GiveOverride
 			}
-			return change(r, e, r.target(0), r.sayBarringEdited)
+			return submit(r, e, r.target(0), r.sayBarringEdited)
 		},
 	}, {
 		name: "cse", args: "WHO on|off", summary: "record each change of barring for the subscriber's gsmSCFs",
@@ -147,13 +147,13 @@ func controlCommands() []command {
 
 func setBarringPassword(r *run) error {
 	if r.Bool("remove") {
-		return change(r, api.RemoveBarringPassword, r.target(0), r.sayBarringEdited)
+		return submit(r, api.RemoveBarringPassword, r.target(0), r.sayBarringEdited)
 	}
 	password, err := r.readSecret("Barring password")
 	if err != nil {
 		return err
 	}
-	return change(r, api.SetBarringPassword, api.BarringPasswordRequest{Password: strings.TrimSpace(password), Target: r.target(0)}, r.sayBarringEdited)
+	return submit(r, api.SetBarringPassword, api.BarringPasswordRequest{Password: strings.TrimSpace(password), Target: r.target(0)}, r.sayBarringEdited)
 }
 
 func setCSE(r *run) error {
@@ -162,7 +162,7 @@ func setCSE(r *run) error {
 		in.GSMSCFs = slices.DeleteFunc(r.StringSlice("gsmscf"), func(s string) bool { return strings.EqualFold(s, "none") })
 	}
 	in.Target = r.target(0)
-	return change(r, api.SetCSE, in, r.sayBarringEdited)
+	return submit(r, api.SetCSE, in, r.sayBarringEdited)
 }
 
 func (r *run) isOn(i int) bool {

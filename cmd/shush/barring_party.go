@@ -38,7 +38,7 @@ func partyCommands() []command {
 		flags:    withWait(who...),
 		run: func(r *run) error {
 			party, rules := r.party()
-			return change(r, api.UnlistParty, api.UnlistPartyRequest{RuleSet: rules, Party: party}, r.sayBarringEdited)
+			return submit(r, api.UnlistParty, api.UnlistPartyRequest{RuleSet: rules, Party: party}, r.sayBarringEdited)
 		},
 	}, {
 		name: "remove", args: "WHO incoming|outgoing RULE", summary: "remove any rule by its id",
@@ -66,7 +66,7 @@ func listParty(r *run, allow bool) error {
 		in.Until = in.Since.Add(parsed(r, "for", parseDuration))
 	}
 	in.Party, in.RuleSet = r.party()
-	return change(r, api.ListParty, in, func(out api.BarringEdited) {
+	return submit(r, api.ListParty, in, func(out api.BarringEdited) {
 		r.sayBarringEdited(out)
 		if out.LongerStays {
 			r.sayf("To shorten it, repeat the command with --replace.")
@@ -80,7 +80,7 @@ func removeRule(r *run) error {
 		return usageErrorf("%w", err)
 	}
 	in := api.RemoveRuleRequest{RuleSet: api.RuleSet{Direction: direction, Target: r.target(0)}, Rule: r.arg(2)}
-	return change(r, api.RemoveRule, in, r.sayBarringEdited)
+	return submit(r, api.RemoveRule, in, r.sayBarringEdited)
 }
 
 func listCommand() command {
@@ -90,19 +90,19 @@ func listCommand() command {
 		examples: []string{"shush barring list add +4930123456 family +33123456789 sip:mum@ims.example"},
 		flags:    withWait(),
 		run: func(r *run) error {
-			return change(r, api.ChangeList, api.ChangeListRequest{ListName: name(r), Add: r.Args().Slice()[2:]}, r.sayBarringEdited)
+			return submit(r, api.ChangeList, api.ChangeListRequest{ListName: name(r), Add: r.Args().Slice()[2:]}, r.sayBarringEdited)
 		},
 	}, {
 		name: "remove", args: "WHO LIST MEMBER...", summary: "take members off a list",
 		examples: []string{"shush barring list remove +4930123456 family +33123456789"},
 		flags:    withWait(),
 		run: func(r *run) error {
-			return change(r, api.ChangeList, api.ChangeListRequest{ListName: name(r), Remove: r.Args().Slice()[2:]}, r.sayBarringEdited)
+			return submit(r, api.ChangeList, api.ChangeListRequest{ListName: name(r), Remove: r.Args().Slice()[2:]}, r.sayBarringEdited)
 		},
 	}, {
 		name: "delete", args: "WHO LIST", summary: "delete a list to which no rule refers",
 		examples: []string{"shush barring list delete +4930123456 family"},
 		flags:    withWait(),
-		run:      func(r *run) error { return change(r, api.DeleteList, name(r), r.sayBarringEdited) },
+		run:      func(r *run) error { return submit(r, api.DeleteList, name(r), r.sayBarringEdited) },
 	}}}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -117,7 +117,7 @@ func (r *run) readCUGBody(name string) (*string, error) {
 
 func (r *run) sayVerdict(v api.Verdict) {
 	r.sayf("%s", headline(v))
-	subscribers := map[screen.End]hss.Who{screen.Caller: v.Caller, screen.Callee: v.Callee}
+	subscribers := map[screen.End]change.Who{screen.Caller: v.Caller, screen.Callee: v.Callee}
 	if v.DecidedAt != "" {
 		r.sayf("The %s's end decided.", v.DecidedAt)
 	}

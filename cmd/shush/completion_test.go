@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 // Each shell runs on a terminal, which zsh's zpty provides, and Tab is pressed at the end

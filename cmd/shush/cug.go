@@ -30,7 +30,7 @@ func cugCommand() command {
 		examples: []string{"shush cug delete sales"},
 		flags:    withWait(),
 		run: func(r *run) error {
-			return change(r, api.DeleteGroup, api.DeleteGroupRequest{GroupName: r.groupName(), Waiting: r.waiting()}, func(out api.GroupEdited) {
+			return submit(r, api.DeleteGroup, api.DeleteGroupRequest{GroupName: r.groupName(), Waiting: r.waiting()}, func(out api.GroupEdited) {
 				r.sayf("Deleted the group %s, which had %s; `shush undo %d` brings it back.", out.Group.Name, count(out.MemberCount, "member"), out.Change)
 			})
 		},
@@ -64,7 +64,7 @@ func cugCommand() command {
 		examples: []string{"shush cug leave sales +4930123456"},
 		flags:    withWait(),
 		run: func(r *run) error {
-			return change(r, api.LeaveGroup, api.MemberName{GroupName: r.groupName(), Target: r.target(1)}, r.sayMemberEdited)
+			return submit(r, api.LeaveGroup, api.MemberName{GroupName: r.groupName(), Target: r.target(1)}, r.sayMemberEdited)
 		},
 	}, {
 		name: "access", args: "WHO", summary: "set what a member may do outside its groups",
@@ -105,7 +105,7 @@ func setGroup(r *run) error {
 		r.misused("say what to change: --interlock, --name, --manager or --note")
 	}
 	in.Waiting = r.waiting()
-	return change(r, api.SetGroup, in, func(out api.GroupEdited) {
+	return submit(r, api.SetGroup, in, func(out api.GroupEdited) {
 		if out.Changed {
 			r.sayf("Changed the group %s, which has %s.", out.Group.Name, count(out.MemberCount, "member"))
 		} else {
@@ -153,7 +153,7 @@ func joinGroup(r *run) error {
 		return joinBlock(r, in)
 	}
 	in.MemberName = api.MemberName{GroupName: r.groupName(), Target: r.target(1)}
-	return change(r, api.JoinGroup, in, r.sayMemberEdited)
+	return submit(r, api.JoinGroup, in, r.sayMemberEdited)
 }
 
 func setAccess(r *run) error {
@@ -175,7 +175,7 @@ func setAccess(r *run) error {
 		})
 	}
 	in.Target = r.target(0)
-	return change(r, api.SetAccess, in, r.sayMemberEdited)
+	return submit(r, api.SetAccess, in, r.sayMemberEdited)
 }
 
 func (r *run) sayMemberEdited(out api.MemberEdited) {

@@ -24,7 +24,7 @@ func dataCommand() command {
 		examples: []string{"shush data delete +4930123456 my-service"},
 		flags:    withWait(),
 		run: func(r *run) error {
-			return change(r, api.DeleteItem, api.DeleteItemRequest{ItemName: r.itemName(), Waiting: r.waiting()}, r.sayEdited)
+			return submit(r, api.DeleteItem, api.DeleteItemRequest{ItemName: r.itemName(), Waiting: r.waiting()}, r.sayEdited)
 		},
 	}}}
 }
@@ -52,7 +52,7 @@ func putData(r *run) error {
 		return err
 	}
 	if r.NArg() == 2 {
-		return change(r, api.PutData, api.FileRequest{Subject: r.subject(0), File: file, Waiting: r.waiting()}, r.sayEdited)
+		return submit(r, api.PutData, api.FileRequest{Subject: r.subject(0), File: file, Waiting: r.waiting()}, r.sayEdited)
 	}
-	return change(r, api.PutItem, api.PutItemRequest{ItemName: r.itemName(), File: file, Waiting: r.waiting()}, r.sayEdited)
+	return submit(r, api.PutItem, api.PutItemRequest{ItemName: r.itemName(), File: file, Waiting: r.waiting()}, r.sayEdited)
 }

@@ -6,10 +6,10 @@ import (
 	"regexp"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/storage/postgres"
 )
 
@@ -55,7 +55,7 @@ func (term *terminal) chooseStore(transcript string) {
 	}
 	if url := pgtest.Store(term.t); url != "" {
 		folder := filepath.Join(term.dir, ".local", "state", "shush")
-		nodetest.Start(term.t, node.Config{Data: node.Folder(folder), Store: url, HSS: hss.Config{Lab: true}}).Stop()
+		nodetest.Start(term.t, node.Config{Data: node.Folder(folder), Store: url, HSS: change.Config{Lab: true}}).Stop()
 		term.showAs(url, filepath.Join(folder, "shush.db"))
 	}
 }

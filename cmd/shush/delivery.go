@@ -9,6 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -32,14 +33,14 @@ func (r *run) waiting() api.Waiting {
 	if _, r.flagErr = r.client(); r.offline() {
 		return api.Waiting{}
 	}
-	return api.Waiting{Wait: api.Duration(timeout)}
+	return api.Waiting{Wait: rest.Duration(timeout)}
 }
 
 // delivered is an answer that embeds an api.Delivery.
 type delivered interface{ Delivered() api.Delivery }
 
-// change is ask for a change to a subscriber. It goes on to say who has been told.
-func change[In any, Out delivered](r *run, e api.Endpoint[In, Out], in In, inWords func(Out)) error {
+// submit is ask for a change to a subscriber. It goes on to say who has been told.
+func submit[In any, Out delivered](r *run, e api.Endpoint[In, Out], in In, inWords func(Out)) error {
 	out, err := call(r, e, in)
 	if err != nil {
 		return err

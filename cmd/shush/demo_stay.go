@@ -10,8 +10,8 @@ import (
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/console"
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -69,7 +69,7 @@ func (s *story) stay(server *node.Node) error {
 	if err := s.quietly(sampleChanges); err != nil {
 		return err
 	}
-	_, token, err := server.HSS.CreateToken(s.limit, hss.Actor{Author: "demo", Door: hss.DoorCLI}, "demo", hss.RoleAdmin, "")
+	_, token, err := server.HSS.Tokens.Create(s.limit, change.Actor{Author: "demo", Door: change.DoorCLI}, "demo", change.RoleAdmin, "")
 	if err != nil {
 		return err
 	}

@@ -10,9 +10,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/rest"
 )
 
 func faultCommand() command {
@@ -65,8 +66,8 @@ func faultCommand() command {
 
 func addFault(r *run) error {
 	request := api.FaultRequest{
-		Command: r.String("command"), Who: hss.Who(r.String("who")), Peer: r.String("peer"), Result: r.String("result"),
-		Delay: api.Duration(parsed(r, "delay", parseDuration)), Times: parsed(r, "times", parseCount),
+		Command: r.String("command"), Who: change.Who(r.String("who")), Peer: r.String("peer"), Result: r.String("result"),
+		Delay: rest.Duration(parsed(r, "delay", parseDuration)), Times: parsed(r, "times", parseCount),
 	}
 	for _, effect := range []lab.Effect{lab.Answer, lab.Delay, lab.Drop, lab.Disconnect, lab.Duplicate, lab.Stale} {
 		if r.IsSet(string(effect)) {

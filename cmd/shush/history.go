@@ -9,7 +9,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 )
 
@@ -33,11 +33,11 @@ func historyCommand() command {
 			toggle("former", "also the subscribers who had the identity before; a token needs the role admin"),
 			toggle("replaced", "read the store that the last restore has replaced"),
 		},
-		run: history,
+		run: showHistory,
 	}
 }
 
-func history(r *run) error {
+func showHistory(r *run) error {
 	filter, last := r.historyFilter(), parsed(r, "last", parseCount)
 	if r.exclusive("follow", "replaced"); r.Bool("replaced") {
 		folder, err := r.folder()
@@ -80,7 +80,7 @@ func (r *run) historyFilter() api.HistoryFilter {
 	}
 	filter := api.HistoryFilter{
 		Who: r.subject(0).Who, Since: parsed(r, "since", orAgo(parseTime)), Until: parsed(r, "until", orAgo(parseEnd)),
-		Author: strings.TrimSpace(r.String("author")), Job: hss.Revision(parsed(r, "job", parseCount)), Former: r.Bool("former"),
+		Author: strings.TrimSpace(r.String("author")), Job: change.Revision(parsed(r, "job", parseCount)), Former: r.Bool("former"),
 	}
 	if r.IsSet("reason") {
 		filter.Reason = string(r.reason())

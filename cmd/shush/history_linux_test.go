@@ -6,10 +6,11 @@ import (
 	"testing"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv/pgtest"
 )
 
 // The kernel ends a server whose heap passes the cap, as it would to answer with all these changes at once.
@@ -19,11 +20,11 @@ func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
 	for name, database := range stores {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t)
-			s := nodetest.Start(t, node.Config{Data: node.Folder(term.dir + "/data"), Store: database(t), HSS: hss.Config{MaxItem: 1 << 20}})
-			s.Add(hss.Settings{Number: "+4930123456"})
+			s := nodetest.Start(t, node.Config{Data: node.Folder(term.dir + "/data"), Store: database(t), HSS: change.Config{MaxItem: 1 << 20}})
+			s.Add(provision.Settings{Number: "+4930123456"})
 			for i := range changes {
 				item := fmt.Appendf(nil, "<a>%d%s</a>", i, strings.Repeat("x", itemBytes))
-				if _, err := s.HSS.PutItem(t.Context(), nodetest.Now, "+4930123456", "LARGE", item); err != nil {
+				if _, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, "+4930123456", "LARGE", item); err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -10,6 +10,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/rest"
 )
 
 func dryRunFlag() cli.Flag {
@@ -42,7 +43,7 @@ func (r *run) jobRequest() api.JobRequest {
 	}
 	in := api.JobRequest{Progress: true, DryRun: r.Bool("dry-run"), Diff: r.Bool("diff"), SkipBad: r.Bool("skip-bad"), Waiting: r.waiting()}
 	if r.Bool("wait") && r.offline() { // nothing will be pushed, but the totals are wanted
-		in.Wait = api.Duration(time.Nanosecond)
+		in.Wait = rest.Duration(time.Nanosecond)
 	}
 	return in
 }

@@ -11,7 +11,8 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
 )
 
 // jobWords are a command's names for what a job counts.
@@ -28,7 +29,7 @@ func runJob[In any](r *run, f api.Feed[In, api.JobEvent], in In, words jobWords)
 		out      = jobJSON{r: r}
 		report   bulk.Report
 		bad      bulk.Digest
-		job      hss.Revision
+		job      change.Revision
 	)
 	for e, failure := range f.Open(r.ctx(), client, in) {
 		if e.BadRow != nil {
@@ -74,9 +75,9 @@ func runJob[In any](r *run, f api.Feed[In, api.JobEvent], in In, words jobWords)
 }
 
 // cutShort gives the error of a job that has stored something its number.
-func (r *run) cutShort(err error, job hss.Revision) error {
+func (r *run) cutShort(err error, job change.Revision) error {
 	const next = "running this again finishes it, and `shush undo %[1]d` reverses it"
-	_, fromServer := errors.AsType[*api.Problem](err)
+	_, fromServer := errors.AsType[*rest.Problem](err)
 	switch interrupted := r.ctx().Err() != nil; {
 	case err == nil:
 		return nil
@@ -103,7 +104,7 @@ type jobJSON struct {
 	begun bool
 
 	*bulk.Report
-	Job      hss.Revision         `json:"job,omitempty"` // also of a job that is cut short
+	Job      change.Revision      `json:"job,omitempty"` // also of a job that is cut short
 	Skipped  []bulk.Skipped       `json:"skipped,omitempty"`
 	Changes  []bulk.PlannedChange `json:"changes,omitempty"`
 	Warnings []string             `json:"warnings"`

@@ -10,9 +10,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/rest"
 )
 
 func labCommand() command {
@@ -62,8 +63,8 @@ func resetLab(r *run) (err error) {
 
 func listRequests(r *run) error {
 	query := api.JournalRequest{
-		TraceRequest: api.TraceRequest{Who: hss.Who(r.String("who")), Peer: r.String("peer")}, Command: r.String("command"),
-		Count: parsed(r, "count", parseCount), Timeout: api.Duration(parsed(r, "timeout", parseDuration)), Limit: wholePages.Limit,
+		TraceRequest: api.TraceRequest{Who: change.Who(r.String("who")), Peer: r.String("peer")}, Command: r.String("command"),
+		Count: parsed(r, "count", parseCount), Timeout: rest.Duration(parsed(r, "timeout", parseDuration)), Limit: wholePages.Limit,
 	}
 	wanted, listed, discarded := query.Count, 0, 0
 	list := func(yield func([]lab.Request, error) bool) {

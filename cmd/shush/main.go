@@ -14,7 +14,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 )
 
 func commands() command {
@@ -108,7 +108,7 @@ func execute(ctx context.Context, s streams, args []string) int {
 	if e, ok := errors.AsType[exitError](err); ok {
 		return e.status
 	}
-	if p, ok := errors.AsType[*api.Problem](err); ok && p.Status == http.StatusBadRequest {
+	if p, ok := errors.AsType[*rest.Problem](err); ok && p.Status == http.StatusBadRequest {
 		return exitUsage
 	}
 	return exitFailed

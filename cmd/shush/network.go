@@ -45,7 +45,7 @@ func setNetwork(r *run) error {
 		r.misused("say what to change, as in --country DE; `shush network set --help` explains each setting")
 	}
 	in.Waiting = r.waiting()
-	return change(r, api.SetNetwork, in, func(out api.NetworkEdited) {
+	return submit(r, api.SetNetwork, in, func(out api.NetworkEdited) {
 		r.sayEdited(api.Edited{Delivery: out.Delivery})
 		r.sayDifferences(out.Differences)
 	})

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 )
 
 // remoteFlags turn a command to a server's --http listener, and away from the data folder.
@@ -62,7 +62,7 @@ func (r *run) remoteFlagGiven() string {
 	return ""
 }
 
-func (r *run) remoteClient() (*api.Client, error) {
+func (r *run) remoteClient() (*rest.Client, error) {
 	r.exclusive("server", "data")
 	if r.exclusive("token", "token-file"); r.flagErr != nil {
 		return nil, r.flagErr
@@ -85,7 +85,7 @@ func (r *run) remoteClient() (*api.Client, error) {
 			return nil, fmt.Errorf("--server-ca: %w", err)
 		}
 	}
-	return api.NewRemoteClient(server, token, authorities), nil
+	return rest.NewRemoteClient(server, token, authorities), nil
 }
 
 func readAuthorities(path string) (*x509.CertPool, error) {

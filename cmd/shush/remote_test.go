@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 func TestCommandsOverHTTPS(t *testing.T) {

@@ -4,7 +4,8 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/backup"
+	"example.com/shush/internal/change"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -37,10 +38,10 @@ type groupEffect struct {
 	Members     int              `json:"members_altered"`
 }
 
-func effectOf(e hss.RestoreEffect) *restoreEffect {
-	bar := func(b hss.HeldBar) heldBar { return heldBar{b.Number, api.Bar(b.Bar)} }
-	difference := func(d hss.Difference) api.Difference { return api.Difference(d) }
-	group := func(g hss.GroupEffect) groupEffect {
+func effectOf(e backup.RestoreEffect) *restoreEffect {
+	bar := func(b backup.HeldBar) heldBar { return heldBar{b.Number, api.Bar(b.Bar)} }
+	difference := func(d change.Difference) api.Difference { return api.Difference(d) }
+	group := func(g backup.GroupEffect) groupEffect {
 		return groupEffect{g.Name, viewsOf(g.Differences, difference), g.Members}
 	}
 	return &restoreEffect{

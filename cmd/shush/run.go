@@ -14,8 +14,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/rest"
 )
 
 // run is one run of a command: its flags and arguments, its streams, and its way to the store.
@@ -34,7 +35,7 @@ func (r *run) ctx() context.Context { return r.Context.Context }
 func (r *run) arg(i int) string { return r.Args().Get(i) }
 
 // subject is the subscriber that an argument names.
-func (r *run) subject(i int) api.Subject { return api.Subject{Who: hss.Who(r.arg(i))} }
+func (r *run) subject(i int) api.Subject { return api.Subject{Who: change.Who(r.arg(i))} }
 
 func (r *run) folder() (node.Folder, error) {
 	if err := r.checkLocal(); err != nil {
@@ -53,7 +54,7 @@ func (r *run) folder() (node.Folder, error) {
 func namedStore() string { return os.Getenv(variableOf("store")) }
 
 // client connects on first use, so that wrong usage never opens or creates a store.
-func (r *run) client() (*api.Client, error) {
+func (r *run) client() (*rest.Client, error) {
 	if r.flagErr != nil {
 		return nil, r.flagErr
 	}
@@ -171,7 +172,7 @@ func follow[In, Out any](r *run, f api.Feed[In, Out], in In, inWords func(Out)) 
 		if r.ctx().Err() != nil {
 			return nil
 		}
-		if _, refused := errors.AsType[*api.Problem](err); err != nil && !refused {
+		if _, refused := errors.AsType[*rest.Problem](err); err != nil && !refused {
 			return errors.New("the server has stopped; run this again once it is back")
 		}
 		if err == nil {

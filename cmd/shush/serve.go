@@ -15,7 +15,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/notify"
@@ -52,7 +52,7 @@ func serveCommand() command {
 func limitFlags() []cli.Flag {
 	return []cli.Flag{
 		textOr("max-message", sizeText(diameter.DefaultMaxMessage), "the `SIZE` of the largest Diameter message"),
-		textOr("max-item", sizeText(hss.DefaultMaxItem), "the `SIZE` of the largest item of repository data"),
+		textOr("max-item", sizeText(change.DefaultMaxItem), "the `SIZE` of the largest item of repository data"),
 		textOr("max-body", sizeText(api.DefaultMaxBody), "the `SIZE` of the largest HTTP request, imports aside"),
 		textOr("max-avp-depth", strconv.Itoa(diameter.DefaultMaxDepth), "grouped AVPs may nest `N` deep"),
 		textOr("max-xml-depth", strconv.Itoa(xmldoc.DefaultDepth), "XML elements may nest `N` deep"),
@@ -93,7 +93,7 @@ func (r *run) nodeConfig() (node.Config, error) {
 			MaxMessage: parsed(r, "max-message", parseSize),
 			MaxDepth:   parsed(r, "max-avp-depth", parseCount),
 		},
-		HSS: hss.Config{
+		HSS: change.Config{
 			Lab:         r.Bool("lab"),
 			PushTimeout: parsed(r, "push-timeout", parseDuration),
 			Retention:   parsed(r, "history-retention", parseRetention),

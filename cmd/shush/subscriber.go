@@ -124,7 +124,7 @@ func setSubscriber(r *run) error {
 		r.misused("nothing to set; `shush subscriber set --help` lists the flags")
 	}
 	s.Subject, s.Waiting = r.subject(0), r.waiting()
-	return change(r, api.SetSubscriber, s, r.sayEdited)
+	return submit(r, api.SetSubscriber, s, r.sayEdited)
 }
 
 func (r *run) sayEdited(out api.Edited) {
@@ -139,7 +139,7 @@ func (r *run) sayEdited(out api.Edited) {
 }
 
 func deleteSubscriber(r *run) error {
-	return change(r, api.DeleteSubscriber, api.DeleteRequest{Subject: r.subject(0), Waiting: r.waiting()}, func(out api.Edited) {
+	return submit(r, api.DeleteSubscriber, api.DeleteRequest{Subject: r.subject(0), Waiting: r.waiting()}, func(out api.Edited) {
 		r.sayf("Deleted %s. Its history stays.", out.Subscriber.Number)
 	})
 }

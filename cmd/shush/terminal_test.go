@@ -17,7 +17,7 @@ import (
 
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 // terminal runs the lines of a transcript.

@@ -6,7 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 )
 
 func tokenCommand() command {
@@ -46,7 +46,7 @@ func createToken(r *run) error {
 	if !r.IsSet("role") {
 		return usageErrorf("--role is missing; give read, operate or admin")
 	}
-	in := api.TokenRequest{Name: r.arg(0), Role: parsed(r, "role", hss.ParseRole)}
+	in := api.TokenRequest{Name: r.arg(0), Role: parsed(r, "role", change.ParseRole)}
 	if r.IsSet("reason") {
 		in.Reason = new(string(r.reason()))
 	}

@@ -16,6 +16,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/rest"
 )
 
 func traceCommand() command {
@@ -60,7 +61,7 @@ func trace(r *run) (err error) {
 	defer context.AfterFunc(r.ctx(), func() { interruptedAfter(); time.AfterFunc(catchUpTime, giveUp) })()
 
 	for step, err := range api.Trace.Open(feed, r.session.Client, api.TraceRequest{Who: r.subject(0).Who, Peer: r.String("peer")}) {
-		if _, refused := errors.AsType[*api.Problem](err); refused {
+		if _, refused := errors.AsType[*rest.Problem](err); refused {
 			return err
 		}
 		if err != nil && feed.Err() != nil {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 // A transcript is a dialogue with the built binary: a file in testdata, or all the console

@@ -38,7 +38,7 @@ func unbar(r *run) error {
 		in.Reason = string(r.reason())
 	}
 	in.Waiting = r.waiting()
-	return change(r, api.LiftBars, in, func(out api.Unbarred) {
+	return submit(r, api.LiftBars, in, func(out api.Unbarred) {
 		s := out.Subscriber
 		for _, b := range out.Lifted {
 			r.sayf("Lifted from %s: %s.", s.Number, barInBrief(b))

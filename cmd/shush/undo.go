@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 )
 
 func undoCommand() command {
@@ -28,7 +28,7 @@ func undo(r *run) error {
 	if err != nil {
 		return usageErrorf("%.40q is not a change; give its number, which `shush history` shows first on each line", r.arg(0))
 	}
-	name, job := api.ChangeName{Change: hss.Revision(n)}, r.jobRequest()
+	name, job := api.ChangeName{Change: change.Revision(n)}, r.jobRequest()
 	c, err := call(r, api.ShowChange, name)
 	if err != nil {
 		return err
@@ -36,7 +36,7 @@ func undo(r *run) error {
 	if c.Job == c.Change {
 		return runJob(r, api.UndoJob, api.JobName{Job: c.Job, JobRequest: job}, jobWords{"change", "reverted"})
 	}
-	return change(r, api.UndoChange, api.UndoRequest{ChangeName: name, DryRun: job.DryRun, Waiting: job.Waiting}, func(out api.Undone) {
+	return submit(r, api.UndoChange, api.UndoRequest{ChangeName: name, DryRun: job.DryRun, Waiting: job.Waiting}, func(out api.Undone) {
 		if job.DryRun {
 			r.sayf("This is a dry run. Undoing change %d (%s %s) would do this:", c.Change, c.Action, c.Subject)
 		} else {

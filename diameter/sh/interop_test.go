@@ -19,7 +19,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/dictionaries"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile"
 )
 

@@ -12,9 +12,10 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -59,7 +60,7 @@ func New(ctx context.Context, config Config) (_ *HSS, err error) {
 	settings := node.Config{
 		Ephemeral: true, Listen: cmp.Or(config.Listen, "127.0.0.1:0"), Log: config.Log,
 		Diameter: diameter.Config{Host: config.Host, Realm: config.Realm},
-		HSS:      hss.Config{Lab: true},
+		HSS:      change.Config{Lab: true},
 		Lab:      node.LabConfig{AutoProvision: config.AutoProvision, Fixture: lab.Fixture{Name: config.Fixture}},
 	}
 	if config.Fixture != "" {
@@ -94,7 +95,7 @@ func (h *HSS) Close() error {
 
 // AddSubscriber adds a subscriber, who has its tel URI and any further identities.
 func (h *HSS) AddSubscriber(ctx context.Context, number string, identities ...string) error {
-	settings := hss.Settings{Number: number}
+	settings := provision.Settings{Number: number}
 	for _, text := range identities {
 		id, err := identity.ParsePublic(text)
 		if err != nil {
@@ -102,36 +103,36 @@ func (h *HSS) AddSubscriber(ctx context.Context, number string, identities ...st
 		}
 		settings.AddIdentities = append(settings.AddIdentities, id)
 	}
-	return confirmed(h.node.HSS.AddSubscriber(ctx, order(ctx), settings))
+	return confirmed(h.node.HSS.Provision.AddSubscriber(ctx, order(ctx), settings))
 }
 
 // DeleteSubscriber deletes a subscriber, and waits as Bar does.
 func (h *HSS) DeleteSubscriber(ctx context.Context, who string) error {
-	return confirmed(h.node.HSS.DeleteSubscriber(ctx, order(ctx), hss.Who(who)))
+	return confirmed(h.node.HSS.Provision.DeleteSubscriber(ctx, order(ctx), change.Who(who)))
 }
 
 // Bar sets operator determined barring, and returns once each subscribed AS has answered
 // its PNR with success. If one refuses, or the context ends first, the bar stands and the
 // error says so. Without a deadline it waits 30 seconds.
 func (h *HSS) Bar(ctx context.Context, who string, categories ...odb.Category) error {
-	return confirmed(h.node.HSS.Bar(ctx, order(ctx), hss.Who(who), hss.Barring{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	return confirmed(h.node.HSS.Provision.Bar(ctx, order(ctx), change.Who(who), provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 // Unbar lifts the bars of the given categories, or else all bars, whatever their reasons.
 // It waits as Bar does.
 func (h *HSS) Unbar(ctx context.Context, who string, categories ...odb.Category) error {
-	lifted, err := h.node.HSS.Unbar(ctx, order(ctx), hss.Who(who), hss.Lifting{Categories: odb.SetOf(categories...)})
+	lifted, err := h.node.HSS.Provision.Unbar(ctx, order(ctx), change.Who(who), provision.UnbarRequest{Categories: odb.SetOf(categories...)})
 	return confirmed(lifted.Edited, err)
 }
 
 // PutItem makes an XML document the content of an item of repository data, and waits as Bar does.
 func (h *HSS) PutItem(ctx context.Context, who string, name shprofile.ServiceIndication, document []byte) error {
-	return confirmed(h.node.HSS.PutItem(ctx, order(ctx), hss.Who(who), name, document))
+	return confirmed(h.node.HSS.Provision.PutItem(ctx, order(ctx), change.Who(who), name, document))
 }
 
 // Item returns an item of repository data as an AS would get it.
 func (h *HSS) Item(ctx context.Context, who string, name shprofile.ServiceIndication) (shprofile.Item, error) {
-	return h.node.HSS.Item(ctx, hss.Who(who), name)
+	return h.node.HSS.Provision.Item(ctx, change.Who(who), name)
 }
 
 // timeLeft ends a wait a little before its context, so that its outcome can still be read.
@@ -142,13 +143,13 @@ func timeLeft(ctx context.Context) time.Duration {
 	return patience
 }
 
-func order(ctx context.Context) hss.Order {
-	return hss.Order{Actor: hss.Actor{Author: "shtest", Door: hss.DoorLab}, Wait: timeLeft(ctx)}
+func order(ctx context.Context) change.Order {
+	return change.Order{Actor: change.Actor{Author: "shtest", Door: change.DoorLab}, Wait: timeLeft(ctx)}
 }
 
-func confirmed(edited hss.Edited, err error) error {
+func confirmed(edited change.Edited, err error) error {
 	for _, r := range edited.Receipts {
-		if !(hss.Outcome{Receipts: []hss.Receipt{r}}).Confirmed() {
+		if !(change.Outcome{Receipts: []change.Receipt{r}}).Confirmed() {
 			err = errors.Join(err, fmt.Errorf("the change is stored, but %s has not confirmed it: %s", r.Mark.Host, cmp.Or(r.Detail, "no answer")))
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/shprofile/identity"
 )
@@ -38,7 +38,7 @@ type Fault struct {
 
 // AddFault makes the HSS misbehave.
 func (h *HSS) AddFault(ctx context.Context, f Fault) error {
-	o := lab.Order{Filter: lab.Filter{Who: hss.Who(f.Who)}, Command: string(f.Command), Times: f.Times, Delay: f.Delay}
+	o := lab.Order{Filter: lab.Filter{Who: change.Who(f.Who)}, Command: string(f.Command), Times: f.Times, Delay: f.Delay}
 	if f.Result.Code != 0 {
 		o.Result = fmt.Sprintf("%d:%d", f.Result.Vendor, f.Result.Code)
 	}

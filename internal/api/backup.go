@@ -6,13 +6,14 @@ import (
 	"io"
 	"io/fs"
 
+	"example.com/shush/internal/backup"
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/rest"
 )
 
 // Backup is `shush backup`. It is made in a file first, so that a slow client holds no
 // snapshot open.
-var Backup = download(spec{pattern: "GET /v1/backup", role: admin, answers: "application/octet-stream", summary: "Back up the whole store, with its secrets"},
+var Backup = download(rest.Spec{Pattern: "GET /v1/backup", Access: rest.Admin, Answers: "application/octet-stream", Summary: "Back up the whole store, with its secrets"},
 	func(c *call, _ struct{}) (io.ReadCloser, int64, error) {
 		file, size, err := c.backupIn(spool.Dir(c.TempDir))
 		if _, ofFile := errors.AsType[*fs.PathError](err); ofFile { // a full disk is just when one is wanted
@@ -28,7 +29,7 @@ func (c *call) backupIn(dir spool.Dir) (file *spool.File, size int64, err error)
 	if file, err = dir.Create(); err != nil {
 		return nil, 0, err
 	}
-	if err = c.HSS.Backup(c, file); err == nil {
+	if err = c.HSS.Backup.Write(c, file); err == nil {
 		size, err = file.Seek(0, io.SeekCurrent)
 	}
 	if err == nil {
@@ -53,13 +54,13 @@ type Verification struct {
 }
 
 // VerificationOf is also for a backup, which is verified without a server.
-func VerificationOf(v hss.Verification) Verification {
+func VerificationOf(v backup.Verification) Verification {
 	return Verification{len(v.Faults) == 0, v.Subscribers, v.Items, v.Subscriptions, v.Marks, v.Changes, append([]string{}, v.Faults...), v.Warnings}
 }
 
 // Verify is `shush verify`.
-var Verify = endpoint(spec{pattern: "GET /v1/verification", role: admin, summary: "Check the store's structure, records and indexes"},
+var Verify = endpoint(rest.Spec{Pattern: "GET /v1/verification", Access: rest.Admin, Summary: "Check the store's structure, records and indexes"},
 	func(c *call, _ struct{}) (Verification, error) {
-		v, err := c.HSS.Verify(c)
+		v, err := c.HSS.Backup.Verify(c)
 		return VerificationOf(v), err
 	})

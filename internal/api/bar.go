@@ -5,7 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
 
@@ -37,13 +39,13 @@ type BarRequest struct {
 }
 
 // SetBars is `shush bar`.
-var SetBars = endpoint(spec{pattern: "POST /v1/subscribers/{who}/bars", role: operator, summary: "Bar a subscriber"},
+var SetBars = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/bars", Access: rest.Operator, Summary: "Bar a subscriber"},
 	func(c *call, in BarRequest) (Edited, error) {
 		reason, err := c.parseReason(in.Reason)
 		if err != nil {
-			return Edited{}, hss.Invalid.Wrap(err)
+			return Edited{}, refusal.Invalid.Wrap(err)
 		}
-		barred, err := c.HSS.Bar(c, c.order(in.Waiting), in.Who, hss.Barring{
+		barred, err := c.HSS.Provision.Bar(c, c.order(in.Waiting), in.Who, provision.BarRequest{
 			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
 		})
 		edited, err := editedOf(barred, err)
@@ -63,13 +65,13 @@ type UnbarRequest struct {
 	Note       string         `query:"note"`
 }
 
-func (in UnbarRequest) parse(p *parser) hss.Lifting {
-	lifting := hss.Lifting{Categories: odb.SetOf(in.Categories...), Note: in.Note}
+func (in UnbarRequest) parse(p *parser) provision.UnbarRequest {
+	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note}
 	switch {
 	case !in.All:
 		lifting.Reason = parseOne(p, in.Reason, odb.ParseReason)
 	case in.Reason != "":
-		p.err = hss.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
+		p.err = refusal.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
 	}
 	return lifting
 }
@@ -81,7 +83,7 @@ type Unbarred struct {
 }
 
 // LiftBars is `shush unbar`.
-var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role: operator, summary: "Lift a subscriber's bars"},
+var LiftBars = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/bars", Access: rest.Operator, Summary: "Lift a subscriber's bars"},
 	func(c *call, in UnbarRequest) (Unbarred, error) {
 		if !in.All {
 			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
@@ -91,7 +93,7 @@ var LiftBars = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/bars", role:
 		if p.err != nil {
 			return Unbarred{}, p.err
 		}
-		lifted, err := c.HSS.Unbar(c, c.order(in.Waiting), in.Who, lifting)
+		lifted, err := c.HSS.Provision.Unbar(c, c.order(in.Waiting), in.Who, lifting)
 		edited, err := editedOf(lifted.Edited, err)
 		edited.Reason = lifting.Reason
 		return Unbarred{viewsOf(lifted.Bars, barOf), edited}, err
@@ -109,5 +111,5 @@ func Categories() []Category {
 }
 
 // ListCategories is `shush bar --list`.
-var ListCategories = endpoint(spec{pattern: "GET /v1/categories", role: reader, summary: "List the categories of barring"},
+var ListCategories = endpoint(rest.Spec{Pattern: "GET /v1/categories", Access: rest.Reader, Summary: "List the categories of barring"},
 	func(*call, struct{}) (Page[Category], error) { return Page[Category]{Items: Categories()}, nil })

@@ -5,7 +5,8 @@ import (
 	"io"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
@@ -21,7 +22,7 @@ type BarringEdited struct {
 	Edited
 }
 
-func barringEditedOf(e hss.BarringEdited, err error) (BarringEdited, error) {
+func barringEditedOf(e provision.BarringEdited, err error) (BarringEdited, error) {
 	edited, err := editedOf(e.Edited, err)
 	out := BarringEdited{Differences: viewsOf(e.Differences, differenceOf), Notes: e.Notes, Barring: barringOf(e.Barring), Edited: edited}
 	if e.Longer != nil {
@@ -37,13 +38,13 @@ type Target struct {
 }
 
 // PutBarring is `shush barring put`.
-var PutBarring = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring", role: operator, summary: "Store a simservs or MMTelServices document"},
+var PutBarring = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring", Access: rest.Operator, Summary: "Store a simservs or MMTelServices document"},
 	func(c *call, in FileRequest) (BarringEdited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {
 			return BarringEdited{}, err
 		}
-		return barringEditedOf(c.HSS.PutBarring(c, c.order(in.Waiting), in.Who, file))
+		return barringEditedOf(c.HSS.Provision.PutBarring(c, c.order(in.Waiting), in.Who, file))
 	})
 
 // ActivateRequest switches a program on. Without services it is for all.
@@ -54,9 +55,9 @@ type ActivateRequest struct {
 }
 
 // ActivateProgram is `shush barring on`.
-var ActivateProgram = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/active/{programs}", role: operator, summary: "Activate one barring program"},
+var ActivateProgram = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/active/{programs}", Access: rest.Operator, Summary: "Activate one barring program"},
 	func(c *call, in ActivateRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
+		return barringEditedOf(c.HSS.Provision.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
 	})
 
 // ProgramsRequest names programs, separated by commas, or outgoing, incoming or all.
@@ -72,33 +73,33 @@ type DeactivateRequest struct {
 }
 
 // DeactivatePrograms is `shush barring off`.
-var DeactivatePrograms = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/active/{programs}", role: operator, summary: "Deactivate barring programs"},
+var DeactivatePrograms = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/active/{programs}", Access: rest.Operator, Summary: "Deactivate barring programs"},
 	func(c *call, in DeactivateRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
+		return barringEditedOf(c.HSS.Provision.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
 	})
 
 // ProvisionPrograms is `shush barring provision`.
-var ProvisionPrograms = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/provisioned/{programs}", role: operator, summary: "Provision barring programs"},
+var ProvisionPrograms = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/provisioned/{programs}", Access: rest.Operator, Summary: "Provision barring programs"},
 	func(c *call, in ProgramsRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
+		return barringEditedOf(c.HSS.Provision.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // WithdrawPrograms is `shush barring withdraw`.
-var WithdrawPrograms = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", role: operator, summary: "Withdraw barring programs"},
+var WithdrawPrograms = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", Access: rest.Operator, Summary: "Withdraw barring programs"},
 	func(c *call, in ProgramsRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
+		return barringEditedOf(c.HSS.Provision.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // GiveOverride is `shush barring override WHO on`.
-var GiveOverride = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/override", role: operator, summary: "Give the OIP override category"},
+var GiveOverride = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/override", Access: rest.Operator, Summary: "Give the OIP override category"},
 	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.SetOverride(c, c.order(in.Waiting), in.Who, true))
+		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, true))
 	})
 
 // TakeOverride is `shush barring override WHO off`.
-var TakeOverride = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/override", role: operator, summary: "Take the OIP override category away"},
+var TakeOverride = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/override", Access: rest.Operator, Summary: "Take the OIP override category away"},
 	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.SetOverride(c, c.order(in.Waiting), in.Who, false))
+		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, false))
 	})
 
 // BarringPasswordRequest registers a password of four digits.
@@ -108,15 +109,15 @@ type BarringPasswordRequest struct {
 }
 
 // SetBarringPassword is `shush barring password`.
-var SetBarringPassword = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/password", role: operator, summary: "Set the barring password, which gives the subscriber control"},
+var SetBarringPassword = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/password", Access: rest.Operator, Summary: "Set the barring password, which gives the subscriber control"},
 	func(c *call, in BarringPasswordRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
+		return barringEditedOf(c.HSS.Provision.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
 	})
 
 // RemoveBarringPassword is `shush barring password --remove`.
-var RemoveBarringPassword = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/password", role: operator, summary: "Remove the barring password, which gives the provider control"},
+var RemoveBarringPassword = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/password", Access: rest.Operator, Summary: "Remove the barring password, which gives the provider control"},
 	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
+		return barringEditedOf(c.HSS.Provision.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
 	})
 
 // CSERequest sets the notification to CSE flag. Without GSMSCFs their list stays as it is.
@@ -127,17 +128,17 @@ type CSERequest struct {
 }
 
 // SetCSE is `shush barring cse`.
-var SetCSE = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/barring/cse", role: operator, summary: "Set the notification to CSE flag and the gsmSCF list"},
+var SetCSE = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/cse", Access: rest.Operator, Summary: "Set the notification to CSE flag and the gsmSCF list"},
 	func(c *call, in CSERequest) (BarringEdited, error) {
 		var p parser
-		cse := hss.CSE{Notify: in.Notify}
+		cse := provision.CSE{Notify: in.Notify}
 		if in.GSMSCFs != nil {
 			cse.GSMSCFs = parseEach(&p, in.GSMSCFs, identity.ParseNumber)
 		}
 		if p.err != nil {
 			return BarringEdited{}, p.err
 		}
-		return barringEditedOf(c.HSS.SetCSE(c, c.order(in.Waiting), in.Who, cse))
+		return barringEditedOf(c.HSS.Provision.SetCSE(c, c.order(in.Waiting), in.Who, cse))
 	})
 
 // DialRequest carries out a code as the subscriber.
@@ -157,9 +158,9 @@ type Dialled struct {
 }
 
 // Dial is `shush dial`.
-var Dial = endpoint(spec{pattern: "POST /v1/subscribers/{who}/dial", role: operator, summary: "Dial a barring code as the subscriber"},
+var Dial = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/dial", Access: rest.Operator, Summary: "Dial a barring code as the subscriber"},
 	func(c *call, in DialRequest) (Dialled, error) {
-		d, err := c.HSS.Dial(c, c.order(in.Waiting), in.Who, in.Code)
+		d, err := c.HSS.Provision.Dial(c, c.order(in.Waiting), in.Who, in.Code)
 		out := Dialled{Accepted: d.Refusal == nil, Text: d.Text}
 		if code, ok := errors.AsType[barring.MAPError](d.Refusal); ok {
 			out.MAPError, out.Detail = code.Name(), d.Refusal.Error()

@@ -3,7 +3,8 @@ package api
 import (
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 )
 
@@ -25,9 +26,9 @@ type ListPartyRequest struct {
 }
 
 // ListParty is `shush barring block` and `shush barring allow`.
-var ListParty = endpoint(spec{pattern: "POST /v1/subscribers/{who}/barring/parties/{direction}", role: operator, summary: "Block or allow a caller or callee"},
+var ListParty = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/barring/parties/{direction}", Access: rest.Operator, Summary: "Block or allow a caller or callee"},
 	func(c *call, in ListPartyRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.ListParty(c, c.order(in.Waiting), in.Who, hss.Listing{
+		return barringEditedOf(c.HSS.Provision.ListParty(c, c.order(in.Waiting), in.Who, provision.ListingRequest{
 			Direction: in.Direction, Party: in.Party, Allow: in.Allow, Period: barring.Period{From: in.Since, Until: in.Until},
 			Replace: in.Replace,
 		}))
@@ -40,9 +41,9 @@ type UnlistPartyRequest struct {
 }
 
 // UnlistParty is `shush barring unblock`.
-var UnlistParty = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/parties/{direction}", role: operator, summary: "Stop blocking or allowing a caller or callee"},
+var UnlistParty = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/parties/{direction}", Access: rest.Operator, Summary: "Stop blocking or allowing a caller or callee"},
 	func(c *call, in UnlistPartyRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
+		return barringEditedOf(c.HSS.Provision.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
 	})
 
 // RemoveRuleRequest names a rule by its id.
@@ -52,9 +53,9 @@ type RemoveRuleRequest struct {
 }
 
 // RemoveRule is `shush barring remove`.
-var RemoveRule = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", role: operator, summary: "Remove a barring rule"},
+var RemoveRule = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", Access: rest.Operator, Summary: "Remove a barring rule"},
 	func(c *call, in RemoveRuleRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
+		return barringEditedOf(c.HSS.Provision.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
 	})
 
 // ListName names one of a subscriber's named lists in a request's path.
@@ -71,13 +72,13 @@ type ChangeListRequest struct {
 }
 
 // ChangeList is `shush barring list add` and `shush barring list remove`.
-var ChangeList = endpoint(spec{pattern: "PATCH /v1/subscribers/{who}/barring/lists/{list}", role: operator, summary: "Create or change a named list"},
+var ChangeList = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}/barring/lists/{list}", Access: rest.Operator, Summary: "Create or change a named list"},
 	func(c *call, in ChangeListRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
+		return barringEditedOf(c.HSS.Provision.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
 	})
 
 // DeleteList is `shush barring list delete`.
-var DeleteList = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/barring/lists/{list}", role: operator, summary: "Delete a named list"},
+var DeleteList = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/lists/{list}", Access: rest.Operator, Summary: "Delete a named list"},
 	func(c *call, in ListName) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
+		return barringEditedOf(c.HSS.Provision.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
 	})

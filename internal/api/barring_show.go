@@ -4,7 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -75,7 +76,7 @@ func dynamicBarOf(b shprofile.DynamicBar) DynamicBar {
 	return DynamicBar{Caller: b.Caller, Since: b.Start, Until: b.End, Reason: b.Reason, Restricted: b.Restricted}
 }
 
-func barringOf(b hss.OwnBarring) Barring {
+func barringOf(b provision.OwnBarring) Barring {
 	view := Barring{
 		Programs: viewsOf(b.Programs, func(s barring.Status) Program {
 			return Program{
@@ -106,8 +107,8 @@ func barringOf(b hss.OwnBarring) Barring {
 }
 
 // ShowBarring is `shush barring show`.
-var ShowBarring = endpoint(spec{pattern: "GET /v1/subscribers/{who}/barring", role: reader, summary: "Show a subscriber's own barring"},
+var ShowBarring = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/barring", Access: rest.Reader, Summary: "Show a subscriber's own barring"},
 	func(c *call, in Subject) (Barring, error) {
-		b, err := c.HSS.OwnBarring(c, in.Who)
+		b, err := c.HSS.Provision.OwnBarring(c, in.Who)
 		return barringOf(b), err
 	})

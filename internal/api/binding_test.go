@@ -10,7 +10,9 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
 
@@ -26,12 +28,12 @@ type boundRequest struct {
 	Until      time.Time      `json:"until,omitzero"`
 }
 
-var boundSpec = spec{pattern: "POST /v1/{who}/bound"}
+var boundSpec = rest.Spec{Pattern: "POST /v1/{who}/bound"}
 
 func bind(r *http.Request) (in boundRequest, err error) {
 	err = http.ErrNotSupported
 	mux := http.NewServeMux()
-	mux.HandleFunc(boundSpec.pattern, func(_ http.ResponseWriter, r *http.Request) { err = decodeRequest(r, &in) })
+	mux.HandleFunc(boundSpec.Pattern, func(_ http.ResponseWriter, r *http.Request) { err = rest.DecodeRequest(r, &in) })
 	mux.ServeHTTP(httptest.NewRecorder(), r)
 	return in, err
 }
@@ -42,8 +44,8 @@ func FuzzRequestsArriveAsSent(f *testing.F) {
 	f.Add("+49 30/123456", "", "\n", uint16(0))
 	f.Add("../peers", ";", "<b>", uint16(65535))
 	f.Fuzz(func(t *testing.T, who, cursor, note string, limit uint16) {
-		sent := boundRequest{Subject{hss.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note, nil, 0, time.Time{}}
-		r, err := encodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
+		sent := boundRequest{Subject{change.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note, nil, 0, time.Time{}}
+		r, err := rest.EncodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
 		if err != nil || !utf8.ValidString(note) {
 			return
 		}
@@ -76,7 +78,7 @@ func TestWhatIsNotUnderstoodIsRefused(t *testing.T) {
 	} {
 		query, body, _ := strings.Cut(request, " ")
 		_, err := bind(httptest.NewRequest(http.MethodPost, "/v1/x/bound"+query, io.NopCloser(strings.NewReader(body))))
-		if hss.CauseOf(err) != hss.Invalid || !strings.Contains(err.Error(), words) {
+		if refusal.CauseOf(err) != refusal.Invalid || !strings.Contains(err.Error(), words) {
 			t.Errorf("%s: got %v, want a refusal saying %s", request, err, words)
 		}
 	}

@@ -5,7 +5,10 @@ import (
 	"strings"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -41,9 +44,9 @@ type CheckRequest struct {
 	OutgoingAccess bool   `json:"outgoing_access,omitempty"`
 }
 
-func (in CheckRequest) parse() (hss.Question, error) {
+func (in CheckRequest) parse() (provision.Question, error) {
 	var p parser
-	q := hss.Question{
+	q := provision.Question{
 		Request: screen.Request{
 			Time: in.At, Service: in.Service, Media: in.Media, Anonymous: in.Anonymous, Diverted: in.Diverted,
 			Presence: in.Presence, WithoutExHC: in.WithoutExHC, Transferring: in.Transferring,
@@ -54,7 +57,7 @@ func (in CheckRequest) parse() (hss.Question, error) {
 	if in.Group != "" {
 		var err error
 		if q.Group, err = cug.ParseName(in.Group); err != nil {
-			return q, hss.Invalid.Wrap(err)
+			return q, refusal.Invalid.Wrap(err)
 		}
 	}
 	var kinds int
@@ -69,11 +72,11 @@ func (in CheckRequest) parse() (hss.Question, error) {
 	}
 	switch {
 	case kinds != 1:
-		return q, hss.Invalid.Errorf("say what to check with exactly one of to, from, register, manage, divert_to and transfer")
+		return q, refusal.Invalid.Errorf("say what to check with exactly one of to, from, register, manage, divert_to and transfer")
 	case q.Kind == screen.Transfer && (len(in.Transfer) != len(q.Legs) || slices.Contains(in.Transfer, "")):
-		return q, hss.Invalid.Errorf(`a transfer joins two legs; give each as a callee, or as "incoming"`)
+		return q, refusal.Invalid.Errorf(`a transfer joins two legs; give each as a callee, or as "incoming"`)
 	case (in.Group != "" || in.OutgoingAccess) && (in.CUGBody != nil || in.To+in.From == ""):
-		return q, hss.Invalid.Errorf("a group and outgoing access are what a caller asks for; give them with to or from, and with no CUG body")
+		return q, refusal.Invalid.Errorf("a group and outgoing access are what a caller asks for; give them with to or from, and with no CUG body")
 	case strings.EqualFold(in.From, "anonymous"):
 		q.Address, q.Anonymous = "", true
 	case strings.EqualFold(in.From, "unknown"):
@@ -87,7 +90,7 @@ func (in CheckRequest) parse() (hss.Question, error) {
 	if in.CUGBody != nil {
 		var err error
 		if q.CUG, err = cug.ParseBody([]byte(*in.CUGBody)); err != nil {
-			return q, hss.Conflict.Errorf("the CUG body cannot be read: %w", err)
+			return q, refusal.Conflict.Errorf("the CUG body cannot be read: %w", err)
 		}
 	}
 	return q, p.err
@@ -107,8 +110,8 @@ type Verdict struct {
 	Steps      []screen.Step `json:"steps"`
 
 	// Of a call between two subscribers, which is judged at both ends. Each step then names its end.
-	Caller    hss.Who    `json:"caller,omitempty"`
-	Callee    hss.Who    `json:"callee,omitempty"`
+	Caller    change.Who `json:"caller,omitempty"`
+	Callee    change.Who `json:"callee,omitempty"`
 	DecidedAt screen.End `json:"decided_at,omitempty"` // the end that refuses
 
 	// What refuses, and the commands that would lift it, each as a list of its words.
@@ -136,7 +139,7 @@ type Party struct {
 	Country identity.Country `json:"country,omitempty"`
 }
 
-func verdictOf(c hss.Checked) Verdict {
+func verdictOf(c provision.Checked) Verdict {
 	v := Verdict{
 		Allowed: c.Allowed, Emergency: c.Emergency, SIPStatus: c.SIPStatus, Q850Cause: c.Q850Cause, DecidedBy: c.DecidedBy,
 		Steps: c.Steps(), Bars: viewsOf(c.Bars, barOf), Rules: viewsOf(c.BarringRules(), ruleOf), Lift: remedies(c),
@@ -167,12 +170,12 @@ func verdictOf(c hss.Checked) Verdict {
 }
 
 // Check is `shush check`.
-var Check = endpoint(spec{pattern: "POST /v1/subscribers/{who}/check", role: reader, summary: "Say whether a call would go through, and why not"},
+var Check = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/check", Access: rest.Reader, Summary: "Say whether a call would go through, and why not"},
 	func(c *call, in CheckRequest) (Verdict, error) {
 		q, err := in.parse()
 		if err != nil {
 			return Verdict{}, err
 		}
-		checked, err := c.HSS.Check(c, in.Who, q)
+		checked, err := c.HSS.Provision.Check(c, in.Who, q)
 		return verdictOf(checked), err
 	})

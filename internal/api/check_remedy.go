@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -13,7 +13,7 @@ import (
 )
 
 // remedies returns the commands that together lift what refused a request.
-func remedies(c hss.Checked) (commands [][]string) {
+func remedies(c provision.Checked) (commands [][]string) {
 	who := string(c.Member.Who)
 	add := func(words ...string) {
 		command := append([]string{"shush"}, words...)
@@ -56,7 +56,7 @@ func ruleRemedy(who string, r *barring.Rule) []string {
 }
 
 // groupRemedy has none for a call that asks for a group which the subscriber is not in.
-func groupRemedy(who string, c hss.Checked) []string {
+func groupRemedy(who string, c provision.Checked) []string {
 	switch m := c.CUG.Membership; c.CUG.Obstacle {
 	case cug.NoOutgoingAccess:
 		return []string{"cug", "access", who, "--outgoing", cug.OutgoingPermanent.String()}

@@ -5,28 +5,27 @@ import (
 	"regexp"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
-// aboutSubscriber reports whether the path names a subscriber, whose version is then the ETag.
-func (s spec) aboutSubscriber() bool { return strings.Contains(s.pattern, "{who}") }
-
 // conditional puts a request under its If-Match, and returns a writer that adds the ETag.
-func (c *call) conditional(s spec, w http.ResponseWriter, r *http.Request) (http.ResponseWriter, error) {
+func (c *call) conditional(s rest.Spec, w http.ResponseWriter, r *http.Request) (http.ResponseWriter, error) {
 	versions, err := parseIfMatch(r.Header.Values("If-Match"))
 	switch {
 	case err != nil:
 		return w, err
-	case !s.aboutSubscriber() && versions != nil:
-		return w, hss.Stale.Errorf("only a subscriber has an ETag, and this path names none; leave If-Match out")
-	case !s.aboutSubscriber():
+	case !s.AboutSubscriber() && versions != nil:
+		return w, refusal.Stale.Errorf("only a subscriber has an ETag, and this path names none; leave If-Match out")
+	case !s.AboutSubscriber():
 		return w, nil
 	}
-	condition := &hss.Condition{Who: hss.Who(r.PathValue("who")), AnyOf: versions}
-	if s.method() == http.MethodGet || s.role == reader {
-		err = c.HSS.CheckCondition(c, condition)
+	condition := &change.Condition{Who: change.Who(r.PathValue("who")), AnyOf: versions}
+	if s.Method() == http.MethodGet || s.Access == rest.Reader {
+		err = c.HSS.Core.CheckCondition(c, condition)
 	} else {
-		c.Context = hss.WithCondition(c.Context, condition)
+		c.Context = change.WithCondition(c.Context, condition)
 	}
 	return taggedWriter{w, condition}, err
 }
@@ -37,18 +36,18 @@ var (
 )
 
 // parseIfMatch returns nil if any version will do. A weak tag matches none (RFC 9110 §13.1.1).
-func parseIfMatch(lines []string) ([]hss.Version, error) {
+func parseIfMatch(lines []string) ([]change.Version, error) {
 	list := strings.Join(lines, ",")
 	if lines == nil || list == "*" {
 		return nil, nil
 	}
 	if !entityTags.MatchString(list) {
-		return nil, hss.Invalid.Errorf("If-Match has %.80q; send the ETag as it came, with its quotation marks", list)
+		return nil, refusal.Invalid.Errorf("If-Match has %.80q; send the ETag as it came, with its quotation marks", list)
 	}
-	versions := []hss.Version{}
+	versions := []change.Version{}
 	for _, tag := range entityTag.FindAllStringSubmatch(list, -1) {
 		if tag[1] == "" {
-			versions = append(versions, hss.Version(tag[2]))
+			versions = append(versions, change.Version(tag[2]))
 		}
 	}
 	return versions, nil
@@ -56,7 +55,7 @@ func parseIfMatch(lines []string) ([]hss.Version, error) {
 
 type taggedWriter struct {
 	http.ResponseWriter
-	condition *hss.Condition
+	condition *change.Condition
 }
 
 func (w taggedWriter) WriteHeader(status int) {

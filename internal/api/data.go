@@ -3,7 +3,8 @@ package api
 import (
 	"io"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 )
 
@@ -36,17 +37,17 @@ type ItemName struct {
 
 func (n ItemName) parse() (shprofile.ServiceIndication, error) {
 	name, err := shprofile.ParseServiceIndication(n.Item)
-	return name, hss.Invalid.Wrap(err)
+	return name, refusal.Invalid.Wrap(err)
 }
 
 // GetItem is `shush data get WHO ITEM`.
-var GetItem = endpoint(spec{pattern: "GET /v1/subscribers/{who}/data/{item}", role: reader, summary: "Read an item of repository data"},
+var GetItem = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/data/{item}", Access: rest.Reader, Summary: "Read an item of repository data"},
 	func(c *call, in ItemName) (Item, error) {
 		name, err := in.parse()
 		if err != nil {
 			return Item{}, err
 		}
-		it, err := c.HSS.Item(c, in.Who, name)
+		it, err := c.HSS.Provision.Item(c, in.Who, name)
 		return itemOf(it), err
 	})
 
@@ -58,7 +59,7 @@ type PutItemRequest struct {
 }
 
 // PutItem is `shush data put WHO ITEM FILE`.
-var PutItem = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/data/{item}", role: operator, summary: "Write an item of repository data"},
+var PutItem = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/data/{item}", Access: rest.Operator, Summary: "Write an item of repository data"},
 	func(c *call, in PutItemRequest) (Edited, error) {
 		name, err := in.parse()
 		if err != nil {
@@ -68,7 +69,7 @@ var PutItem = endpoint(spec{pattern: "PUT /v1/subscribers/{who}/data/{item}", ro
 		if err != nil {
 			return Edited{}, err
 		}
-		return editedOf(c.HSS.PutItem(c, c.order(in.Waiting), in.Who, name, file))
+		return editedOf(c.HSS.Provision.PutItem(c, c.order(in.Waiting), in.Who, name, file))
 	})
 
 // DeleteItemRequest deletes an item.
@@ -78,13 +79,13 @@ type DeleteItemRequest struct {
 }
 
 // DeleteItem is `shush data delete`.
-var DeleteItem = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}/data/{item}", role: operator, summary: "Delete an item of repository data"},
+var DeleteItem = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/data/{item}", Access: rest.Operator, Summary: "Delete an item of repository data"},
 	func(c *call, in DeleteItemRequest) (Edited, error) {
 		name, err := in.parse()
 		if err != nil {
 			return Edited{}, err
 		}
-		return editedOf(c.HSS.DeleteItem(c, c.order(in.Waiting), in.Who, name))
+		return editedOf(c.HSS.Provision.DeleteItem(c, c.order(in.Waiting), in.Who, name))
 	})
 
 // Data is a whole Sh-Data document.
@@ -94,9 +95,9 @@ type Data struct {
 }
 
 // GetData is `shush data get WHO`.
-var GetData = endpoint(spec{pattern: "GET /v1/subscribers/{who}/data", role: reader, summary: "Read a subscriber's Sh-Data document"},
+var GetData = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/data", Access: rest.Reader, Summary: "Read a subscriber's Sh-Data document"},
 	func(c *call, in Subject) (Data, error) {
-		data, err := c.HSS.Data(c, in.Who)
+		data, err := c.HSS.Provision.Data(c, in.Who)
 		return Data{string(data.XML()), viewsOf(data.RepositoryData, itemOf)}, err
 	})
 
@@ -108,11 +109,11 @@ type FileRequest struct {
 }
 
 // PutData is `shush data put WHO FILE`.
-var PutData = endpoint(spec{pattern: "POST /v1/subscribers/{who}/data", role: operator, summary: "Store what an Sh-Data document holds"},
+var PutData = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/data", Access: rest.Operator, Summary: "Store what an Sh-Data document holds"},
 	func(c *call, in FileRequest) (Edited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {
 			return Edited{}, err
 		}
-		return editedOf(c.HSS.PutData(c, c.order(in.Waiting), in.Who, file))
+		return editedOf(c.HSS.Provision.PutData(c, c.order(in.Waiting), in.Who, file))
 	})

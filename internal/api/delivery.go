@@ -3,29 +3,31 @@ package api
 import (
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
 // Subject names a subscriber in a request's path.
 type Subject struct {
-	Who hss.Who `path:"who" json:"-"`
+	Who change.Who `path:"who" json:"-"`
 }
 
 // Waiting says how long a change waits for the subscribed ASs to confirm it.
 type Waiting struct {
-	Wait Duration `query:"wait" json:"-"`
+	Wait rest.Duration `query:"wait" json:"-"`
 }
 
-func (c *call) order(w Waiting) hss.Order {
-	return hss.Order{Actor: c.actor, Wait: time.Duration(w.Wait)}
+func (c *call) order(w Waiting) change.Order {
+	return change.Order{Actor: c.actor, Wait: time.Duration(w.Wait)}
 }
 
 // Delivery is what came of a change, and how far the ASs have got with it.
 type Delivery struct {
-	Changed bool         `json:"changed"`
-	Change  hss.Revision `json:"change,omitempty"` // its number in the history
+	Changed bool            `json:"changed"`
+	Change  change.Revision `json:"change,omitempty"` // its number in the history
 	// Confirmed says that some AS is subscribed, and that each has the data.
 	Confirmed bool   `json:"confirmed"`
 	Pushes    []Push `json:"pushes"`
@@ -48,12 +50,12 @@ const (
 // Push is the telling of one AS about one item.
 type Push struct {
 	Topic
-	Status  PushStatus   `json:"status"`
-	Detail  string       `json:"detail,omitempty"`   // why it is not confirmed
-	DelayMS float64      `json:"delay_ms,omitempty"` // from the change to its confirmation
-	Deletes string       `json:"deletes,omitempty"`  // "item" or "identity"
-	Change  hss.Revision `json:"change,omitempty"`
-	Since   time.Time    `json:"since,omitzero"`
+	Status  PushStatus      `json:"status"`
+	Detail  string          `json:"detail,omitempty"`   // why it is not confirmed
+	DelayMS float64         `json:"delay_ms,omitempty"` // from the change to its confirmation
+	Deletes string          `json:"deletes,omitempty"`  // "item" or "identity"
+	Change  change.Revision `json:"change,omitempty"`
+	Since   time.Time       `json:"since,omitzero"`
 }
 
 // Topic is an AS, and the data that it has subscribed to.
@@ -71,7 +73,7 @@ type Topic struct {
 	Named       string           `json:"named,omitempty"` // what the SNR called the user, if not Identity
 }
 
-func topicOf(t hss.Topic) Topic {
+func topicOf(t change.Topic) Topic {
 	topic := Topic{
 		Host: t.Host, Identity: t.Identity, Reference: t.Reference, Item: t.ServiceIndication,
 		ServerName: t.ServerName, DSAITag: t.DSAITag, Private: t.Private, Named: t.Named,
@@ -82,7 +84,7 @@ func topicOf(t hss.Topic) Topic {
 	return topic
 }
 
-func deliveryOf(o hss.Outcome) Delivery {
+func deliveryOf(o change.Outcome) Delivery {
 	d := Delivery{Changed: o.Revision != 0, Change: o.Revision, Confirmed: o.Confirmed(), Pushes: viewsOf(o.Receipts, pushOf)}
 	for _, s := range o.UpToDate {
 		d.Pushes = append(d.Pushes, Push{Topic: topicOf(s.Topic), Status: UpToDate})
@@ -90,9 +92,9 @@ func deliveryOf(o hss.Outcome) Delivery {
 	return d
 }
 
-func pushOf(r hss.Receipt) Push {
+func pushOf(r change.Receipt) Push {
 	return Push{
-		Topic: topicOf(r.Mark.Topic), Status: PushStatus(r.Status), Detail: r.Detail, Deletes: hss.Deletes(r),
+		Topic: topicOf(r.Mark.Topic), Status: PushStatus(r.Status), Detail: r.Detail, Deletes: shserver.Deletes(r),
 		DelayMS: float64(r.Delay.Microseconds()) / 1000, Change: r.Mark.Revision, Since: r.Mark.Since,
 	}
 }
@@ -108,36 +110,36 @@ type Subscription struct {
 	Features uint32                      `json:"features,omitempty"` // the Feature-List that both sides had
 }
 
-func subscriptionOf(s hss.Subscription) Subscription {
+func subscriptionOf(s change.Subscription) Subscription {
 	return Subscription{Topic: topicOf(s.Topic), Via: s.Via, Renewed: s.Renewed, Expires: s.Expiry, OneTime: s.OneTime, Alias: s.ItemAlias, Features: s.Features}
 }
 
 // SubscriptionsRequest selects subscriptions.
 type SubscriptionsRequest struct {
-	Who hss.Who `query:"who"`
+	Who change.Who `query:"who"`
 	Paging
 }
 
 // ListSubscriptions is `shush subscriptions`.
-var ListSubscriptions = endpoint(spec{pattern: "GET /v1/subscriptions", role: reader, summary: "List the ASs' subscriptions"},
+var ListSubscriptions = endpoint(rest.Spec{Pattern: "GET /v1/subscriptions", Access: rest.Reader, Summary: "List the ASs' subscriptions"},
 	func(c *call, in SubscriptionsRequest) (Page[Subscription], error) {
 		if in.Who != "" {
-			p, err := c.HSS.Subscriber(c, in.Who)
+			p, err := c.HSS.Provision.Subscriber(c, in.Who)
 			return Page[Subscription]{Items: viewsOf(p.Subscriptions, subscriptionOf)}, err
 		}
 		return pageOf(in.Paging,
-			func(after hss.Topic, limit int) (hss.Page[hss.Subscription], error) {
-				return c.HSS.Subscriptions(c, after, limit)
+			func(after change.Topic, limit int) (change.Page[change.Subscription], error) {
+				return c.HSS.Sh.Subscriptions(c, after, limit)
 			},
-			func(s hss.Subscription) hss.Topic { return s.Topic }, subscriptionOf)
+			func(s change.Subscription) change.Topic { return s.Topic }, subscriptionOf)
 	})
 
 // ListOutbox is `shush outbox`.
-var ListOutbox = endpoint(spec{pattern: "GET /v1/outbox", role: reader, summary: "List the pushes that are not confirmed"},
+var ListOutbox = endpoint(rest.Spec{Pattern: "GET /v1/outbox", Access: rest.Reader, Summary: "List the pushes that are not confirmed"},
 	func(c *call, in Paging) (Page[Push], error) {
 		return pageOf(in,
-			func(after hss.MarkKey, limit int) (hss.Page[hss.Receipt], error) {
-				return c.HSS.Outbox(c, after, limit)
+			func(after change.MarkKey, limit int) (change.Page[change.Receipt], error) {
+				return c.HSS.Sh.Outbox(c, after, limit)
 			},
-			func(r hss.Receipt) hss.MarkKey { return r.Mark.Key() }, pushOf)
+			func(r change.Receipt) change.MarkKey { return r.Mark.Key() }, pushOf)
 	})

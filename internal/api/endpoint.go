@@ -6,38 +6,15 @@ import (
 	"iter"
 	"net/http"
 	"reflect"
-	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
 )
 
-// role is the least that a caller must be.
-type role uint8
-
-const (
-	reader   role = iota + 1 // looks
-	operator                 // changes subscribers
-	admin                    // changes peers, the network and the server
-)
-
-// spec is what an endpoint says of itself.
-type spec struct {
-	pattern   string // as http.ServeMux takes it
-	role      role
-	summary   string
-	unlimited bool   // the body is streamed, so the limit on its size does not apply
-	public    bool   // it needs no token
-	answers   string // the media type of the answer, unless that is one JSON value
-}
-
-func (s spec) method() string { return strings.Fields(s.pattern)[0] }
-func (s spec) path() string   { return strings.Fields(s.pattern)[1] }
-
-// route is an endpoint without its type parameters.
+// route is a rest.Route with what serves it.
 type route struct {
-	spec
-	in, out reflect.Type
-	serve   func(*call, http.ResponseWriter, *http.Request) error
+	rest.Route
+	serve func(*call, http.ResponseWriter, *http.Request) error
 }
 
 // routes is filled as the package's endpoints are declared.
@@ -47,13 +24,13 @@ var routes []route
 type call struct {
 	context.Context
 	*Config
-	actor hss.Actor
+	actor change.Actor
 }
 
-func declare[In, Out any](s spec, serve func(*call, http.ResponseWriter, In) error) {
-	routes = append(routes, route{s, reflect.TypeFor[In](), reflect.TypeFor[Out](), func(c *call, w http.ResponseWriter, r *http.Request) error {
+func declare[In, Out any](s rest.Spec, serve func(*call, http.ResponseWriter, In) error) {
+	routes = append(routes, route{rest.Route{Spec: s, In: reflect.TypeFor[In](), Out: reflect.TypeFor[Out]()}, func(c *call, w http.ResponseWriter, r *http.Request) error {
 		var in In
-		if err := decodeRequest(r, &in); err != nil {
+		if err := rest.DecodeRequest(r, &in); err != nil {
 			return err
 		}
 		return serve(c, w, in)
@@ -62,15 +39,15 @@ func declare[In, Out any](s spec, serve func(*call, http.ResponseWriter, In) err
 
 // Endpoint answers a request with one JSON value.
 type Endpoint[In, Out any] struct {
-	spec
+	rest.Spec
 	serve func(*call, In) (Out, error)
 }
 
-func endpoint[In, Out any](s spec, serve func(*call, In) (Out, error)) Endpoint[In, Out] {
+func endpoint[In, Out any](s rest.Spec, serve func(*call, In) (Out, error)) Endpoint[In, Out] {
 	declare[In, Out](s, func(c *call, w http.ResponseWriter, in In) error {
 		out, err := serve(c, in)
 		if err == nil {
-			writeJSON(w, http.StatusOK, "application/json", out)
+			rest.WriteJSON(w, http.StatusOK, "application/json", out)
 		}
 		return err
 	})
@@ -78,50 +55,43 @@ func endpoint[In, Out any](s spec, serve func(*call, In) (Out, error)) Endpoint[
 }
 
 // Call makes the request. A refusal is returned as a *Problem.
-func (e Endpoint[In, Out]) Call(ctx context.Context, c *Client, in In) (out Out, _ error) {
-	response, err := c.send(ctx, e.spec, &in)
+func (e Endpoint[In, Out]) Call(ctx context.Context, c *rest.Client, in In) (out Out, _ error) {
+	response, err := c.Send(ctx, e.Spec, &in)
 	if err != nil {
 		return out, err
 	}
 	defer response.Body.Close()
-	return out, c.lost(ctx, json.NewDecoder(response.Body).Decode(&out))
+	return out, c.Lost(ctx, json.NewDecoder(response.Body).Decode(&out))
 }
 
 // Feed answers a request with a line of JSON for each value, as it comes.
 type Feed[In, Out any] struct {
-	spec
+	rest.Spec
 	open func(*call, In) (iter.Seq2[Out, error], error)
 }
 
-// feedLine has one of its members. Without a line that has End or Problem, a feed was cut short.
-type feedLine[T any] struct {
-	Value   *T       `json:"value,omitempty"`
-	Problem *Problem `json:"problem,omitempty"`
-	End     bool     `json:"end,omitempty"`
-}
-
 // feed takes a function that refuses the request, or returns the values.
-func feed[In, Out any](s spec, open func(*call, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
-	s.answers = "application/jsonl"
-	declare[In, feedLine[Out]](s, func(c *call, w http.ResponseWriter, in In) error {
+func feed[In, Out any](s rest.Spec, open func(*call, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
+	s.Answers = "application/jsonl"
+	declare[In, rest.FeedLine[Out]](s, func(c *call, w http.ResponseWriter, in In) error {
 		values, err := open(c, in)
 		if err != nil {
 			return err
 		}
-		w.Header().Set("Content-Type", s.answers)
+		w.Header().Set("Content-Type", s.Answers)
 		control, lines := http.NewResponseController(w), json.NewEncoder(w)
 		_ = control.EnableFullDuplex() // the values may be about a body that is still arriving
 		_ = control.Flush()
 		for v, err := range values {
-			line := feedLine[Out]{Value: &v}
+			line := rest.FeedLine[Out]{Value: &v}
 			if err != nil {
-				line = feedLine[Out]{Problem: c.problem(err)}
+				line = rest.FeedLine[Out]{Problem: c.problem(err)}
 			}
 			if gone := lines.Encode(line) != nil || control.Flush() != nil; gone || line.Problem != nil {
 				return nil
 			}
 		}
-		last := feedLine[Out]{End: c.Err() == nil}
+		last := rest.FeedLine[Out]{End: c.Err() == nil}
 		if err := c.revoked(); err != nil {
 			last.Problem = c.problem(err)
 		}
@@ -132,17 +102,17 @@ func feed[In, Out any](s spec, open func(*call, In) (iter.Seq2[Out, error], erro
 }
 
 // Open makes the request and yields the values, ending at the first error.
-func (f Feed[In, Out]) Open(ctx context.Context, c *Client, in In) iter.Seq2[Out, error] {
+func (f Feed[In, Out]) Open(ctx context.Context, c *rest.Client, in In) iter.Seq2[Out, error] {
 	return func(yield func(Out, error) bool) {
-		response, err := c.send(ctx, f.spec, &in)
+		response, err := c.Send(ctx, f.Spec, &in)
 		if err != nil {
 			yield(*new(Out), err)
 			return
 		}
 		defer response.Body.Close()
 		for lines := json.NewDecoder(response.Body); ; {
-			var line feedLine[Out]
-			err := c.lost(ctx, lines.Decode(&line))
+			var line rest.FeedLine[Out]
+			err := c.Lost(ctx, lines.Decode(&line))
 			if line.Problem != nil {
 				err = line.Problem
 			}
@@ -154,10 +124,4 @@ func (f Feed[In, Out]) Open(ctx context.Context, c *Client, in In) iter.Seq2[Out
 			}
 		}
 	}
-}
-
-func writeJSON[T any](w http.ResponseWriter, status int, mediaType string, value T) {
-	w.Header().Set("Content-Type", mediaType)
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(value) // it fails only if the client has gone
 }

@@ -9,7 +9,10 @@ import (
 	"strconv"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
 const (
@@ -19,27 +22,27 @@ const (
 )
 
 type eventsRequest struct {
-	Who    hss.Who `query:"who"`
-	Former bool    `query:"former"` // as in a HistoryFilter
-	After  string  `query:"after"`
+	Who    change.Who `query:"who"`
+	Former bool       `query:"former"` // as in a HistoryFilter
+	After  string     `query:"after"`
 	// A client that reconnects repeats its URL, so this wins over After.
 	LastEventID string `header:"Last-Event-ID"`
 }
 
-func (in eventsRequest) start() (after hss.Revision, _ hss.Beginning, _ error) {
+func (in eventsRequest) start() (after change.Revision, _ history.Beginning, _ error) {
 	text := cmp.Or(in.LastEventID, in.After)
 	if text == "" {
-		return 0, hss.FromNow, nil
+		return 0, history.FromNow, nil
 	}
 	n, err := strconv.ParseUint(text, 10, 63)
 	if err != nil {
-		return 0, 0, hss.Invalid.Errorf("%.40q is not the number of a change; give the id of the last event that you have", text)
+		return 0, 0, refusal.Invalid.Errorf("%.40q is not the number of a change; give the id of the last event that you have", text)
 	}
-	return hss.Revision(n), hss.FromFilter, nil
+	return change.Revision(n), history.FromFilter, nil
 }
 
 func init() {
-	declare[eventsRequest, Change](spec{pattern: "GET /v1/events", role: reader, answers: eventsType, summary: "Follow changes as server-sent events"}, serveEvents)
+	declare[eventsRequest, Change](rest.Spec{Pattern: "GET /v1/events", Access: rest.Reader, Answers: eventsType, Summary: "Follow changes as server-sent events"}, serveEvents)
 }
 
 // serveEvents writes the event stream of the HTML standard, §9.2.
@@ -53,7 +56,7 @@ func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
 		return err
 	}
 	var begun bool
-	for stretch, failure := range c.HSS.Stream(c, filter, from, heartbeat) {
+	for stretch, failure := range c.HSS.History.Stream(c, filter, from, heartbeat) {
 		if err = failure; err != nil {
 			break
 		}

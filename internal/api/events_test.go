@@ -6,9 +6,10 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 )
 
 // next reads an event, and checks its id, its name, and a text in its data.
@@ -50,7 +51,7 @@ func TestEventsResume(t *testing.T) {
 	}
 	const missed = 120 // more than are read at once
 	for i := range missed {
-		s.Add(hss.Settings{Number: fmt.Sprint("+4940100", 100+i)})
+		s.Add(provision.Settings{Number: fmt.Sprint("+4940100", 100+i)})
 	}
 	stream = s.do(s.admin, "GET /v1/events?after=1", "", "Last-Event-ID", "3").want(200)
 	one := s.do(s.admin, "GET /v1/events?after=3&who=%2B4930123456", "").want(200)
@@ -70,7 +71,7 @@ func TestEventsResume(t *testing.T) {
 func TestRevokingEndsStreams(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	token := s.Token("desk", hss.RoleRead, "")
+	token := s.Token("desk", change.RoleRead, "")
 	stream, feed := s.do(token, "GET /v1/events", "").want(200), s.do(token, "GET /v1/history/follow?after=3", "").want(200)
 	other := s.do(s.admin, "GET /v1/events?who=4930123456", "").want(200)
 	s.do(s.admin, "DELETE /v1/tokens/desk", "").want(200)
@@ -93,7 +94,7 @@ func TestRetention(t *testing.T) {
 		s.Restart()
 	}
 	later(20 * time.Hour)
-	s.Add(hss.Settings{Number: "+4930123457"})
+	s.Add(provision.Settings{Number: "+4930123457"})
 	s.do(s.admin, "GET /v1/events?after=0", "").want(200).next("1", "change", "subscriber add")
 
 	later(30 * time.Hour)

@@ -3,7 +3,10 @@ package api
 import (
 	"cmp"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 )
@@ -31,7 +34,7 @@ type GroupEdited struct {
 	Delivery
 }
 
-func groupEditedOf(e hss.GroupEdited, err error) (GroupEdited, error) {
+func groupEditedOf(e provision.GroupEdited, err error) (GroupEdited, error) {
 	return GroupEdited{Group(e.Group), viewsOf(e.Differences, differenceOf), e.Members, deliveryOf(e.Outcome)}, err
 }
 
@@ -52,7 +55,7 @@ func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *
 }
 
 // CreateGroup is `shush cug create`.
-var CreateGroup = endpoint(spec{pattern: "POST /v1/groups", role: operator, summary: "Create a closed user group"},
+var CreateGroup = endpoint(rest.Spec{Pattern: "POST /v1/groups", Access: rest.Operator, Summary: "Create a closed user group"},
 	func(c *call, in GroupSettings) (GroupEdited, error) {
 		var p parser
 		text := func(s *string) string { return *cmp.Or(s, new("")) }
@@ -63,7 +66,7 @@ var CreateGroup = endpoint(spec{pattern: "POST /v1/groups", role: operator, summ
 		if p.err != nil {
 			return GroupEdited{}, p.err
 		}
-		return groupEditedOf(c.HSS.CreateGroup(c, c.order(Waiting{}), g))
+		return groupEditedOf(c.HSS.Provision.CreateGroup(c, c.order(Waiting{}), g))
 	})
 
 // SetGroupRequest changes a group.
@@ -74,17 +77,17 @@ type SetGroupRequest struct {
 }
 
 // SetGroup is `shush cug set`.
-var SetGroup = endpoint(spec{pattern: "PATCH /v1/groups/{group}", role: operator, summary: "Change a closed user group, and update its members"},
+var SetGroup = endpoint(rest.Spec{Pattern: "PATCH /v1/groups/{group}", Access: rest.Operator, Summary: "Change a closed user group, and update its members"},
 	func(c *call, in SetGroupRequest) (GroupEdited, error) {
 		var p parser
-		name, settings := in.parse(&p), hss.GroupSettings{
+		name, settings := in.parse(&p), provision.GroupSettings{
 			Name: parseGiven(&p, in.Name, cug.ParseName), Interlock: parseGiven(&p, in.Interlock, cug.ParseInterlock),
 			Manager: in.Manager, Note: in.Note,
 		}
 		if p.err != nil {
 			return GroupEdited{}, p.err
 		}
-		return groupEditedOf(c.HSS.SetGroup(c, c.order(in.Waiting), name, settings))
+		return groupEditedOf(c.HSS.Provision.SetGroup(c, c.order(in.Waiting), name, settings))
 	})
 
 // DeleteGroupRequest deletes a group.
@@ -94,13 +97,13 @@ type DeleteGroupRequest struct {
 }
 
 // DeleteGroup is `shush cug delete`.
-var DeleteGroup = endpoint(spec{pattern: "DELETE /v1/groups/{group}", role: operator, summary: "Delete a closed user group, and update its members"},
+var DeleteGroup = endpoint(rest.Spec{Pattern: "DELETE /v1/groups/{group}", Access: rest.Operator, Summary: "Delete a closed user group, and update its members"},
 	func(c *call, in DeleteGroupRequest) (GroupEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupEdited{}, hss.Invalid.Wrap(err)
+			return GroupEdited{}, refusal.Invalid.Wrap(err)
 		}
-		return groupEditedOf(c.HSS.DeleteGroup(c, c.order(in.Waiting), name))
+		return groupEditedOf(c.HSS.Provision.DeleteGroup(c, c.order(in.Waiting), name))
 	})
 
 // GroupSize is a group, and how many subscribers are in it.
@@ -110,12 +113,14 @@ type GroupSize struct {
 }
 
 // ListGroups is `shush cug list`.
-var ListGroups = endpoint(spec{pattern: "GET /v1/groups", role: reader, summary: "List the closed user groups by name"},
+var ListGroups = endpoint(rest.Spec{Pattern: "GET /v1/groups", Access: rest.Reader, Summary: "List the closed user groups by name"},
 	func(c *call, in Paging) (Page[GroupSize], error) {
 		return pageOf(in,
-			func(after cug.Name, limit int) (hss.Page[hss.GroupSize], error) { return c.HSS.Groups(c, after, limit) },
-			func(g hss.GroupSize) cug.Name { return g.Name },
-			func(g hss.GroupSize) GroupSize { return GroupSize{Group(g.Group), g.Members} })
+			func(after cug.Name, limit int) (change.Page[provision.GroupSize], error) {
+				return c.HSS.Provision.Groups(c, after, limit)
+			},
+			func(g provision.GroupSize) cug.Name { return g.Name },
+			func(g provision.GroupSize) GroupSize { return GroupSize{Group(g.Group), g.Members} })
 	})
 
 // GroupPicture is a group with its members, each with its place in this group alone.
@@ -126,35 +131,35 @@ type GroupPicture struct {
 
 // GroupMember is one alias set's place in a group.
 type GroupMember struct {
-	Who hss.Who `json:"who"`
+	Who change.Who `json:"who"`
 	Membership
 	Access
 }
 
-func groupMemberOf(name cug.Name, m hss.Member) GroupMember {
+func groupMemberOf(name cug.Name, m provision.Member) GroupMember {
 	place, _ := m.Membership(name)
 	return GroupMember{m.Who, membershipOf(m.Subscription, place), Access{m.Outgoing, m.Incoming}}
 }
 
 // ShowGroup is `shush cug show`.
-var ShowGroup = endpoint(spec{pattern: "GET /v1/groups/{group}", role: reader, summary: "Show a closed user group and its members"},
+var ShowGroup = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}", Access: rest.Reader, Summary: "Show a closed user group and its members"},
 	func(c *call, in GroupName) (GroupPicture, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupPicture{}, hss.Invalid.Wrap(err)
+			return GroupPicture{}, refusal.Invalid.Wrap(err)
 		}
-		g, members, err := c.HSS.Group(c, name)
-		return GroupPicture{Group(g), viewsOf(members, func(m hss.Member) GroupMember { return groupMemberOf(name, m) })}, err
+		g, members, err := c.HSS.Provision.Group(c, name)
+		return GroupPicture{Group(g), viewsOf(members, func(m provision.Member) GroupMember { return groupMemberOf(name, m) })}, err
 	})
 
 // ShowGroupSize is a group without its members.
-var ShowGroupSize = endpoint(spec{pattern: "GET /v1/groups/{group}/size", role: reader, summary: "Show a group, and count its members"},
+var ShowGroupSize = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}/size", Access: rest.Reader, Summary: "Show a group, and count its members"},
 	func(c *call, in GroupName) (GroupSize, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupSize{}, hss.Invalid.Wrap(err)
+			return GroupSize{}, refusal.Invalid.Wrap(err)
 		}
-		g, err := c.HSS.GroupSize(c, name)
+		g, err := c.HSS.Provision.GroupSize(c, name)
 		return GroupSize{Group(g.Group), g.Members}, err
 	})
 
@@ -166,16 +171,16 @@ type MembersRequest struct {
 }
 
 // ListMembers gives them in the order in which the subscribers were added.
-var ListMembers = endpoint(spec{pattern: "GET /v1/groups/{group}/members", role: reader, summary: "List or search a group's members"},
+var ListMembers = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}/members", Access: rest.Reader, Summary: "List or search a group's members"},
 	func(c *call, in MembersRequest) (Page[GroupMember], error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return Page[GroupMember]{}, hss.Invalid.Wrap(err)
+			return Page[GroupMember]{}, refusal.Invalid.Wrap(err)
 		}
 		return pageOf(in.Paging,
-			func(after shprofile.AliasSetID, limit int) (hss.Page[hss.PlacedMember], error) {
-				return c.HSS.GroupMembers(c, name, in.Search, after, limit)
+			func(after shprofile.AliasSetID, limit int) (change.Page[provision.PlacedMember], error) {
+				return c.HSS.Provision.GroupMembers(c, name, in.Search, after, limit)
 			},
-			func(m hss.PlacedMember) shprofile.AliasSetID { return m.Place },
-			func(m hss.PlacedMember) GroupMember { return groupMemberOf(name, m.Member) })
+			func(m provision.PlacedMember) shprofile.AliasSetID { return m.Place },
+			func(m provision.PlacedMember) GroupMember { return groupMemberOf(name, m.Member) })
 	})

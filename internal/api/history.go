@@ -4,24 +4,27 @@ import (
 	"iter"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 )
 
 // Change is one entry of the history.
 type Change struct {
-	Change      hss.Revision `json:"change"`
-	Time        time.Time    `json:"time"`
-	Author      string       `json:"author"`
-	Door        string       `json:"door"`
-	Action      string       `json:"action"`
-	Subject     string       `json:"subject"`
-	Reason      odb.Reason   `json:"reason,omitempty"`
-	Note        string       `json:"note,omitempty"`
-	Job         hss.Revision `json:"job,omitempty"` // the change that opens its bulk job, which may be itself
-	Differences []Difference `json:"differences"`
-	Items       []ItemChange `json:"items,omitempty"`
+	Change      change.Revision `json:"change"`
+	Time        time.Time       `json:"time"`
+	Author      string          `json:"author"`
+	Door        string          `json:"door"`
+	Action      string          `json:"action"`
+	Subject     string          `json:"subject"`
+	Reason      odb.Reason      `json:"reason,omitempty"`
+	Note        string          `json:"note,omitempty"`
+	Job         change.Revision `json:"job,omitempty"` // the change that opens its bulk job, which may be itself
+	Differences []Difference    `json:"differences"`
+	Items       []ItemChange    `json:"items,omitempty"`
 }
 
 // Difference is two values of a setting. An absent value is "".
@@ -31,7 +34,7 @@ type Difference struct {
 	After  string `json:"after"`
 }
 
-func differenceOf(d hss.Difference) Difference { return Difference(d) }
+func differenceOf(d change.Difference) Difference { return Difference(d) }
 
 // ItemChange is two versions of an item. One that does not exist is null.
 type ItemChange struct {
@@ -40,7 +43,7 @@ type ItemChange struct {
 	After  *Item                       `json:"after"`
 }
 
-func changeOf(c hss.Change) Change {
+func changeOf(c change.Entry) Change {
 	version := func(it shprofile.Item) *Item {
 		if !it.Exists() {
 			return nil
@@ -49,9 +52,9 @@ func changeOf(c hss.Change) Change {
 	}
 	view := Change{
 		Change: c.Revision, Time: c.Time, Author: c.Author, Door: string(c.Door), Action: string(c.Action),
-		Subject: c.Subject, Reason: c.Reason, Note: c.Note, Differences: viewsOf(hss.Differences(c), differenceOf),
+		Subject: c.Subject, Reason: c.Reason, Note: c.Note, Differences: viewsOf(change.Differences(c), differenceOf),
 	}
-	if view.Job = c.Job; hss.OpensJob(c) {
+	if view.Job = c.Job; history.OpensJob(c) {
 		view.Job = c.Revision
 	}
 	for _, it := range c.Items {
@@ -62,25 +65,25 @@ func changeOf(c hss.Change) Change {
 
 // HistoryFilter selects changes.
 type HistoryFilter struct {
-	Who    hss.Who      `query:"who"`
-	Former bool         `query:"former"` // also the subscribers who had that identity before; for an admin
-	After  hss.Revision `query:"after"`
-	Since  time.Time    `query:"since"`
-	Until  time.Time    `query:"until"` // changes made at that moment are left out
-	Reason string       `query:"reason"`
-	Author string       `query:"author"`
-	Job    hss.Revision `query:"job"`
+	Who    change.Who      `query:"who"`
+	Former bool            `query:"former"` // also the subscribers who had that identity before; for an admin
+	After  change.Revision `query:"after"`
+	Since  time.Time       `query:"since"`
+	Until  time.Time       `query:"until"` // changes made at that moment are left out
+	Reason string          `query:"reason"`
+	Author string          `query:"author"`
+	Job    change.Revision `query:"job"`
 }
 
-func (f HistoryFilter) parse(c *call) (hss.HistoryFilter, error) {
+func (f HistoryFilter) parse(c *call) (history.Filter, error) {
 	var p parser
 	switch {
 	case f.Former && f.Who == "":
-		p.err = hss.Invalid.Errorf("former holders are those of an identity; name the subscriber too")
+		p.err = refusal.Invalid.Errorf("former holders are those of an identity; name the subscriber too")
 	case f.Former:
-		p.err = c.actor.May(hss.RoleAdmin)
+		p.err = c.actor.May(change.RoleAdmin)
 	}
-	filter := hss.HistoryFilter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
+	filter := history.Filter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
 	if filter.After = f.After; f.Reason != "" {
 		filter.Reason = parseOne(&p, f.Reason, odb.ParseReason)
 	}
@@ -95,33 +98,33 @@ type HistoryRequest struct {
 }
 
 // ListHistory is `shush history`.
-var ListHistory = endpoint(spec{pattern: "GET /v1/history", role: reader, summary: "List changes"},
+var ListHistory = endpoint(rest.Spec{Pattern: "GET /v1/history", Access: rest.Reader, Summary: "List changes"},
 	func(c *call, in HistoryRequest) (Page[Change], error) {
 		filter, err := in.parse(c)
 		if err != nil {
 			return Page[Change]{}, err
 		}
-		fetch := func(last hss.Revision, limit int) (hss.Page[hss.Change], error) {
+		fetch := func(last change.Revision, limit int) (change.Page[change.Entry], error) {
 			if filter.NewestFirst = in.NewestFirst; in.NewestFirst {
 				filter.Before = last
 			} else {
 				filter.After = max(filter.After, last)
 			}
-			return c.HSS.History(c, filter, limit)
+			return c.HSS.History.Page(c, filter, limit)
 		}
-		return pageOf(in.Paging, fetch, func(c hss.Change) hss.Revision { return c.Revision }, changeOf)
+		return pageOf(in.Paging, fetch, func(c change.Entry) change.Revision { return c.Revision }, changeOf)
 	})
 
 // FollowHistory is `shush history --follow`.
-var FollowHistory = feed(spec{pattern: "GET /v1/history/follow", role: reader, summary: "Follow changes as they are made"},
+var FollowHistory = feed(rest.Spec{Pattern: "GET /v1/history/follow", Access: rest.Reader, Summary: "Follow changes as they are made"},
 	func(c *call, in HistoryFilter) (iter.Seq2[Change, error], error) {
 		filter, err := in.parse(c)
-		from := hss.FromFilter
+		from := history.FromFilter
 		if in.After == 0 {
-			from = hss.FromOldest
+			from = history.FromOldest
 		}
 		return func(yield func(Change, error) bool) {
-			for stretch, err := range c.HSS.Stream(c, filter, from, heartbeat) {
+			for stretch, err := range c.HSS.History.Stream(c, filter, from, heartbeat) {
 				if err != nil {
 					yield(Change{}, err)
 				}

@@ -7,22 +7,24 @@ import (
 	"testing"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 )
 
 // wantHistory checks that a query's first page is its last, and has just those changes.
-func (s *site) wantHistory(token, query string, want ...hss.Revision) {
+func (s *site) wantHistory(token, query string, want ...change.Revision) {
 	s.t.Helper()
 	var page api.Page[api.Change]
 	if err := json.Unmarshal([]byte(s.do(token, "GET /v1/history?"+query, "").want(200).text), &page); err != nil {
 		s.t.Fatal(err)
 	}
-	var got []hss.Revision
+	var got []change.Revision
 	for _, c := range page.Items {
 		got = append(got, c.Change)
 	}
@@ -48,12 +50,12 @@ func (a *answer) nextChange() string {
 func TestHistoryIsThePresentHolders(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	desk, who := s.Token("desk", hss.RoleOperate, ""), "who="+user[len("tel:+"):]
-	s.Add(hss.Settings{Number: "+4930123457"})
+	desk, who := s.Token("desk", change.RoleOperate, ""), "who="+user[len("tel:+"):]
+	s.Add(provision.Settings{Number: "+4930123457"})
 	s.bar(s.admin, "outgoing", "debt").want(200, `"change":5`)
 	s.do(s.admin, "DELETE "+anna, "").want(200)
 	s.wantHistory(desk, who, 1, 5, 6)
-	s.Add(hss.Settings{Number: number})
+	s.Add(provision.Settings{Number: number})
 	s.wantHistory(desk, who, 7)
 	s.wantHistory(s.admin, who, 7)
 	s.wantHistory(s.admin, who+"&former=true", 1, 5, 6, 7)
@@ -79,7 +81,7 @@ func TestAStreamTellsOfADeletionThatItReadsLate(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
 	var actions []storage.Action
-	for stretch, err := range s.HSS.Stream(t.Context(), hss.HistoryFilter{Who: number}, hss.FromNow, nodetest.Patience) {
+	for stretch, err := range s.HSS.History.Stream(t.Context(), history.Filter{Who: number}, history.FromNow, nodetest.Patience) {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -90,7 +92,7 @@ func TestAStreamTellsOfADeletionThatItReadsLate(t *testing.T) {
 			break
 		}
 		s.do(s.admin, "DELETE "+anna, "").want(200)
-		s.Add(hss.Settings{Number: number})
+		s.Add(provision.Settings{Number: number})
 	}
 	if !slices.Equal(actions, []storage.Action{"subscriber delete", "subscriber add"}) {
 		t.Errorf("the stream tells of %q", actions)
@@ -100,7 +102,7 @@ func TestAStreamTellsOfADeletionThatItReadsLate(t *testing.T) {
 func TestFollowingHonoursEachFilter(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "")
+	billing := s.Token("billing", change.RoleOperate, "")
 	s.bar(s.admin, "incoming", "fraud").want(200, `"change":4`)
 	streams := map[string]*answer{}
 	for _, filter := range []string{"author=Billing", "reason=debt", "job=6"} {

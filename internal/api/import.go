@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/rest"
 )
 
 // ImportRequest makes subscribers as a file says.
@@ -19,7 +20,7 @@ type ImportRequest struct {
 }
 
 // Import is `shush import`.
-var Import = feed(spec{pattern: "POST /v1/jobs/import", role: operator, unlimited: true, summary: "Import subscribers from a file"},
+var Import = feed(rest.Spec{Pattern: "POST /v1/jobs/import", Access: rest.Operator, Unlimited: true, Summary: "Import subscribers from a file"},
 	func(c *call, in ImportRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		importing := bulk.Importing{
@@ -30,13 +31,13 @@ var Import = feed(spec{pattern: "POST /v1/jobs/import", role: operator, unlimite
 
 // Export is `shush export`, by format. Only JSON Lines holds the hashes of passwords.
 var Export = map[bulk.Format]Download[struct{}]{
-	bulk.JSONLines: export(bulk.JSONLines, admin, "application/jsonl", "Export groups and subscribers whole, with their items and secrets"),
-	bulk.CSV:       export(bulk.CSV, reader, "text/csv", "Export subscribers as CSV"),
-	bulk.TSV:       export(bulk.TSV, reader, "text/tab-separated-values", "Export subscribers as TSV"),
+	bulk.JSONLines: export(bulk.JSONLines, rest.Admin, "application/jsonl", "Export groups and subscribers whole, with their items and secrets"),
+	bulk.CSV:       export(bulk.CSV, rest.Reader, "text/csv", "Export subscribers as CSV"),
+	bulk.TSV:       export(bulk.TSV, rest.Reader, "text/tab-separated-values", "Export subscribers as TSV"),
 }
 
-func export(format bulk.Format, least role, mediaType, summary string) Download[struct{}] {
-	return download(spec{pattern: "GET /v1/export." + string(format), role: least, answers: mediaType, summary: summary},
+func export(format bulk.Format, least rest.Access, mediaType, summary string) Download[struct{}] {
+	return download(rest.Spec{Pattern: "GET /v1/export." + string(format), Access: least, Answers: mediaType, Summary: summary},
 		func(c *call, _ struct{}) (io.ReadCloser, int64, error) {
 			return bulk.Export(c, c.HSS, format, c.TempDir)
 		})

@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
 // JobEvent is news of a running job.
@@ -63,7 +65,7 @@ func (l List) parse(p *parser) bulk.List {
 	if l.Block != "" {
 		list.Block = parseOne(p, l.Block, bulk.ParseBlock)
 		if n, _ := file.Read(make([]byte, 1)); n > 0 {
-			p.err = hss.Invalid.Errorf("a block and a file exclude each other; give one")
+			p.err = refusal.Invalid.Errorf("a block and a file exclude each other; give one")
 		}
 	}
 	return list
@@ -82,7 +84,7 @@ type jobFunc func(context.Context, bulk.Options) (bulk.Report, error)
 func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, error], error) {
 	const mostKept, mostNamed = 1000, 20
 	if in.Diff && !in.DryRun {
-		p.err = hss.Invalid.Errorf("only a dry run lists its differences; ask for one, or read those of a job in the history")
+		p.err = refusal.Invalid.Errorf("only a dry run lists its differences; ask for one, or read those of a job in the history")
 	}
 	if p.err != nil || in.Progress {
 		return c.jobEvents(in, run), p.err
@@ -157,12 +159,12 @@ func (c *call) jobEvents(in JobRequest, run jobFunc) iter.Seq2[JobEvent, error] 
 
 // JobName names a job by the change that opens it.
 type JobName struct {
-	Job hss.Revision `path:"job"`
+	Job change.Revision `path:"job"`
 	JobRequest
 }
 
 // UndoJob is `shush undo` of a job.
-var UndoJob = feed(spec{pattern: "POST /v1/jobs/{job}/undo", role: operator, summary: "Undo a bulk job"},
+var UndoJob = feed(rest.Spec{Pattern: "POST /v1/jobs/{job}/undo", Access: rest.Operator, Summary: "Undo a bulk job"},
 	func(c *call, in JobName) (iter.Seq2[JobEvent, error], error) {
 		return c.job(in.JobRequest, parser{}, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Undo(ctx, o, in.Job) })
 	})

@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -29,18 +31,18 @@ type BarListRequest struct {
 }
 
 // BarList is `shush bar` with a file or a block.
-var BarList = feed(spec{pattern: "POST /v1/jobs/bar", role: operator, unlimited: true, summary: "Bar the subscribers of a file or a block of numbers"},
+var BarList = feed(rest.Spec{Pattern: "POST /v1/jobs/bar", Access: rest.Operator, Unlimited: true, Summary: "Bar the subscribers of a file or a block of numbers"},
 	func(c *call, in BarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		b := bulk.Barring{
 			List: in.parse(&p), Sync: in.Sync, MaxRemoved: parseShare(&p, in.MaxRemoved), MaxAdded: parseShare(&p, in.MaxAdded),
-			Barring: hss.Barring{
+			BarRequest: provision.BarRequest{
 				Categories: odb.SetOf(in.Categories...), Reason: parseOne(&p, in.Reason, c.parseReason),
 				Note: in.Note, Until: in.Until, Widen: in.Widen,
 			},
 		}
 		if in.Sync && in.Reason == "" && c.actor.DefaultReason() == odb.Manual {
-			p.err = hss.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, as in --reason debt")
+			p.err = refusal.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, as in --reason debt")
 		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Bar(ctx, o, b) })
 	})
@@ -56,7 +58,7 @@ type UnbarListRequest struct {
 }
 
 // UnbarList is `shush unbar` with a file or a block.
-var UnbarList = feed(spec{pattern: "POST /v1/jobs/unbar", role: operator, unlimited: true, summary: "Lift bars from the subscribers of a file or a block of numbers"},
+var UnbarList = feed(rest.Spec{Pattern: "POST /v1/jobs/unbar", Access: rest.Operator, Unlimited: true, Summary: "Lift bars from the subscribers of a file or a block of numbers"},
 	func(c *call, in UnbarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		if !in.All {
@@ -80,11 +82,11 @@ type JoinListRequest struct {
 }
 
 // JoinList is `shush cug join` with a block.
-var JoinList = feed(spec{pattern: "POST /v1/jobs/join", role: operator, unlimited: true, summary: "Put the subscribers of a file or a block of numbers in a group"},
+var JoinList = feed(rest.Spec{Pattern: "POST /v1/jobs/join", Access: rest.Operator, Unlimited: true, Summary: "Put the subscribers of a file or a block of numbers in a group"},
 	func(c *call, in JoinListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		list := in.parse(&p)
-		joining := hss.Joining{Preferential: in.Preferential, Membership: cug.Membership{
+		joining := provision.JoinRequest{Preferential: in.Preferential, Membership: cug.Membership{
 			Group: parseOne(&p, in.Group, cug.ParseName), Index: parseOne(&p, in.Index, cug.ParseIndex), Restriction: in.Restriction,
 			Services: parseOne(&p, in.Services.String(), cug.ParseServices),
 		}}
@@ -104,10 +106,10 @@ type AddBlockRequest struct {
 }
 
 // AddBlock is `shush subscriber add` with a block.
-var AddBlock = feed(spec{pattern: "POST /v1/jobs/add", role: operator, summary: "Add a block of numbers as subscribers"},
+var AddBlock = feed(rest.Spec{Pattern: "POST /v1/jobs/add", Access: rest.Operator, Summary: "Add a block of numbers as subscribers"},
 	func(c *call, in AddBlockRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
-		block, settings := parseOne(&p, in.Block, bulk.ParseBlock), hss.Settings{
+		block, settings := parseOne(&p, in.Block, bulk.ParseBlock), provision.Settings{
 			HomeCountry: parseOptional(&p, in.HomeCountry, identity.ParseCountry),
 			RoamingIn:   parseOptional(&p, in.RoamingIn, identity.ParseCountry),
 			State:       parseOptional(&p, in.State, shprofile.ParseIMSUserState),

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 )
 
@@ -27,7 +27,7 @@ func TestAJobsStatusTellsARefusal(t *testing.T) {
 func TestAJobKeepsToItsTokensReason(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	s.bar(s.admin, "outgoing", "fraud").want(http.StatusOK)
 	const refusal = "tied to the reason debt"
 	s.do(billing, "POST /v1/jobs/import", "msisdn,bars,reason\n"+number+",,fraud").want(http.StatusConflict, refusal)

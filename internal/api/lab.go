@@ -6,19 +6,20 @@ import (
 	"iter"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/identity"
 )
 
 // TraceRequest selects messages: those about a subscriber, those of a peer, or both.
 type TraceRequest struct {
-	Who  hss.Who `query:"who"`
-	Peer string  `query:"peer"`
+	Who  change.Who `query:"who"`
+	Peer string     `query:"peer"`
 }
 
 // Trace is `shush trace`.
-var Trace = feed(spec{pattern: "GET /v1/trace", role: admin, summary: "Follow the Diameter messages as they pass"},
+var Trace = feed(rest.Spec{Pattern: "GET /v1/trace", Access: rest.Admin, Summary: "Follow the Diameter messages as they pass"},
 	func(c *call, in TraceRequest) (iter.Seq2[lab.Traced, error], error) {
 		steps, err := c.Lab.Trace(c, lab.Filter(in))
 		return func(yield func(lab.Traced, error) bool) {
@@ -29,18 +30,18 @@ var Trace = feed(spec{pattern: "GET /v1/trace", role: admin, summary: "Follow th
 // JournalRequest selects entries of a lab's journal, and may wait for a count of them.
 type JournalRequest struct {
 	TraceRequest
-	Command string   `query:"command"`
-	After   int      `query:"after"` // the number of the last entry seen
-	Count   int      `query:"count"`
-	Timeout Duration `query:"timeout"`
-	Limit   int      `query:"limit"`
+	Command string        `query:"command"`
+	After   int           `query:"after"` // the number of the last entry seen
+	Count   int           `query:"count"`
+	Timeout rest.Duration `query:"timeout"`
+	Limit   int           `query:"limit"`
 }
 
 // DefaultJournalTimeout is how long a count is waited for, unless the request says otherwise.
 const DefaultJournalTimeout = 5 * time.Second
 
 // ListRequests is `shush lab requests`.
-var ListRequests = endpoint(spec{pattern: "GET /v1/lab/requests", role: admin, summary: "List the requests that the ASs sent to a lab"},
+var ListRequests = endpoint(rest.Spec{Pattern: "GET /v1/lab/requests", Access: rest.Admin, Summary: "List the requests that the ASs sent to a lab"},
 	func(c *call, in JournalRequest) (lab.Requests, error) {
 		return c.Lab.Requests(c, lab.Query{
 			Filter: lab.Filter(in.TraceRequest), Command: in.Command, After: in.After, Count: in.Count,
@@ -55,7 +56,7 @@ type ResetRequest struct {
 }
 
 // ResetLab is `shush lab reset`.
-var ResetLab = endpoint(spec{pattern: "POST /v1/lab/reset", role: admin, summary: "Return a lab to its fixture", unlimited: true},
+var ResetLab = endpoint(rest.Spec{Pattern: "POST /v1/lab/reset", Access: rest.Admin, Summary: "Return a lab to its fixture", Unlimited: true},
 	func(c *call, in ResetRequest) (lab.Reset, error) {
 		fixture, err := lab.ReadFixture(cmp.Or(in.Name, "the body"), in.Fixture)
 		if in.Name == "" && len(fixture.Content) == 0 {
@@ -69,13 +70,13 @@ var ResetLab = endpoint(spec{pattern: "POST /v1/lab/reset", role: admin, summary
 
 // FaultRequest orders a fault.
 type FaultRequest struct {
-	Command string     `json:"command"`
-	Who     hss.Who    `json:"who,omitempty"`
-	Peer    string     `json:"peer,omitempty"`
-	Effect  lab.Effect `json:"effect"`
-	Result  string     `json:"result,omitempty"` // CODE or VENDOR:CODE
-	Delay   Duration   `json:"delay,omitempty"`
-	Times   int        `json:"times,omitempty"` // without it, until the faults are cleared
+	Command string        `json:"command"`
+	Who     change.Who    `json:"who,omitempty"`
+	Peer    string        `json:"peer,omitempty"`
+	Effect  lab.Effect    `json:"effect"`
+	Result  string        `json:"result,omitempty"` // CODE or VENDOR:CODE
+	Delay   rest.Duration `json:"delay,omitempty"`
+	Times   int           `json:"times,omitempty"` // without it, until the faults are cleared
 }
 
 // Fault is a fault that is in force.
@@ -86,13 +87,13 @@ type Fault struct {
 	Peer    identity.Host `json:"peer,omitempty"`
 	Effect  lab.Effect    `json:"effect"`
 	Result  *lab.Result   `json:"result,omitempty"`
-	Delay   Duration      `json:"delay,omitempty"`
+	Delay   rest.Duration `json:"delay,omitempty"`
 	Times   int           `json:"times,omitempty"`
 	Hits    int           `json:"hits"`
 }
 
 func faultOf(f lab.Fault) Fault {
-	return Fault{f.ID, f.Command, f.Who, f.Peer, f.Effect, f.Result, Duration(f.Delay), f.Times, f.Hits}
+	return Fault{f.ID, f.Command, f.Who, f.Peer, f.Effect, f.Result, rest.Duration(f.Delay), f.Times, f.Hits}
 }
 
 func faultsOf(faults []lab.Fault, err error) (Page[Fault], error) {
@@ -100,7 +101,7 @@ func faultsOf(faults []lab.Fault, err error) (Page[Fault], error) {
 }
 
 // AddFault is `shush fault add`.
-var AddFault = endpoint(spec{pattern: "POST /v1/lab/faults", role: admin, summary: "Make a lab misbehave"},
+var AddFault = endpoint(rest.Spec{Pattern: "POST /v1/lab/faults", Access: rest.Admin, Summary: "Make a lab misbehave"},
 	func(c *call, in FaultRequest) (Fault, error) {
 		f, err := c.Lab.AddFault(c, lab.Order{
 			Filter: lab.Filter{Who: in.Who, Peer: in.Peer}, Command: in.Command,
@@ -110,9 +111,9 @@ var AddFault = endpoint(spec{pattern: "POST /v1/lab/faults", role: admin, summar
 	})
 
 // ListFaults is `shush fault list`.
-var ListFaults = endpoint(spec{pattern: "GET /v1/lab/faults", role: admin, summary: "List a lab's faults"},
+var ListFaults = endpoint(rest.Spec{Pattern: "GET /v1/lab/faults", Access: rest.Admin, Summary: "List a lab's faults"},
 	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.Faults()) })
 
 // ClearFaults is `shush fault clear`. It answers with the faults that it ended.
-var ClearFaults = endpoint(spec{pattern: "DELETE /v1/lab/faults", role: admin, summary: "End a lab's faults"},
+var ClearFaults = endpoint(rest.Spec{Pattern: "DELETE /v1/lab/faults", Access: rest.Admin, Summary: "End a lab's faults"},
 	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.ClearFaults()) })

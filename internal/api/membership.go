@@ -4,13 +4,16 @@ import (
 	"cmp"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/cug"
 )
 
 // Member is the closed user groups of one alias set.
 type Member struct {
-	Who         hss.Who      `json:"who"` // the number, or for another than the first alias set one of its identities
+	Who         change.Who   `json:"who"` // the number, or for another than the first alias set one of its identities
 	Memberships []Membership `json:"memberships"`
 	Access
 }
@@ -48,7 +51,7 @@ func membershipOf(s cug.Subscription, m cug.Membership) Membership {
 	return Membership{m.Group, m.Interlock, m.Index, m.Restriction, ServicesOf(m.Services), s.Preferential == m.Group}
 }
 
-func memberOf(m hss.Member) Member {
+func memberOf(m provision.Member) Member {
 	places := viewsOf(m.Memberships, func(place cug.Membership) Membership { return membershipOf(m.Subscription, place) })
 	return Member{m.Who, places, Access{m.Outgoing, m.Incoming}}
 }
@@ -60,7 +63,7 @@ type MemberEdited struct {
 	Edited
 }
 
-func memberEditedOf(e hss.MemberEdited, err error) (MemberEdited, error) {
+func memberEditedOf(e provision.MemberEdited, err error) (MemberEdited, error) {
 	edited, err := editedOf(e.Edited, err)
 	return MemberEdited{viewsOf(e.Differences, differenceOf), memberOf(e.Member), edited}, err
 }
@@ -81,31 +84,31 @@ type JoinRequest struct {
 }
 
 // JoinGroup is `shush cug join`.
-var JoinGroup = endpoint(spec{pattern: "PUT /v1/groups/{group}/members/{who}", role: operator, summary: "Put a subscriber in a closed user group"},
+var JoinGroup = endpoint(rest.Spec{Pattern: "PUT /v1/groups/{group}/members/{who}", Access: rest.Operator, Summary: "Put a subscriber in a closed user group"},
 	func(c *call, in JoinRequest) (MemberEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return MemberEdited{}, hss.Invalid.Wrap(err)
+			return MemberEdited{}, refusal.Invalid.Wrap(err)
 		}
 		if in.Index == nil {
-			return MemberEdited{}, hss.Invalid.Errorf("the index is missing; give one from 0 to %d", cug.MaxIndex)
+			return MemberEdited{}, refusal.Invalid.Errorf("the index is missing; give one from 0 to %d", cug.MaxIndex)
 		}
 		services, err := cug.ParseServices(in.Services.String())
 		if err != nil {
-			return MemberEdited{}, hss.Invalid.Wrap(err)
+			return MemberEdited{}, refusal.Invalid.Wrap(err)
 		}
 		m := cug.Membership{Group: name, Index: *in.Index, Restriction: in.Restriction, Services: services}
-		return memberEditedOf(c.HSS.JoinGroup(c, c.order(in.Waiting), in.Who, hss.Joining{Membership: m, Preferential: in.Preferential}))
+		return memberEditedOf(c.HSS.Provision.JoinGroup(c, c.order(in.Waiting), in.Who, provision.JoinRequest{Membership: m, Preferential: in.Preferential}))
 	})
 
 // LeaveGroup is `shush cug leave`.
-var LeaveGroup = endpoint(spec{pattern: "DELETE /v1/groups/{group}/members/{who}", role: operator, summary: "Take a subscriber out of a closed user group"},
+var LeaveGroup = endpoint(rest.Spec{Pattern: "DELETE /v1/groups/{group}/members/{who}", Access: rest.Operator, Summary: "Take a subscriber out of a closed user group"},
 	func(c *call, in MemberName) (MemberEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return MemberEdited{}, hss.Invalid.Wrap(err)
+			return MemberEdited{}, refusal.Invalid.Wrap(err)
 		}
-		return memberEditedOf(c.HSS.LeaveGroup(c, c.order(in.Waiting), in.Who, name))
+		return memberEditedOf(c.HSS.Provision.LeaveGroup(c, c.order(in.Waiting), in.Who, name))
 	})
 
 // AccessRequest changes a member's options. An absent member leaves its option alone, and
@@ -118,19 +121,19 @@ type AccessRequest struct {
 }
 
 // SetAccess is `shush cug access`.
-var SetAccess = endpoint(spec{pattern: "PATCH /v1/subscribers/{who}/cug", role: operator, summary: "Set a member's outgoing and incoming access, and preferential group"},
+var SetAccess = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}/cug", Access: rest.Operator, Summary: "Set a member's outgoing and incoming access, and preferential group"},
 	func(c *call, in AccessRequest) (MemberEdited, error) {
 		var p parser
-		access := hss.Access{Outgoing: in.Outgoing, Incoming: in.Incoming, Preferential: parseOptional(&p, in.Preferential, cug.ParseName)}
+		access := provision.Access{Outgoing: in.Outgoing, Incoming: in.Incoming, Preferential: parseOptional(&p, in.Preferential, cug.ParseName)}
 		if p.err != nil {
 			return MemberEdited{}, p.err
 		}
-		return memberEditedOf(c.HSS.SetAccess(c, c.order(in.Waiting), in.Who, access))
+		return memberEditedOf(c.HSS.Provision.SetAccess(c, c.order(in.Waiting), in.Who, access))
 	})
 
 // ShowMember is `shush cug access` without flags.
-var ShowMember = endpoint(spec{pattern: "GET /v1/subscribers/{who}/cug", role: reader, summary: "Show a subscriber's closed user groups and access"},
+var ShowMember = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/cug", Access: rest.Reader, Summary: "Show a subscriber's closed user groups and access"},
 	func(c *call, in Subject) (Member, error) {
-		m, err := c.HSS.Member(c, in.Who)
+		m, err := c.HSS.Provision.Member(c, in.Who)
 		return memberOf(m), err
 	})

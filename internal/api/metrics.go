@@ -8,15 +8,16 @@ import (
 	"sync"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
 const metricsPattern = "GET /metrics"
 
 // The Prometheus client negotiates the format, so it needs the request itself.
 func init() {
-	s := spec{pattern: metricsPattern, role: reader, answers: "text/plain", summary: "Give the metrics to Prometheus"}
-	routes = append(routes, route{spec: s, in: reflect.TypeFor[struct{}](), out: reflect.TypeFor[[]byte](), serve: func(c *call, w http.ResponseWriter, r *http.Request) error {
+	s := rest.Spec{Pattern: metricsPattern, Access: rest.Reader, Answers: "text/plain", Summary: "Give the metrics to Prometheus"}
+	routes = append(routes, route{Route: rest.Route{Spec: s, In: reflect.TypeFor[struct{}](), Out: reflect.TypeFor[[]byte]()}, serve: func(c *call, w http.ResponseWriter, r *http.Request) error {
 		c.Metrics.ServeHTTP(w, r)
 		return nil
 	}})
@@ -39,7 +40,7 @@ func (s *scrapers) admit(credential string, checked error, now time.Time) bool {
 	defer s.mu.Unlock()
 	maps.DeleteFunc(s.seen, func(_ [sha256.Size]byte, last time.Time) bool { return now.Sub(last) > scraperMemory })
 	key := sha256.Sum256([]byte(credential))
-	if _, known := s.seen[key]; hss.CauseOf(checked) == hss.Unauthenticated || checked != nil && !known {
+	if _, known := s.seen[key]; refusal.CauseOf(checked) == refusal.Unauthenticated || checked != nil && !known {
 		delete(s.seen, key)
 		return false
 	}

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 func TestAScraperIsForgottenOnceItStops(t *testing.T) {
@@ -15,7 +15,7 @@ func TestAScraperIsForgottenOnceItStops(t *testing.T) {
 		after time.Duration
 		want  bool
 	}{{scraperMemory, true}, {2 * scraperMemory, true}, {3*scraperMemory + 1, false}} {
-		if got := known.admit("token", hss.ErrUnavailable, start.Add(scrape.after)); got != scrape.want {
+		if got := known.admit("token", refusal.ErrUnavailable, start.Add(scrape.after)); got != scrape.want {
 			t.Errorf("after %v: admitted %v", scrape.after, got)
 		}
 	}

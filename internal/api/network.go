@@ -1,6 +1,9 @@
 package api
 
-import "example.com/shush/shprofile"
+import (
+	"example.com/shush/internal/rest"
+	"example.com/shush/shprofile"
+)
 
 // Network has the value of each network setting by its name. One that is not set is "".
 type Network struct {
@@ -16,9 +19,9 @@ func networkOf(n shprofile.Network) Network {
 }
 
 // ShowNetwork is `shush network show`.
-var ShowNetwork = endpoint(spec{pattern: "GET /v1/network", role: reader, summary: "Show the network's settings"},
+var ShowNetwork = endpoint(rest.Spec{Pattern: "GET /v1/network", Access: rest.Reader, Summary: "Show the network's settings"},
 	func(c *call, _ struct{}) (Network, error) {
-		n, err := c.HSS.Network(c)
+		n, err := c.HSS.Provision.Network(c)
 		return networkOf(n), err
 	})
 
@@ -36,8 +39,8 @@ type NetworkEdited struct {
 }
 
 // SetNetwork is `shush network set`.
-var SetNetwork = endpoint(spec{pattern: "PATCH /v1/network", role: admin, summary: "Change the network's settings"},
+var SetNetwork = endpoint(rest.Spec{Pattern: "PATCH /v1/network", Access: rest.Admin, Summary: "Change the network's settings"},
 	func(c *call, in NetworkRequest) (NetworkEdited, error) {
-		e, err := c.HSS.SetNetwork(c, c.order(in.Waiting), in.Settings)
+		e, err := c.HSS.Provision.SetNetwork(c, c.order(in.Waiting), in.Settings)
 		return NetworkEdited{viewsOf(e.Differences, differenceOf), networkOf(e.Network), deliveryOf(e.Outcome)}, err
 	})

@@ -14,9 +14,11 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/metrics"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 )
@@ -30,9 +32,9 @@ func openStore(t *testing.T) storage.Store {
 	return store
 }
 
-func startOn(t *testing.T, store storage.Store) *hss.HSS {
-	h := hss.New(hss.Config{Store: store})
-	h.Start(sh.NewServer(diameter.Config{Host: "hss.ims.example", Realm: "ims.example"}, h.Sh()))
+func startOn(t *testing.T, store storage.Store) *operations.Set {
+	h := operations.New(change.Config{Store: store})
+	h.Start(sh.NewServer(diameter.Config{Host: "hss.ims.example", Realm: "ims.example"}, h.Sh.Procedures()))
 	t.Cleanup(h.Close)
 	return h
 }
@@ -41,27 +43,27 @@ func TestRevokingReachesAnotherServerOfTheStore(t *testing.T) {
 	t.Parallel()
 	store := openStore(t)
 	here, there := startOn(t, store), startOn(t, store)
-	_, secret, err := here.CreateToken(t.Context(), nodetest.Now.Actor, "desk", hss.RoleRead, "")
+	_, secret, err := here.Tokens.Create(t.Context(), nodetest.Now.Actor, "desk", change.RoleRead, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	bearer, err := there.Authenticate(t.Context(), secret)
+	bearer, err := there.Tokens.Authenticate(t.Context(), secret)
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, done := there.WhileValid(t.Context(), bearer)
+	ctx, done := there.Tokens.WhileValid(t.Context(), bearer)
 	defer done()
-	if _, err := here.RevokeToken(t.Context(), nodetest.Now.Actor, "desk"); err != nil {
+	if _, err := here.Tokens.Revoke(t.Context(), nodetest.Now.Actor, "desk"); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := there.Authenticate(t.Context(), secret); hss.CauseOf(err) != hss.Unauthenticated {
+	if _, err := there.Tokens.Authenticate(t.Context(), secret); refusal.CauseOf(err) != refusal.Unauthenticated {
 		t.Errorf("the next request: %v", err)
 	}
 	select {
 	case <-ctx.Done():
 	case <-time.After(nodetest.Patience):
 	}
-	if hss.CauseOf(context.Cause(ctx)) != hss.Unauthenticated {
+	if refusal.CauseOf(context.Cause(ctx)) != refusal.Unauthenticated {
 		t.Errorf("what was under way: %v", context.Cause(ctx))
 	}
 }
@@ -93,7 +95,7 @@ func TestPrometheusLearnsThatTheStoreIsAway(t *testing.T) {
 	secrets := map[string]string{}
 	for _, name := range []string{"scraping", "revoked", "idle"} {
 		var err error
-		if _, secrets[name], err = h.CreateToken(t.Context(), nodetest.Now.Actor, name, hss.RoleRead, ""); err != nil {
+		if _, secrets[name], err = h.Tokens.Create(t.Context(), nodetest.Now.Actor, name, change.RoleRead, ""); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -107,7 +109,7 @@ func TestPrometheusLearnsThatTheStoreIsAway(t *testing.T) {
 	}
 	get("scraping", "/metrics", 200, "\nshush_store_up 1\n")
 	get("revoked", "/metrics", 200, "")
-	if _, err := h.RevokeToken(t.Context(), nodetest.Now.Actor, "revoked"); err != nil {
+	if _, err := h.Tokens.Revoke(t.Context(), nodetest.Now.Actor, "revoked"); err != nil {
 		t.Fatal(err)
 	}
 	get("revoked", "/metrics", 401, "")

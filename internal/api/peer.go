@@ -8,7 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
@@ -44,11 +47,11 @@ type Link struct {
 	Server    string         `json:"server,omitempty"`  // the name of the server that has it, if that is another
 }
 
-func linkOf(l hss.Link) Link {
+func linkOf(l shserver.Link) Link {
 	return Link{Host: l.Host, Address: l.Address, Transport: string(l.Transport), Since: l.Since, Product: l.Product, Suspect: l.Suspect, Server: l.Server}
 }
 
-func peerOf(p hss.PeerStatus) Peer {
+func peerOf(p shserver.PeerStatus) Peer {
 	list := func(set shprofile.References) []shprofile.DataReference {
 		return slices.AppendSeq([]shprofile.DataReference{}, set.All())
 	}
@@ -67,7 +70,7 @@ type PeerName struct {
 
 func (n PeerName) parse() (identity.Host, error) {
 	host, err := identity.ParseHost(n.Host)
-	return host, hss.Invalid.Wrap(err)
+	return host, refusal.Invalid.Wrap(err)
 }
 
 // PeerLists are the lists of an entry. An empty list of Data-References grants none, and
@@ -82,7 +85,7 @@ type PeerLists struct {
 }
 
 // amendment returns what puts each list that is present in the place of an entry's.
-func (in PeerLists) amendment(p *parser) func(*hss.Peer) {
+func (in PeerLists) amendment(p *parser) func(*change.Peer) {
 	from, names := parseEach(p, in.From, ParseNetwork), parseEach(p, in.ServerNames, identity.ParsePublic)
 	for _, r := range slices.Concat(in.Pull, in.Update, in.Subscribe) {
 		if !r.Defined() {
@@ -90,7 +93,7 @@ func (in PeerLists) amendment(p *parser) func(*hss.Peer) {
 		}
 	}
 	amendItems := in.ItemGrants.amendment(p)
-	return func(peer *hss.Peer) {
+	return func(peer *change.Peer) {
 		setIfPresent(&peer.From, in.From, from)
 		setIfPresent(&peer.ServerNames, in.ServerNames, names)
 		setIfPresent(&peer.Pull, in.Pull, shprofile.ReferencesOf(in.Pull...))
@@ -138,39 +141,39 @@ func ParseNetwork(text string) (netip.Prefix, error) {
 
 // PeerChange is the answer to a change to the permissions list.
 type PeerChange struct {
-	Host         identity.Host `json:"host"`
-	Changed      bool          `json:"changed"`
-	Change       hss.Revision  `json:"change,omitempty"`
-	Differences  []Difference  `json:"differences"`
-	Unsubscribed int           `json:"unsubscribed"` // subscriptions that relied on what was withdrawn
+	Host         identity.Host   `json:"host"`
+	Changed      bool            `json:"changed"`
+	Change       change.Revision `json:"change,omitempty"`
+	Differences  []Difference    `json:"differences"`
+	Unsubscribed int             `json:"unsubscribed"` // subscriptions that relied on what was withdrawn
 }
 
-func peerChangeOf(host identity.Host, c hss.PeerChange) PeerChange {
+func peerChangeOf(host identity.Host, c shserver.PeerChange) PeerChange {
 	return PeerChange{host, c.Revision != 0, c.Revision, viewsOf(c.Differences, differenceOf), c.Unsubscribed}
 }
 
 // AllowPeer is `shush peer allow --replace`.
-var AllowPeer = endpoint(spec{pattern: "PUT /v1/peers/{host}", role: admin, summary: "Set a peer's permissions"},
+var AllowPeer = endpoint(rest.Spec{Pattern: "PUT /v1/peers/{host}", Access: rest.Admin, Summary: "Set a peer's permissions"},
 	func(c *call, in AllowRequest) (PeerChange, error) {
 		var p parser
-		peer := hss.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
+		peer := shserver.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
 		peer.Relay, peer.WriteODB = in.Relay, in.WriteODB
 		if in.amendment(&p)(&peer); p.err != nil {
 			return PeerChange{}, p.err
 		}
-		change, err := c.HSS.AllowPeer(c, c.actor, peer)
+		change, err := c.HSS.Sh.AllowPeer(c, c.actor, peer)
 		return peerChangeOf(peer.Host, change), err
 	})
 
 // AmendPeer is `shush peer allow`.
-var AmendPeer = endpoint(spec{pattern: "PATCH /v1/peers/{host}", role: admin, summary: "Admit a peer, or change some of its permissions"},
+var AmendPeer = endpoint(rest.Spec{Pattern: "PATCH /v1/peers/{host}", Access: rest.Admin, Summary: "Admit a peer, or change some of its permissions"},
 	func(c *call, in AmendPeerRequest) (PeerChange, error) {
 		var p parser
 		host, amendLists := parseOne(&p, in.Host, identity.ParseHost), in.amendment(&p)
 		if p.err != nil {
 			return PeerChange{}, p.err
 		}
-		change, err := c.HSS.AmendPeer(c, c.actor, host, func(peer *hss.Peer) {
+		change, err := c.HSS.Sh.AmendPeer(c, c.actor, host, func(peer *change.Peer) {
 			peer.Relay, peer.WriteODB = *cmp.Or(in.Relay, &peer.Relay), *cmp.Or(in.WriteODB, &peer.WriteODB)
 			amendLists(peer)
 		})
@@ -178,30 +181,30 @@ var AmendPeer = endpoint(spec{pattern: "PATCH /v1/peers/{host}", role: admin, su
 	})
 
 // RevokePeer is `shush peer revoke`.
-var RevokePeer = endpoint(spec{pattern: "DELETE /v1/peers/{host}", role: admin, summary: "Drop a peer and its subscriptions"},
+var RevokePeer = endpoint(rest.Spec{Pattern: "DELETE /v1/peers/{host}", Access: rest.Admin, Summary: "Drop a peer and its subscriptions"},
 	func(c *call, in PeerName) (PeerChange, error) {
 		host, err := in.parse()
 		if err != nil {
 			return PeerChange{}, err
 		}
-		change, err := c.HSS.RevokePeer(c, c.actor, host)
+		change, err := c.HSS.Sh.RevokePeer(c, c.actor, host)
 		return peerChangeOf(host, change), err
 	})
 
 // ShowPeer is `shush peer show`.
-var ShowPeer = endpoint(spec{pattern: "GET /v1/peers/{host}", role: reader, summary: "Show a peer"},
+var ShowPeer = endpoint(rest.Spec{Pattern: "GET /v1/peers/{host}", Access: rest.Reader, Summary: "Show a peer"},
 	func(c *call, in PeerName) (Peer, error) {
 		host, err := in.parse()
 		if err != nil {
 			return Peer{}, err
 		}
-		p, err := c.HSS.Peer(c, host)
+		p, err := c.HSS.Sh.Peer(c, host)
 		return peerOf(p), err
 	})
 
 // ListPeers is `shush peer list`.
-var ListPeers = endpoint(spec{pattern: "GET /v1/peers", role: reader, summary: "List the peers that are listed, connected or owed pushes"},
+var ListPeers = endpoint(rest.Spec{Pattern: "GET /v1/peers", Access: rest.Reader, Summary: "List the peers that are listed, connected or owed pushes"},
 	func(c *call, _ struct{}) (Page[Peer], error) {
-		peers, err := c.HSS.Peers(c)
+		peers, err := c.HSS.Sh.Peers(c)
 		return Page[Peer]{Items: viewsOf(peers, peerOf)}, err
 	})

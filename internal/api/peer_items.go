@@ -4,7 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile"
 )
 
@@ -17,7 +18,7 @@ type ItemGrants struct {
 	Aliases        map[string]string `json:"aliases,omitempty"` // from the peer's name to the item's
 }
 
-func itemGrantsOf(p hss.Peer) ItemGrants {
+func itemGrantsOf(p change.Peer) ItemGrants {
 	texts := func(items []shprofile.ServiceIndication) []string {
 		return viewsOf(items, func(it shprofile.ServiceIndication) string { return string(it) })
 	}
@@ -29,20 +30,20 @@ func itemGrantsOf(p hss.Peer) ItemGrants {
 }
 
 // amendment is as that of PeerLists, except that the aliases which are not named stay.
-func (g ItemGrants) amendment(p *parser) func(*hss.Peer) {
+func (g ItemGrants) amendment(p *parser) func(*change.Peer) {
 	parse := shprofile.ParseServiceIndication
 	pull, update, subscribe := parseEach(p, g.PullItems, parse), parseEach(p, g.UpdateItems, parse), parseEach(p, g.SubscribeItems, parse)
-	var added []hss.ItemAlias
+	var added []shserver.ItemAlias
 	for alias, item := range g.Aliases {
 		if name := parseOne(p, alias, parse); item != "" {
-			added = append(added, hss.ItemAlias{Alias: name, Item: parseOne(p, item, parse)})
+			added = append(added, shserver.ItemAlias{Alias: name, Item: parseOne(p, item, parse)})
 		}
 	}
-	named := func(a hss.ItemAlias) bool {
+	named := func(a shserver.ItemAlias) bool {
 		_, ok := g.Aliases[string(a.Alias)]
 		return ok
 	}
-	return func(peer *hss.Peer) {
+	return func(peer *change.Peer) {
 		setIfPresent(&peer.PullItems, g.PullItems, pull)
 		setIfPresent(&peer.UpdateItems, g.UpdateItems, update)
 		setIfPresent(&peer.SubscribeItems, g.SubscribeItems, subscribe)
@@ -57,7 +58,7 @@ type Subscribed struct {
 	Count     int                         `json:"count"`
 }
 
-func subscribedOf(s hss.Subscribed) Subscribed { return Subscribed{s.Reference, s.Item, s.Count} }
+func subscribedOf(s shserver.Subscribed) Subscribed { return Subscribed{s.Reference, s.Item, s.Count} }
 
 // RequestCount counts the requests of a peer that were alike in what they asked and what they got.
 type RequestCount struct {
@@ -73,6 +74,6 @@ type RequestCount struct {
 	Message      string                      `json:"error_message,omitempty"`
 }
 
-func requestsOf(a hss.Activity) RequestCount {
+func requestsOf(a shserver.Activity) RequestCount {
 	return RequestCount{a.Operation.String(), a.Reference, a.Item, a.Result.Code, a.Result.Vendor != 0, a.Absent, a.Count, a.Last, a.LastUser, a.Message}
 }

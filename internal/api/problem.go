@@ -7,55 +7,41 @@ import (
 	"fmt"
 	"net/http"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
-const problemType = "application/problem+json"
+var statusOf = map[refusal.Cause]int{
+	refusal.Invalid:  http.StatusBadRequest,
+	refusal.NotFound: http.StatusNotFound,
+	refusal.Conflict: http.StatusConflict,
+	refusal.TooLarge: http.StatusRequestEntityTooLarge,
 
-// Problem is a refusal or a failure (RFC 9457).
-type Problem struct {
-	Status int    `json:"status"`
-	Title  string `json:"title"`
-	Detail string `json:"detail"`
-}
-
-func (p *Problem) Error() string { return p.Detail }
-
-func newProblem(status int, detail string) *Problem {
-	return &Problem{Status: status, Title: http.StatusText(status), Detail: detail}
-}
-
-var statusOf = map[hss.Cause]int{
-	hss.Invalid:  http.StatusBadRequest,
-	hss.NotFound: http.StatusNotFound,
-	hss.Conflict: http.StatusConflict,
-	hss.TooLarge: http.StatusRequestEntityTooLarge,
-
-	hss.Unauthenticated: http.StatusUnauthorized,
-	hss.Forbidden:       http.StatusForbidden,
-	hss.Stale:           http.StatusPreconditionFailed,
-	hss.Gone:            http.StatusGone,
+	refusal.Unauthenticated: http.StatusUnauthorized,
+	refusal.Forbidden:       http.StatusForbidden,
+	refusal.Stale:           http.StatusPreconditionFailed,
+	refusal.Gone:            http.StatusGone,
 }
 
 // problem is the one place where an error becomes an answer.
-func (c *call) problem(err error) *Problem {
+func (c *call) problem(err error) *rest.Problem {
 	if errors.Is(err, context.Canceled) {
 		err = cmp.Or(c.revoked(), err)
 	}
-	if p, ok := errors.AsType[*Problem](err); ok {
+	if p, ok := errors.AsType[*rest.Problem](err); ok {
 		return p
 	}
 	if large, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return newProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is larger than the limit of %d bytes (--max-body)", large.Limit))
+		return rest.NewProblem(http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is larger than the limit of %d bytes (--max-body)", large.Limit))
 	}
-	if status, refused := statusOf[hss.CauseOf(err)]; refused {
-		return newProblem(status, err.Error())
+	if status, refused := statusOf[refusal.CauseOf(err)]; refused {
+		return rest.NewProblem(status, err.Error())
 	}
 	if c.Err() == nil {
 		c.Log.Error().Err(err).Msg("request failed")
 	}
-	if errors.Is(err, hss.ErrUnavailable) {
-		return newProblem(http.StatusServiceUnavailable, err.Error())
+	if errors.Is(err, refusal.ErrUnavailable) {
+		return rest.NewProblem(http.StatusServiceUnavailable, err.Error())
 	}
-	return newProblem(http.StatusInternalServerError, err.Error())
+	return rest.NewProblem(http.StatusInternalServerError, err.Error())
 }

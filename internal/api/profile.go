@@ -3,7 +3,7 @@ package api
 import (
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
@@ -62,8 +62,8 @@ type ProfileSettings struct {
 	Device string   `json:"device,omitempty"` // the private identity, if Values hold for it alone
 }
 
-func (in ProfileSettings) parse(p *parser) hss.ProfileSettings {
-	s := hss.ProfileSettings{
+func (in ProfileSettings) parse(p *parser) provision.ProfileSettings {
+	s := provision.ProfileSettings{
 		BarIdentities:    parseEach(p, in.BarIdentities, identity.ParsePublicOrWildcard),
 		AdditionalNumber: in.AdditionalNumber, Implicit: in.ImplicitSet, Values: in.Values,
 	}

@@ -5,8 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -16,9 +17,9 @@ import (
 func TestATiedTokenWeakensNoBarByAnyRequest(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	const other = "/v1/subscribers/+4930123457"
-	s.Add(hss.Settings{Number: "+4930123457"})
+	s.Add(provision.Settings{Number: "+4930123457"})
 	s.do(s.admin, "PATCH "+anna, `{"home_country":"DE"}`).want(200, `"change":5`)
 	s.do(s.admin, "PATCH "+anna, `{"roaming_in":"FR"}`).want(200, `"change":6`)
 	s.do(s.admin, "PATCH "+anna, `{"add_wildcards":["sip:desk!.*!@ims.example"]}`).want(200)
@@ -55,8 +56,8 @@ func TestOnlyAnAdminWritesTheNetworksItem(t *testing.T) {
 	s := newSite(t, node.Config{})
 	put := "PUT /v1/subscribers/" + string(shprofile.NetworkIdentity) + "/data/SHUSH-NETWORK"
 	document := string(shprofile.Network{Country: "CU"}.Document())
-	s.do(s.Token("billing", hss.RoleOperate, "debt"), put, document).want(403, "needs admin")
-	s.do(s.Token("crm", hss.RoleOperate, ""), put, document).want(403, "needs admin")
+	s.do(s.Token("billing", change.RoleOperate, "debt"), put, document).want(403, "needs admin")
+	s.do(s.Token("crm", change.RoleOperate, ""), put, document).want(403, "needs admin")
 	s.do(s.admin, put, document).want(200, `"changed":true`)
 }
 
@@ -64,7 +65,7 @@ func TestOnlyAnAdminWritesTheNetworksItem(t *testing.T) {
 func TestATiedTokenMovesASubscriberOnlyWhereEveryBarHolds(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{Ephemeral: true})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	network := shprofile.Network{PremiumInformation: []string{"+499001"}, PremiumEntertainment: []string{"+499003"}}
 	for i := range network.OperatorTypes {
 		network.OperatorTypes[i] = []string{"+4930*"}
@@ -110,7 +111,7 @@ func TestATiedTokenMovesASubscriberOnlyWhereEveryBarHolds(t *testing.T) {
 func TestATiedTokensReasonIsItsDefault(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	s.bar(s.admin, "incoming", "manual").want(200)
 	const putODB = "PUT " + anna + "/data/IMS-ODB-Information"
 	for _, pair := range [][4]string{

@@ -12,7 +12,7 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 )
@@ -37,7 +37,7 @@ func newSite(t *testing.T, config node.Config) *site {
 	t.Helper()
 	config.HSS.Lab = true
 	s := &site{Server: nodetest.HTTP(t, config, number), t: t, paths: http.NewServeMux()}
-	s.admin = s.Token("root", hss.RoleAdmin, "")
+	s.admin = s.Token("root", change.RoleAdmin, "")
 	text, err := io.ReadAll(s.open(s.admin, "GET /v1/openapi.json", "").Body)
 	if err == nil {
 		s.doc, err = openapi3.NewLoader().LoadFromData(text)

@@ -3,7 +3,8 @@ package api
 import (
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -41,13 +42,13 @@ type OtherServer struct {
 	Links   []Link        `json:"links"`
 }
 
-func otherServerOf(s hss.Server) OtherServer {
+func otherServerOf(s shserver.ClusterServer) OtherServer {
 	return OtherServer{s.Name, s.OriginHost, s.Started, viewsOf(s.Links, linkOf)}
 }
 
 // GetStatus is `shush status`.
-var GetStatus = endpoint(spec{pattern: "GET /v1/status", role: reader, summary: "Show the server's state"},
+var GetStatus = endpoint(rest.Spec{Pattern: "GET /v1/status", Access: rest.Reader, Summary: "Show the server's state"},
 	func(c *call, _ struct{}) (Status, error) {
-		s, err := c.HSS.Status(c)
+		s, err := c.HSS.Sh.Status(c)
 		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf), viewsOf(s.Others, otherServerOf)}, err
 	})

@@ -3,7 +3,9 @@ package api
 import (
 	"slices"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -52,7 +54,7 @@ type Edited struct {
 	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
 }
 
-func editedOf(e hss.Edited, err error) (Edited, error) {
+func editedOf(e change.Edited, err error) (Edited, error) {
 	return Edited{Subscriber: subscriberOf(e.Subscriber), Delivery: deliveryOf(e.Outcome), PassedOver: e.PassedOver}, err
 }
 
@@ -87,10 +89,10 @@ type Additions struct {
 	External  []string   `json:"add_external_identifiers,omitempty"`
 }
 
-func (in SetRequest) parse() (hss.Settings, error) {
+func (in SetRequest) parse() (provision.Settings, error) {
 	var p parser
 	publics := func(texts []string) []identity.Public { return parseEach(&p, texts, identity.ParsePublic) }
-	s := hss.Settings{
+	s := provision.Settings{
 		Number:           in.Number,
 		IMSI:             parseOptional(&p, in.IMSI, identity.ParseIMSI),
 		AddIdentities:    publics(in.Public),
@@ -119,13 +121,13 @@ type AddRequest struct {
 }
 
 // AddSubscriber is `shush subscriber add`.
-var AddSubscriber = endpoint(spec{pattern: "POST /v1/subscribers", role: operator, summary: "Add a subscriber"},
+var AddSubscriber = endpoint(rest.Spec{Pattern: "POST /v1/subscribers", Access: rest.Operator, Summary: "Add a subscriber"},
 	func(c *call, in AddRequest) (Edited, error) {
 		settings, err := SetRequest{Number: in.Number, Additions: Additions(in.Identities), Settings: in.Settings}.parse()
 		if err != nil {
 			return Edited{}, err
 		}
-		return editedOf(c.HSS.AddSubscriber(c, c.order(in.Waiting), settings))
+		return editedOf(c.HSS.Provision.AddSubscriber(c, c.order(in.Waiting), settings))
 	})
 
 // SetRequest changes a subscriber.
@@ -142,13 +144,13 @@ type SetRequest struct {
 }
 
 // SetSubscriber is `shush subscriber set`.
-var SetSubscriber = endpoint(spec{pattern: "PATCH /v1/subscribers/{who}", role: operator, summary: "Change a subscriber's identities, state or location"},
+var SetSubscriber = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}", Access: rest.Operator, Summary: "Change a subscriber's identities, state or location"},
 	func(c *call, in SetRequest) (Edited, error) {
 		settings, err := in.parse()
 		if err != nil {
 			return Edited{}, err
 		}
-		return editedOf(c.HSS.SetSubscriber(c, c.order(in.Waiting), in.Who, settings))
+		return editedOf(c.HSS.Provision.SetSubscriber(c, c.order(in.Waiting), in.Who, settings))
 	})
 
 // DeleteRequest deletes a subscriber.
@@ -158,9 +160,9 @@ type DeleteRequest struct {
 }
 
 // DeleteSubscriber is `shush subscriber delete`.
-var DeleteSubscriber = endpoint(spec{pattern: "DELETE /v1/subscribers/{who}", role: operator, summary: "Delete a subscriber"},
+var DeleteSubscriber = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}", Access: rest.Operator, Summary: "Delete a subscriber"},
 	func(c *call, in DeleteRequest) (Edited, error) {
-		return editedOf(c.HSS.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
+		return editedOf(c.HSS.Provision.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
 	})
 
 // Picture is all that is known of one subscriber.
@@ -174,9 +176,9 @@ type Picture struct {
 }
 
 // ShowSubscriber is `shush subscriber show`.
-var ShowSubscriber = endpoint(spec{pattern: "GET /v1/subscribers/{who}", role: reader, summary: "Show a subscriber"},
+var ShowSubscriber = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}", Access: rest.Reader, Summary: "Show a subscriber"},
 	func(c *call, in Subject) (Picture, error) {
-		p, err := c.HSS.Subscriber(c, in.Who)
+		p, err := c.HSS.Provision.Subscriber(c, in.Who)
 		return Picture{
 			Subscriber: subscriberOf(p.Subscriber), Barring: barringOf(p.Barring), CUG: viewsOf(p.Members(), memberOf), Items: viewsOf(p.Items, summaryOf),
 			Subscriptions: viewsOf(p.Subscriptions, subscriptionOf), Outstanding: viewsOf(p.Outstanding, pushOf),
@@ -191,10 +193,10 @@ type SubscribersRequest struct {
 }
 
 // ListSubscribers is `shush subscriber list`.
-var ListSubscribers = endpoint(spec{pattern: "GET /v1/subscribers", role: reader, summary: "List subscribers by number"},
+var ListSubscribers = endpoint(rest.Spec{Pattern: "GET /v1/subscribers", Access: rest.Reader, Summary: "List subscribers by number"},
 	func(c *call, in SubscribersRequest) (Page[Subscriber], error) {
 		var p parser
-		filter := hss.SubscriberFilter{Barred: in.Barred}
+		filter := provision.SubscriberFilter{Barred: in.Barred}
 		if in.Reason != "" {
 			filter.Reason = parseOne(&p, in.Reason, odb.ParseReason)
 		}
@@ -202,8 +204,8 @@ var ListSubscribers = endpoint(spec{pattern: "GET /v1/subscribers", role: reader
 			return Page[Subscriber]{}, p.err
 		}
 		return pageOf(in.Paging,
-			func(after identity.Number, limit int) (hss.Page[shprofile.Subscriber], error) {
-				return c.HSS.Subscribers(c, filter, after, limit)
+			func(after identity.Number, limit int) (change.Page[shprofile.Subscriber], error) {
+				return c.HSS.Provision.Subscribers(c, filter, after, limit)
 			},
 			func(s shprofile.Subscriber) identity.Number { return s.Number }, subscriberOf)
 	})

@@ -8,46 +8,48 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"example.com/shush/internal/rest"
 )
 
 var update = flag.Bool("update", false, "add what is new to testdata/v1.txt")
 
-func (s *schema) String() string {
+func typeOf(s *rest.Schema) string {
 	switch {
 	case s.AllOf != nil:
-		return s.AllOf[0].String()
+		return typeOf(s.AllOf[0])
 	case s.Items != nil:
-		return "list of " + s.Items.String()
+		return "list of " + typeOf(s.Items)
 	case s.Values != nil:
-		return "map of " + s.Values.String()
+		return "map of " + typeOf(s.Values)
 	}
-	return cmp.Or(strings.TrimPrefix(s.Ref, schemaPath), s.Type, "any")
+	return cmp.Or(strings.TrimPrefix(s.Ref, rest.SchemaPath), s.Type, "any")
 }
 
 // surface has a line for each route, parameter, body and member.
-func surface(doc openAPI) (lines []string) {
+func surface(doc rest.OpenAPI) (lines []string) {
 	add := func(words ...any) { lines = append(lines, strings.TrimSpace(fmt.Sprintln(words...))) }
 	for path, methods := range doc.Paths {
 		for method, op := range methods {
 			route := path + " " + strings.ToUpper(method)
 			for _, p := range op.Parameters {
 				if p.In != "path" {
-					add(route, p.In, p.Name+":", p.Schema)
+					add(route, p.In, p.Name+":", typeOf(p.Schema))
 				}
 			}
 			if op.RequestBody != nil {
 				for mediaType, m := range op.RequestBody.Content {
-					add(route, "takes", mediaType+":", m.Schema)
+					add(route, "takes", mediaType+":", typeOf(m.Schema))
 				}
 			}
 			for mediaType, m := range op.Responses["200"].Content {
-				add(route, "gives", mediaType+":", cmp.Or(m.Item, m.Schema))
+				add(route, "gives", mediaType+":", typeOf(cmp.Or(m.Item, m.Schema)))
 			}
 		}
 	}
 	for name, s := range doc.Components.Schemas {
 		for member, t := range s.Properties {
-			add(name+"."+member+":", t)
+			add(name+"."+member+":", typeOf(t))
 		}
 	}
 	return lines
@@ -60,7 +62,7 @@ func TestVersion1OnlyGrows(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	kept, present := strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' }), surface(describe(routes))
+	kept, present := strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' }), surface(describe())
 	for _, line := range kept {
 		if !slices.Contains(present, line) {
 			t.Errorf("clients may rely on this, and it is gone: %s", line)

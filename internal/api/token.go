@@ -4,26 +4,28 @@ import (
 	"strings"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
 
 // Token is a bearer token without its secret.
 type Token struct {
-	Name    string     `json:"name"`
-	Role    hss.Role   `json:"role"`
-	Reason  odb.Reason `json:"reason,omitempty"` // the only one whose bars it may set and lift
-	Author  string     `json:"author"`
-	Created time.Time  `json:"created"`
+	Name    string      `json:"name"`
+	Role    change.Role `json:"role"`
+	Reason  odb.Reason  `json:"reason,omitempty"` // the only one whose bars it may set and lift
+	Author  string      `json:"author"`
+	Created time.Time   `json:"created"`
 }
 
-func tokenOf(t hss.Token) Token { return Token{t.Name, t.Role, t.Reason, t.Author, t.Created} }
+func tokenOf(t change.Token) Token { return Token{t.Name, t.Role, t.Reason, t.Author, t.Created} }
 
 // TokenRequest creates a token.
 type TokenRequest struct {
-	Name   string   `json:"name"`
-	Role   hss.Role `json:"role"`
-	Reason *string  `json:"reason,omitempty"`
+	Name   string      `json:"name"`
+	Role   change.Role `json:"role"`
+	Reason *string     `json:"reason,omitempty"`
 }
 
 // NewToken is the one answer that holds a token's secret.
@@ -33,7 +35,7 @@ type NewToken struct {
 }
 
 // CreateToken is `shush token create`.
-var CreateToken = endpoint(spec{pattern: "POST /v1/tokens", role: admin, summary: "Create a token"},
+var CreateToken = endpoint(rest.Spec{Pattern: "POST /v1/tokens", Access: rest.Admin, Summary: "Create a token"},
 	func(c *call, in TokenRequest) (NewToken, error) {
 		var (
 			p      parser
@@ -41,20 +43,20 @@ var CreateToken = endpoint(spec{pattern: "POST /v1/tokens", role: admin, summary
 		)
 		if in.Reason != nil {
 			if reason = parseOne(&p, *in.Reason, odb.ParseReason); strings.TrimSpace(*in.Reason) == "" {
-				p.err = hss.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
+				p.err = refusal.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
 			}
 		}
 		if p.err != nil {
 			return NewToken{}, p.err
 		}
-		token, secret, err := c.HSS.CreateToken(c, c.actor, in.Name, in.Role, reason)
+		token, secret, err := c.HSS.Tokens.Create(c, c.actor, in.Name, in.Role, reason)
 		return NewToken{tokenOf(token), secret}, err
 	})
 
 // ListTokens is `shush token list`.
-var ListTokens = endpoint(spec{pattern: "GET /v1/tokens", role: admin, summary: "List the tokens"},
+var ListTokens = endpoint(rest.Spec{Pattern: "GET /v1/tokens", Access: rest.Admin, Summary: "List the tokens"},
 	func(c *call, _ struct{}) (Page[Token], error) {
-		tokens, err := c.HSS.Tokens(c)
+		tokens, err := c.HSS.Tokens.List(c)
 		return Page[Token]{Items: viewsOf(tokens, tokenOf)}, err
 	})
 
@@ -64,8 +66,8 @@ type TokenName struct {
 }
 
 // RevokeToken is `shush token revoke`.
-var RevokeToken = endpoint(spec{pattern: "DELETE /v1/tokens/{name}", role: admin, summary: "Revoke a token"},
+var RevokeToken = endpoint(rest.Spec{Pattern: "DELETE /v1/tokens/{name}", Access: rest.Admin, Summary: "Revoke a token"},
 	func(c *call, in TokenName) (Token, error) {
-		token, err := c.HSS.RevokeToken(c, c.actor, in.Name)
+		token, err := c.HSS.Tokens.Revoke(c, c.actor, in.Name)
 		return tokenOf(token), err
 	})

@@ -8,16 +8,16 @@ import (
 	"testing"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 )
 
 func TestOnlyTheProbesAnswerWithoutAToken(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	revoked := s.Token("old", hss.RoleAdmin, "")
+	revoked := s.Token("old", change.RoleAdmin, "")
 	s.do(s.admin, "DELETE /v1/tokens/old", "").want(200)
-	s.Token("old", hss.RoleAdmin, "") // the name's new holder lends the old secret nothing
+	s.Token("old", change.RoleAdmin, "") // the name's new holder lends the old secret nothing
 	for _, pattern := range append(api.Patterns(), "GET /no/such/route", "PUT /v1/status") {
 		if pattern == "GET /healthz" || pattern == "GET /readyz" {
 			s.do("", pattern, "").want(200, `{"ok":true}`)
@@ -35,7 +35,7 @@ func TestOnlyTheProbesAnswerWithoutAToken(t *testing.T) {
 func TestRoles(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	read, operate := s.Token("desk", hss.RoleRead, ""), s.Token("crm", hss.RoleOperate, "")
+	read, operate := s.Token("desk", change.RoleRead, ""), s.Token("crm", change.RoleOperate, "")
 	for path, item := range s.doc.Paths.Map() {
 		for method, op := range item.Operations() {
 			switch op.Extensions["x-role"] {
@@ -61,7 +61,7 @@ func TestRoles(t *testing.T) {
 func TestHistoryNamesTheToken(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	s.bar(s.Token("billing", hss.RoleOperate, ""), "outgoing", "debt", "Shush-Author", "root").want(200)
+	s.bar(s.Token("billing", change.RoleOperate, ""), "outgoing", "debt", "Shush-Author", "root").want(200)
 	s.do(s.admin, "GET /v1/history?newest_first=true&limit=1", "").want(200, `"author":"billing","door":"rest","action":"bar"`)
 }
 
@@ -91,7 +91,7 @@ func TestASecretIsShownOnce(t *testing.T) {
 func TestATiedTokenKeepsToItsReason(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	var unbarred api.Item
 	if err := json.Unmarshal([]byte(s.do(billing, "GET "+anna+"/data/IMS-ODB-Information", "").want(200).text), &unbarred); err != nil {
 		t.Fatal(err)
@@ -130,7 +130,7 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 func TestATiedTokenKeepsToItsReasonInJobsAndUndo(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
-	billing := s.Token("billing", hss.RoleOperate, "debt")
+	billing := s.Token("billing", change.RoleOperate, "debt")
 	s.bar(s.admin, "outgoing", "fraud").want(200, `"change":4`)
 	before := s.etag()
 	for _, request := range [][2]string{

@@ -1,16 +1,19 @@
 package api
 
-import "example.com/shush/internal/hss"
+import (
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
+)
 
 // ChangeName names an entry of the history in a request's path.
 type ChangeName struct {
-	Change hss.Revision `path:"change"`
+	Change change.Revision `path:"change"`
 }
 
 // ShowChange is what `shush undo` looks at first.
-var ShowChange = endpoint(spec{pattern: "GET /v1/history/{change}", role: reader, summary: "Show one change"},
+var ShowChange = endpoint(rest.Spec{Pattern: "GET /v1/history/{change}", Access: rest.Reader, Summary: "Show one change"},
 	func(c *call, in ChangeName) (Change, error) {
-		change, err := c.HSS.Change(c, in.Change)
+		change, err := c.HSS.History.Entry(c, in.Change)
 		return changeOf(change), err
 	})
 
@@ -29,9 +32,9 @@ type Undone struct {
 }
 
 // UndoChange is `shush undo` of a single change.
-var UndoChange = endpoint(spec{pattern: "POST /v1/history/{change}/undo", role: operator, summary: "Undo one change to a subscriber"},
+var UndoChange = endpoint(rest.Spec{Pattern: "POST /v1/history/{change}/undo", Access: rest.Operator, Summary: "Undo one change to a subscriber"},
 	func(c *call, in UndoRequest) (Undone, error) {
-		undone, err := c.HSS.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
+		undone, err := c.HSS.History.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
 		edited, err := editedOf(undone.Edited, err)
 		return Undone{viewsOf(undone.Differences, differenceOf), undone.Notes, edited}, err
 	})

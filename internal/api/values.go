@@ -4,28 +4,11 @@ import (
 	"cmp"
 	"encoding/base64"
 	"encoding/json"
-	"fmt"
-	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
-
-// Duration is a length of time that is written as in "1.5s".
-type Duration time.Duration
-
-// MarshalText implements encoding.TextMarshaler.
-func (d Duration) MarshalText() ([]byte, error) { return []byte(time.Duration(d).String()), nil }
-
-// UnmarshalText implements encoding.TextUnmarshaler.
-func (d *Duration) UnmarshalText(text []byte) error {
-	parsed, err := time.ParseDuration(string(text))
-	if *d = Duration(parsed); err != nil || parsed < 0 {
-		return fmt.Errorf("%.40q is not a length of time; write it as in 500ms or 10s", text)
-	}
-	return nil
-}
-
-const maxPage = 1000
 
 // Paging asks for one page of a list.
 type Paging struct {
@@ -36,7 +19,7 @@ type Paging struct {
 // From returns where a list starts, so that a client can turn its pages.
 func (p *Paging) From() *string { return &p.Cursor }
 
-func (p Paging) limit() int { return min(cmp.Or(p.Limit, 100), maxPage) }
+func (p Paging) limit() int { return min(cmp.Or(p.Limit, 100), rest.MaxPage) }
 
 // Page is a part of a list. Only the last has no Next; any may be short or empty.
 type Page[T any] struct {
@@ -45,12 +28,12 @@ type Page[T any] struct {
 }
 
 // pageOf fetches the page that p asks for. A cursor holds the key of the last record seen.
-func pageOf[Record, Key, T any](p Paging, fetch func(after Key, limit int) (hss.Page[Record], error), keyOf func(Record) Key, view func(Record) T) (Page[T], error) {
+func pageOf[Record, Key, T any](p Paging, fetch func(after Key, limit int) (change.Page[Record], error), keyOf func(Record) Key, view func(Record) T) (Page[T], error) {
 	var after Key
 	if p.Cursor != "" {
 		text, err := base64.RawURLEncoding.DecodeString(p.Cursor)
 		if err != nil || json.Unmarshal(text, &after) != nil {
-			return Page[T]{}, hss.Invalid.Errorf("%.80q is not a cursor of this list; pass on the \"next\" of the page before", p.Cursor)
+			return Page[T]{}, refusal.Invalid.Errorf("%.80q is not a cursor of this list; pass on the \"next\" of the page before", p.Cursor)
 		}
 	}
 	records, err := fetch(after, p.limit())
@@ -77,7 +60,7 @@ type parser struct{ err error }
 
 func parseOne[T any](p *parser, text string, parse func(string) (T, error)) T {
 	value, err := parse(text)
-	p.err = cmp.Or(p.err, hss.Invalid.Wrap(err))
+	p.err = cmp.Or(p.err, refusal.Invalid.Wrap(err))
 	return value
 }
 

@@ -103,7 +103,7 @@ func TestAnonymousCallRejection(t *testing.T) {
 
 func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 	s := newScene(t, Config{})
-	s.must(s.node.HSS.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy">
+	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy">
 		<incoming-communication-barring><cp:ruleset>
 		<cp:rule id="a"><cp:conditions><media>video</media></cp:conditions><cp:actions><allow>false</allow></cp:actions></cp:rule>
 		<cp:rule id="b"><cp:conditions><communication-diverted/></cp:conditions><cp:actions><allow>false</allow></cp:actions></cp:rule>
@@ -141,7 +141,7 @@ func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 
 func TestARuleCanNameTheMethod(t *testing.T) {
 	s := newScene(t, Config{})
-	s.must(s.node.HSS.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
+	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
 		xmlns:cp="urn:ietf:params:xml:ns:common-policy"><incoming-communication-barring><cp:ruleset><cp:rule id="a">
 		<cp:conditions><request-name>MESSAGE</request-name></cp:conditions><cp:actions><allow>false</allow></cp:actions>
 		</cp:rule></cp:ruleset></incoming-communication-barring></simservs>`)))

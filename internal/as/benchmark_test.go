@@ -13,14 +13,15 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 )
 
 // client is what the command line uses, without a process to start.
-func (s *site) client() *api.Client {
+func (s *site) client() *rest.Client {
 	session, err := node.Reach(s.t.Context(), node.Folder(s.data()), "benchmark", node.NeedServer)
 	if err != nil {
 		s.t.Fatal(err)
@@ -99,7 +100,7 @@ func BenchmarkBarToBye(b *testing.B) {
 	defer file.Close()
 
 	var byes, fsyncs []time.Duration
-	subject := api.Subject{Who: hss.Who(aliceNumber)}
+	subject := api.Subject{Who: change.Who(aliceNumber)}
 	for b.Loop() {
 		call(aliceNumber)
 		start := time.Now()
@@ -108,7 +109,7 @@ func BenchmarkBarToBye(b *testing.B) {
 		byes = append(byes, max(near.At.Sub(start), far.At.Sub(start)))
 		caller.Respond(near, "200 OK")
 		callee.Respond(far, "200 OK")
-		check(api.LiftBars.Call(b.Context(), client, api.UnbarRequest{Subject: subject, Waiting: api.Waiting{Wait: api.Duration(astest.Patience)}}))
+		check(api.LiftBars.Call(b.Context(), client, api.UnbarRequest{Subject: subject, Waiting: api.Waiting{Wait: rest.Duration(astest.Patience)}}))
 
 		start = time.Now()
 		check(file.WriteAt(make([]byte, 4096), 0))

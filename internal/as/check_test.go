@@ -8,8 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -27,9 +28,9 @@ var (
 // generateSubscribers adds subscribers with bars, rules and groups, and returns their tel URIs.
 func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 	ctx, h, now := s.t.Context(), s.node.HSS, nodetest.Now
-	s.must(h.SetNetwork(ctx, now, map[string]string{"operator-1": "+881*", "service-centre": "+491710000000"}))
+	s.must(h.Provision.SetNetwork(ctx, now, map[string]string{"operator-1": "+881*", "service-centre": "+491710000000"}))
 	for i, name := range generatedGroups {
-		s.must(h.CreateGroup(ctx, now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
+		s.must(h.Provision.CreateGroup(ctx, now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
 	}
 	for i := range 40 {
 		users = append(users, fmt.Sprintf("tel:%s%02d", anyOf(random, "+493055501", "+493055501", "+331234567"), i))
@@ -39,37 +40,37 @@ func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 		odb.Incoming, odb.IncomingRoaming, odb.PremiumInformation, odb.Operator1,
 	}
 	for i, user := range users {
-		who := hss.Who(user)
-		s.node.Add(hss.Settings{Number: user, RoamingIn: new(anyOf[identity.Country](random, "", "", "", "FR", "US"))})
+		who := change.Who(user)
+		s.node.Add(provision.Settings{Number: user, RoamingIn: new(anyOf[identity.Country](random, "", "", "", "FR", "US"))})
 		if i < len(users)/2 { // in turn, so that each is met
 			category := categories[i%len(categories)]
-			s.must(h.Bar(ctx, now, who, hss.Barring{Categories: odb.SetOf(category), Reason: odb.Manual}))
+			s.must(h.Provision.Bar(ctx, now, who, provision.BarRequest{Categories: odb.SetOf(category), Reason: odb.Manual}))
 		}
 		if random.IntN(3) == 0 {
 			program := anyOf(random, barring.BAOC, barring.BOIC, barring.BOICExHC, barring.BAIC, barring.BICRoam, barring.ACR, barring.ACR)
-			s.must(h.Activate(ctx, now, who, program, 0))
+			s.must(h.Provision.Activate(ctx, now, who, program, 0))
 		}
 		for range 3 {
 			direction, party := anyOf(random, barring.Incoming, barring.Outgoing), anyOf(random, anyOf(random, users, strangers)...)
-			s.must(h.ListParty(ctx, now, who, hss.Listing{Direction: direction, Party: party, Allow: random.IntN(3) == 0}))
+			s.must(h.Provision.ListParty(ctx, now, who, provision.ListingRequest{Direction: direction, Party: party, Allow: random.IntN(3) == 0}))
 		}
 		s.generateMemberships(random, who)
 	}
 	return users
 }
 
-func (s *scene) generateMemberships(random *rand.Rand, who hss.Who) {
+func (s *scene) generateMemberships(random *rand.Rand, who change.Who) {
 	ctx, h := s.t.Context(), s.node.HSS
 	groups := anyOf(random, nil, generatedGroups[:1], generatedGroups[:1], generatedGroups)
 	for i, name := range groups {
 		restriction := anyOf(random, cug.Unrestricted, cug.Unrestricted, cug.Unrestricted, cug.IncomingBarred, cug.OutgoingBarred)
-		s.must(h.JoinGroup(ctx, nodetest.Now, who, hss.Joining{
+		s.must(h.Provision.JoinGroup(ctx, nodetest.Now, who, provision.JoinRequest{
 			Membership:   cug.Membership{Group: name, Index: cug.Index(i + 1), Restriction: restriction},
 			Preferential: restriction != cug.OutgoingBarred && random.IntN(3) > 0,
 		}))
 	}
 	if groups != nil {
-		s.must(h.SetAccess(ctx, nodetest.Now, who, hss.Access{
+		s.must(h.Provision.SetAccess(ctx, nodetest.Now, who, provision.Access{
 			Outgoing: new(anyOf(random, cug.OutgoingPermanent, cug.OutgoingPermanent, cug.OutgoingPerCall, cug.OutgoingNone)),
 			Incoming: new(anyOf(random, cug.IncomingAllowed, cug.IncomingNotAllowed)),
 		}))
@@ -79,7 +80,7 @@ func (s *scene) generateMemberships(random *rand.Rand, who hss.Who) {
 // attempt is one call or message, as `shush check` is asked about it and as a phone sends it.
 type attempt struct {
 	asked    string
-	question hss.Question
+	question provision.Question
 	from, to string
 	more     []string
 }
@@ -167,7 +168,7 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 
 	var (
 		a       attempt
-		checked hss.Checked
+		checked provision.Checked
 		err     error
 	)
 	defer func() {
@@ -178,7 +179,7 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 	seen := map[string]bool{}
 	for i := 0; i < 600 && !t.Failed(); i++ {
 		a = s.generateAttempt(random, users)
-		if checked, err = s.node.HSS.Check(t.Context(), hss.Who(a.asked), a.question); err != nil {
+		if checked, err = s.node.HSS.Provision.Check(t.Context(), change.Who(a.asked), a.question); err != nil {
 			t.Fatal(err)
 		}
 		s.expect(a, checked.Verdict)

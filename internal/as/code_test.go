@@ -8,9 +8,9 @@ import (
 
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/as/phone"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -31,12 +31,12 @@ func (s *scene) done(_ *phone.Message, texts ...string) {
 }
 
 func (s *scene) awaitPushes(user string) {
-	s.must(s.node.HSS.Await(s.t.Context(), nodetest.Wait, hss.Who(user)))
+	s.must(s.node.HSS.Provision.Await(s.t.Context(), nodetest.Wait, change.Who(user)))
 }
 
 func TestCodesConfigureBarringThroughUt(t *testing.T) {
 	s := newScene(t, withUt)
-	s.must(s.node.HSS.SetBarringPassword(t.Context(), nodetest.Wait, alice, "4711"))
+	s.must(s.node.HSS.Provision.SetBarringPassword(t.Context(), nodetest.Wait, alice, "4711"))
 	s.refused(s.dialCode(alice, "*33*0815#"), "403", "password")
 	s.refused(s.dialCode(alice, "*33*4711*99#"), "400", "!4711*99#\"")
 	s.done(s.dialCode("sip:+4930123456@ims.example", "*33*4711#"))
@@ -73,7 +73,7 @@ func TestCodesAreRefusedWithoutUt(t *testing.T) {
 
 func (s *scene) dynamicBars() []shprofile.DynamicBar {
 	s.t.Helper()
-	it, err := s.node.HSS.Item(s.t.Context(), bob, shprofile.DynamicBarringItem)
+	it, err := s.node.HSS.Provision.Item(s.t.Context(), bob, shprofile.DynamicBarringItem)
 	s.must(nil, err)
 	d, err := shprofile.ParseDynamicBarring(it.Document())
 	s.must(nil, err)
@@ -156,7 +156,7 @@ func TestDynamicBarringCanBeWithheld(t *testing.T) {
 		"setting": func(*scene) {},
 		"ODB":     func(s *scene) { s.bar(bob, odb.ServiceManagement) },
 		"withdrawal": func(s *scene) {
-			s.must(s.node.HSS.Withdraw(s.t.Context(), nodetest.Wait, bob, barring.ProgramsOf(barring.BAIC, barring.BICRoam, barring.ACR)))
+			s.must(s.node.HSS.Provision.Withdraw(s.t.Context(), nodetest.Wait, bob, barring.ProgramsOf(barring.BAIC, barring.BICRoam, barring.ACR)))
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -28,7 +28,7 @@ func TestTheEmergencyNumbersOfWhereTheCallerIsPass(t *testing.T) {
 	s.passes(s.dial(alice, "tel:114"))
 
 	s.bar(bob, odb.Outgoing)
-	s.set(bob, hss.Settings{RoamingIn: new(identity.Country("JP"))})
+	s.set(bob, provision.Settings{RoamingIn: new(identity.Country("JP"))})
 	s.passes(s.dial("sip:bob@ims.example", "tel:118"))
 }
 
@@ -112,7 +112,7 @@ func TestACallBackPassesFromAListedNumber(t *testing.T) {
 
 func TestACallBackPassesWithinAnHourOfTheUsersEmergencyCall(t *testing.T) {
 	s := newScene(t, Config{})
-	s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+	s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})
 	s.bar(alice, odb.Incoming)
 	s.bar(bob, odb.Incoming, odb.Outgoing)
 	s.refused(s.dial(paris, alice, callBack), "603")

@@ -12,10 +12,11 @@ import (
 
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/as/phone"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -74,9 +75,9 @@ func newScene(t *testing.T, config Config) *scene {
 // newHSSScene has no AS until start.
 func newHSSScene(t *testing.T) *scene {
 	s := &scene{t: t}
-	s.node = nodetest.Start(t, node.Config{Listen: testenv.FreeAddress(t), HSS: hss.Config{Lab: true}, Ut: node.Ut{Listen: "127.0.0.1:0"}})
-	s.node.Add(hss.Settings{Number: alice, AddIdentities: []identity.Public{"sip:alice@ims.example"}})
-	s.node.Add(hss.Settings{Number: bob, AddIdentities: []identity.Public{"sip:bob@ims.example"}})
+	s.node = nodetest.Start(t, node.Config{Listen: testenv.FreeAddress(t), HSS: change.Config{Lab: true}, Ut: node.Ut{Listen: "127.0.0.1:0"}})
+	s.node.Add(provision.Settings{Number: alice, AddIdentities: []identity.Public{"sip:alice@ims.example"}})
+	s.node.Add(provision.Settings{Number: bob, AddIdentities: []identity.Public{"sip:bob@ims.example"}})
 	return s
 }
 
@@ -124,12 +125,12 @@ func (s *scene) must(_ any, err error) {
 // bar returns once the AS has confirmed, if it is subscribed; so do the other changes.
 func (s *scene) bar(user string, categories ...odb.Category) {
 	s.t.Helper()
-	s.must(s.node.HSS.Bar(s.t.Context(), nodetest.Wait, hss.Who(user), hss.Barring{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	s.must(s.node.HSS.Provision.Bar(s.t.Context(), nodetest.Wait, change.Who(user), provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 func (s *scene) unbarAlice() {
 	s.t.Helper()
-	s.must(s.node.HSS.Unbar(s.t.Context(), nodetest.Wait, alice, hss.Lifting{}))
+	s.must(s.node.HSS.Provision.Unbar(s.t.Context(), nodetest.Wait, alice, provision.UnbarRequest{}))
 }
 
 // barAbroad sets the categories at the foreign HSS.
@@ -137,9 +138,9 @@ func (s *scene) barAbroad(user identity.Public, categories ...odb.Category) {
 	s.foreign.Put(user, shprofile.ODBInformation, odb.SetOf(categories...).Document(nil))
 }
 
-func (s *scene) set(user string, settings hss.Settings) {
+func (s *scene) set(user string, settings provision.Settings) {
 	s.t.Helper()
-	s.must(s.node.HSS.SetSubscriber(s.t.Context(), nodetest.Wait, hss.Who(user), settings))
+	s.must(s.node.HSS.Provision.SetSubscriber(s.t.Context(), nodetest.Wait, change.Who(user), settings))
 }
 
 // stopHSS returns once the AS has noticed.
@@ -151,12 +152,12 @@ func (s *scene) stopHSS() {
 
 func (s *scene) activate(user string, program barring.Program) {
 	s.t.Helper()
-	s.must(s.node.HSS.Activate(s.t.Context(), nodetest.Wait, hss.Who(user), program, 0))
+	s.must(s.node.HSS.Provision.Activate(s.t.Context(), nodetest.Wait, change.Who(user), program, 0))
 }
 
 func (s *scene) setNetwork(name, value string) {
 	s.t.Helper()
-	s.must(s.node.HSS.SetNetwork(s.t.Context(), nodetest.Wait, map[string]string{name: value}))
+	s.must(s.node.HSS.Provision.SetNetwork(s.t.Context(), nodetest.Wait, map[string]string{name: value}))
 }
 
 func (s *scene) dial(from, to string, more ...string) *phone.Message {

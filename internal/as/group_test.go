@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"example.com/shush/internal/as/phone"
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -29,12 +29,12 @@ func inGroup(code string) []string {
 func (s *scene) groups() *scene {
 	ctx, h := s.t.Context(), s.node.HSS
 	for i, name := range []cug.Name{"sales", "board"} {
-		s.must(h.CreateGroup(ctx, nodetest.Now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
-		s.must(h.JoinGroup(ctx, nodetest.Now, alice, hss.Joining{Membership: cug.Membership{Group: name, Index: cug.Index(i + 1)}, Preferential: i == 0}))
+		s.must(h.Provision.CreateGroup(ctx, nodetest.Now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
+		s.must(h.Provision.JoinGroup(ctx, nodetest.Now, alice, provision.JoinRequest{Membership: cug.Membership{Group: name, Index: cug.Index(i + 1)}, Preferential: i == 0}))
 	}
-	s.must(h.SetAccess(ctx, nodetest.Now, alice, hss.Access{Outgoing: new(cug.OutgoingNone)}))
-	s.must(h.JoinGroup(ctx, nodetest.Now, bob, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 7}}))
-	s.must(h.SetAccess(ctx, nodetest.Now, bob, hss.Access{Incoming: new(cug.IncomingNotAllowed)}))
+	s.must(h.Provision.SetAccess(ctx, nodetest.Now, alice, provision.Access{Outgoing: new(cug.OutgoingNone)}))
+	s.must(h.Provision.JoinGroup(ctx, nodetest.Now, bob, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7}}))
+	s.must(h.Provision.SetAccess(ctx, nodetest.Now, bob, provision.Access{Incoming: new(cug.IncomingNotAllowed)}))
 	return s
 }
 
@@ -65,7 +65,7 @@ func TestTheTerminatingSideChecksAndRemovesIt(t *testing.T) {
 
 	s.passes(s.dial(alice, bob), "!cug")
 	s.refused(s.dial(alice, bob, asksFor(2)...), "403", "cause=87")
-	s.must(s.node.HSS.JoinGroup(t.Context(), nodetest.Wait, bob, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 7, Restriction: cug.IncomingBarred}}))
+	s.must(s.node.HSS.Provision.JoinGroup(t.Context(), nodetest.Wait, bob, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7, Restriction: cug.IncomingBarred}}))
 	s.refused(s.dial(alice, bob), "603", "cause=55")
 }
 
@@ -88,7 +88,7 @@ func TestANetworkThatCannotCarryTheGroupGives500(t *testing.T) {
 		s := newScene(t, Config{}).groups()
 		s.refused(s.dial(alice, munich), "500", "closed user group")
 		s.refused(s.dial(paris, munich, inGroup("00C8")...), "500")
-		s.must(s.node.HSS.SetAccess(t.Context(), nodetest.Wait, alice, hss.Access{Outgoing: new(cug.OutgoingPermanent)}))
+		s.must(s.node.HSS.Provision.SetAccess(t.Context(), nodetest.Wait, alice, provision.Access{Outgoing: new(cug.OutgoingPermanent)}))
 		s.passes(s.dial(alice, munich), "!cug")
 	})
 }

@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 const aliceNumber, bobNumber = "+4930123456", "+4940654321"

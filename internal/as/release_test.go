@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -50,7 +50,7 @@ func TestItemsAreTakenOneByOneIfNeedBe(t *testing.T) {
 	})
 	t.Run("with one absent", func(t *testing.T) {
 		s := newScene(t, Config{})
-		s.must(s.node.HSS.DeleteItem(t.Context(), nodetest.Now, alice, shprofile.MMTelServices))
+		s.must(s.node.HSS.Provision.DeleteItem(t.Context(), nodetest.Now, alice, shprofile.MMTelServices))
 		c := s.call(alice, bob)
 		s.bar(alice, odb.Outgoing)
 		c.IsReleased()
@@ -86,7 +86,7 @@ func TestOnlyANewCategoryReleases(t *testing.T) {
 	c := s.call(alice, bob)
 	s.activate(alice, barring.BAOC)
 	s.activate(bob, barring.BAIC)
-	s.must(s.node.HSS.SetSubscriber(t.Context(), nodetest.Wait, alice, hss.Settings{RoamingIn: new(identity.Country("FR"))}))
+	s.must(s.node.HSS.Provision.SetSubscriber(t.Context(), nodetest.Wait, alice, provision.Settings{RoamingIn: new(identity.Country("FR"))}))
 	s.bar(alice, odb.Transfer)
 	c.IsUp()
 	c.HangUp()
@@ -136,35 +136,35 @@ func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
 	const renumbered, newer, name = "tel:+4930999999", "tel:+4930888888", "sip:alice@ims.example"
 	names := []identity.Public{name}
 	move := func(s *scene) {
-		s.set(alice, hss.Settings{RemoveIdentities: names})
-		s.set(bob, hss.Settings{AddIdentities: names})
+		s.set(alice, provision.Settings{RemoveIdentities: names})
+		s.set(bob, provision.Settings{AddIdentities: names})
 	}
 	for title, c := range map[string]struct {
 		caller, barred string
 		change         func(*scene)
 	}{
-		"renumbered":           {alice, renumbered, func(s *scene) { s.set(alice, hss.Settings{Number: renumbered}) }},
-		"under a derived name": {"sip:+4930123456@ims.example", renumbered, func(s *scene) { s.set(alice, hss.Settings{Number: renumbered}) }},
+		"renumbered":           {alice, renumbered, func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
+		"under a derived name": {"sip:+4930123456@ims.example", renumbered, func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
 		"renumbered twice": {alice, newer, func(s *scene) {
-			s.set(alice, hss.Settings{Number: renumbered})
-			s.set(renumbered, hss.Settings{Number: newer})
+			s.set(alice, provision.Settings{Number: renumbered})
+			s.set(renumbered, provision.Settings{Number: newer})
 		}},
-		"identity removed":    {name, alice, func(s *scene) { s.set(alice, hss.Settings{RemoveIdentities: names}) }},
+		"identity removed":    {name, alice, func(s *scene) { s.set(alice, provision.Settings{RemoveIdentities: names}) }},
 		"identity moved away": {name, alice, move},
 		"identity moved in":   {name, bob, move},
-		"IMSI changed":        {aliceByIMSI, alice, func(s *scene) { s.set(alice, hss.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
+		"IMSI changed":        {aliceByIMSI, alice, func(s *scene) { s.set(alice, provision.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
 		"identity added": {"sip:new@ims.example", alice, func(s *scene) {
-			s.set(alice, hss.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}})
+			s.set(alice, provision.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}})
 		}},
-		"a stranger subscribes": {munich, munich, func(s *scene) { s.node.Add(hss.Settings{Number: munich}) }},
+		"a stranger subscribes": {munich, munich, func(s *scene) { s.node.Add(provision.Settings{Number: munich}) }},
 		"after a restart of the HSS": {alice, renumbered, func(s *scene) {
 			s.node.Restart()
-			s.set(alice, hss.Settings{Number: renumbered})
+			s.set(alice, provision.Settings{Number: renumbered})
 		}},
 	} {
 		t.Run(title, func(t *testing.T) {
 			s := newScene(t, Config{})
-			s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+			s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})
 			abroad, national := s.call(c.caller, paris), s.call(c.caller, "tel:+4969555555")
 			c.change(s)
 			s.bar(c.barred, odb.OutgoingInternational)
@@ -178,10 +178,10 @@ func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
 func TestABarReachesACalleeWhoWasRenumberedOrAStranger(t *testing.T) {
 	s := newScene(t, Config{})
 	toBob, toStranger := s.call(paris, bob, s.servedAs(bob, "sescase=term")...), s.call(paris, munich)
-	s.set(bob, hss.Settings{Number: "+4940999999"})
+	s.set(bob, provision.Settings{Number: "+4940999999"})
 	s.bar("+4940999999", odb.Incoming)
 	toBob.IsReleased()
-	s.node.Add(hss.Settings{Number: munich})
+	s.node.Add(provision.Settings{Number: munich})
 	s.bar(munich, odb.Incoming)
 	toStranger.IsReleased()
 }

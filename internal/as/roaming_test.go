@@ -3,7 +3,7 @@ package as
 import (
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
@@ -27,12 +27,12 @@ func TestACallMustPassWhereTheUserIsStoredAndSaidToBe(t *testing.T) {
 	s.refused(s.dial(alice, munich, inGermany, inFrance), "603")
 	s.passes(s.dial(alice, munich, inGermany))
 	s.passes(s.dial(paris, munich, s.servedAs(alice, "orig-cdiv", inFrance)...)) // that is where the first caller is
-	s.set(alice, hss.Settings{RoamingIn: new(identity.Country("FR"))})
+	s.set(alice, provision.Settings{RoamingIn: new(identity.Country("FR"))})
 	s.refused(s.dial(alice, munich, inGermany), "603")
 
 	s.bar(bob, odb.OutgoingInternational)
 	s.refused(s.dial(bob, paris, inFrance), "603")
-	s.set(bob, hss.Settings{RoamingIn: new(identity.Country("FR"))})
+	s.set(bob, provision.Settings{RoamingIn: new(identity.Country("FR"))})
 	s.passes(s.dial(bob, paris, inFrance))
 	s.passes(s.dial(bob, paris, "P-Visited-Network-ID: a name that tells nothing"))
 	s.refused(s.dial(bob, paris, inGermany), "603")
@@ -40,7 +40,7 @@ func TestACallMustPassWhereTheUserIsStoredAndSaidToBe(t *testing.T) {
 
 func TestARegistrationTellsWhereAUserIsUnderEveryName(t *testing.T) {
 	s := newScene(t, Config{})
-	s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+	s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})
 	s.bar(alice, odb.IncomingRoaming, odb.OutgoingRoaming)
 	s.register(aliceByIMSI, inFrance, "Expires: 600")
 	s.refused(s.dial(alice, munich, inGermany), "603")

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -20,7 +20,7 @@ const (
 
 func TestAUserIsFoundByIMSI(t *testing.T) {
 	s := newScene(t, Config{})
-	s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+	s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})
 	calls := s.servedAs(aliceByIMSI, "sescase=orig;regstate=reg", asserted(aliceByIMSI))
 	isCalled := s.servedAs(aliceByIMSI, "sescase=term;regstate=reg", asserted(munich))
 	s.passes(s.dial(aliceByIMSI, munich, calls...))
@@ -35,7 +35,7 @@ func TestAUserIsFoundByIMSI(t *testing.T) {
 
 func TestANameOfAFormerDomainLeadsToNobody(t *testing.T) {
 	s := newScene(t, Config{})
-	s.set(alice, hss.Settings{IMSI: new(aliceIMSI)})
+	s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})
 	s.setNetwork("domain", "ims.example")
 	s.bar(alice, odb.Outgoing)
 	const name = "sip:262010000000100@ims.example"

@@ -7,8 +7,9 @@ import (
 	"testing"
 
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -80,9 +81,9 @@ func (s *scene) bobIsTexted(status, from string, parts ...string) {
 	s.message(status, from, bob, s.servedAs(bob, "sescase=term", asserted(from)), parts...)
 }
 
-func (s *scene) listParty(user string, l hss.Listing) {
+func (s *scene) listParty(user string, l provision.ListingRequest) {
 	s.t.Helper()
-	s.must(s.node.HSS.ListParty(s.t.Context(), nodetest.Wait, hss.Who(user), l))
+	s.must(s.node.HSS.Provision.ListParty(s.t.Context(), nodetest.Wait, change.Who(user), l))
 }
 
 const (
@@ -93,7 +94,7 @@ const (
 func TestAShortMessageIsJudgedByItsRecipient(t *testing.T) {
 	s := newScene(t, Config{})
 	s.bar(alice, odb.OutgoingInternational, odb.PremiumInformation)
-	s.listParty(alice, hss.Listing{Direction: barring.Outgoing, Party: "+4930555555"})
+	s.listParty(alice, provision.ListingRequest{Direction: barring.Outgoing, Party: "+4930555555"})
 	home, abroad := s.smsPart(smsSubmit(tpMunich)), s.smsPart(smsSubmit(tpFrance))
 	for _, centre := range []string{smsCentre, smsGateway} {
 		for to, status := range map[string]string{
@@ -119,7 +120,7 @@ func TestARoamersMessageGoesByItsRecipientAndTheirOwnBarByItsCentre(t *testing.T
 	s.aliceTexts("603", smsCentre, s.smsPart(smsSubmitVia(centreAbroad, tpMunich)))
 	s.aliceTexts("603", paris, s.smsPart(smsSubmit(tpMunich)))
 
-	s.must(s.node.HSS.SetSubscriber(t.Context(), nodetest.Wait, bob, hss.Settings{RoamingIn: new(identity.Country("FR"))}))
+	s.must(s.node.HSS.Provision.SetSubscriber(t.Context(), nodetest.Wait, bob, provision.Settings{RoamingIn: new(identity.Country("FR"))}))
 	s.bar(bob, odb.OutgoingInternational)
 	s.message("202", bob, smsCentre, nil, s.smsPart(smsSubmit(tpFrance)))
 	s.message("603", bob, smsCentre, nil, s.smsPart(smsSubmit(tpMunich)))
@@ -164,24 +165,24 @@ func TestAnUnreadableMessageIsRefusedUnderAnyBarThatCouldCoverIt(t *testing.T) {
 		expect("603")
 	}
 	s.unbarAlice()
-	s.listParty(alice, hss.Listing{Direction: barring.Outgoing, Party: "+4930555555"})
+	s.listParty(alice, provision.ListingRequest{Direction: barring.Outgoing, Party: "+4930555555"})
 	expect("603")
 
 	s.bobIsTexted("202", smsGateway, s.smsPart("ff"))
-	s.listParty(bob, hss.Listing{Direction: barring.Incoming, Party: "+4930555555"})
+	s.listParty(bob, provision.ListingRequest{Direction: barring.Incoming, Party: "+4930555555"})
 	s.bobIsTexted("603", smsGateway, s.smsPart("ff"))
 }
 
 func TestADeliveredMessageMeetsTheBlocksOnItsSender(t *testing.T) {
 	s := newScene(t, Config{})
-	s.listParty(bob, hss.Listing{Direction: barring.Incoming, Party: "+4989777777"})
+	s.listParty(bob, provision.ListingRequest{Direction: barring.Incoming, Party: "+4989777777"})
 	for from, status := range map[string]string{tpMunich: "603", tpNational: "603", tpBerlin: "202", tpName: "202"} {
 		s.bobIsTexted(status, smsGateway, s.smsPart(smsDeliver(from)))
 	}
 	s.bobIsTexted("603", munich, s.smsPart(smsDeliver(tpBerlin)))
 
-	s.listParty(bob, hss.Listing{Direction: barring.Incoming, Party: "others"})
-	s.listParty(bob, hss.Listing{Direction: barring.Incoming, Party: "+4930555555", Allow: true})
+	s.listParty(bob, provision.ListingRequest{Direction: barring.Incoming, Party: "others"})
+	s.listParty(bob, provision.ListingRequest{Direction: barring.Incoming, Party: "+4930555555", Allow: true})
 	allowed := s.smsPart(smsDeliver(tpBerlin))
 	s.bobIsTexted("202", smsGateway, allowed)
 	s.bobIsTexted("603", smsGateway, s.smsPart(smsDeliver(tpName)))

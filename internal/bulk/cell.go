@@ -10,7 +10,8 @@ import (
 	"github.com/nyaruka/phonenumbers"
 
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -176,7 +177,7 @@ func parseYes(text string) (bool, error) {
 }
 
 // parsePrograms reads a list such as "acr boic:speech+sms".
-func parsePrograms(text string) (active hss.ActivePrograms, _ error) {
+func parsePrograms(text string) (active change.ActivePrograms, _ error) {
 	for _, word := range listed(text) {
 		name, services, _ := strings.Cut(word, ":")
 		p, err := barring.ParseProgram(name)
@@ -194,7 +195,7 @@ func parsePrograms(text string) (active hss.ActivePrograms, _ error) {
 	return active, nil
 }
 
-func formatPrograms(active hss.ActivePrograms) string {
+func formatPrograms(active change.ActivePrograms) string {
 	var words []string
 	for p := range barring.AllPrograms.All() {
 		if active[p] == barring.AllServices {
@@ -209,7 +210,7 @@ func formatPrograms(active hss.ActivePrograms) string {
 const preferential = "preferential"
 
 // parsePlace reads a group's name with any options, as in sales:1:preferential@0441:00C8.
-func parsePlace(word string) (p hss.Place, err error) {
+func parsePlace(word string) (p jobs.Place, err error) {
 	options, interlock, hasInterlock := strings.Cut(strings.ToLower(word), "@")
 	if p.AnyIndex, p.HasInterlock = true, hasInterlock; hasInterlock {
 		if p.Interlock, err = cug.ParseInterlock(interlock); err != nil {
@@ -239,7 +240,7 @@ func parsePlace(word string) (p hss.Place, err error) {
 	return p, err
 }
 
-func parsePlaces(text string) ([]hss.Place, error) {
+func parsePlaces(text string) ([]jobs.Place, error) {
 	const most = 1000
 	words := listed(text)
 	if len(words) > most {

@@ -11,7 +11,9 @@ import (
 	"strings"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -90,7 +92,7 @@ func (j *job) check() error {
 				var faults []fault
 				if s.task, faults = j.plan(s.key(), s.rows); len(faults) > 0 {
 					j.reject(s.key(), faults...)
-					s.task, s.rows = hss.OrFormerHolder(s.key(), hss.FindTask), nil // only so that it is not removed
+					s.task, s.rows = jobs.OrFormerHolder(s.key(), jobs.FindTask), nil // only so that it is not removed
 				}
 			}
 			if !yield(s, err) {
@@ -98,7 +100,7 @@ func (j *job) check() error {
 			}
 		}
 	}
-	return inBatches(steps, func(tasks []hss.Task) ([]hss.Result, error) {
+	return inBatches(steps, func(tasks []jobs.Task) ([]jobs.Result, error) {
 		if err := j.advance("checking", done, j.input.Len()); err != nil {
 			return nil, err
 		}
@@ -106,7 +108,7 @@ func (j *job) check() error {
 	}, j.checked)
 }
 
-func (j *job) checked(s step, result hss.Result) error {
+func (j *job) checked(s step, result jobs.Result) error {
 	j.removal.spare(result)
 	if s.rows == nil {
 		return nil
@@ -124,8 +126,8 @@ func (j *job) checked(s step, result hss.Result) error {
 		w.see(s, result)
 	}
 	switch {
-	case result.Effect == hss.Unchanged && result.Number == "": // a group
-	case result.Effect == hss.Unchanged:
+	case result.Effect == change.Unchanged && result.Number == "": // a group
+	case result.Effect == change.Unchanged:
 		j.report.Unchanged++
 		j.follow(result)
 	default:
@@ -139,9 +141,9 @@ func (j *job) checked(s step, result hss.Result) error {
 }
 
 // refusal finds the row and the column that a task was refused for.
-func (j *job) refusal(s step, result hss.Result) (_ fault, bad bool) {
+func (j *job) refusal(s step, result jobs.Result) (_ fault, bad bool) {
 	err := result.Refusal
-	if errors.Is(err, hss.ErrNobody) {
+	if errors.Is(err, jobs.ErrNobody) {
 		if j.unknown == nil {
 			if j.report.Unknown++; !j.isBlock && s.rows[0].line > 0 {
 				j.tell(Event{Skipped: &Skipped{s.rows[0].line, s.key().String()}})
@@ -150,13 +152,13 @@ func (j *job) refusal(s step, result hss.Result) (_ fault, bad bool) {
 		}
 		return blame(s, s.rows[0].keyColumn(), j.unknown(s.key())), true
 	}
-	if taken, ok := errors.AsType[*hss.Taken](err); ok {
+	if taken, ok := errors.AsType[*change.Taken](err); ok {
 		return blame(s, columnOfKey(taken.Key, s.key()), err), true
 	}
-	if _, ok := errors.AsType[*hss.GivenUp](err); ok {
+	if _, ok := errors.AsType[*jobs.GivenUp](err); ok {
 		return blame(s, s.rows[0].keyColumn(), err), true
 	}
-	if part, ok := errors.AsType[*hss.PartError](err); ok {
+	if part, ok := errors.AsType[*jobs.PartError](err); ok {
 		return blame(s, findColumn(string(part.Part)), err), true
 	}
 	return blame(s, noColumn, err), true
@@ -221,25 +223,25 @@ func (j *job) judge() error {
 	}
 	switch r := j.report; {
 	case r.Bad > 0 && j.SkipBad && j.removal != nil && j.unreadable > 0:
-		return hss.Conflict.Errorf("nothing was changed: line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or leave %[2]s out", j.unreadable, j.removal.flag)
+		return refusal.Conflict.Errorf("nothing was changed: line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or leave %[2]s out", j.unreadable, j.removal.flag)
 	case r.Bad > 0 && !j.SkipBad && last > 0 && j.usable == 0:
-		return hss.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them", r.Bad, r.Rows)
+		return refusal.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them", r.Bad, r.Rows)
 	case r.Bad > 0 && !j.SkipBad && last > 0:
-		return hss.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+		return refusal.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
 	case r.Bad > 0 && !j.SkipBad:
-		return hss.Conflict.Errorf("nothing was changed: %d of %d are refused; see to them first, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+		return refusal.Conflict.Errorf("nothing was changed: %d of %d are refused; see to them first, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
 	case r.Unknown == r.Rows && j.isBlock:
-		return hss.NotFound.Errorf("none of the %d numbers of the block is a subscriber; check its ends", r.Rows)
+		return refusal.NotFound.Errorf("none of the %d numbers of the block is a subscriber; check its ends", r.Rows)
 	case j.usable == 0 && r.Bad > 0:
-		return hss.Conflict.Errorf("nothing was changed: there is no row that can be used, so --skip-bad leaves nothing to do; correct the rows")
+		return refusal.Conflict.Errorf("nothing was changed: there is no row that can be used, so --skip-bad leaves nothing to do; correct the rows")
 	case j.usable == 0 && r.Unknown > 0:
-		return hss.Conflict.Errorf("nothing was changed: the file names no subscriber at all; check how it writes the numbers")
+		return refusal.Conflict.Errorf("nothing was changed: the file names no subscriber at all; check how it writes the numbers")
 	}
 	return nil
 }
 
 // subjectOf prefers the number of the subscriber that a task has found.
-func subjectOf(s step, result hss.Result) identity.Key {
+func subjectOf(s step, result jobs.Result) identity.Key {
 	if result.Number != "" {
 		return result.Number.URI().Key()
 	}

@@ -14,7 +14,9 @@ import (
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/operations"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -43,7 +45,7 @@ func ParseFormat(s string) (Format, error) {
 
 // Export writes one snapshot of the groups and subscribers to a temporary file, so that a
 // slow reader does not hold the snapshot open. The caller closes what it returns.
-func Export(ctx context.Context, h *hss.HSS, format Format, tempDir string) (_ io.ReadCloser, size int64, _ error) {
+func Export(ctx context.Context, h *operations.Set, format Format, tempDir string) (_ io.ReadCloser, size int64, _ error) {
 	file, err := spool.Dir(tempDir).Create()
 	if err != nil {
 		return nil, 0, err
@@ -66,18 +68,18 @@ func Export(ctx context.Context, h *hss.HSS, format Format, tempDir string) (_ i
 	return file, size, nil
 }
 
-func writeRecords(ctx context.Context, h *hss.HSS, out io.Writer) error {
+func writeRecords(ctx context.Context, h *operations.Set, out io.Writer) error {
 	lines := json.NewEncoder(out)
 	lines.SetEscapeHTML(false)
 	if err := lines.Encode(exportRecord{exportKind, formatVersion}); err != nil {
 		return err
 	}
-	return h.Export(ctx,
+	return h.Jobs.Export(ctx,
 		func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) },
-		func(w hss.Whole) error { return lines.Encode(subscriberRecordOf(w)) })
+		func(w jobs.Record) error { return lines.Encode(subscriberRecordOf(w)) })
 }
 
-func writeTable(ctx context.Context, h *hss.HSS, out *bufio.Writer, format Format) error {
+func writeTable(ctx context.Context, h *operations.Set, out *bufio.Writer, format Format) error {
 	_, _ = out.WriteRune('\uFEFF') // or Excel reads the local code page; Flush reports a failure
 	rows := csv.NewWriter(out)
 	if format == TSV {
@@ -90,7 +92,7 @@ func writeTable(ctx context.Context, h *hss.HSS, out *bufio.Writer, format Forma
 	if err := rows.Write(header); err != nil {
 		return err
 	}
-	err := h.Export(ctx, func(cug.Group) error { return nil }, func(w hss.Whole) error {
+	err := h.Jobs.Export(ctx, func(cug.Group) error { return nil }, func(w jobs.Record) error {
 		for _, r := range rowsOf(w) {
 			if err := rows.Write(mapped(r.cells[msisdn:record], table.Mark)); err != nil {
 				return err
@@ -106,7 +108,7 @@ func writeTable(ctx context.Context, h *hss.HSS, out *bufio.Writer, format Forma
 var inList = strings.NewReplacer(",", "%2C", ";", "%3B")
 
 // rowsOf gives a subscriber a row for each reason, note and end among its bars.
-func rowsOf(w hss.Whole) (rows []row) {
+func rowsOf(w jobs.Record) (rows []row) {
 	var (
 		base row
 		ids  []string
@@ -127,7 +129,7 @@ func rowsOf(w hss.Whole) (rows []row) {
 		homeCountry: string(w.Context.HomeCountry), roamingIn: string(w.Context.RoamingIn),
 	}
 	if i := slices.IndexFunc(w.Items[0], func(it shprofile.Item) bool { return it.ServiceIndication == shprofile.MMTelServices }); i >= 0 {
-		base.cells[programs] = formatPrograms(hss.ProgramsIn(w.Items[0][i].Document()))
+		base.cells[programs] = formatPrograms(change.ProgramsIn(w.Items[0][i].Document()))
 	}
 	if needsWidening(w.Bars) {
 		base.cells[widen] = "yes"

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -56,9 +56,9 @@ func TestTheFixtureFillsEveryField(t *testing.T) {
 	s := newSite(t)
 	s.load(fixture)
 	filled := map[string]bool{}
-	err := s.HSS.Export(s.ctx,
+	err := s.HSS.Jobs.Export(s.ctx,
 		func(g cug.Group) error { survey("Group", reflect.ValueOf(g), filled); return nil },
-		func(w hss.Whole) error { survey("Whole", reflect.ValueOf(w), filled); return nil })
+		func(w jobs.Record) error { survey("Whole", reflect.ValueOf(w), filled); return nil })
 	if err != nil || len(filled) < 50 {
 		t.Fatalf("found %d fields: %v", len(filled), err)
 	}
@@ -93,7 +93,7 @@ func TestAnASGetsTheSameItemsFromACopy(t *testing.T) {
 	from, to := newSite(t, anna).inGermany(), newSite(t)
 	from.load("msisdn,programs,groups,roaming-in\n+4930123456,boic,sales,FR")
 	own := strings.Replace(string(odb.SetOf(odb.Outgoing).Document(nil)), ">", "> <!-- mine -->", 1)
-	from.did(from.HSS.PutItem(from.ctx, nodetest.Now, anna, shprofile.ODBInformation, []byte(own)))
+	from.did(from.HSS.Provision.PutItem(from.ctx, nodetest.Now, anna, shprofile.ODBInformation, []byte(own)))
 	vendor := shprofile.Item{ServiceIndication: "vendor", ServiceData: []byte("<v:a\r\n/>"), Namespaces: []shprofile.Namespace{{Prefix: "v", URI: "urn:v"}}}
 	source := from.AS("as.ims.example")
 	if err := source.Write("tel:"+anna, vendor); err != nil {
@@ -113,7 +113,7 @@ func TestAnOldExportPutsTheDataBackAndNotTheSequenceNumbers(t *testing.T) {
 	s := newSite(t, anna)
 	old := s.export(bulk.JSONLines)
 	s.load("msisdn,bars,programs\n+4930123456,outgoing,baic")
-	s.did(s.HSS.PutItem(s.ctx, nodetest.Now, anna, "vendor", []byte("<a/>")))
+	s.did(s.HSS.Provision.PutItem(s.ctx, nodetest.Now, anna, "vendor", []byte("<a/>")))
 	as := s.AS("as.ims.example").Watch("tel:"+anna, shprofile.ODBInformation)
 	s.must(s.tryImport(bulk.Importing{File: file(old), ReplaceBars: true}))
 	if it := as.Confirm(); it.SequenceNumber != 2 || string(it.ServiceData) != string(odb.Set(0).Document(nil)) {

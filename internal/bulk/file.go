@@ -11,7 +11,7 @@ import (
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -47,11 +47,11 @@ type subjectOfRow func(*row) (identity.Key, column, error)
 func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 	j.zone, j.uses, j.picked = cmp.Or(f.Zone, time.Local), uses, cellText(f.Column)
 	if c := findColumn(j.picked); c != noColumn && c != msisdn {
-		return hss.Invalid.Errorf("--column names the column of the numbers, and %.40q stands for %s; name another, or rename it", j.picked, c)
+		return refusal.Invalid.Errorf("--column names the column of the numbers, and %.40q stands for %s; name another, or rename it", j.picked, c)
 	}
 	for raw, err := range table.Read(f, table.Options{Score: j.scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
 		if err != nil {
-			return hss.Conflict.Errorf("nothing was changed: %w", err)
+			return refusal.Conflict.Errorf("nothing was changed: %w", err)
 		}
 		if j.report.Rows%1024 == 0 {
 			if err := j.advance("reading", j.report.Rows, 0); err != nil {
@@ -59,7 +59,7 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 			}
 		}
 		if err := j.readRow(raw, subject); err != nil {
-			return hss.Conflict.Errorf("nothing was changed: %w", err)
+			return refusal.Conflict.Errorf("nothing was changed: %w", err)
 		}
 	}
 	if j.report.Rows == 0 {
@@ -70,16 +70,16 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 
 // checkEmpty refuses a file without rows, unless it can be meant.
 func (j *job) checkEmpty() error {
-	const refusal = "nothing was changed: the file is empty, or has only headings; check whatever wrote it"
+	const refused = "nothing was changed: the file is empty, or has only headings; check whatever wrote it"
 	switch {
 	case j.isExport && j.removal == nil:
 		return nil
 	case j.mayBeEmpty && len(j.noticed) == 0: // what was taken for a title may be another program's error message
 		return nil
 	case !j.mayBeEmpty && j.removal != nil && j.removal.among.Reason != "":
-		return hss.Conflict.Errorf(refusal + ", or if nobody is to stay barred, add --max-removed 100")
+		return refusal.Conflict.Errorf(refused + ", or if nobody is to stay barred, add --max-removed 100")
 	}
-	return hss.Conflict.Errorf(refusal)
+	return refusal.Conflict.Errorf(refused)
 }
 
 // readRow returns an error only if no other row can be trusted either.

@@ -9,8 +9,11 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 )
 
@@ -20,7 +23,7 @@ const (
 	cleo = "+4930123458"
 )
 
-var debt = hss.Barring{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}
+var debt = provision.BarRequest{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}
 
 // site is a server, and what its last job has told.
 type site struct {
@@ -64,7 +67,7 @@ func (s *site) load(content string) bulk.Report {
 func (s *site) tryBar(in bulk.Barring) (bulk.Report, error) {
 	s.told = nil
 	if in.Categories == 0 {
-		in.Barring = debt
+		in.BarRequest = debt
 	}
 	return bulk.Bar(s.ctx, s.options, in)
 }
@@ -78,7 +81,7 @@ func (s *site) must(r bulk.Report, err error) bulk.Report {
 }
 
 // did takes the answer of a single change.
-func (s *site) did(out hss.Edited, err error) hss.Revision {
+func (s *site) did(out change.Edited, err error) change.Revision {
 	s.t.Helper()
 	if err != nil {
 		s.t.Fatal(err)
@@ -129,11 +132,11 @@ func (s *site) wantTold(lines ...string) {
 	}
 }
 
-func (s *site) lastChange() hss.Revision {
+func (s *site) lastChange() change.Revision {
 	s.t.Helper()
-	var filter hss.HistoryFilter
+	var filter history.Filter
 	filter.NewestFirst = true
-	page, err := s.HSS.History(s.ctx, filter, 1)
+	page, err := s.HSS.History.Page(s.ctx, filter, 1)
 	if err != nil {
 		s.t.Fatal(err)
 	}
@@ -147,7 +150,7 @@ func (s *site) lastChange() hss.Revision {
 func (s *site) refused(want string, job func() (bulk.Report, error)) {
 	s.t.Helper()
 	before := s.lastChange()
-	if _, err := job(); hss.CauseOf(err) == 0 || !strings.Contains(err.Error(), want) {
+	if _, err := job(); refusal.CauseOf(err) == 0 || !strings.Contains(err.Error(), want) {
 		s.t.Errorf("got %v, want a refusal with %q", err, want)
 	}
 	if after := s.lastChange(); after != before {

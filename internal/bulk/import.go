@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -27,16 +27,16 @@ type Importing struct {
 
 // Import adds the subscribers of a file, and makes those who exist as it says.
 func Import(ctx context.Context, o Options, in Importing) (Report, error) {
-	return run(ctx, o, hss.Purpose{Action: "import", Subject: in.subject()}, func(j *job) error {
+	return run(ctx, o, jobs.Purpose{Action: "import", Subject: in.subject()}, func(j *job) error {
 		if in.Prune {
 			j.removing(removal{
 				flag: "--prune", verb: "delete", whom: "subscribers", limit: removalLimit(PruneShare, in.MaxRemoved),
-				tally: &j.report.Deleted, task: func(s step) hss.Task { return hss.DeleteTask(s.key()) },
+				tally: &j.report.Deleted, task: func(s step) jobs.Task { return jobs.DeleteTask(s.key()) },
 			})
 		}
 		j.limitLifting(in.MaxRemoved)
 		defined := definitions{}
-		j.plan = func(key identity.Key, rows []row) (hss.Task, []fault) {
+		j.plan = func(key identity.Key, rows []row) (jobs.Task, []fault) {
 			if slices.ContainsFunc(rows, func(r row) bool { return r.present.has(record) }) {
 				return planRecord(key, rows, in.ReplaceBars)
 			}
@@ -44,7 +44,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			entry, faults := j.entry(rows)
 			entry.Widen = entry.Widen || in.Widen
 			defined.complete(entry.Groups)
-			return hss.ImportTask(n, entry), faults
+			return jobs.ImportTask(n, entry), faults
 		}
 		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, column, error) {
 			if !r.present.has(msisdn) {
@@ -93,7 +93,7 @@ func (d definitions) add(cell string) {
 	}
 }
 
-func (d definitions) complete(places *[]hss.Place) {
+func (d definitions) complete(places *[]jobs.Place) {
 	if places == nil {
 		return
 	}
@@ -106,8 +106,8 @@ func (d definitions) complete(places *[]hss.Place) {
 
 // draft is an entry while its rows are read.
 type draft struct {
-	hss.Entry
-	bars hss.EntryBars // of the present row
+	jobs.Row
+	bars jobs.RowBars // of the present row
 }
 
 // take reads one cell into a draft.
@@ -171,7 +171,7 @@ var barColumns = columnsOf(bars, reason, note, until)
 
 // entry merges the rows of one subscriber. Each may add bars; in the other columns they
 // must agree, unless a cell is empty.
-func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
+func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 	var (
 		d        draft
 		filled   [columnCount]*row
@@ -179,7 +179,7 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 	)
 	for i := range rows {
 		r := &rows[i]
-		d.bars = hss.EntryBars{Reason: j.Order.DefaultReason()}
+		d.bars = jobs.RowBars{Reason: j.Order.DefaultReason()}
 		found := len(faults)
 		if err := j.takeFurther(&d, r); err != nil {
 			faults = append(faults, fault{r.line, msisdn, err})
@@ -209,7 +209,7 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 		if b := d.bars; b.Categories != 0 && b.Until != nil && !b.Until.IsZero() && b.Until.Before(time.Now()) {
 			j.notice("some bars have an end that has passed, and are not set")
 		}
-		switch k := slices.IndexFunc(d.Bars, func(earlier hss.EntryBars) bool { return overlap(earlier, d.bars) }); {
+		switch k := slices.IndexFunc(d.Bars, func(earlier jobs.RowBars) bool { return overlap(earlier, d.bars) }); {
 		case k < 0:
 			d.Bars, barLines = append(d.Bars, d.bars), append(barLines, r.line)
 		case sameBars(d.Bars[k], d.bars):
@@ -218,7 +218,7 @@ func (j *job) entry(rows []row) (_ hss.Entry, faults []fault) {
 			faults = append(faults, fault{r.line, bars, fmt.Errorf("line %d has the same number and says otherwise of the bars with the reason %s; keep one of the two", barLines[k], d.bars.Reason)})
 		}
 	}
-	return d.Entry, faults
+	return d.Row, faults
 }
 
 // takeFurther reads the numbers after a row's first.
@@ -238,12 +238,12 @@ func (j *job) takeFurther(d *draft, r *row) error {
 }
 
 // overlap reports whether two rows speak of the same bar. One without bars speaks of all.
-func overlap(a, b hss.EntryBars) bool {
+func overlap(a, b jobs.RowBars) bool {
 	return a.Reason == b.Reason && (a.Categories == 0 || b.Categories == 0 || a.Categories&b.Categories != 0)
 }
 
 // sameBars reports whether two rows give the same bars, whether or not both name the reason.
-func sameBars(a, b hss.EntryBars) bool {
+func sameBars(a, b jobs.RowBars) bool {
 	a.Only = b.Only
 	return reflect.DeepEqual(a, b)
 }

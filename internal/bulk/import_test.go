@@ -8,8 +8,9 @@ import (
 	"testing"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -18,9 +19,9 @@ import (
 
 func (s *site) inGermany() *site {
 	s.t.Helper()
-	_, err := s.HSS.SetNetwork(s.ctx, nodetest.Now, map[string]string{"country": "DE"})
+	_, err := s.HSS.Provision.SetNetwork(s.ctx, nodetest.Now, map[string]string{"country": "DE"})
 	if err == nil {
-		_, err = s.HSS.CreateGroup(s.ctx, nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
+		_, err = s.HSS.Provision.CreateGroup(s.ctx, nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
 	}
 	if err != nil {
 		s.t.Fatal(err)
@@ -43,7 +44,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for _, content := range spellings {
 		s.load(content)
 		s.wantState(anna + " 001010123456789 outgoing incoming debt 2099-03-24T23:00:00Z")
-		s.did(s.HSS.DeleteSubscriber(s.ctx, nodetest.Now, anna))
+		s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna))
 	}
 }
 
@@ -211,7 +212,7 @@ func TestAChangeBetweenCheckAndStoreCostsOneRow(t *testing.T) {
 	tell := s.options.Tell
 	s.options.Tell = func(e bulk.Event) {
 		if tell(e); e.Progress != nil && e.Progress.Phase == "storing" && s.lastChange() == 0 {
-			s.Add(hss.Settings{Number: ben, AddIdentities: []identity.Public{"sip:x@ims.example"}})
+			s.Add(provision.Settings{Number: ben, AddIdentities: []identity.Public{"sip:x@ims.example"}})
 		}
 	}
 	_, err := s.tryImport(bulk.Importing{File: file("msisdn,identities\n+4930123001,\n+4930123002,sip:x@ims.example\n+4930123003,\n")})
@@ -260,9 +261,9 @@ func FuzzImport(f *testing.F) {
 	s.options.DryRun, s.options.SkipBad, s.options.Tell = true, true, nil
 	f.Fuzz(func(t *testing.T, content string) {
 		_, imported := bulk.Import(t.Context(), s.options, bulk.Importing{File: file(content)})
-		_, barred := bulk.Bar(t.Context(), s.options, bulk.Barring{List: bulk.List{File: file(content)}, Barring: hss.Barring{Categories: odb.All, Reason: "debt"}})
+		_, barred := bulk.Bar(t.Context(), s.options, bulk.Barring{List: bulk.List{File: file(content)}, BarRequest: provision.BarRequest{Categories: odb.All, Reason: "debt"}})
 		for _, err := range []error{imported, barred} {
-			if err != nil && hss.CauseOf(err) == 0 {
+			if err != nil && refusal.CauseOf(err) == 0 {
 				t.Fatalf("a file is not refused, but fails: %v", err)
 			}
 		}

@@ -7,14 +7,17 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
 // Options are what every job takes.
 type Options struct {
-	HSS     *hss.HSS
-	Order   hss.Order // its Wait begins when all is stored
+	HSS     *operations.Set
+	Order   change.Order // its Wait begins when all is stored
 	DryRun  bool
 	Diff    bool        // tell each PlannedChange of a dry run
 	SkipBad bool        // carry out the rest
@@ -24,14 +27,14 @@ type Options struct {
 
 // job is one run of the pipeline: input, check, and store.
 type job struct {
-	*hss.Job
+	*jobs.Job
 	Options
 	ctx    context.Context
 	report Report
 
 	// plan gives the task for the rows about one subject, or else their faults. It is called
 	// once to check and once to store, so that no task need be kept in between.
-	plan func(key identity.Key, rows []row) (hss.Task, []fault)
+	plan func(key identity.Key, rows []row) (jobs.Task, []fault)
 	// unknown refuses a row that names nobody. If it is nil, such rows are only counted.
 	unknown  func(identity.Key) error
 	removal  *removal
@@ -56,8 +59,8 @@ type job struct {
 }
 
 // run has fill put rows in the input and set the plan, and takes the job from there.
-func run(ctx context.Context, o Options, purpose hss.Purpose, fill func(*job) error) (Report, error) {
-	inner, err := o.HSS.NewJob(ctx, o.Order, purpose)
+func run(ctx context.Context, o Options, purpose jobs.Purpose, fill func(*job) error) (Report, error) {
+	inner, err := o.HSS.Jobs.NewJob(ctx, o.Order, purpose)
 	if err != nil {
 		return Report{}, err
 	}
@@ -97,7 +100,7 @@ func (j *job) endTurn() error {
 }
 
 func (j *job) explain(err error) error {
-	if j.Revision == 0 || hss.CauseOf(err) != 0 {
+	if j.Revision == 0 || refusal.CauseOf(err) != 0 {
 		return err
 	}
 	return fmt.Errorf("job %d stopped part of the way: %w; run it again to finish it", j.Revision, err)
@@ -143,17 +146,17 @@ func (j *job) advance(phase string, done, total int) error {
 type step struct {
 	spool.Record
 	rows []row
-	task hss.Task
+	task jobs.Task
 }
 
 func (s step) key() identity.Key { return identity.Key(s.Key) }
 
 // inBatches hands steps to do, which returns a result for the first of them or for more.
-func inBatches(steps iter.Seq2[step, error], do func([]hss.Task) ([]hss.Result, error), each func(step, hss.Result) error) error {
+func inBatches(steps iter.Seq2[step, error], do func([]jobs.Task) ([]jobs.Result, error), each func(step, jobs.Result) error) error {
 	const mostSteps, mostBytes = 2000, 2 << 20
 	var (
 		held  []step
-		tasks []hss.Task
+		tasks []jobs.Task
 		size  int
 	)
 	flush := func() error {

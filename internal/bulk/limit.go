@@ -7,7 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 )
@@ -62,14 +64,14 @@ func (l limit) check(deed string, n, total int, whom string) error {
 	if n <= l.few || Share(100*n) <= l.share*Share(total) {
 		return nil
 	}
-	return hss.Conflict.Errorf("nothing was changed: %s %d of the %d %s, which is more than %v%%; %s %d%%",
+	return refusal.Conflict.Errorf("nothing was changed: %s %d of the %d %s, which is more than %v%%; %s %d%%",
 		deed, n, total, whom, l.share, l.advice, (100*n+total-1)/total)
 }
 
 // limitBarring catches the wrong file, such as the list of all customers.
 func (j *job) limitBarring(reason odb.Reason, given *Share) {
 	l, n := limit{BarShare, FewAdded, "if it is the right list, add --max-added"}.unless(given), 0
-	j.watch(func(_ step, result hss.Result) {
+	j.watch(func(_ step, result jobs.Result) {
 		if !slices.Contains(reasonsOf(result.BarsBefore), reason) {
 			n++
 		}
@@ -77,7 +79,7 @@ func (j *job) limitBarring(reason odb.Reason, given *Share) {
 		if n <= l.few {
 			return nil
 		}
-		total, err := j.HSS.CountSubscribers(j.ctx)
+		total, err := j.HSS.Jobs.CountSubscribers(j.ctx)
 		if err != nil {
 			return err
 		}
@@ -88,7 +90,7 @@ func (j *job) limitBarring(reason odb.Reason, given *Share) {
 // limitLifting holds the rows of an import to the limit of a sync, for each reason.
 func (j *job) limitLifting(given *Share) {
 	l, losing := removalLimit(SyncShare, given), map[odb.Reason]int{}
-	j.watch(func(_ step, result hss.Result) {
+	j.watch(func(_ step, result jobs.Result) {
 		lost, _ := result.BarsBefore.Split(func(b odb.Bar) bool {
 			return !slices.ContainsFunc(result.BarsAfter, func(kept odb.Bar) bool {
 				return kept.Reason == b.Reason && kept.Category.Covers(b.Category)
@@ -103,7 +105,7 @@ func (j *job) limitLifting(given *Share) {
 			return nil
 		}
 		barred := map[odb.Reason]int{}
-		err := j.eachSubscriber(hss.SubscriberFilter{Barred: new(true)}, func(s shprofile.Subscriber) error {
+		err := j.eachSubscriber(provision.SubscriberFilter{Barred: new(true)}, func(s shprofile.Subscriber) error {
 			for _, reason := range reasonsOf(s.Bars) {
 				barred[reason]++
 			}
@@ -126,11 +128,11 @@ func reasonsOf(bars odb.Bars) []odb.Reason {
 
 // watcher sees the rehearsal of each task that is not refused, and may then stop the job.
 type watcher struct {
-	see      func(step, hss.Result)
+	see      func(step, jobs.Result)
 	conclude func() error
 }
 
-func (j *job) watch(see func(step, hss.Result), conclude func() error) {
+func (j *job) watch(see func(step, jobs.Result), conclude func() error) {
 	j.watchers = append(j.watchers, watcher{see, conclude})
 }
 

@@ -8,7 +8,9 @@ import (
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -63,7 +65,7 @@ func (j *job) listed(r *row) (identity.Key, column, error) {
 func (j *job) block(b Block) error {
 	numbers, err := b.numbers(j.Network.Country)
 	if err != nil {
-		return hss.Invalid.Wrap(err)
+		return refusal.Invalid.Wrap(err)
 	}
 	noCells := new(row).encode()
 	for n := range numbers {
@@ -74,22 +76,22 @@ func (j *job) block(b Block) error {
 }
 
 // named lets an identity in a file stand for the subscriber who gave it up. A block means its numbers as they are.
-func (j *job) named(key identity.Key, task func(identity.Key) hss.Task) hss.Task {
+func (j *job) named(key identity.Key, task func(identity.Key) jobs.Task) jobs.Task {
 	if j.isBlock {
 		return task(key)
 	}
-	return hss.OrFormerHolder(key, task)
+	return jobs.OrFormerHolder(key, task)
 }
 
 // each plans the same task for every subscriber.
-func (j *job) each(task func(identity.Key) hss.Task) {
-	j.plan = func(key identity.Key, _ []row) (hss.Task, []fault) { return task(key), nil }
+func (j *job) each(task func(identity.Key) jobs.Task) {
+	j.plan = func(key identity.Key, _ []row) (jobs.Task, []fault) { return task(key), nil }
 }
 
 // Barring is a request to bar a list. A file's own note or end for a row takes the place of these.
 type Barring struct {
 	List
-	hss.Barring
+	provision.BarRequest
 	Sync       bool   // leave the reason no other bars, on these subscribers or on others
 	MaxRemoved *Share // nil is SyncShare
 	MaxAdded   *Share // nil is BarShare, or for a block no limit
@@ -97,25 +99,25 @@ type Barring struct {
 
 // Bar sets the same bars on many subscribers.
 func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
-	if err := o.HSS.CheckBarring(in.Barring); err != nil {
+	if err := o.HSS.Jobs.CheckBar(in.BarRequest); err != nil {
 		return Report{}, err
 	}
-	return run(ctx, o, hss.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
+	return run(ctx, o, jobs.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
 		if in.Sync {
 			j.removing(removal{
 				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), limit: removalLimit(SyncShare, in.MaxRemoved),
-				among: hss.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
-				task: func(s step) hss.Task { return hss.UnbarTask(s.key(), hss.Lifting{Reason: in.Reason}) },
+				among: provision.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
+				task: func(s step) jobs.Task { return jobs.UnbarTask(s.key(), provision.UnbarRequest{Reason: in.Reason}) },
 			})
 		}
 		j.mayBeEmpty = in.Sync && in.MaxRemoved != nil && *in.MaxRemoved == 100
 		if in.Block == (Block{}) || in.MaxAdded != nil { // the ends of a block are in plain view
 			j.limitBarring(in.Reason, in.MaxAdded)
 		}
-		j.plan = func(key identity.Key, rows []row) (_ hss.Task, faults []fault) {
-			requests := make([]hss.Barring, len(rows))
+		j.plan = func(key identity.Key, rows []row) (_ jobs.Task, faults []fault) {
+			requests := make([]provision.BarRequest, len(rows))
 			for i, r := range rows {
-				b := in.Barring
+				b := in.BarRequest
 				text, _ := table.Unmark(r.cells[note])
 				b.Note = cmp.Or(text, b.Note)
 				if end, err := j.end(&r); err != nil {
@@ -125,20 +127,20 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 				}
 				requests[i] = b
 			}
-			return j.named(key, func(key identity.Key) hss.Task { return hss.BarTask(key, in.Sync, requests...) }), faults
+			return j.named(key, func(key identity.Key) jobs.Task { return jobs.BarTask(key, in.Sync, requests...) }), faults
 		}
 		return j.list(in.List, note, until)
 	})
 }
 
 // Unbar lifts the same bars from many subscribers.
-func Unbar(ctx context.Context, o Options, l List, lifting hss.Lifting) (Report, error) {
-	return run(ctx, o, hss.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
-		j.each(func(key identity.Key) hss.Task {
-			return j.named(key, func(key identity.Key) hss.Task { return hss.UnbarTask(key, lifting) })
+func Unbar(ctx context.Context, o Options, l List, lifting provision.UnbarRequest) (Report, error) {
+	return run(ctx, o, jobs.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
+		j.each(func(key identity.Key) jobs.Task {
+			return j.named(key, func(key identity.Key) jobs.Task { return jobs.UnbarTask(key, lifting) })
 		})
 		j.report.StillBarred = map[odb.Reason]int{}
-		j.watch(func(_ step, result hss.Result) {
+		j.watch(func(_ step, result jobs.Result) {
 			for _, reason := range reasonsOf(result.BarsAfter) {
 				j.report.StillBarred[reason]++
 			}
@@ -148,19 +150,19 @@ func Unbar(ctx context.Context, o Options, l List, lifting hss.Lifting) (Report,
 }
 
 // Join gives many subscribers the same place in a group.
-func Join(ctx context.Context, o Options, l List, joining hss.Joining) (Report, error) {
-	return run(ctx, o, hss.Purpose{Action: "cug join", Subject: l.subject(), Note: "the group " + string(joining.Group)}, func(j *job) error {
+func Join(ctx context.Context, o Options, l List, joining provision.JoinRequest) (Report, error) {
+	return run(ctx, o, jobs.Purpose{Action: "cug join", Subject: l.subject(), Note: "the group " + string(joining.Group)}, func(j *job) error {
 		if err := j.needGroup(joining.Group); err != nil {
 			return err
 		}
-		j.each(func(key identity.Key) hss.Task { return hss.JoinTask(key, joining) })
+		j.each(func(key identity.Key) jobs.Task { return jobs.JoinTask(key, joining) })
 		return j.list(l)
 	})
 }
 
 // needGroup spares a refusal for each subscriber.
 func (j *job) needGroup(name cug.Name) error {
-	results, err := j.Check(j.ctx, []hss.Task{hss.FindGroupTask(name)})
+	results, err := j.Check(j.ctx, []jobs.Task{jobs.FindGroupTask(name)})
 	if err != nil {
 		return err
 	}
@@ -168,11 +170,11 @@ func (j *job) needGroup(name cug.Name) error {
 }
 
 // Add adds the numbers of a block that are not subscribers yet.
-func Add(ctx context.Context, o Options, b Block, settings hss.Settings) (Report, error) {
-	return run(ctx, o, hss.Purpose{Action: "subscriber add", Subject: b.String()}, func(j *job) error {
-		j.each(func(key identity.Key) hss.Task {
+func Add(ctx context.Context, o Options, b Block, settings provision.Settings) (Report, error) {
+	return run(ctx, o, jobs.Purpose{Action: "subscriber add", Subject: b.String()}, func(j *job) error {
+		j.each(func(key identity.Key) jobs.Task {
 			n, _ := identity.Public(key).Number()
-			return hss.AddTask(n, settings)
+			return jobs.AddTask(n, settings)
 		})
 		return j.block(b)
 	})

@@ -6,9 +6,10 @@ import (
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -67,14 +68,14 @@ func TestBlocks(t *testing.T) {
 		}
 		return bulk.List{Block: b}
 	}
-	if r := s.must(bulk.Add(s.ctx, s.options, block("030 123456 .. 030 123457").Block, hss.Settings{})); r.Added != 1 || r.Unchanged != 1 {
+	if r := s.must(bulk.Add(s.ctx, s.options, block("030 123456 .. 030 123457").Block, provision.Settings{})); r.Added != 1 || r.Unchanged != 1 {
 		t.Errorf("got %+v", r)
 	}
 	if r := s.must(s.tryBar(bulk.Barring{List: block("+4930123450..+4930123459")})); r.Changed != 2 || r.Unknown != 8 {
 		t.Errorf("got %+v", r)
 	}
-	s.must(bulk.Unbar(s.ctx, s.options, block(ben+"..+4930123460"), hss.Lifting{Reason: "debt"}))
-	sales := hss.Joining{Membership: cug.Membership{Group: "sales", Index: 3}}
+	s.must(bulk.Unbar(s.ctx, s.options, block(ben+"..+4930123460"), provision.UnbarRequest{Reason: "debt"}))
+	sales := provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 3}}
 	s.must(bulk.Join(s.ctx, s.options, block(ben+"..+4930123460"), sales))
 	s.wantState(anna+" outgoing debt", ben+" sales:3@0441:00C8", "+49301234570", "+4930123460 sales:3@0441:00C8")
 
@@ -127,14 +128,14 @@ func TestWaitingEndsWithTotals(t *testing.T) {
 func TestASingleBarOvertakesAJob(t *testing.T) {
 	t.Parallel()
 	const n = 1200
-	s := siteOf(t, nodetest.Start(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: time.Hour}}))
+	s := siteOf(t, nodetest.Start(t, node.Config{HSS: change.Config{Lab: true, PushTimeout: time.Hour}}))
 	s.load(column(n + 1))
 	as := s.AS("as.ims.example")
 	for i := range n + 1 {
 		as.Watch(identity.Public("tel:"+number(i)), shprofile.ODBInformation)
 	}
 	s.must(s.tryBar(bulk.Barring{List: list(column(n)), MaxAdded: new(bulk.Share(100))}))
-	s.did(s.HSS.Bar(s.ctx, nodetest.Now, hss.Who(number(n)), debt))
+	s.did(s.HSS.Provision.Bar(s.ctx, nodetest.Now, change.Who(number(n)), debt))
 	for ahead := 0; ; ahead++ {
 		pnr := as.Next()
 		if pnr.Answer(nil); pnr.User.Public == identity.Public("tel:"+number(n)) {

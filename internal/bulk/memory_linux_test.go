@@ -15,7 +15,7 @@ import (
 
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 // repeated is a file of n rows, of which only one is in memory.
@@ -65,7 +65,7 @@ func TestLargeRowsFitUnderACapOnMemory(t *testing.T) {
 	refused := func(file io.Reader, want string) {
 		t.Helper()
 		_, err := s.tryImport(bulk.Importing{File: bulk.File{Reader: file}})
-		if got := fmt.Sprint(err, s.told); hss.CauseOf(err) == 0 || !strings.Contains(got, want) {
+		if got := fmt.Sprint(err, s.told); refusal.CauseOf(err) == 0 || !strings.Contains(got, want) {
 			t.Errorf("got %.300s, want %q", got, want)
 		}
 	}

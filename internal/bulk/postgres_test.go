@@ -6,8 +6,8 @@ import (
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv"
+	"example.com/shush/internal/test/testenv/pgtest"
 )
 
 func TestMain(m *testing.M) { testenv.Main(m) }

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -184,7 +184,7 @@ func groupKey(object string) (identity.Key, error) {
 }
 
 // planRecord is for a subject that a record of an export describes whole.
-func planRecord(key identity.Key, rows []row, replaceBars bool) (task hss.Task, faults []fault) {
+func planRecord(key identity.Key, rows []row, replaceBars bool) (task jobs.Task, faults []fault) {
 	first := rows[0]
 	for _, r := range rows[1:] {
 		if r.cells[record] != first.cells[record] {
@@ -197,11 +197,11 @@ func planRecord(key identity.Key, rows []row, replaceBars bool) (task hss.Task, 
 	n, isSubscriber := identity.Public(key).Number()
 	if !isSubscriber {
 		g, _ := parseGroup(first.cells[record]) // groupKey has read it
-		return hss.GroupTask(g), nil
+		return jobs.GroupTask(g), nil
 	}
 	r, err := decode[subscriberRecord](first.cells[record])
 	p := parser{err}
-	if task = hss.ReplaceTask(r.whole(&p, n), replaceBars); p.err != nil {
+	if task = jobs.ReplaceTask(r.whole(&p, n), replaceBars); p.err != nil {
 		return nil, []fault{{line: first.line, error: p.err}}
 	}
 	return task, nil

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -14,8 +14,8 @@ import (
 )
 
 // whole checks each value as any other door would, since an export may have been edited.
-func (r subscriberRecord) whole(p *parser, n identity.Number) hss.Whole {
-	w := hss.Whole{Subscriber: shprofile.Subscriber{
+func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
+	w := jobs.Record{Subscriber: shprofile.Subscriber{
 		Number:              n,
 		AdditionalNumber:    maybe(p, r.AdditionalMSISDN, identity.ParseNumber),
 		IMSI:                maybe(p, r.IMSI, identity.ParseIMSI),

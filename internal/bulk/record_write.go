@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -16,7 +16,7 @@ func groupRecordOf(g cug.Group) groupRecord {
 	return groupRecord{groupKind, string(g.Name), g.Interlock.String(), g.Manager, g.Note}
 }
 
-func subscriberRecordOf(w hss.Whole) subscriberRecord {
+func subscriberRecordOf(w jobs.Record) subscriberRecord {
 	b := w.CallBarring
 	r := subscriberRecord{
 		Kind: subscriberKind, MSISDN: string(w.Number), AdditionalMSISDN: string(w.AdditionalNumber), IMSI: string(w.IMSI),

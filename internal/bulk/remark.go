@@ -7,17 +7,18 @@ import (
 	"strings"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
 )
 
-func (j *job) tellNotes(result hss.Result) {
+func (j *job) tellNotes(result jobs.Result) {
 	for _, note := range result.Notes {
 		j.notice(note)
 	}
 }
 
 // remark tells what a person should know of a task that is not refused.
-func (j *job) remark(s step, result hss.Result) {
+func (j *job) remark(s step, result jobs.Result) {
 	j.tellNotes(result)
 	if result.KeptEnd {
 		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
@@ -38,16 +39,16 @@ func (j *job) remark(s step, result hss.Result) {
 }
 
 // rehearse is Check, with the differences if the job is to list them.
-func (j *job) rehearse(tasks []hss.Task) ([]hss.Result, error) {
+func (j *job) rehearse(tasks []jobs.Task) ([]jobs.Result, error) {
 	if j.Diff {
-		tasks = mapped(tasks, hss.Task.Explained)
+		tasks = mapped(tasks, jobs.Task.Explained)
 	}
 	return j.Check(j.ctx, tasks)
 }
 
 // changeOf returns what a task would do to a subject, if the job is to list that.
-func (j *job) changeOf(s step, result hss.Result) (_ PlannedChange, listed bool) {
-	if !j.Diff || result.Effect == hss.Unchanged {
+func (j *job) changeOf(s step, result jobs.Result) (_ PlannedChange, listed bool) {
+	if !j.Diff || result.Effect == change.Unchanged {
 		return PlannedChange{}, false
 	}
 	c := PlannedChange{Subject: subjectOf(s, result).String(), Differences: []PlannedDifference{}}
@@ -58,7 +59,7 @@ func (j *job) changeOf(s step, result hss.Result) (_ PlannedChange, listed bool)
 }
 
 // keepChange puts a change aside until it is known that its rows are good.
-func (j *job) keepChange(s step, result hss.Result) {
+func (j *job) keepChange(s step, result jobs.Result) {
 	if c, listed := j.changeOf(s, result); listed {
 		text, _ := json.Marshal(c) // texts cannot fail
 		j.changes.Add(spool.Record{Key: s.Key, Value: string(text)})

@@ -5,7 +5,9 @@ import (
 	"fmt"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
@@ -13,9 +15,9 @@ import (
 // removal is what a job does to those whom its file does not name.
 type removal struct {
 	flag, verb, whom string // for messages
-	among            hss.SubscriberFilter
+	among            provision.SubscriberFilter
 	limit            limit
-	task             func(step) hss.Task
+	task             func(step) jobs.Task
 	tally            *int
 
 	spared *spool.Sorter
@@ -31,15 +33,15 @@ func (j *job) removing(r removal) {
 // spare keeps whomever a row is about, also if the row is bad. That includes the holder of
 // an IMSI under another number, who would otherwise lose every bar by being added anew, and
 // whoever gave the row's number up.
-func (r *removal) spare(result hss.Result) {
+func (r *removal) spare(result jobs.Result) {
 	if r == nil {
 		return
 	}
 	r.spared.Add(spool.Record{Key: string(result.Number)})
-	if taken, ok := errors.AsType[*hss.Taken](result.Refusal); ok {
+	if taken, ok := errors.AsType[*change.Taken](result.Refusal); ok {
 		r.spared.Add(spool.Record{Key: string(taken.Holder)})
 	}
-	if givenUp, ok := errors.AsType[*hss.GivenUp](result.Refusal); ok {
+	if givenUp, ok := errors.AsType[*jobs.GivenUp](result.Refusal); ok {
 		for _, n := range givenUp.Holders {
 			r.spared.Add(spool.Record{Key: string(n)})
 		}
@@ -75,10 +77,10 @@ func (j *job) findRemovals() error {
 }
 
 // eachSubscriber goes in number order, and holds no snapshot for long.
-func (j *job) eachSubscriber(filter hss.SubscriberFilter, visit func(shprofile.Subscriber) error) error {
+func (j *job) eachSubscriber(filter provision.SubscriberFilter, visit func(shprofile.Subscriber) error) error {
 	const pageSize = 1000
 	for after := identity.Number(""); ; {
-		page, err := j.HSS.Subscribers(j.ctx, filter, after, pageSize)
+		page, err := j.HSS.Provision.Subscribers(j.ctx, filter, after, pageSize)
 		if err = errors.Join(err, j.ctx.Err()); err != nil {
 			return err
 		}
@@ -99,11 +101,11 @@ func (j *job) checkRemovals() error {
 	if j.removal == nil {
 		return nil
 	}
-	return inBatches(stepsOf(j.removal.found.All(), j.removal.task), j.rehearse, func(s step, result hss.Result) error {
+	return inBatches(stepsOf(j.removal.found.All(), j.removal.task), j.rehearse, func(s step, result jobs.Result) error {
 		if c, listed := j.changeOf(s, result); listed {
 			j.tell(Event{Change: &c})
 		}
-		if result.Refusal == nil || errors.Is(result.Refusal, hss.ErrNobody) {
+		if result.Refusal == nil || errors.Is(result.Refusal, jobs.ErrNobody) {
 			return j.ctx.Err()
 		}
 		return fmt.Errorf("nothing was changed: %s is refused: %w", j.removal.flag, result.Refusal)

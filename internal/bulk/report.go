@@ -3,7 +3,7 @@ package bulk
 import (
 	"fmt"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
@@ -20,10 +20,10 @@ type Event struct {
 
 // Progress says how far a job has got.
 type Progress struct {
-	Phase string       `json:"phase"` // reading, checking, storing or waiting
-	Done  int          `json:"done"`
-	Total int          `json:"total,omitempty"` // not known while reading
-	Job   hss.Revision `json:"job,omitempty"`   // once anything is stored
+	Phase string          `json:"phase"` // reading, checking, storing or waiting
+	Done  int             `json:"done"`
+	Total int             `json:"total,omitempty"` // not known while reading
+	Job   change.Revision `json:"job,omitempty"`   // once anything is stored
 }
 
 // Skipped is a row of a file that names no subscriber, and is passed over.
@@ -67,10 +67,10 @@ func (b BadRow) String() string {
 
 // Report is what a job has done, or in a dry run would do. It counts subscribers.
 type Report struct {
-	DryRun bool         `json:"dry_run"`
-	Job    hss.Revision `json:"job,omitempty"`    // the change that opens it in the history
-	Rows   int          `json:"rows"`             // of the file, numbers of the block, or changes to undo
-	Column string       `json:"column,omitempty"` // that the numbers were taken from, as the header names it
+	DryRun bool            `json:"dry_run"`
+	Job    change.Revision `json:"job,omitempty"`    // the change that opens it in the history
+	Rows   int             `json:"rows"`             // of the file, numbers of the block, or changes to undo
+	Column string          `json:"column,omitempty"` // that the numbers were taken from, as the header names it
 
 	Added     int `json:"added"`
 	Changed   int `json:"changed"`
@@ -95,17 +95,17 @@ type Totals struct {
 	Unsubscribed int `json:"unsubscribed"` // no AS is subscribed
 }
 
-func (r *Report) count(e hss.Effect) {
+func (r *Report) count(e change.Effect) {
 	switch e {
-	case hss.Added:
+	case change.Added:
 		r.Added++
-	case hss.Changed:
+	case change.Changed:
 		r.Changed++
-	case hss.Deleted:
+	case change.Deleted:
 		r.Deleted++
-	case hss.Regrouped:
+	case change.Regrouped:
 		r.Groups++
-	case hss.Unchanged:
+	case change.Unchanged:
 		r.Unchanged++
 	}
 }

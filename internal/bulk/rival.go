@@ -6,7 +6,8 @@ import (
 	"strings"
 
 	"example.com/shush/internal/bulk/table"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 )
 
 // The column of numbers may have been found by a synonym, such as "Phone", while the one that is
@@ -15,7 +16,7 @@ import (
 // rival is a number in an ignored column, which differs from the number of its row.
 type rival struct {
 	column, chosen string
-	task           hss.Task
+	task           jobs.Task
 }
 
 // sampleRivals keeps those of the first rows. If the wrong column was chosen, nearly every row has one.
@@ -31,16 +32,16 @@ func (j *job) sampleRivals(raw table.Row, r *row) {
 			continue
 		}
 		if key, err := parseWho(cellText(cell), j.Network.Country); err == nil && key != own && strings.HasPrefix(string(key), "tel:") {
-			j.rivals = append(j.rivals, rival{table.Trim(raw.Names[i]), chosen, hss.FindTask(key)})
+			j.rivals = append(j.rivals, rival{table.Trim(raw.Names[i]), chosen, jobs.FindTask(key)})
 		}
 	}
 }
 
 func (j *job) checkRivals() error {
-	results, err := j.Check(j.ctx, mapped(j.rivals, func(r rival) hss.Task { return r.task }))
+	results, err := j.Check(j.ctx, mapped(j.rivals, func(r rival) jobs.Task { return r.task }))
 	for i, result := range results {
 		if r := j.rivals[i]; result.Number != "" {
-			return hss.Conflict.Errorf("nothing was changed: %w", errTwoNumbers(r.chosen, r.column))
+			return refusal.Conflict.Errorf("nothing was changed: %w", errTwoNumbers(r.chosen, r.column))
 		}
 	}
 	return err

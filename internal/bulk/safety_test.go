@@ -10,16 +10,17 @@ import (
 	"testing"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 )
 
 const renewed = "+4930777000"
 
-func (s *site) renumber(from hss.Who, to string) {
+func (s *site) renumber(from change.Who, to string) {
 	s.t.Helper()
-	s.did(s.HSS.SetSubscriber(s.ctx, nodetest.Now, from, hss.Settings{Number: to}))
+	s.did(s.HSS.Provision.SetSubscriber(s.ctx, nodetest.Now, from, provision.Settings{Number: to}))
 }
 
 func (s *site) importing(in bulk.Importing) func() (bulk.Report, error) {
@@ -55,28 +56,28 @@ func TestANumberThatWasGivenUpStandsForItsSubscriber(t *testing.T) {
 	s.wantState(ben+" outgoing debt", renewed+" outgoing debt")
 
 	block, _ := bulk.ParseBlock(anna + ".." + ben)
-	s.must(bulk.Unbar(s.ctx, s.options, bulk.List{Block: block}, hss.Lifting{Reason: "debt"}))
+	s.must(bulk.Unbar(s.ctx, s.options, bulk.List{Block: block}, provision.UnbarRequest{Reason: "debt"}))
 	s.wantState(ben, renewed+" outgoing debt")
-	s.must(bulk.Unbar(s.ctx, s.options, list(anna), hss.Lifting{Reason: "debt"}))
+	s.must(bulk.Unbar(s.ctx, s.options, list(anna), provision.UnbarRequest{Reason: "debt"}))
 	s.wantState(ben, renewed)
 }
 
 func TestANumberWithSeveralFormerHolders(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna, ben)
-	s.did(s.HSS.DeleteSubscriber(s.ctx, nodetest.Now, anna))
+	s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna))
 	s.load(anna)
 	s.renumber(anna, renewed)
 	s.must(s.tryBar(bulk.Barring{List: list(anna)})) // whoever had it earlier is deleted
 
-	s.Add(hss.Settings{Number: anna})
+	s.Add(provision.Settings{Number: anna})
 	s.renumber(anna, cleo)
 	s.options.SkipBad = true
 	s.must(s.tryBar(bulk.Barring{List: lenient(anna + "\n" + ben), Sync: true}))
 	s.wantTold("line 1, column 1: " + anna + " was given up by more than one subscriber (" + cleo + " " + renewed + ")")
 	s.wantState(ben+" outgoing debt", cleo, renewed+" outgoing debt")
 
-	s.did(s.HSS.DeleteSubscriber(s.ctx, nodetest.Now, cleo)) // whoever had it last is deleted
+	s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, cleo)) // whoever had it last is deleted
 	s.refused("names no subscriber at all", s.barring(bulk.Barring{List: lenient(anna)}))
 }
 
@@ -232,7 +233,7 @@ func TestASecondNumberIsAnAdditionalOne(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.load(twoNumbers)
-	if p, err := s.HSS.Subscriber(s.ctx, "+491715550101"); err != nil || p.AdditionalNumber != "+491715550201" {
+	if p, err := s.HSS.Provision.Subscriber(s.ctx, "+491715550101"); err != nil || p.AdditionalNumber != "+491715550201" {
 		t.Errorf("got %+v, %v", p.Subscriber, err)
 	}
 	if r := s.load(`{"msisdn":[491715550101,491715550201],"identities":[]}`); r.Unchanged != 1 {
@@ -253,7 +254,7 @@ func TestUnbarSaysWhichReasonsStillBar(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna, ben)
 	s.must(s.tryBar(bulk.Barring{List: list(anna + "\n" + ben)}))
-	r := s.must(bulk.Unbar(s.ctx, s.options, list(anna+"\n"+ben), hss.Lifting{Reason: odb.Manual}))
+	r := s.must(bulk.Unbar(s.ctx, s.options, list(anna+"\n"+ben), provision.UnbarRequest{Reason: odb.Manual}))
 	if !maps.Equal(r.StillBarred, map[odb.Reason]int{"debt": 2}) {
 		t.Errorf("got %+v", r)
 	}
@@ -264,7 +265,7 @@ func TestAJobTellsItsNumberAsSoonAsItHasOne(t *testing.T) {
 	s := newSite(t)
 	ctx, cancel := context.WithCancel(s.ctx)
 	defer cancel()
-	var told hss.Revision
+	var told change.Revision
 	s.options.Tell = func(e bulk.Event) {
 		if e.Progress != nil && e.Progress.Job != 0 {
 			told = e.Progress.Job

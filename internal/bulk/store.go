@@ -5,7 +5,9 @@ import (
 	"iter"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 )
 
 // store carries out what check has noted, and then the removals.
@@ -13,7 +15,7 @@ func (j *job) store() error {
 	lost, stop := member(j.losers)
 	defer stop()
 	done, total, bad := 0, j.todo.Len()+j.removal.count(), j.report.Bad
-	apply := func(tasks []hss.Task) ([]hss.Result, error) {
+	apply := func(tasks []jobs.Task) ([]jobs.Result, error) {
 		if err := j.advance("storing", done, total); err != nil {
 			return nil, err
 		}
@@ -34,7 +36,7 @@ func (j *job) store() error {
 				return
 			case skip:
 			case j.DryRun:
-				j.report.count(hss.Effect(r.Value[0]))
+				j.report.count(change.Effect(r.Value[0]))
 			default:
 				s := step{Record: r, rows: decodeRows(r.Value[1:])}
 				if s.task, _ = j.plan(s.key(), s.rows); !yield(s, nil) {
@@ -53,14 +55,14 @@ func (j *job) store() error {
 	case late == 0 || j.SkipBad:
 		return nil
 	case j.Revision == 0:
-		return hss.Conflict.Errorf("nothing was changed: %d were refused because of changes made while the job ran; run it again", late)
+		return refusal.Conflict.Errorf("nothing was changed: %d were refused because of changes made while the job ran; run it again", late)
 	default:
-		return hss.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; run it again",
+		return refusal.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; run it again",
 			late, j.Revision)
 	}
 }
 
-func (j *job) stored(s step, result hss.Result) error {
+func (j *job) stored(s step, result jobs.Result) error {
 	if result.Refusal == nil {
 		j.tellNotes(result) // some show only once earlier rows are stored
 		j.report.count(result.Effect)
@@ -72,7 +74,7 @@ func (j *job) stored(s step, result hss.Result) error {
 	return nil
 }
 
-func (j *job) remove(apply func([]hss.Task) ([]hss.Result, error)) error {
+func (j *job) remove(apply func([]jobs.Task) ([]jobs.Result, error)) error {
 	r := j.removal
 	if r == nil {
 		return nil
@@ -81,12 +83,12 @@ func (j *job) remove(apply func([]hss.Task) ([]hss.Result, error)) error {
 		*r.tally += r.count()
 		return nil
 	}
-	return inBatches(stepsOf(r.found.All(), r.task), apply, func(s step, result hss.Result) error {
+	return inBatches(stepsOf(r.found.All(), r.task), apply, func(s step, result jobs.Result) error {
 		switch {
-		case errors.Is(result.Refusal, hss.ErrNobody):
+		case errors.Is(result.Refusal, jobs.ErrNobody):
 		case result.Refusal != nil:
 			return j.stored(s, result)
-		case result.Effect != hss.Unchanged:
+		case result.Effect != change.Unchanged:
 			*r.tally++
 			j.follow(result)
 		}
@@ -95,7 +97,7 @@ func (j *job) remove(apply func([]hss.Task) ([]hss.Result, error)) error {
 }
 
 // stepsOf is for records that have only a key.
-func stepsOf(records iter.Seq2[spool.Record, error], task func(step) hss.Task) iter.Seq2[step, error] {
+func stepsOf(records iter.Seq2[spool.Record, error], task func(step) jobs.Task) iter.Seq2[step, error] {
 	noRows := []row{{}}
 	return func(yield func(step, error) bool) {
 		for r, err := range records {

@@ -6,27 +6,30 @@ import (
 	"math"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
 // Undo reverses what a job did to subscribers, newest first. Groups that it created stay,
 // and one that it deleted comes back first.
-func Undo(ctx context.Context, o Options, opening hss.Revision) (Report, error) {
-	c, err := o.HSS.Change(ctx, opening)
+func Undo(ctx context.Context, o Options, opening change.Revision) (Report, error) {
+	c, err := o.HSS.History.Entry(ctx, opening)
 	if err != nil {
 		return Report{}, err
 	}
-	if !hss.OpensJob(c) {
-		return Report{}, hss.Conflict.Errorf("change %d (%s %s) opens no bulk job; undo it as a single change", opening, c.Action, c.Subject)
+	if !history.OpensJob(c) {
+		return Report{}, refusal.Conflict.Errorf("change %d (%s %s) opens no bulk job; undo it as a single change", opening, c.Action, c.Subject)
 	}
-	var groupBack hss.Task
-	if hss.DeletesGroup(c) {
-		if groupBack, err = o.HSS.GroupBackTask(ctx, c); err != nil {
+	var groupBack jobs.Task
+	if history.DeletesGroup(c) {
+		if groupBack, err = o.HSS.Jobs.GroupBackTask(ctx, c); err != nil {
 			return Report{}, err
 		}
 	}
-	return run(ctx, o, hss.Purpose{Action: "undo", Subject: fmt.Sprintf("job %d", opening), Reason: c.Reason}, func(j *job) error {
+	return run(ctx, o, jobs.Purpose{Action: "undo", Subject: fmt.Sprintf("job %d", opening), Reason: c.Reason}, func(j *job) error {
 		if err := j.stop(opening); err != nil {
 			return err
 		}
@@ -35,19 +38,19 @@ func Undo(ctx context.Context, o Options, opening hss.Revision) (Report, error) 
 			j.input.Add(spool.Record{Key: first, Value: new(row).encode()})
 			j.report.Rows++
 		}
-		j.each(func(key identity.Key) hss.Task {
+		j.each(func(key identity.Key) jobs.Task {
 			if string(key) == first {
 				return groupBack
 			}
-			return hss.UndoTask(hss.Revision(math.MaxInt - fromOrdinal(string(key))))
+			return jobs.UndoTask(change.Revision(math.MaxInt - fromOrdinal(string(key))))
 		})
 		return j.listParts(opening)
 	})
 }
 
 // stop ends the job that is to be undone, if it still runs, so that its history is complete.
-func (j *job) stop(opening hss.Revision) error {
-	running, err := j.HSS.StopJob(j.ctx, j.Order.Actor, opening, j.DryRun)
+func (j *job) stop(opening change.Revision) error {
+	running, err := j.HSS.Jobs.StopJob(j.ctx, j.Order.Actor, opening, j.DryRun)
 	switch {
 	case err != nil || !running:
 	case j.DryRun:
@@ -58,14 +61,14 @@ func (j *job) stop(opening hss.Revision) error {
 	return err
 }
 
-func (j *job) listParts(opening hss.Revision) error {
+func (j *job) listParts(opening change.Revision) error {
 	const pageSize = 200 // each change may hold whole items
-	filter, noCells := hss.HistoryFilter{Job: opening}, new(row).encode()
+	filter, noCells := history.Filter{Job: opening}, new(row).encode()
 	for filter.After = opening; ; {
 		if err := j.advance("reading", j.report.Rows, 0); err != nil {
 			return err
 		}
-		page, err := j.HSS.History(j.ctx, filter, pageSize)
+		page, err := j.HSS.History.Page(j.ctx, filter, pageSize)
 		for _, c := range page.Items {
 			if c.Subscriber == 0 {
 				j.notice("the job also created or changed groups, which stay as they are")

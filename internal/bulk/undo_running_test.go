@@ -8,10 +8,12 @@ import (
 	"testing"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
@@ -33,14 +35,14 @@ func onEachStore(t *testing.T, test func(t *testing.T, one, two *site)) {
 	})
 }
 
-func barTask(number identity.Number) []hss.Task {
-	return []hss.Task{hss.BarTask(number.URI().Key(), false, debt)}
+func barTask(number identity.Number) []jobs.Task {
+	return []jobs.Task{jobs.BarTask(number.URI().Key(), false, debt)}
 }
 
 // runningJob has barred anna for debt, and keeps its turn.
-func (s *site) runningJob() *hss.Job {
+func (s *site) runningJob() *jobs.Job {
 	s.t.Helper()
-	j, err := s.HSS.NewJob(s.ctx, nodetest.Now, hss.Purpose{Action: "bar", Subject: "monday.csv", Reason: "debt"})
+	j, err := s.HSS.Jobs.NewJob(s.ctx, nodetest.Now, jobs.Purpose{Action: "bar", Subject: "monday.csv", Reason: "debt"})
 	if err == nil {
 		s.t.Cleanup(j.EndTurn)
 		err = j.TakeTurn(s.ctx, func(text string) { s.t.Error(text) })
@@ -54,7 +56,7 @@ func (s *site) runningJob() *hss.Job {
 	return j
 }
 
-func (s *site) wantStopped(j *hss.Job) {
+func (s *site) wantStopped(j *jobs.Job) {
 	s.t.Helper()
 	s.refused("was stopped part of the way", func() (bulk.Report, error) {
 		_, err := j.Apply(s.ctx, barTask(ben))
@@ -73,7 +75,7 @@ func (s *site) whenWaiting(do func(notice string)) {
 
 func (s *site) wantBarred(reason odb.Reason, want string) {
 	s.t.Helper()
-	page, err := s.HSS.Subscribers(s.ctx, hss.SubscriberFilter{Reason: reason}, "", 10)
+	page, err := s.HSS.Provision.Subscribers(s.ctx, provision.SubscriberFilter{Reason: reason}, "", 10)
 	var got []string
 	for _, subscriber := range page.Items {
 		got = append(got, string(subscriber.Number))
@@ -110,7 +112,7 @@ func TestWhichJobsWait(t *testing.T) {
 		first := one.runningJob()
 		two.whenWaiting(func(notice string) { t.Fatal(notice) })
 		fraud := syncTo(ben)
-		fraud.Barring = hss.Barring{Categories: debt.Categories, Reason: "fraud"}
+		fraud.BarRequest = provision.BarRequest{Categories: debt.Categories, Reason: "fraud"}
 		two.must(two.tryBar(fraud))
 		two.options.DryRun = true
 		two.must(two.tryBar(syncTo(ben)))
@@ -139,7 +141,7 @@ func TestSilentServerLosesItsTurn(t *testing.T) {
 	two.whenWaiting(func(string) { pgtest.Exec(t, url, "UPDATE shush.turns SET lease_end = now() WHERE job <> 0") })
 	two.must(two.tryBar(syncTo(cleo)))
 	proxy.Silent.Store(false)
-	for one.HSS.Writable(one.ctx) != nil { // until it has connected again
+	for one.HSS.Core.Writable(one.ctx) != nil { // until it has connected again
 	}
 	two.wantStopped(first)
 	two.wantBarred("debt", cleo)
@@ -154,11 +156,11 @@ func TestUndoStopsARunningJob(t *testing.T) {
 			t.Fatalf("a dry run has stopped the job: %v", err)
 		}
 
-		bearer, err := two.HSS.Authenticate(two.ctx, two.Token("desk", "operate", "fraud"))
+		bearer, err := two.HSS.Tokens.Authenticate(two.ctx, two.Token("desk", "operate", "fraud"))
 		if err != nil {
 			t.Fatal(err)
 		}
-		two.options.DryRun, two.options.Order.Actor = false, bearer.Actor(hss.DoorREST)
+		two.options.DryRun, two.options.Order.Actor = false, bearer.Actor(change.DoorREST)
 		two.refused("use another token to stop it", func() (bulk.Report, error) { return bulk.Undo(two.ctx, two.options, j.Revision) })
 
 		two.options.Order, two.told = nodetest.Now, nil
@@ -174,7 +176,7 @@ func TestUndoStopsARunningJob(t *testing.T) {
 func TestUndoOfAJobLeavesABarSetAgainByHand(t *testing.T) {
 	s := newSite(t, anna, ben)
 	job := s.must(s.tryBar(bulk.Barring{List: bulk.List{File: file(anna + "\n" + ben)}})).Job
-	s.did(s.HSS.Bar(s.ctx, nodetest.Now, ben, debt))
+	s.did(s.HSS.Provision.Bar(s.ctx, nodetest.Now, ben, debt))
 	s.must(bulk.Undo(s.ctx, s.options, job))
 	s.wantTold(ben + " keeps the bar outgoing (reason debt)")
 	s.wantBarred("debt", ben)

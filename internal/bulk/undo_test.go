@@ -6,20 +6,21 @@ import (
 	"testing"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
-func (s *site) undo(change hss.Revision) (bulk.Report, error) {
-	_, err := s.HSS.Undo(s.ctx, nodetest.Now, change, s.options.DryRun)
+func (s *site) undo(change change.Revision) (bulk.Report, error) {
+	_, err := s.HSS.History.Undo(s.ctx, nodetest.Now, change, s.options.DryRun)
 	return bulk.Report{}, err
 }
 
 // row changes one subscriber, and returns that change rather than its job.
-func (s *site) row(header, cells string) hss.Revision {
+func (s *site) row(header, cells string) change.Revision {
 	s.t.Helper()
 	s.load("msisdn," + header + "\n" + anna + "," + cells)
 	return s.lastChange()
@@ -28,7 +29,7 @@ func (s *site) row(header, cells string) hss.Revision {
 func TestUndoKeepsLaterChangesToOtherData(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna).inGermany()
-	changes := []hss.Revision{
+	changes := []change.Revision{
 		s.row("bars,reason", "outgoing,debt"), s.row("bars,reason", "outgoing,fraud"), s.row("imsi", "262010000000001"),
 		s.row("identities", "sip:a@ims.example"), s.row("groups", "sales"), s.row("programs", "baic"), s.row("roaming-in", "FR"), s.row("home-country", "AT"),
 	}
@@ -62,7 +63,7 @@ func TestUndoRefusesAConflict(t *testing.T) {
 func TestUndoRefusesWhatItCannotBringBack(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna, ben).inGermany()
-	refused := func(want string, change hss.Revision) {
+	refused := func(want string, change change.Revision) {
 		t.Helper()
 		s.refused(want, func() (bulk.Report, error) { return s.undo(change) })
 	}
@@ -82,25 +83,25 @@ func TestUndoRefusesWhatItCannotBringBack(t *testing.T) {
 
 	s.row("groups", "sales")
 	left := s.row("groups", "")
-	if _, err := s.HSS.DeleteGroup(s.ctx, nodetest.Now, "sales"); err != nil {
+	if _, err := s.HSS.Provision.DeleteGroup(s.ctx, nodetest.Now, "sales"); err != nil {
 		t.Fatal(err)
 	}
 	refused("there is no group sales", left)
 
 	for _, password := range []string{"1234", "5678"} {
-		if _, err := s.HSS.SetBarringPassword(s.ctx, nodetest.Now, anna, password); err != nil {
+		if _, err := s.HSS.Provision.SetBarringPassword(s.ctx, nodetest.Now, anna, password); err != nil {
 			t.Fatal(err)
 		}
 	}
 	refused("replaced a password", s.lastChange())
 	s.must(s.undo(s.row("state", "registered")))
-	if p, err := s.HSS.Subscriber(s.ctx, anna); err != nil {
+	if p, err := s.HSS.Provision.Subscriber(s.ctx, anna); err != nil {
 		t.Fatal(err)
 	} else if _, err := p.CallBarring.CheckPassword("5678"); err != nil {
 		t.Errorf("an undo has lost the password: %v", err)
 	}
 
-	s.did(s.HSS.DeleteSubscriber(s.ctx, nodetest.Now, anna))
+	s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna))
 	refused("the subscriber is deleted", lifted)
 }
 
@@ -108,7 +109,7 @@ func TestUndoIsPushedAsANewVersion(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna)
 	as := s.AS("as.ims.example").Watch("tel:"+anna, shprofile.ODBInformation)
-	change := s.did(s.HSS.Bar(s.ctx, nodetest.Now, anna, debt))
+	change := s.did(s.HSS.Provision.Bar(s.ctx, nodetest.Now, anna, debt))
 	as.Confirm()
 	s.options.DryRun = true
 	s.must(s.undo(change))
@@ -124,10 +125,10 @@ func TestUndoOfADeletionBringsTheItemsBack(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.load(fixture)
-	s.did(s.HSS.PutItem(s.ctx, nodetest.Now, "sip:work@ims.example", "work", []byte("<w/>")))
+	s.did(s.HSS.Provision.PutItem(s.ctx, nodetest.Now, "sip:work@ims.example", "work", []byte("<w/>")))
 	before := s.state()
-	s.must(s.undo(s.did(s.HSS.SetSubscriber(s.ctx, nodetest.Now, anna, hss.Settings{RemoveIdentities: []identity.Public{"sip:work@ims.example"}}))))
-	undone, err := s.HSS.Undo(s.ctx, nodetest.Now, s.did(s.HSS.DeleteSubscriber(s.ctx, nodetest.Now, anna)), false)
+	s.must(s.undo(s.did(s.HSS.Provision.SetSubscriber(s.ctx, nodetest.Now, anna, provision.Settings{RemoveIdentities: []identity.Public{"sip:work@ims.example"}}))))
+	undone, err := s.HSS.History.Undo(s.ctx, nodetest.Now, s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna)), false)
 	if err != nil || len(undone.Notes) != 2 {
 		t.Fatalf("notes %q: %v", undone.Notes, err)
 	}

@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/jobs"
 )
 
 // follow notes whom a subscriber's pushes go to, and the pushes themselves if they will be waited for.
-func (j *job) follow(result hss.Result) {
+func (j *job) follow(result jobs.Result) {
 	if j.DryRun || result.Number == "" {
 		return
 	}
@@ -41,10 +41,10 @@ func (j *job) wait() error {
 	}
 	patience, cancel := context.WithTimeout(j.ctx, j.Order.Wait)
 	defer cancel()
-	var page [][]hss.Owed
+	var page [][]jobs.PendingPNR
 	done := 0
 	for r, err := range j.owed.All() {
-		var pushes []hss.Owed
+		var pushes []jobs.PendingPNR
 		if err == nil {
 			err = json.Unmarshal([]byte(r.Value), &pushes)
 		}
@@ -63,23 +63,23 @@ func (j *job) wait() error {
 
 func isOver(ctx context.Context) bool { return ctx.Err() != nil }
 
-func (j *job) settle(patience context.Context, page [][]hss.Owed) error {
+func (j *job) settle(patience context.Context, page [][]jobs.PendingPNR) error {
 	for pause := time.Millisecond; ; pause = min(2*pause, 50*time.Millisecond) {
 		isLast := isOver(patience)
-		standings, err := j.HSS.Standings(context.WithoutCancel(patience), page)
+		standings, err := j.HSS.Jobs.Standings(context.WithoutCancel(patience), page)
 		if err != nil {
 			return err
 		}
-		var pending [][]hss.Owed
+		var pending [][]jobs.PendingPNR
 		for i, s := range standings {
 			switch s {
-			case hss.Confirmed:
+			case jobs.Confirmed:
 				j.totals.Confirmed++
-			case hss.Refused:
+			case jobs.Refused:
 				j.totals.Refused++
-			case hss.Unsubscribed:
+			case jobs.Unsubscribed:
 				j.totals.Unsubscribed++
-			case hss.Pending:
+			case jobs.Pending:
 				pending = append(pending, page[i])
 			}
 		}

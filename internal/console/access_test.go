@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile"
 )
 
@@ -37,7 +37,7 @@ func TestStrangersSeeOnlyTheSignIn(t *testing.T) {
 func TestSignInAndOut(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d, token := stranger(t, s), s.Token("desk", hss.RoleRead, "")
+	d, token := stranger(t, s), s.Token("desk", change.RoleRead, "")
 	if p := d.post("sign-in", url.Values{"token": {token + "x"}}).want(403, "unknown or has been revoked"); strings.Contains(p.html, token) {
 		t.Error("the page repeats the token")
 	}
@@ -55,7 +55,7 @@ func TestSignInAndOut(t *testing.T) {
 func TestSignInLeadsNowhereElse(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d, token := stranger(t, s), s.Token("desk", hss.RoleRead, "")
+	d, token := stranger(t, s), s.Token("desk", change.RoleRead, "")
 	var location string
 	d.CheckRedirect = func(r *http.Request, _ []*http.Request) error {
 		location = r.Response.Header.Get("Location")
@@ -73,7 +73,7 @@ func TestCookie(t *testing.T) {
 	authority := testenv.NewAuthority(t)
 	issued := authority.Issue("hss", "localhost")
 	s := nodetest.HTTP(t, node.Config{HTTP: node.HTTPConfig{Certificate: issued.File, Key: issued.KeyFile}})
-	d, token := stranger(t, s), s.Token("desk", hss.RoleRead, "")
+	d, token := stranger(t, s), s.Token("desk", change.RoleRead, "")
 	d.Transport = &http.Transport{TLSClientConfig: &tls.Config{RootCAs: authority.Pool, ServerName: "localhost"}}
 	d.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	cookie := d.post("sign-in", url.Values{"token": {token}}).want(303).header.Get("Set-Cookie")
@@ -103,12 +103,12 @@ func TestTheEndOfASessionEndsItsLadder(t *testing.T) {
 	for name, end := range map[string]func(*desk){
 		"leaver": func(d *desk) { d.get("").submit("sign-out") },
 		"revoked": func(*desk) {
-			if _, err := s.HSS.RevokeToken(t.Context(), nodetest.Now.Actor, "revoked"); err != nil {
+			if _, err := s.HSS.Tokens.Revoke(t.Context(), nodetest.Now.Actor, "revoked"); err != nil {
 				t.Fatal(err)
 			}
 		},
 	} {
-		d := signedIn(t, s, name, hss.RoleAdmin, "")
+		d := signedIn(t, s, name, change.RoleAdmin, "")
 		rungs := d.ladder("")
 		end(d)
 		if _, err := io.ReadAll(rungs); err != nil {
@@ -121,8 +121,8 @@ func TestTheEndOfASessionEndsItsLadder(t *testing.T) {
 func TestCSRF(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d, other := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "other", hss.RoleOperate, "")
-	token := s.Token("third", hss.RoleRead, "")
+	d, other := signedIn(t, s, "desk", change.RoleOperate, ""), signedIn(t, s, "other", change.RoleOperate, "")
+	token := s.Token("third", change.RoleRead, "")
 	action, own := d.get(anna).filled("bar", "category=outgoing")
 	_, foreign := other.get(anna).filled("bar", "category=outgoing")
 	before := changes(t, s)
@@ -145,7 +145,7 @@ func TestCSRF(t *testing.T) {
 func TestRoles(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	operator, reader := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "audit", hss.RoleRead, "")
+	operator, reader := signedIn(t, s, "desk", change.RoleOperate, ""), signedIn(t, s, "audit", change.RoleRead, "")
 	operator.get("groups").submit("create", "name=sales", "interlock=0441:00C8").submit("join", "who="+number, "index=1").want(200, "1 member")
 	operator.get(anna).submit("bar", "category=outgoing").submit("activate").submit("list-party", "party=+4940123456").want(200, "Lift…", "Switch off", "Remove")
 
@@ -175,8 +175,8 @@ func TestRoles(t *testing.T) {
 func TestATokenKeepsToItsReason(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	signedIn(t, s, "desk", hss.RoleOperate, "").get(anna).submit("bar", "category=outgoing", "reason=fraud").want(200)
-	p := signedIn(t, s, "billing", hss.RoleOperate, "debt").get(anna).want(200, "debt only", "!Lift…")
+	signedIn(t, s, "desk", change.RoleOperate, "").get(anna).submit("bar", "category=outgoing", "reason=fraud").want(200)
+	p := signedIn(t, s, "billing", change.RoleOperate, "debt").get(anna).want(200, "debt only", "!Lift…")
 	p.forge("do=lift&category=outgoing&reason=fraud").want(403, "tied to the reason debt", "barred: outgoing")
 	p.submit("bar", "category=incoming", "reason=fraud").want(403, "tied to the reason debt", "!barred: incoming")
 	p.submit("bar", "category=outgoing").want(200, "billing (console)").
@@ -187,7 +187,7 @@ func TestEveryPageKeepsHostileTextAsText(t *testing.T) {
 	t.Parallel()
 	const hostile = `"'><hostile onclick=alert(1)></select></title>`
 	s := newServer(t)
-	d := signedIn(t, s, "root", hss.RoleAdmin, "")
+	d := signedIn(t, s, "root", change.RoleAdmin, "")
 	rungs := d.ladder("who=4930123456")
 	as := s.AS("as.ims.example")
 	if err := as.Write(user, shprofile.Item{ServiceIndication: "<hostile>", ServiceData: []byte("<hostile/>")}); err != nil {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile"
 )
 
@@ -24,7 +24,7 @@ func (b *browser) signIn(url, token string) {
 func TestADeskBarsByKeyboardAndWatches(t *testing.T) {
 	s := newServer(t)
 	as, b := s.AS("as.ims.example").Watch(user, shprofile.ODBInformation), newBrowser(t)
-	b.signIn(s.Server().HTTP, s.Token("desk", hss.RoleAdmin, ""))
+	b.signIn(s.Server().HTTP, s.Token("desk", change.RoleAdmin, ""))
 	b.press("/+49 30 123456" + enter)
 	b.shows("h1", number)
 

@@ -9,7 +9,7 @@ import (
 	"net/http"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 // Root is the path under which the console is served.
@@ -50,7 +50,7 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 	c.private("GET "+Root+"rungs", streamRungs)
 	c.private("GET "+Root+"find", find)
 	c.private("POST "+Root+"sign-out", signOut)
-	c.private(Root, func(*visit) error { return hss.NotFound.Errorf("the console has no such page") })
+	c.private(Root, func(*visit) error { return refusal.NotFound.Errorf("the console has no such page") })
 
 	c.public("GET "+signInPath, func(v *visit) error { return render(v, "sign-in", v.destination()) })
 	c.public("POST "+signInPath, signIn)
@@ -87,7 +87,7 @@ func (c *Console) public(pattern string, serve func(*visit) error) {
 func (c *Console) private(pattern string, serve func(*visit) error) {
 	c.public(pattern, func(v *visit) error {
 		switch err := v.resume(); {
-		case hss.CauseOf(err) == hss.Unauthenticated:
+		case refusal.CauseOf(err) == refusal.Unauthenticated:
 			return v.askToSignIn()
 		case err != nil:
 			return err
@@ -103,7 +103,7 @@ func (c *Console) private(pattern string, serve func(*visit) error) {
 func serveStatic(v *visit) error {
 	name := "static/" + v.r.PathValue("file")
 	if info, err := fs.Stat(files, name); err != nil || info.IsDir() {
-		return hss.NotFound.Errorf("the console has no such file")
+		return refusal.NotFound.Errorf("the console has no such file")
 	}
 	v.w.Header().Set("Cache-Control", "max-age=31536000, immutable")
 	http.ServeFileFS(v.w, v.r, files, name)

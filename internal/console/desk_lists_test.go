@@ -7,26 +7,27 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
 // importMany imports the subscribers from +4920000000 on, who come before number in a list.
-func (s shift) importMany(count int) (all []hss.Who) {
+func (s shift) importMany(count int) (all []change.Who) {
 	t := s.browser.t
 	t.Helper()
 	var file strings.Builder
 	file.WriteString("msisdn\n")
 	for i := range count {
-		all = append(all, hss.Who(fmt.Sprint("+49", 20_000_000+i)))
+		all = append(all, change.Who(fmt.Sprint("+49", 20_000_000+i)))
 		fmt.Fprintln(&file, all[i])
 	}
 	importer := stranger(t, s.Server)
 	importer.Timeout = browserPatience
-	bearer := "Bearer " + s.Token("importer", hss.RoleOperate, "")
+	bearer := "Bearer " + s.Token("importer", change.RoleOperate, "")
 	importer.send(http.MethodPost, "../v1/jobs/import", file.String(), "Authorization", bearer, "Content-Type", "text/csv").want(200)
 	return all
 }
@@ -70,7 +71,7 @@ func TestALargeGroupIsPagedAndSearched(t *testing.T) {
 
 func TestEveryFieldReadsASubscriberAlike(t *testing.T) {
 	s := newShift(t)
-	s.Add(hss.Settings{
+	s.Add(provision.Settings{
 		Number: "+4940654321", IMSI: new(identity.IMSI("001010000000002")), AddIdentities: []identity.Public{"sip:bob@ims.example"},
 	})
 	s.group()
@@ -92,7 +93,7 @@ func TestEveryFieldReadsASubscriberAlike(t *testing.T) {
 		s.shows("#members .rows", "+4940654321")
 		s.send("#members >", "search="+typed)
 		s.rows("#members", 1)
-		s.must(s.HSS.LeaveGroup(t.Context(), nodetest.Now, "+4940654321", "sales"))
+		s.must(s.HSS.Provision.LeaveGroup(t.Context(), nodetest.Now, "+4940654321", "sales"))
 	}
 	s.visit("ladder?who=nobody@ims.example")
 	s.shows(notice, "is no subscriber")

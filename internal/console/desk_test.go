@@ -5,8 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -33,7 +34,7 @@ func newShift(t *testing.T) shift {
 func (s shift) signInAs(name string) {
 	s.browser.t.Helper()
 	s.visit("sign-in")
-	s.send("main", "token="+s.Token(name, hss.RoleAdmin, ""))
+	s.send("main", "token="+s.Token(name, change.RoleAdmin, ""))
 }
 
 func (s shift) visit(path string) {
@@ -51,17 +52,17 @@ func (s shift) must(_ any, err error) {
 
 func (s shift) bar(category odb.Category, reason odb.Reason) {
 	s.browser.t.Helper()
-	s.must(s.HSS.Bar(s.browser.t.Context(), nodetest.Now, number, hss.Barring{Categories: odb.SetOf(category), Reason: reason}))
+	s.must(s.HSS.Provision.Bar(s.browser.t.Context(), nodetest.Now, number, provision.BarRequest{Categories: odb.SetOf(category), Reason: reason}))
 }
 
 // group makes the group sales.
-func (s shift) group(members ...hss.Who) {
+func (s shift) group(members ...change.Who) {
 	t := s.browser.t
 	t.Helper()
 	sales := cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"} // a field drops the line break
-	s.must(s.HSS.CreateGroup(t.Context(), nodetest.Now, sales))
+	s.must(s.HSS.Provision.CreateGroup(t.Context(), nodetest.Now, sales))
 	for _, who := range members {
-		s.must(s.HSS.JoinGroup(t.Context(), nodetest.Now, who, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 1}}))
+		s.must(s.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, who, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 1}}))
 	}
 }
 
@@ -99,14 +100,14 @@ func TestAMembershipIsEdited(t *testing.T) {
 	s.shows("#join .refusal", "is in the group sales already; use Edit")
 
 	s.visit("group?group=sales")
-	moved := hss.Joining{Membership: cug.Membership{Group: "sales", Index: 9, Restriction: cug.IncomingBarred}, Preferential: true}
-	s.must(s.HSS.JoinGroup(t.Context(), nodetest.Now, number, moved))
+	moved := provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 9, Restriction: cug.IncomingBarred}, Preferential: true}
+	s.must(s.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, number, moved))
 	s.send(".edit", "restriction=outgoing-barred")
 	s.shows(".edit .refusal", "cannot be both preferential and outgoing-barred")
 	s.send(".edit", "preferential=on") // which takes the tick away
 	s.shows(".rows", "index 9 · all services · outgoing-barred · outgoing access")
 
-	s.must(s.HSS.LeaveGroup(t.Context(), nodetest.Now, number, "sales"))
+	s.must(s.HSS.Provision.LeaveGroup(t.Context(), nodetest.Now, number, "sales"))
 	s.send(".edit", "index=3")
 	s.shows("main > [role=alert]", "is no longer in the group sales")
 	s.shows("main", "0 members")
@@ -116,8 +117,8 @@ func TestAnOldPageRevertsNothing(t *testing.T) {
 	s := newShift(t)
 	s.group(number)
 	s.visit("group?group=sales")
-	elsewhere := hss.GroupSettings{Interlock: new(interlock(t, "0441:00C9")), Manager: new("Finance")}
-	s.must(s.HSS.SetGroup(t.Context(), nodetest.Now, "sales", elsewhere))
+	elsewhere := provision.GroupSettings{Interlock: new(interlock(t, "0441:00C9")), Manager: new("Finance")}
+	s.must(s.HSS.Provision.SetGroup(t.Context(), nodetest.Now, "sales", elsewhere))
 	s.send("#set", "name=no such name!") // what the form began with outlasts a refusal
 	s.send("#set", "name=sales", "note=floor 3")
 	s.shows(notice, "note: floor 3")
@@ -125,7 +126,7 @@ func TestAnOldPageRevertsNothing(t *testing.T) {
 	s.shows("dl", "Finance")
 
 	s.visit(anna)
-	s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, number, hss.Access{Outgoing: new(cug.OutgoingPerCall)}))
+	s.must(s.HSS.Provision.SetAccess(t.Context(), nodetest.Now, number, provision.Access{Outgoing: new(cug.OutgoingPerCall)}))
 	s.send("#access", "incoming=barred")
 	s.shows("#groups", "Outgoing access: per-call · incoming access: barred")
 }
@@ -214,13 +215,13 @@ func TestTheLadderLaysOutXML(t *testing.T) {
 func TestAGroupCallIsJudgedAsTheRealOne(t *testing.T) {
 	const fellow = "+4940654321"
 	s := newShift(t)
-	s.Add(hss.Settings{Number: fellow})
+	s.Add(provision.Settings{Number: fellow})
 	s.group(number, fellow)
-	closed := hss.Access{Outgoing: new(cug.OutgoingNone), Incoming: new(cug.IncomingNotAllowed), Preferential: new(cug.Name("sales"))}
-	for _, who := range []hss.Who{number, fellow} {
-		s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, who, closed))
+	closed := provision.Access{Outgoing: new(cug.OutgoingNone), Incoming: new(cug.IncomingNotAllowed), Preferential: new(cug.Name("sales"))}
+	for _, who := range []change.Who{number, fellow} {
+		s.must(s.HSS.Provision.SetAccess(t.Context(), nodetest.Now, who, closed))
 	}
-	s.Add(hss.Settings{Number: "+4989200300"})
+	s.Add(provision.Settings{Number: "+4989200300"})
 	s.visit(anna)
 	s.send("#try", "party=+4989200300")
 	s.shows("#verdict", "Refused by a closed user group at the callee +4989200300, with SIP 403")
@@ -230,7 +231,7 @@ func TestAGroupCallIsJudgedAsTheRealOne(t *testing.T) {
 	s.send("#try", "try=from", "party="+fellow)
 	s.shows("#verdict", "Allowed, as a cug call")
 
-	s.must(s.HSS.SetAccess(t.Context(), nodetest.Now, fellow, hss.Access{Preferential: new(cug.Name(""))}))
+	s.must(s.HSS.Provision.SetAccess(t.Context(), nodetest.Now, fellow, provision.Access{Preferential: new(cug.Name(""))}))
 	s.send("#try")
 	s.shows("#verdict", "Refused by a closed user group at the caller "+fellow)
 	s.send("#try", "group=sales")

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 )
 
 // find goes to the subscriber who has an identity.
@@ -13,7 +13,7 @@ func find(v *visit) error {
 	if typed == "" {
 		return v.redirect(Root + "subscribers")
 	}
-	found, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: hss.Who(typed)})
+	found, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: change.Who(typed)})
 	if err != nil {
 		return err
 	}

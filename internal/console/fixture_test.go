@@ -11,10 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 )
 
@@ -32,7 +33,7 @@ func TestMain(m *testing.M) {
 // newServer is patient with a PNR, so that the one which a test holds back stays the only one.
 func newServer(t *testing.T) *nodetest.Server {
 	t.Helper()
-	return nodetest.HTTP(t, node.Config{HSS: hss.Config{Lab: true, PushTimeout: time.Hour}}, number)
+	return nodetest.HTTP(t, node.Config{HSS: change.Config{Lab: true, PushTimeout: time.Hour}}, number)
 }
 
 // desk is a browser without JavaScript.
@@ -47,7 +48,7 @@ func stranger(t *testing.T, s *nodetest.Server) *desk {
 	return &desk{http.Client{Jar: jar, Timeout: nodetest.Patience}, t, s.Server().HTTP + "/console/"}
 }
 
-func signedIn(t *testing.T, s *nodetest.Server, name string, role hss.Role, reason odb.Reason) *desk {
+func signedIn(t *testing.T, s *nodetest.Server, name string, role change.Role, reason odb.Reason) *desk {
 	t.Helper()
 	d := stranger(t, s)
 	d.post("sign-in", url.Values{"token": {s.Token(name, role, reason)}}).want(200, "Sign out")
@@ -184,7 +185,7 @@ func (p page) next() page {
 // changes counts the entries of the history.
 func changes(t *testing.T, s *nodetest.Server) int {
 	t.Helper()
-	history, err := s.HSS.History(t.Context(), hss.HistoryFilter{}, 1000)
+	history, err := s.HSS.History.Page(t.Context(), history.Filter{}, 1000)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,13 +8,15 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 )
 
 // patience is how long a form waits for the ASs. The page then watches those that are slower.
 const patience = time.Second
 
-var waiting = api.Waiting{Wait: api.Duration(patience)}
+var waiting = api.Waiting{Wait: rest.Duration(patience)}
 
 // forms are those of a page, by the value of their field "do".
 type forms map[string]func(*form) (notice, error)
@@ -28,7 +30,7 @@ type form struct {
 
 // submit calls an endpoint, unless reading the form has failed.
 func submit[In, Out any](f *form, e api.Endpoint[In, Out], in In) (out Out, _ error) {
-	if err := cmp.Or(e.Permits(f.Caller), f.err); err != nil {
+	if err := cmp.Or(api.Permits(e.Spec, f.Caller), f.err); err != nil {
 		return out, err
 	}
 	return e.Do(f, f.Caller, in)
@@ -59,19 +61,19 @@ func (f *form) editedText(name string) *string {
 
 // target is the subscriber that the form names, or else its page.
 func (f *form) target() api.Target {
-	return api.Target{Subject: api.Subject{Who: hss.Who(cmp.Or(f.text("who"), f.Query("who")))}, Waiting: waiting}
+	return api.Target{Subject: api.Subject{Who: change.Who(cmp.Or(f.text("who"), f.Query("who")))}, Waiting: waiting}
 }
 
 func parsed[T any](f *form, name string, parse func(string) (T, error)) T {
 	value, err := parse(f.text(name))
-	f.err = cmp.Or(f.err, hss.Invalid.Wrap(err))
+	f.err = cmp.Or(f.err, refusal.Invalid.Wrap(err))
 	return value
 }
 
 func parsedEach[T any](f *form, name string, parse func(string) (T, error)) (values []T) {
 	for _, text := range f.values[name] {
 		value, err := parse(text)
-		values, f.err = append(values, value), cmp.Or(f.err, hss.Invalid.Wrap(err))
+		values, f.err = append(values, value), cmp.Or(f.err, refusal.Invalid.Wrap(err))
 	}
 	return values
 }
@@ -84,7 +86,7 @@ func (f *form) day(name string, offset int) time.Time {
 	}
 	t, err := time.ParseInLocation(time.DateOnly, f.text(name), time.Local)
 	if err != nil || t.Year() <= 1 || t.Year() >= 9999 {
-		f.err = cmp.Or(f.err, hss.Invalid.Errorf("%.40q is not a date; write it as in 2030-01-31", f.text(name)))
+		f.err = cmp.Or(f.err, refusal.Invalid.Errorf("%.40q is not a date; write it as in 2030-01-31", f.text(name)))
 	}
 	return t.AddDate(0, 0, offset)
 }
@@ -95,7 +97,7 @@ func (f *form) end() time.Time {
 		return f.day("until", 1)
 	}
 	if f.text("until") != "" {
-		f.err = cmp.Or(f.err, hss.Invalid.Errorf("a length of time and a last day exclude each other; give one"))
+		f.err = cmp.Or(f.err, refusal.Invalid.Errorf("a length of time and a last day exclude each other; give one"))
 	}
 	return time.Now().Add(parsed(f, "for", time.ParseDuration))
 }

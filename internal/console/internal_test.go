@@ -9,14 +9,15 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/token"
 )
 
 func TestSessionsEnd(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var (
 			all         sessions
-			busy, quiet hss.Bearer
+			busy, quiet token.Bearer
 		)
 		quiet.Hash = "another"
 		kept, first := all.begin(quiet), all.begin(busy)
@@ -98,7 +99,7 @@ func TestARepeatWaitsForTheFirstOutcome(t *testing.T) {
 		all.Go(func() { want("bar", "1") })
 	}
 	all.Wait()
-	_, _ = last.once("lift", func() (notice, error) { return notice{}, hss.ErrUnavailable })
+	_, _ = last.once("lift", func() (notice, error) { return notice{}, refusal.ErrUnavailable })
 	want("lift", "2")
 	want("bar", "3")
 	last.ended = last.ended.Add(-2 * repeatWindow)

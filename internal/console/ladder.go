@@ -10,8 +10,9 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
+	"example.com/shush/internal/refusal"
 )
 
 // ladderPace is the most rungs a second that a browser is sent. The trace counts what it
@@ -19,22 +20,22 @@ import (
 const ladderPace = 200
 
 func openTrace(ctx context.Context, v *visit) (iter.Seq2[lab.Traced, error], error) {
-	return api.Trace.Do(ctx, v.Caller, api.TraceRequest{Who: hss.Who(v.Query("who")), Peer: v.Query("peer")})
+	return api.Trace.Do(ctx, v.Caller, api.TraceRequest{Who: change.Who(v.Query("who")), Peer: v.Query("peer")})
 }
 
 // showLadder returns the address of the rungs, or "" if the filter is refused.
 func showLadder(v *visit) (string, error) {
 	_, err := openTrace(v, v)
 	switch {
-	case hss.CauseOf(err) == hss.Forbidden:
+	case refusal.CauseOf(err) == refusal.Forbidden:
 		return "", err
 	case err != nil:
 		v.refuse(err)
 		return "", nil
 	}
 	if who := v.Query("who"); who != "" {
-		_, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: hss.Who(who)})
-		if hss.CauseOf(err) == hss.NotFound {
+		_, err := api.ShowMember.Do(v, v.Caller, api.Subject{Who: change.Who(who)})
+		if refusal.CauseOf(err) == refusal.NotFound {
 			v.Notice = &notice{Text: who + " is no subscriber, so only the requests that name it are shown.", Unconfirmed: true}
 		}
 	}
@@ -44,7 +45,7 @@ func showLadder(v *visit) (string, error) {
 // streamRungs sends each rung as a server-sent event: its HTML, as a JSON string. It ends
 // with the session, and when the token is revoked.
 func streamRungs(v *visit) error {
-	ctx, cancel := v.console.api.HSS.WhileValid(v, v.Caller.Bearer)
+	ctx, cancel := v.console.api.HSS.Tokens.WhileValid(v, v.Caller.Bearer)
 	defer cancel()
 	defer context.AfterFunc(v.session, cancel)()
 	steps, err := openTrace(ctx, v)

@@ -5,7 +5,8 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -22,16 +23,16 @@ func (f *form) member() api.MemberName {
 // membership returns the place that the subscriber has in the form's group, or nil. It ties the
 // form to what it has read, since JoinGroup replaces a place whole.
 func (f *form) membership() (*api.Membership, error) {
-	if err := api.JoinGroup.Permits(f.Caller); err != nil {
+	if err := api.Permits(api.JoinGroup.Spec, f.Caller); err != nil {
 		return nil, err
 	}
-	read := &hss.Condition{Who: f.target().Who}
-	if err := f.console.api.HSS.CheckCondition(f, read); err != nil {
+	read := &change.Condition{Who: f.target().Who}
+	if err := f.console.api.HSS.Core.CheckCondition(f, read); err != nil {
 		return nil, err
 	}
 	member, err := submit(f, api.ShowMember, f.target().Subject)
-	read.AnyOf = []hss.Version{read.Version}
-	f.Context = hss.WithCondition(f.Context, read)
+	read.AnyOf = []change.Version{read.Version}
+	f.Context = change.WithCondition(f.Context, read)
 	group, _ := cug.ParseName(f.group().Group) // nobody is in one whose name is malformed
 	if i := slices.IndexFunc(member.Memberships, func(m api.Membership) bool { return m.Group == group }); i >= 0 {
 		return &member.Memberships[i], nil
@@ -71,7 +72,7 @@ func join(f *form) (notice, error) {
 	if held != nil {
 		wanted.Group, wanted.Interlock = held.Group, held.Interlock
 		if !reflect.DeepEqual(wanted, *held) {
-			return notice{}, hss.Conflict.Errorf("%s is in the group %s already; use Edit on that row", f.target().Who, held.Group)
+			return notice{}, refusal.Conflict.Errorf("%s is in the group %s already; use Edit on that row", f.target().Who, held.Group)
 		}
 	}
 	return f.putMembership(wanted)
@@ -83,7 +84,7 @@ func editMembership(f *form) (notice, error) {
 	case err != nil:
 		return notice{}, err
 	case held == nil:
-		return notice{}, hss.Stale.Errorf("%s is no longer in the group %s, so nothing was changed", f.target().Who, f.group().Group)
+		return notice{}, refusal.Stale.Errorf("%s is no longer in the group %s, so nothing was changed", f.target().Who, f.group().Group)
 	}
 	return f.putMembership(f.placed(*held))
 }

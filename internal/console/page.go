@@ -12,7 +12,7 @@ import (
 	"strings"
 	"sync"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 // liveHeader marks the script's requests, which leave a notice for the page that it is meant for.
@@ -38,7 +38,7 @@ func addPage[T any](c *Console, path, name string, show func(*visit) (T, error),
 	c.private("POST "+Root+path, func(v *visit) error {
 		submit := forms[v.r.PostForm.Get("do")]
 		if submit == nil {
-			return hss.Invalid.Errorf("this page has no such form; open it again")
+			return refusal.Invalid.Errorf("this page has no such form; open it again")
 		}
 		n, err := v.session.last.once(v.Here()+" "+v.r.PostForm.Encode(), func() (notice, error) {
 			own := *v

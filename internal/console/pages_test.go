@@ -8,8 +8,9 @@ import (
 	"time"
 
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -18,9 +19,9 @@ import (
 func TestFindByAnyIdentity(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d := signedIn(t, s, "desk", hss.RoleOperate, "")
+	d := signedIn(t, s, "desk", change.RoleOperate, "")
 	d.get("subscribers").submit("add", "number=+49 40 654321", "imsi=001010000000002", "identities=sip:bob@ims.example").want(200, "Added +4940654321.")
-	s.Add(hss.Settings{Number: "+4989200300", AddPrivate: []identity.Private{"carol@ims.example"}})
+	s.Add(provision.Settings{Number: "+4989200300", AddPrivate: []identity.Private{"carol@ims.example"}})
 	for want, texts := range map[string][]string{
 		"+4940654321": {"+49 (40) 654-321", "4940654321", "tel:+4940654321", "sip:bob@ims.example", " bob@ims.example ", "imsi:001010000000002", "001010000000002"},
 		"+4989200300": {"carol@ims.example", "impi:carol@ims.example"},
@@ -37,9 +38,9 @@ func TestFindByAnyIdentity(t *testing.T) {
 func TestBars(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d := signedIn(t, s, "desk", hss.RoleOperate, "")
+	d := signedIn(t, s, "desk", change.RoleOperate, "")
 	bars := func() []odb.Bar {
-		p, err := s.HSS.Subscriber(t.Context(), number)
+		p, err := s.HSS.Provision.Subscriber(t.Context(), number)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -73,7 +74,7 @@ func TestBars(t *testing.T) {
 func TestOwnBarring(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d := signedIn(t, s, "desk", hss.RoleOperate, "")
+	d := signedIn(t, s, "desk", change.RoleOperate, "")
 	const abroad, caller = anna + "&try=to&party=0033123456789", anna + "&try=from&party=%2B4940123456"
 
 	// The call is tried again after each change.
@@ -106,7 +107,7 @@ func TestOwnBarring(t *testing.T) {
 
 func TestGroups(t *testing.T) {
 	t.Parallel()
-	d := signedIn(t, newServer(t), "desk", hss.RoleOperate, "")
+	d := signedIn(t, newServer(t), "desk", change.RoleOperate, "")
 	const call = anna + "&try=to&party=%2B4940123456"
 	group := d.get("groups").submit("create", "name=sales", "interlock=nonsense", "note=floor 3").want(400).
 		submit("create", "interlock=0441:00C8").want(200, "Created the group sales", "floor 3", "0 members")
@@ -125,7 +126,7 @@ func TestGroups(t *testing.T) {
 func TestDelivery(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d := signedIn(t, s, "desk", hss.RoleOperate, "")
+	d := signedIn(t, s, "desk", change.RoleOperate, "")
 	slow, refusing := s.AS("slow.ims.example").Watch(user, shprofile.ODBInformation), s.AS("refusing.ims.example").Watch(user, shprofile.ODBInformation)
 	d.get(anna).submit("bar", "category=outgoing").want(200, "slow.ims.example did not confirm at once", "pending", "!up to date")
 	d.get(anna+"&try=to&party=110").want(200, "slow.ims.example had not confirmed the latest IMS-ODB-Information")
@@ -134,7 +135,7 @@ func TestDelivery(t *testing.T) {
 
 	slow.Confirm()
 	refusing.Next().Answer(&sh.Error{Result: sh.UserDataNotRecognized})
-	if _, err := s.HSS.Await(t.Context(), hss.Order{Wait: time.Minute}, number); err != nil {
+	if _, err := s.HSS.Provision.Await(t.Context(), change.Order{Wait: time.Minute}, number); err != nil {
 		t.Fatal(err)
 	}
 	d.get(anna).want(200, "slow.ims.example IMS-ODB-Information up to date", "refused", "5100", "!pending")
@@ -147,10 +148,10 @@ func TestDelivery(t *testing.T) {
 func TestListsAreFilteredAndPaged(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	d := signedIn(t, s, "desk", hss.RoleOperate, "")
+	d := signedIn(t, s, "desk", change.RoleOperate, "")
 	d.get(anna).submit("bar", "category=outgoing", "reason=debt", "note=invoice 1042")
 	for i := range 50 {
-		s.Add(hss.Settings{Number: fmt.Sprint("+49407000", 10+i)})
+		s.Add(provision.Settings{Number: fmt.Sprint("+49407000", 10+i)})
 	}
 	d.get("subscribers").want(200, number, "!+4940700059").next().want(200, "+4940700059", "!"+number, "!Next page")
 	d.get("subscribers?reason=debt").want(200, "outgoing (debt)", "!+49407")
@@ -165,12 +166,12 @@ func TestListsAreFilteredAndPaged(t *testing.T) {
 func TestOnlyAnAdminSeesFormerHolders(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
-	desk, admin := signedIn(t, s, "desk", hss.RoleOperate, ""), signedIn(t, s, "root", hss.RoleAdmin, "")
+	desk, admin := signedIn(t, s, "desk", change.RoleOperate, ""), signedIn(t, s, "root", change.RoleAdmin, "")
 	desk.get(anna).submit("bar", "category=outgoing", "note=invoice 1042")
-	if _, err := s.HSS.DeleteSubscriber(t.Context(), nodetest.Now, number); err != nil {
+	if _, err := s.HSS.Provision.DeleteSubscriber(t.Context(), nodetest.Now, number); err != nil {
 		t.Fatal(err)
 	}
-	s.Add(hss.Settings{Number: number})
+	s.Add(provision.Settings{Number: number})
 	desk.get(anna).want(200, "!invoice 1042")
 	desk.get("history?who=4930123456&former=on").want(403, "!invoice 1042", "!Former holders too")
 	admin.get("history?who=4930123456&former=on").want(200, "invoice 1042", "Former holders too")

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/token"
 )
 
 const (
@@ -22,7 +22,7 @@ type session struct {
 	end             context.CancelFunc
 	id, csrf        string
 	began           time.Time
-	bearer          hss.Bearer
+	bearer          token.Bearer
 	notice          atomic.Pointer[notice] // for the page that follows a form
 	last            lastSubmission
 }
@@ -32,7 +32,7 @@ type sessions struct {
 	byID map[string]*session
 }
 
-func (ss *sessions) begin(bearer hss.Bearer) *session {
+func (ss *sessions) begin(bearer token.Bearer) *session {
 	s := &session{id: rand.Text(), csrf: rand.Text(), began: time.Now(), bearer: bearer}
 	s.Context, s.end = context.WithTimeout(context.Background(), sessionLife)
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 const signInPath = Root + "sign-in"
@@ -34,9 +34,9 @@ func (v *visit) findSession() *session {
 func (v *visit) resume() error {
 	s := v.findSession()
 	if s == nil {
-		return hss.Unauthenticated.Errorf("nobody is signed in")
+		return refusal.Unauthenticated.Errorf("nobody is signed in")
 	}
-	bearer, err := v.console.api.HSS.Reauthenticate(v, s.bearer)
+	bearer, err := v.console.api.HSS.Tokens.Reauthenticate(v, s.bearer)
 	if err == nil {
 		v.session, v.Caller = s, api.Caller{Config: &v.console.api, Bearer: bearer}
 	}
@@ -46,7 +46,7 @@ func (v *visit) resume() error {
 // checkCSRF is the second of two checks, after that of the origin in readForm.
 func (v *visit) checkCSRF() error {
 	if v.r.Method == http.MethodPost && subtle.ConstantTimeCompare([]byte(v.r.PostForm.Get("csrf")), []byte(v.session.csrf)) != 1 {
-		return hss.Forbidden.Errorf("the form is not from this session, so nothing was changed; open the page again, and repeat it there")
+		return refusal.Forbidden.Errorf("the form is not from this session, so nothing was changed; open the page again, and repeat it there")
 	}
 	return nil
 }
@@ -70,7 +70,7 @@ func (v *visit) destination() string {
 }
 
 func signIn(v *visit) error {
-	bearer, err := v.console.api.HSS.Authenticate(v, strings.TrimSpace(v.r.PostForm.Get("token")))
+	bearer, err := v.console.api.HSS.Tokens.Authenticate(v, strings.TrimSpace(v.r.PostForm.Get("token")))
 	if err != nil {
 		v.console.api.Log.Debug().Str("client", v.r.RemoteAddr).Err(err).Msg("sign-in refused")
 		v.refuse(err)

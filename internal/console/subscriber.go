@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 )
@@ -22,7 +24,7 @@ type subscriberPage struct {
 // trial is a call that was tried, if one was.
 type trial struct {
 	Verdict *api.Verdict
-	Problem *api.Problem
+	Problem *rest.Problem
 	Call    string // in words
 	// Confined says that the call may reach only a member of its group, and that another network judges the callee.
 	Confined bool
@@ -41,7 +43,7 @@ func (t trial) Tone() string {
 }
 
 func showSubscriber(v *visit) (p subscriberPage, err error) {
-	subject := api.Subject{Who: hss.Who(v.Query("who"))}
+	subject := api.Subject{Who: change.Who(v.Query("who"))}
 	if p.Picture, err = api.ShowSubscriber.Do(v, v.Caller, subject); err != nil {
 		return p, err
 	}
@@ -81,7 +83,7 @@ func try(v *visit, subject api.Subject) trial {
 	}
 	switch party := f.text("party"); {
 	case party == "":
-		f.err = hss.Invalid.Errorf("the other party is missing; give a number or a SIP URI")
+		f.err = refusal.Invalid.Errorf("the other party is missing; give a number or a SIP URI")
 	case f.text("try") == "from":
 		in.From = party
 	default:

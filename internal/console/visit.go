@@ -8,7 +8,9 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
 
@@ -22,21 +24,21 @@ type visit struct {
 
 	Caller         api.Caller
 	Notice         *notice
-	Problem        *api.Problem
+	Problem        *rest.Problem
 	FormHasProblem bool // the form that was refused shows it, and not the top of the page
 }
 
 // readForm refuses a post that the browser says is from another origin.
 func (v *visit) readForm() error {
 	if err := v.console.origins.Check(v.r); err != nil {
-		return hss.Forbidden.Errorf("the form came from another site, so nothing was changed; behind a proxy, pass the Host header on")
+		return refusal.Forbidden.Errorf("the form came from another site, so nothing was changed; behind a proxy, pass the Host header on")
 	}
 	v.r.Body = http.MaxBytesReader(v.w, v.r.Body, maxForm)
 	err := v.r.ParseForm()
 	if _, large := errors.AsType[*http.MaxBytesError](err); large {
-		return hss.TooLarge.Errorf("the form is larger than the limit of %d bytes; go back, and shorten its text", maxForm)
+		return refusal.TooLarge.Errorf("the form is larger than the limit of %d bytes; go back, and shorten its text", maxForm)
 	}
-	return hss.Invalid.Wrap(err)
+	return refusal.Invalid.Wrap(err)
 }
 
 // refuse has the page show an error, and answer with its status. The first error stays.
@@ -50,7 +52,7 @@ func (v *visit) refuse(err error) {
 	}
 }
 
-func (v *visit) problem(err error) *api.Problem {
+func (v *visit) problem(err error) *rest.Problem {
 	p := *v.console.api.Problem(v, err)
 	p.Detail = explain(err, p.Detail)
 	return &p
@@ -87,9 +89,9 @@ func (v *visit) SignedIn() bool { return v.session != nil }
 
 // The following only hide what would be refused. The endpoints do the refusing.
 
-func (v *visit) MayChange() bool { return api.SetBars.Permits(v.Caller) == nil }
-func (v *visit) MayTrace() bool  { return api.Trace.Permits(v.Caller) == nil }
-func (v *visit) IsAdmin() bool   { return v.Caller.May(hss.RoleAdmin) == nil }
+func (v *visit) MayChange() bool { return api.Permits(api.SetBars.Spec, v.Caller) == nil }
+func (v *visit) MayTrace() bool  { return api.Permits(api.Trace.Spec, v.Caller) == nil }
+func (v *visit) IsAdmin() bool   { return v.Caller.May(change.RoleAdmin) == nil }
 func (v *visit) MayLift(reason odb.Reason) bool {
 	return v.MayChange() && (v.Caller.Reason == "" || v.Caller.Reason == reason)
 }

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 // A browser starts slowly on a busy machine.

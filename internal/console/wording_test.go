@@ -47,9 +47,9 @@ func TestNoRefusalNamesACommandOrAFlag(t *testing.T) {
 	}
 	// No form reaches these: they serve REST, its client, bulk jobs and the reset of a lab.
 	unreached := []string{
-		"../api/binding.go", "../api/client.go", "../api/openapi.go", "../api/remote.go", "../hss/job_turn.go", "../hss/lab.go",
+		"../api/remote.go", "../shserver/lab.go",
 	}
-	for _, folder := range []string{"../api", "../hss", "../lab", "../../odb", "../../shprofile"} {
+	for _, folder := range []string{"../api", "../change", "../provision", "../history", "../shserver", "../token", "../lab", "../../odb", "../../shprofile"} {
 		err := filepath.WalkDir(folder, func(path string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || slices.Contains(unreached, path) {
 				return err

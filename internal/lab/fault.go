@@ -12,7 +12,7 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/dictionaries"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -71,7 +71,7 @@ func (l *Lab) AddFault(ctx context.Context, order Order) (Fault, error) {
 	}
 	f, err := order.fault()
 	if err != nil {
-		return f, hss.Invalid.Wrap(err)
+		return f, refusal.Invalid.Wrap(err)
 	}
 	if f.filter, err = l.filter(ctx, order.Filter); err != nil {
 		return f, err
@@ -135,7 +135,7 @@ func (fs *faults) add(f Fault) (Fault, error) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
 	if len(fs.inForce) >= maxFaults {
-		return f, hss.TooLarge.Errorf("the limit is %d faults; end them with `shush fault clear`", maxFaults)
+		return f, refusal.TooLarge.Errorf("the limit is %d faults; end them with `shush fault clear`", maxFaults)
 	}
 	fs.lastID++
 	f.ID = fs.lastID

@@ -9,10 +9,11 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -34,8 +35,8 @@ func start(t *testing.T, config node.Config) (bench, *nodetest.AS) {
 	t.Helper()
 	config.HSS.Lab = true
 	b := bench{nodetest.Start(t, config), t}
-	b.Add(hss.Settings{Number: alice, AddIdentities: []identity.Public{aliceSIP}})
-	b.Add(hss.Settings{Number: bob})
+	b.Add(provision.Settings{Number: alice, AddIdentities: []identity.Public{aliceSIP}})
+	b.Add(provision.Settings{Number: bob})
 	return b, b.AS("as.example")
 }
 
@@ -47,10 +48,10 @@ func (b bench) fault(order lab.Order) {
 }
 
 // bar returns at once, with a channel for the outcome of the wait.
-func (b bench) bar(category odb.Category) <-chan hss.Outcome {
-	done := make(chan hss.Outcome, 1)
+func (b bench) bar(category odb.Category) <-chan change.Outcome {
+	done := make(chan change.Outcome, 1)
 	go func() {
-		edited, _ := b.HSS.Bar(b.t.Context(), nodetest.Wait, alice, hss.Barring{Categories: odb.SetOf(category), Reason: "debt"})
+		edited, _ := b.HSS.Provision.Bar(b.t.Context(), nodetest.Wait, alice, provision.BarRequest{Categories: odb.SetOf(category), Reason: "debt"})
 		done <- edited.Outcome
 	}()
 	return done
@@ -154,7 +155,7 @@ func TestDeliveredDespiteAFaultOnThePush(t *testing.T) {
 	} {
 		t.Run(string(order.Effect), func(t *testing.T) {
 			t.Parallel()
-			b, as := start(t, node.Config{HSS: hss.Config{PushTimeout: time.Second}})
+			b, as := start(t, node.Config{HSS: change.Config{PushTimeout: time.Second}})
 			as.Watch(alice, shprofile.ODBInformation)
 			order.Command, order.Times = "pnr", 1
 			b.fault(order)
@@ -193,7 +194,7 @@ func TestAStalePushIsTheVersionThatWasServedBefore(t *testing.T) {
 		change func()
 	}{
 		{shprofile.ODBInformation, func() { b.bar(odb.Outgoing) }},
-		{"mine", func() { _, _ = b.HSS.PutItem(t.Context(), nodetest.Now, alice, "mine", []byte("<b/>")) }},
+		{"mine", func() { _, _ = b.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, "mine", []byte("<b/>")) }},
 		{shprofile.ODBInformation, func() { b.bar(odb.Incoming) }},
 	} {
 		before := as.Read(alice, c.name)

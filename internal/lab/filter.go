@@ -7,30 +7,32 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
 
 // Filter selects requests. What is empty selects all.
 type Filter struct {
-	Who  hss.Who // under any of that subscriber's identities; it need not exist yet
-	Peer string  // the AS, or the relay between
+	Who  change.Who // under any of that subscriber's identities; it need not exist yet
+	Peer string     // the AS, or the relay between
 }
 
 // filter is a Filter that has been read.
 type filter struct {
-	hss  *hss.HSS
+	hss  *operations.Set
 	who  identity.Key
 	peer identity.Host
 }
 
 func (l *Lab) filter(ctx context.Context, given Filter) (f filter, err error) {
 	if f.hss = l.config.HSS; given.Who != "" {
-		f.who, err = f.hss.Key(ctx, given.Who)
+		f.who, err = f.hss.Core.Key(ctx, given.Who)
 	}
 	if given.Peer != "" && err == nil {
 		f.peer, err = identity.ParseHost(given.Peer)
-		err = hss.Invalid.Wrap(err)
+		err = refusal.Invalid.Wrap(err)
 	}
 	return f, err
 }
@@ -39,7 +41,7 @@ func (f filter) all() bool { return f.who == "" && f.peer == "" }
 
 func (f filter) matches(ctx context.Context, adjacent identity.Host, as string, user sh.User) bool {
 	return (f.peer == "" || f.peer == adjacent || strings.EqualFold(string(f.peer), as)) &&
-		(f.who == "" || f.hss.SameSubscriber(ctx, f.who, hss.KeyOf(user)))
+		(f.who == "" || sameSubscriber(ctx, f.hss, f.who, KeyOf(user)))
 }
 
 // matchesMessage cannot tell an answer's user, nor the AS behind a relay that it is for.

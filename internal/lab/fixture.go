@@ -5,7 +5,7 @@ import (
 	"errors"
 	"io"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 // maxFixture bounds what is held in memory for resets.
@@ -21,7 +21,7 @@ type Fixture struct {
 func ReadFixture(name string, file io.Reader) (Fixture, error) {
 	content, err := io.ReadAll(io.LimitReader(file, maxFixture+1))
 	if len(content) > maxFixture {
-		err = hss.TooLarge.Errorf("%s is larger than the limit of %d MiB for a fixture; use `shush import`", name, maxFixture>>20)
+		err = refusal.TooLarge.Errorf("%s is larger than the limit of %d MiB for a fixture; use `shush import`", name, maxFixture>>20)
 	}
 	return Fixture{name, content}, err
 }
@@ -47,7 +47,7 @@ func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	}
 	l.resetting.Lock()
 	defer l.resetting.Unlock()
-	was, err := l.config.HSS.Erase(ctx)
+	was, err := l.config.HSS.Sh.Erase(ctx)
 	if err != nil {
 		return Reset{}, err
 	}
@@ -57,9 +57,9 @@ func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	if fixture.Name != "" {
 		err = l.config.Load(ctx, fixture)
 	}
-	if err := errors.Join(err, l.config.HSS.AskToReload(ctx)); err != nil {
+	if err := errors.Join(err, l.config.HSS.Sh.AskToReload(ctx)); err != nil {
 		return Reset{}, err
 	}
-	now, err := l.config.HSS.Status(ctx)
+	now, err := l.config.HSS.Sh.Status(ctx)
 	return Reset{fixture.Name, now.Subscribers, was.Subscriptions}, err
 }

@@ -6,10 +6,12 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
@@ -21,7 +23,7 @@ var fixture = lab.Fixture{Name: "carol.xml", Content: []byte(`<Sh-Data><PublicId
 
 func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 	b, as := start(t, node.Config{Lab: node.LabConfig{Fixture: fixture}})
-	if _, err := b.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.Peer{Host: "mute.example"}); err != nil {
+	if _, err := b.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, change.Peer{Host: "mute.example"}); err != nil {
 		t.Fatal(err)
 	}
 	// The very same PUR each time, which must not pass for a retransmission.
@@ -30,7 +32,7 @@ func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 	update := sh.UpdateRequest{User: sh.User{Public: carol}, References: []shprofile.DataReference{0}, UserData: shprofile.Data{RepositoryData: []shprofile.Item{next}}.XML()}
 	for range 2 {
 		as.Watch(carol, "mine")
-		if err := b.HSS.Sh().Update(t.Context(), origin, update); err != nil || !as.Read(carol, "mine").SameData(next) {
+		if err := b.HSS.Sh.Procedures().Update(t.Context(), origin, update); err != nil || !as.Read(carol, "mine").SameData(next) {
 			t.Fatalf("the PUR was not carried out: %v", err)
 		}
 		b.fault(lab.Order{Command: "udr", Effect: lab.Disconnect})
@@ -75,7 +77,7 @@ func TestNoASSeesHalfAReset(t *testing.T) {
 func TestABadFixtureChangesNothing(t *testing.T) {
 	b, as := start(t, node.Config{})
 	_, err := b.Lab().Reset(t.Context(), lab.Fixture{Name: "bad.xml", Content: fixture.Content[:100]})
-	if hss.CauseOf(err) == 0 || pull(t.Context(), as, alice) != nil {
+	if refusal.CauseOf(err) == 0 || pull(t.Context(), as, alice) != nil {
 		t.Errorf("the reset returned %v, or the subscribers are gone", err)
 	}
 }
@@ -83,7 +85,7 @@ func TestABadFixtureChangesNothing(t *testing.T) {
 func TestAutoProvisionLeavesAWildcardItsMembers(t *testing.T) {
 	b, as := start(t, node.Config{Lab: node.LabConfig{AutoProvision: true}})
 	rooms := shprofile.TypedIdentity{Identity: "sip:chat!.*!@ims.example", Type: shprofile.WildcardedPSI}
-	b.Add(hss.Settings{Number: "+15550009", ProfileSettings: hss.ProfileSettings{AddTyped: []shprofile.TypedIdentity{rooms}}})
+	b.Add(provision.Settings{Number: "+15550009", ProfileSettings: provision.ProfileSettings{AddTyped: []shprofile.TypedIdentity{rooms}}})
 	if err := as.Write("sip:chat1@ims.example", mine); err != nil || !as.Read("sip:chat2@ims.example", "mine").Exists() {
 		t.Errorf("two members of the wildcard do not share an item: %v", err)
 	}
@@ -118,7 +120,7 @@ func TestAutoProvision(t *testing.T) {
 				t.Errorf("%+v got %s", c.user, got)
 			}
 		}
-		if found, _ := b.HSS.Subscriber(t.Context(), hss.Who(c.user.Public)); found.Number != c.number {
+		if found, _ := b.HSS.Provision.Subscriber(t.Context(), change.Who(c.user.Public)); found.Number != c.number {
 			t.Errorf("%+v has the number %q, want %q", c.user, found.Number, c.number)
 		}
 	}

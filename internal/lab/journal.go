@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 )
 
 // answerGrace is how long a wait whose count is reached goes on for the answers, so that
@@ -138,7 +138,7 @@ func (l *Lab) Requests(ctx context.Context, q Query) (Requests, error) {
 	}
 	q.Command = strings.ToUpper(q.Command)
 	if q.Command != "" && !slices.Contains([]string{"UDR", "PUR", "SNR", "PNR", "CER", "DWR", "DPR"}, q.Command) {
-		return Requests{}, hss.Invalid.Errorf("%.40q is not a request; use udr, pur, snr, pnr, cer, dwr or dpr", strings.ToLower(q.Command))
+		return Requests{}, refusal.Invalid.Errorf("%.40q is not a request; use udr, pur, snr, pnr, cer, dwr or dpr", strings.ToLower(q.Command))
 	}
 	f, err := l.filter(ctx, q.Filter)
 	if err != nil {

@@ -9,7 +9,9 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/shserver"
 )
 
 // DefaultJournal is how many bytes the journal holds, unless Config says otherwise.
@@ -22,7 +24,7 @@ type Config struct {
 	Journal       int // bytes
 	Fixture       Fixture
 
-	HSS *hss.HSS
+	HSS *operations.Set
 	// Load adds a fixture to the store. Rehearse says whether an empty store would take it.
 	Load, Rehearse func(context.Context, Fixture) error
 	Log            zerolog.Logger
@@ -48,12 +50,12 @@ func New(config Config) *Lab {
 }
 
 // Serve returns the Sh server with the lab in it, and the links for the HSS to push on.
-func (l *Lab) Serve(config diameter.Config) (*sh.Server, hss.Links) {
+func (l *Lab) Serve(config diameter.Config) (*sh.Server, shserver.Links) {
 	config.Tap = l.tap
 	if l.config.Enabled {
 		config.Intercept = l.intercept
 	}
-	l.server = sh.NewServer(config, l.config.HSS.Sh())
+	l.server = sh.NewServer(config, l.config.HSS.Sh.Procedures())
 	if !l.config.Enabled {
 		return l.server, l.server
 	}
@@ -79,7 +81,7 @@ func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 		defer l.resetting.RUnlock()
 		if l.config.AutoProvision {
 			origin := sh.Origin{Host: r.Host, Peer: r.Link.Host, Address: r.Link.Address.Addr()}
-			if err := l.config.HSS.AutoProvision(ctx, origin, sh.UserOf(r.AVPs)); err != nil {
+			if err := autoProvision(ctx, l.config.HSS, origin, sh.UserOf(r.AVPs)); err != nil {
 				l.config.Log.Warn().Err(err).Str("origin", string(r.Host)).Msg("user not provisioned")
 			}
 		}
@@ -89,7 +91,7 @@ func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 
 func (l *Lab) checkEnabled(what string) error {
 	if !l.config.Enabled {
-		return hss.Conflict.Errorf("%s only in a lab; start the server with `shush serve --lab`", what)
+		return refusal.Conflict.Errorf("%s only in a lab; start the server with `shush serve --lab`", what)
 	}
 	return nil
 }

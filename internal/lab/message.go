@@ -16,7 +16,6 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/dictionaries"
-	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -89,7 +88,7 @@ func describe(m diameter.Message) Message {
 		Time: m.Time, Command: commandName(m), Direction: Out,
 		Peer: m.Link.Host, PeerAddress: m.Link.Address, LocalAddress: m.Local, OriginHost: origin,
 		HopByHop: m.Header.HopByHopID, EndToEnd: m.Header.EndToEndID,
-		User: hss.KeyOf(sh.UserOf(avps)), Result: resultOf(diameter.ResultOf(avps)), AVPs: describeAll(avps),
+		User: KeyOf(sh.UserOf(avps)), Result: resultOf(diameter.ResultOf(avps)), AVPs: describeAll(avps),
 	}
 	if !m.Sent {
 		first, _ := identity.ParseHost(origin) // a link has no name before its first message

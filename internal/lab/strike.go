@@ -7,7 +7,6 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -25,7 +24,7 @@ func (s strike) sleep(ctx context.Context) {
 
 func (l *Lab) log(s strike, as identity.Host, user sh.User) {
 	l.config.Log.Info().Int("fault", s.ID).Str("command", s.Command).Str("effect", string(s.Effect)).
-		Str("host", string(as)).Stringer("user", hss.KeyOf(user)).Msg("fault injected")
+		Str("host", string(as)).Stringer("user", KeyOf(user)).Msg("fault injected")
 }
 
 // misserve lets any fault strike a request, and reports whether that was the end of it.
@@ -100,7 +99,7 @@ func (links faultyLinks) earlier(ctx context.Context, n sh.Notification) (_ sh.N
 	if len(n.Data.RepositoryData) != 1 {
 		return n, false
 	}
-	it, err := links.lab.config.HSS.Earlier(ctx, n.User.Public, n.Data.RepositoryData[0])
+	it, err := earlier(ctx, links.lab.config.HSS, n.User.Public, n.Data.RepositoryData[0])
 	n.Data.RepositoryData = append(n.Data.RepositoryData[:0:0], it)
 	return n, err == nil && it.Exists()
 }

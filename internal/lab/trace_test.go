@@ -16,7 +16,7 @@ import (
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 )
@@ -76,7 +76,7 @@ func TestATraceFollowsASubscriberOrAPeer(t *testing.T) {
 func TestATraceThatIsNotReadDropsAndCounts(t *testing.T) {
 	const pulls = 100 // of 200 KiB each
 	b, as := start(t, node.Config{})
-	if _, err := b.HSS.PutItem(t.Context(), nodetest.Now, alice, "large", []byte("<a>"+strings.Repeat("x", 200<<10)+"</a>")); err != nil {
+	if _, err := b.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, "large", []byte("<a>"+strings.Repeat("x", 200<<10)+"</a>")); err != nil {
 		t.Fatal(err)
 	}
 	next := b.trace(lab.Filter{})

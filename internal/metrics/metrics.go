@@ -13,7 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/operations"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile/identity"
 )
@@ -49,7 +49,7 @@ func New() *Metrics {
 }
 
 // Handler serves the metrics, with the state of an HSS and of this process. Call it once.
-func (m *Metrics) Handler(h *hss.HSS, log zerolog.Logger) http.Handler {
+func (m *Metrics) Handler(h *operations.Set, log zerolog.Logger) http.Handler {
 	m.registry.MustRegister(&state{hss: h, log: log}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError})
 }

@@ -13,11 +13,12 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/metrics"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 )
@@ -27,20 +28,20 @@ const user = "tel:+4930123456"
 // busyServer has an AS that confirmed a bar, one that refused it, and one that is away. It
 // returns a scrape that has all of that.
 func busyServer(t *testing.T) (*nodetest.Server, string) {
-	s := nodetest.HTTP(t, node.Config{HSS: hss.Config{Lab: true}}, "+4930123456")
+	s := nodetest.HTTP(t, node.Config{HSS: change.Config{Lab: true}}, "+4930123456")
 	good, bad := s.AS("good.example").Watch(user, shprofile.ODBInformation), s.AS("bad.example").Watch(user, shprofile.ODBInformation)
 	s.AS("away.example").Watch(user, shprofile.ODBInformation).Leave()
 	good.Read(user, shprofile.ODBInformation)
 	if _, err := good.Pull(t.Context(), sh.PullRequest{Selection: nodetest.Items("tel:+4930999999", "X")}); err == nil {
 		t.Fatal("a stranger was found")
 	}
-	if _, err := s.HSS.Bar(t.Context(), nodetest.Now, user, hss.Barring{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}); err != nil {
+	if _, err := s.HSS.Provision.Bar(t.Context(), nodetest.Now, user, provision.BarRequest{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}); err != nil {
 		t.Fatal(err)
 	}
 	good.Confirm()
 	bad.Next().Answer(&sh.Error{Result: diameter.UnableToComply})
 
-	token := s.Token("prometheus", hss.RoleRead, "")
+	token := s.Token("prometheus", change.RoleRead, "")
 	get := func(path string) string {
 		request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, s.Server().HTTP+path, nil)
 		request.Header.Set("Authorization", "Bearer "+token)

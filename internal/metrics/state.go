@@ -8,7 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/operations"
 )
 
 // surveyPatience is within the 10 s for which Prometheus waits by default.
@@ -31,7 +31,7 @@ var (
 
 // state collects what is read at each scrape.
 type state struct {
-	hss *hss.HSS
+	hss *operations.Set
 	log zerolog.Logger
 	mu  sync.Mutex // one survey at a time, since it reads the whole outbox
 }
@@ -52,7 +52,7 @@ func (s *state) Collect(out chan<- prometheus.Metric) {
 	ctx, cancel := context.WithTimeout(context.Background(), surveyPatience)
 	defer cancel()
 	s.mu.Lock()
-	survey, err := s.hss.Survey(ctx)
+	survey, err := s.hss.Sh.Survey(ctx)
 	s.mu.Unlock()
 	if err != nil {
 		s.log.Error().Err(err).Msg("cannot read the store for the metrics")

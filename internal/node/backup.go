@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
+	"example.com/shush/internal/backup"
 	"example.com/shush/internal/bulk/spool"
-	"example.com/shush/internal/hss"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 )
@@ -53,16 +53,16 @@ func (b *Backup) Close() {
 func (b *Backup) Taken() time.Time { return b.file.Taken() }
 
 // Verify restores the backup in a temporary file, and verifies that.
-func (b *Backup) Verify(ctx context.Context) (hss.Verification, error) {
+func (b *Backup) Verify(ctx context.Context) (backup.Verification, error) {
 	store, err := openScratch()
 	if err != nil {
-		return hss.Verification{}, err
+		return backup.Verification{}, err
 	}
 	defer store.Close()
 	if err := b.load(ctx, store); err != nil {
-		return hss.Verification{}, err
+		return backup.Verification{}, err
 	}
-	return hss.Verify(ctx, store)
+	return backup.Verify(ctx, store)
 }
 
 func (b *Backup) load(ctx context.Context, to storage.Store) error {
@@ -75,7 +75,7 @@ func (b *Backup) load(ctx context.Context, to storage.Store) error {
 
 // checkSound returns storage.ErrDamaged, with the first fault, for a store that has any.
 func checkSound(ctx context.Context, store storage.Store) error {
-	v, err := hss.Verify(ctx, store)
+	v, err := backup.Verify(ctx, store)
 	if err == nil && len(v.Faults) > 0 {
 		return fmt.Errorf("%w (%s)", storage.ErrDamaged, v.Faults[0])
 	}

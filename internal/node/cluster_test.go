@@ -13,11 +13,16 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/shserver"
+	"example.com/shush/internal/test/testenv"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/notify"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -42,14 +47,14 @@ func errorOf[T any](_ T, err error) error { return err }
 
 func serverOn(t testing.TB, url string) *nodetest.Server {
 	// No PNR times out, however slowly the test plays its part.
-	return nodetest.Start(t, node.Config{Store: url, HSS: hss.Config{PushTimeout: time.Hour}, HTTP: node.HTTPConfig{Listen: "127.0.0.1:0"}})
+	return nodetest.Start(t, node.Config{Store: url, HSS: change.Config{PushTimeout: time.Hour}, HTTP: node.HTTPConfig{Listen: "127.0.0.1:0"}})
 }
 
 // provisioned starts a server with one subscriber and one peer.
 func provisioned(t testing.TB, url string) *nodetest.Server {
 	s := serverOn(t, url)
-	s.Add(hss.Settings{Number: someone})
-	noError(t, errorOf(s.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer(sharedAS))))
+	s.Add(provision.Settings{Number: someone})
+	noError(t, errorOf(s.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, shserver.NewPeer(sharedAS))))
 	return s
 }
 
@@ -59,10 +64,10 @@ func twoServers(t *testing.T) (a, b *nodetest.Server) {
 }
 
 // startBar bars in the background, and delivers the outcome.
-func startBar(t *testing.T, s *nodetest.Server, order hss.Order, category odb.Category) <-chan hss.Outcome {
-	outcome := make(chan hss.Outcome, 1)
+func startBar(t *testing.T, s *nodetest.Server, order change.Order, category odb.Category) <-chan change.Outcome {
+	outcome := make(chan change.Outcome, 1)
 	go func() {
-		edited, err := s.HSS.Bar(t.Context(), order, someone, hss.Barring{Categories: odb.SetOf(category), Reason: "debt"})
+		edited, err := s.HSS.Provision.Bar(t.Context(), order, someone, provision.BarRequest{Categories: odb.SetOf(category), Reason: "debt"})
 		if err != nil {
 			t.Error(err)
 		}
@@ -71,7 +76,7 @@ func startBar(t *testing.T, s *nodetest.Server, order hss.Order, category odb.Ca
 	return outcome
 }
 
-func wantReceipt(t *testing.T, outcome hss.Outcome, status notify.Status, detail string) {
+func wantReceipt(t *testing.T, outcome change.Outcome, status notify.Status, detail string) {
 	t.Helper()
 	if r := outcome.Receipts; len(r) != 1 || r[0].Status != status || !strings.Contains(r[0].Detail, detail) {
 		t.Errorf("receipts %+v, want one that is %s with %q", r, status, detail)
@@ -106,7 +111,7 @@ func TestWaitingForAnotherServersPush(t *testing.T) {
 	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
 	testenv.Eventually(t, func() error {
-		page, err := a.HSS.Outbox(t.Context(), hss.MarkKey{}, 10)
+		page, err := a.HSS.Sh.Outbox(t.Context(), change.MarkKey{}, 10)
 		if err == nil && (len(page.Items) != 1 || page.Items[0].Detail != "sent, not answered yet") {
 			err = fmt.Errorf("the outbox is %+v", page.Items)
 		}
@@ -138,7 +143,7 @@ func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 	}})
 	noError(t, err)
 	defer onB.Close()
-	wantReceipt(t, <-startBar(t, b, hss.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
+	wantReceipt(t, <-startBar(t, b, change.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
 	if len(arrived) > 0 {
 		t.Fatal("a second PNR left while the first was in flight")
 	}
@@ -159,8 +164,8 @@ func TestServersShowEachOthersLinksInFull(t *testing.T) {
 	a, b := twoServers(t)
 	b.AS(sharedAS)
 	testenv.Eventually(t, func() error {
-		own, err := b.HSS.Status(t.Context())
-		seen, otherErr := a.HSS.Status(t.Context())
+		own, err := b.HSS.Sh.Status(t.Context())
+		seen, otherErr := a.HSS.Sh.Status(t.Context())
 		if err != nil || otherErr != nil || len(own.Links) != 1 || len(seen.Others) != 1 || len(seen.Others[0].Links) != 1 {
 			return fmt.Errorf("one has %+v (%w) and the other %+v (%w)", own, err, seen, otherErr)
 		}
@@ -201,12 +206,12 @@ func TestEventsAndBarEndsCrossServers(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), nodetest.Patience)
 	defer cancel()
 	var actions []string
-	for stretch, err := range b.HSS.Stream(ctx, hss.HistoryFilter{}, hss.FromNow, time.Hour) {
+	for stretch, err := range b.HSS.History.Stream(ctx, history.Filter{}, history.FromNow, time.Hour) {
 		noError(t, err)
 		if actions == nil {
 			actions = []string{}
-			bar := hss.Barring{Categories: odb.SetOf(odb.Outgoing), Reason: "debt", Until: time.Now().Add(2 * time.Second)}
-			noError(t, errorOf(a.HSS.Bar(ctx, nodetest.Now, someone, bar)))
+			bar := provision.BarRequest{Categories: odb.SetOf(odb.Outgoing), Reason: "debt", Until: time.Now().Add(2 * time.Second)}
+			noError(t, errorOf(a.HSS.Provision.Bar(ctx, nodetest.Now, someone, bar)))
 			a.Stop() // so it is not the one to lift it
 		}
 		for _, c := range stretch.Changes {
@@ -248,30 +253,30 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 	as := b.AS(sharedAS)
 	testenv.Eventually(t, hasLinks(1))
 
-	narrowed := hss.NewPeer(sharedAS)
+	narrowed := shserver.NewPeer(sharedAS)
 	narrowed.Update = 0
-	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	noError(t, errorOf(a.HSS.Sh.AllowPeer(ctx, operator, narrowed)))
 	if err := as.Write(someoneTel, version(0, "<a/>")); resultOf(err) != sh.UserDataCannotBeModified {
 		t.Errorf("the very next PUR got %v", err)
 	}
 	narrowed.From = []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
-	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, narrowed)))
+	noError(t, errorOf(a.HSS.Sh.AllowPeer(ctx, operator, narrowed)))
 	testenv.Eventually(t, hasLinks(0))
 
-	noError(t, errorOf(a.HSS.AllowPeer(ctx, operator, hss.NewPeer(sharedAS))))
+	noError(t, errorOf(a.HSS.Sh.AllowPeer(ctx, operator, shserver.NewPeer(sharedAS))))
 	b.AS(sharedAS)
 	testenv.Eventually(t, hasLinks(1))
-	noError(t, errorOf(a.HSS.RevokePeer(ctx, operator, sharedAS)))
+	noError(t, errorOf(a.HSS.Sh.RevokePeer(ctx, operator, sharedAS)))
 	testenv.Eventually(t, hasLinks(0))
 
-	_, secret, err := a.HSS.CreateToken(ctx, operator, "desk", "read", "")
+	_, secret, err := a.HSS.Tokens.Create(ctx, operator, "desk", "read", "")
 	noError(t, err)
-	bearer, err := b.HSS.Authenticate(ctx, secret)
+	bearer, err := b.HSS.Tokens.Authenticate(ctx, secret)
 	noError(t, err)
-	stream, cancel := b.HSS.WhileValid(ctx, bearer)
+	stream, cancel := b.HSS.Tokens.WhileValid(ctx, bearer)
 	defer cancel()
-	noError(t, errorOf(a.HSS.RevokeToken(ctx, operator, "desk")))
-	if _, err := b.HSS.Authenticate(ctx, secret); hss.CauseOf(err) != hss.Unauthenticated {
+	noError(t, errorOf(a.HSS.Tokens.Revoke(ctx, operator, "desk")))
+	if _, err := b.HSS.Tokens.Authenticate(ctx, secret); refusal.CauseOf(err) != refusal.Unauthenticated {
 		t.Errorf("the revoked token got %v", err)
 	}
 	testenv.Eventually(t, func() error {
@@ -317,7 +322,7 @@ func TestDatabaseAway(t *testing.T) {
 		}
 	}
 	_, err := api.GetStatus.Call(t.Context(), a.Session().Client, struct{}{})
-	if p, ok := errors.AsType[*api.Problem](err); !ok || p.Status != http.StatusServiceUnavailable || strings.Contains(p.Detail, pgtest.Password) {
+	if p, ok := errors.AsType[*rest.Problem](err); !ok || p.Status != http.StatusServiceUnavailable || strings.Contains(p.Detail, pgtest.Password) {
 		t.Errorf("status got %v", err)
 	}
 
@@ -331,7 +336,7 @@ func TestDatabaseAway(t *testing.T) {
 func TestCommitWithoutAnAnswerIsStillPushed(t *testing.T) {
 	proxy := pgtest.NewProxy(t, pgtest.Database(t))
 	a := provisioned(t, proxy.URL)
-	noError(t, errorOf(a.HSS.AllowPeer(t.Context(), nodetest.Now.Actor, hss.NewPeer("writer.ims.example"))))
+	noError(t, errorOf(a.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, shserver.NewPeer("writer.ims.example"))))
 	writer := a.AS("writer.ims.example")
 	noError(t, writer.Write(someoneTel, version(0, "<a/>")))
 	as := a.AS(sharedAS).Watch(someoneTel, "notes")

@@ -8,10 +8,11 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile"
 )
 
@@ -22,8 +23,8 @@ func TestDiameterCertificatesAreRenewedWithTheLinksUp(t *testing.T) {
 	}
 	oldAuthority, newAuthority := testenv.NewAuthority(t), testenv.NewAuthority(t)
 	served, renewed := issue(oldAuthority, "hss.ims.example"), issue(newAuthority, "hss.ims.example")
-	s := nodetest.Start(t, node.Config{Listen: "127.0.0.1:0,tls://127.0.0.1:0", TLS: served, HSS: hss.Config{Lab: true}})
-	s.Add(hss.Settings{Number: "+15550001"})
+	s := nodetest.Start(t, node.Config{Listen: "127.0.0.1:0,tls://127.0.0.1:0", TLS: served, HSS: change.Config{Lab: true}})
+	s.Add(provision.Settings{Number: "+15550001"})
 	address := s.Server().Listeners[1]
 	dial := func(authority *testenv.Authority) (*sh.Client, error) {
 		credentials, err := issue(authority, "as.ims.example").Credentials(zerolog.Nop(), address)

@@ -8,8 +8,9 @@ import (
 	"path/filepath"
 
 	"example.com/shush/internal/bulk"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
+	"example.com/shush/internal/refusal"
 )
 
 // rehearse loads a fixture into a server of its own, so that a bad one changes nothing.
@@ -18,16 +19,16 @@ func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
 	if err != nil {
 		return err
 	}
-	limits := hss.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
+	limits := change.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
 	stage := assemble(store, Config{HSS: limits})
 	return errors.Join(stage.load(ctx, fixture), stage.Stop(ctx))
 }
 
 // load adds a fixture to the store.
 func (n *Node) load(ctx context.Context, fixture lab.Fixture) (err error) {
-	order := hss.Order{Actor: hss.Actor{Author: "fixture", Door: hss.DoorLab}}
+	order := change.Order{Actor: change.Actor{Author: "fixture", Door: change.DoorLab}}
 	if isXML(fixture.Content) {
-		err = n.HSS.PutFixture(ctx, order, fixture.Content)
+		err = lab.PutFixture(ctx, n.HSS, order, fixture.Content)
 	} else {
 		err = n.importFixture(ctx, order, fixture)
 	}
@@ -46,7 +47,7 @@ func isXML(file []byte) bool {
 	return bytes.HasPrefix(file[i:], []byte("<"))
 }
 
-func (n *Node) importFixture(ctx context.Context, order hss.Order, fixture lab.Fixture) error {
+func (n *Node) importFixture(ctx context.Context, order change.Order, fixture lab.Fixture) error {
 	const mostShown = 10
 	var badRows []error
 	tell := func(e bulk.Event) {
@@ -60,7 +61,7 @@ func (n *Node) importFixture(ctx context.Context, order hss.Order, fixture lab.F
 	file := bulk.File{Reader: bytes.NewReader(fixture.Content), Name: filepath.Base(fixture.Name)}
 	_, err := bulk.Import(ctx, bulk.Options{HSS: n.HSS, Order: order, Tell: tell}, bulk.Importing{File: file})
 	if len(badRows) > 0 { // in place of import's own words, which offer flags that only it has
-		return hss.Conflict.Errorf("nothing was changed; correct these rows (`shush import --dry-run` lists all):\n%w", errors.Join(badRows...))
+		return refusal.Conflict.Errorf("nothing was changed; correct these rows (`shush import --dry-run` lists all):\n%w", errors.Join(badRows...))
 	}
 	return err
 }

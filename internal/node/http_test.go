@@ -14,10 +14,12 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
+	"example.com/shush/internal/test/testenv"
 )
 
 func TestHTTPS(t *testing.T) {
@@ -25,9 +27,9 @@ func TestHTTPS(t *testing.T) {
 	first, second := testenv.NewAuthority(t), testenv.NewAuthority(t)
 	issued := first.Issue("hss", "localhost")
 	s := nodetest.HTTP(t, node.Config{HTTP: node.HTTPConfig{Certificate: issued.File, Key: issued.KeyFile}})
-	token, address := s.Token("desk", hss.RoleRead, ""), strings.TrimPrefix(s.Server().HTTP, "https://")
+	token, address := s.Token("desk", change.RoleRead, ""), strings.TrimPrefix(s.Server().HTTP, "https://")
 	status := func(scheme string, trusted *testenv.Authority) error {
-		client := api.NewRemoteClient(&url.URL{Scheme: scheme, Host: strings.Replace(address, "127.0.0.1", "localhost", 1)}, token, trusted.Pool)
+		client := rest.NewRemoteClient(&url.URL{Scheme: scheme, Host: strings.Replace(address, "127.0.0.1", "localhost", 1)}, token, trusted.Pool)
 		defer client.Close()
 		_, err := api.GetStatus.Call(t.Context(), client, struct{}{})
 		return err
@@ -88,7 +90,7 @@ func TestABodyThatStallsIsDropped(t *testing.T) {
 	t.Parallel()
 	s := nodetest.HTTP(t, node.Config{HTTP: node.HTTPConfig{Timeout: 500 * time.Millisecond}}, "+4930123456")
 	const line = "POST /v1/subscribers/+4930123456/bars"
-	token := s.Token("crm", hss.RoleOperate, "")
+	token := s.Token("crm", change.RoleOperate, "")
 	stream := sendRaw(t, s, head("GET /v1/events?after=2", token, ""))
 
 	stalled := sendRaw(t, s, head(line, token, "Content-Length: 100\r\n")+"{")
@@ -111,7 +113,7 @@ func TestABodyThatStallsIsDropped(t *testing.T) {
 	}
 
 	// The stream has been quiet for longer than the timeout, and is no slow client.
-	s.Add(hss.Settings{Number: "+4930123457"})
+	s.Add(provision.Settings{Number: "+4930123457"})
 	for lines := bufio.NewScanner(stream); !strings.Contains(lines.Text(), "+4930123457"); {
 		if !lines.Scan() {
 			t.Fatalf("the stream ended: %v", lines.Err())
@@ -122,7 +124,7 @@ func TestABodyThatStallsIsDropped(t *testing.T) {
 func TestAClientThatDoesNotReadLosesItsConnection(t *testing.T) {
 	t.Parallel()
 	s := nodetest.HTTP(t, node.Config{HTTP: node.HTTPConfig{Timeout: 500 * time.Millisecond, Connections: 1}}, "+4930123456")
-	token := s.Token("desk", hss.RoleRead, "")
+	token := s.Token("desk", change.RoleRead, "")
 	stream := sendRaw(t, s, head("GET /v1/events", token, ""))
 	if line, err := bufio.NewReader(stream).ReadString('\n'); !strings.Contains(line, "200") {
 		t.Fatalf("%q, %v", line, err)
@@ -133,7 +135,7 @@ func TestAClientThatDoesNotReadLosesItsConnection(t *testing.T) {
 	}
 	// Changes go on unhindered until the socket's buffers are full and the timeout has passed.
 	for i, deadline := 0, time.Now().Add(2*nodetest.Patience); probe() != http.StatusOK; i++ {
-		if _, err := s.HSS.PutItem(t.Context(), nodetest.Now, "+4930123456", "X", fmt.Appendf(nil, "<x>%d%0200000d</x>", i, 0)); err != nil {
+		if _, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, "+4930123456", "X", fmt.Appendf(nil, "<x>%d%0200000d</x>", i, 0)); err != nil {
 			t.Fatal(err)
 		}
 		if time.Now().After(deadline) {

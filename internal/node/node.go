@@ -19,8 +19,10 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/metrics"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
@@ -48,7 +50,7 @@ type Config struct {
 	HTTP      HTTPConfig
 	PlainHTTP bool // HTTP and Ut may listen beyond loopback without a certificate
 	Diameter  diameter.Config
-	HSS       hss.Config
+	HSS       change.Config
 	API       api.Config
 	Ut        Ut
 	Log       zerolog.Logger
@@ -56,7 +58,7 @@ type Config struct {
 
 // Node is one server.
 type Node struct {
-	HSS     *hss.HSS
+	HSS     *operations.Set
 	Metrics *metrics.Metrics
 
 	config  Config
@@ -88,7 +90,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	}
 	machine, _ := os.Hostname() // it is only a label
 	s := n.Server()
-	n.HSS.Announce(hss.Server{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
+	n.HSS.Sh.Announce(shserver.ClusterServer{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
 	return n, nil
 }
 
@@ -101,11 +103,11 @@ func assemble(store storage.Store, config Config) *Node {
 
 	config.HSS.Store, config.HSS.Log = store, config.Log
 	config.HSS.OnPush = n.Metrics.Pushed
-	n.HSS = hss.New(config.HSS)
+	n.HSS = operations.New(config.HSS)
 
 	d := config.Diameter
 	d.Host, d.Realm, d.Log = cmp.Or(d.Host, DefaultHost), cmp.Or(d.Realm, DefaultRealm), config.Log
-	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Admit, n.HSS.PeerUp, config.HSS.Lab
+	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Sh.Admit, n.HSS.Sh.PeerUp, config.HSS.Lab
 	d.OnAnswer = n.Metrics.Answered
 	d.BusyAfter = cmp.Or(d.BusyAfter, DefaultBusyAfter)
 	lab := n.newLab()

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 	"example.com/shush/storage"
 )
 
@@ -23,7 +24,7 @@ const (
 
 // Session is a command's way to the endpoints of a data folder.
 type Session struct {
-	*api.Client
+	*rest.Client
 	// Store names the store if the session has opened it, for want of a server.
 	Store string
 	// Unserved means that no other folder's server has it either, so pushes wait in the outbox.
@@ -50,7 +51,7 @@ func ReachStore(ctx context.Context, folder Folder, url, author string, fallback
 		store, err = folder.openStore(ctx, opening{url: url, create: fallback == CreateStore})
 	}
 	if errors.Is(err, errServed) {
-		return &Session{Client: api.NewLocalClient(folder.dial, author)}, nil
+		return &Session{Client: rest.NewLocalClient(folder.dial, author)}, nil
 	}
 	if err != nil {
 		return nil, err
@@ -63,10 +64,10 @@ func ReachStore(ctx context.Context, folder Folder, url, author string, fallback
 	return &Session{Client: n.clientInProcess(author), Store: n.Server().Store, Unserved: len(others) == 0, node: n}, nil
 }
 
-func (n *Node) clientInProcess(author string) *api.Client {
+func (n *Node) clientInProcess(author string) *rest.Client {
 	listener := &pipeListener{conns: make(chan net.Conn), closed: make(chan struct{})}
 	n.serveHTTP(listener, api.Local(n.config.API))
-	return api.NewLocalClient(listener.dial, author)
+	return rest.NewLocalClient(listener.dial, author)
 }
 
 // Close gives back the store, if the session has it.

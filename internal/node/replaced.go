@@ -5,7 +5,8 @@ import (
 	"fmt"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/operations"
 	"example.com/shush/storage/bolt"
 )
 
@@ -19,7 +20,7 @@ func ReachReplaced(f Folder, author string) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &Node{config: Config{API: api.Config{HSS: hss.New(hss.Config{Store: store})}}}
+	n := &Node{config: Config{API: api.Config{HSS: operations.New(change.Config{Store: store})}}}
 	n.onStop(func(context.Context) error { return store.Close() })
 	return &Session{Client: n.clientInProcess(author), node: n}, nil
 }

@@ -9,7 +9,9 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/backup"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 	"example.com/shush/storage/postgres"
@@ -32,9 +34,9 @@ type Restoring struct {
 type Restored struct {
 	storage.Totals
 	Store    string
-	Replaces bool               // the store had been used
-	Effect   *hss.RestoreEffect // nil unless that store could be read
-	Kept     string             // the file in which it is kept
+	Replaces bool                  // the store had been used
+	Effect   *backup.RestoreEffect // nil unless that store could be read
+	Kept     string                // the file in which it is kept
 }
 
 // Restore makes a backup the folder's store. It is put together and verified in a file of
@@ -116,7 +118,7 @@ func (r *restore) openTarget() error {
 // askServer lets a dry run compare with a store that is being served, by way of a backup.
 func (r *restore) askServer() error {
 	r.done.Store, r.done.Replaces = r.folder.storeName(), true
-	client := api.NewLocalClient(r.folder.dial, r.Author)
+	client := rest.NewLocalClient(r.folder.dial, r.Author)
 	defer client.Close()
 	content, _, err := api.Backup.Open(r.ctx, client, struct{}{})
 	if err != nil {
@@ -208,7 +210,7 @@ func (r *restore) stage(b *Backup) (err error) {
 			return err
 		}
 	}
-	if err := hss.Restore(r.ctx, r.staged, r.old, hss.Actor{Author: r.Author, Door: hss.DoorCLI}, b.Taken()); err != nil {
+	if err := backup.Restore(r.ctx, r.staged, r.old, change.Actor{Author: r.Author, Door: change.DoorCLI}, b.Taken()); err != nil {
 		return err
 	}
 	result, err := summaryOf(r.ctx, r.staged)
@@ -232,7 +234,7 @@ func (r *restore) compare() error {
 	case err != nil:
 		return err
 	}
-	effect, err := hss.CompareStores(r.ctx, r.staged, r.old)
+	effect, err := backup.CompareStores(r.ctx, r.staged, r.old)
 	r.done.Effect = &effect
 	return err
 }

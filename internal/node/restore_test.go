@@ -12,10 +12,13 @@ import (
 	"go.etcd.io/bbolt"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/backup"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/operations"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -29,13 +32,13 @@ const (
 )
 
 func setBar(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
-	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: hss.Who(who)}, Categories: []odb.Category{category}})
+	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: change.Who(who)}, Categories: []odb.Category{category}})
 	return err
 }
 
 func backUp(t *testing.T, s *nodetest.Server) []byte {
 	var file bytes.Buffer
-	noError(t, s.HSS.Backup(t.Context(), &file))
+	noError(t, s.HSS.Backup.Write(t.Context(), &file))
 	return file.Bytes()
 }
 
@@ -48,7 +51,7 @@ func restoreTo(t *testing.T, f node.Folder, file []byte, how node.Restoring) (no
 
 func wantSound(t *testing.T, s *nodetest.Server) {
 	t.Helper()
-	if v, err := s.HSS.Verify(t.Context()); err != nil || len(v.Faults) > 0 {
+	if v, err := s.HSS.Backup.Verify(t.Context()); err != nil || len(v.Faults) > 0 {
 		t.Errorf("verify: %v, %v", v.Faults, err)
 	}
 }
@@ -57,7 +60,7 @@ func onEachStore(t *testing.T, test func(t *testing.T, lab func() node.Config)) 
 	for name, url := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func() node.Config {
-				return node.Config{Data: node.Folder(t.TempDir()), Store: url(t), HSS: hss.Config{Lab: true}}
+				return node.Config{Data: node.Folder(t.TempDir()), Store: url(t), HSS: change.Config{Lab: true}}
 			})
 		})
 	}
@@ -81,7 +84,7 @@ func pushed(as *nodetest.AS, n int) map[string]shprofile.Item {
 func TestRestoreAfterLosingTheDisk(t *testing.T) {
 	onEachStore(t, func(t *testing.T, lab func() node.Config) {
 		s := nodetest.Start(t, lab())
-		s.Add(hss.Settings{Number: string(early)})
+		s.Add(provision.Settings{Number: string(early)})
 		noError(t, setBar(t, s, early, odb.Incoming))
 		s.AS("as.ims.example").Watch(early, odbItem, ownRules).Leave()
 		file := backUp(t, s)
@@ -114,9 +117,9 @@ func TestRestoreAfterLosingTheDisk(t *testing.T) {
 func TestRestoreOverAStore(t *testing.T) {
 	onEachStore(t, func(t *testing.T, lab func() node.Config) {
 		s := nodetest.Start(t, lab())
-		s.Add(hss.Settings{Number: string(early)})
+		s.Add(provision.Settings{Number: string(early)})
 		file := backUp(t, s)
-		s.Add(hss.Settings{Number: string(late)})
+		s.Add(provision.Settings{Number: string(late)})
 		noError(t, setBar(t, s, early, odb.Outgoing))
 		as := s.AS("as.ims.example")
 		noError(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
@@ -137,7 +140,7 @@ func TestRestoreOverAStore(t *testing.T) {
 		noError(t, err)
 		kept, err := bolt.Open(r.Kept)
 		noError(t, err)
-		if v, err := hss.Verify(t.Context(), kept); errors.Join(err, kept.Close()) != nil || v.Subscribers != 2 {
+		if v, err := backup.Verify(t.Context(), kept); errors.Join(err, kept.Close()) != nil || v.Subscribers != 2 {
 			t.Errorf("the store that is kept: %+v, %v", v, err)
 		}
 
@@ -184,11 +187,11 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 		store, err := bolt.Open(filepath.Join(t.TempDir(), "shush.db"))
 		noError(t, err)
 		noError(t, store.Update(t.Context(), spoil))
-		if v, err := hss.Verify(t.Context(), store); err != nil || len(v.Faults) != 1 || !strings.Contains(v.Faults[0], want) {
+		if v, err := backup.Verify(t.Context(), store); err != nil || len(v.Faults) != 1 || !strings.Contains(v.Faults[0], want) {
 			t.Errorf("got %q and %v, want %q", v.Faults, err, want)
 		}
 		var file bytes.Buffer
-		noError(t, errors.Join(hss.New(hss.Config{Store: store}).Backup(t.Context(), &file), store.Close()))
+		noError(t, errors.Join(operations.New(change.Config{Store: store}).Backup.Write(t.Context(), &file), store.Close()))
 		folder := t.TempDir()
 		_, err = restoreTo(t, node.Folder(folder), file.Bytes(), node.Restoring{})
 		if left, _ := os.ReadDir(folder); !strings.Contains(fmt.Sprint(err), want) || len(left) > 0 {
@@ -200,7 +203,7 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 func TestVerifyChecksTheIndexes(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "shush.db")
 	s := nodetest.Start(t, node.Config{Data: node.Folder(filepath.Dir(path))})
-	s.Add(hss.Settings{Number: string(early)})
+	s.Add(provision.Settings{Number: string(early)})
 	s.Stop()
 	sound, err := os.ReadFile(path)
 	noError(t, err)
@@ -221,7 +224,7 @@ func TestVerifyChecksTheIndexes(t *testing.T) {
 			return b.Put([]byte(row.add), []byte("stale"))
 		}), db.Close()))
 		s.Restart()
-		if v, err := s.HSS.Verify(t.Context()); err != nil || !strings.Contains(strings.Join(v.Faults, "\n"), row.want) {
+		if v, err := s.HSS.Backup.Verify(t.Context()); err != nil || !strings.Contains(strings.Join(v.Faults, "\n"), row.want) {
 			t.Errorf("got %q and %v, want %q", v.Faults, err, row.want)
 		}
 		s.Stop()

@@ -15,7 +15,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 )
 
 // portion is how much a client must send or take within the timeout. A deadline for the
@@ -122,7 +122,7 @@ func (b *pacedBody) Read(p []byte) (n int, _ error) {
 	n, b.err = b.ReadCloser.Read(p)
 	if errors.Is(b.err, os.ErrDeadlineExceeded) {
 		const status = http.StatusRequestTimeout
-		b.err = &api.Problem{Status: status, Title: http.StatusText(status), Detail: fmt.Sprintf("the body stalled for %v (--http-timeout); send the request again", b.timeout)}
+		b.err = &rest.Problem{Status: status, Title: http.StatusText(status), Detail: fmt.Sprintf("the body stalled for %v (--http-timeout); send the request again", b.timeout)}
 	}
 	b.waited += time.Since(start)
 	if b.received += n; b.received >= portion {

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/tlsfiles"
 	"example.com/shush/internal/ut"
 )
@@ -32,7 +32,7 @@ func (n *Node) listenUt() error {
 		config.Trusted = slices.Concat(config.Trusted, loopback)
 	}
 	// No body that is larger than an item could be stored.
-	config.MaxBody = int64(min(cmp.Or(n.config.API.MaxBody, api.DefaultMaxBody), cmp.Or(n.config.HSS.MaxItem, hss.DefaultMaxItem)))
+	config.MaxBody = int64(min(cmp.Or(n.config.API.MaxBody, api.DefaultMaxBody), cmp.Or(n.config.HSS.MaxItem, change.DefaultMaxItem)))
 
 	listener, err := listenTCP("--ut", settings.Listen)
 	if err != nil {

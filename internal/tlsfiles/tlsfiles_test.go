@@ -8,7 +8,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 func TestRenewalNeedsNoRestart(t *testing.T) {

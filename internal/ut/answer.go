@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/shprofile/barring"
 )
@@ -38,18 +38,18 @@ func (x *exchange) refuse(err error) {
 // translate maps every error to an *xcap.Error.
 func (x *exchange) translate(err error) error {
 	_, translated := errors.AsType[*xcap.Error](err)
-	switch cause := hss.CauseOf(err); {
+	switch cause := refusal.CauseOf(err); {
 	case translated:
 		return err
 	case errors.Is(err, context.Canceled):
 		return xcap.Errorf(http.StatusServiceUnavailable, "the server is stopping; try again")
-	case errors.Is(err, hss.ErrUnavailable):
+	case errors.Is(err, refusal.ErrUnavailable):
 		return xcap.Errorf(http.StatusServiceUnavailable, "the server cannot reach its store; try again")
 	case cause == 0, errors.Is(err, barring.ErrUnreadable):
 		return xcap.Errorf(http.StatusInternalServerError, "the request could not be completed; the server's log has the cause")
-	case errors.Is(err, hss.ErrNotOwner), errors.Is(err, barring.ErrOperatorBarred):
+	case errors.Is(err, ErrNotOwner), errors.Is(err, barring.ErrOperatorBarred):
 		return xcap.Errorf(http.StatusForbidden, "%v", err)
-	case cause == hss.NotFound:
+	case cause == refusal.NotFound:
 		return xcap.Errorf(http.StatusNotFound, "%v", err)
 	case errors.Is(err, barring.ErrPasswordRequired) && strings.HasPrefix(string(x.target.xui), "tel:"):
 		return xcap.Extension(simservsNS, "incorrect-xui-format", "the barring password is needed, and a tel URI cannot hold it; use sip:USER:PASSWORD@DOMAIN")
@@ -57,7 +57,7 @@ func (x *exchange) translate(err error) error {
 		return xcap.Extension(simservsNS, "password-required", "the barring password is needed; use sip:USER:PASSWORD@DOMAIN")
 	case errors.Is(err, barring.ErrWrongPassword), errors.Is(err, barring.ErrLockedOut):
 		return xcap.Extension(simservsNS, "incorrect-password", err.Error())
-	case cause == hss.Invalid:
+	case cause == refusal.Invalid:
 		return xcap.SchemaViolation.Errorf("%v", err)
 	}
 	return xcap.ConstraintFailure.Errorf("%v", err)

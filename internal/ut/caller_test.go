@@ -12,10 +12,12 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -27,7 +29,7 @@ const secret = "correct hörse"
 func TestUsersReachOnlyTheirOwnDocument(t *testing.T) {
 	n := lab(t)
 	const nobody, work = "sip:nobody@home1.net", "sip:work@home1.net"
-	n.must(n.HSS.SetSubscriber(t.Context(), nodetest.Now, alice, hss.Settings{AddAliasSets: [][]identity.Public{{work}}}))
+	n.must(n.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{AddAliasSets: [][]identity.Public{{work}}}))
 	network := string(shprofile.NetworkIdentity)
 	for _, row := range []struct {
 		asserted, intended, xui string
@@ -85,7 +87,7 @@ func TestDigestWithCurl(t *testing.T) {
 	}
 	expect(status("+4930111111:"+secret, documentOf(alice)), "401")
 	for _, username := range []string{"user1@home1.net", "262011234567890@ims.mnc001.mcc262.3gppnetwork.org", "4930111111", "+4930111111"} {
-		n.must(n.HSS.SetUtCredential(t.Context(), nodetest.Now, alice, username, secret))
+		n.must(n.HSS.Provision.SetUtCredential(t.Context(), nodetest.Now, alice, username, secret))
 		expect(status(username+":"+secret, documentOf(alice)), "200")
 	}
 	const user = "+4930111111:" + secret
@@ -98,7 +100,7 @@ func TestDigestWithCurl(t *testing.T) {
 	expect(status("user1@home1.net:"+secret, documentOf(alice)), "401")
 	expect(status(user, documentOf(bob), "-H", "X-3GPP-Asserted-Identity: "+bob), "403")
 	expect(status(user, "/shush/dial", "-d", "*#33#"), "403")
-	n.must(n.HSS.RemoveUtCredential(t.Context(), nodetest.Now, alice))
+	n.must(n.HSS.Provision.RemoveUtCredential(t.Context(), nodetest.Now, alice))
 	expect(status(user, documentOf(alice)), "401")
 }
 
@@ -109,7 +111,7 @@ func md5Of(parts ...string) string {
 // The handset of TS 24.611 table A.2-7 uses MD5, auth-int, and its SIP URI as username.
 func TestDigestCoversTheRequestAndIsGoodOnce(t *testing.T) {
 	n := start(t, node.Config{})
-	n.must(n.HSS.SetUtCredential(t.Context(), nodetest.Now, alice, alice, secret))
+	n.must(n.HSS.Provision.SetUtCredential(t.Context(), nodetest.Now, alice, alice, secret))
 	path := documentOf(alice) + ruleAt(incoming, "a")
 	nonceOf := func(a answer) string {
 		challenges := a.is(401).Header.Values("WWW-Authenticate")
@@ -118,9 +120,9 @@ func TestDigestCoversTheRequestAndIsGoodOnce(t *testing.T) {
 	}
 	nonce := nonceOf(n.send(http.MethodPut, path, ""))
 	put := func(to, count, body string) answer {
-		response := md5Of(md5Of(alice, hss.UtRealm, secret), nonce, count, "c", "auth-int", md5Of("PUT", path, md5Of(rule("a", ""))))
+		response := md5Of(md5Of(alice, provision.UtRealm, secret), nonce, count, "c", "auth-int", md5Of("PUT", path, md5Of(rule("a", ""))))
 		return n.send(http.MethodPut, to, body, "Content-Type", "application/xcap-el+xml", "Authorization", fmt.Sprintf(
-			`Digest realm=%q, nonce=%q, username=%q, qop=auth-int, uri=%q, response=%q, cnonce="c", nc=%s`, hss.UtRealm, nonce, alice, path, response, count))
+			`Digest realm=%q, nonce=%q, username=%q, qop=auth-int, uri=%q, response=%q, cnonce="c", nc=%s`, provision.UtRealm, nonce, alice, path, response, count))
 	}
 	put(path, "00000001", rule("a", "")).is(201)
 	has(t, put(path, "00000001", rule("a", "")).is(401).Header.Get("WWW-Authenticate"), "stale=true")
@@ -134,8 +136,8 @@ func TestDigestCoversTheRequestAndIsGoodOnce(t *testing.T) {
 
 func TestTheCredentialStaysSecret(t *testing.T) {
 	n := start(t, node.Config{})
-	set := func(username, password string) (hss.Edited, error) {
-		return n.HSS.SetUtCredential(t.Context(), nodetest.Now, alice, username, password)
+	set := func(username, password string) (change.Edited, error) {
+		return n.HSS.Provision.SetUtCredential(t.Context(), nodetest.Now, alice, username, password)
 	}
 	first, err := set("", secret)
 	n.must(first, err)
@@ -143,7 +145,7 @@ func TestTheCredentialStaysSecret(t *testing.T) {
 		t.Errorf("the same password made the change %d: %v", again.Revision, err)
 	}
 	for username, password := range map[string]string{"": "short", bob: secret, "stranger": secret} {
-		if _, err := set(username, password); hss.CauseOf(err) == 0 || strings.Contains(err.Error(), password) {
+		if _, err := set(username, password); refusal.CauseOf(err) == 0 || strings.Contains(err.Error(), password) {
 			t.Errorf("%q with %q: %v", username, password, err)
 		}
 	}
@@ -160,7 +162,7 @@ func TestTheCredentialStaysSecret(t *testing.T) {
 func TestTLS(t *testing.T) {
 	authority := testenv.NewAuthority(t)
 	issued := authority.Issue("xcap", "xcap.ims.example")
-	n := start(t, node.Config{HSS: hss.Config{Lab: true}, Ut: node.Ut{Certificate: issued.File, Key: issued.KeyFile}})
+	n := start(t, node.Config{HSS: change.Config{Lab: true}, Ut: node.Ut{Certificate: issued.File, Key: issued.KeyFile}})
 	n.client = &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: authority.Pool, ServerName: "xcap.ims.example"}}}
 	if n.alice().get("").is(200).TLS == nil {
 		t.Error("the answer came without TLS")

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/http"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/shprofile/barring"
 )
@@ -26,14 +26,14 @@ func (x *exchange) dial() (err error) {
 	if err := x.readBody(); err != nil {
 		return err
 	}
-	u := hss.UtRequest{Caller: x.caller, XUI: x.caller[0]}
-	who, err := x.HSS.UtUser(x.r.Context(), u)
+	u := UtRequest{Caller: x.caller, XUI: x.caller[0]}
+	who, err := x.documents.UtUser(x.r.Context(), u)
 	if err != nil {
 		return err
 	}
-	dialled, err := x.HSS.Dial(x.r.Context(), u.Order(), who, string(x.body))
+	dialled, err := x.HSS.Provision.Dial(x.r.Context(), u.Order(), who, string(x.body))
 	switch {
-	case hss.CauseOf(err) == hss.Invalid:
+	case refusal.CauseOf(err) == refusal.Invalid:
 		x.say(http.StatusBadRequest, err.Error())
 	case err != nil:
 		return err

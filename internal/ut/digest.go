@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/provision"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -74,7 +74,7 @@ func (x *exchange) checkDigest() error {
 	if err := x.readBody(); err != nil {
 		return err
 	}
-	account, err := x.HSS.UtAccount(x.r.Context(), a["username"])
+	account, err := x.HSS.Provision.UtAccount(x.r.Context(), a["username"])
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (x *exchange) checkDigest() error {
 func (x *exchange) challenge(stale bool, text string) error {
 	nonce := x.nonces.issue(time.Now())
 	for _, algorithm := range []string{"SHA-256", "MD5"} {
-		header := fmt.Sprintf(`Digest realm="%s", nonce="%s", algorithm=%s, qop="auth,auth-int"`, hss.UtRealm, nonce, algorithm)
+		header := fmt.Sprintf(`Digest realm="%s", nonce="%s", algorithm=%s, qop="auth,auth-int"`, provision.UtRealm, nonce, algorithm)
 		if stale {
 			header += ", stale=true"
 		}

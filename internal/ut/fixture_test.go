@@ -14,10 +14,11 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -68,17 +69,17 @@ func start(t *testing.T, config node.Config) *network {
 	n := &network{t: t, log: new(logBuffer), client: new(http.Client)}
 	config.Ut.Listen, config.Log = "127.0.0.1:0", zerolog.New(n.log)
 	n.Server = nodetest.Start(t, config)
-	n.Add(hss.Settings{Number: "+4930111111", IMSI: new(identity.IMSI("262011234567890")), AddIdentities: []identity.Public{alice}})
-	n.Add(hss.Settings{Number: bob})
+	n.Add(provision.Settings{Number: "+4930111111", IMSI: new(identity.IMSI("262011234567890")), AddIdentities: []identity.Public{alice}})
+	n.Add(provision.Settings{Number: bob})
 	return n
 }
 
 func lab(t *testing.T) *network {
 	t.Helper()
-	return start(t, node.Config{HSS: hss.Config{Lab: true}})
+	return start(t, node.Config{HSS: change.Config{Lab: true}})
 }
 
-func (n *network) must(_ hss.Edited, err error) {
+func (n *network) must(_ change.Edited, err error) {
 	n.t.Helper()
 	if err != nil {
 		n.t.Fatal(err)
@@ -87,18 +88,18 @@ func (n *network) must(_ hss.Edited, err error) {
 
 func (n *network) bar(categories ...odb.Category) {
 	n.t.Helper()
-	n.must(n.HSS.Bar(n.t.Context(), nodetest.Now, alice, hss.Barring{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	n.must(n.HSS.Provision.Bar(n.t.Context(), nodetest.Now, alice, provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 // provision stores the first user's MMTEL-Services as they are given.
 func (n *network) provision(document string) {
 	n.t.Helper()
-	n.must(n.HSS.PutItem(n.t.Context(), nodetest.Now, alice, shprofile.MMTelServices, []byte(document)))
+	n.must(n.HSS.Provision.PutItem(n.t.Context(), nodetest.Now, alice, shprofile.MMTelServices, []byte(document)))
 }
 
 func (n *network) stored() shprofile.Item {
 	n.t.Helper()
-	it, err := n.HSS.Item(n.t.Context(), alice, shprofile.MMTelServices)
+	it, err := n.HSS.Provision.Item(n.t.Context(), alice, shprofile.MMTelServices)
 	if err != nil {
 		n.t.Fatal(err)
 	}
@@ -235,16 +236,16 @@ func validate(t *testing.T, schema string, document []byte) {
 	}
 }
 
-func (n *network) setBarringPassword(who hss.Who, password string) {
+func (n *network) setBarringPassword(who change.Who, password string) {
 	n.t.Helper()
-	edited, err := n.HSS.SetBarringPassword(n.t.Context(), nodetest.Now, who, password)
+	edited, err := n.HSS.Provision.SetBarringPassword(n.t.Context(), nodetest.Now, who, password)
 	n.must(edited.Edited, err)
 }
 
 func (n *network) joinGroup() {
 	n.t.Helper()
-	_, created := n.HSS.CreateGroup(n.t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
-	_, joined := n.HSS.JoinGroup(n.t.Context(), nodetest.Now, alice, hss.Joining{Membership: cug.Membership{Group: "sales", Index: 7}})
+	_, created := n.HSS.Provision.CreateGroup(n.t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
+	_, joined := n.HSS.Provision.JoinGroup(n.t.Context(), nodetest.Now, alice, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7}})
 	if err := errors.Join(created, joined); err != nil {
 		n.t.Fatal(err)
 	}

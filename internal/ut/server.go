@@ -9,7 +9,8 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/operations"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/shprofile/identity"
 )
@@ -19,7 +20,7 @@ const transferTime = 30 * time.Second
 
 // Config is what the door needs. Only HSS is required.
 type Config struct {
-	HSS *hss.HSS
+	HSS *operations.Set
 	// Trusted has the addresses of authentication proxies and of ASs, whose word on who
 	// is calling is taken.
 	Trusted []netip.Prefix
@@ -29,15 +30,16 @@ type Config struct {
 
 type server struct {
 	Config
-	nonces nonces
+	documents *Documents
+	nonces    nonces
 }
 
 // New returns the handler of a Ut listener.
 func New(config Config) http.Handler {
 	if config.MaxBody == 0 {
-		config.MaxBody = hss.DefaultMaxItem
+		config.MaxBody = change.DefaultMaxItem
 	}
-	return &server{Config: config}
+	return &server{Config: config, documents: &Documents{Core: config.HSS.Core}}
 }
 
 // exchange is one request, and what is known of it so far.

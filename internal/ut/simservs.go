@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/internal/xmldoc"
 )
@@ -12,7 +11,7 @@ import (
 const nodeMethods = "GET, HEAD, PUT, DELETE"
 
 func (x *exchange) simservs() error {
-	u := hss.UtRequest{Caller: x.caller, XUI: x.target.xui, Password: x.target.password}
+	u := UtRequest{Caller: x.caller, XUI: x.target.xui, Password: x.target.password}
 	intended, err := x.identities(intendedIdentity)
 	if err != nil {
 		return err
@@ -21,7 +20,7 @@ func (x *exchange) simservs() error {
 		u.Intended = intended[0]
 	}
 	// Reading first puts 403 and 404 ahead of other refusals.
-	doc, err := x.HSS.Simservs(x.r.Context(), u)
+	doc, err := x.documents.Simservs(x.r.Context(), u)
 	if err != nil {
 		return err
 	}
@@ -43,17 +42,17 @@ func (x *exchange) simservs() error {
 	return x.allowOnly(nodeMethods)
 }
 
-func (x *exchange) put(u hss.UtRequest, r resource) error {
+func (x *exchange) put(u UtRequest, r resource) error {
 	if err := x.readAs(r.Accepts(r.selector)); err != nil {
 		return err
 	}
-	extent := hss.UtDetail
+	extent := UtDetail
 	switch depth := r.selector.Depth(); {
 	case r.selector.Kind == xcap.Attribute:
 	case depth < 2:
-		extent = hss.UtDocument
+		extent = UtDocument
 	case depth == 2:
-		extent = hss.UtService
+		extent = UtService
 	}
 	var created bool
 	err := x.change(u, extent, func(doc []byte) (result []byte, err error) {
@@ -73,8 +72,8 @@ func (x *exchange) put(u hss.UtRequest, r resource) error {
 	return nil
 }
 
-func (x *exchange) delete(u hss.UtRequest, r resource) error {
-	err := x.change(u, hss.UtDetail, func(doc []byte) ([]byte, error) {
+func (x *exchange) delete(u UtRequest, r resource) error {
+	err := x.change(u, UtDetail, func(doc []byte) ([]byte, error) {
 		if r.selector.Kind == xcap.Document {
 			return withoutRules(doc)
 		}
@@ -91,8 +90,8 @@ func (x *exchange) delete(u hss.UtRequest, r resource) error {
 }
 
 // change checks the request's conditions against the very version that it changes.
-func (x *exchange) change(u hss.UtRequest, extent hss.UtExtent, edit func([]byte) ([]byte, error)) error {
-	doc, err := x.HSS.ChangeSimservs(x.r.Context(), u, extent, func(doc []byte) ([]byte, error) {
+func (x *exchange) change(u UtRequest, extent UtExtent, edit func([]byte) ([]byte, error)) error {
+	doc, err := x.documents.ChangeSimservs(x.r.Context(), u, extent, func(doc []byte) ([]byte, error) {
 		if err := x.checkConditions(doc); err != nil {
 			return nil, err
 		}
@@ -106,7 +105,7 @@ func (x *exchange) change(u hss.UtRequest, extent hss.UtExtent, edit func([]byte
 
 // postPassword checks the barring password in the XUI, and changes it if the body has a
 // new one (TS 24.623 §5.3.1.3). XCAP has no other use for POST.
-func (x *exchange) postPassword(u hss.UtRequest) error {
+func (x *exchange) postPassword(u UtRequest) error {
 	if err := x.readBody(); err != nil {
 		return err
 	}
@@ -122,7 +121,7 @@ func (x *exchange) postPassword(u hss.UtRequest) error {
 		// The parser's own words could quote the password.
 		return xcap.SchemaViolation.Errorf("the body must be empty, or <password-change> holding <new-password> and four digits")
 	}
-	if err := x.HSS.ChangeUtBarringPassword(x.r.Context(), u, next.Text()); err != nil {
+	if err := x.documents.ChangeUtBarringPassword(x.r.Context(), u, next.Text()); err != nil {
 		return err
 	}
 	x.answer(http.StatusOK, "", nil)

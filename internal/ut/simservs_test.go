@@ -9,10 +9,13 @@ import (
 	"sync"
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
+	"example.com/shush/internal/ut"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -68,11 +71,11 @@ func TestFlowsOfAnnexA2(t *testing.T) {
 }
 
 // history returns the first user's changes, the newest first.
-func (n *network) history() []hss.Change {
+func (n *network) history() []change.Entry {
 	n.t.Helper()
-	filter := hss.HistoryFilter{Who: alice}
+	filter := history.Filter{Who: alice}
 	filter.NewestFirst = true
-	page, err := n.HSS.History(n.t.Context(), filter, 100)
+	page, err := n.HSS.History.Page(n.t.Context(), filter, 100)
 	if err != nil {
 		n.t.Fatal(err)
 	}
@@ -190,7 +193,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 		{"PUT", "", "<simservs>", 409, "<not-well-formed"},
 		{"PUT", "", "<other/>", 409, "<schema-validation-error"},
 		{"PUT", "", provisioned, 409, "<schema-validation-error"},
-		{"PUT", "", strings.Repeat(" ", hss.DefaultMaxItem+1), 413, "limit"},
+		{"PUT", "", strings.Repeat(" ", change.DefaultMaxItem+1), 413, "limit"},
 		{"PUT", "", simservs(`<operator-outgoing-communication-barring authorized="true"/>`), 409, "<constraint-failure"},
 		{"PUT", "", simservs(`<extensions><x xmlns="urn:vendor"/></extensions>`), 409, "<constraint-failure"},
 		{"PUT", "", simservs(`<communication-diversion/><communication-diversion/>`), 409, "twice"},
@@ -210,7 +213,7 @@ func TestRefusalsChangeNothing(t *testing.T) {
 		{"PUT", ruleAt(incoming, "c"), rule("d", ""), 409, "<cannot-insert"},
 		{"PUT", ruleAt(incoming, "c") + "/conditions", "<conditions/>", 409, "<no-parent"},
 		{"PUT", ruleAt(incoming, "c"), strings.Replace(rule("c", ""), "false", "never", 1), 409, "<schema-validation-error"},
-		{"PUT", ruleAt(incoming, "c"), rule("c", "<media>"+strings.Repeat("x", hss.DefaultMaxItem-300)+"</media>"), 409, "limit"},
+		{"PUT", ruleAt(incoming, "c"), rule("c", "<media>"+strings.Repeat("x", change.DefaultMaxItem-300)+"</media>"), 409, "limit"},
 		{"PUT", incoming + "/ruleset/rule%5B3%5D", rule("a", ""), 409, "<uniqueness-failure"},
 		{"DELETE", ruleAt(incoming, "a") + "/@id", "", 409, "<schema-validation-error"},
 		{"DELETE", incoming + "/ruleset/rule%5B1%5D", "", 409, "<cannot-delete"},
@@ -383,7 +386,7 @@ func TestDiversionBars(t *testing.T) {
 		t.Run(category.String(), func(t *testing.T) {
 			h := lab(t).alice()
 			h.provision(provisioned)
-			h.must(h.HSS.SetSubscriber(t.Context(), nodetest.Now, alice, hss.Settings{RoamingIn: new(identity.Country("FR"))}))
+			h.must(h.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{RoamingIn: new(identity.Country("FR"))}))
 			const earlier = "tel:+12025550123"
 			cf := ruleAt(divert, "cf")
 			h.put(cf, to(earlier, "<busy/>")).is(201)
@@ -443,8 +446,8 @@ func TestWhatLandsWhileAChangeIsPreparedCounts(t *testing.T) {
 	h := lab(t).alice()
 	change := func(meanwhile func()) error {
 		once := sync.OnceFunc(meanwhile)
-		u := hss.UtRequest{Caller: []identity.Public{alice}, XUI: alice}
-		_, err := h.HSS.ChangeSimservs(t.Context(), u, hss.UtDetail, func(doc []byte) ([]byte, error) {
+		u := ut.UtRequest{Caller: []identity.Public{alice}, XUI: alice}
+		_, err := (&ut.Documents{Core: h.HSS.Core}).ChangeSimservs(t.Context(), u, ut.UtDetail, func(doc []byte) ([]byte, error) {
 			once()
 			return []byte(strings.Replace(string(doc), `active="true"`, `active="false"`, 1)), nil
 		})
@@ -474,7 +477,7 @@ func TestOneOfTwoWritersWithTheSameTagWins(t *testing.T) {
 }
 
 func TestTheLimitsAreTheServers(t *testing.T) {
-	h := start(t, node.Config{HSS: hss.Config{Lab: true, MaxItem: 2048, MaxXMLDepth: 7}}).alice()
+	h := start(t, node.Config{HSS: change.Config{Lab: true, MaxItem: 2048, MaxXMLDepth: 7}}).alice()
 	h.put(ruleAt(incoming, "a"), rule("a", strings.Repeat(" ", 2048))).is(413, "2048")
 	h.put(ruleAt(incoming, "a"), rule("a", `<cp:identity><cp:many/></cp:identity>`)).is(409, "depth limit of 7")
 	h.put(ruleAt(incoming, "a"), rule("a", `<roaming/>`)).is(201)

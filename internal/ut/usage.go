@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/hss"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/barring"
@@ -23,7 +22,7 @@ var simservsUsage = &xcap.Usage{
 	Root: "simservs",
 	// The second is the type's earlier name, and the third is in TS 24.611 table A.2-6.
 	MediaTypes: []string{"application/vnd.etsi.simservs+xml", "application/simservs+xml", "application/simserv+xml"},
-	Namespaces: []string{simservsNS, policyNS, omaNS, hss.UtNamespace},
+	Namespaces: []string{simservsNS, policyNS, omaNS, UtNamespace},
 	Prefixes:   []xmldoc.Binding{{Prefix: "ss", URI: simservsNS}, {Prefix: "cp", URI: policyNS}, {Prefix: "ocp", URI: omaNS}},
 	Home:       home,
 	Leading:    []string{"conditions", "NoReplyTimer"},
@@ -42,7 +41,7 @@ func home(parent, local string) string {
 	case "external-list", "entry", "other-identity", "anonymous-request":
 		return omaNS
 	case "closed-user-groups", "group":
-		return hss.UtNamespace
+		return UtNamespace
 	}
 	return simservsNS
 }

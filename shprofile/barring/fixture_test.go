@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile/identity"
 )
 

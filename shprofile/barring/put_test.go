@@ -10,7 +10,7 @@ import (
 	"testing"
 	"unicode/utf16"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 func put(doc, file []byte) []byte {

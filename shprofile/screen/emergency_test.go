@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"testing"
 
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/storage/internal/storagetest"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"example.com/shush/internal/testenv"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/storage/internal/storagetest"
 )
 

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"testing"
 
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/storage"
 )
 

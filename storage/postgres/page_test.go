@@ -5,7 +5,7 @@ import (
 	"runtime"
 	"testing"
 
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/storage"
 )
 

@@ -10,8 +10,8 @@ import (
 	"sync"
 	"testing"
 
-	"example.com/shush/internal/testenv"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/test/testenv"
+	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"

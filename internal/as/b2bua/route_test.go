@@ -14,7 +14,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/internal/as/astest"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 )
 
 func TestRouteSetsAreFollowed(t *testing.T) {

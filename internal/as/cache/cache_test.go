@@ -11,7 +11,7 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/as/cache"
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"

@@ -3,8 +3,9 @@ package nodetest
 import (
 	"testing"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 )
 
@@ -14,15 +15,15 @@ func HTTP(t testing.TB, config node.Config, numbers ...string) *Server {
 	config.HTTP.Listen = "127.0.0.1:0"
 	s := Start(t, config)
 	for _, n := range numbers {
-		s.Add(hss.Settings{Number: n})
+		s.Add(provision.Settings{Number: n})
 	}
 	return s
 }
 
 // Token creates a token, tied to the reason unless that is "", and returns its secret.
-func (s *Server) Token(name string, role hss.Role, reason odb.Reason) string {
+func (s *Server) Token(name string, role change.Role, reason odb.Reason) string {
 	s.t.Helper()
-	_, secret, err := s.HSS.CreateToken(s.t.Context(), Now.Actor, name, role, reason)
+	_, secret, err := s.HSS.Tokens.Create(s.t.Context(), Now.Actor, name, role, reason)
 	if err != nil {
 		s.t.Fatalf("create the token %s: %v", name, err)
 	}

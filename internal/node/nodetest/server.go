@@ -10,9 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"example.com/shush/internal/hss"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
-	"example.com/shush/internal/testenv/pgtest"
+	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv/pgtest"
 )
 
 // Patience is how long a test waits for what should come at once.
@@ -20,8 +21,8 @@ const Patience = 30 * time.Second
 
 // Now and Wait are an operator's orders: without waiting for the ASs, and with.
 var (
-	Now  = hss.Order{Actor: hss.Actor{Author: "tester", Door: hss.DoorCLI}}
-	Wait = hss.Order{Actor: Now.Actor, Wait: Patience}
+	Now  = change.Order{Actor: change.Actor{Author: "tester", Door: change.DoorCLI}}
+	Wait = change.Order{Actor: Now.Actor, Wait: Patience}
 )
 
 // Server is a running node, which is stopped when the test ends.
@@ -53,17 +54,17 @@ func Start(t testing.TB, config node.Config) *Server {
 // Lab starts a node that admits every peer, with subscribers of the given numbers.
 func Lab(t testing.TB, numbers ...string) *Server {
 	t.Helper()
-	s := Start(t, node.Config{HSS: hss.Config{Lab: true}})
+	s := Start(t, node.Config{HSS: change.Config{Lab: true}})
 	for _, n := range numbers {
-		s.Add(hss.Settings{Number: n})
+		s.Add(provision.Settings{Number: n})
 	}
 	return s
 }
 
 // Add adds a subscriber.
-func (s *Server) Add(settings hss.Settings) {
+func (s *Server) Add(settings provision.Settings) {
 	s.t.Helper()
-	if _, err := s.HSS.AddSubscriber(s.t.Context(), Now, settings); err != nil {
+	if _, err := s.HSS.Provision.AddSubscriber(s.t.Context(), Now, settings); err != nil {
 		s.t.Fatalf("add %s: %v", settings.Number, err)
 	}
 }

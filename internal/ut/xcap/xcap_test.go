@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/testenv"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/xmldoc"
 )
 

@@ -1,0 +1,185 @@
+package backup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// maxFaults ends a verification, since one cause may show in every record.
+const maxFaults = 100
+
+// Verification is what a store holds, and what is wrong with it.
+type Verification struct {
+	storage.Totals
+	Items, Changes int
+	Faults         []string
+	Warnings       []string // on what is sound, and may yet be wrong
+}
+
+// Verify checks the structure of the store, each record, and the indexes against the records.
+func (svc *Service) Verify(ctx context.Context) (Verification, error) {
+	return Verify(ctx, svc.Config.Store)
+}
+
+// Verify is HSS.Verify for a store that is not being served.
+func Verify(ctx context.Context, store storage.Store) (Verification, error) {
+	v := verifier{ctx: ctx}
+	err := store.View(ctx, v.run)
+	if errors.Is(err, storage.ErrDamaged) {
+		v.Faults, err = append(v.Faults, err.Error()), nil
+	}
+	return v.Verification, err
+}
+
+// verifier looks up each index entry that a record calls for. An index with just that
+// many entries then has no others.
+type verifier struct {
+	Verification
+	ctx     context.Context
+	r       storage.Reader
+	header  storage.Header
+	indexes storage.Indexes // as the records call for them
+	barEnds int
+	partial bool // some records could not be read, so counts prove nothing
+}
+
+func (v *verifier) run(r storage.Reader) error {
+	indexes, err := r.Audit()
+	if err != nil {
+		return err
+	}
+	totals, err := r.Totals()
+	if err == nil {
+		v.header, err = r.Header()
+	}
+	if v.r = r; err != nil {
+		return err
+	}
+	v.subscribers()
+	v.items()
+	v.groups()
+	v.subscriptions()
+	v.history()
+	visit(v, "peers", r.Peers(), func(change.Peer) {})
+	visit(v, "former holders", r.AllFormerHolders(), func(storage.FormerHolder) {})
+	visit(v, "tokens", r.Tokens(), func(t storage.Token) {
+		found, err := r.TokenWithHash(t.Hash)
+		v.expect(found.Name == t.Name, err, "the token %s is not found by its secret", t.Name)
+	})
+	v.count("the index of identities", indexes.Identities, v.indexes.Identities)
+	v.count("the index of members", indexes.Members, v.indexes.Members)
+	v.count("the index of the history", indexes.Changes, v.indexes.Changes)
+	v.count("the counter of subscribers", totals.Subscribers, v.Subscribers)
+	v.count("the counter of subscriptions", totals.Subscriptions, v.Subscriptions)
+	v.count("the counter of the outbox", totals.Marks, v.Marks)
+	return v.ctx.Err()
+}
+
+// visit returns the number of records.
+func visit[T any](v *verifier, what string, records iter.Seq2[T, error], check func(T)) (n int) {
+	for record, err := range records {
+		if v.expect(true, err, "the %s cannot be read to their end", what); err != nil || len(v.Faults) >= maxFaults || v.ctx.Err() != nil {
+			v.partial = true
+			break
+		}
+		check(record)
+		n++
+	}
+	return n
+}
+
+func (v *verifier) expect(sound bool, err error, format string, args ...any) {
+	if sound && err == nil || len(v.Faults) >= maxFaults {
+		return
+	}
+	fault := fmt.Sprintf(format, args...)
+	if err != nil && !storage.Absent(err) {
+		fault += ": " + err.Error()
+	}
+	v.Faults = append(v.Faults, fault)
+}
+
+func (v *verifier) count(what string, found, want int) {
+	v.expect(v.partial || found == want, nil, "%s has %d, and the records call for %d", what, found, want)
+}
+
+func (v *verifier) subscribers() {
+	v.Subscribers = visit(v, "subscribers", v.r.AllSubscribers(), func(s shprofile.Subscriber) {
+		v.expect(s.ID != 0 && s.ID <= v.header.LastSubscriber, nil, "%s has the ID %d, which was never given out", s.Number, s.ID)
+		for key, set := range s.IdentityKeys() {
+			found, err := v.r.Locate(key)
+			v.expect(found == set, err, "%s does not lead to its subscriber %s", key, s.Number)
+			v.indexes.Identities++
+			v.warnOfSpelling(key, s)
+		}
+		v.indexes.Members += len(s.Groups())
+		if !s.Bars.NextEnd().IsZero() {
+			v.barEnds++
+		}
+	})
+	v.count("the index of numbers", visit(v, "numbers", v.r.Subscribers(""), func(shprofile.Subscriber) {}), v.Subscribers)
+	v.count("the index of end times", visit(v, "end times", v.r.BarEnds(), func(end storage.BarEnd) {
+		s, err := v.r.Subscriber(end.Subscriber)
+		v.expect(change.StoredTime(s.Bars.NextEnd()).Equal(change.StoredTime(end.At)), err, "the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
+	}), v.barEnds)
+}
+
+func (v *verifier) warnOfSpelling(key identity.Key, owner shprofile.Subscriber) {
+	spelled, other, _ := change.SpellsAnother(v.r, key, owner.ID) // a fault shows with that other subscriber
+	if spelled != "" && len(v.Warnings) < maxFaults {
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%s has the identity %s, which spells %s of the subscriber %s, whose bars do not apply under it; remove it",
+			owner.Number, key, spelled, other))
+	}
+}
+
+func (v *verifier) items() {
+	v.Items = visit(v, "items", v.r.AllItems(), func(it storage.HeldItem) {
+		if it.AliasSetID != change.NetworkSet().SetID() {
+			s, err := v.r.Subscriber(it.Subscriber)
+			v.expect(s.AliasSet(it.Index) != nil, err, "the item %s of the ID %d belongs to nobody", it.ServiceIndication, it.Subscriber)
+		}
+	})
+}
+
+func (v *verifier) groups() {
+	var members int
+	visit(v, "groups", v.r.Groups(), func(g cug.Group) {
+		members += visit(v, "members", v.r.Members(g.Name), func(id shprofile.SubscriberID) {
+			s, err := v.r.Subscriber(id)
+			v.expect(s.Groups()[g.Name], err, "the group %s lists the ID %d, which is not a member", g.Name, id)
+		})
+	})
+	if c := v.header.GroupChange; c.From != c.To { // these have yet to leave, or to take the new name
+		members += visit(v, "members", v.r.Members(c.From), func(shprofile.SubscriberID) {})
+	}
+	v.count("the list of all groups' members", members, v.indexes.Members)
+}
+
+func (v *verifier) subscriptions() {
+	v.Subscriptions = visit(v, "subscriptions", v.r.AllSubscriptions(change.Topic{}), func(s change.Subscription) {
+		_, err := change.Locate(v.r, s.Identity.Key())
+		v.expect(true, err, "%s is subscribed to %s, which nobody has", s.Host, s.Identity)
+	})
+	v.Marks = visit(v, "marks of the outbox", v.r.Outbox(change.MarkKey{}), func(m storage.Mark) {
+		v.expect(m.Revision <= v.header.LastRevision, nil, "%s is owed change %d, which was never made", m.Host, m.Revision)
+	})
+}
+
+func (v *verifier) history() {
+	v.Changes = visit(v, "changes", v.r.History(0, storage.Span{}), func(c change.Entry) {
+		v.expect(c.Revision <= v.header.LastRevision, nil, "change %d is past the last, %d", c.Revision, v.header.LastRevision)
+		if c.Subscriber != 0 {
+			found, err := storage.Collect(v.r.History(c.Subscriber, storage.Span{After: c.Revision - 1, Before: c.Revision + 1}), 1)
+			v.expect(len(found) == 1, err, "change %d is missing from the history of %s", c.Revision, c.Subject)
+			v.indexes.Changes++
+		}
+	})
+}

@@ -1,0 +1,117 @@
+package change
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"example.com/shush/internal/xmldoc"
+	"example.com/shush/notify"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// DefaultMaxItem is the size of the largest item, unless Config says otherwise.
+const DefaultMaxItem = 256 << 10
+
+// The records that front doors see, which do not import the store.
+type (
+	// Revision numbers the changes.
+	Revision = storage.Revision
+	// Entry is one entry of the history.
+	Entry = storage.Change
+	// Difference is two values of a setting.
+	Difference = storage.Difference
+	// Peer is an entry of the permissions list.
+	Peer = storage.Peer
+	// Topic is what identifies a subscription.
+	Topic = storage.Topic
+	// Subscription is an AS's wish to be told of changes.
+	Subscription = storage.Subscription
+	// MarkKey identifies a mark of the outbox.
+	MarkKey = storage.MarkKey
+	// Receipt says what has become of a mark.
+	Receipt = notify.Receipt
+)
+
+// The doors that those outside name.
+const (
+	DoorCLI     = storage.DoorCLI
+	DoorREST    = storage.DoorREST
+	DoorConsole = storage.DoorConsole
+	DoorLab     = storage.DoorLab
+)
+
+// Config is what a Core needs. Only Store is required.
+type Config struct {
+	Store       storage.Store
+	Lab         bool // admit peers that are not listed
+	MaxItem     int  // bytes
+	MaxXMLDepth int
+	PushTimeout time.Duration
+	OnPush      func(identity.Host, notify.Outcome, time.Duration) // see notify.Config
+	Retention   time.Duration                                      // how long the history keeps an entry; zero: for ever
+	Now         func() time.Time
+	Log         zerolog.Logger
+}
+
+// Core is the commit path of one store. Its methods may be called concurrently.
+type Core struct {
+	Config   Config
+	Notifier *notify.Notifier
+	Changed  broadcast     // after each commit that adds to the history
+	NewEnd   chan struct{} // a bar with an end has been stored
+
+	background context.Context
+	stop       context.CancelFunc
+	running    sync.WaitGroup
+}
+
+// New returns a Core whose PNRs are made by the sender that newSender returns for it.
+func New(config Config, newSender func(*Core) notify.Sender) *Core {
+	config.MaxItem = cmp.Or(config.MaxItem, DefaultMaxItem)
+	config.MaxXMLDepth = cmp.Or(config.MaxXMLDepth, xmldoc.DefaultDepth)
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	h := &Core{Config: config, NewEnd: make(chan struct{}, 1)}
+	h.background, h.stop = context.WithCancel(context.Background())
+	h.Notifier = notify.New(notify.Config{
+		Store: config.Store, Sender: newSender(h), Timeout: config.PushTimeout, OnPush: config.OnPush, Log: config.Log,
+	})
+	return h
+}
+
+// Go runs work in the background. Close ends its context and waits for it.
+func (h *Core) Go(work func(context.Context)) { h.running.Go(func() { work(h.background) }) }
+
+// Close stops the work in the background and the pushes. The store stays open.
+func (h *Core) Close() {
+	h.stop()
+	h.running.Wait()
+	h.Notifier.Close()
+}
+
+// Now is in UTC and whole microseconds, which every store gives back unchanged.
+func (h *Core) Now() time.Time { return StoredTime(h.Config.Now()) }
+
+// StoredTime returns a time as every store gives it back.
+func StoredTime(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
+
+// Ready fails if the store cannot be read.
+func (h *Core) Ready(ctx context.Context) error {
+	_, err := Read(ctx, h, storage.Reader.Header)
+	return err
+}
+
+// Read returns what fn finds in a snapshot of the store.
+func Read[T any](ctx context.Context, h *Core, fn func(storage.Reader) (T, error)) (result T, _ error) {
+	err := h.Config.Store.View(ctx, func(r storage.Reader) (err error) {
+		result, err = fn(r)
+		return err
+	})
+	return result, err
+}

@@ -1,0 +1,49 @@
+package change
+
+import (
+	"reflect"
+	"slices"
+	"time"
+)
+
+// Same reports whether two records would be stored alike. Unlike reflect.DeepEqual it
+// takes an empty list for an absent one, and compares times as instants. Going by
+// reflection, it cannot overlook a field that a record gains.
+func Same[T any](a, b T) bool { return SameValue(reflect.ValueOf(a), reflect.ValueOf(b)) }
+
+func SameValue(a, b reflect.Value) bool {
+	switch a.Kind() {
+	case reflect.Pointer:
+		return a.IsNil() == b.IsNil() && (a.IsNil() || SameValue(a.Elem(), b.Elem()))
+	case reflect.Slice, reflect.Array:
+		return a.Len() == b.Len() && allSame(a.Len(), a.Index, b.Index)
+	case reflect.Map:
+		return a.Len() == b.Len() && (a.Len() == 0 || reflect.DeepEqual(a.Interface(), b.Interface()))
+	case reflect.Struct:
+		if a.Type() == reflect.TypeFor[time.Time]() {
+			return a.Interface().(time.Time).Equal(b.Interface().(time.Time))
+		}
+		return allSame(a.NumField(), a.Field, b.Field)
+	default:
+		return a.Equal(b)
+	}
+}
+
+func allSame(n int, a, b func(int) reflect.Value) bool {
+	for i := range n {
+		if !SameValue(a(i), b(i)) {
+			return false
+		}
+	}
+	return true
+}
+
+func Without[T comparable](all, some []T) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(v T) bool { return slices.Contains(some, v) })
+}
+
+func Assign[T any](field, value *T) {
+	if value != nil {
+		*field = *value
+	}
+}

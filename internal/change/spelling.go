@@ -1,0 +1,117 @@
+package change
+
+import (
+	"maps"
+	"slices"
+
+	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// CheckGainedIdentities keeps a name from leading to two subscribers. An identity that spells
+// another's number or IMSI would carry that subscriber's calls past their bars.
+func (e *Edit) CheckGainedIdentities() error {
+	keys := e.Subscriber.IdentityKeys()
+	if e.Before != nil {
+		for key := range e.Before.IdentityKeys() {
+			delete(keys, key)
+		}
+	}
+	gained := slices.Sorted(maps.Keys(keys))
+	for _, key := range gained {
+		if _, lasting := shprofile.SubscriberOfLastingName(key); lasting {
+			return refusal.Conflict.Errorf("%s is reserved for the ASs; choose another identity", key)
+		}
+	}
+	if e.Verbatim {
+		return nil
+	}
+	var prefixes []string
+	for _, key := range gained {
+		spelled, other, err := SpellsAnother(e.Tx, key, e.Subscriber.ID)
+		if err != nil {
+			return err
+		}
+		if spelled != "" {
+			return refusal.Conflict.Errorf("%s spells %s of the subscriber %s, whose calls would escape their bars under it; choose another identity",
+				key, spelled, other)
+		}
+		prefixes = append(prefixes, key.Spellings()...)
+	}
+	if prefixes == nil {
+		return nil
+	}
+	spellings, err := storage.Collect(e.Tx.IdentitiesFrom(prefixes...), 0)
+	if err != nil {
+		return err
+	}
+	for _, key := range spellings {
+		other, err := locateListed(e.Tx, key)
+		if err != nil {
+			return err
+		}
+		if other.ID != e.Subscriber.ID && !slices.ContainsFunc(key.Spells(), func(own identity.Key) bool { return has(other.Subscriber, own) }) {
+			return refusal.Conflict.Errorf("the subscriber %s has the identity %s, which spells a number or IMSI of %s; take it from there first",
+				other.Number, key, e.Subscriber.Number)
+		}
+	}
+	return nil
+}
+
+func has(s *shprofile.Subscriber, key identity.Key) bool {
+	_, ok := s.IdentityKeys()[key]
+	return ok
+}
+
+// SpellsAnother returns the number or IMSI that an identity of one subscriber spells, with the
+// other subscriber who has that, or "".
+func SpellsAnother(r storage.Reader, key identity.Key, owner shprofile.SubscriberID) (identity.Key, identity.Number, error) {
+	for _, spelled := range key.Spells() {
+		other, err := locateListed(r, spelled)
+		switch {
+		case storage.Absent(err):
+		case err != nil:
+			return "", "", err
+		case other.ID != owner:
+			return spelled, other.Number, nil
+		}
+	}
+	return "", "", nil
+}
+
+// Taken is in the refusal of an identity that another subscriber has.
+type Taken struct {
+	Key    identity.Key
+	Holder identity.Number
+	error
+}
+
+// Claims returns the identities that the edit gains, and refuses one that is not free.
+func (e *Edit) Claims() (gained []identity.Key, _ error) {
+	var had map[identity.Key]shprofile.AliasSetID
+	if e.Before != nil {
+		had = e.Before.IdentityKeys()
+	}
+	for key := range e.Subscriber.IdentityKeys() {
+		if _, kept := had[key]; !kept {
+			gained = append(gained, key)
+		}
+	}
+	slices.Sort(gained)
+	for _, key := range gained {
+		switch other, err := locateListed(e.Tx, key); {
+		case storage.Absent(err) || err == nil && other.IsNetwork(): // commit refuses that
+		case err != nil:
+			return nil, err
+		case key == e.Subscriber.IMSI.Key() && e.Before == nil:
+			return nil, &Taken{key, other.Number, refusal.Conflict.Errorf("the IMSI %s is known under the number %s; if that number has changed, run `shush subscriber set %[2]s --number %s`, which keeps the bars", e.Subscriber.IMSI, other.Number, e.Subscriber.Number)}
+		default:
+			return nil, &Taken{key, other.Number, refusal.Conflict.Errorf("%s belongs to the subscriber %s; take it from there first, with `shush subscriber set`", key, other.Number)}
+		}
+	}
+	return gained, nil
+}
+
+func (t *Taken) Unwrap() error { return t.error }

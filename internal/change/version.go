@@ -1,0 +1,118 @@
+package change
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"slices"
+
+	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile"
+	"example.com/shush/storage"
+)
+
+// Version stands for one state of a subscriber's record and items. It is a digest and not a
+// revision, so neither the history's retention nor a restore can make two states share one.
+type Version string
+
+func versionOf(r storage.Reader, s *shprofile.Subscriber) (Version, error) {
+	digest := sha256.New()
+	parts := json.NewEncoder(digest)
+	if err := parts.Encode(WithoutSecrets(s)); err != nil {
+		return "", err
+	}
+	for _, set := range s.AliasSets {
+		for it, err := range r.Items(AliasSet{s, set.Index}.SetID()) {
+			if err == nil {
+				err = parts.Encode(it.Item)
+			}
+			if err != nil {
+				return "", err
+			}
+		}
+	}
+	return Version(hex.EncodeToString(digest.Sum(nil)[:12])), nil
+}
+
+// Condition ties the operations of one request to a version of one subscriber.
+type Condition struct {
+	Who   Who
+	AnyOf []Version // nil: whichever it has
+	// Version is the subscriber's after the last operation that succeeded, or "" if it is gone.
+	Version Version
+}
+
+type conditionKey struct{}
+
+// WithCondition returns a context in which each change first checks the condition, in its
+// own transaction. It is for one goroutine.
+func WithCondition(ctx context.Context, c *Condition) context.Context {
+	return context.WithValue(ctx, conditionKey{}, c)
+}
+
+// CheckCondition tests a condition for a request that only reads. It comes before the reading, so
+// that the version is never newer than what is shown with it.
+func (h *Core) CheckCondition(ctx context.Context, c *Condition) (err error) {
+	c.Version, err = Read(ctx, h, func(r storage.Reader) (Version, error) {
+		s, err := c.check(r)
+		if s == nil {
+			return "", err
+		}
+		return versionOf(r, s)
+	})
+	return err
+}
+
+// check returns no subscriber for a Who that names none, if that breaks no condition.
+func (c *Condition) check(r storage.Reader) (*shprofile.Subscriber, error) {
+	found, err := c.Who.Find(r)
+	if c.AnyOf == nil && refusal.CauseOf(err) != 0 {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	if c.AnyOf == nil {
+		return found.Subscriber, nil
+	}
+	version, err := versionOf(r, found.Subscriber)
+	if err == nil && !slices.Contains(c.AnyOf, version) {
+		err = refusal.Stale.Errorf("%s has changed since it was read; read it again, and decide anew", found)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return found.Subscriber, nil
+}
+
+// conditionally runs fn under the context's condition, if it has one.
+func (t *Tx) conditionally(ctx context.Context, fn func(*Tx) error) error {
+	c, _ := ctx.Value(conditionKey{}).(*Condition)
+	if c == nil {
+		return fn(t)
+	}
+	s, err := c.check(t)
+	if err != nil {
+		return err
+	}
+	if err := fn(t); err != nil || s == nil {
+		return err
+	}
+	var version Version
+	if !(AliasSet{Subscriber: s}).IsNetwork() {
+		*s, err = t.Subscriber(s.ID)
+	}
+	if err == nil {
+		version, err = versionOf(t, s)
+	}
+	t.onCommit = func() {
+		if c.Version = version; c.AnyOf != nil {
+			c.AnyOf = []Version{version} // for a request that takes several transactions
+		}
+	}
+	if storage.Absent(err) {
+		return nil
+	}
+	return err
+}

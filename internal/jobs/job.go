@@ -1,0 +1,148 @@
+package jobs
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/history"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// batchTime is how long a job keeps the store to itself, and so about how long it can delay
+// any other change.
+const batchTime = 10 * time.Millisecond
+
+// Job is a change to many subscribers, made in many short transactions. Each subscriber
+// is changed whole or not at all. One goroutine uses it.
+type Job struct {
+	Network shprofile.Network // as it was when the job began
+	// Revision is that of the entry which opens the job in the history. It is written
+	// with the first change, so it stays 0 if the job alters nothing.
+	Revision change.Revision
+
+	core    *change.Core
+	order   change.Order
+	opening change.Entry
+	planned map[cug.Name]cug.Group // the groups that Check has pretended to store
+	edited  map[programEdit][]byte
+	turn    storage.Turn
+	endTurn func() // nil while it is not in the line
+}
+
+// Purpose is what the history says of a job.
+type Purpose struct {
+	Action  string     // the command, such as "import"
+	Subject string     // the file or the block
+	Reason  odb.Reason // only if the job changes nothing but this reason's bars, since it then runs beside those of others
+	Note    string
+}
+
+// NewJob begins a job.
+func (svc *Service) NewJob(ctx context.Context, order change.Order, p Purpose) (*Job, error) {
+	if err := change.CheckNote(p.Subject); err != nil {
+		return nil, err
+	}
+	network, err := change.Read(ctx, svc.Core, change.NetworkOf)
+	return &Job{
+		Network: network, core: svc.Core, order: order, planned: map[cug.Name]cug.Group{}, edited: map[programEdit][]byte{},
+		opening: change.Entry{Action: storage.Action(history.JobPrefix + p.Action), Subject: p.Subject, Reason: p.Reason, Note: p.Note},
+		turn:    storage.Turn{ID: rand.Int64(), Reason: p.Reason, What: fmt.Sprintf("%s %s, by %s", p.Action, p.Subject, order.Author)},
+	}, err
+}
+
+// Result is what came of a task, or would.
+type Result struct {
+	Effect  change.Effect
+	Number  identity.Number // of the subscriber, if one was found or added
+	Refusal error           // an *Error; then the task has changed nothing
+
+	Claims   []identity.Key // the identities that the subscriber gains; only Check gives them
+	KeptEnd  bool           // a bar ends later than the task said
+	Owed     []PendingPNR   // the pushes that it calls for, or if none, those outstanding
+	UpToDate bool           // some subscribed AS is owed nothing
+	Notes    []string       // on what an undo leaves as it is
+	Findings
+}
+
+// Check says what each task would do if it were the only one, except that a group which
+// an earlier task creates is taken to exist. It writes nothing and delays no writer.
+func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
+	return change.ReadSettled(ctx, j.core, func(r storage.Reader) ([]Result, error) {
+		t := j.core.DryRun(r, j.order.Actor, j.planned)
+		results := make([]Result, len(tasks))
+		for i, task := range tasks {
+			if err := task.perform(j, t, &results[i]); err != nil && results[i].Refusal == nil {
+				return nil, err
+			}
+			t.Touched = t.Touched[:0]
+		}
+		return results, nil
+	})
+}
+
+// Apply carries out as many of the tasks as fit in one transaction, at least the first, and
+// returns a result for each of those. Their pushes give way to those of single changes.
+func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
+	var (
+		results []Result
+		tx      *jobTx
+	)
+	_, err := j.core.Transact(ctx, j.order, func(t *change.Tx) error {
+		results = nil
+		if err := j.checkTurn(t); err != nil {
+			return err
+		}
+		tx = &jobTx{Tx: t.Tx, opening: j.opening, job: j.Revision}
+		t.Tx, results = tx, make([]Result, 0, len(tasks))
+		for start := time.Now(); len(results) == 0 || len(results) < len(tasks) && time.Since(start) < batchTime; {
+			i := len(results)
+			results = append(results, Result{})
+			if err := tasks[i].perform(j, t, &results[i]); err != nil {
+				return err
+			}
+		}
+		t.InBulk = true
+		if j.endTurn == nil || tx.job == j.Revision {
+			return nil
+		}
+		numbered := j.turn // so that StopJob finds it
+		numbered.Job = tx.job
+		return t.PutTurn(numbered, turnLease)
+	})
+	switch last := len(results) - 1; {
+	case err == nil:
+		j.Revision = tx.job
+		return results, nil
+	case refusal.CauseOf(err) == 0 || last < 0:
+		return nil, err
+	case last > 0: // the refusal has taken the earlier tasks back with it
+		return j.Apply(ctx, tasks[:last])
+	}
+	return results, nil
+}
+
+// jobTx ties every history entry to a job, which it opens before the first.
+type jobTx struct {
+	storage.Tx
+	opening change.Entry
+	job     change.Revision
+}
+
+func (tx *jobTx) AppendChange(c change.Entry) (_ change.Revision, err error) {
+	if tx.job == 0 {
+		tx.opening.Time, tx.opening.Actor = c.Time, c.Actor
+		if tx.job, err = tx.Tx.AppendChange(tx.opening); err != nil {
+			return 0, err
+		}
+	}
+	c.Job = tx.job
+	return tx.Tx.AppendChange(c)
+}

@@ -1,0 +1,133 @@
+package provision
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/storage"
+)
+
+// BarRequest is a request to set bars.
+type BarRequest struct {
+	Categories odb.Set
+	Reason     odb.Reason
+	Note       string
+	Until      time.Time // zero: until they are lifted
+	Replace    bool      // a bar that stands takes that end even if it is the earlier
+	Widen      bool      // keep two bars of which neither covers the other
+
+	byHand bool
+}
+
+// Bar sets operator determined barring by hand.
+func (svc *Service) Bar(ctx context.Context, order change.Order, who change.Who, b BarRequest) (change.Edited, error) {
+	b.byHand = true
+	var (
+		taken odb.Bars
+		idle  odb.Set
+	)
+	edited, err := svc.EditSubscriber(ctx, order, who, "bar", func(e *change.Edit) (err error) {
+		taken, _ = e.Subscriber.Bars.Split(func(held odb.Bar) bool { return b.names(held) && !held.ByHand })
+		if idle, err = withoutPatterns(e.Tx, b.Categories); err != nil {
+			return err
+		}
+		return Bar(e, b)
+	})
+	edited.TakenOver, edited.WithoutPatterns = taken.Held(), idle
+	return edited, err
+}
+
+func (b BarRequest) names(held odb.Bar) bool {
+	return held.Reason == b.Reason && b.Categories.Has(held.Category)
+}
+
+func withoutPatterns(r storage.Reader, categories odb.Set) (odb.Set, error) {
+	categories &= odb.SetOf(odb.Operator1, odb.Operator2, odb.Operator3, odb.Operator4)
+	if categories == 0 {
+		return 0, nil
+	}
+	network, err := change.NetworkOf(r)
+	for i, patterns := range network.OperatorTypes {
+		if len(patterns) > 0 {
+			categories &^= odb.SetOf(odb.Operator1 + odb.Category(i))
+		}
+	}
+	return categories, err
+}
+
+func Bar(e *change.Edit, b BarRequest) error {
+	if err := b.Check(e.Tx.Now); err != nil {
+		return err
+	}
+	e.Concerns, e.Entry.Reason, e.Entry.Note = shprofile.ODBInformation, b.Reason, b.Note
+	for c := range b.Categories.Categories() {
+		bar := odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.Tx.Actor.Author, Since: e.Tx.Now, Until: change.StoredTime(b.Until), ByHand: b.byHand}
+		bars, err := e.Subscriber.Bars.Add(bar, b.Widen)
+		if clash, ok := errors.AsType[*odb.ClashError](err); ok {
+			return refusal.Conflict.Errorf("%w; add --widen to keep both and serve %s", err, clash.Cover)
+		}
+		e.Subscriber.Bars = bars
+	}
+	for i, held := range e.Subscriber.Bars {
+		if b.Replace && b.names(held) {
+			e.Subscriber.Bars[i].Until = change.StoredTime(b.Until)
+		}
+	}
+	return nil
+}
+
+func (b BarRequest) Check(now time.Time) error {
+	switch {
+	case b.Categories == 0:
+		return refusal.Invalid.Errorf("no category is named; `shush bar --list` explains them all")
+	case b.Reason.IsAS():
+		return refusal.Invalid.Errorf("the reason %s is kept for the bars which that AS sets over Sh; choose another", b.Reason)
+	case !b.Until.IsZero() && !b.Until.After(now):
+		return refusal.Invalid.Errorf("the end %s has passed; give a time in the future", b.Until.Format(time.RFC3339))
+	}
+	return change.CheckNote(b.Note)
+}
+
+// UnbarRequest is a request to lift bars.
+type UnbarRequest struct {
+	Categories odb.Set    // 0: any
+	Reason     odb.Reason // "": any
+	Note       string
+}
+
+// Lifted is the outcome of Unbar.
+type Lifted struct {
+	change.Edited
+	Bars odb.Bars // those that were lifted
+}
+
+// Unbar lifts the bars that match. It is no error if none does.
+func (svc *Service) Unbar(ctx context.Context, order change.Order, who change.Who, l UnbarRequest) (lifted Lifted, err error) {
+	lifted.Edited, err = svc.EditSubscriber(ctx, order, who, "unbar", func(e *change.Edit) error {
+		lifted.Bars = Unbar(e, l)
+		return change.CheckNote(l.Note)
+	})
+	return lifted, err
+}
+
+func Unbar(e *change.Edit, l UnbarRequest) odb.Bars {
+	e.Entry.Note = l.Note
+	return Lift(e, func(b odb.Bar) bool {
+		return (l.Categories == 0 || l.Categories.Has(b.Category)) && (l.Reason == "" || b.Reason == l.Reason)
+	})
+}
+
+func Lift(e *change.Edit, match func(odb.Bar) bool) (lifted odb.Bars) {
+	e.Concerns = shprofile.ODBInformation
+	lifted, e.Subscriber.Bars = e.Subscriber.Bars.Split(match)
+	if len(lifted) > 0 && !slices.ContainsFunc(lifted, func(b odb.Bar) bool { return b.Reason != lifted[0].Reason }) {
+		e.Entry.Reason = lifted[0].Reason
+	}
+	return lifted
+}

@@ -1,0 +1,179 @@
+package provision
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/storage"
+)
+
+// BarringEdited is the outcome of a change to a subscriber's own barring.
+type BarringEdited struct {
+	change.Edited
+	Barring     OwnBarring // as it is now
+	Differences []change.Difference
+	Notes       []string // on what was adjusted, or not done
+	// Longer is set if a party stays blocked, or allowed, beyond the end that was given.
+	Longer *barring.Period
+}
+
+// editBarring is edit for the subscriber's own barring. The function returns the notes.
+func (svc *Service) editBarring(ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) ([]string, error)) (out BarringEdited, err error) {
+	out.Edited, err = svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) (err error) {
+		if err := e.AliasSet().NeedSubscriber(); err != nil {
+			return err
+		}
+		e.Concerns = shprofile.MMTelServices
+		if out.Notes, err = fn(e); err != nil {
+			return err
+		}
+		out.Differences = e.Differences()
+		out.Barring, err = ownBarring(e.AliasSet(), e.Tx, e.Document, e.Tx.Now)
+		return err
+	})
+	return out, err
+}
+
+// changeBarring passes the named alias set's MMTEL-Services through an edit of package barring.
+func changeBarring(e *change.Edit, change func(doc []byte) ([]byte, error)) error {
+	doc, err := e.Document(shprofile.MMTelServices)
+	if err != nil {
+		return err
+	}
+	if doc, err = change(doc); err != nil {
+		return barringRefusal(err)
+	}
+	return e.PutDocument(shprofile.MMTelServices, doc)
+}
+
+func barringRefusal(err error) error {
+	switch {
+	case errors.Is(err, barring.ErrNoSuchRule):
+		return refusal.NotFound.Wrap(err)
+	case errors.Is(err, barring.ErrNotProvisioned):
+		return refusal.Conflict.Errorf("%w (`shush barring provision`)", err)
+	case errors.Is(err, barring.ErrUnreadable):
+		return refusal.Conflict.Errorf("%w (`shush barring put`)", err)
+	}
+	return refusal.Conflict.Wrap(err)
+}
+
+// Activate switches a barring program on for some basic services; none means all.
+func (svc *Service) Activate(ctx context.Context, order change.Order, who change.Who, program barring.Program, services barring.Services) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring on", func(e *change.Edit) ([]string, error) { return nil, Activate(e, program, services) })
+}
+
+func Activate(e *change.Edit, program barring.Program, services barring.Services) error {
+	facts, err := e.AliasSet().Facts(e.Tx, e.Tx.Now)
+	if err != nil {
+		return err
+	}
+	return changeBarring(e, func(doc []byte) ([]byte, error) {
+		return barring.Activate(doc, e.Subscriber.CallBarring, program, services, facts)
+	})
+}
+
+// Deactivate switches barring programs off for some basic services; none means all.
+func (svc *Service) Deactivate(ctx context.Context, order change.Order, who change.Who, programs barring.Programs, services barring.Services) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring off", func(e *change.Edit) ([]string, error) { return nil, Deactivate(e, programs, services) })
+}
+
+func Deactivate(e *change.Edit, programs barring.Programs, services barring.Services) error {
+	return changeBarring(e, func(doc []byte) ([]byte, error) {
+		return barring.Deactivate(doc, e.Subscriber.CallBarring, programs, services)
+	})
+}
+
+// Provision provides barring programs.
+func (svc *Service) Provision(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring provision", func(e *change.Edit) ([]string, error) { return nil, reprovision(e, barring.Provision, programs) })
+}
+
+// Withdraw deactivates barring programs and takes them away.
+func (svc *Service) Withdraw(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring withdraw", func(e *change.Edit) ([]string, error) { return nil, reprovision(e, barring.Withdraw, programs) })
+}
+
+// reprovision changes every alias set, since provision is per subscriber (TS 23.088 §6.3).
+func reprovision(e *change.Edit, change func([]byte, barring.State, barring.Programs) ([]byte, barring.State, error), programs barring.Programs) error {
+	named, before := e.SetIndex, e.Subscriber.CallBarring
+	defer func() { e.SetIndex = named }()
+	for _, set := range e.Subscriber.AliasSets {
+		e.SetIndex = set.Index
+		err := changeBarring(e, func(doc []byte) ([]byte, error) {
+			doc, state, err := change(doc, before, programs)
+			if set.Index == named {
+				e.Subscriber.CallBarring = state
+			}
+			return doc, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepWithdrawn withdraws from each new alias set the directions that the subscriber has
+// lost, which only the documents record. One that cannot be read says nothing.
+func keepWithdrawn(e *change.Edit) error {
+	isNew := func(set shprofile.AliasSet) bool { return e.Before.AliasSet(set.Index) == nil }
+	if e.Before == nil || !slices.ContainsFunc(e.Subscriber.AliasSets, isNew) {
+		return nil
+	}
+	first, err := e.Committed(e.Before.AliasSets[0].Index, shprofile.MMTelServices)
+	if err != nil {
+		return err
+	}
+	var withdrawn barring.Programs
+	if profile, err := barring.Parse(first.Document()); err == nil {
+		for _, d := range []barring.Direction{barring.Outgoing, barring.Incoming} {
+			if !profile.Authorized(d) {
+				withdrawn |= d.Programs()
+			}
+		}
+	}
+	defer func(named uint16, concerns shprofile.ServiceIndication) { e.SetIndex, e.Concerns = named, concerns }(e.SetIndex, e.Concerns)
+	for _, set := range e.Subscriber.AliasSets {
+		// A document that comes with the set is the truth.
+		if withdrawn == 0 || !isNew(set) || e.WriteIndex(set.Index, shprofile.MMTelServices) >= 0 {
+			continue
+		}
+		e.SetIndex = set.Index
+		err := changeBarring(e, func(doc []byte) ([]byte, error) {
+			doc, _, err := barring.Withdraw(doc, e.Subscriber.CallBarring, withdrawn)
+			return doc, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// SetOverride gives or takes the OIP override category, which exempts from ACR.
+func (svc *Service) SetOverride(ctx context.Context, order change.Order, who change.Who, override bool) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring override", func(e *change.Edit) ([]string, error) {
+		return nil, changeBarring(e, func(doc []byte) ([]byte, error) { return barring.SetOverride(doc, override) })
+	})
+}
+
+// PutBarring stores the services that a file holds; see barring.Put.
+func (svc *Service) PutBarring(ctx context.Context, order change.Order, who change.Who, file []byte) (BarringEdited, error) {
+	// It is read inside the transaction, so what cannot fit even as UTF-16 must not get that far.
+	if len(file) > 2*svc.Config.MaxItem {
+		return BarringEdited{}, refusal.TooLarge.Errorf("the file has %d bytes, and the limit for an item is %d (--max-item)", len(file), svc.Config.MaxItem)
+	}
+	return svc.editBarring(ctx, order, who, "barring put", func(e *change.Edit) (notes []string, err error) {
+		err = changeBarring(e, func(doc []byte) (result []byte, err error) {
+			result, notes, err = barring.Put(doc, e.Subscriber.CallBarring, file)
+			return result, err
+		})
+		return notes, err
+	})
+}

@@ -1,0 +1,81 @@
+package provision
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/identity"
+)
+
+// SetBarringPassword gives the subscriber control of barring, and ends a lockout.
+func (svc *Service) SetBarringPassword(ctx context.Context, order change.Order, who change.Who, password string) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) (_ []string, err error) {
+		e.Subscriber.CallBarring, err = e.Subscriber.CallBarring.RegisterPassword(password)
+		return nil, refusal.Invalid.Wrap(err)
+	})
+}
+
+// RemoveBarringPassword gives the provider control of barring.
+func (svc *Service) RemoveBarringPassword(ctx context.Context, order change.Order, who change.Who) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) ([]string, error) {
+		e.Subscriber.CallBarring = e.Subscriber.CallBarring.TakeControl()
+		return nil, nil
+	})
+}
+
+// Dialled is the outcome of a code.
+type Dialled struct {
+	BarringEdited
+	Text    string // what the handset shows
+	Refusal error  // nil, or what wraps a barring.MAPError
+}
+
+// Dial carries out a code as the subscriber. That the network refuses the code is no
+// error, since a wrong password is counted and so is a change.
+func (svc *Service) Dial(ctx context.Context, order change.Order, who change.Who, dialled string) (out Dialled, err error) {
+	out.BarringEdited, err = svc.editBarring(ctx, order, who, "dial", func(e *change.Edit) ([]string, error) {
+		network, err := change.NetworkOf(e.Tx)
+		if err != nil {
+			return nil, err
+		}
+		code, err := barring.ParseCode(dialled, network.ACRCode)
+		if err != nil {
+			return nil, refusal.Invalid.Wrap(err)
+		}
+		e.Entry.Note = code.String()
+		facts := e.AliasSet().Situation(network).Facts(e.Tx.Now)
+		return nil, changeBarring(e, func(doc []byte) ([]byte, error) {
+			o, err := barring.Dial(doc, e.Subscriber.CallBarring, code, facts)
+			if _, refused := errors.AsType[barring.MAPError](err); err != nil && !refused {
+				return nil, err
+			}
+			e.Subscriber.CallBarring, out.Text, out.Refusal = o.State, o.Text, err
+			return o.Document, nil
+		})
+	})
+	return out, err
+}
+
+// CSE is a change to who is told of changes to barring (TS 23.088 §5).
+type CSE struct {
+	Notify  bool
+	GSMSCFs []identity.Number // nil leaves the list as it is
+}
+
+// SetCSE sets the notification to CSE flag and the gsmSCF address list.
+func (svc *Service) SetCSE(ctx context.Context, order change.Order, who change.Who, cse CSE) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring cse", func(e *change.Edit) ([]string, error) {
+		state := &e.Subscriber.CallBarring
+		if state.NotifyCSE = cse.Notify; cse.GSMSCFs != nil {
+			state.GSMSCFs = slices.Compact(slices.Sorted(slices.Values(cse.GSMSCFs)))
+		}
+		if state.NotifyCSE && len(state.GSMSCFs) == 0 {
+			return nil, refusal.Conflict.Errorf("%s has no gsmSCF to notify; name one with --gsmscf", e.Subscriber.Number)
+		}
+		return nil, nil
+	})
+}

@@ -1,0 +1,183 @@
+package provision
+
+import (
+	"context"
+	"slices"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
+	"example.com/shush/storage"
+)
+
+// Settings are changes to a subscriber's record. What is zero or nil stays as it is.
+type Settings struct {
+	Number           string // as people type it
+	IMSI             *identity.IMSI
+	AddIdentities    []identity.Public   // they join the alias set that was named
+	AddAliasSets     [][]identity.Public // each has repository data of its own
+	RemoveIdentities []identity.Public
+	AddPrivate       []identity.Private
+	RemovePrivate    []identity.Private
+	HomeCountry      *identity.Country // "" is that of the number
+	RoamingIn        *identity.Country // "" is the home network
+	State            *shprofile.IMSUserState
+	SCSCFName        *identity.Public
+	ProfileSettings
+}
+
+// AddSubscriber creates the subscriber that has settings.Number.
+func (svc *Service) AddSubscriber(ctx context.Context, order change.Order, settings Settings) (added change.Edited, err error) {
+	added.Outcome, err = svc.Transact(ctx, order, func(t *change.Tx) error {
+		n, err := change.ParseWithCountry(t, settings.Number, identity.Country.ParseNumber)
+		if err != nil {
+			return err
+		}
+		if other, err := change.Locate(t, n.URI().Key()); err == nil && other.Number == n {
+			return refusal.Conflict.Errorf("%s is a subscriber already; change it with `shush subscriber set %[1]s`", n)
+		}
+		e, err := t.Create(n, "subscriber add")
+		if err != nil {
+			return err
+		}
+		if err := Apply(e, settings); err != nil {
+			return err
+		}
+		added.Subscriber = *e.Subscriber
+		return e.Commit()
+	})
+	return added, err
+}
+
+// SetSubscriber changes who and where a subscriber is. Bars and items stay.
+func (svc *Service) SetSubscriber(ctx context.Context, order change.Order, who change.Who, settings Settings) (change.Edited, error) {
+	return svc.EditSubscriber(ctx, order, who, "subscriber set", func(e *change.Edit) error {
+		if settings.RoamingIn != nil || settings.HomeCountry != nil {
+			e.Concerns = shprofile.ContextItem
+		}
+		return Apply(e, settings)
+	})
+}
+
+func Apply(e *change.Edit, settings Settings) error {
+	if err := applyIdentities(e, settings); err != nil {
+		return err
+	}
+	if err := keepWithdrawn(e); err != nil {
+		return err
+	}
+	change.Assign(&e.Subscriber.IMSI, settings.IMSI)
+	change.Assign(&e.Subscriber.Context.HomeCountry, settings.HomeCountry)
+	change.Assign(&e.Subscriber.Context.RoamingIn, settings.RoamingIn)
+	return applyProfile(e, settings.ProfileSettings, settings.State, settings.SCSCFName)
+}
+
+// applyIdentities adds before it removes, so that a new alias set cannot take the index,
+// and so the items, of one that goes.
+func applyIdentities(e *change.Edit, settings Settings) error {
+	for _, id := range settings.AddIdentities {
+		if e.AliasSet().Record().Type != shprofile.PublicUserIdentity {
+			return refusal.Conflict.Errorf("%s is a PSI or a wildcard, which has no aliases; name the subscriber by %s", e.AliasSet().Record().Identities[0], e.Subscriber.Number)
+		}
+		e.Subscriber.AddIdentity(e.SetIndex, id)
+	}
+	for _, id := range settings.AddTyped {
+		if err := e.Subscriber.AddTypedIdentity(id); err != nil {
+			return refusal.Conflict.Wrap(err)
+		}
+	}
+	for _, set := range settings.AddAliasSets {
+		if err := e.Subscriber.AddAliasSet(set); err != nil {
+			return refusal.Conflict.Wrap(err)
+		}
+	}
+	for _, id := range settings.RemoveIdentities {
+		if err := e.Subscriber.RemoveIdentity(id); err != nil {
+			return refusal.Conflict.Wrap(err)
+		}
+	}
+	for _, id := range settings.AddPrivate {
+		if !slices.Contains(e.Subscriber.PrivateIdentities, id) {
+			e.Subscriber.PrivateIdentities = append(e.Subscriber.PrivateIdentities, id)
+		}
+	}
+	for _, id := range settings.RemovePrivate {
+		if err := e.Subscriber.RemovePrivateIdentity(id); err != nil {
+			return refusal.Conflict.Wrap(err)
+		}
+	}
+	if settings.Number == "" {
+		return nil
+	}
+	n, err := change.ParseWithCountry(e.Tx, settings.Number, identity.Country.ParseNumber)
+	if err != nil {
+		return err
+	}
+	return refusal.Conflict.Wrap(e.Subscriber.Renumber(n))
+}
+
+// DeleteSubscriber deletes a subscriber with its items and subscriptions. Its history stays.
+func (svc *Service) DeleteSubscriber(ctx context.Context, order change.Order, who change.Who) (change.Edited, error) {
+	return svc.EditSubscriber(ctx, order, who, "subscriber delete", func(e *change.Edit) error {
+		e.Deleted = true
+		return nil
+	})
+}
+
+// SubscriberDetails is all that is known of one subscriber.
+type SubscriberDetails struct {
+	shprofile.Subscriber
+	AliasSet      uint16           // the one that was named
+	Items         []shprofile.Item // of that set
+	Barring       OwnBarring       // likewise
+	Subscriptions []change.Subscription
+	Outstanding   []change.Receipt
+}
+
+// Subscriber returns the whole picture of one subscriber.
+func (svc *Service) Subscriber(ctx context.Context, who change.Who) (SubscriberDetails, error) {
+	return change.Read(ctx, svc.Core, func(r storage.Reader) (p SubscriberDetails, _ error) {
+		found, err := who.Find(r)
+		if err != nil {
+			return p, err
+		}
+		p.Subscriber, p.AliasSet = *found.Subscriber, found.Index
+		if p.Items, err = found.Items(r); err != nil {
+			return p, err
+		}
+		if p.Barring, err = ownBarring(found, r, found.Documents(r), svc.Now()); err != nil {
+			return p, err
+		}
+		for _, id := range found.Identities() {
+			subscriptions, err := svc.SubscriptionsTo(r, id)
+			if err != nil {
+				return p, err
+			}
+			p.Subscriptions = append(p.Subscriptions, subscriptions...)
+		}
+		p.Outstanding, err = svc.Outstanding(r, p.Subscriptions)
+		return p, err
+	})
+}
+
+// SubscriberFilter narrows a list of subscribers.
+type SubscriberFilter struct {
+	Barred *bool      // only those with a bar, or only those with none
+	Reason odb.Reason // only those with a bar for this reason
+}
+
+func (f SubscriberFilter) matches(s shprofile.Subscriber) bool {
+	if f.Barred != nil && *f.Barred != (len(s.Bars) > 0) {
+		return false
+	}
+	return f.Reason == "" || slices.ContainsFunc(s.Bars, func(b odb.Bar) bool { return b.Reason == f.Reason })
+}
+
+// Subscribers returns a page of those whose numbers follow the given one.
+func (svc *Service) Subscribers(ctx context.Context, filter SubscriberFilter, after identity.Number, limit int) (change.Page[shprofile.Subscriber], error) {
+	return change.Read(ctx, svc.Core, func(r storage.Reader) (change.Page[shprofile.Subscriber], error) {
+		return change.PageOf(r.Subscribers(after), limit, filter.matches)
+	})
+}

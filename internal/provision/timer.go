@@ -1,0 +1,109 @@
+package provision
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"time"
+
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/storage"
+)
+
+// barTimer lifts the bars that have ended. One goroutine uses it.
+type barTimer struct {
+	*change.Core
+	postponed map[shprofile.SubscriberID]time.Time
+}
+
+func (svc *Service) startBarTimer() {
+	timer := barTimer{svc.Core, map[shprofile.SubscriberID]time.Time{}}
+	pause := timer.liftBatch(context.Background())
+	svc.Go(func(ctx context.Context) {
+		for {
+			select {
+			case <-time.After(pause):
+			case <-svc.NewEnd:
+			case <-ctx.Done():
+				return
+			}
+			pause = timer.liftBatch(ctx)
+		}
+	})
+}
+
+// liftBatch returns how long to wait before looking again.
+func (h barTimer) liftBatch(ctx context.Context) (pause time.Duration) {
+	var due []shprofile.SubscriberID
+	err := h.Config.Store.View(ctx, func(r storage.Reader) (err error) {
+		due, pause, err = h.dueBars(r)
+		return err
+	})
+	if err == nil && due != nil {
+		err = h.liftEndedBarsOf(ctx, due)
+	}
+	if err != nil {
+		if ctx.Err() == nil && !errors.Is(err, refusal.ErrUnavailable) { // the store logs that once
+			h.Config.Log.Error().Err(err).Msg("cannot lift the bars that have ended")
+		}
+		return change.LongestPause
+	}
+	return pause
+}
+
+// dueBars returns a batch of the subscribers with a bar that has ended, or how long it is until there is one.
+func (h barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause time.Duration, _ error) {
+	now := h.Now()
+	maps.DeleteFunc(h.postponed, func(_ shprofile.SubscriberID, until time.Time) bool { return !until.After(now) })
+	pause = change.LongestPause
+	for end, err := range r.BarEnds() {
+		if err != nil {
+			return nil, 0, err
+		}
+		if end.At.After(now) || len(due) == change.TimerBatch {
+			pause = min(pause, end.At.Sub(now))
+			break
+		}
+		if _, postponed := h.postponed[end.Subscriber]; !postponed {
+			due = append(due, end.Subscriber)
+		}
+	}
+	return due, pause, nil
+}
+
+// liftEndedBarsOf halves a batch that fails until it has the record at fault, and postpones that
+// one, so that it holds up no other.
+func (h barTimer) liftEndedBarsOf(ctx context.Context, due []shprofile.SubscriberID) error {
+	_, err := h.Transact(ctx, change.TimerOrder, func(t *change.Tx) error { return liftEndedBars(t, due) })
+	switch {
+	case err == nil || ctx.Err() != nil || errors.Is(err, refusal.ErrUnavailable):
+		return err
+	case len(due) > 1:
+		return cmp.Or(h.liftEndedBarsOf(ctx, due[:len(due)/2]), h.liftEndedBarsOf(ctx, due[len(due)/2:]))
+	}
+	h.Config.Log.Error().Err(err).Uint64("subscriber_id", uint64(due[0])).Msg("cannot lift a bar that has ended; trying again in a minute")
+	h.postponed[due[0]] = h.Now().Add(time.Minute)
+	return nil
+}
+
+func liftEndedBars(t *change.Tx, due []shprofile.SubscriberID) error {
+	for _, id := range due {
+		s, err := t.Subscriber(id)
+		if storage.Absent(err) { // deleted meanwhile
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		e := t.Edit(change.AliasSet{Subscriber: &s}, "bar ended")
+		Lift(e, func(b odb.Bar) bool { return b.Ended(t.Now) })
+		if err := e.Commit(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
