@@ -26,26 +26,38 @@ type Receipt struct {
 	Status Status
 	Delay  time.Duration // from the change to the PNA that confirmed it
 	Detail string        // why it is not confirmed
+	// Unreachable says that it is pending because no server has a link that leads to the AS.
+	Unreachable bool
+}
+
+// StatusOf is that of a mark that is in the outbox.
+func StatusOf(m storage.Mark) Status {
+	if m.Refusal != "" {
+		return Refused
+	}
+	return Pending
 }
 
 // Receipt describes a mark that is in the outbox.
 func (n *Notifier) Receipt(r storage.Reader, m storage.Mark) Receipt {
-	if m.Refusal != "" {
+	if StatusOf(m) == Refused {
 		return Receipt{Mark: m, Status: Refused, Detail: m.Refusal}
 	}
-	return Receipt{Mark: m, Status: Pending, Detail: n.whyPending(r, m)}
+	reachable := n.config.Sender.Reachable(r, m)
+	if !reachable && !linkedElsewhere(r, m) {
+		return Receipt{Mark: m, Status: Pending, Detail: "not connected", Unreachable: true}
+	}
+	return Receipt{Mark: m, Status: Pending, Detail: n.whyPending(r, m, reachable)}
 }
 
-func (n *Notifier) whyPending(r storage.Reader, m storage.Mark) string {
+func (n *Notifier) whyPending(r storage.Reader, m storage.Mark, fromHere bool) string {
 	const unanswered = "sent, not answered yet"
-	if n.config.Sender.Reachable(r, m) {
+	if fromHere {
 		if last, tried := n.lastAnswer(m.Key()); last.Text != "" {
 			return "retrying after " + last.Text
 		} else if tried {
 			return unanswered
 		}
-	} else if !linkedElsewhere(r, m) {
-		return "not connected"
 	}
 	switch push, _ := r.Push(m.Key()); { // without it, the detail is only less exact
 	case push.Revision == m.Revision && push.Answered.IsZero():

@@ -25,7 +25,7 @@ func (c *call) conditional(s rest.Spec, w http.ResponseWriter, r *http.Request) 
 	if s.Method() == http.MethodGet || s.Access == rest.Reader {
 		err = c.HSS.Core.CheckCondition(c, condition)
 	} else {
-		c.Context = change.WithCondition(c.Context, condition)
+		c.condition = condition
 	}
 	return taggedWriter{w, condition}, err
 }

@@ -21,7 +21,7 @@ type Waiting struct {
 }
 
 func (c *call) order(w Waiting) change.Order {
-	return change.Order{Actor: c.actor, Wait: time.Duration(w.Wait)}
+	return change.Order{Actor: c.actor, Wait: time.Duration(w.Wait), Condition: c.condition}
 }
 
 // Delivery is what came of a change, and how far the ASs have got with it.
@@ -50,12 +50,13 @@ const (
 // Push is the telling of one AS about one item.
 type Push struct {
 	Topic
-	Status  PushStatus      `json:"status"`
-	Detail  string          `json:"detail,omitempty"`   // why it is not confirmed
-	DelayMS float64         `json:"delay_ms,omitempty"` // from the change to its confirmation
-	Deletes string          `json:"deletes,omitempty"`  // "item" or "identity"
-	Change  change.Revision `json:"change,omitempty"`
-	Since   time.Time       `json:"since,omitzero"`
+	Status      PushStatus      `json:"status"`
+	Detail      string          `json:"detail,omitempty"`      // why it is not confirmed
+	Unreachable bool            `json:"unreachable,omitempty"` // it is pending because no link leads to that AS
+	DelayMS     float64         `json:"delay_ms,omitempty"`    // from the change to its confirmation
+	Deletes     string          `json:"deletes,omitempty"`     // "item" or "identity"
+	Change      change.Revision `json:"change,omitempty"`
+	Since       time.Time       `json:"since,omitzero"`
 }
 
 // Topic is an AS, and the data that it has subscribed to.
@@ -94,7 +95,8 @@ func deliveryOf(o change.Outcome) Delivery {
 
 func pushOf(r change.Receipt) Push {
 	return Push{
-		Topic: topicOf(r.Mark.Topic), Status: PushStatus(r.Status), Detail: r.Detail, Deletes: shserver.Deletes(r),
+		Topic: topicOf(r.Mark.Topic), Status: PushStatus(r.Status), Detail: r.Detail, Unreachable: r.Unreachable,
+		Deletes: shserver.Deletes(r),
 		DelayMS: float64(r.Delay.Microseconds()) / 1000, Change: r.Mark.Revision, Since: r.Mark.Since,
 	}
 }

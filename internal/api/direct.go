@@ -14,13 +14,14 @@ import (
 type Caller struct {
 	Config *Config
 	token.Bearer
+	Condition *change.Condition // nil, or what If-Match is on REST
 }
 
 // Permits refuses a caller whose role is less than the endpoint needs.
 func Permits(s rest.Spec, caller Caller) error { return caller.May(rest.RoleNames[s.Access]) }
 
 func direct[In, Out any](ctx context.Context, caller Caller, s rest.Spec, serve func(*call, In) (Out, error), in In) (out Out, _ error) {
-	c := &call{Context: ctx, Config: caller.Config, actor: caller.Actor(change.DoorConsole)}
+	c := &call{Context: ctx, Config: caller.Config, actor: caller.Actor(change.DoorConsole), condition: caller.Condition}
 	err := Permits(s, caller)
 	if err == nil {
 		out, err = serve(c, in)

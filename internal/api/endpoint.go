@@ -24,7 +24,8 @@ var routes []route
 type call struct {
 	context.Context
 	*Config
-	actor change.Actor
+	actor     change.Actor
+	condition *change.Condition
 }
 
 func declare[In, Out any](s rest.Spec, serve func(*call, http.ResponseWriter, In) error) {

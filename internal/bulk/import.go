@@ -10,6 +10,7 @@ import (
 
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -31,7 +32,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 		if in.Prune {
 			j.removing(removal{
 				flag: "--prune", verb: "delete", whom: "subscribers", limit: removalLimit(PruneShare, in.MaxRemoved),
-				tally: &j.report.Deleted, task: func(s step) jobs.Task { return jobs.DeleteTask(s.key()) },
+				tally: &j.report.Deleted, task: func(s step) jobs.Task { return jobs.TaskOf(s.key(), provision.Deletion) },
 			})
 		}
 		j.limitLifting(in.MaxRemoved)

@@ -99,7 +99,7 @@ type Barring struct {
 
 // Bar sets the same bars on many subscribers.
 func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
-	if err := o.HSS.Jobs.CheckBar(in.BarRequest); err != nil {
+	if err := in.Check(o.HSS.Core.Now()); err != nil {
 		return Report{}, err
 	}
 	return run(ctx, o, jobs.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
@@ -107,7 +107,9 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 			j.removing(removal{
 				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), limit: removalLimit(SyncShare, in.MaxRemoved),
 				among: provision.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
-				task: func(s step) jobs.Task { return jobs.UnbarTask(s.key(), provision.UnbarRequest{Reason: in.Reason}) },
+				task: func(s step) jobs.Task {
+					return jobs.TaskOf(s.key(), provision.UnbarRequest{Reason: in.Reason}.Operation())
+				},
 			})
 		}
 		j.mayBeEmpty = in.Sync && in.MaxRemoved != nil && *in.MaxRemoved == 100
@@ -118,6 +120,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 			requests := make([]provision.BarRequest, len(rows))
 			for i, r := range rows {
 				b := in.BarRequest
+				b.Only = in.Sync
 				text, _ := table.Unmark(r.cells[note])
 				b.Note = cmp.Or(text, b.Note)
 				if end, err := j.end(&r); err != nil {
@@ -127,7 +130,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 				}
 				requests[i] = b
 			}
-			return j.named(key, func(key identity.Key) jobs.Task { return jobs.BarTask(key, in.Sync, requests...) }), faults
+			return j.named(key, func(key identity.Key) jobs.Task { return jobs.BarTask(key, requests...) }), faults
 		}
 		return j.list(in.List, note, until)
 	})
@@ -137,7 +140,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 func Unbar(ctx context.Context, o Options, l List, lifting provision.UnbarRequest) (Report, error) {
 	return run(ctx, o, jobs.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
 		j.each(func(key identity.Key) jobs.Task {
-			return j.named(key, func(key identity.Key) jobs.Task { return jobs.UnbarTask(key, lifting) })
+			return j.named(key, func(key identity.Key) jobs.Task { return jobs.TaskOf(key, lifting.Operation()) })
 		})
 		j.report.StillBarred = map[odb.Reason]int{}
 		j.watch(func(_ step, result jobs.Result) {
@@ -155,7 +158,7 @@ func Join(ctx context.Context, o Options, l List, joining provision.JoinRequest)
 		if err := j.needGroup(joining.Group); err != nil {
 			return err
 		}
-		j.each(func(key identity.Key) jobs.Task { return jobs.JoinTask(key, joining) })
+		j.each(func(key identity.Key) jobs.Task { return jobs.TaskOf(key, joining.Operation()) })
 		return j.list(l)
 	})
 }

@@ -36,7 +36,7 @@ func onEachStore(t *testing.T, test func(t *testing.T, one, two *site)) {
 }
 
 func barTask(number identity.Number) []jobs.Task {
-	return []jobs.Task{jobs.BarTask(number.URI().Key(), false, debt)}
+	return []jobs.Task{jobs.BarTask(number.URI().Key(), debt)}
 }
 
 // runningJob has barred anna for debt, and keeps its turn.

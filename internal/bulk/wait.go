@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/jobs"
+	"example.com/shush/notify"
 )
 
 // follow notes whom a subscriber's pushes go to, and the pushes themselves if they will be waited for.
@@ -66,20 +67,20 @@ func isOver(ctx context.Context) bool { return ctx.Err() != nil }
 func (j *job) settle(patience context.Context, page [][]jobs.PendingPNR) error {
 	for pause := time.Millisecond; ; pause = min(2*pause, 50*time.Millisecond) {
 		isLast := isOver(patience)
-		standings, err := j.HSS.Jobs.Standings(context.WithoutCancel(patience), page)
+		statuses, err := j.HSS.Jobs.Statuses(context.WithoutCancel(patience), page)
 		if err != nil {
 			return err
 		}
 		var pending [][]jobs.PendingPNR
-		for i, s := range standings {
+		for i, s := range statuses {
 			switch s {
-			case jobs.Confirmed:
+			case notify.Confirmed:
 				j.totals.Confirmed++
-			case jobs.Refused:
+			case notify.Refused:
 				j.totals.Refused++
-			case jobs.Unsubscribed:
+			case notify.Unsubscribed:
 				j.totals.Unsubscribed++
-			case jobs.Pending:
+			case notify.Pending:
 				pending = append(pending, page[i])
 			}
 		}

@@ -46,11 +46,23 @@ type ItemWrite struct {
 // Edited is the outcome of a change to one subscriber.
 type Edited struct {
 	Outcome
-	Subscriber shprofile.Subscriber // as it is now, or was when it was deleted
-	PassedOver []string             // the elements of a document that could not be stored
+	Subscriber shprofile.Subscriber  // as it is now, or was when it was deleted
+	Before     *shprofile.Subscriber // nil if it is new
+	PassedOver []string              // the elements of a document that could not be stored
 
 	// Of a bar: the categories that stood but were not set by hand, and the operator's types that name nobody.
 	TakenOver, WithoutPatterns odb.Set
+}
+
+// Operation is what a command does to one subscriber, by itself or as part of a job.
+type Operation struct {
+	Action storage.Action
+	Run    func(*Edit) error
+}
+
+// Do carries out an operation in a transaction of its own.
+func (h *Core) Do(ctx context.Context, order Order, who Who, op Operation) (Edited, error) {
+	return h.EditSubscriber(ctx, order, who, op.Action, op.Run)
 }
 
 // EditSubscriber changes one subscriber in a transaction of its own.
@@ -65,7 +77,7 @@ func (h *Core) EditSubscriber(ctx context.Context, order Order, who Who, action 
 		if err := fn(e); err != nil {
 			return err
 		}
-		edited.Subscriber = *e.Subscriber
+		edited.Subscriber, edited.Before = *e.Subscriber, e.Before
 		return e.Commit()
 	})
 	edited.Outcome = outcome

@@ -14,7 +14,8 @@ import (
 // Order says who asks for a change, and how long they will wait for the ASs to confirm it.
 type Order struct {
 	Actor
-	Wait time.Duration
+	Wait      time.Duration
+	Condition *Condition // if not nil, each transaction checks it first
 }
 
 // Outcome is what came of an order.
@@ -54,7 +55,7 @@ type Tx struct {
 // Transact runs fn in a transaction, starts the pushes, and waits for them as the order
 // says. As with the store, only the last run of fn counts.
 func (h *Core) Transact(ctx context.Context, order Order, fn func(*Tx) error) (Outcome, error) {
-	t, err := h.Commit(ctx, order.Actor, fn)
+	t, err := h.Commit(ctx, order, fn)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -66,13 +67,13 @@ func (h *Core) Transact(ctx context.Context, order Order, fn func(*Tx) error) (O
 	return t.Await(ctx), nil
 }
 
-// Commit is update up to the waiting. The caller must then await or unwatch.
-func (h *Core) Commit(ctx context.Context, by Actor, fn func(*Tx) error) (t *Tx, _ error) {
+// Commit is Transact up to the waiting. The caller must then call Await or Unwatch.
+func (h *Core) Commit(ctx context.Context, order Order, fn func(*Tx) error) (t *Tx, _ error) {
 	for {
 		err := h.Config.Store.Update(ctx, func(tx storage.Tx) error {
 			t.Unwatch()
-			t = &Tx{Tx: SettledGroups{tx}, Core: h, Actor: by, Now: h.Now()}
-			err := t.conditionally(ctx, fn)
+			t = &Tx{Tx: SettledGroups{tx}, Core: h, Actor: order.Actor, Now: h.Now()}
+			err := t.conditionally(order.Condition, fn)
 			if err == nil && t.wantsReceipts() && len(t.Awaited) > 0 {
 				t.watch = h.Notifier.Watch(t.Awaited)
 			}

@@ -35,20 +35,12 @@ func versionOf(r storage.Reader, s *shprofile.Subscriber) (Version, error) {
 	return Version(hex.EncodeToString(digest.Sum(nil)[:12])), nil
 }
 
-// Condition ties the operations of one request to a version of one subscriber.
+// Condition ties the operations of one request to a version of one subscriber. It is for one goroutine.
 type Condition struct {
 	Who   Who
 	AnyOf []Version // nil: whichever it has
 	// Version is the subscriber's after the last operation that succeeded, or "" if it is gone.
 	Version Version
-}
-
-type conditionKey struct{}
-
-// WithCondition returns a context in which each change first checks the condition, in its
-// own transaction. It is for one goroutine.
-func WithCondition(ctx context.Context, c *Condition) context.Context {
-	return context.WithValue(ctx, conditionKey{}, c)
 }
 
 // CheckCondition tests a condition for a request that only reads. It comes before the reading, so
@@ -86,9 +78,8 @@ func (c *Condition) check(r storage.Reader) (*shprofile.Subscriber, error) {
 	return found.Subscriber, nil
 }
 
-// conditionally runs fn under the context's condition, if it has one.
-func (t *Tx) conditionally(ctx context.Context, fn func(*Tx) error) error {
-	c, _ := ctx.Value(conditionKey{}).(*Condition)
+// conditionally runs fn under a condition, which may be nil.
+func (t *Tx) conditionally(c *Condition, fn func(*Tx) error) error {
 	if c == nil {
 		return fn(t)
 	}

@@ -32,7 +32,7 @@ func (f *form) membership() (*api.Membership, error) {
 	}
 	member, err := submit(f, api.ShowMember, f.target().Subject)
 	read.AnyOf = []change.Version{read.Version}
-	f.Context = change.WithCondition(f.Context, read)
+	f.Caller.Condition = read
 	group, _ := cug.ParseName(f.group().Group) // nobody is in one whose name is malformed
 	if i := slices.IndexFunc(member.Memberships, func(m api.Membership) bool { return m.Group == group }); i >= 0 {
 		return &member.Memberships[i], nil

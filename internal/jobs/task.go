@@ -2,13 +2,10 @@ package jobs
 
 import (
 	"errors"
-	"slices"
 
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/odb"
-	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
@@ -147,48 +144,20 @@ func AddTask(n identity.Number, settings provision.Settings) Task {
 	})
 }
 
-// DeleteTask is DeleteSubscriber for a job.
-func DeleteTask(key identity.Key) Task {
-	return editTask(key, "subscriber delete", func(e *change.Edit, _ *Result) error {
-		e.Deleted = true
-		return nil
-	})
+// TaskOf carries out an operation on the subscriber with an identity.
+func TaskOf(key identity.Key, op change.Operation) Task {
+	return editTask(key, op.Action, func(e *change.Edit, _ *Result) error { return op.Run(e) })
 }
 
-// BarTask is Bar for a job, once for each request. With only, it first lifts whatever other
-// categories their reason holds.
-func BarTask(key identity.Key, only bool, requests ...provision.BarRequest) Task {
-	return editTask(key, "bar", func(e *change.Edit, result *Result) error {
+// BarTask carries out each of the requests that a list has for one subscriber.
+func BarTask(key identity.Key, requests ...provision.BarRequest) Task {
+	return editTask(key, requests[0].Operation().Action, func(e *change.Edit, result *Result) error {
 		for _, b := range requests {
-			if only {
-				provision.Lift(e, func(held odb.Bar) bool { return held.Reason == b.Reason && !b.Categories.Has(held.Category) })
-			}
-			if err := provision.Bar(e, b); err != nil {
+			if err := b.Operation().Run(e); err != nil {
 				return err
 			}
-			result.KeptEnd = result.KeptEnd || slices.ContainsFunc(e.Subscriber.Bars, func(held odb.Bar) bool {
-				return held.Reason == b.Reason && b.Categories.Has(held.Category) && !held.Until.Equal(change.StoredTime(b.Until))
-			})
+			result.KeptEnd = result.KeptEnd || b.KeepsLaterEnd(e.Subscriber.Bars)
 		}
 		return nil
-	})
-}
-
-// CheckBar refuses a request that no subscriber could be given.
-func (svc *Service) CheckBar(b provision.BarRequest) error { return b.Check(svc.Now()) }
-
-// UnbarTask is Unbar for a job.
-func UnbarTask(key identity.Key, l provision.UnbarRequest) Task {
-	return editTask(key, "unbar", func(e *change.Edit, _ *Result) error {
-		provision.Unbar(e, l)
-		return change.CheckNote(l.Note)
-	})
-}
-
-// JoinTask is JoinGroup for a job.
-func JoinTask(key identity.Key, j provision.JoinRequest) Task {
-	return editTask(key, "cug join", func(e *change.Edit, _ *Result) error {
-		e.Concerns = shprofile.CUGItem
-		return provision.JoinGroup(e, j)
 	})
 }

@@ -21,6 +21,7 @@ type BarRequest struct {
 	Until      time.Time // zero: until they are lifted
 	Replace    bool      // a bar that stands takes that end even if it is the earlier
 	Widen      bool      // keep two bars of which neither covers the other
+	Only       bool      // lift whatever other categories the reason holds
 
 	byHand bool
 }
@@ -28,27 +29,32 @@ type BarRequest struct {
 // Bar sets operator determined barring by hand.
 func (svc *Service) Bar(ctx context.Context, order change.Order, who change.Who, b BarRequest) (change.Edited, error) {
 	b.byHand = true
-	var (
-		taken odb.Bars
-		idle  odb.Set
-	)
-	edited, err := svc.EditSubscriber(ctx, order, who, "bar", func(e *change.Edit) (err error) {
-		taken, _ = e.Subscriber.Bars.Split(func(held odb.Bar) bool { return b.names(held) && !held.ByHand })
-		if idle, err = withoutPatterns(e.Tx, b.Categories); err != nil {
-			return err
-		}
-		return Bar(e, b)
-	})
-	edited.TakenOver, edited.WithoutPatterns = taken.Held(), idle
+	idle, err := change.Read(ctx, svc.Core, b.withoutPatterns)
+	if err != nil {
+		return change.Edited{}, err
+	}
+	edited, err := svc.Do(ctx, order, who, b.Operation())
+	if err == nil {
+		taken, _ := edited.Before.Bars.Split(func(held odb.Bar) bool { return b.names(held) && !held.ByHand })
+		edited.TakenOver, edited.WithoutPatterns = taken.Held(), idle
+	}
 	return edited, err
+}
+
+// Operation sets the bars.
+func (b BarRequest) Operation() change.Operation { return change.Operation{Action: "bar", Run: b.set} }
+
+// KeepsLaterEnd reports whether one of the bars that are asked for has another end than the request.
+func (b BarRequest) KeepsLaterEnd(bars odb.Bars) bool {
+	return slices.ContainsFunc(bars, func(held odb.Bar) bool { return b.names(held) && !held.Until.Equal(change.StoredTime(b.Until)) })
 }
 
 func (b BarRequest) names(held odb.Bar) bool {
 	return held.Reason == b.Reason && b.Categories.Has(held.Category)
 }
 
-func withoutPatterns(r storage.Reader, categories odb.Set) (odb.Set, error) {
-	categories &= odb.SetOf(odb.Operator1, odb.Operator2, odb.Operator3, odb.Operator4)
+func (b BarRequest) withoutPatterns(r storage.Reader) (odb.Set, error) {
+	categories := b.Categories & odb.SetOf(odb.Operator1, odb.Operator2, odb.Operator3, odb.Operator4)
 	if categories == 0 {
 		return 0, nil
 	}
@@ -61,9 +67,12 @@ func withoutPatterns(r storage.Reader, categories odb.Set) (odb.Set, error) {
 	return categories, err
 }
 
-func Bar(e *change.Edit, b BarRequest) error {
+func (b BarRequest) set(e *change.Edit) error {
 	if err := b.Check(e.Tx.Now); err != nil {
 		return err
+	}
+	if b.Only {
+		lift(e, func(held odb.Bar) bool { return held.Reason == b.Reason && !b.names(held) })
 	}
 	e.Concerns, e.Entry.Reason, e.Entry.Note = shprofile.ODBInformation, b.Reason, b.Note
 	for c := range b.Categories.Categories() {
@@ -82,6 +91,7 @@ func Bar(e *change.Edit, b BarRequest) error {
 	return nil
 }
 
+// Check refuses a request that no subscriber could be given.
 func (b BarRequest) Check(now time.Time) error {
 	switch {
 	case b.Categories == 0:
@@ -108,26 +118,33 @@ type Lifted struct {
 }
 
 // Unbar lifts the bars that match. It is no error if none does.
-func (svc *Service) Unbar(ctx context.Context, order change.Order, who change.Who, l UnbarRequest) (lifted Lifted, err error) {
-	lifted.Edited, err = svc.EditSubscriber(ctx, order, who, "unbar", func(e *change.Edit) error {
-		lifted.Bars = Unbar(e, l)
-		return change.CheckNote(l.Note)
-	})
-	return lifted, err
+func (svc *Service) Unbar(ctx context.Context, order change.Order, who change.Who, u UnbarRequest) (Lifted, error) {
+	edited, err := svc.Do(ctx, order, who, u.Operation())
+	if err != nil {
+		return Lifted{}, err
+	}
+	bars, _ := edited.Before.Bars.Split(u.names)
+	return Lifted{edited, bars}, nil
 }
 
-func Unbar(e *change.Edit, l UnbarRequest) odb.Bars {
-	e.Entry.Note = l.Note
-	return Lift(e, func(b odb.Bar) bool {
-		return (l.Categories == 0 || l.Categories.Has(b.Category)) && (l.Reason == "" || b.Reason == l.Reason)
-	})
+// Operation lifts the bars.
+func (u UnbarRequest) Operation() change.Operation {
+	return change.Operation{Action: "unbar", Run: func(e *change.Edit) error {
+		e.Entry.Note = u.Note
+		lift(e, u.names)
+		return change.CheckNote(u.Note)
+	}}
 }
 
-func Lift(e *change.Edit, match func(odb.Bar) bool) (lifted odb.Bars) {
+func (u UnbarRequest) names(b odb.Bar) bool {
+	return (u.Categories == 0 || u.Categories.Has(b.Category)) && (u.Reason == "" || b.Reason == u.Reason)
+}
+
+func lift(e *change.Edit, match func(odb.Bar) bool) {
+	var lifted odb.Bars
 	e.Concerns = shprofile.ODBInformation
 	lifted, e.Subscriber.Bars = e.Subscriber.Bars.Split(match)
 	if len(lifted) > 0 && !slices.ContainsFunc(lifted, func(b odb.Bar) bool { return b.Reason != lifted[0].Reason }) {
 		e.Entry.Reason = lifted[0].Reason
 	}
-	return lifted
 }

@@ -71,7 +71,7 @@ func (svc *Service) changeGroup(
 		out  GroupEdited
 		rest []shprofile.SubscriberID
 	)
-	first, err := svc.Commit(ctx, order.Actor, func(t *change.Tx) error {
+	first, err := svc.Commit(ctx, order, func(t *change.Tx) error {
 		g, err := change.FindGroup(t, name)
 		if err == nil {
 			out, rest, err = beginGroupChange(t, action, g, modify(g))

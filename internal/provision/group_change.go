@@ -89,7 +89,7 @@ func followGroup(e *change.Edit, c storage.GroupChange, next *cug.Group) (err er
 func (svc *Service) changeRest(ctx context.Context, by change.Actor, revision change.Revision, members []shprofile.SubscriberID, committed func(*change.Tx)) error {
 	for {
 		var rest []shprofile.SubscriberID
-		t, err := svc.Commit(ctx, by, func(t *change.Tx) (err error) {
+		t, err := svc.Commit(ctx, change.Order{Actor: by}, func(t *change.Tx) (err error) {
 			t.InBulk = true
 			rest, err = changeMembers(t, revision, members)
 			return err

@@ -38,10 +38,17 @@ type JoinRequest struct {
 
 // JoinGroup puts an alias set in a group, in place of any membership that it has there.
 func (svc *Service) JoinGroup(ctx context.Context, order change.Order, who change.Who, j JoinRequest) (MemberEdited, error) {
-	return svc.editMember(ctx, order, who, "cug join", func(e *change.Edit) error { return JoinGroup(e, j) })
+	op := j.Operation()
+	return svc.editMember(ctx, order, who, op.Action, op.Run)
 }
 
-func JoinGroup(e *change.Edit, j JoinRequest) error {
+// Operation gives the place.
+func (j JoinRequest) Operation() change.Operation {
+	return change.Operation{Action: "cug join", Run: j.join}
+}
+
+func (j JoinRequest) join(e *change.Edit) error {
+	e.Concerns = shprofile.CUGItem
 	g, err := change.FindGroup(e.Tx, j.Group)
 	if err != nil {
 		return err

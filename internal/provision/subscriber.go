@@ -120,11 +120,14 @@ func applyIdentities(e *change.Edit, settings Settings) error {
 
 // DeleteSubscriber deletes a subscriber with its items and subscriptions. Its history stays.
 func (svc *Service) DeleteSubscriber(ctx context.Context, order change.Order, who change.Who) (change.Edited, error) {
-	return svc.EditSubscriber(ctx, order, who, "subscriber delete", func(e *change.Edit) error {
-		e.Deleted = true
-		return nil
-	})
+	return svc.Do(ctx, order, who, Deletion)
 }
+
+// Deletion deletes a subscriber.
+var Deletion = change.Operation{Action: "subscriber delete", Run: func(e *change.Edit) error {
+	e.Deleted = true
+	return nil
+}}
 
 // SubscriberDetails is all that is known of one subscriber.
 type SubscriberDetails struct {

@@ -100,7 +100,7 @@ func liftEndedBars(t *change.Tx, due []shprofile.SubscriberID) error {
 			return err
 		}
 		e := t.Edit(change.AliasSet{Subscriber: &s}, "bar ended")
-		Lift(e, func(b odb.Bar) bool { return b.Ended(t.Now) })
+		lift(e, func(b odb.Bar) bool { return b.Ended(t.Now) })
 		if err := e.Commit(); err != nil {
 			return err
 		}

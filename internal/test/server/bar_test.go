@@ -56,7 +56,7 @@ func TestABarByHandTakesOverThatOfAJob(t *testing.T) {
 	debt := barring("debt", odb.Outgoing)
 	debt.Note = "March"
 	job := must(s.HSS.Jobs.NewJob(t.Context(), by("billing"), jobs.Purpose{Action: "bar", Subject: "a list"}))
-	must(job.Apply(t.Context(), []jobs.Task{jobs.BarTask(identity.Key(aliceTel), false, debt)}))
+	must(job.Apply(t.Context(), []jobs.Task{jobs.BarTask(identity.Key(aliceTel), debt)}))
 	s.AS(asOne).Watch(aliceTel, odbItem)
 
 	debt.Note = ""
