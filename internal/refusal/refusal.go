@@ -26,7 +26,7 @@ const (
 // ErrUnavailable is no refusal: the store is out of reach, and nothing was changed.
 var ErrUnavailable = storage.ErrUnavailable
 
-// Error is a refusal, whose text names the value and the next step. Nothing was changed.
+// Error is a refusal, whose text names the value and holds for every door; see Advise. Nothing was changed.
 type Error struct {
 	Cause Cause
 	Err   error
