@@ -65,9 +65,9 @@ func TestManualPage(t *testing.T) {
 		t.Error(faults)
 	}
 	page := term.run("shush manual | mandoc -T ascii -O width=300")
-	for _, c := range walk(commands()) {
-		for _, example := range c.examples {
-			if c.run != nil && !strings.Contains(page, example) {
+	for _, c := range walk(commands(), nil) {
+		for _, example := range c.Examples {
+			if c.Run != nil && !strings.Contains(page, example) {
 				t.Errorf("the page lacks %s", example)
 			}
 		}

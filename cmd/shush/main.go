@@ -1,115 +1,54 @@
 // Shush is the HSS side of Diameter Sh for call barring.
 //
-// This package holds flags and output alone, in a file for each command. A command that
-// concerns the store is a client of package api.
+// This package lists the commands, which are in the packages below internal/cli.
 package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
-	"example.com/shush/internal/rest"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/barringcmd"
+	"example.com/shush/internal/cli/democmd"
+	"example.com/shush/internal/cli/labcmd"
+	"example.com/shush/internal/cli/listcmd"
+	"example.com/shush/internal/cli/peercmd"
+	"example.com/shush/internal/cli/servecmd"
+	"example.com/shush/internal/cli/shcmd"
+	"example.com/shush/internal/cli/storecmd"
+	"example.com/shush/internal/cli/subscribercmd"
 )
 
-func commands() command {
-	return command{
-		name:    "shush",
-		summary: "the HSS side of Diameter Sh for call barring",
-		examples: []string{
+func commands() cli.Command {
+	return cli.Command{
+		Name:    "shush",
+		Summary: "the HSS side of Diameter Sh for call barring",
+		Examples: []string{
 			"shush demo",
 			"shush serve --lab",
 			"shush subscriber add +4930123456",
 			"shush bar +4930123456 outgoing --reason debt --wait",
 		},
-		subcommands: []command{
-			demoCommand(),
-			serveCommand(),
-			statusCommand(),
-			asCommand(),
-
-			subscriberCommand(),
-			barCommand(),
-			unbarCommand(),
-			undoCommand(),
-			importCommand(),
-			exportCommand(),
-			barringCommand(),
-			dialCommand(),
-			cugCommand(),
-			checkCommand(),
-			networkCommand(),
-
-			utCommand(),
-			peerCommand(),
-			subscriptionsCommand(),
-			outboxCommand(),
-			historyCommand(),
-			dataCommand(),
-
-			shCommand(),
-			traceCommand(),
-			faultCommand(),
-			labCommand(),
-			tokenCommand(),
-
-			backupCommand(),
-			restoreCommand(),
-			verifyCommand(),
-			storeCommand(),
-
-			versionCommand(),
-			manualCommand(),
-			completionCommand(),
-		},
+		Subcommands: slices.Concat(
+			cli.Topic("Barring", barringcmd.Bar(), barringcmd.Unbar(), barringcmd.Check(),
+				barringcmd.Barring(), barringcmd.Dial(), barringcmd.CUG(), barringcmd.Network()),
+			cli.Topic("Subscribers", subscribercmd.Subscriber(), subscribercmd.History(), subscribercmd.Undo(),
+				subscribercmd.Data(), subscribercmd.Ut()),
+			cli.Topic("Lists", listcmd.Import(), listcmd.Export()),
+			cli.Topic("Peers", peercmd.Peer(), peercmd.Subscriptions(), peercmd.Outbox()),
+			cli.Topic("Lab", democmd.Demo(), shcmd.Sh(), labcmd.Trace(), labcmd.Fault(), labcmd.Lab()),
+			cli.Topic("Running", servecmd.Serve(), servecmd.Status(), servecmd.AS(), servecmd.Token(),
+				storecmd.Backup(), storecmd.Restore(), storecmd.Verify(), storecmd.Store()),
+			cli.Topic("This program", versionCommand(), cli.Manual(thisBuild().Version), cli.Completion()),
+		),
 	}
 }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
-	os.Exit(execute(ctx, streams{os.Stdin, os.Stdout, os.Stderr}, os.Args[1:]))
-}
-
-type streams struct {
-	stdin          io.Reader
-	stdout, stderr io.Writer
-}
-
-// The exit statuses other than 0.
-const (
-	exitFailed      = 1
-	exitUsage       = 2
-	exitUnconfirmed = 3
-)
-
-// exitError is an error with a status other than exitFailed.
-type exitError struct {
-	status int
-	error
-}
-
-func usageErrorf(format string, args ...any) error {
-	return exitError{exitUsage, fmt.Errorf(format, args...)}
-}
-
-// execute runs one command line and returns its exit status.
-func execute(ctx context.Context, s streams, args []string) int {
-	err := commands().execute(ctx, s, args)
-	if err == nil {
-		return 0
-	}
-	fmt.Fprintln(s.stderr, "shush:", printableLines(err.Error()))
-	if e, ok := errors.AsType[exitError](err); ok {
-		return e.status
-	}
-	if p, ok := errors.AsType[*rest.Problem](err); ok && p.Status == http.StatusBadRequest {
-		return exitUsage
-	}
-	return exitFailed
+	os.Exit(commands().Main(ctx, cli.Streams{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}, os.Args[1:]))
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/shprofile"
 )
@@ -26,7 +27,7 @@ func TestATraceThatIsBehindFinishesBeforeItEnds(t *testing.T) {
 			defer output.Close()
 			go func() {
 				defer writer.Close()
-				execute(ctx, streams{nil, writer, writer}, []string{"trace", "+15550001", "--brief", "--data", string(s.Config.Data)})
+				commands().Main(ctx, cli.Streams{Stdout: writer, Stderr: writer}, []string{"trace", "+15550001", "--brief", "--data", string(s.Config.Data)})
 			}()
 			lines := bufio.NewReader(output)
 			if first, err := lines.ReadString('\n'); !strings.Contains(first, "tracing") {
@@ -51,18 +52,4 @@ func TestATraceThatIsBehindFinishesBeforeItEnds(t *testing.T) {
 			}
 		})
 	}
-}
-
-// FuzzXMLLines holds that laying a document out, broken or not, changes only its blanks.
-func FuzzXMLLines(f *testing.F) {
-	for _, seed := range []string{`<?xml version="1.0"?><a><b c=">">text</b> <d/><!-- <e> --></a>`, "</a></b><", "<a>\r\n\t<![CDATA[><]]></a>"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, document string) {
-		document = strings.ToValidUTF8(strings.ReplaceAll(document, "\x00", ""), "") // others are shown in hexadecimal
-		squeezed := func(s string) string { return strings.Join(strings.Fields(s), "") }
-		if got := strings.Join(xmlLines(document), "\n"); squeezed(got) != squeezed(document) {
-			t.Errorf("%q became %q", document, got)
-		}
-	})
 }

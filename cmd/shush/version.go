@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"runtime/debug"
 	"strings"
+
+	"example.com/shush/internal/cli"
 )
 
 // release is set by scripts/package.
@@ -32,12 +34,13 @@ func thisBuild() build {
 	return b
 }
 
-func versionCommand() command {
-	return command{
-		name: "version", summary: "print the version of this program",
-		examples: []string{"shush version", "shush version --json"},
-		run: func(r *run) error {
-			return show(r, thisBuild(), func(b build) { r.sayf("shush %s (%s, %s)", b.Version, b.Go, b.Platform) })
+func versionCommand() cli.Command {
+	return cli.Command{
+		Name: "version", Summary: "print the version of this program",
+		Ignores:  cli.StoreFlags,
+		Examples: []string{"shush version", "shush version --json"},
+		Run: func(r *cli.Run) error {
+			return cli.Show(r, thisBuild(), func(b build) { r.Sayf("shush %s (%s, %s)", b.Version, b.Go, b.Platform) })
 		},
 	}
 }

@@ -1,0 +1,99 @@
+// Package barringcmd has the commands that decide which calls go through: ODB, a subscriber's own barring, closed user
+// groups, the network's settings, and check.
+package barringcmd
+
+import (
+	"slices"
+	"time"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/cli/submit"
+	"example.com/shush/odb"
+)
+
+func Bar() cli.Command {
+	return cli.Command{
+		Name: "bar", Args: "WHO CATEGORY... | --file FILE CATEGORY... | --list", Summary: "set operator determined barring, and tell the ASs",
+		Details: "A bar is held by its reason, and a category stands until its last reason is lifted.\n" +
+			"Barring again shortens a bar only with --replace. WHO may be a block, as in +4930123000..+4930123999.",
+		Usual: []string{"reason", "note", "for", "until", "wait", "file", "dry-run", "list"},
+		Examples: []string{
+			"shush bar +4930123456 outgoing --reason debt --wait",
+			"shush bar +4930123456 outgoing-international premium-entertainment --reason fraud --for 48h --note 'ticket 4711'",
+			"shush bar --file debtors.csv outgoing --reason debt --sync",
+			"shush bar --list",
+		},
+		Flags: submit.WithWait(slices.Concat([]cli.Flag{
+			cli.Text("reason", "hold the bar under this `KEY`, such as debt or fraud (default: that of a tied token, or else manual)"),
+			cli.Text("note", "free `TEXT` for the bar and the history"),
+		}, cli.EndFlags("bar"), []cli.Flag{
+			cli.Toggle("replace", "give one subscriber's standing bar this end, even if it had a later one"),
+			cli.Toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
+			cli.Toggle("list", "explain each category"),
+		}, listFlags(
+			cli.Toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
+		), shareFlags())...),
+		Run: bar,
+	}
+}
+
+func bar(r *cli.Run) error {
+	if r.Bool("list") {
+		return cli.ShowTable(r, cli.OnePage(api.Categories(), nil), "", "CATEGORY|BARS", func(c api.Category) []string { return []string{c.Name.String(), c.Bars} })
+	}
+	if submit.IsList(r, 0) {
+		if r.Bool("replace") {
+			r.Misused("--replace is for one subscriber; for a list, `shush unbar` it and bar it again")
+		}
+		return barList(r)
+	}
+	if r.NArg() < 2 {
+		return r.WrongArgs()
+	}
+	in := api.BarRequest{
+		Subject: r.Subject(0), Categories: readCategories(r, r.Args().Tail()),
+		Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(), Replace: r.Bool("replace"), Widen: r.Bool("widen"), Waiting: submit.Waiting(r),
+	}
+	return submit.Change(r, api.SetBars, in, func(out api.Edited) {
+		verb := "is now"
+		if !out.Changed {
+			verb = "was already"
+		}
+		for _, b := range out.Subscriber.Bars {
+			if b.Reason != out.Reason || !slices.Contains(in.Categories, b.Category) {
+				continue
+			}
+			if slices.Contains(out.TakenOver, b.Category) {
+				r.Sayf("%s was already barred: %s. The bar is now yours, and undoing a job leaves it.", out.Subscriber.Number, describe.Bar(b))
+			} else {
+				r.Sayf("%s %s barred: %s.", out.Subscriber.Number, verb, describe.Bar(b))
+			}
+			if !in.Until.IsZero() && (b.Until.IsZero() || b.Until.Sub(in.Until) > time.Millisecond) {
+				r.Sayf("That bar keeps its later end; to shorten it, add --replace.")
+			}
+		}
+		if out.Changed && !slices.Equal(out.Subscriber.InForce, in.Categories) {
+			r.Sayf("In force: %s.", cli.Joined(out.Subscriber.InForce))
+		}
+		for _, c := range out.WithoutPatterns {
+			r.Notef("warning: %s has no patterns, so `shush as` has nothing to refuse; set them with `shush network set --%[1]s PATTERN`", c)
+		}
+	})
+}
+
+func readCategories(r *cli.Run, args []string) []odb.Category {
+	var set odb.Set
+	for _, name := range cli.Words(args...) {
+		c, err := odb.ParseCategory(name)
+		if err != nil {
+			r.Misused("%w", err)
+		}
+		set |= odb.SetOf(c)
+	}
+	if set == 0 && len(args) > 0 {
+		r.Misused("the category is empty; `shush bar --list` explains them all")
+	}
+	return slices.Collect(set.Categories())
+}

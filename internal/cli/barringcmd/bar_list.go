@@ -1,0 +1,77 @@
+package barringcmd
+
+import (
+	"fmt"
+	"slices"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/submit"
+)
+
+// listFlags are those by which bar and unbar take a file.
+func listFlags(sync ...cli.Flag) []cli.Flag {
+	return slices.Concat([]cli.Flag{
+		cli.Text("file", "take the subscribers from this `FILE` (- is standard input): a column of numbers, CSV, TSV, xlsx or JSON Lines"),
+		submit.SheetFlag(), submit.ColumnFlag(),
+		cli.Toggle("skip-unknown", "pass over those in the file who are not subscribers"),
+	}, sync, []cli.Flag{submit.DryRunFlag(), submit.DiffFlag(), submit.SkipBadFlag()})
+}
+
+// shareFlags are those that let a list bar or free more than is usual.
+func shareFlags() []cli.Flag {
+	return []cli.Flag{
+		cli.Text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)",
+			bulk.SyncShare, bulk.FewRemoved)),
+		cli.Text("max-added", fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
+			bulk.BarShare, bulk.FewAdded)),
+	}
+}
+
+// list returns the list, the arguments that follow it, and what to call a row of it.
+func list(r *cli.Run) (_ api.List, rest []string, row string) {
+	if r.IsSet("file") {
+		return api.List{Upload: submit.Upload(r, r.String("file")), SkipUnknown: r.Bool("skip-unknown")}, r.Args().Slice(), "row"
+	}
+	if r.IsSet("sync") || r.IsSet("sheet") || r.IsSet("column") {
+		r.Misused("--sync, --sheet and --column are for --file, and not for a block; leave them out")
+	}
+	return api.List{Block: r.Arg(0)}, r.Args().Tail(), "number"
+}
+
+func barList(r *cli.Run) error {
+	list, categories, row := list(r)
+	if len(categories) == 0 {
+		r.Misused("no category is named; `shush bar --list` explains them all")
+	}
+	if r.IsSet("max-removed") && !r.Bool("sync") {
+		r.Misused("--max-removed is the limit for --sync; give that too")
+	}
+	if r.Bool("sync") && !r.IsSet("reason") && !r.Remote() { // a token may be tied to one
+		r.Misused("--sync lifts bars, so it needs their --reason, such as debt")
+	}
+	return submit.Job(r, api.BarList, api.BarListRequest{
+		List: list, Categories: readCategories(r, categories), Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(),
+		Widen: r.Bool("widen"), Sync: r.Bool("sync"), MaxRemoved: submit.Share(r, "max-removed"), MaxAdded: submit.Share(r, "max-added"),
+		JobRequest: submit.JobRequest(r),
+	}, submit.JobWords{Row: row, Changed: "barred"})
+}
+
+func unbarList(r *cli.Run) error {
+	list, categories, row := list(r)
+	if r.IsSet("sync") {
+		r.Misused("--sync makes a reason's bars equal a list of those to bar; use it with `shush bar --file`")
+	}
+	return submit.Job(r, api.UnbarList, api.UnbarListRequest{
+		List: list, Categories: readCategories(r, categories), Reason: string(r.Reason()), All: r.Bool("all"), Note: r.String("note"),
+		JobRequest: submit.JobRequest(r),
+	}, submit.JobWords{Row: row, Changed: "unbarred"})
+}
+
+func joinBlock(r *cli.Run, one api.JoinRequest) error {
+	return submit.Job(r, api.JoinList, api.JoinListRequest{
+		List: api.List{Block: r.Arg(1)}, Group: r.Arg(0), Index: r.String("index"),
+		Restriction: one.Restriction, Services: one.Services, Preferential: one.Preferential, JobRequest: submit.JobRequest(r),
+	}, submit.JobWords{Row: "number", Changed: "joined"})
+}

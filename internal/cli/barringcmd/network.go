@@ -1,0 +1,53 @@
+package barringcmd
+
+import (
+	"cmp"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/cli/submit"
+	"example.com/shush/shprofile"
+)
+
+func Network() cli.Command {
+	var flags []cli.Flag
+	for _, s := range shprofile.NetworkSettings() {
+		flags = append(flags, cli.Text(s.Name, s.Description+" (`VALUE` as in "+cli.ShellWord(s.Example)+")"))
+	}
+	return cli.Command{Name: "network", Summary: "show and change the settings that all subscribers share", Subcommands: []cli.Command{{
+		Name: "show", Summary: "show the network's settings",
+		Examples: []string{"shush network show"},
+		Run: func(r *cli.Run) error {
+			return cli.CallAndShow(r, api.ShowNetwork, struct{}{}, func(n api.Network) {
+				t := r.Table("")
+				for _, s := range shprofile.NetworkSettings() {
+					t.Row(s.Name, cmp.Or(n.Settings[s.Name], "-"))
+				}
+				t.Flush()
+			})
+		},
+	}, {
+		Name: "set", Summary: "change settings, and tell the ASs",
+		Details:  "The members of a list are separated by spaces or commas, and replace the former ones. '' restores a default.",
+		Examples: []string{"shush network set --country DE", "shush network set --premium-information +499001,118 --acr-code 157 --wait"},
+		Flags:    submit.WithWait(flags...), Run: setNetwork,
+	}}}
+}
+
+func setNetwork(r *cli.Run) error {
+	in := api.NetworkRequest{Network: api.Network{Settings: map[string]string{}}}
+	for _, s := range shprofile.NetworkSettings() {
+		if r.IsSet(s.Name) {
+			in.Settings[s.Name] = r.String(s.Name)
+		}
+	}
+	if len(in.Settings) == 0 {
+		r.Misused("say what to change, as in --country DE; `shush network set --help` explains each setting")
+	}
+	in.Waiting = submit.Waiting(r)
+	return submit.Change(r, api.SetNetwork, in, func(out api.NetworkEdited) {
+		describe.Edited(r, api.Edited{Delivery: out.Delivery})
+		describe.Differences(r, out.Differences)
+	})
+}

@@ -1,0 +1,62 @@
+package barringcmd
+
+import (
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/cli/submit"
+)
+
+func Unbar() cli.Command {
+	return cli.Command{
+		Name: "unbar", Args: "WHO [CATEGORY...] | --file FILE [CATEGORY...]", Summary: "lift the bars of one reason, and say what still bars",
+		Details: "Without categories it lifts all the bars of the reason. Those of other reasons stay.\n" +
+			"WHO may be a block, as in +4930123000..+4930123999.",
+		Usual: []string{"reason", "all", "note", "wait", "file", "dry-run"},
+		Examples: []string{
+			"shush unbar +4930123456 --reason debt --wait",
+			"shush unbar +4930123456 outgoing --all",
+			"shush unbar --file paid.csv --reason debt",
+		},
+		Flags: submit.WithWait(append([]cli.Flag{
+			cli.Text("reason", "lift the bars held under this `KEY` (default: that of a tied token, or else manual)"),
+			cli.Toggle("all", "lift the bars of every reason"),
+			cli.Text("note", "free `TEXT` for the history"),
+		}, listFlags(cli.HiddenToggle("sync"))...)...),
+		Run: unbar,
+	}
+}
+
+func unbar(r *cli.Run) error {
+	r.Exclusive("reason", "all")
+	if submit.IsList(r, 0) {
+		return unbarList(r)
+	}
+	if r.NArg() == 0 {
+		return r.WrongArgs()
+	}
+	in := api.UnbarRequest{Subject: r.Subject(0), Categories: readCategories(r, r.Args().Tail()), All: r.Bool("all"), Note: r.String("note")}
+	if !in.All {
+		in.Reason = string(r.Reason())
+	}
+	in.Waiting = submit.Waiting(r)
+	return submit.Change(r, api.LiftBars, in, func(out api.Unbarred) {
+		s := out.Subscriber
+		for _, b := range out.Lifted {
+			r.Sayf("Lifted from %s: %s.", s.Number, describe.Bar(b))
+		}
+		switch {
+		case len(out.Lifted) == 0 && len(s.Bars) == 0:
+			r.Sayf("%s has no bars, so there is nothing to lift.", s.Number)
+		case len(out.Lifted) == 0 && in.All:
+			r.Sayf("%s has no such bar, so nothing was lifted.", s.Number)
+		case len(out.Lifted) == 0:
+			r.Sayf("%s has no such bar with the reason %s, so nothing was lifted.", s.Number, out.Reason)
+		case len(s.Bars) == 0:
+			r.Sayf("No bars are left.")
+		}
+		for _, b := range s.Bars {
+			r.Sayf("Still barred: %s. To lift it: shush unbar %s %s --reason %s", describe.Bar(b), s.Number, b.Category, cli.ShellWord(string(b.Reason)))
+		}
+	})
+}

@@ -1,0 +1,132 @@
+// Package describe puts the values of package api into words, where the commands of several topics show them.
+package describe
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/cli"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/cug"
+)
+
+func Bar(b api.Bar) string {
+	brief := b.Category.String() + " (reason " + string(b.Reason)
+	if !b.Until.IsZero() {
+		brief += ", until " + cli.When(b.Until)
+	}
+	return brief + ")"
+}
+
+func Member(m api.Member) []string {
+	if len(m.Memberships) == 0 {
+		return nil
+	}
+	lines := cli.Each(m.Memberships, func(m api.Membership) string {
+		parts := []string{fmt.Sprintf("%s: index %d", m.Group, m.Index), "interlock " + m.Interlock.String()}
+		if m.Restriction != cug.Unrestricted {
+			parts = append(parts, m.Restriction.String())
+		}
+		if m.Services != nil {
+			parts = append(parts, "for "+m.Services.String())
+		}
+		if m.Preferential {
+			parts = append(parts, "preferential")
+		}
+		return strings.Join(parts, ", ")
+	})
+	return append(lines, fmt.Sprintf("outgoing access %s, incoming access %s", m.Outgoing, m.Incoming))
+}
+
+func PushState(p api.Push) string {
+	switch p.Status {
+	case api.Confirmed:
+		return fmt.Sprintf("confirmed in %.1f ms", p.DelayMS)
+	case api.UpToDate:
+		return "already up to date"
+	}
+	return fmt.Sprintf("%s: %s", p.Status, p.Detail)
+}
+
+func PushContent(p api.Push) string {
+	switch p.Deletes {
+	case "identity":
+		return "deletion of the identity"
+	case "item":
+		return "deletion of " + string(p.Item)
+	}
+	return Topic(p.Topic)
+}
+
+func Topic(t api.Topic) string {
+	if t.Item != "" {
+		return string(t.Item)
+	}
+	return strings.Join(strings.Fields(fmt.Sprint(t.Reference, " ", t.IdentitySet, " ", t.DSAITag, " ", t.ServerName, " ", t.Private)), " ")
+}
+
+func Differences(r *cli.Run, differences []api.Difference) {
+	for _, d := range differences {
+		switch {
+		case d.Before == "":
+			r.Sayf("    + %s: %s", d.Name, d.After)
+		case d.After == "":
+			r.Sayf("    - %s: %s", d.Name, d.Before)
+		default:
+			r.Sayf("    ~ %s: %s -> %s", d.Name, d.Before, d.After)
+		}
+	}
+}
+
+func Link(l api.Link) string {
+	full := fmt.Sprintf("%s at %s since %s", l.Host, l.Address, cli.When(l.Since))
+	if l.Transport != "tcp" {
+		full += " over " + strings.ToUpper(l.Transport)
+	}
+	if l.Product != "" {
+		full += " (" + l.Product + ")"
+	}
+	if l.Server != "" {
+		full += ", to " + l.Server
+	}
+	if l.Suspect {
+		full += ", not answering the watchdog"
+	}
+	return full
+}
+
+func Value(v api.Value) string {
+	name := string(v.Element)
+	if v.Private != "" {
+		name += " of " + string(v.Private)
+	}
+	if v.Content == "" {
+		return name + " is empty"
+	}
+	return name + " " + shprofile.Value{Element: v.Element, Content: v.Content}.String()
+}
+
+func Edited(r *cli.Run, out api.Edited) {
+	if out.PassedOver != nil {
+		r.Notef("warning: these elements are no data that Sh-Data defines for a subscriber, and were not stored: %s", cli.Joined(out.PassedOver))
+	}
+	if out.Changed {
+		r.Sayf("Changed %s.", cmp.Or(string(out.Subscriber.Number), "the network"))
+	} else {
+		r.Sayf("That is how %s was already; nothing changed.", cmp.Or(string(out.Subscriber.Number), "the network"))
+	}
+}
+
+func BarInFull(b api.Bar) string {
+	full := fmt.Sprintf("%s, set by %s on %s", Bar(b), b.Author, cli.When(b.Since))
+	if b.Note != "" {
+		full += ": " + b.Note
+	}
+	for _, n := range slices.Backward(b.EarlierNotes) {
+		full += "; earlier, " + n.Author + " noted: " + n.Text
+	}
+	return full
+}

@@ -1,0 +1,73 @@
+package servecmd
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/lab"
+	"example.com/shush/internal/node"
+)
+
+func labFlags() []cli.Flag {
+	return []cli.Flag{
+		cli.Text("load", "with --lab, start from this `FILE`, in any form that import or data put reads"),
+		cli.Toggle("auto-provision", "with --lab, make a subscriber of an unknown user on its first request"),
+		cli.TextOr("journal", sizeText(lab.DefaultJournal), "with --lab, keep this `SIZE` of the latest requests"),
+		cli.Toggle("force", "with --lab, serve even a store that has been served without it"),
+		cli.Toggle("ephemeral", "use a new store, and leave nothing behind"),
+		cli.Text("ready-file", "once the server is ready, write its addresses to this `FILE`, as JSON"),
+	}
+}
+
+func readLab(r *cli.Run, config *node.Config) error {
+	config.Ephemeral = r.Bool("ephemeral")
+	config.Lab = node.LabConfig{AutoProvision: r.Bool("auto-provision"), Force: r.Bool("force"), Journal: cli.Parsed(r, "journal", cli.ParseSize)}
+	for flag, given := range map[string]bool{"load": r.IsSet("load"), "auto-provision": config.Lab.AutoProvision} {
+		if given && !r.Bool("lab") {
+			r.Misused("--%s is for a lab; add --lab", flag)
+		}
+	}
+	if r.FlagErr != nil || !r.IsSet("load") {
+		return r.FlagErr
+	}
+	file, err := r.Open(r.String("load"))
+	if err == nil {
+		config.Lab.Fixture, err = lab.ReadFixture(r.String("load"), file)
+	}
+	return err
+}
+
+// readyFile is the path of --ready-file, or "". It exists only while the server is ready.
+type readyFile string
+
+// remove leaves alone what is no regular file, such as /dev/stdout.
+func (f readyFile) remove() {
+	if !f.isSpecial() {
+		_ = os.Remove(string(f))
+	}
+}
+
+func (f readyFile) isSpecial() bool {
+	info, err := os.Lstat(string(f))
+	return err == nil && !info.Mode().IsRegular()
+}
+
+// write renames, so that whoever waits for the file never reads half of it.
+func (f readyFile) write(s api.Server) error {
+	if f == "" {
+		return nil
+	}
+	content, _ := json.MarshalIndent(s, "", "  ")
+	if content = append(content, '\n'); f.isSpecial() {
+		return os.WriteFile(string(f), content, 0o644)
+	}
+	partial := string(f) + ".partial"
+	defer os.Remove(partial)
+	if err := os.WriteFile(partial, content, 0o644); err != nil {
+		return fmt.Errorf("--ready-file: %w", err)
+	}
+	return os.Rename(partial, string(f))
+}

@@ -1,0 +1,43 @@
+package storecmd
+
+import (
+	"github.com/schollz/progressbar/v3"
+
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/node"
+)
+
+func Store() cli.Command {
+	return cli.Command{Name: "store", Summary: "move the store between bbolt and PostgreSQL", Subcommands: []cli.Command{{
+		Name: "move", Args: "DESTINATION", Summary: "copy the whole store to an empty database or back to a file, and use that",
+		Details: "DESTINATION is a postgres:// URL, or bbolt for a file in the data folder. Subscriptions, outbox, tokens\n" +
+			"and history go along. Stop every server first. The old store is kept, but no server will open it.",
+		Ignores: cli.RemoteFlags | cli.PlainHTTPFlag,
+		Examples: []string{
+			"shush store move postgres://shush@db.example/shush",
+			"shush store move bbolt",
+		},
+		Run: moveStore,
+	}}}
+}
+
+func moveStore(r *cli.Run) error {
+	if err := node.CheckDestination(r.Arg(0)); err != nil {
+		return cli.UsageErrorf("%w", err)
+	}
+	folder, err := r.Folder()
+	if err != nil {
+		return err
+	}
+	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(r.Stderr), progressbar.OptionSetVisibility(cli.IsTerminal(r.Stderr)),
+		progressbar.OptionSetDescription("records"), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
+	moved, err := node.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { _ = bar.Set(records) })
+	if _ = bar.Finish(); err != nil {
+		return err
+	}
+	return cli.Show(r, moved, func(m node.Moved) {
+		r.Sayf("Moved the store to %s: %s, %s, %d in the outbox, and the history.",
+			m.To, cli.Count(m.Subscribers, "subscriber"), cli.Count(m.Subscriptions, "subscription"), m.Outbox)
+		r.Sayf("`shush serve` now uses it. The old store is kept in %s.", m.Kept)
+	})
+}

@@ -1,0 +1,136 @@
+package subscribercmd
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/node"
+)
+
+// followContext is how many past changes --follow begins with.
+const followContext = 10
+
+func History() cli.Command {
+	return cli.Command{
+		Name: "history", Args: "[WHO]", Summary: "show who changed what, when and why",
+		Details: "The history of an identity is that of the subscriber who has it, or while nobody does, had it last.\n" +
+			"With --json it has the whole content of each item, before and after.",
+		Examples: []string{"shush history +4930123456", "shush history --since 24h --reason debt --author billing", "shush history --follow"},
+		Flags: []cli.Flag{
+			cli.Text("since", "only changes from this `TIME`: RFC 3339, a date, or how long ago, such as 24h"),
+			cli.Text("until", "only changes up to this `TIME`; a date counts whole"),
+			cli.Text("reason", "only changes that concern the bars of this `KEY`"),
+			cli.Text("author", "only changes by this `NAME`: a Unix user, a token or an AS"),
+			cli.Text("job", "only the bulk job that this `CHANGE` opens"),
+			cli.Text("last", "only the last `N` changes"),
+			cli.Toggle("follow", "show the last few changes, and then each as it is made"),
+			cli.Toggle("former", "also the subscribers who had the identity before; a token needs the role admin"),
+			cli.Toggle("replaced", "read the store that the last restore has replaced"),
+		},
+		Run: showHistory,
+	}
+}
+
+func showHistory(r *cli.Run) error {
+	filter, last := historyFilter(r), cli.Parsed(r, "last", cli.ParseCount)
+	if r.Exclusive("follow", "replaced"); r.Bool("replaced") {
+		folder, err := r.Folder()
+		if err == nil && r.FlagErr == nil {
+			r.Session, err = node.ReachReplaced(folder, cli.Author())
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if r.Bool("follow") {
+		r.Fallback = node.NeedServer
+		if last == 0 {
+			last = followContext
+		}
+	}
+	if last > 0 {
+		if err := skipAllBut(r, last, &filter); err != nil {
+			return err
+		}
+	}
+	if r.Bool("follow") {
+		return cli.Follow(r, api.FollowHistory, filter, func(v api.Change) { sayChange(r, v) })
+	}
+	return cli.ShowList(r, cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter}), "No changes.", func(page []api.Change, _ bool) {
+		for _, c := range page {
+			sayChange(r, c)
+		}
+	})
+}
+
+func historyFilter(r *cli.Run) api.HistoryFilter {
+	orAgo := func(parse func(string) (time.Time, error)) func(string) (time.Time, error) {
+		return func(s string) (time.Time, error) {
+			if ago, err := cli.ParseDuration(s); err == nil {
+				return time.Now().Add(-ago), nil
+			}
+			return parse(s)
+		}
+	}
+	filter := api.HistoryFilter{
+		Who: r.Subject(0).Who, Since: cli.Parsed(r, "since", orAgo(cli.ParseTime)), Until: cli.Parsed(r, "until", orAgo(cli.ParseEnd)),
+		Author: strings.TrimSpace(r.String("author")), Job: change.Revision(cli.Parsed(r, "job", cli.ParseCount)), Former: r.Bool("former"),
+	}
+	if r.IsSet("reason") {
+		filter.Reason = string(r.Reason())
+	}
+	if r.IsSet("author") && filter.Author == "" {
+		r.Misused("--author is empty; name one, or leave the flag out")
+	}
+	if !filter.Until.IsZero() && !filter.Since.Before(filter.Until) {
+		r.Misused("--since is not before --until; swap them")
+	}
+	return filter
+}
+
+// skipAllBut narrows the filter to its last n changes.
+func skipAllBut(r *cli.Run, n int, filter *api.HistoryFilter) error {
+	for page, err := range cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: *filter, NewestFirst: true}) {
+		if err != nil {
+			return err
+		}
+		if n < len(page) {
+			filter.After = page[n].Change
+			break
+		}
+		n -= len(page)
+	}
+	return nil
+}
+
+func sayChange(r *cli.Run, c api.Change) {
+	line := fmt.Sprintf("%d  %s  %s (%s)  %s %s", c.Change, cli.When(c.Time), c.Author, c.Door, c.Action, c.Subject)
+	if c.Reason != "" {
+		line += ", reason " + string(c.Reason)
+	}
+	if c.Job != 0 && c.Job != c.Change {
+		line += fmt.Sprintf(", in job %d", c.Job)
+	}
+	if c.Note != "" {
+		line += ": " + c.Note
+	}
+	r.Sayf("%s", line)
+	differences := slices.Clone(c.Differences)
+	for _, it := range c.Items {
+		differences = append(differences, api.Difference{Name: string(it.Name), Before: itemVersion(it.Before), After: itemVersion(it.After)})
+	}
+	describe.Differences(r, differences)
+}
+
+func itemVersion(it *api.Item) string {
+	if it == nil {
+		return ""
+	}
+	return fmt.Sprintf("#%d, %s", it.SequenceNumber, cli.Count(it.Bytes, "byte"))
+}
