@@ -89,5 +89,7 @@ func (it Item) Document() []byte {
 	if err != nil {
 		return it.ServiceData
 	}
-	return root.Declare(parser.Scope)
+	var patch xmldoc.Patch
+	patch.Declare(root, parser.Scope)
+	return patch.Apply(root)
 }

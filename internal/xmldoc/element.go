@@ -111,55 +111,13 @@ func (e *Element) Tags() (start, end string) {
 	if e.selfClosed() {
 		start = strings.TrimSuffix(start, "/>") + ">"
 	}
-	return start, "</" + qualified(e.Prefix, e.Name.Local) + ">"
+	return start, "</" + Qualified(e.Prefix, e.Name.Local) + ">"
 }
 
 func (e *Element) selfClosed() bool { return e.contentStart == e.end }
 
-// Scope returns the declarations in force at the element, innermost first.
-func (e *Element) Scope() []Binding {
-	var scope []Binding
-	seen := map[string]bool{}
-	for ; e != nil; e = e.Parent {
-		for _, b := range e.Bindings {
-			if !seen[b.Prefix] {
-				seen[b.Prefix] = true
-				scope = append(scope, b)
-			}
-		}
-	}
-	return scope
-}
-
-// ContentScope returns the prefixed declarations that the element's content needs
-// in order to stand elsewhere. It looks at text and values as well as names,
-// because xsi:type and its like hold prefixes too.
-func (e *Element) ContentScope() []Binding {
-	var needed []Binding
-	var used map[string]bool
-	for _, b := range e.Scope() {
-		if used == nil {
-			used = prefixesIn(e.Content())
-		}
-		if b.Prefix != "" && used[b.Prefix] {
-			needed = append(needed, b)
-		}
-	}
-	return needed
-}
-
-// prefixesIn returns every name that stands before a colon.
-func prefixesIn(content []byte) map[string]bool {
-	names := map[string]bool{}
-	for part := range bytes.SplitAfterSeq(content, []byte(":")) {
-		if name, ok := bytes.CutSuffix(part, []byte(":")); ok {
-			names[string(name[bytes.LastIndexAny(name, space+`<>/"'=;,|([@`)+1:])] = true
-		}
-	}
-	return names
-}
-
-func qualified(prefix, local string) string {
+// Qualified returns a name as it is written, with its prefix if it has one.
+func Qualified(prefix, local string) string {
 	if prefix == "" {
 		return local
 	}

@@ -170,7 +170,7 @@ func (e *Element) setAttributes(attrs []xml.Attr) error {
 		}
 		reserved := prefix == "xmlns" || (prefix == "xml") != (a.Value == xmlNamespace)
 		if declared[prefix] || reserved || prefix != "" && a.Value == "" {
-			return fmt.Errorf("the declaration %s is repeated, empty or reserved", qualified(a.Name.Space, a.Name.Local))
+			return fmt.Errorf("the declaration %s is repeated, empty or reserved", Qualified(a.Name.Space, a.Name.Local))
 		}
 		declared[prefix] = true
 		e.Bindings = append(e.Bindings, Binding{prefix, a.Value})
@@ -184,7 +184,7 @@ func (b *builder) endElement(t xml.EndElement, start, end int) error {
 		return fmt.Errorf("</%s> closes nothing", t.Name.Local)
 	}
 	if t.Name.Space != e.Prefix || t.Name.Local != e.Name.Local {
-		return fmt.Errorf("</%s> does not close <%s> of line %d", qualified(t.Name.Space, t.Name.Local), qualified(e.Prefix, e.Name.Local), e.Line())
+		return fmt.Errorf("</%s> does not close <%s> of line %d", Qualified(t.Name.Space, t.Name.Local), Qualified(e.Prefix, e.Name.Local), e.Line())
 	}
 	e.contentEnd, e.end = start, end
 	for _, binding := range e.Bindings {
@@ -204,7 +204,7 @@ func (b *builder) bind(bindings []Binding) {
 
 func (b *builder) resolve(name xml.Name) (xml.Name, error) {
 	if strings.Contains(name.Local, ":") || name.Space != "" && strings.ContainsRune("0123456789-.", rune(name.Local[0])) {
-		return name, fmt.Errorf("%s is not a valid name", qualified(name.Space, name.Local))
+		return name, fmt.Errorf("%s is not a valid name", Qualified(name.Space, name.Local))
 	}
 	uris := b.bound[name.Space]
 	if len(uris) == 0 {

@@ -1,14 +1,15 @@
 package xmldoc
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
-	"strings"
 )
 
 // Patch gathers edits of one parsed document and makes them in one pass, so that
 // changing a thousand elements does not take a thousand parses. Text put in at one
-// place stands in the order of the calls. The zero Patch changes nothing.
+// place stands in the order of the calls. The zero Patch changes nothing. The caller
+// answers for the well-formedness of the text that it puts in.
 type Patch struct {
 	cuts     []cut
 	appended map[*Element]string
@@ -23,6 +24,9 @@ type cut struct {
 // Replace puts text in the element's place. Other edits inside the element are lost.
 func (p *Patch) Replace(e *Element, text string) { p.add(e.start, e.end, text) }
 
+// InsertBefore puts text ahead of the element.
+func (p *Patch) InsertBefore(e *Element, text string) { p.add(e.start, e.start, text) }
+
 // InsertAfter puts text behind the element.
 func (p *Patch) InsertAfter(e *Element, text string) { p.add(e.end, e.end, text) }
 
@@ -32,7 +36,7 @@ func (p *Patch) Prepend(e *Element, text string) {
 		p.Append(e, text)
 		return
 	}
-	p.add(e.Children[0].start, e.Children[0].start, text)
+	p.InsertBefore(e.Children[0], text)
 }
 
 // Append puts text at the end of the element's content.
@@ -58,7 +62,7 @@ func (p *Patch) SetText(e *Element, text string) {
 
 // Rename gives the element another name, as written, with any prefix.
 func (p *Patch) Rename(e *Element, name string) {
-	length := len(qualified(e.Prefix, e.Name.Local))
+	length := len(Qualified(e.Prefix, e.Name.Local))
 	p.add(e.start+len("<"), e.start+len("<")+length, name)
 	if !e.selfClosed() {
 		p.add(e.contentEnd+len("</"), e.contentEnd+len("</")+length, name)
@@ -73,6 +77,19 @@ func (p *Patch) SetAttr(e *Element, name, value string) {
 		return
 	}
 	p.add(e.tagEnd(), e.tagEnd(), " "+text)
+}
+
+// Declare adds the declarations whose prefixes the element does not declare itself.
+func (p *Patch) Declare(e *Element, bindings []Binding) {
+	own := map[string]bool{}
+	for _, b := range e.Bindings {
+		own[b.Prefix] = true
+	}
+	for _, b := range bindings {
+		if !own[b.Prefix] {
+			p.add(e.tagEnd(), e.tagEnd(), b.String())
+		}
+	}
 }
 
 // RemoveAttr removes an attribute, if the element has it.
@@ -113,27 +130,33 @@ func (e *Element) tagEnd() int {
 	return e.contentStart - len(">")
 }
 
-// MovedTo returns the element as it must be written to mean the same where scope is
-// in force: as it is, but for the declarations that it needs and would not find there.
-func (e *Element) MovedTo(scope []Binding) string {
-	there := map[string]string{}
-	for _, b := range scope {
-		there[b.Prefix] = b.URI
-	}
-	used := prefixesIn(e.Bytes())
-	used[""] = e.hasUnprefixed()
-	// The last binding counts only if no default namespace is declared here.
-	here := append(e.Scope(), Binding{})
-	var declarations strings.Builder
-	for i, b := range here {
-		if i >= len(e.Bindings) && used[b.Prefix] && there[b.Prefix] != b.URI {
-			declarations.WriteString(b.String())
+func (e *Element) findAttr(name string) (attributeSpan, bool) {
+	for _, at := range attributeSpans(e.source[e.start:e.contentStart]) {
+		if string(at.name) == name {
+			return at, true
 		}
-		used[b.Prefix] = false
 	}
-	return string(e.source[e.start:e.tagEnd()]) + declarations.String() + string(e.source[e.tagEnd():e.end])
+	return attributeSpan{}, false
 }
 
-func (e *Element) hasUnprefixed() bool {
-	return e.Prefix == "" || slices.ContainsFunc(e.Children, (*Element).hasUnprefixed)
+// attributeSpan is where name="value" stands in a start tag.
+type attributeSpan struct {
+	name       []byte
+	start, end int
+}
+
+// attributeSpans takes a start tag that encoding/xml has accepted.
+func attributeSpans(tag []byte) (spans []attributeSpan) {
+	for at := bytes.IndexAny(tag, space); at >= 0; {
+		equals := bytes.IndexByte(tag[at:], '=')
+		if equals < 0 {
+			break
+		}
+		start := len(tag) - len(bytes.TrimLeft(tag[at:], space))
+		name := bytes.TrimRight(tag[start:at+equals], space)
+		open := at + bytes.IndexAny(tag[at:], `"'`)
+		at = open + 1 + bytes.IndexByte(tag[open+1:], tag[open]) + 1
+		spans = append(spans, attributeSpan{name, start, at})
+	}
+	return spans
 }

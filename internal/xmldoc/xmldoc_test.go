@@ -74,18 +74,20 @@ func TestRefusals(t *testing.T) {
 func TestEditsKeepTheOtherBytes(t *testing.T) {
 	root := mustParse(t, `<r> <a x = '1' /> <b>t</b> </r>`)
 	a, b := root.Child("a"), root.Child("b")
-	for want, got := range map[string][]byte{
-		`<r>  <b>t</b> </r>`:                     a.Replace(""),
-		`<r> <n/><a x = '1' /> <b>t</b> </r>`:    a.InsertBefore("<n/>"),
-		`<r> <a x = '1' /><n/> <b>t</b> </r>`:    a.InsertAfter("<n/>"),
-		`<r> <a x = '1' ><n/></a> <b>t</b> </r>`: a.Append("<n/>"),
-		`<r> <a x = '1' /> <b>t<n/></b> </r>`:    b.Append("<n/>"),
-		`<r> <a x="&lt;" /> <b>t</b> </r>`:       a.SetAttr("x", "<"),
-		`<r> <a x = '1'  y="2"/> <b>t</b> </r>`:  a.SetAttr("y", "2"),
-		`<r> <a x = '1' /> <b y="2">t</b> </r>`:  b.SetAttr("y", "2"),
-		`<r> <a /> <b>t</b> </r>`:                a.RemoveAttr("x"),
+	for want, edit := range map[string]func(*Patch){
+		`<r>  <b>t</b> </r>`:                     func(p *Patch) { p.Replace(a, "") },
+		`<r> <n/><a x = '1' /> <b>t</b> </r>`:    func(p *Patch) { p.InsertBefore(a, "<n/>") },
+		`<r> <a x = '1' /><n/> <b>t</b> </r>`:    func(p *Patch) { p.InsertAfter(a, "<n/>") },
+		`<r> <a x = '1' ><n/></a> <b>t</b> </r>`: func(p *Patch) { p.Append(a, "<n/>") },
+		`<r> <a x = '1' /> <b>t<n/></b> </r>`:    func(p *Patch) { p.Append(b, "<n/>") },
+		`<r> <a x="&lt;" /> <b>t</b> </r>`:       func(p *Patch) { p.SetAttr(a, "x", "<") },
+		`<r> <a x = '1'  y="2"/> <b>t</b> </r>`:  func(p *Patch) { p.SetAttr(a, "y", "2") },
+		`<r> <a x = '1' /> <b y="2">t</b> </r>`:  func(p *Patch) { p.SetAttr(b, "y", "2") },
+		`<r> <a /> <b>t</b> </r>`:                func(p *Patch) { p.RemoveAttr(a, "x") },
 	} {
-		if string(got) != want {
+		var p Patch
+		edit(&p)
+		if got := p.Apply(root); string(got) != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -126,7 +128,9 @@ func FuzzParse(f *testing.F) {
 		if w := mustParse(t, moved+">"+string(root.Content())+"</w>"); !bytes.Equal(w.Content(), root.Content()) {
 			t.Errorf("content changed from %q to %q", root.Content(), w.Content())
 		}
-		if got, _ := mustParse(t, string(root.SetAttr("k", "v"))).Attr("k"); got != "v" {
+		var p Patch
+		p.SetAttr(root, "k", "v")
+		if got, _ := mustParse(t, string(p.Apply(root))).Attr("k"); got != "v" {
 			t.Errorf("attribute reads %q", got)
 		}
 	})

@@ -81,7 +81,7 @@ func (p *Profile) clashing(program Program, services Services, facts Facts) (for
 }
 
 func (f forwarding) String() string {
-	return fmt.Sprintf("the forwarding to %s (rule %.80q)", printable(f.target), f.id)
+	return fmt.Sprintf("the forwarding to %s (rule %.80q)", excerpt(f.target), f.id)
 }
 
 // forwardedUnconditionally returns the groups for which every call is forwarded at t.

@@ -148,13 +148,13 @@ func (p *Party) UnmarshalText(text []byte) error {
 func (p Party) words() string {
 	switch p.kind {
 	case domainParty:
-		return "anyone at " + printable(p.value)
+		return "anyone at " + excerpt(p.value)
 	case listParty:
-		return "anyone on the list " + printable(p.value)
+		return "anyone on the list " + excerpt(p.value)
 	case otherParties:
 		return "anyone whom no other rule names"
 	}
-	return printable(p.String())
+	return excerpt(p.String())
 }
 
 // is reports whether two parties are one, however each is spelt.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"example.com/shush/internal/plaintext"
 )
 
 // fact is a set of the conditions that are simply true or false of a call.
@@ -125,13 +127,13 @@ func (r *Rule) String() string {
 		}
 	}
 	if len(r.media) > 0 {
-		parts = append(parts, "that offer "+printable(strings.Join(r.media, " and ")))
+		parts = append(parts, "that offer "+excerpt(strings.Join(r.media, " and ")))
 	}
 	if r.groups != 0 {
 		parts = append(parts, "for "+r.groups.String())
 	}
 	for _, method := range r.methods {
-		parts = append(parts, "made with "+printable(method))
+		parts = append(parts, "made with "+excerpt(method))
 	}
 	for _, activity := range r.presence {
 		parts = append(parts, fmt.Sprintf("while the callee's presence is %.80q", activity))
@@ -201,8 +203,5 @@ func (r *Rule) recognise() {
 	}
 }
 
-// printable keeps a document's text from passing for more lines, or for terminal codes.
-func printable(s string) string {
-	quoted := fmt.Sprintf("%.300q", s)
-	return quoted[1 : len(quoted)-1]
-}
+// excerpt returns as much of a document's text as a sentence can quote.
+func excerpt(s string) string { return plaintext.Printable(fmt.Sprintf("%.300s", s)) }

@@ -7,12 +7,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"example.com/shush/internal/plaintext"
 )
 
 // maxLine leaves room for an exported subscriber with dozens of the largest items.
@@ -26,42 +22,18 @@ type line struct {
 
 // lines reads text in any usual encoding and with any line ends.
 type lines struct {
-	scanner *bufio.Scanner
+	scanner *plaintext.Scanner
 	notice  func(string)
 	ahead   []line
 	count   int
-	legacy  bool
+	legacy  bool // the notice has been given
 	err     error
 }
 
-func newLines(in io.Reader, start []byte, notice func(string)) *lines {
-	if wide := wideEncoding(start); wide != nil {
-		in = wide.NewDecoder().Reader(in)
-	}
-	l := &lines{scanner: bufio.NewScanner(in), notice: notice}
+func newLines(in io.Reader, notice func(string)) *lines {
+	l := &lines{scanner: plaintext.NewScanner(in, splitLines, plaintext.Windows), notice: notice}
 	l.scanner.Buffer(make([]byte, 64<<10), maxLine)
-	l.scanner.Split(splitLines)
 	return l
-}
-
-// wideEncoding goes by a byte order mark, or else by the zero bytes of ASCII characters.
-func wideEncoding(start []byte) encoding.Encoding {
-	has := func(prefix string) bool { return bytes.HasPrefix(start, []byte(prefix)) }
-	var zeros [2]int
-	for i, b := range start {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch most := len(start) / 4; {
-	case has("\xFF\xFE\x00\x00"), has("\x00\x00\xFE\xFF"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case has("\xFF\xFE"), zeros[1] > most && zeros[0] < most/2:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case has("\xFE\xFF"), zeros[0] > most && zeros[1] < most/2:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
 }
 
 // splitLines is a bufio.SplitFunc that keeps LF, CR LF or CR at the end of each line.
@@ -108,7 +80,8 @@ func (l *lines) scan() (line, bool) {
 	}
 	more := l.scanner.Scan()
 	// After an error the scanner still offers what it has, which is part of a line.
-	if l.err = l.scanner.Err(); errors.Is(l.err, bufio.ErrTooLong) {
+	l.err = l.scanner.Err()
+	if errors.Is(l.err, bufio.ErrTooLong) {
 		l.err = fmt.Errorf("line %d is longer than the limit of %d MiB; put each row on a line of its own", l.count+1, maxLine>>20)
 	}
 	if !more || l.err != nil {
@@ -116,23 +89,17 @@ func (l *lines) scan() (line, bool) {
 	}
 	l.count++
 	whole := l.scanner.Text()
-	if !utf8.ValidString(whole) {
+	if l.scanner.Legacy && !l.legacy {
 		if l.count == 1 && strings.Contains(whole, "\x00") {
 			l.err = errors.New("the file is not text; give a CSV, TSV, xlsx or JSON Lines file")
 			return line{}, false
 		}
-		if !l.legacy {
-			l.legacy = true
-			l.notice(fmt.Sprintf("line %d is not UTF-8; it and others like it are read as Windows-1252", l.count))
-		}
-		whole, _ = charmap.Windows1252.NewDecoder().String(strings.TrimPrefix(whole, byteOrderMark)) // every byte decodes
+		l.legacy = true
+		l.notice(fmt.Sprintf("line %d is not UTF-8; it and others like it are read as Windows-1252", l.count))
 	}
-	whole = strings.TrimPrefix(whole, byteOrderMark)
 	text := strings.TrimRight(whole, "\r\n")
 	return line{l.count, text, whole[len(text):]}, true
 }
-
-const byteOrderMark = "\uFEFF"
 
 // isDecoration reports whether a line is a code fence, or the end mark of DOS.
 func isDecoration(text string) bool { return strings.HasPrefix(text, "```") || text == "\x1a" }

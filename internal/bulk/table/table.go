@@ -86,7 +86,7 @@ func read(in *bufio.Reader, o Options, yield func(Row) bool) error {
 	case o.Sheet != "":
 		return fmt.Errorf("the file is not a workbook, so it has no sheet %q; leave out --sheet", o.Sheet)
 	}
-	text := newLines(in, start, o.Notice)
+	text := newLines(in, o.Notice)
 	if isJSON(text.peek()) {
 		readJSON(text, yield)
 	} else if err := underHeader(readDelimited(text, o.Score), o, yield); err != nil {

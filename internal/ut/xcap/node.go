@@ -28,7 +28,7 @@ func (u *Usage) Get(doc []byte, s Selector) ([]byte, error) {
 	case s.Kind == Attribute:
 		return []byte(`"` + xmldoc.Escape(attributeOf(e, s.attribute).Value) + `"`), nil
 	}
-	tag := "<" + qualified(e.Prefix, e.Name.Local) // §10
+	tag := "<" + xmldoc.Qualified(e.Prefix, e.Name.Local) // §10
 	for _, b := range e.Scope() {
 		tag += b.String()
 	}
@@ -75,16 +75,19 @@ func (u *Usage) putElement(top *xmldoc.Element, s Selector, body []byte) (result
 	if err != nil {
 		return nil, false, err
 	}
+	var patch xmldoc.Patch
 	var index int
 	old := u.find(parent, s.steps[last:])
 	switch {
 	case old != nil:
-		result, index = old.Replace(text), slices.Index(parent.Children, old)
+		patch.Replace(old, text)
+		index = slices.Index(parent.Children, old)
 	case parent == top:
 		return nil, false, errMismatch
 	default:
-		result, index = u.insert(parent, s.steps[last], text)
+		index = u.insert(&patch, parent, s.steps[last], text)
 	}
+	result = patch.Apply(top.Children[0])
 	if top, err = parse(result); err != nil {
 		return nil, false, ConstraintFailure.Errorf("%v", err) // too deep
 	}
@@ -95,21 +98,25 @@ func (u *Usage) putElement(top *xmldoc.Element, s Selector, body []byte) (result
 }
 
 // insert places a new element as §8.2.3 says: right behind the sibling that it must
-// follow, or else last. It also returns the element's index among the children.
-func (u *Usage) insert(parent *xmldoc.Element, s step, text string) (result []byte, index int) {
+// follow, or else last. It returns the element's index among the children.
+func (u *Usage) insert(patch *xmldoc.Patch, parent *xmldoc.Element, s step, text string) int {
 	like := u.named(parent.Children, s.name)
 	switch {
-	case len(like) == 0 && len(parent.Children) > 0 && slices.Contains(u.Leading, s.name.Local):
-		return parent.Children[0].InsertBefore(text), 0
+	case len(like) == 0 && slices.Contains(u.Leading, s.name.Local):
+		patch.Prepend(parent, text)
+		return 0
 	case len(like) == 0:
-		return parent.Append(text), len(parent.Children)
+		patch.Append(parent, text)
+		return len(parent.Children)
 	case s.position == 1:
-		return like[0].InsertBefore(text), slices.Index(parent.Children, like[0])
+		patch.InsertBefore(like[0], text)
+		return slices.Index(parent.Children, like[0])
 	case s.position > 1 && s.position <= len(like):
 		like = like[:s.position-1]
 	}
 	previous := like[len(like)-1]
-	return previous.InsertAfter(text), slices.Index(parent.Children, previous) + 1
+	patch.InsertAfter(previous, text)
+	return slices.Index(parent.Children, previous) + 1
 }
 
 func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (result []byte, created bool, err error) {
@@ -140,7 +147,7 @@ func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (resu
 	case prefix != "":
 		patch.SetAttr(e, "xmlns:"+prefix, s.attribute.Space)
 	}
-	patch.SetAttr(e, qualified(prefix, s.attribute.Local), value)
+	patch.SetAttr(e, xmldoc.Qualified(prefix, s.attribute.Local), value)
 	result = patch.Apply(e)
 	if _, err := u.existing(result, s); err != nil {
 		return nil, false, errMismatch
@@ -150,25 +157,21 @@ func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (resu
 
 // Delete returns the document without an element or attribute (§8.4).
 func (u *Usage) Delete(doc []byte, s Selector) ([]byte, error) {
+	var patch xmldoc.Patch
 	e, err := u.existing(doc, s)
 	switch {
 	case err != nil:
 		return nil, err
 	case s.Kind == Attribute:
-		return e.RemoveAttr(qualified(attributeOf(e, s.attribute).Prefix, s.attribute.Local)), nil
+		patch.RemoveAttr(e, xmldoc.Qualified(attributeOf(e, s.attribute).Prefix, s.attribute.Local))
+		return patch.Apply(e), nil
 	case e.Parent == nil:
 		return nil, SchemaViolation.Errorf("a document needs its root element; delete the document instead")
 	}
-	result := e.Replace("")
+	patch.Replace(e, "")
+	result := patch.Apply(e)
 	if _, err := u.existing(result, s); err == nil {
 		return nil, CannotDelete.Errorf("the node selector would then match another element; select this one by an attribute")
 	}
 	return result, nil
-}
-
-func qualified(prefix, local string) string {
-	if prefix == "" {
-		return local
-	}
-	return prefix + ":" + local
 }
