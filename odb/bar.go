@@ -9,22 +9,22 @@ import (
 
 // Bar holds one category in force for one reason.
 type Bar struct {
-	Category Category
-	Reason   Reason
-	Note     string
-	Author   string
-	Since    time.Time
-	Until    time.Time // zero: until it is lifted
+	Category Category  `stored:"category"`
+	Reason   Reason    `stored:"reason"`
+	Note     string    `stored:"note"`
+	Author   string    `stored:"author"`
+	Since    time.Time `stored:"since"`
+	Until    time.Time `stored:"until"` // zero: until it is lifted
 
-	EarlierNotes []Note // the last of each other author, the oldest first
+	EarlierNotes []Note `stored:"earlier_notes"` // the last of each other author, the oldest first
 	// ByHand says that a command named this subscriber alone, so undoing a job leaves the bar.
-	ByHand bool
+	ByHand bool `stored:"by_hand"`
 }
 
 // Note is what one author wrote on a bar.
 type Note struct {
-	Author string `json:"author"`
-	Text   string `json:"text"`
+	Author string `json:"author" stored:"author"`
+	Text   string `json:"text" stored:"text"`
 }
 
 const maxEarlierNotes = 10

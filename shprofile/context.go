@@ -14,18 +14,18 @@ import (
 // Context is what an AS must know of a subscriber, beyond the services, to judge a
 // call. It travels as the item SHUSH-CONTEXT.
 type Context struct {
-	HomeCountry identity.Country // "" leaves it to Network.Country
+	HomeCountry identity.Country `stored:"home_country"` // "" leaves it to Network.Country
 	// RoamingIn is the country of the visited network, and "" in the home network.
 	// Equal to the home country, it means another network of that country.
-	RoamingIn identity.Country
-	Lists     []NamedList // in the order of their names
+	RoamingIn identity.Country `stored:"roaming_in"`
+	Lists     []NamedList      `stored:"lists"` // in the order of their names
 }
 
 // NamedList is a list of identities to which an external-list condition can refer
 // (TS 24.611 §4.9.1.4).
 type NamedList struct {
-	Name       string
-	Identities []identity.Public // sorted
+	Name       string            `stored:"name"`
+	Identities []identity.Public `stored:"identities"` // sorted
 }
 
 var listNameForm = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`) // a count here would take megabytes

@@ -45,17 +45,20 @@ func (n SequenceNumber) Next() SequenceNumber { return n%65535 + 1 }
 
 // Item is one RepositoryData element.
 type Item struct {
-	ServiceIndication ServiceIndication
-	SequenceNumber    SequenceNumber
+	ServiceIndication ServiceIndication `stored:"service_indication"`
+	SequenceNumber    SequenceNumber    `stored:"sequence_number"`
 	// ServiceData is the content of that element, byte for byte. Nil means that the
 	// element is absent: the item does not exist, or is being deleted. Empty is present.
-	ServiceData []byte
+	ServiceData []byte `stored:"service_data"`
 	// Namespaces are the declarations outside ServiceData that it relies on.
-	Namespaces []Namespace
+	Namespaces []Namespace `stored:"namespaces"`
 }
 
 // Namespace binds a prefix to a URI.
-type Namespace struct{ Prefix, URI string }
+type Namespace struct {
+	Prefix string `stored:"prefix"`
+	URI    string `stored:"uri"`
+}
 
 // Exists reports whether the item has ServiceData.
 func (it Item) Exists() bool { return it.ServiceData != nil }

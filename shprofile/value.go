@@ -62,10 +62,10 @@ func (e Element) Reference() DataReference {
 
 // Value is one occurrence of an Element. Without content it says that there is no data.
 type Value struct {
-	Element Element
-	Content string // the XML between its tags
+	Element Element `stored:"element"`
+	Content string  `stored:"content"` // the XML between its tags
 	// Private is set if the value holds for that private identity alone.
-	Private identity.Private
+	Private identity.Private `stored:"private"`
 }
 
 // NewValue checks content against the schema, and writes it as the schema wants it:

@@ -18,18 +18,19 @@ import (
 type State struct {
 	// SubscriberControl is the option "by subscriber using password". Without it,
 	// control is by the service provider.
-	SubscriberControl bool
+	SubscriberControl bool `stored:"subscriber_control"`
 	// PasswordSalt and PasswordHash are empty until a password is registered. Keep them
 	// as secret as the password: four digits are quickly found from them.
-	PasswordSalt, PasswordHash []byte
-	WrongAttempts              int
+	PasswordSalt  []byte `stored:"password_salt"`
+	PasswordHash  []byte `stored:"password_hash"`
+	WrongAttempts int    `stored:"wrong_attempts"`
 
-	NotifyCSE bool              // the "notification to CSE" flag
-	GSMSCFs   []identity.Number // the gsmSCF address list
+	NotifyCSE bool              `stored:"notify_cse"` // the "notification to CSE" flag
+	GSMSCFs   []identity.Number `stored:"gsmscfs"`    // the gsmSCF address list
 
 	// Withdrawn has the programs that are not provisioned. The document can say that
 	// only of a whole direction.
-	Withdrawn Programs
+	Withdrawn Programs `stored:"withdrawn"`
 }
 
 const (

@@ -11,10 +11,10 @@ import (
 // Group is a closed user group. Its members' subscriptions repeat the name and the
 // interlock; the rest is for the operator and does not travel.
 type Group struct {
-	Name      Name
-	Interlock Interlock
-	Manager   string // who speaks for the members (§3.1)
-	Note      string
+	Name      Name      `stored:"name"`
+	Interlock Interlock `stored:"interlock"`
+	Manager   string    `stored:"manager"` // who speaks for the members (§3.1)
+	Note      string    `stored:"note"`
 }
 
 // Name is what the operator calls a group, in lower case.

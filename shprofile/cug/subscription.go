@@ -13,20 +13,20 @@ const DefaultLimit = 10
 
 // Membership is one user's place in one group (table 4.3.1.2).
 type Membership struct {
-	Group       Name
-	Interlock   Interlock
-	Index       Index
-	Restriction Restriction
-	Services    Services
+	Group       Name        `stored:"group"`
+	Interlock   Interlock   `stored:"interlock"`
+	Index       Index       `stored:"index"`
+	Restriction Restriction `stored:"restriction"`
+	Services    Services    `stored:"services"`
 }
 
 // Subscription is the CUG data of one alias set (table 4.3.1.3). Without
 // memberships the user is no CUG user, and the options are at their defaults.
 type Subscription struct {
-	Memberships  []Membership // in the order of their indexes
-	Preferential Name         // "" if there is none
-	Outgoing     OutgoingAccess
-	Incoming     IncomingAccess
+	Memberships  []Membership   `stored:"memberships"`  // in the order of their indexes
+	Preferential Name           `stored:"preferential"` // "" if there is none
+	Outgoing     OutgoingAccess `stored:"outgoing"`
+	Incoming     IncomingAccess `stored:"incoming"`
 }
 
 // IsZero reports whether the user is in no group.
