@@ -160,12 +160,12 @@ func (e *Edit) storeRecord() error {
 		return err
 	}
 	err := e.Tx.PutSubscriber(*e.Subscriber)
-	if taken, ok := errors.AsType[*storage.TakenError](err); ok {
-		other, err := e.Tx.Subscriber(taken.Holder)
+	if clash, ok := errors.AsType[*storage.TakenError](err); ok {
+		other, err := e.Tx.Subscriber(clash.Holder)
 		if err != nil {
 			return err
 		}
-		return refusal.Conflict.Errorf("%s belongs to the subscriber %s; take it from there first", taken.Key, other.Number)
+		return taken(clash.Key, other.Number)
 	}
 	return err
 }

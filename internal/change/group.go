@@ -14,7 +14,7 @@ import (
 func FindGroup(r storage.Reader, name cug.Name) (cug.Group, error) {
 	g, err := r.Group(name)
 	if storage.Absent(err) {
-		err = refusal.NotFound.Errorf("there is no group %s; `shush cug list` shows those there are, and `shush cug create` makes one", name)
+		err = refusal.Advise(refusal.NotFound.Errorf("there is no group %s", name), refusal.ListGroups)
 	}
 	return g, err
 }
@@ -118,5 +118,6 @@ func ReadSettled[T any](ctx context.Context, h *Core, fn func(storage.Reader) (T
 }
 
 func OtherInterlock(g cug.Group, given cug.Interlock) error {
-	return refusal.Conflict.Errorf("the group %s has the interlock %s, not %s; `shush cug set %[1]s` changes it", g.Name, g.Interlock, given)
+	err := refusal.Conflict.Errorf("the group %s has the interlock %s, not %s", g.Name, g.Interlock, given)
+	return refusal.Advise(err, refusal.ChangeGroup, g.Name)
 }

@@ -144,7 +144,8 @@ func (e *Edit) WriteIndex(set uint16, name shprofile.ServiceIndication) int {
 
 func (h *Core) CheckSize(it shprofile.Item) error {
 	if size := it.Size(); size > h.Config.MaxItem {
-		return refusal.TooLarge.Errorf("%s would have %d bytes, and the limit for an item is %d (--max-item)", it.ServiceIndication, size, h.Config.MaxItem)
+		err := refusal.TooLarge.Errorf("%s would have %d bytes, and the limit for an item is %d", it.ServiceIndication, size, h.Config.MaxItem)
+		return refusal.Advise(err, refusal.RaiseLimit, "max-item")
 	}
 	return nil
 }

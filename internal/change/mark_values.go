@@ -102,7 +102,8 @@ func (e *Edit) CheckValues() error {
 		size += len(v.Content)
 	}
 	if limit := e.Tx.Core.Config.MaxItem; size > limit {
-		return refusal.TooLarge.Errorf("the data of %s besides its items would have %d bytes, and the limit is %d (--max-item)", e.AliasSet(), size, limit)
+		err := refusal.TooLarge.Errorf("the data of %s besides its items would have %d bytes, and the limit is %d", e.AliasSet(), size, limit)
+		return refusal.Advise(err, refusal.RaiseLimit, "max-item")
 	}
 	return nil
 }

@@ -106,12 +106,18 @@ func (e *Edit) Claims() (gained []identity.Key, _ error) {
 		case err != nil:
 			return nil, err
 		case key == e.Subscriber.IMSI.Key() && e.Before == nil:
-			return nil, &Taken{key, other.Number, refusal.Conflict.Errorf("the IMSI %s is known under the number %s; if that number has changed, run `shush subscriber set %[2]s --number %s`, which keeps the bars", e.Subscriber.IMSI, other.Number, e.Subscriber.Number)}
+			err := refusal.Conflict.Errorf("the IMSI %s is known under the number %s", e.Subscriber.IMSI, other.Number)
+			return nil, &Taken{key, other.Number, refusal.Advise(err, refusal.Renumber, other.Number, e.Subscriber.Number)}
 		default:
-			return nil, &Taken{key, other.Number, refusal.Conflict.Errorf("%s belongs to the subscriber %s; take it from there first, with `shush subscriber set`", key, other.Number)}
+			return nil, taken(key, other.Number)
 		}
 	}
 	return gained, nil
 }
 
 func (t *Taken) Unwrap() error { return t.error }
+
+func taken(key identity.Key, owner identity.Number) error {
+	err := refusal.Conflict.Errorf("%s belongs to the subscriber %s, which must give it up first", key, owner)
+	return &Taken{key, owner, refusal.Advise(err, refusal.ChangeSubscriber, owner)}
+}

@@ -133,11 +133,11 @@ func acceptCUG(e *Edit, document []byte) error {
 	for _, m := range s.Memberships {
 		switch g, err := e.Tx.Group(m.Group); {
 		case storage.Absent(err):
-			return refusal.Conflict.Errorf("there is no group %s; create it with `shush cug create %[1]s --interlock %s`", m.Group, m.Interlock)
+			return refusal.Advise(refusal.Conflict.Errorf("there is no group %s", m.Group), refusal.CreateGroup, m.Group, m.Interlock)
 		case err != nil:
 			return err
 		case g.Interlock != m.Interlock:
-			return refusal.Conflict.Errorf("the group %s has the interlock %s, not %s", g.Name, g.Interlock, m.Interlock)
+			return OtherInterlock(g, m.Interlock)
 		}
 	}
 	e.AliasSet().Record().CUG = s

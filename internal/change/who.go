@@ -108,9 +108,9 @@ func (w Who) Find(r storage.Reader) (AliasSet, error) {
 
 func UnknownSubscriber(key identity.Key) error {
 	if n, ok := identity.Public(key).Number(); ok {
-		return refusal.NotFound.Errorf("%s is not a subscriber; add it with `shush subscriber add %s`", n, n)
+		return refusal.Advise(refusal.NotFound.Errorf("%s is not a subscriber", n), refusal.AddSubscriber, n)
 	}
-	return refusal.NotFound.Errorf("no subscriber has the identity %s; `shush subscriber list` shows who there is", key)
+	return refusal.Advise(refusal.NotFound.Errorf("no subscriber has the identity %s", key), refusal.ListSubscribers)
 }
 
 // Locate is the one look-up of every door. It fails with storage.ErrNotFound for an identity that

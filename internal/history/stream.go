@@ -91,7 +91,7 @@ func (at place) next(r storage.Reader, filter Filter) (place, error) {
 		return place{}, refusal.Gone.Errorf("the history ends at change %d, before %d, so the store has been restored or replaced; "+
 			"read the present state again, and follow from now", next.Through, at.Through)
 	case at.Through < pruned:
-		return place{}, refusal.Gone.Errorf("the history no longer has change %d (--history-retention); "+
+		return place{}, refusal.Gone.Errorf("the history no longer has change %d, which is past its retention; "+
 			"read the present state again, and follow from now", at.Through+1)
 	}
 	subjects = union(subjects, at.followed...)

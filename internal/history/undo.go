@@ -30,7 +30,7 @@ func (svc *Service) Entry(ctx context.Context, revision change.Revision) (change
 func FindChange(r storage.Reader, revision change.Revision) (change.Entry, error) {
 	found, err := storage.Collect(r.History(0, storage.Span{After: revision - 1, Before: revision + 1}), 1)
 	if err == nil && (len(found) == 0 || revision == 0) {
-		err = refusal.NotFound.Errorf("there is no change %d; `shush history` shows those there are", revision)
+		err = refusal.Advise(refusal.NotFound.Errorf("there is no change %d", revision), refusal.ShowHistory)
 	}
 	if err != nil {
 		return change.Entry{}, err
@@ -55,7 +55,8 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 			return err
 		}
 		if e.Effect() == change.Unchanged {
-			return refusal.Conflict.Errorf("what change %d did is no longer so, and there is nothing to undo; `shush history %s` shows why", revision, e.Subscriber.Number)
+			err := refusal.Conflict.Errorf("what change %d did is no longer so, and there is nothing to undo", revision)
+			return refusal.Advise(err, refusal.ShowHistory, e.Subscriber.Number)
 		}
 		out.Subscriber, out.Notes, out.Differences = *e.Subscriber, notes, change.Differences(e.Entry)
 		return nil
@@ -121,7 +122,8 @@ func laterConflict(t *change.Tx, c change.Entry, what string) error {
 	if len(later) > 0 {
 		what += fmt.Sprintf(" (the last change is %d, %s by %s)", later[0].Revision, later[0].Action, later[0].Author)
 	}
-	return refusal.Conflict.Errorf("change %d conflicts with a later one: %s; undo that first, as `shush history %s` shows it", c.Revision, what, c.Subject)
+	err = refusal.Conflict.Errorf("change %d conflicts with a later one: %s; undo that first", c.Revision, what)
+	return refusal.Advise(err, refusal.ShowHistory, c.Subject)
 }
 
 // undoAdding deletes a subscriber who is still as added.

@@ -49,9 +49,9 @@ func refuseGivenUp(r storage.Reader, n identity.Number) error {
 	if err != nil || len(holders) == 0 {
 		return err
 	}
-	return &GivenUp{holders, refusal.Conflict.Errorf(
-		"%s was given up by the subscriber who has the number %s; write that number, or for a new owner first run `shush subscriber add %[1]s`",
-		n, change.Joined(holders))}
+	err = refusal.Conflict.Errorf("%s was given up by the subscriber who has the number %s; write that number. "+
+		"If it has a new owner, that must be a subscriber first", n, change.Joined(holders))
+	return &GivenUp{holders, refusal.Advise(err, refusal.AddSubscriber, n)}
 }
 
 // formerHolders returns the numbers of the subscribers who gave an identity up. It passes over

@@ -3,7 +3,6 @@ package jobs
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"slices"
 	"time"
 
@@ -152,11 +151,10 @@ func importBar(e *change.Edit, b RowBars, c odb.Category, widen bool, result *Re
 	if bar.Until = change.StoredTime(bar.Until); held < 0 && bar.Ended(e.Tx.Now) { // an old file is not wrong for being old
 		return nil
 	}
-	bars, err := e.Subscriber.Bars.Add(bar, widen)
-	if clash, ok := errors.AsType[*odb.ClashError](err); ok {
-		return PartBars.wrap(refusal.Conflict.Errorf("%w; add --widen to keep both and serve %s", err, clash.Cover))
+	if err := provision.AddBar(e, bar, widen); err != nil {
+		return PartBars.wrap(err)
 	}
-	if e.Subscriber.Bars = bars; held >= 0 {
+	if held >= 0 {
 		if b.Note != nil && *b.Note == "" && e.Subscriber.Bars[held].Author == bar.Author { // another's note is not this row's to clear
 			e.Subscriber.Bars[held].Note = ""
 		}

@@ -120,8 +120,8 @@ func (j *Job) checkTurn(tx storage.Tx) error {
 	case j.Revision == 0:
 		return refusal.Conflict.Errorf("this server stalled, and another job has taken this one's turn; nothing is stored, so run it again")
 	}
-	return refusal.Conflict.Errorf("job %d was stopped part of the way, by `shush undo %[1]d` or because this server stalled and "+
-		"another job took its turn; `shush history` shows which, and running it again finishes it", j.Revision)
+	return refusal.Advise(refusal.Conflict.Errorf("job %d was stopped part of the way, by an undo of it or because this server stalled and "+
+		"another job took its turn; running it again finishes it", j.Revision), refusal.ShowHistory)
 }
 
 // EndTurn lets the next job begin. It does nothing if this one has no turn.

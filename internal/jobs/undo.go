@@ -30,8 +30,8 @@ func (svc *Service) GroupBackTask(ctx context.Context, deletion change.Entry) (T
 		result.Effect = change.Regrouped
 		_, err := provision.ReplaceGroup(t, "undo", nil, &g)
 		if refusal.CauseOf(err) == refusal.Conflict {
-			return refusal.Conflict.Errorf("another group has the name %s or the interlock %s by now; `shush cug list` shows which to change first",
-				g.Name, g.Interlock)
+			err = refusal.Conflict.Errorf("another group has the name %s or the interlock %s by now; change that one first", g.Name, g.Interlock)
+			return refusal.Advise(err, refusal.ListGroups)
 		}
 		return err
 	}

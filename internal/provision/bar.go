@@ -75,17 +75,16 @@ func (b BarRequest) set(e *change.Edit) error {
 		lift(e, func(held odb.Bar) bool { return held.Reason == b.Reason && !b.names(held) })
 	}
 	e.Concerns, e.Entry.Reason, e.Entry.Note = shprofile.ODBInformation, b.Reason, b.Note
+	until := change.StoredTime(b.Until)
 	for c := range b.Categories.Categories() {
-		bar := odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.Tx.Actor.Author, Since: e.Tx.Now, Until: change.StoredTime(b.Until), ByHand: b.byHand}
-		bars, err := e.Subscriber.Bars.Add(bar, b.Widen)
-		if clash, ok := errors.AsType[*odb.ClashError](err); ok {
-			return refusal.Conflict.Errorf("%w; add --widen to keep both and serve %s", err, clash.Cover)
+		bar := odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.Tx.Actor.Author, Since: e.Tx.Now, Until: until, ByHand: b.byHand}
+		if err := AddBar(e, bar, b.Widen); err != nil {
+			return err
 		}
-		e.Subscriber.Bars = bars
 	}
 	for i, held := range e.Subscriber.Bars {
 		if b.Replace && b.names(held) {
-			e.Subscriber.Bars[i].Until = change.StoredTime(b.Until)
+			e.Subscriber.Bars[i].Until = until
 		}
 	}
 	return nil
@@ -95,7 +94,7 @@ func (b BarRequest) set(e *change.Edit) error {
 func (b BarRequest) Check(now time.Time) error {
 	switch {
 	case b.Categories == 0:
-		return refusal.Invalid.Errorf("no category is named; `shush bar --list` explains them all")
+		return refusal.Advise(refusal.Invalid.Errorf("no category is named"), refusal.ListCategories)
 	case b.Reason.IsAS():
 		return refusal.Invalid.Errorf("the reason %s is kept for the bars which that AS sets over Sh; choose another", b.Reason)
 	case !b.Until.IsZero() && !b.Until.After(now):
@@ -147,4 +146,13 @@ func lift(e *change.Edit, match func(odb.Bar) bool) {
 	if len(lifted) > 0 && !slices.ContainsFunc(lifted, func(b odb.Bar) bool { return b.Reason != lifted[0].Reason }) {
 		e.Entry.Reason = lifted[0].Reason
 	}
+}
+
+// AddBar sets one bar. One that clashes with another is refused, unless the two may be widened.
+func AddBar(e *change.Edit, bar odb.Bar, widen bool) (err error) {
+	e.Subscriber.Bars, err = e.Subscriber.Bars.Add(bar, widen)
+	if clash, ok := errors.AsType[*odb.ClashError](err); ok {
+		return refusal.Advise(refusal.Conflict.Wrap(err), refusal.Widen, clash.Cover)
+	}
+	return err
 }

@@ -54,11 +54,11 @@ func changeBarring(e *change.Edit, change func(doc []byte) ([]byte, error)) erro
 func barringRefusal(err error) error {
 	switch {
 	case errors.Is(err, barring.ErrNoSuchRule):
-		return refusal.NotFound.Wrap(err)
+		return refusal.Advise(refusal.NotFound.Wrap(err), refusal.ShowRules)
 	case errors.Is(err, barring.ErrNotProvisioned):
-		return refusal.Conflict.Errorf("%w (`shush barring provision`)", err)
+		return refusal.Advise(refusal.Conflict.Wrap(err), refusal.ProvisionBarring)
 	case errors.Is(err, barring.ErrUnreadable):
-		return refusal.Conflict.Errorf("%w (`shush barring put`)", err)
+		return refusal.Advise(refusal.Conflict.Wrap(err), refusal.PutBarring)
 	}
 	return refusal.Conflict.Wrap(err)
 }
@@ -167,7 +167,8 @@ func (svc *Service) SetOverride(ctx context.Context, order change.Order, who cha
 func (svc *Service) PutBarring(ctx context.Context, order change.Order, who change.Who, file []byte) (BarringEdited, error) {
 	// It is read inside the transaction, so what cannot fit even as UTF-16 must not get that far.
 	if len(file) > 2*svc.Config.MaxItem {
-		return BarringEdited{}, refusal.TooLarge.Errorf("the file has %d bytes, and the limit for an item is %d (--max-item)", len(file), svc.Config.MaxItem)
+		err := refusal.TooLarge.Errorf("the file has %d bytes, and the limit for an item is %d", len(file), svc.Config.MaxItem)
+		return BarringEdited{}, refusal.Advise(err, refusal.RaiseLimit, "max-item")
 	}
 	return svc.editBarring(ctx, order, who, "barring put", func(e *change.Edit) (notes []string, err error) {
 		err = changeBarring(e, func(doc []byte) (result []byte, err error) {

@@ -111,7 +111,7 @@ func (svc *Service) UnlistParty(ctx context.Context, order change.Order, who cha
 			err = changeBarring(e, func(doc []byte) ([]byte, error) { return barring.Unlist(doc, d, party) })
 		}
 		if err == nil && len(e.Written) == 0 {
-			return []string{fmt.Sprintf("no %s rule names %s itself; `shush barring show` lists the rules", d, party)}, nil
+			return []string{fmt.Sprintf("no %s rule names %s itself", d, party)}, nil
 		}
 		return nil, err
 	})
@@ -197,7 +197,8 @@ func (svc *Service) DeleteList(ctx context.Context, order change.Order, who chan
 			}
 			rules, _ := barring.Parse(it.Document()) // an unreadable document refers to nothing
 			if slices.ContainsFunc(rules.Lists(), func(used string) bool { return strings.EqualFold(used, name) }) {
-				return nil, refusal.Conflict.Errorf("a rule of %s refers to the list %s; take it out first with `shush barring unblock`", set.Identities[0].Key(), name)
+				err := refusal.Conflict.Errorf("a rule of %s refers to the list %s", set.Identities[0].Key(), name)
+				return nil, refusal.Advise(err, refusal.Unblock)
 			}
 		}
 		err := needList(e, name)
@@ -208,7 +209,7 @@ func (svc *Service) DeleteList(ctx context.Context, order change.Order, who chan
 
 func needList(e *change.Edit, name string) error {
 	if _, ok := e.Subscriber.Context.List(name); !ok {
-		return refusal.NotFound.Errorf("%s has no list %.80q; make it with `shush barring list add`", e.Subscriber.Number, name)
+		return refusal.Advise(refusal.NotFound.Errorf("%s has no list %.80q", e.Subscriber.Number, name), refusal.CreateList)
 	}
 	return nil
 }

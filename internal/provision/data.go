@@ -20,7 +20,7 @@ func (svc *Service) Item(ctx context.Context, who change.Who, name shprofile.Ser
 		}
 		it, err := found.Item(r, name)
 		if err == nil && !it.Exists() {
-			err = refusal.NotFound.Errorf("%s has no item %q (letter case matters); `shush data get %s` shows those it has", found, name, found.Record().Identities[0].Key())
+			err = refusal.Advise(refusal.NotFound.Errorf("%s has no item %q (letter case matters)", found, name), refusal.ShowItems, found.Who())
 		}
 		return it.Item, err
 	})
@@ -47,7 +47,7 @@ func (svc *Service) PutItem(ctx context.Context, order change.Order, who change.
 		return change.Edited{}, refusal.Conflict.Wrap(err)
 	}
 	if len(payload) == 0 {
-		return change.Edited{}, refusal.Conflict.Errorf("the file is empty; to remove the item, use `shush data delete`")
+		return change.Edited{}, refusal.Advise(refusal.Conflict.Errorf("the file is empty"), refusal.DeleteItem)
 	}
 	it := shprofile.Item{ServiceIndication: name, ServiceData: payload}
 	if err := svc.CheckSize(it); err != nil {

@@ -35,7 +35,8 @@ func CreateGroup(t *change.Tx, g cug.Group) (GroupEdited, error) {
 	case storage.Absent(err):
 		return ReplaceGroup(t, "cug create", nil, &g)
 	case err == nil && old != g:
-		return GroupEdited{}, refusal.Conflict.Errorf("the group %s exists, with the interlock %s; change it with `shush cug set %[1]s`", old.Name, old.Interlock)
+		err := refusal.Conflict.Errorf("the group %s exists, with the interlock %s", old.Name, old.Interlock)
+		return GroupEdited{}, refusal.Advise(err, refusal.ChangeGroup, old.Name)
 	default:
 		return GroupEdited{Group: old}, err
 	}

@@ -36,7 +36,7 @@ func (svc *Service) AddSubscriber(ctx context.Context, order change.Order, setti
 			return err
 		}
 		if other, err := change.Locate(t, n.URI().Key()); err == nil && other.Number == n {
-			return refusal.Conflict.Errorf("%s is a subscriber already; change it with `shush subscriber set %[1]s`", n)
+			return refusal.Advise(refusal.Conflict.Errorf("%s is a subscriber already", n), refusal.ChangeSubscriber, n)
 		}
 		e, err := t.Create(n, "subscriber add")
 		if err != nil {

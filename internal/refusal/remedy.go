@@ -41,6 +41,7 @@ const (
 	RevokeToken      Step = "revoke-token" // the name
 	ListPeers        Step = "list-peers"
 	SetCountry       Step = "set-country"
+	RestoreBackup    Step = "restore-backup"
 	GiveOption       Step = "give-option" // an option of the request, such as skip-bad, and the value to give it if one is known
 	RaiseLimit       Step = "raise-limit" // a setting of the server, such as max-item
 )
@@ -50,7 +51,7 @@ var Steps = []Step{
 	ListSubscribers, AddSubscriber, ChangeSubscriber, Renumber, ListCategories, Widen,
 	ShowRules, Unblock, CreateList, ProvisionBarring, PutBarring, ShowItems, DeleteItem,
 	ListGroups, CreateGroup, ChangeGroup, ShowHistory, ListTokens, CreateToken, RevokeToken,
-	ListPeers, SetCountry, GiveOption, RaiseLimit,
+	ListPeers, SetCountry, RestoreBackup, GiveOption, RaiseLimit,
 }
 
 // advised is an error with a remedy, which is no part of its text.

@@ -24,7 +24,7 @@ func (svc *Service) Authenticate(ctx context.Context, secret string) (Bearer, er
 func (svc *Service) Reauthenticate(ctx context.Context, b Bearer) (Bearer, error) {
 	token, err := change.Read(ctx, svc.Core, func(r storage.Reader) (change.Token, error) { return r.TokenWithHash(b.Hash) })
 	if storage.Absent(err) {
-		err = refusal.Unauthenticated.Errorf("the token is unknown or has been revoked; an admin makes a new one with `shush token create`")
+		err = refusal.Advise(refusal.Unauthenticated.Errorf("the token is unknown or has been revoked"), refusal.CreateToken)
 	}
 	return Bearer{token}, err
 }

@@ -53,7 +53,7 @@ func (svc *Service) Create(ctx context.Context, actor change.Actor, name string,
 	_, err = svc.Transact(ctx, change.Order{Actor: actor}, func(t *change.Tx) error {
 		switch _, err := t.Token(name); {
 		case err == nil:
-			return refusal.Conflict.Errorf("a token is called %s already; choose another name, or first run `shush token revoke %[1]s`", name)
+			return refusal.Advise(refusal.Conflict.Errorf("a token is called %s already; choose another name", name), refusal.RevokeToken, name)
 		case !storage.Absent(err):
 			return err
 		}
@@ -74,7 +74,7 @@ func (svc *Service) Revoke(ctx context.Context, actor change.Actor, name string)
 	}
 	_, err = svc.Transact(ctx, change.Order{Actor: actor}, func(t *change.Tx) (err error) {
 		if token, err = t.Token(name); storage.Absent(err) {
-			return refusal.NotFound.Errorf("no token is called %s; `shush token list` shows those there are", name)
+			return refusal.Advise(refusal.NotFound.Errorf("no token is called %s", name), refusal.ListTokens)
 		}
 		if err == nil {
 			err = t.DeleteToken(name)
