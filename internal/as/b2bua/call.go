@@ -28,20 +28,20 @@ type Call struct {
 	published atomic.Pointer[snapshot]
 
 	// The rest belongs to the queue.
-	routes      []string // that are left to follow
-	tag         string   // ours, on the callee's side
-	tags        []string // ours, on the caller's
-	initial     *incoming
-	onward      *outgoing
-	observer    Observer
-	emergency   bool
-	dialogs     []*dialog
-	acceptances map[*dialog]*acceptance
-	confirmed   *dialog // with the callee who answered first
-	subscribed  bool    // a NOTIFY may still come
-	ended       bool
-	forgotten   bool
-	expiry      alarm
+	routes        []string // that are left to follow
+	tag           string   // ours, on the callee's side
+	tags          []string // ours, on the caller's
+	initial       *incoming
+	onward        *outgoing
+	observer      Observer
+	emergency     bool
+	dialogs       []*dialog
+	acceptances   map[*dialog]*acceptance
+	confirmed     *dialog // with the callee who answered first
+	subscriptions int     // granted or still unanswered, for each of which a NOTIFY may come
+	ended         bool
+	forgotten     bool
+	expiry        alarm
 }
 
 func (c *Call) begin() {
@@ -127,7 +127,9 @@ func (c *Call) forward(decision Decision) {
 	if decision.Edit != nil {
 		decision.Edit(request)
 	}
-	c.subscribed = r.Method == sip.SUBSCRIBE || r.Method == sip.REFER
+	if r.Method == sip.SUBSCRIBE || r.Method == sip.REFER {
+		c.subscriptions = 1
+	}
 	c.onward = c.send(Callee, request, next, c.responded)
 }
 
@@ -150,7 +152,7 @@ func (c *Call) responded(response *sip.Response) {
 		in.respond(d.far.responseFrom(in, response))
 	case response.IsProvisional():
 		in.respond(in.crossed(response))
-	case response.IsSuccess() && c.subscribed:
+	case response.IsSuccess() && c.subscriptions > 0:
 		d := c.fork(tag)
 		if known == nil {
 			d.learn(response)
@@ -162,7 +164,7 @@ func (c *Call) responded(response *sip.Response) {
 		if known != nil {
 			in.tag = tagOf(known.far.local.Params)
 		}
-		c.subscribed = false
+		c.subscriptions = 0
 		c.observer.Response(Callee, response)
 		in.respond(in.crossed(response))
 		c.end()
@@ -214,7 +216,7 @@ func (c *Call) renew(m message.Message) {
 	}
 	if !c.ended {
 		c.expiry.set(&c.queue, lifetime, func() {
-			c.subscribed = false
+			c.subscriptions = 0
 			c.release(sip.StatusRequestTimeout, reason(causeTimer, "session expired"))
 		})
 	}
@@ -243,7 +245,7 @@ func (c *Call) release(status int, headers ...sip.Header) {
 }
 
 func (c *Call) shutDown() {
-	c.subscribed = false
+	c.subscriptions = 0
 	if !c.emergency {
 		c.release(sip.StatusServiceUnavailable, reason(causeFailure, "the AS is stopping"))
 	}
@@ -260,7 +262,7 @@ func (c *Call) end() {
 	c.dismissObserver()
 	// A user who transfers a call often hangs up before the last NOTIFY.
 	c.expiry.set(&c.queue, transactionLimit(), func() {
-		c.subscribed = false
+		c.subscriptions = 0
 		c.tidy()
 	})
 	c.tidy()
@@ -274,7 +276,8 @@ func (c *Call) dismissObserver() {
 
 // tidy forgets a call that has ended, once no request of it is expected.
 func (c *Call) tidy() {
-	if !c.ended || c.forgotten || c.subscribed || slices.ContainsFunc(c.dialogs, func(d *dialog) bool { return len(d.answers) > 0 }) {
+	awaitsACK := func(d *dialog) bool { return len(d.answers) > 0 }
+	if !c.ended || c.forgotten || c.subscriptions > 0 || slices.ContainsFunc(c.dialogs, awaitsACK) {
 		return
 	}
 	c.forgotten = true

@@ -341,6 +341,35 @@ func TestTheLastNOTIFYOfATransferCrossesAfterTheBye(t *testing.T) {
 	s.bob.Expect("200")
 }
 
+func TestAREFERThatMakesNoSubscriptionDoesNotOutlastTheCall(t *testing.T) {
+	for _, answer := range [][]string{{"403 Forbidden"}, {"202 Accepted", "Refer-Sub: false"}} {
+		t.Run(answer[0], func(t *testing.T) {
+			s := newScene(t)
+			c := s.call()
+			c.Near.Send("REFER", "Refer-To: <sip:carol@ims.example>")
+			s.bob.Respond(s.bob.Expect("REFER"), answer[0], answer[1:]...)
+			s.alice.Expect(answer[0][:3])
+			c.HangUp()
+			c.Far.Send("NOTIFY", "Event: refer", "Subscription-State: terminated")
+			s.bob.Expect("481")
+		})
+	}
+}
+
+func TestARefusedREFERLeavesAnEarlierOneItsNOTIFY(t *testing.T) {
+	s := newScene(t)
+	c := s.call()
+	for _, status := range []string{"202 Accepted", "403 Forbidden"} {
+		c.Near.Send("REFER", "Refer-To: <sip:carol@ims.example>")
+		s.bob.Respond(s.bob.Expect("REFER"), status)
+		s.alice.Expect(status[:3])
+	}
+	c.HangUp()
+	c.Far.Send("NOTIFY", "Event: refer", "Subscription-State: terminated")
+	s.alice.Respond(s.alice.Expect("NOTIFY"), "200 OK")
+	s.bob.Expect("200")
+}
+
 func TestASubscriptionCrossesWithItsNOTIFYFirst(t *testing.T) {
 	s := newScene(t)
 	s.alice.Request(s.Address(), "SUBSCRIBE", aliceURI, bobURI, "Event: conference", "Expires: 600")

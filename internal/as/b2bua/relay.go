@@ -34,7 +34,8 @@ func (c *Call) dialogOf(r *sip.Request) *dialog {
 	ours, theirs := tagOf(r.To().Params), tagOf(r.From().Params)
 	d := c.dialog(ours, theirs)
 	// RFC 6665 §4.1.2.4: a NOTIFY may come before the 2xx, and then makes the dialog.
-	if d == nil && r.Method == sip.NOTIFY && ours == c.tag && c.subscribed && !c.Initial.IsInvite() && c.onward.tx != nil && len(c.dialogs) < 2*maxForks {
+	if d == nil && r.Method == sip.NOTIFY && ours == c.tag && c.subscriptions > 0 && !c.Initial.IsInvite() &&
+		c.onward.tx != nil && len(c.dialogs) < 2*maxForks {
 		d = c.fork(theirs)
 		d.routes = message.List(r, "Record-Route")
 	}
@@ -46,7 +47,7 @@ func (c *Call) dialogOf(r *sip.Request) *dialog {
 
 // isOpen reports whether the dialog still takes a request of that method.
 func (c *Call) isOpen(d *dialog, method sip.RequestMethod) bool {
-	if c.subscribed && (method == sip.NOTIFY || method == sip.SUBSCRIBE) {
+	if c.subscriptions > 0 && (method == sip.NOTIFY || method == sip.SUBSCRIBE) {
 		return true
 	}
 	lost := c.confirmed != nil && c.confirmed != d && c.confirmed != d.far
@@ -89,11 +90,14 @@ func (c *Call) relayRequest(d *dialog, in *incoming) {
 	}
 	cross(r, request)
 	c.agent.translate(request)
+	// Each REFER makes a subscription. A SUBSCRIBE is taken to refresh one, if there is any.
+	subscribes := r.Method == sip.REFER || r.Method == sip.SUBSCRIBE && c.subscriptions == 0
+	if subscribes {
+		c.subscriptions++
+	}
 	switch r.Method {
 	case sip.INVITE:
 		in.reply(Reply{Status: sip.StatusTrying})
-	case sip.REFER, sip.SUBSCRIBE:
-		c.subscribed = true
 	case sip.NOTIFY:
 		d.refresh(r)
 		c.notified(r)
@@ -108,22 +112,35 @@ func (c *Call) relayRequest(d *dialog, in *incoming) {
 			accepted = &acceptance{dialog: far, invite: request, response: response}
 		}
 		c.relayResponse(d, in, response, accepted)
+		if subscribes && grantsNoSubscription(response) {
+			c.unsubscribe()
+		}
 	})
 	in.onCancel = func(cancel *sip.Request) { out.cancel(cancel.GetHeaders("Reason")...) }
+}
+
+// grantsNoSubscription is true of a refusal (RFC 3515 §2.4.2), and of a 2xx that says so (RFC 4488 §4).
+func grantsNoSubscription(response *sip.Response) bool {
+	return response.StatusCode >= 300 || response.IsSuccess() && message.Token(message.Get(response, "Refer-Sub")) == "false"
 }
 
 func (c *Call) notified(notify *sip.Request) {
 	terminated := message.Token(message.Get(notify, "Subscription-State")) == "terminated"
 	switch {
-	case terminated && (c.ended || !c.Initial.IsInvite()) && c.initial.status != 0:
-		c.subscribed = false
-		c.end()
-		c.tidy()
-	case terminated && c.Initial.IsInvite():
-		c.subscribed = false
+	case terminated && (c.Initial.IsInvite() || c.initial.status != 0):
+		c.unsubscribe()
 	case !c.Initial.IsInvite():
 		c.renew(notify)
 	}
+}
+
+// unsubscribe ends one subscription, and with the last a call that has no session.
+func (c *Call) unsubscribe() {
+	c.subscriptions = max(c.subscriptions-1, 0)
+	if c.subscriptions == 0 && !c.Initial.IsInvite() {
+		c.end()
+	}
+	c.tidy()
 }
 
 // relayResponse answers a request that came in on d.
