@@ -1,6 +1,7 @@
 package odb
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -75,6 +76,9 @@ var categories = [categoryCount]struct {
 	TransferMultiple:                 {"transfer-multiple", TransferMultiple, "a further transfer while one is in progress"},
 }
 
+// ErrNoCategory is wrapped by the error of ParseCategory for a name that is like none.
+var ErrNoCategory = errors.New("not a category")
+
 // ParseCategory finds a category by its name, in any letter case. For an unknown
 // name the error suggests the nearest.
 func ParseCategory(name string) (Category, error) {
@@ -87,7 +91,7 @@ func ParseCategory(name string) (Category, error) {
 	if near := nearest(typed); near != 0 {
 		return 0, fmt.Errorf("%q is not a category; did you mean %s?", name, near.join(" or "))
 	}
-	return 0, fmt.Errorf("%.80q is not a category; `shush bar --list` explains them all", name)
+	return 0, fmt.Errorf("%.80q is %w", name, ErrNoCategory)
 }
 
 // habits are the names that the call barring programs have given to five categories.

@@ -28,7 +28,7 @@ func TestMistypedCategory(t *testing.T) {
 		"outgoing-internatonal": "did you mean outgoing-international?",
 		"BAOC":                  "did you mean outgoing?",
 		"entertainment":         "premium-entertainment or premium-entertainment-roaming?",
-		"xyzzy":                 "--list",
+		"xyzzy":                 ErrNoCategory.Error(),
 	} {
 		if _, err := ParseCategory(typed); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: error %v, want one with %q", typed, err, want)

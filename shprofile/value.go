@@ -51,7 +51,7 @@ func parseElement(s string) (Element, error) {
 	if r, err := ParseDataReference(s); err == nil && r != RepositoryData {
 		return "", fmt.Errorf("%q is a Data-Reference and not an element; name one of %v", s, r.Elements())
 	}
-	return "", fmt.Errorf("%.40q is not an element of Sh-Data; `shush sh references` lists them", s)
+	return "", fmt.Errorf("%.40q is not an element of Sh-Data; use a name of TS 29.328 table D.2, such as STN-SR", s)
 }
 
 // Reference returns the first Data-Reference that the element serves.

@@ -5,39 +5,26 @@ import (
 	"slices"
 	"sync"
 
+	"example.com/shush/internal/recent"
 	"example.com/shush/shprofile/identity"
 )
 
-// recent remembers a value for at least the last size users, and at most twice as many.
-type recent[V any] struct {
-	mu           sync.Mutex
-	size         int
-	newer, older map[identity.Public]V
+// memory keeps a value for the latest users, under each of their names.
+type memory[V any] struct{ recent.Map[identity.Public, V] }
+
+func newMemory[V any](size int) *memory[V] {
+	return &memory[V]{recent.Map[identity.Public, V]{Size: size}}
 }
 
-func newRecent[V any](size int) *recent[V] {
-	return &recent[V]{size: size, newer: map[identity.Public]V{}}
-}
-
-func (r *recent[V]) put(users []identity.Public, value V) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for _, user := range users {
-		if len(r.newer) >= r.size {
-			r.newer, r.older = map[identity.Public]V{}, r.newer
-		}
-		r.newer[user] = value
+func (m *memory[V]) put(names []identity.Public, value V) {
+	for _, name := range names {
+		m.Put(name, value)
 	}
 }
 
-// get returns the values under any of a user's names.
-func (r *recent[V]) get(users []identity.Public) (values []V) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for _, user := range users {
-		if value, ok := r.newer[user]; ok {
-			values = append(values, value)
-		} else if value, ok := r.older[user]; ok {
+func (m *memory[V]) get(names []identity.Public) (values []V) {
+	for _, name := range names {
+		if value, ok := m.Get(name); ok {
 			values = append(values, value)
 		}
 	}

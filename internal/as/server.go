@@ -67,11 +67,11 @@ type Server struct {
 	ready  chan struct{} // closed once agent and cache are set
 
 	// Under each spelling of a user.
-	registered  *recent[sighting]             // by the last third-party REGISTER
-	lastSeen    *recent[sighting]             // by the user's last request
-	emergencies *recent[time.Time]            // when the user last made an emergency call
-	lastCallers *recent[shprofile.DynamicBar] // whom a code would bar
-	referrers   *recent[time.Time]            // when a transfer was last accepted
+	registered  *memory[sighting]             // by the last third-party REGISTER
+	lastSeen    *memory[sighting]             // by the user's last request
+	emergencies *memory[time.Time]            // when the user last made an emergency call
+	lastCallers *memory[shprofile.DynamicBar] // whom a code would bar
+	referrers   *memory[time.Time]            // when a transfer was last accepted
 	active      *active
 }
 
@@ -81,8 +81,8 @@ func Start(config Config) (*Server, error) {
 	size := cmp.Or(config.Sh.Size, cache.DefaultSize)
 	s := &Server{
 		config: config, ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
-		registered: newRecent[sighting](size), lastSeen: newRecent[sighting](size), emergencies: newRecent[time.Time](size),
-		lastCallers: newRecent[shprofile.DynamicBar](size), referrers: newRecent[time.Time](size),
+		registered: newMemory[sighting](size), lastSeen: newMemory[sighting](size), emergencies: newMemory[time.Time](size),
+		lastCallers: newMemory[shprofile.DynamicBar](size), referrers: newMemory[time.Time](size),
 	}
 	config.SIP.Service, config.SIP.Log, config.Sh.Log = s.admit, config.Log, config.Log
 	err := config.completeSIP()

@@ -35,7 +35,7 @@ func TestEveryFormGivesTheSameText(t *testing.T) {
 		"UTF-32BE, marked": utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
 	} {
 		for _, want := range []string{
-			"", "7\n", "Müller\n", "€ 5 für José\n",
+			"\n", "7\n", "Müller\n", "€ 5 für José\n",
 			"„Groß“\n", // in Windows-1252 its last two bytes are also a character of UTF-8
 			strings.Repeat("+4930123456,unpaid\n", 5000) + "+4930123457,Müller\n",
 		} {

@@ -13,6 +13,8 @@ import (
 	"sync"
 
 	"github.com/rs/zerolog"
+
+	"example.com/shush/internal/plaintext"
 )
 
 // Files is safe for concurrent use.
@@ -58,7 +60,8 @@ func (f *Files) reload() (changed bool, err error) {
 	contents := make([][]byte, len(f.paths))
 	for i, path := range f.paths {
 		content, readErr := os.ReadFile(path)
-		contents[i], err = bytes.TrimPrefix(content, []byte("\ufeff")), errors.Join(err, readErr)
+		text, textErr := plaintext.ReadAll(bytes.NewReader(content), plaintext.Windows)
+		contents[i], err = text, errors.Join(err, readErr, textErr)
 	}
 	if slices.EqualFunc(contents, f.contents, bytes.Equal) {
 		return false, err

@@ -110,6 +110,6 @@ func RemoveRule(doc []byte, d Direction, id string) ([]byte, error) {
 				return nil
 			}
 		}
-		return fmt.Errorf("%w: no %s rule has the id %.80q; `shush barring show` lists them", ErrNoSuchRule, d, id)
+		return fmt.Errorf("%w: no %s rule has the id %.80q", ErrNoSuchRule, d, id)
 	})
 }

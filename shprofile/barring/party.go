@@ -81,8 +81,7 @@ func parseParty(s string, home identity.Country) (Party, error) {
 	return partyOf(n.URI(), err)
 }
 
-const wholeNumbersOnly = "a rule names one whole number; " +
-	"bar a range with an operator type, as in `shush network set --operator-1 '+49900*'`"
+const wholeNumbersOnly = "a rule names one whole number; bar a range with an operator type, such as the network setting operator-1=+49900*"
 
 // Validate refuses a party that no call can have. ParseParty reads it, so that a rule
 // which names it can be removed.

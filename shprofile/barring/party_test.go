@@ -17,7 +17,7 @@ func TestAPartyIsStoredAsItIsDialledOrRefused(t *testing.T) {
 	}{
 		{"US", "(415) 555-0123", "+14155550123"}, {"US", "1 415 555 0123", "+14155550123"}, {"US", "011 49 30 123456", berlin},
 		{"US", "4930123456", berlin}, {"IT", "312 345 6789", "+393123456789"}, {"DE", "33123456789", paris}, {"ES", "010", "010"},
-		{"US", "555-0123", "area code"}, {"US", "+1900555", "only the start"}, {"DE", "0900", "--operator-1"}, {"DE", "0900*", "--operator-1"},
+		{"US", "555-0123", "area code"}, {"US", "+1900555", "only the start"}, {"DE", "0900", "operator-1"}, {"DE", "0900*", "operator-1"},
 		{"FR", "+333680", "without the country code"}, {"DE", "sip:*@spam.example", "domain:"},
 	} {
 		party, err := ParseParty(c.typed, c.home)

@@ -143,7 +143,7 @@ func documentInShData(text []byte) ([]byte, error) {
 	}
 	switch len(named) {
 	case 0:
-		return nil, errors.New("its Sh-Data has no ServiceData with <MMTelServices> or <simservs>; for other data use `shush data put`")
+		return nil, errors.New("its Sh-Data has no ServiceData with <MMTelServices> or <simservs>; other data is put as an item of its own")
 	case 1:
 		// Blank lines keep the line numbers in errors those of the file.
 		return []byte(strings.Repeat("\n", named[0].Line()-1) + named[0].MovedTo(nil)), nil

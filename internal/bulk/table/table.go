@@ -82,9 +82,9 @@ func read(in *bufio.Reader, o Options, yield func(Row) bool) error {
 	case bytes.HasPrefix(start, []byte("\x1F\x8B")):
 		return errors.New("the file is compressed with gzip; unpack it first")
 	case bytes.HasPrefix(start, []byte("shush backup ")):
-		return errors.New("the file is a backup, which `shush restore` reads")
+		return errors.New("the file is a backup; restore it instead")
 	case o.Sheet != "":
-		return fmt.Errorf("the file is not a workbook, so it has no sheet %q; leave out --sheet", o.Sheet)
+		return fmt.Errorf("the file is not a workbook, so it has no sheet %q; name none", o.Sheet)
 	}
 	text := newLines(in, o.Notice)
 	if isJSON(text.peek()) {

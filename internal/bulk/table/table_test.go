@@ -134,7 +134,7 @@ var files = []struct{ name, file, want string }{
 		"2 msisdn=2027-03-04 note=2027-03-04 18:00:00 46450"},
 	{"dates from 1904", book(`date1904="1"`, headerRow+`<row><c s="1"><v>44988</v></c></row>`), "2 msisdn=2027-03-04"},
 	{"a cover sheet", book("", `<row><c><v>1</v></c></row>`, "", oneRow), "2 msisdn=7"},
-	{"two lists", book("", oneRow, oneRow), `0!the workbook has the sheets "S0", "S1"; choose one with --sheet`},
+	{"two lists", book("", oneRow, oneRow), `0!the workbook has the sheets "S0", "S1"; to choose one,`},
 	{"a formula without a result", book("", headerRow+`<row><c r="A2"><f>B1</f></c></row>`), "2!the formula in cell A2 has no result"},
 	{"merged rows", book("", oneRow+merged("B2:B3")), "2 msisdn=7; 0!the cells B2:B3 are merged"},
 	{"a merged title, columns and margin", book("", `<row r="2"/>`+oneRow+merged("A1:B2")+merged("A4:B4")+merged("C4:C5")), "4 msisdn=7"},

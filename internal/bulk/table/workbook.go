@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"example.com/shush/internal/refusal"
 )
 
 // A workbook is read as ECMA-376 part 1 §18 describes it. The libraries for that keep
@@ -108,7 +110,8 @@ func (w *workbook) choose(o Options) (sheet, error) {
 		o.Notice(fmt.Sprintf("of the sheets %s only %q has a header, and only it is read", sheetNames(filled), headed[0].name))
 		return headed[0], nil
 	}
-	return sheet{}, fmt.Errorf("the workbook has the sheets %s; choose one with --sheet", sheetNames(filled))
+	return sheet{}, refusal.Advise(
+		fmt.Errorf("the workbook has the sheets %s; to choose one,", sheetNames(filled)), refusal.GiveOption, "sheet", "NAME")
 }
 
 func sheetNames(sheets []sheet) string {
