@@ -74,8 +74,8 @@ func (svc *Service) SetCSE(ctx context.Context, order change.Order, who change.W
 			state.GSMSCFs = slices.Compact(slices.Sorted(slices.Values(cse.GSMSCFs)))
 		}
 		if state.NotifyCSE && len(state.GSMSCFs) == 0 {
-			err := refusal.Conflict.Errorf("%s has no gsmSCF to notify; to name one,", e.Subscriber.Number)
-			return nil, refusal.Advise(err, refusal.GiveOption, "gsmscf")
+			err := refusal.Conflict.Errorf("%s has no gsmSCF to notify", e.Subscriber.Number)
+			return nil, refusal.Advise(err, refusal.NameGSMSCF)
 		}
 		return nil, nil
 	})

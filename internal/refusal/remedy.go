@@ -42,6 +42,16 @@ const (
 	ListPeers        Step = "list-peers"
 	SetCountry       Step = "set-country"
 	RestoreBackup    Step = "restore-backup"
+	NameGSMSCF       Step = "name-gsmscf"
+	SkipBad          Step = "skip-bad"
+	SkipUnknown      Step = "skip-unknown"
+	RemoveMore       Step = "remove-more" // the percentage that a job would remove
+	AddMore          Step = "add-more"    // the percentage that a job would newly bar
+	AllowEmpty       Step = "allow-empty"
+	ChooseColumn     Step = "choose-column"
+	ChooseSheet      Step = "choose-sheet"
+	ReplaceBars      Step = "replace-bars"
+	NameReason       Step = "name-reason"
 	GiveOption       Step = "give-option" // an option of the request, such as skip-bad, and the value to give it if one is known
 	RaiseLimit       Step = "raise-limit" // a setting of the server, such as max-item
 )
@@ -51,7 +61,8 @@ var Steps = []Step{
 	ListSubscribers, AddSubscriber, ChangeSubscriber, Renumber, ListCategories, Widen,
 	ShowRules, Unblock, CreateList, ProvisionBarring, PutBarring, ShowItems, DeleteItem,
 	ListGroups, CreateGroup, ChangeGroup, ShowHistory, ListTokens, CreateToken, RevokeToken,
-	ListPeers, SetCountry, RestoreBackup, GiveOption, RaiseLimit,
+	ListPeers, SetCountry, RestoreBackup, NameGSMSCF,
+	SkipBad, SkipUnknown, RemoveMore, AddMore, AllowEmpty, ChooseColumn, ChooseSheet, ReplaceBars, NameReason, GiveOption, RaiseLimit,
 }
 
 // advised is an error with a remedy, which is no part of its text.
