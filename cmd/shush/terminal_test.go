@@ -99,7 +99,8 @@ func (term *terminal) start(line string) string {
 	ctx, cancel := context.WithTimeout(term.t.Context(), 4*nodetest.Patience)
 	j := &job{term.command(ctx, "exec env "+line), make(chan string, 1)}
 	pipe, err := j.StdoutPipe()
-	if j.Stderr = j.Stdout; err == nil {
+	j.Stderr = j.Stdout
+	if err == nil {
 		err = j.Start()
 	}
 	if err != nil {
@@ -124,7 +125,8 @@ func (j *job) end(signal os.Signal) string {
 		_ = j.Process.Signal(signal)
 	}
 	out := jsonLog.ReplaceAllString(<-j.rest, "")
-	if _ = j.Wait(); signal == syscall.SIGKILL {
+	_ = j.Wait()
+	if signal == syscall.SIGKILL {
 		return out
 	}
 	return withStatus(out, j.Cmd)

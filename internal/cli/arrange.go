@@ -90,11 +90,8 @@ func (c Command) subcommand(path, name string) (Command, error) {
 	return Command{}, UsageErrorf("%.40q is not a command of %s%s", name, path, advice(name, c.subcommandNames(), "", path))
 }
 
-func (c Command) subcommandNames() (names []string) {
-	for _, sub := range c.Subcommands {
-		names = append(names, sub.Name)
-	}
-	return names
+func (c Command) subcommandNames() []string {
+	return Each(c.Subcommands, func(sub Command) string { return sub.Name })
 }
 
 // flag also looks in the commands below c, since a flag may come before its command.
@@ -151,7 +148,8 @@ func advice(typed string, names []string, prefix, path string) string {
 			best = name
 			break
 		}
-		if d := levenshtein.ComputeDistance(strings.ToLower(typed[:min(len(typed), 60)]), name); d < distance || d == distance && best == "" && len(typed) > 3 {
+		d := levenshtein.ComputeDistance(strings.ToLower(typed[:min(len(typed), 60)]), name)
+		if d < distance || d == distance && best == "" && len(typed) > 3 {
 			best, distance = name, d
 		}
 	}

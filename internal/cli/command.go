@@ -77,12 +77,16 @@ func (s Shared) flags() (flags []Flag) {
 	return flags
 }
 
-func (c Command) allFlags() []Flag {
+// sharedFlags are those that the command has a use for. A group has none.
+func (c Command) sharedFlags() []Flag {
 	if c.Run == nil {
 		return nil
 	}
-	return slices.Concat(c.Flags, AllShared.flags())
+	return (AllShared &^ c.Ignores).flags()
 }
+
+// allFlags are those that the command accepts.
+func (c Command) allFlags() []Flag { return slices.Concat(c.Flags, AllShared.flags()) }
 
 // execute runs one command line below c, which is the root.
 func (c Command) execute(ctx context.Context, s Streams, args []string) error {
@@ -139,7 +143,8 @@ func arity(form []string) (least, most int) {
 		if !strings.HasPrefix(word, "[") {
 			least++
 		}
-		if most++; strings.Contains(word, "...") {
+		most++
+		if strings.Contains(word, "...") {
 			most = unlimited
 		}
 	}

@@ -19,6 +19,7 @@ var completionScripts embed.FS
 // shells has what each shell wants between a word and its meaning.
 var shells = map[string]string{"bash": "", "zsh": ":", "fish": "\t"}
 
+// Completion is `shush completion`.
 func Completion() Command {
 	return Command{
 		Name: "completion", Args: "SHELL [WORD...]", Summary: "print the script that completes commands in bash, zsh or fish",
@@ -65,7 +66,8 @@ func (c Command) suggest(typed []string, wantFlag bool) (all []suggestion) {
 	for i := 0; i < len(typed); i++ {
 		switch flag := flagForm.FindStringSubmatch(typed[i]); {
 		case flag != nil && flag[2] == "" && c.takesValue(flag[1]):
-			if i++; i < len(typed) && typed[i] == "=" { // bash makes a word of it
+			i++
+			if i < len(typed) && typed[i] == "=" { // bash makes a word of it
 				i++
 			}
 			if i == len(typed) {
@@ -81,12 +83,9 @@ func (c Command) suggest(typed []string, wantFlag bool) (all []suggestion) {
 			args++
 		}
 	}
-	if wantFlag && c.Run == nil {
-		return []suggestion{{"--help", "show the help"}}
-	}
 	if wantFlag {
 		usual, more := c.ownFlags()
-		for _, row := range flagRows(slices.Concat(usual, more, (AllShared &^ c.Ignores).flags())) {
+		for _, row := range flagRows(slices.Concat(usual, more, c.sharedFlags())) {
 			all = append(all, suggestion{strings.Fields(row[0])[0], row[1]})
 		}
 		return append(all, suggestion{"--help", "show the help"})

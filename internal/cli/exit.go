@@ -27,6 +27,7 @@ func Unconfirmed(why string) error {
 	return exitError{exitUnconfirmed, errors.New("stored, but not confirmed: " + why)}
 }
 
+// UsageErrorf returns an error that exits with the status of wrong usage.
 func UsageErrorf(format string, args ...any) error {
 	return exitError{exitUsage, fmt.Errorf(format, args...)}
 }
@@ -37,7 +38,7 @@ func (c Command) Main(ctx context.Context, s Streams, args []string) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(s.Stderr, "shush:", PrintableLines(err.Error()))
+	fmt.Fprintln(s.Stderr, "shush:", PrintableLines(Explain(err)))
 	if e, ok := errors.AsType[exitError](err); ok {
 		return e.status
 	}

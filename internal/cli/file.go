@@ -7,17 +7,72 @@ import (
 	"os"
 	"path/filepath"
 
+	"example.com/shush/internal/api"
 	"example.com/shush/internal/node"
 )
 
-type ProgressWriter struct {
-	Progress    *progress
-	done, Total int64
+// Open opens the file that an argument names, or standard input for "-", until the run ends.
+func (r *Run) Open(name string) (io.Reader, error) {
+	if name == "-" {
+		return r.Stdin, nil
+	}
+	file, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	r.files = append(r.files, file)
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder; name a file", name)
+	}
+	return file, nil
 }
 
-func (w *ProgressWriter) Write(p []byte) (int, error) {
+// Create opens a file for its owner alone, until the run ends. Its content is written in place.
+func (r *Run) Create(name string) (io.Writer, error) {
+	if err := CheckOutput(name); err != nil {
+		return nil, err
+	}
+	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err == nil {
+		r.files = append(r.files, file)
+	}
+	return file, err
+}
+
+// Download saves an export or a backup, as what says, to a file or for "-" to standard output. It returns the size.
+func (r *Run) Download(what string, d api.Download[struct{}], name string) (int64, error) {
+	if err := CheckOutput(name); err != nil && name != "-" {
+		return 0, err
+	}
+	client, err := r.Client()
+	if err != nil {
+		return 0, err
+	}
+	r.ShowProgress("making the "+what, 0, 0)
+	content, size, err := d.Open(r.Ctx(), client, struct{}{})
+	if err != nil {
+		return 0, err
+	}
+	defer content.Close()
+	if name == "-" {
+		r.ClearProgress()
+		if _, err := io.Copy(r.Stdout, content); err != nil {
+			return 0, fmt.Errorf("the %s is not whole: %w", what, err)
+		}
+	} else if err := ReplaceFile(name, io.TeeReader(content, &progressWriter{Run: r, total: size}), 0o600); err != nil {
+		return 0, fmt.Errorf("write the %s to %s: %w", what, name, err)
+	}
+	return size, nil
+}
+
+type progressWriter struct {
+	*Run
+	done, total int64
+}
+
+func (w *progressWriter) Write(p []byte) (int, error) {
 	w.done += int64(len(p))
-	w.Progress.Show("writing", w.done, w.Total)
+	w.ShowProgress("writing", w.done, w.total)
 	return len(p), nil
 }
 
@@ -36,11 +91,11 @@ func CheckOutput(name string) error {
 	return nil
 }
 
-// ReplaceFile gives a file new content all at once, for its owner alone. It writes straight
+// ReplaceFile gives a file new content all at once. It writes straight
 // to what is not a plain file, such as a pipe or a link.
-func ReplaceFile(name string, content io.Reader) error {
+func ReplaceFile(name string, content io.Reader, mode os.FileMode) error {
 	if info, err := os.Lstat(name); err == nil && !info.Mode().IsRegular() {
-		file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+		file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
 		if err != nil {
 			return err
 		}
@@ -53,7 +108,7 @@ func ReplaceFile(name string, content io.Reader) error {
 	}
 	defer os.Remove(file.Name()) // there is none left after the renaming
 	_, err = io.Copy(file, content)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(err, file.Chmod(mode), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), name)

@@ -11,7 +11,7 @@ import (
 
 	urfave "github.com/urfave/cli/v2"
 
-	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/times"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 )
@@ -22,6 +22,7 @@ import (
 // Flag is a flag of a command.
 type Flag = urfave.Flag
 
+// Toggle is a flag without a value.
 func Toggle(name, usage string) Flag {
 	return &urfave.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
 }
@@ -29,18 +30,21 @@ func Toggle(name, usage string) Flag {
 // HiddenToggle is accepted, and shown nowhere.
 func HiddenToggle(name string) Flag { return &urfave.BoolFlag{Name: name, Hidden: true} }
 
+// Text is a flag with a value.
 func Text(name, usage string) Flag { return &urfave.StringFlag{Name: name, Usage: usage} }
 
+// TextOr is Text with a default.
 func TextOr(name, fallback, usage string) Flag {
 	return &urfave.StringFlag{Name: name, Usage: usage, Value: fallback, DefaultText: fallback}
 }
 
+// Texts is a Text that may be repeated.
 func Texts(name, usage string) Flag {
 	return &urfave.StringSliceFlag{Name: name, Usage: usage + " (may be repeated)"}
 }
 
 // Parsed returns a flag's value, or the zero value if it has none. The first error stays
-// in r.flagErr, which the command must return; connecting to the store does so too.
+// in r.FlagErr, which the command must return; connecting to the store does so too.
 func Parsed[T any](r *Run, name string, parse func(string) (T, error)) (value T) {
 	if !r.IsSet(name) && r.String(name) == "" {
 		return value
@@ -52,7 +56,19 @@ func Parsed[T any](r *Run, name string, parse func(string) (T, error)) (value T)
 	return value
 }
 
-// Misused notes wrong usage in r.flagErr.
+// ParsedEach is Parsed for a flag that may be repeated, and whose values may be lists.
+func ParsedEach[T any](r *Run, name string, parse func(string) (T, error)) (values []T) {
+	for _, word := range Words(r.StringSlice(name)...) {
+		value, err := parse(word)
+		if err != nil {
+			r.Misused("%s: %w", cmp.Or(r.origins[name], "--"+name), err)
+		}
+		values = append(values, value)
+	}
+	return values
+}
+
+// Misused notes wrong usage in r.FlagErr.
 func (r *Run) Misused(format string, args ...any) {
 	if r.FlagErr == nil {
 		r.FlagErr = UsageErrorf(format, args...)
@@ -79,36 +95,13 @@ func Words(lists ...string) []string {
 	return strings.Fields(strings.ReplaceAll(strings.Join(lists, " "), ",", " "))
 }
 
-// ParseDuration takes days too, as in 30d or 1d12h.
-func ParseDuration(s string) (time.Duration, error) {
-	const day = 24 * time.Hour
-	var (
-		total time.Duration
-		err   error
-		rest  = strings.ToLower(strings.TrimSpace(s))
-	)
-	if count, after, ok := strings.Cut(rest, "d"); ok {
-		var days uint64
-		days, err = strconv.ParseUint(count, 10, 16)
-		total, rest = time.Duration(days)*day, after
-	}
-	if err == nil && rest != "" {
-		var d time.Duration
-		if d, err = time.ParseDuration(rest); d < 0 {
-			total = 0
-		}
-		total += d
-	}
-	if err != nil || total <= 0 {
-		return 0, fmt.Errorf("%.40q is not a length of time; write it as in 30s, 48h or 30d", s)
-	}
-	return total, nil
-}
+// ParseTime reads a time, in the local zone unless it names one.
+func ParseTime(s string) (time.Time, error) { return times.Parse(s, time.Local) }
 
-func ParseTime(s string) (time.Time, error) { return bulk.ParseTime(s, time.Local) }
+// ParseEnd is ParseTime for an end: a date counts whole.
+func ParseEnd(s string) (time.Time, error) { return times.ParseEnd(s, time.Local) }
 
-func ParseEnd(s string) (time.Time, error) { return bulk.ParseEnd(s, time.Local) }
-
+// EndFlags are --for and --until, which end the thing that what names.
 func EndFlags(what string) []Flag {
 	return []Flag{
 		Text("for", "end the "+what+" after this `DURATION`, such as 48h or 30d"),
@@ -116,15 +109,16 @@ func EndFlags(what string) []Flag {
 	}
 }
 
-// End reads endFlags. Zero means no end.
+// End reads EndFlags. Zero means no end.
 func (r *Run) End() time.Time {
 	r.Exclusive("for", "until")
-	if d := Parsed(r, "for", ParseDuration); d > 0 {
+	if d := Parsed(r, "for", times.ParseDuration); d > 0 {
 		return time.Now().Add(d)
 	}
 	return Parsed(r, "until", ParseEnd)
 }
 
+// ParseCount reads a whole number from 1.
 func ParseCount(s string) (int, error) {
 	n, err := strconv.Atoi(strings.TrimSpace(s))
 	if err != nil || n < 1 {

@@ -21,14 +21,9 @@ func (c Command) writeHelp(out io.Writer, path string) {
 	if c.Details != "" {
 		fmt.Fprintf(out, "\n%s\n", c.Details)
 	}
-	sections := c.commandSections()
-	if c.Run != nil {
-		usual, more := c.ownFlags()
-		sections = []section{
-			{"Flags", flagRows(usual)}, {"More flags", flagRows(more)}, {"Common flags", flagRows((AllShared &^ c.Ignores).flags())},
-		}
-	}
-	for _, s := range sections {
+	usual, more := c.ownFlags()
+	flags := []section{{"Flags", flagRows(usual)}, {"More flags", flagRows(more)}, {"Common flags", flagRows(c.sharedFlags())}}
+	for _, s := range append(c.commandSections(), flags...) {
 		if len(s.rows) == 0 {
 			continue
 		}

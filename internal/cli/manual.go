@@ -3,11 +3,10 @@ package cli
 import (
 	"fmt"
 	"io"
-	"iter"
-	"slices"
 	"strings"
 )
 
+// Manual is `shush manual`.
 func Manual(version string) Command {
 	return Command{
 		Name: "manual", Summary: "print the reference of all commands, as a manual page or in Markdown",
@@ -22,22 +21,6 @@ func Manual(version string) Command {
 			writeManual(out, r.root)
 			return nil
 		},
-	}
-}
-
-// Walk yields each command with the words that lead to it.
-func Walk(c Command, path ...string) iter.Seq2[[]string, Command] {
-	return func(yield func([]string, Command) bool) {
-		if !yield(path, c) {
-			return
-		}
-		for _, sub := range c.Subcommands {
-			for path, c := range Walk(sub, append(slices.Clip(path), sub.Name)...) {
-				if !yield(path, c) {
-					return
-				}
-			}
-		}
 	}
 }
 
@@ -68,24 +51,28 @@ func writeManual(out markup, root Command) {
 		out.definitions("Command", topic.rows)
 	}
 	out.heading(1, "Reference")
-	for words, c := range Walk(root, root.Name) {
-		if c.Run == nil {
-			continue
-		}
-		path := strings.Join(words, " ")
-		out.heading(2, path)
-		out.lines(c.usage(path))
-		out.paragraph(strings.TrimSpace(strings.ToUpper(c.Summary[:1]) + c.Summary[1:] + ".\n" + c.Details))
-		usual, more := c.ownFlags()
-		if usual != nil {
-			out.definitions("Flag", flagRows(usual))
-		}
-		if more != nil {
-			out.paragraph("More flags:")
-			out.definitions("Flag", flagRows(more))
-		}
-		out.lines(c.Examples)
+	writeReference(out, root, root.Name)
+}
+
+func writeReference(out markup, c Command, path string) {
+	for _, sub := range c.Subcommands {
+		writeReference(out, sub, path+" "+sub.Name)
 	}
+	if c.Run == nil {
+		return
+	}
+	out.heading(2, path)
+	out.lines(c.usage(path))
+	out.paragraph(strings.TrimSpace(strings.ToUpper(c.Summary[:1]) + c.Summary[1:] + ".\n" + c.Details))
+	usual, more := c.ownFlags()
+	if usual != nil {
+		out.definitions("Flag", flagRows(usual))
+	}
+	if more != nil {
+		out.paragraph("More flags:")
+		out.definitions("Flag", flagRows(more))
+	}
+	out.lines(c.Examples)
 }
 
 type markdown struct{ io.Writer }

@@ -6,20 +6,21 @@ import (
 	"io"
 	"iter"
 	"regexp"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
-	"unicode"
+
+	"example.com/shush/internal/plaintext"
 )
 
 // Show prints a value as JSON if that was asked for, and otherwise in words.
 func Show[T any](r *Run, value T, inWords func(T)) error { return encode(r, value, "  ", inWords) }
 
-// ShowLine is show for one of many values, whose JSON takes a line each.
+// ShowLine is Show for one of many values, whose JSON takes a line each.
 func ShowLine[T any](r *Run, value T, inWords func(T)) error { return encode(r, value, "", inWords) }
 
 func encode[T any](r *Run, value T, indent string, inWords func(T)) error {
+	r.ClearProgress()
 	if !r.Bool("json") {
 		inWords(value)
 		return nil
@@ -62,7 +63,7 @@ func ShowList[T any](r *Run, list iter.Seq2[[]T, error], none string, inWords fu
 	return nil
 }
 
-// ShowTable is showList with a row for each item. The heading's columns are separated by |.
+// ShowTable is ShowList with a row for each item. The heading's columns are separated by |.
 func ShowTable[T any](r *Run, list iter.Seq2[[]T, error], none, heading string, row func(T) []string) error {
 	return ShowList(r, list, none, func(page []T, first bool) {
 		t := r.Table("")
@@ -83,33 +84,18 @@ func OnePage[T any](items []T, err error) iter.Seq2[[]T, error] {
 
 // Sayf prints one line of a command's result.
 func (r *Run) Sayf(format string, args ...any) {
-	fmt.Fprintln(r.Stdout, Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(r.Stdout, plaintext.Printable(fmt.Sprintf(format, args...)))
 }
 
 // Notef prints one line that is no part of the result.
 func (r *Run) Notef(format string, args ...any) {
-	fmt.Fprintln(r.Stderr, "shush:", Printable(fmt.Sprintf(format, args...)))
+	r.ClearProgress()
+	fmt.Fprintln(r.Stderr, "shush:", plaintext.Printable(fmt.Sprintf(format, args...)))
 }
 
-// Printable keeps text from a user or a peer on its line, and from steering the terminal.
-func Printable(s string) string {
-	var b strings.Builder
-	for _, c := range s {
-		if unicode.IsControl(c) || unicode.Is(unicode.Bidi_Control, c) {
-			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(c), "'"))
-		} else {
-			b.WriteRune(c)
-		}
-	}
-	return b.String()
-}
-
+// PrintableLines is plaintext.Printable for text that keeps its lines.
 func PrintableLines(s string) string {
-	lines := strings.Split(s, "\n")
-	for i, line := range lines {
-		lines[i] = Printable(line)
-	}
-	return strings.Join(lines, "\n")
+	return strings.Join(Each(strings.Split(s, "\n"), plaintext.Printable), "\n")
 }
 
 // Table aligns rows in columns.
@@ -119,12 +105,14 @@ type Table struct {
 	rows   strings.Builder
 }
 
+// Table begins a table on standard output.
 func (r *Run) Table(indent string) *Table { return &Table{out: r.Stdout, indent: indent} }
 
+// Row adds a row.
 func (t *Table) Row(cells ...string) {
 	t.rows.WriteString(t.indent)
 	for _, cell := range cells {
-		t.rows.WriteString(Printable(cell) + "\t")
+		t.rows.WriteString(plaintext.Printable(cell) + "\t")
 	}
 	t.rows.WriteString("\n")
 }
@@ -144,6 +132,7 @@ func (t *Table) Fields(name string, values []string) {
 	}
 }
 
+// Flush prints the rows so far.
 func (t *Table) Flush() {
 	var aligned strings.Builder
 	w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
@@ -171,6 +160,7 @@ func Count(n int, noun string) string {
 	return fmt.Sprint(n, " ", noun)
 }
 
+// Each formats each value.
 func Each[T any](values []T, format func(T) string) (texts []string) {
 	for _, v := range values {
 		texts = append(texts, format(v))
@@ -201,6 +191,7 @@ func (r *Run) SayDocument(document string) {
 	}
 }
 
+// OrNone returns the values, or the word none.
 func OrNone(values []string) []string {
 	if len(values) == 0 {
 		return []string{"none"}

@@ -11,13 +11,11 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"example.com/shush/internal/plaintext"
 	"example.com/shush/internal/rest"
 )
 
-// FlagOrVariable is for the flags that do not go through applySettings.
+// FlagOrVariable is for the flags that do not go through ApplySettings.
 func (r *Run) FlagOrVariable(name string) string {
 	if r.IsSet(name) {
 		return r.String(name)
@@ -53,7 +51,8 @@ func (r *Run) RemoteFlagGiven() string {
 
 func (r *Run) remoteClient() (*rest.Client, error) {
 	r.Exclusive("server", "data")
-	if r.Exclusive("token", "token-file"); r.FlagErr != nil {
+	r.Exclusive("token", "token-file")
+	if r.FlagErr != nil {
 		return nil, r.FlagErr
 	}
 	server, err := ParseServer(r.FlagOrVariable("server"))
@@ -77,6 +76,7 @@ func (r *Run) remoteClient() (*rest.Client, error) {
 	return rest.NewRemoteClient(server, token, authorities), nil
 }
 
+// ReadAuthorities reads a PEM file of certificates.
 func ReadAuthorities(path string) (*x509.CertPool, error) {
 	pem, err := readSmallText(path)
 	if err != nil {
@@ -89,7 +89,7 @@ func ReadAuthorities(path string) (*x509.CertPool, error) {
 	return authorities, nil
 }
 
-// ParseServer quotes nothing, since a URL may hold a password.
+// ParseServer reads the URL of an HTTP listener. Its error quotes nothing, since a URL may hold a password.
 func ParseServer(s string) (*url.URL, error) {
 	u, err := url.Parse(strings.TrimSpace(s))
 	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RawQuery+u.Fragment != "" {
@@ -137,6 +137,6 @@ func readSmallText(path string) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	text, err := io.ReadAll(transform.NewReader(io.LimitReader(file, 1<<20), unicode.BOMOverride(transform.Nop)))
+	text, err := plaintext.ReadAll(io.LimitReader(file, 1<<20), plaintext.Windows)
 	return string(text), err
 }

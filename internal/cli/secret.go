@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 
 	"golang.org/x/term"
+
+	"example.com/shush/internal/plaintext"
 )
 
 // ReadSecret asks twice on a terminal, without echo, and otherwise takes the first line of
@@ -17,24 +18,22 @@ func (r *Run) ReadSecret(prompt string) (string, error) {
 	file, ok := r.Stdin.(*os.File)
 	if !ok || !term.IsTerminal(int(file.Fd())) {
 		const longest = 4096
-		line, err := bufio.NewReader(io.LimitReader(r.Stdin, longest)).ReadString('\n')
-		if errors.Is(err, io.EOF) {
-			err = nil
-		}
-		return strings.TrimRight(strings.TrimPrefix(line, "\uFEFF"), "\r\n"), err
+		lines := plaintext.NewScanner(io.LimitReader(r.Stdin, longest), bufio.ScanLines, plaintext.Windows)
+		lines.Scan()
+		return lines.Text(), lines.Err()
 	}
-	first, err := r.askUnseen(file, prompt)
+	first, err := r.readUnseen(file, prompt)
 	if err != nil {
 		return "", err
 	}
-	if second, err := r.askUnseen(file, "Again"); err != nil || second == first {
+	if second, err := r.readUnseen(file, "Again"); err != nil || second == first {
 		return first, err
 	}
 	return "", errors.New("the two entries differ; run the command again")
 }
 
-// askUnseen reads in raw mode, where Ctrl-C ends the line instead of leaving the echo off.
-func (r *Run) askUnseen(file *os.File, prompt string) (string, error) {
+// readUnseen reads in raw mode, where Ctrl-C ends the line instead of leaving the echo off.
+func (r *Run) readUnseen(file *os.File, prompt string) (string, error) {
 	state, err := term.MakeRaw(int(file.Fd()))
 	if err != nil {
 		return "", err

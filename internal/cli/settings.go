@@ -31,7 +31,8 @@ func (r *Run) ApplySettings() error {
 		name := f.Names()[0]
 		variable := VariableOf(name)
 		values := []string{os.Getenv(variable)}
-		if _, repeatable[name] = f.(*urfave.StringSliceFlag); repeatable[name] {
+		_, repeatable[name] = f.(*urfave.StringSliceFlag)
+		if repeatable[name] {
 			values = Words(values...)
 		}
 		if os.Getenv(variable) != "" {
@@ -64,6 +65,7 @@ func (r *Run) ApplySettings() error {
 	return nil
 }
 
+// VariableOf returns the environment variable that stands for a flag.
 func VariableOf(flag string) string {
 	return "SHUSH_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
@@ -129,6 +131,7 @@ func parseLevel(s string) (zerolog.Level, error) {
 	return level, nil
 }
 
+// IsTerminal reports whether w is a terminal.
 func IsTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))

@@ -13,6 +13,7 @@ import (
 	"example.com/shush/odb"
 )
 
+// Bar is `shush bar`.
 func Bar() cli.Command {
 	return cli.Command{
 		Name: "bar", Args: "WHO CATEGORY... | --file FILE CATEGORY... | --list", Summary: "set operator determined barring, and tell the ASs",
@@ -32,9 +33,7 @@ func Bar() cli.Command {
 			cli.Toggle("replace", "give one subscriber's standing bar this end, even if it had a later one"),
 			cli.Toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
 			cli.Toggle("list", "explain each category"),
-		}, listFlags(
-			cli.Toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
-		), shareFlags())...),
+		}, listFlags(), shareFlags())...),
 		Run: bar,
 	}
 }

@@ -2,7 +2,6 @@ package barringcmd
 
 import (
 	"fmt"
-	"slices"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
@@ -11,17 +10,18 @@ import (
 )
 
 // listFlags are those by which bar and unbar take a file.
-func listFlags(sync ...cli.Flag) []cli.Flag {
-	return slices.Concat([]cli.Flag{
+func listFlags() []cli.Flag {
+	return []cli.Flag{
 		cli.Text("file", "take the subscribers from this `FILE` (- is standard input): a column of numbers, CSV, TSV, xlsx or JSON Lines"),
-		submit.SheetFlag(), submit.ColumnFlag(),
 		cli.Toggle("skip-unknown", "pass over those in the file who are not subscribers"),
-	}, sync, []cli.Flag{submit.DryRunFlag(), submit.DiffFlag(), submit.SkipBadFlag()})
+		submit.SheetFlag(), submit.ColumnFlag(), submit.DryRunFlag(), submit.DiffFlag(), submit.SkipBadFlag(),
+	}
 }
 
-// shareFlags are those that let a list bar or free more than is usual.
+// shareFlags are those that let a list free subscribers, and bar or free more than is usual.
 func shareFlags() []cli.Flag {
 	return []cli.Flag{
+		cli.Toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
 		cli.Text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)",
 			bulk.SyncShare, bulk.FewRemoved)),
 		cli.Text("max-added", fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
@@ -67,11 +67,4 @@ func unbarList(r *cli.Run) error {
 		List: list, Categories: readCategories(r, categories), Reason: string(r.Reason()), All: r.Bool("all"), Note: r.String("note"),
 		JobRequest: submit.JobRequest(r),
 	}, submit.JobWords{Row: row, Changed: "unbarred"})
-}
-
-func joinBlock(r *cli.Run, one api.JoinRequest) error {
-	return submit.Job(r, api.JoinList, api.JoinListRequest{
-		List: api.List{Block: r.Arg(1)}, Group: r.Arg(0), Index: r.String("index"),
-		Restriction: one.Restriction, Services: one.Services, Preferential: one.Preferential, JobRequest: submit.JobRequest(r),
-	}, submit.JobWords{Row: "number", Changed: "joined"})
 }

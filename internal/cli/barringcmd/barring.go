@@ -13,6 +13,7 @@ import (
 	"example.com/shush/shprofile/barring"
 )
 
+// Barring is `shush barring`.
 func Barring() cli.Command {
 	return cli.Command{
 		Name: "barring", Summary: "manage a subscriber's own barring: programs, blocked parties, the password",

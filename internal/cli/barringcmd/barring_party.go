@@ -6,6 +6,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/submit"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile/barring"
 )
 
@@ -63,7 +64,7 @@ func party(r *cli.Run) (string, api.RuleSet) {
 func listParty(r *cli.Run, allow bool) error {
 	in := api.ListPartyRequest{Allow: allow, Since: cli.Parsed(r, "since", cli.ParseTime), Until: r.End(), Replace: r.Bool("replace")}
 	if r.IsSet("for") && r.IsSet("since") {
-		in.Until = in.Since.Add(cli.Parsed(r, "for", cli.ParseDuration))
+		in.Until = in.Since.Add(cli.Parsed(r, "for", times.ParseDuration))
 	}
 	in.Party, in.RuleSet = party(r)
 	return submit.Change(r, api.ListParty, in, func(out api.BarringEdited) {

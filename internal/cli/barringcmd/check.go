@@ -16,6 +16,7 @@ import (
 	"example.com/shush/shprofile/screen"
 )
 
+// Check is `shush check`.
 func Check() cli.Command {
 	return cli.Command{
 		Name: "check", Args: "WHO", Summary: "say whether a call would go through, and why not",

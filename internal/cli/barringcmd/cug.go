@@ -11,6 +11,7 @@ import (
 	"example.com/shush/shprofile/cug"
 )
 
+// CUG is `shush cug`.
 func CUG() cli.Command {
 	settings := []cli.Flag{
 		cli.Text("interlock", "the group's identity across networks, as `NETWORK:CODE` in hexadecimal, such as 0441:00C8"),
@@ -157,6 +158,13 @@ func joinGroup(r *cli.Run) error {
 	return editMember(r, api.JoinGroup, in)
 }
 
+func joinBlock(r *cli.Run, one api.JoinRequest) error {
+	return submit.Job(r, api.JoinList, api.JoinListRequest{
+		List: api.List{Block: r.Arg(1)}, Group: r.Arg(0), Index: r.String("index"),
+		Restriction: one.Restriction, Services: one.Services, Preferential: one.Preferential, JobRequest: submit.JobRequest(r),
+	}, submit.JobWords{Row: "number", Changed: "joined"})
+}
+
 func setAccess(r *cli.Run) error {
 	in := api.AccessRequest{Preferential: r.Optional("preferential")}
 	if r.IsSet("outgoing") {
@@ -168,7 +176,7 @@ func setAccess(r *cli.Run) error {
 	if in == (api.AccessRequest{}) && !r.Bool("wait") {
 		return cli.CallAndShow(r, api.ShowMember, r.Subject(0), func(m api.Member) {
 			if len(m.Memberships) == 0 {
-				r.Sayf("%s is in no group.", cli.Printable(r.Arg(0)))
+				r.Sayf("%s is in no group.", r.Arg(0))
 			}
 			for _, line := range describe.Member(m) {
 				r.Sayf("%s", line)
@@ -187,7 +195,8 @@ func sayMemberEdited(r *cli.Run, out api.MemberEdited) {
 	describe.Edited(r, out.Edited)
 	describe.Differences(r, out.Differences)
 	m := out.Member
-	if len(m.Memberships) > 0 && m.Outgoing != cug.OutgoingPermanent && !slices.ContainsFunc(m.Memberships, func(m api.Membership) bool { return m.Preferential }) {
+	hasPreferential := slices.ContainsFunc(m.Memberships, func(m api.Membership) bool { return m.Preferential })
+	if len(m.Memberships) > 0 && m.Outgoing != cug.OutgoingPermanent && !hasPreferential {
 		r.Sayf("Note: without a preferential group, every call that does not ask for a group or for access is refused.")
 	}
 }

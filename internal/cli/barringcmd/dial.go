@@ -9,6 +9,7 @@ import (
 	"example.com/shush/internal/cli/submit"
 )
 
+// Dial is `shush dial`.
 func Dial() cli.Command {
 	return cli.Command{
 		Name: "dial", Args: "WHO CODE", Summary: "dial a barring code as the subscriber would",

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/shprofile"
 )
 
+// Network is `shush network`.
 func Network() cli.Command {
 	var flags []cli.Flag
 	for _, s := range shprofile.NetworkSettings() {

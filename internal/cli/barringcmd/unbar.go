@@ -7,6 +7,7 @@ import (
 	"example.com/shush/internal/cli/submit"
 )
 
+// Unbar is `shush unbar`.
 func Unbar() cli.Command {
 	return cli.Command{
 		Name: "unbar", Args: "WHO [CATEGORY...] | --file FILE [CATEGORY...]", Summary: "lift the bars of one reason, and say what still bars",
@@ -22,7 +23,8 @@ func Unbar() cli.Command {
 			cli.Text("reason", "lift the bars held under this `KEY` (default: that of a tied token, or else manual)"),
 			cli.Toggle("all", "lift the bars of every reason"),
 			cli.Text("note", "free `TEXT` for the history"),
-		}, listFlags(cli.HiddenToggle("sync"))...)...),
+			cli.HiddenToggle("sync"), // so that its refusal can name bar --sync
+		}, listFlags()...)...),
 		Run: unbar,
 	}
 }
@@ -36,10 +38,7 @@ func unbar(r *cli.Run) error {
 		return r.WrongArgs()
 	}
 	in := api.UnbarRequest{Subject: r.Subject(0), Categories: readCategories(r, r.Args().Tail()), All: r.Bool("all"), Note: r.String("note")}
-	if !in.All {
-		in.Reason = string(r.Reason())
-	}
-	in.Waiting = submit.Waiting(r)
+	in.Reason, in.Waiting = string(r.Reason()), submit.Waiting(r)
 	return submit.Change(r, api.LiftBars, in, func(out api.Unbarred) {
 		s := out.Subscriber
 		for _, b := range out.Lifted {

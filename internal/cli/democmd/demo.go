@@ -22,11 +22,12 @@ import (
 )
 
 const (
-	demoPatience = time.Minute
-	aliceNumber  = "+4930123456"
-	bobNumber    = "+4940654321"
+	demoTimeout = time.Minute
+	aliceNumber = "+4930123456"
+	bobNumber   = "+4940654321"
 )
 
+// Demo is `shush demo`.
 func Demo() cli.Command {
 	return cli.Command{
 		Name: "demo", Summary: "bar a subscriber in the middle of a real SIP call, on a temporary store and free ports",
@@ -37,7 +38,7 @@ func Demo() cli.Command {
 	}
 }
 
-// story is the demo's cast. Its steps do nothing once one has failed.
+// story is one run of the demo. Its steps do nothing once one has failed.
 type story struct {
 	*cli.Run
 	limit      context.Context
@@ -62,7 +63,7 @@ func demo(r *cli.Run) (err error) {
 	if name := r.RemoteFlagGiven(); name != "" {
 		return cli.UsageErrorf("the demo starts a server of its own; leave --%s out", name)
 	}
-	ctx, cancel := context.WithTimeout(r.Ctx(), demoPatience)
+	ctx, cancel := context.WithTimeout(r.Ctx(), demoTimeout)
 	defer cancel()
 	s := &story{Run: r, limit: ctx, pushes: make(chan push, 16)}
 	if s.folder, err = os.MkdirTemp("", "shush-demo"); err != nil {
@@ -91,7 +92,8 @@ func demo(r *cli.Run) (err error) {
 		return err
 	}
 	defer s.stopAS()
-	if s.tell(); s.err == nil && r.Bool("stay") {
+	s.tell()
+	if s.err == nil && r.Bool("stay") {
 		return s.stay(hss)
 	}
 	return s.err
@@ -101,7 +103,7 @@ func (s *story) configOfAS(hss string) as.Config {
 	return as.Config{
 		SIP: b2bua.Config{Listen: "127.0.0.1:0", NextHop: &sip.Uri{Host: "127.0.0.1", Port: int(s.bob.Address().Port())}},
 		Sh: cache.Config{
-			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm, Features: sh.NotifEff}, Timeout: demoPatience,
+			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm, Features: sh.NotifEff}, Timeout: demoTimeout,
 			OnNotify: func(n sh.Notification) {
 				select {
 				case s.pushes <- push{n, time.Now()}:
@@ -153,7 +155,8 @@ func (s *story) scene(format string, args ...any) {
 }
 
 func (s *story) shush(line string) {
-	if s.scene("operator$ shush %s", line); s.err == nil {
+	s.scene("operator$ shush %s", line)
+	if s.err == nil {
 		s.err = s.Execute(s.limit, s.Streams, append(strings.Fields(line), "--data", s.folder))
 	}
 }

@@ -88,7 +88,7 @@ func (s *story) stay(server *node.Node) error {
 		case err := <-server.Failed():
 			return err
 		case <-time.After(rand.N(2 * time.Second)):
-			ctx, cancel := context.WithTimeout(s.Ctx(), demoPatience)
+			ctx, cancel := context.WithTimeout(s.Ctx(), demoTimeout)
 			// The visitor may have deleted the subscriber or revoked the peer, which the console then shows.
 			_, _ = reader.Pull(ctx, sh.PullRequest{Selection: sampleItems(numbers[rand.N(len(numbers))])})
 			cancel()

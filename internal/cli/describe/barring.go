@@ -10,6 +10,7 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
+// Barring prints all of a subscriber's own barring.
 func Barring(r *cli.Run, b api.Barring) {
 	t := r.Table("")
 	for _, p := range b.Programs {
@@ -78,6 +79,7 @@ func programState(p api.Program) string {
 	return p.State + " (" + p.Note + ")"
 }
 
+// Rule words a barring rule.
 func Rule(r api.Rule) string {
 	if r.Deactivated {
 		return fmt.Sprintf("%s (deactivated): %s", r.ID, r.Text)
@@ -118,6 +120,7 @@ func barringWarnings(b api.Barring) []string {
 	return cli.Each(b.Warnings, func(w barring.Warning) string { return "Warning: " + w.Text + "." })
 }
 
+// Warnings prints the first few warnings about a subscriber's own barring.
 func Warnings(r *cli.Run, b api.Barring) {
 	for _, line := range firstFew(barringWarnings(b)) {
 		r.Sayf("%s", line)

@@ -13,6 +13,7 @@ import (
 	"example.com/shush/shprofile/cug"
 )
 
+// Bar words a bar with its reason and its end.
 func Bar(b api.Bar) string {
 	brief := b.Category.String() + " (reason " + string(b.Reason)
 	if !b.Until.IsZero() {
@@ -21,6 +22,7 @@ func Bar(b api.Bar) string {
 	return brief + ")"
 }
 
+// Member has a line for each of a subscriber's groups, and one for its access.
 func Member(m api.Member) []string {
 	if len(m.Memberships) == 0 {
 		return nil
@@ -41,6 +43,7 @@ func Member(m api.Member) []string {
 	return append(lines, fmt.Sprintf("outgoing access %s, incoming access %s", m.Outgoing, m.Incoming))
 }
 
+// PushState says how far a push has come.
 func PushState(p api.Push) string {
 	switch p.Status {
 	case api.Confirmed:
@@ -51,6 +54,7 @@ func PushState(p api.Push) string {
 	return fmt.Sprintf("%s: %s", p.Status, p.Detail)
 }
 
+// PushContent says what a push carries.
 func PushContent(p api.Push) string {
 	switch p.Deletes {
 	case "identity":
@@ -61,6 +65,7 @@ func PushContent(p api.Push) string {
 	return Topic(p.Topic)
 }
 
+// Topic names the data of a subscription.
 func Topic(t api.Topic) string {
 	if t.Item != "" {
 		return string(t.Item)
@@ -68,6 +73,7 @@ func Topic(t api.Topic) string {
 	return strings.Join(strings.Fields(fmt.Sprint(t.Reference, " ", t.IdentitySet, " ", t.DSAITag, " ", t.ServerName, " ", t.Private)), " ")
 }
 
+// Differences prints a line for each difference.
 func Differences(r *cli.Run, differences []api.Difference) {
 	for _, d := range differences {
 		switch {
@@ -81,6 +87,7 @@ func Differences(r *cli.Run, differences []api.Difference) {
 	}
 }
 
+// Link words a Diameter connection.
 func Link(l api.Link) string {
 	full := fmt.Sprintf("%s at %s since %s", l.Host, l.Address, cli.When(l.Since))
 	if l.Transport != "tcp" {
@@ -98,6 +105,7 @@ func Link(l api.Link) string {
 	return full
 }
 
+// Value words an element of Sh-Data.
 func Value(v api.Value) string {
 	name := string(v.Element)
 	if v.Private != "" {
@@ -109,6 +117,7 @@ func Value(v api.Value) string {
 	return name + " " + shprofile.Value{Element: v.Element, Content: v.Content}.String()
 }
 
+// Edited prints whether anything changed.
 func Edited(r *cli.Run, out api.Edited) {
 	if out.PassedOver != nil {
 		r.Notef("warning: these elements are no data that Sh-Data defines for a subscriber, and were not stored: %s", cli.Joined(out.PassedOver))
@@ -120,6 +129,7 @@ func Edited(r *cli.Run, out api.Edited) {
 	}
 }
 
+// BarInFull is Bar with the author and the notes.
 func BarInFull(b api.Bar) string {
 	full := fmt.Sprintf("%s, set by %s on %s", Bar(b), b.Author, cli.When(b.Since))
 	if b.Note != "" {

@@ -13,8 +13,10 @@ import (
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/times"
 )
 
+// Fault is `shush fault`.
 func Fault() cli.Command {
 	return cli.Command{Name: "fault", Summary: "make a lab misbehave", Subcommands: []cli.Command{{
 		Name: "add", Summary: "make the lab misbehave on one command",
@@ -66,7 +68,7 @@ func Fault() cli.Command {
 func addFault(r *cli.Run) error {
 	request := api.FaultRequest{
 		Command: r.String("command"), Who: change.Who(r.String("who")), Peer: r.String("peer"), Result: r.String("result"),
-		Delay: rest.Duration(cli.Parsed(r, "delay", cli.ParseDuration)), Times: cli.Parsed(r, "times", cli.ParseCount),
+		Delay: rest.Duration(cli.Parsed(r, "delay", times.ParseDuration)), Times: cli.Parsed(r, "times", cli.ParseCount),
 	}
 	for _, effect := range []lab.Effect{lab.Answer, lab.Delay, lab.Drop, lab.Disconnect, lab.Duplicate, lab.Stale} {
 		if r.IsSet(string(effect)) {

@@ -14,8 +14,10 @@ import (
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/times"
 )
 
+// Lab is `shush lab`.
 func Lab() cli.Command {
 	return cli.Command{Name: "lab", Summary: "reset a lab, and see what the ASs sent to it", Subcommands: []cli.Command{{
 		Name: "reset", Summary: "return to the fixture, with the links up",
@@ -64,7 +66,7 @@ func resetLab(r *cli.Run) (err error) {
 func listRequests(r *cli.Run) error {
 	query := api.JournalRequest{
 		TraceRequest: api.TraceRequest{Who: change.Who(r.String("who")), Peer: r.String("peer")}, Command: r.String("command"),
-		Count: cli.Parsed(r, "count", cli.ParseCount), Timeout: rest.Duration(cli.Parsed(r, "timeout", cli.ParseDuration)), Limit: cli.WholePages.Limit,
+		Count: cli.Parsed(r, "count", cli.ParseCount), Timeout: rest.Duration(cli.Parsed(r, "timeout", times.ParseDuration)), Limit: cli.WholePages.Limit,
 	}
 	wanted, listed, discarded := query.Count, 0, 0
 	list := func(yield func([]lab.Request, error) bool) {

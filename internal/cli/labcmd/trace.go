@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"regexp"
 	"strings"
 	"sync"
@@ -18,6 +17,7 @@ import (
 	"example.com/shush/internal/rest"
 )
 
+// Trace is `shush trace`.
 func Trace() cli.Command {
 	return cli.Command{
 		Name: "trace", Args: "[WHO]", Summary: "show the Diameter messages as they pass, until interrupted",
@@ -88,7 +88,8 @@ func (t *tracing) take(step lab.Traced) error {
 		t.began = step.Through
 		return t.begin()
 	case step.Message == nil:
-		if t.dropped += step.Dropped; step.Dropped > 0 {
+		t.dropped += step.Dropped
+		if step.Dropped > 0 {
 			t.Notef("%s dropped, as the trace fell behind", cli.Count(step.Dropped, "message"))
 		}
 		return nil
@@ -99,20 +100,16 @@ func (t *tracing) take(step lab.Traced) error {
 			return err
 		}
 	}
-	return cli.ShowLine(t.Run, *step.Message, t.sayRung)
+	return cli.ShowLine(t.Run, *step.Message, t.sayMessage)
 }
 
 // begin opens the file only now, so that a refused trace leaves an earlier one alone.
 func (t *tracing) begin() error {
 	if path := t.String("pcap"); path != "" {
-		if err := cli.CheckOutput(path); err != nil {
-			return err
-		}
-		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600) // it holds subscribers' data
+		file, err := t.Create(path)
 		if err != nil {
 			return err
 		}
-		t.Files = append(t.Files, file)
 		if t.capture, err = lab.NewCapture(file); err != nil {
 			return err
 		}
@@ -121,8 +118,8 @@ func (t *tracing) begin() error {
 	return nil
 }
 
-// sayRung draws one rung of the ladder, with the peer on the left and the HSS on the right.
-func (t *tracing) sayRung(m lab.Message) {
+// sayMessage prints one message as an arrow, with the peer on the left and the HSS on the right.
+func (t *tracing) sayMessage(m lab.Message) {
 	arrow := "──" + m.Command + "──>"
 	if m.Direction == lab.Out {
 		arrow = "<──" + m.Command + "──"
@@ -170,7 +167,8 @@ func xmlLines(document string) (lines []string) {
 	depth := 0
 	for line := range strings.SplitSeq(tagsMeet.ReplaceAllString(strings.TrimSpace(document), ">\x00<"), "\x00") {
 		line = strings.Join(strings.Fields(line), " ")
-		opens := strings.Count(line, "<") - strings.Count(line, "<?") - strings.Count(line, "<!") - strings.Count(line, "/>") - 2*strings.Count(line, "</")
+		n := func(s string) int { return strings.Count(line, s) }
+		opens := n("<") - n("<?") - n("<!") - n("/>") - 2*n("</")
 		lines = append(lines, strings.Repeat("  ", min(max(depth+min(opens, 0), 0), deepest))+line)
 		depth += opens
 	}

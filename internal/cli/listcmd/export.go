@@ -1,8 +1,7 @@
 package listcmd
 
 import (
-	"fmt"
-	"io"
+	"cmp"
 	"path/filepath"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"example.com/shush/internal/cli"
 )
 
+// Export is `shush export`.
 func Export() cli.Command {
 	return cli.Command{
 		Name: "export", Args: "[FILE]", Summary: "write all subscribers and groups in a form that import reads",
@@ -23,47 +23,21 @@ func Export() cli.Command {
 }
 
 func export(r *cli.Run) error {
-	name := r.Arg(0)
-	toFile := name != "" && name != "-"
+	name := cmp.Or(r.Arg(0), "-")
 	format := exportFormat(r, name)
-	if r.Bool("json") && !toFile && format != bulk.JSONLines {
+	if r.Bool("json") && name == "-" && format != bulk.JSONLines {
 		r.Misused("--json and --format %s exclude each other on standard output; give one", format)
 	}
-	if err := cli.CheckOutput(name); toFile && err != nil {
+	size, err := r.Download("export", api.Export[format], name)
+	if err != nil || name == "-" {
 		return err
 	}
-	client, err := r.Client()
-	if err != nil {
-		return err
-	}
-	progress := r.Progress()
-	defer progress.Clear()
-	progress.Show("exporting", 0, 0)
-	content, size, err := api.Export[format].Open(r.Ctx(), client, struct{}{})
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	if progress.Clear(); !toFile {
-		if _, err := io.Copy(r.Stdout, content); err != nil {
-			return fmt.Errorf("the export is not whole: %w", err)
-		}
-		return nil
-	}
-	if err := cli.ReplaceFile(name, io.TeeReader(content, &cli.ProgressWriter{Progress: progress, Total: size})); err != nil {
-		return fmt.Errorf("write the export to %s: %w", name, err)
-	}
-	progress.Clear()
-	written := struct {
+	type written struct {
 		File   string      `json:"file"`
 		Format bulk.Format `json:"format"`
 		Bytes  int64       `json:"bytes"`
-	}{name, format, size}
-	if !r.Bool("json") {
-		r.Sayf("Exported to %s.", name)
-		return nil
 	}
-	return cli.Show(r, written, nil)
+	return cli.Show(r, written{name, format, size}, func(written) { r.Sayf("Exported to %s.", name) })
 }
 
 func exportFormat(r *cli.Run, name string) bulk.Format {

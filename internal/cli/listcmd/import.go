@@ -11,6 +11,7 @@ import (
 	"example.com/shush/internal/node"
 )
 
+// Import is `shush import`.
 func Import() cli.Command {
 	return cli.Command{
 		Name: "import", Args: "FILE", Summary: "add and update subscribers from CSV, TSV, xlsx or JSON Lines",

@@ -16,6 +16,7 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
+// Peer is `shush peer`.
 func Peer() cli.Command {
 	return cli.Command{Name: "peer", Summary: "say which Diameter nodes may do what", Subcommands: []cli.Command{{
 		Name: "allow", Args: "HOST", Summary: "admit a peer, or change its permissions",
@@ -48,7 +49,7 @@ func Peer() cli.Command {
 		Fallback: node.CreateStore, Run: allowPeer,
 	}, {
 		Name: "revoke", Args: "HOST", Summary: "take a peer off the list, with its subscriptions, and disconnect it",
-		Details:  "For an AS that a lab admitted without an entry, it drops the subscriptions and the pushes that are owed.",
+		Details:  "For an AS that a lab admitted without an entry, it drops the subscriptions and the pending pushes.",
 		Examples: []string{"shush peer revoke as.ims.example"},
 		Run: func(r *cli.Run) error {
 			return cli.CallAndShow(r, api.RevokePeer, api.PeerName{Host: r.Arg(0)}, func(c api.PeerChange) {
@@ -61,7 +62,7 @@ func Peer() cli.Command {
 		Examples: []string{"shush peer show as.ims.example"},
 		Run:      showPeer,
 	}, {
-		Name: "list", Summary: "list the peers that are listed, connected or owed pushes",
+		Name: "list", Summary: "list the peers that are listed or connected, or have pushes pending",
 		Examples: []string{"shush peer list"},
 		Run:      listPeers,
 	}}}

@@ -20,11 +20,13 @@ import (
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/shcmd"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
 
+// AS is `shush as`.
 func AS() cli.Command {
 	return cli.Command{
 		Name: "as", Summary: "run the barring AS, a SIP B2BUA that works against any HSS",
@@ -83,7 +85,7 @@ func runAS(r *cli.Run) error {
 	config.Log.Info().Stringer("sip", server.Address()).Str("origin_host", string(config.Sh.Client.Host)).Str("hss", config.Sh.HSS).Bool("connected", server.Connected()).Msg("serving")
 	<-r.Ctx().Done()
 	config.Log.Info().Int("calls", server.Calls()).Msg("stopping")
-	ctx, cancel := context.WithTimeout(context.Background(), stopPatience)
+	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
 	defer cancel()
 	server.Stop(ctx)
 	return nil
@@ -94,15 +96,16 @@ func asConfig(r *cli.Run) (as.Config, error) {
 		return as.Config{}, err
 	}
 	link := shcmd.ReadLink(r)
-	link.Watchdog = cli.Parsed(r, "watchdog", cli.ParseDuration)
+	link.Watchdog = cli.Parsed(r, "watchdog", times.ParseDuration)
 	config := as.Config{
 		SIP: b2bua.Config{
 			Listen: cli.Parsed(r, "sip", cli.ParseAddress), Advertise: cli.Parsed(r, "advertise", parseSIPHost),
-			NextHop: cli.Parsed(r, "next-hop", parseNextHop), MaxSilence: cli.Parsed(r, "max-silence", cli.ParseDuration),
+			Trusted: cli.ParsedEach(r, "trust", api.ParseNetwork),
+			NextHop: cli.Parsed(r, "next-hop", parseNextHop), MaxSilence: cli.Parsed(r, "max-silence", times.ParseDuration),
 		},
 		Sh: cache.Config{
 			HSS: link.Address, Client: link.ClientConfig, Timeout: link.Timeout,
-			Size: cli.Parsed(r, "cache", cli.ParseCount), Lease: cli.Parsed(r, "lease", cli.ParseDuration),
+			Size: cli.Parsed(r, "cache", cli.ParseCount), Lease: cli.Parsed(r, "lease", times.ParseDuration),
 			Network: fallbackNetwork(r),
 		},
 		AllowUnchecked: cli.Parsed(r, "hss-down", parseOutagePolicy), MaxCalls: cli.Parsed(r, "max-calls", cli.ParseCount),
@@ -118,13 +121,6 @@ func asConfig(r *cli.Run) (as.Config, error) {
 	}
 	if config.CUGOnward && config.NoCUGOnward {
 		r.Misused("--cug-onward and --no-cug-onward contradict each other; give one")
-	}
-	for _, word := range cli.Words(r.StringSlice("trust")...) {
-		network, err := api.ParseNetwork(word)
-		if err != nil {
-			r.Misused("--trust: %w", err)
-		}
-		config.SIP.Trusted = append(config.SIP.Trusted, network)
 	}
 	if config.Ut != nil && cli.Exposed(config.Ut) && !r.PlainHTTP() {
 		r.Misused("dialled passwords would cross the network unencrypted; serve with --ut-cert and use https://, or add --plain-http")
@@ -201,7 +197,8 @@ func parseTarget(s string) (*sip.Uri, error) {
 		text = string(number.URI())
 	}
 	uri := new(sip.Uri)
-	if _, err := identity.ParsePublic(text); err != nil || strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' }) || sip.ParseUri(text, uri) != nil {
+	hasSpace := strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' })
+	if _, err := identity.ParsePublic(text); err != nil || hasSpace || sip.ParseUri(text, uri) != nil {
 		return nil, fmt.Errorf("%.80q is not a place to call; write a URI as in sip:barred@192.0.2.20:5060, or a number", s)
 	}
 	if uri.IsEncrypted() {

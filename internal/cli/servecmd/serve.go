@@ -17,14 +17,16 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/times"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile/identity"
 )
 
-// stopPatience is how long a server that is stopping waits for answers and DPAs.
-const stopPatience = 5 * time.Second
+// stopTimeout is how long a server that is stopping waits for answers and DPAs.
+const stopTimeout = 5 * time.Second
 
+// Serve is `shush serve`.
 func Serve() cli.Command {
 	return cli.Command{
 		Name: "serve", Summary: "run the HSS until it is interrupted",
@@ -66,7 +68,7 @@ func parseRetention(s string) (time.Duration, error) {
 	if strings.EqualFold(s, "never") {
 		return 0, nil
 	}
-	return cli.ParseDuration(s)
+	return times.ParseDuration(s)
 }
 
 func sizeText(bytes int) string {
@@ -90,14 +92,14 @@ func nodeConfig(r *cli.Run) (node.Config, error) {
 		Diameter: diameter.Config{
 			Host:       cli.Parsed(r, "origin-host", identity.ParseHost),
 			Realm:      cli.Parsed(r, "origin-realm", identity.ParseHost),
-			Watchdog:   cli.Parsed(r, "watchdog", cli.ParseDuration),
-			CERTimeout: cli.Parsed(r, "cer-timeout", cli.ParseDuration),
+			Watchdog:   cli.Parsed(r, "watchdog", times.ParseDuration),
+			CERTimeout: cli.Parsed(r, "cer-timeout", times.ParseDuration),
 			MaxMessage: cli.Parsed(r, "max-message", cli.ParseSize),
 			MaxDepth:   cli.Parsed(r, "max-avp-depth", cli.ParseCount),
 		},
 		HSS: change.Config{
 			Lab:         r.Bool("lab"),
-			PushTimeout: cli.Parsed(r, "push-timeout", cli.ParseDuration),
+			PushTimeout: cli.Parsed(r, "push-timeout", times.ParseDuration),
 			Retention:   cli.Parsed(r, "history-retention", parseRetention),
 			MaxItem:     cli.Parsed(r, "max-item", cli.ParseSize),
 			MaxXMLDepth: cli.Parsed(r, "max-xml-depth", cli.ParseCount),
@@ -105,7 +107,8 @@ func nodeConfig(r *cli.Run) (node.Config, error) {
 		Ut:  utSettings(r),
 		API: api.Config{MaxBody: cli.Parsed(r, "max-body", cli.ParseSize)},
 	}
-	if r.Exclusive("store", "ephemeral"); r.IsSet("store") && config.Store == "" { // most likely a script's variable that is not set
+	r.Exclusive("store", "ephemeral")
+	if r.IsSet("store") && config.Store == "" { // most likely a script's variable that is not set
 		r.Misused("--store is empty; give a postgres:// URL, or leave the flag out")
 	}
 	readNetwork(r, &config)
@@ -137,14 +140,16 @@ func serve(r *cli.Run) error {
 		return errors.Join(err, n.Stop(r.Ctx()))
 	}
 	config.Log.Info().Str("diameter", strings.Join(s.Listeners, ",")).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
-	logHTTP(config.Log, s)
+	if s.HTTP != "" {
+		config.Log.Info().Str("url", s.HTTP).Msg("serving HTTP")
+	}
 	select {
 	case err = <-n.Failed():
 	case <-r.Ctx().Done():
 		config.Log.Info().Msg("stopping")
 	}
 	ready.remove()
-	ctx, cancel := context.WithTimeout(context.Background(), stopPatience)
+	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
 	defer cancel()
 	return errors.Join(err, n.Stop(ctx))
 }

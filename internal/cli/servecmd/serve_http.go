@@ -3,11 +3,10 @@ package servecmd
 import (
 	"strconv"
 
-	"github.com/rs/zerolog"
-
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/times"
 )
 
 func httpFlags() []cli.Flag {
@@ -23,7 +22,7 @@ func httpFlags() []cli.Flag {
 func httpConfig(r *cli.Run) node.HTTPConfig {
 	config := node.HTTPConfig{
 		Listen: cli.Parsed(r, "http", cli.ParseAddress), Certificate: r.String("http-cert"), Key: r.String("http-key"),
-		Timeout: cli.Parsed(r, "http-timeout", cli.ParseDuration), Connections: cli.Parsed(r, "max-http-connections", cli.ParseCount),
+		Timeout: cli.Parsed(r, "http-timeout", times.ParseDuration), Connections: cli.Parsed(r, "max-http-connections", cli.ParseCount),
 	}
 	switch {
 	case !r.IsSet("http-cert") && !r.IsSet("http-key"):
@@ -33,12 +32,6 @@ func httpConfig(r *cli.Run) node.HTTPConfig {
 		r.Misused("--http-cert is for the listener of --http; add --http HOST:PORT")
 	}
 	return config
-}
-
-func logHTTP(log zerolog.Logger, s api.Server) {
-	if s.HTTP != "" {
-		log.Info().Str("url", s.HTTP).Msg("serving HTTP")
-	}
 }
 
 // utFlags are those of serve for the Ut listener.
@@ -53,13 +46,7 @@ func utFlags() []cli.Flag {
 
 func utSettings(r *cli.Run) node.Ut {
 	settings := node.Ut{Listen: cli.Parsed(r, "ut", cli.ParseAddress), Certificate: r.String("ut-cert"), Key: r.String("ut-key")}
-	for _, word := range cli.Words(r.StringSlice("ut-trust")...) {
-		network, err := api.ParseNetwork(word)
-		if err != nil {
-			r.Misused("--ut-trust: %w", err)
-		}
-		settings.Trusted = append(settings.Trusted, network)
-	}
+	settings.Trusted = cli.ParsedEach(r, "ut-trust", api.ParseNetwork)
 	switch {
 	case (settings.Certificate == "") != (settings.Key == ""):
 		r.Misused("--ut-cert and --ut-key go together; give both")

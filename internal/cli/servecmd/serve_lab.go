@@ -1,6 +1,7 @@
 package servecmd
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -25,10 +26,11 @@ func labFlags() []cli.Flag {
 func readLab(r *cli.Run, config *node.Config) error {
 	config.Ephemeral = r.Bool("ephemeral")
 	config.Lab = node.LabConfig{AutoProvision: r.Bool("auto-provision"), Force: r.Bool("force"), Journal: cli.Parsed(r, "journal", cli.ParseSize)}
-	for flag, given := range map[string]bool{"load": r.IsSet("load"), "auto-provision": config.Lab.AutoProvision} {
-		if given && !r.Bool("lab") {
-			r.Misused("--%s is for a lab; add --lab", flag)
-		}
+	if !r.Bool("lab") && r.IsSet("load") {
+		r.Misused("--load is for a lab; add --lab")
+	}
+	if !r.Bool("lab") && config.Lab.AutoProvision {
+		r.Misused("--auto-provision is for a lab; add --lab")
 	}
 	if r.FlagErr != nil || !r.IsSet("load") {
 		return r.FlagErr
@@ -45,14 +47,9 @@ type readyFile string
 
 // remove leaves alone what is no regular file, such as /dev/stdout.
 func (f readyFile) remove() {
-	if !f.isSpecial() {
+	if info, err := os.Lstat(string(f)); err == nil && info.Mode().IsRegular() {
 		_ = os.Remove(string(f))
 	}
-}
-
-func (f readyFile) isSpecial() bool {
-	info, err := os.Lstat(string(f))
-	return err == nil && !info.Mode().IsRegular()
 }
 
 // write renames, so that whoever waits for the file never reads half of it.
@@ -61,13 +58,8 @@ func (f readyFile) write(s api.Server) error {
 		return nil
 	}
 	content, _ := json.MarshalIndent(s, "", "  ")
-	if content = append(content, '\n'); f.isSpecial() {
-		return os.WriteFile(string(f), content, 0o644)
-	}
-	partial := string(f) + ".partial"
-	defer os.Remove(partial)
-	if err := os.WriteFile(partial, content, 0o644); err != nil {
+	if err := cli.ReplaceFile(string(f), bytes.NewReader(append(content, '\n')), 0o644); err != nil {
 		return fmt.Errorf("--ready-file: %w", err)
 	}
-	return os.Rename(partial, string(f))
+	return nil
 }

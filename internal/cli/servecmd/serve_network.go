@@ -8,6 +8,7 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/shcmd"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/times"
 )
 
 func networkFlags() []cli.Flag {
@@ -21,7 +22,7 @@ func networkFlags() []cli.Flag {
 
 func readNetwork(r *cli.Run, config *node.Config) {
 	config.Listen, config.Connect = strings.Join(diameterAddresses(r, "listen"), ","), diameterAddresses(r, "connect")
-	config.TLS, config.Diameter.BusyAfter = shcmd.Certificates(r), cli.Parsed(r, "busy-after", cli.ParseDuration)
+	config.TLS, config.Diameter.BusyAfter = shcmd.Certificates(r), cli.Parsed(r, "busy-after", times.ParseDuration)
 	config.Diameter.MaxLinks = cli.Parsed(r, "max-links", cli.ParseCount)
 }
 

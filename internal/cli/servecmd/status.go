@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/node"
 )
 
+// Status is `shush status`.
 func Status() cli.Command {
 	return cli.Command{
 		Name: "status", Summary: "show the running server; exit 0 only if one answers",

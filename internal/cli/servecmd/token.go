@@ -8,6 +8,7 @@ import (
 	"example.com/shush/internal/cli"
 )
 
+// Token is `shush token`.
 func Token() cli.Command {
 	return cli.Command{Name: "token", Summary: "say who may use the REST API and the console", Subcommands: []cli.Command{{
 		Name: "create", Args: "NAME", Summary: "make a token and print it, this once",

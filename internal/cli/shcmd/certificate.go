@@ -17,11 +17,12 @@ func CertificateFlags() []cli.Flag {
 	}
 }
 
+// Certificates reads CertificateFlags.
 func Certificates(r *cli.Run) node.Certificates {
 	return node.Certificates{Certificate: r.String("diameter-cert"), Key: r.String("diameter-key"), Authorities: r.String("diameter-ca")}
 }
 
-// credentials reads certificateFlags for a client of an address.
+// credentials reads CertificateFlags for a client of an address.
 func credentials(r *cli.Run, address string) diameter.Credentials {
 	credentials, err := Certificates(r).Credentials(zerolog.Nop(), address)
 	if err != nil {
@@ -30,6 +31,7 @@ func credentials(r *cli.Run, address string) diameter.Credentials {
 	return credentials
 }
 
+// ParseDiameterAddress checks the form of an address, with its scheme if it has one.
 func ParseDiameterAddress(s string) (string, error) {
 	_, _, err := diameter.SplitAddress(s)
 	return s, err

@@ -8,10 +8,11 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/shload"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile"
 )
 
-func shLoadCommand() cli.Command {
+func loadCommand() cli.Command {
 	return cli.Command{
 		Name: "load", Args: "WHO [ITEM...]", Summary: "send a mix of requests at a set rate or flat out, and measure the answers",
 		Details: "WHO is the first of --users, and the rest count up from the number in it. ITEM and --ref say\n" +
@@ -46,7 +47,7 @@ func shLoad(r *cli.Run) error {
 		Connections: cli.Parsed(r, "connections", cli.ParseCount), Concurrency: cli.Parsed(r, "concurrency", cli.ParseCount),
 		Selection: selection(r), Users: cli.Parsed(r, "users", cli.ParseCount), Mix: cli.Parsed(r, "mix", shload.ParseMix),
 		Item: cli.Parsed(r, "item", shprofile.ParseServiceIndication), Size: cli.Parsed(r, "size", cli.ParseSize),
-		Rate: cli.Parsed(r, "rate", cli.ParseCount), Duration: cli.Parsed(r, "duration", cli.ParseDuration), Count: cli.Parsed(r, "count", cli.ParseCount),
+		Rate: cli.Parsed(r, "rate", cli.ParseCount), Duration: cli.Parsed(r, "duration", times.ParseDuration), Count: cli.Parsed(r, "count", cli.ParseCount),
 	}
 	if plan.Count == 0 {
 		plan.Duration = cmp.Or(plan.Duration, 10*time.Second)
@@ -156,8 +157,8 @@ func sayLoad(r *cli.Run, report loadReport) {
 	t := r.Table("")
 	t.Row("OPERATION", "REQUESTS", "P50", "P90", "P99", "P99.9", "MAX")
 	row := func(name string, l loadLatency) {
-		times := cli.Each([]float64{l.P50, l.P90, l.P99, l.P999, l.Max}, func(ms float64) string { return fmt.Sprintf("%.2f ms", ms) })
-		t.Row(append([]string{name, fmt.Sprint(l.Count)}, times...)...)
+		cells := cli.Each([]float64{l.P50, l.P90, l.P99, l.P999, l.Max}, func(ms float64) string { return fmt.Sprintf("%.2f ms", ms) })
+		t.Row(append([]string{name, fmt.Sprint(l.Count)}, cells...)...)
 	}
 	for _, op := range shload.Operations {
 		if l, used := report.Operations[op.String()]; used {

@@ -10,7 +10,7 @@ import (
 	"example.com/shush/shprofile"
 )
 
-func shPullCommand() cli.Command {
+func pullCommand() cli.Command {
 	return cli.Command{
 		Name: "pull", Args: "WHO [ITEM...]", Summary: "read data with a UDR, and print the Sh-Data document",
 		Details: "WHO is a number, a SIP or tel URI, or extid:LOCAL@DOMAIN. ITEM is a Service-Indication; with\n" +

@@ -18,7 +18,7 @@ type shReference struct {
 	Elements   []shprofile.Element     `json:"elements,omitempty"`
 }
 
-func shReferencesCommand() cli.Command {
+func referencesCommand() cli.Command {
 	return cli.Command{
 		Name: "references", Summary: "list the Data-References, with their operations, keys and elements",
 		Details:  "A user is named by public user identity (U), public service identity (P), MSISDN (M) or external identifier (X).",

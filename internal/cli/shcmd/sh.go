@@ -16,13 +16,15 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
+// Sh is `shush sh`.
 func Sh() cli.Command {
 	return cli.Command{Name: "sh", Summary: "speak Sh to any HSS, as an AS would", Subcommands: []cli.Command{
-		shPullCommand(), shUpdateCommand(), shSubscribeCommand(), shLoadCommand(), shReferencesCommand(),
+		pullCommand(), updateCommand(), subscribeCommand(), loadCommand(), referencesCommand(),
 	}}
 }
 
@@ -46,11 +48,11 @@ type Link struct {
 	sh.ClientConfig
 }
 
-// ReadLink reads shFlags.
+// ReadLink reads LinkFlags.
 func ReadLink(r *cli.Run) Link {
 	l := Link{
 		Address: cmp.Or(r.String("hss"), os.Getenv("SHUSH_HSS"), node.DefaultListen),
-		Timeout: cli.Parsed(r, "timeout", cli.ParseDuration),
+		Timeout: cli.Parsed(r, "timeout", times.ParseDuration),
 		ClientConfig: sh.ClientConfig{
 			Host: cli.Parsed(r, "origin-host", identity.ParseHost), Realm: cli.Parsed(r, "origin-realm", identity.ParseHost),
 			DestinationHost:  cli.Parsed(r, "destination-host", identity.ParseHost),

@@ -12,7 +12,7 @@ import (
 	"example.com/shush/shprofile"
 )
 
-func shSubscribeCommand() cli.Command {
+func subscribeCommand() cli.Command {
 	return cli.Command{
 		Name: "subscribe", Args: "WHO [ITEM...]", Summary: "subscribe with an SNR, and print each PNR as it comes",
 		Details: "WHO and ITEM are as for pull. The subscription outlives this command, as it would an AS that\n" +
@@ -78,7 +78,8 @@ func shSubscribe(r *cli.Run) error {
 		select {
 		case n := <-pnrs:
 			err := sayPNR(r, n)
-			if printed <- err; err != nil {
+			printed <- err
+			if err != nil {
 				return err
 			}
 		case <-client.Done():

@@ -13,7 +13,7 @@ import (
 	"example.com/shush/shprofile"
 )
 
-func shUpdateCommand() cli.Command {
+func updateCommand() cli.Command {
 	return cli.Command{
 		Name: "update", Args: "WHO [FILE]", Summary: "write data with a PUR",
 		Details: "FILE, or - for standard input, is an Sh-Data document, which is sent as it is. With --item it is\n" +

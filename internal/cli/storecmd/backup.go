@@ -2,13 +2,11 @@
 package storecmd
 
 import (
-	"fmt"
-	"io"
-
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/cli"
 )
 
+// Backup is `shush backup`.
 func Backup() cli.Command {
 	return cli.Command{
 		Name: "backup", Args: "FILE", Summary: "write the whole store to a file, while the server goes on",
@@ -24,31 +22,10 @@ func writeBackup(r *cli.Run) error {
 	if name == "-" && (r.Bool("json") || cli.IsTerminal(r.Stdout)) {
 		r.Misused("a backup is neither JSON nor text; name a file, or a pipe to standard output")
 	}
-	if err := cli.CheckOutput(name); err != nil {
+	size, err := r.Download("backup", api.Backup, name)
+	if err != nil || name == "-" {
 		return err
 	}
-	client, err := r.Client()
-	if err != nil {
-		return err
-	}
-	progress := r.Progress()
-	defer progress.Clear()
-	progress.Show("backing up", 0, 0)
-	content, size, err := api.Backup.Open(r.Ctx(), client, struct{}{})
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	if name == "-" {
-		if _, err := io.Copy(r.Stdout, content); err != nil {
-			return fmt.Errorf("the backup is not whole: %w", err)
-		}
-		return nil
-	}
-	if err := cli.ReplaceFile(name, io.TeeReader(content, &cli.ProgressWriter{Progress: progress, Total: size})); err != nil {
-		return fmt.Errorf("write the backup to %s: %w", name, err)
-	}
-	progress.Clear()
 	type written struct {
 		File  string `json:"file"`
 		Bytes int64  `json:"bytes"`

@@ -2,13 +2,13 @@ package storecmd
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
 )
 
+// Restore is `shush restore`.
 func Restore() cli.Command {
 	return cli.Command{
 		Name: "restore", Args: "FILE", Summary: "make a backup the store, and have every AS brought up to date",
@@ -51,41 +51,37 @@ func restore(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	b, done, err := openBackup(r, r.Arg(0))
+	b, err := openBackup(r, r.Arg(0))
 	if err != nil {
 		return err
 	}
+	defer b.Close()
 	result, err := b.Restore(r.Ctx(), folder, how)
-	if done(); err != nil {
+	if err != nil {
 		return err
 	}
-	view := restored{how.DryRun, b.Taken(), result.Store, result.Subscribers, result.Subscriptions, result.Marks, result.Replaces, result.Kept, nil}
+	view := restored{
+		DryRun: how.DryRun, Taken: b.Taken(), Store: result.Store, Replaces: result.Replaces, Kept: result.Kept,
+		Subscribers: result.Subscribers, Subscriptions: result.Subscriptions, Outbox: result.Marks,
+	}
 	if e := result.Effect; e != nil {
 		view.Effect = effectOf(*e)
 	}
 	return cli.Show(r, view, func(v restored) { sayRestored(r, v) })
 }
 
-// openBackup shows a bar while the backup is read, until done is called.
-func openBackup(r *cli.Run, name string) (_ *node.Backup, done func(), _ error) {
-	source := r.Stdin
-	if name != "-" {
-		file, err := os.Open(name)
-		if err != nil {
-			return nil, nil, err
-		}
-		source, r.Files = file, append(r.Files, file)
-		if info, err := file.Stat(); err == nil && info.IsDir() {
-			return nil, nil, fmt.Errorf("%s is a folder; name a file that `shush backup` has written", name)
-		}
+// openBackup shows a bar while the backup is read. The caller closes it.
+func openBackup(r *cli.Run, name string) (*node.Backup, error) {
+	source, err := r.Open(name)
+	if err != nil {
+		return nil, err
 	}
 	b, err := node.OpenBackup(source)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	progress := r.Progress()
-	b.Progress = func(records int) { progress.Show("records", int64(records), 0) }
-	return b, func() { progress.Clear(); b.Close() }, nil
+	b.Progress = func(records int) { r.ShowProgress("records", int64(records), 0) }
+	return b, nil
 }
 
 func sayRestored(r *cli.Run, v restored) {

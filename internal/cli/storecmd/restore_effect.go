@@ -12,7 +12,7 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-// restoreEffect is the JSON of an hss.RestoreEffect. No list is null.
+// restoreEffect is the JSON of a backup.RestoreEffect. No list is null.
 type restoreEffect struct {
 	Lifted        []heldBar        `json:"bars_lifted"`
 	Returned      []heldBar        `json:"bars_returned"`

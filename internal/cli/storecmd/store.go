@@ -1,12 +1,11 @@
 package storecmd
 
 import (
-	"github.com/schollz/progressbar/v3"
-
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
 )
 
+// Store is `shush store`.
 func Store() cli.Command {
 	return cli.Command{Name: "store", Summary: "move the store between bbolt and PostgreSQL", Subcommands: []cli.Command{{
 		Name: "move", Args: "DESTINATION", Summary: "copy the whole store to an empty database or back to a file, and use that",
@@ -29,10 +28,8 @@ func moveStore(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	bar := progressbar.NewOptions(-1, progressbar.OptionSetWriter(r.Stderr), progressbar.OptionSetVisibility(cli.IsTerminal(r.Stderr)),
-		progressbar.OptionSetDescription("records"), progressbar.OptionShowCount(), progressbar.OptionClearOnFinish())
-	moved, err := node.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { _ = bar.Set(records) })
-	if _ = bar.Finish(); err != nil {
+	moved, err := node.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { r.ShowProgress("records", int64(records), 0) })
+	if err != nil {
 		return err
 	}
 	return cli.Show(r, moved, func(m node.Moved) {

@@ -7,6 +7,7 @@ import (
 	"example.com/shush/internal/cli"
 )
 
+// Verify is `shush verify`.
 func Verify() cli.Command {
 	return cli.Command{
 		Name: "verify", Args: "[FILE]", Summary: "check the store's structure and indexes, or those of a backup",
@@ -44,11 +45,11 @@ func verify(r *cli.Run) error {
 }
 
 func verifyBackup(r *cli.Run) (api.Verification, error) {
-	b, done, err := openBackup(r, r.Arg(0))
+	b, err := openBackup(r, r.Arg(0))
 	if err != nil {
 		return api.Verification{}, err
 	}
-	defer done()
+	defer b.Close()
 	v, err := b.Verify(r.Ctx())
 	return api.VerificationOf(v), err
 }

@@ -9,6 +9,7 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -19,17 +20,18 @@ func WithWait(flags ...cli.Flag) []cli.Flag {
 		cli.TextOr("timeout", "10s", "give up --wait after this `DURATION`"))
 }
 
-// Waiting reads the flags of withWait. It connects, so the command's other flags are read
+// Waiting reads the flags of WithWait. It connects, so the command's other flags are read
 // before it, and is zero if there is no server to push anything.
 func Waiting(r *cli.Run) api.Waiting {
-	timeout := cli.Parsed(r, "timeout", cli.ParseDuration)
+	timeout := cli.Parsed(r, "timeout", times.ParseDuration)
 	if r.IsSet("timeout") && !r.Bool("wait") {
 		r.Misused("--timeout is the limit for --wait; give that too")
 	}
 	if !r.Bool("wait") {
 		return api.Waiting{}
 	}
-	if _, r.FlagErr = r.Client(); r.Offline() {
+	_, r.FlagErr = r.Client()
+	if r.Offline() {
 		return api.Waiting{}
 	}
 	return api.Waiting{Wait: rest.Duration(timeout)}
@@ -38,7 +40,7 @@ func Waiting(r *cli.Run) api.Waiting {
 // delivered is an answer that embeds an api.Delivery.
 type delivered interface{ Delivered() api.Delivery }
 
-// Change is ask for a change to a subscriber. It goes on to say who has been told.
+// Change is cli.CallAndShow for a change to a subscriber. It goes on to say who has been told.
 func Change[In any, Out delivered](r *cli.Run, e api.Endpoint[In, Out], in In, inWords func(Out)) error {
 	out, err := cli.Call(r, e, in)
 	if err != nil {
@@ -64,11 +66,12 @@ func Report[Out delivered](r *cli.Run, out Out, inWords func(Out)) error {
 	return CheckConfirmed(r, d)
 }
 
+// CheckConfirmed returns the error of a --wait that not every AS has confirmed.
 func CheckConfirmed(r *cli.Run, d api.Delivery) error {
 	if !r.Bool("wait") || d.Confirmed {
 		return nil
 	}
-	why := fmt.Sprintf("%s did not confirm; `shush outbox` shows what is still owed", cli.Joined(hostsOf(d.Pushes, func(p api.Push) bool { return !hasData(p) })))
+	why := fmt.Sprintf("%s did not confirm; `shush outbox` shows what is still pending", cli.Joined(hostsOf(d.Pushes, func(p api.Push) bool { return !isUpToDate(p) })))
 	switch {
 	case len(d.Pushes) == 0:
 		why = "no AS is subscribed to this data"
@@ -78,7 +81,7 @@ func CheckConfirmed(r *cli.Run, d api.Delivery) error {
 	return cli.Unconfirmed(why)
 }
 
-func hasData(p api.Push) bool { return p.Status == api.Confirmed || p.Status == api.UpToDate }
+func isUpToDate(p api.Push) bool { return p.Status == api.Confirmed || p.Status == api.UpToDate }
 
 func hostsOf(pushes []api.Push, match func(api.Push) bool) (hosts []identity.Host) {
 	for _, p := range pushes {
@@ -95,7 +98,7 @@ func sayPushes(r *cli.Run, pushes []api.Push) {
 		for _, host := range hostsOf(pushes, func(api.Push) bool { return true }) {
 			own := slices.DeleteFunc(slices.Clone(pushes), func(p api.Push) bool { return p.Host != host })
 			all := len(own)
-			r.Sayf("  %s has confirmed %d of %d.", host, all-len(slices.DeleteFunc(own, hasData)), all)
+			r.Sayf("  %s has confirmed %d of %d.", host, all-len(slices.DeleteFunc(own, isUpToDate)), all)
 		}
 		return
 	}
@@ -108,7 +111,7 @@ func sayPushes(r *cli.Run, pushes []api.Push) {
 		return
 	}
 	told := hostsOf(pushes, func(p api.Push) bool { return p.Status != api.UpToDate })
-	away := hostsOf(pushes, func(p api.Push) bool { return p.Detail == "not connected" })
+	away := hostsOf(pushes, func(p api.Push) bool { return p.Unreachable })
 	switch {
 	case len(away) > 0:
 		r.Sayf("Telling %s: %s. The push to %s waits in the outbox until it connects.", cli.Count(len(told), "AS"), cli.Joined(told), cli.Joined(away))
@@ -119,7 +122,7 @@ func sayPushes(r *cli.Run, pushes []api.Push) {
 	}
 }
 
-// Target connects, as waiting does, so the command's other flags are read before it.
+// Target connects, as Waiting does, so the command's other flags are read before it.
 func Target(r *cli.Run, i int) api.Target {
 	return api.Target{Subject: r.Subject(i), Waiting: Waiting(r)}
 }

@@ -9,23 +9,29 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/cli"
+	"example.com/shush/internal/plaintext"
 	"example.com/shush/internal/rest"
 )
 
+// DryRunFlag is read by JobRequest.
 func DryRunFlag() cli.Flag {
 	return cli.Toggle("dry-run", "check a file or a block and say what would change, but store nothing")
 }
 
+// SkipBadFlag is read by JobRequest.
 func SkipBadFlag() cli.Flag {
 	return cli.Toggle("skip-bad", "report the rows or numbers that are refused, and go on with the rest")
 }
 
+// SheetFlag is read by Upload.
 func SheetFlag() cli.Flag {
 	return cli.Text("sheet", "the `NAME` of the sheet, if a workbook has several")
 }
 
+// DiffFlag is read by JobRequest.
 func DiffFlag() cli.Flag { return cli.Toggle("diff", "with --dry-run, list each difference") }
 
+// ColumnFlag is read by Upload.
 func ColumnFlag() cli.Flag {
 	return cli.Text("column", "the `NAME` of the column that holds the numbers, if several could")
 }
@@ -36,7 +42,7 @@ func Share(r *cli.Run, name string) string {
 	return r.String(name)
 }
 
-// JobRequest connects, as waiting does, so it is read last.
+// JobRequest connects, as Waiting does, so it is read last.
 func JobRequest(r *cli.Run) api.JobRequest {
 	r.Exclusive("dry-run", "wait")
 	if r.Bool("diff") && !r.Bool("dry-run") {
@@ -49,8 +55,9 @@ func JobRequest(r *cli.Run) api.JobRequest {
 	return in
 }
 
+// Upload opens a file for a job.
 func Upload(r *cli.Run, name string) api.Upload {
-	u := api.Upload{Name: strings.ToValidUTF8(cli.Printable(filepath.Base(name)), "?"), Sheet: r.String("sheet"), Column: r.String("column")}
+	u := api.Upload{Name: plaintext.Printable(filepath.Base(name)), Sheet: r.String("sheet"), Column: r.String("column")}
 	if r.IsSet("column") && strings.TrimSpace(u.Column) == "" {
 		r.Misused("--column is empty; name one, or leave the flag out")
 	}

@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
 )
 
@@ -27,25 +27,22 @@ func Job[In any](r *cli.Run, f api.Feed[In, api.JobEvent], in In, words JobWords
 		return err
 	}
 	var (
-		progress = r.Progress()
-		out      = jobJSON{r: r}
-		report   bulk.Report
-		bad      bulk.Digest
-		job      change.Revision
+		out    = jobJSON{r: r, Warnings: []string{}}
+		report bulk.Report
+		bad    bulk.Digest
+		job    change.Revision
 	)
 	for e, failure := range f.Open(r.Ctx(), client, in) {
-		if e.BadRow != nil {
-			progress.Clear()
-			bad.Add(*e.BadRow)
-			out.add(*e.BadRow)
-			continue
-		}
 		if e.Progress != nil {
 			job = e.Progress.Job
-			progress.Show(e.Progress.Phase, int64(e.Progress.Done), int64(e.Progress.Total))
+			r.ShowProgress(e.Progress.Phase, int64(e.Progress.Done), int64(e.Progress.Total))
 			continue
 		}
-		switch progress.Clear(); {
+		r.ClearProgress()
+		switch {
+		case e.BadRow != nil:
+			bad.Add(*e.BadRow)
+			out.add(*e.BadRow)
 		case failure != nil:
 			err = failure
 		case e.Notice != "":
@@ -87,8 +84,10 @@ func cutShort(r *cli.Run, err error, job change.Revision) error {
 		return errors.New("interrupted before anything was reported stored; running this again finishes the job")
 	case interrupted:
 		return fmt.Errorf("interrupted; what was stored stays as job %d: "+next, job)
-	case job == 0 || fromServer && strings.Contains(err.Error(), fmt.Sprint("job ", job)):
+	case job == 0 || refusal.RemedyOf(err).Step != "":
 		return err
+	case fromServer: // which has said how to finish it
+		return fmt.Errorf("%w; `shush undo %d` reverses what was stored", err, job)
 	}
 	return fmt.Errorf("%[2]w; what was stored stays as job %[1]d: "+next, job, err)
 }
@@ -125,11 +124,12 @@ func (j *jobJSON) end(err error) {
 	if !j.r.Bool("json") || err != nil && !j.begun && j.Job == 0 && j.Changes == nil {
 		return
 	}
-	if j.Warnings = append([]string{}, j.Warnings...); err != nil {
-		j.Error = err.Error()
+	if err != nil {
+		j.Error = cli.Explain(err)
 	}
 	rest, _ := json.MarshalIndent(j, "", "  ")
-	fmt.Fprintf(j.r.Stdout, "%s],%s\n", map[bool]string{false: "{\n  \"bad_rows\": [", true: "\n  "}[j.begun], bytes.TrimPrefix(rest, []byte("{")))
+	opening := map[bool]string{false: "{\n  \"bad_rows\": [", true: "\n  "}[j.begun]
+	fmt.Fprintf(j.r.Stdout, "%s],%s\n", opening, bytes.TrimPrefix(rest, []byte("{")))
 }
 
 func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Skipped) {
@@ -216,7 +216,7 @@ func checkTotals(r *cli.Run, report bulk.Report) error {
 	case t.Pending > 0 && r.Offline():
 		why = "the pushes wait in the outbox until `shush serve` runs"
 	case t.Pending+t.Refused > 0:
-		why = fmt.Sprintf("an AS lacks the data of %s; `shush outbox` shows what is still owed", cli.Count(t.Pending+t.Refused, "subscriber"))
+		why = fmt.Sprintf("an AS lacks the data of %s; `shush outbox` shows what is still pending", cli.Count(t.Pending+t.Refused, "subscriber"))
 	case t.Confirmed == 0:
 		why = "no AS is subscribed to this data"
 	}

@@ -6,6 +6,7 @@ import (
 	"example.com/shush/internal/cli/submit"
 )
 
+// Data is `shush data`.
 func Data() cli.Command {
 	return cli.Command{Name: "data", Summary: "read and write repository data as it is served", Subcommands: []cli.Command{{
 		Name: "get", Args: "WHO [ITEM]", Summary: "print one item byte for byte, or the whole Sh-Data document",

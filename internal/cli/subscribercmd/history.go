@@ -1,6 +1,7 @@
 package subscribercmd
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,11 +12,13 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/times"
 )
 
 // followContext is how many past changes --follow begins with.
 const followContext = 10
 
+// History is `shush history`.
 func History() cli.Command {
 	return cli.Command{
 		Name: "history", Args: "[WHO]", Summary: "show who changed what, when and why",
@@ -39,7 +42,8 @@ func History() cli.Command {
 
 func showHistory(r *cli.Run) error {
 	filter, last := historyFilter(r), cli.Parsed(r, "last", cli.ParseCount)
-	if r.Exclusive("follow", "replaced"); r.Bool("replaced") {
+	r.Exclusive("follow", "replaced")
+	if r.Bool("replaced") {
 		folder, err := r.Folder()
 		if err == nil && r.FlagErr == nil {
 			r.Session, err = node.ReachReplaced(folder, cli.Author())
@@ -50,9 +54,7 @@ func showHistory(r *cli.Run) error {
 	}
 	if r.Bool("follow") {
 		r.Fallback = node.NeedServer
-		if last == 0 {
-			last = followContext
-		}
+		last = cmp.Or(last, followContext)
 	}
 	if last > 0 {
 		if err := skipAllBut(r, last, &filter); err != nil {
@@ -72,7 +74,7 @@ func showHistory(r *cli.Run) error {
 func historyFilter(r *cli.Run) api.HistoryFilter {
 	orAgo := func(parse func(string) (time.Time, error)) func(string) (time.Time, error) {
 		return func(s string) (time.Time, error) {
-			if ago, err := cli.ParseDuration(s); err == nil {
+			if ago, err := times.ParseDuration(s); err == nil {
 				return time.Now().Add(-ago), nil
 			}
 			return parse(s)
@@ -82,9 +84,7 @@ func historyFilter(r *cli.Run) api.HistoryFilter {
 		Who: r.Subject(0).Who, Since: cli.Parsed(r, "since", orAgo(cli.ParseTime)), Until: cli.Parsed(r, "until", orAgo(cli.ParseEnd)),
 		Author: strings.TrimSpace(r.String("author")), Job: change.Revision(cli.Parsed(r, "job", cli.ParseCount)), Former: r.Bool("former"),
 	}
-	if r.IsSet("reason") {
-		filter.Reason = string(r.Reason())
-	}
+	filter.Reason = string(r.Reason())
 	if r.IsSet("author") && filter.Author == "" {
 		r.Misused("--author is empty; name one, or leave the flag out")
 	}

@@ -13,6 +13,7 @@ import (
 	"example.com/shush/internal/node"
 )
 
+// Subscriber is `shush subscriber`.
 func Subscriber() cli.Command {
 	return cli.Command{Name: "subscriber", Summary: "add, change, show, list and delete subscribers", Subcommands: []cli.Command{{
 		Name: "add", Args: "NUMBER", Summary: "add a subscriber, who always has the number's tel URI",
@@ -144,12 +145,9 @@ func deleteSubscriber(r *cli.Run) error {
 }
 
 func listSubscribers(r *cli.Run) error {
-	in := api.SubscribersRequest{Paging: cli.WholePages}
+	in := api.SubscribersRequest{Reason: string(r.Reason()), Paging: cli.WholePages}
 	if r.IsSet("barred") {
 		in.Barred = new(r.Bool("barred"))
-	}
-	if r.IsSet("reason") {
-		in.Reason = string(r.Reason())
 	}
 	return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "No subscribers.", "NUMBER|IMSI|BARS", func(s api.Subscriber) []string {
 		bars := cli.Each(s.Bars, func(b api.Bar) string { return b.Category.String() + " (" + string(b.Reason) + ")" })

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/cli/submit"
 )
 
+// Undo is `shush undo`.
 func Undo() cli.Command {
 	return cli.Command{
 		Name: "undo", Args: "CHANGE", Summary: "reverse one change to a subscriber, one bulk job, or the deletion of a group",

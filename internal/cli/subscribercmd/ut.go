@@ -5,6 +5,7 @@ import (
 	"example.com/shush/internal/cli"
 )
 
+// Ut is `shush ut`.
 func Ut() cli.Command {
 	return cli.Command{
 		Name: "ut", Summary: "let subscribers in on Ut by HTTP Digest",

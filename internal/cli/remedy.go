@@ -1,0 +1,35 @@
+package cli
+
+import "example.com/shush/internal/refusal"
+
+// Remedies words each remedy as a command or a flag.
+var Remedies = refusal.Wording{
+	refusal.ListSubscribers:  "; `shush subscriber list` shows who there is",
+	refusal.AddSubscriber:    "; add it with `shush subscriber add {subject}`",
+	refusal.ChangeSubscriber: "; change it with `shush subscriber set {subject}`",
+	refusal.Renumber:         "; if that number has changed, run `shush subscriber set {subject} --number {value}`, which keeps the bars",
+	refusal.ListCategories:   "; `shush bar --list` explains them all",
+	refusal.Widen:            "; add --widen to keep both and serve {subject}",
+	refusal.ShowRules:        "; `shush barring show` lists the rules",
+	refusal.Unblock:          "; take it out first with `shush barring unblock`",
+	refusal.CreateList:       "; make it with `shush barring list add`",
+	refusal.ProvisionBarring: " (`shush barring provision`)",
+	refusal.PutBarring:       " (`shush barring put`)",
+	refusal.ShowItems:        "; `shush data get {subject}` shows those it has",
+	refusal.DeleteItem:       "; to remove the item, use `shush data delete`",
+	refusal.ListGroups:       "; `shush cug list` shows those there are, and `shush cug create` makes one",
+	refusal.CreateGroup:      "; create it with `shush cug create {subject} --interlock {value}`",
+	refusal.ChangeGroup:      "; change it with `shush cug set {subject}`",
+	refusal.ShowHistory:      "; see `shush history {subject}`",
+	refusal.ListTokens:       "; `shush token list` shows those there are",
+	refusal.CreateToken:      "; an admin makes a new one with `shush token create`",
+	refusal.RevokeToken:      ", or first run `shush token revoke {subject}`",
+	refusal.ListPeers:        "; `shush peer list` shows those that are",
+	refusal.SetCountry:       ", or give the network its country, as in `shush network set --country DE`",
+	refusal.RestoreBackup:    ", which `shush restore` reads",
+	refusal.GiveOption:       " add --{subject} {value}",
+	refusal.RaiseLimit:       " (--{subject})",
+}
+
+// Explain returns an error's cause, and then its remedy.
+func Explain(err error) string { return err.Error() + Remedies.Of(refusal.RemedyOf(err)) }
