@@ -39,13 +39,18 @@ func AtExit(end func()) bool {
 	return scratch != ""
 }
 
+// Go returns a command of the go tool. Under scripts/test it builds as scripts/package does, so that all is compiled once.
+func Go(verb string, args ...string) *exec.Cmd {
+	cmd := exec.Command("go", append([]string{verb}, args...)...)
+	if os.Getenv("SHUSH_TEST_STRICT") != "" {
+		cmd.Env, cmd.Args = append(os.Environ(), "CGO_ENABLED=0"), slices.Insert(cmd.Args, 2, "-trimpath")
+	}
+	return cmd
+}
+
 var build = sync.OnceValues(func() (string, error) {
 	path := filepath.Join(scratch, "shush")
-	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "example.com/shush/cmd/shush")
-	if os.Getenv("SHUSH_TEST_STRICT") != "" { // as scripts/package builds, so that all is compiled once for both
-		build.Env, build.Args = append(os.Environ(), "CGO_ENABLED=0"), slices.Insert(build.Args, 2, "-trimpath")
-	}
-	if out, err := build.CombinedOutput(); err != nil {
+	if out, err := Go("build", "-ldflags=-s -w", "-o", path, "example.com/shush/cmd/shush").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, out)
 	}
 	return path, nil
