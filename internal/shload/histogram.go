@@ -10,8 +10,8 @@ import (
 // Each doubling of a duration is divided into 2^precision buckets.
 const precision = 7
 
-// histogram counts durations to within one part in 128. It may be used concurrently.
-type histogram struct {
+// Histogram counts durations to within one part in 128. It may be used concurrently.
+type Histogram struct {
 	buckets [(64 - precision) << precision]atomic.Int64
 	longest atomic.Int64
 }
@@ -27,7 +27,8 @@ func upperBound(bucket int) time.Duration {
 	return time.Duration(bucket-shift<<precision+1)<<shift - 1
 }
 
-func (h *histogram) add(d time.Duration) {
+// Add counts a duration. A negative one counts as zero.
+func (h *Histogram) Add(d time.Duration) {
 	d = max(d, 0)
 	h.buckets[bucketOf(d)].Add(1)
 	for longest := h.longest.Load(); int64(d) > longest && !h.longest.CompareAndSwap(longest, int64(d)); {
@@ -41,8 +42,8 @@ type Latency struct {
 	P50, P90, P99, P999, Max time.Duration
 }
 
-// latencyOf gives percentiles by nearest rank, rounded up to their buckets.
-func latencyOf(histograms ...*histogram) (l Latency) {
+// LatencyOf gives percentiles by nearest rank, rounded up to their buckets.
+func LatencyOf(histograms ...*Histogram) (l Latency) {
 	counts := make([]int, len(histograms[0].buckets))
 	for _, h := range histograms {
 		for i := range h.buckets {
@@ -55,7 +56,8 @@ func latencyOf(histograms ...*histogram) (l Latency) {
 	percentile := func(perMille int) time.Duration {
 		rank := int(math.Ceil(float64(l.Count*perMille) / 1000))
 		for bucket, n := range counts {
-			if rank -= n; rank <= 0 {
+			rank -= n
+			if rank <= 0 {
 				return min(upperBound(bucket), l.Max)
 			}
 		}

@@ -61,6 +61,7 @@ type Plan struct {
 	Mix       Mix
 
 	Rate     int           // requests a second; 0 is flat out
+	Burst    int           // requests that are due together, at a set rate; 0 is 1
 	Duration time.Duration // the run ends with this or with Count, whichever is set and comes first
 	Count    int
 }
@@ -78,7 +79,8 @@ func (p Plan) users() (func(n int) sh.User, error) {
 	start := len(strings.TrimRight(local[:end], "0123456789"))
 	first, err := strconv.Atoi(text[start:end])
 	if err != nil || len(strconv.Itoa(first+p.Users-1)) > end-start || first+p.Users < first {
-		return nil, fmt.Errorf("%s has no number in it that can count up through %d users; name a first user such as +15550000000 or sip:user0000@ims.example", text, p.Users)
+		return nil, fmt.Errorf("%s has no number in it that can count up through %d users; "+
+			"name a first user such as +15550000000 or sip:user0000@ims.example", text, p.Users)
 	}
 	return func(n int) sh.User {
 		digits := strconv.Itoa(first + n)
@@ -107,6 +109,20 @@ func (p Plan) Check() error {
 	}
 	_, err := p.users()
 	return err
+}
+
+// due is when the ith request is to be sent, from the start of a run at a set rate.
+func (p Plan) due(i int) time.Duration {
+	return time.Duration(float64(i-i%max(p.Burst, 1)) / float64(p.Rate) * float64(time.Second))
+}
+
+// total is how many requests are due in a whole run at a set rate.
+func (p Plan) total() int {
+	n := int(p.Duration.Seconds() * float64(p.Rate))
+	if p.Count > 0 && (p.Duration == 0 || n > p.Count) {
+		return p.Count
+	}
+	return n
 }
 
 // pick returns the operation and the user of the ith request. Both are spread evenly and

@@ -2,52 +2,26 @@ package shload
 
 import (
 	"context"
-	"errors"
-	"maps"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile"
 )
 
-// Report is what a run has measured.
-type Report struct {
-	Elapsed    time.Duration
-	All        Latency
-	Operations [len(Operations)]Latency
-	Succeeded  int
-	Failures   []Failure // the most frequent first
-	Unsent     int       // requests that were due when a run at a set rate ended
-	PNRs       int
-}
-
-// Failure counts the requests that ended alike, in something other than success.
-type Failure struct {
-	Result  diameter.Result // zero: no answer came
-	Count   int
-	Example string // what one of them said
-}
-
-// Run is a load that has been started.
+// Run sends a Generator's requests through Sh clients.
 type Run struct {
-	plan    Plan
-	user    func(int) sh.User
-	clients []*sh.Client
-	start   time.Time
-	writer  writer
-	done    chan struct{}
-	elapsed time.Duration // set before done is closed
+	plan      Plan
+	generator *Generator
+	user      func(int) sh.User
+	clients   []*sh.Client
+	writer    writer
+	pnrs      atomic.Int64
 
-	next, succeeded, pnrs atomic.Int64
-	latencies             [len(Operations)]histogram
-
-	mu       sync.Mutex
-	failures map[diameter.Result]Failure
-	lost     error
+	done    chan struct{} // closed when the fields below are set
+	elapsed time.Duration
+	lost    error
 }
 
 // Start connects and begins to send. When the context ends, the requests in flight are
@@ -56,13 +30,13 @@ func Start(ctx context.Context, plan Plan) (*Run, error) {
 	if err := plan.Check(); err != nil {
 		return nil, err
 	}
-	r := &Run{plan: plan, done: make(chan struct{}), failures: map[diameter.Result]Failure{}, writer: newWriter(plan)}
+	r := &Run{plan: plan, done: make(chan struct{}), writer: newWriter(plan)}
 	r.user, _ = plan.users()
 	if err := r.connect(ctx); err != nil {
 		r.close()
 		return nil, err
 	}
-	r.start = time.Now()
+	r.generator = NewGenerator(plan)
 	go r.run(ctx)
 	return r, nil
 }
@@ -94,142 +68,84 @@ func (r *Run) close() {
 
 func (r *Run) run(ctx context.Context) {
 	ctx, stop := context.WithCancel(ctx)
-	var workers sync.WaitGroup
+	var (
+		workers   sync.WaitGroup
+		firstLoss sync.Once
+	)
 	for w := range r.plan.Concurrency {
 		workers.Go(func() {
 			if err := r.work(ctx, r.clients[w%len(r.clients)]); err != nil {
-				r.mu.Lock()
-				defer r.mu.Unlock()
-				r.lost = err
+				firstLoss.Do(func() { r.lost = err })
 				stop()
 			}
 		})
 	}
 	workers.Wait()
-	if r.elapsed = time.Since(r.start); ctx.Err() == nil && r.plan.Rate > 0 {
-		r.elapsed = max(r.elapsed, r.due(r.dueBy(r.plan.Duration))) // the last request has its interval too
+	r.elapsed = time.Since(r.generator.start)
+	if ctx.Err() == nil && r.plan.Rate > 0 {
+		r.elapsed = max(r.elapsed, r.plan.due(r.plan.total())) // the last request has its interval too
 	}
 	stop()
 	r.close()
 	close(r.done)
 }
 
-// due is when the ith request is to be sent, from the start. It is for a set rate.
-func (r *Run) due(i int) time.Duration {
-	return time.Duration(float64(i) / float64(r.plan.Rate) * float64(time.Second))
-}
-
-// dueBy is how many requests are due before a time from the start; with 0, in the whole run.
-func (r *Run) dueBy(d time.Duration) int {
-	n := int(d.Seconds() * float64(r.plan.Rate))
-	if r.plan.Count > 0 && (d == 0 || n > r.plan.Count) {
-		return r.plan.Count
-	}
-	return n
-}
-
 // work sends one request at a time. It fails only if its link is lost.
 func (r *Run) work(ctx context.Context, client *sh.Client) error {
-	for ctx.Err() == nil {
-		i := int(r.next.Add(1) - 1)
-		from := time.Since(r.start)
-		if r.plan.Count > 0 && i >= r.plan.Count || r.plan.Duration > 0 && from >= r.plan.Duration {
-			return nil
-		}
-		if r.plan.Rate > 0 {
-			due := r.due(i)
-			if r.plan.Duration > 0 && due >= r.plan.Duration || due > from && !sleep(ctx, due-from) {
+	for request, ok := r.generator.Next(); ok && ctx.Err() == nil; request, ok = r.generator.Next() {
+		if early := time.Until(request.Due); early > 0 {
+			select {
+			case <-time.After(early):
+				request.Due = time.Now() // a timer that is late is no fault of the HSS
+			case <-ctx.Done():
 				return nil
 			}
-			// A worker that was free in time is late only by its own timer, which is no fault of the HSS.
-			if due > from {
-				due = time.Since(r.start)
-			}
-			from = due
 		}
-		operation, user := r.plan.pick(i)
-		err := r.send(client, Operations[operation], user)
-		r.latencies[operation].add(time.Since(r.start) - from)
-		if err == nil {
-			r.succeeded.Add(1)
-		} else if r.fail(err); client.Err() != nil {
+		err := r.send(client, request)
+		r.generator.Record(request, err)
+		if err != nil && client.Err() != nil {
 			return client.Err()
 		}
 	}
 	return nil
 }
 
-func sleep(ctx context.Context, d time.Duration) (slept bool) {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
 // subscriptionLife is how long a subscription outlasts the request that made it.
 const subscriptionLife = 10 * time.Minute
 
-func (r *Run) send(client *sh.Client, operation shprofile.Operation, user int) (err error) {
+func (r *Run) send(client *sh.Client, request Request) (err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), r.plan.Timeout)
 	defer cancel()
 	selection := r.plan.Selection
-	selection.User = r.user(user)
-	switch operation {
+	selection.User = r.user(request.User)
+	switch Operations[request.Operation] {
 	case shprofile.Pull:
 		_, err = client.Pull(ctx, sh.PullRequest{Selection: selection})
 	case shprofile.Subscribe:
 		_, err = client.Subscribe(ctx, sh.SubscribeRequest{Selection: selection, Expiry: time.Now().Add(subscriptionLife)})
 	default:
-		err = r.writer.update(ctx, client, user, selection.User)
+		err = r.writer.update(ctx, client, request.User, selection.User)
 	}
 	return err
-}
-
-func (r *Run) fail(err error) {
-	var result diameter.Result
-	example := err.Error()
-	if refusal, ok := errors.AsType[*sh.Error](err); ok {
-		result, example = refusal.Result, refusal.Message
-	} else if errors.Is(err, context.DeadlineExceeded) {
-		example = "none within " + r.plan.Timeout.String()
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	f, seen := r.failures[result]
-	if f.Count++; !seen {
-		f.Result, f.Example = result, example
-	}
-	r.failures[result] = f
 }
 
 // Done is closed when the run has ended and its links are closed.
 func (r *Run) Done() <-chan struct{} { return r.done }
 
 // Progress returns the measurements so far.
-func (r *Run) Progress() Report { return r.report(time.Since(r.start)) }
+func (r *Run) Progress() Report {
+	report := r.generator.Report()
+	report.PNRs = int(r.pnrs.Load())
+	return report
+}
 
 // Wait returns the final report, and an error if a lost link cut the run short.
 func (r *Run) Wait() (Report, error) {
 	<-r.done
-	report := r.report(r.elapsed)
+	report := r.Progress()
+	report.Elapsed = r.elapsed
 	if r.plan.Rate > 0 && r.plan.Duration > 0 && r.elapsed >= r.plan.Duration {
-		report.Unsent = max(r.dueBy(r.plan.Duration)-report.All.Count, 0)
+		report.Unsent = max(r.plan.total()-report.All.Count, 0)
 	}
 	return report, r.lost
-}
-
-func (r *Run) report(elapsed time.Duration) Report {
-	report := Report{Elapsed: elapsed, Succeeded: int(r.succeeded.Load()), PNRs: int(r.pnrs.Load())}
-	var all []*histogram
-	for i := range r.latencies {
-		report.Operations[i] = latencyOf(&r.latencies[i])
-		all = append(all, &r.latencies[i])
-	}
-	report.All = latencyOf(all...)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	report.Failures = slices.SortedFunc(maps.Values(r.failures), func(a, b Failure) int { return b.Count - a.Count })
-	return report
 }

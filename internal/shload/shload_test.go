@@ -41,7 +41,8 @@ func TestAMixReachesEveryUserAndCountsEachResult(t *testing.T) {
 	for range 2 { // the second run must find the sequence numbers that the first left
 		report, err := start(t, plan).Wait()
 		unknown := []Failure{{Result: sh.UserUnknown, Count: 50, Example: report.Failures[0].Example}}
-		if err != nil || report.Succeeded != 150 || !slices.Equal(report.Failures, unknown) || !strings.Contains(unknown[0].Example, "+15550000011") {
+		if err != nil || report.Succeeded != 150 || !slices.Equal(report.Failures, unknown) ||
+			!strings.Contains(unknown[0].Example, "+15550000011") {
 			t.Fatalf("got %+v, %v", report, err)
 		}
 		for i, want := range []int{120, 60, 20} {
@@ -107,6 +108,17 @@ func TestTheRateIsNotExceeded(t *testing.T) {
 	}
 }
 
+func TestABurstIsDueTogether(t *testing.T) {
+	g := NewGenerator(Plan{Mix: Mix{1}, Users: 1, Rate: 10, Burst: 3, Count: 7})
+	var due []int64
+	for r, ok := g.Next(); ok; r, ok = g.Next() {
+		due = append(due, r.Due.Sub(g.start).Round(time.Millisecond).Milliseconds())
+	}
+	if want := []int64{0, 0, 0, 300, 300, 300, 600}; !slices.Equal(due, want) {
+		t.Errorf("due after %v ms, want %v", due, want)
+	}
+}
+
 func TestALostLinkEndsTheRun(t *testing.T) {
 	s := nodetest.Lab(t, "+15550000008")
 	plan := planFor(s.Server().Diameter)
@@ -121,15 +133,15 @@ func TestALostLinkEndsTheRun(t *testing.T) {
 func TestPercentilesAreThoseOfTheSortedValues(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var (
-		h      histogram
+		h      Histogram
 		values []time.Duration
 	)
 	for range 10_000 {
 		values = append(values, time.Duration(random.Int64N(1<<random.IntN(63)+1)))
-		h.add(values[len(values)-1])
+		h.Add(values[len(values)-1])
 	}
 	slices.Sort(values)
-	l := latencyOf(&h)
+	l := LatencyOf(&h)
 	for rank, got := range map[int]time.Duration{5000: l.P50, 9000: l.P90, 9900: l.P99, 9990: l.P999, 10_000: l.Max} {
 		if want := values[rank-1]; got < want || got-want > want/128 {
 			t.Errorf("rank %d is %v, want %v", rank, got, want)

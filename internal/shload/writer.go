@@ -58,7 +58,9 @@ func (w writer) update(ctx context.Context, client *sh.Client, n int, user sh.Us
 func (w writer) send(ctx context.Context, client *sh.Client, user sh.User, v *version) error {
 	item := w.item
 	item.SequenceNumber = v.next
-	err := client.Update(ctx, sh.UpdateRequest{User: user, References: repository, UserData: shprofile.Data{RepositoryData: []shprofile.Item{item}}.XML()})
+	err := client.Update(ctx, sh.UpdateRequest{
+		User: user, References: repository, UserData: shprofile.Data{RepositoryData: []shprofile.Item{item}}.XML(),
+	})
 	if err == nil {
 		v.next = v.next.Next()
 	}

@@ -35,7 +35,9 @@ func TestMeasurementsRun(t *testing.T) {
 
 func expectVerdicts(t *testing.T, names ...string) {
 	var out strings.Builder
-	err := run(append([]string{"--shush", testenv.Shush(t), "--dir", t.TempDir(), "--subscribers", "2000", "--rounds", "1", "--round", "50ms"}, names...), &out)
+	err := run(append([]string{
+		"--shush", testenv.Shush(t), "--dir", t.TempDir(), "--subscribers", "2000", "--rounds", "1", "--round", "50ms",
+	}, names...), &out)
 	sections := strings.Split(out.String(), "\n\n")[1:]
 	if err != nil || len(sections) != len(names) {
 		t.Fatalf("%v\n%s", err, &out)
@@ -66,13 +68,6 @@ func TestOnlyWholeSuccessesCount(t *testing.T) {
 }
 
 func TestFigures(t *testing.T) {
-	var l latencies
-	for ms := 200; ms > 0; ms-- {
-		l = append(l, time.Duration(ms)*time.Millisecond)
-	}
-	if p50, p99 := l.percentile(50), l.percentile(99); p50 != 100 || p99 != 198 {
-		t.Errorf("p50 %v, p99 %v", p50, p99)
-	}
 	if got := (series{8, 1, 9, 40}).over(series{2, 1, 3, 4}).median(); got != 3.5 {
 		t.Errorf("median %v", got)
 	}

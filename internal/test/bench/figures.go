@@ -41,10 +41,4 @@ func (t *trial) reportRate(label string, s series, remark string) {
 	t.report(label, "%9.0f /s   (%.0f to %.0f)   %s", s.median(), slices.Min(s), slices.Max(s), remark)
 }
 
-type latencies []time.Duration
-
-// percentile is by nearest rank, in milliseconds.
-func (l latencies) percentile(p int) float64 {
-	slices.Sort(l)
-	return l[(len(l)*p+99)/100-1].Seconds() * 1000
-}
+func ms(d time.Duration) float64 { return d.Seconds() * 1000 }

@@ -7,23 +7,26 @@ import (
 	"os"
 	"sync/atomic"
 	"time"
+
+	"example.com/shush/internal/shload"
 )
 
 func measureBarFile(t *trial) {
 	server := t.serve(t.writableStore(), 0)
-	updates := t.updating(server, &population{size: t.subscribers})
-	purs := t.interleave(updates.rate)[0]
+	purs := t.interleave(t.updating(server, &population{size: t.subscribers}).rate)[0]
 
 	// Every tenth subscriber is in the file, and the one after the first is the urgent case.
 	debtors := t.subscribers / 10
-	list := t.file("debtors.csv", "msisdn", debtors, func(i int) string { return numberOf(10 * scatter(int64(i), debtors)) })
+	list := t.file("debtors.csv", "msisdn", debtors, func(i int) string { return numberOf(10 * scatter(i, debtors)) })
 	var pushed atomic.Int64
-	for _, as := range t.connect(server, 2) {
-		odb, n := subscribeTemplate(as.host, odbName), 0
-		t.flood([]*link{as}, connections*depth, func(b []byte, l *link) []byte {
-			n++
-			return odb.append(b, l.nextID(), max(10*(n-2), 2-n), 0)
-		}, times(debtors+1))
+	for range 2 {
+		subscriber := t.load(server, 1, connections*depth, subscriptions, nil)
+		as := subscriber.links[0]
+		odb := subscribeTemplate(as.host, odbName)
+		subscriber.next = func(b []byte, l *link, r shload.Request) []byte {
+			return odb.append(b, l.nextID(), max(10*(r.User-1), 1-r.User), 0)
+		}
+		subscriber.flood(shload.Plan{Count: debtors + 1})
 		as.onPush = func() { pushed.Add(1) }
 		go as.listen()
 	}
@@ -43,13 +46,13 @@ func measureBarFile(t *trial) {
 	overtaken := int64(2*debtors+2) - pushed.Load()
 	t.check(<-ended)
 	if got := pushed.Load(); got < int64(2*debtors+2) {
-		t.check(fmt.Errorf("the ASs have had %d PNRs, and were owed %d", got, 2*debtors+2))
+		t.check(fmt.Errorf("the ASs have had %d PNRs, and should have %d", got, 2*debtors+2))
 	}
 	rate := float64(2*debtors) / took.Seconds()
 	t.reportRate("PURs", purs, "")
 	t.report("confirmed pushes", "%9.0f /s   %d in %.1f s, from the command's start to its end", rate, 2*debtors, took.Seconds())
 	t.atLeast("pushes / PURs", rate/purs.median(), 0.5)
-	t.report("an urgent bar --wait meanwhile", "%.0f ms, the command's start included", urgent.Seconds()*1000)
+	t.report("an urgent bar --wait meanwhile", "%.0f ms, the command's start included", ms(urgent))
 	t.atLeast("share of the job's pushes after it", float64(overtaken)/float64(2*debtors), 0.1)
 }
 
@@ -102,16 +105,16 @@ func measureFootprint(t *trial) {
 	for range t.rounds {
 		start := time.Now()
 		server := t.serve(data, 0)
-		links := t.connect(server, 1)
-		t.flood(links, 1, users.pull, times(1))
+		first := t.load(server, 1, 1, pulls, users.append)
+		first.flood(shload.Plan{Count: 1})
 		starts = append(starts, time.Since(start).Seconds())
-		links[0].Close()
+		first.links[0].Close()
 		server.stop()
 	}
 	t.atMost("first answer after start", starts.median(), 2, "s")
 
 	server := t.serve(data, 0)
 	peak := t.watchMemory(server)
-	t.interleave(t.load(server, connections, depth, users.mix).rate)
+	t.interleave(t.load(server, connections, depth, usualMix, users.append).rate)
 	t.atMost("memory at the mix's peak rate", peak(), memoryTarget, "MB")
 }

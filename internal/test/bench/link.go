@@ -4,13 +4,13 @@ package main
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"net"
-	"sync"
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+
+	"example.com/shush/internal/shload"
 )
 
 // stream is a connection that writes only when it has no whole message left to read.
@@ -63,7 +63,7 @@ type link struct {
 	agreed []byte // the AVPs of each of its answers
 	onPush func() // may be nil
 
-	pull, update, subscribe template
+	templates [len(shload.Operations)]template
 }
 
 // The permissions list has this many ASs, and each link of a trial is another.
@@ -80,7 +80,7 @@ func (t *trial) connect(to *process, count int) (links []*link) {
 		to.links++
 		l := &link{
 			stream: newStream(conn), host: host, agreed: serialize(append(origin(host), success)...),
-			pull: pullTemplate(host), update: updateTemplate(host), subscribe: subscribeTemplate(host, itemName),
+			templates: [...]template{pull: pullTemplate(host), update: updateTemplate(host), subscribe: subscribeTemplate(host, itemName)},
 		}
 		l.out = capabilities(host)
 		t.check(conn.SetDeadline(time.Now().Add(patience)))
@@ -122,40 +122,31 @@ func (l *link) listen() {
 	}
 }
 
-// source appends a link's next request.
-type source func(b []byte, l *link) []byte
-
 func (l *link) nextID() uint32 {
 	l.lastID++
 	return l.lastID
 }
 
-// flood keeps depth requests in flight on each link for as long as more says, and
-// returns how many were answered. More is asked once for each.
-func (t *trial) flood(links []*link, depth int, next source, more func() bool) (answered int) {
-	counts, failures := make([]int, len(links)), make([]error, len(links))
-	var running sync.WaitGroup
-	for i, l := range links {
-		running.Go(func() { counts[i], failures[i] = l.flood(depth, next, more) })
-	}
-	running.Wait()
-	t.check(errors.Join(failures...))
-	for _, n := range counts {
-		answered += n
-	}
-	return answered
-}
-
-func (l *link) flood(depth int, next source, more func() bool) (answered int, _ error) {
-	for sent := 0; ; answered++ {
-		for ; sent-answered < depth && more(); sent++ {
-			l.out = next(l.out, l)
+// flood keeps depth of the generator's requests in flight, until it has no more.
+func (l *link) flood(generator *shload.Generator, depth int, next source) error {
+	inFlight := make(map[uint32]shload.Request, depth)
+	for {
+		for len(inFlight) < depth {
+			r, ok := generator.Next()
+			if !ok {
+				break
+			}
+			l.out = next(l.out, l, r)
+			inFlight[l.lastID] = r
 		}
-		if sent == answered {
-			return answered, l.flush()
+		if len(inFlight) == 0 {
+			return l.flush()
 		}
-		if _, err := l.answer(); err != nil {
-			return answered, err
+		m, err := l.answer()
+		if err != nil {
+			return err
 		}
+		generator.Record(inFlight[m.id()], nil)
+		delete(inFlight, m.id())
 	}
 }

@@ -3,87 +3,145 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
+	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+
+	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
+	"example.com/shush/internal/shload"
+)
+
+// The indexes of shload.Operations.
+const pull, update, subscribe = 0, 1, 2
+
+var (
+	pulls         = shload.Mix{pull: 1}
+	updates       = shload.Mix{update: 1}
+	subscriptions = shload.Mix{subscribe: 1}
+	usualMix      = shload.Mix{pull: 84, update: 11, subscribe: 5}
 )
 
 // population is the subscribers that requests are about: all of them in a scattered
 // order, which keeps two updates of one item far apart.
 type population struct {
-	first, size                  int
-	pulls, updates, subscribings atomic.Int64
-	requests                     atomic.Int64 // of the mix
+	first, size int
+	sent        [len(shload.Operations)]atomic.Int64
 }
 
 // scatter permutes 0 to size-1, as the factor is a prime above any size.
-func scatter(n int64, size int) int { return int(n % int64(size) * 7_368_787 % int64(size)) }
+func scatter(n, size int) int { return n % size * 7_368_787 % size }
 
-// The three kinds of request start at different points, or each would warm the next one's pages.
-func (p *population) user(n int64, third int) int {
-	return p.first + scatter(n+int64(third*p.size/3), p.size)
+// append is a source. The three operations start at different users, or each would warm the next one's pages.
+func (p *population) append(b []byte, l *link, r shload.Request) []byte {
+	n := int(p.sent[r.Operation].Add(1) - 1)
+	return l.templates[r.Operation].append(b, l.nextID(), p.first+scatter(n+r.Operation*p.size/3, p.size), n/p.size+1)
 }
 
-func (p *population) pull(b []byte, l *link) []byte {
-	return l.pull.append(b, l.nextID(), p.user(p.pulls.Add(1), 1), 0)
-}
+// source appends a link's next request.
+type source func(b []byte, l *link, r shload.Request) []byte
 
-func (p *population) update(b []byte, l *link) []byte {
-	n := p.updates.Add(1) - 1
-	return l.update.append(b, l.nextID(), p.user(n, 0), int(n)/p.size+1)
-}
-
-func (p *population) subscribe(b []byte, l *link) []byte {
-	return l.subscribe.append(b, l.nextID(), p.user(p.subscribings.Add(1), 2), 0)
-}
-
-func (p *population) mix(b []byte, l *link) []byte {
-	switch share := p.requests.Add(1) * 37 % 100; {
-	case share < 84:
-		return p.pull(b, l)
-	case share < 95:
-		return p.update(b, l)
-	}
-	return p.subscribe(b, l)
-}
-
-func times(n int) (more func() bool) {
-	var done atomic.Int64
-	return func() bool { return done.Add(1) <= int64(n) }
-}
-
-// load is a server under a flood, round after round.
+// load puts the requests of shload's generator on some links, round after round.
 type load struct {
 	*trial
 	server *process
 	links  []*link
-	depth  int
+	depth  int // requests in flight on each link
+	mix    shload.Mix
 	next   source
 
 	answered             int
 	serverCPU, driverCPU time.Duration
 }
 
-func (t *trial) load(server *process, links, depth int, next source) *load {
-	return &load{trial: t, server: server, links: t.connect(server, links), depth: depth, next: next}
+func (t *trial) load(server *process, links, depth int, mix shload.Mix, next source) *load {
+	return &load{trial: t, server: server, links: t.connect(server, links), depth: depth, mix: mix, next: next}
 }
 
-// rate runs one round.
+// flood sends as fast as the server answers, until the plan's count or duration is reached.
+func (l *load) flood(plan shload.Plan) shload.Report {
+	plan.Mix, plan.Users = l.mix, max(plan.Count, 1)
+	generator, failures := shload.NewGenerator(plan), make([]error, len(l.links))
+	var running sync.WaitGroup
+	for i, link := range l.links {
+		running.Go(func() { failures[i] = link.flood(generator, l.depth, l.next) })
+	}
+	running.Wait()
+	l.check(errors.Join(failures...))
+	return generator.Report()
+}
+
+// rate floods for one round.
 func (l *load) rate(d time.Duration) float64 {
-	var over atomic.Bool
-	server, driver, start := l.cpu(l.server.pid), l.cpu(os.Getpid()), time.Now()
-	time.AfterFunc(d, func() { over.Store(true) })
-	n := l.flood(l.links, l.depth, l.next, func() bool { return !over.Load() })
-	rate := float64(n) / time.Since(start).Seconds()
-	l.answered += n
+	server, driver := l.cpu(l.server.pid), l.cpu(os.Getpid())
+	report := l.flood(shload.Plan{Duration: d})
+	l.answered += report.Succeeded
 	l.serverCPU += l.cpu(l.server.pid) - server
 	l.driverCPU += l.cpu(os.Getpid()) - driver
-	return rate
+	return float64(report.Succeeded) / report.Elapsed.Seconds()
 }
 
 // cost shows whether the driver is what was measured.
 func (l *load) cost() string {
 	each := func(d time.Duration) float64 { return d.Seconds() * 1e6 / float64(l.answered) }
 	return fmt.Sprintf("CPU for each: server %.1f µs, driver %.1f µs", each(l.serverCPU), each(l.driverCPU))
+}
+
+// pace sends at a fixed rate until the context ends, whatever has been answered: a burst every
+// half millisecond, on each link in turn.
+func (l *load) pace(ctx context.Context, rate int) shload.Report {
+	plan := shload.Plan{Mix: l.mix, Users: 1, Rate: rate, Burst: max(rate/2000, 1)}
+	var (
+		generator = shload.NewGenerator(plan)
+		inFlight  = make([]sync.Map, len(l.links))      // shload.Request by hop-by-hop identifier
+		sent      = make([]chan struct{}, len(l.links)) // one value for each request
+		failures  = make([]error, len(l.links))
+		running   sync.WaitGroup
+	)
+	for i, link := range l.links {
+		sent[i] = make(chan struct{}, 1<<30)
+		running.Go(func() {
+			for range sent[i] {
+				m, err := link.answer()
+				if m != nil && m.result() == diam.TooBusy { // a fixed rate can overload
+					err = &sh.Error{Result: diameter.TooBusy}
+				} else if err != nil {
+					failures[i] = errors.Join(err, link.Close())
+					return
+				}
+				r, _ := inFlight[i].LoadAndDelete(m.id())
+				generator.Record(r.(shload.Request), err)
+			}
+		})
+	}
+	var (
+		burst []byte
+		r     shload.Request
+	)
+	for n := 0; n < 100 || ctx.Err() == nil; n++ {
+		i := n % len(l.links)
+		burst = burst[:0]
+		for range plan.Burst {
+			r, _ = generator.Next()
+			burst = l.next(burst, l.links[i], r)
+			inFlight[i].Store(l.links[i].lastID, r)
+			sent[i] <- struct{}{}
+		}
+		// time.Sleep would round up to a millisecond in an idle process.
+		_ = syscall.Nanosleep(new(syscall.NsecToTimespec(max(time.Until(r.Due), 0).Nanoseconds())), nil)
+		_, _ = l.links[i].Write(burst) // the link's reader reports a failure
+	}
+	for _, each := range sent {
+		close(each)
+	}
+	running.Wait()
+	l.check(errors.Join(failures...))
+	return generator.Report()
 }

@@ -50,8 +50,8 @@ var item = func() string {
 }()
 
 func document(sequence string) string {
-	return `<?xml version="1.0" encoding="UTF-8"?><Sh-Data><RepositoryData><ServiceIndication>` + itemName + `</ServiceIndication><SequenceNumber>` +
-		sequence + `</SequenceNumber><ServiceData>` + item + `</ServiceData></RepositoryData></Sh-Data>`
+	return `<?xml version="1.0" encoding="UTF-8"?><Sh-Data><RepositoryData><ServiceIndication>` + itemName +
+		`</ServiceIndication><SequenceNumber>` + sequence + `</SequenceNumber><ServiceData>` + item + `</ServiceData></RepositoryData></Sh-Data>`
 }
 
 func numberOf(user int) string { return fmt.Sprintf("%s%07d", numberPrefix, user) }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/shush/internal/shload"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 )
@@ -20,7 +21,9 @@ import (
 // change was made: its commit ends with the second fdatasync after that.
 func measurePush(t *trial, inMix bool) {
 	trace := t.path("syncs")
-	server := t.serveUnder([]string{"strace", "-f", "--seccomp-bpf", "-qq", "-ttt", "-T", "-o", trace, "-e", "trace=fdatasync", "-e", "signal=none"}, t.writableStore())
+	server := t.serveUnder([]string{
+		"strace", "-f", "--seccomp-bpf", "-qq", "-ttt", "-T", "-o", trace, "-e", "trace=fdatasync", "-e", "signal=none",
+	}, t.writableStore())
 	probe, target := t.newProbe(server), 1.0
 	if inMix {
 		beside := t.halfMix(server)
@@ -40,15 +43,17 @@ func measurePush(t *trial, inMix bool) {
 	if len(made) != len(probe.pushed) {
 		t.check(fmt.Errorf("the history has %d changes, and %d were pushed", len(made), len(probe.pushed)))
 	}
-	var fromPUR, fromCommit latencies
+	var fromPUR, fromCommit shload.Histogram
 	for i, pushed := range probe.pushed {
 		committed, err := syncs.commitOf(made[i])
 		t.check(err)
-		fromPUR, fromCommit = append(fromPUR, pushed.Sub(probe.sent[i])), append(fromCommit, pushed.Sub(committed))
+		fromPUR.Add(pushed.Sub(probe.sent[i]))
+		fromCommit.Add(pushed.Sub(committed))
 	}
-	t.report("PUR to PNR", "p50 %.2f ms, p99 %.2f ms", fromPUR.percentile(50), fromPUR.percentile(99))
-	t.report("commit to PNR", "p50 %.2f ms, of %d", fromCommit.percentile(50), len(fromCommit))
-	t.atMost("commit to PNR, p99", fromCommit.percentile(99), target, "ms")
+	whole, push := shload.LatencyOf(&fromPUR), shload.LatencyOf(&fromCommit)
+	t.report("PUR to PNR", "p50 %.2f ms, p99 %.2f ms", ms(whole.P50), ms(whole.P99))
+	t.report("commit to PNR", "p50 %.2f ms, of %d", ms(push.P50), push.Count)
+	t.atMost("commit to PNR, p99", ms(push.P99), target, "ms")
 }
 
 // probeUsers are the last of the subscribers, whom a mix leaves alone.
@@ -63,17 +68,18 @@ type probe struct {
 }
 
 func (t *trial) newProbe(server *process) *probe {
-	links := t.connect(server, 2)
-	p := &probe{writer: links[0], users: population{first: t.subscribers - probeUsers, size: probeUsers}, arrivals: make(chan time.Time, 1)}
-	t.flood(links[1:], depth, p.users.subscribe, times(probeUsers))
-	links[1].onPush = func() { p.arrivals <- time.Now() }
-	go links[1].listen()
+	p := &probe{writer: t.connect(server, 1)[0], arrivals: make(chan time.Time, 1)}
+	p.users.first, p.users.size = t.subscribers-probeUsers, probeUsers
+	subscriber := t.load(server, 1, depth, subscriptions, p.users.append)
+	subscriber.flood(shload.Plan{Count: probeUsers})
+	subscriber.links[0].onPush = func() { p.arrivals <- time.Now() }
+	go subscriber.links[0].listen()
 	return p
 }
 
 func (p *probe) run(ctx context.Context) error {
 	for ; ctx.Err() == nil || p.sent == nil; time.Sleep(2 * time.Millisecond) {
-		p.writer.out, p.sent = p.users.update(p.writer.out, p.writer), append(p.sent, time.Now())
+		p.writer.out, p.sent = p.users.append(p.writer.out, p.writer, shload.Request{Operation: update}), append(p.sent, time.Now())
 		if _, err := p.writer.answer(); err != nil {
 			return err
 		}

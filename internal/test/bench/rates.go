@@ -13,11 +13,11 @@ import (
 const connections, depth = 4, 64
 
 func (t *trial) pulling(server *process, subscribers, links, depth int) *load {
-	return t.load(server, links, depth, (&population{size: subscribers}).pull)
+	return t.load(server, links, depth, pulls, (&population{size: subscribers}).append)
 }
 
 func (t *trial) updating(server *process, users *population) *load {
-	return t.load(server, connections, depth, users.update)
+	return t.load(server, connections, depth, updates, users.append)
 }
 
 // compareUDR returns the rates of Shush, the plain server and the canned responder.

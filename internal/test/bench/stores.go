@@ -66,10 +66,12 @@ func add(tx storage.Tx, user int) error {
 		AliasSets: []shprofile.AliasSet{{Identities: []identity.Public{number.URI(), identity.Public(uriOf(string(number)))}}},
 	}
 	_, err = tx.AppendChange(storage.Change{
-		Time: time.Now(), Actor: storage.Actor{Author: "bench", Door: storage.DoorCLI}, Action: "import", Subject: string(number), Subscriber: id, After: &s,
+		Time: time.Now(), Actor: storage.Actor{Author: "bench", Door: storage.DoorCLI},
+		Action: "import", Subject: string(number), Subscriber: id, After: &s,
 	})
 	return errors.Join(err, tx.PutSubscriber(s),
-		tx.PutItem(shprofile.AliasSetID{Subscriber: id}, storage.Item{Item: shprofile.Item{ServiceIndication: itemName, ServiceData: []byte(item)}}))
+		tx.PutItem(shprofile.AliasSetID{Subscriber: id},
+			storage.Item{Item: shprofile.Item{ServiceIndication: itemName, ServiceData: []byte(item)}}))
 }
 
 func imsiOf(user int) string { return fmt.Sprintf("26201%010d", user) }
@@ -103,7 +105,7 @@ func (t *trial) file(name, header string, rows int, row func(int) string) string
 // subscriberList is a CSV file in a scattered order. Every seventh subscriber has a bar.
 func (t *trial) subscriberList(first, rows int) string {
 	return t.file("subscribers.csv", "msisdn,imsi,identities,bars,reason", rows, func(i int) string {
-		user, bars := first+scatter(int64(i), rows), ""
+		user, bars := first+scatter(i, rows), ""
 		if user%7 == 0 {
 			bars = "outgoing-international"
 		}

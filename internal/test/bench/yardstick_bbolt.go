@@ -51,7 +51,8 @@ const (
 
 // loadItems makes the file for commitInGroups, in which each subscriber has one change behind it.
 func loadItems(path string, count int) error {
-	return errors.Join(loadSorted(path, bareBucket, count, []byte(item)), loadSorted(path, indexBucket, count, make([]byte, 16)), loadSorted(path, historyBucket, 1, nil))
+	return errors.Join(loadSorted(path, bareBucket, count, []byte(item)), loadSorted(path, indexBucket, count, make([]byte, 16)),
+		loadSorted(path, historyBucket, 1, nil))
 }
 
 // commitInGroups replaces random items, and returns how many a second. Every commit is as
