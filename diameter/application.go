@@ -49,7 +49,8 @@ func NewApplication(dictionary *dict.Parser, name string) *Application {
 	if own == nil {
 		panic("the dictionary has no application " + name)
 	}
-	if a.id = own.ID; len(own.Vendor) > 0 {
+	a.id = own.ID
+	if len(own.Vendor) > 0 {
 		a.vendor, a.vendors = own.Vendor[0].ID, own.Vendor
 	}
 	for _, attribute := range a.byCode {

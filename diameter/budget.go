@@ -46,7 +46,8 @@ func (b *budget) take(ctx context.Context, n int) error {
 func (b *budget) add(n int) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.used += n; b.used < b.limit && b.room != nil {
+	b.used += n
+	if b.used < b.limit && b.room != nil {
 		close(b.room)
 		b.room, b.freed = nil, time.Now()
 	}

@@ -17,7 +17,7 @@ const (
 	relayApplication = 0xffffffff // RFC 6733 §2.4
 	noInbandSecurity = 0          // RFC 6733 §6.10
 
-	// maxFirstMessage bounds what a stranger can make us hold.
+	// maxFirstMessage bounds what an unknown peer can make us hold.
 	maxFirstMessage = 64 << 10
 )
 
@@ -85,7 +85,7 @@ func (c *conn) identify(avps AVPs) *Error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.link.Host, c.link.Realm, c.link.Since = host, realm, time.Now()
-	c.link.Product, c.link.Relay = printable(Text(avps.First(productName))), advertises(avps, relayApplication)
+	c.link.Product, c.link.Relay = shortText(Text(avps.First(productName))), advertises(avps, relayApplication)
 	return nil
 }
 
@@ -110,7 +110,8 @@ func (c *conn) admit(avps AVPs) *Error {
 
 func (n *Node) checkCapabilities(avps AVPs) *Error {
 	if app := n.config.Application; !advertises(avps, app.id) && !advertises(avps, relayApplication) {
-		return Errorf(NoCommonApplication, nil, "%s speaks only %s; advertise Auth-Application-Id %d with Vendor-Id %d", n.config.Host, app.name, app.id, app.vendor)
+		return Errorf(NoCommonApplication, nil, "%s speaks only %s; advertise Auth-Application-Id %d with Vendor-Id %d",
+			n.config.Host, app.name, app.id, app.vendor)
 	}
 	offers := slices.Collect(avps.All(inbandSecurityID))
 	if len(offers) > 0 && !slices.ContainsFunc(offers, func(a *diam.AVP) bool { return Number(a) == noInbandSecurity }) {
@@ -146,7 +147,7 @@ func (c *conn) establish(confirm func()) error {
 	if err != nil {
 		return err
 	}
-	n.dropStranger(c)
+	n.dropUnopened(c)
 	c.watchdog.start()
 	for _, older := range n.routes[c.link.Host] {
 		older.watchdog.probe()
@@ -159,7 +160,8 @@ func (c *conn) establish(confirm func()) error {
 // answerCERAgain serves a CER on an open link, which it cannot rename.
 func (c *conn) answerCERAgain(cer *Request, fault *Error) {
 	if fault == nil && (cer.Host != c.link.Host || cer.Realm != c.link.Realm) {
-		fault = Errorf(UnableToComply, nil, "this link belongs to %s of %s; open another for %s of %s", c.link.Host, c.link.Realm, cer.Host, cer.Realm)
+		fault = Errorf(UnableToComply, nil, "this link belongs to %s of %s; open another for %s of %s",
+			c.link.Host, c.link.Realm, cer.Host, cer.Realm)
 	}
 	if fault = cmp.Or(fault, c.node.checkCapabilities(cer.AVPs)); fault != nil {
 		cer.Refuse(fault, c.capabilities()...)

@@ -23,7 +23,10 @@ func TestCapabilitiesExchange(t *testing.T) {
 		{name: "Sh in its group", request: cer(), result: 2001},
 		{name: "Sh at the top level", request: bare.with(ietf(258, u32(shID))), result: 2001},
 		{name: "Sh after another", request: bare.with(ietf(260, ietf(266, u32(10415)), ietf(258, u32(16777216))), shIdentifier), result: 2001},
-		{name: "several vendors in the group", request: bare.with(ietf(260, ietf(266, u32(13019)), ietf(266, u32(10415)), ietf(258, u32(shID)))), result: 2001},
+		{
+			name:    "several vendors in the group",
+			request: bare.with(ietf(260, ietf(266, u32(13019)), ietf(266, u32(10415)), ietf(258, u32(shID)))), result: 2001,
+		},
 		{name: "a relay", request: bare.with(ietf(258, u32(0xffffffff))), result: 2001},
 		{name: "an accounting relay", request: bare.with(ietf(259, u32(0xffffffff))), result: 2001},
 		{name: "an empty Product-Name", request: cer().replacing(rawAVP(269, 0, 0)), result: 2001},
@@ -71,7 +74,7 @@ func TestClosedBeforeCapabilities(t *testing.T) {
 		"a request":  {pull(1).String(), 0},
 		"a DWR":      {baseRequest(280).String(), 0},
 		"a CEA":      {cer().header(0, 257, 0).String(), 0},
-		"a huge CER": {u32(1<<24|1<<20) + cer().String()[4:], glimpseTime},
+		"a huge CER": {u32(1<<24|1<<20) + cer().String()[4:], startTimeout},
 		"half a CER": {cer().String()[:30], DefaultCERTimeout},
 		"silence":    {"", DefaultCERTimeout},
 	} {
@@ -79,7 +82,8 @@ func TestClosedBeforeCapabilities(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				p, start := overPipes(t, Config{}, nil).connect(), time.Now()
 				p.write(c.bytes)
-				if p.expectClosed(); time.Since(start) != c.after {
+				p.expectClosed()
+				if time.Since(start) != c.after {
 					t.Errorf("closed after %s, want %s", time.Since(start), c.after)
 				}
 			})
@@ -111,7 +115,8 @@ func TestDial(t *testing.T) {
 		defer func() { _ = n.Shutdown(context.Background()) }()
 		return n.Dial(ctx, address)
 	}
-	if link, err := dial(t.Context(), Config{Host: "as.example"}, b.address); err != nil || link.Host != "hss.example" || link.Product != "Shush" {
+	if link, err := dial(t.Context(), Config{Host: "as.example"}, b.address); err != nil ||
+		link.Host != "hss.example" || link.Product != "Shush" {
 		t.Errorf("a listed peer got %+v, %v", link, err)
 	}
 	_, err := dial(t.Context(), Config{Host: "b.example"}, b.address)
@@ -124,7 +129,8 @@ func TestDial(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer silent.Close()
-	if _, err := dial(t.Context(), Config{Host: "as.example", CERTimeout: time.Millisecond}, silent.Addr().String()); err == nil || !strings.Contains(err.Error(), "limit of 1ms") {
+	if _, err := dial(t.Context(), Config{Host: "as.example", CERTimeout: time.Millisecond}, silent.Addr().String()); err == nil ||
+		!strings.Contains(err.Error(), "limit of 1ms") {
 		t.Errorf("with a silent peer: %v", err)
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)

@@ -77,7 +77,8 @@ func (d *decoder) list(b []byte, depth int) (avps AVPs, first *Error) {
 		avps = make(AVPs, 0, min(len(b)/12+1, usualAVPs))
 	}
 	for len(b) > 0 {
-		if d.count++; d.count > maxAVPs {
+		d.count++
+		if d.count > maxAVPs {
 			return avps, cmp.Or(first, Errorf(UnableToComply, nil, "the message has more AVPs than the limit of %d", maxAVPs))
 		}
 		if len(d.unused) == 0 {
@@ -87,7 +88,8 @@ func (d *decoder) list(b []byte, depth int) (avps AVPs, first *Error) {
 		d.unused = d.unused[1:]
 		headerLength := readAVPHeader(a, b)
 		if a.Length < headerLength || a.Length > len(b) {
-			return avps, cmp.Or(first, d.badLength(a, "has the length %d, where its header takes %d bytes and %d remain", a.Length, headerLength, len(b)))
+			return avps, cmp.Or(first, d.badLength(a, "has the length %d, where its header takes %d bytes and %d remain",
+				a.Length, headerLength, len(b)))
 		}
 		if fault := d.value(a, b[headerLength:a.Length], depth); fault != nil {
 			first = cmp.Or(first, fault)
@@ -135,7 +137,8 @@ func (d *decoder) value(a *diam.AVP, b []byte, depth int) *Error {
 	if size := attribute.fixedSize(); err != nil || size != 0 && len(b) != size {
 		return d.badLength(a, "has %d bytes, which are no %s", len(b), attribute.entry.Data.TypeName)
 	}
-	if a.Data = value; kind == datatype.AddressType {
+	a.Data = value
+	if kind == datatype.AddressType {
 		a.Data = datatype.Unknown(b) // go-diameter writes some addresses back in another form
 	}
 	return nil

@@ -14,14 +14,15 @@ import (
 
 // What a zero field of Config stands for.
 const (
-	DefaultWatchdog     = 30 * time.Second
-	DefaultCERTimeout   = 10 * time.Second
-	DefaultWriteTimeout = 30 * time.Second
-	DefaultMaxMessage   = 1 << 20
-	DefaultMaxDepth     = 16
-	DefaultConcurrency  = 256
-	DefaultMaxLinks     = 4096
-	DefaultProduct      = "Shush"
+	DefaultWatchdog   = 30 * time.Second
+	DefaultCERTimeout = 10 * time.Second
+	DefaultMaxMessage = 1 << 20
+	DefaultMaxDepth   = 16
+	DefaultMaxLinks   = 4096
+	DefaultProduct    = "Shush"
+
+	defaultWriteTimeout = 30 * time.Second
+	defaultConcurrency  = 256
 )
 
 // Config describes a Node. Host, Realm and Application are required.
@@ -75,12 +76,12 @@ type Config struct {
 func (c Config) withDefaults() Config {
 	c.Watchdog = positiveOr(c.Watchdog, DefaultWatchdog)
 	c.CERTimeout = positiveOr(c.CERTimeout, DefaultCERTimeout)
-	c.WriteTimeout = positiveOr(c.WriteTimeout, DefaultWriteTimeout)
+	c.WriteTimeout = positiveOr(c.WriteTimeout, defaultWriteTimeout)
 	c.MaxMessage = positiveOr(c.MaxMessage, DefaultMaxMessage)
 	c.MaxDepth = positiveOr(c.MaxDepth, DefaultMaxDepth)
 	c.MaxLinks = positiveOr(c.MaxLinks, DefaultMaxLinks)
 	c.Product = cmp.Or(c.Product, DefaultProduct)
-	c.Concurrency = positiveOr(c.Concurrency, DefaultConcurrency)
+	c.Concurrency = positiveOr(c.Concurrency, defaultConcurrency)
 	if c.Intercept != nil || c.Concurrency == 1 {
 		c.FastPath = nil
 	}

@@ -58,23 +58,23 @@ type conn struct {
 	cancel   context.CancelCauseFunc
 	tasks    sync.WaitGroup
 	down     chan struct{} // closed when no answer can come any more
-	idle     chan struct{} // closed when the link is past open and owes no answer
+	idle     chan struct{} // closed when the link is past open and has answered every request
 
 	// Each kind has its own budget, so that none can starve another.
 	inbound, answers, requests, control budget
 
-	mu        sync.Mutex // taken after the Node's and the watchdog's
-	state     state
-	link      Link  // written only by the handshake
-	why       error // the reason for leaving
-	pending   map[uint32]pending
-	backlog   []job
-	workers   int
-	summoned  bool // a worker is on its way to the backlog
-	spare     bool // a worker waits for wakeSpare
-	wakeSpare sync.Cond
-	watching  bool // the backlog, for overdue jobs
-	owed      int  // jobs that came while the link was open and are not yet answered
+	mu          sync.Mutex // taken after the Node's and the watchdog's
+	state       state
+	link        Link  // written only by the handshake
+	why         error // the reason for leaving
+	pending     map[uint32]pending
+	backlog     []job
+	workers     int
+	workerWoken bool // a worker is on its way to the backlog
+	spare       bool // a worker waits for wakeSpare
+	wakeSpare   sync.Cond
+	watching    bool // the backlog, for overdue jobs
+	unanswered  int  // requests that came while the link was open and are not yet answered
 }
 
 func newConn(n *Node, socket net.Conn) *conn {
@@ -88,8 +88,9 @@ func newConn(n *Node, socket net.Conn) *conn {
 		idle:    make(chan struct{}),
 		pending: map[uint32]pending{},
 	}
-	c.in = newFramer(socket, &c.out, n.intake)
-	c.out.records, c.out.tray = c.link.Transport == SCTP, tray{charged: &c.answers, offer: offerTo(socket)}
+	c.in = newFramer(socket, &c.out, n.partials)
+	c.out.records = c.link.Transport == SCTP
+	c.out.fast = fastAnswers{charged: &c.answers, tryWrite: tryWriteTo(socket)}
 	c.ctx, c.cancel = context.WithCancelCause(context.Background())
 	c.watchdog.conn, c.wakeSpare.L = c, &c.mu
 	c.inbound.limit, c.answers.limit, c.control.limit = inboundLimit, answerLimit, controlLimit
@@ -122,7 +123,8 @@ func (c *conn) run(handshake func() error) {
 	timer.Stop()
 	if err != nil {
 		event := config.Log.Warn()
-		if err = c.reason(err); errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) || errors.Is(err, errNoRoom) || c.dialled {
+		err = c.reason(err)
+		if errors.Is(err, errPeerClosed) || errors.Is(err, errShutdown) || errors.Is(err, errNoRoom) || c.dialled {
 			event = config.Log.Debug() // a health check of the port, or an error that is reported elsewhere
 		}
 		event.Err(err).Str("peer", string(c.link.Host)).Stringer("address", c.link.Address).Msg("Diameter link not opened")
@@ -166,7 +168,7 @@ func (c *conn) read() (*Request, error) {
 			}
 			c.deliver(f.own())
 		case !ofBase && c.serveFast(f, now):
-			if c.out.tray.full() {
+			if c.out.fast.full() {
 				c.out.flush()
 			}
 		case !ofBase:
@@ -226,7 +228,7 @@ func (c *conn) put(header diam.Header, avps AVPs, charged *budget) error {
 
 // advance moves to a state past open. The caller holds c.mu.
 func (c *conn) advance(to state) {
-	if c.state <= open && c.owed == 0 {
+	if c.state <= open && c.unanswered == 0 {
 		close(c.idle)
 	}
 	c.state = to
@@ -252,7 +254,8 @@ func (c *conn) leave(cause *diam.AVP, why error) {
 		c.why = why
 		c.advance(leaving)
 		c.tasks.Go(func() {
-			if c.await(c.idle); c.is(leaving) {
+			c.await(c.idle)
+			if c.is(leaving) {
 				c.sendBase(disconnectPeer, cause)
 				defer c.abortAfter(closeTimeout, why).Stop()
 				<-c.down

@@ -51,7 +51,8 @@ func (p peer) expectDPR() {
 	p.t.Helper()
 	for {
 		m := p.receive()
-		if p.send(answerTo(m, 2001)); m.Header.CommandCode == 282 {
+		p.send(answerTo(m, 2001))
+		if m.Header.CommandCode == 282 {
 			p.expectClosed()
 			return
 		}
@@ -70,7 +71,7 @@ func TestConnectKeepsTheLinkUp(t *testing.T) {
 		if link := <-up; link.Host != "dra.example" || !link.Relay {
 			t.Errorf("the link is %+v", link)
 		}
-		p.ask(pull(1), 2001)
+		p.roundTrip(pull(1), 2001)
 		p.Close()
 	}
 }
@@ -118,7 +119,7 @@ func TestTheWinnerClosesItsOwnAttemptAtOnce(t *testing.T) {
 	ours, _ := a.accept()
 	theirs := b.link(a.host)
 	ours.expectClosed()
-	theirs.ask(pull(1), 2001)
+	theirs.roundTrip(pull(1), 2001)
 
 	theirs.Close()
 	a.accept() // it dials again once the peer's link is gone

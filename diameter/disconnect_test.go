@@ -15,7 +15,8 @@ func TestADPRIsAnsweredAfterTheRequestsBeforeIt(t *testing.T) {
 		p := b.link("as.example")
 		p.send(pull(2))
 		p.send(dpr())
-		if synctest.Wait(); b.Connected("as.example") {
+		synctest.Wait()
+		if b.Connected("as.example") {
 			t.Error("a peer that is leaving still has a route")
 		}
 		close(g.release)
@@ -35,12 +36,13 @@ func TestDisconnect(t *testing.T) {
 		}
 		request := p.request(282)
 		expectAVPs(t, request, 273, ietf(273, u32(2)))
-		expectExplanation(t, p.ask(pull(1), 3004), "closing")
+		expectExplanation(t, p.roundTrip(pull(1), 3004), "closing")
 		p.send(answerTo(request, 2001))
-		if p.expectClosed(); time.Since(start) != 0 {
+		p.expectClosed()
+		if time.Since(start) != 0 {
 			t.Errorf("closing took %s", time.Since(start))
 		}
-		other.ask(pull(1), 2001)
+		other.roundTrip(pull(1), 2001)
 	})
 }
 
@@ -80,7 +82,8 @@ func TestShutdownFinishesAnswersInProgress(t *testing.T) {
 		p.answer(pull(2), 2001)
 		request := p.request(282)
 		expectAVPs(t, request, 273, ietf(273, u32(0)))
-		if synctest.Wait(); len(done) != 0 {
+		synctest.Wait()
+		if len(done) != 0 {
 			t.Error("Shutdown did not wait for the DPA")
 		}
 		p.send(answerTo(request, 2001))
@@ -97,7 +100,7 @@ func TestShutdownWhenDPRsCross(t *testing.T) {
 		p, start := b.link("as.example"), time.Now()
 		done := b.shutdown(t.Context())
 		p.request(282)
-		p.ask(dpr(), 2001)
+		p.roundTrip(dpr(), 2001)
 		if err := <-done; err != nil || time.Since(start) != 0 {
 			t.Errorf("after %s: %v", time.Since(start), err)
 		}

@@ -28,25 +28,25 @@ func (c *conn) enqueue(j job) error {
 	if err := c.inbound.take(c.ctx, j.cost()); err != nil {
 		return err
 	}
-	j.late = !c.owe()
+	j.late = !c.beginAnswer()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.backlog = append(c.backlog, j)
-	c.summon()
+	c.wakeWorker()
 	return nil
 }
 
-// summon sees to it that a worker is on its way to the backlog. One is enough, as it
-// summons the next before it calls a handler: so handlers that wait get a goroutine each,
+// wakeWorker sees to it that a worker is on its way to the backlog. One is enough, as it
+// wakes the next before it calls a handler: so handlers that wait get a goroutine each,
 // and those that do not share a few. The caller holds c.mu.
-func (c *conn) summon() {
+func (c *conn) wakeWorker() {
 	switch {
-	case c.summoned:
+	case c.workerWoken:
 	case c.spare:
-		c.summoned = true
+		c.workerWoken = true
 		c.wakeSpare.Signal()
 	case c.workers < c.node.config.Concurrency:
-		c.summoned = true
+		c.workerWoken = true
 		c.workers++
 		c.tasks.Go(c.work)
 	default:
@@ -61,7 +61,7 @@ func (c *conn) work() {
 		if c.answers.take(c.ctx, 0) == nil && c.ctx.Err() == nil {
 			c.serve(j)
 		}
-		c.settle(j)
+		c.finishJob(j)
 	}
 }
 
@@ -71,7 +71,7 @@ func (c *conn) nextJob(first bool) (j job, ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if first {
-		c.summoned = false
+		c.workerWoken = false
 	}
 	for len(c.backlog) == 0 {
 		if c.spare || c.state == closed {
@@ -80,10 +80,11 @@ func (c *conn) nextJob(first bool) (j job, ok bool) {
 		}
 		c.spare = true
 		c.wakeSpare.Wait()
-		c.spare, c.summoned = false, false
+		c.spare, c.workerWoken = false, false
 	}
-	if j = c.pop(); len(c.backlog) > 0 {
-		c.summon()
+	j = c.pop()
+	if len(c.backlog) > 0 {
+		c.wakeWorker()
 	}
 	return j, true
 }
@@ -96,27 +97,28 @@ func (c *conn) pop() (j job) {
 	return j
 }
 
-func (c *conn) settle(j job) {
+func (c *conn) finishJob(j job) {
 	c.inbound.add(-j.cost())
 	if !j.late {
-		c.paid()
+		c.endAnswer()
 	}
 }
 
-// owe keeps the link from closing in order until paid is called. It fails if that has begun.
-func (c *conn) owe() (ok bool) {
+// beginAnswer keeps the link from closing in order until endAnswer is called. It fails if that has begun.
+func (c *conn) beginAnswer() (ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.state == open {
-		c.owed++
+		c.unanswered++
 	}
 	return c.state == open
 }
 
-func (c *conn) paid() {
+func (c *conn) endAnswer() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.owed--; c.owed == 0 && c.state != open {
+	c.unanswered--
+	if c.unanswered == 0 && c.state != open {
 		close(c.idle)
 	}
 }

@@ -15,8 +15,8 @@ const (
 
 	// An oversize message is refused from as much of its start as arrives in this
 	// time, which is enough for the Session-Id that the answer needs.
-	glimpseSize = 1 << 10
-	glimpseTime = 250 * time.Millisecond
+	startSize    = 1 << 10
+	startTimeout = 250 * time.Millisecond
 )
 
 // frame is one message, cut from the stream and not yet decoded.
@@ -24,7 +24,7 @@ type frame struct {
 	header   diam.Header
 	body     []byte
 	oversize bool // body is only the start
-	shed     bool // likewise: see intake
+	shed     bool // likewise: see partials
 	borrowed bool // body is whole, and lies in the framer's buffer until its next call
 }
 
@@ -41,14 +41,14 @@ func (f frame) isRequest() bool { return f.header.CommandFlags&diam.RequestFlag 
 // framer cuts a stream into messages. Its memory follows the bytes that have
 // arrived, never a length that was only announced.
 type framer struct {
-	socket net.Conn
-	in     *bufio.Reader
-	intake *intake
-	skip   int // what remains of an oversize message
+	socket   net.Conn
+	in       *bufio.Reader
+	partials *partials
+	skip     int // what remains of an oversize message
 }
 
-func newFramer(socket net.Conn, out *writer, intake *intake) *framer {
-	return &framer{socket: socket, in: bufio.NewReaderSize(flushingReader{socket, out}, bufferSize), intake: intake}
+func newFramer(socket net.Conn, out *writer, partials *partials) *framer {
+	return &framer{socket: socket, in: bufio.NewReaderSize(flushingReader{socket, out}, bufferSize), partials: partials}
 }
 
 // next returns an error if the stream has ended or can no longer be framed.
@@ -76,7 +76,7 @@ func (r *framer) borrow(limit int) (f frame, err error) {
 	_, _ = r.in.Discard(diam.HeaderLength) // they are in the buffer
 	rest := length - diam.HeaderLength
 	if length > limit {
-		f.body, f.oversize, r.skip = r.glimpse(min(rest, glimpseSize)), true, rest
+		f.body, f.oversize, r.skip = r.peekStart(min(rest, startSize)), true, rest
 		return f, nil
 	}
 	if rest > bufferSize {
@@ -90,24 +90,24 @@ func (r *framer) borrow(limit int) (f frame, err error) {
 	return f, err
 }
 
-func (r *framer) readLong(n int) (*arrival, error) {
-	a := new(arrival)
-	defer r.intake.take(a)
+func (r *framer) readLong(n int) (*partial, error) {
+	a := new(partial)
+	defer r.partials.take(a)
 	for n > 0 {
 		b, err := r.in.Peek(min(n, bufferSize))
 		if err != nil {
 			return a, err
 		}
-		r.intake.add(a, b)
+		r.partials.add(a, b)
 		n -= len(b)
 		_, _ = r.in.Discard(len(b))
 	}
 	return a, nil
 }
 
-// glimpse copies up to n bytes without consuming them. A broken socket shows at the next read.
-func (r *framer) glimpse(n int) []byte {
-	_ = r.socket.SetReadDeadline(time.Now().Add(glimpseTime))
+// peekStart copies up to n bytes without consuming them. A broken socket shows at the next read.
+func (r *framer) peekStart(n int) []byte {
+	_ = r.socket.SetReadDeadline(time.Now().Add(startTimeout))
 	b, _ := r.in.Peek(n)
 	_ = r.socket.SetReadDeadline(time.Time{})
 	return append([]byte(nil), b...)

@@ -57,7 +57,8 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 		}
 		r := g.rules[i]
 		mandatory := r.required || r.attribute.flags&avp.Mbit != 0
-		if counts[i]++; mandatory && r.max != 0 && int(counts[i]) > r.max {
+		counts[i]++
+		if mandatory && r.max != 0 && int(counts[i]) > r.max {
 			return Errorf(AVPOccursTooManyTimes, each, "%s may have at most %d of %s", g.name, r.max, r.attribute)
 		}
 		if fault := a.checkValue(r, each); fault != nil {

@@ -26,7 +26,7 @@ type Node struct {
 	origin      AVPs      // Origin-Host and Origin-Realm
 	application *diam.AVP // Vendor-Specific-Application-Id
 	success     []byte    // what follows the Session-Id in each answer with 2001
-	intake      *intake
+	partials    *partials
 	identifier  atomic.Uint32
 	session     atomic.Uint64
 	running     sync.WaitGroup  // listeners, diallers and connections
@@ -38,7 +38,7 @@ type Node struct {
 	listeners  []func()     // each closes one
 	conns      map[*conn]struct{}
 	routes     map[identity.Host][]*conn // oldest first
-	strangers  []*conn                   // accepted and not opened, oldest first
+	unopened   []*conn                   // accepted and not opened, oldest first
 	warnedFull time.Time
 }
 
@@ -53,7 +53,7 @@ func NewNode(config Config) *Node {
 	}
 	success, _ := encode(diam.Header{}, append(AVPs{n.application, Success.avp(), noStateMaintained}, n.origin...)) // it is short
 	n.success = success[diam.HeaderLength:]
-	n.intake = newIntake(n.config.MaxMessage)
+	n.partials = newPartials(n.config.MaxMessage)
 	n.serving, n.stop = context.WithCancel(context.Background())
 	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.
 	now := time.Now().Unix()
@@ -114,7 +114,7 @@ func (n *Node) run(c *conn, handshake func() error) bool {
 		n.mu.Lock()
 		defer n.mu.Unlock()
 		delete(n.conns, c)
-		n.dropStranger(c)
+		n.dropUnopened(c)
 	}()
 	return true
 }
@@ -142,7 +142,8 @@ func (n *Node) removeRoute(c *conn) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	peer := c.link.Host
-	if n.routes[peer] = slices.DeleteFunc(n.routes[peer], func(other *conn) bool { return other == c }); len(n.routes[peer]) == 0 {
+	n.routes[peer] = slices.DeleteFunc(n.routes[peer], func(other *conn) bool { return other == c })
+	if len(n.routes[peer]) == 0 {
 		delete(n.routes, peer)
 	}
 }

@@ -34,10 +34,9 @@ func (c *conn) shed(limit time.Duration) {
 		}
 		if c.overdue(c.backlog[0]) {
 			j := c.pop()
-			j.busy = true
 			c.mu.Unlock()
 			c.serve(j)
-			c.settle(j)
+			c.finishJob(j)
 			continue
 		}
 		c.mu.Unlock()
@@ -54,5 +53,6 @@ func (n *Node) tooBusy() *Error {
 	if now-last >= 60 && n.warnedBusy.CompareAndSwap(last, now) {
 		n.config.Log.Warn().Stringer("limit", n.config.BusyAfter).Msg("overloaded: requests that wait past the limit get 3004")
 	}
-	return Errorf(TooBusy, nil, "%s is overloaded, and the request has waited past the limit of %s; send it again later, or to another node", n.config.Host, n.config.BusyAfter)
+	return Errorf(TooBusy, nil, "%s is overloaded, and the request has waited past the limit of %s; send it again later, or to another node",
+		n.config.Host, n.config.BusyAfter)
 }

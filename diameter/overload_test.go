@@ -27,14 +27,15 @@ func TestOverloadIsAnsweredEarly(t *testing.T) {
 		}
 		close(g.release)
 		p.answer(pull(1), 2001)
-		p.ask(pull(4), 2001)
+		p.roundTrip(pull(4), 2001)
 	})
 }
 
 func TestAPeerThatReadsLateIsHeldBackAndNotRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		document := userData.Text(strings.Repeat("x", 256<<10))
-		p := overPipes(t, Config{Concurrency: 2, BusyAfter: 2 * time.Second}, func(_ context.Context, r *Request) { r.Answer(document) }).link("as.example")
+		p := overPipes(t, Config{Concurrency: 2, BusyAfter: 2 * time.Second},
+			func(_ context.Context, r *Request) { r.Answer(document) }).link("as.example")
 		p.flood(pull(1), 50)
 		elapse(10 * time.Second)
 		for range 50 {
@@ -54,7 +55,8 @@ func TestHandlersBehindOneLockPileUpNoAnswers(t *testing.T) {
 		}).link("as.example")
 		p.flood(pull(1), 100)
 		turn <- struct{}{}
-		if synctest.Wait(); len(served) > 17 {
+		synctest.Wait()
+		if len(served) > 17 {
 			t.Errorf("%d answers of 256 KiB are held for a peer that does not read", len(served))
 		}
 		for range 100 {

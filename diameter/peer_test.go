@@ -95,7 +95,9 @@ func pull(id uint32) message {
 
 func answerTo(request *diam.Message, result uint32) message {
 	h := request.Header
-	return message{1, 0, h.CommandCode, h.ApplicationID, h.HopByHopID, []string{ietf(268, u32(result)), ietf(264, "as.example"), ietf(296, "example")}}
+	return message{
+		1, 0, h.CommandCode, h.ApplicationID, h.HopByHopID, []string{ietf(268, u32(result)), ietf(264, "as.example"), ietf(296, "example")},
+	}
 }
 
 // bench is a node under test, and the way to connect to it.
@@ -182,7 +184,7 @@ func (b *bench) connect() peer {
 func (b *bench) link(host string) peer {
 	b.t.Helper()
 	p := b.connect()
-	p.ask(cer().replacing(ietf(264, host)), 2001)
+	p.roundTrip(cer().replacing(ietf(264, host)), 2001)
 	return p
 }
 
@@ -241,7 +243,7 @@ func (p peer) answer(to message, result uint32) *diam.Message {
 	return m
 }
 
-func (p peer) ask(m message, result uint32) *diam.Message {
+func (p peer) roundTrip(m message, result uint32) *diam.Message {
 	p.t.Helper()
 	p.send(m)
 	return p.answer(m, result)

@@ -59,10 +59,12 @@ func (n *Node) checkHeader(h diam.Header) (grammar, *Error) {
 	}
 	app := n.config.Application
 	if h.ApplicationID != app.id && h.ApplicationID != base.id {
-		return grammar{}, Errorf(ApplicationUnsupported, nil, "the request is of application %d; %s speaks only %s (%d)", h.ApplicationID, n.config.Host, app.name, app.id)
+		return grammar{}, Errorf(ApplicationUnsupported, nil, "the request is of application %d; %s speaks only %s (%d)",
+			h.ApplicationID, n.config.Host, app.name, app.id)
 	}
 	if h.ApplicationID != app.id || n.config.Handlers[h.CommandCode] == nil {
-		return grammar{}, Errorf(CommandUnsupported, nil, "%s does not serve command %d of application %d", n.config.Host, h.CommandCode, h.ApplicationID)
+		return grammar{}, Errorf(CommandUnsupported, nil, "%s does not serve command %d of application %d",
+			n.config.Host, h.CommandCode, h.ApplicationID)
 	}
 	return app.requests[h.CommandCode], nil
 }
@@ -110,7 +112,8 @@ func (r *Request) Answer(avps ...*diam.AVP) { r.reply(Success, avps, nil) }
 // Refuse is like Answer, with the refusal's result, Error-Message and Failed-AVP.
 func (r *Request) Refuse(refusal *Error, avps ...*diam.AVP) {
 	if !r.answered {
-		r.conn.node.config.Log.Debug().Str("peer", string(r.Link.Host)).Uint32("command", r.Header.CommandCode).Err(refusal).Msg("Diameter request refused")
+		r.conn.node.config.Log.Debug().Str("peer", string(r.Link.Host)).Uint32("command", r.Header.CommandCode).
+			Err(refusal).Msg("Diameter request refused")
 	}
 	r.reply(refusal.Result, avps, refusal.avps())
 }

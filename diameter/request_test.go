@@ -90,10 +90,10 @@ func TestAnsweredWithTheLinkUp(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			b.t = t
 			p := b.link("as.example")
-			defer func() { p.ask(dpr(), 2001); p.expectClosed() }() // or the next link would probe it
+			defer func() { p.roundTrip(dpr(), 2001); p.expectClosed() }() // or the next link would probe it
 			request := c.request
 			request.avps = slices.Concat(proxies, request.avps)
-			m := p.ask(request, c.result)
+			m := p.roundTrip(request, c.result)
 
 			expectAVPs(t, m, 284, proxies...)
 			expectAVPs(t, m, 264, ietf(264, "hss.example"))
@@ -114,11 +114,12 @@ func TestAnsweredWithTheLinkUp(t *testing.T) {
 				expectAVPs(t, m, 277, ietf(277, u32(1)))
 			}
 			if session := ietf(263, "as.example;1;1"); slices.Contains(request.avps, session) {
-				if expectAVPs(t, m, 263, session); m.AVP[0].Code != 263 {
+				expectAVPs(t, m, 263, session)
+				if m.AVP[0].Code != 263 {
 					t.Errorf("the first AVP is %d, not Session-Id", m.AVP[0].Code)
 				}
 			}
-			p.ask(pull(8), 2001)
+			p.roundTrip(pull(8), 2001)
 		})
 	}
 }
@@ -132,8 +133,8 @@ func TestAnsweredWhateverTheHandlerDoes(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := overTCP(t, Config{}, handler).link("as.example")
-			expectExplanation(t, p.ask(pull(1), 5012), " ")
-			p.ask(pull(2), 5012)
+			expectExplanation(t, p.roundTrip(pull(1), 5012), " ")
+			p.roundTrip(pull(2), 5012)
 		})
 	}
 }
@@ -156,7 +157,7 @@ func TestAnsweredAfterThePeerClosedItsHalf(t *testing.T) {
 
 func TestAnyDestination(t *testing.T) {
 	p := overTCP(t, Config{AnyDestination: true}, nil).link("as.example")
-	p.ask(pull(1).replacing(ietf(283, "other")).with(ietf(293, "hss.other")), 2001)
+	p.roundTrip(pull(1).replacing(ietf(283, "other")).with(ietf(293, "hss.other")), 2001)
 }
 
 func TestAStreamThatCannotBeFramedIsClosed(t *testing.T) {
@@ -188,7 +189,7 @@ func TestAnnouncedLengthsTakeNoMemory(t *testing.T) {
 		for range 128 {
 			_, _ = flooding.Write(chunk)
 		}
-		flooding.ask(pull(2), 2001)
+		flooding.roundTrip(pull(2), 2001)
 
 		runtime.ReadMemStats(&after)
 		if grown := after.TotalAlloc - before.TotalAlloc; grown > 256<<10 {
@@ -225,7 +226,7 @@ func FuzzStream(f *testing.F) {
 			p := b.link("as.example")
 			go func() { _, _ = p.Write(stream) }()
 			answers := 0
-			for in := newFramer(p, new(writer), newIntake(maxLength)); ; {
+			for in := newFramer(p, new(writer), newPartials(maxLength)); ; {
 				got, err := in.next(maxLength)
 				if err != nil || got.isRequest() { // closed, or the watchdog after the silence
 					break

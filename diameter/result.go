@@ -2,13 +2,12 @@ package diameter
 
 import (
 	"fmt"
-	"strings"
-	"unicode"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 
 	"example.com/shush/dictionaries"
+	"example.com/shush/internal/plaintext"
 )
 
 // Result is a Result-Code or, if it has a Vendor, an Experimental-Result.
@@ -103,7 +102,7 @@ func (e *Error) avps() []*diam.AVP {
 	if text == "" {
 		text = e.Result.String()
 	}
-	avps := []*diam.AVP{errorMessage.Text(printable(text))}
+	avps := []*diam.AVP{errorMessage.Text(shortText(text))}
 	if e.Failed != nil {
 		avps = append(avps, failedAVP.Group(e.Failed))
 	}
@@ -125,13 +124,5 @@ func withData(header *diam.AVP, data datatype.Type) *diam.AVP {
 // constant returns an AVP that is only to be sent, with its value encoded once and for all.
 func constant(a *diam.AVP) *diam.AVP { return withData(a, datatype.Unknown(a.Data.Serialize())) }
 
-// printable makes text fit for a UTF8String, a log line or a terminal.
-func printable(text string) string {
-	const longest = 2000
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return ' '
-	}, text[:min(len(text), longest)])
-}
+// shortText cuts a text short, and makes it fit for a UTF8String, a log line or a terminal.
+func shortText(text string) string { return plaintext.Printable(text[:min(len(text), 2000)]) }

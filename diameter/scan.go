@@ -51,7 +51,7 @@ func (f Field) Number() uint32 { return binary.BigEndian.Uint32(f.Value) }
 func (c *conn) serveFast(f frame, arrived time.Time) (answered bool) {
 	config, s := &c.node.config, &c.scan
 	serve := config.FastPath[f.header.CommandCode]
-	if serve == nil || c.answers.spent() || !s.read(c, f) || !c.owe() {
+	if serve == nil || c.answers.spent() || !s.read(c, f) || !c.beginAnswer() {
 		return false
 	}
 	defer func() {
@@ -59,7 +59,7 @@ func (c *conn) serveFast(f frame, arrived time.Time) (answered bool) {
 			c.logFailure(f.header.CommandCode, cause)
 		}
 		answered = s.answered
-		c.paid()
+		c.endAnswer()
 	}()
 	s.arrived = arrived
 	serve(s)

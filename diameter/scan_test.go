@@ -17,7 +17,9 @@ import (
 )
 
 func scanningConn() *conn {
-	config := Config{Host: "hss.example", Realm: "example", Application: shApplication, Handlers: map[uint32]Handler{udr: func(context.Context, *Request) {}}}
+	config := Config{
+		Host: "hss.example", Realm: "example", Application: shApplication, Handlers: map[uint32]Handler{udr: func(context.Context, *Request) {}},
+	}
 	return &conn{node: NewNode(config), link: Link{Host: "as.example", Realm: "example"}}
 }
 
@@ -80,7 +82,8 @@ func TestScanAgreesWithTheCodec(t *testing.T) {
 			m = m.with(extras[random.IntN(len(extras))])
 		}
 		random.Shuffle(len(m.avps), func(i, j int) { m.avps[i], m.avps[j] = m.avps[j], m.avps[i] })
-		if m.avps = m.avps[min(random.IntN(8)/7, len(m.avps)):]; len(m.String()) > bufferSize {
+		m.avps = m.avps[min(random.IntN(8)/7, len(m.avps)):]
+		if len(m.String()) > bufferSize {
 			continue
 		}
 		b := []byte(m.String())
@@ -119,8 +122,8 @@ func TestFastAnswerIsTheHandlersByteForByte(t *testing.T) {
 		slow := overTCP(t, Config{}, func(_ context.Context, r *Request) { r.Answer(userData.Text(data)) }).link("as.example")
 		fast := overTCP(t, Config{FastPath: fastWith(data)}, nil).link("as.example")
 		for _, request := range []message{pull(0), pull(7).header(0x90, udr, shID).replacing(rawAVP(263, 0, 0x20, "odd"+data))} {
-			want, _ := slow.ask(request, 2001).Serialize()
-			if got, _ := fast.ask(request, 2001).Serialize(); !bytes.Equal(got, want) {
+			want, _ := slow.roundTrip(request, 2001).Serialize()
+			if got, _ := fast.roundTrip(request, 2001).Serialize(); !bytes.Equal(got, want) {
 				t.Errorf("got %x, want %x", got, want)
 			}
 		}
@@ -142,7 +145,7 @@ func TestWhatTheFastPathLeavesToTheHandler(t *testing.T) {
 		"a promised order": {Config{FastPath: usual, Concurrency: 1}, pull(1)},
 	} {
 		t.Run(name, func(t *testing.T) {
-			expectAVPs(t, overTCP(t, c.config, nil).link("as.example").ask(c.request, 2001), 702)
+			expectAVPs(t, overTCP(t, c.config, nil).link("as.example").roundTrip(c.request, 2001), 702)
 		})
 	}
 }
@@ -180,7 +183,7 @@ func TestAPeerThatNeverReadsEndsTheFastPath(t *testing.T) {
 		}}}, nil).link("as.example")
 		p.write(strings.Repeat(pull(1).String(), 1000))
 		synctest.Wait()
-		if got := made.Load(); got == 0 || got > answerLimit+2*traySize {
+		if got := made.Load(); got == 0 || got > answerLimit+2*fastAnswersSize {
 			t.Errorf("%d bytes of answers were made", got)
 		}
 	})
@@ -191,7 +194,8 @@ func TestARequestOfOursFollowsTheFastAnswersBeforeIt(t *testing.T) {
 	ready := make(chan struct{})
 	b = overTCP(t, Config{FastPath: map[uint32]func(*Scan){udr: func(s *Scan) {
 		<-ready
-		if s.Answer(); s.Header.HopByHopID == 2 {
+		s.Answer()
+		if s.Header.HopByHopID == 2 {
 			_, _ = b.Send(t.Context(), "as.example", pnr)
 		}
 	}}}, nil)

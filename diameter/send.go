@@ -37,7 +37,9 @@ type pending struct {
 //
 // Call wait once, even with a context that has ended: it releases the request, and an
 // answer that comes after that is discarded.
-func (n *Node) Send(ctx context.Context, peer identity.Host, command uint32, avps ...*diam.AVP) (wait func(context.Context) (Answer, error), err error) {
+func (n *Node) Send(
+	ctx context.Context, peer identity.Host, command uint32, avps ...*diam.AVP,
+) (wait func(context.Context) (Answer, error), err error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -119,5 +121,5 @@ func (n *Node) answer(f frame) (Answer, error) {
 	case result == Success:
 		return Answer{AVPs: avps}, nil
 	}
-	return Answer{avps, &Error{Result: result, Message: printable(Text(avps.First(errorMessage)))}}, nil
+	return Answer{avps, &Error{Result: result, Message: shortText(Text(avps.First(errorMessage)))}}, nil
 }

@@ -88,10 +88,11 @@ func TestSlowRequestsHoldUpNeitherAnswersNorWatchdogs(t *testing.T) {
 		for range 50 {
 			p.send(pull(1))
 		}
-		if synctest.Wait(); len(g.entered) != 3 {
+		synctest.Wait()
+		if len(g.entered) != 3 {
 			t.Errorf("%d handlers run, want 3", len(g.entered))
 		}
-		p.ask(baseRequest(280), 2001)
+		p.roundTrip(baseRequest(280), 2001)
 		wait := b.push()
 		p.send(answerTo(p.request(pnr), 2001))
 		if _, err := wait(t.Context()); err != nil {
@@ -144,7 +145,8 @@ func TestIsolatedFromAPeerThatNeverReads(t *testing.T) {
 		b := overPipes(t, Config{Concurrency: 2, WriteTimeout: 20 * time.Second, OnDown: func(_ Link, err error) { down <- err }},
 			func(_ context.Context, r *Request) { r.Answer(document); served <- struct{}{} })
 		deaf, start := b.link("as.example"), time.Now()
-		if deaf.flood(pull(1), 500); len(served) > 6 {
+		deaf.flood(pull(1), 500)
+		if len(served) > 6 {
 			t.Errorf("%d answers of 256 KiB are held for a peer that does not read", len(served))
 		}
 		if taken := len(deaf.flood(baseRequest(280), 5000)); taken > 1500 {
@@ -160,11 +162,13 @@ func TestIsolatedFromAPeerThatNeverReads(t *testing.T) {
 				queued <- struct{}{}
 			}
 		}()
-		if synctest.Wait(); len(queued) != 4 {
+		synctest.Wait()
+		if len(queued) != 4 {
 			t.Errorf("%d requests of 256 KiB are queued", len(queued))
 		}
 
-		if b.link("other.example").ask(pull(2), 2001); time.Since(start) != 0 {
+		b.link("other.example").roundTrip(pull(2), 2001)
+		if time.Since(start) != 0 {
 			t.Errorf("another peer waited %s", time.Since(start))
 		}
 		if err := <-refused; !errors.Is(err, ErrLinkLost) || time.Since(start) != 20*time.Second {

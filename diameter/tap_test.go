@@ -19,7 +19,7 @@ func TestTapSeesEveryMessageAsItIsOnTheWire(t *testing.T) {
 		return m
 	}
 	for i, request := range []message{cer(), broken} {
-		answer, _ := p.ask(request, []uint32{2001, 5014}[i]).Serialize()
+		answer, _ := p.roundTrip(request, []uint32{2001, 5014}[i]).Serialize()
 		if avps, fault := expect(false, request.String()).AVPs(); avps.First(originHost) == nil || (fault != nil) != (i == 1) {
 			t.Errorf("decoded as %v, %v", avps, fault)
 		}
@@ -49,7 +49,7 @@ func TestInterceptMayIgnoreOrCut(t *testing.T) {
 	}}, nil)
 	p := b.link("as.example")
 	p.send(pull(1))
-	p.ask(pull(2), 2001)
+	p.roundTrip(pull(2), 2001)
 	p.send(pull(3))
 	p.expectClosed()
 }

@@ -64,12 +64,14 @@ func checkPeer(socket net.Conn, host identity.Host) error {
 func CheckCertificate(leaf *x509.Certificate, host identity.Host) error {
 	names := leaf.DNSNames
 	if len(names) == 0 { // as RFC 6125 §6.4.4 allows, and many Diameter nodes need
-		if names = []string{leaf.Subject.CommonName}; strings.EqualFold(names[0], string(host)) {
+		names = []string{leaf.Subject.CommonName}
+		if strings.EqualFold(names[0], string(host)) {
 			return nil
 		}
 	}
 	if leaf.VerifyHostname(string(host)) != nil {
-		return fmt.Errorf("the certificate is for %.200q, but Origin-Host is %s; use a certificate with that name", strings.Join(names, ", "), host)
+		return fmt.Errorf("the certificate is for %.200q, but Origin-Host is %s; use a certificate with that name",
+			strings.Join(names, ", "), host)
 	}
 	return nil
 }

@@ -77,12 +77,13 @@ func TestTLSTiesTheClientToItsOriginHost(t *testing.T) {
 				_, _ = io.WriteString(p, cer().String())
 				p.expectClosed()
 			case 3010:
-				expectExplanation(t, p.ask(cer(), 3010), `"other.example", but Origin-Host is as.example`)
+				expectExplanation(t, p.roundTrip(cer(), 3010), `"other.example", but Origin-Host is as.example`)
 				p.expectClosed()
 			default:
-				p.ask(cer(), 2001)
-				p.ask(pull(1).with(tgpp(702, strings.Repeat("x", 1<<20))), 5012)
-				if p.ask(pull(2), 2001); b.Links()[0].Transport != TLS {
+				p.roundTrip(cer(), 2001)
+				p.roundTrip(pull(1).with(tgpp(702, strings.Repeat("x", 1<<20))), 5012)
+				p.roundTrip(pull(2), 2001)
+				if b.Links()[0].Transport != TLS {
 					t.Errorf("the links are %+v", b.Links())
 				}
 			}

@@ -65,7 +65,8 @@ func (w *watchdog) received(now time.Time, dwa bool) {
 	// OKAY or SUSPECT, receive DWA: Pending = FALSE.
 	w.pending = w.pending && !dwa
 	// OKAY or SUSPECT, receive anything: SetWatchdog(). Traffic only moves the time due.
-	if w.due = now.Add(w.tw); w.probing || dwa {
+	w.due = now.Add(w.tw)
+	if w.probing || dwa {
 		w.probing = false
 		w.set()
 	}
@@ -111,7 +112,8 @@ func (w *watchdog) probe() {
 	if w.timer == nil || w.probing {
 		return
 	}
-	if w.probing = true; !w.pending {
+	w.probing = true
+	if !w.pending {
 		w.send()
 	}
 	w.set()

@@ -21,7 +21,8 @@ func TestWatchdogKeepsAnAnsweringPeer(t *testing.T) {
 				start := time.Now()
 				p.send(answerTo(p.request(280), 2001))
 				interval := time.Since(start)
-				if intervals[interval] = true; (interval - tw).Abs() > jitter {
+				intervals[interval] = true
+				if (interval - tw).Abs() > jitter {
 					t.Errorf("a DWR came after %s, want %s ± %s", interval, tw, jitter)
 				}
 			}
@@ -37,7 +38,7 @@ func TestWatchdogIsQuietUnderTraffic(t *testing.T) {
 		p := overPipes(t, Config{}, nil).link("as.example")
 		for range 10 {
 			elapse(27 * time.Second)
-			p.ask(pull(1), 2001) // fails if a DWR comes first
+			p.roundTrip(pull(1), 2001) // fails if a DWR comes first
 		}
 	})
 }
@@ -45,7 +46,7 @@ func TestWatchdogIsQuietUnderTraffic(t *testing.T) {
 func TestWatchdogSuspectsThenRecoversOrCloses(t *testing.T) {
 	for name, recovery := range map[string]func(peer, message){
 		"a late DWA":    func(p peer, dwa message) { p.send(dwa) },
-		"other traffic": func(p peer, _ message) { p.ask(pull(1), 2001) },
+		"other traffic": func(p peer, _ message) { p.roundTrip(pull(1), 2001) },
 		"silence":       nil,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -54,7 +55,8 @@ func TestWatchdogSuspectsThenRecoversOrCloses(t *testing.T) {
 				b := overPipes(t, Config{OnUp: func(l Link) { up <- l }, OnDown: func(_ Link, err error) { down <- err }}, nil)
 				p := b.link("as.example")
 				dwa := answerTo(p.request(280), 2001)
-				if elapse(27 * time.Second); !b.Connected("as.example") {
+				elapse(27 * time.Second)
+				if !b.Connected("as.example") {
 					t.Fatal("the link is suspect too soon")
 				}
 				elapse(6 * time.Second)
@@ -70,7 +72,8 @@ func TestWatchdogSuspectsThenRecoversOrCloses(t *testing.T) {
 					return
 				}
 				recovery(p, dwa)
-				if synctest.Wait(); !b.Connected("as.example") || len(up) != 2 {
+				synctest.Wait()
+				if !b.Connected("as.example") || len(up) != 2 {
 					t.Errorf("OnUp was called %d times, and the links are %+v", len(up), b.Links())
 				}
 			})
@@ -89,10 +92,11 @@ func TestReconnectBesideAHalfOpenSocket(t *testing.T) {
 		if time.Since(start) != 0 {
 			t.Errorf("the push and the probe took %s", time.Since(start))
 		}
-		if old.expectClosed(); time.Since(start) > 11*time.Second {
+		old.expectClosed()
+		if time.Since(start) > 11*time.Second {
 			t.Errorf("the dead link lasted %s", time.Since(start))
 		}
-		fresh.ask(pull(1), 2001)
+		fresh.roundTrip(pull(1), 2001)
 	})
 }
 

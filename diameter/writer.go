@@ -16,7 +16,7 @@ type writer struct {
 
 	mu     sync.Mutex // taken before a budget's
 	queue  []queued
-	tray   tray
+	fast   fastAnswers
 	idle   bool // all that was queued has been written
 	closed bool
 }
@@ -29,7 +29,7 @@ type queued struct {
 func (w *writer) put(message []byte, charged *budget) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.spill()
+	w.queueFast()
 	w.push(message, charged)
 }
 

@@ -137,7 +137,8 @@ func (c *Client) Update(ctx context.Context, request UpdateRequest) error {
 	if len(request.References) > 1 {
 		used = UpdateEff | UpdateEffEnhance
 	}
-	_, err := c.exchange(ctx, pur, used, slices.Concat(request.User.avps(), referenceAVPs(request.References), diameter.AVPs{bytesAVP(request.UserData)}))
+	_, err := c.exchange(ctx, pur, used,
+		slices.Concat(request.User.avps(), referenceAVPs(request.References), diameter.AVPs{bytesAVP(request.UserData)}))
 	return err
 }
 

@@ -19,13 +19,15 @@ func TestOutcomesOfANotification(t *testing.T) {
 		result       diameter.Result
 		says         string
 	}{
-		"a refusal":           {returning(&Error{Result: UserUnknown, Message: "who?"}), notification(items("a")), UserUnknown, "who?"},
-		"another error":       {returning(errors.New("full")), notification(items("a")), diameter.UnableToComply, "log"},
-		"a panic":             {func(Notification) error { panic("broken") }, notification(items("a")), diameter.UnableToComply, "log"},
-		"no callback":         {nil, notification(items("a")), NoSubscriptionToData, "no notifications"},
-		"a feature it lacks":  {returning(nil), notification(items("a", "b")), FeatureUnsupported, "Notif-Eff"},
-		"unreadable data":     {returning(nil), notification(items("")), UserDataNotRecognized, "Service-Indication"},
-		"meant for another":   {returning(nil), Notification{Host: "b.example", Realm: "example", User: alice}, diameter.UnableToDeliver, "as.example"},
+		"a refusal":          {returning(&Error{Result: UserUnknown, Message: "who?"}), notification(items("a")), UserUnknown, "who?"},
+		"another error":      {returning(errors.New("full")), notification(items("a")), diameter.UnableToComply, "log"},
+		"a panic":            {func(Notification) error { panic("broken") }, notification(items("a")), diameter.UnableToComply, "log"},
+		"no callback":        {nil, notification(items("a")), NoSubscriptionToData, "no notifications"},
+		"a feature it lacks": {returning(nil), notification(items("a", "b")), FeatureUnsupported, "Notif-Eff"},
+		"unreadable data":    {returning(nil), notification(items("")), UserDataNotRecognized, "Service-Indication"},
+		"meant for another": {
+			returning(nil), Notification{Host: "b.example", Realm: "example", User: alice}, diameter.UnableToDeliver, "as.example",
+		},
 		"meant for no one":    {returning(nil), Notification{Realm: "example", User: alice}, diameter.MissingAVP, "Destination-Host"},
 		"about no subscriber": {returning(nil), Notification{Host: "as.example", Realm: "example"}, diameter.MissingAVP, "User-Identity"},
 	} {
@@ -110,7 +112,8 @@ func TestTheEndOfAClient(t *testing.T) {
 		f := start(t, diameter.Config{})
 		client := f.client(ClientConfig{})
 		expectEqual(t, "Shutdown", f.Shutdown(t.Context()), nil)
-		if <-client.Done(); !errors.Is(client.Err(), diameter.ErrLinkLost) {
+		<-client.Done()
+		if !errors.Is(client.Err(), diameter.ErrLinkLost) {
 			t.Errorf("Err is %v", client.Err())
 		}
 		_, err := client.Pull(t.Context(), PullRequest{oneItem})

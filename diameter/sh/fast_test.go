@@ -19,7 +19,8 @@ import (
 type mirror struct{ fakeHSS }
 
 func (*mirror) Pull(_ context.Context, o Origin, r PullRequest) (shprofile.Data, error) {
-	if o.SessionID, o.EndToEnd = "", 0; r.User.Public == "sip:nothing@example" {
+	o.SessionID, o.EndToEnd = "", 0
+	if r.User.Public == "sip:nothing@example" {
 		return shprofile.Data{}, nil
 	}
 	return shprofile.Data{RepositoryData: []shprofile.Item{{ServiceIndication: "a", ServiceData: fmt.Appendf(nil, "%+v %#v", o, r)}}}, nil
@@ -53,15 +54,18 @@ func TestFastPullAnswersAsPullDoes(t *testing.T) {
 		return supportedFeatures.Group(vendorID.Number(vendor), featureListID.Number(id), featureList.Number(uint32(features)))
 	}
 	users := diameter.AVPs{
-		named("tel:+15551234567"), named("SIP:Alice@Example;x=y"), named("sip:nothing@example"), named("no URI"), named("sip:a!.*!@example"), named(""),
-		userIdentity.Group(msisdn.Text(encodeTBCD("15551234567"))), userIdentity.Group(publicIdentity.Text("tel:+15551234567"), externalIdentifier.Text("a@b")),
+		named("tel:+15551234567"), named("SIP:Alice@Example;x=y"), named("sip:nothing@example"),
+		named("no URI"), named("sip:a!.*!@example"), named(""),
+		userIdentity.Group(msisdn.Text(encodeTBCD("15551234567"))),
+		userIdentity.Group(publicIdentity.Text("tel:+15551234567"), externalIdentifier.Text("a@b")),
 	}
 	extras := diameter.AVPs{
 		serviceIndication.Text("a"), serviceIndication.Text("b"), serviceIndication.Text("c"), serviceIndication.Text(" d"),
 		dataReference.Number(0), dataReference.Number(11), identitySet.Number(0), identitySet.Number(1),
 		NotifEff.avps(true)[0], AllFeatures.avps(false)[0], UpdateEff.avps(false)[0], Features(33).avps(true)[0], Features(33).avps(false)[0],
 		list(1, shFeatureList, NotifEff), list(vendor3GPP, 2, NotifEff),
-		userName.Text("alice"), wildcardedIMPU.Text("sip:a!.*!@example"), serverName.Text("sip:as"), application.Attribute("Route-Record").Text("relay"),
+		userName.Text("alice"), wildcardedIMPU.Text("sip:a!.*!@example"), serverName.Text("sip:as"),
+		application.Attribute("Route-Record").Text("relay"),
 	}
 	fast := new(fastMirror)
 	toSlow, toFast, random := linkTo(t, new(mirror)), linkTo(t, fast), rand.New(rand.NewPCG(1, 2))

@@ -51,7 +51,8 @@ var serverAnswer = supportedFeatures.New(datatype.Unknown(serverFeatures.avps(fa
 // offer lists features in a request (TS 29.229 §7.2.1). One that uses some sets M, and
 // then lists only those, so that a peer which lacks another does not refuse it.
 func (f Features) offer(used Features) diameter.AVPs {
-	if used &= f; used != 0 {
+	used &= f
+	if used != 0 {
 		return used.avps(true)
 	}
 	return f.avps(false)
@@ -79,9 +80,12 @@ func (f Features) check(avps diameter.AVPs) *diameter.Error {
 		switch listed, ofSh := listedIn(diameter.Members(group)); {
 		case group.Flags&avp.Mbit == 0 || listed == 0:
 		case !ofSh:
-			return diameter.Errorf(FeatureUnsupported, nil, "the request requires features outside list %d of vendor %d; leave them out or clear the M flag of Supported-Features", shFeatureList, vendor3GPP)
+			return diameter.Errorf(FeatureUnsupported, nil,
+				"the request requires features outside list %d of vendor %d; leave them out or clear the M flag of Supported-Features",
+				shFeatureList, vendor3GPP)
 		case listed&^f != 0:
-			return diameter.Errorf(FeatureUnsupported, nil, "the request requires %s, and the features here are: %s; list only those or clear the M flag of Supported-Features", listed&^f, f)
+			return diameter.Errorf(FeatureUnsupported, nil,
+				"the request requires %s, and the features here are: %s; list only those or clear the M flag of Supported-Features", listed&^f, f)
 		}
 	}
 	return nil

@@ -22,7 +22,8 @@ var (
 
 func items(names ...shprofile.ServiceIndication) (d shprofile.Data) {
 	for _, name := range names {
-		d.RepositoryData = append(d.RepositoryData, shprofile.Item{ServiceIndication: name, SequenceNumber: 3, ServiceData: []byte("<x  y='1'/>")})
+		d.RepositoryData = append(d.RepositoryData,
+			shprofile.Item{ServiceIndication: name, SequenceNumber: 3, ServiceData: []byte("<x  y='1'/>")})
 	}
 	return d
 }

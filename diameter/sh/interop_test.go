@@ -137,7 +137,8 @@ func TestTsharkDecodesEveryKindOfMessage(t *testing.T) {
 	exchange(t, client.node, udr, append(oneItem.avps(shprofile.Pull), Features(0x10).avps(true)...))
 	_, _ = client.Pull(ctx, PullRequest{Selection{
 		User: User{Public: alice.Public, WildcardedIMPU: "tel:+1555!.*!"}, References: []shprofile.DataReference{10, 14, 19},
-		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{1}, ServerName: "sip:as.example", DSAITags: []string{"a"}, Domain: 1, Nodes: 15,
+		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{1}, ServerName: "sip:as.example",
+			DSAITags: []string{"a"}, Domain: 1, Nodes: 15,
 			// One bit of UDR-Flags, because Wireshark takes that mask for an enumeration.
 			Location: shprofile.OnlyServingNodes | shprofile.WithTimeZone | shprofile.WithEPSCell},
 	}})

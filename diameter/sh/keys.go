@@ -67,7 +67,8 @@ func keyAVPs(k shprofile.Keys, wanted shprofile.AccessKey, operation shprofile.O
 		}
 	}
 	if wanted&shprofile.ByDomain != 0 && operation == shprofile.Pull {
-		if avps = append(avps, requestedDomain.Number(uint32(k.Domain))); k.Nodes != 0 {
+		avps = append(avps, requestedDomain.Number(uint32(k.Domain)))
+		if k.Nodes != 0 {
 			avps = append(avps, requestedNodes.Number(uint32(k.Nodes)))
 		}
 	}

@@ -22,7 +22,9 @@ type Server struct {
 func NewServer(config diameter.Config, hss HSS) *Server {
 	s := &Server{hss: hss, log: config.Log}
 	config.Application, config.EveryAnswer = application, diameter.AVPs{serverAnswer}
-	config.Handlers = map[uint32]diameter.Handler{udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe)}
+	config.Handlers = map[uint32]diameter.Handler{
+		udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe),
+	}
 	config.FastPath = nil
 	if fast, ok := hss.(FastHSS); ok {
 		config.FastPath = map[uint32]func(*diameter.Scan){udr: func(scan *diameter.Scan) { pullFast(fast, scan) }}
@@ -55,7 +57,8 @@ func (s *Server) handler(operation shprofile.Operation, read procedure) diameter
 		}
 		if fault != nil {
 			if witness, ok := s.hss.(Witness); ok {
-				witness.Refused(origin, operation, Selection{User: user, References: referencesOf(r.AVPs)}, &Error{Result: fault.Result, Message: fault.Message})
+				witness.Refused(origin, operation, Selection{User: user, References: referencesOf(r.AVPs)},
+					&Error{Result: fault.Result, Message: fault.Message})
 			}
 			r.Refuse(fault)
 			return

@@ -57,10 +57,19 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 		{"reachability more than once", snr, avps{who, ref(25), subscribe}, diameter.MissingAVP, 712, "One-Time-Notification"},
 		{"a PUR without User-Data", pur, avps{who, ref(0)}, diameter.MissingAVP, 702, "User-Data"},
 		{"two identities", udr, avps{user(tel, externalIdentifier.Text("a@b")), ref(17)}, diameter.ContradictingAVPs, 700, "send one"},
-		{"both wildcards", udr, avps{who, ref(17), wildcardedIMPU.Text("a"), wildcardedPublicIdentity.Text("b")}, diameter.ContradictingAVPs, 636, "exclude"},
-		{"two items without Notif-Eff", udr, avps{who, ref(0), item, serviceIndication.Text("b")}, diameter.AVPOccursTooManyTimes, 704, "Notif-Eff"},
+		{
+			"both wildcards", udr, avps{who, ref(17), wildcardedIMPU.Text("a"), wildcardedPublicIdentity.Text("b")},
+			diameter.ContradictingAVPs, 636, "exclude",
+		},
+		{
+			"two items without Notif-Eff", udr, avps{who, ref(0), item, serviceIndication.Text("b")},
+			diameter.AVPOccursTooManyTimes, 704, "Notif-Eff",
+		},
 		{"two references without Notif-Eff", snr, avps{who, ref(11), ref(12), subscribe}, diameter.AVPOccursTooManyTimes, 703, "Notif-Eff"},
-		{"two references in a PUR", pur, avps{notifEff, who, ref(0), ref(18), bytesAVP(nil)}, diameter.AVPOccursTooManyTimes, 703, "Update-Eff-Enhance"},
+		{
+			"two references in a PUR", pur, avps{notifEff, who, ref(0), ref(18), bytesAVP(nil)},
+			diameter.AVPOccursTooManyTimes, 703, "Update-Eff-Enhance",
+		},
 		{"a required feature that we lack", udr, avps{Features(0x13).avps(true)[0], who, ref(17)}, FeatureUnsupported, 0, "requires 0x10"},
 		{"a required list that we lack", udr, avps{otherList, who, ref(17)}, FeatureUnsupported, 0, "outside list 1"},
 	} {
@@ -127,7 +136,8 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		keys := shprofile.Keys{Domain: shprofile.PSDomain, Nodes: shprofile.MME | shprofile.AMF, Location: options}
 		return Selection{User: alice, References: []shprofile.DataReference{14}, Keys: keys}
 	}
-	const wide, narrow = shprofile.ActiveRetrieval | shprofile.WithTimeZone | shprofile.WithRATType, shprofile.OnlyServingNodes | shprofile.OnlyTimeZone | shprofile.WithEPSCell
+	const wide = shprofile.ActiveRetrieval | shprofile.WithTimeZone | shprofile.WithRATType
+	const narrow = shprofile.OnlyServingNodes | shprofile.OnlyTimeZone | shprofile.WithEPSCell
 	ranged := msisdnOf(User{Public: "tel:+15551234567", WildcardedIMPU: "tel:+1555![0-9]+!"})
 	for name, c := range map[string]struct{ sent, seen Selection }{
 		"a whole location": {located(wide), located(wide)},
@@ -135,9 +145,13 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		"a wildcard":       {ranged, ranged},
 		"two items":        {twoItems, twoItems},
 		"duplicates": {
-			Selection{User: alice, References: []shprofile.DataReference{0, 0}, ServiceIndications: []shprofile.ServiceIndication{"a", "b", "a"}}, twoItems},
+			Selection{
+				User: alice, References: []shprofile.DataReference{0, 0}, ServiceIndications: []shprofile.ServiceIndication{"a", "b", "a"},
+			}, twoItems},
 		"a needless Service-Indication": {
-			Selection{User: alice, References: []shprofile.DataReference{17}, ServiceIndications: []shprofile.ServiceIndication{""}}, msisdnOf(alice)},
+			Selection{
+				User: alice, References: []shprofile.DataReference{17}, ServiceIndications: []shprofile.ServiceIndication{""},
+			}, msisdnOf(alice)},
 		"another spelling": {msisdnOf(User{Public: "TEL:+1-555-1234567;x=y"}), msisdnOf(alice)},
 		"no URI":           {msisdnOf(User{Public: "alice"}), msisdnOf(User{Public: "alice"})},
 		"MSISDN and name":  {msisdnOf(User{MSISDN: "+4930123456", UserName: "a@b"}), msisdnOf(User{MSISDN: "+4930123456", UserName: "a@b"})},
@@ -168,8 +182,12 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		{Selection: oneItem},
 		{Selection: oneItem, Unsubscribe: true},
 		{Selection: twoItems, SendData: true, Expiry: time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)},
-		{Selection: Selection{User: alice, References: []shprofile.DataReference{10}, Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{3, 1}}}},
-		{Selection: Selection{User: alice, References: []shprofile.DataReference{19}, Keys: shprofile.Keys{ServerName: "sip:as.example", DSAITags: []string{"a", "b"}}}},
+		{Selection: Selection{
+			User: alice, References: []shprofile.DataReference{10}, Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{3, 1}},
+		}},
+		{Selection: Selection{
+			User: alice, References: []shprofile.DataReference{19}, Keys: shprofile.Keys{ServerName: "sip:as.example", DSAITags: []string{"a", "b"}},
+		}},
 		{Selection: oneItem, OneTime: true},
 	} {
 		_, err := client.Subscribe(t.Context(), sent)
@@ -210,7 +228,8 @@ func TestWhatTheHSSAnswers(t *testing.T) {
 
 	f.hss.will(SubscribeAnswer{}, errors.New("open /secret/path"))
 	err = client.Update(t.Context(), update)
-	if expectRefusal(t, err, diameter.UnableToComply, "log"); strings.Contains(err.Error(), "secret") {
+	expectRefusal(t, err, diameter.UnableToComply, "log")
+	if strings.Contains(err.Error(), "secret") {
 		t.Errorf("the peer was told %q", err)
 	}
 }
@@ -239,7 +258,8 @@ func TestBytesOnTheWire(t *testing.T) {
 		}
 	}
 	features := func(flags, list string) string {
-		return "00000274 " + flags + "000038 000028AF 0000010A 4000000C 000028AF 00000275 80000010 000028AF 00000001 00000276 80000010 000028AF 000000" + list
+		return "00000274 " + flags + "000038 000028AF 0000010A 4000000C 000028AF " +
+			"00000275 80000010 000028AF 00000001 00000276 80000010 000028AF 000000" + list
 	}
 
 	f.hss.will(SubscribeAnswer{Expiry: time.Date(2040, 1, 1, 0, 0, 0, 0, time.UTC)}, nil)

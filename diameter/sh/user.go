@@ -43,7 +43,8 @@ func UserOf(avps diameter.AVPs) User {
 // userOf reads User-Identity, which has exactly one member (TS 29.329 §6.3.1).
 func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 	if wildcard := avps.First(wildcardedIMPU); wildcard != nil && avps.First(wildcardedPublicIdentity) != nil {
-		return User{}, diameter.Errorf(diameter.ContradictingAVPs, wildcard, "%s and %s exclude each other; send one", wildcardedIMPU, wildcardedPublicIdentity)
+		return User{}, diameter.Errorf(diameter.ContradictingAVPs, wildcard, "%s and %s exclude each other; send one",
+			wildcardedIMPU, wildcardedPublicIdentity)
 	}
 	group := avps.First(userIdentity)
 	members := diameter.Members(group)
@@ -54,12 +55,14 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 			continue
 		}
 		if given != nil {
-			return User{}, diameter.Errorf(diameter.ContradictingAVPs, group, "%s has several of Public-Identity, MSISDN and External-Identifier; send one", userIdentity)
+			return User{}, diameter.Errorf(diameter.ContradictingAVPs, group,
+				"%s has several of Public-Identity, MSISDN and External-Identifier; send one", userIdentity)
 		}
 		given = member
 	}
 	if given == nil {
-		return User{}, diameter.Errorf(diameter.MissingAVP, userIdentity.Group(publicIdentity.Specimen()), "%s needs one of Public-Identity, MSISDN and External-Identifier", userIdentity)
+		return User{}, diameter.Errorf(diameter.MissingAVP, userIdentity.Group(publicIdentity.Specimen()),
+			"%s needs one of Public-Identity, MSISDN and External-Identifier", userIdentity)
 	}
 	text := diameter.Text(given)
 	if text == "" {
@@ -78,7 +81,8 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 	case number:
 		digits := decodeTBCD(text)
 		if user.MSISDN, err = identity.ParseNumber("+" + digits); err != nil || user.MSISDN.Digits() != digits {
-			return User{}, diameter.Errorf(diameter.InvalidAVPValue, group, "%s reads %.40q; send the digits of an international number in TBCD, with no type octet", msisdn, digits)
+			return User{}, diameter.Errorf(diameter.InvalidAVPValue, group,
+				"%s reads %.40q; send the digits of an international number in TBCD, with no type octet", msisdn, digits)
 		}
 	default:
 		user.ExternalIdentifier = text

@@ -115,7 +115,8 @@ func (h *HSS) DeleteSubscriber(ctx context.Context, who string) error {
 // its PNR with success. If one refuses, or the context ends first, the bar stands and the
 // error says so. Without a deadline it waits 30 seconds.
 func (h *HSS) Bar(ctx context.Context, who string, categories ...odb.Category) error {
-	return confirmed(h.node.HSS.Provision.Bar(ctx, order(ctx), change.Who(who), provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	return confirmed(h.node.HSS.Provision.Bar(ctx, order(ctx), change.Who(who),
+		provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 // Unbar lifts the bars of the given categories, or else all bars, whatever their reasons.

@@ -159,36 +159,36 @@ func (fs *faults) clear() (were []Fault) {
 	return were
 }
 
-// strike is one use of a fault.
-type strike struct {
+// hit is one use of a fault.
+type hit struct {
 	Fault
 	cleared <-chan struct{}
 }
 
 // take uses the first fault on a command that matches. Matching may read the store, and
 // so is done outside the lock.
-func (fs *faults) take(command uint32, matches func(Fault) bool) (s strike, ok bool) {
+func (fs *faults) take(command uint32, matches func(Fault) bool) (hit, bool) {
 	for _, f := range fs.list() {
 		if f.code == command && matches(f) {
-			if s, ok = fs.use(f.ID); ok {
-				break
+			if h, ok := fs.use(f.ID); ok {
+				return h, true
 			}
 		}
 	}
-	return s, ok
+	return hit{}, false
 }
 
-func (fs *faults) use(id int) (strike, bool) {
+func (fs *faults) use(id int) (hit, bool) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
 	i := slices.IndexFunc(fs.inForce, func(f Fault) bool { return f.ID == id })
 	if i < 0 { // another message has used it up
-		return strike{}, false
+		return hit{}, false
 	}
 	fs.inForce[i].Hits++
 	f := fs.inForce[i]
 	if f.Hits == f.Times {
 		fs.inForce = slices.Delete(fs.inForce, i, i+1)
 	}
-	return strike{f, fs.cleared}, true
+	return hit{f, fs.cleared}, true
 }

@@ -47,25 +47,26 @@ func (b bench) fault(order lab.Order) {
 	}
 }
 
-// bar returns at once, with a channel for the outcome of the wait.
+// bar returns at once, with a channel for the result of the wait.
 func (b bench) bar(category odb.Category) <-chan change.Outcome {
 	done := make(chan change.Outcome, 1)
 	go func() {
-		edited, _ := b.HSS.Provision.Bar(b.t.Context(), nodetest.Wait, alice, provision.BarRequest{Categories: odb.SetOf(category), Reason: "debt"})
+		edited, _ := b.HSS.Provision.Bar(b.t.Context(), nodetest.Wait, alice,
+			provision.BarRequest{Categories: odb.SetOf(category), Reason: "debt"})
 		done <- edited.Outcome
 	}()
 	return done
 }
 
-// awaitStrikes returns when the first fault in force has struck so often.
-func (b bench) awaitStrikes(n int) {
+// awaitHits returns when the first fault in force has struck so often.
+func (b bench) awaitHits(n int) {
 	b.t.Helper()
 	for deadline := time.Now().Add(nodetest.Patience); time.Now().Before(deadline); <-time.After(time.Millisecond) {
 		if faults, _ := b.Lab().Faults(); faults[0].Hits >= n {
 			return
 		}
 	}
-	b.t.Fatal("the fault did not strike")
+	b.t.Fatal("the fault did not hit")
 }
 
 func pull(ctx context.Context, as *nodetest.AS, user identity.Public) error {
@@ -98,7 +99,9 @@ func TestAResultIsShsIfShHasIt(t *testing.T) {
 
 func TestAFaultStrikesOnlyWhatItNamesAndOnlySoOften(t *testing.T) {
 	b, as := start(t, node.Config{})
-	b.fault(lab.Order{Filter: lab.Filter{Who: "+1 555 0001", Peer: "AS.example"}, Command: "udr", Effect: lab.Answer, Result: "5012", Times: 7})
+	b.fault(lab.Order{
+		Filter: lab.Filter{Who: "+1 555 0001", Peer: "AS.example"}, Command: "udr", Effect: lab.Answer, Result: "5012", Times: 7,
+	})
 	if err := errors.Join(pull(t.Context(), as, bob), pull(t.Context(), b.AS("other.example"), alice), as.Write(alice, mine)); err != nil {
 		t.Errorf("it struck another user, peer or command: %v", err)
 	}
@@ -124,7 +127,8 @@ func TestARequestThatIsLostIsNotCarriedOut(t *testing.T) {
 			b.fault(lab.Order{Command: "pur", Effect: effect})
 			failed := make(chan error, 1)
 			go func() { failed <- as.Write(alice, mine) }()
-			if b.awaitStrikes(1); effect == lab.Drop {
+			b.awaitHits(1)
+			if effect == lab.Drop {
 				as.Read(alice, "mine") // whose answer would follow that of the PUR
 				as.Leave()
 			}
@@ -140,10 +144,12 @@ func TestADelayHoldsUpNothingElseAndEndsWithClear(t *testing.T) {
 	b.fault(lab.Order{Command: "pur", Effect: lab.Delay, Delay: time.Hour})
 	done := make(chan error, 1)
 	go func() { done <- as.Write(alice, mine) }()
-	if b.awaitStrikes(1); as.Read(alice, "mine").Exists() || len(done) > 0 {
+	b.awaitHits(1)
+	if as.Read(alice, "mine").Exists() || len(done) > 0 {
 		t.Error("the PUR was not delayed")
 	}
-	if _, _ = b.Lab().ClearFaults(); <-done != nil || !as.Read(alice, "mine").Exists() {
+	_, _ = b.Lab().ClearFaults()
+	if <-done != nil || !as.Read(alice, "mine").Exists() {
 		t.Error("the PUR was lost")
 	}
 }
@@ -159,13 +165,13 @@ func TestDeliveredDespiteAFaultOnThePush(t *testing.T) {
 			as.Watch(alice, shprofile.ODBInformation)
 			order.Command, order.Times = "pnr", 1
 			b.fault(order)
-			began, outcome := time.Now(), b.bar(odb.Outgoing)
+			began, resultOf := time.Now(), b.bar(odb.Outgoing)
 			if order.Effect == lab.Disconnect {
 				<-as.Done()
 				as = b.AS("as.example")
 			}
 			least := map[lab.Effect]time.Duration{lab.Drop: time.Second, lab.Answer: 250 * time.Millisecond, lab.Delay: order.Delay}[order.Effect]
-			if it := as.Confirm(); it.SequenceNumber != 1 || time.Since(began) < least || !(<-outcome).Confirmed() {
+			if it := as.Confirm(); it.SequenceNumber != 1 || time.Since(began) < least || !(<-resultOf).Confirmed() {
 				t.Errorf("after %s the AS got %+v", time.Since(began), it)
 			}
 		})
@@ -176,8 +182,8 @@ func TestADuplicatePush(t *testing.T) {
 	b, as := start(t, node.Config{})
 	as.Watch(alice, shprofile.ODBInformation)
 	b.fault(lab.Order{Command: "pnr", Effect: lab.Duplicate, Times: 1})
-	outcome := b.bar(odb.Outgoing)
-	if first, second := as.Confirm(), as.Confirm(); !first.SameData(second) || second.SequenceNumber != 1 || !(<-outcome).Confirmed() {
+	resultOf := b.bar(odb.Outgoing)
+	if first, second := as.Confirm(), as.Confirm(); !first.SameData(second) || second.SequenceNumber != 1 || !(<-resultOf).Confirmed() {
 		t.Errorf("got %+v and %+v", first, second)
 	}
 }
@@ -199,8 +205,10 @@ func TestAStalePushIsTheVersionThatWasServedBefore(t *testing.T) {
 	} {
 		before := as.Read(alice, c.name)
 		c.change()
-		if fresh, stale := as.Confirm(), as.Confirm(); fresh.SequenceNumber != before.SequenceNumber+1 || stale.SequenceNumber != before.SequenceNumber || !stale.SameData(before) {
-			t.Errorf("after #%d %s came #%d, and then #%d %s", before.SequenceNumber, before.ServiceData, fresh.SequenceNumber, stale.SequenceNumber, stale.ServiceData)
+		if fresh, stale := as.Confirm(), as.Confirm(); fresh.SequenceNumber != before.SequenceNumber+1 ||
+			stale.SequenceNumber != before.SequenceNumber || !stale.SameData(before) {
+			t.Errorf("after #%d %s came #%d, and then #%d %s",
+				before.SequenceNumber, before.ServiceData, fresh.SequenceNumber, stale.SequenceNumber, stale.ServiceData)
 		}
 	}
 }

@@ -27,7 +27,8 @@ type filter struct {
 }
 
 func (l *Lab) filter(ctx context.Context, given Filter) (f filter, err error) {
-	if f.hss = l.config.HSS; given.Who != "" {
+	f.hss = l.config.HSS
+	if given.Who != "" {
 		f.who, err = f.hss.Core.Key(ctx, given.Who)
 	}
 	if given.Peer != "" && err == nil {
@@ -68,5 +69,5 @@ func exchangeOf(m diameter.Message) exchange {
 	return exchange{m.Link.Address, m.Local, m.Header.HopByHopID, m.Header.EndToEndID, m.Sent == m.IsRequest()}
 }
 
-// weight is about the memory that keeping a message takes.
-func weight(m diameter.Message) int { return cap(m.Body) + 400 }
+// memoryOf is about the memory that keeping a message takes.
+func memoryOf(m diameter.Message) int { return cap(m.Body) + 400 }

@@ -19,7 +19,8 @@ import (
 const carol = "tel:+15550003"
 
 var fixture = lab.Fixture{Name: "carol.xml", Content: []byte(`<Sh-Data><PublicIdentifiers><MSISDN>15550003</MSISDN></PublicIdentifiers>
-<RepositoryData><ServiceIndication>mine</ServiceIndication><SequenceNumber>0</SequenceNumber><ServiceData><a/></ServiceData></RepositoryData></Sh-Data>`)}
+<RepositoryData><ServiceIndication>mine</ServiceIndication><SequenceNumber>0</SequenceNumber>
+<ServiceData><a/></ServiceData></RepositoryData></Sh-Data>`)}
 
 func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 	b, as := start(t, node.Config{Lab: node.LabConfig{Fixture: fixture}})
@@ -29,7 +30,10 @@ func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 	// The very same PUR each time, which must not pass for a retransmission.
 	next := shprofile.Item{ServiceIndication: "mine", SequenceNumber: 1, ServiceData: []byte("<b/>")}
 	origin := sh.Origin{Host: "as.example", Peer: "as.example", EndToEnd: 1}
-	update := sh.UpdateRequest{User: sh.User{Public: carol}, References: []shprofile.DataReference{0}, UserData: shprofile.Data{RepositoryData: []shprofile.Item{next}}.XML()}
+	update := sh.UpdateRequest{
+		User: sh.User{Public: carol}, References: []shprofile.DataReference{0},
+		UserData: shprofile.Data{RepositoryData: []shprofile.Item{next}}.XML(),
+	}
 	for range 2 {
 		as.Watch(carol, "mine")
 		if err := b.HSS.Sh.Procedures().Update(t.Context(), origin, update); err != nil || !as.Read(carol, "mine").SameData(next) {
@@ -44,7 +48,8 @@ func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 		if left := b.requests(lab.Query{}).Items; len(left) != 0 {
 			t.Errorf("the journal has %+v", left)
 		}
-		if it := as.Read(carol, "mine"); it.SequenceNumber != 0 || !it.SameData(mine) || resultOf(pull(t.Context(), as, alice)) != sh.UserUnknown {
+		if it := as.Read(carol, "mine"); it.SequenceNumber != 0 || !it.SameData(mine) ||
+			resultOf(pull(t.Context(), as, alice)) != sh.UserUnknown {
 			t.Errorf("the item is %+v, or another subscriber is left", it)
 		}
 	}

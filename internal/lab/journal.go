@@ -57,10 +57,10 @@ func (j *journal) add(key exchange, e *entry) {
 		j.unanswered = map[exchange]*entry{}
 	}
 	j.entries, j.unanswered[key] = append(j.entries, e), e
-	for j.bytes += weight(e.request); j.bytes > j.limit && len(j.entries) > 1; j.discarded++ {
+	for j.bytes += memoryOf(e.request); j.bytes > j.limit && len(j.entries) > 1; j.discarded++ {
 		oldest := j.entries[0]
 		j.entries[0], j.entries = nil, j.entries[1:]
-		j.bytes -= weight(oldest.request)
+		j.bytes -= memoryOf(oldest.request)
 		if key := exchangeOf(oldest.request); !oldest.answered && j.unanswered[key] == oldest {
 			delete(j.unanswered, key)
 		}
@@ -82,25 +82,25 @@ func (j *journal) clear() {
 	j.signal()
 }
 
-// excerpt is the entries that follow a number.
-type excerpt struct {
+// journalPage is the entries that follow a number.
+type journalPage struct {
 	entries          []*entry
 	first            int // the number of entries[0]
 	discarded, epoch int
 	changed          <-chan struct{}
 }
 
-func (j *journal) after(number int) excerpt {
+func (j *journal) after(number int) journalPage {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.changed == nil {
 		j.changed = make(chan struct{})
 	}
 	skip := min(max(number-j.discarded, 0), len(j.entries))
-	return excerpt{slices.Clone(j.entries[skip:]), j.discarded + skip + 1, j.discarded, j.epoch, j.changed}
+	return journalPage{slices.Clone(j.entries[skip:]), j.discarded + skip + 1, j.discarded, j.epoch, j.changed}
 }
 
-func (j *journal) outcome(e *entry) (_ diameter.Result, answered bool) {
+func (j *journal) resultOf(e *entry) (_ diameter.Result, answered bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return e.result, e.answered
@@ -155,11 +155,12 @@ func (l *Lab) Requests(ctx context.Context, q Query) (Requests, error) {
 		if !matches(e.request) {
 			continue
 		}
-		if found.More = q.Limit > 0 && len(found.Items) == q.Limit; found.More {
+		found.More = q.Limit > 0 && len(found.Items) == q.Limit
+		if found.More {
 			break
 		}
 		request := Request{part.first + i, describe(e.request)}
-		result, _ := l.journal.outcome(e)
+		result, _ := l.journal.resultOf(e)
 		request.Result = resultOf(result)
 		found.Items = append(found.Items, request)
 	}
@@ -187,7 +188,7 @@ func (j *journal) await(ctx context.Context, q Query, matches func(diameter.Mess
 			}
 		}
 		unanswered = slices.DeleteFunc(unanswered, func(e *entry) bool {
-			_, answered := j.outcome(e)
+			_, answered := j.resultOf(e)
 			return answered
 		})
 		if counted == q.Count && len(unanswered) == 0 {

@@ -37,7 +37,8 @@ func TestTheJournalMissesNothingAndWaitsForACount(t *testing.T) {
 	}
 	seen := map[uint32]bool{}
 	for _, r := range (<-waited).Items {
-		if seen[r.EndToEnd] = true; r.User != aliceSIP || r.Command != "UDR" || r.OriginHost != "as.example" {
+		seen[r.EndToEnd] = true
+		if r.User != aliceSIP || r.Command != "UDR" || r.OriginHost != "as.example" {
 			t.Fatalf("got %+v", r)
 		}
 	}
@@ -55,7 +56,8 @@ func TestAFullJournalLetsTheOldestGoAndSaysSo(t *testing.T) {
 	if n := len(found.Items); n < 5 || n > 25 || found.Discarded+n != 101 || found.Items[n-1].Number != 101 { // with the CER
 		t.Errorf("%d are kept and %d discarded", n, found.Discarded)
 	}
-	if part := b.requests(lab.Query{After: 98, Limit: 2}); len(part.Items) != 2 || part.Items[0].Number != 99 || part.Items[0].Result.Code != 2001 || !part.More {
+	if part := b.requests(lab.Query{After: 98, Limit: 2}); len(part.Items) != 2 || part.Items[0].Number != 99 ||
+		part.Items[0].Result.Code != 2001 || !part.More {
 		t.Errorf("got %+v", part)
 	}
 }

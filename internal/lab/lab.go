@@ -34,7 +34,7 @@ type Config struct {
 type Lab struct {
 	config  Config
 	server  *sh.Server
-	tracers tracers
+	tracers sync.Map // its keys are the *tracers
 	journal journal
 	faults  faults
 	// resetting holds requests back during a reset, so that no AS sees half a fixture.
@@ -69,12 +69,14 @@ func (l *Lab) tap(m diameter.Message) {
 	if l.config.Enabled {
 		l.journal.note(m)
 	}
-	l.tracers.offer(m)
+	for t := range l.tracers.Range {
+		t.(*tracer).offer(m)
+	}
 }
 
 func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 	return func(ctx context.Context, r *diameter.Request) {
-		if l.misserve(ctx, r) {
+		if l.injectFault(ctx, r) {
 			return
 		}
 		l.resetting.RLock()

@@ -56,6 +56,7 @@ func earlier(ctx context.Context, hss *operations.Set, id identity.Public, curre
 			return none, err
 		}
 		name := current.ServiceIndication
+		has := func(s *shprofile.Subscriber) bool { return s != nil && s.AliasSet(found.Index) != nil }
 		for c, err := range r.History(found.ID, storage.Span{NewestFirst: true}) {
 			if err != nil {
 				return none, err
@@ -66,11 +67,13 @@ func earlier(ctx context.Context, hss *operations.Set, id identity.Public, curre
 				}
 			}
 			std := change.StandardOf(name)
-			if std == nil || std.Differs == nil || c.Before == nil || c.After == nil || c.Before.AliasSet(found.Index) == nil || c.After.AliasSet(found.Index) == nil {
+			if std == nil || std.Differs == nil || !has(c.Before) || !has(c.After) {
 				continue
 			}
-			if was := (change.AliasSet{Subscriber: c.Before, Index: found.Index}); std.Differs(was, change.AliasSet{Subscriber: c.After, Index: found.Index}) {
-				return shprofile.Item{ServiceIndication: name, SequenceNumber: current.SequenceNumber - 1, ServiceData: std.Document(was, current.Document())}, nil
+			was, is := change.AliasSet{Subscriber: c.Before, Index: found.Index}, change.AliasSet{Subscriber: c.After, Index: found.Index}
+			if std.Differs(was, is) {
+				document := std.Document(was, current.Document())
+				return shprofile.Item{ServiceIndication: name, SequenceNumber: current.SequenceNumber - 1, ServiceData: document}, nil
 			}
 		}
 		return none, nil
@@ -185,7 +188,8 @@ func subjectOf(data shprofile.Data) (user sh.User, _ error) {
 		}
 	}
 	if user.Public == "" {
-		return user, errors.New("the document does not say whose it is; begin it with <PublicIdentifiers><MSISDN>15550001</MSISDN></PublicIdentifiers>")
+		return user, errors.New("the document does not say whose it is; " +
+			"begin it with <PublicIdentifiers><MSISDN>15550001</MSISDN></PublicIdentifiers>")
 	}
 	return user, nil
 }

@@ -3,8 +3,6 @@ package lab
 import (
 	"context"
 	"iter"
-	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,16 +15,16 @@ const (
 	traceBytes    = 16 << 20
 )
 
-const traceBeat = 200 * time.Millisecond
+const heartbeatInterval = 200 * time.Millisecond
 
-// Traced is one step of a trace: a message, or else a beat. The first step is a beat, and
+// Traced is one step of a trace: a message, or else a heartbeat. The first step is a heartbeat, and
 // says that the trace has begun.
 type Traced struct {
 	Message *Message `json:"message,omitempty"`
 	Raw     []byte   `json:"raw,omitempty"`     // the message's bytes; of one past the limit, the start
-	Dropped int      `json:"dropped,omitempty"` // messages, of any user or peer, lost since the last beat
+	Dropped int      `json:"dropped,omitempty"` // messages, of any user or peer, lost since the last heartbeat
 
-	// Through marks a beat. Every message that passed before this time has been shown or counted.
+	// Through marks a heartbeat. Every message that passed before this time has been shown or counted.
 	Through time.Time `json:"through,omitzero"`
 }
 
@@ -35,46 +33,17 @@ type tracer struct {
 	bytes, dropped atomic.Int64
 }
 
-// tracers is read without a lock.
-type tracers struct {
-	mu  sync.Mutex
-	all atomic.Pointer[[]*tracer]
-}
-
-func (ts *tracers) list() []*tracer {
-	if all := ts.all.Load(); all != nil {
-		return *all
-	}
-	return nil
-}
-
-func (ts *tracers) add(t *tracer) (remove func()) {
-	change := func(to func([]*tracer) []*tracer) {
-		ts.mu.Lock()
-		defer ts.mu.Unlock()
-		ts.all.Store(new(to(slices.Clone(ts.list()))))
-	}
-	change(func(all []*tracer) []*tracer { return append(all, t) })
-	return func() {
-		change(func(all []*tracer) []*tracer {
-			return slices.DeleteFunc(all, func(other *tracer) bool { return other == t })
-		})
-	}
-}
-
-// offer never waits.
-func (ts *tracers) offer(m diameter.Message) {
-	for _, t := range ts.list() {
-		if t.bytes.Load() < traceBytes {
-			select {
-			case t.queue <- m.Clone():
-				t.bytes.Add(int64(weight(m)))
-				continue
-			default:
-			}
+// offer gives a message to a reader of the trace, and never waits.
+func (t *tracer) offer(m diameter.Message) {
+	if t.bytes.Load() < traceBytes {
+		select {
+		case t.queue <- m.Clone():
+			t.bytes.Add(int64(memoryOf(m)))
+			return
+		default:
 		}
-		t.dropped.Add(1)
 	}
+	t.dropped.Add(1)
 }
 
 // Trace yields the messages that pass from now until the context ends, and counts those
@@ -83,11 +52,12 @@ func (l *Lab) Trace(ctx context.Context, given Filter) (iter.Seq[Traced], error)
 	f, err := l.filter(ctx, given)
 	return func(yield func(Traced) bool) {
 		t := &tracer{queue: make(chan diameter.Message, traceMessages)}
-		defer l.tracers.add(t)()
+		l.tracers.Store(t, nil)
+		defer l.tracers.Delete(t)
 		shown := map[exchange]bool{} // requests whose answers are still to come
 		lookups := context.WithoutCancel(ctx)
 		show := func(m diameter.Message) (more bool) {
-			t.bytes.Add(-int64(weight(m)))
+			t.bytes.Add(-int64(memoryOf(m)))
 			if !f.all() && !follows(lookups, f, shown, m) {
 				return true
 			}
@@ -102,7 +72,7 @@ func (l *Lab) Trace(ctx context.Context, given Filter) (iter.Seq[Traced], error)
 			}
 			return yield(Traced{Through: now, Dropped: int(t.dropped.Swap(0))})
 		}
-		beat := time.NewTicker(traceBeat)
+		beat := time.NewTicker(heartbeatInterval)
 		defer beat.Stop()
 		for more := yield(Traced{Through: time.Now()}); more; {
 			select {

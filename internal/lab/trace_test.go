@@ -76,7 +76,8 @@ func TestATraceFollowsASubscriberOrAPeer(t *testing.T) {
 func TestATraceThatIsNotReadDropsAndCounts(t *testing.T) {
 	const pulls = 100 // of 200 KiB each
 	b, as := start(t, node.Config{})
-	if _, err := b.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, "large", []byte("<a>"+strings.Repeat("x", 200<<10)+"</a>")); err != nil {
+	if _, err := b.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, "large",
+		[]byte("<a>"+strings.Repeat("x", 200<<10)+"</a>")); err != nil {
 		t.Fatal(err)
 	}
 	next := b.trace(lab.Filter{})
@@ -116,7 +117,8 @@ func TestTsharkJoinsTheSegmentsOfALargeMessage(t *testing.T) {
 	var want []string
 	for _, step := range []lab.Traced{next(), next()} {
 		overIPv6 := *step.Message
-		overIPv6.PeerAddress, overIPv6.LocalAddress = netip.MustParseAddrPort("[2001:db8::1]:40000"), netip.MustParseAddrPort("[2001:db8::2]:5658")
+		overIPv6.PeerAddress = netip.MustParseAddrPort("[2001:db8::1]:40000")
+		overIPv6.LocalAddress = netip.MustParseAddrPort("[2001:db8::2]:5658")
 		for _, m := range []lab.Message{*step.Message, overIPv6} {
 			if err := capture.Add(m, step.Raw); err != nil {
 				t.Fatal(err)

@@ -50,7 +50,8 @@ func New() *Metrics {
 
 // Handler serves the metrics, with the state of an HSS and of this process. Call it once.
 func (m *Metrics) Handler(h *operations.Set, log zerolog.Logger) http.Handler {
-	m.registry.MustRegister(&state{hss: h, log: log}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	m.registry.MustRegister(&state{hss: h, log: log}, collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError})
 }
 

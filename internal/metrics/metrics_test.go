@@ -35,7 +35,8 @@ func busyServer(t *testing.T) (*nodetest.Server, string) {
 	if _, err := good.Pull(t.Context(), sh.PullRequest{Selection: nodetest.Items("tel:+4930999999", "X")}); err == nil {
 		t.Fatal("a stranger was found")
 	}
-	if _, err := s.HSS.Provision.Bar(t.Context(), nodetest.Now, user, provision.BarRequest{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}); err != nil {
+	if _, err := s.HSS.Provision.Bar(t.Context(), nodetest.Now, user,
+		provision.BarRequest{Categories: odb.SetOf(odb.Outgoing), Reason: "debt"}); err != nil {
 		t.Fatal(err)
 	}
 	good.Confirm()
@@ -89,7 +90,9 @@ func busyServer(t *testing.T) (*nodetest.Server, string) {
 
 func TestAScrapeTellsWhatHappened(t *testing.T) {
 	s, scrape := busyServer(t)
-	for _, series := range []string{`shush_outbox_age_seconds{host="away.example"}`, "shush_store_size_bytes", "shush_push_delay_seconds_sum"} {
+	for _, series := range []string{
+		`shush_outbox_age_seconds{host="away.example"}`, "shush_store_size_bytes", "shush_push_delay_seconds_sum",
+	} {
 		if !regexp.MustCompile(`(?m)^` + regexp.QuoteMeta(series) + ` [0.]*[1-9]`).MatchString(scrape) {
 			t.Errorf("%s is not above 0", series)
 		}

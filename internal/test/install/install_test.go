@@ -96,7 +96,8 @@ func fromClone(p place) {
 	testenv.Program(p, "git")
 	p.sh(`unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
 		git init -q --bare origin.git
-		origin() { git --git-dir="$PWD/origin.git" --work-tree="$CHECKOUT" -c user.name=test -c user.email=test@localhost -c commit.gpgsign=false "$@"; }
+		origin() { git --git-dir="$PWD/origin.git" --work-tree="$CHECKOUT" -c user.name=test \
+			-c user.email=test@localhost -c commit.gpgsign=false "$@"; }
 		origin add -A && origin commit -qm test
 		git clone -q "file://$PWD/origin.git" clone
 		GOBIN=$PWD/bin CGO_ENABLED=0 go -C clone install -trimpath -buildvcs=true ./cmd/shush

@@ -65,7 +65,8 @@ func allProcedures(t *testing.T, s *nodetest.Server, as erlangAS) {
 	as.expect("PUA", success)
 	as.send("PUR", byURI, create)
 	as.expect("PUA", "'Experimental-Result-Code' => 5105", "'Error-Message'")
-	as.send("UDR", byURI, `'Data-Reference' => [0], 'Service-Indication' => ["mine"], 'Proxy-Info' => [#{'Proxy-Host' => "p.example", 'Proxy-State' => "state"}]`)
+	as.send("UDR", byURI, `'Data-Reference' => [0], 'Service-Indication' => ["mine"], `+
+		`'Proxy-Info' => [#{'Proxy-Host' => "p.example", 'Proxy-State' => "state"}]`)
 	as.expect("UDA", success, "<ServiceData><a  b='c'/></ServiceData>", `'Proxy-State' => <<"state">>`)
 	as.send("UDR", byTBCD, `'Data-Reference' => [10, 17]`)
 	as.expect("UDA", success, "<IMSPublicIdentity>tel:+15551234567<", "<MSISDN>15551234567<")
@@ -99,7 +100,8 @@ func TestErlangDirectly(t *testing.T) {
 
 	t.Run("and tshark reads the trace", func(t *testing.T) {
 		decode := func(args ...string) string {
-			cmd := exec.Command(tshark, append([]string{"-n", "-r", capture, "-o", "tcp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE"}, args...)...)
+			cmd := exec.Command(tshark, append([]string{"-n", "-r", capture, "-o", "tcp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE"},
+				args...)...)
 			cmd.Env = append(os.Environ(), "HOME="+t.TempDir())
 			out, err := cmd.Output()
 			if err != nil {
@@ -107,14 +109,16 @@ func TestErlangDirectly(t *testing.T) {
 			}
 			return string(out)
 		}
-		kinds := strings.Split(strings.NewReplacer("True", "1", "False", "0").Replace(decode("-T", "fields", "-e", "diameter.cmd.code", "-e", "diameter.flags.request")), "\n")
+		fields := decode("-T", "fields", "-e", "diameter.cmd.code", "-e", "diameter.flags.request")
+		kinds := strings.Split(strings.NewReplacer("True", "1", "False", "0").Replace(fields), "\n")
 		for _, command := range []int{257, 280, 282, 306, 307, 308, 309} {
 			if !slices.Contains(kinds, fmt.Sprint(command, "\t1")) || !slices.Contains(kinds, fmt.Sprint(command, "\t0")) {
 				t.Errorf("tshark did not see both messages of command %d in %q", command, kinds)
 			}
 		}
 		// The specimen of a missing string is empty, as RFC 6733 §7.5 has it.
-		if faults := decode("-V", "-Y", "!diameter || _ws.malformed || diameter.avp.unknown || _ws.expert && !diameter.avp.no_data"); faults != "" {
+		if faults := decode("-V", "-Y",
+			"!diameter || _ws.malformed || diameter.avp.unknown || _ws.expert && !diameter.avp.no_data"); faults != "" {
 			t.Errorf("tshark finds fault with\n%s", faults)
 		}
 	})

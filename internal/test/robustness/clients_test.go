@@ -113,12 +113,12 @@ func (r *round) trespass(ln *line) client {
 			op.Tag = tagOf(judge.Sh, op.Version)
 			return r.overSh(ln, op, update(host, key, tag, op.Version))
 		case 3:
-			return r.timed(op, func(context.Context, *judge.Op) judge.Outcome {
+			return r.timed(op, func(context.Context, *judge.Op) judge.Reply {
 				l, err := dial(s.diameter, unlisted, func(*link, message) {})
 				if err == nil {
 					l.hangUp()
 				}
-				return outcomeOf(err)
+				return replyOf(err)
 			})
 		case 4:
 			return r.get(s, "nobody", key)
@@ -168,17 +168,17 @@ func versionOf(it api.Item) judge.Version {
 }
 
 // timed makes a request, and records it.
-func (r *round) timed(op judge.Op, do func(context.Context, *judge.Op) judge.Outcome) judge.Op {
+func (r *round) timed(op judge.Op, do func(context.Context, *judge.Op) judge.Reply) judge.Op {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	op.Call = time.Now()
 	outcome := do(ctx, &op)
-	op.Outcome, op.Return = outcome, time.Now()
+	op.Reply, op.Return = outcome, time.Now()
 	r.record(func(h *judge.History) { h.Ops = append(h.Ops, op) })
 	return op
 }
 
-func outcomeOf(err error) judge.Outcome {
+func replyOf(err error) judge.Reply {
 	problem, answered := errors.AsType[*rest.Problem](err)
 	switch {
 	case err == nil:
@@ -195,14 +195,14 @@ func outcomeOf(err error) judge.Outcome {
 
 func (r *round) overSh(ln *line, op judge.Op, m message) judge.Op {
 	op.Author, op.Door = ln.host, judge.Sh
-	return r.timed(op, func(_ context.Context, op *judge.Op) judge.Outcome {
-		answer, err := ln.ask(m)
+	return r.timed(op, func(_ context.Context, op *judge.Op) judge.Reply {
+		answer, err := ln.roundTrip(m)
 		if op.Kind == judge.Read {
 			_, op.Version = answer.item()
 		}
 		switch result := answer.result(); {
 		case err != nil || result == success:
-			return outcomeOf(err)
+			return replyOf(err)
 		case result == outOfSync:
 			return judge.Stale
 		case result == unableToComply:
@@ -231,21 +231,26 @@ func itemName(key judge.Key) api.ItemName {
 
 func (r *round) get(s *server, token judge.Name, key judge.Key) judge.Op {
 	op := judge.Op{Author: token, Door: judge.REST, Kind: judge.Read, Key: key, Forbidden: token == "nobody"}
-	return r.timed(op, func(ctx context.Context, op *judge.Op) judge.Outcome {
+	return r.timed(op, func(ctx context.Context, op *judge.Op) judge.Reply {
 		it, err := api.GetItem.Call(ctx, r.rest[s][token], itemName(key))
 		op.Version = versionOf(it)
-		return outcomeOf(err)
+		return replyOf(err)
 	})
 }
 
-func (r *round) overREST(token judge.Name, key judge.Key, tag judge.Tag, data string, do func(context.Context) (api.Edited, error)) judge.Op {
-	op := judge.Op{Author: token, Door: judge.REST, Kind: judge.Put, Key: key, Tag: tag, Version: judge.Version{Data: data}, Forbidden: token == "nobody" || token == "viewer"}
-	return r.timed(op, func(ctx context.Context, _ *judge.Op) judge.Outcome {
+func (r *round) overREST(
+	token judge.Name, key judge.Key, tag judge.Tag, data string, do func(context.Context) (api.Edited, error),
+) judge.Op {
+	op := judge.Op{
+		Author: token, Door: judge.REST, Kind: judge.Put, Key: key, Tag: tag,
+		Version: judge.Version{Data: data}, Forbidden: token == "nobody" || token == "viewer",
+	}
+	return r.timed(op, func(ctx context.Context, _ *judge.Op) judge.Reply {
 		edited, err := do(ctx)
 		if err == nil && !edited.Changed {
 			return judge.Unchanged
 		}
-		return outcomeOf(err)
+		return replyOf(err)
 	})
 }
 
@@ -269,26 +274,32 @@ func (r *round) bar(s *server, token judge.Name, key judge.Key, set bool) judge.
 }
 
 func rulePath(number string) string {
-	return "/simservs.ngn.etsi.org/users/tel:" + number + "/simservs.xml/~~/simservs/incoming-communication-barring/ruleset/rule%5B@id=%22r%22%5D"
+	return "/simservs.ngn.etsi.org/users/tel:" + number +
+		"/simservs.xml/~~/simservs/incoming-communication-barring/ruleset/rule%5B@id=%22r%22%5D"
 }
 
 // putRule is a handset's change of one rule, after which the item should hold data.
 func (r *round) putRule(s *server, caller string, key judge.Key, tag judge.Tag, data string) judge.Op {
-	rule := `<cp:rule id="r"><cp:conditions><cp:identity><cp:one id="sip:` + judge.Tags.FindString(data+string(tag)) + `@ims.example"/></cp:identity></cp:conditions>` +
+	rule := `<cp:rule id="r"><cp:conditions><cp:identity><cp:one id="sip:` + judge.Tags.FindString(data+string(tag)) +
+		`@ims.example"/></cp:identity></cp:conditions>` +
 		`<cp:actions><allow>false</allow></cp:actions></cp:rule>`
-	op := judge.Op{Author: judge.Name("tel:" + caller), Door: judge.Ut, Kind: judge.Put, Key: key, Tag: tag, Version: judge.Version{Data: data}, Forbidden: caller != key.Number}
-	return r.timed(op, func(ctx context.Context, _ *judge.Op) judge.Outcome {
-		request, _ := http.NewRequestWithContext(ctx, http.MethodPut, "http://"+s.ut+rulePath(key.Number), strings.NewReader(rule)) // the URL is sound
+	op := judge.Op{
+		Author: judge.Name("tel:" + caller), Door: judge.Ut, Kind: judge.Put, Key: key,
+		Tag: tag, Version: judge.Version{Data: data}, Forbidden: caller != key.Number,
+	}
+	return r.timed(op, func(ctx context.Context, _ *judge.Op) judge.Reply {
+		request, _ := http.NewRequestWithContext(ctx, http.MethodPut, "http://"+s.ut+rulePath(key.Number),
+			strings.NewReader(rule)) // the URL is sound
 		request.Header = http.Header{"X-3gpp-Asserted-Identity": {`"tel:` + caller + `"`}, "Content-Type": {"application/xcap-el+xml"}}
 		response, err := r.web.Do(request)
 		if err != nil {
-			return outcomeOf(err)
+			return replyOf(err)
 		}
 		defer response.Body.Close()
 		_, _ = io.Copy(io.Discard, response.Body)
 		if response.StatusCode/100 != 2 {
 			err = &rest.Problem{Status: response.StatusCode}
 		}
-		return outcomeOf(err)
+		return replyOf(err)
 	})
 }

@@ -66,7 +66,8 @@ func TestJumpingClock(t *testing.T) {
 	s, key := r.servers[0], judge.Key{Number: numbers[0], Item: bars}
 	s.setClock(0)
 	r.bar(s, "billing", key, false)
-	_, err := api.SetBars.Call(t.Context(), s.local, api.BarRequest{Subject: itemName(key).Subject, Categories: []odb.Category{odb.Outgoing}, Until: time.Now().Add(time.Hour)})
+	_, err := api.SetBars.Call(t.Context(), s.local,
+		api.BarRequest{Subject: itemName(key).Subject, Categories: []odb.Category{odb.Outgoing}, Until: time.Now().Add(time.Hour)})
 	check(t, err)
 	s.setClock(-48 * time.Hour)
 	barred := r.get(s, "viewer", key).Version

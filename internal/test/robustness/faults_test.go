@@ -70,11 +70,12 @@ var tornMessages = fault{"links cut in the middle of a message", true, func(r *r
 func (r *round) tearPut(s *server) {
 	key, tag := judge.Key{Number: pick(r.rand, numbers), Item: notes}, newTag()
 	op := judge.Op{Author: "billing", Door: judge.REST, Kind: judge.Put, Key: key, Tag: tag}
-	r.timed(op, func(context.Context, *judge.Op) judge.Outcome {
+	r.timed(op, func(context.Context, *judge.Op) judge.Reply {
 		conn, err := net.Dial("tcp", s.http)
 		check(r.t, err)
 		defer conn.Close()
-		fmt.Fprintf(conn, "PUT /v1/subscribers/%s/data/%s HTTP/1.1\r\nHost: shush\r\nAuthorization: Bearer %s\r\nContent-Length: 500\r\n\r\n%s", key.Number, key.Item, r.tokens["billing"], oddXML(tag))
+		fmt.Fprintf(conn, "PUT /v1/subscribers/%s/data/%s HTTP/1.1\r\nHost: shush\r\nAuthorization: Bearer %s\r\nContent-Length: 500\r\n\r\n%s",
+			key.Number, key.Item, r.tokens["billing"], oddXML(tag))
 		check(r.t, conn.(*net.TCPConn).CloseWrite())
 		_, _ = io.Copy(io.Discard, conn)
 		return judge.Refused // whatever is answered, it must have no effect

@@ -57,7 +57,8 @@ func (j *jobs) finish(folder string, args ...string) {
 // begin returns at some moment in the time that the command took before.
 func (j *jobs) begin(folder string, args ...string) *process {
 	p := shush(j.t, folder, args...)
-	if j.pause(j.took[args[0]]); p.running() {
+	j.pause(j.took[args[0]])
+	if p.running() {
 		j.counts["kills that met the "+args[0]+" still running"]++
 	}
 	return p
@@ -93,7 +94,8 @@ func (j *jobs) writeList() {
 // imported counts the subscribers who are as the latest list says. The rest must be as before.
 func (j *jobs) imported(c *rest.Client) (count int) {
 	is := func(s api.Subscriber, generation int) bool {
-		return string(s.SCSCF) == fmt.Sprintf("sip:s%d.ims.example", generation) && slices.Equal(s.InForce, []odb.Category{odb.Operator1 + odb.Category(generation%2)})
+		return string(s.SCSCF) == fmt.Sprintf("sip:s%d.ims.example", generation) &&
+			slices.Equal(s.InForce, []odb.Category{odb.Operator1 + odb.Category(generation%2)})
 	}
 	in := api.SubscribersRequest{Paging: api.Paging{Limit: 1000}}
 	for more := true; more; more = in.Cursor != "" {
@@ -161,7 +163,8 @@ func (j *jobs) checkRestored() {
 		served, err2 := api.GetItem.Call(j.t.Context(), j.servers[0].local, itemName(key))
 		check(j.t, cmp.Or(err, err2))
 		if restored.ServiceData != served.ServiceData {
-			j.t.Fatalf("%v was restored as %v, and is %v", key, judge.Tags.FindString(restored.ServiceData), judge.Tags.FindString(served.ServiceData))
+			j.t.Fatalf("%v was restored as %v, and is %v",
+				key, judge.Tags.FindString(restored.ServiceData), judge.Tags.FindString(served.ServiceData))
 		}
 	}
 }

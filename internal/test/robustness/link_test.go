@@ -54,7 +54,7 @@ func dial(address string, host judge.Name, serve handler) (*link, error) {
 		return nil, err
 	}
 	l := newLink(conn, host, serve)
-	cea, err := l.ask(message{flags: requestFlag, command: cer, avps: capabilities(host)})
+	cea, err := l.roundTrip(message{flags: requestFlag, command: cer, avps: capabilities(host)})
 	if err == nil && cea.result() != success {
 		err = fmt.Errorf("%w with %d: %s", errNotLetIn, cea.result(), find(cea.avps, errorMessage))
 	}
@@ -117,7 +117,7 @@ func (l *link) post(m message, then func(message)) {
 	l.send(m)
 }
 
-func (l *link) ask(m message) (message, error) {
+func (l *link) roundTrip(m message) (message, error) {
 	answer := make(chan message, 1)
 	l.post(m, func(a message) { answer <- a })
 	select {
@@ -161,7 +161,8 @@ func keep(address string, host judge.Name, serve handler, dropped func()) *line 
 					l.hangUp()
 					<-l.ended
 				}
-				if ln.current.Store(nil); !l.hungUp.Load() {
+				ln.current.Store(nil)
+				if !l.hungUp.Load() {
 					dropped()
 				}
 			}
@@ -175,9 +176,9 @@ func keep(address string, host judge.Name, serve handler, dropped func()) *line 
 	return ln
 }
 
-func (ln *line) ask(m message) (message, error) {
+func (ln *line) roundTrip(m message) (message, error) {
 	if l := ln.current.Load(); l != nil {
-		return l.ask(m)
+		return l.roundTrip(m)
 	}
 	return message{}, net.ErrClosed
 }

@@ -47,7 +47,8 @@ type message struct {
 }
 
 func (m message) bytes() []byte {
-	return slices.Concat(number(1<<24|uint32(20+len(m.avps))), number(uint32(m.flags)<<24|m.command), number(m.application), number(m.hop), number(m.hop), m.avps)
+	return slices.Concat(number(1<<24|uint32(20+len(m.avps))), number(uint32(m.flags)<<24|m.command),
+		number(m.application), number(m.hop), number(m.hop), m.avps)
 }
 
 func readMessage(r io.Reader) (message, error) {
@@ -55,7 +56,10 @@ func readMessage(r io.Reader) (message, error) {
 	if _, err := io.ReadFull(r, h[:]); err != nil {
 		return message{}, err
 	}
-	m := message{h[4], bigEndian.Uint32(h[4:]) & 0xffffff, bigEndian.Uint32(h[8:]), bigEndian.Uint32(h[12:]), make([]byte, bigEndian.Uint32(h[:])&0xffffff-20)}
+	m := message{
+		h[4], bigEndian.Uint32(h[4:]) & 0xffffff, bigEndian.Uint32(h[8:]), bigEndian.Uint32(h[12:]),
+		make([]byte, bigEndian.Uint32(h[:])&0xffffff-20),
+	}
 	_, err := io.ReadFull(r, m.avps)
 	return m, err
 }
@@ -111,7 +115,8 @@ func capabilities(host judge.Name) []byte {
 func request(command uint32, host judge.Name, key judge.Key, tag judge.Tag, avps ...[]byte) message {
 	return message{flags: requestFlag | proxiable, command: command, application: shApplication, avps: slices.Concat(
 		text(sessionID, fmt.Sprintf("%s;1;%d;%s%s", host, serial.Add(1), judge.Receipt, tag)), sh, avp(authSessionState, number(1)), origin(host),
-		text(destinationRealm, realm), avp(userIdentity, text(publicIdentity, "tel:"+key.Number)), avp(dataReference, number(0)), slices.Concat(avps...),
+		text(destinationRealm, realm), avp(userIdentity, text(publicIdentity, "tel:"+key.Number)),
+		avp(dataReference, number(0)), slices.Concat(avps...),
 	)}
 }
 
@@ -149,7 +154,9 @@ func (m message) item() (judge.Key, judge.Version) {
 		content, _, _ := strings.Cut(rest, "</"+name+">")
 		return content
 	}
-	key := judge.Key{Number: strings.TrimPrefix(string(find(m.avps, userIdentity, publicIdentity)), "tel:"), Item: strings.Clone(element("ServiceIndication"))}
+	key := judge.Key{
+		Number: strings.TrimPrefix(string(find(m.avps, userIdentity, publicIdentity)), "tel:"), Item: strings.Clone(element("ServiceIndication")),
+	}
 	n, _ := strconv.Atoi(element("SequenceNumber"))
 	return key, version(key.Item, n, element("ServiceData"))
 }

@@ -198,7 +198,7 @@ func (r *round) play(faults ...fault) {
 		r.episode.Healed = cmp.Or(r.episode.Healed, time.Now())
 		r.settle()
 		r.counts[f.name]++
-		if r.episode.Owed > 0 {
+		if r.episode.Pending > 0 {
 			r.judge()
 			r.t.FailNow()
 		}
@@ -248,7 +248,7 @@ func (r *round) await(count int, what string, match func(judge.Op) bool) {
 // work lets the clients get some writes done, and returns at a moment that is none of theirs.
 func (r *round) work() {
 	r.t.Helper()
-	r.await(5+r.rand.IntN(30), "writes", func(op judge.Op) bool { return op.Writes() && op.Outcome == judge.Done })
+	r.await(5+r.rand.IntN(30), "writes", func(op judge.Op) bool { return op.Writes() && op.Reply == judge.Done })
 	r.pause(tick)
 }
 
@@ -256,7 +256,7 @@ func (r *round) work() {
 func (r *round) suffer() {
 	r.t.Helper()
 	r.await(5+r.rand.IntN(30), "failures", func(op judge.Op) bool {
-		return !op.Forbidden && op.Kind != judge.Garbage && !op.Succeeded() && op.Outcome != judge.Stale
+		return !op.Forbidden && op.Kind != judge.Garbage && !op.Succeeded() && op.Reply != judge.Stale
 	})
 }
 
@@ -267,7 +267,7 @@ func (r *round) reconnect() {
 	r.web.CloseIdleConnections()
 	for _, ln := range r.lines {
 		check(r.t, persist(func() error {
-			answer, err := ln.ask(pull(ln.host, r.keys[0]))
+			answer, err := ln.roundTrip(pull(ln.host, r.keys[0]))
 			if err == nil && answer.result()/1000 == 3 {
 				err = fmt.Errorf("%s is answered with %d", ln.host, answer.result())
 			}
@@ -284,7 +284,7 @@ func (r *round) settle() {
 		s.checkAlive()
 	}
 	r.reconnect()
-	e.Owed = r.drain()
+	e.Pending = r.drain()
 	e.Drained = time.Now()
 	r.reconnect()
 	insist := func(try func() judge.Op) (op judge.Op) {
@@ -307,15 +307,15 @@ func (r *round) settle() {
 	for _, key := range []judge.Key{own, rules} {
 		insist(func() judge.Op { return r.get(s, "viewer", key) })
 	}
-	if e.Owed == 0 {
-		e.Owed = r.drain()
+	if e.Pending == 0 {
+		e.Pending = r.drain()
 	}
 	e.Ended = time.Now()
 	r.record(func(h *judge.History) { h.Episodes = append(h.Episodes, *e) })
 }
 
 // drain returns how many marks are left when patience has run out.
-func (r *round) drain() (owed int) {
+func (r *round) drain() (pending int) {
 	err := persist(func() error {
 		outbox, err := api.ListOutbox.Call(r.t.Context(), r.servers[0].local, api.Paging{})
 		for _, push := range outbox.Items {
@@ -324,7 +324,8 @@ func (r *round) drain() (owed int) {
 				r.subscribe(as.lines[0], judge.Key{Number: strings.TrimPrefix(string(push.Identity), "tel:"), Item: string(push.Item)})
 			}
 		}
-		if owed = len(outbox.Items); owed > 0 {
+		pending = len(outbox.Items)
+		if pending > 0 {
 			return fmt.Errorf("the outbox holds %+v", outbox.Items)
 		}
 		return err
@@ -332,7 +333,7 @@ func (r *round) drain() (owed int) {
 	if err != nil {
 		r.t.Error(err)
 	}
-	return owed
+	return pending
 }
 
 // log reads the server's history. A bar's entry has no item, so its versions are counted here.
@@ -364,7 +365,8 @@ func entryOf(c api.Change, barred map[judge.Key]judge.Version) judge.Entry {
 		e.Tag = tagOf(e.Door, e.After)
 	} else if len(c.Differences) > 0 {
 		e.Before, e.After = barred[e.Key], barred[e.Key]
-		if e.After.Data = barState[c.Differences[0].After != ""]; e.After.Data != e.Before.Data {
+		e.After.Data = barState[c.Differences[0].After != ""]
+		if e.After.Data != e.Before.Data {
 			e.After.N++
 		}
 		barred[e.Key] = e.After
@@ -403,7 +405,7 @@ func (r *round) judge() {
 		case logged[op.Tag]:
 			r.counts["writes that took effect unacknowledged"]++
 		default:
-			r.counts[fmt.Sprintf("writes %s, without effect", op.Outcome)]++
+			r.counts[fmt.Sprintf("writes %s, without effect", op.Reply)]++
 		}
 	}
 	r.counts["pushes"] = len(h.Pushes)

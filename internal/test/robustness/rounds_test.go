@@ -20,7 +20,8 @@ var kills = flag.Int("kills", 10, "how many processes TestKills kills, at least"
 func TestKills(t *testing.T) {
 	r := newRound(t, setting{store: pgtest.Store(t)})
 	for r.counts[killed] < *kills {
-		if r.play(kill, kill, kill, killTwice); r.counts[killed]%100 == 0 {
+		r.play(kill, kill, kill, killTwice)
+		if r.counts[killed]%100 == 0 {
 			t.Logf("%d kills so far", r.counts[killed])
 		}
 	}
@@ -52,7 +53,8 @@ func TestPostgreSQL(t *testing.T) {
 			r.work()
 		}}
 	}
-	r.play(kill, kill, tornMessages, outage("a database restart", primary.Stop, primary.Start), outage("a database crash", primary.Crash, primary.Start))
+	r.play(kill, kill, tornMessages, outage("a database restart", primary.Stop, primary.Start),
+		outage("a database crash", primary.Crash, primary.Start))
 	r.play(outage("a promoted standby", primary.Crash, standby.Promote))
 	r.judge()
 }
@@ -72,7 +74,7 @@ func TestNoAcknowledgementBeforeFsync(t *testing.T) {
 	check(t, h.Served("", began, time.Now()))
 	var acknowledged []judge.Tag
 	for _, op := range h.Ops {
-		if op.Writes() && op.Outcome == judge.Done && op.Tag != "" {
+		if op.Writes() && op.Reply == judge.Done && op.Tag != "" {
 			acknowledged = append(acknowledged, judge.Tag(judge.Tags.FindString(string(op.Tag))))
 		}
 	}

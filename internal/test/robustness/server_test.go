@@ -141,7 +141,10 @@ type server struct {
 }
 
 func newServer(t testing.TB, store string, flags ...string) *server {
-	s := &server{t: t, folder: t.TempDir(), store: store, flags: flags, diameter: testenv.FreeAddress(t), http: testenv.FreeAddress(t), ut: testenv.FreeAddress(t)}
+	s := &server{
+		t: t, folder: t.TempDir(), store: store, flags: flags, diameter: testenv.FreeAddress(t),
+		http: testenv.FreeAddress(t), ut: testenv.FreeAddress(t),
+	}
 	s.local = rest.NewLocalClient(func(context.Context) (net.Conn, error) {
 		return net.Dial("unix", filepath.Join(s.folder, "shush.sock"))
 	}, "tester")
@@ -155,7 +158,9 @@ func (s *server) launch() {
 		s.process = spawn(s.t, cmd)
 		return
 	}
-	args := []string{"serve", "--listen", s.diameter, "--http", s.http, "--ut", s.ut, "--ut-trust", "127.0.0.1/32", "--push-timeout", pushTimeout.String()}
+	args := []string{
+		"serve", "--listen", s.diameter, "--http", s.http, "--ut", s.ut, "--ut-trust", "127.0.0.1/32", "--push-timeout", pushTimeout.String(),
+	}
 	if s.store != "" {
 		args = append(args, "--store", s.store)
 	}

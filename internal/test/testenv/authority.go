@@ -31,7 +31,9 @@ type Issued struct {
 // NewAuthority returns an authority that nobody else trusts.
 func NewAuthority(t testing.TB) *Authority {
 	a := &Authority{t: t, Pool: x509.NewCertPool()}
-	own := a.sign(&x509.Certificate{Subject: pkix.Name{CommonName: "test authority"}, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign})
+	own := a.sign(&x509.Certificate{
+		Subject: pkix.Name{CommonName: "test authority"}, IsCA: true, BasicConstraintsValid: true, KeyUsage: x509.KeyUsageCertSign,
+	})
 	a.own, a.File = own.Certificate, own.File
 	a.Pool.AddCert(own.Leaf)
 	return a

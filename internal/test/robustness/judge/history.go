@@ -56,18 +56,18 @@ const (
 	Garbage   Kind = "garbage" // it can be framed, and is wrong
 )
 
-// Outcome is what came back.
-type Outcome string
+// Reply is what came back.
+type Reply string
 
 // The outcomes.
 const (
-	Done       Outcome = "done"
-	Unchanged  Outcome = "unchanged" // done, and said to have altered nothing
-	Stale      Outcome = "out of sync"
-	Refused    Outcome = "refused"
-	Failed     Outcome = "failed" // answered, without a word on whether it took effect
-	Lost       Outcome = "lost"   // with its connection
-	Unanswered Outcome = "unanswered"
+	Done       Reply = "done"
+	Unchanged  Reply = "unchanged" // done, and said to have altered nothing
+	Stale      Reply = "out of sync"
+	Refused    Reply = "refused"
+	Failed     Reply = "failed" // answered, without a word on whether it took effect
+	Lost       Reply = "lost"   // with its connection
+	Unanswered Reply = "unanswered"
 )
 
 // Tag is a word that is in one write alone, and finds it again in the log.
@@ -84,18 +84,19 @@ type Op struct {
 	Version
 	Forbidden    bool // its sender has no right to it
 	Call, Return time.Time
-	Outcome      Outcome
+	Reply        Reply
 }
 
 func (op Op) String() string {
-	return fmt.Sprintf("the %s %s of %v by %s over %s at %s (%s, %v)", op.Kind, op.Tag, op.Key, op.Author, op.Door, op.Call.Format(time.StampMicro), op.Outcome, op.Version)
+	return fmt.Sprintf("the %s %s of %v by %s over %s at %s (%s, %v)",
+		op.Kind, op.Tag, op.Key, op.Author, op.Door, op.Call.Format(time.StampMicro), op.Reply, op.Version)
 }
 
 // Writes reports whether the request asks for a change.
 func (op Op) Writes() bool { return op.Kind == Swap || op.Kind == Put }
 
 // Succeeded reports whether the request was acknowledged.
-func (op Op) Succeeded() bool { return op.Outcome == Done || op.Outcome == Unchanged }
+func (op Op) Succeeded() bool { return op.Reply == Done || op.Reply == Unchanged }
 
 // Push is a PNR as an AS saw it.
 type Push struct {
@@ -116,14 +117,14 @@ type Drop struct {
 }
 
 // Episode is one fault under load, and the rest that follows. At Drained the load has
-// stopped and the outbox is empty, or else Owed says what stayed in it. From then on the
+// stopped and the outbox is empty, or else Pending says what stayed in it. From then on the
 // clients only read, and write what is there already.
 type Episode struct {
 	Fault                         string
 	Culprit                       Name // the AS that misbehaves, if that is the fault
 	Breaks                        bool // anyone's connection may be lost
 	Began, Healed, Drained, Ended time.Time
-	Owed                          int
+	Pending                       int
 	State                         map[Key]Version // as read after Drained
 }
 

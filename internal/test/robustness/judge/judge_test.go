@@ -27,8 +27,10 @@ const (
 // sound is a history that keeps every promise: one AS is silent, then the server is killed.
 func sound() History {
 	v := []Version{{0, "<a/>"}, {1, "<a/>"}, {2, "<b/>"}, {3, "<c/>"}, {4, "<d/>"}}
-	op := func(second int, author Name, door Door, kind Kind, tag Tag, version Version, outcome Outcome) Op {
-		return Op{Author: author, Door: door, Kind: kind, Key: notes, Tag: tag, Version: version, Call: at(second), Return: at(second + 1), Outcome: outcome}
+	op := func(second int, author Name, door Door, kind Kind, tag Tag, version Version, outcome Reply) Op {
+		return Op{
+			Author: author, Door: door, Kind: kind, Key: notes, Tag: tag, Version: version, Call: at(second), Return: at(second + 1), Reply: outcome,
+		}
 	}
 	push := func(second int, as Name, link int, version Version) Push {
 		return Push{AS: as, Link: link, Key: notes, Version: version, After: at(second - 1), Arrived: at(second), Confirmed: true}
@@ -81,10 +83,16 @@ func TestBrokenHistoriesAreRejected(t *testing.T) {
 		damage              func(*History)
 	}{
 		{"Durable", "an acknowledged write is lost", "is gone", func(h *History) { h.Log = slices.Delete(h.Log, put, put+1) }},
-		{"Durable", "a refused write is kept", "took effect", func(h *History) { h.Ops[lostPut].Outcome = Refused }},
-		{"Durable", "the log has a write and the item has not", "not linearizable", func(h *History) { h.Ops[lastRead].Version = Version{2, "<b/>"} }},
+		{"Durable", "a refused write is kept", "took effect", func(h *History) { h.Ops[lostPut].Reply = Refused }},
+		{
+			"Durable", "the log has a write and the item has not", "not linearizable",
+			func(h *History) { h.Ops[lastRead].Version = Version{2, "<b/>"} },
+		},
 		{"Durable", "the item has a write and the log has not", "not linearizable", func(h *History) { h.Log = h.Log[:lostPut] }},
-		{"Durable", "a read sees the future", "not linearizable", func(h *History) { h.Ops[lastRead].Call, h.Ops[lastRead].Return = at(95), at(96) }},
+		{
+			"Durable", "a read sees the future", "not linearizable",
+			func(h *History) { h.Ops[lastRead].Call, h.Ops[lastRead].Return = at(95), at(96) },
+		},
 		{"Durable", "the right number is out of sync", "not linearizable", func(h *History) { h.Ops[staleSwap].N = 4 }},
 		{"Durable", "two PURs win with one number", "not linearizable", func(h *History) {
 			rival := h.Ops[swap]
@@ -94,7 +102,7 @@ func TestBrokenHistoriesAreRejected(t *testing.T) {
 		{"Delivered", "a push is lost in a crash", "bad has #3", func(h *History) { h.Pushes = h.Pushes[:4] }},
 		{"Delivered", "a push that failed is not repeated", "bad has #0", func(h *History) { h.Pushes[2].Confirmed = false }},
 		{"Delivered", "only a later change makes up for it", "bad has #0", func(h *History) { h.Pushes[2].Arrived = at(120) }},
-		{"Delivered", "a mark is never cleared", "stay in the outbox", func(h *History) { h.Episodes[1].Owed = 1 }},
+		{"Delivered", "a mark is never cleared", "stay in the outbox", func(h *History) { h.Episodes[1].Pending = 1 }},
 		{"Ordered", "on one link", "got #3", func(h *History) { push(h, 3, 0, Version{3, "<c/>"}) }},
 		{"Ordered", "by two servers", "another link", func(h *History) { push(h, 5, 161, Version{3, "<c/>"}) }},
 		{"Quiet", "the same data gets a new number", "same data", func(h *History) { h.Ops[lastRead].N = 5 }},
@@ -102,13 +110,16 @@ func TestBrokenHistoriesAreRejected(t *testing.T) {
 		{"Quiet", "the same data is pushed", "nothing had changed", func(h *History) { push(h, 3, 171, Version{4, "<d/>"}) }},
 		{"Faithful", "the XML is tidied", "nobody wrote", func(h *History) { h.Pushes[0].Data = "<a></a>" }},
 		{"Faithful", "a number is used twice", "both", func(h *History) { h.Pushes[1].Data = "<b/>" }},
-		{"Answered", "silence", "no answer", func(h *History) { h.Ops[lostPut].Outcome = Unanswered }},
-		{"Answered", "garbage costs the link", "no answer", func(h *History) { h.Ops[garbage].Outcome = Lost }},
-		{"Answered", "garbage succeeds", "not refused", func(h *History) { h.Ops[garbage].Outcome = Done }},
+		{"Answered", "silence", "no answer", func(h *History) { h.Ops[lostPut].Reply = Unanswered }},
+		{"Answered", "garbage costs the link", "no answer", func(h *History) { h.Ops[garbage].Reply = Lost }},
+		{"Answered", "garbage succeeds", "not refused", func(h *History) { h.Ops[garbage].Reply = Done }},
 		{"Answered", "a bystander is dropped", "was dropped", func(h *History) { h.Drops[0].Peer = "good" }},
 		{"Isolated", "an operator waits for the culprit", "over rest", func(h *History) { h.Ops[put].Return = at(51) }},
-		{"Isolated", "an AS waits for the culprit", "good was pushed nothing", func(h *History) { h.Pushes[0].Arrived, h.Pushes[1].Arrived = at(51), at(52) }},
-		{"Closed", "a forbidden read succeeds", "no permission", func(h *History) { h.Ops[trespass].Outcome = Done }},
+		{
+			"Isolated", "an AS waits for the culprit", "good was pushed nothing",
+			func(h *History) { h.Pushes[0].Arrived, h.Pushes[1].Arrived = at(51), at(52) },
+		},
+		{"Closed", "a forbidden read succeeds", "no permission", func(h *History) { h.Ops[trespass].Reply = Done }},
 		{"Closed", "a refusal shows the data", "no permission", func(h *History) { h.Ops[trespass].Data = "<c/>" }},
 		{"Closed", "a forbidden write takes effect unanswered", "no permission", func(h *History) { h.Ops[lostPut].Forbidden = true }},
 		{"Closed", "a stranger is pushed to", "may not subscribe", func(h *History) { h.Pushes[0].AS = "mallory" }},

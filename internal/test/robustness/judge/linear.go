@@ -21,13 +21,13 @@ func (s step) apply(now Version) (possible bool, next Version) {
 	switch {
 	case s.Kind == Read:
 		return s.Version == now, now
-	case s.Outcome == Stale:
+	case s.Reply == Stale:
 		return s.N != now.N+1, now
 	case s.Kind == Swap:
 		return s.N == now.N+1, s.Version
 	case s.Data == now.Data:
 		next = now
-	case s.Outcome == Unchanged:
+	case s.Reply == Unchanged:
 		return false, now
 	default:
 		next = Version{now.N + 1, s.Data}
@@ -50,7 +50,7 @@ func linearizable(h History) error {
 		switch {
 		case op.Kind != Read && !op.Writes():
 			continue
-		case op.Succeeded() || op.Outcome == Stale:
+		case op.Succeeded() || op.Reply == Stale:
 		case kept && op.Writes():
 			returned = math.MaxInt64
 		default:

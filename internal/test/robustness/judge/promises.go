@@ -23,9 +23,9 @@ func durable(h History) error {
 			continue
 		}
 		switch _, kept := logged[op.Tag]; {
-		case !kept && op.Outcome == Done:
+		case !kept && op.Reply == Done:
 			return fmt.Errorf("%v is gone", op)
-		case kept && slices.Contains([]Outcome{Unchanged, Stale, Refused}, op.Outcome):
+		case kept && slices.Contains([]Reply{Unchanged, Stale, Refused}, op.Reply):
 			return fmt.Errorf("%v took effect", op)
 		}
 	}
@@ -50,12 +50,12 @@ func delivered(h History) error {
 					has = h.Initial[key]
 				}
 				if has != latest {
-					return fmt.Errorf("after %q, %s has %v of %v and the server %v, with %d marks in the outbox", e.Fault, as, has, key, latest, e.Owed)
+					return fmt.Errorf("after %q, %s has %v of %v and the server %v, with %d marks in the outbox", e.Fault, as, has, key, latest, e.Pending)
 				}
 			}
 		}
-		if e.Owed > 0 {
-			return fmt.Errorf("after %q, %d marks stay in the outbox", e.Fault, e.Owed)
+		if e.Pending > 0 {
+			return fmt.Errorf("after %q, %d marks stay in the outbox", e.Fault, e.Pending)
 		}
 	}
 	return nil
@@ -116,7 +116,7 @@ func quiet(h History) error {
 		}
 	}
 	for _, p := range h.Pushes {
-		if e, ok := h.episodeAt(p.Arrived); ok && e.Owed == 0 && p.After.After(e.Drained) {
+		if e, ok := h.episodeAt(p.Arrived); ok && e.Pending == 0 && p.After.After(e.Drained) {
 			return fmt.Errorf("after %q, %s was pushed %v of %v though nothing had changed", e.Fault, p.AS, p.Version, p.Key)
 		}
 	}
@@ -158,7 +158,7 @@ func answered(h History) error {
 		return ok && (e.Breaks || e.Culprit == who)
 	}
 	for _, op := range h.Ops {
-		if op.Outcome == Unanswered || op.Outcome == Lost && !excused(op.Author, op.Return) {
+		if op.Reply == Unanswered || op.Reply == Lost && !excused(op.Author, op.Return) {
 			return fmt.Errorf("%v got no answer", op)
 		}
 		if op.Kind == Garbage && op.Succeeded() {
@@ -191,7 +191,7 @@ func isolated(h History) error {
 func (h History) Served(culprit Name, from, to time.Time) error {
 	for _, door := range []Door{Sh, REST, Ut} {
 		if !recent(h.Ops, func(op Op) bool {
-			return op.Door == door && op.Writes() && op.Outcome == Done && !op.Call.Before(from) && !op.Return.After(to)
+			return op.Door == door && op.Writes() && op.Reply == Done && !op.Call.Before(from) && !op.Return.After(to)
 		}) {
 			return fmt.Errorf("no write over %s was done", door)
 		}
@@ -218,7 +218,8 @@ func recent[T any](all []T, match func(T) bool) bool {
 func closed(h History) error {
 	logged := h.entriesByTag()
 	for _, op := range h.Ops {
-		if _, kept := logged[op.Tag]; op.Forbidden && (op.Succeeded() || op.Outcome == Stale || op.Writes() && kept || !op.Writes() && op.Data != "") {
+		if _, kept := logged[op.Tag]; op.Forbidden &&
+			(op.Succeeded() || op.Reply == Stale || op.Writes() && kept || !op.Writes() && op.Data != "") {
 			return fmt.Errorf("%v had no permission", op)
 		}
 	}

@@ -110,7 +110,9 @@ func (in *Instance) Start(t testing.TB) {
 	t.Helper()
 	host, port, _ := net.SplitHostPort(in.Address)
 	args := []string{"-D", "data"}
-	for _, setting := range slices.Concat([]string{"listen_addresses=" + host, "port=" + port, "unix_socket_directories=", "max_connections=300"}, in.settings) {
+	for _, setting := range slices.Concat([]string{
+		"listen_addresses=" + host, "port=" + port, "unix_socket_directories=", "max_connections=300",
+	}, in.settings) {
 		args = append(args, "-c", setting)
 	}
 	logPath := filepath.Join(in.dir, "log")
@@ -216,7 +218,8 @@ func (in *Instance) Standby(t testing.TB) *Instance {
 	t.Helper()
 	standby := newInstance(t, in.settings)
 	t.Cleanup(standby.remove)
-	standby.run(t, "pg_basebackup", "--pgdata=data", "--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--dbname="+URL("postgres", in))
+	standby.run(t, "pg_basebackup", "--pgdata=data", "--write-recovery-conf", "--checkpoint=fast",
+		"--no-sync", "--dbname="+URL("postgres", in))
 	standby.Start(t)
 	Exec(t, URL("postgres", in), "ALTER SYSTEM SET synchronous_standby_names = '*'")
 	in.Await(t, "SELECT pg_reload_conf()")

@@ -141,7 +141,8 @@ func (p *Proxy) carry(client net.Conn, target string) {
 		if text := p.LoseAnswer.Load(); text != nil && bytes.Contains(message, []byte(*text)) && p.LoseAnswer.CompareAndSwap(text, nil) {
 			doomed.Store(true)
 		}
-		if writes = writes || !listens && bytes.Contains(message, []byte("FOR UPDATE")); writes {
+		writes = writes || !listens && bytes.Contains(message, []byte("FOR UPDATE"))
+		if writes {
 			if c, part := p.cutsAt(message); c != nil {
 				severed.Store(true)
 				pass(server, part)

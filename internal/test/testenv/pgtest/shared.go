@@ -31,7 +31,8 @@ func Database(t testing.TB) string {
 	t.Cleanup(func() {
 		shared.Lock()
 		defer shared.Unlock()
-		if shared.users--; shared.users == 0 {
+		shared.users--
+		if shared.users == 0 {
 			shared.remove()
 		}
 	})

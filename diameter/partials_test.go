@@ -13,19 +13,19 @@ func TestStalledMessagesAreShedOldestFirst(t *testing.T) {
 		m := pull(1).with(rawAVP(9999, 0, 0, strings.Repeat("x", DefaultMaxMessage-1000)))
 		whole := m.String()
 		var stalled []peer
-		for i := range intakeLimit/DefaultMaxMessage + 4 {
+		for i := range partialsLimit/DefaultMaxMessage + 4 {
 			p := b.link(fmt.Sprintf("as%d.example", i))
 			p.write(whole[:len(whole)-4])
 			stalled = append(stalled, p)
 		}
-		b.link("as.example").ask(m, 2001)
+		b.link("as.example").roundTrip(m, 2001)
 
 		first, last := stalled[0], stalled[len(stalled)-1]
 		first.write(whole[len(whole)-4:])
 		refusal := first.answer(m, 3004)
 		expectAVPs(t, refusal, 263, ietf(263, "as.example;1;1"))
 		expectExplanation(t, refusal, "send it again")
-		first.ask(m, 2001)
+		first.roundTrip(m, 2001)
 		last.write(whole[len(whole)-4:])
 		last.answer(m, 2001)
 
@@ -33,10 +33,10 @@ func TestStalledMessagesAreShedOldestFirst(t *testing.T) {
 			p.Close()
 		}
 		synctest.Wait()
-		b.intake.mu.Lock()
-		defer b.intake.mu.Unlock()
-		if b.intake.bytes != 0 || len(b.intake.held) != 0 {
-			t.Errorf("%d bytes of %d messages outlast their links", b.intake.bytes, len(b.intake.held))
+		b.partials.mu.Lock()
+		defer b.partials.mu.Unlock()
+		if b.partials.bytes != 0 || len(b.partials.held) != 0 {
+			t.Errorf("%d bytes of %d messages outlast their links", b.partials.bytes, len(b.partials.held))
 		}
 	})
 }

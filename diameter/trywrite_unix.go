@@ -7,9 +7,9 @@ import (
 	"syscall"
 )
 
-// offerTo returns a write that takes only what the socket has room for, or nil for a
+// tryWriteTo returns a write that takes only what the socket has room for, or nil for a
 // transport that has none. It leaves an error for the next ordinary write to meet.
-func offerTo(socket net.Conn) func([]byte) (written int) {
+func tryWriteTo(socket net.Conn) func([]byte) (written int) {
 	tcp, ok := socket.(*net.TCPConn)
 	if !ok {
 		return nil

@@ -13,7 +13,7 @@ var errNoRoom = errors.New("the limit on links is reached")
 func (n *Node) makeRoom(c *conn) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.strangers = append(n.strangers, c)
+	n.unopened = append(n.unopened, c)
 	if len(n.conns) < n.config.MaxLinks {
 		return true
 	}
@@ -22,16 +22,16 @@ func (n *Node) makeRoom(c *conn) bool {
 		n.config.Log.Warn().Int("limit", n.config.MaxLinks).
 			Msg("too many Diameter connections; closing those without a CER, and then new ones")
 	}
-	oldest := n.strangers[0]
+	oldest := n.unopened[0]
 	oldest.abort(errNoRoom)
-	n.dropStranger(oldest)
+	n.dropUnopened(oldest)
 	delete(n.conns, oldest)
 	return oldest != c
 }
 
-// dropStranger is called with mu held.
-func (n *Node) dropStranger(c *conn) {
-	if i := slices.Index(n.strangers, c); i >= 0 {
-		n.strangers = slices.Delete(n.strangers, i, i+1)
+// dropUnopened is called with mu held.
+func (n *Node) dropUnopened(c *conn) {
+	if i := slices.Index(n.unopened, c); i >= 0 {
+		n.unopened = slices.Delete(n.unopened, i, i+1)
 	}
 }

@@ -10,11 +10,11 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-func (s strike) explanation() string {
+func (s hit) explanation() string {
 	return fmt.Sprintf("this is fault %d of the lab; `shush fault clear` ends it", s.ID)
 }
 
-func (s strike) sleep(ctx context.Context) {
+func (s hit) sleep(ctx context.Context) {
 	select {
 	case <-time.After(s.Delay):
 	case <-s.cleared:
@@ -22,14 +22,14 @@ func (s strike) sleep(ctx context.Context) {
 	}
 }
 
-func (l *Lab) log(s strike, as identity.Host, user sh.User) {
+func (l *Lab) log(s hit, as identity.Host, user sh.User) {
 	l.config.Log.Info().Int("fault", s.ID).Str("command", s.Command).Str("effect", string(s.Effect)).
 		Str("host", string(as)).Stringer("user", KeyOf(user)).Msg("fault injected")
 }
 
-// misserve lets any fault strike a request, and reports whether that was the end of it.
+// injectFault lets any fault hit a request, and reports whether that was the end of it.
 // Only a delayed request is carried out.
-func (l *Lab) misserve(ctx context.Context, r *diameter.Request) bool {
+func (l *Lab) injectFault(ctx context.Context, r *diameter.Request) bool {
 	s, ok := l.faults.take(r.Header.CommandCode, func(f Fault) bool {
 		return f.filter.matches(ctx, r.Link.Host, string(r.Host), sh.UserOf(r.AVPs))
 	})
@@ -50,7 +50,7 @@ func (l *Lab) misserve(ctx context.Context, r *diameter.Request) bool {
 	return true
 }
 
-// faultyLinks lets faults strike the PNRs. The outbox takes a lost one for lost, and sends
+// faultyLinks lets faults hit the PNRs. The outbox takes a lost one for lost, and sends
 // it again.
 type faultyLinks struct {
 	*sh.Server
@@ -63,7 +63,8 @@ type await = func(context.Context) error
 func (links faultyLinks) Notify(ctx context.Context, peer identity.Host, n sh.Notification) (await, error) {
 	second := n
 	s, ok := links.lab.faults.take(commandCodes["pnr"], func(f Fault) (matches bool) {
-		if matches = f.filter.matches(ctx, peer, string(n.Host), n.User); matches && f.Effect == Stale {
+		matches = f.filter.matches(ctx, peer, string(n.Host), n.User)
+		if matches && f.Effect == Stale {
 			second, matches = links.earlier(ctx, n)
 		}
 		return matches
@@ -105,7 +106,7 @@ func (links faultyLinks) earlier(ctx context.Context, n sh.Notification) (_ sh.N
 }
 
 // notifyLate stops the clock of the push's time-out, or a long delay would be a drop.
-func (links faultyLinks) notifyLate(ctx context.Context, s strike, peer identity.Host, n sh.Notification) error {
+func (links faultyLinks) notifyLate(ctx context.Context, s hit, peer identity.Host, n sh.Notification) error {
 	deadline, _ := ctx.Deadline()
 	patience, untimed := time.Until(deadline), context.WithoutCancel(ctx)
 	s.sleep(untimed)

@@ -24,21 +24,21 @@ const (
 	maxMessage    = 1 << 20
 )
 
-// siege is what some clients do to a server while another is to be served. Its connections
+// stress is what some clients do to a server while another is to be served. Its connections
 // stay open until the test ends.
-type siege struct {
-	name string
-	lay  func(testing.TB, *round)
+type stress struct {
+	name  string
+	apply func(testing.TB, *round)
 }
 
-// overLimits is the one siege that is over when it has been laid.
+// overLimits is the one stress that is over when it has been applied.
 const overLimits = "input past each limit"
 
-var sieges = []siege{
+var stresses = []stress{
 	{"messages that stall at their start", func(t testing.TB, r *round) { stallMessages(t, r, 100) }},
 	{"messages that stall at their end", func(t testing.TB, r *round) { stallMessages(t, r, maxMessage-100) }},
 	{"a peer that asks for large items and never reads", func(t testing.TB, r *round) {
-		l := besieger(t, r)
+		l := badPeer(t, r)
 		l.deaf.Lock()
 		t.Cleanup(l.deaf.Unlock)
 		var burst []byte
@@ -62,12 +62,13 @@ var sieges = []siege{
 		}
 	}},
 	{"slow Ut clients", func(t testing.TB, r *round) {
-		slowClients(t, r.servers[0].ut, 5*crowd, "PUT "+rulePath(numbers[0]), `X-3GPP-Asserted-Identity: "tel:`+numbers[0]+`"`+"\r\nContent-Type: application/xcap-el+xml", 256<<10)
+		slowClients(t, r.servers[0].ut, 5*crowd, "PUT "+rulePath(numbers[0]),
+			`X-3GPP-Asserted-Identity: "tel:`+numbers[0]+`"`+"\r\nContent-Type: application/xcap-el+xml", 256<<10)
 	}},
 	{overLimits, pastLimits},
 }
 
-func besieger(t testing.TB, r *round) *link {
+func badPeer(t testing.TB, r *round) *link {
 	l, err := dial(r.servers[0].diameter, garbler, func(*link, message) {})
 	check(t, err)
 	t.Cleanup(l.hangUp)
@@ -91,7 +92,7 @@ func offer(conn net.Conn, data []byte) error {
 func stallMessages(t testing.TB, r *round, sent int) {
 	whole := message{flags: requestFlag, command: pur, application: shApplication, avps: make([]byte, maxMessage-20)}.bytes()
 	for range crowd {
-		_ = offer(besieger(t, r), whole[:sent])
+		_ = offer(badPeer(t, r), whole[:sent])
 	}
 }
 
@@ -119,10 +120,10 @@ func pastLimits(t testing.TB, r *round) {
 		"DOCTYPE": request(pur, garbler, key, "", text(userData, `<!DOCTYPE a [<!ENTITY b "c">]><Sh-Data/>`)),
 		"16":      request(udr, garbler, key, "", text(serviceIndication, notes), nested),
 	}
-	l := besieger(t, r)
+	l := badPeer(t, r)
 	for range 5 {
 		for limit, m := range refusals {
-			answer, err := l.ask(m)
+			answer, err := l.roundTrip(m)
 			check(t, err)
 			if said := string(find(answer.avps, errorMessage)); answer.result() == success || !strings.Contains(said, limit) {
 				t.Errorf("past the limit %s, the answer is %d: %s", limit, answer.result(), said)
@@ -132,7 +133,8 @@ func pastLimits(t testing.TB, r *round) {
 	for address, path := range map[string]string{s.http: "/v1/subscribers/" + key.Number + "/data/limits", s.ut: rulePath(key.Number)} {
 		conn := connect(t, address)
 		const length = 300 << 20
-		fmt.Fprintf(conn, "PUT %s HTTP/1.1\r\nHost: shush\r\nAuthorization: Bearer %s\r\nX-3GPP-Asserted-Identity: \"tel:%s\"\r\nContent-Type: application/xcap-el+xml\r\nContent-Length: %d\r\n\r\n",
+		fmt.Fprintf(conn, "PUT %s HTTP/1.1\r\nHost: shush\r\nAuthorization: Bearer %s\r\nX-3GPP-Asserted-Identity: \"tel:%s\"\r\n"+
+			"Content-Type: application/xcap-el+xml\r\nContent-Length: %d\r\n\r\n",
 			path, r.tokens["billing"], key.Number, length)
 		go func() {
 			for sent, part := 0, make([]byte, 1<<20); sent < length; sent += len(part) {
@@ -150,24 +152,27 @@ func pastLimits(t testing.TB, r *round) {
 }
 
 func TestBoundedMemory(t *testing.T) {
-	for _, each := range sieges {
+	for _, each := range stresses {
 		t.Run(each.name, func(t *testing.T) {
 			r := newRound(t, setting{})
-			each.lay(t, r)
+			each.apply(t, r)
 			// The others are served, a message of the largest kind included.
 			writer := r.ass[0].lines[0]
 			next := r.pull(writer, large).Version
 			next.N++
-			for _, op := range []judge.Op{r.swap(writer, large, next), r.bar(r.servers[0], "billing", judge.Key{Number: numbers[0], Item: bars}, true)} {
-				if op.Outcome != judge.Done {
+			for _, op := range []judge.Op{
+				r.swap(writer, large, next), r.bar(r.servers[0], "billing", judge.Key{Number: numbers[0], Item: bars}, true),
+			} {
+				if op.Reply != judge.Done {
 					t.Error(op)
 				}
 			}
-			if owed := r.drain(); owed == 0 && len(r.seen().Pushes) < len(r.ass) {
+			if pending := r.drain(); pending == 0 && len(r.seen().Pushes) < len(r.ass) {
 				t.Error("the bar was not pushed to every AS")
 			}
 			peak := r.servers[0].peakMB()
-			if t.Logf("resident at most: %.0f MB", peak); peak > memoryLimitMB {
+			t.Logf("resident at most: %.0f MB", peak)
+			if peak > memoryLimitMB {
 				t.Errorf("that is over %d MB", memoryLimitMB)
 			}
 		})
@@ -181,29 +186,29 @@ func TestSilenceBeforeCERIsCutOff(t *testing.T) {
 	check(t, err)
 }
 
-// BenchmarkSiege asks a besieged server and an idle one by turns, so that whatever else the
+// BenchmarkStress asks a stressed server and an idle one by turns, so that whatever else the
 // machine does falls on both. It reports the ratio of their 99th percentiles.
-func BenchmarkSiege(b *testing.B) {
-	for _, each := range sieges {
+func BenchmarkStress(b *testing.B) {
+	for _, each := range stresses {
 		b.Run(each.name, func(b *testing.B) {
 			rounds := []*round{newRound(b, setting{}), newRound(b, setting{})}
-			each.lay(b, rounds[1])
+			each.apply(b, rounds[1])
 			var (
-				laying sync.WaitGroup
-				over   atomic.Bool
+				applying sync.WaitGroup
+				over     atomic.Bool
 			)
-			defer laying.Wait()
+			defer applying.Wait()
 			defer over.Store(true)
-			laying.Go(func() {
+			applying.Go(func() {
 				for each.name == overLimits && !over.Load() {
-					each.lay(b, rounds[1])
+					each.apply(b, rounds[1])
 				}
 			})
 			var took [2][]time.Duration
 			for b.Loop() {
 				for i, r := range rounds {
 					op := r.pull(r.ass[0].lines[0], r.keys[0])
-					if op.Outcome != judge.Done {
+					if op.Reply != judge.Done {
 						b.Fatal(op)
 					}
 					took[i] = append(took[i], op.Return.Sub(op.Call))
