@@ -13,7 +13,7 @@ import (
 
 // Backup is `shush backup`. It is made in a file first, so that a slow client holds no
 // snapshot open.
-var Backup = download(rest.Spec{Pattern: "GET /v1/backup", Access: rest.Admin, Answers: "application/octet-stream", Summary: "Back up the whole store, with its secrets"},
+var Backup = rest.AddDownload(&routes, answering("application/octet-stream", admin("GET /v1/backup", "Back up the whole store, with its secrets")),
 	func(c *call, _ struct{}) (io.ReadCloser, int64, error) {
 		file, size, err := c.backupIn(spool.Dir(c.TempDir))
 		if _, ofFile := errors.AsType[*fs.PathError](err); ofFile { // a full disk is just when one is wanted
@@ -59,7 +59,7 @@ func VerificationOf(v backup.Verification) Verification {
 }
 
 // Verify is `shush verify`.
-var Verify = endpoint(rest.Spec{Pattern: "GET /v1/verification", Access: rest.Admin, Summary: "Check the store's structure, records and indexes"},
+var Verify = endpoint(admin("GET /v1/verification", "Check the store's structure, records and indexes"),
 	func(c *call, _ struct{}) (Verification, error) {
 		v, err := c.HSS.Backup.Verify(c)
 		return VerificationOf(v), err

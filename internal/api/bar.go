@@ -39,7 +39,7 @@ type BarRequest struct {
 }
 
 // SetBars is `shush bar`.
-var SetBars = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/bars", Access: rest.Operator, Summary: "Bar a subscriber"},
+var SetBars = endpoint(operate("POST /v1/subscribers/{who}/bars", "Bar a subscriber"),
 	func(c *call, in BarRequest) (Edited, error) {
 		reason, err := c.parseReason(in.Reason)
 		if err != nil {
@@ -83,7 +83,7 @@ type Unbarred struct {
 }
 
 // LiftBars is `shush unbar`.
-var LiftBars = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/bars", Access: rest.Operator, Summary: "Lift a subscriber's bars"},
+var LiftBars = endpoint(operate("DELETE /v1/subscribers/{who}/bars", "Lift a subscriber's bars"),
 	func(c *call, in UnbarRequest) (Unbarred, error) {
 		if !in.All {
 			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
@@ -111,5 +111,7 @@ func Categories() []Category {
 }
 
 // ListCategories is `shush bar --list`.
-var ListCategories = endpoint(rest.Spec{Pattern: "GET /v1/categories", Access: rest.Reader, Summary: "List the categories of barring"},
-	func(*call, struct{}) (Page[Category], error) { return Page[Category]{Items: Categories()}, nil })
+var ListCategories = endpoint(read("GET /v1/categories", "List the categories of barring"),
+	func(*call, struct{}) (rest.Page[Category], error) {
+		return rest.Page[Category]{Items: Categories()}, nil
+	})

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"example.com/shush/internal/provision"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
@@ -38,7 +37,7 @@ type Target struct {
 }
 
 // PutBarring is `shush barring put`.
-var PutBarring = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring", Access: rest.Operator, Summary: "Store a simservs or MMTelServices document"},
+var PutBarring = endpoint(operate("PUT /v1/subscribers/{who}/barring", "Store a simservs or MMTelServices document"),
 	func(c *call, in FileRequest) (BarringEdited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {
@@ -55,7 +54,7 @@ type ActivateRequest struct {
 }
 
 // ActivateProgram is `shush barring on`.
-var ActivateProgram = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/active/{programs}", Access: rest.Operator, Summary: "Activate one barring program"},
+var ActivateProgram = endpoint(operate("PUT /v1/subscribers/{who}/barring/active/{programs}", "Activate one barring program"),
 	func(c *call, in ActivateRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
 	})
@@ -73,31 +72,31 @@ type DeactivateRequest struct {
 }
 
 // DeactivatePrograms is `shush barring off`.
-var DeactivatePrograms = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/active/{programs}", Access: rest.Operator, Summary: "Deactivate barring programs"},
+var DeactivatePrograms = endpoint(operate("DELETE /v1/subscribers/{who}/barring/active/{programs}", "Deactivate barring programs"),
 	func(c *call, in DeactivateRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
 	})
 
 // ProvisionPrograms is `shush barring provision`.
-var ProvisionPrograms = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/provisioned/{programs}", Access: rest.Operator, Summary: "Provision barring programs"},
+var ProvisionPrograms = endpoint(operate("PUT /v1/subscribers/{who}/barring/provisioned/{programs}", "Provision barring programs"),
 	func(c *call, in ProgramsRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // WithdrawPrograms is `shush barring withdraw`.
-var WithdrawPrograms = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", Access: rest.Operator, Summary: "Withdraw barring programs"},
+var WithdrawPrograms = endpoint(operate("DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", "Withdraw barring programs"),
 	func(c *call, in ProgramsRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // GiveOverride is `shush barring override WHO on`.
-var GiveOverride = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/override", Access: rest.Operator, Summary: "Give the OIP override category"},
+var GiveOverride = endpoint(operate("PUT /v1/subscribers/{who}/barring/override", "Give the OIP override category"),
 	func(c *call, in Target) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, true))
 	})
 
 // TakeOverride is `shush barring override WHO off`.
-var TakeOverride = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/override", Access: rest.Operator, Summary: "Take the OIP override category away"},
+var TakeOverride = endpoint(operate("DELETE /v1/subscribers/{who}/barring/override", "Take the OIP override category away"),
 	func(c *call, in Target) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, false))
 	})
@@ -109,13 +108,13 @@ type BarringPasswordRequest struct {
 }
 
 // SetBarringPassword is `shush barring password`.
-var SetBarringPassword = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/password", Access: rest.Operator, Summary: "Set the barring password, which gives the subscriber control"},
+var SetBarringPassword = endpoint(operate("PUT /v1/subscribers/{who}/barring/password", "Set the barring password, which gives the subscriber control"),
 	func(c *call, in BarringPasswordRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
 	})
 
 // RemoveBarringPassword is `shush barring password --remove`.
-var RemoveBarringPassword = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/password", Access: rest.Operator, Summary: "Remove the barring password, which gives the provider control"},
+var RemoveBarringPassword = endpoint(operate("DELETE /v1/subscribers/{who}/barring/password", "Remove the barring password, which gives the provider control"),
 	func(c *call, in Target) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
 	})
@@ -128,7 +127,7 @@ type CSERequest struct {
 }
 
 // SetCSE is `shush barring cse`.
-var SetCSE = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/barring/cse", Access: rest.Operator, Summary: "Set the notification to CSE flag and the gsmSCF list"},
+var SetCSE = endpoint(operate("PUT /v1/subscribers/{who}/barring/cse", "Set the notification to CSE flag and the gsmSCF list"),
 	func(c *call, in CSERequest) (BarringEdited, error) {
 		var p parser
 		cse := provision.CSE{Notify: in.Notify}
@@ -158,7 +157,7 @@ type Dialled struct {
 }
 
 // Dial is `shush dial`.
-var Dial = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/dial", Access: rest.Operator, Summary: "Dial a barring code as the subscriber"},
+var Dial = endpoint(operate("POST /v1/subscribers/{who}/dial", "Dial a barring code as the subscriber"),
 	func(c *call, in DialRequest) (Dialled, error) {
 		d, err := c.HSS.Provision.Dial(c, c.order(in.Waiting), in.Who, in.Code)
 		out := Dialled{Accepted: d.Refusal == nil, Text: d.Text}

@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"example.com/shush/internal/provision"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 )
 
@@ -26,7 +25,7 @@ type ListPartyRequest struct {
 }
 
 // ListParty is `shush barring block` and `shush barring allow`.
-var ListParty = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/barring/parties/{direction}", Access: rest.Operator, Summary: "Block or allow a caller or callee"},
+var ListParty = endpoint(operate("POST /v1/subscribers/{who}/barring/parties/{direction}", "Block or allow a caller or callee"),
 	func(c *call, in ListPartyRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.ListParty(c, c.order(in.Waiting), in.Who, provision.ListingRequest{
 			Direction: in.Direction, Party: in.Party, Allow: in.Allow, Period: barring.Period{From: in.Since, Until: in.Until},
@@ -41,7 +40,7 @@ type UnlistPartyRequest struct {
 }
 
 // UnlistParty is `shush barring unblock`.
-var UnlistParty = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/parties/{direction}", Access: rest.Operator, Summary: "Stop blocking or allowing a caller or callee"},
+var UnlistParty = endpoint(operate("DELETE /v1/subscribers/{who}/barring/parties/{direction}", "Stop blocking or allowing a caller or callee"),
 	func(c *call, in UnlistPartyRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
 	})
@@ -53,7 +52,7 @@ type RemoveRuleRequest struct {
 }
 
 // RemoveRule is `shush barring remove`.
-var RemoveRule = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", Access: rest.Operator, Summary: "Remove a barring rule"},
+var RemoveRule = endpoint(operate("DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", "Remove a barring rule"),
 	func(c *call, in RemoveRuleRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
 	})
@@ -72,13 +71,13 @@ type ChangeListRequest struct {
 }
 
 // ChangeList is `shush barring list add` and `shush barring list remove`.
-var ChangeList = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}/barring/lists/{list}", Access: rest.Operator, Summary: "Create or change a named list"},
+var ChangeList = endpoint(operate("PATCH /v1/subscribers/{who}/barring/lists/{list}", "Create or change a named list"),
 	func(c *call, in ChangeListRequest) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
 	})
 
 // DeleteList is `shush barring list delete`.
-var DeleteList = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/barring/lists/{list}", Access: rest.Operator, Summary: "Delete a named list"},
+var DeleteList = endpoint(operate("DELETE /v1/subscribers/{who}/barring/lists/{list}", "Delete a named list"),
 	func(c *call, in ListName) (BarringEdited, error) {
 		return barringEditedOf(c.HSS.Provision.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
 	})

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"example.com/shush/internal/provision"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -107,7 +106,7 @@ func barringOf(b provision.OwnBarring) Barring {
 }
 
 // ShowBarring is `shush barring show`.
-var ShowBarring = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/barring", Access: rest.Reader, Summary: "Show a subscriber's own barring"},
+var ShowBarring = endpoint(read("GET /v1/subscribers/{who}/barring", "Show a subscriber's own barring"),
 	func(c *call, in Subject) (Barring, error) {
 		b, err := c.HSS.Provision.OwnBarring(c, in.Who)
 		return barringOf(b), err

@@ -8,7 +8,6 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -170,7 +169,7 @@ func verdictOf(c provision.Checked) Verdict {
 }
 
 // Check is `shush check`.
-var Check = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/check", Access: rest.Reader, Summary: "Say whether a call would go through, and why not"},
+var Check = endpoint(read("POST /v1/subscribers/{who}/check", "Say whether a call would go through, and why not"),
 	func(c *call, in CheckRequest) (Verdict, error) {
 		q, err := in.parse()
 		if err != nil {

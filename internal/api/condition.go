@@ -22,7 +22,7 @@ func (c *call) conditional(s rest.Spec, w http.ResponseWriter, r *http.Request) 
 		return w, nil
 	}
 	condition := &change.Condition{Who: change.Who(r.PathValue("who")), AnyOf: versions}
-	if s.Method() == http.MethodGet || s.Access == rest.Reader {
+	if r.Method == http.MethodGet || r.Method == http.MethodHead || s.Role == change.RoleRead {
 		err = c.HSS.Core.CheckCondition(c, condition)
 	} else {
 		c.condition = condition

@@ -4,7 +4,6 @@ import (
 	"io"
 
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 )
 
@@ -41,7 +40,7 @@ func (n ItemName) parse() (shprofile.ServiceIndication, error) {
 }
 
 // GetItem is `shush data get WHO ITEM`.
-var GetItem = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/data/{item}", Access: rest.Reader, Summary: "Read an item of repository data"},
+var GetItem = endpoint(read("GET /v1/subscribers/{who}/data/{item}", "Read an item of repository data"),
 	func(c *call, in ItemName) (Item, error) {
 		name, err := in.parse()
 		if err != nil {
@@ -59,7 +58,7 @@ type PutItemRequest struct {
 }
 
 // PutItem is `shush data put WHO ITEM FILE`.
-var PutItem = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/data/{item}", Access: rest.Operator, Summary: "Write an item of repository data"},
+var PutItem = endpoint(operate("PUT /v1/subscribers/{who}/data/{item}", "Write an item of repository data"),
 	func(c *call, in PutItemRequest) (Edited, error) {
 		name, err := in.parse()
 		if err != nil {
@@ -79,7 +78,7 @@ type DeleteItemRequest struct {
 }
 
 // DeleteItem is `shush data delete`.
-var DeleteItem = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/data/{item}", Access: rest.Operator, Summary: "Delete an item of repository data"},
+var DeleteItem = endpoint(operate("DELETE /v1/subscribers/{who}/data/{item}", "Delete an item of repository data"),
 	func(c *call, in DeleteItemRequest) (Edited, error) {
 		name, err := in.parse()
 		if err != nil {
@@ -95,7 +94,7 @@ type Data struct {
 }
 
 // GetData is `shush data get WHO`.
-var GetData = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/data", Access: rest.Reader, Summary: "Read a subscriber's Sh-Data document"},
+var GetData = endpoint(read("GET /v1/subscribers/{who}/data", "Read a subscriber's Sh-Data document"),
 	func(c *call, in Subject) (Data, error) {
 		data, err := c.HSS.Provision.Data(c, in.Who)
 		return Data{string(data.XML()), viewsOf(data.RepositoryData, itemOf)}, err
@@ -109,7 +108,7 @@ type FileRequest struct {
 }
 
 // PutData is `shush data put WHO FILE`.
-var PutData = endpoint(rest.Spec{Pattern: "POST /v1/subscribers/{who}/data", Access: rest.Operator, Summary: "Store what an Sh-Data document holds"},
+var PutData = endpoint(operate("POST /v1/subscribers/{who}/data", "Store what an Sh-Data document holds"),
 	func(c *call, in FileRequest) (Edited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {

@@ -20,10 +20,6 @@ type Waiting struct {
 	Wait rest.Duration `query:"wait" json:"-"`
 }
 
-func (c *call) order(w Waiting) change.Order {
-	return change.Order{Actor: c.actor, Wait: time.Duration(w.Wait), Condition: c.condition}
-}
-
 // Delivery is what came of a change, and how far the ASs have got with it.
 type Delivery struct {
 	Changed bool            `json:"changed"`
@@ -119,17 +115,17 @@ func subscriptionOf(s change.Subscription) Subscription {
 // SubscriptionsRequest selects subscriptions.
 type SubscriptionsRequest struct {
 	Who change.Who `query:"who"`
-	Paging
+	rest.Paging
 }
 
 // ListSubscriptions is `shush subscriptions`.
-var ListSubscriptions = endpoint(rest.Spec{Pattern: "GET /v1/subscriptions", Access: rest.Reader, Summary: "List the ASs' subscriptions"},
-	func(c *call, in SubscriptionsRequest) (Page[Subscription], error) {
+var ListSubscriptions = endpoint(read("GET /v1/subscriptions", "List the ASs' subscriptions"),
+	func(c *call, in SubscriptionsRequest) (rest.Page[Subscription], error) {
 		if in.Who != "" {
 			p, err := c.HSS.Provision.Subscriber(c, in.Who)
-			return Page[Subscription]{Items: viewsOf(p.Subscriptions, subscriptionOf)}, err
+			return rest.Page[Subscription]{Items: viewsOf(p.Subscriptions, subscriptionOf)}, err
 		}
-		return pageOf(in.Paging,
+		return rest.PageOf(in.Paging,
 			func(after change.Topic, limit int) (change.Page[change.Subscription], error) {
 				return c.HSS.Sh.Subscriptions(c, after, limit)
 			},
@@ -137,11 +133,17 @@ var ListSubscriptions = endpoint(rest.Spec{Pattern: "GET /v1/subscriptions", Acc
 	})
 
 // ListOutbox is `shush outbox`.
-var ListOutbox = endpoint(rest.Spec{Pattern: "GET /v1/outbox", Access: rest.Reader, Summary: "List the pushes that are not confirmed"},
-	func(c *call, in Paging) (Page[Push], error) {
-		return pageOf(in,
+var ListOutbox = endpoint(read("GET /v1/outbox", "List the pushes that are not confirmed"),
+	func(c *call, in rest.Paging) (rest.Page[Push], error) {
+		return rest.PageOf(in,
 			func(after change.MarkKey, limit int) (change.Page[change.Receipt], error) {
 				return c.HSS.Sh.Outbox(c, after, limit)
 			},
 			func(r change.Receipt) change.MarkKey { return r.Mark.Key() }, pushOf)
+	})
+
+var _ = endpoint(read("GET /v1/subscribers/{who}/delivery", "Show, or wait for, the ASs' confirmation of earlier changes"),
+	func(c *call, in Target) (Delivery, error) {
+		outcome, err := c.HSS.Provision.Await(c, c.order(in.Waiting), in.Who)
+		return deliveryOf(outcome), err
 	})

@@ -2,127 +2,77 @@ package api
 
 import (
 	"context"
-	"encoding/json"
 	"iter"
-	"net/http"
-	"reflect"
 
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/token"
 )
 
-// route is a rest.Route with what serves it.
-type route struct {
-	rest.Route
-	serve func(*call, http.ResponseWriter, *http.Request) error
-}
-
 // routes is filled as the package's endpoints are declared.
-var routes []route
+var routes rest.Routes[*call]
 
-// call is one request, as an endpoint's function sees it.
-type call struct {
-	context.Context
-	*Config
-	actor     change.Actor
-	condition *change.Condition
+// An endpoint's declaration begins with the least role that its caller must have.
+
+func read(pattern, summary string) rest.Spec {
+	return rest.Spec{Pattern: pattern, Role: change.RoleRead, Summary: summary}
 }
 
-func declare[In, Out any](s rest.Spec, serve func(*call, http.ResponseWriter, In) error) {
-	routes = append(routes, route{rest.Route{Spec: s, In: reflect.TypeFor[In](), Out: reflect.TypeFor[Out]()}, func(c *call, w http.ResponseWriter, r *http.Request) error {
-		var in In
-		if err := rest.DecodeRequest(r, &in); err != nil {
-			return err
-		}
-		return serve(c, w, in)
-	}})
+func operate(pattern, summary string) rest.Spec {
+	return rest.Spec{Pattern: pattern, Role: change.RoleOperate, Summary: summary}
 }
 
-// Endpoint answers a request with one JSON value.
+func admin(pattern, summary string) rest.Spec {
+	return rest.Spec{Pattern: pattern, Role: change.RoleAdmin, Summary: summary}
+}
+
+func unlimited(s rest.Spec) rest.Spec {
+	s.Unlimited = true
+	return s
+}
+
+func answering(mediaType string, s rest.Spec) rest.Spec {
+	s.Answers = mediaType
+	return s
+}
+
+// Endpoint is a rest.Endpoint that the console can call too.
 type Endpoint[In, Out any] struct {
-	rest.Spec
-	serve func(*call, In) (Out, error)
+	rest.Endpoint[In, Out]
+	direct[In, Out]
 }
 
 func endpoint[In, Out any](s rest.Spec, serve func(*call, In) (Out, error)) Endpoint[In, Out] {
-	declare[In, Out](s, func(c *call, w http.ResponseWriter, in In) error {
-		out, err := serve(c, in)
-		if err == nil {
-			rest.WriteJSON(w, http.StatusOK, "application/json", out)
-		}
-		return err
-	})
-	return Endpoint[In, Out]{s, serve}
+	return Endpoint[In, Out]{rest.AddEndpoint(&routes, s, serve), direct[In, Out]{s.Role, serve}}
 }
 
-// Call makes the request. A refusal is returned as a *Problem.
-func (e Endpoint[In, Out]) Call(ctx context.Context, c *rest.Client, in In) (out Out, _ error) {
-	response, err := c.Send(ctx, e.Spec, &in)
-	if err != nil {
+// Feed is a rest.Feed that the console can call too.
+type Feed[In, Out any] struct {
+	rest.Feed[In, Out]
+	direct[In, iter.Seq2[Out, error]]
+}
+
+func feed[In, Out any](s rest.Spec, open func(*call, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
+	return Feed[In, Out]{rest.AddFeed(&routes, s, open), direct[In, iter.Seq2[Out, error]]{s.Role, open}}
+}
+
+// Caller is a bearer who comes through the console, which calls the endpoints within the
+// server's process. The token's role and reason bind as they do on REST.
+type Caller struct {
+	Config *Config
+	token.Bearer
+	Condition *change.Condition // nil, or what If-Match is on REST
+}
+
+type direct[In, Out any] struct {
+	least change.Role
+	serve func(*call, In) (Out, error)
+}
+
+// Do makes the request without HTTP.
+func (d direct[In, Out]) Do(ctx context.Context, caller Caller, in In) (out Out, _ error) {
+	if err := caller.May(d.least); err != nil {
 		return out, err
 	}
-	defer response.Body.Close()
-	return out, c.Lost(ctx, json.NewDecoder(response.Body).Decode(&out))
-}
-
-// Feed answers a request with a line of JSON for each value, as it comes.
-type Feed[In, Out any] struct {
-	rest.Spec
-	open func(*call, In) (iter.Seq2[Out, error], error)
-}
-
-// feed takes a function that refuses the request, or returns the values.
-func feed[In, Out any](s rest.Spec, open func(*call, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
-	s.Answers = "application/jsonl"
-	declare[In, rest.FeedLine[Out]](s, func(c *call, w http.ResponseWriter, in In) error {
-		values, err := open(c, in)
-		if err != nil {
-			return err
-		}
-		w.Header().Set("Content-Type", s.Answers)
-		control, lines := http.NewResponseController(w), json.NewEncoder(w)
-		_ = control.EnableFullDuplex() // the values may be about a body that is still arriving
-		_ = control.Flush()
-		for v, err := range values {
-			line := rest.FeedLine[Out]{Value: &v}
-			if err != nil {
-				line = rest.FeedLine[Out]{Problem: c.problem(err)}
-			}
-			if gone := lines.Encode(line) != nil || control.Flush() != nil; gone || line.Problem != nil {
-				return nil
-			}
-		}
-		last := rest.FeedLine[Out]{End: c.Err() == nil}
-		if err := c.revoked(); err != nil {
-			last.Problem = c.problem(err)
-		}
-		_ = lines.Encode(last)
-		return nil
-	})
-	return Feed[In, Out]{s, open}
-}
-
-// Open makes the request and yields the values, ending at the first error.
-func (f Feed[In, Out]) Open(ctx context.Context, c *rest.Client, in In) iter.Seq2[Out, error] {
-	return func(yield func(Out, error) bool) {
-		response, err := c.Send(ctx, f.Spec, &in)
-		if err != nil {
-			yield(*new(Out), err)
-			return
-		}
-		defer response.Body.Close()
-		for lines := json.NewDecoder(response.Body); ; {
-			var line rest.FeedLine[Out]
-			err := c.Lost(ctx, lines.Decode(&line))
-			if line.Problem != nil {
-				err = line.Problem
-			}
-			if err != nil {
-				yield(*new(Out), err)
-			}
-			if err != nil || line.End || line.Value != nil && !yield(*line.Value, nil) {
-				return
-			}
-		}
-	}
+	return d.serve(&call{Context: ctx, Config: caller.Config, actor: caller.Actor(change.DoorConsole), condition: caller.Condition}, in)
 }

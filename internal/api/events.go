@@ -42,7 +42,7 @@ func (in eventsRequest) start() (after change.Revision, _ history.Beginning, _ e
 }
 
 func init() {
-	declare[eventsRequest, Change](rest.Spec{Pattern: "GET /v1/events", Access: rest.Reader, Answers: eventsType, Summary: "Follow changes as server-sent events"}, serveEvents)
+	rest.Add[Change](&routes, answering(eventsType, read("GET /v1/events", "Follow changes as server-sent events")), serveEvents)
 }
 
 // serveEvents writes the event stream of the HTML standard, §9.2.
@@ -57,7 +57,8 @@ func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
 	}
 	var begun bool
 	for stretch, failure := range c.HSS.History.Stream(c, filter, from, heartbeat) {
-		if err = failure; err != nil {
+		if failure != nil {
+			err = failure
 			break
 		}
 		if !begun {
@@ -76,10 +77,11 @@ func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
 			return nil // the client has gone
 		}
 	}
-	if err = cmp.Or(err, c.revoked()); err == nil || !begun {
+	err = cmp.Or(err, c.Revoked())
+	if err == nil || !begun {
 		return err
 	}
-	writeEvent(w, "problem", c.problem(err))
+	writeEvent(w, "problem", c.Problem(err))
 	return nil
 }
 

@@ -1,7 +1,11 @@
 package api
 
+import "example.com/shush/internal/rest"
+
 // Patterns lists what the router serves.
-func Patterns() []string { return viewsOf(routes, func(rt route) string { return rt.Pattern }) }
+func Patterns() []string {
+	return viewsOf(routes, func(rt rest.Route[*call]) string { return rt.Pattern })
+}
 
 // ParseIfMatch is for its fuzz target.
 var ParseIfMatch = parseIfMatch

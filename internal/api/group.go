@@ -55,7 +55,7 @@ func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *
 }
 
 // CreateGroup is `shush cug create`.
-var CreateGroup = endpoint(rest.Spec{Pattern: "POST /v1/groups", Access: rest.Operator, Summary: "Create a closed user group"},
+var CreateGroup = endpoint(operate("POST /v1/groups", "Create a closed user group"),
 	func(c *call, in GroupSettings) (GroupEdited, error) {
 		var p parser
 		text := func(s *string) string { return *cmp.Or(s, new("")) }
@@ -77,7 +77,7 @@ type SetGroupRequest struct {
 }
 
 // SetGroup is `shush cug set`.
-var SetGroup = endpoint(rest.Spec{Pattern: "PATCH /v1/groups/{group}", Access: rest.Operator, Summary: "Change a closed user group, and update its members"},
+var SetGroup = endpoint(operate("PATCH /v1/groups/{group}", "Change a closed user group, and update its members"),
 	func(c *call, in SetGroupRequest) (GroupEdited, error) {
 		var p parser
 		name, settings := in.parse(&p), provision.GroupSettings{
@@ -97,7 +97,7 @@ type DeleteGroupRequest struct {
 }
 
 // DeleteGroup is `shush cug delete`.
-var DeleteGroup = endpoint(rest.Spec{Pattern: "DELETE /v1/groups/{group}", Access: rest.Operator, Summary: "Delete a closed user group, and update its members"},
+var DeleteGroup = endpoint(operate("DELETE /v1/groups/{group}", "Delete a closed user group, and update its members"),
 	func(c *call, in DeleteGroupRequest) (GroupEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -113,9 +113,9 @@ type GroupSize struct {
 }
 
 // ListGroups is `shush cug list`.
-var ListGroups = endpoint(rest.Spec{Pattern: "GET /v1/groups", Access: rest.Reader, Summary: "List the closed user groups by name"},
-	func(c *call, in Paging) (Page[GroupSize], error) {
-		return pageOf(in,
+var ListGroups = endpoint(read("GET /v1/groups", "List the closed user groups by name"),
+	func(c *call, in rest.Paging) (rest.Page[GroupSize], error) {
+		return rest.PageOf(in,
 			func(after cug.Name, limit int) (change.Page[provision.GroupSize], error) {
 				return c.HSS.Provision.Groups(c, after, limit)
 			},
@@ -142,7 +142,7 @@ func groupMemberOf(name cug.Name, m provision.Member) GroupMember {
 }
 
 // ShowGroup is `shush cug show`.
-var ShowGroup = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}", Access: rest.Reader, Summary: "Show a closed user group and its members"},
+var ShowGroup = endpoint(read("GET /v1/groups/{group}", "Show a closed user group and its members"),
 	func(c *call, in GroupName) (GroupPicture, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -153,7 +153,7 @@ var ShowGroup = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}", Access: re
 	})
 
 // ShowGroupSize is a group without its members.
-var ShowGroupSize = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}/size", Access: rest.Reader, Summary: "Show a group, and count its members"},
+var ShowGroupSize = endpoint(read("GET /v1/groups/{group}/size", "Show a group, and count its members"),
 	func(c *call, in GroupName) (GroupSize, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -167,17 +167,17 @@ var ShowGroupSize = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}/size", A
 type MembersRequest struct {
 	GroupName
 	Search string `query:"search"` // a subscriber, or a part of a number, an IMSI or another identity
-	Paging
+	rest.Paging
 }
 
 // ListMembers gives them in the order in which the subscribers were added.
-var ListMembers = endpoint(rest.Spec{Pattern: "GET /v1/groups/{group}/members", Access: rest.Reader, Summary: "List or search a group's members"},
-	func(c *call, in MembersRequest) (Page[GroupMember], error) {
+var ListMembers = endpoint(read("GET /v1/groups/{group}/members", "List or search a group's members"),
+	func(c *call, in MembersRequest) (rest.Page[GroupMember], error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return Page[GroupMember]{}, refusal.Invalid.Wrap(err)
+			return rest.Page[GroupMember]{}, refusal.Invalid.Wrap(err)
 		}
-		return pageOf(in.Paging,
+		return rest.PageOf(in.Paging,
 			func(after shprofile.AliasSetID, limit int) (change.Page[provision.PlacedMember], error) {
 				return c.HSS.Provision.GroupMembers(c, name, in.Search, after, limit)
 			},

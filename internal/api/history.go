@@ -94,15 +94,15 @@ func (f HistoryFilter) parse(c *call) (history.Filter, error) {
 type HistoryRequest struct {
 	HistoryFilter
 	NewestFirst bool `query:"newest_first"`
-	Paging
+	rest.Paging
 }
 
 // ListHistory is `shush history`.
-var ListHistory = endpoint(rest.Spec{Pattern: "GET /v1/history", Access: rest.Reader, Summary: "List changes"},
-	func(c *call, in HistoryRequest) (Page[Change], error) {
+var ListHistory = endpoint(read("GET /v1/history", "List changes"),
+	func(c *call, in HistoryRequest) (rest.Page[Change], error) {
 		filter, err := in.parse(c)
 		if err != nil {
-			return Page[Change]{}, err
+			return rest.Page[Change]{}, err
 		}
 		fetch := func(last change.Revision, limit int) (change.Page[change.Entry], error) {
 			if filter.NewestFirst = in.NewestFirst; in.NewestFirst {
@@ -112,11 +112,11 @@ var ListHistory = endpoint(rest.Spec{Pattern: "GET /v1/history", Access: rest.Re
 			}
 			return c.HSS.History.Page(c, filter, limit)
 		}
-		return pageOf(in.Paging, fetch, func(c change.Entry) change.Revision { return c.Revision }, changeOf)
+		return rest.PageOf(in.Paging, fetch, func(c change.Entry) change.Revision { return c.Revision }, changeOf)
 	})
 
 // FollowHistory is `shush history --follow`.
-var FollowHistory = feed(rest.Spec{Pattern: "GET /v1/history/follow", Access: rest.Reader, Summary: "Follow changes as they are made"},
+var FollowHistory = feed(read("GET /v1/history/follow", "Follow changes as they are made"),
 	func(c *call, in HistoryFilter) (iter.Seq2[Change, error], error) {
 		filter, err := in.parse(c)
 		from := history.FromFilter

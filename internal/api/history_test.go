@@ -12,6 +12,7 @@ import (
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
@@ -20,7 +21,7 @@ import (
 // wantHistory checks that a query's first page is its last, and has just those changes.
 func (s *site) wantHistory(token, query string, want ...change.Revision) {
 	s.t.Helper()
-	var page api.Page[api.Change]
+	var page rest.Page[api.Change]
 	if err := json.Unmarshal([]byte(s.do(token, "GET /v1/history?"+query, "").want(200).text), &page); err != nil {
 		s.t.Fatal(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"iter"
 
 	"example.com/shush/internal/bulk"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
 )
 
@@ -20,7 +21,7 @@ type ImportRequest struct {
 }
 
 // Import is `shush import`.
-var Import = feed(rest.Spec{Pattern: "POST /v1/jobs/import", Access: rest.Operator, Unlimited: true, Summary: "Import subscribers from a file"},
+var Import = feed(unlimited(operate("POST /v1/jobs/import", "Import subscribers from a file")),
 	func(c *call, in ImportRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		importing := bulk.Importing{
@@ -30,14 +31,15 @@ var Import = feed(rest.Spec{Pattern: "POST /v1/jobs/import", Access: rest.Operat
 	})
 
 // Export is `shush export`, by format. Only JSON Lines holds the hashes of passwords.
-var Export = map[bulk.Format]Download[struct{}]{
-	bulk.JSONLines: export(bulk.JSONLines, rest.Admin, "application/jsonl", "Export groups and subscribers whole, with their items and secrets"),
-	bulk.CSV:       export(bulk.CSV, rest.Reader, "text/csv", "Export subscribers as CSV"),
-	bulk.TSV:       export(bulk.TSV, rest.Reader, "text/tab-separated-values", "Export subscribers as TSV"),
+var Export = map[bulk.Format]rest.Download[struct{}]{
+	bulk.JSONLines: export(bulk.JSONLines, change.RoleAdmin, "application/jsonl", "Export groups and subscribers whole, with their items and secrets"),
+	bulk.CSV:       export(bulk.CSV, change.RoleRead, "text/csv", "Export subscribers as CSV"),
+	bulk.TSV:       export(bulk.TSV, change.RoleRead, "text/tab-separated-values", "Export subscribers as TSV"),
 }
 
-func export(format bulk.Format, least rest.Access, mediaType, summary string) Download[struct{}] {
-	return download(rest.Spec{Pattern: "GET /v1/export." + string(format), Access: least, Answers: mediaType, Summary: summary},
+func export(format bulk.Format, least change.Role, mediaType, summary string) rest.Download[struct{}] {
+	s := rest.Spec{Pattern: "GET /v1/export." + string(format), Role: least, Answers: mediaType, Summary: summary}
+	return rest.AddDownload(&routes, s,
 		func(c *call, _ struct{}) (io.ReadCloser, int64, error) {
 			return bulk.Export(c, c.HSS, format, c.TempDir)
 		})

@@ -12,7 +12,6 @@ import (
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 )
 
 // JobEvent is news of a running job.
@@ -96,12 +95,14 @@ func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, er
 	)
 	for e, err := range c.jobEvents(in, run) {
 		if err != nil {
-			problem, causes := *c.problem(err), bad.Take()
+			problem, causes := *c.Problem(err), bad.Take()
 			problem.Detail = strings.Join(append([]string{problem.Detail}, causes[:min(len(causes), mostNamed)]...), "\n")
 			return nil, &problem
 		}
 		if e.BadRow != nil {
-			bad.Add(*e.BadRow)
+			worded := *e.BadRow
+			worded.Cause += wordsFor(worded.Remedy)
+			bad.Add(worded)
 		}
 		kind := kindOf(e)
 		switch counts[kind]++; {
@@ -164,7 +165,7 @@ type JobName struct {
 }
 
 // UndoJob is `shush undo` of a job.
-var UndoJob = feed(rest.Spec{Pattern: "POST /v1/jobs/{job}/undo", Access: rest.Operator, Summary: "Undo a bulk job"},
+var UndoJob = feed(operate("POST /v1/jobs/{job}/undo", "Undo a bulk job"),
 	func(c *call, in JobName) (iter.Seq2[JobEvent, error], error) {
 		return c.job(in.JobRequest, parser{}, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Undo(ctx, o, in.Job) })
 	})

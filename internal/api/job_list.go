@@ -9,7 +9,6 @@ import (
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
@@ -31,7 +30,7 @@ type BarListRequest struct {
 }
 
 // BarList is `shush bar` with a file or a block.
-var BarList = feed(rest.Spec{Pattern: "POST /v1/jobs/bar", Access: rest.Operator, Unlimited: true, Summary: "Bar the subscribers of a file or a block of numbers"},
+var BarList = feed(unlimited(operate("POST /v1/jobs/bar", "Bar the subscribers of a file or a block of numbers")),
 	func(c *call, in BarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		b := bulk.Barring{
@@ -42,7 +41,7 @@ var BarList = feed(rest.Spec{Pattern: "POST /v1/jobs/bar", Access: rest.Operator
 			},
 		}
 		if in.Sync && in.Reason == "" && c.actor.DefaultReason() == odb.Manual {
-			p.err = refusal.Invalid.Errorf("a sync lifts bars, so it needs their reason; name it, as in --reason debt")
+			p.err = refusal.Advise(refusal.Invalid.Errorf("a sync lifts bars, so it needs their reason"), refusal.NameReason)
 		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Bar(ctx, o, b) })
 	})
@@ -58,7 +57,7 @@ type UnbarListRequest struct {
 }
 
 // UnbarList is `shush unbar` with a file or a block.
-var UnbarList = feed(rest.Spec{Pattern: "POST /v1/jobs/unbar", Access: rest.Operator, Unlimited: true, Summary: "Lift bars from the subscribers of a file or a block of numbers"},
+var UnbarList = feed(unlimited(operate("POST /v1/jobs/unbar", "Lift bars from the subscribers of a file or a block of numbers")),
 	func(c *call, in UnbarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		if !in.All {
@@ -82,7 +81,7 @@ type JoinListRequest struct {
 }
 
 // JoinList is `shush cug join` with a block.
-var JoinList = feed(rest.Spec{Pattern: "POST /v1/jobs/join", Access: rest.Operator, Unlimited: true, Summary: "Put the subscribers of a file or a block of numbers in a group"},
+var JoinList = feed(unlimited(operate("POST /v1/jobs/join", "Put the subscribers of a file or a block of numbers in a group")),
 	func(c *call, in JoinListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		list := in.parse(&p)
@@ -106,7 +105,7 @@ type AddBlockRequest struct {
 }
 
 // AddBlock is `shush subscriber add` with a block.
-var AddBlock = feed(rest.Spec{Pattern: "POST /v1/jobs/add", Access: rest.Operator, Summary: "Add a block of numbers as subscribers"},
+var AddBlock = feed(operate("POST /v1/jobs/add", "Add a block of numbers as subscribers"),
 	func(c *call, in AddBlockRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		block, settings := parseOne(&p, in.Block, bulk.ParseBlock), provision.Settings{

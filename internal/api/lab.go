@@ -19,7 +19,7 @@ type TraceRequest struct {
 }
 
 // Trace is `shush trace`.
-var Trace = feed(rest.Spec{Pattern: "GET /v1/trace", Access: rest.Admin, Summary: "Follow the Diameter messages as they pass"},
+var Trace = feed(admin("GET /v1/trace", "Follow the Diameter messages as they pass"),
 	func(c *call, in TraceRequest) (iter.Seq2[lab.Traced, error], error) {
 		steps, err := c.Lab.Trace(c, lab.Filter(in))
 		return func(yield func(lab.Traced, error) bool) {
@@ -41,11 +41,11 @@ type JournalRequest struct {
 const DefaultJournalTimeout = 5 * time.Second
 
 // ListRequests is `shush lab requests`.
-var ListRequests = endpoint(rest.Spec{Pattern: "GET /v1/lab/requests", Access: rest.Admin, Summary: "List the requests that the ASs sent to a lab"},
+var ListRequests = endpoint(admin("GET /v1/lab/requests", "List the requests that the ASs sent to a lab"),
 	func(c *call, in JournalRequest) (lab.Requests, error) {
 		return c.Lab.Requests(c, lab.Query{
 			Filter: lab.Filter(in.TraceRequest), Command: in.Command, After: in.After, Count: in.Count,
-			Timeout: cmp.Or(time.Duration(in.Timeout), DefaultJournalTimeout), Limit: Paging{Limit: in.Limit}.limit(),
+			Timeout: cmp.Or(time.Duration(in.Timeout), DefaultJournalTimeout), Limit: rest.Paging{Limit: in.Limit}.Size(),
 		})
 	})
 
@@ -56,7 +56,7 @@ type ResetRequest struct {
 }
 
 // ResetLab is `shush lab reset`.
-var ResetLab = endpoint(rest.Spec{Pattern: "POST /v1/lab/reset", Access: rest.Admin, Summary: "Return a lab to its fixture", Unlimited: true},
+var ResetLab = endpoint(unlimited(admin("POST /v1/lab/reset", "Return a lab to its fixture")),
 	func(c *call, in ResetRequest) (lab.Reset, error) {
 		fixture, err := lab.ReadFixture(cmp.Or(in.Name, "the body"), in.Fixture)
 		if in.Name == "" && len(fixture.Content) == 0 {
@@ -96,12 +96,12 @@ func faultOf(f lab.Fault) Fault {
 	return Fault{f.ID, f.Command, f.Who, f.Peer, f.Effect, f.Result, rest.Duration(f.Delay), f.Times, f.Hits}
 }
 
-func faultsOf(faults []lab.Fault, err error) (Page[Fault], error) {
-	return Page[Fault]{Items: viewsOf(faults, faultOf)}, err
+func faultsOf(faults []lab.Fault, err error) (rest.Page[Fault], error) {
+	return rest.Page[Fault]{Items: viewsOf(faults, faultOf)}, err
 }
 
 // AddFault is `shush fault add`.
-var AddFault = endpoint(rest.Spec{Pattern: "POST /v1/lab/faults", Access: rest.Admin, Summary: "Make a lab misbehave"},
+var AddFault = endpoint(admin("POST /v1/lab/faults", "Make a lab misbehave"),
 	func(c *call, in FaultRequest) (Fault, error) {
 		f, err := c.Lab.AddFault(c, lab.Order{
 			Filter: lab.Filter{Who: in.Who, Peer: in.Peer}, Command: in.Command,
@@ -111,9 +111,9 @@ var AddFault = endpoint(rest.Spec{Pattern: "POST /v1/lab/faults", Access: rest.A
 	})
 
 // ListFaults is `shush fault list`.
-var ListFaults = endpoint(rest.Spec{Pattern: "GET /v1/lab/faults", Access: rest.Admin, Summary: "List a lab's faults"},
-	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.Faults()) })
+var ListFaults = endpoint(admin("GET /v1/lab/faults", "List a lab's faults"),
+	func(c *call, _ struct{}) (rest.Page[Fault], error) { return faultsOf(c.Lab.Faults()) })
 
 // ClearFaults is `shush fault clear`. It answers with the faults that it ended.
-var ClearFaults = endpoint(rest.Spec{Pattern: "DELETE /v1/lab/faults", Access: rest.Admin, Summary: "End a lab's faults"},
-	func(c *call, _ struct{}) (Page[Fault], error) { return faultsOf(c.Lab.ClearFaults()) })
+var ClearFaults = endpoint(admin("DELETE /v1/lab/faults", "End a lab's faults"),
+	func(c *call, _ struct{}) (rest.Page[Fault], error) { return faultsOf(c.Lab.ClearFaults()) })

@@ -7,7 +7,6 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/cug"
 )
 
@@ -84,7 +83,7 @@ type JoinRequest struct {
 }
 
 // JoinGroup is `shush cug join`.
-var JoinGroup = endpoint(rest.Spec{Pattern: "PUT /v1/groups/{group}/members/{who}", Access: rest.Operator, Summary: "Put a subscriber in a closed user group"},
+var JoinGroup = endpoint(operate("PUT /v1/groups/{group}/members/{who}", "Put a subscriber in a closed user group"),
 	func(c *call, in JoinRequest) (MemberEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -102,7 +101,7 @@ var JoinGroup = endpoint(rest.Spec{Pattern: "PUT /v1/groups/{group}/members/{who
 	})
 
 // LeaveGroup is `shush cug leave`.
-var LeaveGroup = endpoint(rest.Spec{Pattern: "DELETE /v1/groups/{group}/members/{who}", Access: rest.Operator, Summary: "Take a subscriber out of a closed user group"},
+var LeaveGroup = endpoint(operate("DELETE /v1/groups/{group}/members/{who}", "Take a subscriber out of a closed user group"),
 	func(c *call, in MemberName) (MemberEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
@@ -121,7 +120,7 @@ type AccessRequest struct {
 }
 
 // SetAccess is `shush cug access`.
-var SetAccess = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}/cug", Access: rest.Operator, Summary: "Set a member's outgoing and incoming access, and preferential group"},
+var SetAccess = endpoint(operate("PATCH /v1/subscribers/{who}/cug", "Set a member's outgoing and incoming access, and preferential group"),
 	func(c *call, in AccessRequest) (MemberEdited, error) {
 		var p parser
 		access := provision.Access{Outgoing: in.Outgoing, Incoming: in.Incoming, Preferential: parseOptional(&p, in.Preferential, cug.ParseName)}
@@ -132,7 +131,7 @@ var SetAccess = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}/cug", A
 	})
 
 // ShowMember is `shush cug access` without flags.
-var ShowMember = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}/cug", Access: rest.Reader, Summary: "Show a subscriber's closed user groups and access"},
+var ShowMember = endpoint(read("GET /v1/subscribers/{who}/cug", "Show a subscriber's closed user groups and access"),
 	func(c *call, in Subject) (Member, error) {
 		m, err := c.HSS.Provision.Member(c, in.Who)
 		return memberOf(m), err

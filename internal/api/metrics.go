@@ -4,23 +4,21 @@ import (
 	"crypto/sha256"
 	"maps"
 	"net/http"
-	"reflect"
 	"sync"
 	"time"
 
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 )
 
 const metricsPattern = "GET /metrics"
 
 // The Prometheus client negotiates the format, so it needs the request itself.
 func init() {
-	s := rest.Spec{Pattern: metricsPattern, Access: rest.Reader, Answers: "text/plain", Summary: "Give the metrics to Prometheus"}
-	routes = append(routes, route{Route: rest.Route{Spec: s, In: reflect.TypeFor[struct{}](), Out: reflect.TypeFor[[]byte]()}, serve: func(c *call, w http.ResponseWriter, r *http.Request) error {
-		c.Metrics.ServeHTTP(w, r)
-		return nil
-	}})
+	routes.AddHandler(answering("text/plain", read(metricsPattern, "Give the metrics to Prometheus")),
+		func(c *call, w http.ResponseWriter, r *http.Request) error {
+			c.Metrics.ServeHTTP(w, r)
+			return nil
+		})
 }
 
 // scraperMemory is longer than any interval at which Prometheus is useful.

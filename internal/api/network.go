@@ -1,9 +1,6 @@
 package api
 
-import (
-	"example.com/shush/internal/rest"
-	"example.com/shush/shprofile"
-)
+import "example.com/shush/shprofile"
 
 // Network has the value of each network setting by its name. One that is not set is "".
 type Network struct {
@@ -19,7 +16,7 @@ func networkOf(n shprofile.Network) Network {
 }
 
 // ShowNetwork is `shush network show`.
-var ShowNetwork = endpoint(rest.Spec{Pattern: "GET /v1/network", Access: rest.Reader, Summary: "Show the network's settings"},
+var ShowNetwork = endpoint(read("GET /v1/network", "Show the network's settings"),
 	func(c *call, _ struct{}) (Network, error) {
 		n, err := c.HSS.Provision.Network(c)
 		return networkOf(n), err
@@ -39,7 +36,7 @@ type NetworkEdited struct {
 }
 
 // SetNetwork is `shush network set`.
-var SetNetwork = endpoint(rest.Spec{Pattern: "PATCH /v1/network", Access: rest.Admin, Summary: "Change the network's settings"},
+var SetNetwork = endpoint(admin("PATCH /v1/network", "Change the network's settings"),
 	func(c *call, in NetworkRequest) (NetworkEdited, error) {
 		e, err := c.HSS.Provision.SetNetwork(c, c.order(in.Waiting), in.Settings)
 		return NetworkEdited{viewsOf(e.Differences, differenceOf), networkOf(e.Network), deliveryOf(e.Outcome)}, err

@@ -153,7 +153,7 @@ func peerChangeOf(host identity.Host, c shserver.PeerChange) PeerChange {
 }
 
 // AllowPeer is `shush peer allow --replace`.
-var AllowPeer = endpoint(rest.Spec{Pattern: "PUT /v1/peers/{host}", Access: rest.Admin, Summary: "Set a peer's permissions"},
+var AllowPeer = endpoint(admin("PUT /v1/peers/{host}", "Set a peer's permissions"),
 	func(c *call, in AllowRequest) (PeerChange, error) {
 		var p parser
 		peer := shserver.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
@@ -166,7 +166,7 @@ var AllowPeer = endpoint(rest.Spec{Pattern: "PUT /v1/peers/{host}", Access: rest
 	})
 
 // AmendPeer is `shush peer allow`.
-var AmendPeer = endpoint(rest.Spec{Pattern: "PATCH /v1/peers/{host}", Access: rest.Admin, Summary: "Admit a peer, or change some of its permissions"},
+var AmendPeer = endpoint(admin("PATCH /v1/peers/{host}", "Admit a peer, or change some of its permissions"),
 	func(c *call, in AmendPeerRequest) (PeerChange, error) {
 		var p parser
 		host, amendLists := parseOne(&p, in.Host, identity.ParseHost), in.amendment(&p)
@@ -181,7 +181,7 @@ var AmendPeer = endpoint(rest.Spec{Pattern: "PATCH /v1/peers/{host}", Access: re
 	})
 
 // RevokePeer is `shush peer revoke`.
-var RevokePeer = endpoint(rest.Spec{Pattern: "DELETE /v1/peers/{host}", Access: rest.Admin, Summary: "Drop a peer and its subscriptions"},
+var RevokePeer = endpoint(admin("DELETE /v1/peers/{host}", "Drop a peer and its subscriptions"),
 	func(c *call, in PeerName) (PeerChange, error) {
 		host, err := in.parse()
 		if err != nil {
@@ -192,7 +192,7 @@ var RevokePeer = endpoint(rest.Spec{Pattern: "DELETE /v1/peers/{host}", Access: 
 	})
 
 // ShowPeer is `shush peer show`.
-var ShowPeer = endpoint(rest.Spec{Pattern: "GET /v1/peers/{host}", Access: rest.Reader, Summary: "Show a peer"},
+var ShowPeer = endpoint(read("GET /v1/peers/{host}", "Show a peer"),
 	func(c *call, in PeerName) (Peer, error) {
 		host, err := in.parse()
 		if err != nil {
@@ -203,8 +203,8 @@ var ShowPeer = endpoint(rest.Spec{Pattern: "GET /v1/peers/{host}", Access: rest.
 	})
 
 // ListPeers is `shush peer list`.
-var ListPeers = endpoint(rest.Spec{Pattern: "GET /v1/peers", Access: rest.Reader, Summary: "List the peers that are listed, connected or owed pushes"},
-	func(c *call, _ struct{}) (Page[Peer], error) {
+var ListPeers = endpoint(read("GET /v1/peers", "List the peers that are listed, connected or owed pushes"),
+	func(c *call, _ struct{}) (rest.Page[Peer], error) {
 		peers, err := c.HSS.Sh.Peers(c)
-		return Page[Peer]{Items: viewsOf(peers, peerOf)}, err
+		return rest.Page[Peer]{Items: viewsOf(peers, peerOf)}, err
 	})

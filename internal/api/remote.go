@@ -16,7 +16,7 @@ import (
 // even which routes there are; only the probes answer.
 func Remote(config Config) http.Handler {
 	var known scrapers
-	return newRouter(config, func(c *call, w http.ResponseWriter, r *http.Request, least rest.Access) (func(), error) {
+	return newRouter(config, func(c *call, w http.ResponseWriter, r *http.Request, least change.Role) (func(), error) {
 		bearer, err := c.authenticate(w, r)
 		if r.Pattern == metricsPattern && known.admit(r.Header.Get("Authorization"), err, time.Now()) {
 			return func() {}, nil
@@ -26,7 +26,7 @@ func Remote(config Config) http.Handler {
 			w.Header().Set("Connection", "close") // so that strangers cannot sit on connections
 			return nil, err
 		}
-		if err := bearer.May(rest.RoleNames[least]); err != nil {
+		if err := bearer.May(least); err != nil {
 			return nil, err
 		}
 		ctx, done := c.HSS.Tokens.WhileValid(c.Context, bearer)
@@ -41,22 +41,27 @@ func (c *call) authenticate(w http.ResponseWriter, r *http.Request) (token.Beare
 	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if !strings.EqualFold(scheme, "Bearer") || secret == "" {
 		w.Header().Set("WWW-Authenticate", challenge)
-		return token.Bearer{}, refusal.Unauthenticated.Errorf("the request has no token; send the header \"Authorization: Bearer TOKEN\", with one from `shush token create`")
+		err := refusal.Unauthenticated.Errorf(`the request has no token; send the header "Authorization: Bearer TOKEN"`)
+		return token.Bearer{}, refusal.Advise(err, refusal.CreateToken)
 	}
 	bearer, err := c.HSS.Tokens.Authenticate(c, strings.TrimSpace(secret))
 	switch {
 	case refusal.CauseOf(err) == refusal.Unauthenticated:
 		w.Header().Set("WWW-Authenticate", challenge+`, error="invalid_token"`)
 	case err != nil:
-		err = c.unavailable(err)
+		err = c.unreadable(err)
 	}
 	return bearer, err
 }
 
-// unavailable keeps the cause from a caller who has not been recognised.
-func (c *call) unavailable(err error) *rest.Problem {
+// unreadable keeps the cause from a caller who has not been recognised.
+func (c *call) unreadable(err error) *rest.Problem {
 	c.Log.Error().Err(err).Msg("cannot read the store")
-	return rest.NewProblem(http.StatusServiceUnavailable, "the store cannot be read, and the server's log says why; try again later")
+	return unavailable("the store cannot be read")
+}
+
+func unavailable(what string) *rest.Problem {
+	return rest.NewProblem(http.StatusServiceUnavailable, what+", and the server's log says why; try again later")
 }
 
 // Health is the answer to a probe.
@@ -72,11 +77,11 @@ var _ = endpoint(rest.Spec{Pattern: "GET /readyz", Public: true, Summary: "Say w
 		ctx, cancel := context.WithTimeout(c, 5*time.Second)
 		defer cancel()
 		if err := c.HSS.Core.Ready(ctx); err != nil {
-			return Health{}, c.unavailable(err)
+			return Health{}, c.unreadable(err)
 		}
 		if err := c.HSS.Core.Writable(ctx); err != nil {
 			c.Log.Error().Err(err).Msg("cannot change the store")
-			return Health{}, rest.NewProblem(http.StatusServiceUnavailable, "the store takes no changes, and the server's log says why; try again later")
+			return Health{}, unavailable("the store takes no changes")
 		}
 		return Health{OK: true}, nil
 	})

@@ -3,7 +3,6 @@ package api
 import (
 	"time"
 
-	"example.com/shush/internal/rest"
 	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile/identity"
 )
@@ -47,7 +46,7 @@ func otherServerOf(s shserver.ClusterServer) OtherServer {
 }
 
 // GetStatus is `shush status`.
-var GetStatus = endpoint(rest.Spec{Pattern: "GET /v1/status", Access: rest.Reader, Summary: "Show the server's state"},
+var GetStatus = endpoint(read("GET /v1/status", "Show the server's state"),
 	func(c *call, _ struct{}) (Status, error) {
 		s, err := c.HSS.Sh.Status(c)
 		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf), viewsOf(s.Others, otherServerOf)}, err

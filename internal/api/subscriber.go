@@ -121,7 +121,7 @@ type AddRequest struct {
 }
 
 // AddSubscriber is `shush subscriber add`.
-var AddSubscriber = endpoint(rest.Spec{Pattern: "POST /v1/subscribers", Access: rest.Operator, Summary: "Add a subscriber"},
+var AddSubscriber = endpoint(operate("POST /v1/subscribers", "Add a subscriber"),
 	func(c *call, in AddRequest) (Edited, error) {
 		settings, err := SetRequest{Number: in.Number, Additions: Additions(in.Identities), Settings: in.Settings}.parse()
 		if err != nil {
@@ -144,7 +144,7 @@ type SetRequest struct {
 }
 
 // SetSubscriber is `shush subscriber set`.
-var SetSubscriber = endpoint(rest.Spec{Pattern: "PATCH /v1/subscribers/{who}", Access: rest.Operator, Summary: "Change a subscriber's identities, state or location"},
+var SetSubscriber = endpoint(operate("PATCH /v1/subscribers/{who}", "Change a subscriber's identities, state or location"),
 	func(c *call, in SetRequest) (Edited, error) {
 		settings, err := in.parse()
 		if err != nil {
@@ -160,7 +160,7 @@ type DeleteRequest struct {
 }
 
 // DeleteSubscriber is `shush subscriber delete`.
-var DeleteSubscriber = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}", Access: rest.Operator, Summary: "Delete a subscriber"},
+var DeleteSubscriber = endpoint(operate("DELETE /v1/subscribers/{who}", "Delete a subscriber"),
 	func(c *call, in DeleteRequest) (Edited, error) {
 		return editedOf(c.HSS.Provision.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
 	})
@@ -176,7 +176,7 @@ type Picture struct {
 }
 
 // ShowSubscriber is `shush subscriber show`.
-var ShowSubscriber = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}", Access: rest.Reader, Summary: "Show a subscriber"},
+var ShowSubscriber = endpoint(read("GET /v1/subscribers/{who}", "Show a subscriber"),
 	func(c *call, in Subject) (Picture, error) {
 		p, err := c.HSS.Provision.Subscriber(c, in.Who)
 		return Picture{
@@ -189,21 +189,21 @@ var ShowSubscriber = endpoint(rest.Spec{Pattern: "GET /v1/subscribers/{who}", Ac
 type SubscribersRequest struct {
 	Barred *bool  `query:"barred"` // false lists those without a bar
 	Reason string `query:"reason"`
-	Paging
+	rest.Paging
 }
 
 // ListSubscribers is `shush subscriber list`.
-var ListSubscribers = endpoint(rest.Spec{Pattern: "GET /v1/subscribers", Access: rest.Reader, Summary: "List subscribers by number"},
-	func(c *call, in SubscribersRequest) (Page[Subscriber], error) {
+var ListSubscribers = endpoint(read("GET /v1/subscribers", "List subscribers by number"),
+	func(c *call, in SubscribersRequest) (rest.Page[Subscriber], error) {
 		var p parser
 		filter := provision.SubscriberFilter{Barred: in.Barred}
 		if in.Reason != "" {
 			filter.Reason = parseOne(&p, in.Reason, odb.ParseReason)
 		}
 		if p.err != nil {
-			return Page[Subscriber]{}, p.err
+			return rest.Page[Subscriber]{}, p.err
 		}
-		return pageOf(in.Paging,
+		return rest.PageOf(in.Paging,
 			func(after identity.Number, limit int) (change.Page[shprofile.Subscriber], error) {
 				return c.HSS.Provision.Subscribers(c, filter, after, limit)
 			},

@@ -23,7 +23,7 @@ func typeOf(s *rest.Schema) string {
 	case s.Values != nil:
 		return "map of " + typeOf(s.Values)
 	}
-	return cmp.Or(strings.TrimPrefix(s.Ref, rest.SchemaPath), s.Type, "any")
+	return cmp.Or(strings.TrimPrefix(s.Ref, "#/components/schemas/"), s.Type, "any")
 }
 
 // surface has a line for each route, parameter, body and member.
@@ -62,7 +62,7 @@ func TestVersion1OnlyGrows(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	kept, present := strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' }), surface(describe())
+	kept, present := strings.FieldsFunc(string(text), func(c rune) bool { return c == '\n' }), surface(routes.Describe())
 	for _, line := range kept {
 		if !slices.Contains(present, line) {
 			t.Errorf("clients may rely on this, and it is gone: %s", line)

@@ -35,7 +35,7 @@ type NewToken struct {
 }
 
 // CreateToken is `shush token create`.
-var CreateToken = endpoint(rest.Spec{Pattern: "POST /v1/tokens", Access: rest.Admin, Summary: "Create a token"},
+var CreateToken = endpoint(admin("POST /v1/tokens", "Create a token"),
 	func(c *call, in TokenRequest) (NewToken, error) {
 		var (
 			p      parser
@@ -54,10 +54,10 @@ var CreateToken = endpoint(rest.Spec{Pattern: "POST /v1/tokens", Access: rest.Ad
 	})
 
 // ListTokens is `shush token list`.
-var ListTokens = endpoint(rest.Spec{Pattern: "GET /v1/tokens", Access: rest.Admin, Summary: "List the tokens"},
-	func(c *call, _ struct{}) (Page[Token], error) {
+var ListTokens = endpoint(admin("GET /v1/tokens", "List the tokens"),
+	func(c *call, _ struct{}) (rest.Page[Token], error) {
 		tokens, err := c.HSS.Tokens.List(c)
-		return Page[Token]{Items: viewsOf(tokens, tokenOf)}, err
+		return rest.Page[Token]{Items: viewsOf(tokens, tokenOf)}, err
 	})
 
 // TokenName names a token in a request's path.
@@ -66,7 +66,7 @@ type TokenName struct {
 }
 
 // RevokeToken is `shush token revoke`.
-var RevokeToken = endpoint(rest.Spec{Pattern: "DELETE /v1/tokens/{name}", Access: rest.Admin, Summary: "Revoke a token"},
+var RevokeToken = endpoint(admin("DELETE /v1/tokens/{name}", "Revoke a token"),
 	func(c *call, in TokenName) (Token, error) {
 		token, err := c.HSS.Tokens.Revoke(c, c.actor, in.Name)
 		return tokenOf(token), err

@@ -1,9 +1,6 @@
 package api
 
-import (
-	"example.com/shush/internal/change"
-	"example.com/shush/internal/rest"
-)
+import "example.com/shush/internal/change"
 
 // ChangeName names an entry of the history in a request's path.
 type ChangeName struct {
@@ -11,7 +8,7 @@ type ChangeName struct {
 }
 
 // ShowChange is what `shush undo` looks at first.
-var ShowChange = endpoint(rest.Spec{Pattern: "GET /v1/history/{change}", Access: rest.Reader, Summary: "Show one change"},
+var ShowChange = endpoint(read("GET /v1/history/{change}", "Show one change"),
 	func(c *call, in ChangeName) (Change, error) {
 		change, err := c.HSS.History.Entry(c, in.Change)
 		return changeOf(change), err
@@ -32,7 +29,7 @@ type Undone struct {
 }
 
 // UndoChange is `shush undo` of a single change.
-var UndoChange = endpoint(rest.Spec{Pattern: "POST /v1/history/{change}/undo", Access: rest.Operator, Summary: "Undo one change to a subscriber"},
+var UndoChange = endpoint(operate("POST /v1/history/{change}/undo", "Undo one change to a subscriber"),
 	func(c *call, in UndoRequest) (Undone, error) {
 		undone, err := c.HSS.History.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
 		edited, err := editedOf(undone.Edited, err)

@@ -1,7 +1,5 @@
 package api
 
-import "example.com/shush/internal/rest"
-
 // UtCredentialRequest lets a subscriber in on Ut by HTTP Digest.
 type UtCredentialRequest struct {
 	Subject
@@ -10,13 +8,13 @@ type UtCredentialRequest struct {
 }
 
 // SetUtCredential is `shush ut password`.
-var SetUtCredential = endpoint(rest.Spec{Pattern: "PUT /v1/subscribers/{who}/ut-credential", Access: rest.Operator, Summary: "Set a subscriber's username and password for Ut"},
+var SetUtCredential = endpoint(operate("PUT /v1/subscribers/{who}/ut-credential", "Set a subscriber's username and password for Ut"),
 	func(c *call, in UtCredentialRequest) (Edited, error) {
 		return editedOf(c.HSS.Provision.SetUtCredential(c, c.order(Waiting{}), in.Who, in.Username, in.Password))
 	})
 
 // RemoveUtCredential is `shush ut revoke`.
-var RemoveUtCredential = endpoint(rest.Spec{Pattern: "DELETE /v1/subscribers/{who}/ut-credential", Access: rest.Operator, Summary: "Remove a subscriber's username and password for Ut"},
+var RemoveUtCredential = endpoint(operate("DELETE /v1/subscribers/{who}/ut-credential", "Remove a subscriber's username and password for Ut"),
 	func(c *call, in Subject) (Edited, error) {
 		return editedOf(c.HSS.Provision.RemoveUtCredential(c, c.order(Waiting{}), in.Who))
 	})

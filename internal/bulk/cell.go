@@ -12,6 +12,7 @@ import (
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -63,7 +64,7 @@ func parseWho(text string, country identity.Country) (identity.Key, error) {
 	key, err := country.ParseKey(text)
 	if err != nil && country == "" && strings.HasPrefix(strings.TrimLeft(text, "( "), "0") {
 		if _, other := identity.Country("DE").ParseKey(text); other == nil {
-			err = fmt.Errorf("%w, or give the network its country, as in `shush network set --country DE`", err)
+			err = refusal.Advise(err, refusal.SetCountry)
 		}
 	}
 	if n, isNumber := identity.Public(key).Number(); isNumber && country != "" && !strings.ContainsAny(text, "+:") && !strings.HasPrefix(strings.TrimLeft(text, "( "), "0") {

@@ -36,7 +36,7 @@ func fromOrdinal(key string) int {
 }
 
 func (j *job) badRow(subject identity.Key, f fault) BadRow {
-	bad := BadRow{Line: f.line, Column: j.names[f.column], Cause: f.Error()}
+	bad := BadRow{Line: f.line, Column: j.names[f.column], Cause: f.Error(), Remedy: refusal.RemedyOf(f.error)}
 	if n, ok := identity.Public(subject).Number(); ok {
 		bad.Subscriber = string(n)
 	}
@@ -82,7 +82,7 @@ func (j *job) subjects() iter.Seq2[spool.Record, error] {
 	}
 }
 
-// check rehearses every task, and notes those that would alter something.
+// check tries every task, and notes those that would alter something.
 func (j *job) check() error {
 	done := 0
 	steps := func(yield func(step, error) bool) {
@@ -104,7 +104,7 @@ func (j *job) check() error {
 		if err := j.advance("checking", done, j.input.Len()); err != nil {
 			return nil, err
 		}
-		return j.rehearse(tasks)
+		return j.dryRun(tasks)
 	}, j.checked)
 }
 
@@ -221,23 +221,34 @@ func (j *job) judge() error {
 		last = bad.Line
 		j.tell(Event{BadRow: &bad})
 	}
+	return j.mayGoOn(last > 0)
+}
+
+// mayGoOn refuses a job for its bad rows, or for having no good one.
+func (j *job) mayGoOn(hasLines bool) error {
 	switch r := j.report; {
 	case r.Bad > 0 && j.SkipBad && j.removal != nil && j.unreadable > 0:
-		return refusal.Conflict.Errorf("nothing was changed: line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or leave %[2]s out", j.unreadable, j.removal.flag)
-	case r.Bad > 0 && !j.SkipBad && last > 0 && j.usable == 0:
-		return refusal.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them", r.Bad, r.Rows)
-	case r.Bad > 0 && !j.SkipBad && last > 0:
-		return refusal.Conflict.Errorf("nothing was changed: %d of %d rows cannot be used; correct them, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+		return refused("line %d names nobody that can be told, so %s might remove the subscriber it meant; correct such rows, or do without it",
+			j.unreadable, j.removal.name)
+	case r.Bad > 0 && !j.SkipBad && hasLines && j.usable == 0:
+		return refused("%d of %d rows cannot be used; correct them", r.Bad, r.Rows)
+	case r.Bad > 0 && !j.SkipBad && hasLines:
+		return refusal.Advise(refused("%d of %d rows cannot be used; correct them", r.Bad, r.Rows), refusal.SkipBad)
 	case r.Bad > 0 && !j.SkipBad:
-		return refusal.Conflict.Errorf("nothing was changed: %d of %d are refused; see to them first, or add --skip-bad to go on with the rest", r.Bad, r.Rows)
+		return refusal.Advise(refused("%d of %d are refused; see to them first", r.Bad, r.Rows), refusal.SkipBad)
 	case r.Unknown == r.Rows && j.isBlock:
 		return refusal.NotFound.Errorf("none of the %d numbers of the block is a subscriber; check its ends", r.Rows)
 	case j.usable == 0 && r.Bad > 0:
-		return refusal.Conflict.Errorf("nothing was changed: there is no row that can be used, so --skip-bad leaves nothing to do; correct the rows")
+		return refused("there is no row that can be used, so skipping the bad ones leaves nothing to do; correct the rows")
 	case j.usable == 0 && r.Unknown > 0:
-		return refusal.Conflict.Errorf("nothing was changed: the file names no subscriber at all; check how it writes the numbers")
+		return refused("the file names no subscriber at all; check how it writes the numbers")
 	}
 	return nil
+}
+
+// refused stops a job before it has stored anything.
+func refused(format string, args ...any) error {
+	return refusal.Conflict.Errorf("nothing was changed: "+format, args...)
 }
 
 // subjectOf prefers the number of the subscriber that a task has found.

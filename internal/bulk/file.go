@@ -47,11 +47,11 @@ type subjectOfRow func(*row) (identity.Key, column, error)
 func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 	j.zone, j.uses, j.picked = cmp.Or(f.Zone, time.Local), uses, cellText(f.Column)
 	if c := findColumn(j.picked); c != noColumn && c != msisdn {
-		return refusal.Invalid.Errorf("--column names the column of the numbers, and %.40q stands for %s; name another, or rename it", j.picked, c)
+		return refusal.Invalid.Errorf("the column %.40q stands for %s, so it cannot hold the numbers; name another, or rename it", j.picked, c)
 	}
 	for raw, err := range table.Read(f, table.Options{Score: j.scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
 		if err != nil {
-			return refusal.Conflict.Errorf("nothing was changed: %w", err)
+			return refused("%w", err)
 		}
 		if j.report.Rows%1024 == 0 {
 			if err := j.advance("reading", j.report.Rows, 0); err != nil {
@@ -59,7 +59,7 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 			}
 		}
 		if err := j.readRow(raw, subject); err != nil {
-			return refusal.Conflict.Errorf("nothing was changed: %w", err)
+			return refused("%w", err)
 		}
 	}
 	if j.report.Rows == 0 {
@@ -70,16 +70,16 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 
 // checkEmpty refuses a file without rows, unless it can be meant.
 func (j *job) checkEmpty() error {
-	const refused = "nothing was changed: the file is empty, or has only headings; check whatever wrote it"
+	empty := refused("the file is empty, or has only headings; check whatever wrote it")
 	switch {
 	case j.isExport && j.removal == nil:
 		return nil
 	case j.mayBeEmpty && len(j.noticed) == 0: // what was taken for a title may be another program's error message
 		return nil
 	case !j.mayBeEmpty && j.removal != nil && j.removal.among.Reason != "":
-		return refusal.Conflict.Errorf(refused + ", or if nobody is to stay barred, add --max-removed 100")
+		return refusal.Advise(empty, refusal.AllowEmpty)
 	}
-	return refusal.Conflict.Errorf(refused)
+	return empty
 }
 
 // readRow returns an error only if no other row can be trusted either.
@@ -168,7 +168,7 @@ func (j *job) arrange(raw table.Row, r *row) (ofRow, ofFile error) {
 func (j *job) takeHeader(names []string) error {
 	j.header, j.layout = names, make([]column, len(names))
 	if j.picked != "" && !slices.ContainsFunc(names, j.isPicked) {
-		return fmt.Errorf("there is no column %.40q; give --column a name from the header", j.picked)
+		return refusal.Advise(fmt.Errorf("there is no column %.40q in the header", j.picked), refusal.ChooseColumn)
 	}
 	if names == nil {
 		j.layout, j.names[msisdn] = []column{msisdn}, "1"
@@ -186,7 +186,7 @@ func (j *job) takeHeader(names []string) error {
 		case c == noColumn:
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored", name))
 		case !j.uses.has(c):
-			j.notice(fmt.Sprintf("the column %.40q is for `shush import`, and is ignored here", name))
+			j.notice(fmt.Sprintf("the column %.40q is for an import, and is ignored here", name))
 		case c == msisdn && j.picked != "" && !j.isPicked(name):
 		case c == msisdn && other >= 0 && isOwn(name) == isOwn(names[other]) && !strings.EqualFold(name, table.Trim(names[other])):
 			return errTwoNumbers(table.Trim(names[other]), name)

@@ -31,7 +31,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 	return run(ctx, o, jobs.Purpose{Action: "import", Subject: in.subject()}, func(j *job) error {
 		if in.Prune {
 			j.removing(removal{
-				flag: "--prune", verb: "delete", whom: "subscribers", limit: removalLimit(PruneShare, in.MaxRemoved),
+				name: "pruning", verb: "delete", whom: "subscribers", limit: removalLimit(PruneShare, in.MaxRemoved),
 				tally: &j.report.Deleted, task: func(s step) jobs.Task { return jobs.TaskOf(s.key(), provision.Deletion) },
 			})
 		}

@@ -48,7 +48,7 @@ type job struct {
 	claims  *spool.Sorter // identity: the line and subject that would gain it
 	losers  *spool.Sorter // the subjects that claim what an earlier line does
 	todo    *spool.Queue  // subject: the effect of its task, and its rows
-	owed    *spool.Queue  // a subscriber's pushes
+	pushes  *spool.Queue  // a subscriber's pushes
 	changes *spool.Queue  // subject: a PlannedChange
 
 	totals     Totals
@@ -67,7 +67,7 @@ func run(ctx context.Context, o Options, purpose jobs.Purpose, fill func(*job) e
 	j := &job{Job: inner, Options: o, ctx: ctx, report: Report{DryRun: o.DryRun}, noticed: map[string]bool{}}
 	defer j.EndTurn()
 	j.input, j.faults, j.claims, j.losers = j.sorter(), j.sorter(), j.sorter(), j.sorter()
-	j.todo, j.owed, j.changes = j.queue(), j.queue(), j.queue()
+	j.todo, j.pushes, j.changes = j.queue(), j.queue(), j.queue()
 	defer func() {
 		for _, s := range j.spools {
 			s.Close()
@@ -124,12 +124,14 @@ func (j *job) tell(e Event) {
 	}
 }
 
-// notice tells each text once, and no more than someone will read.
-func (j *job) notice(text string) {
+func (j *job) notice(text string) { j.advise(text, "") }
+
+// advise tells each text once, and no more than someone will read.
+func (j *job) advise(text string, step refusal.Step) {
 	const most = 100
 	if !j.noticed[text] && len(j.noticed) < most {
 		j.noticed[text] = true
-		j.tell(Event{Notice: text})
+		j.tell(Event{Notice: text, Remedy: refusal.Remedy{Step: step}})
 	}
 }
 

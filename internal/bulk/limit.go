@@ -44,7 +44,7 @@ func ParseShare(s string) (Share, error) {
 type limit struct {
 	share  Share
 	few    int
-	advice string
+	remedy refusal.Step
 }
 
 func (l limit) unless(given *Share) limit {
@@ -55,7 +55,7 @@ func (l limit) unless(given *Share) limit {
 }
 
 func removalLimit(usual Share, given *Share) limit {
-	return limit{usual, FewRemoved, "if the file is complete, add --max-removed"}.unless(given)
+	return limit{usual, FewRemoved, refusal.RemoveMore}.unless(given)
 }
 
 // check words its refusal as "DEED n of the total WHOM".
@@ -64,13 +64,13 @@ func (l limit) check(deed string, n, total int, whom string) error {
 	if n <= l.few || Share(100*n) <= l.share*Share(total) {
 		return nil
 	}
-	return refusal.Conflict.Errorf("nothing was changed: %s %d of the %d %s, which is more than %v%%; %s %d%%",
-		deed, n, total, whom, l.share, l.advice, (100*n+total-1)/total)
+	err := refused("%s %d of the %d %s, which is more than %v%%", deed, n, total, whom, l.share)
+	return refusal.Advise(err, l.remedy, (100*n+total-1)/total)
 }
 
 // limitBarring catches the wrong file, such as the list of all customers.
 func (j *job) limitBarring(reason odb.Reason, given *Share) {
-	l, n := limit{BarShare, FewAdded, "if it is the right list, add --max-added"}.unless(given), 0
+	l, n := limit{BarShare, FewAdded, refusal.AddMore}.unless(given), 0
 	j.watch(func(_ step, result jobs.Result) {
 		if !slices.Contains(reasonsOf(result.BarsBefore), reason) {
 			n++
@@ -126,7 +126,7 @@ func reasonsOf(bars odb.Bars) []odb.Reason {
 	return slices.Compact(reasons)
 }
 
-// watcher sees the rehearsal of each task that is not refused, and may then stop the job.
+// watcher sees the dry run of each task that is not refused, and may then stop the job.
 type watcher struct {
 	see      func(step, jobs.Result)
 	conclude func() error
@@ -143,7 +143,7 @@ func (j *job) checkLimits() error {
 		}
 	}
 	if r := j.removal; r != nil {
-		return r.limit.check(r.flag+" would "+r.verb, r.count(), r.total, r.whom)
+		return r.limit.check(r.name+" would "+r.verb, r.count(), r.total, r.whom)
 	}
 	return nil
 }

@@ -37,7 +37,7 @@ func (j *job) list(l List, uses ...column) error {
 	}
 	if !l.SkipUnknown {
 		j.unknown = func(key identity.Key) error {
-			return fmt.Errorf("%s is not a subscriber; --skip-unknown passes over such rows", key)
+			return refusal.Advise(fmt.Errorf("%s is not a subscriber", key), refusal.SkipUnknown)
 		}
 	}
 	return j.read(l.File, columnsOf(uses...)|columnsOf(msisdn, imsi, identities), j.listed)
@@ -105,7 +105,8 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 	return run(ctx, o, jobs.Purpose{Action: "bar", Subject: in.subject(), Reason: in.Reason, Note: in.Note}, func(j *job) error {
 		if in.Sync {
 			j.removing(removal{
-				flag: "--sync", verb: "free", whom: "subscribers barred for " + string(in.Reason), limit: removalLimit(SyncShare, in.MaxRemoved),
+				name: "the sync", verb: "free", whom: "subscribers barred for " + string(in.Reason),
+				limit: removalLimit(SyncShare, in.MaxRemoved),
 				among: provision.SubscriberFilter{Reason: in.Reason}, tally: &j.report.Freed,
 				task: func(s step) jobs.Task {
 					return jobs.TaskOf(s.key(), provision.UnbarRequest{Reason: in.Reason}.Operation())

@@ -9,6 +9,7 @@ import (
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/refusal"
 )
 
 func (j *job) tellNotes(result jobs.Result) {
@@ -24,7 +25,7 @@ func (j *job) remark(s step, result jobs.Result) {
 		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
 	}
 	if result.KeptBars {
-		j.notice("some subscribers keep bars that their records lack; --replace-bars lifts those")
+		j.advise("some subscribers keep bars that their records lack", refusal.ReplaceBars)
 	}
 	// Each of these is told, however many there are.
 	if result.ByFormerIdentity {
@@ -38,8 +39,8 @@ func (j *job) remark(s step, result jobs.Result) {
 	}
 }
 
-// rehearse is Check, with the differences if the job is to list them.
-func (j *job) rehearse(tasks []jobs.Task) ([]jobs.Result, error) {
+// dryRun is Check, with the differences if the job is to list them.
+func (j *job) dryRun(tasks []jobs.Task) ([]jobs.Result, error) {
 	if j.Diff {
 		tasks = mapped(tasks, jobs.Task.Explained)
 	}

@@ -14,7 +14,7 @@ import (
 
 // removal is what a job does to those whom its file does not name.
 type removal struct {
-	flag, verb, whom string // for messages
+	name, verb, whom string // for messages
 	among            provision.SubscriberFilter
 	limit            limit
 	task             func(step) jobs.Task
@@ -30,7 +30,7 @@ func (j *job) removing(r removal) {
 	j.removal = &r
 }
 
-// spare keeps whomever a row is about, also if the row is bad. That includes the holder of
+// spare keeps whomever a row is about, also if the row is bad. That includes whoever has
 // an IMSI under another number, who would otherwise lose every bar by being added anew, and
 // whoever gave the row's number up.
 func (r *removal) spare(result jobs.Result) {
@@ -96,18 +96,18 @@ func (j *job) eachSubscriber(filter provision.SubscriberFilter, visit func(shpro
 	}
 }
 
-// checkRemovals rehearses them too, since a token may not be allowed to make them all.
+// checkRemovals tries them too, since a token may not be allowed to make them all.
 func (j *job) checkRemovals() error {
 	if j.removal == nil {
 		return nil
 	}
-	return inBatches(stepsOf(j.removal.found.All(), j.removal.task), j.rehearse, func(s step, result jobs.Result) error {
+	return inBatches(stepsOf(j.removal.found.All(), j.removal.task), j.dryRun, func(s step, result jobs.Result) error {
 		if c, listed := j.changeOf(s, result); listed {
 			j.tell(Event{Change: &c})
 		}
 		if result.Refusal == nil || errors.Is(result.Refusal, jobs.ErrNobody) {
 			return j.ctx.Err()
 		}
-		return fmt.Errorf("nothing was changed: %s is refused: %w", j.removal.flag, result.Refusal)
+		return fmt.Errorf("nothing was changed: %s is refused: %w", j.removal.name, result.Refusal)
 	})
 }

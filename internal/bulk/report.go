@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
@@ -12,6 +13,7 @@ import (
 type Event struct {
 	Progress *Progress      `json:"progress,omitempty"`
 	Notice   string         `json:"warning,omitempty"` // of something assumed or passed over
+	Remedy   refusal.Remedy `json:"remedy,omitzero"`   // beside a warning that has one
 	BadRow   *BadRow        `json:"bad_row,omitempty"`
 	Skipped  *Skipped       `json:"skipped,omitempty"`
 	Change   *PlannedChange `json:"change,omitempty"`
@@ -47,10 +49,11 @@ type PlannedDifference struct {
 
 // BadRow is a fault in a row. In a job without a file, it is a subscriber who was refused.
 type BadRow struct {
-	Line       int    `json:"line,omitempty"`
-	Column     string `json:"column,omitempty"` // as the file names it
-	Subscriber string `json:"subscriber,omitempty"`
-	Cause      string `json:"cause"`
+	Line       int            `json:"line,omitempty"`
+	Column     string         `json:"column,omitempty"` // as the file names it
+	Subscriber string         `json:"subscriber,omitempty"`
+	Cause      string         `json:"cause"`
+	Remedy     refusal.Remedy `json:"remedy,omitzero"`
 }
 
 func (b BadRow) String() string {
@@ -83,7 +86,7 @@ type Report struct {
 
 	StillBarred  map[odb.Reason]int `json:"still_barred,omitempty"`  // of those that an unbar names, by reason
 	FirstRemoved []identity.Number  `json:"first_removed,omitempty"` // of those pruned or freed
-	Telling      []identity.Host    `json:"telling,omitempty"`       // the ASs that were owed a push
+	Telling      []identity.Host    `json:"telling,omitempty"`       // the ASs that have a push to get
 	Pushes       *Totals            `json:"delivery,omitempty"`      // if the job waited
 }
 

@@ -41,12 +41,13 @@ func (j *job) checkRivals() error {
 	results, err := j.Check(j.ctx, mapped(j.rivals, func(r rival) jobs.Task { return r.task }))
 	for i, result := range results {
 		if r := j.rivals[i]; result.Number != "" {
-			return refusal.Conflict.Errorf("nothing was changed: %w", errTwoNumbers(r.chosen, r.column))
+			return refused("%w", errTwoNumbers(r.chosen, r.column))
 		}
 	}
 	return err
 }
 
 func errTwoNumbers(a, b string) error {
-	return fmt.Errorf("the columns %.40q and %.40q could both be %s, the subscribers' numbers; choose one with --column", a, b, msisdn)
+	err := fmt.Errorf("the columns %.40q and %.40q could both be %s, the subscribers' numbers", a, b, msisdn)
+	return refusal.Advise(err, refusal.ChooseColumn)
 }

@@ -55,7 +55,7 @@ func (j *job) store() error {
 	case late == 0 || j.SkipBad:
 		return nil
 	case j.Revision == 0:
-		return refusal.Conflict.Errorf("nothing was changed: %d were refused because of changes made while the job ran; run it again", late)
+		return refused("%d were refused because of changes made while the job ran; run it again", late)
 	default:
 		return refusal.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; run it again",
 			late, j.Revision)

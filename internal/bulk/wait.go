@@ -25,7 +25,7 @@ func (j *job) follow(result jobs.Result) {
 	case j.Order.Wait == 0:
 	case len(result.Owed) > 0:
 		text, _ := json.Marshal(result.Owed) // texts and numbers cannot fail
-		j.owed.Add(spool.Record{Value: string(text)})
+		j.pushes.Add(spool.Record{Value: string(text)})
 	case result.UpToDate:
 		j.totals.Confirmed++
 	default:
@@ -44,14 +44,14 @@ func (j *job) wait() error {
 	defer cancel()
 	var page [][]jobs.PendingPNR
 	done := 0
-	for r, err := range j.owed.All() {
+	for r, err := range j.pushes.All() {
 		var pushes []jobs.PendingPNR
 		if err == nil {
 			err = json.Unmarshal([]byte(r.Value), &pushes)
 		}
 		page = append(page, pushes)
-		if done++; err == nil && (len(page) == pageSize || done == j.owed.Len()) {
-			_ = j.advance("waiting", done-len(page), j.owed.Len()) // all is stored, so a job that is cancelled still reports
+		if done++; err == nil && (len(page) == pageSize || done == j.pushes.Len()) {
+			_ = j.advance("waiting", done-len(page), j.pushes.Len()) // all is stored, so a job that is cancelled still reports
 			page, err = page[:0], j.settle(patience, page)
 		}
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/rest"
 )
 
 // find goes to the subscriber who has an identity.
@@ -20,7 +21,7 @@ func find(v *visit) error {
 	return v.redirect(link("subscriber", "who", string(found.Who)))
 }
 
-func showSubscribers(v *visit) (api.Page[api.Subscriber], error) {
+func showSubscribers(v *visit) (rest.Page[api.Subscriber], error) {
 	in := api.SubscribersRequest{Reason: v.Query("reason"), Paging: v.paging(50)}
 	if v.Query("barred") != "" {
 		in.Barred = new(true)

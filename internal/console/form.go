@@ -11,6 +11,7 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/times"
 )
 
 // patience is how long a form waits for the ASs. The page then watches those that are slower.
@@ -30,7 +31,7 @@ type form struct {
 
 // submit calls an endpoint, unless reading the form has failed.
 func submit[In, Out any](f *form, e api.Endpoint[In, Out], in In) (out Out, _ error) {
-	if err := cmp.Or(api.Permits(e.Spec, f.Caller), f.err); err != nil {
+	if err := cmp.Or(f.Caller.May(e.Role), f.err); err != nil {
 		return out, err
 	}
 	return e.Do(f, f.Caller, in)
@@ -78,26 +79,21 @@ func parsedEach[T any](f *form, name string, parse func(string) (T, error)) (val
 	return values
 }
 
-// day reads a date as the midnight that begins it or, with 1, that ends it, in the server's
-// zone. An empty field gives the zero time.
-func (f *form) day(name string, offset int) time.Time {
+// time reads a field with a parser of package times, in the server's zone. An empty one gives the zero time.
+func (f *form) time(name string, parse func(string, *time.Location) (time.Time, error)) time.Time {
 	if f.text(name) == "" {
 		return time.Time{}
 	}
-	t, err := time.ParseInLocation(time.DateOnly, f.text(name), time.Local)
-	if err != nil || t.Year() <= 1 || t.Year() >= 9999 {
-		f.err = cmp.Or(f.err, refusal.Invalid.Errorf("%.40q is not a date; write it as in 2030-01-31", f.text(name)))
-	}
-	return t.AddDate(0, 0, offset)
+	return parsed(f, name, func(text string) (time.Time, error) { return parse(text, time.Local) })
 }
 
 // end reads the fields of the template "end". Zero means no end.
 func (f *form) end() time.Time {
 	if f.text("for") == "" {
-		return f.day("until", 1)
+		return f.time("until", times.ParseEnd)
 	}
 	if f.text("until") != "" {
 		f.err = cmp.Or(f.err, refusal.Invalid.Errorf("a length of time and a last day exclude each other; give one"))
 	}
-	return time.Now().Add(parsed(f, "for", time.ParseDuration))
+	return time.Now().Add(parsed(f, "for", times.ParseDuration))
 }

@@ -25,7 +25,6 @@ var functions = template.FuncMap{
 	"words":      strings.Fields,
 	"when":       when,
 	"localTimes": localTimes,
-	"ownWords":   ownWords,
 	"difference": difference,
 	"layOut":     layOut,
 	"clock":      func(t time.Time) string { return t.Local().Format("15:04:05.000") },

@@ -4,17 +4,18 @@ import (
 	"cmp"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
 )
 
 var groupForms = forms{"set": setGroup, "delete": deleteGroup, "join": join, "membership": editMembership, "leave": leave}
 
-func showGroups(v *visit) (api.Page[api.GroupSize], error) {
+func showGroups(v *visit) (rest.Page[api.GroupSize], error) {
 	return api.ListGroups.Do(v, v.Caller, v.paging(50))
 }
 
 type groupPage struct {
 	api.GroupSize
-	Members api.Page[api.GroupMember]
+	Members rest.Page[api.GroupMember]
 }
 
 func showGroup(v *visit) (p groupPage, err error) {

@@ -23,7 +23,7 @@ func (f *form) member() api.MemberName {
 // membership returns the place that the subscriber has in the form's group, or nil. It ties the
 // form to what it has read, since JoinGroup replaces a place whole.
 func (f *form) membership() (*api.Membership, error) {
-	if err := api.Permits(api.JoinGroup.Spec, f.Caller); err != nil {
+	if err := f.Caller.May(api.JoinGroup.Role); err != nil {
 		return nil, err
 	}
 	read := &change.Condition{Who: f.target().Who}

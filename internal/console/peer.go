@@ -1,10 +1,13 @@
 package console
 
-import "example.com/shush/internal/api"
+import (
+	"example.com/shush/internal/api"
+	"example.com/shush/internal/rest"
+)
 
 type peersPage struct {
 	Peers  []api.Peer
-	Outbox api.Page[api.Push]
+	Outbox rest.Page[api.Push]
 }
 
 func showPeers(v *visit) (peersPage, error) {

@@ -58,11 +58,11 @@ func showSubscriber(v *visit) (p subscriberPage, err error) {
 	if p.Member, err = api.ShowMember.Do(v, v.Caller, subject); err != nil {
 		return p, err
 	}
-	groups, err := api.ListGroups.Do(v, v.Caller, api.Paging{})
+	groups, err := api.ListGroups.Do(v, v.Caller, rest.Paging{})
 	if err != nil {
 		return p, err
 	}
-	history, err := api.ListHistory.Do(v, v.Caller, api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: subject.Who}, NewestFirst: true, Paging: api.Paging{Limit: 5}})
+	history, err := api.ListHistory.Do(v, v.Caller, api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: subject.Who}, NewestFirst: true, Paging: rest.Paging{Limit: 5}})
 	p.Groups, p.History, p.Trial = groups.Items, history.Items, try(v, subject)
 	return p, err
 }

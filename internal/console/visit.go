@@ -53,8 +53,8 @@ func (v *visit) refuse(err error) {
 }
 
 func (v *visit) problem(err error) *rest.Problem {
-	p := *v.console.api.Problem(v, err)
-	p.Detail = explain(err, p.Detail)
+	p := *v.console.api.ProblemOf(v, err, wordsFor)
+	p.Detail = localTimes(p.Detail)
 	return &p
 }
 
@@ -76,8 +76,8 @@ func (v *visit) From(cursor string) string {
 	return v.r.URL.Path + "?" + query.Encode()
 }
 
-func (v *visit) paging(limit int) api.Paging {
-	return api.Paging{Cursor: v.Query("cursor"), Limit: limit}
+func (v *visit) paging(limit int) rest.Paging {
+	return rest.Paging{Cursor: v.Query("cursor"), Limit: limit}
 }
 
 func link(page, name, value string) string {
@@ -89,8 +89,8 @@ func (v *visit) SignedIn() bool { return v.session != nil }
 
 // The following only hide what would be refused. The endpoints do the refusing.
 
-func (v *visit) MayChange() bool { return api.Permits(api.SetBars.Spec, v.Caller) == nil }
-func (v *visit) MayTrace() bool  { return api.Permits(api.Trace.Spec, v.Caller) == nil }
+func (v *visit) MayChange() bool { return v.Caller.May(api.SetBars.Role) == nil }
+func (v *visit) MayTrace() bool  { return v.Caller.May(api.Trace.Role) == nil }
 func (v *visit) IsAdmin() bool   { return v.Caller.May(change.RoleAdmin) == nil }
 func (v *visit) MayLift(reason odb.Reason) bool {
 	return v.MayChange() && (v.Caller.Reason == "" || v.Caller.Reason == reason)

@@ -1,63 +1,54 @@
 package console
 
 import (
-	"errors"
-	"fmt"
 	"regexp"
-	"strings"
+	"slices"
 	"time"
 
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 )
 
-// The operations word their refusals and notes for the command line. This file words them for a page.
-
-// quoted is a value that a message repeats. It is the user's text, and stays as it is.
-const quoted = `"(?:[^"\\]|\\.)*"`
-
-var (
-	quotation   = regexp.MustCompile(quoted)
-	commandLine = regexp.MustCompile("`shush |[ (`]--[a-z]")
-	// afterthought is a remark in parentheses, or a clause after a semicolon. Advice is always one of these.
-	afterthought = regexp.MustCompile(quoted + `| \([^()]*\)|; (?:` + quoted + `|[^;])*`)
-	instant      = regexp.MustCompile(quoted + `|\b\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)`)
-)
-
-// nextSteps has what a desk does in place of a command.
-var nextSteps = []struct{ command, step string }{
-	{"`shush subscriber add", "check the number, or add it under Subscribers"},
-	{"`shush subscriber list", "try another of theirs"},
-	{"`shush subscriber set", "Find leads to that subscriber"},
-	{"`shush cug list", "Groups lists those there are"},
-	{"`shush cug set", "open it under Groups to change it"},
-	{"`shush barring show", "this page has the rules as they are now"},
-	{"`shush barring list add", "check the name, or ask an admin to make the list"},
-	{"`shush bar --list", "choose one from the list"},
-	{"`shush token create", "ask an admin for a new one"},
+// beyondThePages are the steps that no page can take.
+var beyondThePages = []refusal.Step{
+	refusal.ProvisionBarring, refusal.PutBarring, refusal.ShowItems, refusal.DeleteItem, refusal.ListTokens, refusal.RevokeToken,
+	refusal.GiveOption, refusal.SkipBad, refusal.SkipUnknown, refusal.RemoveMore, refusal.AddMore, refusal.AllowEmpty,
+	refusal.ChooseColumn, refusal.ReplaceBars, refusal.NameReason,
 }
 
-// ownWords replaces advice that names a command or a flag, or else leaves it out.
-func ownWords(message string) string {
-	return localTimes(afterthought.ReplaceAllStringFunc(message, func(part string) string {
-		if !commandLine.MatchString(quotation.ReplaceAllString(part, "")) {
-			return part
-		}
-		for _, next := range nextSteps {
-			if strings.Contains(part, next.command) {
-				return "; " + next.step
-			}
-		}
-		return ""
-	}))
+// wording is what a desk does about each refusal: it names a page or a field, and never a command or a flag.
+var wording = refusal.Wording{
+	refusal.ListSubscribers:  "; try another of theirs",
+	refusal.AddSubscriber:    "; check the number, or add it under Subscribers",
+	refusal.ChangeSubscriber: "; Find leads to that subscriber",
+	refusal.Renumber:         "; if that number has changed, ask an admin to give {subject} the number {value}, which keeps the bars",
+	refusal.ListCategories:   "; choose one from the list",
+	refusal.Widen:            ". Tick Widen to keep both, which bars {subject}",
+	refusal.ShowRules:        "; this page has the rules as they are now",
+	refusal.Unblock:          "; remove that rule first",
+	refusal.CreateList:       "; check the name, or ask an admin to make the list",
+	refusal.ListGroups:       "; Groups lists those there are",
+	refusal.CreateGroup:      "; create it under Groups, with the interlock {value}",
+	refusal.ChangeGroup:      "; open it under Groups to change it",
+	refusal.ShowHistory:      "; see History",
+	refusal.ListPeers:        "; Peers shows those that are",
+	refusal.CreateToken:      "; ask an admin for a new one",
+	refusal.SetCountry:       ", or ask an admin to give the network its country",
+	refusal.RaiseLimit:       " (a setting of the server)",
 }
 
-// explain words a refusal, whose detail is what REST would answer.
-func explain(err error, detail string) string {
-	if clash, ok := errors.AsType[*odb.ClashError](err); ok {
-		return fmt.Sprintf("%s. Tick Widen to keep both, which bars %s", clash, clash.Cover.Description())
+func wordsFor(r refusal.Remedy) string {
+	if slices.Contains(beyondThePages, r.Step) {
+		return "; ask an admin"
 	}
-	return ownWords(detail)
+	if cover, err := odb.ParseCategory(r.Subject); r.Step == refusal.Widen && err == nil {
+		r.Subject = cover.Description()
+	}
+	return wording.Of(r)
 }
+
+// instant also matches a quoted value, which is the user's text and stays as it is.
+var instant = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\b\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:\d\d)`)
 
 // localTimes puts the RFC 3339 times of a text into the server's zone.
 func localTimes(text string) string {

@@ -8,53 +8,57 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/shush/internal/refusal"
 )
 
-func TestOwnWords(t *testing.T) {
+var advice = regexp.MustCompile("`shush |\\B--[a-z]")
+
+func TestEveryStepIsWordedForAPage(t *testing.T) {
+	for _, step := range refusal.Steps {
+		if words := wordsFor(refusal.Remedy{Step: step}); words == "" || advice.MatchString(words) {
+			t.Errorf("%s is worded %q", step, words)
+		}
+	}
+}
+
+func TestLocalTimes(t *testing.T) {
 	noon := when(time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC))
 	for message, want := range map[string]string{
-		"+49 is not a subscriber; add it with `shush subscriber add +49`": "+49 is not a subscriber; check the number, or add it under Subscribers",
-		"the limit is 9 (--max-item); shorten it":                         "the limit is 9; shorten it",
-		"it clashes (reason debt); add --force":                           "it clashes (reason debt)",
-		`"a; add --widen" is no reason; write "x --y" so`:                 `"a; add --widen" is no reason; write "x --y" so`,
 		"the end 2030-01-31T13:00:00+01:00 has passed":                    "the end " + noon + " has passed",
 		`until 2030-01-31T12:00:00Z with the note "2030-01-31T12:00:00Z"`: "until " + noon + ` with the note "2030-01-31T12:00:00Z"`,
 	} {
-		if got := ownWords(message); got != want {
+		if got := localTimes(message); got != want {
 			t.Errorf("%s\n got %s\nwant %s", message, got, want)
 		}
 	}
 }
 
-// Every refusal that a form can get is a text in these packages, so none can be overlooked, nor added later.
-func TestNoRefusalNamesACommandOrAFlag(t *testing.T) {
-	advice, found := regexp.MustCompile(`\bshush [a-z]|\B--[a-z]`), 0
+// Whatever REST or a page can say is a text in these packages, so none can be overlooked, nor added later.
+func TestNoMessageNamesACommandOrAFlag(t *testing.T) {
+	// These speak only to a Diameter peer, to the log or to the command line.
+	unreached := []string{
+		"../rest/client.go", "../lab/strike.go", "../shserver/permission.go", "../shserver/update.go", "../../shprofile/write.go",
+	}
+	files := token.NewFileSet()
 	check := func(n ast.Node) bool {
-		if literal, ok := n.(*ast.BasicLit); ok && literal.Kind == token.STRING {
-			message, _ := strconv.Unquote(literal.Value)
-			if !advice.MatchString(message) || !strings.Contains(message, " ") {
-				return true
-			}
-			if found++; advice.MatchString(ownWords(message)) {
-				t.Errorf("a page would show the advice in %q; put it after a semicolon, or in parentheses", message)
-			}
+		if literal, ok := n.(*ast.BasicLit); ok && strings.Contains(literal.Value, " ") && advice.MatchString(literal.Value) {
+			t.Errorf("%s: %s names a command or a flag; give the error a refusal.Remedy", files.Position(n.Pos()), literal.Value)
 		}
 		return true
 	}
-	// No form reaches these: they serve REST, its client, bulk jobs and the reset of a lab.
-	unreached := []string{
-		"../api/remote.go", "../shserver/lab.go",
-	}
-	for _, folder := range []string{"../api", "../change", "../provision", "../history", "../shserver", "../token", "../lab", "../../odb", "../../shprofile"} {
+	for _, folder := range []string{
+		".", "../api", "../rest", "../bulk", "../change", "../provision", "../history", "../jobs", "../shserver", "../token", "../lab",
+		"../../odb", "../../shprofile",
+	} {
 		err := filepath.WalkDir(folder, func(path string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") || slices.Contains(unreached, path) {
 				return err
 			}
-			file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+			file, err := parser.ParseFile(files, path, nil, parser.SkipObjectResolution)
 			if err == nil {
 				ast.Inspect(file, check)
 			}
@@ -63,8 +67,5 @@ func TestNoRefusalNamesACommandOrAFlag(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-	}
-	if found == 0 {
-		t.Error("no advice was found, so the refusals must have moved")
 	}
 }

@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/times"
 )
 
 // field is a member of a request, with where it travels and under what name.
@@ -42,9 +43,9 @@ func fieldsOf(request reflect.Value) iter.Seq[field] {
 	}
 }
 
-// DecodeRequest refuses what it does not know, since a misspelt "reason" would lift the
+// decodeRequest refuses what it does not know, since a misspelt "reason" would lift the
 // wrong bar.
-func DecodeRequest[In any](r *http.Request, in *In) error {
+func decodeRequest[In any](r *http.Request, in *In) error {
 	query, err := url.ParseQuery(r.URL.RawQuery)
 	if err != nil {
 		return refusal.Invalid.Errorf("the query cannot be read: %w", err)
@@ -116,20 +117,13 @@ func (f field) parse(texts []string) error {
 	return nil
 }
 
-func parseTime(text string) (t time.Time, _ error) {
-	if t.UnmarshalText([]byte(text)) != nil {
-		return t, fmt.Errorf("%.40q is not a time; write it as in 2030-01-31T18:00:00Z or 2030-01-31T18:00:00+01:00", text)
-	}
-	return t, nil
-}
-
 func parseText(v reflect.Value, text string) (err error) {
 	if v.Kind() == reflect.Pointer {
 		v.Set(reflect.New(v.Type().Elem()))
 		v = v.Elem()
 	}
 	if t, ok := v.Addr().Interface().(*time.Time); ok {
-		*t, err = parseTime(strings.ReplaceAll(text, " ", "+")) // a query reads + as a space
+		*t, err = times.ParseRFC3339(strings.ReplaceAll(text, " ", "+")) // a query reads + as a space
 		return err
 	}
 	if u, ok := v.Addr().Interface().(encoding.TextUnmarshaler); ok {
@@ -140,14 +134,16 @@ func parseText(v reflect.Value, text string) (err error) {
 		v.SetString(text)
 	case v.Kind() == reflect.Bool:
 		b, err := strconv.ParseBool(text)
-		if v.SetBool(b); err != nil {
+		if err != nil {
 			return fmt.Errorf("%.40q is neither true nor false", text)
 		}
+		v.SetBool(b)
 	default:
 		n, err := strconv.ParseUint(text, 10, v.Type().Bits()-1)
-		if v.Set(reflect.ValueOf(n).Convert(v.Type())); err != nil {
+		if err != nil {
 			return fmt.Errorf("%.40q is not a whole number in range", text)
 		}
+		v.Set(reflect.ValueOf(n).Convert(v.Type()))
 	}
 	return nil
 }
@@ -181,8 +177,8 @@ func formatText(v reflect.Value) string {
 	}
 }
 
-// EncodeRequest is the inverse of decodeRequest. It takes a pointer to the request.
-func EncodeRequest(ctx context.Context, base string, s Spec, in reflect.Value) (*http.Request, error) {
+// encodeRequest is the inverse of decodeRequest. It takes a pointer to the request.
+func encodeRequest(ctx context.Context, base string, s Spec, in reflect.Value) (*http.Request, error) {
 	var (
 		path, query = s.path(), url.Values{}
 		body        io.Reader
@@ -212,7 +208,7 @@ func EncodeRequest(ctx context.Context, base string, s Spec, in reflect.Value) (
 		}
 		body = bytes.NewReader(text)
 	}
-	request, err := http.NewRequestWithContext(ctx, s.Method(), base+path+"?"+query.Encode(), body)
+	request, err := http.NewRequestWithContext(ctx, s.method(), base+path+"?"+query.Encode(), body)
 	if err == nil && mediaType != "" {
 		request.Header.Set("Content-Type", mediaType)
 	}

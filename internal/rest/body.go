@@ -13,6 +13,7 @@ import (
 	"sync"
 
 	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/times"
 )
 
 // decodeBody holds a body to its schema first. encoding/json alone would take a member in
@@ -37,7 +38,8 @@ func decodeBody[In any](text []byte, patch bool, in *In) error {
 	}
 	err := json.Unmarshal(text, in)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok { // all that the schema lets through
-		return refusal.Invalid.Errorf("%s: %.40s is not a whole number in range", wrong.Field[strings.LastIndex(wrong.Field, ".")+1:], strings.TrimPrefix(wrong.Value, "number "))
+		member := wrong.Field[strings.LastIndex(wrong.Field, ".")+1:]
+		return refusal.Invalid.Errorf("%s: %.40s is not a whole number in range", member, strings.TrimPrefix(wrong.Value, "number "))
 	}
 	return refusal.Invalid.Wrap(err)
 }
@@ -70,7 +72,8 @@ func shapeOf(t reflect.Type) shape {
 }
 
 var typeWords = map[string]string{
-	"object": "an object", "array": "a list", "string": "a text in quotes", "boolean": "true or false", "integer": "a whole number", "number": "a number",
+	"object": "an object", "array": "a list", "string": "a text in quotes",
+	"boolean": "true or false", "integer": "a whole number", "number": "a number",
 }
 
 func (b shape) check(path string, value any, s *Schema) error {
@@ -78,7 +81,7 @@ func (b shape) check(path string, value any, s *Schema) error {
 		s = s.AllOf[0]
 	}
 	if s.Ref != "" {
-		s = b.named[strings.TrimPrefix(s.Ref, SchemaPath)]
+		s = b.named[strings.TrimPrefix(s.Ref, schemaPath)]
 	}
 	switch value := value.(type) {
 	case map[string]any:
@@ -96,7 +99,7 @@ func (b shape) check(path string, value any, s *Schema) error {
 		}
 	case string:
 		if s.Format == "date-time" {
-			if _, err := parseTime(value); err != nil {
+			if _, err := times.ParseRFC3339(value); err != nil {
 				return fmt.Errorf("%s: %w", path, err)
 			}
 		}

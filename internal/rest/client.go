@@ -20,27 +20,28 @@ type Client struct {
 	header http.Header
 }
 
-// NewLocalClient returns a client of a Local handler, for the given Unix user.
+// NewLocalClient returns a client of the data folder's socket, for the given Unix user.
 func NewLocalClient(dial func(context.Context) (net.Conn, error), author string) *Client {
 	transport := &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return dial(ctx) }}
-	return &Client{http: http.Client{Transport: transport}, base: "http://shush", header: http.Header{AuthorHeader: {url.PathEscape(author)}}}
+	return &Client{http: http.Client{Transport: transport}, base: "http://shush", header: http.Header{authorHeader: {url.PathEscape(author)}}}
 }
 
-// NewRemoteClient returns a client of a Remote handler. Without authorities it trusts the system's.
+// NewRemoteClient returns a client of a network listener. Without authorities it trusts the system's.
 func NewRemoteClient(server *url.URL, token string, authorities *x509.CertPool) *Client {
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	transport.TLSClientConfig = &tls.Config{RootCAs: authorities}
 	// A redirect would turn a change into a GET that seems to succeed.
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{http: http.Client{Transport: transport, CheckRedirect: stay}, base: server.String(), header: http.Header{"Authorization": {"Bearer " + token}}}
+	header := http.Header{"Authorization": {"Bearer " + token}}
+	return &Client{http: http.Client{Transport: transport, CheckRedirect: stay}, base: server.String(), header: header}
 }
 
 // Close releases the client's connections.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
-// Send takes a pointer to a request, and returns a response that reports success.
-func (c *Client) Send(ctx context.Context, s Spec, in any) (*http.Response, error) {
-	request, err := EncodeRequest(ctx, c.base, s, reflect.ValueOf(in))
+// send takes a pointer to a request, and returns a response that reports success.
+func (c *Client) send(ctx context.Context, s Spec, in any) (*http.Response, error) {
+	request, err := encodeRequest(ctx, c.base, s, reflect.ValueOf(in))
 	if err != nil {
 		return nil, err
 	}
@@ -49,19 +50,20 @@ func (c *Client) Send(ctx context.Context, s Spec, in any) (*http.Response, erro
 	}
 	response, err := c.http.Do(request)
 	if err != nil {
-		return nil, c.Lost(ctx, err)
+		return nil, c.lost(ctx, err)
 	}
 	if response.StatusCode == http.StatusOK {
 		return response, nil
 	}
 	defer response.Body.Close()
-	problem := NewProblem(response.StatusCode, c.base+" answered "+response.Status+", and not as Shush does; check --server, and whether it should be https://")
+	problem := NewProblem(response.StatusCode,
+		c.base+" answered "+response.Status+", and not as Shush does; check --server, and whether it should be https://")
 	_ = json.NewDecoder(response.Body).Decode(problem)
-	return nil, problem
+	return nil, problem.received()
 }
 
-// Lost explains an answer that did not arrive whole. Nil stays nil.
-func (c *Client) Lost(ctx context.Context, err error) error {
+// lost explains an answer that did not arrive whole. Nil stays nil.
+func (c *Client) lost(ctx context.Context, err error) error {
 	if inner, ok := errors.AsType[*url.Error](err); ok {
 		err = inner.Err
 	}
@@ -80,5 +82,11 @@ func (c *Client) Lost(ctx context.Context, err error) error {
 	return fmt.Errorf("the server's answer did not arrive (%w); `shush history` shows whether a change was stored", err)
 }
 
-// AuthorHeader names the Unix user behind a local command.
-const AuthorHeader = "Shush-Author"
+// authorHeader names the Unix user behind a local command.
+const authorHeader = "Shush-Author"
+
+// AuthorOf returns the Unix user that a local client has named, or "".
+func AuthorOf(r *http.Request) string {
+	author, _ := url.PathUnescape(r.Header.Get(authorHeader))
+	return author
+}

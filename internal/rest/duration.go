@@ -1,8 +1,9 @@
 package rest
 
 import (
-	"fmt"
 	"time"
+
+	"example.com/shush/internal/times"
 )
 
 // Duration is a length of time that is written as in "1.5s".
@@ -13,11 +14,7 @@ func (d Duration) MarshalText() ([]byte, error) { return []byte(time.Duration(d)
 
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (d *Duration) UnmarshalText(text []byte) error {
-	parsed, err := time.ParseDuration(string(text))
-	if *d = Duration(parsed); err != nil || parsed < 0 {
-		return fmt.Errorf("%.40q is not a length of time; write it as in 500ms or 10s", text)
-	}
-	return nil
+	parsed, err := times.ParseWait(string(text))
+	*d = Duration(parsed)
+	return err
 }
-
-const MaxPage = 1000

@@ -41,12 +41,14 @@ func newSchemas() *schemas {
 	return &schemas{byName: map[string]*Schema{}, names: map[reflect.Type]string{}}
 }
 
-const SchemaPath = "#/components/schemas/"
+const schemaPath = "#/components/schemas/"
 
 func (all *schemas) of(t reflect.Type) *Schema {
 	switch t {
 	case reflect.TypeFor[time.Time]():
 		return &Schema{Type: "string", Format: "date-time"}
+	case reflect.TypeFor[OpenAPI]():
+		return &Schema{Type: "object"}
 	case reflect.TypeFor[odb.Category]():
 		return &Schema{Type: "string", Enum: namesOf(slices.Collect(odb.All.Categories()))}
 	case reflect.TypeFor[change.Role]():
@@ -109,13 +111,14 @@ func (all *schemas) ofStruct(t reflect.Type) *Schema {
 	}
 	name, known := all.names[t]
 	if !known {
-		if name = schemaName(t); all.byName[name] != nil {
+		name = schemaName(t)
+		if all.byName[name] != nil {
 			panic("two types would be called " + name + "; give one a row in publicNames")
 		}
 		all.names[t], all.byName[name] = name, s
 		all.addMembers(s, t, true)
 	}
-	return &Schema{Ref: SchemaPath + name}
+	return &Schema{Ref: schemaPath + name}
 }
 
 // addMembers takes a struct's own fields before those that it embeds, which they hide.
@@ -135,7 +138,8 @@ func (all *schemas) addMembers(s *Schema, t reflect.Type, present bool) {
 		case slices.Contains(options, "omitempty") || slices.Contains(options, "omitzero"):
 			s.Properties[name] = all.of(f.Type)
 		default:
-			if s.Properties[name] = all.ofMember(f.Type); present {
+			s.Properties[name] = all.ofMember(f.Type)
+			if present {
 				s.Required = append(s.Required, name)
 			}
 		}
@@ -151,7 +155,7 @@ func (all *schemas) addMembers(s *Schema, t reflect.Type, present bool) {
 
 var (
 	qualifier = regexp.MustCompile(`[\w./-]*\.`)
-	typeWord  = regexp.MustCompile(`\w+`)
+	plainWord = regexp.MustCompile(`\w+`)
 )
 
 // publicNames replaces the names of types that say too little outside their package. They
@@ -165,7 +169,7 @@ var publicNames = map[string]string{
 
 // schemaName calls a Page[api.Peer] a PeerPage.
 func schemaName(t reflect.Type) (name string) {
-	for _, word := range typeWord.FindAllString(qualifier.ReplaceAllString(t.Name(), ""), -1) {
+	for _, word := range plainWord.FindAllString(qualifier.ReplaceAllString(t.Name(), ""), -1) {
 		name = cmp.Or(publicNames[word], capitalized(word)) + name
 	}
 	return name

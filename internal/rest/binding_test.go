@@ -1,4 +1,4 @@
-package api
+package rest
 
 import (
 	"io"
@@ -12,13 +12,12 @@ import (
 
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
 
 type boundRequest struct {
-	Subject
-	Waiting
+	Who  change.Who `path:"who" json:"-"`
+	Wait Duration   `query:"wait" json:"-"`
 	Paging
 	Categories []odb.Category `query:"category" json:"-"`
 	All        bool           `query:"all" json:"-"`
@@ -28,12 +27,12 @@ type boundRequest struct {
 	Until      time.Time      `json:"until,omitzero"`
 }
 
-var boundSpec = rest.Spec{Pattern: "POST /v1/{who}/bound"}
+var boundSpec = Spec{Pattern: "POST /v1/{who}/bound"}
 
 func bind(r *http.Request) (in boundRequest, err error) {
 	err = http.ErrNotSupported
 	mux := http.NewServeMux()
-	mux.HandleFunc(boundSpec.Pattern, func(_ http.ResponseWriter, r *http.Request) { err = rest.DecodeRequest(r, &in) })
+	mux.HandleFunc(boundSpec.Pattern, func(_ http.ResponseWriter, r *http.Request) { err = decodeRequest(r, &in) })
 	mux.ServeHTTP(httptest.NewRecorder(), r)
 	return in, err
 }
@@ -44,8 +43,11 @@ func FuzzRequestsArriveAsSent(f *testing.F) {
 	f.Add("+49 30/123456", "", "\n", uint16(0))
 	f.Add("../peers", ";", "<b>", uint16(65535))
 	f.Fuzz(func(t *testing.T, who, cursor, note string, limit uint16) {
-		sent := boundRequest{Subject{change.Who(who)}, Waiting{1500}, Paging{cursor, int(limit)}, []odb.Category{odb.Incoming, odb.Transfer}, false, note, nil, 0, time.Time{}}
-		r, err := rest.EncodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
+		sent := boundRequest{
+			Who: change.Who(who), Wait: 1500, Paging: Paging{cursor, int(limit)},
+			Categories: []odb.Category{odb.Incoming, odb.Transfer}, Note: note,
+		}
+		r, err := encodeRequest(t.Context(), "http://shush", boundSpec, reflect.ValueOf(&sent))
 		if err != nil || !utf8.ValidString(note) {
 			return
 		}

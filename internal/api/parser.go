@@ -1,0 +1,40 @@
+package api
+
+import (
+	"cmp"
+
+	"example.com/shush/internal/refusal"
+)
+
+// viewsOf never returns nil, so that an empty list is [] in JSON.
+func viewsOf[Record, T any](records []Record, view func(Record) T) []T {
+	views := make([]T, len(records))
+	for i, r := range records {
+		views[i] = view(r)
+	}
+	return views
+}
+
+// parser reads the texts of a request, and keeps the first error.
+type parser struct{ err error }
+
+func parseOne[T any](p *parser, text string, parse func(string) (T, error)) T {
+	value, err := parse(text)
+	p.err = cmp.Or(p.err, refusal.Invalid.Wrap(err))
+	return value
+}
+
+func parseEach[T any](p *parser, texts []string, parse func(string) (T, error)) []T {
+	return viewsOf(texts, func(text string) T { return parseOne(p, text, parse) })
+}
+
+// parseOptional keeps an absent value absent, and makes an empty text the zero value.
+func parseOptional[T any](p *parser, text *string, parse func(string) (T, error)) *T {
+	switch {
+	case text == nil:
+		return nil
+	case *text == "":
+		return new(T)
+	}
+	return new(parseOne(p, *text, parse))
+}
