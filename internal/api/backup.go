@@ -13,7 +13,8 @@ import (
 
 // Backup is `shush backup`. It is made in a file first, so that a slow client holds no
 // snapshot open.
-var Backup = rest.AddDownload(&routes, answering("application/octet-stream", admin("GET /v1/backup", "Back up the whole store, with its secrets")),
+var Backup = rest.AddDownload(&routes,
+	answering("application/octet-stream", admin("GET /v1/backup", "Back up the whole store, with its secrets")),
 	func(c *call, _ struct{}) (io.ReadCloser, int64, error) {
 		file, size, err := c.backupIn(spool.Dir(c.TempDir))
 		if _, ofFile := errors.AsType[*fs.PathError](err); ofFile { // a full disk is just when one is wanted
@@ -55,7 +56,8 @@ type Verification struct {
 
 // VerificationOf is also for a backup, which is verified without a server.
 func VerificationOf(v backup.Verification) Verification {
-	return Verification{len(v.Faults) == 0, v.Subscribers, v.Items, v.Subscriptions, v.Marks, v.Changes, append([]string{}, v.Faults...), v.Warnings}
+	return Verification{len(v.Faults) == 0, v.Subscribers, v.Items, v.Subscriptions, v.Marks, v.Changes, append([]string{}, v.Faults...),
+		v.Warnings}
 }
 
 // Verify is `shush verify`.

@@ -5,26 +5,13 @@ import (
 	"slices"
 	"time"
 
+	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 )
-
-// Bar holds one category in force for one reason.
-type Bar struct {
-	Category odb.Category `json:"category"`
-	Reason   odb.Reason   `json:"reason"`
-	Note     string       `json:"note,omitempty"`
-	Author   string       `json:"author"`
-	Since    time.Time    `json:"since"`
-	Until    time.Time    `json:"until,omitzero"`
-
-	EarlierNotes []odb.Note `json:"earlier_notes,omitempty"` // those of other authors, the oldest first
-	ByHand       bool       `json:"by_hand,omitempty"`       // undoing a job leaves it
-}
-
-func barOf(b odb.Bar) Bar { return Bar(b) }
 
 // BarRequest sets bars.
 type BarRequest struct {
@@ -40,15 +27,15 @@ type BarRequest struct {
 
 // SetBars is `shush bar`.
 var SetBars = endpoint(operate("POST /v1/subscribers/{who}/bars", "Bar a subscriber"),
-	func(c *call, in BarRequest) (Edited, error) {
+	func(c *call, in BarRequest) (view.Edited, error) {
 		reason, err := c.parseReason(in.Reason)
 		if err != nil {
-			return Edited{}, refusal.Invalid.Wrap(err)
+			return view.Edited{}, refusal.Invalid.Wrap(err)
 		}
 		barred, err := c.HSS.Provision.Bar(c, c.order(in.Waiting), in.Who, provision.BarRequest{
 			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
 		})
-		edited, err := editedOf(barred, err)
+		edited, err := view.EditedOf(barred, err)
 		edited.Reason, edited.TakenOver = reason, slices.Collect(barred.TakenOver.Categories())
 		edited.WithoutPatterns = slices.Collect(barred.WithoutPatterns.Categories())
 		return edited, err
@@ -78,8 +65,8 @@ func (in UnbarRequest) parse(p *parser) provision.UnbarRequest {
 
 // Unbarred is the answer to an UnbarRequest.
 type Unbarred struct {
-	Lifted []Bar `json:"lifted"`
-	Edited
+	Lifted []view.Bar `json:"lifted"`
+	view.Edited
 }
 
 // LiftBars is `shush unbar`.
@@ -94,9 +81,9 @@ var LiftBars = endpoint(operate("DELETE /v1/subscribers/{who}/bars", "Lift a sub
 			return Unbarred{}, p.err
 		}
 		lifted, err := c.HSS.Provision.Unbar(c, c.order(in.Waiting), in.Who, lifting)
-		edited, err := editedOf(lifted.Edited, err)
+		edited, err := view.EditedOf(lifted.Edited, err)
 		edited.Reason = lifting.Reason
-		return Unbarred{viewsOf(lifted.Bars, barOf), edited}, err
+		return Unbarred{convert.Each(lifted.Bars, view.BarOf), edited}, err
 	})
 
 // Category is one kind of operator determined barring.
@@ -107,7 +94,7 @@ type Category struct {
 
 // Categories explains them all.
 func Categories() []Category {
-	return viewsOf(slices.Collect(odb.All.Categories()), func(c odb.Category) Category { return Category{c, c.Description()} })
+	return convert.Each(slices.Collect(odb.All.Categories()), func(c odb.Category) Category { return Category{c, c.Description()} })
 }
 
 // ListCategories is `shush bar --list`.

@@ -3,32 +3,12 @@ package api
 import (
 	"errors"
 	"io"
-	"time"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
-
-// BarringEdited is the answer to a change to a subscriber's own barring.
-type BarringEdited struct {
-	Differences []Difference `json:"differences"`
-	Notes       []string     `json:"notes,omitempty"` // on what was adjusted, or not done
-	Barring     Barring      `json:"barring"`
-	// LongerStays says that a party stays blocked, or allowed, beyond the end that was given: until LongerUntil, or for good.
-	LongerStays bool      `json:"longer_stays,omitempty"`
-	LongerUntil time.Time `json:"longer_until,omitzero"`
-	Edited
-}
-
-func barringEditedOf(e provision.BarringEdited, err error) (BarringEdited, error) {
-	edited, err := editedOf(e.Edited, err)
-	out := BarringEdited{Differences: viewsOf(e.Differences, differenceOf), Notes: e.Notes, Barring: barringOf(e.Barring), Edited: edited}
-	if e.Longer != nil {
-		out.LongerStays, out.LongerUntil = true, e.Longer.Until
-	}
-	return out, err
-}
 
 // Target names the subscriber of a change that needs nothing else.
 type Target struct {
@@ -38,12 +18,12 @@ type Target struct {
 
 // PutBarring is `shush barring put`.
 var PutBarring = endpoint(operate("PUT /v1/subscribers/{who}/barring", "Store a simservs or MMTelServices document"),
-	func(c *call, in FileRequest) (BarringEdited, error) {
+	func(c *call, in FileRequest) (view.BarringEdited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {
-			return BarringEdited{}, err
+			return view.BarringEdited{}, err
 		}
-		return barringEditedOf(c.HSS.Provision.PutBarring(c, c.order(in.Waiting), in.Who, file))
+		return view.BarringEditedOf(c.HSS.Provision.PutBarring(c, c.order(in.Waiting), in.Who, file))
 	})
 
 // ActivateRequest switches a program on. Without services it is for all.
@@ -55,8 +35,8 @@ type ActivateRequest struct {
 
 // ActivateProgram is `shush barring on`.
 var ActivateProgram = endpoint(operate("PUT /v1/subscribers/{who}/barring/active/{programs}", "Activate one barring program"),
-	func(c *call, in ActivateRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
+	func(c *call, in ActivateRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.Activate(c, c.order(in.Waiting), in.Who, in.Program, barring.ServicesOf(in.Services...)))
 	})
 
 // ProgramsRequest names programs, separated by commas, or outgoing, incoming or all.
@@ -73,32 +53,32 @@ type DeactivateRequest struct {
 
 // DeactivatePrograms is `shush barring off`.
 var DeactivatePrograms = endpoint(operate("DELETE /v1/subscribers/{who}/barring/active/{programs}", "Deactivate barring programs"),
-	func(c *call, in DeactivateRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
+	func(c *call, in DeactivateRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.Deactivate(c, c.order(in.Waiting), in.Who, in.Programs, barring.ServicesOf(in.Services...)))
 	})
 
 // ProvisionPrograms is `shush barring provision`.
 var ProvisionPrograms = endpoint(operate("PUT /v1/subscribers/{who}/barring/provisioned/{programs}", "Provision barring programs"),
-	func(c *call, in ProgramsRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
+	func(c *call, in ProgramsRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.Provision(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // WithdrawPrograms is `shush barring withdraw`.
 var WithdrawPrograms = endpoint(operate("DELETE /v1/subscribers/{who}/barring/provisioned/{programs}", "Withdraw barring programs"),
-	func(c *call, in ProgramsRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
+	func(c *call, in ProgramsRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.Withdraw(c, c.order(in.Waiting), in.Who, in.Programs))
 	})
 
 // GiveOverride is `shush barring override WHO on`.
 var GiveOverride = endpoint(operate("PUT /v1/subscribers/{who}/barring/override", "Give the OIP override category"),
-	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, true))
+	func(c *call, in Target) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, true))
 	})
 
 // TakeOverride is `shush barring override WHO off`.
 var TakeOverride = endpoint(operate("DELETE /v1/subscribers/{who}/barring/override", "Take the OIP override category away"),
-	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, false))
+	func(c *call, in Target) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.SetOverride(c, c.order(in.Waiting), in.Who, false))
 	})
 
 // BarringPasswordRequest registers a password of four digits.
@@ -108,15 +88,17 @@ type BarringPasswordRequest struct {
 }
 
 // SetBarringPassword is `shush barring password`.
-var SetBarringPassword = endpoint(operate("PUT /v1/subscribers/{who}/barring/password", "Set the barring password, which gives the subscriber control"),
-	func(c *call, in BarringPasswordRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
+var SetBarringPassword = endpoint(operate("PUT /v1/subscribers/{who}/barring/password",
+	"Set the barring password, which gives the subscriber control"),
+	func(c *call, in BarringPasswordRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.SetBarringPassword(c, c.order(in.Waiting), in.Who, in.Password))
 	})
 
 // RemoveBarringPassword is `shush barring password --remove`.
-var RemoveBarringPassword = endpoint(operate("DELETE /v1/subscribers/{who}/barring/password", "Remove the barring password, which gives the provider control"),
-	func(c *call, in Target) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
+var RemoveBarringPassword = endpoint(operate("DELETE /v1/subscribers/{who}/barring/password",
+	"Remove the barring password, which gives the provider control"),
+	func(c *call, in Target) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.RemoveBarringPassword(c, c.order(in.Waiting), in.Who))
 	})
 
 // CSERequest sets the notification to CSE flag. Without GSMSCFs their list stays as it is.
@@ -128,16 +110,16 @@ type CSERequest struct {
 
 // SetCSE is `shush barring cse`.
 var SetCSE = endpoint(operate("PUT /v1/subscribers/{who}/barring/cse", "Set the notification to CSE flag and the gsmSCF list"),
-	func(c *call, in CSERequest) (BarringEdited, error) {
+	func(c *call, in CSERequest) (view.BarringEdited, error) {
 		var p parser
 		cse := provision.CSE{Notify: in.Notify}
 		if in.GSMSCFs != nil {
 			cse.GSMSCFs = parseEach(&p, in.GSMSCFs, identity.ParseNumber)
 		}
 		if p.err != nil {
-			return BarringEdited{}, p.err
+			return view.BarringEdited{}, p.err
 		}
-		return barringEditedOf(c.HSS.Provision.SetCSE(c, c.order(in.Waiting), in.Who, cse))
+		return view.BarringEditedOf(c.HSS.Provision.SetCSE(c, c.order(in.Waiting), in.Who, cse))
 	})
 
 // DialRequest carries out a code as the subscriber.
@@ -153,7 +135,7 @@ type Dialled struct {
 	Text     string `json:"text"`                // what the handset shows
 	MAPError string `json:"map_error,omitempty"` // the name of a refusal in TS 29.002
 	Detail   string `json:"detail,omitempty"`    // of a refusal, for the operator
-	BarringEdited
+	view.BarringEdited
 }
 
 // Dial is `shush dial`.
@@ -164,6 +146,13 @@ var Dial = endpoint(operate("POST /v1/subscribers/{who}/dial", "Dial a barring c
 		if code, ok := errors.AsType[barring.MAPError](d.Refusal); ok {
 			out.MAPError, out.Detail = code.Name(), d.Refusal.Error()
 		}
-		out.BarringEdited, err = barringEditedOf(d.BarringEdited, err)
+		out.BarringEdited, err = view.BarringEditedOf(d.BarringEdited, err)
 		return out, err
+	})
+
+// ShowBarring is `shush barring show`.
+var ShowBarring = endpoint(read("GET /v1/subscribers/{who}/barring", "Show a subscriber's own barring"),
+	func(c *call, in Subject) (view.Barring, error) {
+		b, err := c.HSS.Provision.OwnBarring(c, in.Who)
+		return view.BarringOf(b), err
 	})

@@ -3,6 +3,7 @@ package api
 import (
 	"time"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile/barring"
 )
@@ -26,8 +27,8 @@ type ListPartyRequest struct {
 
 // ListParty is `shush barring block` and `shush barring allow`.
 var ListParty = endpoint(operate("POST /v1/subscribers/{who}/barring/parties/{direction}", "Block or allow a caller or callee"),
-	func(c *call, in ListPartyRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.ListParty(c, c.order(in.Waiting), in.Who, provision.ListingRequest{
+	func(c *call, in ListPartyRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.ListParty(c, c.order(in.Waiting), in.Who, provision.ListingRequest{
 			Direction: in.Direction, Party: in.Party, Allow: in.Allow, Period: barring.Period{From: in.Since, Until: in.Until},
 			Replace: in.Replace,
 		}))
@@ -40,9 +41,10 @@ type UnlistPartyRequest struct {
 }
 
 // UnlistParty is `shush barring unblock`.
-var UnlistParty = endpoint(operate("DELETE /v1/subscribers/{who}/barring/parties/{direction}", "Stop blocking or allowing a caller or callee"),
-	func(c *call, in UnlistPartyRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
+var UnlistParty = endpoint(operate("DELETE /v1/subscribers/{who}/barring/parties/{direction}",
+	"Stop blocking or allowing a caller or callee"),
+	func(c *call, in UnlistPartyRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.UnlistParty(c, c.order(in.Waiting), in.Who, in.Direction, in.Party))
 	})
 
 // RemoveRuleRequest names a rule by its id.
@@ -53,8 +55,8 @@ type RemoveRuleRequest struct {
 
 // RemoveRule is `shush barring remove`.
 var RemoveRule = endpoint(operate("DELETE /v1/subscribers/{who}/barring/rules/{direction}/{rule}", "Remove a barring rule"),
-	func(c *call, in RemoveRuleRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
+	func(c *call, in RemoveRuleRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.RemoveRule(c, c.order(in.Waiting), in.Who, in.Direction, in.Rule))
 	})
 
 // ListName names one of a subscriber's named lists in a request's path.
@@ -72,12 +74,12 @@ type ChangeListRequest struct {
 
 // ChangeList is `shush barring list add` and `shush barring list remove`.
 var ChangeList = endpoint(operate("PATCH /v1/subscribers/{who}/barring/lists/{list}", "Create or change a named list"),
-	func(c *call, in ChangeListRequest) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
+	func(c *call, in ChangeListRequest) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.ChangeList(c, c.order(in.Waiting), in.Who, in.List, in.Add, in.Remove))
 	})
 
 // DeleteList is `shush barring list delete`.
 var DeleteList = endpoint(operate("DELETE /v1/subscribers/{who}/barring/lists/{list}", "Delete a named list"),
-	func(c *call, in ListName) (BarringEdited, error) {
-		return barringEditedOf(c.HSS.Provision.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
+	func(c *call, in ListName) (view.BarringEdited, error) {
+		return view.BarringEditedOf(c.HSS.Provision.DeleteList(c, c.order(in.Waiting), in.Who, in.List))
 	})

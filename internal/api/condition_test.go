@@ -59,7 +59,8 @@ func TestNoRouteIgnoresAStaleETag(t *testing.T) {
 	if s.etag() != tag {
 		t.Error("the subscriber changed")
 	}
-	for header, status := range map[string]int{tag: 200, "*": 200, stale + ", " + tag: 200, "W/" + tag: 412, stale: 412, strings.Trim(tag, `"`): 400, "": 400} {
+	for header, status := range map[string]int{tag: 200, "*": 200, stale + ", " + tag: 200, "W/" + tag: 412, stale: 412,
+		strings.Trim(tag, `"`): 400, "": 400} {
 		s.bar(s.admin, "outgoing", "manual", "If-Match", header).want(status)
 	}
 }

@@ -3,30 +3,11 @@ package api
 import (
 	"io"
 
+	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 )
-
-// ItemSummary is an item of repository data without its content.
-type ItemSummary struct {
-	Name           shprofile.ServiceIndication `json:"service_indication"`
-	SequenceNumber shprofile.SequenceNumber    `json:"sequence_number"`
-	Bytes          int                         `json:"bytes"`
-}
-
-func summaryOf(it shprofile.Item) ItemSummary {
-	return ItemSummary{it.ServiceIndication, it.SequenceNumber, it.Size()}
-}
-
-// Item is an item of repository data.
-type Item struct {
-	ItemSummary
-	// ServiceData is the content byte for byte, but for any declarations of prefixes that
-	// it needs in order to stand alone.
-	ServiceData string `json:"service_data"`
-}
-
-func itemOf(it shprofile.Item) Item { return Item{summaryOf(it), string(it.Document())} }
 
 // ItemName names a subscriber's item in a request's path.
 type ItemName struct {
@@ -41,13 +22,13 @@ func (n ItemName) parse() (shprofile.ServiceIndication, error) {
 
 // GetItem is `shush data get WHO ITEM`.
 var GetItem = endpoint(read("GET /v1/subscribers/{who}/data/{item}", "Read an item of repository data"),
-	func(c *call, in ItemName) (Item, error) {
+	func(c *call, in ItemName) (view.Item, error) {
 		name, err := in.parse()
 		if err != nil {
-			return Item{}, err
+			return view.Item{}, err
 		}
 		it, err := c.HSS.Provision.Item(c, in.Who, name)
-		return itemOf(it), err
+		return view.ItemOf(it), err
 	})
 
 // PutItemRequest gives an item new content.
@@ -59,16 +40,16 @@ type PutItemRequest struct {
 
 // PutItem is `shush data put WHO ITEM FILE`.
 var PutItem = endpoint(operate("PUT /v1/subscribers/{who}/data/{item}", "Write an item of repository data"),
-	func(c *call, in PutItemRequest) (Edited, error) {
+	func(c *call, in PutItemRequest) (view.Edited, error) {
 		name, err := in.parse()
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
 		file, err := io.ReadAll(in.File)
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
-		return editedOf(c.HSS.Provision.PutItem(c, c.order(in.Waiting), in.Who, name, file))
+		return view.EditedOf(c.HSS.Provision.PutItem(c, c.order(in.Waiting), in.Who, name, file))
 	})
 
 // DeleteItemRequest deletes an item.
@@ -79,25 +60,25 @@ type DeleteItemRequest struct {
 
 // DeleteItem is `shush data delete`.
 var DeleteItem = endpoint(operate("DELETE /v1/subscribers/{who}/data/{item}", "Delete an item of repository data"),
-	func(c *call, in DeleteItemRequest) (Edited, error) {
+	func(c *call, in DeleteItemRequest) (view.Edited, error) {
 		name, err := in.parse()
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
-		return editedOf(c.HSS.Provision.DeleteItem(c, c.order(in.Waiting), in.Who, name))
+		return view.EditedOf(c.HSS.Provision.DeleteItem(c, c.order(in.Waiting), in.Who, name))
 	})
 
 // Data is a whole Sh-Data document.
 type Data struct {
-	Document string `json:"sh_data"`
-	Items    []Item `json:"items"`
+	Document string      `json:"sh_data"`
+	Items    []view.Item `json:"items"`
 }
 
 // GetData is `shush data get WHO`.
 var GetData = endpoint(read("GET /v1/subscribers/{who}/data", "Read a subscriber's Sh-Data document"),
 	func(c *call, in Subject) (Data, error) {
 		data, err := c.HSS.Provision.Data(c, in.Who)
-		return Data{string(data.XML()), viewsOf(data.RepositoryData, itemOf)}, err
+		return Data{string(data.XML()), convert.Each(data.RepositoryData, view.ItemOf)}, err
 	})
 
 // FileRequest brings a subscriber a document.
@@ -109,10 +90,10 @@ type FileRequest struct {
 
 // PutData is `shush data put WHO FILE`.
 var PutData = endpoint(operate("POST /v1/subscribers/{who}/data", "Store what an Sh-Data document holds"),
-	func(c *call, in FileRequest) (Edited, error) {
+	func(c *call, in FileRequest) (view.Edited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
-		return editedOf(c.HSS.Provision.PutData(c, c.order(in.Waiting), in.Who, file))
+		return view.EditedOf(c.HSS.Provision.PutData(c, c.order(in.Waiting), in.Who, file))
 	})

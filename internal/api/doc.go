@@ -1,4 +1,4 @@
-// Package api is the REST interface and its client.
+// Package api is the endpoints of the REST interface.
 //
 // An endpoint is declared once, with the types of its request and its answer. The server
 // and the client both work from that declaration, so they cannot disagree. An endpoint

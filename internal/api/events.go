@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"time"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/refusal"
@@ -42,7 +43,7 @@ func (in eventsRequest) start() (after change.Revision, _ history.Beginning, _ e
 }
 
 func init() {
-	rest.Add[Change](&routes, answering(eventsType, read("GET /v1/events", "Follow changes as server-sent events")), serveEvents)
+	rest.Add[view.Change](&routes, answering(eventsType, read("GET /v1/events", "Follow changes as server-sent events")), serveEvents)
 }
 
 // serveEvents writes the event stream of the HTML standard, §9.2.
@@ -68,7 +69,7 @@ func serveEvents(c *call, w http.ResponseWriter, in eventsRequest) error {
 		}
 		for _, change := range stretch.Changes {
 			fmt.Fprintf(w, "id: %d\n", change.Revision)
-			writeEvent(w, "change", changeOf(change))
+			writeEvent(w, "change", view.ChangeOf(change))
 		}
 		if len(stretch.Changes) == 0 {
 			fmt.Fprintf(w, "id: %d\n\n", stretch.Through) // no event, but the place to resume from

@@ -77,7 +77,8 @@ func TestRevokingEndsStreams(t *testing.T) {
 	s.do(s.admin, "DELETE /v1/tokens/desk", "").want(200)
 	s.bar(s.admin, "outgoing", "fraud").want(200)
 	for _, a := range []*answer{stream, feed} {
-		if rest := a.rest(); !strings.Contains(rest, `"status":401`) || !strings.Contains(rest, "desk has been revoked") || strings.Contains(rest, "fraud") {
+		if rest := a.rest(); !strings.Contains(rest, `"status":401`) || !strings.Contains(rest, "desk has been revoked") ||
+			strings.Contains(rest, "fraud") {
 			t.Errorf("%s ended with %s", a.Request.URL.Path, rest)
 		}
 	}

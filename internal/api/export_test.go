@@ -1,10 +1,13 @@
 package api
 
-import "example.com/shush/internal/rest"
+import (
+	"example.com/shush/internal/convert"
+	"example.com/shush/internal/rest"
+)
 
 // Patterns lists what the router serves.
 func Patterns() []string {
-	return viewsOf(routes, func(rt rest.Route[*call]) string { return rt.Pattern })
+	return convert.Each(routes, func(rt rest.Route[*call]) string { return rt.Pattern })
 }
 
 // ParseIfMatch is for its fuzz target.

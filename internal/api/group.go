@@ -3,7 +3,9 @@ package api
 import (
 	"cmp"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
@@ -11,32 +13,12 @@ import (
 	"example.com/shush/shprofile/cug"
 )
 
-// Group is a closed user group.
-type Group struct {
-	Name      cug.Name      `json:"name"`
-	Interlock cug.Interlock `json:"interlock"`
-	Manager   string        `json:"manager,omitempty"`
-	Note      string        `json:"note,omitempty"`
-}
-
 // GroupName names a group in a request's path.
 type GroupName struct {
 	Group string `path:"group" json:"-"`
 }
 
 func (n GroupName) parse(p *parser) cug.Name { return parseOne(p, n.Group, cug.ParseName) }
-
-// GroupEdited is the answer to a change to a group.
-type GroupEdited struct {
-	Group       Group        `json:"group"`
-	Differences []Difference `json:"differences"`
-	MemberCount int          `json:"member_count"`
-	Delivery
-}
-
-func groupEditedOf(e provision.GroupEdited, err error) (GroupEdited, error) {
-	return GroupEdited{Group(e.Group), viewsOf(e.Differences, differenceOf), e.Members, deliveryOf(e.Outcome)}, err
-}
 
 // GroupSettings are those of a group. In a change, an absent member leaves its setting alone.
 type GroupSettings struct {
@@ -56,7 +38,7 @@ func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *
 
 // CreateGroup is `shush cug create`.
 var CreateGroup = endpoint(operate("POST /v1/groups", "Create a closed user group"),
-	func(c *call, in GroupSettings) (GroupEdited, error) {
+	func(c *call, in GroupSettings) (view.GroupEdited, error) {
 		var p parser
 		text := func(s *string) string { return *cmp.Or(s, new("")) }
 		g := cug.Group{
@@ -64,9 +46,9 @@ var CreateGroup = endpoint(operate("POST /v1/groups", "Create a closed user grou
 			Manager: text(in.Manager), Note: text(in.Note),
 		}
 		if p.err != nil {
-			return GroupEdited{}, p.err
+			return view.GroupEdited{}, p.err
 		}
-		return groupEditedOf(c.HSS.Provision.CreateGroup(c, c.order(Waiting{}), g))
+		return view.GroupEditedOf(c.HSS.Provision.CreateGroup(c, c.order(Waiting{}), g))
 	})
 
 // SetGroupRequest changes a group.
@@ -78,16 +60,16 @@ type SetGroupRequest struct {
 
 // SetGroup is `shush cug set`.
 var SetGroup = endpoint(operate("PATCH /v1/groups/{group}", "Change a closed user group, and update its members"),
-	func(c *call, in SetGroupRequest) (GroupEdited, error) {
+	func(c *call, in SetGroupRequest) (view.GroupEdited, error) {
 		var p parser
 		name, settings := in.parse(&p), provision.GroupSettings{
 			Name: parseGiven(&p, in.Name, cug.ParseName), Interlock: parseGiven(&p, in.Interlock, cug.ParseInterlock),
 			Manager: in.Manager, Note: in.Note,
 		}
 		if p.err != nil {
-			return GroupEdited{}, p.err
+			return view.GroupEdited{}, p.err
 		}
-		return groupEditedOf(c.HSS.Provision.SetGroup(c, c.order(in.Waiting), name, settings))
+		return view.GroupEditedOf(c.HSS.Provision.SetGroup(c, c.order(in.Waiting), name, settings))
 	})
 
 // DeleteGroupRequest deletes a group.
@@ -98,69 +80,48 @@ type DeleteGroupRequest struct {
 
 // DeleteGroup is `shush cug delete`.
 var DeleteGroup = endpoint(operate("DELETE /v1/groups/{group}", "Delete a closed user group, and update its members"),
-	func(c *call, in DeleteGroupRequest) (GroupEdited, error) {
+	func(c *call, in DeleteGroupRequest) (view.GroupEdited, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupEdited{}, refusal.Invalid.Wrap(err)
+			return view.GroupEdited{}, refusal.Invalid.Wrap(err)
 		}
-		return groupEditedOf(c.HSS.Provision.DeleteGroup(c, c.order(in.Waiting), name))
+		return view.GroupEditedOf(c.HSS.Provision.DeleteGroup(c, c.order(in.Waiting), name))
 	})
-
-// GroupSize is a group, and how many subscribers are in it.
-type GroupSize struct {
-	Group
-	MemberCount int `json:"member_count"`
-}
 
 // ListGroups is `shush cug list`.
 var ListGroups = endpoint(read("GET /v1/groups", "List the closed user groups by name"),
-	func(c *call, in rest.Paging) (rest.Page[GroupSize], error) {
+	func(c *call, in rest.Paging) (rest.Page[view.GroupSummary], error) {
 		return rest.PageOf(in,
 			func(after cug.Name, limit int) (change.Page[provision.GroupSize], error) {
 				return c.HSS.Provision.Groups(c, after, limit)
 			},
 			func(g provision.GroupSize) cug.Name { return g.Name },
-			func(g provision.GroupSize) GroupSize { return GroupSize{Group(g.Group), g.Members} })
+			func(g provision.GroupSize) view.GroupSummary {
+				return view.GroupSummaryOf(g)
+			})
 	})
-
-// GroupPicture is a group with its members, each with its place in this group alone.
-type GroupPicture struct {
-	Group
-	Members []GroupMember `json:"members"`
-}
-
-// GroupMember is one alias set's place in a group.
-type GroupMember struct {
-	Who change.Who `json:"who"`
-	Membership
-	Access
-}
-
-func groupMemberOf(name cug.Name, m provision.Member) GroupMember {
-	place, _ := m.Membership(name)
-	return GroupMember{m.Who, membershipOf(m.Subscription, place), Access{m.Outgoing, m.Incoming}}
-}
 
 // ShowGroup is `shush cug show`.
 var ShowGroup = endpoint(read("GET /v1/groups/{group}", "Show a closed user group and its members"),
-	func(c *call, in GroupName) (GroupPicture, error) {
+	func(c *call, in GroupName) (view.GroupDetail, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupPicture{}, refusal.Invalid.Wrap(err)
+			return view.GroupDetail{}, refusal.Invalid.Wrap(err)
 		}
 		g, members, err := c.HSS.Provision.Group(c, name)
-		return GroupPicture{Group(g), viewsOf(members, func(m provision.Member) GroupMember { return groupMemberOf(name, m) })}, err
+		memberOf := func(m provision.Member) view.GroupMember { return view.GroupMemberOf(name, m) }
+		return view.GroupDetail{Group: view.Group(g), Members: convert.Each(members, memberOf)}, err
 	})
 
 // ShowGroupSize is a group without its members.
 var ShowGroupSize = endpoint(read("GET /v1/groups/{group}/size", "Show a group, and count its members"),
-	func(c *call, in GroupName) (GroupSize, error) {
+	func(c *call, in GroupName) (view.GroupSummary, error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return GroupSize{}, refusal.Invalid.Wrap(err)
+			return view.GroupSummary{}, refusal.Invalid.Wrap(err)
 		}
 		g, err := c.HSS.Provision.GroupSize(c, name)
-		return GroupSize{Group(g.Group), g.Members}, err
+		return view.GroupSummaryOf(g), err
 	})
 
 // MembersRequest asks for a page of a group's members.
@@ -172,15 +133,15 @@ type MembersRequest struct {
 
 // ListMembers gives them in the order in which the subscribers were added.
 var ListMembers = endpoint(read("GET /v1/groups/{group}/members", "List or search a group's members"),
-	func(c *call, in MembersRequest) (rest.Page[GroupMember], error) {
+	func(c *call, in MembersRequest) (rest.Page[view.GroupMember], error) {
 		name, err := cug.ParseName(in.Group)
 		if err != nil {
-			return rest.Page[GroupMember]{}, refusal.Invalid.Wrap(err)
+			return rest.Page[view.GroupMember]{}, refusal.Invalid.Wrap(err)
 		}
 		return rest.PageOf(in.Paging,
 			func(after shprofile.AliasSetID, limit int) (change.Page[provision.PlacedMember], error) {
 				return c.HSS.Provision.GroupMembers(c, name, in.Search, after, limit)
 			},
 			func(m provision.PlacedMember) shprofile.AliasSetID { return m.Place },
-			func(m provision.PlacedMember) GroupMember { return groupMemberOf(name, m.Member) })
+			func(m provision.PlacedMember) view.GroupMember { return view.GroupMemberOf(name, m.Member) })
 	})

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
@@ -21,7 +21,7 @@ import (
 // wantHistory checks that a query's first page is its last, and has just those changes.
 func (s *site) wantHistory(token, query string, want ...change.Revision) {
 	s.t.Helper()
-	var page rest.Page[api.Change]
+	var page rest.Page[view.Change]
 	if err := json.Unmarshal([]byte(s.do(token, "GET /v1/history?"+query, "").want(200).text), &page); err != nil {
 		s.t.Fatal(err)
 	}
@@ -48,7 +48,7 @@ func (a *answer) nextChange() string {
 	}
 }
 
-func TestHistoryIsThePresentHolders(t *testing.T) {
+func TestHistoryIsThePresentOwners(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
 	desk, who := s.Token("desk", change.RoleOperate, ""), "who="+user[len("tel:+"):]
@@ -67,11 +67,11 @@ func TestHistoryIsThePresentHolders(t *testing.T) {
 			t.Errorf("%s begins with %s", route, first)
 		}
 		if first := s.open(s.admin, route+who+"&former=true", "").nextChange(); !strings.Contains(first, `"change":1,`) {
-			t.Errorf("%s with former holders begins with %s", route, first)
+			t.Errorf("%s with former owners begins with %s", route, first)
 		}
 	}
 
-	// The last holder need not be the newest subscriber.
+	// The last owner need not be the newest subscriber.
 	s.do(s.admin, "DELETE "+anna, "").want(200)
 	s.do(s.admin, "PATCH /v1/subscribers/+4930123457", `{"number":"`+number+`"}`).want(200)
 	s.do(s.admin, "DELETE "+anna, "").want(200)

@@ -32,9 +32,10 @@ var Import = feed(unlimited(operate("POST /v1/jobs/import", "Import subscribers 
 
 // Export is `shush export`, by format. Only JSON Lines holds the hashes of passwords.
 var Export = map[bulk.Format]rest.Download[struct{}]{
-	bulk.JSONLines: export(bulk.JSONLines, change.RoleAdmin, "application/jsonl", "Export groups and subscribers whole, with their items and secrets"),
-	bulk.CSV:       export(bulk.CSV, change.RoleRead, "text/csv", "Export subscribers as CSV"),
-	bulk.TSV:       export(bulk.TSV, change.RoleRead, "text/tab-separated-values", "Export subscribers as TSV"),
+	bulk.JSONLines: export(bulk.JSONLines, change.RoleAdmin, "application/jsonl",
+		"Export groups and subscribers whole, with their items and secrets"),
+	bulk.CSV: export(bulk.CSV, change.RoleRead, "text/csv", "Export subscribers as CSV"),
+	bulk.TSV: export(bulk.TSV, change.RoleRead, "text/tab-separated-values", "Export subscribers as TSV"),
 }
 
 func export(format bulk.Format, least change.Role, mediaType, summary string) rest.Download[struct{}] {

@@ -105,7 +105,8 @@ func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, er
 			bad.Add(worded)
 		}
 		kind := kindOf(e)
-		switch counts[kind]++; {
+		counts[kind]++
+		switch {
 		case e.Progress != nil:
 		case counts[kind] <= mostKept:
 			kept = append(kept, e)
@@ -147,7 +148,8 @@ func (c *call) jobEvents(in JobRequest, run jobFunc) iter.Seq2[JobEvent, error] 
 		report, err := run(ctx, bulk.Options{
 			HSS: c.HSS, Order: c.order(in.Waiting), DryRun: in.DryRun, Diff: in.Diff, SkipBad: in.SkipBad, TempDir: c.TempDir,
 			Tell: func(e JobEvent) {
-				if gone = gone || !yield(e, nil); gone {
+				gone = gone || !yield(e, nil)
+				if gone {
 					cancel()
 				}
 			},

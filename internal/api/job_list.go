@@ -6,6 +6,7 @@ import (
 	"iter"
 	"time"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
@@ -76,7 +77,7 @@ type JoinListRequest struct {
 	Group        string          `query:"group"`
 	Index        string          `query:"index"`
 	Restriction  cug.Restriction `query:"restriction"`
-	Services     Services        `query:"service"`
+	Services     view.Services   `query:"service"`
 	Preferential bool            `query:"preferential"`
 }
 

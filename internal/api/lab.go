@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/rest"
 	"example.com/shush/shprofile/identity"
@@ -97,7 +98,7 @@ func faultOf(f lab.Fault) Fault {
 }
 
 func faultsOf(faults []lab.Fault, err error) (rest.Page[Fault], error) {
-	return rest.Page[Fault]{Items: viewsOf(faults, faultOf)}, err
+	return rest.Page[Fault]{Items: convert.Each(faults, faultOf)}, err
 }
 
 // AddFault is `shush fault add`.

@@ -1,6 +1,9 @@
 package api
 
-import "example.com/shush/shprofile"
+import (
+	"example.com/shush/internal/api/view"
+	"example.com/shush/shprofile"
+)
 
 // Network has the value of each network setting by its name. One that is not set is "".
 type Network struct {
@@ -8,11 +11,11 @@ type Network struct {
 }
 
 func networkOf(n shprofile.Network) Network {
-	view := Network{map[string]string{}}
+	out := Network{map[string]string{}}
 	for _, s := range shprofile.NetworkSettings() {
-		view.Settings[s.Name] = s.Get(n)
+		out.Settings[s.Name] = s.Get(n)
 	}
-	return view
+	return out
 }
 
 // ShowNetwork is `shush network show`.
@@ -30,14 +33,14 @@ type NetworkRequest struct {
 
 // NetworkEdited is the answer to a NetworkRequest.
 type NetworkEdited struct {
-	Differences []Difference `json:"differences"`
+	Differences []view.Difference `json:"differences"`
 	Network
-	Delivery
+	view.Delivery
 }
 
 // SetNetwork is `shush network set`.
 var SetNetwork = endpoint(admin("PATCH /v1/network", "Change the network's settings"),
 	func(c *call, in NetworkRequest) (NetworkEdited, error) {
 		e, err := c.HSS.Provision.SetNetwork(c, c.order(in.Waiting), in.Settings)
-		return NetworkEdited{viewsOf(e.Differences, differenceOf), networkOf(e.Network), deliveryOf(e.Outcome)}, err
+		return NetworkEdited{view.DifferencesOf(e.Differences), networkOf(e.Network), view.DeliveryOf(e.Outcome)}, err
 	})

@@ -107,7 +107,8 @@ func TestRequestsThatCouldBeMisread(t *testing.T) {
 		}
 	}
 	s.do(s.admin, "POST /v1/groups", `{"name":"sales","interlock":"0441:00C8"}`).want(200)
-	s.do(s.admin, "PUT /v1/groups/sales/members/"+number, `{"index":1,"services":["video","speech"]}`).want(200, `"services":["speech","video"]`)
+	s.do(s.admin, "PUT /v1/groups/sales/members/"+number, `{"index":1,"services":["video","speech"]}`).
+		want(200, `"services":["speech","video"]`)
 }
 
 func TestRefusalsAreProblems(t *testing.T) {
@@ -130,7 +131,8 @@ func TestWaitingForDelivery(t *testing.T) {
 	s := newSite(t, node.Config{})
 	s.do(s.admin, "GET "+anna+"/delivery", "").want(200, `"confirmed":false`, `"pushes":[]`)
 	as := s.AS("as.ims.example").Watch(user, shprofile.ODBInformation)
-	tag := s.do(s.admin, "POST "+anna+"/bars?wait=10ms", `{"categories":["outgoing"]}`).want(200, `"confirmed":false`, `"status":"pending"`).Header.Get("ETag")
+	tag := s.do(s.admin, "POST "+anna+"/bars?wait=10ms", `{"categories":["outgoing"]}`).
+		want(200, `"confirmed":false`, `"status":"pending"`).Header.Get("ETag")
 	pnr := as.Next()
 	s.do(s.admin, "GET "+anna+"/delivery", "").want(200, `"confirmed":false`, `"status":"pending"`)
 	go pnr.Answer(nil)

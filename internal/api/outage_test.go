@@ -82,7 +82,8 @@ func TestAStoreThatCannotBeRead(t *testing.T) {
 		}
 	}
 	w := httptest.NewRecorder()
-	if api.Local(config).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil)); !strings.Contains(w.Body.String(), "\nshush_store_up 0\n") {
+	if api.Local(config).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/metrics", nil)); !strings.Contains(w.Body.String(),
+		"\nshush_store_up 0\n") {
 		t.Errorf("/metrics: %d %s", w.Code, w.Body)
 	}
 }

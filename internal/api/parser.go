@@ -3,17 +3,9 @@ package api
 import (
 	"cmp"
 
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/refusal"
 )
-
-// viewsOf never returns nil, so that an empty list is [] in JSON.
-func viewsOf[Record, T any](records []Record, view func(Record) T) []T {
-	views := make([]T, len(records))
-	for i, r := range records {
-		views[i] = view(r)
-	}
-	return views
-}
 
 // parser reads the texts of a request, and keeps the first error.
 type parser struct{ err error }
@@ -25,7 +17,7 @@ func parseOne[T any](p *parser, text string, parse func(string) (T, error)) T {
 }
 
 func parseEach[T any](p *parser, texts []string, parse func(string) (T, error)) []T {
-	return viewsOf(texts, func(text string) T { return parseOne(p, text, parse) })
+	return convert.Each(texts, func(text string) T { return parseOne(p, text, parse) })
 }
 
 // parseOptional keeps an absent value absent, and makes an empty text the zero value.

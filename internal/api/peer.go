@@ -6,62 +6,16 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"time"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
-
-// Peer is a Diameter node, with what it may do and how it is connected.
-type Peer struct {
-	Host        identity.Host             `json:"host"`
-	Listed      bool                      `json:"listed"` // if not, the lab's open door admits it
-	From        []netip.Prefix            `json:"from,omitempty"`
-	Relay       bool                      `json:"relay"`
-	WriteODB    bool                      `json:"write_odb"`
-	Pull        []shprofile.DataReference `json:"pull"`
-	Update      []shprofile.DataReference `json:"update"`
-	Subscribe   []shprofile.DataReference `json:"subscribe"`
-	Links       []Link                    `json:"links"`
-	Outbox      int                       `json:"outbox"`
-	ServerNames []identity.Public         `json:"server_names,omitempty"`
-	ItemGrants
-
-	// Only the answer about one peer has these.
-	Subscribed []Subscribed   `json:"subscribed,omitempty"`
-	Requests   []RequestCount `json:"requests,omitempty"` // since the server started
-}
-
-// Link is one connection.
-type Link struct {
-	Host      identity.Host  `json:"host"`
-	Address   netip.AddrPort `json:"address"`
-	Transport string         `json:"transport"` // tcp, tls or sctp
-	Since     time.Time      `json:"since"`
-	Product   string         `json:"product,omitempty"`
-	Suspect   bool           `json:"suspect,omitempty"` // a watchdog answer is overdue
-	Server    string         `json:"server,omitempty"`  // the name of the server that has it, if that is another
-}
-
-func linkOf(l shserver.Link) Link {
-	return Link{Host: l.Host, Address: l.Address, Transport: string(l.Transport), Since: l.Since, Product: l.Product, Suspect: l.Suspect, Server: l.Server}
-}
-
-func peerOf(p shserver.PeerStatus) Peer {
-	list := func(set shprofile.References) []shprofile.DataReference {
-		return slices.AppendSeq([]shprofile.DataReference{}, set.All())
-	}
-	return Peer{
-		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, WriteODB: p.WriteODB,
-		Pull: list(p.Pull), Update: list(p.Update), Subscribe: list(p.Subscribe),
-		Links: viewsOf(p.Links, linkOf), Outbox: p.Owed, ServerNames: p.ServerNames,
-		ItemGrants: itemGrantsOf(p.Peer), Subscribed: viewsOf(p.Subscribed, subscribedOf), Requests: viewsOf(p.Activity, requestsOf),
-	}
-}
 
 // PeerName names a peer in a request's path.
 type PeerName struct {
@@ -81,7 +35,7 @@ type PeerLists struct {
 	Update      []shprofile.DataReference `json:"update,omitzero"`
 	Subscribe   []shprofile.DataReference `json:"subscribe,omitzero"`
 	ServerNames []string                  `json:"server_names,omitzero"` // its SIP URIs in filter criteria
-	ItemGrants
+	view.ItemGrants
 }
 
 // amendment returns what puts each list that is present in the place of an entry's.
@@ -92,7 +46,7 @@ func (in PeerLists) amendment(p *parser) func(*change.Peer) {
 			parseOne(p, r.String(), shprofile.ParseDataReference)
 		}
 	}
-	amendItems := in.ItemGrants.amendment(p)
+	amendItems := itemAmendment(p, in.ItemGrants)
 	return func(peer *change.Peer) {
 		setIfPresent(&peer.From, in.From, from)
 		setIfPresent(&peer.ServerNames, in.ServerNames, names)
@@ -103,7 +57,7 @@ func (in PeerLists) amendment(p *parser) func(*change.Peer) {
 	}
 }
 
-func setIfPresent[T, Member any](field *T, given []Member, value T) {
+func setIfPresent[T, Element any](field *T, given []Element, value T) {
 	if given != nil {
 		*field = value
 	}
@@ -139,72 +93,83 @@ func ParseNetwork(text string) (netip.Prefix, error) {
 	return prefix.Masked(), nil
 }
 
-// PeerChange is the answer to a change to the permissions list.
-type PeerChange struct {
-	Host         identity.Host   `json:"host"`
-	Changed      bool            `json:"changed"`
-	Change       change.Revision `json:"change,omitempty"`
-	Differences  []Difference    `json:"differences"`
-	Unsubscribed int             `json:"unsubscribed"` // subscriptions that relied on what was withdrawn
-}
-
-func peerChangeOf(host identity.Host, c shserver.PeerChange) PeerChange {
-	return PeerChange{host, c.Revision != 0, c.Revision, viewsOf(c.Differences, differenceOf), c.Unsubscribed}
-}
-
 // AllowPeer is `shush peer allow --replace`.
 var AllowPeer = endpoint(admin("PUT /v1/peers/{host}", "Set a peer's permissions"),
-	func(c *call, in AllowRequest) (PeerChange, error) {
+	func(c *call, in AllowRequest) (view.PeerChange, error) {
 		var p parser
 		peer := shserver.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
 		peer.Relay, peer.WriteODB = in.Relay, in.WriteODB
-		if in.amendment(&p)(&peer); p.err != nil {
-			return PeerChange{}, p.err
+		in.amendment(&p)(&peer)
+		if p.err != nil {
+			return view.PeerChange{}, p.err
 		}
 		change, err := c.HSS.Sh.AllowPeer(c, c.actor, peer)
-		return peerChangeOf(peer.Host, change), err
+		return view.PeerChangeOf(peer.Host, change), err
 	})
 
 // AmendPeer is `shush peer allow`.
 var AmendPeer = endpoint(admin("PATCH /v1/peers/{host}", "Admit a peer, or change some of its permissions"),
-	func(c *call, in AmendPeerRequest) (PeerChange, error) {
+	func(c *call, in AmendPeerRequest) (view.PeerChange, error) {
 		var p parser
 		host, amendLists := parseOne(&p, in.Host, identity.ParseHost), in.amendment(&p)
 		if p.err != nil {
-			return PeerChange{}, p.err
+			return view.PeerChange{}, p.err
 		}
 		change, err := c.HSS.Sh.AmendPeer(c, c.actor, host, func(peer *change.Peer) {
 			peer.Relay, peer.WriteODB = *cmp.Or(in.Relay, &peer.Relay), *cmp.Or(in.WriteODB, &peer.WriteODB)
 			amendLists(peer)
 		})
-		return peerChangeOf(host, change), err
+		return view.PeerChangeOf(host, change), err
 	})
 
 // RevokePeer is `shush peer revoke`.
 var RevokePeer = endpoint(admin("DELETE /v1/peers/{host}", "Drop a peer and its subscriptions"),
-	func(c *call, in PeerName) (PeerChange, error) {
+	func(c *call, in PeerName) (view.PeerChange, error) {
 		host, err := in.parse()
 		if err != nil {
-			return PeerChange{}, err
+			return view.PeerChange{}, err
 		}
 		change, err := c.HSS.Sh.RevokePeer(c, c.actor, host)
-		return peerChangeOf(host, change), err
+		return view.PeerChangeOf(host, change), err
 	})
 
 // ShowPeer is `shush peer show`.
 var ShowPeer = endpoint(read("GET /v1/peers/{host}", "Show a peer"),
-	func(c *call, in PeerName) (Peer, error) {
+	func(c *call, in PeerName) (view.Peer, error) {
 		host, err := in.parse()
 		if err != nil {
-			return Peer{}, err
+			return view.Peer{}, err
 		}
 		p, err := c.HSS.Sh.Peer(c, host)
-		return peerOf(p), err
+		return view.PeerOf(p), err
 	})
 
 // ListPeers is `shush peer list`.
-var ListPeers = endpoint(read("GET /v1/peers", "List the peers that are listed, connected or owed pushes"),
-	func(c *call, _ struct{}) (rest.Page[Peer], error) {
+var ListPeers = endpoint(read("GET /v1/peers", "List the peers that are listed, connected or have pushes pending"),
+	func(c *call, _ struct{}) (rest.Page[view.Peer], error) {
 		peers, err := c.HSS.Sh.Peers(c)
-		return rest.Page[Peer]{Items: viewsOf(peers, peerOf)}, err
+		return rest.Page[view.Peer]{Items: convert.Each(peers, view.PeerOf)}, err
 	})
+
+// itemAmendment is as the amendment of PeerLists, except that the aliases which are not named stay.
+func itemAmendment(p *parser, g view.ItemGrants) func(*change.Peer) {
+	parse := shprofile.ParseServiceIndication
+	pull, update := parseEach(p, g.PullItems, parse), parseEach(p, g.UpdateItems, parse)
+	subscribe := parseEach(p, g.SubscribeItems, parse)
+	var added []shserver.ItemAlias
+	for alias, item := range g.Aliases {
+		if name := parseOne(p, alias, parse); item != "" {
+			added = append(added, shserver.ItemAlias{Alias: name, Item: parseOne(p, item, parse)})
+		}
+	}
+	named := func(a shserver.ItemAlias) bool {
+		_, ok := g.Aliases[string(a.Alias)]
+		return ok
+	}
+	return func(peer *change.Peer) {
+		setIfPresent(&peer.PullItems, g.PullItems, pull)
+		setIfPresent(&peer.UpdateItems, g.UpdateItems, update)
+		setIfPresent(&peer.SubscribeItems, g.SubscribeItems, subscribe)
+		peer.ItemAliases = append(slices.DeleteFunc(slices.Clone(peer.ItemAliases), named), added...)
+	}
+}

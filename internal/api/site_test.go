@@ -103,7 +103,8 @@ func (s *site) do(token, line, body string, headers ...string) *answer {
 	if declared == nil {
 		declared = responses.Default()
 	}
-	if a.declared = declared.Value.Content.Get(mediaType); a.declared == nil {
+	a.declared = declared.Value.Content.Get(mediaType)
+	if a.declared == nil {
 		s.t.Fatalf("%s: the document has no answer %d of the type %q", line, a.StatusCode, mediaType)
 	}
 	if a.Header.Get("ETag") != "" && declared.Value.Headers["ETag"] == nil {

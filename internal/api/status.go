@@ -3,6 +3,8 @@ package api
 import (
 	"time"
 
+	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/shserver"
 	"example.com/shush/shprofile/identity"
 )
@@ -24,11 +26,11 @@ type Server struct {
 // Status is the state of a server at a glance.
 type Status struct {
 	Server
-	Lab           bool   `json:"lab"`
-	Subscribers   int    `json:"subscribers"`
-	Subscriptions int    `json:"subscriptions"`
-	Outbox        int    `json:"outbox"`
-	Links         []Link `json:"links"`
+	Lab           bool        `json:"lab"`
+	Subscribers   int         `json:"subscribers"`
+	Subscriptions int         `json:"subscriptions"`
+	Outbox        int         `json:"outbox"`
+	Links         []view.Link `json:"links"`
 	// OtherServers are those that share the store.
 	OtherServers []OtherServer `json:"other_servers,omitempty"`
 }
@@ -38,16 +40,17 @@ type OtherServer struct {
 	Name    string        `json:"name"` // its machine, and where it listens for Diameter
 	Host    identity.Host `json:"origin_host"`
 	Started time.Time     `json:"started"`
-	Links   []Link        `json:"links"`
+	Links   []view.Link   `json:"links"`
 }
 
 func otherServerOf(s shserver.ClusterServer) OtherServer {
-	return OtherServer{s.Name, s.OriginHost, s.Started, viewsOf(s.Links, linkOf)}
+	return OtherServer{s.Name, s.OriginHost, s.Started, convert.Each(s.Links, view.LinkOf)}
 }
 
 // GetStatus is `shush status`.
 var GetStatus = endpoint(read("GET /v1/status", "Show the server's state"),
 	func(c *call, _ struct{}) (Status, error) {
 		s, err := c.HSS.Sh.Status(c)
-		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, viewsOf(s.Links, linkOf), viewsOf(s.Others, otherServerOf)}, err
+		return Status{c.Server, s.Lab, s.Subscribers, s.Subscriptions, s.Marks, convert.Each(s.Links, view.LinkOf),
+			convert.Each(s.Others, otherServerOf)}, err
 	})

@@ -2,61 +2,17 @@ package api
 
 import (
 	"slices"
+	"strings"
 
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
-
-// Subscriber is what the operator has set for one subscriber.
-type Subscriber struct {
-	Number            identity.Number     `json:"number"`
-	IMSI              identity.IMSI       `json:"imsi,omitempty"`
-	Identities        []identity.Public   `json:"identities"`
-	AliasSets         [][]identity.Public `json:"alias_sets,omitempty"` // only if there are several
-	PrivateIdentities []identity.Private  `json:"private_identities,omitempty"`
-	State             string              `json:"state"`
-	SCSCF             identity.Public     `json:"scscf,omitempty"`
-	HomeCountry       identity.Country    `json:"home_country,omitempty"` // only if it is set
-	RoamingIn         identity.Country    `json:"roaming_in,omitempty"`
-	UtUsername        string              `json:"ut_username,omitempty"`
-	Bars              []Bar               `json:"bars"`
-	InForce           []odb.Category      `json:"in_force"` // what an AS is told
-	Profile
-}
-
-func subscriberOf(s shprofile.Subscriber) Subscriber {
-	view := Subscriber{
-		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities, UtUsername: s.Ut.Username,
-		State: s.State.String(), SCSCF: s.SCSCFName, HomeCountry: s.Context.HomeCountry, RoamingIn: s.Context.RoamingIn,
-		Bars: viewsOf(s.Bars, barOf), InForce: slices.AppendSeq([]odb.Category{}, s.Bars.InForce().Categories()),
-		Profile: profileOf(s),
-	}
-	if len(s.AliasSets) > 1 {
-		view.AliasSets = viewsOf(s.AliasSets, func(set shprofile.AliasSet) []identity.Public { return set.Identities })
-	}
-	return view
-}
-
-// Edited is the answer to a change to one subscriber.
-type Edited struct {
-	Subscriber Subscriber `json:"subscriber"`
-	Delivery
-	PassedOver []string `json:"passed_over,omitempty"` // the elements of a document that could not be stored
-
-	// These are about bars that were set or lifted.
-	Reason    odb.Reason     `json:"reason,omitempty"`     // unless it was every reason
-	TakenOver []odb.Category `json:"taken_over,omitempty"` // they stood already, and are now set by hand
-	// WithoutPatterns are the operator's types for which `shush as` has nobody to refuse.
-	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
-}
-
-func editedOf(e change.Edited, err error) (Edited, error) {
-	return Edited{Subscriber: subscriberOf(e.Subscriber), Delivery: deliveryOf(e.Outcome), PassedOver: e.PassedOver}, err
-}
 
 // Settings are what adding and changing a subscriber share. An absent member leaves its
 // setting alone, and an empty text clears it.
@@ -96,7 +52,7 @@ func (in SetRequest) parse() (provision.Settings, error) {
 		Number:           in.Number,
 		IMSI:             parseOptional(&p, in.IMSI, identity.ParseIMSI),
 		AddIdentities:    publics(in.Public),
-		AddAliasSets:     slices.DeleteFunc(viewsOf(in.AliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
+		AddAliasSets:     slices.DeleteFunc(convert.Each(in.AliasSets, publics), func(set []identity.Public) bool { return len(set) == 0 }),
 		RemoveIdentities: parseEach(&p, in.RemoveIdentities, identity.ParsePublicOrWildcard),
 		AddPrivate:       parseEach(&p, in.Private, identity.ParsePrivate),
 		RemovePrivate:    parseEach(&p, in.RemovePrivate, identity.ParsePrivate),
@@ -107,7 +63,8 @@ func (in SetRequest) parse() (provision.Settings, error) {
 		ProfileSettings:  in.ProfileSettings.parse(&p),
 	}
 	s.AddTyped = append(parseEach(&p, in.PSIs, parsePSI), parseEach(&p, in.Wildcards, parseWildcardedIMPU)...)
-	s.AddExternal, s.RemoveExternal = parseEach(&p, in.External, identity.ParseExternal), parseEach(&p, in.RemoveExternal, identity.ParseExternal)
+	s.AddExternal = parseEach(&p, in.External, identity.ParseExternal)
+	s.RemoveExternal = parseEach(&p, in.RemoveExternal, identity.ParseExternal)
 	s.UnbarIdentities = parseEach(&p, in.UnbarIdentities, identity.ParsePublicOrWildcard)
 	return s, p.err
 }
@@ -122,12 +79,12 @@ type AddRequest struct {
 
 // AddSubscriber is `shush subscriber add`.
 var AddSubscriber = endpoint(operate("POST /v1/subscribers", "Add a subscriber"),
-	func(c *call, in AddRequest) (Edited, error) {
+	func(c *call, in AddRequest) (view.Edited, error) {
 		settings, err := SetRequest{Number: in.Number, Additions: Additions(in.Identities), Settings: in.Settings}.parse()
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
-		return editedOf(c.HSS.Provision.AddSubscriber(c, c.order(in.Waiting), settings))
+		return view.EditedOf(c.HSS.Provision.AddSubscriber(c, c.order(in.Waiting), settings))
 	})
 
 // SetRequest changes a subscriber.
@@ -145,12 +102,12 @@ type SetRequest struct {
 
 // SetSubscriber is `shush subscriber set`.
 var SetSubscriber = endpoint(operate("PATCH /v1/subscribers/{who}", "Change a subscriber's identities, state or location"),
-	func(c *call, in SetRequest) (Edited, error) {
+	func(c *call, in SetRequest) (view.Edited, error) {
 		settings, err := in.parse()
 		if err != nil {
-			return Edited{}, err
+			return view.Edited{}, err
 		}
-		return editedOf(c.HSS.Provision.SetSubscriber(c, c.order(in.Waiting), in.Who, settings))
+		return view.EditedOf(c.HSS.Provision.SetSubscriber(c, c.order(in.Waiting), in.Who, settings))
 	})
 
 // DeleteRequest deletes a subscriber.
@@ -161,28 +118,15 @@ type DeleteRequest struct {
 
 // DeleteSubscriber is `shush subscriber delete`.
 var DeleteSubscriber = endpoint(operate("DELETE /v1/subscribers/{who}", "Delete a subscriber"),
-	func(c *call, in DeleteRequest) (Edited, error) {
-		return editedOf(c.HSS.Provision.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
+	func(c *call, in DeleteRequest) (view.Edited, error) {
+		return view.EditedOf(c.HSS.Provision.DeleteSubscriber(c, c.order(in.Waiting), in.Who))
 	})
-
-// Picture is all that is known of one subscriber.
-type Picture struct {
-	Subscriber
-	Barring       Barring        `json:"barring"` // of the alias set that was named, as the items are
-	CUG           []Member       `json:"cug"`
-	Items         []ItemSummary  `json:"items"`
-	Subscriptions []Subscription `json:"subscriptions"`
-	Outstanding   []Push         `json:"outstanding"`
-}
 
 // ShowSubscriber is `shush subscriber show`.
 var ShowSubscriber = endpoint(read("GET /v1/subscribers/{who}", "Show a subscriber"),
-	func(c *call, in Subject) (Picture, error) {
+	func(c *call, in Subject) (view.SubscriberDetail, error) {
 		p, err := c.HSS.Provision.Subscriber(c, in.Who)
-		return Picture{
-			Subscriber: subscriberOf(p.Subscriber), Barring: barringOf(p.Barring), CUG: viewsOf(p.Members(), memberOf), Items: viewsOf(p.Items, summaryOf),
-			Subscriptions: viewsOf(p.Subscriptions, subscriptionOf), Outstanding: viewsOf(p.Outstanding, pushOf),
-		}, err
+		return view.DetailOf(p), err
 	})
 
 // SubscribersRequest selects subscribers.
@@ -194,18 +138,53 @@ type SubscribersRequest struct {
 
 // ListSubscribers is `shush subscriber list`.
 var ListSubscribers = endpoint(read("GET /v1/subscribers", "List subscribers by number"),
-	func(c *call, in SubscribersRequest) (rest.Page[Subscriber], error) {
+	func(c *call, in SubscribersRequest) (rest.Page[view.Subscriber], error) {
 		var p parser
 		filter := provision.SubscriberFilter{Barred: in.Barred}
 		if in.Reason != "" {
 			filter.Reason = parseOne(&p, in.Reason, odb.ParseReason)
 		}
 		if p.err != nil {
-			return rest.Page[Subscriber]{}, p.err
+			return rest.Page[view.Subscriber]{}, p.err
 		}
 		return rest.PageOf(in.Paging,
 			func(after identity.Number, limit int) (change.Page[shprofile.Subscriber], error) {
 				return c.HSS.Provision.Subscribers(c, filter, after, limit)
 			},
-			func(s shprofile.Subscriber) identity.Number { return s.Number }, subscriberOf)
+			func(s shprofile.Subscriber) identity.Number { return s.Number }, view.SubscriberOf)
 	})
+
+// ProfileSettings are changes to a Profile.
+type ProfileSettings struct {
+	AdditionalNumber *string  `json:"additional_number,omitempty"`
+	BarIdentities    []string `json:"bar_identities,omitempty"`
+	ImplicitSet      *uint16  `json:"implicit_set,omitempty"`
+	// Values are assignments such as "STN-SR=4930555000" and "EPSLocationInformation/MMEName=mme1".
+	Values []string `json:"values,omitempty"`
+	Device string   `json:"device,omitempty"` // the private identity, if Values hold for it alone
+}
+
+func (in ProfileSettings) parse(p *parser) provision.ProfileSettings {
+	s := provision.ProfileSettings{
+		BarIdentities:    parseEach(p, in.BarIdentities, identity.ParsePublicOrWildcard),
+		AdditionalNumber: in.AdditionalNumber, Implicit: in.ImplicitSet, Values: in.Values,
+	}
+	if in.Device != "" {
+		s.Device = parseOne(p, in.Device, identity.ParsePrivate)
+	}
+	return s
+}
+
+func parsePSI(text string) (psi shprofile.TypedIdentity, err error) {
+	psi.Type = shprofile.DistinctPSI
+	if strings.Count(text, "!") > 1 {
+		psi.Type = shprofile.WildcardedPSI
+	}
+	psi.Identity, err = psi.Type.Parse(text)
+	return psi, err
+}
+
+func parseWildcardedIMPU(text string) (shprofile.TypedIdentity, error) {
+	id, err := identity.ParseWildcard(text)
+	return shprofile.TypedIdentity{Identity: id, Type: shprofile.WildcardedIMPU}, err
+}

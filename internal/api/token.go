@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
 	"example.com/shush/odb"
@@ -42,7 +43,8 @@ var CreateToken = endpoint(admin("POST /v1/tokens", "Create a token"),
 			reason odb.Reason
 		)
 		if in.Reason != nil {
-			if reason = parseOne(&p, *in.Reason, odb.ParseReason); strings.TrimSpace(*in.Reason) == "" {
+			reason = parseOne(&p, *in.Reason, odb.ParseReason)
+			if strings.TrimSpace(*in.Reason) == "" {
 				p.err = refusal.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
 			}
 		}
@@ -57,7 +59,7 @@ var CreateToken = endpoint(admin("POST /v1/tokens", "Create a token"),
 var ListTokens = endpoint(admin("GET /v1/tokens", "List the tokens"),
 	func(c *call, _ struct{}) (rest.Page[Token], error) {
 		tokens, err := c.HSS.Tokens.List(c)
-		return rest.Page[Token]{Items: viewsOf(tokens, tokenOf)}, err
+		return rest.Page[Token]{Items: convert.Each(tokens, tokenOf)}, err
 	})
 
 // TokenName names a token in a request's path.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 )
@@ -17,7 +18,7 @@ func TestOnlyTheProbesAnswerWithoutAToken(t *testing.T) {
 	s := newSite(t, node.Config{})
 	revoked := s.Token("old", change.RoleAdmin, "")
 	s.do(s.admin, "DELETE /v1/tokens/old", "").want(200)
-	s.Token("old", change.RoleAdmin, "") // the name's new holder lends the old secret nothing
+	s.Token("old", change.RoleAdmin, "") // the name's new owner lends the old secret nothing
 	for _, pattern := range append(api.Patterns(), "GET /no/such/route", "PUT /v1/status") {
 		if pattern == "GET /healthz" || pattern == "GET /readyz" {
 			s.do("", pattern, "").want(200, `{"ok":true}`)
@@ -80,8 +81,10 @@ func TestASecretIsShownOnce(t *testing.T) {
 		t.Error("the secret is in the store or in an answer")
 	}
 	for _, body := range []string{
-		`{"name":"a b","role":"read"}`, `{"role":"read"}`, `{"name":"a"}`, `{"name":"a","role":"root"}`, `{"name":"a","role":"admin","reason":"debt"}`,
-		`{"name":"a","role":"operate","reason":""}`, `{"name":"a","role":"operate","reason":" "}`, `{"name":"a","role":"operate","reason":"as:as.ims.example"}`,
+		`{"name":"a b","role":"read"}`, `{"role":"read"}`, `{"name":"a"}`, `{"name":"a","role":"root"}`,
+		`{"name":"a","role":"admin","reason":"debt"}`,
+		`{"name":"a","role":"operate","reason":""}`, `{"name":"a","role":"operate","reason":" "}`,
+		`{"name":"a","role":"operate","reason":"as:as.ims.example"}`,
 	} {
 		s.do(s.admin, "POST /v1/tokens", body).want(400)
 	}
@@ -92,7 +95,7 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, node.Config{})
 	billing := s.Token("billing", change.RoleOperate, "debt")
-	var unbarred api.Item
+	var unbarred view.Item
 	if err := json.Unmarshal([]byte(s.do(billing, "GET "+anna+"/data/IMS-ODB-Information", "").want(200).text), &unbarred); err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,9 @@
 package api
 
-import "example.com/shush/internal/change"
+import (
+	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/change"
+)
 
 // ChangeName names an entry of the history in a request's path.
 type ChangeName struct {
@@ -9,9 +12,9 @@ type ChangeName struct {
 
 // ShowChange is what `shush undo` looks at first.
 var ShowChange = endpoint(read("GET /v1/history/{change}", "Show one change"),
-	func(c *call, in ChangeName) (Change, error) {
+	func(c *call, in ChangeName) (view.Change, error) {
 		change, err := c.HSS.History.Entry(c, in.Change)
-		return changeOf(change), err
+		return view.ChangeOf(change), err
 	})
 
 // UndoRequest reverses one change to a subscriber.
@@ -23,15 +26,15 @@ type UndoRequest struct {
 
 // Undone is the answer to an UndoRequest.
 type Undone struct {
-	Differences []Difference `json:"differences"`
-	Notes       []string     `json:"notes,omitempty"` // on what could not be brought back
-	Edited
+	Differences []view.Difference `json:"differences"`
+	Notes       []string          `json:"notes,omitempty"` // on what could not be brought back
+	view.Edited
 }
 
 // UndoChange is `shush undo` of a single change.
 var UndoChange = endpoint(operate("POST /v1/history/{change}/undo", "Undo one change to a subscriber"),
 	func(c *call, in UndoRequest) (Undone, error) {
 		undone, err := c.HSS.History.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
-		edited, err := editedOf(undone.Edited, err)
-		return Undone{viewsOf(undone.Differences, differenceOf), undone.Notes, edited}, err
+		edited, err := view.EditedOf(undone.Edited, err)
+		return Undone{view.DifferencesOf(undone.Differences), undone.Notes, edited}, err
 	})

@@ -55,7 +55,8 @@ func benchmarkImport(b *testing.B, rows int, unrelated bool) {
 	}
 	again := load(func(r bulk.Report) int { return r.Unchanged })
 	barring := timed(func() {
-		if r := s.must(s.tryBar(bulk.Barring{List: bulk.List{File: bulk.File{Reader: shuffled(rows, 10, unrelated)}}, Sync: true})); r.Changed != rows/10 {
+		if r := s.must(s.tryBar(bulk.Barring{List: bulk.List{File: bulk.File{Reader: shuffled(rows, 10, unrelated)}},
+			Sync: true})); r.Changed != rows/10 {
 			b.Fatalf("got %+v", r)
 		}
 	})

@@ -45,7 +45,8 @@ func (b Block) numbers(country identity.Country) (iter.Seq[identity.Number], err
 	case to < from:
 		return nil, fmt.Errorf("the block begins with %s, which is above its end %s; swap them", ends[0], ends[1])
 	case to-from >= maxBlock:
-		return nil, fmt.Errorf("the block %s..%s has %d numbers, and the limit is %d; check its ends, or split it", ends[0], ends[1], to-from+1, maxBlock)
+		return nil, fmt.Errorf("the block %s..%s has %d numbers, and the limit is %d; check its ends, or split it", ends[0], ends[1], to-from+1,
+			maxBlock)
 	}
 	return func(yield func(identity.Number) bool) {
 		for n := from; n <= to && yield(identity.Number("+"+strconv.FormatInt(n, 10))); {

@@ -62,12 +62,13 @@ func parseWho(text string, country identity.Country) (identity.Key, error) {
 		return "", err
 	}
 	key, err := country.ParseKey(text)
-	if err != nil && country == "" && strings.HasPrefix(strings.TrimLeft(text, "( "), "0") {
+	hasZero := strings.HasPrefix(strings.TrimLeft(text, "( "), "0")
+	if err != nil && country == "" && hasZero {
 		if _, other := identity.Country("DE").ParseKey(text); other == nil {
 			err = refusal.Advise(err, refusal.SetCountry)
 		}
 	}
-	if n, isNumber := identity.Public(key).Number(); isNumber && country != "" && !strings.ContainsAny(text, "+:") && !strings.HasPrefix(strings.TrimLeft(text, "( "), "0") {
+	if n, isNumber := identity.Public(key).Number(); isNumber && country != "" && !strings.ContainsAny(text, "+:") && !hasZero {
 		err = checkInternational(text, n, country)
 	}
 	return key, err
@@ -83,7 +84,8 @@ func checkInternational(text string, n identity.Number, country identity.Country
 		return nil
 	}
 	if home, err := phonenumbers.Parse(n.Digits(), string(country)); err == nil && phonenumbers.IsValidNumber(home) {
-		return fmt.Errorf("%.40q has no prefix, so it would be %s, but it may be %s without its leading zero or country code; write it with a +", text, n, phonenumbers.Format(home, phonenumbers.E164))
+		return fmt.Errorf("%.40q has no prefix, so it would be %s, but it may be %s without its leading zero or country code; "+
+			"write it with a +", text, n, phonenumbers.Format(home, phonenumbers.E164))
 	}
 	return nil
 }
@@ -98,7 +100,8 @@ func parseIMSI(cell string) (identity.IMSI, error) {
 	}
 	id, err := identity.ParseIMSI(text)
 	if err == nil && !marked && id[0] != '0' && (len(id) < 14 || len(id) == 14 && id[0] == '1') {
-		return "", fmt.Errorf("%q has only %d digits, as if a spreadsheet had dropped the leading zeros of an IMSI; %s, or write '%s if it is that short", text, len(id), asText, id)
+		return "", fmt.Errorf("%q has only %d digits, as if a spreadsheet had dropped the leading zeros of an IMSI; "+
+			"%s, or write '%s if it is that short", text, len(id), asText, id)
 	}
 	return id, err
 }
@@ -189,7 +192,8 @@ func parsePrograms(text string) (active change.ActivePrograms, _ error) {
 		if err != nil {
 			return active, err
 		}
-		if active[p] |= set; set == 0 {
+		active[p] |= set
+		if set == 0 {
 			active[p] = barring.AllServices
 		}
 	}
@@ -213,7 +217,8 @@ const preferential = "preferential"
 // parsePlace reads a group's name with any options, as in sales:1:preferential@0441:00C8.
 func parsePlace(word string) (p jobs.Place, err error) {
 	options, interlock, hasInterlock := strings.Cut(strings.ToLower(word), "@")
-	if p.AnyIndex, p.HasInterlock = true, hasInterlock; hasInterlock {
+	p.AnyIndex, p.HasInterlock = true, hasInterlock
+	if hasInterlock {
 		if p.Interlock, err = cug.ParseInterlock(interlock); err != nil {
 			return p, err
 		}
@@ -235,7 +240,8 @@ func parsePlace(word string) (p jobs.Place, err error) {
 		case notServices == nil && option != "" && p.Services == 0:
 			p.Services = services
 		default:
-			err = fmt.Errorf("%.40q does not fit in %.80q; after the group's name give one each of an index, preferential, a restriction such as outgoing-barred, and services such as speech+video", option, word)
+			err = fmt.Errorf("%.40q does not fit in %.80q; after the group's name give one each of an index, preferential, "+
+				"a restriction such as outgoing-barred, and services such as speech+video", option, word)
 		}
 	}
 	return p, err

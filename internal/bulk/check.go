@@ -70,8 +70,10 @@ func (j *job) subjects() iter.Seq2[spool.Record, error] {
 				}
 				rows, size = rows[:0], 0
 			}
-			if key = r.Key; size > mostBytes {
-				j.reject(identity.Key(key), fault{line: decodeRows(r.Value)[0].line, error: fmt.Errorf("the rows about %s pass the limit of %d MiB; keep one", identity.Key(key), mostBytes>>20)})
+			key = r.Key
+			if size > mostBytes {
+				err := fmt.Errorf("the rows about %s pass the limit of %d MiB; keep one", identity.Key(key), mostBytes>>20)
+				j.reject(identity.Key(key), fault{line: decodeRows(r.Value)[0].line, error: err})
 				continue
 			}
 			rows, size = append(rows, r.Value), size+len(r.Value)
@@ -88,9 +90,11 @@ func (j *job) check() error {
 	steps := func(yield func(step, error) bool) {
 		for r, err := range j.subjects() {
 			s := step{Record: r, rows: decodeRows(r.Value)}
-			if done += len(s.rows); err == nil {
+			done += len(s.rows)
+			if err == nil {
 				var faults []fault
-				if s.task, faults = j.plan(s.key(), s.rows); len(faults) > 0 {
+				s.task, faults = j.plan(s.key(), s.rows)
+				if len(faults) > 0 {
 					j.reject(s.key(), faults...)
 					s.task, s.rows = jobs.OrFormerHolder(s.key(), jobs.FindTask), nil // only so that it is not removed
 				}
@@ -145,7 +149,8 @@ func (j *job) refusal(s step, result jobs.Result) (_ fault, bad bool) {
 	err := result.Refusal
 	if errors.Is(err, jobs.ErrNobody) {
 		if j.unknown == nil {
-			if j.report.Unknown++; !j.isBlock && s.rows[0].line > 0 {
+			j.report.Unknown++
+			if !j.isBlock && s.rows[0].line > 0 {
 				j.tell(Event{Skipped: &Skipped{s.rows[0].line, s.key().String()}})
 			}
 			return fault{}, false
@@ -199,7 +204,8 @@ func (j *job) checkClaims() error {
 		subject := identity.Key(r.Value)
 		j.losers.Add(spool.Record{Key: r.Value})
 		j.reject(subject, fault{fromOrdinal(line), columnOfKey(identity.Key(key), subject),
-			fmt.Errorf("line %d gives %s to %s; it can belong to only one subscriber", fromOrdinal(first.line), identity.Key(key), identity.Key(first.subject))})
+			fmt.Errorf("line %d gives %s to %s; it can belong to only one subscriber", fromOrdinal(first.line), identity.Key(key),
+				identity.Key(first.subject))})
 	}
 	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"example.com/shush/internal/convert"
 )
 
 // particulars are what differs between rows that have one cause: quoted cells, numbers and URIs.
@@ -47,7 +49,8 @@ func (d *Digest) Add(bad BadRow) {
 		c = &cause{}
 		d.causes[key] = c
 	}
-	if c.count++; c.count <= mostAlike {
+	c.count++
+	if c.count <= mostAlike {
 		c.first = append(c.first, numberedRow{bad, d.added})
 	}
 	d.added++
@@ -61,7 +64,7 @@ func (d *Digest) Take() []string {
 			rows = append(rows, c.first...)
 			continue
 		}
-		places := mapped(c.first[1:], func(r numberedRow) string {
+		places := convert.Each(c.first[1:], func(r numberedRow) string {
 			if r.Line == 0 {
 				return r.Subscriber
 			}
@@ -72,7 +75,7 @@ func (d *Digest) Take() []string {
 		rows = append(rows, first)
 	}
 	slices.SortFunc(rows, func(a, b numberedRow) int { return cmp.Compare(a.n, b.n) })
-	lines := mapped(rows, numberedRow.String)
+	lines := convert.Each(rows, numberedRow.String)
 	if d.others > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more, with other causes", d.others))
 	}

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"context"
 	"encoding/csv"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -12,9 +11,11 @@ import (
 	"strings"
 	"time"
 
+	"example.com/shush/internal/bulk/records"
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/operations"
 	"example.com/shush/odb"
@@ -52,11 +53,12 @@ func Export(ctx context.Context, h *operations.Set, format Format, tempDir strin
 	}
 	out := bufio.NewWriterSize(file, 64<<10)
 	if format == JSONLines {
-		err = writeRecords(ctx, h, out)
+		err = records.Write(ctx, h, out)
 	} else {
 		err = writeTable(ctx, h, out, format)
 	}
-	if err = errors.Join(err, out.Flush()); err == nil {
+	err = errors.Join(err, out.Flush())
+	if err == nil {
 		size, err = file.Seek(0, io.SeekCurrent)
 	}
 	if err == nil {
@@ -66,17 +68,6 @@ func Export(ctx context.Context, h *operations.Set, format Format, tempDir strin
 		return nil, 0, errors.Join(err, file.Close())
 	}
 	return file, size, nil
-}
-
-func writeRecords(ctx context.Context, h *operations.Set, out io.Writer) error {
-	lines := json.NewEncoder(out)
-	lines.SetEscapeHTML(false)
-	if err := lines.Encode(exportRecord{exportKind, formatVersion}); err != nil {
-		return err
-	}
-	return h.Jobs.Export(ctx,
-		func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) },
-		func(w jobs.Record) error { return lines.Encode(subscriberRecordOf(w)) })
 }
 
 func writeTable(ctx context.Context, h *operations.Set, out *bufio.Writer, format Format) error {
@@ -94,7 +85,7 @@ func writeTable(ctx context.Context, h *operations.Set, out *bufio.Writer, forma
 	}
 	err := h.Jobs.Export(ctx, func(cug.Group) error { return nil }, func(w jobs.Record) error {
 		for _, r := range rowsOf(w) {
-			if err := rows.Write(mapped(r.cells[msisdn:record], table.Mark)); err != nil {
+			if err := rows.Write(convert.Each(r.cells[msisdn:record], table.Mark)); err != nil {
 				return err
 			}
 		}
@@ -123,9 +114,9 @@ func rowsOf(w jobs.Record) (rows []row) {
 	first := w.AliasSets[0].CUG
 	base.cells = [columnCount]string{
 		msisdn: string(w.Number), imsi: string(w.IMSI), identities: strings.Join(ids, " "),
-		privateIdentities: strings.Join(texts(w.PrivateIdentities), " "), groups: formatPlaces(first),
-		outgoingAccess: unlessZero(first.Outgoing), incomingAccess: unlessZero(first.Incoming),
-		state: unlessZero(w.State), scscf: string(w.SCSCFName),
+		privateIdentities: strings.Join(convert.Texts(w.PrivateIdentities), " "), groups: formatPlaces(first),
+		outgoingAccess: convert.UnlessZero(first.Outgoing), incomingAccess: convert.UnlessZero(first.Incoming),
+		state: convert.UnlessZero(w.State), scscf: string(w.SCSCFName),
 		homeCountry: string(w.Context.HomeCountry), roamingIn: string(w.Context.RoamingIn),
 	}
 	if i := slices.IndexFunc(w.Items[0], func(it shprofile.Item) bool { return it.ServiceIndication == shprofile.MMTelServices }); i >= 0 {

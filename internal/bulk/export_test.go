@@ -94,14 +94,16 @@ func TestAnASGetsTheSameItemsFromACopy(t *testing.T) {
 	from.load("msisdn,programs,groups,roaming-in\n+4930123456,boic,sales,FR")
 	own := strings.Replace(string(odb.SetOf(odb.Outgoing).Document(nil)), ">", "> <!-- mine -->", 1)
 	from.did(from.HSS.Provision.PutItem(from.ctx, nodetest.Now, anna, shprofile.ODBInformation, []byte(own)))
-	vendor := shprofile.Item{ServiceIndication: "vendor", ServiceData: []byte("<v:a\r\n/>"), Namespaces: []shprofile.Namespace{{Prefix: "v", URI: "urn:v"}}}
+	vendor := shprofile.Item{ServiceIndication: "vendor", ServiceData: []byte("<v:a\r\n/>"),
+		Namespaces: []shprofile.Namespace{{Prefix: "v", URI: "urn:v"}}}
 	source := from.AS("as.ims.example")
 	if err := source.Write("tel:"+anna, vendor); err != nil {
 		t.Fatal(err)
 	}
 	to.load(from.export(bulk.JSONLines))
 	copied := to.AS("as.ims.example")
-	for _, name := range []shprofile.ServiceIndication{shprofile.ODBInformation, shprofile.MMTelServices, shprofile.CUGItem, shprofile.ContextItem, "vendor"} {
+	for _, name := range []shprofile.ServiceIndication{shprofile.ODBInformation, shprofile.MMTelServices, shprofile.CUGItem,
+		shprofile.ContextItem, "vendor"} {
 		if got, want := copied.Read("tel:"+anna, name), source.Read("tel:"+anna, name); !want.Exists() || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got #%d %s, want #%d %s", name, got.SequenceNumber, got.ServiceData, want.SequenceNumber, want.ServiceData)
 		}

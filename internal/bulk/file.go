@@ -9,9 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"example.com/shush/internal/bulk/records"
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/times"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -87,27 +89,28 @@ func (j *job) readRow(raw table.Row, subject subjectOfRow) (err error) {
 	r, key, problem := row{line: raw.Line}, identity.Key(""), fault{line: raw.Line, error: raw.Err}
 	switch kind := recordKind(raw); {
 	case raw.Err != nil:
-	case kind == exportKind:
+	case kind == records.Header:
 		j.isExport = true
-		return checkVersion(raw.JSON)
-	case kind == groupKind && !j.uses.has(record):
+		return records.CheckVersion(raw.JSON)
+	case kind == records.Group && !j.uses.has(record):
 		return nil
-	case kind == groupKind:
+	case kind == records.Group:
 		r.set(record, raw.JSON)
 		key, problem.error = groupKey(raw.JSON)
-	case kind == subscriberKind:
+	case kind == records.Subscriber:
 		if i := slices.Index(raw.Names, msisdn.String()); i >= 0 {
 			r.set(msisdn, raw.Cells[i])
 		}
 		r.set(record, raw.JSON)
-	case j.isExport && slices.Contains(raw.Names, kindKey):
-		problem.error = fmt.Errorf("%.40q is not a kind of record; use %s or %s", kind, groupKind, subscriberKind)
+	case j.isExport && slices.Contains(raw.Names, records.KindKey):
+		problem.error = fmt.Errorf("%.40q is not a kind of record; use %s or %s", kind, records.Group, records.Subscriber)
 	default:
 		if problem.error, err = j.arrange(raw, &r); err != nil {
 			return err
 		}
 	}
-	if j.report.Rows++; problem.error == nil && key == "" {
+	j.report.Rows++
+	if problem.error == nil && key == "" {
 		key, problem.column, problem.error = subject(&r)
 	}
 	if problem.error == nil {
@@ -204,4 +207,9 @@ func (j *job) takeHeader(names []string) error {
 	}
 	j.report.Column = cmp.Or(j.names[msisdn], j.names[imsi], j.names[identities])
 	return nil
+}
+
+// end reads the end of a row's bars. An empty cell is no end.
+func (s *sheet) end(r *row) (time.Time, error) {
+	return orZero(r.text(until), func(text string) (time.Time, error) { return times.ParseEnd(text, s.zone) })
 }

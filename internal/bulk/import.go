@@ -191,7 +191,8 @@ func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 			case !r.present.has(c):
 				continue
 			case first == nil || barColumns.has(c):
-				if err = j.take(&d, r, c); r.text(c) != "" {
+				err = j.take(&d, r, c)
+				if r.text(c) != "" {
 					filled[c] = r
 				}
 			case r.text(c) != "":
@@ -216,7 +217,9 @@ func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 		case sameBars(d.Bars[k], d.bars):
 			d.Bars[k].Only = d.Bars[k].Only || d.bars.Only
 		default:
-			faults = append(faults, fault{r.line, bars, fmt.Errorf("line %d has the same number and says otherwise of the bars with the reason %s; keep one of the two", barLines[k], d.bars.Reason)})
+			err := fmt.Errorf("line %d has the same number and says otherwise of the bars with the reason %s; keep one of the two",
+				barLines[k], d.bars.Reason)
+			faults = append(faults, fault{r.line, bars, err})
 		}
 	}
 	return d.Row, faults

@@ -52,7 +52,8 @@ func TestUnknownColumnsAreReported(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.load("msisdn,Name,barz,until\n+4930123456,Anna,outgoing,2099-01-01\n")
-	s.wantTold(`the column "Name" is unknown`, `the column "barz" is unknown and is ignored; did you mean bars?`, "reason, note and until describe a row's bars")
+	s.wantTold(`the column "Name" is unknown`, `the column "barz" is unknown and is ignored; did you mean bars?`,
+		"reason, note and until describe a row's bars")
 }
 
 var badFiles = []struct{ name, content, want string }{
@@ -66,7 +67,8 @@ var badFiles = []struct{ name, content, want string }{
 	{"IMSI without its zeros", "msisdn,imsi\n+4930123000,1010123456789", `line 2, column imsi: "1010123456789" has only 13 digits`},
 	{"number without its zero", "30901820", `line 1, column 1: "30901820" has no prefix, so it would be +30901820, but it may be +4930901820`},
 	{"block", "+4930123000..999", `line 1, column 1: "+4930123000..999" is not an E.164 number: it is a block`},
-	{"ambiguous date", "msisdn,bars,until\n+4930123000,outgoing,03/04/2099", `line 2, column until: "03/04/2099" is ambiguous: it may be 3 April or 4 March`},
+	{"ambiguous date", "msisdn,bars,until\n+4930123000,outgoing,03/04/2099",
+		`line 2, column until: "03/04/2099" is ambiguous: it may be 3 April or 4 March`},
 	{"no number", "msisdn,imsi\n,262011234567890", "line 2, column msisdn: the cell is empty"},
 	{"a URI for a number", "sip:a@b.example", "line 1, column 1: sip:a@b.example is not a number"},
 	{"no header", "+4930123000,262011234567890", "line 1: the row has several cells"},
@@ -77,17 +79,25 @@ var badFiles = []struct{ name, content, want string }{
 	{"displaced program", "msisdn,programs\n+4930123000,baoc boic:speech", "line 2, column programs: baoc is displaced"},
 	{"unknown group", "msisdn,groups\n+4930123000,board", "line 2, column groups: there is no group board"},
 	{"other interlock", "msisdn,groups\n+4930123000,sales@0441:0001", "line 2, column groups: the group sales has the interlock 0441:00C8"},
-	{"an interlock twice", "msisdn,groups\n+4930123000,a@0001:0001\n+4930123001,b@0001:0001", "line 3, column groups: the interlock 0001:0001 is that of the group a"},
+	{"an interlock twice", "msisdn,groups\n+4930123000,a@0001:0001\n+4930123001,b@0001:0001",
+		"line 3, column groups: the interlock 0001:0001 is that of the group a"},
 	{"access without a group", "msisdn,outgoing-access\n+4930123000,none", "line 2: the user is in no group"},
-	{"known IMSI", "msisdn,imsi\n+4930123000,262010000000001", "line 2, column imsi: the IMSI 262010000000001 is known under the number +4930123456; if that number has changed, run `shush subscriber set +4930123456 --number +4930123000`"},
+	{"known IMSI", "msisdn,imsi\n+4930123000,262010000000001",
+		"line 2, column imsi: the IMSI 262010000000001 is known under the number +4930123456; if that number has changed, run `shush subscriber set +4930123456 --number +4930123000`"},
 	{"another's alias", "+4930123999", "line 1, column 1: +4930123999 belongs to the subscriber +4930123456"},
-	{"an IMSI twice", "msisdn,imsi\n+4930123002,262010000000002\n+4930123001,262010000000002", "line 3, column imsi: line 2 gives imsi:262010000000002 to +4930123002"},
-	{"rows that disagree", "msisdn,imsi\n+4930123000,262010000000002\n030123000,262010000000003", "line 3, column imsi: line 2 has the same number"},
+	{"an IMSI twice", "msisdn,imsi\n+4930123002,262010000000002\n+4930123001,262010000000002",
+		"line 3, column imsi: line 2 gives imsi:262010000000002 to +4930123002"},
+	{"rows that disagree", "msisdn,imsi\n+4930123000,262010000000002\n030123000,262010000000003",
+		"line 3, column imsi: line 2 has the same number"},
 	{"barred and not", "msisdn,bars,reason\n+4930123000,outgoing,debt\n+4930123000,,debt", "line 3, column bars: line 2 has the same number"},
-	{"reserved identity", "msisdn,identities\n+4930123000," + string(shprofile.NetworkIdentity), "line 2: sip:network@shush.invalid is reserved"},
-	{"a record with more", `{"record":"subscriber","msisdn":"+4930123000","colour":1}`, `line 1: the record does not fit the export format: unknown field "colour"`},
-	{"a record without its number", `{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123001"]}]}`, "line 1: the first alias set must have"},
-	{"an item that breaks out", `{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123000"],"items":[{"service_indication":"x","service_data":"</ServiceData>"}]}]}`, "line 1: the item x "},
+	{"reserved identity", "msisdn,identities\n+4930123000," + string(shprofile.NetworkIdentity),
+		"line 2: sip:network@shush.invalid is reserved"},
+	{"a record with more", `{"record":"subscriber","msisdn":"+4930123000","colour":1}`,
+		`line 1: the record does not fit the export format: unknown field "colour"`},
+	{"a record without its number", `{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123001"]}]}`,
+		"line 1: the first alias set must have"},
+	{"an item that breaks out",
+		`{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123000"],"items":[{"service_indication":"x","service_data":"</ServiceData>"}]}]}`, "line 1: the item x "},
 }
 
 func TestBadRowsAreNamed(t *testing.T) {
@@ -232,7 +242,8 @@ func TestPrune(t *testing.T) {
 			return s.tryImport(bulk.Importing{File: file(content), Prune: true, MaxRemoved: most})
 		}
 	}
-	s.refused("--prune would delete 5 of the 40 subscribers, which is more than 10%; if the file is complete, add --max-removed 13%", prune(column(35), nil))
+	s.refused("--prune would delete 5 of the 40 subscribers, which is more than 10%; if the file is complete, add --max-removed 13%",
+		prune(column(35), nil))
 	s.refused("more than 0%", prune(column(39), new(bulk.Share(0))))
 	s.refused("the file is empty", prune(`{"record":"shush-export","version":1}`, new(bulk.Share(100))))
 	if r := s.must(prune(column(36), nil)()); r.Deleted != 4 || r.Unchanged != 36 {
@@ -241,7 +252,7 @@ func TestPrune(t *testing.T) {
 	s.must(prune(column(3), new(bulk.Share(92)))())
 	s.wantState(number(0), number(1), number(2))
 
-	// A bad row protects whom it is about, and the holder of its IMSI.
+	// A bad row protects whom it is about, and whoever has its IMSI.
 	s.load("msisdn,imsi\n" + number(0) + ",262010000000001")
 	s.options.SkipBad = true
 	s.refused("line 2 names nobody", prune(number(0)+"\n4.93E+10\n", nil))
@@ -261,7 +272,8 @@ func FuzzImport(f *testing.F) {
 	s.options.DryRun, s.options.SkipBad, s.options.Tell = true, true, nil
 	f.Fuzz(func(t *testing.T, content string) {
 		_, imported := bulk.Import(t.Context(), s.options, bulk.Importing{File: file(content)})
-		_, barred := bulk.Bar(t.Context(), s.options, bulk.Barring{List: bulk.List{File: file(content)}, BarRequest: provision.BarRequest{Categories: odb.All, Reason: "debt"}})
+		_, barred := bulk.Bar(t.Context(), s.options,
+			bulk.Barring{List: bulk.List{File: file(content)}, BarRequest: provision.BarRequest{Categories: odb.All, Reason: "debt"}})
 		for _, err := range []error{imported, barred} {
 			if err != nil && refusal.CauseOf(err) == 0 {
 				t.Fatalf("a file is not refused, but fails: %v", err)
@@ -279,7 +291,8 @@ func TestAWorkbookOfAnotherProgram(t *testing.T) {
 	}
 	s := newSite(t)
 	s.load(string(content))
-	s.wantState(anna+" 001010123456789 outgoing incoming debt Müller 2099-03-04T23:00:00Z", ben+" 262011234567890 outgoing debt 2099-03-04T17:30:00Z")
+	s.wantState(anna+" 001010123456789 outgoing incoming debt Müller 2099-03-04T23:00:00Z",
+		ben+" 262011234567890 outgoing debt 2099-03-04T17:30:00Z")
 }
 
 func TestAnyRowMayGiveAGroupItsInterlock(t *testing.T) {
@@ -299,5 +312,6 @@ func TestTheGroupsOfOneImportShareNoInterlock(t *testing.T) {
 	s.refused("2 of 3 rows", func() (bulk.Report, error) {
 		return s.tryImport(bulk.Importing{File: file("msisdn,groups\n+4930123456,a@0441:0001\n+4930123457,b@0441:0001\n+4930123458,c@0441:0009")})
 	})
-	s.wantTold("line 3, column groups: the interlock 0441:0001 is that of the group a", "line 4, column groups: the interlock 0441:0009 is that of the group old")
+	s.wantTold("line 3, column groups: the interlock 0441:0001 is that of the group a",
+		"line 4, column groups: the interlock 0441:0009 is that of the group old")
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
@@ -121,7 +122,7 @@ func (j *job) limitLifting(given *Share) {
 }
 
 func reasonsOf(bars odb.Bars) []odb.Reason {
-	reasons := mapped(bars, func(b odb.Bar) odb.Reason { return b.Reason })
+	reasons := convert.Each(bars, func(b odb.Bar) odb.Reason { return b.Reason })
 	slices.Sort(reasons)
 	return slices.Compact(reasons)
 }

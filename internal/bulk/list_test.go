@@ -28,12 +28,14 @@ func TestSyncMakesOneReasonEqualTheList(t *testing.T) {
 	for _, s.options.DryRun = range []bool{true, false} {
 		in.List = list(ben + "\nimsi:262010000000001\n+4930999999\n" + ben)
 		in.SkipUnknown = true
-		if r := s.must(s.tryBar(in)); r.Changed != 2 || r.Freed != 1 || r.Unknown != 1 || r.FirstRemoved[0] != anna || (r.Job == 0) != s.options.DryRun {
+		if r := s.must(s.tryBar(in)); r.Changed != 2 || r.Freed != 1 || r.Unknown != 1 || r.FirstRemoved[0] != anna ||
+			(r.Job == 0) != s.options.DryRun {
 			t.Errorf("got %+v", r)
 		}
 	}
 	s.wantState(anna+" outgoing fraud", ben+" outgoing debt", cleo+" 262010000000001 outgoing debt")
-	if r := s.must(s.tryBar(bulk.Barring{List: list("Phone,Amount\n" + ben + ",12\n" + cleo + ",13"), Sync: true})); r.Job != 0 || r.Unchanged != 2 {
+	if r := s.must(s.tryBar(bulk.Barring{List: list("Phone,Amount\n" + ben + ",12\n" + cleo + ",13"), Sync: true})); r.Job != 0 ||
+		r.Unchanged != 2 {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -68,7 +70,8 @@ func TestBlocks(t *testing.T) {
 		}
 		return bulk.List{Block: b}
 	}
-	if r := s.must(bulk.Add(s.ctx, s.options, block("030 123456 .. 030 123457").Block, provision.Settings{})); r.Added != 1 || r.Unchanged != 1 {
+	if r := s.must(bulk.Add(s.ctx, s.options, block("030 123456 .. 030 123457").Block, provision.Settings{})); r.Added != 1 ||
+		r.Unchanged != 1 {
 		t.Errorf("got %+v", r)
 	}
 	if r := s.must(s.tryBar(bulk.Barring{List: block("+4930123450..+4930123459")})); r.Changed != 2 || r.Unknown != 8 {

@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/refusal"
 )
@@ -42,7 +43,7 @@ func (j *job) remark(s step, result jobs.Result) {
 // dryRun is Check, with the differences if the job is to list them.
 func (j *job) dryRun(tasks []jobs.Task) ([]jobs.Result, error) {
 	if j.Diff {
-		tasks = mapped(tasks, jobs.Task.Explained)
+		tasks = convert.Each(tasks, jobs.Task.Explained)
 	}
 	return j.Check(j.ctx, tasks)
 }

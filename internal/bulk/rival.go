@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/refusal"
 )
@@ -38,7 +39,7 @@ func (j *job) sampleRivals(raw table.Row, r *row) {
 }
 
 func (j *job) checkRivals() error {
-	results, err := j.Check(j.ctx, mapped(j.rivals, func(r rival) jobs.Task { return r.task }))
+	results, err := j.Check(j.ctx, convert.Each(j.rivals, func(r rival) jobs.Task { return r.task }))
 	for i, result := range results {
 		if r := j.rivals[i]; result.Number != "" {
 			return refused("%w", errTwoNumbers(r.chosen, r.column))

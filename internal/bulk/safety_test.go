@@ -62,7 +62,7 @@ func TestANumberThatWasGivenUpStandsForItsSubscriber(t *testing.T) {
 	s.wantState(ben, renewed)
 }
 
-func TestANumberWithSeveralFormerHolders(t *testing.T) {
+func TestANumberWithSeveralFormerOwners(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna, ben)
 	s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna))

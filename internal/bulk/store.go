@@ -39,7 +39,8 @@ func (j *job) store() error {
 				j.report.count(change.Effect(r.Value[0]))
 			default:
 				s := step{Record: r, rows: decodeRows(r.Value[1:])}
-				if s.task, _ = j.plan(s.key(), s.rows); !yield(s, nil) {
+				s.task, _ = j.plan(s.key(), s.rows)
+				if !yield(s, nil) {
 					return
 				}
 			}
@@ -57,8 +58,8 @@ func (j *job) store() error {
 	case j.Revision == 0:
 		return refused("%d were refused because of changes made while the job ran; run it again", late)
 	default:
-		return refusal.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; run it again",
-			late, j.Revision)
+		return refusal.Conflict.Errorf("%d were refused because of changes made while the job ran, and the rest is stored as job %d; "+
+			"run it again", late, j.Revision)
 	}
 }
 
@@ -97,12 +98,13 @@ func (j *job) remove(apply func([]jobs.Task) ([]jobs.Result, error)) error {
 }
 
 // stepsOf is for records that have only a key.
-func stepsOf(records iter.Seq2[spool.Record, error], task func(step) jobs.Task) iter.Seq2[step, error] {
+func stepsOf(keys iter.Seq2[spool.Record, error], task func(step) jobs.Task) iter.Seq2[step, error] {
 	noRows := []row{{}}
 	return func(yield func(step, error) bool) {
-		for r, err := range records {
+		for r, err := range keys {
 			s := step{Record: r, rows: noRows}
-			if s.task = task(s); !yield(s, err) {
+			s.task = task(s)
+			if !yield(s, err) {
 				return
 			}
 		}

@@ -39,7 +39,7 @@ func barTask(number identity.Number) []jobs.Task {
 	return []jobs.Task{jobs.BarTask(number.URI().Key(), debt)}
 }
 
-// runningJob has barred anna for debt, and keeps its turn.
+// runningJob has barred anna for debt, and keeps other jobs waiting.
 func (s *site) runningJob() *jobs.Job {
 	s.t.Helper()
 	j, err := s.HSS.Jobs.NewJob(s.ctx, nodetest.Now, jobs.Purpose{Action: "bar", Subject: "monday.csv", Reason: "debt"})

@@ -31,7 +31,8 @@ func TestUndoKeepsLaterChangesToOtherData(t *testing.T) {
 	s := newSite(t, anna).inGermany()
 	changes := []change.Revision{
 		s.row("bars,reason", "outgoing,debt"), s.row("bars,reason", "outgoing,fraud"), s.row("imsi", "262010000000001"),
-		s.row("identities", "sip:a@ims.example"), s.row("groups", "sales"), s.row("programs", "baic"), s.row("roaming-in", "FR"), s.row("home-country", "AT"),
+		s.row("identities", "sip:a@ims.example"), s.row("groups", "sales"), s.row("programs", "baic"), s.row("roaming-in", "FR"),
+		s.row("home-country", "AT"),
 	}
 	s.must(s.undo(changes[0]))
 	s.wantState(anna + " 262010000000001 sip:a@ims.example outgoing fraud baic sales:1@0441:00C8 AT FR")
@@ -127,7 +128,8 @@ func TestUndoOfADeletionBringsTheItemsBack(t *testing.T) {
 	s.load(fixture)
 	s.did(s.HSS.Provision.PutItem(s.ctx, nodetest.Now, "sip:work@ims.example", "work", []byte("<w/>")))
 	before := s.state()
-	s.must(s.undo(s.did(s.HSS.Provision.SetSubscriber(s.ctx, nodetest.Now, anna, provision.Settings{RemoveIdentities: []identity.Public{"sip:work@ims.example"}}))))
+	s.must(s.undo(s.did(s.HSS.Provision.SetSubscriber(s.ctx, nodetest.Now, anna,
+		provision.Settings{RemoveIdentities: []identity.Public{"sip:work@ims.example"}}))))
 	undone, err := s.HSS.History.Undo(s.ctx, nodetest.Now, s.did(s.HSS.Provision.DeleteSubscriber(s.ctx, nodetest.Now, anna)), false)
 	if err != nil || len(undone.Notes) != 2 {
 		t.Fatalf("notes %q: %v", undone.Notes, err)

@@ -50,7 +50,8 @@ func (j *job) wait() error {
 			err = json.Unmarshal([]byte(r.Value), &pushes)
 		}
 		page = append(page, pushes)
-		if done++; err == nil && (len(page) == pageSize || done == j.pushes.Len()) {
+		done++
+		if err == nil && (len(page) == pageSize || done == j.pushes.Len()) {
 			_ = j.advance("waiting", done-len(page), j.pushes.Len()) // all is stored, so a job that is cancelled still reports
 			page, err = page[:0], j.settle(patience, page)
 		}
@@ -84,7 +85,8 @@ func (j *job) settle(patience context.Context, page [][]jobs.PendingPNR) error {
 				pending = append(pending, page[i])
 			}
 		}
-		if page = pending; isLast || len(page) == 0 {
+		page = pending
+		if isLast || len(page) == 0 {
 			j.totals.Pending += len(page)
 			return nil
 		}

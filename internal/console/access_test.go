@@ -61,7 +61,8 @@ func TestSignInLeadsNowhereElse(t *testing.T) {
 		location = r.Response.Header.Get("Location")
 		return http.ErrUseLastResponse
 	}
-	for _, next := range []string{"https://other.invalid/", "//other.invalid", `/console/../\other.invalid`, "/v1/status", "/console/?a\r\nb: c", ""} {
+	for _, next := range []string{"https://other.invalid/", "//other.invalid", `/console/../\other.invalid`, "/v1/status",
+		"/console/?a\r\nb: c", ""} {
 		if d.post("sign-in", url.Values{"token": {token}, "next": {next}}).want(303); location != "/console/" {
 			t.Errorf("next=%q leads to %q", next, location)
 		}
@@ -147,7 +148,8 @@ func TestRoles(t *testing.T) {
 	s := newServer(t)
 	operator, reader := signedIn(t, s, "desk", change.RoleOperate, ""), signedIn(t, s, "audit", change.RoleRead, "")
 	operator.get("groups").submit("create", "name=sales", "interlock=0441:00C8").submit("join", "who="+number, "index=1").want(200, "1 member")
-	operator.get(anna).submit("bar", "category=outgoing").submit("activate").submit("list-party", "party=+4940123456").want(200, "Lift…", "Switch off", "Remove")
+	operator.get(anna).submit("bar", "category=outgoing").submit("activate").submit("list-party", "party=+4940123456").
+		want(200, "Lift…", "Switch off", "Remove")
 
 	before := changes(t, s)
 	for path, names := range map[string]string{
@@ -220,7 +222,8 @@ func TestEveryPageKeepsHostileTextAsText(t *testing.T) {
 			t.Errorf("%s has the status %d, and %q", p.at, p.status, found)
 		}
 		policy := p.header.Get("Content-Security-Policy")
-		if !strings.HasPrefix(policy, "default-src 'none';") || !strings.Contains(policy, "frame-ancestors 'none'") || strings.Contains(policy, "unsafe") {
+		if !strings.HasPrefix(policy, "default-src 'none';") || !strings.Contains(policy, "frame-ancestors 'none'") ||
+			strings.Contains(policy, "unsafe") {
 			t.Errorf("%s has the policy %q", p.at, policy)
 		}
 		if p.header.Get("Cache-Control") != "no-store" {

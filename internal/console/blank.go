@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 )
 
 // blank is a form as a template draws it. One that was refused has what was typed in it.
@@ -44,15 +44,15 @@ func (b blank) editing(present url.Values) blank {
 	return b
 }
 
-func (b blank) OfGroup(g api.Group) blank {
+func (b blank) OfGroup(g view.Group) blank {
 	return b.editing(url.Values{"name": {string(g.Name)}, "interlock": {g.Interlock.String()}, "manager": {g.Manager}, "note": {g.Note}})
 }
 
-func (b blank) OfAccess(a api.Access) blank {
+func (b blank) OfAccess(a view.Access) blank {
 	return b.editing(url.Values{"outgoing": {a.Outgoing.String()}, "incoming": {a.Incoming.String()}})
 }
 
-func (b blank) OfMembership(m api.Membership) blank {
+func (b blank) OfMembership(m view.Membership) blank {
 	present := url.Values{"index": {strconv.Itoa(int(m.Index))}, "restriction": {m.Restriction.String()}, "service": m.Services}
 	if m.Preferential {
 		present.Set("preferential", "on")

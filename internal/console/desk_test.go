@@ -52,7 +52,8 @@ func (s shift) must(_ any, err error) {
 
 func (s shift) bar(category odb.Category, reason odb.Reason) {
 	s.browser.t.Helper()
-	s.must(s.HSS.Provision.Bar(s.browser.t.Context(), nodetest.Now, number, provision.BarRequest{Categories: odb.SetOf(category), Reason: reason}))
+	s.must(s.HSS.Provision.Bar(s.browser.t.Context(), nodetest.Now, number,
+		provision.BarRequest{Categories: odb.SetOf(category), Reason: reason}))
 }
 
 // group makes the group sales.
@@ -62,7 +63,8 @@ func (s shift) group(members ...change.Who) {
 	sales := cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"} // a field drops the line break
 	s.must(s.HSS.Provision.CreateGroup(t.Context(), nodetest.Now, sales))
 	for _, who := range members {
-		s.must(s.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, who, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 1}}))
+		s.must(s.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, who,
+			provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 1}}))
 	}
 }
 

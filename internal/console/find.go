@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
 )
@@ -21,7 +22,7 @@ func find(v *visit) error {
 	return v.redirect(link("subscriber", "who", string(found.Who)))
 }
 
-func showSubscribers(v *visit) (rest.Page[api.Subscriber], error) {
+func showSubscribers(v *visit) (rest.Page[view.Subscriber], error) {
 	in := api.SubscribersRequest{Reason: v.Query("reason"), Paging: v.paging(50)}
 	if v.Query("barred") != "" {
 		in.Barred = new(true)
@@ -37,7 +38,8 @@ func showSubscribers(v *visit) (rest.Page[api.Subscriber], error) {
 
 func addSubscriber(f *form) (notice, error) {
 	out, err := submit(f, api.AddSubscriber, api.AddRequest{
-		Number: f.text("number"), Identities: api.Identities{Public: strings.Fields(f.text("identities"))}, Settings: api.Settings{IMSI: new(f.text("imsi"))},
+		Number: f.text("number"), Identities: api.Identities{Public: strings.Fields(f.text("identities"))},
+		Settings: api.Settings{IMSI: new(f.text("imsi"))},
 	})
 	number := string(out.Subscriber.Number)
 	return notice{page: link("subscriber", "who", number), Text: "Added " + number + "."}, err

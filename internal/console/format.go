@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
@@ -41,7 +42,7 @@ var functions = template.FuncMap{
 func when(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") }
 
 // difference says what became of a setting in words alone, which survive being copied into a ticket.
-func difference(d api.Difference) string {
+func difference(d view.Difference) string {
 	if d.Name != "note" && d.Name != "manager" { // a group's, which are the user's text
 		d.Before, d.After = localTimes(d.Before), localTimes(d.After)
 	}

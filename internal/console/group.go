@@ -4,23 +4,24 @@ import (
 	"cmp"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/rest"
 )
 
 var groupForms = forms{"set": setGroup, "delete": deleteGroup, "join": join, "membership": editMembership, "leave": leave}
 
-func showGroups(v *visit) (rest.Page[api.GroupSize], error) {
+func showGroups(v *visit) (rest.Page[view.GroupSummary], error) {
 	return api.ListGroups.Do(v, v.Caller, v.paging(50))
 }
 
 type groupPage struct {
-	api.GroupSize
-	Members rest.Page[api.GroupMember]
+	view.GroupSummary
+	Members rest.Page[view.GroupMember]
 }
 
 func showGroup(v *visit) (p groupPage, err error) {
 	name := api.GroupName{Group: v.Query("group")}
-	if p.GroupSize, err = api.ShowGroupSize.Do(v, v.Caller, name); err != nil {
+	if p.GroupSummary, err = api.ShowGroupSize.Do(v, v.Caller, name); err != nil {
 		return p, err
 	}
 	p.Members, err = api.ListMembers.Do(v, v.Caller, api.MembersRequest{GroupName: name, Search: v.Query("search"), Paging: v.paging(50)})
@@ -39,9 +40,10 @@ func (f *form) groupSettings() api.GroupSettings {
 	}
 }
 
-func groupNotice(out api.GroupEdited, verb, page string) notice {
+func groupNotice(out view.GroupEdited, verb, page string) notice {
 	n := noticeOf(out.Delivery, "%s the group %s.", verb, out.Group.Name)
-	if n.page = page; len(out.Pushes) == 0 { // many a change to a group is none to its members
+	n.page = page
+	if len(out.Pushes) == 0 { // many a change to a group is none to its members
 		n.Unheard, n.Unconfirmed = false, false
 	}
 	return n

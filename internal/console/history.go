@@ -2,12 +2,13 @@ package console
 
 import (
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/times"
 )
 
-func showHistory(v *visit) (rest.Page[api.Change], error) {
+func showHistory(v *visit) (rest.Page[view.Change], error) {
 	f := &form{visit: v, values: v.r.URL.Query()}
 	filter := api.HistoryFilter{
 		Who: change.Who(f.text("who")), Reason: f.text("reason"), Author: f.text("author"), Former: f.flag("former"),

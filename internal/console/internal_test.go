@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/token"
 )
@@ -68,13 +68,13 @@ func TestCharts(t *testing.T) {
 }
 
 func TestAnASStandsAtItsWorstPush(t *testing.T) {
-	push := func(status api.PushStatus, delay float64) api.Push {
-		return api.Push{Topic: api.Topic{Host: "as.ims.example"}, Status: status, DelayMS: delay}
+	push := func(status view.PushStatus, delay float64) view.Push {
+		return view.Push{Topic: view.Topic{Host: "as.ims.example"}, Status: status, DelayMS: delay}
 	}
-	rising := []api.Push{push(api.UpToDate, 0), push(api.Confirmed, 1), push(api.Confirmed, 9), push(api.Pending, 0), push("refused", 0)}
+	rising := []view.Push{push(view.UpToDate, 0), push(view.Confirmed, 1), push(view.Confirmed, 9), push(view.Pending, 0), push("refused", 0)}
 	for i, worst := range rising {
 		pushes := slices.Concat(rising[:i+1], rising[:i])
-		if got := standings(pushes); len(got) != 1 || got[0].Worst != worst {
+		if got := progressByAS(pushes); len(got) != 1 || got[0].Worst != worst {
 			t.Errorf("of %v: got %v", pushes, got)
 		}
 	}

@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/cug"
 )
 
-func memberNotice(out api.MemberEdited, err error) (notice, error) {
+func memberNotice(out view.MemberEdited, err error) (notice, error) {
 	n := noticeOf(out.Delivery, "Changed the groups of %s.", out.Member.Who)
 	n.Differences = out.Differences
 	return n, err
@@ -22,7 +23,7 @@ func (f *form) member() api.MemberName {
 
 // membership returns the place that the subscriber has in the form's group, or nil. It ties the
 // form to what it has read, since JoinGroup replaces a place whole.
-func (f *form) membership() (*api.Membership, error) {
+func (f *form) membership() (*view.Membership, error) {
 	if err := f.Caller.May(api.JoinGroup.Role); err != nil {
 		return nil, err
 	}
@@ -34,14 +35,14 @@ func (f *form) membership() (*api.Membership, error) {
 	read.AnyOf = []change.Version{read.Version}
 	f.Caller.Condition = read
 	group, _ := cug.ParseName(f.group().Group) // nobody is in one whose name is malformed
-	if i := slices.IndexFunc(member.Memberships, func(m api.Membership) bool { return m.Group == group }); i >= 0 {
+	if i := slices.IndexFunc(member.Memberships, func(m view.Membership) bool { return m.Group == group }); i >= 0 {
 		return &member.Memberships[i], nil
 	}
 	return nil, err
 }
 
 // placed returns a membership with the edits of the template "place".
-func (f *form) placed(m api.Membership) api.Membership {
+func (f *form) placed(m view.Membership) view.Membership {
 	if f.edited("index") {
 		m.Index = parsed(f, "index", cug.ParseIndex)
 	}
@@ -57,7 +58,7 @@ func (f *form) placed(m api.Membership) api.Membership {
 	return m
 }
 
-func (f *form) putMembership(m api.Membership) (notice, error) {
+func (f *form) putMembership(m view.Membership) (notice, error) {
 	return memberNotice(submit(f, api.JoinGroup, api.JoinRequest{
 		MemberName: f.member(), Index: &m.Index, Restriction: m.Restriction, Services: m.Services, Preferential: m.Preferential,
 	}))
@@ -68,7 +69,7 @@ func join(f *form) (notice, error) {
 	if err != nil {
 		return notice{}, err
 	}
-	wanted := f.placed(api.Membership{})
+	wanted := f.placed(view.Membership{})
 	if held != nil {
 		wanted.Group, wanted.Interlock = held.Group, held.Interlock
 		if !reflect.DeepEqual(wanted, *held) {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -17,16 +17,17 @@ type notice struct {
 	page        string // the address at which it is shown; by default the form's own
 	Text        string
 	Notes       []string
-	Differences []api.Difference
-	Told        []standing
+	Differences []view.Difference
+	Told        []asProgress
 	Unheard     bool // something changed that no AS is subscribed to
 	Unconfirmed bool
 	Offer       *offer
 }
 
-func noticeOf(d api.Delivery, format string, args ...any) notice {
-	n := notice{Text: fmt.Sprintf(format, args...), Told: standings(d.Pushes), Unheard: d.Changed && len(d.Pushes) == 0}
-	if n.Unconfirmed = n.Unheard || len(d.Pushes) > 0 && !d.Confirmed; !d.Changed {
+func noticeOf(d view.Delivery, format string, args ...any) notice {
+	n := notice{Text: fmt.Sprintf(format, args...), Told: progressByAS(d.Pushes), Unheard: d.Changed && len(d.Pushes) == 0}
+	n.Unconfirmed = n.Unheard || len(d.Pushes) > 0 && !d.Confirmed
+	if !d.Changed {
 		n.Text = "Nothing has changed: it was so already."
 	}
 	return n
@@ -53,24 +54,24 @@ func (n *notice) longerStays(f *form, what string, held, end time.Time) {
 	n.Offer = &offer{Form: f.text("do"), Label: "Replace it, to end " + when(end), Fields: fields}
 }
 
-// standing is how far one AS has got.
-type standing struct {
+// asProgress is how far one AS has got.
+type asProgress struct {
 	Host  identity.Host
 	Items []string
-	Worst api.Push // of those that are confirmed, the slowest
+	Worst view.Push // of those that are confirmed, the slowest
 }
 
-func standings(pushes []api.Push) (all []standing) {
-	rank := func(p api.Push) int {
-		if i := slices.Index([]api.PushStatus{api.UpToDate, api.Confirmed, api.Pending}, p.Status); i >= 0 {
+func progressByAS(pushes []view.Push) (all []asProgress) {
+	rank := func(p view.Push) int {
+		if i := slices.Index([]view.PushStatus{view.UpToDate, view.Confirmed, view.Pending}, p.Status); i >= 0 {
 			return i
 		}
 		return 3 // it needs somebody's attention
 	}
 	for _, p := range pushes {
-		i := slices.IndexFunc(all, func(s standing) bool { return s.Host == p.Host })
+		i := slices.IndexFunc(all, func(s asProgress) bool { return s.Host == p.Host })
 		if i < 0 {
-			i, all = len(all), append(all, standing{Host: p.Host, Worst: p})
+			i, all = len(all), append(all, asProgress{Host: p.Host, Worst: p})
 		}
 		s := &all[i]
 		if cmp.Or(cmp.Compare(rank(p), rank(s.Worst)), cmp.Compare(p.DelayMS, s.Worst.DelayMS)) > 0 {
@@ -80,6 +81,6 @@ func standings(pushes []api.Push) (all []standing) {
 			s.Items = append(s.Items, name)
 		}
 	}
-	slices.SortFunc(all, func(a, b standing) int { return cmp.Compare(a.Host, b.Host) })
+	slices.SortFunc(all, func(a, b asProgress) int { return cmp.Compare(a.Host, b.Host) })
 	return all
 }

@@ -2,13 +2,14 @@ package console
 
 import (
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/rest"
 )
 
 type overviewPage struct {
 	api.Status
 	Charts  []chart
-	History []api.Change
+	History []view.Change
 }
 
 func showOverview(v *visit) (p overviewPage, err error) {

@@ -68,8 +68,8 @@ var templates = sync.OnceValue(func() map[string]*template.Template {
 	return pages
 })
 
-// view is what a page's template is given.
-type view[T any] struct {
+// pageData is what a page's template is given.
+type pageData[T any] struct {
 	*visit
 	Page string
 	Data T
@@ -78,10 +78,10 @@ type view[T any] struct {
 // render writes nothing unless the whole page can be made.
 func render[T any](v *visit, page string, data T) error {
 	if v.Problem != nil { // the layout must know whether a form will show it, and the form may be gone
-		_ = templates()[page].ExecuteTemplate(io.Discard, "main", view[T]{v, page, data}) // it fails again below
+		_ = templates()[page].ExecuteTemplate(io.Discard, "main", pageData[T]{v, page, data}) // it fails again below
 	}
 	var html bytes.Buffer
-	if err := templates()[page].ExecuteTemplate(&html, "layout", view[T]{v, page, data}); err != nil {
+	if err := templates()[page].ExecuteTemplate(&html, "layout", pageData[T]{v, page, data}); err != nil {
 		return err
 	}
 	status := http.StatusOK

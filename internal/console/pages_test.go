@@ -20,10 +20,12 @@ func TestFindByAnyIdentity(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
 	d := signedIn(t, s, "desk", change.RoleOperate, "")
-	d.get("subscribers").submit("add", "number=+49 40 654321", "imsi=001010000000002", "identities=sip:bob@ims.example").want(200, "Added +4940654321.")
+	d.get("subscribers").submit("add", "number=+49 40 654321", "imsi=001010000000002", "identities=sip:bob@ims.example").
+		want(200, "Added +4940654321.")
 	s.Add(provision.Settings{Number: "+4989200300", AddPrivate: []identity.Private{"carol@ims.example"}})
 	for want, texts := range map[string][]string{
-		"+4940654321": {"+49 (40) 654-321", "4940654321", "tel:+4940654321", "sip:bob@ims.example", " bob@ims.example ", "imsi:001010000000002", "001010000000002"},
+		"+4940654321": {"+49 (40) 654-321", "4940654321", "tel:+4940654321", "sip:bob@ims.example", " bob@ims.example ", "imsi:001010000000002",
+			"001010000000002"},
 		"+4989200300": {"carol@ims.example", "impi:carol@ims.example"},
 	} {
 		for _, text := range texts {
@@ -48,7 +50,8 @@ func TestBars(t *testing.T) {
 	}
 	p := d.get(anna).submit("bar", "category=outgoing-roaming", "reason=Debt", "note=invoice 1042", "until=2090-01-31").
 		want(200, "barred: outgoing-roaming", "no AS is subscribed", "desk (console)")
-	if b := bars()[0]; b.Reason != "debt" || b.Note != "invoice 1042" || b.Author != "desk" || !b.Until.Equal(time.Date(2090, 2, 1, 0, 0, 0, 0, time.Local)) {
+	if b := bars()[0]; b.Reason != "debt" || b.Note != "invoice 1042" || b.Author != "desk" ||
+		!b.Until.Equal(time.Date(2090, 2, 1, 0, 0, 0, 0, time.Local)) {
 		t.Errorf("the bar is %+v", b)
 	}
 	d.get(anna).want(200, "!Barred:") // a notice is shown once
@@ -58,7 +61,8 @@ func TestBars(t *testing.T) {
 	p.submit("bar", "category=outgoing", "note="+strings.Repeat("x", 70_000)).want(413, "larger than the limit")
 
 	// A refused form keeps what was typed, so one tick is all that is missing.
-	p = p.submit("bar", "category=outgoing-international", "reason=fraud", "for=48h").want(409, "Tick Widen").submit("bar", "widen=on").want(200, "barred: outgoing ")
+	p = p.submit("bar", "category=outgoing-international", "reason=fraud", "for=48h").want(409, "Tick Widen").submit("bar", "widen=on").
+		want(200, "barred: outgoing ")
 	p = p.submit("lift", "note=paid").want(200, "Lifted the bar outgoing-", "paid")
 	if left := bars(); len(left) != 1 {
 		t.Fatalf("after lifting one of two bars: %+v", left)
@@ -78,12 +82,14 @@ func TestOwnBarring(t *testing.T) {
 	const abroad, caller = anna + "&try=to&party=0033123456789", anna + "&try=from&party=%2B4940123456"
 
 	// The call is tried again after each change.
-	p := d.get(abroad).want(200, "Allowed.").submit("activate", "program=boic", "service=speech").want(200, "Refused by the subscriber's own barring, with SIP 603")
+	p := d.get(abroad).want(200, "Allowed.").submit("activate", "program=boic", "service=speech").
+		want(200, "Refused by the subscriber's own barring, with SIP 603")
 	d.get(abroad+"&service=sms").want(200, "Allowed.")
 	d.get(abroad+"&roaming-in=FR").want(200, "Allowed.", "roaming in FR")
 	p.submit("deactivate").want(200, "Allowed.", "No program is active")
 	p = p.submit("activate", "program=baoc").want(200, "Refused")
-	p.submit("list-party", "allow=on", "direction=outgoing", "party=+33123456789").want(200, "Allowed.").submit("remove-rule").want(200, "Refused")
+	p.submit("list-party", "allow=on", "direction=outgoing", "party=+33123456789").want(200, "Allowed.").submit("remove-rule").
+		want(200, "Refused")
 	d.get(caller).submit("list-party", "party=+4940123456").want(200, "Refused").submit("remove-rule").want(200, "Allowed.")
 	p.submit("activate", "program=acr")
 	d.get(caller+"&anonymous=on").want(200, "SIP 433")
@@ -98,7 +104,8 @@ func TestOwnBarring(t *testing.T) {
 	as := s.AS("as.ims.example")
 	item := as.Read(user, shprofile.DynamicBarringItem)
 	item.SequenceNumber++
-	item.ServiceData = shprofile.DynamicBarring{Bars: []shprofile.DynamicBar{{Caller: "tel:+4940123456", Start: time.Now().Add(-time.Hour), Restricted: true}}}.Document()
+	item.ServiceData = shprofile.DynamicBarring{Bars: []shprofile.DynamicBar{{Caller: "tel:+4940123456", Start: time.Now().Add(-time.Hour),
+		Restricted: true}}}.Document()
 	if err := as.Write(user, item); err != nil {
 		t.Fatal(err)
 	}
@@ -113,11 +120,13 @@ func TestGroups(t *testing.T) {
 		submit("create", "interlock=0441:00C8").want(200, "Created the group sales", "floor 3", "0 members")
 
 	p := d.get(call).submit("join", "group=sales", "index=7", "preferential=on", "service=speech").want(200, "index 7 · speech · preferential")
-	p = p.submit("access", "outgoing=none").want(200, "Outgoing access: none · incoming access: allowed", "within the group sales, with the interlock 0441:00C8")
+	p = p.submit("access", "outgoing=none").
+		want(200, "Outgoing access: none · incoming access: allowed", "within the group sales, with the interlock 0441:00C8")
 	p = p.submit("access", "incoming=barred").want(200, "Outgoing access: none · incoming access: barred")
 	p.submit("leave").want(200, "In no group.")
 
-	group = group.submit("join", "who=4930123456", "index=2", "restriction=outgoing-barred").want(200, "1 member", "index 2 · all services · outgoing-barred")
+	group = group.submit("join", "who=4930123456", "index=2", "restriction=outgoing-barred").
+		want(200, "1 member", "index 2 · all services · outgoing-barred")
 	group = group.submit("set", "name=field", "manager=Finance").want(200, "Changed the group field", "Finance", "floor 3", "0441:00C8")
 	d.get("groups").want(200, "field", "1 member")
 	group.submit("leave").want(200, "0 members").submit("delete").want(200, "Deleted the group field", "No groups.")
@@ -127,7 +136,8 @@ func TestDelivery(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
 	d := signedIn(t, s, "desk", change.RoleOperate, "")
-	slow, refusing := s.AS("slow.ims.example").Watch(user, shprofile.ODBInformation), s.AS("refusing.ims.example").Watch(user, shprofile.ODBInformation)
+	slow, refusing := s.AS("slow.ims.example").Watch(user, shprofile.ODBInformation),
+		s.AS("refusing.ims.example").Watch(user, shprofile.ODBInformation)
 	d.get(anna).submit("bar", "category=outgoing").want(200, "slow.ims.example did not confirm at once", "pending", "!up to date")
 	d.get(anna+"&try=to&party=110").want(200, "slow.ims.example had not confirmed the latest IMS-ODB-Information")
 	d.get("peers").want(200, "backlog of 1", "slow.ims.example lacks IMS-ODB-Information of "+user)
@@ -163,7 +173,7 @@ func TestListsAreFilteredAndPaged(t *testing.T) {
 	d.get("history?since=yesterday").want(400, "is not a date", "First day")
 }
 
-func TestOnlyAnAdminSeesFormerHolders(t *testing.T) {
+func TestOnlyAnAdminSeesFormerOwners(t *testing.T) {
 	t.Parallel()
 	s := newServer(t)
 	desk, admin := signedIn(t, s, "desk", change.RoleOperate, ""), signedIn(t, s, "root", change.RoleAdmin, "")

@@ -2,12 +2,13 @@ package console
 
 import (
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/rest"
 )
 
 type peersPage struct {
-	Peers  []api.Peer
-	Outbox rest.Page[api.Push]
+	Peers  []view.Peer
+	Outbox rest.Page[view.Push]
 }
 
 func showPeers(v *visit) (peersPage, error) {
@@ -19,6 +20,6 @@ func showPeers(v *visit) (peersPage, error) {
 	return peersPage{peers.Items, outbox}, err
 }
 
-func showPeer(v *visit) (api.Peer, error) {
+func showPeer(v *visit) (view.Peer, error) {
 	return api.ShowPeer.Do(v, v.Caller, api.PeerName{Host: v.Query("host")})
 }

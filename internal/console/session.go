@@ -43,7 +43,8 @@ func (ss *sessions) begin(bearer token.Bearer) *session {
 		if other.Err() != nil {
 			delete(ss.byID, id)
 		} else if other.bearer.Hash == bearer.Hash {
-			if count++; !other.began.After(oldest.began) {
+			count++
+			if !other.began.After(oldest.began) {
 				oldest = other
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
@@ -13,17 +14,17 @@ import (
 )
 
 type subscriberPage struct {
-	api.Picture
-	Member  api.Member // the alias set that was named
-	Servers []standing
-	Groups  []api.GroupSize // to choose from
-	History []api.Change
+	view.SubscriberDetail
+	Member  view.Member // the alias set that was named
+	Servers []asProgress
+	Groups  []view.GroupSummary // to choose from
+	History []view.Change
 	Trial   trial
 }
 
 // trial is a call that was tried, if one was.
 type trial struct {
-	Verdict *api.Verdict
+	Verdict *view.Verdict
 	Problem *rest.Problem
 	Call    string // in words
 	// Confined says that the call may reach only a member of its group, and that another network judges the callee.
@@ -44,14 +45,14 @@ func (t trial) Tone() string {
 
 func showSubscriber(v *visit) (p subscriberPage, err error) {
 	subject := api.Subject{Who: change.Who(v.Query("who"))}
-	if p.Picture, err = api.ShowSubscriber.Do(v, v.Caller, subject); err != nil {
+	if p.SubscriberDetail, err = api.ShowSubscriber.Do(v, v.Caller, subject); err != nil {
 		return p, err
 	}
 	pushes := slices.Clone(p.Outstanding)
 	for _, s := range p.Subscriptions {
-		pushes = append(pushes, api.Push{Topic: s.Topic, Status: api.UpToDate})
+		pushes = append(pushes, view.Push{Topic: s.Topic, Status: view.UpToDate})
 	}
-	p.Servers = standings(pushes)
+	p.Servers = progressByAS(pushes)
 	if v.r.Header.Get(liveHeader) != "" {
 		return p, nil // the rest is not live
 	}
@@ -62,7 +63,8 @@ func showSubscriber(v *visit) (p subscriberPage, err error) {
 	if err != nil {
 		return p, err
 	}
-	history, err := api.ListHistory.Do(v, v.Caller, api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: subject.Who}, NewestFirst: true, Paging: rest.Paging{Limit: 5}})
+	history, err := api.ListHistory.Do(v, v.Caller,
+		api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: subject.Who}, NewestFirst: true, Paging: rest.Paging{Limit: 5}})
 	p.Groups, p.History, p.Trial = groups.Items, history.Items, try(v, subject)
 	return p, err
 }

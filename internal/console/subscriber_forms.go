@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 )
@@ -25,7 +26,7 @@ func bar(f *form) (notice, error) {
 	out, err := submit(f, api.SetBars, in)
 	n := noticeOf(out.Delivery, "Barred: %s.", category.Description())
 	for _, served := range out.Subscriber.InForce {
-		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b api.Bar) bool { return b.Category == served })
+		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b view.Bar) bool { return b.Category == served })
 		if out.Changed && widened && served.Covers(category) {
 			n.Text = "Barred: " + served.Description() + "."
 			n.Notes = append(n.Notes, "that is wider than "+category.String()+", which clashes with another bar; an AS can be told only one")
@@ -57,7 +58,7 @@ func lift(f *form) (notice, error) {
 	return n, err
 }
 
-func ownBarringNotice(out api.BarringEdited, err error) (notice, error) {
+func ownBarringNotice(out view.BarringEdited, err error) (notice, error) {
 	n := noticeOf(out.Delivery, "Changed the subscriber's own barring.")
 	n.Differences, n.Notes = out.Differences, out.Notes
 	return n, err
@@ -71,7 +72,8 @@ func activate(f *form) (notice, error) {
 
 func deactivate(f *form) (notice, error) {
 	programs := barring.ProgramsOf(parsed(f, "program", barring.ParseProgram))
-	return ownBarringNotice(submit(f, api.DeactivatePrograms, api.DeactivateRequest{ProgramsRequest: api.ProgramsRequest{Target: f.target(), Programs: programs}}))
+	return ownBarringNotice(submit(f, api.DeactivatePrograms,
+		api.DeactivateRequest{ProgramsRequest: api.ProgramsRequest{Target: f.target(), Programs: programs}}))
 }
 
 func setPassword(f *form) (notice, error) {

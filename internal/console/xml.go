@@ -36,7 +36,8 @@ func layOut(text string) string {
 			newLine()
 			depth, inline = depth+1, true
 		case xml.EndElement:
-			if depth--; !inline {
+			depth--
+			if !inline {
 				newLine()
 			}
 			inline = false

@@ -161,7 +161,6 @@ var (
 // publicNames replaces the names of types that say too little outside their package. They
 // become the names of classes in generated clients.
 var publicNames = map[string]string{
-	"Picture": "SubscriberDetail", "GroupPicture": "GroupDetail", "GroupSize": "GroupSummary",
 	"Event": "JobEvent", "Report": "JobReport", "Progress": "JobProgress", "Totals": "JobDelivery",
 	"Request": "LabRequest", "Requests": "LabRequests", "Reset": "LabReset",
 	"AddRequest": "AddSubscriberRequest", "SetRequest": "SetSubscriberRequest", "AllowRequest": "AllowPeerRequest",

@@ -35,7 +35,8 @@ func (q *Queue) Add(r Record) {
 		q.file, q.err = q.dir.Create()
 		q.out = bufio.NewWriterSize(q.file, bufferSize)
 	}
-	if q.count++; q.err != nil {
+	q.count++
+	if q.err != nil {
 		return
 	}
 	b := binary.AppendUvarint(q.out.AvailableBuffer(), uint64(len(r.Key)))

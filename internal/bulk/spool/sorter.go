@@ -46,7 +46,8 @@ func (s *Sorter) Add(r Record) {
 	const overhead = 64
 	s.held = append(s.held, numbered{r, s.count})
 	s.count++
-	if s.heldSize += len(r.Key) + len(r.Value) + overhead; s.heldSize >= s.runSize {
+	s.heldSize += len(r.Key) + len(r.Value) + overhead
+	if s.heldSize >= s.runSize {
 		s.spill()
 	}
 }
@@ -101,7 +102,8 @@ func (m *merge) next() (Record, error) {
 	}
 	least := (*m)[0]
 	r := Record{least.head.Key, least.value()}
-	if least.head.Key = least.key(); errors.Is(least.err, io.EOF) {
+	least.head.Key = least.key()
+	if errors.Is(least.err, io.EOF) {
 		heap.Pop(m)
 		return r, nil
 	}

@@ -1,10 +1,13 @@
-package bulk
+package records
 
 import (
 	"cmp"
+	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -12,6 +15,64 @@ import (
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
+
+// CheckVersion refuses a Header of a format that is newer than ours.
+func CheckVersion(object string) error {
+	var r exportRecord
+	if err := json.Unmarshal([]byte(object), &r); err != nil || r.Version < 1 {
+		return fmt.Errorf("the export's first line, %.80q, gives no version; restore it", object)
+	}
+	if r.Version > formatVersion {
+		return fmt.Errorf("the export has format version %d, and this shush reads up to version %d; use a newer shush", r.Version, formatVersion)
+	}
+	return nil
+}
+
+// decode refuses a member that it does not know, whose data would be lost.
+func decode[T any](object string) (r T, _ error) {
+	decoder := json.NewDecoder(strings.NewReader(object))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&r); err != nil {
+		return r, fmt.Errorf("the record does not fit the export format: %s", strings.TrimPrefix(err.Error(), "json: "))
+	}
+	return r, nil
+}
+
+// ParseSubscriber reads the record of the subscriber who has a number.
+func ParseSubscriber(object string, n identity.Number) (jobs.Record, error) {
+	r, err := decode[subscriberRecord](object)
+	p := parser{err}
+	whole := r.whole(&p, n)
+	return whole, p.err
+}
+
+// ParseGroup reads the record of a group.
+func ParseGroup(object string) (cug.Group, error) {
+	r, err := decode[groupRecord](object)
+	p := parser{err}
+	name, interlock := need(&p, r.Name, cug.ParseName), need(&p, r.Interlock, cug.ParseInterlock)
+	return cug.Group{Name: name, Interlock: interlock, Manager: r.Manager, Note: r.Note}, p.err
+}
+
+// parser reads the texts of a record, and keeps the first error.
+type parser struct{ err error }
+
+func need[T any](p *parser, text string, parse func(string) (T, error)) T {
+	value, err := parse(text)
+	p.err = cmp.Or(p.err, err)
+	return value
+}
+
+func maybe[T any](p *parser, text string, parse func(string) (T, error)) (value T) {
+	if text == "" {
+		return value
+	}
+	return need(p, text, parse)
+}
+
+func needEach[T any](p *parser, texts []string, parse func(string) (T, error)) []T {
+	return convert.EachOrNil(texts, func(text string) T { return need(p, text, parse) })
+}
 
 // whole checks each value as any other door would, since an export may have been edited.
 func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
@@ -22,7 +83,7 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 		PrivateIdentities:   needEach(p, r.Private, identity.ParsePrivate),
 		ExternalIdentifiers: needEach(p, r.External, identity.ParseExternal),
 		// Each must equal one of the subscriber's identities, which may be a wildcard.
-		BarredIdentities: mapped(r.Barred, func(id string) identity.Public { return identity.Public(id) }),
+		BarredIdentities: convert.EachOrNil(r.Barred, func(id string) identity.Public { return identity.Public(id) }),
 		State:            maybe(p, r.State, shprofile.ParseIMSUserState),
 		SettledState:     settledState(p, r.SettledState),
 		SCSCFName:        maybe(p, r.SCSCF, identity.ParsePublic),
@@ -30,11 +91,11 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 			HomeCountry: maybe(p, r.HomeCountry, identity.ParseCountry),
 			RoamingIn:   maybe(p, r.RoamingIn, identity.ParseCountry),
 		},
-		Bars: mapped(r.Bars, func(b barRecord) odb.Bar {
+		Bars: convert.EachOrNil(r.Bars, func(b barRecord) odb.Bar {
 			return odb.Bar{
 				Category: need(p, b.Category, odb.ParseCategory), Reason: need(p, b.Reason, odb.ParseReason),
 				Note: b.Note, Author: b.Author, Since: b.Since, Until: b.Until, ByHand: b.ByHand,
-				EarlierNotes: mapped(b.EarlierNotes, func(n noteRecord) odb.Note { return odb.Note(n) }),
+				EarlierNotes: convert.EachOrNil(b.EarlierNotes, func(n noteRecord) odb.Note { return odb.Note(n) }),
 			}
 		}),
 		CallBarring: r.CallBarring.state(p),
@@ -48,7 +109,7 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 	}
 	for _, set := range r.AliasSets {
 		w.AliasSets = append(w.AliasSets, set.aliasSet(p))
-		w.Items = append(w.Items, mapped(set.Items, func(it itemRecord) shprofile.Item { return it.item(p) }))
+		w.Items = append(w.Items, convert.EachOrNil(set.Items, func(it itemRecord) shprofile.Item { return it.item(p) }))
 	}
 	return w
 }
@@ -69,7 +130,7 @@ func (r callBarringRecord) state(p *parser) barring.State {
 }
 
 func values(p *parser, records []valueRecord) shprofile.Values {
-	return mapped(records, func(r valueRecord) shprofile.Value {
+	return convert.EachOrNil(records, func(r valueRecord) shprofile.Value {
 		v := need(p, r.Content, func(content string) (shprofile.Value, error) {
 			return shprofile.NewValue(shprofile.Element(r.Element), content)
 		})
@@ -83,7 +144,7 @@ func (r aliasSetRecord) aliasSet(p *parser) shprofile.AliasSet {
 		Index: r.Index, Type: maybe(p, r.Type, shprofile.ParseIdentityType), Implicit: r.Implicit,
 		State: maybe(p, r.State, shprofile.ParseIMSUserState), SettledState: settledState(p, r.SettledState), Values: values(p, r.Values),
 		CUG: cug.Subscription{
-			Memberships: mapped(r.Groups, func(m membershipRecord) cug.Membership {
+			Memberships: convert.EachOrNil(r.Groups, func(m membershipRecord) cug.Membership {
 				services := maybe(p, strings.Join(m.Services, " "), cug.ParseServices)
 				return cug.Membership{Group: m.Group, Interlock: m.Interlock, Index: m.Index, Restriction: m.Restriction, Services: services}
 			}),
@@ -99,7 +160,7 @@ func (r aliasSetRecord) aliasSet(p *parser) shprofile.AliasSet {
 func (r itemRecord) item(p *parser) shprofile.Item {
 	it := shprofile.Item{
 		ServiceIndication: need(p, r.ServiceIndication, shprofile.ParseServiceIndication), SequenceNumber: r.SequenceNumber,
-		Namespaces: mapped(r.Namespaces, func(ns namespaceRecord) shprofile.Namespace { return shprofile.Namespace(ns) }),
+		Namespaces: convert.EachOrNil(r.Namespaces, func(ns namespaceRecord) shprofile.Namespace { return shprofile.Namespace(ns) }),
 	}
 	if r.ServiceData != nil {
 		it.ServiceData = append([]byte{}, *r.ServiceData...)

@@ -1,9 +1,10 @@
-package api
+package view
 
 import (
 	"slices"
 	"time"
 
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
@@ -75,15 +76,16 @@ func dynamicBarOf(b shprofile.DynamicBar) DynamicBar {
 	return DynamicBar{Caller: b.Caller, Since: b.Start, Until: b.End, Reason: b.Reason, Restricted: b.Restricted}
 }
 
-func barringOf(b provision.OwnBarring) Barring {
-	view := Barring{
-		Programs: viewsOf(b.Programs, func(s barring.Status) Program {
+// BarringOf gives the JSON form.
+func BarringOf(b provision.OwnBarring) Barring {
+	out := Barring{
+		Programs: convert.Each(b.Programs, func(s barring.Status) Program {
 			return Program{
 				Program: s.Program, Provisioned: s.Provisioned, Active: slices.AppendSeq([]barring.Service{}, s.Active.All()),
 				Quiescent: slices.Collect(s.Quiescent.All()), Induced: s.Induced != 0, State: s.String(), Note: s.Note,
 			}
 		}),
-		Rules: viewsOf(slices.Concat(b.Rules.Rules(barring.Outgoing), b.Rules.Rules(barring.Incoming)), func(r *barring.Rule) Rule {
+		Rules: convert.Each(slices.Concat(b.Rules.Rules(barring.Outgoing), b.Rules.Rules(barring.Incoming)), func(r *barring.Rule) Rule {
 			rule := ruleOf(r)
 			rule.Ended = r.EndedBy(b.At)
 			return rule
@@ -91,23 +93,37 @@ func barringOf(b provision.OwnBarring) Barring {
 		Warnings: append([]barring.Warning{}, b.Warnings...), Override: b.Rules.Override(),
 		Control: "provider", WrongAttempts: b.State.WrongAttempts, LockedOut: b.State.LockedOut(),
 		NotifyCSE: b.State.NotifyCSE, GSMSCFs: b.State.GSMSCFs,
-		Lists: viewsOf(b.Lists, func(l shprofile.NamedList) NamedList {
+		Lists: convert.Each(b.Lists, func(l shprofile.NamedList) NamedList {
 			return NamedList{l.Name, append([]identity.Public{}, l.Identities...)}
 		}),
-		DynamicBars: viewsOf(b.Dynamic, dynamicBarOf),
+		DynamicBars: convert.Each(b.Dynamic, dynamicBarOf),
 	}
 	if b.State.SubscriberControl {
-		view.Control = "subscriber"
+		out.Control = "subscriber"
 	}
 	if b.Unreadable != nil {
-		view.Unreadable = b.Unreadable.Error()
+		out.Unreadable = b.Unreadable.Error()
 	}
-	return view
+	return out
 }
 
-// ShowBarring is `shush barring show`.
-var ShowBarring = endpoint(read("GET /v1/subscribers/{who}/barring", "Show a subscriber's own barring"),
-	func(c *call, in Subject) (Barring, error) {
-		b, err := c.HSS.Provision.OwnBarring(c, in.Who)
-		return barringOf(b), err
-	})
+// BarringEdited is the answer to a change to a subscriber's own barring.
+type BarringEdited struct {
+	Differences []Difference `json:"differences"`
+	Notes       []string     `json:"notes,omitempty"` // on what was adjusted, or not done
+	Barring     Barring      `json:"barring"`
+	// LongerStays says that a party stays blocked, or allowed, beyond the end that was given: until LongerUntil, or for good.
+	LongerStays bool      `json:"longer_stays,omitempty"`
+	LongerUntil time.Time `json:"longer_until,omitzero"`
+	Edited
+}
+
+// BarringEditedOf gives the JSON form, and passes an error on.
+func BarringEditedOf(e provision.BarringEdited, err error) (BarringEdited, error) {
+	edited, err := EditedOf(e.Edited, err)
+	out := BarringEdited{Differences: DifferencesOf(e.Differences), Notes: e.Notes, Barring: BarringOf(e.Barring), Edited: edited}
+	if e.Longer != nil {
+		out.LongerStays, out.LongerUntil = true, e.Longer.Until
+	}
+	return out, err
+}

@@ -1,0 +1,91 @@
+package records
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"slices"
+	"strings"
+
+	"example.com/shush/internal/convert"
+	"example.com/shush/internal/jobs"
+	"example.com/shush/internal/operations"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/cug"
+)
+
+// Write writes one snapshot of the groups and subscribers.
+func Write(ctx context.Context, h *operations.Set, out io.Writer) error {
+	lines := json.NewEncoder(out)
+	lines.SetEscapeHTML(false)
+	if err := lines.Encode(exportRecord{Header, formatVersion}); err != nil {
+		return err
+	}
+	return h.Jobs.Export(ctx,
+		func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) },
+		func(w jobs.Record) error { return lines.Encode(subscriberRecordOf(w)) })
+}
+
+func groupRecordOf(g cug.Group) groupRecord {
+	return groupRecord{Group, string(g.Name), g.Interlock.String(), g.Manager, g.Note}
+}
+
+func subscriberRecordOf(w jobs.Record) subscriberRecord {
+	b := w.CallBarring
+	r := subscriberRecord{
+		Kind: Subscriber, MSISDN: string(w.Number), AdditionalMSISDN: string(w.AdditionalNumber), IMSI: string(w.IMSI),
+		Private: convert.Texts(w.PrivateIdentities), External: convert.Texts(w.ExternalIdentifiers), Barred: convert.Texts(w.BarredIdentities),
+		State: convert.UnlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
+		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
+		Lists: convert.Each(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
+		Bars: convert.Each(w.Bars, func(b odb.Bar) barRecord {
+			notes := convert.Each(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
+			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}
+		}),
+		CallBarring: callBarringRecord{
+			b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, convert.Texts(b.GSMSCFs),
+			convert.Each(slices.Collect(b.Withdrawn.All()), barring.Program.String),
+		},
+		Ut:     utRecord(w.Ut),
+		Values: convert.Each(w.Values, valueRecordOf),
+	}
+	for i, set := range w.AliasSets {
+		r.AliasSets = append(r.AliasSets, aliasSetRecord{
+			Index: set.Index, Type: convert.UnlessZero(set.Type), Identities: convert.Texts(set.Identities), Implicit: set.Implicit,
+			State:        convert.UnlessZero(set.State),
+			SettledState: unlessNil(set.SettledState),
+			Groups:       convert.Each(set.CUG.Memberships, membershipRecordOf),
+			Preferential: set.CUG.Preferential, Outgoing: set.CUG.Outgoing, Incoming: set.CUG.Incoming,
+			Values: convert.Each(set.Values, valueRecordOf), Items: convert.Each(w.Items[i], itemRecordOf),
+		})
+	}
+	return r
+}
+
+func membershipRecordOf(m cug.Membership) membershipRecord {
+	return membershipRecord{m.Group, m.Interlock, m.Index, m.Restriction, strings.Fields(convert.UnlessZero(m.Services))}
+}
+
+func valueRecordOf(v shprofile.Value) valueRecord {
+	return valueRecord{string(v.Element), v.Content, string(v.Private)}
+}
+
+func itemRecordOf(it shprofile.Item) itemRecord {
+	r := itemRecord{
+		ServiceIndication: string(it.ServiceIndication), SequenceNumber: it.SequenceNumber,
+		Namespaces: convert.Each(it.Namespaces, func(ns shprofile.Namespace) namespaceRecord { return namespaceRecord(ns) }),
+	}
+	if it.Exists() {
+		r.ServiceData = new(string(it.ServiceData))
+	}
+	return r
+}
+
+func unlessNil(state *shprofile.IMSUserState) string {
+	if state == nil {
+		return ""
+	}
+	return state.String()
+}
