@@ -32,7 +32,8 @@ func (f HistoryFilter) parse(c *call) (history.Filter, error) {
 	case f.Former:
 		p.err = c.actor.May(change.RoleAdmin)
 	}
-	filter := history.Filter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job, After: f.After}
+	filter := history.Filter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
+	filter.After = f.After
 	if f.Reason != "" {
 		filter.Reason = parseOne(&p, f.Reason, odb.ParseReason)
 	}

@@ -18,6 +18,7 @@ type ImportRequest struct {
 	Prune       bool   `query:"prune"`        // delete the subscribers who are not in the file
 	ReplaceBars bool   `query:"replace_bars"` // lift the bars that a record of an export lacks
 	MaxRemoved  string `query:"max_removed"`  // the percentage that it may delete, or lift a reason's bars from
+	MaxAdded    string `query:"max_added"`    // the percentage of those who exist that it may newly bar
 }
 
 // Import is `shush import`.
@@ -25,7 +26,8 @@ var Import = feed(unlimited(operate("POST /v1/jobs/import", "Import subscribers 
 	func(c *call, in ImportRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
 		importing := bulk.Importing{
-			File: in.parse(&p), Widen: in.Widen, Prune: in.Prune, ReplaceBars: in.ReplaceBars, MaxRemoved: parseShare(&p, in.MaxRemoved),
+			File: in.parse(&p), Widen: in.Widen, Prune: in.Prune, ReplaceBars: in.ReplaceBars,
+			MaxRemoved: parseShare(&p, in.MaxRemoved), MaxAdded: parseShare(&p, in.MaxAdded),
 		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.Import(ctx, o, importing) })
 	})

@@ -31,7 +31,9 @@ var wording = refusal.Wording{
 	refusal.RevokeToken:      ", or first revoke it with DELETE /v1/tokens/{subject}",
 	refusal.ListPeers:        "; GET /v1/peers shows those that are",
 	refusal.SetCountry:       `, or give the network its "country" with PATCH /v1/network`,
-	refusal.GiveOption:       " give {subject} {value}",
+	refusal.NameGSMSCF:       `; name one, as in "gsm_scfs": ["+4930999000"]`,
+	refusal.RestoreBackup:    ", which only the server's operator can restore",
+	refusal.ChooseSheet:      "; choose one with the parameter sheet",
 	refusal.RaiseLimit:       " (the server's setting {subject})",
 	refusal.SkipBad:          ", or add skip_bad=true to go on with the rest",
 	refusal.SkipUnknown:      "; skip_unknown=true passes over such rows",
@@ -43,12 +45,9 @@ var wording = refusal.Wording{
 	refusal.NameReason:       "; name it, as in reason=debt",
 }
 
-// wordsFor spells a remedy's subject as a request has it.
+// wordsFor escapes a subject that is part of a path.
 func wordsFor(r refusal.Remedy) string {
-	switch {
-	case r.Step == refusal.GiveOption && r.Subject == "gsmscf":
-		r.Subject = "gsm_scfs"
-	case strings.Contains(wording[r.Step], "/{subject}"):
+	if strings.Contains(wording[r.Step], "/{subject}") {
 		r.Subject = url.PathEscape(r.Subject)
 	}
 	return wording.Of(r)

@@ -24,6 +24,7 @@ type Importing struct {
 	Prune       bool   // delete the subscribers who are not in the file
 	ReplaceBars bool   // lift the bars that a record of an export lacks
 	MaxRemoved  *Share // nil is PruneShare for subscribers, and SyncShare for bars
+	MaxAdded    *Share // nil is BarShare
 }
 
 // Import adds the subscribers of a file, and makes those who exist as it says.
@@ -36,6 +37,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			})
 		}
 		j.limitLifting(in.MaxRemoved)
+		j.limitBarring(in.MaxAdded)
 		defined := definitions{}
 		j.plan = func(key identity.Key, rows []row) (jobs.Task, []fault) {
 			if slices.ContainsFunc(rows, func(r row) bool { return r.present.has(record) }) {

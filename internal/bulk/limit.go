@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/provision"
@@ -69,11 +70,12 @@ func (l limit) check(deed string, n, total int, whom string) error {
 	return refusal.Advise(err, l.remedy, (100*n+total-1)/total)
 }
 
-// limitBarring catches the wrong file, such as the list of all customers.
-func (j *job) limitBarring(reason odb.Reason, given *Share) {
+// limitBarring catches the wrong file, such as the list of all customers. Those whom a job adds do not count.
+func (j *job) limitBarring(given *Share) {
 	l, n := limit{BarShare, FewAdded, refusal.AddMore}.unless(given), 0
 	j.watch(func(_ step, result jobs.Result) {
-		if !slices.Contains(reasonsOf(result.BarsBefore), reason) {
+		isNew := func(b odb.Bar) bool { return !slices.Contains(reasonsOf(result.BarsBefore), b.Reason) }
+		if result.Effect != change.Added && slices.ContainsFunc(result.BarsAfter, isNew) {
 			n++
 		}
 	}, func() error {

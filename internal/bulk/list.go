@@ -115,7 +115,7 @@ func Bar(ctx context.Context, o Options, in Barring) (Report, error) {
 		}
 		j.mayBeEmpty = in.Sync && in.MaxRemoved != nil && *in.MaxRemoved == 100
 		if in.Block == (Block{}) || in.MaxAdded != nil { // the ends of a block are in plain view
-			j.limitBarring(in.Reason, in.MaxAdded)
+			j.limitBarring(in.MaxAdded)
 		}
 		j.plan = func(key identity.Key, rows []row) (_ jobs.Task, faults []fault) {
 			requests := make([]provision.BarRequest, len(rows))

@@ -12,8 +12,8 @@ import (
 // beyondThePages are the steps that no page can take.
 var beyondThePages = []refusal.Step{
 	refusal.ProvisionBarring, refusal.PutBarring, refusal.ShowItems, refusal.DeleteItem, refusal.ListTokens, refusal.RevokeToken,
-	refusal.GiveOption, refusal.SkipBad, refusal.SkipUnknown, refusal.RemoveMore, refusal.AddMore, refusal.AllowEmpty,
-	refusal.ChooseColumn, refusal.ReplaceBars, refusal.NameReason,
+	refusal.NameGSMSCF, refusal.SkipBad, refusal.SkipUnknown, refusal.RemoveMore, refusal.AddMore, refusal.AllowEmpty,
+	refusal.ChooseColumn, refusal.ChooseSheet, refusal.RestoreBackup, refusal.ReplaceBars, refusal.NameReason,
 }
 
 // wording is what a desk does about each refusal: it names a page or a field, and never a command or a flag.
