@@ -16,49 +16,49 @@ type SubscriberID uint64
 
 // Subscriber is one subscription: who it is, and what the operator has set for it.
 type Subscriber struct {
-	ID                SubscriberID
-	Number            identity.Number // its tel URI is always in the first alias set
-	IMSI              identity.IMSI
-	PrivateIdentities []identity.Private
-	AliasSets         []AliasSet
-	Bars              odb.Bars
-	State             IMSUserState
-	SettledState      *IMSUserState // see SettledStateOf
-	SCSCFName         identity.Public
-	Context           Context // without a HomeCountry, that of Number applies
-	CallBarring       barring.State
-	Ut                UtCredential
+	ID                SubscriberID       `stored:"id"`
+	Number            identity.Number    `stored:"number"` // its tel URI is always in the first alias set
+	IMSI              identity.IMSI      `stored:"imsi"`
+	PrivateIdentities []identity.Private `stored:"private_identities"`
+	AliasSets         []AliasSet         `stored:"alias_sets"`
+	Bars              odb.Bars           `stored:"bars"`
+	State             IMSUserState       `stored:"state"`
+	SettledState      *IMSUserState      `stored:"settled_state"` // see SettledStateOf
+	SCSCFName         identity.Public    `stored:"scscf_name"`
+	Context           Context            `stored:"context"` // without a HomeCountry, that of Number applies
+	CallBarring       barring.State      `stored:"call_barring"`
+	Ut                UtCredential       `stored:"ut"`
 
-	AdditionalNumber    identity.Number // its tel URI is among the identities
-	ExternalIdentifiers []identity.External
-	BarredIdentities    []identity.Public // those of its own that Data-Reference 10 leaves out
-	Values              Values            // the data of the Data-References that describe a device
+	AdditionalNumber    identity.Number     `stored:"additional_number"` // its tel URI is among the identities
+	ExternalIdentifiers []identity.External `stored:"external_identifiers"`
+	BarredIdentities    []identity.Public   `stored:"barred_identities"` // those of its own that Data-Reference 10 leaves out
+	Values              Values              `stored:"values"`            // the data of the Data-References that describe a device
 
 	// InitialSequence is the sequence number of its items that have never changed. It is 0
 	// until a restore advances it.
-	InitialSequence SequenceNumber
+	InitialSequence SequenceNumber `stored:"initial_sequence"`
 }
 
 // AliasSet is a group of public identities that share their repository data
 // (TS 29.328 table 7.6.1, note 3).
 type AliasSet struct {
-	Index      uint16 // 0 for the first; it stays the same while the set exists
-	Identities []identity.Public
-	CUG        cug.Subscription
+	Index      uint16            `stored:"index"` // 0 for the first; it stays the same while the set exists
+	Identities []identity.Public `stored:"identities"`
+	CUG        cug.Subscription  `stored:"cug"`
 
-	Type IdentityType // a set of any but the first kind has one identity
+	Type IdentityType `stored:"type"` // a set of any but the first kind has one identity
 	// Implicit numbers the implicit registration set. The state of number 0 is the
 	// subscriber's, and that of any other is State.
-	Implicit     uint16
-	State        IMSUserState
-	SettledState *IMSUserState
-	Values       Values // the data of the Data-References that describe a service profile
+	Implicit     uint16        `stored:"implicit"`
+	State        IMSUserState  `stored:"state"`
+	SettledState *IMSUserState `stored:"settled_state"`
+	Values       Values        `stored:"values"` // the data of the Data-References that describe a service profile
 }
 
 // AliasSetID identifies an alias set, and so the holder of an item.
 type AliasSetID struct {
-	Subscriber SubscriberID
-	Index      uint16
+	Subscriber SubscriberID `stored:"subscriber"`
+	Index      uint16       `stored:"alias_set"`
 }
 
 // NewSubscriber returns a subscriber with nothing but a number.

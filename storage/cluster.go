@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"errors"
+	"iter"
 	"net/netip"
 	"time"
 
@@ -30,50 +31,54 @@ type Cluster interface {
 type News struct {
 	// Missed means that any record may have changed unannounced, as while the store
 	// was out of reach.
-	Missed  bool
-	History bool            // it has new entries
-	Marks   []MarkKey       // written or deleted, or a push of them has ended
-	Peers   []identity.Host // their entries were written or deleted
+	Missed  bool            `stored:"missed"`
+	History bool            `stored:"history"` // it has new entries
+	Marks   []MarkKey       `stored:"marks"`   // written or deleted, or a push of them has ended
+	Peers   []identity.Host `stored:"peers"`   // their entries were written or deleted
 	// Halted says why the store takes no more changes until it is opened again.
-	Halted error
+	Halted error `stored:"halted"`
 }
 
 // Server is a running server, as it has announced itself.
 type Server struct {
-	Name       string // its machine, and the address on which it serves Diameter
-	OriginHost identity.Host
-	Started    time.Time
-	Links      []Link
+	Name       string        `stored:"name"` // its machine, and the address on which it serves Diameter
+	OriginHost identity.Host `stored:"origin_host"`
+	Started    time.Time     `stored:"started"`
+	Links      []Link        `stored:"links"`
 }
 
 // Link is a Diameter connection of a server.
 type Link struct {
-	Host, Realm identity.Host
-	Address     netip.AddrPort
-	Transport   string
-	Since       time.Time
-	Product     string
-	Relay       bool
-	Suspect     bool
+	Host      identity.Host  `stored:"host"`
+	Realm     identity.Host  `stored:"realm"`
+	Address   netip.AddrPort `stored:"address"`
+	Transport string         `stored:"transport"`
+	Since     time.Time      `stored:"since"`
+	Product   string         `stored:"product"`
+	Relay     bool           `stored:"relay"`
+	Suspect   bool           `stored:"suspect"`
 }
 
 // Push is how far the servers have got with a mark.
 type Push struct {
-	Claimed    bool // by another server, whose lease still runs
+	Claimed    bool `stored:"claimed"` // by another server, whose lease still runs
 	PushResult      // of the last attempt that had one
 }
 
 // PushResult is what came of one PNR. With a Revision of 0, none was due.
 type PushResult struct {
-	Revision  Revision
-	Confirmed bool
-	Refused   bool      // for good; with neither, it will be sent again
-	Answered  time.Time // zero if no PNA came
-	Detail    string    // the result or the fault, for an operator
+	Revision  Revision  `stored:"revision"`
+	Confirmed bool      `stored:"confirmed"`
+	Refused   bool      `stored:"refused"`  // for good; with neither, it will be sent again
+	Answered  time.Time `stored:"answered"` // zero if no PNA came
+	Detail    string    `stored:"detail"`   // the result or the fault, for an operator
 }
 
-// Overlaps reports whether two marks concern the same item of the same AS and identity.
-func (k MarkKey) Overlaps(other MarkKey) bool {
-	return k.Host == other.Host && k.Identity == other.Identity &&
-		(k.Topic == other.Topic || k.Kind == IdentityDeleted || other.Kind == IdentityDeleted)
+// ClusterReader reads what the servers on one store know of each other.
+type ClusterReader interface {
+	// Servers yields the other servers that are running on this store, by name.
+	Servers() iter.Seq2[Server, error]
+	// Push returns how far the servers have got with a mark. It is kept for a minute
+	// after the last attempt, and not at all by a store that only one server can open.
+	Push(MarkKey) (Push, error)
 }

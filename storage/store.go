@@ -4,11 +4,8 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"time"
 
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/cug"
-	"example.com/shush/shprofile/identity"
 )
 
 var (
@@ -23,15 +20,6 @@ var (
 	// ErrDamaged is returned when what the store holds is not what was written.
 	ErrDamaged = errors.New("the store is damaged")
 )
-
-// TakenError is returned by PutSubscriber for an identity that another subscriber has.
-// Nothing was written, so the transaction may go on.
-type TakenError struct {
-	Key    identity.Key
-	Holder shprofile.SubscriberID
-}
-
-func (e *TakenError) Error() string { return e.Key.String() + " belongs to another subscriber" }
 
 // Store runs transactions. Their functions do no network I/O and start no other
 // transaction. Whatever they read is a copy that stays valid afterwards. Times come
@@ -58,126 +46,73 @@ type Store interface {
 // Reader is the reading half of a transaction. A sequence ends at its first error,
 // and its transaction must not write until the loop over it has ended.
 type Reader interface {
-	// Locate finds the alias set that an identity stands for.
-	Locate(identity.Key) (shprofile.AliasSetID, error)
-	// Wildcards yields the public identities that may be wildcards over the given one:
-	// those with a "!", whose text before the first "!" begins it. The longest such
-	// beginning comes first, and equal ones are in the order of their bytes.
-	Wildcards(identity.Public) iter.Seq2[identity.Public, error]
-	// IdentitiesFrom yields the identities that begin with each of the prefixes in turn.
-	IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error]
-	// FormerHolders yields the subscribers that have given an identity up.
-	FormerHolders(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
-	Subscriber(shprofile.SubscriberID) (shprofile.Subscriber, error)
-	// Subscribers yields those whose numbers sort after the given one, in that order.
-	Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error]
-	// BarEnds yields each subscriber's next end of a bar, the earliest first.
-	BarEnds() iter.Seq2[BarEnd, error]
-
-	Item(shprofile.AliasSetID, shprofile.ServiceIndication) (Item, error)
-	// Items yields an alias set's items, by Service-Indication.
-	Items(shprofile.AliasSetID) iter.Seq2[Item, error]
-
-	Group(cug.Name) (cug.Group, error)
-	// Groups yields the closed user groups, by name.
-	Groups() iter.Seq2[cug.Group, error]
-	// Members yields the subscribers with an alias set in a group, by ID.
-	Members(cug.Name) iter.Seq2[shprofile.SubscriberID, error]
-
-	Peer(identity.Host) (Peer, error)
-	// Peers yields the permissions list, by host.
-	Peers() iter.Seq2[Peer, error]
-
-	// Subscriptions yields those to one identity, expired ones included.
-	Subscriptions(identity.Public) iter.Seq2[Subscription, error]
-	// AllSubscriptions yields those that follow a topic, by identity and then host.
-	AllSubscriptions(after Topic) iter.Seq2[Subscription, error]
-
-	Mark(MarkKey) (Mark, error)
-	// Marks yields what one AS is owed about one identity.
-	Marks(identity.Host, identity.Public) iter.Seq2[Mark, error]
-	// Outbox yields the marks that follow a key, by host and then identity.
-	Outbox(after MarkKey) iter.Seq2[Mark, error]
-
-	// History yields the changes in a span: one subscriber's, or all for ID 0.
-	History(shprofile.SubscriberID, Span) iter.Seq2[Change, error]
-
-	Token(name string) (Token, error)
-	TokenWithHash(TokenHash) (Token, error)
-	// Tokens yields the bearer tokens, by name.
-	Tokens() iter.Seq2[Token, error]
-
-	// Servers yields the other servers that are running on this store, by name.
-	Servers() iter.Seq2[Server, error]
-	// Push returns how far the servers have got with a mark. It is kept for a minute
-	// after the last attempt, and not at all by a store that only one server can open.
-	Push(MarkKey) (Push, error)
+	SubscriberReader
+	ItemReader
+	GroupReader
+	PeerReader
+	SubscriptionReader
+	OutboxReader
+	HistoryReader
+	TokenReader
+	ClusterReader
 
 	Totals() (Totals, error)
 	Header() (Header, error)
 	// Audit checks what lies beneath the records, and counts the entries of the indexes.
 	Audit() (Indexes, error)
-
-	// These three yield whole tables in the order of their keys, for Copy.
-	AllSubscribers() iter.Seq2[shprofile.Subscriber, error]
-	AllItems() iter.Seq2[HeldItem, error]
-	AllFormerHolders() iter.Seq2[FormerHolder, error]
 }
 
 // Tx is a transaction that writes. A Put replaces any record with the same key, and
 // deleting what does not exist is no error.
 type Tx interface {
 	Reader
-	Turns
-
-	// NewSubscriberID returns an ID that no subscriber has had.
-	NewSubscriberID() (shprofile.SubscriberID, error)
-	// PutSubscriber also maintains what Locate, FormerHolders, BarEnds and Members
-	// read, and deletes the items of alias sets that are gone.
-	PutSubscriber(shprofile.Subscriber) error
-	// DeleteSubscriber deletes the subscriber with its items, but not its history.
-	DeleteSubscriber(shprofile.SubscriberID) error
-
-	PutItem(shprofile.AliasSetID, Item) error
-	DeleteItem(shprofile.AliasSetID, shprofile.ServiceIndication) error
-
-	PutGroup(cug.Group) error
-	// DeleteGroup leaves the memberships, which are in the subscribers' records.
-	DeleteGroup(cug.Name) error
-
-	PutPeer(Peer) error
-	DeletePeer(identity.Host) error
-
-	PutSubscription(Subscription) error
-	DeleteSubscription(Topic) error
-
-	PutMark(Mark) error
-	DeleteMark(MarkKey) error
-
-	// AppendChange adds to the history, and returns the entry's revision.
-	AppendChange(Change) (Revision, error)
-	// PruneHistory deletes up to limit of the oldest entries, and stops at the first
-	// that was not made before the given time. Their revisions are never used again.
-	PruneHistory(before time.Time, limit int) (deleted int, _ error)
-
-	PutToken(Token) error
-	DeleteToken(name string) error
+	SubscriberWriter
+	ItemWriter
+	GroupWriter
+	PeerWriter
+	SubscriptionWriter
+	OutboxWriter
+	HistoryWriter
+	TokenWriter
+	JobQueue
 
 	// EndPush gives up this server's claim on a mark, and records any result.
 	EndPush(MarkKey, PushResult) error
-
-	// These three write what is otherwise the store's own to maintain, for Copy.
 	PutHeader(Header) error
-	PutChange(Change) error
-	PutFormerHolder(FormerHolder) error
+}
+
+// Header is what a store records about itself. That of a new store is zero.
+type Header struct {
+	LastSubscriber shprofile.SubscriberID `stored:"last_subscriber"` // the last ID given out
+	LastRevision   Revision               `stored:"last_revision"`
+	// Copying identifies a Copy into this store that has not ended. A store in which it
+	// is not 0 lacks records, and must not be served.
+	Copying uint64 `stored:"copying"`
+	// InService is set once the store has been served without --lab, which then refuses it.
+	InService bool `stored:"in_service"`
+	// GroupChange is zero unless one is under way.
+	GroupChange GroupChange `stored:"group_change"`
 }
 
 // Totals counts the records of a store.
-type Totals struct{ Subscribers, Subscriptions, Marks int }
+type Totals struct {
+	Subscribers   int `stored:"subscribers"`
+	Subscriptions int `stored:"subscriptions"`
+	Marks         int `stored:"marks"`
+}
 
 // Indexes counts the entries that lead to an alias set, to a member of a group, and to a
 // change of a subscriber.
 type Indexes struct{ Identities, Members, Changes int }
+
+// Read returns what fn makes of one View.
+func Read[T any](ctx context.Context, s Store, fn func(Reader) (T, error)) (result T, _ error) {
+	err := s.View(ctx, func(r Reader) (err error) {
+		result, err = fn(r)
+		return err
+	})
+	return result, err
+}
 
 // Collect gathers up to limit values of a sequence; with a limit of 0, all.
 func Collect[T any](seq iter.Seq2[T, error], limit int) (values []T, _ error) {
@@ -192,4 +127,16 @@ func Collect[T any](seq iter.Seq2[T, error], limit int) (values []T, _ error) {
 	return values, nil
 }
 
+// Absent reports whether an error is ErrNotFound.
 func Absent(err error) bool { return errors.Is(err, ErrNotFound) }
+
+// Map yields a part of each record.
+func Map[T, P any](records iter.Seq2[T, error], part func(T) P) iter.Seq2[P, error] {
+	return func(yield func(P, error) bool) {
+		for record, err := range records {
+			if !yield(part(record), err) {
+				return
+			}
+		}
+	}
+}

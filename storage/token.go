@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"iter"
 	"time"
 
 	"example.com/shush/odb"
@@ -21,10 +22,25 @@ type TokenHash string
 
 // Token is a named bearer token. No two have the same Hash.
 type Token struct {
-	Name    string
-	Hash    TokenHash
-	Role    Role
-	Reason  odb.Reason // the only one for which it may set and lift bars; "": any
-	Author  string
-	Created time.Time
+	Name    string     `stored:"name"`
+	Hash    TokenHash  `stored:"hash"`
+	Role    Role       `stored:"role"`
+	Reason  odb.Reason `stored:"reason"` // the only one for which it may set and lift bars; "": any
+	Author  string     `stored:"author"`
+	Created time.Time  `stored:"created"`
+}
+
+// TokenReader reads the bearer tokens.
+type TokenReader interface {
+	Token(name string) (Token, error)
+	TokenWithHash(TokenHash) (Token, error)
+	// Tokens yields them by name.
+	Tokens() iter.Seq2[Token, error]
+}
+
+// TokenWriter also writes them.
+type TokenWriter interface {
+	TokenReader
+	PutToken(Token) error
+	DeleteToken(name string) error
 }

@@ -19,62 +19,22 @@ import (
 // A backup holds the records of any store, in this package's layouts and without the indexes:
 //
 //	"shush backup 2\n"
-//	gzip of: the time, the store's header, and each of backupTables with a 0 after it
+//	gzip of: the time, the store's header, and the records of each of storage.Kinds that the format has, with a 0 after them
 //	the SHA-256 of all that
 //
 // Each record follows its length, a varint.
-const (
-	backupFormat = 2
-	backupLine   = "shush backup %d\n"
-)
+const backupLine = "shush backup %d\n"
 
-var backupTables = []backupTable{
-	tableOf(storage.Reader.Peers, storage.Tx.PutPeer, peerLayout),
-	tableOf(storage.Reader.Tokens, storage.Tx.PutToken, tokenLayout),
-	tableOf(storage.Reader.Groups, storage.Tx.PutGroup, groupLayout),
-	tableOf(storage.Reader.AllSubscribers, storage.Tx.PutSubscriber, subscriberLayout),
-	tableOf(storage.Reader.AllFormerHolders, storage.Tx.PutFormerHolder, formerHolderLayout),
-	tableOf(storage.Reader.AllItems, func(tx storage.Tx, it storage.HeldItem) error { return tx.PutItem(it.AliasSetID, it.Item) }, heldItemLayout),
-	tableOf(func(r storage.Reader) iter.Seq2[storage.Subscription, error] {
-		return r.AllSubscriptions(storage.Topic{})
-	}, storage.Tx.PutSubscription, subscriptionLayout),
-	tableOf(func(r storage.Reader) iter.Seq2[storage.Mark, error] { return r.Outbox(storage.MarkKey{}) }, storage.Tx.PutMark, markLayout),
-	tableOf(func(r storage.Reader) iter.Seq2[storage.Change, error] { return r.History(0, storage.Span{}) }, storage.Tx.PutChange, changeLayout),
+// recordLayout is a layout for whoever does not know its record's type.
+type recordLayout interface {
+	encodeAny(record any) []byte
+	decodeAny(value []byte) (any, error)
 }
 
-type backupTable struct {
-	each func(r storage.Reader, write func(record []byte) error) error
-	put  func(tx storage.Tx, record []byte) error
-}
+func inBackup[T any](l layout[T]) recordLayout { return l }
 
-func tableOf[T any](all func(storage.Reader) iter.Seq2[T, error], put func(storage.Tx, T) error, l layout[T]) backupTable {
-	return backupTable{
-		each: func(r storage.Reader, write func([]byte) error) error {
-			for record, err := range all(r) {
-				if err == nil {
-					err = write(l.encode(record))
-				}
-				if err != nil {
-					return err
-				}
-			}
-			return nil
-		},
-		put: func(tx storage.Tx, value []byte) error {
-			record, err := l.decode(value)
-			if err != nil {
-				return fmt.Errorf("a record of the backup cannot be read: %w", err)
-			}
-			return put(tx, record)
-		},
-	}
-}
-
-func heldItemLayout(c *codec, it *storage.HeldItem) {
-	number(c, &it.Subscriber)
-	number(c, &it.Index)
-	storedItemLayout(c, &it.Item)
-}
+func (l layout[T]) encodeAny(record any) []byte         { return l.encode(record.(T)) }
+func (l layout[T]) decodeAny(value []byte) (any, error) { return l.decode(value) }
 
 // backupHead is the first record of a backup.
 type backupHead struct {
@@ -92,7 +52,7 @@ var backupHeadLayout layout[backupHead] = func(c *codec, h *backupHead) {
 func WriteBackup(ctx context.Context, w io.Writer, from storage.Store, now time.Time) error {
 	digest := sha256.New()
 	file := bufio.NewWriterSize(io.MultiWriter(w, digest), 1<<20) // it keeps its first error for Flush
-	fmt.Fprintf(file, backupLine, backupFormat)
+	fmt.Fprintf(file, backupLine, format)
 	zipped, _ := gzip.NewWriterLevel(file, gzip.BestSpeed) // it fails only for a wrong level
 	var length [binary.MaxVarintLen64]byte
 	write := func(record []byte) error {
@@ -107,12 +67,9 @@ func WriteBackup(ctx context.Context, w io.Writer, from storage.Store, now time.
 		if err == nil {
 			err = write(backupHeadLayout.encode(backupHead{now, header}))
 		}
-		for _, table := range backupTables {
+		for _, kind := range storage.Kinds {
 			if err == nil {
-				err = table.each(r, write)
-			}
-			if err == nil {
-				err = write(nil)
+				err = writeKind(r, kind, write)
 			}
 		}
 		return err
@@ -120,15 +77,30 @@ func WriteBackup(ctx context.Context, w io.Writer, from storage.Store, now time.
 	if err != nil {
 		return err
 	}
-	if _ = zipped.Close(); file.Flush() != nil {
-		return file.Flush()
+	_ = zipped.Close() // Flush fails too
+	if err := file.Flush(); err != nil {
+		return err
 	}
 	_, err = w.Write(digest.Sum(nil))
 	return err
 }
 
+func writeKind(r storage.Reader, kind storage.Kind, write func([]byte) error) error {
+	l := bucketOf(kind).backup
+	for record, err := range kind.All(r) {
+		if err == nil {
+			err = write(l.encodeAny(record))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return write(nil)
+}
+
 // Backup is a backup file that is as it was written.
 type Backup struct {
+	format  int
 	head    backupHead
 	records *bufio.Reader
 }
@@ -141,25 +113,28 @@ func OpenBackup(file io.ReaderAt, size int64) (*Backup, error) {
 		return nil, err
 	}
 	var found int
-	if _, _ = fmt.Sscanf(string(start[:n]), "shush backup %d", &found); found < 1 {
+	_, _ = fmt.Sscanf(string(start[:n]), "shush backup %d", &found)
+	if found < 1 {
 		return nil, notABackup(start[:n])
 	}
-	if found > backupFormat {
-		return nil, fmt.Errorf("the backup has format %d, and this shush reads up to format %d; use a newer shush", found, backupFormat)
+	if found > format {
+		return nil, fmt.Errorf("the backup has format %d, and this shush reads up to format %d; use a newer shush", found, format)
 	}
 	first, end := int64(len(fmt.Sprintf(backupLine, found))), max(0, size-sha256.Size)
 	digest, want := sha256.New(), make([]byte, sha256.Size)
 	if _, err := io.Copy(digest, io.NewSectionReader(file, 0, end)); err != nil {
 		return nil, err
 	}
-	if _, _ = file.ReadAt(want, end); !bytes.Equal(digest.Sum(nil), want) {
-		return nil, errors.New("the backup has been cut short or altered, for its checksum is wrong; copy it again, in binary mode, or use another")
+	_, _ = file.ReadAt(want, end) // what it fails to read differs
+	if !bytes.Equal(digest.Sum(nil), want) {
+		return nil, errors.New("the backup has been cut short or altered, for its checksum is wrong; " +
+			"copy it again, in binary mode, or use another")
 	}
 	unzipped, err := gzip.NewReader(io.NewSectionReader(file, first, max(0, end-first)))
 	if err != nil {
 		return nil, err
 	}
-	b := &Backup{records: bufio.NewReaderSize(unzipped, 1<<16)}
+	b := &Backup{format: found, records: bufio.NewReaderSize(unzipped, 1<<16)}
 	record, err := b.next()
 	if err == nil {
 		b.head, err = backupHeadLayout.decode(record)
@@ -185,7 +160,7 @@ func notABackup(start []byte) error {
 // Taken returns the time of the snapshot.
 func (b *Backup) Taken() time.Time { return b.head.taken }
 
-// next returns an empty record at the end of a table.
+// next returns an empty record after the last of a kind.
 func (b *Backup) next() ([]byte, error) {
 	length, err := binary.ReadUvarint(b.records)
 	var record []byte
@@ -204,35 +179,32 @@ func (b *Backup) next() ([]byte, error) {
 // Load fills a new store, once. If it fails, that store is of no use. Progress is called
 // with the number of records so far.
 func (b *Backup) Load(ctx context.Context, to storage.Store, progress func(records int)) error {
-	const batchRecords, batchBytes = 10_000, 8 << 20
+	update := func(fn func(storage.Tx) error) error { return to.Update(ctx, fn) }
 	var loaded int
-	for _, table := range backupTables {
-		for ended := false; !ended; {
-			var batch [][]byte
-			for size := 0; !ended && len(batch) < batchRecords && size < batchBytes; {
-				record, err := b.next()
-				if err != nil {
-					return err
-				}
-				if ended = len(record) == 0; !ended {
-					batch, size = append(batch, record), size+len(record)
-				}
+	count := func(added int) {
+		loaded += added
+		progress(loaded)
+	}
+	for _, kind := range storage.Kinds {
+		if stored := bucketOf(kind); stored.since <= b.format {
+			if err := kind.Fill(b.nextKind(stored.backup), update, count); err != nil {
+				return fmt.Errorf("load the %s of the backup: %w", kind.Name, err)
 			}
-			if err := to.Update(ctx, func(tx storage.Tx) error { return table.putAll(tx, batch) }); err != nil {
-				return err
-			}
-			loaded += len(batch)
-			progress(loaded)
 		}
 	}
-	return to.Update(ctx, func(tx storage.Tx) error { return tx.PutHeader(b.head.Header) })
+	return update(func(tx storage.Tx) error { return tx.PutHeader(b.head.Header) })
 }
 
-func (table backupTable) putAll(tx storage.Tx, records [][]byte) error {
-	for _, record := range records {
-		if err := table.put(tx, record); err != nil {
-			return err
+func (b *Backup) nextKind(l recordLayout) iter.Seq2[any, error] {
+	return func(yield func(any, error) bool) {
+		for {
+			value, err := b.next()
+			if err != nil {
+				yield(nil, err)
+			}
+			if len(value) == 0 || !yield(l.decodeAny(value)) {
+				return
+			}
 		}
 	}
-	return nil
 }

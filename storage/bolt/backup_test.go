@@ -39,9 +39,9 @@ func openBackup(file []byte) (*Backup, error) {
 }
 
 func TestBackupFormats(t *testing.T) {
-	for version := 1; version <= backupFormat; version++ {
+	for version := 1; version <= format; version++ {
 		path, source := fmt.Sprintf("testdata/format-%d.backup", version), populatedAs(t, version)
-		if *update && version == backupFormat {
+		if *update && version == format {
 			must(t, os.WriteFile(path, backupOf(t, source), 0o644))
 		}
 		fixture, err := os.ReadFile(path)

@@ -36,12 +36,34 @@ const (
 	bucketCount
 )
 
-var bucketNames = [bucketCount][]byte{
-	meta: []byte("shush"), subscribers: []byte("subscribers"), identities: []byte("identities"),
-	formerHolders: []byte("former-holders"), barEnds: []byte("bar-ends"), items: []byte("items"),
-	groups: []byte("groups"), members: []byte("members"),
-	peers: []byte("peers"), subscriptions: []byte("subscriptions"), outbox: []byte("outbox"),
-	history: []byte("history"), historyIndex: []byte("history-index"), tokens: []byte("tokens"),
+// bucketFormat is how a bucket is stored.
+type bucketFormat struct {
+	name   string       // also that of its storage.Kind, if it holds one
+	since  int          // the first format that has it; an older file gains it empty, and an older backup lacks it
+	backup recordLayout // of that kind's records in a backup
+}
+
+var buckets = [bucketCount]bucketFormat{
+	meta:          {"shush", 1, nil},
+	subscribers:   {"subscribers", 1, inBackup(subscriberLayout)},
+	identities:    {"identities", 1, nil},
+	formerHolders: {"former-holders", 1, inBackup(formerHolderLayout)},
+	barEnds:       {"bar-ends", 1, nil},
+	items:         {"items", 1, inBackup(heldItemLayout)},
+	groups:        {"groups", 1, inBackup(groupLayout)},
+	members:       {"members", 1, nil},
+	peers:         {"peers", 1, inBackup(peerLayout)},
+	subscriptions: {"subscriptions", 1, inBackup(subscriptionLayout)},
+	outbox:        {"outbox", 1, inBackup(markLayout)},
+	history:       {"history", 1, inBackup(changeLayout)},
+	historyIndex:  {"history-index", 1, nil},
+	tokens:        {"tokens", 1, inBackup(tokenLayout)},
+}
+
+func (b bucket) name() []byte { return []byte(buckets[b].name) }
+
+func bucketOf(kind storage.Kind) bucketFormat {
+	return buckets[slices.IndexFunc(buckets[:], func(b bucketFormat) bool { return b.name == kind.Name })]
 }
 
 // tx is a storage.Tx, or in a read-only transaction a storage.Reader.
@@ -62,7 +84,7 @@ type entry struct {
 
 func (t *tx) bucket(b bucket) *bbolt.Bucket {
 	if t.open[b] == nil {
-		t.open[b] = t.bolt.Bucket(bucketNames[b])
+		t.open[b] = t.bolt.Bucket(b.name())
 		t.open[b].FillPercent = 1 // for as long as keys arrive at the end
 	}
 	return t.open[b]
@@ -183,7 +205,7 @@ func read[T any](e entry, l layout[T]) (T, error) { return readIn(new(working[T]
 func readIn[T any](w *working[T], e entry, l layout[T]) (T, error) {
 	record, err := l.decodeIn(w, unsealed(e.key, e.value))
 	if err != nil {
-		err = fmt.Errorf("read %s %q: %w", bucketNames[e.bucket], e.key, err)
+		err = fmt.Errorf("read %s %q: %w", e.bucket.name(), e.key, err)
 	}
 	return record, err
 }

@@ -93,7 +93,7 @@ func create(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(db.Update(createBuckets), db.Close()); err != nil {
+	if err := errors.Join(db.Update(upgrade), db.Close()); err != nil {
 		return err
 	}
 	// A link replaces no store that another process has just made, but not every file system has them.

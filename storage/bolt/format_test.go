@@ -11,6 +11,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"example.com/shush/storage"
 	"example.com/shush/storage/internal/storagetest"
 )
 
@@ -27,13 +28,7 @@ func TestFileFormats(t *testing.T) {
 			}))
 			must(t, os.WriteFile(fixture, packed.Bytes(), 0o644))
 		}
-		packed, err := os.ReadFile(fixture)
-		must(t, err)
-		unpacker, err := gzip.NewReader(bytes.NewReader(packed))
-		must(t, err)
-		file, err := io.ReadAll(unpacker)
-		path := newPath(t)
-		must(t, errors.Join(err, os.WriteFile(path, file, 0o600)))
+		path := unpack(t, fixture)
 		must(t, open(t, path).Close())
 		migrated, err := os.ReadFile(path)
 		must(t, err)
@@ -50,4 +45,36 @@ func TestFileFormats(t *testing.T) {
 		}))
 		storagetest.CheckPopulated(t, old, fresh)
 	}
+}
+
+// The format-1 fixtures stand for any that was written before a kind was added.
+func TestAKindThatAFormatLacksStartsEmpty(t *testing.T) {
+	kinds, formats := storage.Kinds, buckets
+	t.Cleanup(func() { storage.Kinds, buckets = kinds, formats })
+	added := storage.Kind{Name: "added", All: kinds[0].All, Put: kinds[0].Put}
+	storage.Kinds = append([]storage.Kind{added}, kinds...)
+	buckets[barEnds] = bucketFormat{added.Name, 2, buckets[peers].backup} // it takes the place of an index
+
+	file, err := os.ReadFile("testdata/format-1.backup")
+	must(t, err)
+	b, err := openBackup(file)
+	must(t, err)
+	restored := open(t, newPath(t))
+	must(t, b.Load(t.Context(), restored, func(int) {}))
+	storagetest.ContentsOf(t, restored).Is(t, storagetest.ContentsOf(t, populatedAs(t, 1)))
+
+	if ends := storagetest.ContentsOf(t, open(t, unpack(t, "testdata/format-1.db.gz"))).BarEnds; ends != nil {
+		t.Errorf("the added bucket holds %v", ends)
+	}
+}
+
+func unpack(t *testing.T, fixture string) (path string) {
+	packed, err := os.ReadFile(fixture)
+	must(t, err)
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	must(t, err)
+	file, err := io.ReadAll(unpacker)
+	path = newPath(t)
+	must(t, errors.Join(err, os.WriteFile(path, file, 0o600)))
+	return path
 }

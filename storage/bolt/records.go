@@ -115,13 +115,13 @@ func barLayout(c *codec, b *odb.Bar) {
 	}
 }
 
-// holder is the value of an identity in the index.
-type holder struct {
+// location is the value of an identity in the index.
+type location struct {
 	shprofile.AliasSetID
-	byNumber bool // the identity is the one by which Subscribers sorts
+	byNumber bool `stored:"by_number"` // the identity is the one by which Subscribers sorts
 }
 
-func holderLayout(c *codec, h *holder) {
+func locationLayout(c *codec, h *location) {
 	number(c, &h.Subscriber)
 	number(c, &h.Index)
 	boolean(c, &h.byNumber)
@@ -145,6 +145,12 @@ func itemLayout(c *codec, it *shprofile.Item) {
 func storedItemLayout(c *codec, it *storage.Item) {
 	itemLayout(c, &it.Item)
 	number(c, &it.Request)
+}
+
+func heldItemLayout(c *codec, it *storage.HeldItem) {
+	number(c, &it.Subscriber)
+	number(c, &it.Index)
+	storedItemLayout(c, &it.Item)
 }
 
 func peerLayout(c *codec, p *storage.Peer) {

@@ -15,7 +15,7 @@ import (
 	"example.com/shush/storage/internal/queue"
 )
 
-// format is the version of the buckets, their keys and their newest records.
+// format is the version of the buckets, their keys and their newest records, in a file and in a backup.
 const format = 2
 
 var formatKey = []byte("format")
@@ -52,23 +52,19 @@ func Open(path string) (*Store, error) {
 	return s, nil
 }
 
-func createBuckets(tx *bbolt.Tx) error {
-	for _, name := range bucketNames {
-		if _, err := tx.CreateBucket(name); err != nil {
+// upgrade adds the buckets that a file lacks. That is the whole migration, since each record says its own version.
+// The new format keeps an older shush from opening a file that it could read only in part.
+func upgrade(tx *bbolt.Tx) error {
+	for b := range bucketCount {
+		if _, err := tx.CreateBucketIfNotExists(b.name()); err != nil {
 			return err
 		}
 	}
-	return putFormat(tx)
-}
-
-// putFormat is the whole migration from format 1, since each record says its own version. It
-// keeps an older shush from opening a file that it could read only in part.
-func putFormat(tx *bbolt.Tx) error {
-	return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte(strconv.Itoa(format)))
+	return tx.Bucket(meta.name()).Put(formatKey, []byte(strconv.Itoa(format)))
 }
 
 func storedFormat(tx *bbolt.Tx) (found int) {
-	if b := tx.Bucket(bucketNames[meta]); b != nil {
+	if b := tx.Bucket(meta.name()); b != nil {
 		found, _ = strconv.Atoi(string(b.Get(formatKey)))
 	}
 	return found
@@ -82,22 +78,23 @@ func migrate(db *bbolt.DB) error {
 	if storedFormat(tx) == format {
 		return tx.Rollback()
 	}
-	if err := putFormat(tx); err != nil {
+	if err := upgrade(tx); err != nil {
 		return errors.Join(err, tx.Rollback())
 	}
 	return tx.Commit()
 }
 
 func checkFormat(tx *bbolt.Tx) error {
-	switch found := storedFormat(tx); {
+	found := storedFormat(tx)
+	switch {
 	case found > format:
 		return fmt.Errorf("it has format %d, and this shush reads up to format %d; use a newer shush", found, format)
 	case found < 1:
 		return errors.New("it is a bbolt file of some other program; choose another data folder")
 	}
-	for _, name := range bucketNames {
-		if tx.Bucket(name) == nil {
-			return damagedf("it has no bucket %q", name)
+	for _, b := range buckets {
+		if b.since <= found && tx.Bucket([]byte(b.name)) == nil {
+			return damagedf("it has no bucket %q", b.name)
 		}
 	}
 	return nil
@@ -131,12 +128,12 @@ func (s *Store) Erase(context.Context) error {
 }
 
 func erase(tx *bbolt.Tx) error {
-	for _, name := range bucketNames {
-		if err := tx.DeleteBucket(name); err != nil {
+	for b := range bucketCount {
+		if err := tx.DeleteBucket(b.name()); err != nil {
 			return err
 		}
 	}
-	return createBuckets(tx)
+	return upgrade(tx)
 }
 
 // Close waits for the transactions that have begun. Later ones fail.

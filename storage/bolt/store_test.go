@@ -68,10 +68,10 @@ func TestOpenNamesTheLock(t *testing.T) {
 func TestOpenRefuses(t *testing.T) {
 	for want, alter := range map[string]func(*bbolt.Tx) error{
 		"it has format 3, and this shush reads up to format 2": func(tx *bbolt.Tx) error {
-			return tx.Bucket(bucketNames[meta]).Put(formatKey, []byte("3"))
+			return tx.Bucket(meta.name()).Put(formatKey, []byte("3"))
 		},
-		"some other program":        func(tx *bbolt.Tx) error { return tx.DeleteBucket(bucketNames[meta]) },
-		`it has no bucket "outbox"`: func(tx *bbolt.Tx) error { return tx.DeleteBucket(bucketNames[outbox]) },
+		"some other program":        func(tx *bbolt.Tx) error { return tx.DeleteBucket(meta.name()) },
+		`it has no bucket "outbox"`: func(tx *bbolt.Tx) error { return tx.DeleteBucket(outbox.name()) },
 	} {
 		path := newPath(t)
 		s := open(t, path)
@@ -92,7 +92,7 @@ func TestBadRecordIsNamed(t *testing.T) {
 	} {
 		s.snapshots.suspend()() // as before any write
 		must(t, s.db.Update(func(tx *bbolt.Tx) error {
-			return tx.Bucket(bucketNames[peers]).Put([]byte("as"), sealed([]byte("as"), []byte(value)))
+			return tx.Bucket(peers.name()).Put([]byte("as"), sealed([]byte("as"), []byte(value)))
 		}))
 		err := s.View(t.Context(), func(r storage.Reader) error {
 			_, err := storage.Collect(r.Peers(), 0)

@@ -15,7 +15,7 @@ import (
 func subscriberKey(id shprofile.SubscriberID) key { return key{}.number(uint64(id)) }
 
 func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
-	h, err := get(t, identities, key(k), holderLayout)
+	h, err := get(t, identities, key(k), locationLayout)
 	return h.AliasSetID, err
 }
 
@@ -48,13 +48,8 @@ func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
 }
 
 func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
-	return func(yield func(shprofile.SubscriberID, error) bool) {
-		for h, err := range scanPrefix(t, formerHolders, key{}.text(string(k)), formerHolderLayout) {
-			if !yield(h.Subscriber, err) {
-				return
-			}
-		}
-	}
+	found := scanPrefix(t, formerHolders, key{}.text(string(k)), formerHolderLayout)
+	return storage.Map(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
 }
 
 func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
@@ -75,7 +70,7 @@ func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error)
 
 func (t *tx) Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error] {
 	return func(yield func(shprofile.Subscriber, error) bool) {
-		for h, err := range scan(t, identities, key("tel:"), key(after.URI()).successor(), holderLayout) {
+		for h, err := range scan(t, identities, key("tel:"), key(after.URI()).successor(), locationLayout) {
 			var s shprofile.Subscriber
 			if err == nil && !h.byNumber {
 				continue
@@ -137,7 +132,7 @@ func (t *tx) reindex(next shprofile.Subscriber) error {
 }
 
 func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
-	had, has := holders(old), holders(next)
+	had, has := locations(old), locations(next)
 	changed := slices.DeleteFunc(slices.Sorted(maps.Keys(has)), func(k identity.Key) bool { return had[k] == has[k] })
 	for _, k := range changed {
 		switch other, err := t.Locate(k); {
@@ -148,7 +143,7 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 		}
 	}
 	for _, k := range changed {
-		if err := put(t, identities, key(k), holderLayout, has[k]); err != nil {
+		if err := put(t, identities, key(k), locationLayout, has[k]); err != nil {
 			return err
 		}
 	}
@@ -164,10 +159,10 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 	return nil
 }
 
-func holders(s shprofile.Subscriber) map[identity.Key]holder {
-	index := map[identity.Key]holder{}
+func locations(s shprofile.Subscriber) map[identity.Key]location {
+	index := map[identity.Key]location{}
 	for k, set := range s.IdentityKeys() {
-		index[k] = holder{set, k == s.Number.URI().Key()}
+		index[k] = location{set, k == s.Number.URI().Key()}
 	}
 	return index
 }

@@ -5,16 +5,17 @@ import (
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/storage"
 )
 
 type member struct {
-	GroupName  cug.Name
-	Subscriber shprofile.SubscriberID
+	GroupName  cug.Name               `stored:"group_name"`
+	Subscriber shprofile.SubscriberID `stored:"subscriber"`
 }
 
 var (
-	groups  = newTable[cug.Group]("groups", "name", nil)
-	members = newTable[member]("members", "group_name, subscriber", nil)
+	groups  = newTable[cug.Group]("groups", "name")
+	members = newTable[member]("members", "group_name, subscriber")
 )
 
 func (t *tx) Group(name cug.Name) (cug.Group, error) {
@@ -34,7 +35,7 @@ func (t *tx) DeleteGroup(name cug.Name) error {
 
 func (t *tx) Members(name cug.Name) iter.Seq2[shprofile.SubscriberID, error] {
 	found := members.scan(t, selection{where: "group_name = $1", args: arguments(name), order: []string{"subscriber"}})
-	return project(found, func(m member) shprofile.SubscriberID { return m.Subscriber })
+	return storage.Map(found, func(m member) shprofile.SubscriberID { return m.Subscriber })
 }
 
 func (t *tx) indexMembers(old, next shprofile.Subscriber) error {

@@ -4,13 +4,13 @@ import "example.com/shush/storage"
 
 // storeState is the one row of the table store.
 type storeState struct {
-	Format int
+	Format int `stored:"format"`
 	storage.Header
 	storage.Totals
 }
 
 var (
-	storeRow  = newTable[storeState]("store", "format", nil)
+	storeRow  = newTable[storeState]("store", "format")
 	readStore = storeRow.selectAll("")
 	lockStore = storeRow.selectAll("FOR UPDATE")
 )

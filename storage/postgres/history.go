@@ -10,7 +10,7 @@ import (
 	"example.com/shush/storage"
 )
 
-var history = newTable[storage.Change]("history", "revision", nil)
+var history = newTable[storage.Change]("history", "revision")
 
 func (t *tx) AppendChange(c storage.Change) (storage.Revision, error) {
 	t.header.LastRevision++

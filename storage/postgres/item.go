@@ -8,7 +8,7 @@ import (
 	"example.com/shush/storage"
 )
 
-var items = newTable[storage.HeldItem]("items", "subscriber, alias_set, service_indication", renamed{"index": "alias_set"})
+var items = newTable[storage.HeldItem]("items", "subscriber, alias_set, service_indication")
 
 func (t *tx) Item(set shprofile.AliasSetID, name shprofile.ServiceIndication) (storage.Item, error) {
 	key := itemOf{set, name}
@@ -19,7 +19,7 @@ func (t *tx) Item(set shprofile.AliasSetID, name shprofile.ServiceIndication) (s
 
 func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
 	held := items.scan(t, selection{where: "subscriber = $1 AND alias_set = $2", args: arguments(set.Subscriber, set.Index), order: []string{"service_indication"}})
-	return project(held, func(it storage.HeldItem) storage.Item { return it.Item })
+	return storage.Map(held, func(it storage.HeldItem) storage.Item { return it.Item })
 }
 
 func (t *tx) AllItems() iter.Seq2[storage.HeldItem, error] { return items.scan(t, selection{}) }

@@ -25,8 +25,8 @@ var (
 	recordPush = "UPDATE pushes SET (revision, confirmed, refused, answered, detail) = ($11, $12, $13, $14, $15) WHERE " +
 		byMark + " AND (revision < $11 OR revision = $11 AND NOT confirmed)"
 
-	pushes      = newTable[storage.Push]("pushes", "revision", nil)
-	pushResults = newTable[storage.PushResult]("pushes", "revision", nil)
+	pushes      = newTable[storage.Push]("pushes", "revision")
+	pushResults = newTable[storage.PushResult]("pushes", "revision")
 	selectPush  = "SELECT server <> $11 AND lease_end > clock_timestamp(), " + pushResults.list() + " FROM pushes WHERE " + byMark
 )
 

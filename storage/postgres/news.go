@@ -6,6 +6,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"example.com/shush/storage"
+	"example.com/shush/storage/stored"
 )
 
 // A payload must be shorter than 8000 bytes.
@@ -13,7 +14,7 @@ const maxPayload = 7999
 
 // notification is the payload of a NOTIFY on the channel "shush", as JSON.
 type notification struct {
-	From int64
+	From int64 `stored:"from"`
 	storage.News
 }
 
@@ -24,7 +25,7 @@ func (s *Store) notifications(news storage.News) []statement {
 	}
 	const fewMarks = 32 // more rarely fit, so they are not even tried
 	if len(news.Marks) <= fewMarks {
-		if args := arguments(notification{s.voice.Load(), news}); len(args[0].(string)) <= maxPayload {
+		if args := arguments(notification{s.senderID.Load(), news}); len(args[0].(string)) <= maxPayload {
 			return []statement{{sql: "SELECT pg_notify('shush', $1)", args: args}}
 		}
 	}
@@ -39,10 +40,10 @@ func (s *Store) notifications(news storage.News) []statement {
 
 func (s *Store) notified(_ *pgconn.PgConn, raw *pgconn.Notification) {
 	var n notification
-	if setColumn(reflect.ValueOf(&n).Elem(), raw.Payload) != nil {
+	if stored.Set(reflect.ValueOf(&n).Elem(), raw.Payload) != nil {
 		n = notification{News: storage.News{Missed: true}}
 	}
-	if n.From != s.voice.Load() {
+	if n.From != s.senderID.Load() {
 		s.tell(n.News)
 	}
 }

@@ -14,9 +14,9 @@ const (
 )
 
 var (
-	subscriptions       = newTable[storage.Subscription]("subscriptions", "identity, host, "+dataKey, nil)
-	outbox              = newTable[storage.Mark]("outbox", markKey, nil)
-	markKeys            = newTable[storage.MarkKey]("outbox", markKey, nil)
+	subscriptions       = newTable[storage.Subscription]("subscriptions", "identity, host, "+dataKey)
+	outbox              = newTable[storage.Mark]("outbox", markKey)
+	markKeys            = newTable[storage.MarkKey]("outbox", markKey)
 	selectSubscriptions = subscriptions.selectAll("WHERE identity = $1 ORDER BY " + subscriptions.order())
 	selectMarks         = outbox.selectAll("WHERE host = $1 AND identity = $2 ORDER BY " + markKey)
 )

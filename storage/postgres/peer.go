@@ -7,9 +7,7 @@ import (
 	"example.com/shush/storage"
 )
 
-var peers = newTable[storage.Peer]("peers", "host", renamed{
-	"from": "addresses", "pull": "pull_references", "update": "update_references", "subscribe": "subscribe_references",
-})
+var peers = newTable[storage.Peer]("peers", "host")
 
 func (t *tx) fetchPeer(host identity.Host) statement { return t.into(peerOf(host), peers.get, host) }
 

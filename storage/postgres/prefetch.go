@@ -5,6 +5,7 @@ import (
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
+	"example.com/shush/storage/stored"
 )
 
 // The keys of a transaction's cache.
@@ -90,7 +91,7 @@ func byPlace(rows []row, length int) [][]row {
 func (t *tx) fetchLocations(keys ...identity.Key) statement {
 	list := make([]string, len(keys))
 	for i, key := range keys {
-		list[i] = escape(string(key))
+		list[i] = stored.Escape(string(key))
 	}
 	return statement{sql: selectLocations, args: row{list}, then: func(rows []row) {
 		for i, found := range byPlace(rows, len(keys)) {
@@ -112,7 +113,7 @@ type wantedItem struct {
 func (t *tx) fetchItems(wanted []wantedItem) statement {
 	keys, names := make([]string, len(wanted)), make([]string, len(wanted))
 	for i, w := range wanted {
-		keys[i], names[i] = escape(string(w.key)), escape(string(w.name))
+		keys[i], names[i] = stored.Escape(string(w.key)), stored.Escape(string(w.name))
 	}
 	return statement{sql: selectItems, args: row{keys, names}, then: func(rows []row) {
 		for i, found := range byPlace(rows, len(wanted)) {
@@ -128,7 +129,7 @@ func (t *tx) fetchSubscriptionsOf(key identity.Key) statement {
 		found := map[subscriptionsOf][]row{}
 		for _, r := range rows {
 			alias, _ := r[0].(string)
-			id := subscriptionsOf(unescape(alias))
+			id := subscriptionsOf(stored.Unescape(alias))
 			if r[1] != nil {
 				found[id] = append(found[id], r[1:])
 			}

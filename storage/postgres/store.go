@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -33,7 +36,7 @@ type Store struct {
 	fetches         chan fetch
 
 	up        atomic.Pointer[context.Context] // ends, with the cause, when the database is lost
-	voice     atomic.Int64                    // signs this server's notifications
+	senderID  atomic.Int64                    // signs this server's notifications
 	announced atomic.Pointer[storage.Server]
 	beatNow   chan struct{}
 	stop      context.CancelFunc
@@ -51,7 +54,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{id: rand.Int64(), log: config.Log, beatNow: make(chan struct{}, 1), listeners: map[*func(storage.News)]bool{}}
-	s.voice.Store(rand.Int64())
+	s.senderID.Store(rand.Int64())
 	if err := s.start(ctx, readers, config.Create); err != nil {
 		return nil, fmt.Errorf("open the store %s: %s", nameOf(readers), oneLine(err))
 	}
@@ -115,8 +118,10 @@ func (s *Store) Erase(ctx context.Context) error {
 		t.tally().add(totals, -1)
 		t.header, t.news.Missed = storage.Header{}, true
 		clear(t.cache)
-		return errors.Join(err, t.write(statement{sql: `TRUNCATE subscribers, identities, former_holders, items, groups,
-			members, peers, tokens, subscriptions, outbox, pushes, history`}))
+		tables := slices.DeleteFunc(slices.Sorted(maps.Keys(tableNames)), func(name string) bool {
+			return name == storeRow.name || name == servers.name || name == turns.name // they hold no records
+		})
+		return errors.Join(err, t.write(statement{sql: "TRUNCATE " + strings.Join(tables, ", ")}))
 	})
 }
 

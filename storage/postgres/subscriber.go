@@ -11,24 +11,25 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
+	"example.com/shush/storage/stored"
 )
 
 type (
 	subscriberRow struct {
 		shprofile.Subscriber
-		NextBarEnd time.Time
+		NextBarEnd time.Time `stored:"next_bar_end"`
 	}
 	identityRow struct {
-		Identity identity.Key
+		Identity identity.Key `stored:"identity"`
 		shprofile.AliasSetID
 	}
 )
 
 var (
-	subscribers   = newTable[subscriberRow]("subscribers", "id", renamed{"values": "standard_data"})
-	barEnds       = newTable[storage.BarEnd]("subscribers", "next_bar_end, id", renamed{"at": "next_bar_end", "subscriber": "id"})
-	identities    = newTable[identityRow]("identities", "identity", renamed{"index": "alias_set"})
-	formerHolders = newTable[storage.FormerHolder]("former_holders", "identity, subscriber", nil)
+	subscribers   = newTable[subscriberRow]("subscribers", "id")
+	barEnds       = newTable[storage.BarEnd]("subscribers", "next_bar_end, id")
+	identities    = newTable[identityRow]("identities", "identity")
+	formerHolders = newTable[storage.FormerHolder]("former_holders", "identity, subscriber")
 )
 
 func (r subscriberRow) record() shprofile.Subscriber { return r.Subscriber }
@@ -44,7 +45,7 @@ var selectWildcards = identities.selectAll(`JOIN unnest($1::text[]) AS stem
 	ON identity >= (stem || '!') COLLATE "C" AND identity < (stem || '"') COLLATE "C" ORDER BY length(stem) DESC, identity`)
 
 func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
-	stem, _, _ := strings.Cut(escape(string(id)), "!")
+	stem, _, _ := strings.Cut(stored.Escape(string(id)), "!")
 	var stems []string
 	for end := range stem + "!" {
 		if strings.Contains(stem[:end], ":") {
@@ -52,7 +53,7 @@ func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 		}
 	}
 	found := identities.each(func() ([]row, error) { return t.query(selectWildcards, row{stems}) })
-	return project(found, func(r identityRow) identity.Public { return identity.Public(r.Identity) })
+	return storage.Map(found, func(r identityRow) identity.Public { return identity.Public(r.Identity) })
 }
 
 // U+10FFFF sorts after whatever can follow a prefix.
@@ -61,12 +62,12 @@ var selectIdentitiesFrom = identities.selectAll(`JOIN unnest($1::text[]) WITH OR
 
 func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
 	found := identities.each(func() ([]row, error) { return t.query(selectIdentitiesFrom, row{prefixes}) })
-	return project(found, func(r identityRow) identity.Key { return r.Identity })
+	return storage.Map(found, func(r identityRow) identity.Key { return r.Identity })
 }
 
 func (t *tx) FormerHolders(key identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
 	found := formerHolders.scan(t, selection{where: "identity = $1", args: arguments(key)})
-	return project(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
+	return storage.Map(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
 }
 
 func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
@@ -84,11 +85,11 @@ func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error)
 }
 
 func (t *tx) Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error] {
-	return project(subscribers.scan(t, selection{order: []string{"number"}, after: arguments(after)}), subscriberRow.record)
+	return storage.Map(subscribers.scan(t, selection{order: []string{"number"}, after: arguments(after)}), subscriberRow.record)
 }
 
 func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {
-	return project(subscribers.scan(t, selection{}), subscriberRow.record)
+	return storage.Map(subscribers.scan(t, selection{}), subscriberRow.record)
 }
 
 func (t *tx) BarEnds() iter.Seq2[storage.BarEnd, error] {

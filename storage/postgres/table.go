@@ -6,62 +6,38 @@ import (
 	"iter"
 	"math/bits"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"example.com/shush/storage"
+	"example.com/shush/storage/stored"
 )
-
-// field is a field of a struct, or of one embedded in it, under its stored name.
-type field struct {
-	name  string
-	index []int
-	json  bool
-}
-
-var (
-	fieldsByType sync.Map
-	wordEnd      = regexp.MustCompile(`([a-z])([A-Z])|([A-Z])([A-Z][a-z]{2})`)
-)
-
-// fieldsOf names SCSCFName scscf_name. Renaming a field therefore changes the format.
-func fieldsOf(t reflect.Type) (fields []field) {
-	if known, ok := fieldsByType.Load(t); ok {
-		return known.([]field)
-	}
-	for _, f := range reflect.VisibleFields(t) {
-		if !f.Anonymous {
-			fields = append(fields, field{strings.ToLower(wordEnd.ReplaceAllString(f.Name, "${1}${3}_${2}${4}")), f.Index, isJSON(f.Type)})
-		}
-	}
-	fieldsByType.Store(t, fields)
-	return fields
-}
 
 // row is the values of a table's columns, as pgx reads them. It is never altered.
 type row []any
 
-// table maps the fields of T to columns of the same names.
+// table maps the fields of T to the columns that their tags name.
 type table[T any] struct {
 	name    string
-	columns []field
+	columns []stored.Field
 	key     []string
 	// The statements. Those that write return true for each row that comes or goes.
 	get, put, remove string
 }
 
-// renamed gives a column another name than its field's.
-type renamed map[string]string
+// tableNames has those of all the tables that newTable has declared.
+var tableNames = map[string]bool{}
 
-func newTable[T any](name, key string, names renamed) *table[T] {
-	t := &table[T]{name: name, columns: slices.Clone(fieldsOf(reflect.TypeFor[T]())), key: strings.Split(key, ", ")}
+func newTable[T any](name, key string) *table[T] {
+	tableNames[name] = true
+	t := &table[T]{name: name, columns: slices.Clone(stored.Fields(reflect.TypeFor[T]())), key: strings.Split(key, ", ")}
 	var all, excluded []string
 	for i := range t.columns {
 		c := &t.columns[i]
-		c.name = cmp.Or(names[c.name], c.name)
-		all, excluded = append(all, c.name), append(excluded, "excluded."+c.name)
+		if c.Name == "values" { // SQL reserves the word, which only jsonb can therefore use
+			c.Name = "standard_data"
+		}
+		all, excluded = append(all, c.Name), append(excluded, "excluded."+c.Name)
 	}
 	byKey := fmt.Sprintf("WHERE (%s) = (%s)", key, parameters(1, len(t.key)))
 	t.get = t.selectAll(byKey)
@@ -83,7 +59,8 @@ func parameters(first, count int) string {
 func (t *table[T]) list() string {
 	list := make([]string, len(t.columns))
 	for i, c := range t.columns {
-		if list[i] = t.name + "." + c.name; c.json {
+		list[i] = t.name + "." + c.Name
+		if c.JSON {
 			list[i] += "::text"
 		}
 	}
@@ -100,7 +77,7 @@ func (t *table[T]) selectAll(rest string) string {
 func (t *table[T]) encode(record T) row {
 	v, values := reflect.ValueOf(record), make(row, len(t.columns))
 	for i, c := range t.columns {
-		values[i] = columnValue(v.FieldByIndex(c.index))
+		values[i] = stored.Value(v.FieldByIndex(c.Index))
 	}
 	return values
 }
@@ -108,8 +85,8 @@ func (t *table[T]) encode(record T) row {
 func (t *table[T]) decode(values row) (record T, _ error) {
 	v := reflect.ValueOf(&record).Elem()
 	for i, c := range t.columns {
-		if err := setColumn(v.FieldByIndex(c.index), values[i]); err != nil {
-			return *new(T), fmt.Errorf("%w: read %s.%s of %v: %w", storage.ErrDamaged, t.name, c.name, t.pick(values, t.key), err)
+		if err := stored.Set(v.FieldByIndex(c.Index), values[i]); err != nil {
+			return *new(T), fmt.Errorf("%w: read %s.%s of %v: %w", storage.ErrDamaged, t.name, c.Name, t.pick(values, t.key), err)
 		}
 	}
 	return record, nil
@@ -117,7 +94,7 @@ func (t *table[T]) decode(values row) (record T, _ error) {
 
 func (t *table[T]) pick(values row, names []string) (picked row) {
 	for _, name := range names {
-		picked = append(picked, values[slices.IndexFunc(t.columns, func(c field) bool { return c.name == name })])
+		picked = append(picked, values[slices.IndexFunc(t.columns, func(c stored.Field) bool { return c.Name == name })])
 	}
 	return picked
 }
@@ -128,7 +105,7 @@ func (t *table[T]) keyOf(record T) row { return t.pick(t.encode(record), t.key) 
 func arguments(values ...any) row {
 	args := make(row, len(values))
 	for i, v := range values {
-		args[i] = columnValue(reflect.ValueOf(v))
+		args[i] = stored.Value(reflect.ValueOf(v))
 	}
 	return args
 }
@@ -194,17 +171,6 @@ func (t *table[T]) scan(x *tx, s selection) iter.Seq2[T, error] {
 			after, size = t.pick(rows[len(rows)-1], s.order), min(4*size, largestPage)
 			if full { // a power of two, since each text is a statement to prepare
 				size = 1 << bits.Len(uint(len(rows)-1))
-			}
-		}
-	}
-}
-
-// project yields a part of each record.
-func project[T, P any](records iter.Seq2[T, error], part func(T) P) iter.Seq2[P, error] {
-	return func(yield func(P, error) bool) {
-		for record, err := range records {
-			if !yield(part(record), err) {
-				return
 			}
 		}
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	tokens            = newTable[storage.Token]("tokens", "name", nil)
+	tokens            = newTable[storage.Token]("tokens", "name")
 	selectTokenByHash = tokens.selectAll("WHERE hash = $1")
 )
 

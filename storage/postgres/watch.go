@@ -108,12 +108,12 @@ func (s *Store) attend(ctx context.Context, conn *pgx.Conn) error {
 }
 
 type serverRow struct {
-	ID int64
+	ID int64 `stored:"id"`
 	storage.Server
 }
 
 var (
-	servers = newTable[serverRow]("servers", "id", nil)
+	servers = newTable[serverRow]("servers", "id")
 	// A killed server is listed for a few beats more.
 	selectServers = servers.selectAll("WHERE id <> $1 AND seen > now() - interval '5s' ORDER BY name, id")
 )
@@ -163,5 +163,5 @@ func (t *tx) Servers() iter.Seq2[storage.Server, error] {
 	found := servers.each(func() ([]row, error) {
 		return t.cached(otherServers{}, func() statement { return t.into(otherServers{}, selectServers, t.store.id) })
 	})
-	return project(found, func(r serverRow) storage.Server { return r.Server })
+	return storage.Map(found, func(r serverRow) storage.Server { return r.Server })
 }

@@ -52,7 +52,7 @@ func (s *Store) commitGroup(group []*queue.Update) {
 	if errors.Is(err, storage.ErrOutcomeUnknown) {
 		// Its caller will start no push. Had it been committed, its notification has been
 		// passed over as our own, or is yet to come and will now pass for another's.
-		s.voice.Store(rand.Int64())
+		s.senderID.Store(rand.Int64())
 		s.tell(storage.News{Missed: true})
 	}
 }

@@ -32,6 +32,7 @@ type Contents struct {
 	Outbox        []storage.Mark
 	History       []storage.Change
 	Histories     map[shprofile.SubscriberID][]storage.Change
+	Kinds         map[string][]any // the records of each, so also of one that has no field above
 }
 
 // ContentsOf reads a whole store.
@@ -56,6 +57,10 @@ func (c *Contents) read(r storage.Reader) (err error) {
 	c.Peers, c.Tokens = every(r.Peers(), &err), every(r.Tokens(), &err)
 	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)
 	c.History = every(r.History(0, storage.Span{}), &err)
+	c.Kinds = map[string][]any{}
+	for _, kind := range storage.Kinds {
+		c.Kinds[kind.Name] = every(kind.All(r), &err)
+	}
 	for _, s := range c.Subscribers {
 		for key := range s.IdentityKeys() {
 			c.Located[key] = got(r.Locate(key)).or(&err)
@@ -91,14 +96,14 @@ func (c Contents) Is(t testing.TB, want Contents) {
 
 // sample is one record of each kind.
 type sample struct {
-	Subscriber   shprofile.Subscriber
-	Item         storage.Item
-	Group        cug.Group
-	Peer         storage.Peer
-	Token        storage.Token
-	Subscription storage.Subscription
-	Mark         storage.Mark
-	Change       storage.Change
+	Subscriber   shprofile.Subscriber `stored:"subscriber"`
+	Item         storage.Item         `stored:"item"`
+	Group        cug.Group            `stored:"group"`
+	Peer         storage.Peer         `stored:"peer"`
+	Token        storage.Token        `stored:"token"`
+	Subscription storage.Subscription `stored:"subscription"`
+	Mark         storage.Mark         `stored:"mark"`
+	Change       storage.Change       `stored:"change"`
 }
 
 func newSample(number identity.Number) sample {

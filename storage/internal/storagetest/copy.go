@@ -15,8 +15,13 @@ func CheckCopy(t *testing.T, to, from storage.Store) {
 	got(0, storage.Copy(t.Context(), to, from, func(n int) { records = n })).is(t, 0)
 	want := ContentsOf(t, from)
 	ContentsOf(t, to).Is(t, want)
-	got(records, nil).is(t, len(want.Subscribers)+len(want.FormerHolders)+len(want.Items)+len(want.Groups)+
-		len(want.Peers)+len(want.Tokens)+len(want.Subscriptions)+len(want.Outbox)+len(want.History))
+	for name, ofKind := range want.Kinds {
+		if len(ofKind) == 0 {
+			t.Errorf("Populate writes no %s", name)
+		}
+		records -= len(ofKind)
+	}
+	got(records, nil).is(t, 0)
 	if err := storage.Copy(t.Context(), to, from, nil); !errors.Is(err, storage.ErrNotEmpty) {
 		t.Errorf("a second copy returned %v", err)
 	}

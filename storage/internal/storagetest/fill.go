@@ -5,11 +5,15 @@ import (
 	"hash/crc32"
 	"net/netip"
 	"reflect"
+	"strings"
 	"time"
+
+	"example.com/shush/shprofile"
+	"example.com/shush/storage"
 )
 
 // Filled returns a record in which no field is zero, and every list has two elements.
-// Each value follows from the field's path and the seed, so adding a field changes no other.
+// Each value follows from the stored names on its path and the seed, so adding or renaming a field changes none.
 func Filled[T any](seed string) T {
 	var record T
 	fill(reflect.ValueOf(&record).Elem(), "", seed)
@@ -54,16 +58,46 @@ func fill(v reflect.Value, path, seed string) {
 			fill(v.Index(i), fmt.Sprint(path, i, "."), seed)
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			fill(v.Field(i), path+v.Type().Field(i).Name+".", seed)
+		for field, value := range v.Fields() {
+			fill(value, path+seedName(field)+".", seed)
 		}
 	default:
 		panic(fmt.Sprintf("storagetest cannot fill %s, a %s", path, v.Type()))
 	}
 }
 
+// The fixtures of format 1 spell a path in capitalised words, but for these, and have the embedded structs in it.
+var (
+	seedWords = map[string]string{
+		"id": "ID", "imsi": "IMSI", "scscf": "SCSCF", "cug": "CUG", "md5": "MD5", "sha256": "SHA256", "cse": "CSE", "gsmscfs": "GSMSCFs",
+		"uri": "URI", "odb": "ODB", "dsai": "DSAI", "addresses": "From", "references": "",
+	}
+	seedEmbedded = map[reflect.Type]string{
+		reflect.TypeFor[storage.Topic](): "Topic", reflect.TypeFor[storage.Subscription](): "Subscription",
+		reflect.TypeFor[storage.Actor](): "Actor", reflect.TypeFor[shprofile.Item](): "Item",
+	}
+)
+
+func seedName(field reflect.StructField) (name string) {
+	if field.Anonymous {
+		return seedEmbedded[field.Type]
+	}
+	stored := field.Tag.Get("stored")
+	if stored == "" {
+		panic(fmt.Sprintf("the field %s needs its name in a tag `stored`", field.Name))
+	}
+	for word := range strings.SplitSeq(stored, "_") {
+		spelled, special := seedWords[word]
+		if !special {
+			spelled = strings.ToUpper(word[:1]) + word[1:]
+		}
+		name += spelled
+	}
+	return name
+}
+
 // formatOfField has the fields that format 1 did not store.
-var formatOfField = map[string]int{"SettledState": 2, "EarlierNotes": 2, "ByHand": 2, "ServerNames": 2}
+var formatOfField = map[string]int{"settled_state": 2, "earlier_notes": 2, "by_hand": 2, "server_names": 2}
 
 func clearLaterFields(v reflect.Value, format int) {
 	switch v.Kind() {
@@ -75,7 +109,7 @@ func clearLaterFields(v reflect.Value, format int) {
 		}
 	case reflect.Struct:
 		for field, value := range v.Fields() {
-			if formatOfField[field.Name] > format {
+			if formatOfField[field.Tag.Get("stored")] > format {
 				value.SetZero()
 			} else if field.IsExported() {
 				clearLaterFields(value, format)

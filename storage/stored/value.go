@@ -1,4 +1,4 @@
-package postgres
+package stored
 
 import (
 	"bytes"
@@ -15,8 +15,6 @@ import (
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 )
-
-// This file is the stored form of each Go value, in a column and within jsonb.
 
 var (
 	timeType  = reflect.TypeFor[time.Time]()
@@ -40,8 +38,14 @@ func isAbsent(v reflect.Value) bool {
 	return !spelled[v.Type()] && (v.IsZero() || v.Kind() == reflect.Slice && v.Type() != bytesType && v.Len() == 0)
 }
 
-// columnValue returns a statement's argument, which shares no memory with v.
-func columnValue(v reflect.Value) any {
+// JSON returns a struct as its stored names and their values. What is zero is left out, so a field that is added changes nothing.
+func JSON(record any) string {
+	text, _ := Value(reflect.ValueOf(record)).(string)
+	return text
+}
+
+// Value returns what a column holds of v: a scalar, or JSON as text. It shares no memory with v.
+func Value(v reflect.Value) any {
 	switch t := v.Type(); {
 	case t == timeType && !v.Interface().(time.Time).IsZero():
 		return v.Interface()
@@ -71,7 +75,7 @@ func jsonValue(v reflect.Value) any {
 		}
 		return at.Format(time.RFC3339Nano)
 	case t == bytesType:
-		return escape(string(v.Bytes()))
+		return Escape(string(v.Bytes()))
 	case v.CanUint():
 		return int64(v.Uint()) // the upper half of a uint64 shows as negative
 	case v.CanInt():
@@ -81,7 +85,7 @@ func jsonValue(v reflect.Value) any {
 	case reflect.Bool:
 		return v.Bool()
 	case reflect.String:
-		return escape(v.String())
+		return Escape(v.String())
 	case reflect.Pointer:
 		return jsonValue(v.Elem())
 	case reflect.Slice:
@@ -92,17 +96,17 @@ func jsonValue(v reflect.Value) any {
 		return list
 	default:
 		object := map[string]any{}
-		for _, f := range fieldsOf(v.Type()) {
-			if field := v.FieldByIndex(f.index); !isAbsent(field) {
-				object[f.name] = jsonValue(field)
+		for _, f := range Fields(v.Type()) {
+			if field := v.FieldByIndex(f.Index); !isAbsent(field) {
+				object[f.Name] = jsonValue(field)
 			}
 		}
 		return object
 	}
 }
 
-// setColumn is the reverse of columnValue.
-func setColumn(v reflect.Value, stored any) error {
+// Set is the reverse of Value.
+func Set(v reflect.Value, stored any) error {
 	if text, ok := stored.(string); ok && isJSON(v.Type()) {
 		decoder := json.NewDecoder(strings.NewReader(text))
 		decoder.UseNumber()
@@ -154,9 +158,9 @@ func setText(v reflect.Value, text string) error {
 	case spelled[t] || t == timeType:
 		return v.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text))
 	case t == bytesType:
-		v.SetBytes([]byte(unescape(text)))
+		v.SetBytes([]byte(Unescape(text)))
 	case v.Kind() == reflect.String:
-		v.SetString(unescape(text))
+		v.SetString(Unescape(text))
 	default:
 		return misfit(v, text)
 	}
@@ -195,11 +199,11 @@ func setObject(v reflect.Value, object map[string]any) error {
 	if v.Kind() != reflect.Struct || !isJSON(v.Type()) {
 		return misfit(v, object)
 	}
-	for _, f := range fieldsOf(v.Type()) {
-		if err := set(v.FieldByIndex(f.index), object[f.name]); err != nil {
-			return fmt.Errorf("%s: %w", f.name, err)
+	for _, f := range Fields(v.Type()) {
+		if err := set(v.FieldByIndex(f.Index), object[f.Name]); err != nil {
+			return fmt.Errorf("%s: %w", f.Name, err)
 		}
-		delete(object, f.name)
+		delete(object, f.Name)
 	}
 	for name := range object { // writing the record back would lose it
 		return fmt.Errorf("it has a field %q that this shush does not know", name)
@@ -212,7 +216,8 @@ func setObject(v reflect.Value, object map[string]any) error {
 // and so is each byte of such a code point itself.
 const escaped = 0x10ff00
 
-func escape(s string) string {
+// Escape makes any bytes fit to be such text.
+func Escape(s string) string {
 	if utf8.ValidString(s) && strings.IndexByte(s, 0) < 0 && strings.IndexByte(s, 0xf4) < 0 {
 		return s
 	}
@@ -228,7 +233,8 @@ func escape(s string) string {
 	return b.String()
 }
 
-func unescape(s string) string {
+// Unescape is the reverse of Escape.
+func Unescape(s string) string {
 	if strings.IndexByte(s, 0xf4) < 0 { // with which those code points begin
 		return s
 	}

@@ -13,7 +13,7 @@ const (
 		ON CONFLICT (id) DO UPDATE SET job = excluded.job, lease_end = excluded.lease_end`
 )
 
-var turns = newTable[storage.Turn]("turns", "id", nil)
+var turns = newTable[storage.Turn]("turns", "id")
 
 func (t *tx) Turns() ([]storage.Turn, error) {
 	return storage.Collect(turns.each(func() ([]row, error) { return t.query(selectTurns, nil) }), 0)
