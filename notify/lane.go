@@ -31,9 +31,9 @@ type lane struct {
 	sweepWanted   bool
 	sweepLater    *time.Timer
 	attempts      map[identity.Public][]*attempt
-	flying        int  // attempts in flight
-	resting       int  // attempts in back-off
-	undeliverable bool // some attempt has that outcome
+	inFlight      int  // attempts
+	backingOff    int  // attempts
+	undeliverable bool // some attempt had that answer
 }
 
 // lane returns the host's lane, starting it if need be. The caller holds mu.
@@ -100,9 +100,9 @@ func (l *lane) run() {
 		if s.ended() && l.sweepWanted {
 			s.after, l.sweepWanted = &storage.MarkKey{Topic: storage.Topic{Host: l.host}}, false
 		}
-		maySweep := !s.ended() && l.flying < sweepWindow
+		maySweep := !s.ended() && l.inFlight < sweepWindow
 		switch {
-		case len(l.queue) > 0 && l.flying < window:
+		case len(l.queue) > 0 && l.inFlight < window:
 			id, l.queue = l.queue[0], l.queue[1:]
 			delete(l.queued, id)
 		case maySweep && len(s.found) > 0:
@@ -174,8 +174,8 @@ func (l *lane) visit(id identity.Public) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for _, a := range slices.Clone(l.attempts[id]) {
-		if !a.flying() && !slices.ContainsFunc(due, func(m storage.Mark) bool { return m.Key() == a.key }) {
-			l.forget(a)
+		if !a.state.inFlight() && !slices.ContainsFunc(due, func(m storage.Mark) bool { return m.Key() == a.key }) {
+			l.enter(a, gone)
 		}
 	}
 	for _, m := range due {

@@ -32,7 +32,7 @@ type Notifier struct {
 	ctx           context.Context // ends with Close
 	cancel        context.CancelFunc
 	running       sync.WaitGroup
-	turns         turns
+	locks         locks
 	stopListening func()
 
 	mu        sync.Mutex // also guards lanes and watches; never held across a transaction
@@ -47,7 +47,7 @@ func New(config Config) *Notifier {
 	ctx, cancel := context.WithCancel(context.Background())
 	n := &Notifier{
 		config: config, ctx: ctx, cancel: cancel,
-		turns:   turns{held: map[turnKey]*turn{}},
+		locks:   locks{held: map[lockKey]*lock{}},
 		lanes:   map[identity.Host]*lane{},
 		watches: map[storage.MarkKey][]*Watch{},
 	}
@@ -70,6 +70,17 @@ func (n *Notifier) Touched(keys []storage.MarkKey) {
 	defer n.mu.Unlock()
 	for _, key := range keys {
 		n.touched(key)
+	}
+}
+
+// TouchedInBulk is Touched for the marks of a bulk job. It leaves them to a sweep, which
+// any other change overtakes.
+func (n *Notifier) TouchedInBulk(keys []storage.MarkKey) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, key := range keys {
+		n.lane(key.Host).sweep()
+		n.reconsider(key)
 	}
 }
 
@@ -96,26 +107,26 @@ func (n *Notifier) hear(news storage.News) {
 		for key := range n.watches {
 			n.reconsider(key)
 		}
-		n.spawn(func() { n.forEachOwed((*lane).storeBack) })
+		n.spawn(func() { n.forEachBehind((*lane).storeBack) })
 	}
 }
 
 // PeerUp is called when a peer connects or may be sent to again. What waits for it,
 // or for any AS that it may be a relay to, leaves without further back-off.
 func (n *Notifier) PeerUp(peer identity.Host) {
-	n.forEachOwed(func(l *lane) { l.peerUp(peer) })
+	n.forEachBehind(func(l *lane) { l.peerUp(peer) })
 }
 
-// forEachOwed calls fn, with mu held, for the lane of each AS that has marks.
-func (n *Notifier) forEachOwed(fn func(*lane)) {
-	var owed []identity.Host
+// forEachBehind calls fn, with mu held, for the lane of each AS that has marks.
+func (n *Notifier) forEachBehind(fn func(*lane)) {
+	var behind []identity.Host
 	err := n.config.Store.View(n.ctx, func(r storage.Reader) (err error) {
-		owed, err = HostsOwed(r)
+		behind, err = HostsBehind(r)
 		return err
 	})
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	for _, host := range owed {
+	for _, host := range behind {
 		fn(n.lane(host))
 	}
 	if err != nil && n.ctx.Err() == nil {
@@ -123,7 +134,7 @@ func (n *Notifier) forEachOwed(fn func(*lane)) {
 		if n.lookAgain == nil {
 			n.lookAgain = n.after(storeBackOff, func() {
 				n.lookAgain = nil
-				n.spawn(func() { n.forEachOwed((*lane).storeBack) })
+				n.spawn(func() { n.forEachBehind((*lane).storeBack) })
 			})
 		}
 	}
@@ -143,12 +154,12 @@ func (n *Notifier) Heard(host identity.Host) {
 	defer n.mu.Unlock()
 	if l := n.lanes[host]; l != nil && l.undeliverable {
 		l.undeliverable = false
-		l.hurry(func(a *attempt) bool { return a.last.Outcome == Undeliverable })
+		l.hurry(func(a *attempt) bool { return a.last.Kind == Undeliverable })
 	}
 }
 
-// HostsOwed returns the ASs that have marks. It seeks from each to the next without reading those.
-func HostsOwed(r storage.Reader) (hosts []identity.Host, _ error) {
+// HostsBehind returns the ASs that have marks. It seeks from each to the next without reading those.
+func HostsBehind(r storage.Reader) (hosts []identity.Host, _ error) {
 	for after := (storage.MarkKey{}); ; {
 		next, err := storage.Collect(r.Outbox(after), 1)
 		if len(next) == 0 {

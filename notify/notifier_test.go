@@ -26,7 +26,7 @@ func TestPNRLeavesOnCommit(t *testing.T) {
 		}
 		f.holds(1, 0)
 		f.expectNothingFor(time.Hour)
-		if watch.Close(); len(f.notifier.lanes)+len(f.notifier.watches)+len(f.notifier.turns.held) > 0 {
+		if watch.Close(); len(f.notifier.lanes)+len(f.notifier.watches)+len(f.notifier.locks.held) > 0 {
 			f.Error("an idle notifier keeps state")
 		}
 	})
@@ -268,8 +268,8 @@ func TestPNRWaitsForTheTurnOfItsAliasSet(t *testing.T) {
 		s := shprofile.NewSubscriber(1, "+15550001")
 		s.AddIdentity(0, "sip:alice@ims.example")
 		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
-		defer f.notifier.Turn("other.ims.example", alice)()
-		done := f.notifier.Turn(as, "sip:alice@ims.example")
+		defer f.notifier.Lock("other.ims.example", alice)()
+		done := f.notifier.Lock(as, "sip:alice@ims.example")
 		f.view("sip:alice@ims.example", func() {})
 		f.change("v1")
 		f.expectNothingFor(0)
@@ -277,7 +277,7 @@ func TestPNRWaitsForTheTurnOfItsAliasSet(t *testing.T) {
 		done()
 		f.expect("v2").reply(Success)
 
-		done = f.notifier.Turn(as, alice)
+		done = f.notifier.Lock(as, alice)
 		f.change("v3")
 		time.Sleep(DefaultTimeout + leaseMargin)
 		done()
@@ -300,7 +300,7 @@ func TestViewReadsAgainOnlyIfAnAliasOvertookIt(t *testing.T) {
 		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
 		for _, overtake := range []bool{false, true, false} {
 			var reads int
-			done := f.notifier.Turn(as, "sip:alice@ims.example")
+			done := f.notifier.Lock(as, "sip:alice@ims.example")
 			f.view("sip:alice@ims.example", func() {
 				if reads++; overtake && reads == 1 {
 					f.change("newer than this snapshot")
@@ -337,10 +337,10 @@ func TestViewFastGivesUpRatherThanWaitOrOvertake(t *testing.T) {
 		}
 		expect("for nobody", "sip:bob@ims.example", fastView{read: nothing, queue: nothing}, false)
 
-		done := f.notifier.Turn(as, alice)
-		expect("in another's turn", alice, fastView{read: nothing, queue: nothing}, false)
+		done := f.notifier.Lock(as, alice)
+		expect("in another's lock", alice, fastView{read: nothing, queue: nothing}, false)
 		f.view(alice, nothing)
-		expect("in an alias's turn", alias, fastView{read: nothing, queue: nothing}, false)
+		expect("in an alias's lock", alias, fastView{read: nothing, queue: nothing}, false)
 		done()
 
 		expect("overtaken", alias, fastView{queue: nothing, read: func() {

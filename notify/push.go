@@ -22,20 +22,20 @@ const leaseMargin = time.Second
 type push struct {
 	mark storage.Mark
 	Answer
-	held           bool // it failed at the store, or at another server's claim
+	blocked        bool // it failed at the store, or at another server's claim
 	left, answered time.Time
 }
 
-func (p push) failed() bool { return p.Outcome == Transient || p.Outcome == Undeliverable }
+func (p push) failed() bool { return p.Kind == Transient || p.Kind == Undeliverable }
 
 func (p push) result() storage.PushResult {
 	return storage.PushResult{
-		Revision: p.mark.Revision, Confirmed: p.Outcome == Success, Refused: p.Outcome != Success && !p.failed(),
+		Revision: p.mark.Revision, Confirmed: p.Kind == Success, Refused: p.Kind != Success && !p.failed(),
 		Answered: p.answered, Detail: p.Text,
 	}
 }
 
-// push claims one mark, sends it, and records the outcome in the store.
+// push claims one mark, sends it, and records the result in the store.
 func (l *lane) push(ctx context.Context, key storage.MarkKey, via identity.Host) (p push) {
 	ctx, cancel := context.WithTimeout(ctx, l.config.Timeout)
 	defer cancel()
@@ -46,9 +46,9 @@ func (l *lane) push(ctx context.Context, key storage.MarkKey, via identity.Host)
 		err = l.settle(context.WithoutCancel(ctx), key, p)
 	}
 	if err != nil && !p.failed() {
-		p.Answer, p.held = Answer{Transient, err.Error()}, true
+		p.Answer, p.blocked = Answer{Transient, err.Error()}, true
 	}
-	if p.Outcome != 0 && l.ctx.Err() == nil {
+	if p.Kind != 0 && l.ctx.Err() == nil {
 		l.log(key, p)
 	}
 	return p
@@ -58,7 +58,7 @@ func (l *lane) exchange(ctx context.Context, key storage.MarkKey, via identity.H
 	p, await, err := l.send(ctx, key, via)
 	switch {
 	case err != nil:
-		p.Answer, p.held = Answer{Transient, err.Error()}, true
+		p.Answer, p.blocked = Answer{Transient, err.Error()}, true
 	case await != nil:
 		if p.Answer = await(); !p.failed() {
 			p.answered = time.Now()
@@ -66,16 +66,16 @@ func (l *lane) exchange(ctx context.Context, key storage.MarkKey, via identity.H
 			p.Text = fmt.Sprintf("no answer within %v", time.Since(p.left).Round(10*time.Millisecond))
 		}
 		if tell := l.config.OnPush; tell != nil {
-			tell(key.Host, p.Outcome, time.Since(p.mark.Since))
+			tell(key.Host, p.Kind, time.Since(p.mark.Since))
 		}
 	}
 	return p
 }
 
-// send reads the data and queues the PNR within one turn, so that no answer with
+// send reads the data and queues the PNR under one lock, so that no answer with
 // other data for that AS can come in between.
 func (l *lane) send(ctx context.Context, key storage.MarkKey, via identity.Host) (p push, await func() Answer, _ error) {
-	defer l.Turn(key.Host, key.Identity)()
+	defer l.Lock(key.Host, key.Identity)()
 	p.left = time.Now()
 	hint := l.hint(key.Identity, via)
 	hint.Items = []shprofile.ServiceIndication{key.ServiceIndication}
@@ -92,7 +92,7 @@ func (l *lane) send(ctx context.Context, key storage.MarkKey, via identity.Host)
 		}
 		return err
 	})
-	if err != nil || p.mark.Revision == 0 || p.Outcome != 0 {
+	if err != nil || p.mark.Revision == 0 || p.Kind != 0 {
 		return p, nil, err
 	}
 	// The lease lasts as long as the context. The clock is asked, because a process that
@@ -127,7 +127,7 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 		if ended, err = unsubscribe(tx, p); err != nil {
 			return err
 		}
-		if p.mark.Kind == storage.ItemChanged && (p.Outcome == NoSubscription || p.Outcome == UserUnknown) {
+		if p.mark.Kind == storage.ItemChanged && (p.Kind == NoSubscription || p.Kind == UserUnknown) {
 			return nil // a mark that is left belongs to a renewal, and is sent again
 		}
 		m, err := tx.Mark(p.mark.Key())
@@ -136,7 +136,7 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 			return nil
 		case err != nil || m.Revision != p.mark.Revision:
 			return err
-		case p.Outcome == Permanent:
+		case p.Kind == Permanent:
 			m.Refusal = p.Text
 			return tx.PutMark(m)
 		default:
@@ -151,7 +151,7 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 // one that the AS has renewed since the PNR left.
 func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
 	changed := p.mark.Kind == storage.ItemChanged // a tombstone has no subscription of its own
-	if changed && (p.Outcome == NoSubscription || p.Outcome == UserUnknown || p.mark.OneTime) {
+	if changed && (p.Kind == NoSubscription || p.Kind == UserUnknown || p.mark.OneTime) {
 		// A renewal rewrites the mark, which therefore tells of it whatever the clocks say.
 		switch m, err := tx.Mark(p.mark.Key()); {
 		case errors.Is(err, storage.ErrNotFound):
@@ -161,8 +161,8 @@ func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
 			ended = append(ended, m.Key())
 		}
 	}
-	// Whatever is subscribed under a deleted identity is about its next holder.
-	if p.Outcome == UserUnknown && p.mark.Kind != storage.IdentityDeleted {
+	// Whatever is subscribed under a deleted identity is about its next owner.
+	if p.Kind == UserUnknown && p.mark.Kind != storage.IdentityDeleted {
 		for s, err := range tx.Subscriptions(p.mark.Identity) {
 			if err != nil {
 				return nil, err
@@ -184,7 +184,7 @@ func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
 func (l *lane) log(key storage.MarkKey, p push) {
 	level, message := zerolog.WarnLevel, "PNR refused"
 	switch {
-	case p.Outcome == Success:
+	case p.Kind == Success:
 		level, message = zerolog.DebugLevel, "PNR confirmed"
 	case p.failed():
 		level, message = zerolog.DebugLevel, "PNR will be sent again"

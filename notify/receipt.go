@@ -73,7 +73,7 @@ func (n *Notifier) whyPending(r storage.Reader, m storage.Mark, fromHere bool) s
 func (n *Notifier) lastAnswer(key storage.MarkKey) (last Answer, tried bool) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if a := n.attemptOf(key); a != nil && !a.held {
+	if a := n.attemptOf(key); a != nil && !a.blocked {
 		return a.last, true
 	}
 	return Answer{}, false

@@ -23,14 +23,14 @@ type Sender interface {
 
 // Answer is what came of one PNR.
 type Answer struct {
-	Outcome Outcome
-	Text    string // the result or the fault, for an operator
+	Kind Outcome
+	Text string // the result or the fault, for an operator
 }
 
 // Outcome sorts answers by what is done about them.
 type Outcome uint8
 
-// The outcomes. TS 29.328 §6.1.4.1 prescribes only what follows UserUnknown.
+// The kinds. TS 29.328 §6.1.4.1 prescribes only what follows UserUnknown.
 const (
 	Transient      Outcome = iota + 1 // no answer, 3xxx or 4xxx: try again later
 	Undeliverable                     // a relay cannot reach the AS: the same, and at once when it is heard from

@@ -85,7 +85,7 @@ func (w *Watch) Wait(ctx context.Context) ([]Receipt, error) {
 }
 
 // examine concludes what it can from the store. A mark in flight is left to its
-// flight, which records its answer before it counts as landed; reading the store
+// flight, which records its answer before it ends; reading the store
 // first therefore cannot mistake a cleared mark for a dropped one.
 func (w *Watch) examine(keys []storage.MarkKey) error {
 	if len(keys) == 0 {
@@ -99,7 +99,7 @@ func (w *Watch) examine(keys []storage.MarkKey) error {
 				return err
 			}
 			w.n.mu.Lock()
-			if r, a := w.pending[key], w.n.attemptOf(key); r != nil && (a == nil || !a.flying()) {
+			if r, a := w.pending[key], w.n.attemptOf(key); r != nil && (a == nil || !a.state.inFlight()) {
 				w.conclude(judge(r.Mark, stored, push))
 			}
 			w.n.mu.Unlock()

@@ -54,7 +54,7 @@ func (srv *Server) Erase(ctx context.Context) (was storage.Totals, _ error) {
 	if err := srv.Config.Store.Erase(ctx); err != nil {
 		return was, err
 	}
-	srv.answers.forget()
+	srv.answers.Clear() // a test may send the very same PURs again
 	srv.expired.forget()
 	defer srv.Notifier.Touched(marks)
 	return was, srv.Config.Store.Update(ctx, func(tx storage.Tx) error {

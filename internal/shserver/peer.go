@@ -154,7 +154,7 @@ func announcePeer(t *change.Tx, host identity.Host) error {
 }
 
 func unknownPeer(host identity.Host) error {
-	return refusal.NotFound.Errorf("%s is not a listed peer; `shush peer list` shows those that are", host)
+	return refusal.Advise(refusal.NotFound.Errorf("%s is not a listed peer", host), refusal.ListPeers)
 }
 
 // withdraw deletes the subscriptions that a host's entry does not allow (TS 29.328 §6.2), which
@@ -242,7 +242,7 @@ func (srv *Server) Peers(ctx context.Context) ([]PeerStatus, error) {
 		if err != nil {
 			return nil, err
 		}
-		hosts, err := notify.HostsOwed(r)
+		hosts, err := notify.HostsBehind(r)
 		if err != nil {
 			return nil, err
 		}

@@ -19,7 +19,7 @@ type procedures struct{ *Server }
 
 func (p procedures) Turn(origin sh.Origin, user sh.User) (done func()) {
 	p.heard(origin)
-	return p.Notifier.Turn(origin.Host, identity.Public(keyOf(user)))
+	return p.Notifier.Lock(origin.Host, identity.Public(keyOf(user)))
 }
 
 func (p procedures) heard(origin sh.Origin) {
@@ -28,7 +28,7 @@ func (p procedures) heard(origin sh.Origin) {
 	}
 }
 
-// view reads within the request's turn, which then covers the user's aliases too.
+// view reads under the request's lock, which then covers the user's aliases too.
 func (p procedures) view(ctx context.Context, a *shRequest, fn func(storage.Reader) error) error {
 	hint := a.hint()
 	return p.Notifier.View(storage.WithHint(ctx, hint), a.Host, identity.Public(hint.Identity), fn)

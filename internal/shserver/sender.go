@@ -62,16 +62,16 @@ func (s sender) Send(ctx context.Context, to change.Subscription, data shprofile
 		if err == nil {
 			err = wait(ctx)
 		}
-		answer := notify.Answer{Outcome: notify.Success, Text: diameter.Success.String()}
+		answer := notify.Answer{Kind: notify.Success, Text: diameter.Success.String()}
 		if err != nil {
-			answer = notify.Answer{Outcome: outcomeOf(err), Text: err.Error()}
+			answer = notify.Answer{Kind: answerKindOf(err), Text: err.Error()}
 		}
-		s.relayFailures.note(to.Host, peer, answer.Outcome == notify.Transient || answer.Outcome == notify.Undeliverable)
+		s.relayFailures.note(to.Host, peer, answer.Kind == notify.Transient || answer.Kind == notify.Undeliverable)
 		return answer
 	}
 }
 
-func outcomeOf(err error) notify.Outcome {
+func answerKindOf(err error) notify.Outcome {
 	refusal, answered := errors.AsType[*sh.Error](err)
 	switch {
 	case !answered:

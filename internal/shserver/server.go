@@ -8,6 +8,7 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/recent"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile/identity"
 )
@@ -25,7 +26,7 @@ type Links interface {
 type Server struct {
 	*change.Core
 	links         Links
-	answers       firstAnswers
+	answers       recent.Map[uint64, error] // to recent PURs, by digest; a PUR and its retransmission share a lock, so never run at once
 	activity      activity
 	relayFailures relayFailures
 	expired       expiredCount
@@ -33,7 +34,9 @@ type Server struct {
 }
 
 // New returns a Server that is ready once Start has been called.
-func New(core *change.Core) *Server { return &Server{Core: core, cluster: newCluster()} }
+func New(core *change.Core) *Server {
+	return &Server{Core: core, cluster: newCluster(), answers: recent.Map[uint64, error]{Size: maxAnswers, Age: rememberFor}}
+}
 
 // Sender returns what makes the PNRs for the notifier.
 func (srv *Server) Sender() notify.Sender { return sender{srv} }

@@ -15,7 +15,7 @@ import (
 // that has passed therefore ends the subscription.
 func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
 	a := &shRequest{Origin: origin, Selection: request.Selection, operation: shprofile.Subscribe}
-	if err := p.view(ctx, a, func(storage.Reader) error { return nil }); err != nil { // for the turn alone
+	if err := p.view(ctx, a, func(storage.Reader) error { return nil }); err != nil { // only to widen the lock
 		return answer, err
 	}
 	hint := a.hint()

@@ -14,7 +14,7 @@ import (
 	"example.com/shush/storage"
 )
 
-// Update is Sh-Update (TS 29.328 §6.1.2.1). Updates take turns in the store, so none is
+// Update is Sh-Update (TS 29.328 §6.1.2.1). Updates run one at a time in the store, so none is
 // refused for another that is under way (step 5).
 func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.UpdateRequest) error {
 	a := &shRequest{Origin: origin, Selection: sh.Selection{User: request.User, References: request.References}, operation: shprofile.Update}
@@ -30,7 +30,7 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 		if err := p.authorize(t.Tx, a); err != nil {
 			return err
 		}
-		if answer, repeated := p.answers.find(digest); repeated {
+		if answer, repeated := p.answers.Get(digest); repeated {
 			return answer
 		}
 		first = true
@@ -45,11 +45,10 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 		e.Writer = change.Topic{Host: origin.Host, Identity: user.Identity, Named: user.Named}
 		return update(e, a, data, digest)
 	})
-	now := p.Config.Now()
 	if _, refused := errors.AsType[*sh.Error](err); first && (err == nil || refused) {
-		p.answers.remember(digest, err, now)
+		p.answers.Put(digest, err)
 	}
-	p.activity.note(a, data, err, now)
+	p.activity.note(a, data, err, p.Config.Now())
 	return err
 }
 
