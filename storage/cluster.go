@@ -82,3 +82,8 @@ type ClusterReader interface {
 	// after the last attempt, and not at all by a store that only one server can open.
 	Push(MarkKey) (Push, error)
 }
+
+// OtherServers returns the other servers that are running on a store.
+func OtherServers(ctx context.Context, store Store) ([]Server, error) {
+	return Read(ctx, store, func(r Reader) ([]Server, error) { return Collect(r.Servers(), 0) })
+}

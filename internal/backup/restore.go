@@ -1,210 +1,264 @@
 package backup
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"iter"
+	"fmt"
+	"os"
 	"slices"
-	"time"
 
 	"example.com/shush/internal/change"
-	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/identity"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
+	"example.com/shush/storage/postgres"
 )
 
-// sequenceLeap is how far a restore advances a sequence number. An AS may hold any number
-// that was given out after the backup, and must not be able to write with it. The leap is
-// well under half the range, so that the new number also compares as later across a wrap.
-const sequenceLeap = 10_000
+// Restoring says how to restore a backup.
+type Restoring struct {
+	Store  string // the URL of a database; by default the store that the folder has used
+	Force  bool   // replace a store that has been used
+	DryRun bool
+	Author string
+	// Served fetches a backup from the folder's server, which lets a dry run compare with a store that is being served.
+	Served func() (*File, error)
+}
 
-const restoreBatch = 2000 // records in a transaction
+// Restored is what a restore has done, or would do.
+type Restored struct {
+	storage.Totals
+	Store    string
+	Replaces bool           // the store had been used
+	Effect   *RestoreEffect // nil unless that store could be read
+	Kept     string         // the file in which it is kept
+}
 
-// Restore makes a store that has been loaded from a backup fit to be served: it advances
-// the sequence numbers, marks every subscription, and records all that in the history.
-// Replaced is the store that it takes over from, or an empty one. Neither is being served.
-func Restore(ctx context.Context, restored, replaced storage.Store, actor change.Actor, taken time.Time) error {
-	return replaced.View(ctx, func(old storage.Reader) error {
-		r := restoration{ctx: ctx, store: restored, old: old, now: change.StoredTime(time.Now())}
-		if err := r.update(func(tx storage.Tx) error { return r.begin(tx, actor, taken) }); err != nil {
+// Restore makes a backup the folder's store. It is put together and verified in a file of
+// its own, so until the last step the folder has the store that it had.
+func (b *File) Restore(ctx context.Context, f datadir.Folder, how Restoring) (Restored, error) {
+	r := restore{Restoring: how, ctx: ctx, folder: f}
+	defer r.close()
+	if err := r.openTarget(); err != nil {
+		return r.done, err
+	}
+	if r.done.Replaces && !how.Force && !how.DryRun {
+		return r.done, fmt.Errorf("%s holds a store already; --dry-run shows what would go back, and --force replaces it", r.done.Store)
+	}
+	if err := r.stage(b); err != nil || how.DryRun {
+		return r.done, err
+	}
+	var err error
+	if r.database != nil {
+		err = r.fillDatabase()
+	} else {
+		err = r.replaceFile()
+	}
+	return r.done, err
+}
+
+type restore struct {
+	Restoring
+	ctx    context.Context
+	folder datadir.Folder
+	done   Restored
+
+	database storage.Store // the target, unless that is the folder's file
+	old      storage.Store // what the target holds, as a file; nil if it cannot be read
+	staged   storage.Store
+	cleanups []func()
+}
+
+func (r *restore) close() {
+	for _, cleanup := range slices.Backward(r.cleanups) {
+		cleanup()
+	}
+}
+
+// opened has a store closed at the end.
+func (r *restore) opened(store storage.Store, err error) (storage.Store, error) {
+	if err != nil {
+		return nil, err
+	}
+	r.cleanups = append(r.cleanups, func() { store.Close() })
+	return store, nil
+}
+
+func (r *restore) openTarget() error {
+	f := r.folder
+	if !r.DryRun || f.Has(".") {
+		unlock, err := f.Lock(r.ctx, true)
+		switch {
+		case errors.Is(err, datadir.ErrServed) && r.DryRun && r.Served != nil && f.Uses(r.Store):
+			return r.openServed()
+		case errors.Is(err, datadir.ErrServed):
+			return stopFirst(f)
+		case err != nil:
 			return err
 		}
-		if err := r.update(func(tx storage.Tx) error { return r.advanceItems(tx, change.NetworkSet(), change.NetworkSet()) }); err != nil {
-			return err
-		}
-		err := inBatches(&r, func(tx storage.Tx, after shprofile.Subscriber) iter.Seq2[shprofile.Subscriber, error] {
-			return tx.Subscribers(after.Number)
-		}, r.advance)
-		if err != nil {
-			return err
-		}
-		// Those made since the backup are kept too, or their ASs would never hear of the restore.
-		err = inBatches(&r, func(_ storage.Tx, after change.Subscription) iter.Seq2[change.Subscription, error] {
-			return old.AllSubscriptions(after.Topic)
-		}, storage.Tx.PutSubscription)
-		if err != nil {
-			return err
-		}
-		return inBatches(&r, func(tx storage.Tx, after change.Subscription) iter.Seq2[change.Subscription, error] {
-			return tx.AllSubscriptions(after.Topic)
-		}, r.mark)
-	})
-}
-
-type restoration struct {
-	ctx      context.Context
-	store    storage.Store
-	old      storage.Reader
-	now      time.Time
-	revision change.Revision
-}
-
-func (r *restoration) update(fn func(storage.Tx) error) error { return r.store.Update(r.ctx, fn) }
-
-func inBatches[T any](r *restoration, following func(storage.Tx, T) iter.Seq2[T, error], apply func(storage.Tx, T) error) error {
-	for last := *new(T); ; {
-		var batch []T
-		err := r.update(func(tx storage.Tx) (err error) {
-			batch, err = storage.Collect(following(tx, last), restoreBatch)
-			for i := 0; err == nil && i < len(batch); i++ {
-				err = apply(tx, batch[i])
-			}
-			return err
-		})
-		if err != nil || len(batch) < restoreBatch {
-			return err
-		}
-		last = batch[len(batch)-1]
+		r.cleanups = append(r.cleanups, unlock)
 	}
-}
-
-// begin gives out no revision again that the replaced store has used, so whoever follows
-// the history sees the restore next.
-func (r *restoration) begin(tx storage.Tx, actor change.Actor, taken time.Time) error {
-	header, err := tx.Header()
-	old, oldErr := r.old.Header()
-	header.LastRevision, header.LastSubscriber = max(header.LastRevision, old.LastRevision), max(header.LastSubscriber, old.LastSubscriber)
-	header.InService = header.InService || old.InService
-	if err := errors.Join(err, oldErr, tx.PutHeader(header)); err != nil {
-		return err
-	}
-	r.revision, err = tx.AppendChange(change.Entry{
-		Time: r.now, Actor: storage.Actor{Author: actor.Author, Door: actor.Door}, Action: "restore", Subject: "the store",
-		Settings: []change.Difference{{Name: "backup", After: taken.UTC().Format(time.RFC3339)}},
-	})
-	return err
-}
-
-// leap returns a number well past that of the backup, and past the last that was served.
-func leap(backup, served shprofile.SequenceNumber) shprofile.SequenceNumber {
-	const cycle = 65535                                                                // after which comes 1
-	if ahead := int(backup) - int(served); ahead < 0 || ahead+sequenceLeap > cycle/2 { // or served has wrapped
-		backup = served
-	}
-	return shprofile.SequenceNumber((int(backup)+sequenceLeap-1)%cycle + 1)
-}
-
-func (r *restoration) advance(tx storage.Tx, s shprofile.Subscriber) error {
-	next := s
-	for _, set := range s.AliasSets {
-		was, err := r.predecessor(set)
-		if err != nil {
-			return err
-		}
-		if set.Index == s.AliasSets[0].Index {
-			next.InitialSequence = leap(s.InitialSequence, s.InitialSequence)
-			if was.Subscriber != nil {
-				next.InitialSequence = leap(s.InitialSequence, was.InitialSequence)
-			}
-		}
-		if err := r.advanceItems(tx, change.AliasSet{Subscriber: &s, Index: set.Index}, was); err != nil {
-			return err
-		}
-	}
-	return tx.PutSubscriber(next)
-}
-
-// predecessor returns the alias set that the replaced store served under one of these
-// identities, or no subscriber.
-func (r *restoration) predecessor(set shprofile.AliasSet) (change.AliasSet, error) {
-	for _, id := range set.Identities {
-		if was, err := change.Locate(r.old, id.Key()); !storage.Absent(err) {
-			return was, err
-		}
-	}
-	return change.AliasSet{}, nil
-}
-
-// advanceItems advances what either store holds. An item that never changed in either
-// still takes no space, for it has the subscriber's InitialSequence.
-func (r *restoration) advanceItems(tx storage.Tx, h, was change.AliasSet) error {
-	items, err := storage.Collect(tx.Items(h.SetID()), 0)
-	var served []storage.Item
-	if err == nil && was.Subscriber != nil {
-		served, err = storage.Collect(r.old.Items(was.SetID()), 0)
-	}
-	if h.IsNetwork() { // it has no record to hold an InitialSequence
-		served = append(served, storage.Item{Item: h.InitialItem(shprofile.NetworkItem)})
-	}
-	var done []shprofile.ServiceIndication
-	for _, named := range slices.Concat(items, served) {
-		if name := named.ServiceIndication; err == nil && !slices.Contains(done, name) {
-			done, err = append(done, name), r.advanceItem(tx, h, was, name)
-		}
-	}
-	return err
-}
-
-func (r *restoration) advanceItem(tx storage.Tx, h, was change.AliasSet, name shprofile.ServiceIndication) error {
-	it, err := h.Item(tx, name)
-	served := it
-	if err == nil && was.Subscriber != nil {
-		served, err = was.Item(r.old, name)
-	}
-	if err != nil || !it.Exists() {
-		return err
-	}
-	it.SequenceNumber = leap(it.SequenceNumber, served.SequenceNumber)
-	return tx.PutItem(h.SetID(), storage.Item{Item: it.Item})
-}
-
-// mark has an AS told of the restored data, or that what it subscribed to is gone.
-func (r *restoration) mark(tx storage.Tx, s change.Subscription) error {
-	m := storage.Mark{Subscription: s, Revision: r.revision, Since: r.now}
-	h, err := change.SubscribedUser(tx, s)
+	recorded, err := f.Recorded()
+	r.Store = cmp.Or(r.Store, recorded)
 	switch {
-	case s.Expired(r.now), err == nil && !h.StillHas(s.Topic):
-		return errors.Join(tx.DeleteSubscription(s.Topic), tx.DeleteMark(m.Key()))
-	case storage.Absent(err):
-		m = change.IdentityTombstone(s, r.revision)
-		m.Since = r.now
 	case err != nil:
 		return err
-	case s.Reference == shprofile.UEReachabilityForIP: // an event, and a restore is none
+	case r.Store == "":
+		return r.openFile()
+	case recorded == "" && f.Has(datadir.StoreFile):
+		return fmt.Errorf("the data folder has the store %s; leave --store out, or name another folder with --data", f.Path(datadir.StoreFile))
+	}
+	return r.openDatabase()
+}
+
+func (r *restore) openServed() error {
+	r.done.Store, r.done.Replaces = r.folder.StoreName(), true
+	present, err := r.Served()
+	if err != nil {
+		return err
+	}
+	defer present.Close()
+	if r.old, err = r.opened(datadir.OpenScratch()); err != nil {
+		return err
+	}
+	return present.load(r.ctx, r.old)
+}
+
+func (r *restore) openFile() (err error) {
+	r.done.Store = r.folder.Path(datadir.StoreFile)
+	if !r.folder.Has(datadir.StoreFile) {
 		return nil
-	case s.Reference == shprofile.RepositoryData:
-		if m.Kind, m.SequenceNumber, err = r.fateOf(tx, h, s.Identity, s.ServiceIndication); err != nil {
+	}
+	var found summary
+	if r.old, err = r.opened(bolt.Open(r.done.Store)); err == nil {
+		found, err = summaryOf(r.ctx, r.old)
+	}
+	if errors.Is(err, storage.ErrDamaged) {
+		r.done.Replaces = true
+		return nil
+	}
+	r.done.Replaces = found.used()
+	return err
+}
+
+func (r *restore) openDatabase() (err error) {
+	if r.done.Store, err = postgres.Name(r.Store); err != nil {
+		return err
+	}
+	r.database, err = r.opened(postgres.Open(r.ctx, postgres.Config{URL: r.Store, Create: !r.DryRun}))
+	if errors.Is(err, postgres.ErrNoStore) {
+		return nil
+	}
+	if err == nil && !r.DryRun {
+		err = checkUnshared(r.ctx, r.database, r.done.Store)
+	}
+	if err != nil {
+		return err
+	}
+	found, err := summaryOf(r.ctx, r.database)
+	// An unfinished copy is no store, and is most likely that of a restore which was cut short.
+	r.done.Replaces = found.used() && found.Copying == 0
+	return err
+}
+
+// readDatabase copies the database to a file, which is quicker to ask and can be kept.
+func (r *restore) readDatabase() (err error) {
+	if r.old, err = r.newFile(datadir.LeavingFile); err != nil {
+		return err
+	}
+	return storage.Copy(r.ctx, r.old, r.database, nil)
+}
+
+// newFile makes a store in the folder, which goes at the end unless it has been renamed.
+// A dry run leaves the folder alone.
+func (r *restore) newFile(name string) (storage.Store, error) {
+	if r.DryRun {
+		return r.opened(datadir.OpenScratch())
+	}
+	remove := func() { _ = os.Remove(r.folder.Path(name)) }
+	remove() // that of a run which was killed
+	r.cleanups = append(r.cleanups, remove)
+	return r.opened(bolt.Open(r.folder.Path(name)))
+}
+
+func (r *restore) stage(b *File) (err error) {
+	if r.staged, err = r.newFile(datadir.ArrivingFile); err == nil {
+		err = b.load(r.ctx, r.staged)
+	}
+	if err != nil {
+		return err
+	}
+	if err := checkSound(r.ctx, r.staged); err != nil {
+		return fmt.Errorf("verify the backup: %w; use another", err)
+	}
+	if err := r.compare(); err != nil {
+		return err
+	}
+	if r.done.Effect == nil {
+		if r.old, err = r.opened(datadir.OpenScratch()); err != nil {
 			return err
 		}
 	}
-	if m.Kind == storage.ItemChanged {
-		return tx.PutMark(m)
+	if err := resume(r.ctx, r.staged, r.old, change.Actor{Author: r.Author, Door: change.DoorCLI}, b.Taken()); err != nil {
+		return err
 	}
-	return errors.Join(tx.DeleteSubscription(s.Topic), tx.PutMark(m))
+	result, err := summaryOf(r.ctx, r.staged)
+	r.done.Totals = result.Totals
+	return err
 }
 
-// fateOf says whether an item exists, and otherwise with which number it is deleted.
-func (r *restoration) fateOf(tx storage.Tx, h change.AliasSet, id identity.Public, name shprofile.ServiceIndication) (storage.MarkKind, shprofile.SequenceNumber, error) {
-	it, err := h.Item(tx, name)
-	if err != nil || it.Exists() {
-		return storage.ItemChanged, 0, err
+// compare takes nothing from a store that is damaged.
+func (r *restore) compare() error {
+	if r.done.Replaces && r.database != nil {
+		if err := r.readDatabase(); err != nil {
+			return fmt.Errorf("read %s: %w; if it is damaged, empty it with DROP SCHEMA shush CASCADE", r.done.Store, err)
+		}
 	}
-	was, err := change.Locate(r.old, id.Key())
-	if err == nil {
-		it, err = was.Item(r.old, name)
+	if !r.done.Replaces || r.old == nil {
+		return nil
 	}
-	if storage.Absent(err) {
-		err = nil
+	switch err := checkSound(r.ctx, r.old); {
+	case errors.Is(err, storage.ErrDamaged):
+		return nil
+	case err != nil:
+		return err
 	}
-	return storage.ItemDeleted, it.SequenceNumber.Next(), err
+	effect, err := compareStores(r.ctx, r.staged, r.old)
+	r.done.Effect = &effect
+	return err
+}
+
+// replaceFile links the old store aside, so that the folder is never without one.
+func (r *restore) replaceFile() error {
+	f := r.folder
+	if r.done.Replaces {
+		r.done.Kept = f.Path(datadir.ReplacedFile)
+		_ = os.Remove(r.done.Kept)
+		if os.Link(f.Path(datadir.StoreFile), r.done.Kept) != nil {
+			if err := os.Rename(f.Path(datadir.StoreFile), r.done.Kept); err != nil {
+				return err
+			}
+		}
+	}
+	return f.Rename(datadir.ArrivingFile, datadir.StoreFile)
+}
+
+func (r *restore) fillDatabase() error {
+	f := r.folder
+	if err := checkUnshared(r.ctx, r.database, r.done.Store); err != nil {
+		return err
+	}
+	if r.done.Replaces {
+		r.done.Kept = f.Path(datadir.ReplacedFile)
+		if err := f.Rename(datadir.LeavingFile, datadir.ReplacedFile); err != nil {
+			return err
+		}
+		if err := retire(r.ctx, r.database); err != nil {
+			return err
+		}
+	}
+	if err := storage.Copy(r.ctx, r.database, r.staged, nil); err != nil {
+		return fmt.Errorf("%w; %s cannot be served until this command has been run again", err, r.done.Store)
+	}
+	return f.Record(r.Store)
 }

@@ -43,8 +43,8 @@ type HeldBar struct {
 	odb.Bar
 }
 
-// CompareStores works out the effect of a restore. It knows a subscriber by its number.
-func CompareStores(ctx context.Context, restored, replaced storage.Store) (effect RestoreEffect, _ error) {
+// compareStores works out the effect of a restore. It knows a subscriber by its number.
+func compareStores(ctx context.Context, restored, replaced storage.Store) (effect RestoreEffect, _ error) {
 	err := replaced.View(ctx, func(old storage.Reader) error {
 		return restored.View(ctx, func(backup storage.Reader) error {
 			c := comparison{old: old, backup: backup, now: time.Now(), members: map[cug.Name]int{}}
@@ -166,12 +166,12 @@ func byName[T any, Name comparable](records iter.Seq2[T, error], nameOf func(T) 
 
 // compareHistory goes back to the last entry that both have. A number alone does not tell, since the backup may be another store's.
 func (c *comparison) compareHistory() error {
-	for change, err := range c.old.History(0, storage.Span{NewestFirst: true}) {
+	for entry, err := range c.old.History(0, storage.Span{NewestFirst: true}) {
 		if err != nil {
 			return err
 		}
-		twin, err := history.FindChange(c.backup, change.Revision)
-		if err != nil && refusal.CauseOf(err) != refusal.NotFound || twin.Time.Equal(change.Time) {
+		twin, err := history.FindChange(c.backup, entry.Revision)
+		if err != nil && refusal.CauseOf(err) != refusal.NotFound || twin.Time.Equal(entry.Time) {
 			return err
 		}
 		c.Changes++

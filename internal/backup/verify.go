@@ -29,9 +29,9 @@ func (svc *Service) Verify(ctx context.Context) (Verification, error) {
 	return Verify(ctx, svc.Config.Store)
 }
 
-// Verify is HSS.Verify for a store that is not being served.
+// Verify is Service.Verify for a store that is not being served.
 func Verify(ctx context.Context, store storage.Store) (Verification, error) {
-	v := verifier{ctx: ctx}
+	v := verifier{ctx: ctx, visited: map[string]bool{}}
 	err := store.View(ctx, v.run)
 	if errors.Is(err, storage.ErrDamaged) {
 		v.Faults, err = append(v.Faults, err.Error()), nil
@@ -48,7 +48,8 @@ type verifier struct {
 	header  storage.Header
 	indexes storage.Indexes // as the records call for them
 	barEnds int
-	partial bool // some records could not be read, so counts prove nothing
+	visited map[string]bool // by the name of a kind or an index
+	partial bool            // some records could not be read, so counts prove nothing
 }
 
 func (v *verifier) run(r storage.Reader) error {
@@ -60,20 +61,24 @@ func (v *verifier) run(r storage.Reader) error {
 	if err == nil {
 		v.header, err = r.Header()
 	}
-	if v.r = r; err != nil {
+	if err != nil {
 		return err
 	}
+	v.r = r
 	v.subscribers()
 	v.items()
 	v.groups()
 	v.subscriptions()
 	v.history()
-	visit(v, "peers", r.Peers(), func(change.Peer) {})
-	visit(v, "former holders", r.AllFormerHolders(), func(storage.FormerHolder) {})
 	visit(v, "tokens", r.Tokens(), func(t storage.Token) {
 		found, err := r.TokenWithHash(t.Hash)
 		v.expect(found.Name == t.Name, err, "the token %s is not found by its secret", t.Name)
 	})
+	for _, kind := range storage.Kinds {
+		if !v.visited[kind.Name] { // nothing refers to these, so they need only be readable
+			visit(v, kind.Name, kind.All(r), func(any) {})
+		}
+	}
 	v.count("the index of identities", indexes.Identities, v.indexes.Identities)
 	v.count("the index of members", indexes.Members, v.indexes.Members)
 	v.count("the index of the history", indexes.Changes, v.indexes.Changes)
@@ -85,8 +90,10 @@ func (v *verifier) run(r storage.Reader) error {
 
 // visit returns the number of records.
 func visit[T any](v *verifier, what string, records iter.Seq2[T, error], check func(T)) (n int) {
+	v.visited[what] = true
 	for record, err := range records {
-		if v.expect(true, err, "the %s cannot be read to their end", what); err != nil || len(v.Faults) >= maxFaults || v.ctx.Err() != nil {
+		v.expect(true, err, "the %s cannot be read to the end", what)
+		if err != nil || len(v.Faults) >= maxFaults || v.ctx.Err() != nil {
 			v.partial = true
 			break
 		}
@@ -168,13 +175,13 @@ func (v *verifier) subscriptions() {
 		_, err := change.Locate(v.r, s.Identity.Key())
 		v.expect(true, err, "%s is subscribed to %s, which nobody has", s.Host, s.Identity)
 	})
-	v.Marks = visit(v, "marks of the outbox", v.r.Outbox(change.MarkKey{}), func(m storage.Mark) {
-		v.expect(m.Revision <= v.header.LastRevision, nil, "%s is owed change %d, which was never made", m.Host, m.Revision)
+	v.Marks = visit(v, "outbox", v.r.Outbox(change.MarkKey{}), func(m storage.Mark) {
+		v.expect(m.Revision <= v.header.LastRevision, nil, "%s is to be told of change %d, which was never made", m.Host, m.Revision)
 	})
 }
 
 func (v *verifier) history() {
-	v.Changes = visit(v, "changes", v.r.History(0, storage.Span{}), func(c change.Entry) {
+	v.Changes = visit(v, "history", v.r.History(0, storage.Span{}), func(c change.Entry) {
 		v.expect(c.Revision <= v.header.LastRevision, nil, "change %d is past the last, %d", c.Revision, v.header.LastRevision)
 		if c.Subscriber != 0 {
 			found, err := storage.Collect(v.r.History(c.Subscriber, storage.Span{After: c.Revision - 1, Before: c.Revision + 1}), 1)

@@ -9,25 +9,28 @@ import (
 
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/lab"
+	"example.com/shush/internal/plaintext"
 	"example.com/shush/internal/refusal"
 )
 
-// rehearse loads a fixture into a server of its own, so that a bad one changes nothing.
-func (n *Node) rehearse(ctx context.Context, fixture lab.Fixture) error {
-	store, err := openScratch()
+// tryFixture loads a fixture into a server of its own, so that a bad one changes nothing.
+func (n *Node) tryFixture(ctx context.Context, fixture lab.Fixture) error {
+	store, err := datadir.OpenScratch()
 	if err != nil {
 		return err
 	}
 	limits := change.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
-	stage := assemble(store, Config{HSS: limits})
-	return errors.Join(stage.load(ctx, fixture), stage.Stop(ctx))
+	scratch := assemble(store, Config{HSS: limits})
+	return errors.Join(scratch.load(ctx, fixture), scratch.Stop(ctx))
 }
 
 // load adds a fixture to the store.
 func (n *Node) load(ctx context.Context, fixture lab.Fixture) (err error) {
 	order := change.Order{Actor: change.Actor{Author: "fixture", Door: change.DoorLab}}
-	if isXML(fixture.Content) {
+	text, _ := plaintext.ReadAll(bytes.NewReader(fixture.Content), plaintext.Windows) // a workbook is no text, and no XML
+	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
 		err = lab.PutFixture(ctx, n.HSS, order, fixture.Content)
 	} else {
 		err = n.importFixture(ctx, order, fixture)
@@ -36,15 +39,6 @@ func (n *Node) load(ctx context.Context, fixture lab.Fixture) (err error) {
 		return fmt.Errorf("load %s: %w", fixture.Name, err)
 	}
 	return nil
-}
-
-// isXML looks past a byte order mark, blanks, and the zeros of UTF-16.
-func isXML(file []byte) bool {
-	i := 0
-	for i < len(file) && bytes.IndexByte([]byte("\xef\xbb\xbf\xfe\xff\x00 \t\r\n"), file[i]) >= 0 {
-		i++
-	}
-	return bytes.HasPrefix(file[i:], []byte("<"))
 }
 
 func (n *Node) importFixture(ctx context.Context, order change.Order, fixture lab.Fixture) error {

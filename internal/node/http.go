@@ -6,6 +6,7 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"net"
 	"net/http"
 	"time"
 
@@ -45,37 +46,49 @@ func (n *Node) site() http.Handler {
 }
 
 func (n *Node) listenHTTP() error {
-	config := n.config.HTTP
-	if config.Listen == "" || config.Certificate == "" && n.staysClosed("--http", config.Listen, "tokens") {
-		return nil
+	c := n.config.HTTP
+	listener, url, err := n.listenWeb("--http", c.Listen, c.Certificate, c.Key, "tokens")
+	if listener != nil {
+		n.config.API.Server.HTTP = url
+		n.serveHTTP(listener, pacedBodies(n.Metrics.CountRequests(n.site()), c.timeout()))
 	}
-	secure, err := n.httpTLS()
-	if err != nil {
-		return err
-	}
-	listener, err := listenTCP("--http", config.Listen)
-	if err != nil {
-		return err
-	}
-	listener = n.strict(listener)
-	scheme := "http://"
-	if secure != nil {
-		scheme, listener = "https://", tls.NewListener(listener, secure)
-	}
-	n.config.API.Server.HTTP = scheme + listener.Addr().String()
-	n.serveHTTP(listener, pacedBodies(n.Metrics.CountRequests(n.site()), config.timeout()))
-	return nil
+	return err
 }
 
-// httpTLS offers no HTTP/2, so that the limit on connections bounds the requests too.
-func (n *Node) httpTLS() (*tls.Config, error) {
-	config := n.config.HTTP
-	if config.Certificate == "" && config.Key == "" {
+// listenWeb opens the HTTP listener of a flag, if that has an address. One that would let others read the secrets that it is sent
+// stays closed. That is no reason to keep the ASs from their data, so it is logged and the rest of the server starts.
+func (n *Node) listenWeb(flag, address, certificate, key, secrets string) (_ net.Listener, url string, _ error) {
+	if address == "" {
+		return nil, "", nil
+	}
+	resolved, err := net.ResolveTCPAddr("tcp", address) // listening gives the error
+	if certificate == "" && !n.config.PlainHTTP && err == nil && !resolved.IP.IsLoopback() {
+		n.config.Log.Error().Str("address", address).Msgf("%s stays closed, since %s would cross the network unencrypted; "+
+			"add %[1]s-cert and %[1]s-key, or --plain-http if that is meant", flag, secrets)
+		return nil, "", nil
+	}
+	secure, err := n.webTLS(certificate, key)
+	if err != nil {
+		return nil, "", fmt.Errorf("%s-cert and %[1]s-key: %w", flag, err)
+	}
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, "", fmt.Errorf("%w; choose another address with %s HOST:PORT", err, flag)
+	}
+	if secure == nil {
+		return n.strict(listener), "http://" + listener.Addr().String(), nil
+	}
+	return tls.NewListener(n.strict(listener), secure), "https://" + listener.Addr().String(), nil
+}
+
+// webTLS offers no HTTP/2, so that the limit on connections bounds the requests too.
+func (n *Node) webTLS(certificate, key string) (*tls.Config, error) {
+	if certificate == "" && key == "" {
 		return nil, nil
 	}
-	files, err := tlsfiles.Open(config.Certificate, config.Key, "", n.config.Log)
+	files, err := tlsfiles.Open(certificate, key, "", n.config.Log)
 	if err != nil {
-		return nil, fmt.Errorf("--http-cert and --http-key: %w", err)
+		return nil, err
 	}
 	return &tls.Config{
 		MinVersion: tls.VersionTLS12,

@@ -8,7 +8,7 @@ import (
 	"example.com/shush/storage"
 )
 
-// LabConfig is what goes with hss.Config.Lab.
+// LabConfig is what goes with change.Config.Lab.
 type LabConfig struct {
 	Fixture       lab.Fixture
 	AutoProvision bool
@@ -20,7 +20,7 @@ func (n *Node) newLab() *lab.Lab {
 	c := n.config.Lab
 	return lab.New(lab.Config{
 		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixture: c.Fixture,
-		HSS: n.HSS, Log: n.config.Log, Load: n.load, Rehearse: n.rehearse,
+		HSS: n.HSS, Log: n.config.Log, Load: n.load, Rehearse: n.tryFixture,
 	})
 }
 
@@ -30,19 +30,16 @@ func (n *Node) prepareLab(ctx context.Context) error {
 	if !n.config.HSS.Lab {
 		return nil
 	}
-	err := n.store.View(ctx, func(r storage.Reader) error {
-		header, err := r.Header()
-		if header.InService && !n.config.Lab.Force {
-			return fmt.Errorf("the store %s has been served without --lab, which would let any peer read and change it; "+
-				"give the lab a store of its own with --ephemeral or --data, or add --force", n.Server().Store)
-		}
-		return err
-	})
+	header, err := storage.Read(ctx, n.store, storage.Reader.Header)
+	if header.InService && !n.config.Lab.Force {
+		return fmt.Errorf("the store %s has been served without --lab, which would let any peer read and change it; "+
+			"give the lab a store of its own with --ephemeral or --data, or add --force", n.Server().Store)
+	}
 	fixture := n.config.Lab.Fixture
 	if err != nil || fixture.Name == "" {
 		return err
 	}
-	if err := n.rehearse(ctx, fixture); err != nil {
+	if err := n.tryFixture(ctx, fixture); err != nil {
 		return err
 	}
 	return n.load(ctx, fixture)
@@ -63,5 +60,5 @@ func (n *Node) markInService(ctx context.Context) error {
 	})
 }
 
-// Lab returns the node's trace and, under hss.Config.Lab, its other tools.
+// Lab returns the node's trace and, under change.Config.Lab, its other tools.
 func (n *Node) Lab() *lab.Lab { return n.config.API.Lab }

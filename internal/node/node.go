@@ -20,6 +20,7 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/metrics"
 	"example.com/shush/internal/operations"
 	"example.com/shush/internal/shserver"
@@ -40,7 +41,7 @@ const DefaultBusyAfter = 2 * time.Second
 // Config holds the node settings. Only Data is required. Of the parts' own settings, the
 // node fills in the logs and whatever ties one part to another.
 type Config struct {
-	Data      Folder
+	Data      datadir.Folder
 	Store     string   // the URL of a PostgreSQL database; by default the store that Data has used
 	Ephemeral bool     // a new store that leaves no file, whatever Data holds
 	Listen    string   // Diameter addresses, separated by commas
@@ -75,7 +76,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 		return nil, err
 	}
 	store, err := config.openToServe(ctx)
-	if errors.Is(err, errServed) {
+	if errors.Is(err, datadir.ErrServed) {
 		return nil, fmt.Errorf("a server is already running on %s; `shush status` shows it, and --data names another folder", config.Data)
 	}
 	if err != nil {
@@ -92,6 +93,14 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 	s := n.Server()
 	n.HSS.Sh.Announce(shserver.ClusterServer{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
 	return n, nil
+}
+
+// openToServe opens the store of a server.
+func (c Config) openToServe(ctx context.Context) (storage.Store, error) {
+	if c.Ephemeral {
+		return c.Data.OpenEphemeral(ctx)
+	}
+	return c.Data.OpenStore(ctx, datadir.Opening{URL: c.Store, Create: true, Replace: true, Log: c.Log})
 }
 
 // assemble makes the parts, none of which listens yet.
@@ -121,9 +130,9 @@ func assemble(store storage.Store, config Config) *Node {
 
 	n.config.API.HSS, n.config.API.Log, n.config.API.TempDir = n.HSS, config.Log, string(config.Data)
 	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
-	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.storeName(), PID: os.Getpid(), Started: time.Now()}
+	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.StoreName(), PID: os.Getpid(), Started: time.Now()}
 	if config.Ephemeral {
-		n.config.API.Server.Store = EphemeralStore
+		n.config.API.Server.Store = "(ephemeral)"
 	}
 	return n
 }
@@ -131,22 +140,13 @@ func assemble(store storage.Store, config Config) *Node {
 // Server says what the node is called and where it listens.
 func (n *Node) Server() api.Server { return n.config.API.Server }
 
-// listenTCP names the flag by which to choose another address.
-func listenTCP(flag, address string) (net.Listener, error) {
-	listener, err := net.Listen("tcp", address)
-	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with %s HOST:PORT", err, flag)
-	}
-	return listener, nil
-}
-
 func (n *Node) listenLocal() error {
-	listener, err := n.config.Data.listen()
+	listener, err := n.config.Data.Listen()
 	if err != nil {
 		return err
 	}
 	n.onStop(func(context.Context) error {
-		_ = os.Remove(n.config.Data.path(socketFile)) // closing does not, if it was reached by a link
+		_ = os.Remove(n.config.Data.Path(datadir.SocketFile)) // closing does not, if it was reached by a link
 		return nil
 	})
 	n.serveHTTP(listener, api.Local(n.config.API))

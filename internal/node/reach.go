@@ -5,11 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"sync"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/backup"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
+	"example.com/shush/internal/operations"
 	"example.com/shush/internal/rest"
 	"example.com/shush/storage"
+	"example.com/shush/storage/bolt"
 )
 
 // Fallback is what a command does when no server is running.
@@ -33,35 +37,63 @@ type Session struct {
 }
 
 // Reach connects to the folder's server, or runs the same handlers in this process.
-func Reach(ctx context.Context, folder Folder, author string, fallback Fallback) (*Session, error) {
+func Reach(ctx context.Context, folder datadir.Folder, author string, fallback Fallback) (*Session, error) {
 	return ReachStore(ctx, folder, "", author, fallback)
 }
 
 // ReachStore is Reach for a command that must work on the database of a URL, unless that is "".
-func ReachStore(ctx context.Context, folder Folder, url, author string, fallback Fallback) (*Session, error) {
-	err := folder.checkUnserved(ctx)
+func ReachStore(ctx context.Context, folder datadir.Folder, url, author string, fallback Fallback) (*Session, error) {
+	err := folder.CheckUnserved(ctx)
 	if err == nil && fallback == NeedServer {
-		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data", folder, systemAdvice())
+		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data",
+			folder, datadir.SystemAdvice())
 	}
-	if other := folder.checkUses(url); other != nil && (folder.hasStore() || errors.Is(err, errServed)) {
+	if other := folder.CheckUses(url); other != nil && (folder.HasStore() || errors.Is(err, datadir.ErrServed)) {
 		return nil, other
 	}
 	var store storage.Store
 	if err == nil {
-		store, err = folder.openStore(ctx, opening{url: url, create: fallback == CreateStore})
+		store, err = folder.OpenStore(ctx, datadir.Opening{URL: url, Create: fallback == CreateStore})
 	}
-	if errors.Is(err, errServed) {
-		return &Session{Client: rest.NewLocalClient(folder.dial, author)}, nil
+	if errors.Is(err, datadir.ErrServed) {
+		return &Session{Client: rest.NewLocalClient(folder.Dial, author)}, nil
 	}
 	if err != nil {
 		return nil, err
 	}
 	n := assemble(store, Config{Data: folder})
-	others, err := othersOn(ctx, store)
+	others, err := storage.OtherServers(ctx, store)
 	if err != nil {
 		return nil, errors.Join(err, n.Stop(ctx))
 	}
 	return &Session{Client: n.clientInProcess(author), Store: n.Server().Store, Unserved: len(others) == 0, node: n}, nil
+}
+
+// ReachReplaced opens the store that the folder's last restore has replaced, to read its history.
+// No timer runs on it, so it stays as it was.
+func ReachReplaced(f datadir.Folder, author string) (*Session, error) {
+	if !f.Has(datadir.ReplacedFile) {
+		return nil, fmt.Errorf("no restore has replaced a store in %s; leave --replaced out, or name another folder with --data", f)
+	}
+	store, err := bolt.Open(f.Path(datadir.ReplacedFile))
+	if err != nil {
+		return nil, err
+	}
+	n := &Node{config: Config{API: api.Config{HSS: operations.New(change.Config{Store: store})}}}
+	n.onStop(func(context.Context) error { return store.Close() })
+	return &Session{Client: n.clientInProcess(author), node: n}, nil
+}
+
+// FetchBackup has the folder's server write a backup.
+func FetchBackup(ctx context.Context, f datadir.Folder, author string) (*backup.File, error) {
+	client := rest.NewLocalClient(f.Dial, author)
+	defer client.Close()
+	content, _, err := api.Backup.Open(ctx, client, struct{}{})
+	if err != nil {
+		return nil, err
+	}
+	defer content.Close()
+	return backup.Open(content)
 }
 
 func (n *Node) clientInProcess(author string) *rest.Client {
@@ -78,37 +110,3 @@ func (s *Session) Close() error {
 	}
 	return s.node.Stop(context.Background())
 }
-
-// pipeListener connects a client to a server in the same process, where nobody else can
-// mistake it for a running one.
-type pipeListener struct {
-	conns  chan net.Conn
-	closed chan struct{}
-	once   sync.Once
-}
-
-func (l *pipeListener) dial(context.Context) (net.Conn, error) {
-	client, server := net.Pipe()
-	select {
-	case l.conns <- server:
-		return client, nil
-	case <-l.closed:
-		return nil, net.ErrClosed
-	}
-}
-
-func (l *pipeListener) Accept() (net.Conn, error) {
-	select {
-	case conn := <-l.conns:
-		return conn, nil
-	case <-l.closed:
-		return nil, net.ErrClosed
-	}
-}
-
-func (l *pipeListener) Close() error {
-	l.once.Do(func() { close(l.closed) })
-	return nil
-}
-
-func (l *pipeListener) Addr() net.Addr { return &net.UnixAddr{Net: "pipe"} }

@@ -24,7 +24,10 @@ var migrations = func() (steps []string) {
 	return steps
 }()
 
-// migrationLock is the advisory lock on which servers that start together take turns.
+// ErrNoStore is returned by Open, without Config.Create, for a database that lacks the tables.
+var ErrNoStore = errors.New("the database holds no store; check the URL, or start an empty one from a new data folder")
+
+// migrationLock is the advisory lock on which servers that start together wait for each other.
 const migrationLock = 0x7368757368 // "shush"
 
 // migrate brings the database to the last format, or changes nothing.
@@ -47,7 +50,7 @@ func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) e
 		case hasStore:
 			err = tx.QueryRow(ctx, "SELECT format FROM shush.store").Scan(&found)
 		case !create:
-			err = errors.New("the database holds no store; check the URL, or start an empty one from a new data folder")
+			err = ErrNoStore
 		case !hasSchema: // a DBA may have made it for a role that cannot
 			_, err = tx.Exec(ctx, "CREATE SCHEMA shush")
 		}

@@ -56,7 +56,10 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	s := &Store{id: rand.Int64(), log: config.Log, beatNow: make(chan struct{}, 1), listeners: map[*func(storage.News)]bool{}}
 	s.senderID.Store(rand.Int64())
 	if err := s.start(ctx, readers, config.Create); err != nil {
-		return nil, fmt.Errorf("open the store %s: %s", nameOf(readers), oneLine(err))
+		if !errors.Is(err, ErrNoStore) {
+			err = errors.New(oneLine(err))
+		}
+		return nil, fmt.Errorf("open the store %s: %w", nameOf(readers), err)
 	}
 	return s, nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/test/testenv/pgtest"
@@ -37,7 +38,7 @@ type Server struct {
 func Start(t testing.TB, config node.Config) *Server {
 	t.Helper()
 	if config.Data == "" {
-		config.Data = node.Folder(t.TempDir())
+		config.Data = datadir.Folder(t.TempDir())
 		if config.Store == "" && !config.Ephemeral {
 			config.Store = pgtest.Store(t)
 		}

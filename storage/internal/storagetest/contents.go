@@ -32,7 +32,7 @@ type Contents struct {
 	Outbox        []storage.Mark
 	History       []storage.Change
 	Histories     map[shprofile.SubscriberID][]storage.Change
-	Kinds         map[string][]any // the records of each, so also of one that has no field above
+	Records       []any // of every kind, so also of one that has no field above
 }
 
 // ContentsOf reads a whole store.
@@ -57,9 +57,8 @@ func (c *Contents) read(r storage.Reader) (err error) {
 	c.Peers, c.Tokens = every(r.Peers(), &err), every(r.Tokens(), &err)
 	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)
 	c.History = every(r.History(0, storage.Span{}), &err)
-	c.Kinds = map[string][]any{}
 	for _, kind := range storage.Kinds {
-		c.Kinds[kind.Name] = every(kind.All(r), &err)
+		c.Records = append(c.Records, every(kind.All(r), &err)...)
 	}
 	for _, s := range c.Subscribers {
 		for key := range s.IdentityKeys() {

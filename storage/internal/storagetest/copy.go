@@ -15,13 +15,13 @@ func CheckCopy(t *testing.T, to, from storage.Store) {
 	got(0, storage.Copy(t.Context(), to, from, func(n int) { records = n })).is(t, 0)
 	want := ContentsOf(t, from)
 	ContentsOf(t, to).Is(t, want)
-	for name, ofKind := range want.Kinds {
-		if len(ofKind) == 0 {
-			t.Errorf("Populate writes no %s", name)
-		}
-		records -= len(ofKind)
+	got(records, nil).is(t, len(want.Records))
+	for _, kind := range storage.Kinds {
+		got(storage.Read(t.Context(), to, func(r storage.Reader) (bool, error) {
+			first, err := storage.Collect(kind.All(r), 1)
+			return len(first) == 1, err // or Populate has forgotten the kind
+		})).is(t, true)
 	}
-	got(records, nil).is(t, 0)
 	if err := storage.Copy(t.Context(), to, from, nil); !errors.Is(err, storage.ErrNotEmpty) {
 		t.Errorf("a second copy returned %v", err)
 	}

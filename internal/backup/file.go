@@ -1,4 +1,4 @@
-package node
+package backup
 
 import (
 	"context"
@@ -7,23 +7,23 @@ import (
 	"os"
 	"time"
 
-	"example.com/shush/internal/backup"
 	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/storage"
 	"example.com/shush/storage/bolt"
 )
 
-// Backup is a backup whose checksum is right. It can be restored or verified, once.
-type Backup struct {
+// File is a backup whose checksum is right. It can be restored or verified, once.
+type File struct {
 	Progress func(records int) // may be nil
 
 	file  *bolt.Backup
 	spool *spool.File // if it came through a pipe
 }
 
-// OpenBackup reads a backup to its end. The caller closes it, before the source.
-func OpenBackup(source io.Reader) (_ *Backup, err error) {
-	b := new(Backup)
+// Open reads a backup to its end. The caller closes it, before the source.
+func Open(source io.Reader) (_ *File, err error) {
+	b := new(File)
 	var size int64
 	file, _ := source.(*os.File)
 	if info, statErr := file.Stat(); statErr == nil && info.Mode().IsRegular() {
@@ -43,29 +43,29 @@ func OpenBackup(source io.Reader) (_ *Backup, err error) {
 }
 
 // Close removes any temporary file.
-func (b *Backup) Close() {
+func (b *File) Close() {
 	if b.spool != nil {
 		b.spool.Close()
 	}
 }
 
 // Taken returns when the backup was made.
-func (b *Backup) Taken() time.Time { return b.file.Taken() }
+func (b *File) Taken() time.Time { return b.file.Taken() }
 
 // Verify restores the backup in a temporary file, and verifies that.
-func (b *Backup) Verify(ctx context.Context) (backup.Verification, error) {
-	store, err := openScratch()
+func (b *File) Verify(ctx context.Context) (Verification, error) {
+	store, err := datadir.OpenScratch()
 	if err != nil {
-		return backup.Verification{}, err
+		return Verification{}, err
 	}
 	defer store.Close()
 	if err := b.load(ctx, store); err != nil {
-		return backup.Verification{}, err
+		return Verification{}, err
 	}
-	return backup.Verify(ctx, store)
+	return Verify(ctx, store)
 }
 
-func (b *Backup) load(ctx context.Context, to storage.Store) error {
+func (b *File) load(ctx context.Context, to storage.Store) error {
 	return b.file.Load(ctx, to, func(records int) {
 		if b.Progress != nil {
 			b.Progress(records)
@@ -75,7 +75,7 @@ func (b *Backup) load(ctx context.Context, to storage.Store) error {
 
 // checkSound returns storage.ErrDamaged, with the first fault, for a store that has any.
 func checkSound(ctx context.Context, store storage.Store) error {
-	v, err := backup.Verify(ctx, store)
+	v, err := Verify(ctx, store)
 	if err == nil && len(v.Faults) > 0 {
 		return fmt.Errorf("%w (%s)", storage.ErrDamaged, v.Faults[0])
 	}

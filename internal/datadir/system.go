@@ -1,4 +1,4 @@
-package node
+package datadir
 
 import (
 	"io/fs"
@@ -23,8 +23,8 @@ func systemFolder() (f Folder, usable bool) {
 	return Folder(path), os.Geteuid() == 0 || os.Geteuid() == uid
 }
 
-// systemAdvice is for a user who may have meant the service's store.
-func systemAdvice() string {
+// SystemAdvice is for a user who may have meant the service's store.
+func SystemAdvice() string {
 	if f, usable := systemFolder(); f != "" && !usable {
 		return " (for the service's store in " + string(f) + ", use sudo)"
 	}
@@ -40,7 +40,7 @@ func ownerOf(info fs.FileInfo) (uid, gid int) {
 func (f Folder) handOver(name string) {
 	if info, err := os.Stat(string(f)); err == nil && os.Geteuid() == 0 {
 		if uid, gid := ownerOf(info); uid != 0 {
-			_ = os.Lchown(f.path(name), uid, gid) // there may be no such file
+			_ = os.Lchown(f.Path(name), uid, gid) // there may be no such file
 		}
 	}
 }

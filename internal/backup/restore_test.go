@@ -1,4 +1,4 @@
-package node_test
+package backup_test
 
 import (
 	"bytes"
@@ -14,10 +14,12 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/backup"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/operations"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -31,6 +33,15 @@ const (
 	odbItem, ownRules                 = shprofile.ODBInformation, shprofile.MMTelServices
 )
 
+func TestMain(m *testing.M) { testenv.Main(m) }
+
+func noError(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func setBar(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
 	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: change.Who(who)}, Categories: []odb.Category{category}})
 	return err
@@ -42,10 +53,11 @@ func backUp(t *testing.T, s *nodetest.Server) []byte {
 	return file.Bytes()
 }
 
-func restoreTo(t *testing.T, f node.Folder, file []byte, how node.Restoring) (node.Restored, error) {
-	b, err := node.OpenBackup(bytes.NewReader(file))
+func restoreTo(t *testing.T, f datadir.Folder, file []byte, how backup.Restoring) (backup.Restored, error) {
+	b, err := backup.Open(bytes.NewReader(file))
 	noError(t, err)
 	defer b.Close()
+	how.Served = func() (*backup.File, error) { return node.FetchBackup(t.Context(), f, "tester") }
 	return b.Restore(t.Context(), f, how)
 }
 
@@ -60,7 +72,7 @@ func onEachStore(t *testing.T, test func(t *testing.T, lab func() node.Config)) 
 	for name, url := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "postgres": pgtest.Database} {
 		t.Run(name, func(t *testing.T) {
 			test(t, func() node.Config {
-				return node.Config{Data: node.Folder(t.TempDir()), Store: url(t), HSS: change.Config{Lab: true}}
+				return node.Config{Data: datadir.Folder(t.TempDir()), Store: url(t), HSS: change.Config{Lab: true}}
 			})
 		})
 	}
@@ -90,7 +102,7 @@ func TestRestoreAfterLosingTheDisk(t *testing.T) {
 		file := backUp(t, s)
 
 		fresh := lab()
-		_, err := restoreTo(t, fresh.Data, file, node.Restoring{Store: fresh.Store})
+		_, err := restoreTo(t, fresh.Data, file, backup.Restoring{Store: fresh.Store})
 		noError(t, err)
 		fresh.Store = "" // the folder remembers it
 		s = nodetest.Start(t, fresh)
@@ -125,18 +137,18 @@ func TestRestoreOverAStore(t *testing.T) {
 		noError(t, as.Write(early, shprofile.Item{ServiceIndication: "X", ServiceData: []byte("<x/>")}))
 		as.Watch(early, odbItem, "X").Watch(late, odbItem).Leave()
 
-		r, err := restoreTo(t, s.Config.Data, file, node.Restoring{DryRun: true})
+		r, err := restoreTo(t, s.Config.Data, file, backup.Restoring{DryRun: true})
 		if e := r.Effect; err != nil || e == nil || len(e.Lifted) != 1 || e.Lifted[0].Category != odb.Outgoing || e.Removed != 1 {
 			t.Fatalf("the dry run gave %+v, %v", e, err)
 		}
-		if _, err := restoreTo(t, s.Config.Data, file, node.Restoring{Force: true}); !strings.Contains(fmt.Sprint(err), "stop it first") {
+		if _, err := restoreTo(t, s.Config.Data, file, backup.Restoring{Force: true}); !strings.Contains(fmt.Sprint(err), "stop it first") {
 			t.Errorf("under a server: %v", err)
 		}
 		s.Stop()
-		if _, err := restoreTo(t, s.Config.Data, file, node.Restoring{}); !strings.Contains(fmt.Sprint(err), "--force") {
+		if _, err := restoreTo(t, s.Config.Data, file, backup.Restoring{}); !strings.Contains(fmt.Sprint(err), "--force") {
 			t.Errorf("without --force: %v", err)
 		}
-		r, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
+		r, err = restoreTo(t, s.Config.Data, file, backup.Restoring{Force: true})
 		noError(t, err)
 		kept, err := bolt.Open(r.Kept)
 		noError(t, err)
@@ -162,7 +174,7 @@ func TestRestoreOverAStore(t *testing.T) {
 		for _, want := range []shprofile.SequenceNumber{20_000, 30_000, 40_000, 50_000, 60_000, 4465} {
 			as.Leave()
 			s.Stop()
-			_, err = restoreTo(t, s.Config.Data, file, node.Restoring{Force: true})
+			_, err = restoreTo(t, s.Config.Data, file, backup.Restoring{Force: true})
 			noError(t, err)
 			s.Restart()
 			as = s.AS("other.ims.example")
@@ -171,6 +183,20 @@ func TestRestoreOverAStore(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestDryRunCreatesNothing(t *testing.T) {
+	s := nodetest.Start(t, node.Config{})
+	s.Add(provision.Settings{Number: string(early)})
+	folder, url := filepath.Join(t.TempDir(), "new"), pgtest.Database(t)
+	r, err := restoreTo(t, datadir.Folder(folder), backUp(t, s), backup.Restoring{Store: url, DryRun: true})
+	if err != nil || r.Subscribers != 1 || r.Replaces {
+		t.Errorf("got %+v, %v", r, err)
+	}
+	pgtest.Exec(t, url, "CREATE SCHEMA shush") // which fails if there is one
+	if _, err := os.Stat(folder); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("the data folder: %v", err)
+	}
 }
 
 func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
@@ -193,7 +219,7 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 		var file bytes.Buffer
 		noError(t, errors.Join(operations.New(change.Config{Store: store}).Backup.Write(t.Context(), &file), store.Close()))
 		folder := t.TempDir()
-		_, err = restoreTo(t, node.Folder(folder), file.Bytes(), node.Restoring{})
+		_, err = restoreTo(t, datadir.Folder(folder), file.Bytes(), backup.Restoring{})
 		if left, _ := os.ReadDir(folder); !strings.Contains(fmt.Sprint(err), want) || len(left) > 0 {
 			t.Errorf("restoring gave %v, and left %v", err, left)
 		}
@@ -202,7 +228,7 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 
 func TestVerifyChecksTheIndexes(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "shush.db")
-	s := nodetest.Start(t, node.Config{Data: node.Folder(filepath.Dir(path))})
+	s := nodetest.Start(t, node.Config{Data: datadir.Folder(filepath.Dir(path))})
 	s.Add(provision.Settings{Number: string(early)})
 	s.Stop()
 	sound, err := os.ReadFile(path)
