@@ -61,7 +61,8 @@ func TestManualPage(t *testing.T) {
 	testenv.Program(t, "mandoc")
 	term := newTerminal(t)
 	// The page has no date, so that a build is reproducible, and mandoc passes over a .PP after a heading.
-	if faults := term.run(`shush manual | mandoc -T lint -W warning | grep -v 'missing date\|skipping paragraph macro'`); faults != "[exit 1]\n" {
+	faults := term.run(`shush manual | mandoc -T lint -W warning | grep -v 'missing date\|skipping paragraph macro'`)
+	if faults != "[exit 1]\n" {
 		t.Error(faults)
 	}
 	page := term.run("shush manual | mandoc -T ascii -O width=300")

@@ -14,7 +14,8 @@ func TestCommandsOverHTTPS(t *testing.T) {
 	issued := authority.Issue("hss", "localhost")
 	term.run(fmt.Sprintf("shush serve --http 127.0.0.1:8443 --http-cert %s --http-key %s &", issued.File, issued.KeyFile))
 	term.run("shush token create desk --role read > token")
-	status := "shush status --token-file token --server https://" + strings.Replace(term.address("127.0.0.1:8443"), "127.0.0.1", "localhost", 1)
+	status := "shush status --token-file token --server https://" +
+		strings.Replace(term.address("127.0.0.1:8443"), "127.0.0.1", "localhost", 1)
 	for line, want := range map[string]string{
 		status + " --server-ca " + authority.File:          "https://127.0.0.1:8443",
 		"SHUSH_SERVER_CA=" + authority.File + " " + status: "https://127.0.0.1:8443",

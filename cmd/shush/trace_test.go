@@ -27,7 +27,8 @@ func TestATraceThatIsBehindFinishesBeforeItEnds(t *testing.T) {
 			defer output.Close()
 			go func() {
 				defer writer.Close()
-				commands().Main(ctx, cli.Streams{Stdout: writer, Stderr: writer}, []string{"trace", "+15550001", "--brief", "--data", string(s.Config.Data)})
+				args := []string{"trace", "+15550001", "--brief", "--data", string(s.Config.Data)}
+				commands().Main(ctx, cli.Streams{Stdout: writer, Stderr: writer}, args)
 			}()
 			lines := bufio.NewReader(output)
 			if first, err := lines.ReadString('\n'); !strings.Contains(first, "tracing") {
@@ -47,7 +48,8 @@ func TestATraceThatIsBehindFinishesBeforeItEnds(t *testing.T) {
 			}()
 			rest, _ := io.ReadAll(lines)
 			<-ended
-			if want := fmt.Sprintf("shush: %d messages traced, 0 dropped\n", 2*pulls); !strings.HasSuffix(string(rest), want) || strings.Contains(string(rest), "did not catch up") {
+			want := fmt.Sprintf("shush: %d messages traced, 0 dropped\n", 2*pulls)
+			if !strings.HasSuffix(string(rest), want) || strings.Contains(string(rest), "did not catch up") {
 				t.Errorf("want %q, but it ended with\n%s", want, rest[max(0, len(rest)-200):])
 			}
 		})

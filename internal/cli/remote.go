@@ -31,7 +31,8 @@ func (r *Run) Remote() bool {
 // checkLocal refuses to work on a data folder when the user may believe that it is a server.
 func (r *Run) checkLocal() error {
 	if r.IsSet("server") || r.Remote() && r.command.Name != "serve" {
-		return UsageErrorf("`%s` works on a data folder of this machine, not on --server or SHUSH_SERVER; name the folder with --data alone", r.path)
+		return UsageErrorf("`%s` works on a data folder of this machine, not on --server or SHUSH_SERVER; name the folder with --data alone",
+			r.path)
 	}
 	if name := r.RemoteFlagGiven(); name != "" {
 		return UsageErrorf("--%s is for a remote server; name that with --server URL, or leave the flag out", name)

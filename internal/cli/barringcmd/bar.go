@@ -40,7 +40,9 @@ func Bar() cli.Command {
 
 func bar(r *cli.Run) error {
 	if r.Bool("list") {
-		return cli.ShowTable(r, cli.OnePage(api.Categories(), nil), "", "CATEGORY|BARS", func(c api.Category) []string { return []string{c.Name.String(), c.Bars} })
+		return cli.ShowTable(r, cli.OnePage(api.Categories(), nil), "", "CATEGORY|BARS", func(c api.Category) []string {
+			return []string{c.Name.String(), c.Bars}
+		})
 	}
 	if submit.IsList(r, 0) {
 		if r.Bool("replace") {
@@ -53,7 +55,8 @@ func bar(r *cli.Run) error {
 	}
 	in := api.BarRequest{
 		Subject: r.Subject(0), Categories: readCategories(r, r.Args().Tail()),
-		Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(), Replace: r.Bool("replace"), Widen: r.Bool("widen"), Waiting: submit.Waiting(r),
+		Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(),
+		Replace: r.Bool("replace"), Widen: r.Bool("widen"), Waiting: submit.Waiting(r),
 	}
 	return submit.Change(r, api.SetBars, in, func(out api.Edited) {
 		verb := "is now"

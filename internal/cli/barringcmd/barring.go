@@ -154,7 +154,8 @@ func setBarringPassword(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	return editBarring(r, api.SetBarringPassword, api.BarringPasswordRequest{Password: strings.TrimSpace(password), Target: submit.Target(r, 0)})
+	return editBarring(r, api.SetBarringPassword,
+		api.BarringPasswordRequest{Password: strings.TrimSpace(password), Target: submit.Target(r, 0)})
 }
 
 func setCSE(r *cli.Run) error {

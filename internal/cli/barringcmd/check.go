@@ -64,9 +64,9 @@ func check(r *cli.Run) (err error) {
 		Subject: r.Subject(0), To: r.String("to"), From: r.String("from"), Register: r.Bool("register"), Manage: r.Bool("manage"),
 		DivertTo: r.String("divert-to"), Transfer: r.StringSlice("transfer"),
 		RoamingIn: r.Optional("roaming-in"), At: cli.Parsed(r, "at", cli.ParseTime), Anonymous: r.Bool("anonymous"), Diverted: r.Bool("diverted"),
-		Media: cli.Words(r.StringSlice("media")...), Service: cli.Parsed(r, "service", barring.ParseService), ServiceCentre: r.String("service-centre"),
-		Presence: r.String("presence"), WithoutExHC: r.Bool("without-exhc"), Transferring: r.Bool("transferring"),
-		Group: r.String("group"), OutgoingAccess: r.Bool("outgoing-access"),
+		Media: cli.Words(r.StringSlice("media")...), Service: cli.Parsed(r, "service", barring.ParseService),
+		ServiceCentre: r.String("service-centre"), Presence: r.String("presence"), WithoutExHC: r.Bool("without-exhc"),
+		Transferring: r.Bool("transferring"), Group: r.String("group"), OutgoingAccess: r.Bool("outgoing-access"),
 	}
 	asked := []bool{in.To != "", in.From != "", in.Register, in.Manage, in.DivertTo != "", len(in.Transfer) > 0}
 	if len(slices.DeleteFunc(asked, func(is bool) bool { return !is })) != 1 {
@@ -146,7 +146,8 @@ func sayVerdict(r *cli.Run, v api.Verdict) {
 		r.Sayf("To lift it: %s", strings.Join(cli.Each(command, cli.ShellWord), " "))
 	}
 	for _, p := range v.Unconfirmed {
-		r.Sayf("Warning: %s has not confirmed the latest %s (%s), and may judge otherwise.", p.Host, describe.Topic(p.Topic), describe.PushState(p))
+		r.Sayf("Warning: %s has not confirmed the latest %s (%s), and may judge otherwise.",
+			p.Host, describe.Topic(p.Topic), describe.PushState(p))
 	}
 }
 

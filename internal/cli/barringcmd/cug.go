@@ -31,8 +31,10 @@ func CUG() cli.Command {
 		Examples: []string{"shush cug delete sales"},
 		Flags:    submit.WithWait(),
 		Run: func(r *cli.Run) error {
-			return submit.Change(r, api.DeleteGroup, api.DeleteGroupRequest{GroupName: groupName(r), Waiting: submit.Waiting(r)}, func(out api.GroupEdited) {
-				r.Sayf("Deleted the group %s, which had %s; `shush undo %d` brings it back.", out.Group.Name, cli.Count(out.MemberCount, "member"), out.Change)
+			in := api.DeleteGroupRequest{GroupName: groupName(r), Waiting: submit.Waiting(r)}
+			return submit.Change(r, api.DeleteGroup, in, func(out api.GroupEdited) {
+				r.Sayf("Deleted the group %s, which had %s; `shush undo %d` brings it back.",
+					out.Group.Name, cli.Count(out.MemberCount, "member"), out.Change)
 			})
 		},
 	}, {
@@ -43,15 +45,17 @@ func CUG() cli.Command {
 		Name: "list", Summary: "list the groups",
 		Examples: []string{"shush cug list"},
 		Run: func(r *cli.Run) error {
-			return cli.ShowTable(r, cli.Pages(r, api.ListGroups, cli.WholePages), "No groups.", "NAME|INTERLOCK|MEMBERS|MANAGER", func(g api.GroupSize) []string {
+			groups := cli.Pages(r, api.ListGroups, cli.WholePages)
+			return cli.ShowTable(r, groups, "No groups.", "NAME|INTERLOCK|MEMBERS|MANAGER", func(g api.GroupSize) []string {
 				return []string{string(g.Name), g.Interlock.String(), fmt.Sprint(g.MemberCount), g.Manager}
 			})
 		},
 	}, {
 		Name: "join", Args: "NAME WHO", Summary: "put a subscriber in a group, or replace its membership",
-		Details:  "Outgoing and incoming access stay open until `shush cug access` closes them. WHO may be a block of numbers.",
-		Usual:    []string{"index", "restriction", "service", "preferential", "wait"},
-		Examples: []string{"shush cug join sales +4930123456 --index 0 --preferential", "shush cug join sales +4930123000..+4930123999 --index 1"},
+		Details: "Outgoing and incoming access stay open until `shush cug access` closes them. WHO may be a block of numbers.",
+		Usual:   []string{"index", "restriction", "service", "preferential", "wait"},
+		Examples: []string{"shush cug join sales +4930123456 --index 0 --preferential",
+			"shush cug join sales +4930123000..+4930123999 --index 1"},
 		Flags: submit.WithWait(
 			cli.Text("index", "the number `N`, from 0 to 32767, by which this member selects the group"),
 			cli.TextOr("restriction", "none", "bar calls within the group: `KIND` is none, incoming-barred or outgoing-barred"),
@@ -133,7 +137,8 @@ func showGroup(r *cli.Run) error {
 		t.Row("MEMBER", "INDEX", "RESTRICTION", "SERVICES", "PREFERENTIAL", "OUTGOING ACCESS", "INCOMING ACCESS")
 		for _, m := range g.Members {
 			preferential := map[bool]string{true: "yes", false: "no"}[m.Preferential]
-			t.Row(string(m.Who), fmt.Sprint(m.Index), m.Restriction.String(), m.Services.String(), preferential, m.Outgoing.String(), m.Incoming.String())
+			t.Row(string(m.Who), fmt.Sprint(m.Index), m.Restriction.String(), m.Services.String(),
+				preferential, m.Outgoing.String(), m.Incoming.String())
 		}
 		t.Flush()
 	})

@@ -55,7 +55,8 @@ func unbar(r *cli.Run) error {
 			r.Sayf("No bars are left.")
 		}
 		for _, b := range s.Bars {
-			r.Sayf("Still barred: %s. To lift it: shush unbar %s %s --reason %s", describe.Bar(b), s.Number, b.Category, cli.ShellWord(string(b.Reason)))
+			r.Sayf("Still barred: %s. To lift it: shush unbar %s %s --reason %s",
+				describe.Bar(b), s.Number, b.Category, cli.ShellWord(string(b.Reason)))
 		}
 	})
 }

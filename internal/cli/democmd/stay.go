@@ -119,7 +119,8 @@ func sampleItems(number identity.Number) sh.Selection {
 
 func (s *story) subscribedAS(server api.Server, host identity.Host, numbers ...identity.Number) (*sh.Client, error) {
 	confirm := func(sh.Notification) error { return nil }
-	client, err := sh.Dial(s.limit, server.Diameter, sh.ClientConfig{Host: host, Realm: server.Realm, Features: sh.NotifEff, OnNotify: confirm})
+	client, err := sh.Dial(s.limit, server.Diameter,
+		sh.ClientConfig{Host: host, Realm: server.Realm, Features: sh.NotifEff, OnNotify: confirm})
 	if err != nil {
 		return nil, err
 	}

@@ -115,7 +115,8 @@ func control(b api.Barring) string {
 
 func barringWarnings(b api.Barring) []string {
 	if b.Unreadable != "" {
-		return []string{"Warning: " + b.Unreadable + ". It is served as it is, and no call can be judged by it; replace it with `shush barring put`."}
+		return []string{"Warning: " + b.Unreadable +
+			". It is served as it is, and no call can be judged by it; replace it with `shush barring put`."}
 	}
 	return cli.Each(b.Warnings, func(w barring.Warning) string { return "Warning: " + w.Text + "." })
 }

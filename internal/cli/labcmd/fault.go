@@ -32,7 +32,8 @@ func Fault() cli.Command {
 			cli.Text("who", "only messages about this subscriber, as `WHO`"),
 			cli.Text("peer", "only those of this `HOST`: an AS or a relay"),
 			cli.Text("times", "strike `N` times (default: until cleared)"),
-			cli.Text("result", "answer with this `CODE`, which is Sh's if Sh has it (0:5001 is the base protocol's); a PNR is not sent, and counts as so answered"),
+			cli.Text("result",
+				"answer with this `CODE`, which is Sh's if Sh has it (0:5001 is the base protocol's); a PNR is not sent, and counts as so answered"),
 			cli.Text("delay", "hold the message back for this `DURATION`"),
 			cli.Toggle("drop", "lose the message"),
 			cli.Toggle("disconnect", "cut the link instead"),
@@ -47,7 +48,8 @@ func Fault() cli.Command {
 		Fallback: node.NeedServer,
 		Run: func(r *cli.Run) error {
 			faults, err := cli.Call(r, api.ListFaults, struct{}{})
-			return cli.ShowTable(r, cli.OnePage(faults.Items, err), "No faults.", "FAULT|COMMAND|WHO|PEER|EFFECT|STRUCK", func(f api.Fault) []string {
+			list := cli.OnePage(faults.Items, err)
+			return cli.ShowTable(r, list, "No faults.", "FAULT|COMMAND|WHO|PEER|EFFECT|STRUCK", func(f api.Fault) []string {
 				struck := strconv.Itoa(f.Hits)
 				if f.Times > 0 {
 					struck += fmt.Sprint(" of ", f.Times)
@@ -60,7 +62,9 @@ func Fault() cli.Command {
 		Examples: []string{"shush fault clear"},
 		Fallback: node.NeedServer,
 		Run: func(r *cli.Run) error {
-			return cli.CallAndShow(r, api.ClearFaults, struct{}{}, func(ended api.Page[api.Fault]) { r.Sayf("Cleared %s.", cli.Count(len(ended.Items), "fault")) })
+			return cli.CallAndShow(r, api.ClearFaults, struct{}{}, func(ended api.Page[api.Fault]) {
+				r.Sayf("Cleared %s.", cli.Count(len(ended.Items), "fault"))
+			})
 		},
 	}}}
 }

@@ -66,7 +66,8 @@ func resetLab(r *cli.Run) (err error) {
 func listRequests(r *cli.Run) error {
 	query := api.JournalRequest{
 		TraceRequest: api.TraceRequest{Who: change.Who(r.String("who")), Peer: r.String("peer")}, Command: r.String("command"),
-		Count: cli.Parsed(r, "count", cli.ParseCount), Timeout: rest.Duration(cli.Parsed(r, "timeout", times.ParseDuration)), Limit: cli.WholePages.Limit,
+		Count:   cli.Parsed(r, "count", cli.ParseCount),
+		Timeout: rest.Duration(cli.Parsed(r, "timeout", times.ParseDuration)), Limit: cli.WholePages.Limit,
 	}
 	wanted, listed, discarded := query.Count, 0, 0
 	list := func(yield func([]lab.Request, error) bool) {
@@ -104,5 +105,6 @@ func requestRow(request lab.Request) []string {
 	if request.Result != nil {
 		result = request.Result.String()
 	}
-	return []string{strconv.Itoa(request.Number), request.Time.Local().Format("15:04:05.000"), request.OriginHost, request.Command, cmp.Or(request.User.String(), "-"), result}
+	return []string{strconv.Itoa(request.Number), request.Time.Local().Format("15:04:05.000"),
+		request.OriginHost, request.Command, cmp.Or(request.User.String(), "-"), result}
 }

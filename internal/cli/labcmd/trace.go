@@ -128,7 +128,8 @@ func (t *tracing) sayMessage(m lab.Message) {
 	if m.Result != nil {
 		about = m.Result.String()
 	}
-	line := fmt.Sprintf("%s  %s %s %s  %s", m.Time.Local().Format("15:04:05.000"), cmp.Or(string(m.Peer), m.PeerAddress.String()), arrow, t.server.Host, about)
+	line := fmt.Sprintf("%s  %s %s %s  %s", m.Time.Local().Format("15:04:05.000"),
+		cmp.Or(string(m.Peer), m.PeerAddress.String()), arrow, t.server.Host, about)
 	t.Sayf("%s", strings.TrimSpace(line))
 	if !t.Bool("brief") {
 		sayAVPs(t.Run, m)

@@ -7,7 +7,8 @@ import (
 
 // FuzzXMLLines holds that laying a document out, broken or not, changes only its blanks.
 func FuzzXMLLines(f *testing.F) {
-	for _, seed := range []string{`<?xml version="1.0"?><a><b c=">">text</b> <d/><!-- <e> --></a>`, "</a></b><", "<a>\r\n\t<![CDATA[><]]></a>"} {
+	for _, seed := range []string{`<?xml version="1.0"?><a><b c=">">text</b> <d/><!-- <e> --></a>`,
+		"</a></b><", "<a>\r\n\t<![CDATA[><]]></a>"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, document string) {

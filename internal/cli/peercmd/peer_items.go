@@ -23,7 +23,8 @@ func itemGrants(r *cli.Run) api.ItemGrants {
 		}
 		return all
 	}
-	g := api.ItemGrants{PullItems: items("pull-item"), UpdateItems: items("update-item"), SubscribeItems: items("subscribe-item"), Aliases: map[string]string{}}
+	g := api.ItemGrants{PullItems: items("pull-item"), UpdateItems: items("update-item"),
+		SubscribeItems: items("subscribe-item"), Aliases: map[string]string{}}
 	for _, pair := range r.StringSlice("alias") {
 		alias, item, ok := strings.Cut(pair, "=")
 		alias, item = strings.TrimSpace(alias), strings.TrimSpace(item)
@@ -72,7 +73,8 @@ func sayRequests(r *cli.Run, p api.Peer) {
 		} else if q.Result != diameter.Success.Code {
 			outcome = fmt.Sprintf("refused with %d: %s", q.Result, q.Message)
 		}
-		t.Row(q.Operation, describe.Topic(api.Topic{Reference: q.Reference, Item: q.Item}), fmt.Sprint(q.Count), cli.When(q.Last), cmp.Or(q.LastUser, "-"), outcome)
+		t.Row(q.Operation, describe.Topic(api.Topic{Reference: q.Reference, Item: q.Item}),
+			fmt.Sprint(q.Count), cli.When(q.Last), cmp.Or(q.LastUser, "-"), outcome)
 	}
 	t.Flush()
 }

@@ -17,7 +17,8 @@ func Outbox() cli.Command {
 		Run: func(r *cli.Run) error {
 			return cli.ShowTable(r, cli.Pages(r, api.ListOutbox, cli.WholePages), "The outbox is empty: every subscribed AS is up to date.",
 				"AS|IDENTITY|DATA|CHANGE|SINCE|STATE", func(p api.Push) []string {
-					return []string{string(p.Host), string(p.Identity), describe.PushContent(p), fmt.Sprint(p.Change), cli.When(p.Since), describe.PushState(p)}
+					return []string{string(p.Host), string(p.Identity), describe.PushContent(p),
+						fmt.Sprint(p.Change), cli.When(p.Since), describe.PushState(p)}
 				})
 		},
 	}
@@ -31,7 +32,8 @@ func Subscriptions() cli.Command {
 		Run: func(r *cli.Run) error {
 			list := cli.Pages(r, api.ListSubscriptions, api.SubscriptionsRequest{Who: r.Subject(0).Who, Paging: cli.WholePages})
 			return cli.ShowTable(r, list, "No subscriptions.", "IDENTITY|AS|DATA|VIA|EXPIRES", func(s api.Subscription) []string {
-				return []string{string(s.Identity), string(s.Host), describe.Topic(s.Topic), cmp.Or(string(s.Via), "-"), cmp.Or(cli.When(s.Expires), "never")}
+				return []string{string(s.Identity), string(s.Host), describe.Topic(s.Topic),
+					cmp.Or(string(s.Via), "-"), cmp.Or(cli.When(s.Expires), "never")}
 			})
 		},
 	}

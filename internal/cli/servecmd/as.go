@@ -82,7 +82,8 @@ func runAS(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	config.Log.Info().Stringer("sip", server.Address()).Str("origin_host", string(config.Sh.Client.Host)).Str("hss", config.Sh.HSS).Bool("connected", server.Connected()).Msg("serving")
+	config.Log.Info().Stringer("sip", server.Address()).Str("origin_host", string(config.Sh.Client.Host)).
+		Str("hss", config.Sh.HSS).Bool("connected", server.Connected()).Msg("serving")
 	<-r.Ctx().Done()
 	config.Log.Info().Int("calls", server.Calls()).Msg("stopping")
 	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)

@@ -139,7 +139,8 @@ func serve(r *cli.Run) error {
 	if err := ready.write(s); err != nil {
 		return errors.Join(err, n.Stop(r.Ctx()))
 	}
-	config.Log.Info().Str("diameter", strings.Join(s.Listeners, ",")).Str("ut", s.Ut).Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
+	config.Log.Info().Str("diameter", strings.Join(s.Listeners, ",")).Str("ut", s.Ut).
+		Str("origin_host", string(s.Host)).Str("store", s.Store).Bool("lab", config.HSS.Lab).Msg("serving")
 	if s.HTTP != "" {
 		config.Log.Info().Str("url", s.HTTP).Msg("serving HTTP")
 	}

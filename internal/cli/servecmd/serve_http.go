@@ -11,11 +11,14 @@ import (
 
 func httpFlags() []cli.Flag {
 	return []cli.Flag{
-		cli.Text("http", "serve the REST API, the console and /metrics on `HOST:PORT`, to those with a token; beyond loopback it needs --http-cert"),
+		cli.Text("http",
+			"serve the REST API, the console and /metrics on `HOST:PORT`, to those with a token; beyond loopback it needs --http-cert"),
 		cli.Text("http-cert", "speak HTTPS there, with the certificate in this PEM `FILE`; it can be renewed while serving"),
 		cli.Text("http-key", "the PEM `FILE` with the key of --http-cert"),
-		cli.TextOr("http-timeout", node.DefaultHTTPTimeout.String(), "drop an HTTP client that takes this `DURATION` to send or read the next 16 KiB"),
-		cli.TextOr("max-http-connections", strconv.Itoa(node.DefaultHTTPConnections), "keep at most `N` connections open on each of --http and --ut"),
+		cli.TextOr("http-timeout", node.DefaultHTTPTimeout.String(),
+			"drop an HTTP client that takes this `DURATION` to send or read the next 16 KiB"),
+		cli.TextOr("max-http-connections", strconv.Itoa(node.DefaultHTTPConnections),
+			"keep at most `N` connections open on each of --http and --ut"),
 	}
 }
 

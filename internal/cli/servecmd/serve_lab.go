@@ -25,7 +25,8 @@ func labFlags() []cli.Flag {
 
 func readLab(r *cli.Run, config *node.Config) error {
 	config.Ephemeral = r.Bool("ephemeral")
-	config.Lab = node.LabConfig{AutoProvision: r.Bool("auto-provision"), Force: r.Bool("force"), Journal: cli.Parsed(r, "journal", cli.ParseSize)}
+	config.Lab = node.LabConfig{AutoProvision: r.Bool("auto-provision"),
+		Force: r.Bool("force"), Journal: cli.Parsed(r, "journal", cli.ParseSize)}
 	if !r.Bool("lab") && r.IsSet("load") {
 		r.Misused("--load is for a lab; add --lab")
 	}

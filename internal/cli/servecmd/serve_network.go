@@ -16,7 +16,8 @@ func networkFlags() []cli.Flag {
 		cli.Texts("listen", "listen for Diameter on `HOST:PORT`, tls://HOST:PORT or sctp://HOST:PORT; by default on "+node.DefaultListen),
 		cli.Texts("connect", "keep a link to the agent at `HOST:PORT`, tls://HOST:PORT or sctp://HOST:PORT"),
 		cli.TextOr("busy-after", node.DefaultBusyAfter.String(), "answer 3004 to a request that has waited this `DURATION` for its turn"),
-		cli.TextOr("max-links", strconv.Itoa(diameter.DefaultMaxLinks), "hold at most `N` Diameter connections; those without a CER give way first"),
+		cli.TextOr("max-links", strconv.Itoa(diameter.DefaultMaxLinks),
+			"hold at most `N` Diameter connections; those without a CER give way first"),
 	}, shcmd.CertificateFlags()...)
 }
 

@@ -28,7 +28,8 @@ func Token() cli.Command {
 		Examples: []string{"shush token list"},
 		Run: func(r *cli.Run) error {
 			page, err := cli.Call(r, api.ListTokens, struct{}{})
-			return cli.ShowTable(r, cli.OnePage(page.Items, err), "No tokens. Make one with `shush token create NAME --role read`.", "NAME|ROLE|REASON|CREATED",
+			return cli.ShowTable(r, cli.OnePage(page.Items, err),
+				"No tokens. Make one with `shush token create NAME --role read`.", "NAME|ROLE|REASON|CREATED",
 				func(t api.Token) []string {
 					return []string{t.Name, string(t.Role), cmp.Or(string(t.Reason), "-"), cli.When(t.Created) + ", set by " + t.Author}
 				})

@@ -47,7 +47,8 @@ func shLoad(r *cli.Run) error {
 		Connections: cli.Parsed(r, "connections", cli.ParseCount), Concurrency: cli.Parsed(r, "concurrency", cli.ParseCount),
 		Selection: selection(r), Users: cli.Parsed(r, "users", cli.ParseCount), Mix: cli.Parsed(r, "mix", shload.ParseMix),
 		Item: cli.Parsed(r, "item", shprofile.ParseServiceIndication), Size: cli.Parsed(r, "size", cli.ParseSize),
-		Rate: cli.Parsed(r, "rate", cli.ParseCount), Duration: cli.Parsed(r, "duration", times.ParseDuration), Count: cli.Parsed(r, "count", cli.ParseCount),
+		Rate: cli.Parsed(r, "rate", cli.ParseCount), Duration: cli.Parsed(r, "duration", times.ParseDuration),
+		Count: cli.Parsed(r, "count", cli.ParseCount),
 	}
 	if plan.Count == 0 {
 		plan.Duration = cmp.Or(plan.Duration, 10*time.Second)
@@ -97,7 +98,8 @@ func showLoadProgress(r *cli.Run, load *shload.Run) {
 			for _, f := range p.Failures {
 				failed += f.Count
 			}
-			fmt.Fprintf(r.Stderr, format, fmt.Sprintf("%.0f s: %s, %.0f a second, p99 %.2f ms, %d failed", p.Seconds, cli.Count(p.Count, "request"), p.PerSecond, p.P99, failed))
+			fmt.Fprintf(r.Stderr, format,
+				fmt.Sprintf("%.0f s: %s, %.0f a second, p99 %.2f ms, %d failed", p.Seconds, cli.Count(p.Count, "request"), p.PerSecond, p.P99, failed))
 		}
 	}
 }

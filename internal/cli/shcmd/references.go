@@ -32,7 +32,8 @@ func listReferences(r *cli.Run) error {
 	var all []shReference
 	for ref := range (shprofile.Pull.References() | shprofile.Subscribe.References()).All() {
 		keys := ref.AccessKeys()
-		row := shReference{Number: ref, Name: ref.Name(), Identities: keys.Identities().Names(), Keys: (keys &^ keys.Identities()).Names(), Elements: ref.Elements()}
+		row := shReference{Number: ref, Name: ref.Name(), Identities: keys.Identities().Names(),
+			Keys: (keys &^ keys.Identities()).Names(), Elements: ref.Elements()}
 		for _, op := range []shprofile.Operation{shprofile.Pull, shprofile.Update, shprofile.Subscribe} {
 			if op.References().Has(ref) {
 				row.Operations = append(row.Operations, op.String())

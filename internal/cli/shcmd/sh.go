@@ -31,12 +31,14 @@ func Sh() cli.Command {
 // LinkFlags are those of every command that connects to an HSS.
 func LinkFlags(more ...cli.Flag) []cli.Flag {
 	return slices.Concat(more, []cli.Flag{
-		cli.Text("hss", "the `HOST:PORT` of the HSS or of a relay, after any tls:// or sctp:// (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
+		cli.Text("hss",
+			"the `HOST:PORT` of the HSS or of a relay, after any tls:// or sctp:// (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
 		cli.TextOr("origin-host", "as.ims.example", "this AS's Diameter identity: a domain `NAME`"),
 		cli.TextOr("origin-realm", string(node.DefaultRealm), "this AS's `REALM`"),
 		cli.Text("destination-host", "the `NAME` of the HSS, to pick one behind a relay"),
 		cli.Text("destination-realm", "the `REALM` of the HSS, if it is not that of the peer"),
-		cli.TextOr("features", "all", "the `FEATURES` to list: all, none, or some of notif-eff, update-eff, update-eff-enhance, additional-msisdn"),
+		cli.TextOr("features", "all",
+			"the `FEATURES` to list: all, none, or some of notif-eff, update-eff, update-eff-enhance, additional-msisdn"),
 		cli.TextOr("timeout", "5s", "wait this `DURATION` for each answer"),
 	}, CertificateFlags())
 }
@@ -132,8 +134,9 @@ func userFlags() []cli.Flag {
 func shUser(r *cli.Run) sh.User {
 	r.Exclusive("wildcarded-psi", "wildcarded-impu")
 	user := sh.User{
-		UserName:      r.String("user-name"),
-		WildcardedPSI: cli.Parsed(r, "wildcarded-psi", identity.ParseWildcard), WildcardedIMPU: cli.Parsed(r, "wildcarded-impu", identity.ParseWildcard),
+		UserName:       r.String("user-name"),
+		WildcardedPSI:  cli.Parsed(r, "wildcarded-psi", identity.ParseWildcard),
+		WildcardedIMPU: cli.Parsed(r, "wildcarded-impu", identity.ParseWildcard),
 	}
 	key, err := identity.Country("").ParseKey(r.Arg(0))
 	scheme, rest, _ := strings.Cut(string(key), ":")

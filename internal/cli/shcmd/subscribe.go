@@ -106,7 +106,8 @@ func pnrsWanted(r *cli.Run, request sh.SubscribeRequest) int {
 }
 
 func saySubscribed(r *cli.Run, request sh.SubscribeRequest, answer sh.SubscribeAnswer, link Link) error {
-	event, verb := shEvent{"subscribed", time.Now(), userText(request.User), answer.Expiry, shDataOf(answer.UserData, answer.Data)}, "Subscribed to"
+	event := shEvent{"subscribed", time.Now(), userText(request.User), answer.Expiry, shDataOf(answer.UserData, answer.Data)}
+	verb := "Subscribed to"
 	if request.Unsubscribe {
 		event.Event, verb = "unsubscribed", "Unsubscribed from"
 	}

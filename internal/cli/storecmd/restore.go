@@ -89,7 +89,8 @@ func sayRestored(r *cli.Run, v restored) {
 	if v.DryRun {
 		verb = "Would restore"
 	}
-	r.Sayf("%s the backup of %s to %s: %s, %s.", verb, cli.When(v.Taken), v.Store, cli.Count(v.Subscribers, "subscriber"), cli.Count(v.Subscriptions, "subscription"))
+	r.Sayf("%s the backup of %s to %s: %s, %s.", verb, cli.When(v.Taken), v.Store,
+		cli.Count(v.Subscribers, "subscriber"), cli.Count(v.Subscriptions, "subscription"))
 	if v.Effect != nil {
 		sayEffect(r, *v.Effect)
 	} else if v.Replaces {

@@ -71,7 +71,8 @@ func CheckConfirmed(r *cli.Run, d api.Delivery) error {
 	if !r.Bool("wait") || d.Confirmed {
 		return nil
 	}
-	why := fmt.Sprintf("%s did not confirm; `shush outbox` shows what is still pending", cli.Joined(hostsOf(d.Pushes, func(p api.Push) bool { return !isUpToDate(p) })))
+	behind := hostsOf(d.Pushes, func(p api.Push) bool { return !isUpToDate(p) })
+	why := cli.Joined(behind) + " did not confirm; `shush outbox` shows what is still pending"
 	switch {
 	case len(d.Pushes) == 0:
 		why = "no AS is subscribed to this data"
@@ -114,7 +115,8 @@ func sayPushes(r *cli.Run, pushes []api.Push) {
 	away := hostsOf(pushes, func(p api.Push) bool { return p.Unreachable })
 	switch {
 	case len(away) > 0:
-		r.Sayf("Telling %s: %s. The push to %s waits in the outbox until it connects.", cli.Count(len(told), "AS"), cli.Joined(told), cli.Joined(away))
+		r.Sayf("Telling %s: %s. The push to %s waits in the outbox until it connects.",
+			cli.Count(len(told), "AS"), cli.Joined(told), cli.Joined(away))
 	case len(told) > 0:
 		r.Sayf("Telling %s: %s.", cli.Count(len(told), "AS"), cli.Joined(told))
 	case len(pushes) > 0:

@@ -64,7 +64,8 @@ func showHistory(r *cli.Run) error {
 	if r.Bool("follow") {
 		return cli.Follow(r, api.FollowHistory, filter, func(v api.Change) { sayChange(r, v) })
 	}
-	return cli.ShowList(r, cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter}), "No changes.", func(page []api.Change, _ bool) {
+	changes := cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter})
+	return cli.ShowList(r, changes, "No changes.", func(page []api.Change, _ bool) {
 		for _, c := range page {
 			sayChange(r, c)
 		}

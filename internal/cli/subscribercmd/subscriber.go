@@ -113,7 +113,8 @@ func addSubscriber(r *cli.Run) error {
 	if submit.IsList(r, 0) {
 		return addBlock(r, s)
 	}
-	out, err := cli.Call(r, api.AddSubscriber, api.AddRequest{Number: r.Arg(0), Identities: identities(r, ""), Settings: s, Waiting: submit.Waiting(r)})
+	out, err := cli.Call(r, api.AddSubscriber,
+		api.AddRequest{Number: r.Arg(0), Identities: identities(r, ""), Settings: s, Waiting: submit.Waiting(r)})
 	if err == nil { // no AS can be subscribed yet, so there is no more to say
 		err = cli.Show(r, out, func(api.Edited) {
 			r.Sayf("Added %s as %s.", out.Subscriber.Number, cli.Joined(out.Subscriber.Identities))

@@ -14,7 +14,8 @@ import (
 // profileFlags set the data of the Data-References other than 0.
 func profileFlags(prefix string) []cli.Flag {
 	return []cli.Flag{
-		cli.Texts("value", "set `ELEMENT=VALUE` of Sh-Data, as in STN-SR=4930555000, EPSLocationInformation/MMEName=mme1 or DSAI=TAG:active; no VALUE removes"),
+		cli.Texts("value",
+			"set `ELEMENT=VALUE` of Sh-Data, as in STN-SR=4930555000, EPSLocationInformation/MMEName=mme1 or DSAI=TAG:active; no VALUE removes"),
 		cli.Text("device", "--value and --reachable hold for the private identity `USER@REALM` alone"),
 		cli.Text("reachable", "report the UE reachable at a `NODE`: mme, sgsn, amf or amf-non-3gpp"),
 		cli.Text("additional-number", "a second MSISDN, with its tel URI: a `NUMBER`"),
@@ -48,7 +49,8 @@ func parseImplicitSet(s string) (*uint16, error) {
 
 // parseReachable returns assignments that also clear any earlier report.
 func parseReachable(s string) ([]string, error) {
-	node, ok := map[string]string{"mme": "MME", "sgsn": "SGSN", "amf": "AMF3GPP", "amf-non-3gpp": "AMFnon3GPP"}[strings.ToLower(strings.TrimSpace(s))]
+	nodes := map[string]string{"mme": "MME", "sgsn": "SGSN", "amf": "AMF3GPP", "amf-non-3gpp": "AMFnon3GPP"}
+	node, ok := nodes[strings.ToLower(strings.TrimSpace(s))]
 	if !ok {
 		return nil, fmt.Errorf("%.40q is not a node; use mme, sgsn, amf or amf-non-3gpp", s)
 	}

@@ -39,8 +39,12 @@ func showSubscriber(r *cli.Run) error {
 			}
 			t.Fields(name, describe.Member(m))
 		}
-		t.Field("Items", cli.Joined(cli.Each(p.Items, func(it api.ItemSummary) string { return fmt.Sprintf("%s #%d", it.Name, it.SequenceNumber) })))
-		t.Fields("Subscribed", cli.OrNone(cli.Each(p.Subscriptions, func(s api.Subscription) string { return subscriptionState(s, p.Outstanding) })))
+		t.Field("Items", cli.Joined(cli.Each(p.Items, func(it api.ItemSummary) string {
+			return fmt.Sprintf("%s #%d", it.Name, it.SequenceNumber)
+		})))
+		t.Fields("Subscribed", cli.OrNone(cli.Each(p.Subscriptions, func(s api.Subscription) string {
+			return subscriptionState(s, p.Outstanding)
+		})))
 		t.Flush()
 		describe.Warnings(r, p.Barring)
 	})
