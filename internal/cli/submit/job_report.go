@@ -41,11 +41,13 @@ func Job[In any](r *cli.Run, f api.Feed[In, api.JobEvent], in In, words JobWords
 		r.ClearProgress()
 		switch {
 		case e.BadRow != nil:
+			e.BadRow.Cause += cli.Remedies.Of(e.BadRow.Remedy)
 			bad.Add(*e.BadRow)
 			out.add(*e.BadRow)
 		case failure != nil:
 			err = failure
 		case e.Notice != "":
+			e.Notice += cli.Remedies.Of(e.Remedy)
 			r.Notef("warning: %s", e.Notice)
 			out.Warnings = append(out.Warnings, e.Notice)
 		case e.Skipped != nil:
