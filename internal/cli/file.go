@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"example.com/shush/internal/api"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/rest"
 )
 
 // Open opens the file that an argument names, or standard input for "-", until the run ends.
@@ -40,7 +40,7 @@ func (r *Run) Create(name string) (io.Writer, error) {
 }
 
 // Download saves an export or a backup, as what says, to a file or for "-" to standard output. It returns the size.
-func (r *Run) Download(what string, d api.Download[struct{}], name string) (int64, error) {
+func (r *Run) Download(what string, d rest.Download[struct{}], name string) (int64, error) {
 	if err := CheckOutput(name); err != nil && name != "-" {
 		return 0, err
 	}

@@ -2,7 +2,6 @@
 package submit
 
 import (
-	"fmt"
 	"slices"
 
 	"example.com/shush/internal/api"
