@@ -92,6 +92,9 @@ func (t *Tx) Edit(set AliasSet, action storage.Action) *Edit {
 // AliasSet returns the one that was named, as it will be.
 func (e *Edit) AliasSet() AliasSet { return AliasSet{e.Subscriber, e.SetIndex} }
 
+// IsNewSet reports whether the subscriber had no such alias set before this edit.
+func (e *Edit) IsNewSet(index uint16) bool { return e.Before == nil || e.Before.AliasSet(index) == nil }
+
 // Effect says what an edit that is committed has done.
 func (e *Edit) Effect() Effect {
 	switch {

@@ -62,7 +62,7 @@ func (h AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 
 // Committed returns an item of an alias set as it was before this edit.
 func (e *Edit) Committed(set uint16, name shprofile.ServiceIndication) (storage.Item, error) {
-	if e.Before != nil && e.Before.AliasSet(set) != nil {
+	if !e.IsNewSet(set) {
 		return AliasSet{e.Before, set}.Item(e.Tx, name)
 	}
 	return AliasSet{e.Subscriber, set}.Item(e.Tx, name)
@@ -153,7 +153,7 @@ func (h *Core) CheckSize(it shprofile.Item) error {
 // deriveItems rewrites the items that follow from what has changed in the record.
 func (e *Edit) deriveItems() error {
 	for _, set := range e.Subscriber.AliasSets {
-		if e.Before == nil || e.Before.AliasSet(set.Index) == nil {
+		if e.IsNewSet(set.Index) {
 			continue
 		}
 		was, is := AliasSet{e.Before, set.Index}, AliasSet{e.Subscriber, set.Index}

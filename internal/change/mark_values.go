@@ -40,7 +40,7 @@ func (e *Edit) markValues(revision Revision) error {
 	}
 	was, is := Settled(e.Before), Settled(e.Subscriber)
 	for _, set := range e.Subscriber.AliasSets {
-		if e.Before.AliasSet(set.Index) == nil {
+		if e.IsNewSet(set.Index) {
 			continue
 		}
 		for _, id := range set.Identities {

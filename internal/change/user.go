@@ -20,12 +20,12 @@ const MSISDNScheme, ExternalScheme = "msisdn:", "extid:"
 // FindUser takes an identity that leads to somebody before a wildcard that it matches, unless the key
 // that is asked for is that of the wildcard (TS 29.328 §6.1.1).
 func FindUser(r storage.Reader, id identity.Public, asked identity.Key) (User, error) {
-	key, set, err := Resolve(r, asked)
+	key, set, err := resolve(r, asked)
 	derived := err == nil && key != asked
 	if storage.Absent(err) && asked == id.Key() {
 		var wildcard identity.Public
 		if wildcard, err = storage.MatchWildcard(r, id); err == nil {
-			key, set, err = Resolve(r, wildcard.Key())
+			key, set, err = resolve(r, wildcard.Key())
 		}
 	}
 	if err != nil {

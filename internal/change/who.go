@@ -1,6 +1,7 @@
 package change
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -83,7 +84,7 @@ func (w Who) Key(r storage.Reader) (identity.Key, error) {
 		}
 	}
 	for _, reading := range readings {
-		if key, _, err := Resolve(r, reading); !storage.Absent(err) {
+		if key, _, err := resolve(r, reading); !storage.Absent(err) {
 			return key, err
 		}
 	}
@@ -101,28 +102,21 @@ func (w Who) Find(r storage.Reader) (AliasSet, error) {
 	}
 	h, err := Locate(r, key)
 	if storage.Absent(err) {
-		return h, UnknownSubscriber(key)
+		return h, UnknownSubscriber(r, key)
 	}
 	return h, err
-}
-
-func UnknownSubscriber(key identity.Key) error {
-	if n, ok := identity.Public(key).Number(); ok {
-		return refusal.Advise(refusal.NotFound.Errorf("%s is not a subscriber", n), refusal.AddSubscriber, n)
-	}
-	return refusal.Advise(refusal.NotFound.Errorf("no subscriber has the identity %s", key), refusal.ListSubscribers)
 }
 
 // Locate is the one look-up of every door. It fails with storage.ErrNotFound for an identity that
 // leads to nobody.
 func Locate(r storage.Reader, key identity.Key) (AliasSet, error) {
-	_, h, err := Resolve(r, key)
+	_, h, err := resolve(r, key)
 	return h, err
 }
 
-// Resolve is locate, and also returns the identity that the subscriber has: the same one, or for a
+// resolve is Locate, and also returns the identity that the subscriber has: the same one, or for a
 // derived name the number or IMSI in it. A listed identity comes before a derived one.
-func Resolve(r storage.Reader, key identity.Key) (identity.Key, AliasSet, error) {
+func resolve(r storage.Reader, key identity.Key) (identity.Key, AliasSet, error) {
 	h, err := locateListed(r, key)
 	if !storage.Absent(err) {
 		return key, h, err
@@ -135,18 +129,27 @@ func Resolve(r storage.Reader, key identity.Key) (identity.Key, AliasSet, error)
 	if from == "" {
 		return key, h, err
 	}
-	if h, err = locateListed(r, from); err != nil || slices.Contains(h.IMSI.Realms(), domain) {
+	if h, err = locateListed(r, from); err != nil {
 		return from, h, err
 	}
+	if home, err := isHomeDomain(r, from, h.IMSI, domain); !home {
+		return key, AliasSet{}, cmp.Or(err, storage.ErrNotFound)
+	}
+	return from, h, nil
+}
+
+// isHomeDomain reports whether a name may be derived, in a domain, from the number or an IMSI of the subscriber with imsi.
+func isHomeDomain(r storage.Reader, from identity.Key, imsi identity.IMSI, domain string) (bool, error) {
+	digits, isIMSI := strings.CutPrefix(string(from), "imsi:")
+	if isIMSI {
+		imsi = identity.IMSI(digits)
+	}
+	if slices.Contains(imsi.Realms(), domain) {
+		return true, nil
+	}
 	network, err := NetworkOf(r)
-	if err != nil {
-		return from, AliasSet{}, err
-	}
 	// A network that has not said its domain may have any, and a number means the same in each.
-	if _, isNumber := identity.Public(from).Number(); domain == network.Domain || isNumber && network.Domain == "" {
-		return from, h, nil
-	}
-	return key, AliasSet{}, storage.ErrNotFound
+	return err == nil && (domain == network.Domain || !isIMSI && network.Domain == ""), err
 }
 
 // locateListed finds only the identities that a subscriber has been given.

@@ -11,7 +11,6 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -71,41 +70,30 @@ func (f Filter) subjects(r storage.Reader) ([]shprofile.SubscriberID, error) {
 	if err != nil {
 		return nil, err
 	}
-	former, err := storage.Collect(r.FormerHolders(key), 0)
+	owners, err := change.FormerOwners(r, key)
 	if err != nil {
 		return nil, err
 	}
-	set, err := r.Locate(key)
-	latest := set.Subscriber
-	switch {
-	case storage.Absent(err) && len(former) == 0:
-		return nil, change.UnknownSubscriber(key)
-	case storage.Absent(err):
-		latest, err = lastToGiveUp(r, key, former)
+	var ids []shprofile.SubscriberID
+	for _, o := range owners {
+		ids = append(ids, o.ID)
+	}
+	switch set, err := r.Locate(key); {
+	case err == nil:
+		ids = append(ids, set.Subscriber)
+	case !storage.Absent(err):
+		return nil, err
+	case ids == nil:
+		return nil, change.UnknownSubscriber(r, key)
 	}
 	if !f.Former {
-		former = nil
+		ids = ids[len(ids)-1:]
 	}
-	return union(former, latest), err
+	return union(ids), nil
 }
 
 func union(ids []shprofile.SubscriberID, more ...shprofile.SubscriberID) []shprofile.SubscriberID {
 	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(ids, more))))
-}
-
-// lastToGiveUp returns which of its former holders had an identity last. If the history no longer tells, it is the newest.
-func lastToGiveUp(r storage.Reader, key identity.Key, former []shprofile.SubscriberID) (last shprofile.SubscriberID, _ error) {
-	var latest change.Revision
-	for _, id := range union(former) {
-		held, err := LastHeld(r, key, id)
-		if err != nil {
-			return 0, err
-		}
-		if held >= latest {
-			last, latest = id, held
-		}
-	}
-	return last, nil
 }
 
 // beyond returns what is left of a span after one of its changes.
@@ -148,20 +136,4 @@ func merged(r storage.Reader, subjects []shprofile.SubscriberID, span storage.Sp
 			}
 		}
 	}
-}
-
-// LastHeld returns the last change before which a subscriber had an identity, or 0 if the history no longer holds it.
-func LastHeld(r storage.Reader, key identity.Key, id shprofile.SubscriberID) (change.Revision, error) {
-	for c, err := range r.History(id, storage.Span{NewestFirst: true}) {
-		if err != nil {
-			return 0, err
-		}
-		if c.Before == nil {
-			continue
-		}
-		if _, had := c.Before.IdentityKeys()[key]; had {
-			return c.Revision, nil
-		}
-	}
-	return 0, nil
 }

@@ -249,7 +249,7 @@ func revertItems(e *change.Edit, c change.Entry) error {
 		if err != nil {
 			return err
 		}
-		if existed := e.Before != nil && e.Before.AliasSet(it.AliasSet) != nil; existed && !now.SameData(it.After) && !now.SameData(it.Before) {
+		if !e.IsNewSet(it.AliasSet) && !now.SameData(it.After) && !now.SameData(it.Before) {
 			return &altered{string(name)}
 		}
 		it.Before.ServiceIndication, it.Before.SequenceNumber = name, 0

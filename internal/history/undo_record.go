@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -16,6 +17,16 @@ type altered struct{ what string }
 
 func (a *altered) Error() string { return a.what + " has changed since" }
 
+// changedSince says how a record differs from what it was, in the history's words.
+func changedSince(then, now *shprofile.Subscriber) *altered {
+	differences := change.Differences(change.Entry{Before: then, After: now})
+	if len(differences) == 0 {
+		return &altered{"the subscriber"}
+	}
+	d := differences[0]
+	return &altered{fmt.Sprintf("%s (%s -> %s)", d.Name, cmp.Or(d.Before, "none"), cmp.Or(d.After, "none"))}
+}
+
 // revertRecord takes from now what a change did in going from before to after.
 func revertRecord(now, before, after *shprofile.Subscriber) error {
 	bars, err := revertBars(now.Bars, before.Bars, after.Bars)
@@ -24,45 +35,50 @@ func revertRecord(now, before, after *shprofile.Subscriber) error {
 	}
 	target := *before
 	target.Bars, now.Bars = after.Bars, bars
-	return revertValue("the subscriber", reflect.ValueOf(now).Elem(), reflect.ValueOf(target), reflect.ValueOf(*after))
+	field, then := revertValue(reflect.ValueOf(now).Elem(), reflect.ValueOf(target), reflect.ValueOf(*after))
+	if !field.IsValid() {
+		return nil
+	}
+	kept := now.Clone()
+	field.Set(then) // so that the two differ in nothing else
+	err = changedSince(now, &kept)
+	*now = kept
+	return err
 }
 
 // revertValue goes by reflection, so that it cannot overlook a field that a record gains. It
 // looks inside only what is made of independent parts; anything else is reverted whole.
-func revertValue(name string, now, before, after reflect.Value) error {
-	switch {
-	case change.SameValue(before, after) || change.SameValue(now, before):
-		return nil
-	case change.SameValue(now, after):
-		now.Set(before)
-		return nil
-	}
+// It stops at a field that has changed since, and returns that with what the change had made it.
+func revertValue(now, before, after reflect.Value) (field, then reflect.Value) {
+	var (
+		parts int
+		part  func(reflect.Value, int) reflect.Value
+	)
 	switch now.Interface().(type) {
 	case shprofile.Subscriber, shprofile.AliasSet, shprofile.Context:
-		for i := range now.NumField() {
-			if err := revertValue("its "+now.Type().Field(i).Name, now.Field(i), before.Field(i), after.Field(i)); err != nil {
-				return err
-			}
-		}
-		return nil
+		parts, part = now.NumField(), reflect.Value.Field
 	case []shprofile.AliasSet:
-		indexes := func(v reflect.Value) (all []uint16) {
-			for _, set := range v.Interface().([]shprofile.AliasSet) {
-				all = append(all, set.Index)
-			}
-			return all
+		if sameIndexes(now, before) && sameIndexes(now, after) {
+			parts, part = now.Len(), reflect.Value.Index
 		}
-		if !slices.Equal(indexes(now), indexes(before)) || !slices.Equal(indexes(now), indexes(after)) {
-			break
-		}
-		for i := range now.Len() {
-			if err := revertValue(name, now.Index(i), before.Index(i), after.Index(i)); err != nil {
-				return err
-			}
-		}
-		return nil
 	}
-	return &altered{name}
+	switch {
+	case change.SameValue(before, after) || change.SameValue(now, before):
+	case change.SameValue(now, after):
+		now.Set(before)
+	case parts == 0:
+		return now, after
+	default:
+		for i := 0; i < parts && !field.IsValid(); i++ {
+			field, then = revertValue(part(now, i), part(before, i), part(after, i))
+		}
+	}
+	return field, then
+}
+
+func sameIndexes(a, b reflect.Value) bool {
+	same := func(x, y shprofile.AliasSet) bool { return x.Index == y.Index }
+	return slices.EqualFunc(a.Interface().([]shprofile.AliasSet), b.Interface().([]shprofile.AliasSet), same)
 }
 
 // isBar matches any version of a bar.
@@ -89,7 +105,8 @@ func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	for _, b := range restored {
 		_, err := now.Add(b, false)
 		if clash, ok := errors.AsType[*odb.ClashError](err); ok && !before.Held().Has(clash.Held.Category) {
-			return nil, &altered{fmt.Sprintf("the bar %s (reason %s), with which %s would clash,", clash.Held.Category, clash.Held.Reason, b.Category)}
+			held := clash.Held
+			return nil, &altered{fmt.Sprintf("the bar %s (reason %s), with which %s would clash,", held.Category, held.Reason, b.Category)}
 		}
 		now, _ = now.Add(b, true) // widening cannot fail
 	}

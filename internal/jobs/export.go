@@ -108,7 +108,7 @@ func GroupTask(g cug.Group) Task {
 
 // ReplaceTask makes the subscriber with a number equal to one that was exported, adding it
 // if need be. Only then are the sequence numbers taken over: otherwise they advance as ever.
-// Unless replaceBars, it lifts no bar and shortens none.
+// Unless replaceBars, it lifts no bar and shortens none, and keeps the subscriber's own barring if the record has none.
 func ReplaceTask(whole Record, replaceBars bool) Task {
 	return numberTask(whole.Number, importAction, func(_ *Job, e *change.Edit, result *Result) error {
 		id, held := e.Subscriber.ID, e.Subscriber.Bars
@@ -128,10 +128,16 @@ func ReplaceTask(whole Record, replaceBars bool) Task {
 			return err
 		}
 		for i, set := range e.Subscriber.AliasSets {
-			if e.SetIndex = set.Index; i < len(whole.Items) {
-				if err := replaceItems(e, whole.Items[i]); err != nil {
-					return err
-				}
+			if i >= len(whole.Items) {
+				break
+			}
+			e.SetIndex = set.Index
+			items, err := withResets(e, whole.Items[i], replaceBars, result)
+			if err == nil {
+				err = replaceItems(e, items)
+			}
+			if err != nil {
+				return err
 			}
 		}
 		return nil
@@ -169,23 +175,32 @@ func addBars(e *change.Edit, bars odb.Bars, result *Result) error {
 	return nil
 }
 
-// replaceItems leaves the named alias set with no other items than these and the initial ones.
+// withResets adds to a record's items the initial version of each other that the named alias set holds.
+func withResets(e *change.Edit, items []shprofile.Item, replaceBars bool, result *Result) ([]shprofile.Item, error) {
+	if e.IsNewSet(e.SetIndex) {
+		return items, nil
+	}
+	held, err := storage.Collect(e.Tx.Items(e.AliasSet().SetID()), 0)
+	items = slices.Clip(items)
+	for _, it := range held {
+		name := it.ServiceIndication
+		initial := e.AliasSet().InitialItem(name)
+		isBarring := name == shprofile.MMTelServices || name == shprofile.DynamicBarringItem
+		switch {
+		case slices.ContainsFunc(items, func(other shprofile.Item) bool { return other.ServiceIndication == name }):
+		case isBarring && !replaceBars && it.Exists() && !it.SameData(initial):
+			result.KeptBars = true
+		default:
+			items = append(items, initial)
+		}
+	}
+	return items, err
+}
+
+// replaceItems writes items of the named alias set.
 func replaceItems(e *change.Edit, items []shprofile.Item) error {
-	isNew := e.Before == nil || e.Before.AliasSet(e.SetIndex) == nil
 	if err := change.CheckDistinct(items); err != nil {
 		return err
-	}
-	if !isNew {
-		held, err := storage.Collect(e.Tx.Items(e.AliasSet().SetID()), 0)
-		if err != nil {
-			return err
-		}
-		items = slices.Clip(items)
-		for _, it := range held {
-			if !slices.ContainsFunc(items, func(other shprofile.Item) bool { return other.ServiceIndication == it.ServiceIndication }) {
-				items = append(items, e.AliasSet().InitialItem(it.ServiceIndication))
-			}
-		}
 	}
 	for _, it := range items {
 		w := change.ItemWrite{ItemChange: storage.ItemChange{AliasSet: e.SetIndex, After: it}, Derived: change.Follows(it.ServiceIndication)}
@@ -194,7 +209,7 @@ func replaceItems(e *change.Edit, items []shprofile.Item) error {
 		} else if err := checkItem(e, it); err != nil {
 			return err
 		}
-		if !isNew {
+		if !e.IsNewSet(e.SetIndex) {
 			if err := e.Put(w); err != nil {
 				return err
 			}

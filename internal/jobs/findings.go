@@ -17,7 +17,7 @@ import (
 type Findings struct {
 	BarsBefore, BarsAfter odb.Bars
 	ByFormerIdentity      bool // see OrFormerHolder
-	KeptBars              bool // the subscriber keeps a bar that its record lacks
+	KeptBars              bool // the subscriber keeps a bar, or barring of its own, that its record lacks
 	IMSIChange            *IMSIChange
 	Differences           []change.Difference // only of a task that is Explained
 

@@ -60,18 +60,14 @@ func finish(e *change.Edit, result *Result) error {
 }
 
 // ErrNobody is in the refusal of a task whose subscriber does not exist.
-var ErrNobody = errors.New("no such subscriber")
-
-type nobody struct{ error }
-
-func (n nobody) Unwrap() []error { return []error{n.error, ErrNobody} }
+var ErrNobody = errors.New("not a subscriber")
 
 // editTask changes a subscriber who exists.
 func editTask(key identity.Key, action storage.Action, fn func(*change.Edit, *Result) error) Task {
 	return func(_ *Job, t *change.Tx, result *Result) error {
 		found, err := change.Locate(t, key)
 		if storage.Absent(err) {
-			return nobody{change.UnknownSubscriber(key)}
+			return refusal.NotFound.Errorf("%s is %w", key, ErrNobody)
 		}
 		if err == nil {
 			err = found.NeedSubscriber()

@@ -122,7 +122,7 @@ func reprovision(e *change.Edit, change func([]byte, barring.State, barring.Prog
 // keepWithdrawn withdraws from each new alias set the directions that the subscriber has
 // lost, which only the documents record. One that cannot be read says nothing.
 func keepWithdrawn(e *change.Edit) error {
-	isNew := func(set shprofile.AliasSet) bool { return e.Before.AliasSet(set.Index) == nil }
+	isNew := func(set shprofile.AliasSet) bool { return e.IsNewSet(set.Index) }
 	if e.Before == nil || !slices.ContainsFunc(e.Subscriber.AliasSets, isNew) {
 		return nil
 	}
