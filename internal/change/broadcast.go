@@ -18,6 +18,7 @@ func (b *broadcast) Next() <-chan struct{} {
 	return b.waiting
 }
 
+// Signal wakes those who wait.
 func (b *broadcast) Signal() {
 	b.mu.Lock()
 	defer b.mu.Unlock()

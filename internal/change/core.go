@@ -1,3 +1,8 @@
+// Package change is the one commit path. Every operation alters a subscriber through an Edit, whose
+// Commit stores the data, the items that follow from it, the history entry and the outbox's marks
+// in one transaction. It knows nothing of Diameter or HTTP.
+//
+// A request is refused with a *refusal.Error. Any other error is a fault of the store.
 package change
 
 import (
@@ -77,41 +82,28 @@ func New(config Config, newSender func(*Core) notify.Sender) *Core {
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	h := &Core{Config: config, NewEnd: make(chan struct{}, 1)}
-	h.background, h.stop = context.WithCancel(context.Background())
-	h.Notifier = notify.New(notify.Config{
-		Store: config.Store, Sender: newSender(h), Timeout: config.PushTimeout, OnPush: config.OnPush, Log: config.Log,
+	core := &Core{Config: config, NewEnd: make(chan struct{}, 1)}
+	core.background, core.stop = context.WithCancel(context.Background())
+	core.Notifier = notify.New(notify.Config{
+		Store: config.Store, Sender: newSender(core), Timeout: config.PushTimeout, OnPush: config.OnPush, Log: config.Log,
 	})
-	return h
+	return core
 }
 
-// Go runs work in the background. Close ends its context and waits for it.
-func (h *Core) Go(work func(context.Context)) { h.running.Go(func() { work(h.background) }) }
-
 // Close stops the work in the background and the pushes. The store stays open.
-func (h *Core) Close() {
-	h.stop()
-	h.running.Wait()
-	h.Notifier.Close()
+func (core *Core) Close() {
+	core.stop()
+	core.running.Wait()
+	core.Notifier.Close()
 }
 
 // Now is in UTC and whole microseconds, which every store gives back unchanged.
-func (h *Core) Now() time.Time { return StoredTime(h.Config.Now()) }
+func (core *Core) Now() time.Time { return StoredTime(core.Config.Now()) }
 
 // StoredTime returns a time as every store gives it back.
 func StoredTime(t time.Time) time.Time { return t.UTC().Truncate(time.Microsecond) }
 
-// Ready fails if the store cannot be read.
-func (h *Core) Ready(ctx context.Context) error {
-	_, err := Read(ctx, h, storage.Reader.Header)
-	return err
-}
-
 // Read returns what fn finds in a snapshot of the store.
-func Read[T any](ctx context.Context, h *Core, fn func(storage.Reader) (T, error)) (result T, _ error) {
-	err := h.Config.Store.View(ctx, func(r storage.Reader) (err error) {
-		result, err = fn(r)
-		return err
-	})
-	return result, err
+func Read[T any](ctx context.Context, core *Core, fn func(storage.Reader) (T, error)) (T, error) {
+	return storage.Read(ctx, core.Config.Store, fn)
 }

@@ -13,8 +13,10 @@ import (
 // Description is a record as named texts, for telling two versions apart. An absent value is "".
 type Description []struct{ name, value string }
 
+// Add appends a setting.
 func (s *Description) Add(name, value string) { *s = append(*s, Description{{name, value}}...) }
 
+// Compare returns the settings that differ.
 func Compare(before, after Description) (all []Difference) {
 	place := map[string]int{}
 	for _, s := range before {
@@ -44,11 +46,7 @@ func subscriberSettings(s *shprofile.Subscriber) (all Description) {
 	all.Add("imsi", string(s.IMSI))
 	all.Add("private identities", Joined(s.PrivateIdentities))
 	for _, set := range s.AliasSets {
-		name := "identities"
-		if set.Index > 0 {
-			name = fmt.Sprintf("identities of alias set %d", set.Index)
-		}
-		all.Add(name, Joined(set.Identities))
+		all.Add("identities"+ofSet(set.Index), Joined(set.Identities))
 	}
 	for _, b := range s.Bars {
 		all.Add(fmt.Sprintf("bar %s (%s)", b.Category, b.Reason), barSetting(b))
@@ -63,6 +61,14 @@ func subscriberSettings(s *shprofile.Subscriber) (all Description) {
 	return append(all, profileSettings(s)...)
 }
 
+// ofSet marks the settings of any alias set but the first.
+func ofSet(index uint16) string {
+	if index == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" of alias set %d", index)
+}
+
 func barSetting(b odb.Bar) string {
 	words := []string{"set"}
 	if !b.Until.IsZero() {
@@ -74,6 +80,7 @@ func barSetting(b odb.Bar) string {
 	return strings.Join(words, " ")
 }
 
+// Yes is the value of a setting that is on or absent.
 func Yes(b bool) string {
 	if b {
 		return "yes"
@@ -81,19 +88,17 @@ func Yes(b bool) string {
 	return ""
 }
 
+// Joined is the value of a setting that is a list.
 func Joined[T any](list []T) string { return strings.Trim(fmt.Sprint(list), "[]") }
 
-// profileSettings is the part of a record that ProfileSettings sets, for the history.
+// profileSettings is what only the Data-References other than 0 serve.
 func profileSettings(s *shprofile.Subscriber) (all Description) {
 	all.Add("additional number", string(s.AdditionalNumber))
 	all.Add("external identifiers", Joined(s.ExternalIdentifiers))
 	all.Add("barred identities", Joined(s.BarredIdentities))
 	all.addValues(s.Values, "")
 	for _, set := range s.AliasSets {
-		var of string
-		if set.Index > 0 {
-			of = fmt.Sprintf(" of alias set %d", set.Index)
-		}
+		of := ofSet(set.Index)
 		if set.Type != shprofile.PublicUserIdentity {
 			all.Add("kind"+of, set.Type.String())
 		}

@@ -48,12 +48,9 @@ func serviceDifferences(c Entry) []Difference {
 	return all
 }
 
-// of marks the settings of any alias set but the first.
 func (s Description) of(set uint16) Description {
 	for i := range s {
-		if set > 0 {
-			s[i].name += fmt.Sprintf(" of alias set %d", set)
-		}
+		s[i].name += ofSet(set)
 	}
 	return s
 }
@@ -90,7 +87,8 @@ func subscriptionSettings(s cug.Subscription) (all Description) {
 		return nil
 	}
 	for _, m := range s.Memberships {
-		all.Add("group "+string(m.Group), fmt.Sprintf("index %d, interlock %s, restriction %s, services %s", m.Index, m.Interlock, m.Restriction, m.Services))
+		place := fmt.Sprintf("index %d, interlock %s, restriction %s, services %s", m.Index, m.Interlock, m.Restriction, m.Services)
+		all.Add("group "+string(m.Group), place)
 	}
 	all.Add("preferential group", string(s.Preferential))
 	all.Add("outgoing access", s.Outgoing.String())
@@ -98,6 +96,7 @@ func subscriptionSettings(s cug.Subscription) (all Description) {
 	return all
 }
 
+// ItemSettings describes the content of an item that Shush interprets.
 func ItemSettings(it shprofile.Item) (all Description) {
 	switch it.ServiceIndication {
 	case shprofile.MMTelServices:

@@ -18,8 +18,8 @@ type dryRun struct {
 }
 
 // DryRun returns a transaction on a snapshot that stores nothing. Several may share the groups that they pretend to store.
-func (h *Core) DryRun(r storage.Reader, by Actor, groups map[cug.Name]cug.Group) *Tx {
-	return &Tx{Tx: dryRun{Reader: r, groups: groups}, Core: h, Actor: by, Now: h.Now()}
+func (core *Core) DryRun(r storage.Reader, by Actor, groups map[cug.Name]cug.Group) *Tx {
+	return &Tx{Tx: dryRun{Reader: r, groups: groups}, Core: core, Actor: by, Now: core.Now()}
 }
 
 // IsDryRun reports whether the transaction stores nothing.

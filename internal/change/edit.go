@@ -61,14 +61,14 @@ type Operation struct {
 }
 
 // Do carries out an operation in a transaction of its own.
-func (h *Core) Do(ctx context.Context, order Order, who Who, op Operation) (Edited, error) {
-	return h.EditSubscriber(ctx, order, who, op.Action, op.Run)
+func (core *Core) Do(ctx context.Context, order Order, who Who, op Operation) (Edited, error) {
+	return core.EditSubscriber(ctx, order, who, op.Action, op.Run)
 }
 
 // EditSubscriber changes one subscriber in a transaction of its own.
-func (h *Core) EditSubscriber(ctx context.Context, order Order, who Who, action storage.Action, fn func(*Edit) error) (Edited, error) {
+func (core *Core) EditSubscriber(ctx context.Context, order Order, who Who, action storage.Action, fn func(*Edit) error) (Edited, error) {
 	var edited Edited
-	outcome, err := h.Transact(ctx, order, func(t *Tx) error {
+	outcome, err := core.Transact(ctx, order, func(t *Tx) error {
 		found, err := who.Find(t)
 		if err != nil {
 			return err
@@ -128,13 +128,13 @@ func (e *Edit) Commit() error {
 			return err
 		}
 	}
-	awaited := len(e.Tx.Awaited)
+	awaited := len(e.Tx.awaited)
 	if altered || len(e.Written) > 0 {
 		if err := e.publish(); err != nil {
 			return err
 		}
 	}
-	if len(e.Tx.Awaited) == awaited && e.Before != nil && e.Tx.wantsReceipts() {
+	if len(e.Tx.awaited) == awaited && e.Before != nil && e.Tx.wantsReceipts() {
 		return e.awaitOutstanding()
 	}
 	return nil
@@ -192,11 +192,11 @@ func (e *Edit) publish() error {
 		return err
 	}
 	for _, w := range e.Written {
-		h := AliasSet{e.Subscriber, w.AliasSet}
-		if err := e.Tx.PutItem(h.SetID(), storage.Item{Item: w.After, Request: w.Request}); err != nil {
+		a := AliasSet{e.Subscriber, w.AliasSet}
+		if err := e.Tx.PutItem(a.SetID(), storage.Item{Item: w.After, Request: w.Request}); err != nil {
 			return err
 		}
-		if err := e.markItem(h, w.After, revision); err != nil {
+		if err := e.markItem(a, w.After, revision); err != nil {
 			return err
 		}
 	}

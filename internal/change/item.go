@@ -4,21 +4,20 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
 // Item returns the current version of an item, without ServiceData if there is none.
-func (h AliasSet) Item(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
-	it, err := r.Item(h.SetID(), name)
+func (a AliasSet) Item(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
+	it, err := r.Item(a.SetID(), name)
 	if storage.Absent(err) {
-		return storage.Item{Item: h.InitialItem(name)}, nil
+		return storage.Item{Item: a.InitialItem(name)}, nil
 	}
 	return it, err
 }
 
-// ItemOf is holder.item for one who has not read the subscriber.
+// ItemOf is AliasSet.Item for one who has not read the subscriber.
 func ItemOf(r storage.Reader, set shprofile.AliasSetID, name shprofile.ServiceIndication) (storage.Item, error) {
 	it, err := r.Item(set, name)
 	if !storage.Absent(err) {
@@ -32,18 +31,18 @@ func ItemOf(r storage.Reader, set shprofile.AliasSetID, name shprofile.ServiceIn
 }
 
 // InitialItem is an item that has never changed, and so takes no space.
-func (h AliasSet) InitialItem(name shprofile.ServiceIndication) shprofile.Item {
+func (a AliasSet) InitialItem(name shprofile.ServiceIndication) shprofile.Item {
 	it := shprofile.Item{ServiceIndication: name}
-	if std := StandardOf(name); std != nil && std.ofNetwork == h.IsNetwork() {
-		it.SequenceNumber, it.ServiceData = h.InitialSequence, std.Document(h, nil)
+	if std := StandardOf(name); std != nil && std.ofNetwork == a.IsNetwork() {
+		it.SequenceNumber, it.ServiceData = a.InitialSequence, std.Document(a, nil)
 	}
 	return it
 }
 
 // Items returns every item that exists, by name.
-func (h AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
+func (a AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 	var all []shprofile.Item
-	for it, err := range r.Items(h.SetID()) {
+	for it, err := range r.Items(a.SetID()) {
 		if err != nil {
 			return nil, err
 		}
@@ -51,11 +50,11 @@ func (h AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 	}
 	for _, std := range standardItems {
 		if !slices.ContainsFunc(all, func(it shprofile.Item) bool { return it.ServiceIndication == std.name }) {
-			all = append(all, h.InitialItem(std.name))
+			all = append(all, a.InitialItem(std.name))
 		}
 	}
-	slices.SortFunc(all, func(a, b shprofile.Item) int {
-		return strings.Compare(string(a.ServiceIndication), string(b.ServiceIndication))
+	slices.SortFunc(all, func(x, y shprofile.Item) int {
+		return strings.Compare(string(x.ServiceIndication), string(y.ServiceIndication))
 	})
 	return slices.DeleteFunc(all, func(it shprofile.Item) bool { return !it.Exists() }), nil
 }
@@ -84,7 +83,8 @@ func (e *Edit) PutDocument(name shprofile.ServiceIndication, document []byte) er
 	if current, err := e.Document(name); err != nil || (current == nil) == (document == nil) && slices.Equal(current, document) {
 		return err
 	}
-	return e.Put(ItemWrite{ItemChange: storage.ItemChange{AliasSet: e.SetIndex, After: shprofile.Item{ServiceIndication: name, ServiceData: document}}})
+	next := shprofile.Item{ServiceIndication: name, ServiceData: document}
+	return e.Put(ItemWrite{ItemChange: storage.ItemChange{AliasSet: e.SetIndex, After: next}})
 }
 
 // Put is a change by the HSS itself. It advances the sequence number as a PUR would,
@@ -97,7 +97,8 @@ func (e *Edit) Put(w ItemWrite) error {
 	if i := e.WriteIndex(w.AliasSet, w.After.ServiceIndication); i >= 0 {
 		e.Written = slices.Delete(e.Written, i, i+1)
 	}
-	if w.Before = old.Item; w.Before.SameData(w.After) {
+	w.Before = old.Item
+	if w.Before.SameData(w.After) {
 		return nil
 	}
 	if old.Exists() && w.After.SequenceNumber <= old.SequenceNumber {
@@ -138,16 +139,9 @@ func switchesOff(before, after shprofile.Item) bool {
 	return is != was
 }
 
+// WriteIndex finds an item in Written, or gives -1.
 func (e *Edit) WriteIndex(set uint16, name shprofile.ServiceIndication) int {
 	return slices.IndexFunc(e.Written, func(w ItemWrite) bool { return w.AliasSet == set && w.After.ServiceIndication == name })
-}
-
-func (h *Core) CheckSize(it shprofile.Item) error {
-	if size := it.Size(); size > h.Config.MaxItem {
-		err := refusal.TooLarge.Errorf("%s would have %d bytes, and the limit for an item is %d", it.ServiceIndication, size, h.Config.MaxItem)
-		return refusal.Advise(err, refusal.RaiseLimit, "max-item")
-	}
-	return nil
 }
 
 // deriveItems rewrites the items that follow from what has changed in the record.
@@ -180,17 +174,6 @@ func Follows(name shprofile.ServiceIndication) bool {
 	return std != nil && std.Differs != nil
 }
 
-func CheckDistinct(items []shprofile.Item) error {
-	seen := map[shprofile.ServiceIndication]bool{}
-	for _, it := range items {
-		if seen[it.ServiceIndication] {
-			return refusal.Conflict.Errorf("the document holds %s twice; keep one", it.ServiceIndication)
-		}
-		seen[it.ServiceIndication] = true
-	}
-	return nil
-}
-
 // LostItems returns, as deletions, the stored items that would go with some alias sets.
 func (e *Edit) LostItems(sets []shprofile.AliasSet) (lost []storage.ItemChange, _ error) {
 	for _, set := range sets {
@@ -209,8 +192,8 @@ func (e *Edit) LostItems(sets []shprofile.AliasSet) (lost []storage.ItemChange, 
 // recordLostItems puts in the history the items of the alias sets that this edit removes.
 func (e *Edit) recordLostItems() (err error) {
 	if e.Before != nil {
-		removed := slices.DeleteFunc(slices.Clone(e.Before.AliasSets), func(set shprofile.AliasSet) bool { return !e.Deleted && e.Subscriber.AliasSet(set.Index) != nil })
-		e.Entry.Items, err = e.LostItems(removed)
+		stays := func(set shprofile.AliasSet) bool { return !e.Deleted && e.Subscriber.AliasSet(set.Index) != nil }
+		e.Entry.Items, err = e.LostItems(slices.DeleteFunc(slices.Clone(e.Before.AliasSets), stays))
 	}
 	return err
 }

@@ -10,26 +10,28 @@ import (
 )
 
 // SubscriptionsTo returns those to an identity that have not expired.
-func (h *Core) SubscriptionsTo(r storage.Reader, id identity.Public) ([]Subscription, error) {
+func (core *Core) SubscriptionsTo(r storage.Reader, id identity.Public) ([]Subscription, error) {
 	all, err := storage.Collect(r.Subscriptions(id), 0)
-	now := h.Now()
+	now := core.Now()
 	return slices.DeleteFunc(all, func(s Subscription) bool { return s.Expired(now) }), err
 }
 
 // mark notes in the outbox that an AS is behind.
 func (t *Tx) mark(m storage.Mark) error {
 	m.Since = t.Now
-	t.Awaited = append(t.Awaited, m)
+	t.awaited = append(t.awaited, m)
 	return t.QueueMark(m)
 }
 
+// QueueMark writes a mark, whose PNR the order does not wait for.
 func (t *Tx) QueueMark(m storage.Mark) error {
-	t.Touched = append(t.Touched, m.Key())
+	t.touched = append(t.touched, m.Key())
 	return t.PutMark(m)
 }
 
+// DropMark deletes a mark.
 func (t *Tx) DropMark(key storage.MarkKey) error {
-	t.Touched = append(t.Touched, key)
+	t.touched = append(t.touched, key)
 	return t.DeleteMark(key)
 }
 
@@ -40,8 +42,8 @@ func (t *Tx) Unsubscribe(topic Topic) error {
 
 // markItem tells those subscribed to an item under any alias of its new version. The AS
 // that wrote it is spared under the identity that it named (TS 29.328 §6.1.2.1, step 6).
-func (e *Edit) markItem(h AliasSet, it shprofile.Item, revision Revision) error {
-	for _, id := range h.Record().Identities {
+func (e *Edit) markItem(a AliasSet, it shprofile.Item, revision Revision) error {
+	for _, id := range a.Record().Identities {
 		subscriptions, err := e.Tx.Core.SubscriptionsTo(e.Tx, id)
 		if err != nil {
 			return err
@@ -79,11 +81,11 @@ func (e *Edit) awaitOutstanding() error {
 			}
 			switch m, err := e.Tx.Mark(storage.MarkKey{Topic: s.Topic}); {
 			case storage.Absent(err):
-				e.Tx.Outcome.UpToDate = append(e.Tx.Outcome.UpToDate, s)
+				e.Tx.outcome.UpToDate = append(e.Tx.outcome.UpToDate, s)
 			case err != nil:
 				return err
 			default:
-				e.Tx.Awaited = append(e.Tx.Awaited, m)
+				e.Tx.awaited = append(e.Tx.awaited, m)
 			}
 		}
 	}
@@ -91,11 +93,11 @@ func (e *Edit) awaitOutstanding() error {
 }
 
 // Outstanding describes the changes that some subscriptions are yet to be told of.
-func (h *Core) Outstanding(r storage.Reader, subscriptions []Subscription) (receipts []Receipt, _ error) {
+func (core *Core) Outstanding(r storage.Reader, subscriptions []Subscription) (receipts []Receipt, _ error) {
 	for _, s := range subscriptions {
 		switch m, err := r.Mark(MarkKey{Topic: s.Topic}); {
 		case err == nil:
-			receipts = append(receipts, h.Notifier.Receipt(r, m))
+			receipts = append(receipts, core.Notifier.Receipt(r, m))
 		case !storage.Absent(err):
 			return nil, err
 		}

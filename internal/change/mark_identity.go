@@ -12,10 +12,8 @@ import (
 // markDeletedIdentities ends the subscriptions under each name that has left its alias set,
 // and leaves the AS a tombstone for that name (TS 29.328 §6.1.4.1).
 func (e *Edit) markDeletedIdentities(revision Revision) error {
-	if e.Entry.Before == nil {
-		return nil
-	}
-	if !e.Deleted && e.Before.Number == e.Subscriber.Number && slices.EqualFunc(e.Before.AliasSets, e.Subscriber.AliasSets, sameNames) && e.Before.IMSI == e.Subscriber.IMSI {
+	was, is := e.Entry.Before, e.Subscriber
+	if was == nil || !e.Deleted && was.Number == is.Number && was.IMSI == is.IMSI && slices.EqualFunc(was.AliasSets, is.AliasSets, sameNames) {
 		return nil
 	}
 	for _, set := range e.Before.AliasSets {
@@ -71,7 +69,7 @@ func (t *Tx) moveSubscription(s Subscription, to User) error {
 	return errors.Join(t.DeleteSubscription(from), t.PutSubscription(s), t.MoveMarks(from, s.Topic))
 }
 
-// MoveMarks takes what an AS is owed under one topic's Identity and Named to those of another.
+// MoveMarks takes an AS's marks under one topic's Identity and Named to those of another.
 func (t *Tx) MoveMarks(from, to Topic) error {
 	marks, err := storage.Collect(t.Marks(from.Host, from.Identity), 0)
 	for _, m := range marks {
@@ -122,17 +120,4 @@ func IdentityTombstone(s Subscription, revision Revision) storage.Mark {
 	}
 	s.Topic, s.OneTime = topic, false
 	return storage.Mark{Subscription: s, Kind: storage.IdentityDeleted, Revision: revision}
-}
-
-// SubscribedUser is whom a subscription is about. It fails with storage.ErrNotFound if the name
-// that the AS used has ceased to lead to the identity that the subscription is kept under.
-func SubscribedUser(r storage.Reader, s Subscription) (AliasSet, error) {
-	if s.DerivedName() == "" {
-		return locateListed(r, s.Identity.Key())
-	}
-	user, err := FindUser(r, s.DerivedName(), s.DerivedName().Key())
-	if err == nil && user.Identity != s.Identity {
-		err = storage.ErrNotFound
-	}
-	return user.AliasSet, err
 }

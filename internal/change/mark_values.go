@@ -4,16 +4,15 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
 // ValuesFor returns what a PNR about a topic other than an item says.
-func (h AliasSet) ValuesFor(topic Topic, namedSets bool) shprofile.Values {
-	present, absent := h.Read(shprofile.Query{
-		AliasSet: h.Index, References: shprofile.ReferencesOf(topic.Reference), Private: h.Device(string(topic.Private)),
+func (a AliasSet) ValuesFor(topic Topic, namedSets bool) shprofile.Values {
+	present, absent := a.Read(shprofile.Query{
+		AliasSet: a.Index, References: shprofile.ReferencesOf(topic.Reference), Private: a.Device(string(topic.Private)),
 		Keys: shprofile.Keys{
 			IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag},
 		},
@@ -76,10 +75,10 @@ func (e *Edit) markValuesOf(id identity.Public, was, is AliasSet, revision Revis
 }
 
 // StillHas reports whether the keys of a topic lead to the subscriber.
-func (h AliasSet) StillHas(topic Topic) bool {
+func (a AliasSet) StillHas(topic Topic) bool {
 	external, byExternal := strings.CutPrefix(topic.Named, ExternalScheme)
-	return (!byExternal || slices.Contains(h.ExternalIdentifiers, identity.External(external))) &&
-		(topic.Private == "" || slices.Contains(h.PrivateIdentities, topic.Private))
+	return (!byExternal || slices.Contains(a.ExternalIdentifiers, identity.External(external))) &&
+		(topic.Private == "" || slices.Contains(a.PrivateIdentities, topic.Private))
 }
 
 // isNews takes reachability as an event: it can happen twice, and has no end to report.
@@ -93,17 +92,4 @@ func (e *Edit) isNews(topic Topic, was, is shprofile.Values) bool {
 // wrote reports whether a subscription is that of a PUR's sender, to the identity that it named.
 func (e *Edit) wrote(s Subscription) bool {
 	return s.Host == e.Writer.Host && s.Identity == e.Writer.Identity && (s.Named == e.Writer.Named || s.IdentityType.IsWildcard())
-}
-
-// CheckValues holds the values of a record to the limit of one item.
-func (e *Edit) CheckValues() error {
-	size := 0
-	for _, v := range slices.Concat(e.Subscriber.Values, e.AliasSet().Record().Values) {
-		size += len(v.Content)
-	}
-	if limit := e.Tx.Core.Config.MaxItem; size > limit {
-		err := refusal.TooLarge.Errorf("the data of %s besides its items would have %d bytes, and the limit is %d", e.AliasSet(), size, limit)
-		return refusal.Advise(err, refusal.RaiseLimit, "max-item")
-	}
-	return nil
 }

@@ -18,14 +18,16 @@ type Page[T any] struct {
 	size int // of the items
 }
 
+// PageOf returns a page that is filled once.
 func PageOf[T any](all iter.Seq2[T, error], limit int, keep func(T) bool) (p Page[T], _ error) {
 	err := p.Fill(all, limit, keep)
 	return p, err
 }
 
+// Full reports whether the page takes no more.
 func (p *Page[T]) Full(limit int) bool { return len(p.Items) == limit || p.size >= storage.PageBytes }
 
-// Fill adds the records that it keeps, until the page is full or maxScan have been examined.
+// Fill adds the records that it keeps, until the page is full or MaxScan have been examined.
 func (p *Page[T]) Fill(all iter.Seq2[T, error], limit int, keep func(T) bool) error {
 	var (
 		previous T

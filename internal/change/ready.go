@@ -15,12 +15,18 @@ const writeProbe = 2 * time.Second
 
 var errOnlyProbing = errors.New("nothing to commit")
 
+// Ready fails if the store cannot be read.
+func (core *Core) Ready(ctx context.Context) error {
+	_, err := Read(ctx, core, storage.Reader.Header)
+	return err
+}
+
 // Writable fails if a change could not begin just now. It commits nothing.
-func (h *Core) Writable(ctx context.Context) error {
+func (core *Core) Writable(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, writeProbe)
 	defer cancel()
 	outcome := make(chan error, 1) // an update that the writer has taken outlasts its context
-	go func() { outcome <- h.Config.Store.Update(ctx, func(storage.Tx) error { return errOnlyProbing }) }()
+	go func() { outcome <- core.Config.Store.Update(ctx, func(storage.Tx) error { return errOnlyProbing }) }()
 	select {
 	case err := <-outcome:
 		if errors.Is(err, errOnlyProbing) {

@@ -2,7 +2,6 @@ package change
 
 import (
 	"reflect"
-	"slices"
 	"time"
 )
 
@@ -11,6 +10,7 @@ import (
 // reflection, it cannot overlook a field that a record gains.
 func Same[T any](a, b T) bool { return SameValue(reflect.ValueOf(a), reflect.ValueOf(b)) }
 
+// SameValue is Same for two values of one type.
 func SameValue(a, b reflect.Value) bool {
 	switch a.Kind() {
 	case reflect.Pointer:
@@ -36,14 +36,4 @@ func allSame(n int, a, b func(int) reflect.Value) bool {
 		}
 	}
 	return true
-}
-
-func Without[T comparable](all, some []T) []T {
-	return slices.DeleteFunc(slices.Clone(all), func(v T) bool { return slices.Contains(some, v) })
-}
-
-func Assign[T any](field, value *T) {
-	if value != nil {
-		*field = *value
-	}
 }

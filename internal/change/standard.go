@@ -22,9 +22,9 @@ type Standard struct {
 	WritableBy func(Peer) bool
 
 	// Document returns what follows from the record, given any previous document.
-	Document func(h AliasSet, previous []byte) []byte
+	Document func(a AliasSet, previous []byte) []byte
 	// Differs reports whether two records call for different documents. It is nil where
-	// the document is the truth, and then document gives only the first.
+	// the document is the truth, and then Document gives only the first.
 	Differs func(a, b AliasSet) bool
 	// accept checks a document that someone writes, and brings the record in line.
 	accept func(e *Edit, document []byte) error
@@ -35,7 +35,7 @@ type Standard struct {
 var standardItems = []Standard{{
 	name:       shprofile.ODBInformation,
 	WritableBy: func(p Peer) bool { return p.WriteODB },
-	Document:   func(h AliasSet, previous []byte) []byte { return h.Bars.InForce().Document(previous) },
+	Document:   func(a AliasSet, previous []byte) []byte { return a.Bars.InForce().Document(previous) },
 	Differs:    func(a, b AliasSet) bool { return a.Bars.InForce() != b.Bars.InForce() },
 	accept:     acceptODB,
 }, {
@@ -46,13 +46,13 @@ var standardItems = []Standard{{
 	accept:     func(*Edit, []byte) error { return nil }, // even what we cannot read is kept and served
 }, {
 	name:       shprofile.CUGItem,
-	Document:   func(h AliasSet, _ []byte) []byte { return h.Record().CUG.Document() },
+	Document:   func(a AliasSet, _ []byte) []byte { return a.Record().CUG.Document() },
 	Differs:    func(a, b AliasSet) bool { return !Same(a.Record().CUG, b.Record().CUG) },
 	accept:     acceptCUG,
 	Normalized: true,
 }, {
 	name:       shprofile.ContextItem,
-	Document:   func(h AliasSet, _ []byte) []byte { return ContextOf(h.Subscriber).Document() },
+	Document:   func(a AliasSet, _ []byte) []byte { return ContextOf(a.Subscriber).Document() },
 	Differs:    func(a, b AliasSet) bool { return a.Number != b.Number || !Same(a.Context, b.Context) },
 	accept:     acceptContext,
 	Normalized: true,
@@ -68,6 +68,7 @@ var standardItems = []Standard{{
 	accept:    readableBy(shprofile.ParseNetwork),
 }}
 
+// StandardOf returns nil for an opaque item.
 func StandardOf(name shprofile.ServiceIndication) *Standard {
 	for i := range standardItems {
 		if standardItems[i].name == name {
@@ -81,12 +82,14 @@ func anyAS(Peer) bool { return true }
 
 // MayHold refuses what nobody may write: an item in the wrong place, or the deletion
 // of one that must exist.
-func (h AliasSet) MayHold(it shprofile.Item) error {
+func (a AliasSet) MayHold(it shprofile.Item) error {
 	switch std := StandardOf(it.ServiceIndication); {
-	case h.IsNetwork() != (std != nil && std.ofNetwork):
-		return refusal.Conflict.Errorf("%s holds %s and nothing else, and no subscriber holds that", shprofile.NetworkIdentity, shprofile.NetworkItem)
+	case a.IsNetwork() != (std != nil && std.ofNetwork):
+		return refusal.Conflict.Errorf("%s holds %s and nothing else, and no subscriber holds that",
+			shprofile.NetworkIdentity, shprofile.NetworkItem)
 	case std != nil && !std.deletable && !it.Exists():
-		return refusal.Conflict.Errorf("%s cannot be deleted, since that would end every subscription to it; change its content instead", std.name)
+		return refusal.Conflict.Errorf("%s cannot be deleted, since that would end every subscription to it; change its content instead",
+			std.name)
 	}
 	return nil
 }
@@ -130,18 +133,8 @@ func acceptCUG(e *Edit, document []byte) error {
 	if err != nil {
 		return refusal.Conflict.Wrap(err)
 	}
-	for _, m := range s.Memberships {
-		switch g, err := e.Tx.Group(m.Group); {
-		case storage.Absent(err):
-			return refusal.Advise(refusal.Conflict.Errorf("there is no group %s", m.Group), refusal.CreateGroup, m.Group, m.Interlock)
-		case err != nil:
-			return err
-		case g.Interlock != m.Interlock:
-			return OtherInterlock(g, m.Interlock)
-		}
-	}
 	e.AliasSet().Record().CUG = s
-	return nil
+	return checkMemberships(e.Tx, s)
 }
 
 func acceptContext(e *Edit, document []byte) error {

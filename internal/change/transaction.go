@@ -16,6 +16,7 @@ type Order struct {
 	Actor
 	Wait      time.Duration
 	Condition *Condition // if not nil, each transaction checks it first
+	InBulk    bool       // its pushes give way to those of single changes
 }
 
 // Outcome is what came of an order.
@@ -24,7 +25,7 @@ type Outcome struct {
 	// Receipts has one entry for each PNR that the change calls for. If it calls for
 	// none, they are about the earlier PNRs that are outstanding.
 	Receipts []Receipt
-	// UpToDate has the subscriptions that the change concerns and that are owed nothing.
+	// UpToDate has the subscriptions that the change concerns and that have the latest data.
 	UpToDate []Subscription
 }
 
@@ -40,27 +41,28 @@ type Tx struct {
 	Core  *Core
 	Actor Actor
 	Now   time.Time
+	// Job, if not nil, is the entry that opens the job of which this is a part. While it has no Revision, Record writes it first.
+	Job *Entry
 
-	Outcome  Outcome
-	Awaited  []storage.Mark    // the marks that the receipts are about
-	Touched  []storage.MarkKey // the marks written or deleted
+	outcome  Outcome
+	awaited  []storage.Mark    // the marks that the receipts are about
+	touched  []storage.MarkKey // the marks written or deleted
 	watch    *notify.Watch     // of those awaited
-	InBulk   bool              // its pushes give way to those of single changes
-	newEnd   bool
-	onCommit func() // may be nil
+	newEnd   bool              // a bar with an end is stored
+	onCommit func()            // may be nil
 
-	Interlocks map[cug.Interlock]cug.Name // see claimInterlock
+	interlocks map[cug.Interlock]cug.Name // see claimInterlock
 }
 
 // Transact runs fn in a transaction, starts the pushes, and waits for them as the order
 // says. As with the store, only the last run of fn counts.
-func (h *Core) Transact(ctx context.Context, order Order, fn func(*Tx) error) (Outcome, error) {
-	t, err := h.Commit(ctx, order, fn)
+func (core *Core) Transact(ctx context.Context, order Order, fn func(*Tx) error) (Outcome, error) {
+	t, err := core.Commit(ctx, order, fn)
 	if err != nil {
 		return Outcome{}, err
 	}
 	if t.watch == nil {
-		return t.Outcome, nil
+		return t.outcome, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, order.Wait)
 	defer cancel()
@@ -68,24 +70,24 @@ func (h *Core) Transact(ctx context.Context, order Order, fn func(*Tx) error) (O
 }
 
 // Commit is Transact up to the waiting. The caller must then call Await or Unwatch.
-func (h *Core) Commit(ctx context.Context, order Order, fn func(*Tx) error) (t *Tx, _ error) {
+func (core *Core) Commit(ctx context.Context, order Order, fn func(*Tx) error) (t *Tx, _ error) {
 	for {
-		err := h.Config.Store.Update(ctx, func(tx storage.Tx) error {
+		err := core.Config.Store.Update(ctx, func(tx storage.Tx) error {
 			t.Unwatch()
-			t = &Tx{Tx: SettledGroups{tx}, Core: h, Actor: order.Actor, Now: h.Now()}
+			t = &Tx{Tx: tx, Core: core, Actor: order.Actor, Now: core.Now()}
 			err := t.conditionally(order.Condition, fn)
-			if err == nil && t.wantsReceipts() && len(t.Awaited) > 0 {
-				t.watch = h.Notifier.Watch(t.Awaited)
+			if err == nil && t.wantsReceipts() && len(t.awaited) > 0 {
+				t.watch = core.Notifier.Watch(t.awaited)
 			}
 			return err
 		})
 		if err == nil {
-			t.announce()
+			t.announce(order.InBulk)
 			return t, nil
 		}
 		t.Unwatch()
 		if errors.Is(err, errGroupChanging) {
-			err = h.SettledView(ctx, func(storage.Reader) error { return nil })
+			err = core.SettledView(ctx, func(storage.Reader) error { return nil })
 		}
 		if err != nil {
 			return nil, err
@@ -96,19 +98,20 @@ func (h *Core) Commit(ctx context.Context, order Order, fn func(*Tx) error) (t *
 // Await returns the outcome once the pushes have got as far as they will, or the context ends.
 func (t *Tx) Await(ctx context.Context) Outcome {
 	if t.watch == nil {
-		return t.Outcome
+		return t.outcome
 	}
 	defer t.Unwatch()
 	var err error
-	if t.Outcome.Receipts, err = t.watch.Wait(ctx); err != nil {
+	if t.outcome.Receipts, err = t.watch.Wait(ctx); err != nil {
 		// The change is stored, so it must not be reported as failed.
-		for _, m := range t.Awaited {
-			t.Outcome.Receipts = append(t.Outcome.Receipts, Receipt{Mark: m, Status: notify.Pending, Detail: err.Error()})
+		for _, m := range t.awaited {
+			t.outcome.Receipts = append(t.outcome.Receipts, Receipt{Mark: m, Status: notify.Pending, Detail: err.Error()})
 		}
 	}
-	return t.Outcome
+	return t.outcome
 }
 
+// Unwatch gives up waiting for the pushes.
 func (t *Tx) Unwatch() {
 	if t != nil && t.watch != nil {
 		t.watch.Close()
@@ -122,16 +125,16 @@ func (t *Tx) wantsReceipts() bool {
 }
 
 // announce wakes whatever waits for the commit.
-func (t *Tx) announce() {
+func (t *Tx) announce(inBulk bool) {
 	if t.onCommit != nil {
 		t.onCommit()
 	}
-	if t.InBulk {
-		t.Core.Notifier.TouchedInBulk(t.Touched)
-	} else if len(t.Touched) > 0 {
-		t.Core.Notifier.Touched(t.Touched)
+	if inBulk {
+		t.Core.Notifier.TouchedInBulk(t.touched)
+	} else if len(t.touched) > 0 {
+		t.Core.Notifier.Touched(t.touched)
 	}
-	if t.Outcome.Revision != 0 {
+	if t.outcome.Revision != 0 {
 		t.Core.Changed.Signal()
 	}
 	if t.newEnd {
@@ -143,19 +146,28 @@ func (t *Tx) announce() {
 }
 
 // Record adds an entry to the history.
-func (t *Tx) Record(c Entry) (Revision, error) {
+func (t *Tx) Record(c Entry) (_ Revision, err error) {
 	c.Time, c.Actor = t.Now, storage.Actor{Author: t.Actor.Author, Door: t.Actor.Door}
-	revision, err := t.AppendChange(c)
-	t.Outcome.Revision = revision
-	return revision, err
+	if t.Job != nil && t.Job.Revision == 0 {
+		t.Job.Time, t.Job.Actor = c.Time, c.Actor
+		if t.Job.Revision, err = t.AppendChange(*t.Job); err != nil {
+			return 0, err
+		}
+	}
+	if t.Job != nil {
+		c.Job = t.Job.Revision
+	}
+	t.outcome.Revision, err = t.AppendChange(c)
+	return t.outcome.Revision, err
 }
 
-const (
-	// The timers work in batches of this size, so that other changes get in between.
-	TimerBatch = 500
-	// Looking this often notices a clock that has jumped, or an end set by another server.
-	LongestPause = time.Second
-	ExpirySweep  = time.Hour
-)
-
-var TimerOrder = Order{Actor: Actor{Author: "shush", Door: storage.DoorTimer}}
+// TakePushes returns the PNRs that the edits so far call for, and whether some subscribed AS needs none.
+// The order then does not wait for them: a job asks the outbox instead, since a Watch would grow with it.
+func (t *Tx) TakePushes() (pending []MarkKey, upToDate bool) {
+	for _, m := range t.awaited {
+		pending = append(pending, m.Key())
+	}
+	upToDate = len(t.outcome.UpToDate) > 0
+	t.awaited, t.outcome.UpToDate = t.awaited[:0], nil
+	return pending, upToDate
+}

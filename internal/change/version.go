@@ -4,32 +4,29 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
+	"fmt"
 	"slices"
 
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
+	"example.com/shush/storage/stored"
 )
 
 // Version stands for one state of a subscriber's record and items. It is a digest and not a
 // revision, so neither the history's retention nor a restore can make two states share one.
 type Version string
 
+// versionOf reads records by their stored names, so that a new release leaves each version as it is.
 func versionOf(r storage.Reader, s *shprofile.Subscriber) (Version, error) {
 	digest := sha256.New()
-	parts := json.NewEncoder(digest)
-	if err := parts.Encode(WithoutSecrets(s)); err != nil {
-		return "", err
-	}
+	fmt.Fprintln(digest, stored.JSON(WithoutSecrets(s)))
 	for _, set := range s.AliasSets {
 		for it, err := range r.Items(AliasSet{s, set.Index}.SetID()) {
-			if err == nil {
-				err = parts.Encode(it.Item)
-			}
 			if err != nil {
 				return "", err
 			}
+			fmt.Fprintln(digest, set.Index, stored.JSON(it.Item))
 		}
 	}
 	return Version(hex.EncodeToString(digest.Sum(nil)[:12])), nil
@@ -45,8 +42,8 @@ type Condition struct {
 
 // CheckCondition tests a condition for a request that only reads. It comes before the reading, so
 // that the version is never newer than what is shown with it.
-func (h *Core) CheckCondition(ctx context.Context, c *Condition) (err error) {
-	c.Version, err = Read(ctx, h, func(r storage.Reader) (Version, error) {
+func (core *Core) CheckCondition(ctx context.Context, c *Condition) (err error) {
+	c.Version, err = Read(ctx, core, func(r storage.Reader) (Version, error) {
 		s, err := c.check(r)
 		if s == nil {
 			return "", err
@@ -98,7 +95,8 @@ func (t *Tx) conditionally(c *Condition, fn func(*Tx) error) error {
 		version, err = versionOf(t, s)
 	}
 	t.onCommit = func() {
-		if c.Version = version; c.AnyOf != nil {
+		c.Version = version
+		if c.AnyOf != nil {
 			c.AnyOf = []Version{version} // for a request that takes several transactions
 		}
 	}

@@ -1,3 +1,4 @@
+// Package history reads, follows, prunes and undoes the changes.
 package history
 
 import (
@@ -13,6 +14,12 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
+
+// Service is the history of one store. Its methods may be called concurrently.
+type Service struct{ *change.Core }
+
+// Start has the entries deleted as they pass their retention.
+func (svc *Service) Start() { svc.Go(svc.watchRetention) }
 
 // Filter selects changes.
 type Filter struct {

@@ -2,7 +2,6 @@ package history
 
 import (
 	"context"
-	"time"
 
 	"example.com/shush/internal/change"
 	"example.com/shush/storage"
@@ -10,15 +9,11 @@ import (
 
 // watchRetention deletes the history's entries as they grow older than Config.Retention.
 func (svc *Service) watchRetention(ctx context.Context) {
-	for svc.Config.Retention > 0 {
+	for svc.Config.Retention > 0 && ctx.Err() == nil {
 		if err := svc.pruneHistory(ctx); err != nil && ctx.Err() == nil {
 			svc.Config.Log.Error().Err(err).Msg("cannot delete the history that is past its retention")
 		}
-		select {
-		case <-time.After(min(max(svc.Config.Retention/10, change.LongestPause), change.ExpirySweep)):
-		case <-ctx.Done():
-			return
-		}
+		change.Pause(ctx, min(max(svc.Config.Retention/10, change.LongestPause), change.ExpirySweep))
 	}
 }
 

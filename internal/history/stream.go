@@ -14,7 +14,7 @@ import (
 // Batch is a part of the history with nothing left out that the filter selects.
 type Batch struct {
 	Changes []change.Entry
-	Through change.Revision // where the next stretch begins, which a filter may put past the last change
+	Through change.Revision // where the next batch begins, which a filter may put past the last change
 }
 
 // Beginning says where a Stream begins.
@@ -27,7 +27,7 @@ const (
 	FromNow
 )
 
-// Stream yields the changes that a filter selects, as they are made. The first stretch comes
+// Stream yields the changes that a filter selects, as they are made. The first batch comes
 // at once, and an empty one after each quiet interval. It ends with the context, or with Gone
 // if the history no longer holds what should come next.
 func (svc *Service) Stream(ctx context.Context, filter Filter, from Beginning, quiet time.Duration) iter.Seq2[Batch, error] {
@@ -49,7 +49,8 @@ func (svc *Service) Stream(ctx context.Context, filter Filter, from Beginning, q
 				}
 				due = time.Now().Add(quiet)
 			}
-			if at.Changes = nil; at.behind {
+			at.Changes = nil
+			if at.behind {
 				continue
 			}
 			select {
@@ -61,7 +62,7 @@ func (svc *Service) Stream(ctx context.Context, filter Filter, from Beginning, q
 	}
 }
 
-// place is how far a stream has got, with the stretch that led there.
+// place is how far a stream has got, with the batch that led there.
 type place struct {
 	Batch
 	from   Beginning
@@ -72,7 +73,7 @@ type place struct {
 }
 
 func (at place) next(r storage.Reader, filter Filter) (place, error) {
-	const batch = 100
+	const limit = 100
 	subjects, err := filter.subjects(r)
 	if err != nil {
 		return place{}, err
@@ -95,8 +96,9 @@ func (at place) next(r storage.Reader, filter Filter) (place, error) {
 			"read the present state again, and follow from now", at.Through+1)
 	}
 	subjects = union(subjects, at.followed...)
-	p, err := change.PageOf(merged(r, subjects, storage.Span{After: at.Through}), batch, filter.matches)
-	if next.Changes = p.Items; p.Last != nil {
+	p, err := change.PageOf(merged(r, subjects, storage.Span{After: at.Through}), limit, filter.matches)
+	next.Changes = p.Items
+	if p.Last != nil {
 		next.Through, next.behind, next.followed = p.Last.Revision, true, subjects
 	}
 	return next, err

@@ -27,6 +27,7 @@ func (svc *Service) Entry(ctx context.Context, revision change.Revision) (change
 	return change.Read(ctx, svc.Core, func(r storage.Reader) (change.Entry, error) { return FindChange(r, revision) })
 }
 
+// FindChange refuses a revision that the history does not hold.
 func FindChange(r storage.Reader, revision change.Revision) (change.Entry, error) {
 	found, err := storage.Collect(r.History(0, storage.Span{After: revision - 1, Before: revision + 1}), 1)
 	if err == nil && (len(found) == 0 || revision == 0) {
@@ -81,7 +82,8 @@ func Reverse(t *change.Tx, revision change.Revision) (e *change.Edit, notes []st
 		return nil, nil, refusal.Conflict.Errorf("change %d opens a bulk job; undo it as a job", revision)
 	}
 	if c.Subscriber == 0 {
-		return nil, nil, refusal.Conflict.Errorf("change %d (%s %s) is not a change to a subscriber; reverse it with its own command", revision, c.Action, c.Subject)
+		return nil, nil, refusal.Conflict.Errorf("change %d (%s %s) is not a change to a subscriber; reverse it with its own command",
+			revision, c.Action, c.Subject)
 	}
 	added, deleted := c.Before == nil && c.After != nil, c.Before != nil && c.After == nil
 	switch s, err := t.Subscriber(c.Subscriber); {
@@ -150,10 +152,12 @@ func undoAdding(e *change.Edit, c change.Entry) error {
 // undoDeletion brings a subscriber back from the history, which holds no secrets.
 func undoDeletion(e *change.Edit, c change.Entry) (notes []string, _ error) {
 	if len(e.Subscriber.CallBarring.PasswordSalt) > 0 {
-		e.Subscriber.CallBarring, notes = e.Subscriber.CallBarring.TakeControl(), append(notes, "the history holds no barring password; set a new one")
+		e.Subscriber.CallBarring = e.Subscriber.CallBarring.TakeControl()
+		notes = append(notes, "the history holds no barring password; set a new one")
 	}
 	if e.Subscriber.Ut != (shprofile.UtCredential{}) {
-		e.Subscriber.Ut, notes = shprofile.UtCredential{}, append(notes, "the history holds no Ut password; set a new one")
+		e.Subscriber.Ut = shprofile.UtCredential{}
+		notes = append(notes, "the history holds no Ut password; set a new one")
 	}
 	dropEndedBars(e)
 	if err := e.CheckRecord(); err != nil {

@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
@@ -10,7 +9,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/storage"
 )
 
 // Findings is what a task saw of its subscriber, for a job's limits and its report.
@@ -110,10 +108,4 @@ func allDifferences(e *change.Edit) []change.Difference {
 		}
 	}
 	return all
-}
-
-// CountSubscribers returns how many there are.
-func (svc *Service) CountSubscribers(ctx context.Context) (int, error) {
-	totals, err := change.Read(ctx, svc.Core, storage.Reader.Totals)
-	return totals.Subscribers, err
 }

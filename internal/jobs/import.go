@@ -34,12 +34,12 @@ type Row struct {
 type RowBars struct {
 	Categories odb.Set
 	Reason     odb.Reason
-	Only       bool // the reason keeps no other bars than those of its EntryBars
+	Only       bool // the reason keeps no other bars than those of the Row's RowBars
 	Note       *string
 	Until      *time.Time
 }
 
-// Place is a Joining that may leave the index open, or create the group.
+// Place is a JoinRequest that may leave the index open, or create the group.
 type Place struct {
 	provision.JoinRequest
 	AnyIndex     bool // keep the index, or take the lowest free one
@@ -47,7 +47,7 @@ type Place struct {
 	MayCreate    bool // a group that does not exist is created with that interlock
 }
 
-// Part is a part of an Entry. In a refusal it says which was at fault.
+// Part is a part of a Row. In a refusal it says which was at fault.
 type Part string
 
 // The parts.
@@ -59,7 +59,7 @@ const (
 	PartGroups     Part = "groups"
 )
 
-// PartError is in the refusal of one part of an Entry.
+// PartError is in the refusal of one part of a Row.
 type PartError struct {
 	Part Part
 	error
@@ -74,20 +74,20 @@ func (p Part) wrap(err error) error {
 	return &PartError{p, err}
 }
 
-// ImportTask makes the subscriber with a number as an entry says, adding it if need be.
-func ImportTask(n identity.Number, entry Row) Task {
+// ImportTask makes the subscriber with a number as a row says, adding it if need be.
+func ImportTask(n identity.Number, row Row) Task {
 	return numberTask(n, importAction, func(j *Job, e *change.Edit, result *Result) error {
-		if err := provision.Apply(e, entry.settingsFor(e.Subscriber)); err != nil {
+		if err := provision.Apply(e, row.settingsFor(e.Subscriber)); err != nil {
 			return PartIdentities.wrap(err)
 		}
-		if err := importBars(e, entry, result); err != nil {
+		if err := importBars(e, row, result); err != nil {
 			return err
 		}
-		if err := importGroups(e, entry, j.Network.GroupsPerUser); err != nil {
+		if err := importGroups(e, row, j.Network.GroupsPerUser); err != nil {
 			return PartGroups.wrap(err)
 		}
-		if entry.Programs != nil {
-			if err := j.setPrograms(e, *entry.Programs); err != nil {
+		if row.Programs != nil {
+			if err := j.setPrograms(e, *row.Programs); err != nil {
 				return PartPrograms.wrap(err)
 			}
 		}
@@ -96,43 +96,43 @@ func ImportTask(n identity.Number, entry Row) Task {
 	})
 }
 
-func (entry Row) settingsFor(s *shprofile.Subscriber) provision.Settings {
-	settings := entry.Settings
-	if entry.Identities != nil {
-		settings.AddIdentities = slices.Clone(*entry.Identities)
+func (row Row) settingsFor(s *shprofile.Subscriber) provision.Settings {
+	settings := row.Settings
+	if row.Identities != nil {
+		settings.AddIdentities = slices.Clone(*row.Identities)
 	}
-	for _, n := range entry.Further {
-		settings.AddIdentities, settings.AdditionalNumber = append(settings.AddIdentities, n.URI()), new(string(entry.Further[0]))
+	for _, n := range row.Further {
+		settings.AddIdentities, settings.AdditionalNumber = append(settings.AddIdentities, n.URI()), new(string(row.Further[0]))
 	}
-	if entry.Identities != nil {
-		settings.RemoveIdentities = change.Without(change.Without(s.AliasSets[0].Identities, settings.AddIdentities), []identity.Public{s.Number.URI()})
+	if row.Identities != nil {
+		settings.RemoveIdentities = without(without(s.AliasSets[0].Identities, settings.AddIdentities), []identity.Public{s.Number.URI()})
 	}
-	if entry.Private != nil {
-		settings.AddPrivate, settings.RemovePrivate = *entry.Private, change.Without(s.PrivateIdentities, *entry.Private)
+	if row.Private != nil {
+		settings.AddPrivate, settings.RemovePrivate = *row.Private, without(s.PrivateIdentities, *row.Private)
 	}
 	return settings
 }
 
 // importBars lifts before it sets, so that a bar on its way out clashes with nothing.
-func importBars(e *change.Edit, entry Row, result *Result) error {
-	if len(entry.Bars) == 0 {
+func importBars(e *change.Edit, row Row, result *Result) error {
+	if len(row.Bars) == 0 {
 		return nil
 	}
 	had, listed, only := e.Subscriber.Bars, map[odb.Reason]odb.Set{}, map[odb.Reason]bool{}
-	for _, b := range entry.Bars {
+	for _, b := range row.Bars {
 		listed[b.Reason] |= b.Categories
 		only[b.Reason] = only[b.Reason] || b.Only
 	}
 	_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return only[b.Reason] && !listed[b.Reason].Has(b.Category) })
-	for _, b := range entry.Bars {
+	for _, b := range row.Bars {
 		for c := range b.Categories.Categories() {
-			if err := importBar(e, b, c, entry.Widen, result); err != nil {
+			if err := importBar(e, b, c, row.Widen, result); err != nil {
 				return err
 			}
 		}
 	}
 	if len(listed) == 1 && !change.Same(had, e.Subscriber.Bars) {
-		e.Entry.Reason = entry.Bars[0].Reason
+		e.Entry.Reason = row.Bars[0].Reason
 	}
 	return nil
 }
@@ -143,12 +143,13 @@ func importBar(e *change.Edit, b RowBars, c odb.Category, widen bool, result *Re
 	if held >= 0 {
 		bar.Until = e.Subscriber.Bars[held].Until
 	}
-	change.Assign(&bar.Note, b.Note)
-	change.Assign(&bar.Until, b.Until)
+	provision.Assign(&bar.Note, b.Note)
+	provision.Assign(&bar.Until, b.Until)
 	if err := change.CheckNote(bar.Note); err != nil {
 		return PartNote.wrap(err)
 	}
-	if bar.Until = change.StoredTime(bar.Until); held < 0 && bar.Ended(e.Tx.Now) { // an old file is not wrong for being old
+	bar.Until = change.StoredTime(bar.Until)
+	if held < 0 && bar.Ended(e.Tx.Now) { // an old file is not wrong for being old
 		return nil
 	}
 	if err := provision.AddBar(e, bar, widen); err != nil {
@@ -163,13 +164,13 @@ func importBar(e *change.Edit, b RowBars, c odb.Category, widen bool, result *Re
 	return nil
 }
 
-func importGroups(e *change.Edit, entry Row, limit int) (err error) {
-	if entry.Groups != nil {
+func importGroups(e *change.Edit, row Row, limit int) (err error) {
+	if row.Groups != nil {
 		set := e.AliasSet().Record()
 		old := set.CUG
 		limit = max(cmp.Or(limit, cug.DefaultLimit), len(old.Memberships)) // a lowered limit expels nobody
 		set.CUG = cug.Subscription{}
-		for _, p := range withIndexes(*entry.Groups, old) {
+		for _, p := range withIndexes(*row.Groups, old) {
 			if p.Interlock, err = interlockOf(e.Tx, p); err != nil {
 				return err
 			}
@@ -181,10 +182,10 @@ func importGroups(e *change.Edit, entry Row, limit int) (err error) {
 			set.CUG.Outgoing, set.CUG.Incoming = old.Outgoing, old.Incoming
 		}
 	}
-	if entry.Groups == nil && entry.Access == (provision.Access{}) {
+	if row.Groups == nil && row.Access == (provision.Access{}) {
 		return nil
 	}
-	return provision.SetAccess(e, entry.Access)
+	return provision.SetAccess(e, row.Access)
 }
 
 // withIndexes settles the indexes that were left open.
@@ -269,8 +270,13 @@ func setPrograms(e *change.Edit, doc []byte, want change.ActivePrograms) error {
 	has := change.ProgramsIn(doc)
 	for p := range barring.AllPrograms.All() {
 		if err == nil && has[p]&want[p] != want[p] {
-			err = refusal.Conflict.Errorf("%s is displaced by another of these programs (TS 23.088 §6.1.2.2, §7.1.2.2); list only one of them for a service", p)
+			err = refusal.Conflict.Errorf("%s is displaced by another of these programs (TS 23.088 §6.1.2.2, §7.1.2.2); "+
+				"list only one of them for a service", p)
 		}
 	}
 	return err
+}
+
+func without[T comparable](all, some []T) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(v T) bool { return slices.Contains(some, v) })
 }

@@ -1,3 +1,5 @@
+// Package jobs changes many subscribers in many short transactions, so that no other change waits
+// for long. A Task is what a job does to one of them.
 package jobs
 
 import (
@@ -15,6 +17,9 @@ import (
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
+
+// Service is the jobs on one store. Its methods may be called concurrently.
+type Service struct{ *change.Core }
 
 // batchTime is how long a job keeps the store to itself, and so about how long it can delay
 // any other change.
@@ -50,6 +55,7 @@ func (svc *Service) NewJob(ctx context.Context, order change.Order, p Purpose) (
 	if err := change.CheckNote(p.Subject); err != nil {
 		return nil, err
 	}
+	order.InBulk = true
 	network, err := change.Read(ctx, svc.Core, change.NetworkOf)
 	return &Job{
 		Network: network, core: svc.Core, order: order, planned: map[cug.Name]cug.Group{}, edited: map[programEdit][]byte{},
@@ -62,12 +68,12 @@ func (svc *Service) NewJob(ctx context.Context, order change.Order, p Purpose) (
 type Result struct {
 	Effect  change.Effect
 	Number  identity.Number // of the subscriber, if one was found or added
-	Refusal error           // an *Error; then the task has changed nothing
+	Refusal error           // a *refusal.Error; then the task has changed nothing
 
 	Claims   []identity.Key // the identities that the subscriber gains; only Check gives them
 	KeptEnd  bool           // a bar ends later than the task said
 	Owed     []PendingPNR   // the pushes that it calls for, or if none, those outstanding
-	UpToDate bool           // some subscribed AS is owed nothing
+	UpToDate bool           // some subscribed AS has the latest data
 	Notes    []string       // on what an undo leaves as it is
 	Findings
 }
@@ -82,7 +88,6 @@ func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
 			if err := task.perform(j, t, &results[i]); err != nil && results[i].Refusal == nil {
 				return nil, err
 			}
-			t.Touched = t.Touched[:0]
 		}
 		return results, nil
 	})
@@ -93,15 +98,15 @@ func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
 func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 	var (
 		results []Result
-		tx      *jobTx
+		opening change.Entry
 	)
 	_, err := j.core.Transact(ctx, j.order, func(t *change.Tx) error {
 		results = nil
 		if err := j.checkTurn(t); err != nil {
 			return err
 		}
-		tx = &jobTx{Tx: t.Tx, opening: j.opening, job: j.Revision}
-		t.Tx, results = tx, make([]Result, 0, len(tasks))
+		opening, results = j.opening, make([]Result, 0, len(tasks))
+		opening.Revision, t.Job = j.Revision, &opening
 		for start := time.Now(); len(results) == 0 || len(results) < len(tasks) && time.Since(start) < batchTime; {
 			i := len(results)
 			results = append(results, Result{})
@@ -109,17 +114,16 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 				return err
 			}
 		}
-		t.InBulk = true
-		if j.endTurn == nil || tx.job == j.Revision {
+		if j.endTurn == nil || opening.Revision == j.Revision {
 			return nil
 		}
 		numbered := j.turn // so that StopJob finds it
-		numbered.Job = tx.job
+		numbered.Job = opening.Revision
 		return t.PutTurn(numbered, turnLease)
 	})
 	switch last := len(results) - 1; {
 	case err == nil:
-		j.Revision = tx.job
+		j.Revision = opening.Revision
 		return results, nil
 	case refusal.CauseOf(err) == 0 || last < 0:
 		return nil, err
@@ -127,22 +131,4 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 		return j.Apply(ctx, tasks[:last])
 	}
 	return results, nil
-}
-
-// jobTx ties every history entry to a job, which it opens before the first.
-type jobTx struct {
-	storage.Tx
-	opening change.Entry
-	job     change.Revision
-}
-
-func (tx *jobTx) AppendChange(c change.Entry) (_ change.Revision, err error) {
-	if tx.job == 0 {
-		tx.opening.Time, tx.opening.Actor = c.Time, c.Actor
-		if tx.job, err = tx.Tx.AppendChange(tx.opening); err != nil {
-			return 0, err
-		}
-	}
-	c.Job = tx.job
-	return tx.Tx.AppendChange(c)
 }

@@ -16,22 +16,16 @@ type Task func(*Job, *change.Tx, *Result) error
 
 func (task Task) perform(j *Job, t *change.Tx, result *Result) error {
 	err := task(j, t, result)
+	result.Owed, result.UpToDate = t.TakePushes()
 	if refusal.CauseOf(err) != 0 {
 		*result = Result{Number: result.Number, Refusal: err}
 	}
-	for _, m := range t.Awaited { // one Watch for each would grow with the job
-		if result.Refusal == nil {
-			result.Owed = append(result.Owed, m.Key())
-		}
-	}
-	result.UpToDate = len(t.Outcome.UpToDate) > 0
-	t.Awaited, t.Outcome.UpToDate = t.Awaited[:0], nil
 	return err
 }
 
 // finish commits the edit of a task.
 func finish(e *change.Edit, result *Result) error {
-	if e.Before == nil && e.Deleted { // deleted already
+	if e.Before == nil && e.Deleted { // deleted already, so it claims nothing
 		return nil
 	}
 	if e.Tx.IsDryRun() {

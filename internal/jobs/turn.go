@@ -16,9 +16,9 @@ import (
 // whichever servers. Each has a turn in the store's line, and runs when no rival is ahead.
 const (
 	// turnLease outlasts the time for which another server, if cut off, can hold up a renewal.
-	turnLease    = 10 * time.Second
-	renewEvery   = time.Second
-	askTurnEvery = 100 * time.Millisecond
+	turnLease  = 10 * time.Second
+	renewEvery = time.Second
+	retryEvery = 100 * time.Millisecond
 )
 
 func areRivals(a, b storage.Turn) bool {
@@ -34,7 +34,7 @@ func (j *Job) TakeTurn(ctx context.Context, tell func(string)) error {
 	renewing, stop := context.WithCancel(context.WithoutCancel(ctx))
 	j.endTurn = stop
 	for told := int64(0); ; {
-		rival, err := j.askTurn(ctx)
+		rival, err := j.joinLine(ctx)
 		if err != nil {
 			return err
 		}
@@ -46,16 +46,14 @@ func (j *Job) TakeTurn(ctx context.Context, tell func(string)) error {
 			told = rival.ID
 			tell(fmt.Sprintf("waiting for another job to end: %s", rival.What))
 		}
-		select {
-		case <-time.After(askTurnEvery):
-		case <-ctx.Done():
+		if !change.Pause(ctx, retryEvery) {
 			return ctx.Err()
 		}
 	}
 }
 
-// askTurn joins the line or stays in it, and returns the first rival that is ahead.
-func (j *Job) askTurn(ctx context.Context) (rival *storage.Turn, _ error) {
+// joinLine joins the line or stays in it, and returns the first rival that is ahead.
+func (j *Job) joinLine(ctx context.Context) (rival *storage.Turn, _ error) {
 	err := j.core.Config.Store.Update(ctx, func(tx storage.Tx) error {
 		rival = nil
 		line, err := tx.Turns()
@@ -91,12 +89,7 @@ func findTurn(tx storage.Tx, is func(storage.Turn) bool) (*storage.Turn, error) 
 }
 
 func renewTurn(ctx context.Context, store storage.Store, id int64) {
-	for {
-		select {
-		case <-time.After(renewEvery):
-		case <-ctx.Done():
-			return
-		}
+	for change.Pause(ctx, renewEvery) {
 		_ = store.Update(ctx, func(tx storage.Tx) error { // if the turn is lost for it, checkTurn says so
 			turn, err := findTurn(tx, func(turn storage.Turn) bool { return turn.ID == id })
 			if turn == nil {

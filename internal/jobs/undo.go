@@ -15,7 +15,7 @@ import (
 // already. It refuses if another group has taken the name or the interlock.
 func (svc *Service) GroupBackTask(ctx context.Context, deletion change.Entry) (Task, error) {
 	was := map[string]string{}
-	for _, d := range deletion.Settings { // see groupSettings
+	for _, d := range deletion.Settings { // see change.DescribeGroup
 		was[d.Name] = d.Before
 	}
 	interlock, err := cug.ParseInterlock(was["interlock"])

@@ -22,8 +22,10 @@ type BarringEdited struct {
 	Longer *barring.Period
 }
 
-// editBarring is edit for the subscriber's own barring. The function returns the notes.
-func (svc *Service) editBarring(ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) ([]string, error)) (out BarringEdited, err error) {
+// editBarring is EditSubscriber for the subscriber's own barring. The function returns the notes.
+func (svc *Service) editBarring(
+	ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) ([]string, error),
+) (out BarringEdited, err error) {
 	out.Edited, err = svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) (err error) {
 		if err := e.AliasSet().NeedSubscriber(); err != nil {
 			return err
@@ -40,12 +42,12 @@ func (svc *Service) editBarring(ctx context.Context, order change.Order, who cha
 }
 
 // changeBarring passes the named alias set's MMTEL-Services through an edit of package barring.
-func changeBarring(e *change.Edit, change func(doc []byte) ([]byte, error)) error {
+func changeBarring(e *change.Edit, edit func(doc []byte) ([]byte, error)) error {
 	doc, err := e.Document(shprofile.MMTelServices)
 	if err != nil {
 		return err
 	}
-	if doc, err = change(doc); err != nil {
+	if doc, err = edit(doc); err != nil {
 		return barringRefusal(err)
 	}
 	return e.PutDocument(shprofile.MMTelServices, doc)
@@ -64,10 +66,15 @@ func barringRefusal(err error) error {
 }
 
 // Activate switches a barring program on for some basic services; none means all.
-func (svc *Service) Activate(ctx context.Context, order change.Order, who change.Who, program barring.Program, services barring.Services) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring on", func(e *change.Edit) ([]string, error) { return nil, Activate(e, program, services) })
+func (svc *Service) Activate(
+	ctx context.Context, order change.Order, who change.Who, program barring.Program, services barring.Services,
+) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring on", func(e *change.Edit) ([]string, error) {
+		return nil, Activate(e, program, services)
+	})
 }
 
+// Activate is Service.Activate within an edit.
 func Activate(e *change.Edit, program barring.Program, services barring.Services) error {
 	facts, err := e.AliasSet().Facts(e.Tx, e.Tx.Now)
 	if err != nil {
@@ -79,10 +86,15 @@ func Activate(e *change.Edit, program barring.Program, services barring.Services
 }
 
 // Deactivate switches barring programs off for some basic services; none means all.
-func (svc *Service) Deactivate(ctx context.Context, order change.Order, who change.Who, programs barring.Programs, services barring.Services) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring off", func(e *change.Edit) ([]string, error) { return nil, Deactivate(e, programs, services) })
+func (svc *Service) Deactivate(
+	ctx context.Context, order change.Order, who change.Who, programs barring.Programs, services barring.Services,
+) (BarringEdited, error) {
+	return svc.editBarring(ctx, order, who, "barring off", func(e *change.Edit) ([]string, error) {
+		return nil, Deactivate(e, programs, services)
+	})
 }
 
+// Deactivate is Service.Deactivate within an edit.
 func Deactivate(e *change.Edit, programs barring.Programs, services barring.Services) error {
 	return changeBarring(e, func(doc []byte) ([]byte, error) {
 		return barring.Deactivate(doc, e.Subscriber.CallBarring, programs, services)
@@ -91,22 +103,28 @@ func Deactivate(e *change.Edit, programs barring.Programs, services barring.Serv
 
 // Provision provides barring programs.
 func (svc *Service) Provision(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring provision", func(e *change.Edit) ([]string, error) { return nil, reprovision(e, barring.Provision, programs) })
+	return svc.editBarring(ctx, order, who, "barring provision", func(e *change.Edit) ([]string, error) {
+		return nil, reprovision(e, programs, barring.Provision)
+	})
 }
 
 // Withdraw deactivates barring programs and takes them away.
 func (svc *Service) Withdraw(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring withdraw", func(e *change.Edit) ([]string, error) { return nil, reprovision(e, barring.Withdraw, programs) })
+	return svc.editBarring(ctx, order, who, "barring withdraw", func(e *change.Edit) ([]string, error) {
+		return nil, reprovision(e, programs, barring.Withdraw)
+	})
 }
 
 // reprovision changes every alias set, since provision is per subscriber (TS 23.088 §6.3).
-func reprovision(e *change.Edit, change func([]byte, barring.State, barring.Programs) ([]byte, barring.State, error), programs barring.Programs) error {
+func reprovision(
+	e *change.Edit, programs barring.Programs, edit func([]byte, barring.State, barring.Programs) ([]byte, barring.State, error),
+) error {
 	named, before := e.SetIndex, e.Subscriber.CallBarring
 	defer func() { e.SetIndex = named }()
 	for _, set := range e.Subscriber.AliasSets {
 		e.SetIndex = set.Index
 		err := changeBarring(e, func(doc []byte) ([]byte, error) {
-			doc, state, err := change(doc, before, programs)
+			doc, state, err := edit(doc, before, programs)
 			if set.Index == named {
 				e.Subscriber.CallBarring = state
 			}

@@ -70,7 +70,8 @@ type CSE struct {
 func (svc *Service) SetCSE(ctx context.Context, order change.Order, who change.Who, cse CSE) (BarringEdited, error) {
 	return svc.editBarring(ctx, order, who, "barring cse", func(e *change.Edit) ([]string, error) {
 		state := &e.Subscriber.CallBarring
-		if state.NotifyCSE = cse.Notify; cse.GSMSCFs != nil {
+		state.NotifyCSE = cse.Notify
+		if cse.GSMSCFs != nil {
 			state.GSMSCFs = slices.Compact(slices.Sorted(slices.Values(cse.GSMSCFs)))
 		}
 		if state.NotifyCSE && len(state.GSMSCFs) == 0 {

@@ -101,7 +101,9 @@ func inHomeCountry[T any](e *change.Edit, text string, parse func(string, identi
 
 // UnlistParty takes a party out of the rules that block or allow it by name, and a caller
 // also out of the dynamic bars.
-func (svc *Service) UnlistParty(ctx context.Context, order change.Order, who change.Who, d barring.Direction, text string) (BarringEdited, error) {
+func (svc *Service) UnlistParty(
+	ctx context.Context, order change.Order, who change.Who, d barring.Direction, text string,
+) (BarringEdited, error) {
 	return svc.editBarring(ctx, order, who, "barring unblock", func(e *change.Edit) ([]string, error) {
 		party, err := inHomeCountry(e, text, barring.ParseParty)
 		if err == nil && d == barring.Incoming {
@@ -130,7 +132,9 @@ func liftDynamicBars(e *change.Edit, caller barring.Party) error {
 }
 
 // RemoveRule takes out one rule, whatever its conditions.
-func (svc *Service) RemoveRule(ctx context.Context, order change.Order, who change.Who, d barring.Direction, id string) (BarringEdited, error) {
+func (svc *Service) RemoveRule(
+	ctx context.Context, order change.Order, who change.Who, d barring.Direction, id string,
+) (BarringEdited, error) {
 	return svc.editBarring(ctx, order, who, "barring remove", func(e *change.Edit) ([]string, error) {
 		return nil, changeBarring(e, func(doc []byte) ([]byte, error) { return barring.RemoveRule(doc, d, id) })
 	})
@@ -138,7 +142,9 @@ func (svc *Service) RemoveRule(ctx context.Context, order change.Order, who chan
 
 // ChangeList adds members to a named list and removes others. It creates the list unless
 // it only removes. A member is a URI, or a number as it is typed in the home country.
-func (svc *Service) ChangeList(ctx context.Context, order change.Order, who change.Who, name string, add, remove []string) (BarringEdited, error) {
+func (svc *Service) ChangeList(
+	ctx context.Context, order change.Order, who change.Who, name string, add, remove []string,
+) (BarringEdited, error) {
 	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) ([]string, error) {
 		e.Concerns = shprofile.ContextItem
 		members, err := inHomeCountry(e, "", func(_ string, home identity.Country) ([]identity.Public, error) {

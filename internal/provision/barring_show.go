@@ -37,8 +37,8 @@ func (svc *Service) OwnBarring(ctx context.Context, who change.Who) (OwnBarring,
 	})
 }
 
-func ownBarring(h change.AliasSet, r storage.Reader, document change.Documents, now time.Time) (b OwnBarring, _ error) {
-	facts, err := h.Facts(r, now)
+func ownBarring(a change.AliasSet, r storage.Reader, document change.Documents, now time.Time) (b OwnBarring, _ error) {
+	facts, err := a.Facts(r, now)
 	if err != nil {
 		return b, err
 	}
@@ -51,13 +51,14 @@ func ownBarring(h change.AliasSet, r storage.Reader, document change.Documents, 
 		return b, err
 	}
 	b.At = now
-	b.State, b.Lists, b.Dynamic = h.CallBarring, h.Context.Lists, dynamic.Prune(now).Bars
-	if b.Rules, b.Unreadable = barring.Parse(doc); b.Rules != nil {
+	b.State, b.Lists, b.Dynamic = a.CallBarring, a.Context.Lists, dynamic.Prune(now).Bars
+	b.Rules, b.Unreadable = barring.Parse(doc)
+	if b.Rules != nil {
 		for program := range barring.AllPrograms.All() {
 			b.Programs = append(b.Programs, b.Rules.Status(program, b.State, facts))
 		}
 		b.Warnings = b.Rules.Warnings(now, func(name string) (barring.List, bool) {
-			_, exists := h.Context.List(name)
+			_, exists := a.Context.List(name)
 			return barring.List{}, exists
 		})
 	}

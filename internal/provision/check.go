@@ -65,19 +65,19 @@ func (svc *Service) Check(ctx context.Context, who change.Who, q Question) (Chec
 		if err != nil {
 			return c, err
 		}
-		holders := []change.AliasSet{asked.AliasSet}
+		sets := []change.AliasSet{asked.AliasSet}
 		if other == nil {
 			asked.request.CUG, err = q.groupBody(r, asked)
 			c.Judged = asked.judge()
 		} else {
-			holders = append(holders, other.AliasSet)
+			sets = append(sets, other.AliasSet)
 			c.Judged, c.Ends, err = q.judgeBoth(r, asked, other)
 		}
 		if err != nil {
 			return c, err
 		}
 		c.Party = asked.request.Party
-		c.Unconfirmed, err = svc.unconfirmed(r, holders...)
+		c.Unconfirmed, err = svc.unconfirmed(r, sets...)
 		return c, err
 	})
 }
@@ -110,7 +110,7 @@ func (q Question) askedEnd(r storage.Reader, who change.Who) (*servedEnd, error)
 	if err != nil {
 		return nil, err
 	}
-	key, _ := who.Key(r) // find has read it
+	key, _ := who.Key(r) // Find has read it
 	e, err := newServedEnd(r, found, key, q.Time)
 	if err != nil {
 		return nil, err
@@ -194,11 +194,12 @@ func (svc *Service) unconfirmed(r storage.Reader, of ...change.AliasSet) (receip
 		if err != nil {
 			return nil, err
 		}
-		owed, err := svc.Outstanding(r, slices.DeleteFunc(subscriptions, func(s change.Subscription) bool { return change.StandardOf(s.ServiceIndication) == nil }))
+		opaque := func(s change.Subscription) bool { return change.StandardOf(s.ServiceIndication) == nil }
+		pending, err := svc.Outstanding(r, slices.DeleteFunc(subscriptions, opaque))
 		if err != nil {
 			return nil, err
 		}
-		receipts = append(receipts, owed...)
+		receipts = append(receipts, pending...)
 	}
 	return receipts, nil
 }

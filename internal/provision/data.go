@@ -1,7 +1,6 @@
 package provision
 
 import (
-	"bytes"
 	"context"
 
 	"example.com/shush/internal/change"
@@ -41,7 +40,9 @@ func (svc *Service) Data(ctx context.Context, who change.Who) (shprofile.Data, e
 }
 
 // PutItem makes a file, as an editor saved it, the content of an item.
-func (svc *Service) PutItem(ctx context.Context, order change.Order, who change.Who, name shprofile.ServiceIndication, file []byte) (change.Edited, error) {
+func (svc *Service) PutItem(
+	ctx context.Context, order change.Order, who change.Who, name shprofile.ServiceIndication, file []byte,
+) (change.Edited, error) {
 	payload, err := xmldoc.FromFile(file)
 	if err != nil {
 		return change.Edited{}, refusal.Conflict.Wrap(err)
@@ -50,18 +51,10 @@ func (svc *Service) PutItem(ctx context.Context, order change.Order, who change.
 		return change.Edited{}, refusal.Advise(refusal.Conflict.Errorf("the file is empty"), refusal.DeleteItem)
 	}
 	it := shprofile.Item{ServiceIndication: name, ServiceData: payload}
-	if err := svc.CheckSize(it); err != nil {
+	if err := svc.CheckContent(it, "the file"); err != nil {
 		return change.Edited{}, err
 	}
-	// What cannot stand in a UDA, or would break out of its place there, is refused now.
-	data, err := shprofile.ParseData(shprofile.Data{RepositoryData: []shprofile.Item{it}}.XML(), svc.Config.MaxXMLDepth)
-	if err != nil {
-		return change.Edited{}, refusal.Conflict.Errorf("the file cannot be the content of an item: %w", err)
-	}
-	if len(data.RepositoryData) != 1 || !bytes.Equal(data.RepositoryData[0].ServiceData, payload) {
-		return change.Edited{}, refusal.Conflict.Errorf("the file closes an element that it did not open; correct its tags")
-	}
-	return svc.putItems(ctx, order, who, "data put", it)
+	return svc.writeItem(ctx, order, who, "data put", it)
 }
 
 // PutData stores what a file with a whole Sh-Data document holds, and leaves the rest.
@@ -75,7 +68,8 @@ func (svc *Service) PutData(ctx context.Context, order change.Order, who change.
 		return change.Edited{}, refusal.Conflict.Errorf("%w (for the content of one item, name the item before the file)", err)
 	}
 	if len(data.RepositoryData)+len(data.Values) == 0 {
-		return change.Edited{}, refusal.Conflict.Errorf("the document has no RepositoryData and no element of another Data-Reference, so there is nothing to store")
+		return change.Edited{}, refusal.Conflict.Errorf("the document has no RepositoryData and no element of another Data-Reference, " +
+			"so there is nothing to store")
 	}
 	edited, err := svc.EditSubscriber(ctx, order, who, "data put", func(e *change.Edit) error { return putData(e, data) })
 	edited.PassedOver = data.Unknown
@@ -104,12 +98,18 @@ func putData(e *change.Edit, data shprofile.Data) error {
 }
 
 // DeleteItem deletes an item, which ends the subscriptions to it.
-func (svc *Service) DeleteItem(ctx context.Context, order change.Order, who change.Who, name shprofile.ServiceIndication) (change.Edited, error) {
-	return svc.putItems(ctx, order, who, "data delete", shprofile.Item{ServiceIndication: name})
+func (svc *Service) DeleteItem(
+	ctx context.Context, order change.Order, who change.Who, name shprofile.ServiceIndication,
+) (change.Edited, error) {
+	return svc.writeItem(ctx, order, who, "data delete", shprofile.Item{ServiceIndication: name})
 }
 
-func (svc *Service) putItems(ctx context.Context, order change.Order, who change.Who, action storage.Action, items ...shprofile.Item) (change.Edited, error) {
-	return svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) error { return putData(e, shprofile.Data{RepositoryData: items}) })
+func (svc *Service) writeItem(
+	ctx context.Context, order change.Order, who change.Who, action storage.Action, it shprofile.Item,
+) (change.Edited, error) {
+	return svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) error {
+		return putData(e, shprofile.Data{RepositoryData: []shprofile.Item{it}})
+	})
 }
 
 // putItem is the operator's write of any item of the named alias set.

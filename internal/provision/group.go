@@ -30,6 +30,7 @@ func (svc *Service) CreateGroup(ctx context.Context, order change.Order, g cug.G
 	return out, err
 }
 
+// CreateGroup is Service.CreateGroup within a transaction.
 func CreateGroup(t *change.Tx, g cug.Group) (GroupEdited, error) {
 	switch old, err := t.Group(g.Name); {
 	case storage.Absent(err):
@@ -52,10 +53,10 @@ type GroupSettings struct {
 // SetGroup changes a group, and each of its members.
 func (svc *Service) SetGroup(ctx context.Context, order change.Order, name cug.Name, s GroupSettings) (GroupEdited, error) {
 	return svc.changeGroup(ctx, order, name, change.SetGroup, func(g cug.Group) *cug.Group {
-		change.Assign(&g.Name, s.Name)
-		change.Assign(&g.Interlock, s.Interlock)
-		change.Assign(&g.Manager, s.Manager)
-		change.Assign(&g.Note, s.Note)
+		Assign(&g.Name, s.Name)
+		Assign(&g.Interlock, s.Interlock)
+		Assign(&g.Manager, s.Manager)
+		Assign(&g.Note, s.Note)
 		return &g
 	})
 }
@@ -128,12 +129,13 @@ func beginGroupChange(t *change.Tx,
 
 // ReplaceGroup puts next in the place of old. Either may be nil. The members stay as they are.
 func ReplaceGroup(t *change.Tx, action storage.Action, old, next *cug.Group) (out GroupEdited, err error) {
-	change.Assign(&out.Group, old)
-	change.Assign(&out.Group, next)
-	if out.Differences = change.Compare(change.DescribeGroup(old), change.DescribeGroup(next)); len(out.Differences) == 0 {
+	Assign(&out.Group, old)
+	Assign(&out.Group, next)
+	out.Differences = change.Compare(change.DescribeGroup(old), change.DescribeGroup(next))
+	if len(out.Differences) == 0 {
 		return out, nil
 	}
-	if err := storeGroup(t, old, next); err != nil {
+	if err := t.StoreGroup(old, next); err != nil {
 		return out, err
 	}
 	entry := change.Entry{Action: action, Subject: string(out.Group.Name), Settings: out.Differences}
@@ -146,27 +148,6 @@ func ReplaceGroup(t *change.Tx, action storage.Action, old, next *cug.Group) (ou
 	}
 	out.Revision, err = t.Record(entry)
 	return out, err
-}
-
-func storeGroup(t *change.Tx, old, next *cug.Group) error {
-	if old != nil {
-		delete(t.Interlocks, old.Interlock)
-		if err := t.DeleteGroup(old.Name); err != nil || next == nil {
-			return err
-		}
-	}
-	for _, text := range []string{next.Manager, next.Note} {
-		if err := change.CheckNote(text); err != nil {
-			return err
-		}
-	}
-	if _, err := t.Group(next.Name); !storage.Absent(err) {
-		return cmp.Or(err, refusal.Conflict.Errorf("there is a group %s already; choose another name", next.Name))
-	}
-	if err := t.ClaimInterlock(*next); err != nil {
-		return err
-	}
-	return t.PutGroup(*next)
 }
 
 // GroupSize is a group, and how many subscribers are in it.
@@ -201,7 +182,7 @@ type Member struct {
 	cug.Subscription
 }
 
-func member(h change.AliasSet) Member { return Member{h.Who(), h.Record().CUG} }
+func member(a change.AliasSet) Member { return Member{a.Who(), a.Record().CUG} }
 
 // Group returns a group with all its members, by number.
 func (svc *Service) Group(ctx context.Context, name cug.Name) (g cug.Group, members []Member, err error) {

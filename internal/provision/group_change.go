@@ -33,7 +33,7 @@ func changeMembers(t *change.Tx, revision change.Revision, members []shprofile.S
 	isDue := revision != 0 && c.Revision == revision
 	var next *cug.Group
 	if isDue && c.To != "" && len(members) > 0 {
-		g, err := t.Tx.(change.SettledGroups).Tx.Group(c.To)
+		g, err := t.Tx.Group(c.To) // t.Group would wait for this very change
 		if err != nil {
 			return nil, err
 		}
@@ -86,11 +86,12 @@ func followGroup(e *change.Edit, c storage.GroupChange, next *cug.Group) (err er
 
 // changeRest calls changeMembers until none is left, and hands on each transaction that has
 // committed. Their pushes give way to those of single changes.
-func (svc *Service) changeRest(ctx context.Context, by change.Actor, revision change.Revision, members []shprofile.SubscriberID, committed func(*change.Tx)) error {
+func (svc *Service) changeRest(
+	ctx context.Context, by change.Actor, revision change.Revision, members []shprofile.SubscriberID, committed func(*change.Tx),
+) error {
 	for {
 		var rest []shprofile.SubscriberID
-		t, err := svc.Commit(ctx, change.Order{Actor: by}, func(t *change.Tx) (err error) {
-			t.InBulk = true
+		t, err := svc.Commit(ctx, change.Order{Actor: by, InBulk: true}, func(t *change.Tx) (err error) {
 			rest, err = changeMembers(t, revision, members)
 			return err
 		})
@@ -98,7 +99,8 @@ func (svc *Service) changeRest(ctx context.Context, by change.Actor, revision ch
 			return err
 		}
 		committed(t)
-		if members = rest; len(members) == 0 {
+		members = rest
+		if len(members) == 0 {
 			return nil
 		}
 	}
@@ -113,12 +115,8 @@ func (svc *Service) resumeGroupChanges() {
 	}
 	svc.finishGroupChange(context.Background(), look(context.Background()))
 	svc.Go(func(ctx context.Context) {
-		for last := (storage.GroupChange{}); ; {
-			select {
-			case <-time.After(change.LongestPause):
-			case <-ctx.Done():
-				return
-			}
+		var last storage.GroupChange
+		for change.Pause(ctx, change.LongestPause) {
 			now := look(ctx)
 			if now == last {
 				svc.finishGroupChange(ctx, now)
@@ -132,7 +130,9 @@ func (svc *Service) finishGroupChange(ctx context.Context, c storage.GroupChange
 	if c.Revision == 0 {
 		return
 	}
-	members, err := change.Read(ctx, svc.Core, func(r storage.Reader) ([]shprofile.SubscriberID, error) { return storage.Collect(r.Members(c.From), 0) })
+	members, err := change.Read(ctx, svc.Core, func(r storage.Reader) ([]shprofile.SubscriberID, error) {
+		return storage.Collect(r.Members(c.From), 0)
+	})
 	if err == nil {
 		members = slices.DeleteFunc(members, func(id shprofile.SubscriberID) bool { return id <= c.Done })
 		err = svc.changeRest(ctx, change.Actor{Author: c.Author, Door: c.Door}, c.Revision, members, (*change.Tx).Unwatch)

@@ -38,8 +38,8 @@ func membersOf(r storage.Reader, name cug.Name, after shprofile.AliasSetID) iter
 				if _, in := set.CUG.Membership(name); !in || id == after.Subscriber && set.Index <= after.Index {
 					continue
 				}
-				h := change.AliasSet{Subscriber: &s, Index: set.Index}
-				m := PlacedMember{Member: member(h), Place: h.SetID()}
+				a := change.AliasSet{Subscriber: &s, Index: set.Index}
+				m := PlacedMember{Member: member(a), Place: a.SetID()}
 				for key, at := range s.IdentityKeys() {
 					if at == m.Place {
 						m.keys = append(m.keys, key)

@@ -17,7 +17,9 @@ type MemberEdited struct {
 	Differences []change.Difference
 }
 
-func (svc *Service) editMember(ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) error) (out MemberEdited, err error) {
+func (svc *Service) editMember(
+	ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) error,
+) (out MemberEdited, err error) {
 	out.Edited, err = svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) error {
 		e.Concerns = shprofile.CUGItem
 		if err := e.AliasSet().NeedSubscriber(); err != nil {
@@ -85,11 +87,12 @@ func (svc *Service) SetAccess(ctx context.Context, order change.Order, who chang
 	return svc.editMember(ctx, order, who, "cug access", func(e *change.Edit) error { return SetAccess(e, a) })
 }
 
+// SetAccess is Service.SetAccess within an edit.
 func SetAccess(e *change.Edit, a Access) error {
 	s := &e.AliasSet().Record().CUG
-	change.Assign(&s.Outgoing, a.Outgoing)
-	change.Assign(&s.Incoming, a.Incoming)
-	change.Assign(&s.Preferential, a.Preferential)
+	Assign(&s.Outgoing, a.Outgoing)
+	Assign(&s.Incoming, a.Incoming)
+	Assign(&s.Preferential, a.Preferential)
 	return refusal.Conflict.Wrap(s.Validate())
 }
 

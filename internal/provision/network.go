@@ -39,7 +39,8 @@ func (svc *Service) SetNetwork(ctx context.Context, order change.Order, values m
 				return refusal.Invalid.Wrap(err)
 			}
 		}
-		if e.Concerns = shprofile.NetworkItem; !change.Same(before, out.Network) {
+		e.Concerns = shprofile.NetworkItem
+		if !change.Same(before, out.Network) {
 			err = e.PutDocument(shprofile.NetworkItem, out.Network.Document())
 		}
 		out.Differences = e.Differences()

@@ -29,7 +29,8 @@ func applyProfile(e *change.Edit, s ProfileSettings, state *shprofile.IMSUserSta
 		return nil
 	}
 	if e.AliasSet().Record() == nil {
-		return refusal.Conflict.Errorf("that removes the identity by which the subscriber was named, so the rest has nowhere to go; set it by another identity")
+		return refusal.Conflict.Errorf("that removes the identity by which the subscriber was named, so the rest has nowhere to go; " +
+			"set it by another identity")
 	}
 	if s.Implicit != nil {
 		if err := e.Subscriber.SetImplicit(e.SetIndex, *s.Implicit); err != nil {

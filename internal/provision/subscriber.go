@@ -61,6 +61,7 @@ func (svc *Service) SetSubscriber(ctx context.Context, order change.Order, who c
 	})
 }
 
+// Apply changes an edit's record as the settings say.
 func Apply(e *change.Edit, settings Settings) error {
 	if err := applyIdentities(e, settings); err != nil {
 		return err
@@ -68,9 +69,9 @@ func Apply(e *change.Edit, settings Settings) error {
 	if err := keepWithdrawn(e); err != nil {
 		return err
 	}
-	change.Assign(&e.Subscriber.IMSI, settings.IMSI)
-	change.Assign(&e.Subscriber.Context.HomeCountry, settings.HomeCountry)
-	change.Assign(&e.Subscriber.Context.RoamingIn, settings.RoamingIn)
+	Assign(&e.Subscriber.IMSI, settings.IMSI)
+	Assign(&e.Subscriber.Context.HomeCountry, settings.HomeCountry)
+	Assign(&e.Subscriber.Context.RoamingIn, settings.RoamingIn)
 	return applyProfile(e, settings.ProfileSettings, settings.State, settings.SCSCFName)
 }
 
@@ -79,7 +80,8 @@ func Apply(e *change.Edit, settings Settings) error {
 func applyIdentities(e *change.Edit, settings Settings) error {
 	for _, id := range settings.AddIdentities {
 		if e.AliasSet().Record().Type != shprofile.PublicUserIdentity {
-			return refusal.Conflict.Errorf("%s is a PSI or a wildcard, which has no aliases; name the subscriber by %s", e.AliasSet().Record().Identities[0], e.Subscriber.Number)
+			return refusal.Conflict.Errorf("%s is a PSI or a wildcard, which has no aliases; name the subscriber by %s",
+				e.AliasSet().Record().Identities[0], e.Subscriber.Number)
 		}
 		e.Subscriber.AddIdentity(e.SetIndex, id)
 	}
@@ -139,7 +141,7 @@ type SubscriberDetails struct {
 	Outstanding   []change.Receipt
 }
 
-// Subscriber returns the whole picture of one subscriber.
+// Subscriber returns the details of one subscriber.
 func (svc *Service) Subscriber(ctx context.Context, who change.Who) (SubscriberDetails, error) {
 	return change.Read(ctx, svc.Core, func(r storage.Reader) (p SubscriberDetails, _ error) {
 		found, err := who.Find(r)
@@ -179,8 +181,24 @@ func (f SubscriberFilter) matches(s shprofile.Subscriber) bool {
 }
 
 // Subscribers returns a page of those whose numbers follow the given one.
-func (svc *Service) Subscribers(ctx context.Context, filter SubscriberFilter, after identity.Number, limit int) (change.Page[shprofile.Subscriber], error) {
+func (svc *Service) Subscribers(
+	ctx context.Context, filter SubscriberFilter, after identity.Number, limit int,
+) (change.Page[shprofile.Subscriber], error) {
 	return change.Read(ctx, svc.Core, func(r storage.Reader) (change.Page[shprofile.Subscriber], error) {
 		return change.PageOf(r.Subscribers(after), limit, filter.matches)
 	})
+}
+
+// Assign sets a field, unless value is nil.
+func Assign[T any](field, value *T) {
+	if value != nil {
+		*field = *value
+	}
+}
+
+// Await changes nothing, and waits as the order says for the ASs to confirm the PNRs
+// that are pending about a subscriber.
+func (svc *Service) Await(ctx context.Context, order change.Order, who change.Who) (change.Outcome, error) {
+	edited, err := svc.EditSubscriber(ctx, order, who, "", func(*change.Edit) error { return nil })
+	return edited.Outcome, err
 }

@@ -37,18 +37,18 @@ func (svc *Service) startBarTimer() {
 }
 
 // liftBatch returns how long to wait before looking again.
-func (h barTimer) liftBatch(ctx context.Context) (pause time.Duration) {
+func (timer barTimer) liftBatch(ctx context.Context) (pause time.Duration) {
 	var due []shprofile.SubscriberID
-	err := h.Config.Store.View(ctx, func(r storage.Reader) (err error) {
-		due, pause, err = h.dueBars(r)
+	err := timer.Config.Store.View(ctx, func(r storage.Reader) (err error) {
+		due, pause, err = timer.dueBars(r)
 		return err
 	})
 	if err == nil && due != nil {
-		err = h.liftEndedBarsOf(ctx, due)
+		err = timer.liftEndedBarsOf(ctx, due)
 	}
 	if err != nil {
 		if ctx.Err() == nil && !errors.Is(err, refusal.ErrUnavailable) { // the store logs that once
-			h.Config.Log.Error().Err(err).Msg("cannot lift the bars that have ended")
+			timer.Config.Log.Error().Err(err).Msg("cannot lift the bars that have ended")
 		}
 		return change.LongestPause
 	}
@@ -56,9 +56,9 @@ func (h barTimer) liftBatch(ctx context.Context) (pause time.Duration) {
 }
 
 // dueBars returns a batch of the subscribers with a bar that has ended, or how long it is until there is one.
-func (h barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause time.Duration, _ error) {
-	now := h.Now()
-	maps.DeleteFunc(h.postponed, func(_ shprofile.SubscriberID, until time.Time) bool { return !until.After(now) })
+func (timer barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause time.Duration, _ error) {
+	now := timer.Now()
+	maps.DeleteFunc(timer.postponed, func(_ shprofile.SubscriberID, until time.Time) bool { return !until.After(now) })
 	pause = change.LongestPause
 	for end, err := range r.BarEnds() {
 		if err != nil {
@@ -68,7 +68,7 @@ func (h barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause
 			pause = min(pause, end.At.Sub(now))
 			break
 		}
-		if _, postponed := h.postponed[end.Subscriber]; !postponed {
+		if _, postponed := timer.postponed[end.Subscriber]; !postponed {
 			due = append(due, end.Subscriber)
 		}
 	}
@@ -77,16 +77,16 @@ func (h barTimer) dueBars(r storage.Reader) (due []shprofile.SubscriberID, pause
 
 // liftEndedBarsOf halves a batch that fails until it has the record at fault, and postpones that
 // one, so that it holds up no other.
-func (h barTimer) liftEndedBarsOf(ctx context.Context, due []shprofile.SubscriberID) error {
-	_, err := h.Transact(ctx, change.TimerOrder, func(t *change.Tx) error { return liftEndedBars(t, due) })
+func (timer barTimer) liftEndedBarsOf(ctx context.Context, due []shprofile.SubscriberID) error {
+	_, err := timer.Transact(ctx, change.TimerOrder, func(t *change.Tx) error { return liftEndedBars(t, due) })
 	switch {
 	case err == nil || ctx.Err() != nil || errors.Is(err, refusal.ErrUnavailable):
 		return err
 	case len(due) > 1:
-		return cmp.Or(h.liftEndedBarsOf(ctx, due[:len(due)/2]), h.liftEndedBarsOf(ctx, due[len(due)/2:]))
+		return cmp.Or(timer.liftEndedBarsOf(ctx, due[:len(due)/2]), timer.liftEndedBarsOf(ctx, due[len(due)/2:]))
 	}
-	h.Config.Log.Error().Err(err).Uint64("subscriber_id", uint64(due[0])).Msg("cannot lift a bar that has ended; trying again in a minute")
-	h.postponed[due[0]] = h.Now().Add(time.Minute)
+	timer.Config.Log.Error().Err(err).Uint64("subscriber_id", uint64(due[0])).Msg("cannot lift a bar that has ended; trying again in a minute")
+	timer.postponed[due[0]] = timer.Now().Add(time.Minute)
 	return nil
 }
 

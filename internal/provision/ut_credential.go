@@ -24,7 +24,9 @@ const minUtPassword = 8
 
 // SetUtCredential lets a subscriber in on Ut by HTTP Digest. The username spells one of
 // the subscriber's identities; "" stands for the number.
-func (svc *Service) SetUtCredential(ctx context.Context, order change.Order, who change.Who, username, password string) (change.Edited, error) {
+func (svc *Service) SetUtCredential(
+	ctx context.Context, order change.Order, who change.Who, username, password string,
+) (change.Edited, error) {
 	if utf8.RuneCountInString(password) < minUtPassword || strings.ContainsFunc(password, unicode.IsControl) {
 		return change.Edited{}, refusal.Invalid.Errorf("a Ut password is one line of at least %d characters; choose another", minUtPassword)
 	}
@@ -32,7 +34,8 @@ func (svc *Service) SetUtCredential(ctx context.Context, order change.Order, who
 		name := cmp.Or(username, string(e.Subscriber.Number))
 		switch found, err := locateUsername(e.Tx, name); {
 		case storage.Absent(err), err == nil && found.ID != e.Subscriber.ID:
-			return refusal.Conflict.Errorf("the username %.80q is no identity of %s; use its number, its IMSI, or a public or private identity", name, e.Subscriber.Number)
+			return refusal.Conflict.Errorf("the username %.80q is no identity of %s; use its number, its IMSI, or a public or private identity",
+				name, e.Subscriber.Number)
 		case err != nil:
 			return err
 		}

@@ -43,7 +43,7 @@ func (b Bearer) Actor(door storage.Door) change.Actor {
 }
 
 // WhileValid returns a context that ends when the bearer's token is revoked, with a refusal
-// as its context.Cause: at once on this server, and within longestPause on any other.
+// as its context.Cause: at once on this server, and within change.LongestPause on any other.
 func (svc *Service) WhileValid(ctx context.Context, b Bearer) (context.Context, context.CancelFunc) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	work := &bearerWork{b.Hash, cancel}
@@ -53,10 +53,7 @@ func (svc *Service) WhileValid(ctx context.Context, b Bearer) (context.Context, 
 			if _, err := svc.Reauthenticate(ctx, b); refusal.CauseOf(err) == refusal.Unauthenticated {
 				svc.bearers.end(b.Token)
 			}
-			select {
-			case <-time.After(change.LongestPause):
-			case <-ctx.Done():
-			}
+			change.Pause(ctx, change.LongestPause)
 		}
 	})
 	return ctx, func() {

@@ -1,3 +1,4 @@
+// Package token makes, checks and revokes bearer tokens.
 package token
 
 import (
@@ -14,6 +15,12 @@ import (
 	"example.com/shush/storage"
 )
 
+// Service is the tokens of one store. Its methods may be called concurrently.
+type Service struct {
+	*change.Core
+	bearers bearers
+}
+
 // secretPrefix lets people, and programs that look for leaked secrets, recognise one.
 const secretPrefix = "shush_"
 
@@ -23,7 +30,8 @@ func parseTokenName(s string) (string, error) {
 	name := strings.ToLower(strings.TrimSpace(s))
 	if !tokenName.MatchString(name) || strings.HasPrefix(name, secretPrefix) {
 		// The text is not quoted, since it may be a secret that was given by mistake.
-		return "", refusal.Invalid.Errorf("that is not a token's name; use one word such as billing (at most 64 of a-z, 0-9, - _ . and @, not beginning with %s)", secretPrefix)
+		return "", refusal.Invalid.Errorf("that is not a token's name; use one word such as billing (at most 64 of a-z, 0-9, - _ . and @, "+
+			"not beginning with %s)", secretPrefix)
 	}
 	return name, nil
 }
@@ -36,7 +44,9 @@ func hashOf(secret string) storage.TokenHash {
 
 // Create returns a token with its secret, which is not stored and cannot be had again.
 // With a reason, the token sets and lifts only the bars of that reason.
-func (svc *Service) Create(ctx context.Context, actor change.Actor, name string, role change.Role, reason odb.Reason) (token change.Token, secret string, err error) {
+func (svc *Service) Create(
+	ctx context.Context, actor change.Actor, name string, role change.Role, reason odb.Reason,
+) (token change.Token, secret string, err error) {
 	if name, err = parseTokenName(name); err != nil {
 		return token, "", err
 	}
@@ -45,7 +55,8 @@ func (svc *Service) Create(ctx context.Context, actor change.Actor, name string,
 	}
 	switch {
 	case reason != "" && role != change.RoleOperate:
-		return token, "", refusal.Invalid.Errorf("only the role operate can be tied to a reason: read lifts nothing, and admin could make itself another token")
+		return token, "", refusal.Invalid.Errorf("only the role operate can be tied to a reason: read lifts nothing, " +
+			"and admin could make itself another token")
 	case reason.IsAS():
 		return token, "", refusal.Invalid.Errorf("the reason %s is kept for the bars which that AS sets over Sh; choose another", reason)
 	}

@@ -69,7 +69,7 @@ func TestARefusedChangeLeavesNothing(t *testing.T) {
 		"belongs to the subscriber " + alice: errorOf(s.HSS.Provision.AddSubscriber(ctx, nodetest.Now, provision.Settings{Number: "+15550000001", AddIdentities: []identity.Public{aliceSIP}})),
 		"is reserved":                        errorOf(s.HSS.Provision.SetSubscriber(ctx, nodetest.Now, alice, provision.Settings{AddIdentities: []identity.Public{shprofile.NetworkIdentity}})),
 		"is no subscriber":                   errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, change.Who(shprofile.NetworkIdentity), barring("debt", odb.Outgoing))),
-		"clashes with the bar":                            errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, alice, barring("debt", odb.Incoming, odb.OutgoingInternational, odb.OutgoingRoaming))),
+		"clashes with the bar":               errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, alice, barring("debt", odb.Incoming, odb.OutgoingInternational, odb.OutgoingRoaming))),
 		"cannot be the content":              errorOf(s.HSS.Provision.PutItem(ctx, nodetest.Now, alice, "a", []byte("<a>"))),
 		"did not open": errorOf(s.HSS.Provision.PutItem(ctx, nodetest.Now, alice, "a",
 			[]byte("</ServiceData></RepositoryData><RepositoryData><ServiceIndication>b</ServiceIndication><SequenceNumber>0</SequenceNumber><ServiceData>"))),

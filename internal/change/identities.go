@@ -13,13 +13,7 @@ import (
 // CheckGainedIdentities keeps a name from leading to two subscribers. An identity that spells
 // another's number or IMSI would carry that subscriber's calls past their bars.
 func (e *Edit) CheckGainedIdentities() error {
-	keys := e.Subscriber.IdentityKeys()
-	if e.Before != nil {
-		for key := range e.Before.IdentityKeys() {
-			delete(keys, key)
-		}
-	}
-	gained := slices.Sorted(maps.Keys(keys))
+	gained := keysBeyond(e.Subscriber, e.Before)
 	for _, key := range gained {
 		if _, lasting := shprofile.SubscriberOfLastingName(key); lasting {
 			return refusal.Conflict.Errorf("%s is reserved for the ASs; choose another identity", key)
@@ -35,8 +29,8 @@ func (e *Edit) CheckGainedIdentities() error {
 			return err
 		}
 		if spelled != "" {
-			return refusal.Conflict.Errorf("%s spells %s of the subscriber %s, whose calls would escape their bars under it; choose another identity",
-				key, spelled, other)
+			return refusal.Conflict.Errorf("%s spells %s of the subscriber %s, whose calls would escape their bars under it; "+
+				"choose another identity", key, spelled, other)
 		}
 		prefixes = append(prefixes, key.Spellings()...)
 	}
@@ -52,12 +46,24 @@ func (e *Edit) CheckGainedIdentities() error {
 		if err != nil {
 			return err
 		}
-		if other.ID != e.Subscriber.ID && !slices.ContainsFunc(key.Spells(), func(own identity.Key) bool { return has(other.Subscriber, own) }) {
+		spellsOwn := slices.ContainsFunc(key.Spells(), func(own identity.Key) bool { return has(other.Subscriber, own) })
+		if other.ID != e.Subscriber.ID && !spellsOwn {
 			return refusal.Conflict.Errorf("the subscriber %s has the identity %s, which spells a number or IMSI of %s; take it from there first",
 				other.Number, key, e.Subscriber.Number)
 		}
 	}
 	return nil
+}
+
+// keysBeyond returns the identities that s has and other, which may be nil, lacks.
+func keysBeyond(s, other *shprofile.Subscriber) []identity.Key {
+	keys := s.IdentityKeys()
+	if other != nil {
+		for key := range other.IdentityKeys() {
+			delete(keys, key)
+		}
+	}
+	return slices.Sorted(maps.Keys(keys))
 }
 
 func has(s *shprofile.Subscriber, key identity.Key) bool {
@@ -88,21 +94,19 @@ type Taken struct {
 	error
 }
 
+func (t *Taken) Unwrap() error { return t.error }
+
+func taken(key identity.Key, owner identity.Number) error {
+	err := refusal.Conflict.Errorf("%s belongs to the subscriber %s, which must give it up first", key, owner)
+	return &Taken{key, owner, refusal.Advise(err, refusal.ChangeSubscriber, owner)}
+}
+
 // Claims returns the identities that the edit gains, and refuses one that is not free.
-func (e *Edit) Claims() (gained []identity.Key, _ error) {
-	var had map[identity.Key]shprofile.AliasSetID
-	if e.Before != nil {
-		had = e.Before.IdentityKeys()
-	}
-	for key := range e.Subscriber.IdentityKeys() {
-		if _, kept := had[key]; !kept {
-			gained = append(gained, key)
-		}
-	}
-	slices.Sort(gained)
+func (e *Edit) Claims() ([]identity.Key, error) {
+	gained := keysBeyond(e.Subscriber, e.Before)
 	for _, key := range gained {
 		switch other, err := locateListed(e.Tx, key); {
-		case storage.Absent(err) || err == nil && other.IsNetwork(): // commit refuses that
+		case storage.Absent(err) || err == nil && other.IsNetwork(): // Commit refuses that
 		case err != nil:
 			return nil, err
 		case key == e.Subscriber.IMSI.Key() && e.Before == nil:
@@ -113,11 +117,4 @@ func (e *Edit) Claims() (gained []identity.Key, _ error) {
 		}
 	}
 	return gained, nil
-}
-
-func (t *Taken) Unwrap() error { return t.error }
-
-func taken(key identity.Key, owner identity.Number) error {
-	err := refusal.Conflict.Errorf("%s belongs to the subscriber %s, which must give it up first", key, owner)
-	return &Taken{key, owner, refusal.Advise(err, refusal.ChangeSubscriber, owner)}
 }

@@ -12,13 +12,15 @@ import (
 // Documents finds the content of an item, or nil: as it is stored, or as an edit has it.
 type Documents func(shprofile.ServiceIndication) ([]byte, error)
 
-func (h AliasSet) Documents(r storage.Reader) Documents {
+// Documents returns the items as they are stored.
+func (a AliasSet) Documents(r storage.Reader) Documents {
 	return func(name shprofile.ServiceIndication) ([]byte, error) {
-		it, err := h.Item(r, name)
+		it, err := a.Item(r, name)
 		return it.Document(), err
 	}
 }
 
+// DynamicBarring returns the dynamic bars, also those that have ended.
 func DynamicBarring(document Documents) (shprofile.DynamicBarring, error) {
 	doc, err := document(shprofile.DynamicBarringItem)
 	if err != nil || doc == nil {
@@ -28,23 +30,24 @@ func DynamicBarring(document Documents) (shprofile.DynamicBarring, error) {
 }
 
 // Situation is a profile with the subscriber's bars and whereabouts, but no rules or groups.
-func (h AliasSet) Situation(network shprofile.Network) *screen.Profile {
-	return screen.NewProfile(nil).WithNetwork(network).WithContext(ContextOf(h.Subscriber)).WithODB(h.Bars.InForce())
+func (a AliasSet) Situation(network shprofile.Network) *screen.Profile {
+	return screen.NewProfile(nil).WithNetwork(network).WithContext(ContextOf(a.Subscriber)).WithODB(a.Bars.InForce())
 }
 
-func (h AliasSet) Facts(r storage.Reader, now time.Time) (barring.Facts, error) {
+// Facts returns what the barring programs' states depend on.
+func (a AliasSet) Facts(r storage.Reader, now time.Time) (barring.Facts, error) {
 	network, err := NetworkOf(r)
-	return h.Situation(network).Facts(now), err
+	return a.Situation(network).Facts(now), err
 }
 
 // ScreenProfile is all that a verdict on the alias set depends on.
-func (h AliasSet) ScreenProfile(r storage.Reader) (*screen.Profile, error) {
-	if err := h.NeedSubscriber(); err != nil {
+func (a AliasSet) ScreenProfile(r storage.Reader) (*screen.Profile, error) {
+	if err := a.NeedSubscriber(); err != nil {
 		return nil, err
 	}
 	var items []shprofile.Item
 	for _, std := range standardItems {
-		owner := h
+		owner := a
 		if std.ofNetwork {
 			owner = NetworkSet()
 		}
