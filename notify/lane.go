@@ -158,7 +158,7 @@ func (l *lane) readOn(after storage.MarkKey) (s sweep, _ error) {
 
 // hint names what due reads.
 func (l *lane) hint(id identity.Public, via identity.Host) storage.Hint {
-	return storage.Hint{Peers: []identity.Host{l.host, via}, Identity: id.Key(), OwedTo: l.host}
+	return storage.Hint{Peers: []identity.Host{l.host, via}, Identity: id.Key(), MarksOf: l.host}
 }
 
 // visit starts a push for each of the identity's marks that may leave now.

@@ -2,7 +2,6 @@ package notify
 
 import (
 	"context"
-	"errors"
 	"hash/maphash"
 	"sync"
 
@@ -64,7 +63,7 @@ func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) 
 
 func (n *Notifier) aliasSetOf(r storage.Reader, id identity.Public) (shprofile.AliasSetID, error) {
 	set, err := r.Locate(id.Key())
-	if errors.Is(err, storage.ErrNotFound) {
+	if storage.Absent(err) {
 		return n.config.Sender.Locate(r, id)
 	}
 	return set, err

@@ -119,11 +119,7 @@ func (n *Notifier) PeerUp(peer identity.Host) {
 
 // forEachBehind calls fn, with mu held, for the lane of each AS that has marks.
 func (n *Notifier) forEachBehind(fn func(*lane)) {
-	var behind []identity.Host
-	err := n.config.Store.View(n.ctx, func(r storage.Reader) (err error) {
-		behind, err = HostsBehind(r)
-		return err
-	})
+	behind, err := storage.Read(n.ctx, n.config.Store, func(r storage.Reader) ([]identity.Host, error) { return hostsBehind(r) })
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, host := range behind {
@@ -158,8 +154,8 @@ func (n *Notifier) Heard(host identity.Host) {
 	}
 }
 
-// HostsBehind returns the ASs that have marks. It seeks from each to the next without reading those.
-func HostsBehind(r storage.Reader) (hosts []identity.Host, _ error) {
+// hostsBehind returns the ASs that have marks. It seeks from each to the next without reading those.
+func hostsBehind(r storage.OutboxReader) (hosts []identity.Host, _ error) {
 	for after := (storage.MarkKey{}); ; {
 		next, err := storage.Collect(r.Outbox(after), 1)
 		if len(next) == 0 {

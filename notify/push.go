@@ -119,7 +119,7 @@ func (l *lane) dataOf(r storage.Reader, m storage.Mark) (shprofile.Data, error) 
 // for its own PNR.
 func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 	var ended []storage.MarkKey
-	ctx = storage.WithHint(ctx, storage.Hint{Identity: key.Identity.Key(), OwedTo: key.Host})
+	ctx = storage.WithHint(ctx, storage.Hint{Identity: key.Identity.Key(), MarksOf: key.Host})
 	err := l.config.Store.Update(ctx, func(tx storage.Tx) (err error) {
 		if err := tx.EndPush(key, p.result()); err != nil || p.mark.Revision == 0 || p.failed() {
 			return err
@@ -132,7 +132,7 @@ func (l *lane) settle(ctx context.Context, key storage.MarkKey, p push) error {
 		}
 		m, err := tx.Mark(p.mark.Key())
 		switch {
-		case errors.Is(err, storage.ErrNotFound):
+		case storage.Absent(err):
 			return nil
 		case err != nil || m.Revision != p.mark.Revision:
 			return err
@@ -154,7 +154,7 @@ func unsubscribe(tx storage.Tx, p push) (ended []storage.MarkKey, _ error) {
 	if changed && (p.Kind == NoSubscription || p.Kind == UserUnknown || p.mark.OneTime) {
 		// A renewal rewrites the mark, which therefore tells of it whatever the clocks say.
 		switch m, err := tx.Mark(p.mark.Key()); {
-		case errors.Is(err, storage.ErrNotFound):
+		case storage.Absent(err):
 		case err != nil:
 			return nil, err
 		case m.Renewed.Equal(p.mark.Renewed):

@@ -79,7 +79,7 @@ func (n *Notifier) lastAnswer(key storage.MarkKey) (last Answer, tried bool) {
 	return Answer{}, false
 }
 
-func linkedElsewhere(r storage.Reader, m storage.Mark) bool {
+func linkedElsewhere(r storage.ClusterReader, m storage.Mark) bool {
 	for server := range r.Servers() {
 		if slices.ContainsFunc(server.Links, func(l storage.Link) bool { return l.Host == m.Host || l.Host == m.Via }) {
 			return true

@@ -1,7 +1,6 @@
 package notify
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -18,7 +17,7 @@ type Watch struct {
 	// Guarded by n.mu.
 	receipts []Receipt
 	pending  map[storage.MarkKey]*Receipt
-	doubtful []storage.MarkKey // pending ones whose marks must be read again
+	toCheck  []storage.MarkKey // pending ones whose marks must be read again
 }
 
 // Watch starts following marks. It is called inside the transaction that wrote or read
@@ -34,7 +33,7 @@ func (n *Notifier) Watch(marks []storage.Mark) *Watch {
 			*earlier = supersededBy(earlier.Mark, m.Revision)
 		}
 		w.pending[key] = &w.receipts[i]
-		w.doubtful = append(w.doubtful, key)
+		w.toCheck = append(w.toCheck, key)
 		n.watches[key] = append(n.watches[key], w)
 	}
 	return w
@@ -58,13 +57,13 @@ func (w *Watch) Close() {
 func (w *Watch) Wait(ctx context.Context) ([]Receipt, error) {
 	for {
 		w.n.mu.Lock()
-		doubtful := w.doubtful
-		w.doubtful = nil
+		toCheck := w.toCheck
+		w.toCheck = nil
 		w.n.mu.Unlock()
 		var again <-chan time.Time
-		if err := w.examine(doubtful); errors.Is(err, storage.ErrUnavailable) {
+		if err := w.examine(toCheck); errors.Is(err, storage.ErrUnavailable) {
 			w.n.mu.Lock()
-			w.doubtful, again = append(w.doubtful, doubtful...), time.After(storeBackOff)
+			w.toCheck, again = append(w.toCheck, toCheck...), time.After(storeBackOff)
 			w.n.mu.Unlock()
 		} else if err != nil {
 			return nil, err
@@ -93,10 +92,12 @@ func (w *Watch) examine(keys []storage.MarkKey) error {
 	}
 	return w.n.config.Store.View(w.n.ctx, func(reader storage.Reader) error {
 		for _, key := range keys {
-			stored, err := orZero(reader.Mark(key))
-			push, pushErr := orZero(reader.Push(key))
-			if err := cmp.Or(err, pushErr); err != nil {
-				return err
+			stored, err := reader.Mark(key)
+			push, pushErr := reader.Push(key)
+			for _, err := range []error{err, pushErr} {
+				if err != nil && !storage.Absent(err) {
+					return err
+				}
 			}
 			w.n.mu.Lock()
 			if r, a := w.pending[key], w.n.attemptOf(key); r != nil && (a == nil || !a.state.inFlight()) {
@@ -106,13 +107,6 @@ func (w *Watch) examine(keys []storage.MarkKey) error {
 		}
 		return nil
 	})
-}
-
-func orZero[T any](record T, err error) (T, error) {
-	if errors.Is(err, storage.ErrNotFound) {
-		return record, nil
-	}
-	return record, err
 }
 
 // judge compares a mark with what the store has now, where zero stands for nothing.
@@ -158,7 +152,7 @@ func (w *Watch) report() ([]Receipt, error) {
 
 func (w *Watch) reconsider(key storage.MarkKey) {
 	if w.pending[key] != nil {
-		w.doubtful = append(w.doubtful, key)
+		w.toCheck = append(w.toCheck, key)
 		signal(w.changed)
 	}
 }

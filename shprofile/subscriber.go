@@ -55,7 +55,7 @@ type AliasSet struct {
 	Values       Values        `stored:"values"` // the data of the Data-References that describe a service profile
 }
 
-// AliasSetID identifies an alias set, and so the holder of an item.
+// AliasSetID identifies an alias set, and so the owner of an item.
 type AliasSetID struct {
 	Subscriber SubscriberID `stored:"subscriber"`
 	Index      uint16       `stored:"alias_set"`

@@ -15,8 +15,8 @@ type Hint struct {
 	Items    []shprofile.ServiceIndication // of the alias set that it leads to
 	// Subscriptions stands for those to every identity of that alias set.
 	Subscriptions bool
-	// OwedTo stands for the marks of this AS about the identity.
-	OwedTo identity.Host
+	// MarksOf stands for the marks of this AS about the identity.
+	MarksOf identity.Host
 }
 
 type hintKey struct{}

@@ -15,8 +15,8 @@ type Item struct {
 	Request uint64 `stored:"request"`
 }
 
-// HeldItem is an item with the alias set that holds it.
-type HeldItem struct {
+// AliasSetItem is an item with its alias set.
+type AliasSetItem struct {
 	shprofile.AliasSetID
 	Item
 }
@@ -26,7 +26,7 @@ type ItemReader interface {
 	Item(shprofile.AliasSetID, shprofile.ServiceIndication) (Item, error)
 	// Items yields an alias set's items, by Service-Indication.
 	Items(shprofile.AliasSetID) iter.Seq2[Item, error]
-	AllItems() iter.Seq2[HeldItem, error]
+	AllItems() iter.Seq2[AliasSetItem, error]
 }
 
 // ItemWriter also writes them.

@@ -17,7 +17,7 @@ var Kinds = []Kind{
 	kind("groups", Reader.Groups, Tx.PutGroup),
 	kind("subscribers", Reader.AllSubscribers, Tx.PutSubscriber),
 	kind("former-holders", Reader.AllFormerHolders, Tx.PutFormerHolder),
-	kind("items", Reader.AllItems, func(tx Tx, it HeldItem) error { return tx.PutItem(it.AliasSetID, it.Item) }),
+	kind("items", Reader.AllItems, func(tx Tx, it AliasSetItem) error { return tx.PutItem(it.AliasSetID, it.Item) }),
 	kind("subscriptions", func(r Reader) iter.Seq2[Subscription, error] { return r.AllSubscriptions(Topic{}) }, Tx.PutSubscription),
 	kind("outbox", func(r Reader) iter.Seq2[Mark, error] { return r.Outbox(MarkKey{}) }, Tx.PutMark),
 	kind("history", func(r Reader) iter.Seq2[Change, error] { return r.History(0, Span{}) }, Tx.PutChange),

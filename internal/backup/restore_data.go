@@ -85,13 +85,13 @@ func (c *comparison) sameData(now, then *shprofile.Subscriber) (bool, error) {
 }
 
 // writtenItems returns the items that neither follow from the record nor have their first content.
-func writtenItems(r storage.Reader, h change.AliasSet) (map[shprofile.ServiceIndication]shprofile.Item, error) {
+func writtenItems(r storage.ItemReader, set change.AliasSet) (map[shprofile.ServiceIndication]shprofile.Item, error) {
 	items := map[shprofile.ServiceIndication]shprofile.Item{}
-	for it, err := range r.Items(h.SetID()) {
+	for it, err := range r.Items(set.SetID()) {
 		if err != nil {
 			return nil, err
 		}
-		if name := it.ServiceIndication; !change.Follows(name) && !it.SameData(h.InitialItem(name)) {
+		if name := it.ServiceIndication; !change.Follows(name) && !it.SameData(set.InitialItem(name)) {
 			items[name] = it.Item
 		}
 	}

@@ -138,26 +138,26 @@ func (r *resumption) predecessor(set shprofile.AliasSet) (change.AliasSet, error
 
 // advanceItems advances what either store holds. An item that never changed in either
 // still takes no space, for it has the subscriber's InitialSequence.
-func (r *resumption) advanceItems(tx storage.Tx, h, was change.AliasSet) error {
-	items, err := storage.Collect(tx.Items(h.SetID()), 0)
+func (r *resumption) advanceItems(tx storage.Tx, set, was change.AliasSet) error {
+	items, err := storage.Collect(tx.Items(set.SetID()), 0)
 	var served []storage.Item
 	if err == nil && was.Subscriber != nil {
 		served, err = storage.Collect(r.old.Items(was.SetID()), 0)
 	}
-	if h.IsNetwork() { // it has no record to hold an InitialSequence
-		served = append(served, storage.Item{Item: h.InitialItem(shprofile.NetworkItem)})
+	if set.IsNetwork() { // it has no record to hold an InitialSequence
+		served = append(served, storage.Item{Item: set.InitialItem(shprofile.NetworkItem)})
 	}
 	var done []shprofile.ServiceIndication
 	for _, named := range slices.Concat(items, served) {
 		if name := named.ServiceIndication; err == nil && !slices.Contains(done, name) {
-			done, err = append(done, name), r.advanceItem(tx, h, was, name)
+			done, err = append(done, name), r.advanceItem(tx, set, was, name)
 		}
 	}
 	return err
 }
 
-func (r *resumption) advanceItem(tx storage.Tx, h, was change.AliasSet, name shprofile.ServiceIndication) error {
-	it, err := h.Item(tx, name)
+func (r *resumption) advanceItem(tx storage.Tx, set, was change.AliasSet, name shprofile.ServiceIndication) error {
+	it, err := set.Item(tx, name)
 	served := it
 	if err == nil && was.Subscriber != nil {
 		served, err = was.Item(r.old, name)
@@ -166,15 +166,15 @@ func (r *resumption) advanceItem(tx storage.Tx, h, was change.AliasSet, name shp
 		return err
 	}
 	it.SequenceNumber = leap(it.SequenceNumber, served.SequenceNumber)
-	return tx.PutItem(h.SetID(), storage.Item{Item: it.Item})
+	return tx.PutItem(set.SetID(), storage.Item{Item: it.Item})
 }
 
 // mark has an AS told of the restored data, or that what it subscribed to is gone.
 func (r *resumption) mark(tx storage.Tx, s change.Subscription) error {
 	m := storage.Mark{Subscription: s, Revision: r.revision, Since: r.now}
-	h, err := change.SubscribedUser(tx, s)
+	set, err := change.SubscribedUser(tx, s)
 	switch {
-	case s.Expired(r.now), err == nil && !h.StillHas(s.Topic):
+	case s.Expired(r.now), err == nil && !set.StillHas(s.Topic):
 		return errors.Join(tx.DeleteSubscription(s.Topic), tx.DeleteMark(m.Key()))
 	case storage.Absent(err):
 		m = change.IdentityTombstone(s, r.revision)
@@ -184,7 +184,7 @@ func (r *resumption) mark(tx storage.Tx, s change.Subscription) error {
 	case s.Reference == shprofile.UEReachabilityForIP: // an event, and a restore is none
 		return nil
 	case s.Reference == shprofile.RepositoryData:
-		if m.Kind, m.SequenceNumber, err = r.fateOf(tx, h, s.Identity, s.ServiceIndication); err != nil {
+		if m.Kind, m.SequenceNumber, err = r.fateOf(tx, set, s.Identity, s.ServiceIndication); err != nil {
 			return err
 		}
 	}
@@ -195,8 +195,8 @@ func (r *resumption) mark(tx storage.Tx, s change.Subscription) error {
 }
 
 // fateOf says whether an item exists, and otherwise with which number it is deleted.
-func (r *resumption) fateOf(tx storage.Tx, h change.AliasSet, id identity.Public, name shprofile.ServiceIndication) (storage.MarkKind, shprofile.SequenceNumber, error) {
-	it, err := h.Item(tx, name)
+func (r *resumption) fateOf(tx storage.Tx, set change.AliasSet, id identity.Public, name shprofile.ServiceIndication) (storage.MarkKind, shprofile.SequenceNumber, error) {
+	it, err := set.Item(tx, name)
 	if err != nil || it.Exists() {
 		return storage.ItemChanged, 0, err
 	}

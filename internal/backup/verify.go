@@ -148,7 +148,7 @@ func (v *verifier) warnOfSpelling(key identity.Key, owner shprofile.Subscriber) 
 }
 
 func (v *verifier) items() {
-	v.Items = visit(v, "items", v.r.AllItems(), func(it storage.HeldItem) {
+	v.Items = visit(v, "items", v.r.AllItems(), func(it storage.AliasSetItem) {
 		if it.AliasSetID != change.NetworkSet().SetID() {
 			s, err := v.r.Subscriber(it.Subscriber)
 			v.expect(s.AliasSet(it.Index) != nil, err, "the item %s of the ID %d belongs to nobody", it.ServiceIndication, it.Subscriber)

@@ -57,7 +57,7 @@ func (srv *Server) Announce(s ClusterServer) {
 	srv.cluster.wake()
 }
 
-// hear is announce for the commits of other servers. The notifier hears of their marks.
+// hear is called after the commits of other servers. The notifier hears of their marks.
 func (srv *Server) hear(news storage.News) {
 	if news.History || news.Missed {
 		srv.Changed.Signal()
@@ -107,16 +107,16 @@ func (srv *Server) watchCluster(ctx context.Context) {
 // readmit does for this server's links what AllowPeer and RevokePeer have done for another's.
 // If the store is away it does nothing, and is called again when that is back.
 func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool) {
-	unwelcome, _ := change.Read(ctx, srv.Core, func(r storage.Reader) (unwelcome []diameter.Link, _ error) {
+	refused, _ := change.Read(ctx, srv.Core, func(r storage.Reader) (refused []diameter.Link, _ error) {
 		for _, l := range srv.links.Links() {
 			if p, err := srv.adjacent(r, l.Host, l.Address.Addr()); refusal.CauseOf(err) != 0 || err == nil && changed[l.Host] && !p.listed {
-				unwelcome = append(unwelcome, l)
+				refused = append(refused, l)
 			}
 		}
-		return unwelcome, nil
+		return refused, nil
 	})
 	srv.links.Disconnect(func(l diameter.Link) bool {
-		return slices.ContainsFunc(unwelcome, func(u diameter.Link) bool { return u.Host == l.Host && u.Address == l.Address })
+		return slices.ContainsFunc(refused, func(u diameter.Link) bool { return u.Host == l.Host && u.Address == l.Address })
 	})
 	srv.links.Restart(func(l diameter.Link) bool { return changed[l.Host] && sh.Reloads(l) })
 	for host := range changed {
@@ -138,7 +138,7 @@ func (srv *Server) ownLinks() (links []Link) {
 	return links
 }
 
-func otherServers(r storage.Reader) (others []ClusterServer, _ error) {
+func otherServers(r storage.ClusterReader) (others []ClusterServer, _ error) {
 	for s, err := range r.Servers() {
 		if err != nil {
 			return nil, err
@@ -156,7 +156,7 @@ func otherServers(r storage.Reader) (others []ClusterServer, _ error) {
 }
 
 // allLinks returns those of every server, this one's first.
-func (srv *Server) allLinks(r storage.Reader) ([]Link, error) {
+func (srv *Server) allLinks(r storage.ClusterReader) ([]Link, error) {
 	links := srv.ownLinks()
 	others, err := otherServers(r)
 	for _, s := range others {

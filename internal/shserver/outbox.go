@@ -31,8 +31,8 @@ func (srv *Server) Outbox(ctx context.Context, after change.MarkKey, limit int) 
 	})
 }
 
-// marksAfter yields the rest of what one AS is owed.
-func marksAfter(r storage.Reader, after change.MarkKey) iter.Seq2[storage.Mark, error] {
+// marksAfter yields the rest of one AS's marks.
+func marksAfter(r storage.OutboxReader, after change.MarkKey) iter.Seq2[storage.Mark, error] {
 	return func(yield func(storage.Mark, error) bool) {
 		for m, err := range r.Outbox(after) {
 			if err == nil && m.Host != after.Host || !yield(m, err) {

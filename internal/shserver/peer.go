@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"maps"
 	"slices"
 	"strconv"
 
@@ -14,7 +13,6 @@ import (
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/notify"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
@@ -161,7 +159,7 @@ func unknownPeer(host identity.Host) error {
 // without an entry is all, and then the tombstones. Meanwhile sender.Reachable holds their PNRs back.
 func (srv *Server) withdraw(ctx context.Context, host identity.Host) (subscriptions, tombstones int, err error) {
 	ctx = context.WithoutCancel(ctx)
-	entry := func(r storage.Reader) (change.Peer, error) {
+	entry := func(r storage.PeerReader) (change.Peer, error) {
 		p, err := r.Peer(host)
 		if storage.Absent(err) {
 			return change.Peer{}, nil
@@ -214,118 +212,5 @@ func peerSettings(p *change.Peer) change.Description {
 	return all
 }
 
-// PeerStatus is a peer with its links and its backlog.
-type PeerStatus struct {
-	change.Peer
-	Listed bool   // if not, it is connected or owed something by way of the lab's open door
-	Links  []Link // to any server
-	Owed   int    // marks in the outbox
-
-	// Only Peer fills these in.
-	Activity   []Activity
-	Subscribed []Subscribed
-}
-
-// Subscribed counts a peer's subscriptions to some data.
-type Subscribed struct {
-	DataName
-	Count int
-}
-
 // ItemAlias is a peer's own Service-Indication for an item.
 type ItemAlias = storage.ItemAlias
-
-// Peers returns those that are listed, connected or owed something, by host.
-func (srv *Server) Peers(ctx context.Context) ([]PeerStatus, error) {
-	return change.Read(ctx, srv.Core, func(r storage.Reader) (all []PeerStatus, _ error) {
-		links, err := srv.allLinks(r)
-		if err != nil {
-			return nil, err
-		}
-		hosts, err := notify.HostsBehind(r)
-		if err != nil {
-			return nil, err
-		}
-		for p, err := range r.Peers() {
-			if err != nil {
-				return nil, err
-			}
-			hosts = append(hosts, p.Host)
-		}
-		for _, l := range links {
-			hosts = append(hosts, l.Host)
-		}
-		slices.Sort(hosts)
-		for _, host := range slices.Compact(hosts) {
-			p, err := srv.peerStatus(r, host, links)
-			if err != nil {
-				return nil, err
-			}
-			all = append(all, p)
-		}
-		return all, nil
-	})
-}
-
-// Peer returns one that is listed, connected, subscribed or owed something, or has been heard from.
-func (srv *Server) Peer(ctx context.Context, host identity.Host) (PeerStatus, error) {
-	p, err := change.Read(ctx, srv.Core, func(r storage.Reader) (PeerStatus, error) {
-		links, err := srv.allLinks(r)
-		if err != nil {
-			return PeerStatus{}, err
-		}
-		p, err := srv.peerStatus(r, host, links)
-		if err == nil {
-			p.Subscribed, err = srv.subscribedBy(r, host)
-		}
-		return p, err
-	})
-	p.Activity = srv.activity.list(host)
-	if err == nil && !p.Listed && len(p.Links)+p.Owed+len(p.Activity)+len(p.Subscribed) == 0 {
-		err = unknownPeer(host)
-	}
-	return p, err
-}
-
-func (srv *Server) subscribedBy(r storage.Reader, host identity.Host) (all []Subscribed, _ error) {
-	counts, now := map[DataName]int{}, srv.Now()
-	for s, err := range r.AllSubscriptions(change.Topic{}) {
-		if err != nil {
-			return nil, err
-		}
-		if s.Host == host && !s.Expired(now) {
-			counts[DataName{s.Reference, s.ServiceIndication}]++
-		}
-	}
-	for _, name := range slices.SortedFunc(maps.Keys(counts), DataName.compare) {
-		all = append(all, Subscribed{name, counts[name]})
-	}
-	return all, nil
-}
-
-func (srv *Server) peerStatus(r storage.Reader, host identity.Host, links []Link) (PeerStatus, error) {
-	p, err := srv.permissions(r, host)
-	if err != nil && refusal.CauseOf(err) == 0 {
-		return PeerStatus{}, err
-	}
-	status := PeerStatus{Peer: p.Peer, Listed: p.listed}
-	status.Host = host
-	for _, l := range links {
-		if l.Host == host {
-			status.Links = append(status.Links, l)
-		}
-	}
-	if !p.listed { // a lab lets every stranger be a relay, so the peer's own word must tell
-		status.Relay = slices.ContainsFunc(status.Links, func(l Link) bool { return l.Relay })
-	}
-	now := srv.Now()
-	for m, err := range marksAfter(r, change.MarkKey{Topic: change.Topic{Host: host}}) {
-		if err != nil {
-			return status, err
-		}
-		if !m.Expired(now) {
-			status.Owed++
-		}
-	}
-	return status, nil
-}

@@ -31,7 +31,7 @@ type permit struct {
 }
 
 // permissions refuses a host that has none with a NotFound.
-func (srv *Server) permissions(r storage.Reader, host identity.Host) (permit, error) {
+func (srv *Server) permissions(r storage.PeerReader, host identity.Host) (permit, error) {
 	p, err := r.Peer(host)
 	switch {
 	case !storage.Absent(err):
@@ -52,7 +52,7 @@ func (p permit) checkAddress(address netip.Addr) error {
 	return nil
 }
 
-func (srv *Server) adjacent(r storage.Reader, host identity.Host, address netip.Addr) (permit, error) {
+func (srv *Server) adjacent(r storage.PeerReader, host identity.Host, address netip.Addr) (permit, error) {
 	p, err := srv.permissions(r, host)
 	if err != nil {
 		return p, err
@@ -73,7 +73,7 @@ func (srv *Server) Admit(link diameter.Link) error {
 }
 
 // originPermit returns the permissions of a request's Origin-Host, if its link may speak for it.
-func (srv *Server) originPermit(r storage.Reader, origin sh.Origin) (permit, error) {
+func (srv *Server) originPermit(r storage.PeerReader, origin sh.Origin) (permit, error) {
 	link, err := srv.adjacent(r, origin.Peer, origin.Address)
 	if err != nil || origin.Host == origin.Peer {
 		return link, err
@@ -82,7 +82,7 @@ func (srv *Server) originPermit(r storage.Reader, origin sh.Origin) (permit, err
 		return link, refusal.Conflict.Errorf("this link is %s's, which may not speak for %s; send the Origin-Host of the CER, or have the operator add `--relay` to `shush peer allow %[1]s`", origin.Peer, origin.Host)
 	}
 	p, err := srv.permissions(r, origin.Host)
-	if err == nil && !link.listed { // the lab's open door must not widen a listed host's entry
+	if err == nil && !link.listed { // a lab's unlisted relay must not widen a listed host's entry
 		p.WriteODB = false
 		err = p.checkAddress(origin.Address)
 	}
@@ -91,7 +91,7 @@ func (srv *Server) originPermit(r storage.Reader, origin sh.Origin) (permit, err
 
 // authorize is step 1 of each procedure. It comes before anything that would tell who
 // is a subscriber.
-func (srv *Server) authorize(r storage.Reader, a *shRequest) error {
+func (srv *Server) authorize(r storage.PeerReader, a *shRequest) error {
 	p, err := srv.originPermit(r, a.Origin)
 	op, denial := a.operation, denials[a.operation]
 	if refusal.CauseOf(err) != 0 {
@@ -167,7 +167,7 @@ func mayBeTold(p change.Peer, m storage.Mark) bool {
 
 // checkDSAI lets only the AS that a DSAI's criteria trigger update it (TS 29.328 §7.6.11). A PUR
 // has no Server-Name, so a peer whose entry names none is taken for any AS that no other entry claims.
-func checkDSAI(r storage.Reader, peer change.Peer, tag string, servers []identity.Public) error {
+func checkDSAI(r storage.PeerReader, peer change.Peer, tag string, servers []identity.Public) error {
 	peers, err := storage.Collect(r.Peers(), 0)
 	if err != nil {
 		return err

@@ -13,7 +13,7 @@ import (
 )
 
 // Procedures returns the procedures that an AS starts, for an sh.Server.
-func (srv *Server) Procedures() sh.HSS { return answering{procedures{srv}} }
+func (srv *Server) Procedures() sh.HSS { return procedures{srv} }
 
 type procedures struct{ *Server }
 
@@ -86,7 +86,7 @@ func (p procedures) Pull(ctx context.Context, origin sh.Origin, request sh.PullR
 		return err
 	})
 	p.activity.note(a, data, err, p.Config.Now())
-	return data, err
+	return data, p.explainOutage(origin, err)
 }
 
 func (p procedures) pull(r storage.Reader, a *shRequest) (data shprofile.Data, _ error) {

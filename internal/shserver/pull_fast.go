@@ -18,14 +18,14 @@ func (p procedures) PullFast(origin sh.Origin, request sh.PullRequest, answer fu
 	p.heard(origin)
 	f := fastPulls.Get().(*fastPull)
 	defer fastPulls.Put(f)
-	f.hss, f.answer, f.shRequest = p.Server, answer, shRequest{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
+	f.server, f.answer, f.shRequest = p.Server, answer, shRequest{Origin: origin, Selection: request.Selection, operation: shprofile.Pull}
 	p.Notifier.ViewFast(origin.Host, request.User.Public, f)
 }
 
 // fastPull is a notify.FastView, whose memory is used again.
 type fastPull struct {
 	shRequest
-	hss    *Server
+	server *Server
 	answer func(shprofile.Data) bool
 	found  []shprofile.Item
 }
@@ -33,7 +33,7 @@ type fastPull struct {
 var fastPulls = sync.Pool{New: func() any { return new(fastPull) }}
 
 func (f *fastPull) Read(r storage.Reader, set shprofile.AliasSetID) (err error) {
-	if err = f.hss.authorize(r, &f.shRequest); err == nil {
+	if err = f.server.authorize(r, &f.shRequest); err == nil {
 		f.found, err = f.appendItems(f.found[:0], r, func(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
 			return change.ItemOf(r, set, name)
 		})
@@ -47,6 +47,6 @@ func (f *fastPull) Queue() {
 		data.RepositoryData = f.found
 	}
 	if f.answer(data) {
-		f.hss.activity.note(&f.shRequest, data, nil, f.hss.Config.Now())
+		f.server.activity.note(&f.shRequest, data, nil, f.server.Config.Now())
 	}
 }

@@ -14,7 +14,7 @@ import (
 // route returns the adjacent peer to give a PNR to, or "". The AS's own link comes first.
 // For an AS behind a relay, the relay that its SNR came through comes next and then any
 // other, except that one which has failed it goes behind the rest (RFC 6733 §5.5.4).
-func (srv *Server) route(r storage.Reader, to change.Subscription) (peer identity.Host) {
+func (srv *Server) route(r storage.PeerReader, to change.Subscription) (peer identity.Host) {
 	if srv.links.Connected(to.Host) {
 		return to.Host
 	}
@@ -30,7 +30,7 @@ func (srv *Server) route(r storage.Reader, to change.Subscription) (peer identit
 		if link.Suspect || peer != "" && !srv.relayFailures.last(to.Host, link.Host).Before(srv.relayFailures.last(to.Host, peer)) {
 			continue
 		}
-		// A lab lets every stranger be a relay, so there the peer's own word must tell.
+		// A lab lets every unlisted peer be a relay, so there the peer's own word must tell.
 		if p, err := srv.permissions(r, link.Host); err == nil && p.Relay && (p.listed || link.Relay) {
 			peer = link.Host
 		}

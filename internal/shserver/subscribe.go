@@ -16,10 +16,10 @@ import (
 func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
 	a := &shRequest{Origin: origin, Selection: request.Selection, operation: shprofile.Subscribe}
 	if err := p.view(ctx, a, func(storage.Reader) error { return nil }); err != nil { // only to widen the lock
-		return answer, err
+		return answer, p.explainOutage(origin, err)
 	}
 	hint := a.hint()
-	hint.Subscriptions, hint.OwedTo = true, origin.Host
+	hint.Subscriptions, hint.MarksOf = true, origin.Host
 	_, err := p.Transact(storage.WithHint(ctx, hint), shOrder(origin), func(t *change.Tx) error {
 		user, err := p.admit(t.Tx, a)
 		if err != nil {
@@ -58,7 +58,7 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 	if !request.Unsubscribe || err != nil {
 		p.activity.note(a, answer.Data, err, p.Config.Now())
 	}
-	return answer, err
+	return answer, p.explainOutage(origin, err)
 }
 
 // wantsReachability tells whether One-Time-Notification is there because Data-Reference 25
@@ -154,7 +154,7 @@ func dropOtherMatches(t *change.Tx, s change.Subscription, asked sh.User) error 
 			continue
 		}
 		m, missing := t.Mark(change.MarkKey{Topic: other.Topic})
-		if err = t.Unsubscribe(other.Topic); err == nil && missing == nil { // what it was owed, it still is
+		if err = t.Unsubscribe(other.Topic); err == nil && missing == nil { // a PNR that was pending still is
 			m.Subscription = s
 			err = t.QueueMark(m)
 		} else if !storage.Absent(missing) {
@@ -164,7 +164,7 @@ func dropOtherMatches(t *change.Tx, s change.Subscription, asked sh.User) error 
 	return err
 }
 
-// subscribe adds or renews a subscription. What the AS is still owed takes the new route,
+// subscribe adds or renews a subscription. A pending PNR takes the new route,
 // and a push that it refused gets another chance.
 func subscribe(t *change.Tx, s change.Subscription) error {
 	if name := s.DerivedName(); name != "" { // so that a tombstone of the name goes before what follows
@@ -176,15 +176,15 @@ func subscribe(t *change.Tx, s change.Subscription) error {
 	if err != nil {
 		return err
 	}
-	owed := storage.Mark{Subscription: s}
+	pending := storage.Mark{Subscription: s}
 	for _, m := range marks {
 		if m.Topic != s.Topic && m.Kind != storage.IdentityDeleted {
 			continue
 		}
 		// A tombstone that is yet to arrive would leave the AS without the item, so the
 		// current data follows it.
-		if m.Revision > owed.Revision {
-			owed.Revision, owed.Since = m.Revision, m.Since
+		if m.Revision > pending.Revision {
+			pending.Revision, pending.Since = m.Revision, m.Since
 		}
 		if m.Kind != storage.ItemChanged {
 			if err := rerouteTombstone(t, m, s); err != nil {
@@ -192,8 +192,8 @@ func subscribe(t *change.Tx, s change.Subscription) error {
 			}
 		}
 	}
-	if owed.Revision != 0 {
-		if err := t.QueueMark(owed); err != nil {
+	if pending.Revision != 0 {
+		if err := t.QueueMark(pending); err != nil {
 			return err
 		}
 	}

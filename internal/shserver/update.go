@@ -49,7 +49,7 @@ func (p procedures) Update(ctx context.Context, origin sh.Origin, request sh.Upd
 		p.answers.Put(digest, err)
 	}
 	p.activity.note(a, data, err, p.Config.Now())
-	return err
+	return p.explainOutage(origin, err)
 }
 
 func (p procedures) dataOf(a *shRequest, request sh.UpdateRequest) (shprofile.Data, error) {

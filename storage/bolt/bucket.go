@@ -3,7 +3,6 @@ package bolt
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -49,7 +48,7 @@ var buckets = [bucketCount]bucketFormat{
 	identities:    {"identities", 1, nil},
 	formerHolders: {"former-holders", 1, inBackup(formerHolderLayout)},
 	barEnds:       {"bar-ends", 1, nil},
-	items:         {"items", 1, inBackup(heldItemLayout)},
+	items:         {"items", 1, inBackup(aliasSetItemLayout)},
 	groups:        {"groups", 1, inBackup(groupLayout)},
 	members:       {"members", 1, nil},
 	peers:         {"peers", 1, inBackup(peerLayout)},
@@ -160,7 +159,7 @@ var headerKey = key("header")
 
 func (t *tx) Header() (storage.Header, error) {
 	h, err := get(t, meta, headerKey, headerLayout)
-	if errors.Is(err, storage.ErrNotFound) {
+	if storage.Absent(err) {
 		return h, nil
 	}
 	return h, err

@@ -18,12 +18,12 @@ func (*Store) Claim(context.Context, storage.MarkKey, time.Duration) error { ret
 // Listen implements storage.Cluster.
 func (s *Store) Listen(hear func(storage.News)) (stop func()) {
 	heard := make(chan struct{})
-	forestall := context.AfterFunc(s.halted, func() {
+	cancel := context.AfterFunc(s.halted, func() {
 		defer close(heard)
 		hear(storage.News{Halted: context.Cause(s.halted)})
 	})
 	return sync.OnceFunc(func() {
-		if !forestall() {
+		if !cancel() {
 			<-heard
 		}
 	})
@@ -40,21 +40,18 @@ func (*tx) Push(storage.MarkKey) (storage.Push, error) { return storage.Push{}, 
 
 func (*tx) EndPush(storage.MarkKey, storage.PushResult) error { return nil }
 
-// turns is the line of jobs, which ends with the process. Only the writer uses it.
-type turns []storage.Turn
+func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(t.store.jobs), nil }
 
-func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(t.store.turns), nil }
-
-func (t *tx) PutTurn(turn storage.Turn, _ time.Duration) error {
-	if i := slices.IndexFunc(t.store.turns, func(other storage.Turn) bool { return other.ID == turn.ID }); i >= 0 {
-		t.store.turns[i] = turn
+func (t *tx) PutTurn(job storage.Turn, _ time.Duration) error {
+	if i := slices.IndexFunc(t.store.jobs, func(other storage.Turn) bool { return other.ID == job.ID }); i >= 0 {
+		t.store.jobs[i] = job
 	} else {
-		t.store.turns = append(t.store.turns, turn)
+		t.store.jobs = append(t.store.jobs, job)
 	}
 	return nil
 }
 
 func (t *tx) DeleteTurn(id int64) error {
-	t.store.turns = slices.DeleteFunc(t.store.turns, func(turn storage.Turn) bool { return turn.ID == id })
+	t.store.jobs = slices.DeleteFunc(t.store.jobs, func(job storage.Turn) bool { return job.ID == id })
 	return nil
 }

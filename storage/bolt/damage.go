@@ -10,8 +10,6 @@ import (
 	"strings"
 	"syscall"
 
-	"go.etcd.io/bbolt"
-
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
 )
@@ -111,12 +109,12 @@ func (t *tx) Audit() (storage.Indexes, error) {
 	if err := checkPages(t.store.file, t.bolt); err != nil {
 		return storage.Indexes{}, t.store.noteDamage(err)
 	}
-	count := func(b *bbolt.Bucket) (keys int) {
-		c := b.Cursor()
+	count := func(b bucket) (keys int) {
+		c := t.bucket(b).Cursor()
 		for k, _ := c.First(); k != nil; k, _ = c.Next() {
 			keys++
 		}
 		return keys
 	}
-	return storage.Indexes{Identities: count(t.bucket(identities)), Members: count(t.bucket(members)), Changes: count(t.bucket(historyIndex))}, nil
+	return storage.Indexes{Identities: count(identities), Members: count(members), Changes: count(historyIndex)}, nil
 }

@@ -21,10 +21,10 @@ var pageSize = os.Getpagesize()
 // specimen is a store with branches, leaves, inline buckets and items of several pages.
 type specimen struct {
 	file  []byte
-	items []storage.HeldItem
+	items []storage.AliasSetItem
 }
 
-func itemsOf(t *testing.T, s *Store) (items []storage.HeldItem, _ error) {
+func itemsOf(t *testing.T, s *Store) (items []storage.AliasSetItem, _ error) {
 	err := s.View(t.Context(), func(r storage.Reader) (err error) {
 		if items, err = storage.Collect(r.AllItems(), 0); err == nil {
 			_, err = r.Audit()
@@ -75,7 +75,7 @@ func (x specimen) damages(yield func(string, []byte) bool) {
 // noticed fails the test unless the store gives the right items, or says that it is damaged.
 func (x specimen) noticed(t *testing.T, name string, s *Store) bool {
 	items, err := itemsOf(t, s)
-	same := func(a, b storage.HeldItem) bool { return a.AliasSetID == b.AliasSetID && a.SameData(b.Item.Item) }
+	same := func(a, b storage.AliasSetItem) bool { return a.AliasSetID == b.AliasSetID && a.SameData(b.Item.Item) }
 	if err == nil && !slices.EqualFunc(items, x.items, same) || err != nil && !errors.Is(err, storage.ErrDamaged) {
 		t.Errorf("%s: %d of %d items, and the error %v", name, len(items), len(x.items), err)
 	}

@@ -23,16 +23,16 @@ func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
 	return scanPrefix(t, items, itemKey(set, ""), storedItemLayout)
 }
 
-func (t *tx) AllItems() iter.Seq2[storage.HeldItem, error] {
-	return func(yield func(storage.HeldItem, error) bool) {
+func (t *tx) AllItems() iter.Seq2[storage.AliasSetItem, error] {
+	return func(yield func(storage.AliasSetItem, error) bool) {
 		c := t.bucket(items).Cursor()
 		for k, v := c.First(); k != nil; k, v = c.Next() {
 			if len(k) < aliasSetKeyLength {
-				yield(storage.HeldItem{}, fmt.Errorf("read items %q: %w", k, errDamaged))
+				yield(storage.AliasSetItem{}, fmt.Errorf("read items %q: %w", k, errDamaged))
 				return
 			}
 			set := shprofile.AliasSetID{Subscriber: shprofile.SubscriberID(binary.BigEndian.Uint64(k)), Index: binary.BigEndian.Uint16(k[8:])}
-			if it, err := read(entry{items, k, v}, storedItemLayout); !yield(storage.HeldItem{AliasSetID: set, Item: it}, err) || err != nil {
+			if it, err := read(entry{items, k, v}, storedItemLayout); !yield(storage.AliasSetItem{AliasSetID: set, Item: it}, err) || err != nil {
 				return
 			}
 		}

@@ -147,7 +147,7 @@ func storedItemLayout(c *codec, it *storage.Item) {
 	number(c, &it.Request)
 }
 
-func heldItemLayout(c *codec, it *storage.HeldItem) {
+func aliasSetItemLayout(c *codec, it *storage.AliasSetItem) {
 	number(c, &it.Subscriber)
 	number(c, &it.Index)
 	storedItemLayout(c, &it.Item)

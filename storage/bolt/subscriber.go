@@ -115,7 +115,7 @@ func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
 // reindex brings all that hangs on a subscriber's record in line with its next version.
 func (t *tx) reindex(next shprofile.Subscriber) error {
 	old, err := t.Subscriber(next.ID)
-	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+	if err != nil && !storage.Absent(err) {
 		return err
 	}
 	if err := t.indexIdentities(old, next); err != nil {
@@ -138,7 +138,7 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 		switch other, err := t.Locate(k); {
 		case err == nil && other.Subscriber != next.ID:
 			return &storage.TakenError{Key: k, Holder: other.Subscriber}
-		case err != nil && !errors.Is(err, storage.ErrNotFound):
+		case err != nil && !storage.Absent(err):
 			return err
 		}
 	}

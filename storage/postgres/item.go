@@ -8,24 +8,24 @@ import (
 	"example.com/shush/storage"
 )
 
-var items = newTable[storage.HeldItem]("items", "subscriber, alias_set, service_indication")
+var items = newTable[storage.AliasSetItem]("items", "subscriber, alias_set, service_indication")
 
 func (t *tx) Item(set shprofile.AliasSetID, name shprofile.ServiceIndication) (storage.Item, error) {
 	key := itemOf{set, name}
 	rows, err := t.cached(key, func() statement { return t.into(key, items.get, set.Subscriber, set.Index, name) })
-	held, err := one(items, rows, err)
-	return held.Item, err
+	found, err := one(items, rows, err)
+	return found.Item, err
 }
 
 func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
-	held := items.scan(t, selection{where: "subscriber = $1 AND alias_set = $2", args: arguments(set.Subscriber, set.Index), order: []string{"service_indication"}})
-	return storage.Map(held, func(it storage.HeldItem) storage.Item { return it.Item })
+	found := items.scan(t, selection{where: "subscriber = $1 AND alias_set = $2", args: arguments(set.Subscriber, set.Index), order: []string{"service_indication"}})
+	return storage.Map(found, func(it storage.AliasSetItem) storage.Item { return it.Item })
 }
 
-func (t *tx) AllItems() iter.Seq2[storage.HeldItem, error] { return items.scan(t, selection{}) }
+func (t *tx) AllItems() iter.Seq2[storage.AliasSetItem, error] { return items.scan(t, selection{}) }
 
 func (t *tx) PutItem(set shprofile.AliasSetID, it storage.Item) error {
-	return t.write(statement{sql: items.put, args: items.encode(storage.HeldItem{AliasSetID: set, Item: it})}, itemOf{set, it.ServiceIndication})
+	return t.write(statement{sql: items.put, args: items.encode(storage.AliasSetItem{AliasSetID: set, Item: it})}, itemOf{set, it.ServiceIndication})
 }
 
 func (t *tx) DeleteItem(set shprofile.AliasSetID, name shprofile.ServiceIndication) error {

@@ -30,8 +30,8 @@ var (
 	selectPush  = "SELECT server <> $11 AND lease_end > clock_timestamp(), " + pushResults.list() + " FROM pushes WHERE " + byMark
 )
 
-// Claim implements storage.Cluster. It is an Update, so that claims share commits, take
-// turns, and outlast a change of primary.
+// Claim implements storage.Cluster. It is an Update, so that claims share commits, are made
+// one at a time, and outlast a change of primary.
 func (s *Store) Claim(ctx context.Context, key storage.MarkKey, lease time.Duration) error {
 	var granted bool
 	err := s.Update(ctx, func(x storage.Tx) error {

@@ -50,8 +50,8 @@ func (t *tx) prefetch(hints ...*storage.Hint) {
 		if hint.Subscriptions {
 			t.queue(t.fetchSubscriptionsOf(hint.Identity))
 		}
-		if hint.OwedTo != "" {
-			t.queue(t.fetchMarks(marksOf{hint.OwedTo, identity.Public(hint.Identity)}))
+		if hint.MarksOf != "" {
+			t.queue(t.fetchMarks(marksOf{hint.MarksOf, identity.Public(hint.Identity)}))
 		}
 	}
 	if len(keys) > 0 {

@@ -122,7 +122,7 @@ func (s *Store) Erase(ctx context.Context) error {
 		t.header, t.news.Missed = storage.Header{}, true
 		clear(t.cache)
 		tables := slices.DeleteFunc(slices.Sorted(maps.Keys(tableNames)), func(name string) bool {
-			return name == storeRow.name || name == servers.name || name == turns.name // they hold no records
+			return name == storeRow.name || name == servers.name || name == jobQueue.name // they hold no records
 		})
 		return errors.Join(err, t.write(statement{sql: "TRUNCATE " + strings.Join(tables, ", ")}))
 	})

@@ -1,7 +1,6 @@
 package postgres
 
 import (
-	"errors"
 	"iter"
 	"maps"
 	"slices"
@@ -126,7 +125,7 @@ func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
 // A write's error stays with the transaction, so only the last needs checking.
 func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
 	old, err := t.Subscriber(next.ID)
-	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+	if err != nil && !storage.Absent(err) {
 		return false, err
 	}
 	existed = err == nil
@@ -169,7 +168,7 @@ func (t *tx) checkFree(keys []identity.Key) error {
 		switch other, err := t.Locate(key); {
 		case err == nil:
 			return &storage.TakenError{Key: key, Holder: other.Subscriber}
-		case !errors.Is(err, storage.ErrNotFound):
+		case !storage.Absent(err):
 			return err
 		}
 	}

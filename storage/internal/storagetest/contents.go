@@ -23,7 +23,7 @@ type Contents struct {
 	Located       map[identity.Key]shprofile.AliasSetID
 	FormerHolders []storage.FormerHolder
 	BarEnds       []storage.BarEnd
-	Items         []storage.HeldItem
+	Items         []storage.AliasSetItem
 	Groups        []cug.Group
 	Members       map[cug.Name][]shprofile.SubscriberID
 	Peers         []storage.Peer

@@ -135,7 +135,7 @@ func sequencesAreInOrder(s store) {
 	set := shprofile.AliasSetID{Subscriber: 7, Index: 1}
 	for i, name := range names {
 		want.ByNumber = append(want.ByNumber, shprofile.NewSubscriber(shprofile.SubscriberID(1000-i), identity.Number(fmt.Sprint("+1555", i))))
-		want.Items = append(want.Items, storage.HeldItem{AliasSetID: set, Item: storage.Item{Item: shprofile.Item{ServiceIndication: shprofile.ServiceIndication(name)}}})
+		want.Items = append(want.Items, storage.AliasSetItem{AliasSetID: set, Item: storage.Item{Item: shprofile.Item{ServiceIndication: shprofile.ServiceIndication(name)}}})
 		want.Groups = append(want.Groups, cug.Group{Name: cug.Name(name)})
 		want.Peers = append(want.Peers, storage.Peer{Host: identity.Host(name)})
 		want.Tokens = append(want.Tokens, storage.Token{Name: name, Hash: storage.TokenHash(name)})

@@ -42,7 +42,7 @@ func Run(t *testing.T, open func(*testing.T) storage.Store) {
 		{"history is pruned", pruning},
 		{"a failed update leaves nothing", failedUpdate},
 		{"an update reads its own writes", ownWrites},
-		{"updates take turns", updatesTakeTurns},
+		{"updates run one at a time", updatesAreSerial},
 		{"a view is a snapshot", snapshot},
 		{"a fast view is current, or does not run", fastView},
 		{"a hint changes no result", hints},

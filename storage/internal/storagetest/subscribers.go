@@ -50,22 +50,22 @@ func identitiesFollow(s store) {
 }
 
 func takenIdentity(s store) {
-	holder := s.add("+15550001", nil)
+	owner := s.add("+15550001", nil)
 	other := s.add("+15550002", withSecondSet)
 	before := ContentsOf(s, s)
 	greedy := shprofile.NewSubscriber(other.ID, other.Number)
 	greedy.AddIdentity(0, "sip:free@ims.example")
-	greedy.AddIdentity(0, holder.Number.URI())
+	greedy.AddIdentity(0, owner.Number.URI())
 	s.update(func(tx storage.Tx) error { // the transaction goes on, as an import's would
 		taken, _ := errors.AsType[*storage.TakenError](tx.PutSubscriber(greedy))
-		got(taken, nil).is(s, &storage.TakenError{Key: "tel:+15550001", Holder: holder.ID})
+		got(taken, nil).is(s, &storage.TakenError{Key: "tel:+15550001", Holder: owner.ID})
 		return nil
 	})
 	ContentsOf(s, s).Is(s, before)
 	s.view(func(r storage.Reader) { got(r.Locate("sip:free@ims.example")).isAbsent(s) })
 
 	s.update(func(tx storage.Tx) error {
-		return errors.Join(tx.DeleteSubscriber(holder.ID), tx.PutSubscriber(greedy))
+		return errors.Join(tx.DeleteSubscriber(owner.ID), tx.PutSubscriber(greedy))
 	})
 	s.view(func(r storage.Reader) {
 		got(r.Locate("tel:+15550001")).is(s, shprofile.AliasSetID{Subscriber: other.ID})

@@ -57,7 +57,7 @@ func ownWrites(s store) {
 	})
 }
 
-func updatesTakeTurns(s store) { CheckTurns(s.T, s.Store) }
+func updatesAreSerial(s store) { CheckTurns(s.T, s.Store) }
 
 func snapshot(s store) {
 	x := newSample("+15550001")
@@ -94,13 +94,13 @@ func hints(s store) {
 	s.update(x.put)
 	exact := storage.Hint{
 		Peers: list(x.Peer.Host, "absent"), Identity: id.Key(), Items: list(x.Item.ServiceIndication, "absent"),
-		Subscriptions: true, OwedTo: x.Mark.Host,
+		Subscriptions: true, MarksOf: x.Mark.Host,
 	}
 	// Each reads what the exact hint names, and returns its first error as real callers do.
 	hinted := func(r storage.Reader) (c Contents, err error) {
 		set := got(r.Locate(id.Key())).or(&err)
 		c.Subscribers = list(got(r.Subscriber(set.Subscriber)).or(&err))
-		c.Items = list(storage.HeldItem{Item: got(r.Item(set, x.Item.ServiceIndication)).or(&err)})
+		c.Items = list(storage.AliasSetItem{Item: got(r.Item(set, x.Item.ServiceIndication)).or(&err)})
 		c.Peers = list(got(r.Peer(x.Peer.Host)).or(&err))
 		c.Subscriptions = append(every(r.Subscriptions(id), &err), every(r.Subscriptions(x.Subscriber.AliasSets[0].Identities[1]), &err)...)
 		c.Outbox = append(every(r.Marks(x.Mark.Host, id), &err), got(r.Mark(x.Mark.Key())).or(&err))

@@ -4,7 +4,7 @@ ALTER TABLE subscribers ADD COLUMN settled_state jsonb;
 ALTER TABLE peers ADD COLUMN server_names jsonb;
 ALTER TABLE store ADD COLUMN group_change jsonb;
 
-CREATE TABLE turns (
+CREATE TABLE job_queue (
     id        bigint PRIMARY KEY,
     place     bigint GENERATED ALWAYS AS IDENTITY,
     reason    text NOT NULL,
@@ -12,4 +12,4 @@ CREATE TABLE turns (
     job       bigint NOT NULL,
     lease_end timestamptz NOT NULL
 );
-COMMENT ON TABLE turns IS 'The bulk jobs that run or wait, in the order of place. Each renews its lease every second.';
+COMMENT ON TABLE job_queue IS 'The bulk jobs that run or wait, in the order of place. Each renews its lease every second.';

@@ -170,7 +170,7 @@ CREATE TABLE shush.tokens (
     author text NOT NULL,
     created timestamp with time zone
 );
-CREATE TABLE shush.turns (
+CREATE TABLE shush.job_queue (
     id bigint NOT NULL,
     place bigint NOT NULL,
     reason text NOT NULL,
@@ -178,8 +178,8 @@ CREATE TABLE shush.turns (
     job bigint NOT NULL,
     lease_end timestamp with time zone NOT NULL
 );
-ALTER TABLE shush.turns ALTER COLUMN place ADD GENERATED ALWAYS AS IDENTITY (
-    SEQUENCE NAME shush.turns_place_seq
+ALTER TABLE shush.job_queue ALTER COLUMN place ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME shush.job_queue_place_seq
     START WITH 1
     INCREMENT BY 1
     NO MINVALUE
@@ -269,8 +269,8 @@ ALTER TABLE ONLY shush.tokens
     ADD CONSTRAINT tokens_hash_key UNIQUE (hash);
 ALTER TABLE ONLY shush.tokens
     ADD CONSTRAINT tokens_pkey PRIMARY KEY (name);
-ALTER TABLE ONLY shush.turns
-    ADD CONSTRAINT turns_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY shush.job_queue
+    ADD CONSTRAINT job_queue_pkey PRIMARY KEY (id);
 CREATE INDEX history_by_subscriber ON shush.history USING btree (subscriber, revision);
 CREATE INDEX pushes_by_lease_end ON shush.pushes USING btree (lease_end);
 CREATE INDEX subscribers_by_bar_end ON shush.subscribers USING btree (next_bar_end, id) WHERE (next_bar_end IS NOT NULL);
