@@ -86,7 +86,8 @@ func (f *fixture) Reachable(_ storage.Reader, m storage.Mark) bool {
 func (f *fixture) Send(ctx context.Context, to storage.Subscription, data shprofile.Data) func() Answer {
 	p := pnr{to, "identity deleted", make(chan Answer, 1)}
 	for _, it := range data.RepositoryData {
-		if p.says = string(it.ServiceData); !it.Exists() {
+		p.says = string(it.ServiceData)
+		if !it.Exists() {
 			p.says = fmt.Sprint("deleted at ", it.SequenceNumber)
 		}
 	}

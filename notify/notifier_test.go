@@ -26,7 +26,8 @@ func TestPNRLeavesOnCommit(t *testing.T) {
 		}
 		f.holds(1, 0)
 		f.expectNothingFor(time.Hour)
-		if watch.Close(); len(f.notifier.lanes)+len(f.notifier.watches)+len(f.notifier.locks.held) > 0 {
+		watch.Close()
+		if len(f.notifier.lanes)+len(f.notifier.watches)+len(f.notifier.locks.held) > 0 {
 			f.Error("an idle notifier keeps state")
 		}
 	})
@@ -83,7 +84,8 @@ func TestAnswers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			run(t, func(f *fixture) {
 				f.update(func(tx storage.Tx) error {
-					return errors.Join(tx.PutSubscription(storage.Subscription{Topic: otherItem}), tx.PutSubscription(storage.Subscription{Topic: otherAS}))
+					return errors.Join(tx.PutSubscription(storage.Subscription{Topic: otherItem}),
+						tx.PutSubscription(storage.Subscription{Topic: otherAS}))
 				})
 				watch := f.change("v1")
 				p := f.expect("v1")
@@ -257,7 +259,8 @@ func TestMoreMarksThanTheQueueHolds(t *testing.T) {
 				p.reply(Success)
 			}
 		}
-		if f.holds(count, 0); total != count {
+		f.holds(count, 0)
+		if total != count {
 			f.Errorf("sent %d PNRs for %d marks", total, count)
 		}
 	})
@@ -302,12 +305,14 @@ func TestViewReadsAgainOnlyIfAnAliasOvertookIt(t *testing.T) {
 			var reads int
 			done := f.notifier.Lock(as, "sip:alice@ims.example")
 			f.view("sip:alice@ims.example", func() {
-				if reads++; overtake && reads == 1 {
+				reads++
+				if overtake && reads == 1 {
 					f.change("newer than this snapshot")
 					f.expect("newer than this snapshot")
 				}
 			})
-			if done(); (reads == 2) != overtake {
+			done()
+			if (reads == 2) != overtake {
 				f.Errorf("overtaken: %v; read %d times", overtake, reads)
 			}
 		}
@@ -331,7 +336,8 @@ func TestViewFastGivesUpRatherThanWaitOrOvertake(t *testing.T) {
 		f.update(func(tx storage.Tx) error { return tx.PutSubscriber(s) })
 		nothing := func() {}
 		expect := func(when string, id identity.Public, v fastView, want bool) {
-			if f.notifier.ViewFast(as, id, &v); v.queued != want {
+			f.notifier.ViewFast(as, id, &v)
+			if v.queued != want {
 				f.Errorf("%s: queued is %v", when, v.queued)
 			}
 		}

@@ -60,7 +60,8 @@ func (l *lane) exchange(ctx context.Context, key storage.MarkKey, via identity.H
 	case err != nil:
 		p.Answer, p.blocked = Answer{Transient, err.Error()}, true
 	case await != nil:
-		if p.Answer = await(); !p.failed() {
+		p.Answer = await()
+		if !p.failed() {
 			p.answered = time.Now()
 		} else if ctx.Err() != nil {
 			p.Text = fmt.Sprintf("no answer within %v", time.Since(p.left).Round(10*time.Millisecond))
@@ -84,7 +85,8 @@ func (l *lane) send(ctx context.Context, key storage.MarkKey, via identity.Host)
 		p.mark, p.Answer = storage.Mark{}, Answer{}
 		due, err := l.due(r, key.Identity)
 		if i := slices.IndexFunc(due, func(m storage.Mark) bool { return m.Key() == key }); i >= 0 {
-			if p.mark = due[i]; p.mark.Expired(time.Now()) { // TS 29.328 §6.1.3.1: no PNR after the time granted
+			p.mark = due[i]
+			if p.mark.Expired(time.Now()) { // TS 29.328 §6.1.3.1: no PNR after the time granted
 				p.Answer = Answer{NoSubscription, "the subscription has expired"}
 				return nil
 			}

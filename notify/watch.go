@@ -166,7 +166,8 @@ func (w *Watch) record(key storage.MarkKey, p push) {
 
 // conclude passes over a receipt that is still Pending.
 func (w *Watch) conclude(r Receipt) {
-	if key := r.Mark.Key(); r.Status != Pending {
+	if r.Status != Pending {
+		key := r.Mark.Key()
 		*w.pending[key] = r
 		delete(w.pending, key)
 		signal(w.changed)

@@ -208,7 +208,8 @@ func (s *Subscriber) Renumber(n identity.Number) error {
 		}
 	}
 	for i, id := range s.BarredIdentities {
-		if s.BarredIdentities[i] = identity.Public(respell.Replace(string(id))); id == old.Number.URI() {
+		s.BarredIdentities[i] = identity.Public(respell.Replace(string(id)))
+		if id == old.Number.URI() {
 			s.BarredIdentities[i] = n.URI()
 		}
 	}

@@ -43,7 +43,8 @@ func noError(t testing.TB, err error) {
 }
 
 func setBar(t *testing.T, s *nodetest.Server, who identity.Public, category odb.Category) error {
-	_, err := api.SetBars.Call(t.Context(), s.Session().Client, api.BarRequest{Subject: api.Subject{Who: change.Who(who)}, Categories: []odb.Category{category}})
+	_, err := api.SetBars.Call(t.Context(), s.Session().Client,
+		api.BarRequest{Subject: api.Subject{Who: change.Who(who)}, Categories: []odb.Category{category}})
 	return err
 }
 
@@ -83,7 +84,8 @@ func pushed(as *nodetest.AS, n int) map[string]shprofile.Item {
 	all := map[string]shprofile.Item{}
 	for range n {
 		pnr := as.Next()
-		if pnr.Answer(nil); len(pnr.Data.RepositoryData) == 0 {
+		pnr.Answer(nil)
+		if len(pnr.Data.RepositoryData) == 0 {
 			all[string(pnr.User.Public)] = shprofile.Item{}
 		}
 		for _, it := range pnr.Data.RepositoryData {
@@ -244,7 +246,8 @@ func TestVerifyChecksTheIndexes(t *testing.T) {
 		noError(t, err)
 		noError(t, errors.Join(db.Update(func(tx *bbolt.Tx) error {
 			b := tx.Bucket([]byte(row.bucket))
-			if first, _ := b.Cursor().First(); row.add == "" {
+			first, _ := b.Cursor().First()
+			if row.add == "" {
 				return b.Delete(first)
 			}
 			return b.Put([]byte(row.add), []byte("stale"))

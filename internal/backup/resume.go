@@ -9,7 +9,6 @@ import (
 
 	"example.com/shush/internal/change"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -184,7 +183,7 @@ func (r *resumption) mark(tx storage.Tx, s change.Subscription) error {
 	case s.Reference == shprofile.UEReachabilityForIP: // an event, and a restore is none
 		return nil
 	case s.Reference == shprofile.RepositoryData:
-		if m.Kind, m.SequenceNumber, err = r.fateOf(tx, set, s.Identity, s.ServiceIndication); err != nil {
+		if m.Kind, m.SequenceNumber, err = r.fateOf(tx, set, s.Topic); err != nil {
 			return err
 		}
 	}
@@ -195,14 +194,14 @@ func (r *resumption) mark(tx storage.Tx, s change.Subscription) error {
 }
 
 // fateOf says whether an item exists, and otherwise with which number it is deleted.
-func (r *resumption) fateOf(tx storage.Tx, set change.AliasSet, id identity.Public, name shprofile.ServiceIndication) (storage.MarkKind, shprofile.SequenceNumber, error) {
-	it, err := set.Item(tx, name)
+func (r *resumption) fateOf(tx storage.Tx, set change.AliasSet, t storage.Topic) (storage.MarkKind, shprofile.SequenceNumber, error) {
+	it, err := set.Item(tx, t.ServiceIndication)
 	if err != nil || it.Exists() {
 		return storage.ItemChanged, 0, err
 	}
-	was, err := change.Locate(r.old, id.Key())
+	was, err := change.Locate(r.old, t.Identity.Key())
 	if err == nil {
-		it, err = was.Item(r.old, name)
+		it, err = was.Item(r.old, t.ServiceIndication)
 	}
 	if storage.Absent(err) {
 		err = nil

@@ -135,14 +135,16 @@ func (v *verifier) subscribers() {
 	v.count("the index of numbers", visit(v, "numbers", v.r.Subscribers(""), func(shprofile.Subscriber) {}), v.Subscribers)
 	v.count("the index of end times", visit(v, "end times", v.r.BarEnds(), func(end storage.BarEnd) {
 		s, err := v.r.Subscriber(end.Subscriber)
-		v.expect(change.StoredTime(s.Bars.NextEnd()).Equal(change.StoredTime(end.At)), err, "the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
+		v.expect(change.StoredTime(s.Bars.NextEnd()).Equal(change.StoredTime(end.At)), err,
+			"the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
 	}), v.barEnds)
 }
 
 func (v *verifier) warnOfSpelling(key identity.Key, owner shprofile.Subscriber) {
 	spelled, other, _ := change.SpellsAnother(v.r, key, owner.ID) // a fault shows with that other subscriber
 	if spelled != "" && len(v.Warnings) < maxFaults {
-		v.Warnings = append(v.Warnings, fmt.Sprintf("%s has the identity %s, which spells %s of the subscriber %s, whose bars do not apply under it; remove it",
+		v.Warnings = append(v.Warnings, fmt.Sprintf("%s has the identity %s, which spells %s of the subscriber %s, "+
+			"whose bars do not apply under it; remove it",
 			owner.Number, key, spelled, other))
 	}
 }

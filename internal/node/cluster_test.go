@@ -137,13 +137,15 @@ func TestASOnTwoServersHasOnePNRInFlight(t *testing.T) {
 
 	// The second server makes a change and has a link, but may not use it yet.
 	arrived := make(chan shprofile.Item, 10)
-	onB, err := sh.Dial(t.Context(), b.Server().Diameter, sh.ClientConfig{Host: sharedAS, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
+	address := b.Server().Diameter
+	onB, err := sh.Dial(t.Context(), address, sh.ClientConfig{Host: sharedAS, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
 		arrived <- n.Data.RepositoryData[0]
 		return nil
 	}})
 	noError(t, err)
 	defer onB.Close()
-	wantReceipt(t, <-startBar(t, b, change.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending, "sent, not answered yet")
+	wantReceipt(t, <-startBar(t, b, change.Order{Actor: nodetest.Now.Actor, Wait: time.Second}, odb.Incoming), notify.Pending,
+		"sent, not answered yet")
 	if len(arrived) > 0 {
 		t.Fatal("a second PNR left while the first was in flight")
 	}
@@ -170,7 +172,8 @@ func TestServersShowEachOthersLinksInFull(t *testing.T) {
 			return fmt.Errorf("one has %+v (%w) and the other %+v (%w)", own, err, seen, otherErr)
 		}
 		want := own.Links[0]
-		if want.Since = want.Since.UTC(); seen.Others[0].Links[0] != want {
+		want.Since = want.Since.UTC()
+		if seen.Others[0].Links[0] != want {
 			t.Errorf("got %+v, want %+v", seen.Others[0].Links[0], want)
 		}
 		return nil
@@ -239,7 +242,8 @@ func TestPermissionsAndTokensCrossServers(t *testing.T) {
 			var got int
 			for _, p := range page.Items {
 				for _, l := range p.Links {
-					if got++; !strings.HasSuffix(l.Server, b.Server().Diameter) {
+					got++
+					if !strings.HasSuffix(l.Server, b.Server().Diameter) {
 						t.Errorf("the link is to the server %q", l.Server)
 					}
 				}
@@ -297,7 +301,8 @@ func TestDatabaseAway(t *testing.T) {
 			if err != nil {
 				return err
 			}
-			if response.Body.Close(); response.StatusCode != want {
+			response.Body.Close()
+			if response.StatusCode != want {
 				return errors.New("/readyz says " + response.Status)
 			}
 			return nil
@@ -322,7 +327,8 @@ func TestDatabaseAway(t *testing.T) {
 		}
 	}
 	_, err := api.GetStatus.Call(t.Context(), a.Session().Client, struct{}{})
-	if p, ok := errors.AsType[*rest.Problem](err); !ok || p.Status != http.StatusServiceUnavailable || strings.Contains(p.Detail, pgtest.Password) {
+	if p, ok := errors.AsType[*rest.Problem](err); !ok || p.Status != http.StatusServiceUnavailable ||
+		strings.Contains(p.Detail, pgtest.Password) {
 		t.Errorf("status got %v", err)
 	}
 

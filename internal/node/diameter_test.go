@@ -42,7 +42,8 @@ func TestDiameterCertificatesAreRenewedWithTheLinksUp(t *testing.T) {
 		t.Fatal(err)
 	}
 
-	for from, to := range map[string]string{renewed.Certificate: served.Certificate, renewed.Key: served.Key, renewed.Authorities: served.Authorities} {
+	for from, to := range map[string]string{renewed.Certificate: served.Certificate, renewed.Key: served.Key,
+		renewed.Authorities: served.Authorities} {
 		content, _ := os.ReadFile(from)
 		if to == served.Authorities {
 			oldAuthority.File = to + ".old"

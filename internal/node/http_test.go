@@ -135,7 +135,8 @@ func TestAClientThatDoesNotReadLosesItsConnection(t *testing.T) {
 	}
 	// Changes go on unhindered until the socket's buffers are full and the timeout has passed.
 	for i, deadline := 0, time.Now().Add(2*nodetest.Patience); probe() != http.StatusOK; i++ {
-		if _, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, "+4930123456", "X", fmt.Appendf(nil, "<x>%d%0200000d</x>", i, 0)); err != nil {
+		if _, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, "+4930123456", "X",
+			fmt.Appendf(nil, "<x>%d%0200000d</x>", i, 0)); err != nil {
 			t.Fatal(err)
 		}
 		if time.Now().After(deadline) {

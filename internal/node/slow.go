@@ -40,7 +40,8 @@ type strictListener struct {
 // strict gives each listener, that of Ut too, a count of its own.
 func (n *Node) strict(listener net.Listener) net.Listener {
 	config := n.config.HTTP
-	return &strictListener{Listener: listener, timeout: config.timeout(), limit: cmp.Or(config.Connections, DefaultHTTPConnections), log: n.config.Log}
+	limit := cmp.Or(config.Connections, DefaultHTTPConnections)
+	return &strictListener{Listener: listener, timeout: config.timeout(), limit: limit, log: n.config.Log}
 }
 
 func (l *strictListener) Accept() (net.Conn, error) {
@@ -73,7 +74,8 @@ func (c *strictConn) Write(p []byte) (written int, _ error) {
 	for part := range slices.Chunk(p, portion) {
 		_ = c.SetWriteDeadline(time.Now().Add(c.timeout)) // it fails only if Write does
 		n, err := c.Conn.Write(part)
-		if written += n; err != nil {
+		written += n
+		if err != nil {
 			return written, err
 		}
 	}
@@ -122,10 +124,12 @@ func (b *pacedBody) Read(p []byte) (n int, _ error) {
 	n, b.err = b.ReadCloser.Read(p)
 	if errors.Is(b.err, os.ErrDeadlineExceeded) {
 		const status = http.StatusRequestTimeout
-		b.err = &rest.Problem{Status: status, Title: http.StatusText(status), Detail: fmt.Sprintf("the body stalled for %v (--http-timeout); send the request again", b.timeout)}
+		detail := fmt.Sprintf("the body stalled for %v (--http-timeout); send the request again", b.timeout)
+		b.err = &rest.Problem{Status: status, Title: http.StatusText(status), Detail: detail}
 	}
 	b.waited += time.Since(start)
-	if b.received += n; b.received >= portion {
+	b.received += n
+	if b.received >= portion {
 		b.waited, b.received = 0, 0
 	}
 	return n, b.err

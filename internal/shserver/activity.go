@@ -122,7 +122,8 @@ func (log *activity) list(host identity.Host) (all []Activity) {
 		}
 	}
 	slices.SortFunc(all, func(a, b Activity) int {
-		return cmp.Or(cmp.Compare(a.Operation, b.Operation), a.compare(b.DataName), cmp.Compare(a.Result.Code, b.Result.Code), a.Last.Compare(b.Last))
+		return cmp.Or(cmp.Compare(a.Operation, b.Operation), a.compare(b.DataName), cmp.Compare(a.Result.Code, b.Result.Code),
+			a.Last.Compare(b.Last))
 	})
 	return all
 }

@@ -11,7 +11,9 @@ import (
 )
 
 // sweepSubscriptions ends those that are doomed, and returns how many.
-func (srv *Server) sweepSubscriptions(ctx context.Context, doomed func(storage.Reader) (func(change.Subscription) bool, error)) (int, error) {
+func (srv *Server) sweepSubscriptions(
+	ctx context.Context, doomed func(storage.Reader) (func(change.Subscription) bool, error),
+) (int, error) {
 	return change.Sweep[change.Subscription]{
 		Following: func(r storage.Reader, s change.Subscription) iter.Seq2[change.Subscription, error] {
 			return r.AllSubscriptions(s.Topic)

@@ -32,7 +32,9 @@ func (srv *Server) AllowPeer(ctx context.Context, actor change.Actor, p change.P
 
 // AmendPeer changes a host's entry, which starts as NewPeer if there is none. Amend may run more
 // than once, and must not alter a list in place.
-func (srv *Server) AmendPeer(ctx context.Context, actor change.Actor, host identity.Host, amend func(*change.Peer)) (result PeerChange, _ error) {
+func (srv *Server) AmendPeer(
+	ctx context.Context, actor change.Actor, host identity.Host, amend func(*change.Peer),
+) (result PeerChange, _ error) {
 	var was, is change.Peer
 	_, err := srv.Transact(ctx, change.Order{Actor: actor}, func(t *change.Tx) (err error) {
 		before := &was
@@ -46,7 +48,8 @@ func (srv *Server) AmendPeer(ctx context.Context, actor change.Actor, host ident
 		if err := checkGrants(&is, was); err != nil {
 			return err
 		}
-		if result = (PeerChange{Differences: change.Compare(peerSettings(before), peerSettings(&is))}); len(result.Differences) == 0 {
+		result = PeerChange{Differences: change.Compare(peerSettings(before), peerSettings(&is))}
+		if len(result.Differences) == 0 {
 			return nil
 		}
 		if err := t.PutPeer(is); err != nil {

@@ -47,7 +47,8 @@ func (srv *Server) permissions(r storage.PeerReader, host identity.Host) (permit
 func (p permit) checkAddress(address netip.Addr) error {
 	address = address.Unmap().WithZone("")
 	if len(p.From) > 0 && !slices.ContainsFunc(p.From, func(from netip.Prefix) bool { return from.Contains(address) }) {
-		return refusal.Conflict.Errorf("%s may not connect from %s; the operator of this HSS can add `--from CIDR` to its `shush peer allow`", p.Host, address)
+		return refusal.Conflict.Errorf("%s may not connect from %s; "+
+			"the operator of this HSS can add `--from CIDR` to its `shush peer allow`", p.Host, address)
 	}
 	return nil
 }
@@ -79,7 +80,8 @@ func (srv *Server) originPermit(r storage.PeerReader, origin sh.Origin) (permit,
 		return link, err
 	}
 	if !link.Relay {
-		return link, refusal.Conflict.Errorf("this link is %s's, which may not speak for %s; send the Origin-Host of the CER, or have the operator add `--relay` to `shush peer allow %[1]s`", origin.Peer, origin.Host)
+		return link, refusal.Conflict.Errorf("this link is %s's, which may not speak for %s; "+
+			"send the Origin-Host of the CER, or have the operator add `--relay` to `shush peer allow %[1]s`", origin.Peer, origin.Host)
 	}
 	p, err := srv.permissions(r, origin.Host)
 	if err == nil && !link.listed { // a lab's unlisted relay must not widen a listed host's entry

@@ -107,7 +107,8 @@ func (p procedures) pull(r storage.Reader, a *shRequest) (data shprofile.Data, _
 	if present == nil && a.allAbsent() {
 		return shprofile.Data{}, nil
 	}
-	if data.Values = present; a.Features&sh.NotifEff != 0 {
+	data.Values = present
+	if a.Features&sh.NotifEff != 0 {
 		data.Values = slices.Concat(present, absent)
 	}
 	return data, nil
@@ -126,7 +127,8 @@ func (a *shRequest) appendItems(all []shprofile.Item, r storage.Reader, item ite
 		if err != nil {
 			return nil, err
 		}
-		if it.ServiceIndication = name; !it.Exists() {
+		it.ServiceIndication = name
+		if !it.Exists() {
 			it.SequenceNumber, a.absent = 0, append(a.absent, name)
 		}
 		all = append(all, it.Item)

@@ -22,7 +22,8 @@ func (srv *Server) route(r storage.PeerReader, to change.Subscription) (peer ide
 		return ""
 	}
 	if p, err := srv.permissions(r, to.Via); err == nil && p.Relay && srv.links.Connected(to.Via) {
-		if peer = to.Via; srv.relayFailures.last(to.Host, peer).IsZero() {
+		peer = to.Via
+		if srv.relayFailures.last(to.Host, peer).IsZero() {
 			return peer
 		}
 	}

@@ -31,7 +31,8 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 			return err
 		}
 		for _, s := range subscriptions {
-			s.Renewed, s.Expiry, s.OneTime = t.Now, request.Expiry, request.OneTime && (s.Reference == shprofile.UEReachabilityForIP || !a.wantsReachability())
+			s.Renewed, s.Expiry = t.Now, request.Expiry
+			s.OneTime = request.OneTime && (s.Reference == shprofile.UEReachabilityForIP || !a.wantsReachability())
 			if err := dropOtherMatches(t, s, a.User); err != nil {
 				return err
 			}
@@ -44,7 +45,8 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 				return err
 			}
 		}
-		if answer = (sh.SubscribeAnswer{}); request.SendData {
+		answer = sh.SubscribeAnswer{}
+		if request.SendData {
 			answer.Data = data
 		}
 		if !request.Unsubscribe {
@@ -113,7 +115,8 @@ func (a *shRequest) subscriptions(user change.User) (all []change.Subscription) 
 		switch {
 		case keys&shprofile.ByServiceIndication != 0:
 			for _, name := range a.ServiceIndications {
-				if s.ServiceIndication, s.ItemAlias = itemFor(a.peer, name), ""; s.ServiceIndication != name {
+				s.ServiceIndication, s.ItemAlias = itemFor(a.peer, name), ""
+				if s.ServiceIndication != name {
 					s.ItemAlias = name
 				}
 				all = append(all, s)
@@ -150,7 +153,8 @@ func dropOtherMatches(t *change.Tx, s change.Subscription, asked sh.User) error 
 	others, err := storage.Collect(t.Subscriptions(s.Identity), 0)
 	for _, other := range others {
 		same := other.Topic
-		if same.Named = s.Named; err != nil || same != s.Topic || other.Topic == s.Topic {
+		same.Named = s.Named
+		if err != nil || same != s.Topic || other.Topic == s.Topic {
 			continue
 		}
 		m, missing := t.Mark(change.MarkKey{Topic: other.Topic})

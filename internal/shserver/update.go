@@ -63,7 +63,8 @@ func (p procedures) dataOf(a *shRequest, request sh.UpdateRequest) (shprofile.Da
 		return data, a.naming(shprofile.RepositoryData,
 			refuse(diameter.UnableToComply, "User-Data has no RepositoryData element, which Data-Reference 0 calls for"))
 	case items > 1 && a.Features&sh.UpdateEff == 0:
-		return data, refuse(diameter.UnableToComply, "several RepositoryData elements need %s in Supported-Features; list it, or send a PUR for each", sh.UpdateEff)
+		return data, refuse(diameter.UnableToComply, "several RepositoryData elements need %s in Supported-Features; "+
+			"list it, or send a PUR for each", sh.UpdateEff)
 	}
 	return data, nil
 }
@@ -146,7 +147,8 @@ func updateItems(e *change.Edit, peer change.Peer, sent []shprofile.Item, digest
 		if err != nil {
 			return err
 		}
-		e.Written = append(e.Written, change.ItemWrite{ItemChange: storage.ItemChange{AliasSet: e.SetIndex, Before: old.Item, After: it}, Request: digest})
+		written := storage.ItemChange{AliasSet: e.SetIndex, Before: old.Item, After: it}
+		e.Written = append(e.Written, change.ItemWrite{ItemChange: written, Request: digest})
 	}
 	return nil
 }

@@ -16,7 +16,8 @@ func (a *shRequest) identify(r storage.Reader) (change.User, error) {
 	user, err := find(r, a.User)
 	switch {
 	case storage.Absent(err):
-		return user, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`", userText(a.User))
+		return user, refuse(sh.UserUnknown, "no subscriber has the identity %.300q; the operator can add it with `shush subscriber add`",
+			userText(a.User))
 	case err != nil:
 		return user, err
 	}
@@ -68,7 +69,8 @@ func find(r storage.Reader, user sh.User) (change.User, error) {
 	case err != nil:
 		return change.User{}, err
 	case user.MSISDN != "":
-		return change.User{AliasSet: set, Identity: user.MSISDN.URI(), Named: change.MSISDNScheme + string(user.MSISDN), By: shprofile.ByMSISDN}, nil
+		named := change.MSISDNScheme + string(user.MSISDN)
+		return change.User{AliasSet: set, Identity: user.MSISDN.URI(), Named: named, By: shprofile.ByMSISDN}, nil
 	}
 	return change.User{AliasSet: set, Identity: set.Number.URI(), Named: string(key), By: shprofile.ByExternalIdentifier}, nil
 }

@@ -47,7 +47,8 @@ func (l layout[T]) decodeIn(w *working[T], value []byte) (record T, err error) {
 		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
 	}
 	*w = working[T]{codec: codec{buf: value[1:], version: value[0], reading: true}}
-	if l(&w.codec, &w.record); w.failed || len(w.buf) > 0 {
+	l(&w.codec, &w.record)
+	if w.failed || len(w.buf) > 0 {
 		return record, errDamaged
 	}
 	return w.record, nil
@@ -103,26 +104,30 @@ func (c *codec) flag(b bool) bool {
 }
 
 func boolean(c *codec, v *bool) {
-	if b := c.flag(*v); c.reading {
+	b := c.flag(*v)
+	if c.reading {
 		*v = b
 	}
 }
 
 func number[T ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~int](c *codec, v *T) {
-	if n := c.varint(uint64(*v)); c.reading {
+	n := c.varint(uint64(*v))
+	if c.reading {
 		*v = T(n)
 	}
 }
 
 // enum is number for a type whose methods index a table, which damage must not overrun.
 func enum[T ~uint8](c *codec, v *T, last T) {
-	if number(c, v); c.reading && *v > last {
+	number(c, v)
+	if c.reading && *v > last {
 		c.fail()
 	}
 }
 
 func text[T ~string](c *codec, v *T) {
-	if n := c.length(len(*v)); c.reading {
+	n := c.length(len(*v))
+	if c.reading {
 		*v = T(c.take(n))
 	} else {
 		c.buf = append(c.buf, *v...)
@@ -134,7 +139,8 @@ func blob(c *codec, v *[]byte) {
 	if !c.flag(*v != nil) {
 		return
 	}
-	if n := c.length(len(*v)); c.reading {
+	n := c.length(len(*v))
+	if c.reading {
 		*v = append([]byte{}, c.take(n)...)
 	} else {
 		c.buf = append(c.buf, *v...)
@@ -146,7 +152,8 @@ func instant(c *codec, v *time.Time) {
 	if !c.flag(!v.IsZero()) {
 		return
 	}
-	if s, ns := c.varint(uint64(v.Unix())), c.varint(uint64(v.Nanosecond())); c.reading {
+	s, ns := c.varint(uint64(v.Unix())), c.varint(uint64(v.Nanosecond()))
+	if c.reading {
 		*v = time.Unix(int64(s), int64(ns)).UTC()
 	}
 }

@@ -99,7 +99,8 @@ func explainFull(path string, err error) error {
 	for _, errno := range []syscall.Errno{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG} {
 		// bbolt passes some on as text alone.
 		if err != nil && strings.HasSuffix(err.Error(), errno.Error()) && !errors.Is(err, storage.ErrOutcomeUnknown) {
-			return fmt.Errorf("%w for changes: there is no room for %s (%w); nothing was changed, so make room and try again", storage.ErrUnavailable, path, errno)
+			return fmt.Errorf("%w for changes: there is no room for %s (%w); nothing was changed, so make room and try again",
+				storage.ErrUnavailable, path, errno)
 		}
 	}
 	return err

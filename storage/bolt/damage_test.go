@@ -38,7 +38,8 @@ func newSpecimen(t *testing.T) (x specimen) {
 	s := populated(t)
 	must(t, s.Update(t.Context(), func(tx storage.Tx) (err error) {
 		for i := range 40 {
-			it := shprofile.Item{ServiceIndication: shprofile.ServiceIndication(fmt.Sprint("item", i)), ServiceData: bytes.Repeat([]byte{'a' + byte(i)}, 500)}
+			it := shprofile.Item{ServiceIndication: shprofile.ServiceIndication(fmt.Sprint("item", i)),
+				ServiceData: bytes.Repeat([]byte{'a' + byte(i)}, 500)}
 			if i == 7 {
 				it.ServiceData = bytes.Repeat([]byte("x"), 3*pageSize)
 			}
@@ -119,7 +120,8 @@ func TestDamageWhileOpen(t *testing.T) {
 			}
 			err = s.Update(t.Context(), func(tx storage.Tx) error { return tx.DeleteItem(shprofile.AliasSetID{}, "item20") })
 			if err != nil {
-				if writes++; !errors.Is(err, storage.ErrDamaged) {
+				writes++
+				if !errors.Is(err, storage.ErrDamaged) {
 					t.Errorf("%s: an update returned %v", name, err)
 				}
 			}
@@ -167,7 +169,8 @@ func TestOwnPanicIsNotTakenForDamage(t *testing.T) {
 }
 
 func FuzzPage(f *testing.F) {
-	f.Add([]byte("\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x01\x00\x00\x00\x00\x00" + "\x00\x00\x00\x00\x10\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00kv"))
+	f.Add([]byte("\x00\x00\x00\x00\x00\x00\x00\x00\x02\x00\x01\x00\x00\x00\x00\x00" +
+		"\x00\x00\x00\x00\x10\x00\x00\x00\x01\x00\x00\x00\x01\x00\x00\x00kv"))
 	f.Fuzz(func(t *testing.T, page []byte) {
 		es, ok := elementsOf(page, nil, nil)
 		for i := 1; ok && i < es.count; i++ {

@@ -57,7 +57,8 @@ func checkMeta(file *os.File, pageSize int) error {
 			return err
 		}
 		sum := fnv.New64a()
-		if sum.Write(meta[:metaSize]); sum.Sum64() != native.Uint64(meta[metaSize:]) {
+		sum.Write(meta[:metaSize])
+		if sum.Sum64() != native.Uint64(meta[metaSize:]) {
 			return damagedf("header page %d is unreadable, and the last commit may be lost with it "+
 				"(`dd if=FILE of=FILE bs=%d skip=%d seek=%[1]d count=1 conv=notrunc` accepts that loss)", id, pageSize, 1-id)
 		}

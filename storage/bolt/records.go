@@ -175,7 +175,8 @@ func peerLayout(c *codec, p *storage.Peer) {
 
 func prefixLayout(c *codec, p *netip.Prefix) {
 	b, _ := p.MarshalBinary() // it cannot fail
-	if blob(c, &b); c.reading && p.UnmarshalBinary(b) != nil {
+	blob(c, &b)
+	if c.reading && p.UnmarshalBinary(b) != nil {
 		c.fail()
 	}
 }
@@ -241,7 +242,8 @@ func headerLayout(c *codec, h *storage.Header) {
 	number(c, &h.LastRevision)
 	number(c, &h.Copying)
 	boolean(c, &h.InService)
-	if g := &h.GroupChange; c.version >= 2 {
+	if c.version >= 2 {
+		g := &h.GroupChange
 		number(c, &g.Revision)
 		text(c, &g.Author)
 		text(c, &g.Door)

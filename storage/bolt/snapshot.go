@@ -31,7 +31,8 @@ func (s *snapshots) take() (t *tx, epoch uint64) {
 func (s *snapshots) keep(t *tx, epoch uint64) (kept bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if kept = s.suspended == 0 && epoch == s.epoch && len(s.idle) < maxIdle; kept {
+	kept = s.suspended == 0 && epoch == s.epoch && len(s.idle) < maxIdle
+	if kept {
 		s.idle = append(s.idle, t)
 	}
 	return kept

@@ -87,8 +87,9 @@ func TestOpenRefuses(t *testing.T) {
 func TestBadRecordIsNamed(t *testing.T) {
 	s := open(t, newPath(t))
 	for value, want := range map[string]string{
-		"\x03":     `read peers "as": the record has version 3, and this shush reads up to 2; use a newer shush`,
-		"\x01\x7f": `read peers "as": the store is damaged: a record is not as it was written; stop any server, and ` + "`shush restore` a backup",
+		"\x03": `read peers "as": the record has version 3, and this shush reads up to 2; use a newer shush`,
+		"\x01\x7f": `read peers "as": the store is damaged: a record is not as it was written; stop any server, and ` +
+			"`shush restore` a backup",
 	} {
 		s.snapshots.suspend()() // as before any write
 		must(t, s.db.Update(func(tx *bbolt.Tx) error {

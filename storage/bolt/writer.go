@@ -56,7 +56,8 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 		start = time.Now()
 	)
 	for u := first; u != nil; u = next() {
-		if u.Run(t); u.Err != nil {
+		u.Run(t)
+		if u.Err != nil {
 			if err := s.damaged(); err != nil {
 				return err
 			}
@@ -77,7 +78,8 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 	if err = s.commit(btx); err != nil && s.reached(id) {
 		// bbolt has now freed pages that open readers still use, and so may the version on
 		// disk. Nor could a later change that alters nothing be called durable.
-		s.halt(fmt.Errorf("%w for changes: an fsync of %s has failed (%w); check the disk, and start the server again", storage.ErrUnavailable, s.file.Name(), err))
+		s.halt(fmt.Errorf("%w for changes: an fsync of %s has failed (%w); check the disk, and start the server again", storage.ErrUnavailable,
+			s.file.Name(), err))
 		err = fmt.Errorf("%w: %w", storage.ErrOutcomeUnknown, err)
 	}
 	return err

@@ -67,7 +67,8 @@ func BenchmarkBesidePgbench(b *testing.B) {
 		fmt.Printf("| %s | %.0f | %.0f | %.2f |\n", work.name, quantile(ours, .5), quantile(theirs, .5), quantile(ours, .5)/quantile(theirs, .5))
 	}
 	delays := timePushes(b, url, first, second)
-	fmt.Printf("\nFrom the commit of a bar on one server to its PNA on another, %d times: p50 %.1f ms, p99 %.1f ms.\n", len(delays), quantile(delays, .5), quantile(delays, .99))
+	fmt.Printf("\nFrom the commit of a bar on one server to its PNA on another, %d times: p50 %.1f ms, p99 %.1f ms.\n", len(delays),
+		quantile(delays, .5), quantile(delays, .99))
 }
 
 func quantile(values []float64, q float64) float64 {
@@ -195,7 +196,8 @@ func (s *script) variable(value any) string {
 
 func (s script) run(b *testing.B, url string, clients, round int) float64 {
 	path := filepath.Join(b.TempDir(), "script.sql")
-	must(b, os.WriteFile(path, fmt.Appendf(nil, "\\set subscriber random(1, %d)\n\\set number %d + :subscriber\n\\set n :n + 100\n\\set revision :n + :client_id\n%s",
+	must(b, os.WriteFile(path, fmt.Appendf(nil,
+		"\\set subscriber random(1, %d)\n\\set number %d + :subscriber\n\\set n :n + 100\n\\set revision :n + :client_id\n%s",
 		*benchUsers, firstNumber-1, s.text), 0o600))
 	cmd := exec.Command(pgtest.Program(b, "pgbench"), slices.Concat(s.defines, []string{
 		"--no-vacuum", "--protocol=prepared", "--file=" + path, "--jobs=2", fmt.Sprint("--client=", clients),

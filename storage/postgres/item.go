@@ -18,14 +18,16 @@ func (t *tx) Item(set shprofile.AliasSetID, name shprofile.ServiceIndication) (s
 }
 
 func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
-	found := items.scan(t, selection{where: "subscriber = $1 AND alias_set = $2", args: arguments(set.Subscriber, set.Index), order: []string{"service_indication"}})
+	args := arguments(set.Subscriber, set.Index)
+	found := items.scan(t, selection{where: "subscriber = $1 AND alias_set = $2", args: args, order: []string{"service_indication"}})
 	return storage.Map(found, func(it storage.AliasSetItem) storage.Item { return it.Item })
 }
 
 func (t *tx) AllItems() iter.Seq2[storage.AliasSetItem, error] { return items.scan(t, selection{}) }
 
 func (t *tx) PutItem(set shprofile.AliasSetID, it storage.Item) error {
-	return t.write(statement{sql: items.put, args: items.encode(storage.AliasSetItem{AliasSetID: set, Item: it})}, itemOf{set, it.ServiceIndication})
+	args := items.encode(storage.AliasSetItem{AliasSetID: set, Item: it})
+	return t.write(statement{sql: items.put, args: args}, itemOf{set, it.ServiceIndication})
 }
 
 func (t *tx) DeleteItem(set shprofile.AliasSetID, name shprofile.ServiceIndication) error {

@@ -80,7 +80,8 @@ func TestErrorsNameTheCauseAndNotThePassword(t *testing.T) {
 		"host=127.0.0.1 password=s3cret":                          "does not begin with postgres://",
 	} {
 		_, err := Open(t.Context(), Config{URL: url, Create: true})
-		if wantError(t, err, want); err != nil && (strings.Contains(err.Error(), "s3cret") || strings.Contains(err.Error(), "\n")) {
+		wantError(t, err, want)
+		if err != nil && (strings.Contains(err.Error(), "s3cret") || strings.Contains(err.Error(), "\n")) {
 			t.Errorf("%q shows the password, or is not one line", err)
 		}
 	}

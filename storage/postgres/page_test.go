@@ -34,7 +34,8 @@ func TestAScanHoldsOnlyAPageOfLargeRecords(t *testing.T) {
 	must(t, s.View(t.Context(), func(r storage.Reader) error {
 		for c, err := range r.History(0, storage.Span{}) {
 			must(t, err)
-			if last++; c.Revision != last {
+			last++
+			if c.Revision != last {
 				t.Fatalf("change %d came in place of %d", c.Revision, last)
 			}
 			if last != small+1 {

@@ -51,7 +51,8 @@ func (t *tx) view(fn func(storage.Reader) error) error {
 	if t.err != nil {
 		return t.err
 	}
-	if err := fn(t); t.err == nil {
+	err := fn(t)
+	if t.err == nil {
 		return err
 	}
 	return t.err

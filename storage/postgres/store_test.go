@@ -134,7 +134,8 @@ func TestHintsThatTravelTogetherGetTheirOwnRows(t *testing.T) {
 			t.Errorf("%s leads to %s (%v, %v)", subscriber.Number, got.Number, err, otherErr)
 		}
 		for _, it := range want.Items {
-			if got, err := x.Item(set, it.ServiceIndication); errors.Is(err, storage.ErrNotFound) == (it.AliasSetID == set) || err == nil && !got.SameData(it.Item.Item) {
+			if got, err := x.Item(set, it.ServiceIndication); errors.Is(err, storage.ErrNotFound) == (it.AliasSetID == set) ||
+				err == nil && !got.SameData(it.Item.Item) {
 				t.Errorf("%s of %s is %+v (%v)", it.ServiceIndication, subscriber.Number, got, err)
 			}
 		}

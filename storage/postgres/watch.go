@@ -100,7 +100,8 @@ func (s *Store) attend(ctx context.Context, conn *pgx.Conn) error {
 		for err == nil {
 			err = conn.PgConn().WaitForNotification(pause)
 		}
-		if cancel(); conn.IsClosed() {
+		cancel()
+		if conn.IsClosed() {
 			return err
 		}
 	}

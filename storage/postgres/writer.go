@@ -26,7 +26,8 @@ func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
 
 func (s *Store) write(first *queue.Update, next func() *queue.Update) (group []*queue.Update) {
 	for u := first; u != nil; u = next() {
-		if group = append(group, u); len(group) == maxGroup {
+		group = append(group, u)
+		if len(group) == maxGroup {
 			break
 		}
 	}
@@ -87,7 +88,8 @@ func (s *Store) try(group []*queue.Update) error {
 	}
 	t.header, t.writing = t.found.Header, true
 	for _, u := range group {
-		if t.run(u); t.err != nil {
+		t.run(u)
+		if t.err != nil {
 			return t.err
 		}
 	}
@@ -146,7 +148,8 @@ func (t *tx) write(s statement, outdated ...any) error {
 	for _, key := range outdated {
 		delete(t.cache, key)
 	}
-	if t.queue(s); len(t.queued) >= maxQueued {
+	t.queue(s)
+	if len(t.queued) >= maxQueued {
 		return t.flush()
 	}
 	return t.err

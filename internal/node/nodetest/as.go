@@ -55,7 +55,8 @@ func Dial(t testing.TB, address string, host identity.Host) *AS {
 		}
 	}
 	var err error
-	as.Client, err = sh.Dial(t.Context(), address, sh.ClientConfig{Host: host, Realm: "ims.example", Features: sh.NotifEff | sh.UpdateEff, OnNotify: onNotify})
+	as.Client, err = sh.Dial(t.Context(), address,
+		sh.ClientConfig{Host: host, Realm: "ims.example", Features: sh.NotifEff | sh.UpdateEff, OnNotify: onNotify})
 	if err != nil {
 		t.Fatalf("connect %s: %v", host, err)
 	}
@@ -94,7 +95,8 @@ func (as *AS) Confirm() shprofile.Item {
 
 // Items selects items of repository data.
 func Items(user identity.Public, names ...shprofile.ServiceIndication) sh.Selection {
-	return sh.Selection{User: sh.User{Public: user}, References: []shprofile.DataReference{shprofile.RepositoryData}, ServiceIndications: names}
+	return sh.Selection{User: sh.User{Public: user}, References: []shprofile.DataReference{shprofile.RepositoryData},
+		ServiceIndications: names}
 }
 
 // Watch subscribes to items, which must succeed.

@@ -135,12 +135,15 @@ func sequencesAreInOrder(s store) {
 	set := shprofile.AliasSetID{Subscriber: 7, Index: 1}
 	for i, name := range names {
 		want.ByNumber = append(want.ByNumber, shprofile.NewSubscriber(shprofile.SubscriberID(1000-i), identity.Number(fmt.Sprint("+1555", i))))
-		want.Items = append(want.Items, storage.AliasSetItem{AliasSetID: set, Item: storage.Item{Item: shprofile.Item{ServiceIndication: shprofile.ServiceIndication(name)}}})
+		want.Items = append(want.Items, storage.AliasSetItem{AliasSetID: set,
+			Item: storage.Item{Item: shprofile.Item{ServiceIndication: shprofile.ServiceIndication(name)}}})
 		want.Groups = append(want.Groups, cug.Group{Name: cug.Name(name)})
 		want.Peers = append(want.Peers, storage.Peer{Host: identity.Host(name)})
 		want.Tokens = append(want.Tokens, storage.Token{Name: name, Hash: storage.TokenHash(name)})
-		want.Subscriptions = append(want.Subscriptions, storage.Subscription{Topic: storage.Topic{Identity: identity.Public(names[i/100]), Host: identity.Host(name)}})
-		want.Outbox = append(want.Outbox, storage.Mark{Subscription: storage.Subscription{Topic: storage.Topic{Host: identity.Host(names[i/100]), Identity: identity.Public(name)}}})
+		want.Subscriptions = append(want.Subscriptions,
+			storage.Subscription{Topic: storage.Topic{Identity: identity.Public(names[i/100]), Host: identity.Host(name)}})
+		topic := storage.Topic{Host: identity.Host(names[i/100]), Identity: identity.Public(name)}
+		want.Outbox = append(want.Outbox, storage.Mark{Subscription: storage.Subscription{Topic: topic}})
 	}
 	slices.SortFunc(want.ByNumber, func(a, b shprofile.Subscriber) int { return bytes.Compare([]byte(a.Number), []byte(b.Number)) })
 	want.ByNumber[0].AddIdentity(0, "tel:+15559999") // which must not list it twice

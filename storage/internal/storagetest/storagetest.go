@@ -82,7 +82,8 @@ func (s store) add(number identity.Number, edit func(*shprofile.Subscriber)) (ad
 	s.Helper()
 	s.update(func(tx storage.Tx) error {
 		id, err := tx.NewSubscriberID()
-		if added = shprofile.NewSubscriber(id, number); edit != nil {
+		added = shprofile.NewSubscriber(id, number)
+		if edit != nil {
 			edit(&added)
 		}
 		return errors.Join(err, tx.PutSubscriber(added))

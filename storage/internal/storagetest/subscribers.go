@@ -73,9 +73,11 @@ func takenIdentity(s store) {
 }
 
 func wildcards(s store) {
-	matching := list[identity.Public]("sip:chat-1!.*!@ims.example", "sip:chat-!.*!@a.example", "sip:chat-!.*!@ims.example", "sip:!.*!@ims.example")
+	matching := list[identity.Public]("sip:chat-1!.*!@ims.example", "sip:chat-!.*!@a.example", "sip:chat-!.*!@ims.example",
+		"sip:!.*!@ims.example")
 	s.add("+15550001", func(x *shprofile.Subscriber) {
-		for _, id := range append(list[identity.Public]("sip:chat-2!.*!@ims.example", "sip:chat-12@ims.example", "sip:ch_t!.*!@ims.example", "tel:+1555!.*!"), matching...) {
+		for _, id := range append(list[identity.Public]("sip:chat-2!.*!@ims.example", "sip:chat-12@ims.example", "sip:ch_t!.*!@ims.example",
+			"tel:+1555!.*!"), matching...) {
 			x.AddIdentity(0, id)
 		}
 	})

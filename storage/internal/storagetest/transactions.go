@@ -111,7 +111,8 @@ func hints(s store) {
 	}
 	var want Contents
 	s.view(func(r storage.Reader) { want, _ = hinted(r) })
-	for _, hint := range list(exact, storage.Hint{}, storage.Hint{Identity: "tel:+15559999", Items: exact.Items, Subscriptions: true}, storage.Hint{Identity: exact.Identity}) {
+	for _, hint := range list(exact, storage.Hint{}, storage.Hint{Identity: "tel:+15559999", Items: exact.Items, Subscriptions: true},
+		storage.Hint{Identity: exact.Identity}) {
 		ctx := storage.WithHint(s.Context(), hint)
 		var viewed, updated result[Contents]
 		err := errors.Join(
@@ -206,7 +207,8 @@ func CheckTurns(t *testing.T, servers ...storage.Store) {
 		}
 		store{t, servers[0]}.view(func(r storage.Reader) {
 			for c, err := range r.History(0, storage.Span{After: seen}) {
-				if seen++; err != nil || c.Revision != seen || c.Note != fmt.Sprint(seen) {
+				seen++
+				if err != nil || c.Revision != seen || c.Note != fmt.Sprint(seen) {
 					t.Errorf("after revision %d came %d, with the count %s and the error %v", seen-1, c.Revision, c.Note, err)
 				}
 			}
