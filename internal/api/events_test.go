@@ -104,7 +104,7 @@ func TestRetention(t *testing.T) {
 			t.Fatal("the old changes were not deleted")
 		}
 	}
-	s.do(s.admin, "GET /v1/events", "", "Last-Event-ID", "2").want(410, "no longer has change 3", "--history-retention")
+	s.do(s.admin, "GET /v1/events", "", "Last-Event-ID", "2").want(410, "no longer has change 3", "past its retention")
 	s.do(s.admin, "GET /v1/events", "", "Last-Event-ID", "0").want(410)
 	s.do(s.admin, "GET /v1/events", "", "Last-Event-ID", "3").want(200).next("4", "change", "+4930123457")
 	if line, _ := s.do(s.admin, "GET /v1/history/follow", "").lines.ReadString('\n'); !strings.Contains(line, `"change":4`) {

@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
@@ -140,7 +141,7 @@ func TestAFilterFindsItsMatchesInALongHistory(t *testing.T) {
 	if store.Close(); err != nil {
 		t.Fatal(err)
 	}
-	s := newSite(t, node.Config{Data: node.Folder(folder)})
+	s := newSite(t, node.Config{Data: datadir.Folder(folder)})
 	s.wantHistory(s.admin, "author=carla", 2, changes-1)
 	s.wantHistory(s.admin, "author=carla&newest_first=true", changes-1, 2)
 	s.bar(s.admin, "outgoing", "manual").want(200)

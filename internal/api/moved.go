@@ -65,3 +65,4 @@ var ValuesOf = view.ValuesOf
 type Verdict = view.Verdict
 type Paging = rest.Paging
 type Page[T any] = rest.Page[T]
+type Download[In any] = rest.Download[In]

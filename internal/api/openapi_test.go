@@ -122,7 +122,9 @@ func TestRefusalsAreProblems(t *testing.T) {
 	s.do(s.admin, "GET /v1/subscribers/+4930999999", "").want(404, "is not a subscriber")
 	s.do(s.admin, "GET /v1/subscribers/anna", "").want(400, "anna")
 	s.do(s.admin, "POST "+anna+"/bars", `{"categories":["outgoing"],"reson":"debt"}`).want(400, "reson")
-	s.do(s.admin, "POST "+anna+"/bars", `{"note":"`+strings.Repeat("x", 1000)+`"}`).want(413, "--max-body")
+	s.do(s.admin, "POST "+anna+"/bars", `{"note":"`+strings.Repeat("x", 1000)+`"}`).
+		want(413, "(the server's setting max-body)", `"cause":"the request is larger than the limit of 1000 bytes"`,
+			`"remedy":{"step":"raise-limit","subject":"max-body"}`)
 	s.do(s.admin, "POST /v1/subscribers", `{"number":"`+number+`"}`).want(409)
 }
 

@@ -40,14 +40,22 @@ func siteOf(t testing.TB, server *nodetest.Server) *site {
 	s := &site{Server: server, t: t, ctx: t.Context()}
 	s.options = bulk.Options{HSS: s.HSS, Order: nodetest.Now, TempDir: t.TempDir(), Tell: func(e bulk.Event) {
 		if e.BadRow != nil {
-			s.told = append(s.told, e.BadRow.String())
+			s.told = append(s.told, e.BadRow.String()+remedy(e.BadRow.Remedy))
 		} else if e.Notice != "" {
-			s.told = append(s.told, e.Notice)
+			s.told = append(s.told, e.Notice+remedy(e.Remedy))
 		} else if e.Change != nil {
 			s.told = append(s.told, fmt.Sprint(*e.Change))
 		}
 	}}
 	return s
+}
+
+// remedy is how the tests spell one, after its cause.
+func remedy(r refusal.Remedy) string {
+	if r.Step == "" {
+		return ""
+	}
+	return strings.TrimRight(fmt.Sprintf(" => %s %s %s", r.Step, r.Subject, r.Value), " ")
 }
 
 func file(content string) bulk.File {
@@ -150,7 +158,7 @@ func (s *site) lastChange() change.Revision {
 func (s *site) refused(want string, job func() (bulk.Report, error)) {
 	s.t.Helper()
 	before := s.lastChange()
-	if _, err := job(); refusal.CauseOf(err) == 0 || !strings.Contains(err.Error(), want) {
+	if _, err := job(); refusal.CauseOf(err) == 0 || !strings.Contains(err.Error()+remedy(refusal.RemedyOf(err)), want) {
 		s.t.Errorf("got %v, want a refusal with %q", err, want)
 	}
 	if after := s.lastChange(); after != before {

@@ -83,7 +83,7 @@ var badFiles = []struct{ name, content, want string }{
 		"line 3, column groups: the interlock 0001:0001 is that of the group a"},
 	{"access without a group", "msisdn,outgoing-access\n+4930123000,none", "line 2: the user is in no group"},
 	{"known IMSI", "msisdn,imsi\n+4930123000,262010000000001",
-		"line 2, column imsi: the IMSI 262010000000001 is known under the number +4930123456; if that number has changed, run `shush subscriber set +4930123456 --number +4930123000`"},
+		"line 2, column imsi: the IMSI 262010000000001 is known under the number +4930123456 => renumber +4930123456 +4930123000"},
 	{"another's alias", "+4930123999", "line 1, column 1: +4930123999 belongs to the subscriber +4930123456"},
 	{"an IMSI twice", "msisdn,imsi\n+4930123002,262010000000002\n+4930123001,262010000000002",
 		"line 3, column imsi: line 2 gives imsi:262010000000002 to +4930123002"},
@@ -229,7 +229,7 @@ func TestAChangeBetweenCheckAndStoreCostsOneRow(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "the rest is stored") {
 		t.Errorf("got %v", err)
 	}
-	s.wantTold("line 3: sip:x@ims.example belongs to the subscriber " + ben)
+	s.wantTold("line 3, column identities: sip:x@ims.example belongs to the subscriber " + ben)
 	s.wantState("+4930123001", "+4930123003", ben+" sip:x@ims.example")
 }
 
@@ -242,7 +242,7 @@ func TestPrune(t *testing.T) {
 			return s.tryImport(bulk.Importing{File: file(content), Prune: true, MaxRemoved: most})
 		}
 	}
-	s.refused("--prune would delete 5 of the 40 subscribers, which is more than 10%; if the file is complete, add --max-removed 13%",
+	s.refused("pruning would delete 5 of the 40 subscribers, which is more than 10% => remove-more 13",
 		prune(column(35), nil))
 	s.refused("more than 0%", prune(column(39), new(bulk.Share(0))))
 	s.refused("the file is empty", prune(`{"record":"shush-export","version":1}`, new(bulk.Share(100))))

@@ -23,7 +23,7 @@ func TestSyncMakesOneReasonEqualTheList(t *testing.T) {
 	s.load("msisdn,imsi,bars,reason\n+4930123456,,outgoing,debt\n+4930123456,,outgoing,fraud\n+4930123457,,incoming,debt\n+4930123458,262010000000001,,\n")
 	in := bulk.Barring{List: list(ben + "\nimsi:262010000000001\n+4930999999\n" + ben), Sync: true}
 	s.refused("1 of 4 rows", func() (bulk.Report, error) { return s.tryBar(in) })
-	s.wantTold("line 3, column 1: +4930999999 is not a subscriber; --skip-unknown")
+	s.wantTold("line 3, column 1: +4930999999 is not a subscriber => skip-unknown")
 
 	for _, s.options.DryRun = range []bool{true, false} {
 		in.List = list(ben + "\nimsi:262010000000001\n+4930999999\n" + ben)
@@ -49,7 +49,7 @@ func TestSyncDistrustsAShortList(t *testing.T) {
 		"":          "the file is empty",
 		"Debtors\n": "the file is empty",
 		anna:        "the file names no subscriber at all",
-		column(4):   "--sync would free 6 of the 10 subscribers barred for debt, which is more than 50%",
+		column(4):   "the sync would free 6 of the 10 subscribers barred for debt, which is more than 50%",
 	} {
 		s.refused(want, func() (bulk.Report, error) {
 			return s.tryBar(bulk.Barring{List: bulk.List{File: file(content), SkipUnknown: true}, Sync: true})

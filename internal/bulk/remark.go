@@ -26,7 +26,7 @@ func (j *job) remark(s step, result jobs.Result) {
 		j.notice("some bars keep a later end than was asked for; to shorten a bar, lift it first")
 	}
 	if result.KeptBars {
-		j.advise("some subscribers keep bars that their records lack", refusal.ReplaceBars)
+		j.advise("some subscribers keep bars, or barring of their own, that their records lack", refusal.ReplaceBars)
 	}
 	// Each of these is told, however many there are.
 	if result.ByFormerIdentity {

@@ -118,8 +118,8 @@ func TestTheLimitOnRemovalsCoversImports(t *testing.T) {
 	free := s.export(bulk.JSONLines)
 	s.load(rows(header, 10, ",outgoing-international,debt"))
 	s.load(rows(header, 10, ",outgoing,debt")) // a wider bar frees nobody
-	s.refused("the rows would lift bars from 6 of the 10 subscribers barred for debt, which is more than 50%; "+
-		"if the file is complete, add --max-removed 60%", s.importing(bulk.Importing{File: file(rows(header, 6, ",,debt"))}))
+	s.refused("the rows would lift bars from 6 of the 10 subscribers barred for debt, which is more than 50% => remove-more 60",
+		s.importing(bulk.Importing{File: file(rows(header, 6, ",,debt"))}))
 	s.refused("from 10 of the 10", s.importing(bulk.Importing{File: file(free), ReplaceBars: true}))
 	s.refused("more than 0%", s.importing(bulk.Importing{File: file(rows(header, 1, ",,debt")), MaxRemoved: new(bulk.Share(0))}))
 	if r := s.must(s.tryImport(bulk.Importing{File: file(rows(header, 6, ",,debt")), MaxRemoved: new(bulk.Share(60))})); r.Changed != 6 {
@@ -134,7 +134,7 @@ func TestARecordLiftsBarsOnlyWhenAsked(t *testing.T) {
 	old := s.export(bulk.JSONLines)
 	s.load("msisdn,bars,reason,until\n" + anna + ",outgoing,debt,\n" + anna + ",incoming,fraud,")
 	s.load(old)
-	s.wantTold("some bars keep a later end", "some subscribers keep bars that their records lack; --replace-bars")
+	s.wantTold("some bars keep a later end", "some subscribers keep bars, or barring of their own, that their records lack => replace-bars")
 	s.wantState(anna+" outgoing debt", anna+" incoming fraud")
 	s.must(s.tryImport(bulk.Importing{File: file(old), ReplaceBars: true}))
 	s.wantState(anna + " outgoing debt 2098-01-01T23:00:00Z")
@@ -149,7 +149,7 @@ func TestTwoColumnsOfNumbersAreAmbiguous(t *testing.T) {
 			l.Column = column
 			return bulk.Barring{List: l}
 		}
-		s.refused("choose one with --column", s.barring(picking("")))
+		s.refused("=> choose-column", s.barring(picking("")))
 		s.refused(`there is no column "Handy"`, s.barring(picking("Handy")))
 		s.refused(`"IMSI" stands for imsi`, s.barring(picking("IMSI")))
 		if r := s.must(s.tryBar(picking(strings.ToUpper(name)))); r.Column != name {
@@ -167,7 +167,7 @@ func TestBarringManyNeedsMaxAdded(t *testing.T) {
 	s := newSite(t)
 	s.load(column(240))
 	for _, sync := range []bool{true, false} {
-		s.refused("this would newly bar 61 of the 240 subscribers, which is more than 25%; if it is the right list, add --max-added 26%",
+		s.refused("this would newly bar 61 of the 240 subscribers, which is more than 25% => add-more 26",
 			s.barring(bulk.Barring{List: list(column(61)), Sync: sync}))
 	}
 	s.refused("more than 1%", s.barring(bulk.Barring{List: list(column(3)), MaxAdded: new(bulk.Share(1))}))
@@ -181,12 +181,24 @@ func TestBarringManyNeedsMaxAdded(t *testing.T) {
 	small.must(small.tryBar(bulk.Barring{List: list(column(50))}))
 }
 
+func TestAnImportBarsNoMoreThanAListMay(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	barred := func(n int, reason string) string { return rows("msisdn,bars,reason\n", n, ",outgoing,"+reason) }
+	s.load(barred(240, "debt")) // those whom it adds do not count
+	s.load(barred(240, "debt")) // nor those who are barred already
+	s.refused("this would newly bar 61 of the 240 subscribers, which is more than 25% => add-more 26",
+		s.importing(bulk.Importing{File: file(barred(61, "fraud"))}))
+	s.load(barred(60, "fraud"))
+	s.must(s.tryImport(bulk.Importing{File: file(barred(240, "fraud")), MaxAdded: new(bulk.Share(75))}))
+}
+
 func TestAnEmptyListFreesTheLastDebtorsWhenAllMayGo(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, anna)
 	for _, empty := range []string{"", "msisdn\n"} {
 		s.must(s.tryBar(bulk.Barring{List: list(anna)}))
-		s.refused("add --max-removed 100", s.barring(bulk.Barring{List: list(empty), Sync: true, MaxRemoved: new(bulk.Share(99))}))
+		s.refused("=> allow-empty", s.barring(bulk.Barring{List: list(empty), Sync: true, MaxRemoved: new(bulk.Share(99))}))
 		s.refused("the file is empty",
 			s.barring(bulk.Barring{List: list("ERROR: no connection\n"), Sync: true, MaxRemoved: new(bulk.Share(100))}))
 		s.must(s.tryBar(bulk.Barring{List: list(empty), Sync: true, MaxRemoved: new(bulk.Share(100))}))

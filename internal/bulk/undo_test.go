@@ -48,7 +48,7 @@ func TestUndoRefusesAConflict(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ name, header, first, later, want string }{
 		{"a bar", "bars,note", "outgoing,a", "outgoing,b", "the bar outgoing (reason manual) has changed since (the last change is"},
-		{"a field", "imsi", "262010000000001", "262010000000002", "IMSI has changed since"},
+		{"a field", "imsi", "262010000000001", "262010000000002", "imsi (262010000000001 -> 262010000000002) has changed since"},
 		{"an item", "programs", "baic", "baic baoc", "MMTEL-Services has changed since"},
 		{"lifted already", "bars,reason", "outgoing,debt", ",debt", "there is nothing to undo"},
 	} {

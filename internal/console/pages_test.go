@@ -56,7 +56,7 @@ func TestBars(t *testing.T) {
 	}
 	d.get(anna).want(200, "!Barred:") // a notice is shown once
 	p.submit("bar", "category=outgoing-roaming", "reason=debt", "note=invoice 1042", "until=2090-01-31").want(200, "Nothing has changed")
-	p.submit("bar", "category=outgoing", "until=31.1.2090").want(400, "is not a date")
+	p.submit("bar", "category=outgoing", "until=31.2.2090").want(400, "is not a date")
 	p.submit("bar", "category=outgoing", "until=2090-01-31", "for=1h").want(400, "exclude each other")
 	p.submit("bar", "category=outgoing", "note="+strings.Repeat("x", 70_000)).want(413, "larger than the limit")
 

@@ -14,6 +14,7 @@ var beyondThePages = []refusal.Step{
 	refusal.ProvisionBarring, refusal.PutBarring, refusal.ShowItems, refusal.DeleteItem, refusal.ListTokens, refusal.RevokeToken,
 	refusal.NameGSMSCF, refusal.SkipBad, refusal.SkipUnknown, refusal.RemoveMore, refusal.AddMore, refusal.AllowEmpty,
 	refusal.ChooseColumn, refusal.ChooseSheet, refusal.RestoreBackup, refusal.ReplaceBars, refusal.NameReason,
+	refusal.StartLab, refusal.ClearFaults, refusal.ImportFile,
 }
 
 // wording is what a desk does about each refusal: it names a page or a field, and never a command or a flag.

@@ -41,7 +41,8 @@ func TestLocalTimes(t *testing.T) {
 func TestNoMessageNamesACommandOrAFlag(t *testing.T) {
 	// These speak only to a Diameter peer, to the log or to the command line.
 	unreached := []string{
-		"../rest/client.go", "../lab/strike.go", "../shserver/permission.go", "../shserver/update.go", "../../shprofile/write.go",
+		"../rest/client.go", "../lab/inject.go", "../shserver/permission.go", "../shserver/update.go",
+		"../shserver/user.go", "../../shprofile/write.go",
 	}
 	files := token.NewFileSet()
 	check := func(n ast.Node) bool {

@@ -20,8 +20,10 @@ func EachOrNil[From, To any](list []From, convert func(From) To) []To {
 	return Each(list, convert)
 }
 
-// Texts converts a list to plain strings.
-func Texts[T ~string](list []T) []string { return Each(list, func(t T) string { return string(t) }) }
+// Texts converts a list to plain strings, and an empty one to nil.
+func Texts[T ~string](list []T) []string {
+	return EachOrNil(list, func(t T) string { return string(t) })
+}
 
 // UnlessZero names a value that is not the default.
 func UnlessZero[T interface {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"example.com/shush/odb"
 )
 
 // Remedy is what the caller can do about a refusal. It is data because each door has its own words for it:
@@ -52,6 +54,9 @@ const (
 	ChooseSheet      Step = "choose-sheet"
 	ReplaceBars      Step = "replace-bars"
 	NameReason       Step = "name-reason"
+	StartLab         Step = "start-lab"
+	ClearFaults      Step = "clear-faults"
+	ImportFile       Step = "import-file"
 	GiveOption       Step = "give-option" // an option of the request, such as skip-bad, and the value to give it if one is known
 	RaiseLimit       Step = "raise-limit" // a setting of the server, such as max-item
 )
@@ -62,7 +67,8 @@ var Steps = []Step{
 	ShowRules, Unblock, CreateList, ProvisionBarring, PutBarring, ShowItems, DeleteItem,
 	ListGroups, CreateGroup, ChangeGroup, ShowHistory, ListTokens, CreateToken, RevokeToken,
 	ListPeers, SetCountry, RestoreBackup, NameGSMSCF,
-	SkipBad, SkipUnknown, RemoveMore, AddMore, AllowEmpty, ChooseColumn, ChooseSheet, ReplaceBars, NameReason, GiveOption, RaiseLimit,
+	SkipBad, SkipUnknown, RemoveMore, AddMore, AllowEmpty, ChooseColumn, ChooseSheet, ReplaceBars, NameReason,
+	StartLab, ClearFaults, ImportFile, RaiseLimit,
 }
 
 // advised is an error with a remedy, which is no part of its text.
@@ -87,7 +93,10 @@ func Advise(err error, step Step, values ...any) error {
 
 // RemedyOf returns the outermost remedy that err carries, or else the zero Remedy.
 func RemedyOf(err error) Remedy {
-	a, _ := errors.AsType[advised](err)
+	a, found := errors.AsType[advised](err)
+	if !found && errors.Is(err, odb.ErrNoCategory) { // the rules know no remedies
+		return Remedy{Step: ListCategories}
+	}
 	return a.remedy
 }
 

@@ -74,7 +74,7 @@ func decodeRequest[In any](r *http.Request, in *In) error {
 		return refusal.Invalid.Errorf("%.80q is not a parameter of this request", name)
 	}
 	if strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/") {
-		return refusal.Invalid.Errorf("the body is a form; send its content alone, as curl's -T or --data-binary does")
+		return refusal.Invalid.Errorf("the body is a form; send its content alone, as curl -T does")
 	}
 	if hasFile && !hasJSON {
 		return nil

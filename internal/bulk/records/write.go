@@ -39,26 +39,26 @@ func subscriberRecordOf(w jobs.Record) subscriberRecord {
 		Private: convert.Texts(w.PrivateIdentities), External: convert.Texts(w.ExternalIdentifiers), Barred: convert.Texts(w.BarredIdentities),
 		State: convert.UnlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
 		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
-		Lists: convert.Each(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
-		Bars: convert.Each(w.Bars, func(b odb.Bar) barRecord {
-			notes := convert.Each(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
+		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
+		Bars: convert.EachOrNil(w.Bars, func(b odb.Bar) barRecord {
+			notes := convert.EachOrNil(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
 			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}
 		}),
 		CallBarring: callBarringRecord{
 			b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, convert.Texts(b.GSMSCFs),
-			convert.Each(slices.Collect(b.Withdrawn.All()), barring.Program.String),
+			convert.EachOrNil(slices.Collect(b.Withdrawn.All()), barring.Program.String),
 		},
 		Ut:     utRecord(w.Ut),
-		Values: convert.Each(w.Values, valueRecordOf),
+		Values: convert.EachOrNil(w.Values, valueRecordOf),
 	}
 	for i, set := range w.AliasSets {
 		r.AliasSets = append(r.AliasSets, aliasSetRecord{
 			Index: set.Index, Type: convert.UnlessZero(set.Type), Identities: convert.Texts(set.Identities), Implicit: set.Implicit,
 			State:        convert.UnlessZero(set.State),
 			SettledState: unlessNil(set.SettledState),
-			Groups:       convert.Each(set.CUG.Memberships, membershipRecordOf),
+			Groups:       convert.EachOrNil(set.CUG.Memberships, membershipRecordOf),
 			Preferential: set.CUG.Preferential, Outgoing: set.CUG.Outgoing, Incoming: set.CUG.Incoming,
-			Values: convert.Each(set.Values, valueRecordOf), Items: convert.Each(w.Items[i], itemRecordOf),
+			Values: convert.EachOrNil(set.Values, valueRecordOf), Items: convert.EachOrNil(w.Items[i], itemRecordOf),
 		})
 	}
 	return r
@@ -75,7 +75,7 @@ func valueRecordOf(v shprofile.Value) valueRecord {
 func itemRecordOf(it shprofile.Item) itemRecord {
 	r := itemRecord{
 		ServiceIndication: string(it.ServiceIndication), SequenceNumber: it.SequenceNumber,
-		Namespaces: convert.Each(it.Namespaces, func(ns shprofile.Namespace) namespaceRecord { return namespaceRecord(ns) }),
+		Namespaces: convert.EachOrNil(it.Namespaces, func(ns shprofile.Namespace) namespaceRecord { return namespaceRecord(ns) }),
 	}
 	if it.Exists() {
 		r.ServiceData = new(string(it.ServiceData))
