@@ -15,9 +15,10 @@ import (
 // vendor and flags that the dictionary gives.
 type Attribute struct {
 	avpKey
-	entry   *dict.AVP
-	flags   uint8
-	members grammar
+	entry       *dict.AVP
+	flags       uint8
+	members     grammar
+	conditional bool
 }
 
 func flagsOf(entry *dict.AVP) (flags uint8) {
@@ -35,6 +36,13 @@ func (a *Attribute) String() string { return fmt.Sprintf("%s (%d)", a.entry.Name
 
 // Name returns the name alone.
 func (a *Attribute) Name() string { return a.entry.Name }
+
+// Conditional marks an AVP that only some requests need. The grammar then lets it be repeated, and the
+// Handler must refuse a repeat where it needs the value. It is for use at start-up.
+func (a *Attribute) Conditional() *Attribute {
+	a.conditional = true
+	return a
+}
 
 // New returns an AVP with any value.
 func (a *Attribute) New(value datatype.Type) *diam.AVP {

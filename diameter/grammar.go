@@ -44,7 +44,7 @@ func (g grammar) indexOf(a *diam.AVP) int {
 // check returns the first fault, or nil. Order is free, and every grammar is taken to
 // end in *[AVP]: one that it does not name is passed over, unless it is unknown and
 // has the M flag (RFC 6733 §4.1). An optional AVP may have a value of a later release,
-// which is for its reader to judge, and one that is defined without M may be repeated.
+// which is for its reader to judge, and one that is conditional or defined without M may be repeated.
 func (a *Application) check(g grammar, avps AVPs) *Error {
 	counts := append(make([]uint16, 0, 64), make([]uint16, len(g.rules))...) // on the stack; maxAVPs fits
 	for _, each := range avps {
@@ -56,7 +56,7 @@ func (a *Application) check(g grammar, avps AVPs) *Error {
 			continue
 		}
 		r := g.rules[i]
-		mandatory := r.required || r.attribute.flags&avp.Mbit != 0
+		mandatory := r.required || r.attribute.flags&avp.Mbit != 0 && !r.attribute.conditional
 		counts[i]++
 		if mandatory && r.max != 0 && int(counts[i]) > r.max {
 			return Errorf(AVPOccursTooManyTimes, each, "%s may have at most %d of %s", g.name, r.max, r.attribute)

@@ -33,7 +33,8 @@ func TestAnswersAreMatchedOnTheirOwnLink(t *testing.T) {
 		if answer, err := waitFirst(t.Context()); err != nil || answer.Refusal != nil {
 			t.Errorf("the first got %v, %v", answer.Refusal, err)
 		}
-		if answer, err := waitSecond(t.Context()); err != nil || *answer.Refusal != (Error{Result: UnableToDeliver, Message: "no [2Jroute"}) {
+		escaped := Error{Result: UnableToDeliver, Message: `no\x1b[2Jroute`}
+		if answer, err := waitSecond(t.Context()); err != nil || *answer.Refusal != escaped {
 			t.Errorf("the second got %v, %v", answer.Refusal, err)
 		}
 	})

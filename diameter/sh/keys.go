@@ -14,12 +14,13 @@ var requiredKeys = []struct {
 	key        shprofile.AccessKey
 	operations shprofile.Operation
 	attribute  *diameter.Attribute
+	repeatable bool
 }{
-	{shprofile.ByServiceIndication, shprofile.Pull | shprofile.Subscribe, serviceIndication},
-	{shprofile.ByDSAITag, shprofile.Pull | shprofile.Subscribe, dsaiTag},
-	{shprofile.ByServerName, shprofile.Pull | shprofile.Subscribe, serverName},
-	{shprofile.ByDomain, shprofile.Pull, requestedDomain},
-	{shprofile.ByCurrentLocation, shprofile.Pull, currentLocation},
+	{shprofile.ByServiceIndication, shprofile.Pull | shprofile.Subscribe, serviceIndication, true},
+	{shprofile.ByDSAITag, shprofile.Pull | shprofile.Subscribe, dsaiTag, true},
+	{shprofile.ByServerName, shprofile.Pull | shprofile.Subscribe, serverName, false},
+	{shprofile.ByDomain, shprofile.Pull, requestedDomain, false},
+	{shprofile.ByCurrentLocation, shprofile.Pull, currentLocation, false},
 }
 
 func checkRequiredKeys(avps diameter.AVPs, references []shprofile.DataReference, operation shprofile.Operation) *diameter.Error {
@@ -31,8 +32,14 @@ func checkRequiredKeys(avps diameter.AVPs, references []shprofile.DataReference,
 			continue // that is refused at step 1, whatever keys it has
 		}
 		for _, required := range requiredKeys {
-			if required.operations&operation != 0 && r.AccessKeys()&required.key != 0 && avps.First(required.attribute) == nil {
+			if required.operations&operation == 0 || r.AccessKeys()&required.key == 0 {
+				continue // TS 29.328 §6: a needless AVP causes no error, even if it is repeated
+			}
+			switch given := slices.Collect(avps.All(required.attribute)); {
+			case len(given) == 0:
 				return missing(required.attribute)
+			case len(given) > 1 && !required.repeatable:
+				return diameter.Errorf(diameter.AVPOccursTooManyTimes, given[1], "Data-Reference %s takes only one %s", r, required.attribute)
 			}
 		}
 		if r == shprofile.UEReachabilityForIP && !has(avps, oneTimeNotification, oneTime) {
