@@ -13,6 +13,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/provision"
@@ -72,7 +73,7 @@ func New(ctx context.Context, config Config) (_ *HSS, err error) {
 	if h.dir, err = os.MkdirTemp("", "shtest"); err != nil {
 		return nil, err
 	}
-	settings.Data = node.Folder(h.dir)
+	settings.Data = datadir.Folder(h.dir)
 	if h.node, err = node.Start(ctx, settings); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(h.dir))
 	}

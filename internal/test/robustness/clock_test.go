@@ -16,6 +16,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/test/robustness/judge"
 	"example.com/shush/internal/test/testenv/pgtest"
@@ -33,7 +34,7 @@ func serveWithClock(folder string, args []string) {
 		return time.Now().Round(0).Add(offset)
 	}
 	n, err := node.Start(context.Background(), node.Config{
-		Data: node.Folder(folder), Listen: args[0], HTTP: node.HTTPConfig{Listen: args[1]}, Store: args[3],
+		Data: datadir.Folder(folder), Listen: args[0], HTTP: node.HTTPConfig{Listen: args[1]}, Store: args[3],
 		Ut:  node.Ut{Listen: args[2], Trusted: []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}},
 		HSS: change.Config{Now: now, PushTimeout: pushTimeout}, Log: zerolog.New(os.Stderr).Level(zerolog.InfoLevel),
 	})

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/test/robustness/judge"
@@ -37,7 +38,7 @@ func TestKilledJobs(t *testing.T) {
 	j := &jobs{round: newRound(t, setting{}), took: map[string]time.Duration{}}
 	j.list, j.backup, j.restored = filepath.Join(folder, "list.csv"), filepath.Join(folder, "backup"), filepath.Join(folder, "restored")
 	j.writeList()
-	j.finish(j.servers[0].folder, "import", j.list)
+	j.finish(j.servers[0].folder, "import", j.list, anyLifted, anyAdded)
 	j.finish(j.servers[0].folder, "backup", j.backup)
 	j.finish(j.restored, "restore", j.backup)
 	for j.counts[killed] < *jobKills {
@@ -82,11 +83,14 @@ func (j *jobs) interrupt(args ...string) (succeeded bool) {
 }
 
 // writeList changes two things of every subscriber in it, so that half a row would show.
+// Each list swaps the bar of every subscriber, which the usual limits of an import would refuse.
+const anyLifted, anyAdded = "--max-removed=100", "--max-added=100"
+
 func (j *jobs) writeList() {
 	j.generation++
-	list := []byte("msisdn,scscf,bars\n")
+	list := []byte("msisdn,scscf,bars,reason\n")
 	for i := range importedRows {
-		list = fmt.Appendf(list, "+1555020%04d,sip:s%d.ims.example,operator-%d\n", i, j.generation, 1+j.generation%2)
+		list = fmt.Appendf(list, "+1555020%04d,sip:s%d.ims.example,operator-%d,manual\n", i, j.generation, 1+j.generation%2)
 	}
 	check(j.t, os.WriteFile(j.list, list, 0o600))
 }
@@ -116,14 +120,14 @@ func (j *jobs) imported(c *rest.Client) (count int) {
 func (j *jobs) killImport(*round) {
 	s := j.servers[0]
 	j.writeList()
-	succeeded := j.interrupt("import", j.list)
+	succeeded := j.interrupt("import", j.list, anyLifted, anyAdded)
 	switch count := j.imported(s.local); {
 	case succeeded && count != importedRows:
 		j.t.Fatalf("the import claimed success with %d rows stored", count)
 	case count > 0 && count < importedRows:
 		j.counts["imports left half done"]++
 	}
-	check(j.t, shush(j.t, s.folder, "import", j.list).wait())
+	check(j.t, shush(j.t, s.folder, "import", j.list, anyLifted, anyAdded).wait())
 	if count := j.imported(s.local); count != importedRows {
 		j.t.Fatalf("a second import left %d rows stored", count)
 	}
@@ -152,7 +156,7 @@ func (j *jobs) killBackup(*round) {
 
 // checkRestored compares the restored store with the server's, whose load has stopped.
 func (j *jobs) checkRestored() {
-	session, err := node.Reach(j.t.Context(), node.Folder(j.restored), "tester", node.OpenStore)
+	session, err := node.Reach(j.t.Context(), datadir.Folder(j.restored), "tester", node.OpenStore)
 	check(j.t, err)
 	defer session.Close()
 	if count := j.imported(session.Client); count != importedRows {
