@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // Assigned returns the values that result from assignments such as "STN-SR=15550100" and
@@ -16,7 +18,7 @@ import (
 // "DSAI=barring:inactive", which replaces the occurrence with that key.
 func (vs Values) Assigned(assignments []string) (assigned Values, _ error) {
 	var order []Element
-	nodes := map[Element][]node{}
+	nodes := map[Element][]schema.Node{}
 	for _, assignment := range assignments {
 		target, text, ok := strings.Cut(assignment, "=")
 		if !ok {
@@ -34,7 +36,7 @@ func (vs Values) Assigned(assignments []string) (assigned Values, _ error) {
 			}
 		}
 		p, _ := e.place()
-		if nodes[e], err = p.assign(nodes[e], path[1:], strings.TrimSpace(text)); err != nil {
+		if nodes[e], err = assign(p.Part, nodes[e], path[1:], strings.TrimSpace(text)); err != nil {
 			return nil, err
 		}
 	}
@@ -54,65 +56,65 @@ func (vs Values) Assigned(assignments []string) (assigned Values, _ error) {
 }
 
 // assign returns the occurrences of a part after one assignment.
-func (p part) assign(old []node, path []string, text string) ([]node, error) {
+func assign(p schema.Part, old []schema.Node, path []string, text string) ([]schema.Node, error) {
 	switch {
 	case len(path) > 0:
-		return p.assignInside(old, path, text)
+		return assignInside(p, old, path, text)
 	case text == "":
 		return nil, nil
-	case p.text != nil:
-		if i, err := parseName[uint8](text, "", p.names); err == nil {
+	case p.Text != nil:
+		if i, err := parseName[uint8](text, "", p.Names); err == nil {
 			text = strconv.Itoa(int(i))
 		}
-		if p.max > 1 {
-			return append(old, leaf(p.name, text)), nil
+		if p.Max > 1 {
+			return append(old, schema.Leaf(p.Name, text)), nil
 		}
-		return []node{leaf(p.name, text)}, nil
-	case p.max > 1 && len(p.parts) == 2 && !strings.HasPrefix(text, "<"):
-		return p.assignPair(old, text)
-	case !strings.HasPrefix(text, "<") && len(p.parts) > 0:
-		return nil, fmt.Errorf("%s holds elements; name one, as in %[1]s/%s=VALUE, or give their XML", p.name, p.parts[0].name)
+		return []schema.Node{schema.Leaf(p.Name, text)}, nil
+	case p.Max > 1 && len(p.Parts) == 2 && !strings.HasPrefix(text, "<"):
+		return assignPair(p, old, text)
+	case !strings.HasPrefix(text, "<") && len(p.Parts) > 0:
+		return nil, fmt.Errorf("%s holds elements; name one, as in %[1]s/%s=VALUE, or give their XML", p.Name, p.Parts[0].Name)
 	}
-	n, err := Value{Element: Element(p.name), Content: text}.parse()
-	if p.max > 1 {
+	n, err := Value{Element: Element(p.Name), Content: text}.parse()
+	if p.Max > 1 {
 		return append(old, n), err
 	}
-	return []node{n}, err
+	return []schema.Node{n}, err
 }
 
-func (p part) assignInside(old []node, path []string, text string) ([]node, error) {
-	if p.max > 1 {
-		return nil, fmt.Errorf("%s may repeat, so a path cannot lead into it; give it whole", p.name)
+func assignInside(p schema.Part, old []schema.Node, path []string, text string) ([]schema.Node, error) {
+	if p.Max > 1 {
+		return nil, fmt.Errorf("%s may repeat, so a path cannot lead into it; give it whole", p.Name)
 	}
-	inner, err := p.part(path[0])
+	inner, err := p.Part(path[0])
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", p.name, err)
+		return nil, fmt.Errorf("%s: %w", p.Name, err)
 	}
-	n := node{name: p.name}
+	n := schema.Node{Name: p.Name}
 	if len(old) > 0 {
 		n = old[0]
 	}
-	children, err := inner.assign(n.all(inner.name), path[1:], text)
-	n = n.without(named(inner.name))
-	if n.children = append(n.children, children...); n.isEmpty() {
+	children, err := assign(inner, n.All(inner.Name), path[1:], text)
+	n = n.Without(schema.Named(inner.Name))
+	if n.Children = append(n.Children, children...); n.IsEmpty() {
 		return nil, err
 	}
-	return []node{n}, err
+	return []schema.Node{n}, err
 }
 
-func (p part) assignPair(old []node, text string) ([]node, error) {
-	first, second := p.parts[0], p.parts[1]
+func assignPair(p schema.Part, old []schema.Node, text string) ([]schema.Node, error) {
+	first, second := p.Parts[0], p.Parts[1]
 	colon := strings.LastIndexByte(text, ':')
 	if colon < 1 {
-		return nil, fmt.Errorf("%s: %.40q is not a %s, a colon and a %s", p.name, text, first.name, second.name)
+		return nil, fmt.Errorf("%s: %.40q is not a %s, a colon and a %s", p.Name, text, first.Name, second.Name)
 	}
 	key := text[:colon]
-	value, err := second.assign(nil, nil, text[colon+1:])
-	var with []node
+	value, err := assign(second, nil, nil, text[colon+1:])
+	var with []schema.Node
 	if value != nil {
-		with = []node{{name: p.name, children: append(value, leaf(first.name, key))}}
+		with = []schema.Node{{Name: p.Name, Children: append(value, schema.Leaf(first.Name, key))}}
 	}
-	if i := slices.IndexFunc(old, func(n node) bool { return n.child(first.name).text == key }); i >= 0 {
+	if i := slices.IndexFunc(old, func(n schema.Node) bool { return n.Child(first.Name).Text == key }); i >= 0 {
 		return slices.Concat(old[:i], with, old[i+1:]), err
 	}
 	return append(old, with...), err

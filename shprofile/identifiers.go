@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // identitySetElements is by IdentitySet.
@@ -22,7 +23,7 @@ func (v view) identitySets() []IdentitySet {
 func (v view) namesSets() bool { return v.NamedSets || len(v.IdentitySets) > 1 }
 
 // identifiers returns an element of Data-References 10 and 17, which share PublicIdentifiers.
-func (v view) identifiers(e Element) (list node) {
+func (v view) identifiers(e Element) (list schema.Node) {
 	if set := slices.Index(identitySetElements, e); set >= 0 {
 		list = v.identitySet(IdentitySet(set))
 	} else {
@@ -30,18 +31,18 @@ func (v view) identifiers(e Element) (list node) {
 			list = v.identitySet(v.identitySets()[0])
 		}
 		if v.References.Has(MSISDN) {
-			list.children = append(list.children, v.numbers()...)
+			list.Children = append(list.Children, v.numbers()...)
 		}
 	}
-	list.name = string(e)
+	list.Name = string(e)
 	return list
 }
 
 // identitySet lists one set. The implicit set of a PSI is the identity that was received (TS 29.328 §7.6.2).
-func (v view) identitySet(of IdentitySet) node {
+func (v view) identitySet(of IdentitySet) schema.Node {
 	list := identityList(v.members(of), v.BarredIdentities)
-	if of == ImplicitIdentities && v.set.Type == WildcardedPSI && v.Member != "" && list.children != nil {
-		list.children[0] = leaf("IMSPublicIdentity", string(v.Member))
+	if of == ImplicitIdentities && v.set.Type == WildcardedPSI && v.Member != "" && list.Children != nil {
+		list.Children[0] = schema.Leaf("IMSPublicIdentity", string(v.Member))
 	}
 	return list
 }
@@ -61,30 +62,30 @@ func (v view) members(of IdentitySet) []AliasSet {
 
 // identityList gives one IdentityType for all, or where they differ one for each (annex C.2).
 // An AS that does not know the second form still finds the ordinary identities.
-func identityList(sets []AliasSet, barred []identity.Public) (list node) {
-	var ordinary, enhanced []node
+func identityList(sets []AliasSet, barred []identity.Public) (list schema.Node) {
+	var ordinary, enhanced []schema.Node
 	var kind IdentityType
 	for _, set := range sets {
 		for _, id := range set.Identities {
 			if slices.Contains(barred, id) {
 				continue
 			}
-			uri := leaf("IMSPublicIdentity", string(id))
+			uri := schema.Leaf("IMSPublicIdentity", string(id))
 			if kind = max(kind, set.Type); set.Type == PublicUserIdentity {
 				ordinary = append(ordinary, uri)
 			}
-			enhanced = append(enhanced, node{name: "EnhancedIMSPublicIdentifiers", children: []node{uri, leaf("IdentityType", strconv.Itoa(int(set.Type)))}})
+			enhanced = append(enhanced, schema.Node{Name: "EnhancedIMSPublicIdentifiers", Children: []schema.Node{uri, schema.Leaf("IdentityType", strconv.Itoa(int(set.Type)))}})
 		}
 	}
 	switch {
 	case kind == PublicUserIdentity:
-		list.children = ordinary
+		list.Children = ordinary
 	case len(enhanced) > 1:
-		list.children = slices.Concat(ordinary, enhanced)
+		list.Children = slices.Concat(ordinary, enhanced)
 	default:
-		list.children = enhanced[0].children
+		list.Children = enhanced[0].Children
 		if name := wildcardElements[kind]; name != "" {
-			list.children = append(list.children, leaf(name, list.children[0].text))
+			list.Children = append(list.Children, schema.Leaf(name, list.Children[0].Text))
 		}
 	}
 	return list
@@ -93,11 +94,11 @@ func identityList(sets []AliasSet, barred []identity.Public) (list node) {
 var wildcardElements = map[IdentityType]string{WildcardedPSI: "WildcardedPSI", WildcardedIMPU: "WildcardedIMPU"}
 
 // numbers is Data-Reference 17 (TS 29.328 §7.6.9).
-func (v view) numbers() []node {
-	all := []node{leaf("MSISDN", v.Number.Digits())}
+func (v view) numbers() []schema.Node {
+	all := []schema.Node{schema.Leaf("MSISDN", v.Number.Digits())}
 	if v.AdditionalMSISDN && v.AdditionalNumber != "" {
 		for kind, n := range []identity.Number{v.Number, v.AdditionalNumber} {
-			all = append(all, node{name: "ExtendedMSISDN", children: []node{leaf("MSISDN", n.Digits()), leaf("MSISDNType", strconv.Itoa(kind))}})
+			all = append(all, schema.Node{Name: "ExtendedMSISDN", Children: []schema.Node{schema.Leaf("MSISDN", n.Digits()), schema.Leaf("MSISDNType", strconv.Itoa(kind))}})
 		}
 	}
 	return all
@@ -129,12 +130,12 @@ func (v Value) Identifiers() (ids Identifiers, err error) {
 		return ids, fmt.Errorf("%s: %w", v.Element, err)
 	}
 	seen := map[identity.Number]bool{}
-	for _, n := range append(list.all("MSISDN"), list.all("ExtendedMSISDN")...) {
-		number, err := identity.ParseNumber("+" + cmp.Or(n.text, n.child("MSISDN").text))
+	for _, n := range append(list.All("MSISDN"), list.All("ExtendedMSISDN")...) {
+		number, err := identity.ParseNumber("+" + cmp.Or(n.Text, n.Child("MSISDN").Text))
 		switch {
 		case err != nil:
 			return ids, fmt.Errorf("%s: MSISDN: %w", v.Element, err)
-		case n.child("MSISDNType").text == "1":
+		case n.Child("MSISDNType").Text == "1":
 			ids.Additional = number
 		case !seen[number]:
 			seen[number], ids.Numbers = true, append(ids.Numbers, number)
@@ -143,17 +144,17 @@ func (v Value) Identifiers() (ids Identifiers, err error) {
 	return ids, nil
 }
 
-func typedIdentities(list node) (all []TypedIdentity, _ error) {
+func typedIdentities(list schema.Node) (all []TypedIdentity, _ error) {
 	seen := map[identity.Public]bool{}
-	for _, holder := range append(list.all("EnhancedIMSPublicIdentifiers"), list) {
-		number, _ := strconv.Atoi(holder.child("IdentityType").text)
+	for _, holder := range append(list.All("EnhancedIMSPublicIdentifiers"), list) {
+		number, _ := strconv.Atoi(holder.Child("IdentityType").Text)
 		kind := IdentityType(number)
-		uris := holder.all("IMSPublicIdentity")
-		if wildcard := holder.all(wildcardElements[kind]); wildcard != nil {
+		uris := holder.All("IMSPublicIdentity")
+		if wildcard := holder.All(wildcardElements[kind]); wildcard != nil {
 			uris = wildcard
 		}
 		for _, uri := range uris {
-			id, err := kind.Parse(uri.text)
+			id, err := kind.Parse(uri.Text)
 			if err != nil {
 				return nil, err
 			}

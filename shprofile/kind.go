@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // IdentityType is the kind of a public identity, with the values of TS 29.328 table D.1.
@@ -19,15 +20,13 @@ const (
 	WildcardedIMPU
 )
 
-var identityTypeNames = []string{"user", "psi", "wildcarded-psi", "wildcarded-impu"}
-
 // ParseIdentityType accepts what String returns.
 func ParseIdentityType(s string) (IdentityType, error) {
-	return parseName[IdentityType](s, "a kind of identity", identityTypeNames)
+	return parseName[IdentityType](s, "a kind of identity", schema.IdentityTypeNames)
 }
 
 // String returns the name that operators see.
-func (t IdentityType) String() string { return identityTypeNames[t] }
+func (t IdentityType) String() string { return schema.IdentityTypeNames[t] }
 
 // isService reports whether the identity is a PSI of either kind.
 func (t IdentityType) isService() bool { return t == DistinctPSI || t == WildcardedPSI }

@@ -11,15 +11,21 @@ import (
 )
 
 // A number is compared in international form, and only a short code as it is dialled.
-const longestShortCode = 6
+const longestShortCode, longestNumber = 6, 15
 
 // checkPrefix refuses the start of a number with which no compared number starts.
-func checkPrefix(prefix string) error {
+func checkPrefix(prefix string, home identity.Country) error {
 	if !strings.HasPrefix(prefix, "+") {
 		if len(prefix) > longestShortCode {
 			return fmt.Errorf("%q is too long for a short code; begin a number with + and its country code, as in +%[1]s", prefix)
 		}
+		if lacksPlus(prefix, home) {
+			return fmt.Errorf("%q would match only short codes; write +%[1]s for the numbers with that country code", prefix)
+		}
 		return nil
+	}
+	if !identity.CanStartNumber(leadingDigits.FindString(prefix[1:])) {
+		return fmt.Errorf("%q matches nothing, since no country code begins like that; write it as in +49900", prefix)
 	}
 	if right := identity.WithoutTrunkPrefix(prefix); right != prefix {
 		return fmt.Errorf("%q matches nothing, since the national 0 is no part of an international number; write %s", prefix, right)
@@ -27,14 +33,23 @@ func checkPrefix(prefix string) error {
 	return nil
 }
 
+// lacksPlus tells the start of an international number from that of a short code, as far as that can be done.
+func lacksPlus(prefix string, home identity.Country) bool {
+	if home == "" {
+		return len(prefix) >= longestShortCode-1 && startsLikeCountryCode.MatchString(prefix)
+	}
+	return strings.HasPrefix(prefix, home.CallingCode()) && startsLikeCountryCode.MatchString(prefix) && !home.HasShortCode(prefix)
+}
+
 var (
-	digitRange = regexp.MustCompile(`\[[^\]]*\]`)
+	leadingDigits = regexp.MustCompile(`^\d*`)
+	digitRange    = regexp.MustCompile(`\[[^\]]*\]`)
 	// No international number starts with 10 or 11, and many short codes do.
 	startsLikeCountryCode = regexp.MustCompile(`^([2-9]|1[2-9*])`)
 )
 
 // checkPattern refuses an operator type's pattern that cannot match the numbers that it seems to name.
-func checkPattern(pattern string) error {
+func checkPattern(pattern string, home identity.Country) error {
 	if strings.Contains(pattern, "@") {
 		return nil
 	}
@@ -54,8 +69,10 @@ func checkPattern(pattern string) error {
 		return fmt.Errorf("%q matches nothing, since numbers are compared without separators; write it as in +49900*", pattern)
 	case global && !open && identity.Number(strings.ReplaceAll(shape, "?", "5")).IsIncomplete():
 		return fmt.Errorf("%q is only the start of a number; write %[1]s* for the range, or a short code without its country code", pattern)
+	case global && len(shape)-strings.Count(shape, "*") > len("+")+longestNumber:
+		return fmt.Errorf("%q matches nothing, since a number has at most %d digits; write * for any digits", pattern, longestNumber)
 	case global:
-		return checkPrefix(pattern)
+		return checkPrefix(pattern, home)
 	case open && startsLikeCountryCode.MatchString(shape):
 		return fmt.Errorf("%q matches no number with that country code; write +%[1]s, or for short codes a ? for each further digit", pattern)
 	case len(strings.ReplaceAll(shape, "*", "")) > longestShortCode && shape[0] != '*':

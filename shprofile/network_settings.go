@@ -23,7 +23,7 @@ type NetworkSetting struct {
 	set func(*Network, string) error
 	// check refuses a member of a list that can match nothing. It is not applied to what is
 	// stored, which must stay readable.
-	check func(member string) error
+	check func(member string, home identity.Country) error
 }
 
 // Get returns the value in force, as text that Set accepts. It may be empty.
@@ -38,7 +38,7 @@ func (s NetworkSetting) Set(n Network, text string) (Network, error) {
 	}
 	stored := strings.Fields(s.Get(n))
 	for member := range strings.FieldsSeq(s.Get(next)) {
-		if err := s.check(member); err != nil && !slices.Contains(stored, member) {
+		if err := s.check(member, n.Country); err != nil && !slices.Contains(stored, member) {
 			return n, fmt.Errorf("%s: %w", s.Name, err)
 		}
 	}
@@ -53,7 +53,7 @@ func (s NetworkSetting) read(n Network, text string) (Network, error) {
 	return next, nil
 }
 
-func (s NetworkSetting) checkedBy(check func(member string) error) NetworkSetting {
+func (s NetworkSetting) checkedBy(check func(member string, home identity.Country) error) NetworkSetting {
 	s.check = check
 	return s
 }

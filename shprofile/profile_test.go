@@ -14,6 +14,7 @@ import (
 	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 func must[T any](value T, err error) T {
@@ -71,16 +72,16 @@ func TestAProfileComesBackAsItWasPut(t *testing.T) {
 // So TestWhatIsSentIsValid sees every element: those that the fixture cannot hold, it adds itself.
 func TestTheFixtureHasEveryElement(t *testing.T) {
 	elsewhere := regexp.MustCompile(`^(RepositoryData|.*Identities|PSIActivation|IdentityType|Wildcarded.*|Enhanced.*|LocationAreaId)$`)
-	var visit func(*shape)
-	visit = func(s *shape) {
-		for _, p := range s.parts {
-			if !elsewhere.MatchString(p.name) && !strings.Contains(fullProfile(), "<"+p.name) {
-				t.Errorf("the fixture has no %s", p.name)
+	var visit func(*schema.Shape)
+	visit = func(s *schema.Shape) {
+		for _, p := range s.Parts {
+			if !elsewhere.MatchString(p.Name) && !strings.Contains(fullProfile(), "<"+p.Name) {
+				t.Errorf("the fixture has no %s", p.Name)
 			}
-			visit(p.shape)
+			visit(p.Shape)
 		}
 	}
-	visit(shData)
+	visit(schema.ShData)
 }
 
 func TestWhatIsSentIsValid(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // Query asks for data other than repository data, about one of a subscriber's alias sets.
@@ -116,7 +117,7 @@ func (v view) read(e Element) Values {
 	values := v.stored(e)
 	switch {
 	case values == nil && e == "TADSinformation": // step 4a: no node has answered
-		return valuesOf(node{name: string(e), children: []node{leaf("IMSVoiceOverPSSessionSupport", "2")}})
+		return valuesOf(schema.Node{Name: string(e), Children: []schema.Node{schema.Leaf("IMSVoiceOverPSSessionSupport", "2")}})
 	case values == nil && e == "CSRN": // step 4b: an empty one is the answer
 		return Values{{Element: e}}
 	case values == nil:
@@ -144,16 +145,16 @@ func (v view) stored(e Element) (values Values) {
 	}
 	switch {
 	case e == "IMSUserState" && !v.set.Type.isService():
-		return valuesOf(leaf(string(e), strconv.Itoa(int(v.StateOf(v.set.Index)))))
+		return valuesOf(schema.Leaf(string(e), strconv.Itoa(int(v.StateOf(v.set.Index)))))
 	case e == "SCSCFName" && !v.set.Type.isService():
-		return valuesOf(leaf(string(e), string(v.SCSCFName)))
+		return valuesOf(schema.Leaf(string(e), string(v.SCSCFName)))
 	case e == "PSIActivation" && v.set.Type.isService():
-		return valuesOf(leaf(string(e), "1"))
+		return valuesOf(schema.Leaf(string(e), "1"))
 	case e == "IMSI":
-		return valuesOf(leaf(string(e), string(v.IMSI)))
+		return valuesOf(schema.Leaf(string(e), string(v.IMSI)))
 	case e == "IMSPrivateUserIdentity":
 		for _, id := range v.PrivateIdentities {
-			values = append(values, valueOf(leaf(string(e), string(id))))
+			values = append(values, valueOf(schema.Leaf(string(e), string(id))))
 		}
 	}
 	return values
@@ -168,29 +169,29 @@ func (s *Subscriber) home(set *AliasSet, e Element) *Values {
 	return &set.Values
 }
 
-func valuesOf(n node) Values {
-	if n.isEmpty() {
+func valuesOf(n schema.Node) Values {
+	if n.IsEmpty() {
 		return nil
 	}
 	return Values{valueOf(n)}
 }
 
 // location keeps the parts that were asked for (TS 29.328 §7.6.6).
-func (v view) location(n node) node {
+func (v view) location(n schema.Node) schema.Node {
 	var only []string
 	if v.Location&OnlyServingNodes != 0 {
 		only = []string{"VLRNumber", "MSCNumber", "SGSNNumber", "MMEName", "AMFAddress", "SMSFAddress", "VisitedPLMNID", "TWAN-PLMNID"}
 	}
-	return n.without(func(part node) bool {
+	return n.Without(func(part schema.Node) bool {
 		switch {
-		case part.name == "LocalTimeZone":
+		case part.Name == "LocalTimeZone":
 			return v.Location&(OnlyTimeZone|WithTimeZone) == 0
 		case only != nil || v.Location&OnlyTimeZone != 0:
-			return !slices.Contains(only, part.name)
-		case part.name == "RATtype":
+			return !slices.Contains(only, part.Name)
+		case part.Name == "RATtype":
 			return v.Location&WithRATType == 0
 		}
-		return v.Domain == CSDomain && v.Location&WithEPSCell == 0 && (part.name == eutranCellID.name || part.name == trackingAreaID.name)
+		return v.Domain == CSDomain && v.Location&WithEPSCell == 0 && (part.Name == schema.EUTRANCellID.Name || part.Name == schema.TrackingAreaID.Name)
 	})
 }
 
@@ -200,9 +201,9 @@ func (s *Subscriber) Profile(set uint16, private identity.Private) Values {
 	v := view{s, s.AliasSet(set), Query{Private: private, AdditionalMSISDN: true}}
 	list := identityList([]AliasSet{*v.set}, nil)
 	if !v.set.Type.isService() {
-		list.children = append(list.children, v.numbers()...)
+		list.Children = append(list.Children, v.numbers()...)
 	}
-	list.name = "PublicIdentifiers"
+	list.Name = "PublicIdentifiers"
 	all := valuesOf(list)
 	for r := range references {
 		for _, e := range references[r].elements {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // Data is an Sh-Data document (TS 29.328 annex D), the content of User-Data.
@@ -49,7 +50,7 @@ func (d Data) AppendXML(b []byte) []byte {
 	if len(d.Values)+len(d.DeletedIdentities) == 0 {
 		b = d.appendItems(b)
 	} else {
-		b = shData.nest(b, d.appendPart)
+		b = schema.ShData.Nest(b, d.appendPart)
 	}
 	return append(b, "</Sh-Data>"...)
 }
@@ -61,23 +62,23 @@ func (d Data) appendItems(b []byte) []byte {
 	return b
 }
 
-func (d Data) appendPart(b []byte, p *part) []byte {
+func (d Data) appendPart(b []byte, p *schema.Part) []byte {
 	var content []byte
-	switch p.name {
+	switch p.Name {
 	case "RepositoryData":
 		return d.appendItems(b)
 	case "Sh-IMS-Data":
-		content = shIMSData.nest(nil, d.appendPart)
+		content = schema.ShIMSData.Nest(nil, d.appendPart)
 	case "DeletedIdentities":
 		for _, id := range d.DeletedIdentities {
 			content = appendText(content, "IMSPublicIdentity", string(id))
 		}
 	}
 	if len(content) > 0 {
-		return appendElement(b, p.name, string(content))
+		return schema.AppendElement(b, p.Name, string(content))
 	}
-	for _, v := range d.Values.Of(Element(p.name)) {
-		b = appendElement(b, p.name, v.Content)
+	for _, v := range d.Values.Of(Element(p.Name)) {
+		b = schema.AppendElement(b, p.Name, v.Content)
 	}
 	return b
 }
@@ -169,9 +170,9 @@ func (d *Data) readValue(e *xmldoc.Element) {
 	}
 	content := e.Content()
 	if len(e.ContentScope()) > 0 { // what the prefixes mark is no part of Sh, and could not be read alone
-		content = []byte(p.content(nodeOf(e)))
+		content = []byte(p.Content(schema.NodeOf(e)))
 	}
-	d.Values = append(d.Values, Value{Element: Element(p.name), Content: string(bytes.TrimSpace(content))})
+	d.Values = append(d.Values, Value{Element: Element(p.Name), Content: string(bytes.TrimSpace(content))})
 }
 
 func parseItem(e *xmldoc.Element) (it Item, err error) {

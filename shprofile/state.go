@@ -1,5 +1,7 @@
 package shprofile
 
+import "example.com/shush/shprofile/internal/schema"
+
 // IMSUserState is the registration state, with the values of TS 29.328 table D.1.
 type IMSUserState uint8
 
@@ -11,12 +13,10 @@ const (
 	AuthenticationPending
 )
 
-var stateNames = []string{"not-registered", "registered", "registered-unreg-services", "authentication-pending"}
-
 // ParseIMSUserState accepts a state's name, also as the specification spells it.
 func ParseIMSUserState(s string) (IMSUserState, error) {
-	return parseName[IMSUserState](s, "a state", stateNames)
+	return parseName[IMSUserState](s, "a state", schema.StateNames)
 }
 
 // String returns the name that operators type.
-func (s IMSUserState) String() string { return stateNames[s] }
+func (s IMSUserState) String() string { return schema.StateNames[s] }

@@ -10,6 +10,7 @@ import (
 
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // Element is the name of an element of Sh-Data that holds the data of a Data-Reference,
@@ -18,7 +19,7 @@ type Element string
 
 // place is where an Element stands in the schema, and which reference it serves.
 type place struct {
-	part
+	schema.Part
 	order     int
 	reference DataReference
 }
@@ -26,10 +27,10 @@ type place struct {
 // places is by name in lower case.
 var places = func() map[string]place {
 	all := map[string]place{}
-	for order, p := range slices.Concat(shData.parts, shIMSData.parts) {
+	for order, p := range slices.Concat(schema.ShData.Parts, schema.ShIMSData.Parts) {
 		for r := range references {
-			if slices.Contains(references[r].elements, Element(p.name)) {
-				all[strings.ToLower(p.name)] = place{p, order, DataReference(r)}
+			if slices.Contains(references[r].elements, Element(p.Name)) {
+				all[strings.ToLower(p.Name)] = place{p, order, DataReference(r)}
 				break
 			}
 		}
@@ -46,7 +47,7 @@ func (e Element) place() (place, bool) {
 // parseElement accepts an element's name in any letter case.
 func parseElement(s string) (Element, error) {
 	if p, ok := Element(strings.TrimSpace(s)).place(); ok {
-		return Element(p.name), nil
+		return Element(p.Name), nil
 	}
 	if r, err := ParseDataReference(s); err == nil && r != RepositoryData {
 		return "", fmt.Errorf("%q is a Data-Reference and not an element; name one of %v", s, r.Elements())
@@ -82,12 +83,12 @@ func NewValue(element Element, content string) (Value, error) {
 	return checkedValue(n)
 }
 
-func checkedValue(n node) (Value, error) {
-	if n.isEmpty() {
-		return Value{Element: Element(n.name)}, nil
+func checkedValue(n schema.Node) (Value, error) {
+	if n.IsEmpty() {
+		return Value{Element: Element(n.Name)}, nil
 	}
-	p, _ := Element(n.name).place()
-	n, err := p.check(n)
+	p, _ := Element(n.Name).place()
+	n, err := p.Check(n)
 	if err != nil {
 		return Value{}, err
 	}
@@ -95,23 +96,23 @@ func checkedValue(n node) (Value, error) {
 }
 
 // valueOf writes a node that is known to fit the schema.
-func valueOf(n node) Value {
-	p, _ := Element(n.name).place()
-	return Value{Element: Element(p.name), Content: p.content(n)}
+func valueOf(n schema.Node) Value {
+	p, _ := Element(n.Name).place()
+	return Value{Element: Element(p.Name), Content: p.Content(n)}
 }
 
-func (v Value) parse() (node, error) {
-	e, err := xmldoc.Parse(appendElement(nil, string(v.Element), v.Content))
+func (v Value) parse() (schema.Node, error) {
+	e, err := xmldoc.Parse(schema.AppendElement(nil, string(v.Element), v.Content))
 	if err != nil {
-		return node{}, fmt.Errorf("%s: %w", v.Element, err)
+		return schema.Node{}, fmt.Errorf("%s: %w", v.Element, err)
 	}
-	return nodeOf(e), nil
+	return schema.NodeOf(e), nil
 }
 
 // node is parse for a value that has been checked.
-func (v Value) node() node {
+func (v Value) node() schema.Node {
 	n, _ := v.parse()
-	n.name = string(v.Element)
+	n.Name = string(v.Element)
 	return n
 }
 
@@ -120,32 +121,32 @@ func (v Value) node() node {
 func (v Value) Text(path ...string) string {
 	n := v.node()
 	for _, name := range path {
-		n = n.child(name)
+		n = n.Child(name)
 	}
-	return n.text
+	return n.Text
 }
 
 // String shows the content on one line, as in "MMEName=mme1 LocalTimeZone=(TimeZone=+4 ...)".
 func (v Value) String() string {
 	p, _ := v.Element.place()
-	return describe(v.node(), p.shape)
+	return describe(v.node(), p.Shape)
 }
 
-func describe(n node, s *shape) string {
+func describe(n schema.Node, s *schema.Shape) string {
 	if s == nil {
-		return n.text
+		return n.Text
 	}
-	if i, err := strconv.Atoi(n.text); err == nil && i >= 0 && i < len(s.names) {
-		return s.names[i]
+	if i, err := strconv.Atoi(n.Text); err == nil && i >= 0 && i < len(s.Names) {
+		return s.Names[i]
 	}
-	words := []string{n.text}
-	for _, child := range n.children {
-		p, _ := s.part(child.name)
-		text := describe(child, p.shape)
-		if len(child.children) > 0 {
+	words := []string{n.Text}
+	for _, child := range n.Children {
+		p, _ := s.Part(child.Name)
+		text := describe(child, p.Shape)
+		if len(child.Children) > 0 {
 			text = "(" + text + ")"
 		}
-		words = append(words, child.name+"="+text)
+		words = append(words, child.Name+"="+text)
 	}
 	return strings.TrimSpace(strings.Join(words, " "))
 }
@@ -199,8 +200,8 @@ func (vs Values) checked() (all Values, _ error) {
 		if err != nil {
 			return nil, err
 		}
-		if p, _ := v.Element.place(); seen[v.Element] && p.max == 1 {
-			return nil, errors.New(p.name + " is given twice; keep one")
+		if p, _ := v.Element.place(); seen[v.Element] && p.Max == 1 {
+			return nil, errors.New(p.Name + " is given twice; keep one")
 		}
 		seen[v.Element] = true
 		all = append(all, v)

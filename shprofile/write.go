@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/internal/schema"
 )
 
 // The refusals of Update that have a result of their own (TS 29.328 §6.1.2.1, steps 4 to 4d).
@@ -74,11 +75,11 @@ func NoDSAIError(tag string) error {
 
 // updatedGateway takes the gateway's number, and never the SCAddress (step 4b).
 func updatedGateway(old Values, change Value) Values {
-	n := change.node().without(named("SCAddress"))
+	n := change.node().Without(schema.Named("SCAddress"))
 	for _, v := range old {
-		n.children = append(n.children, v.node().all("SCAddress")...)
+		n.Children = append(n.Children, v.node().All("SCAddress")...)
 	}
-	if len(n.children) == 1 && n.children[0].isEmpty() {
+	if len(n.Children) == 1 && n.Children[0].IsEmpty() {
 		return nil
 	}
 	return valuesOf(n)

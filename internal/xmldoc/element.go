@@ -39,7 +39,7 @@ func (b Binding) String() string {
 	if b.Prefix != "" {
 		name += ":" + b.Prefix
 	}
-	return " " + name + `="` + Escape(b.URI) + `"`
+	return Attribute(name, b.URI)
 }
 
 // Escape makes s safe as text or as an attribute's value.

@@ -71,12 +71,12 @@ func (p *Patch) Rename(e *Element, name string) {
 
 // SetAttr adds an attribute or changes its value. The name is as written, with any prefix.
 func (p *Patch) SetAttr(e *Element, name, value string) {
-	text := name + `="` + Escape(value) + `"`
+	text := Attribute(name, value)
 	if at, ok := e.findAttr(name); ok {
-		p.add(e.start+at.start, e.start+at.end, text)
+		p.add(e.start+at.start, e.start+at.end, text[len(" "):])
 		return
 	}
-	p.add(e.tagEnd(), e.tagEnd(), " "+text)
+	p.add(e.tagEnd(), e.tagEnd(), text)
 }
 
 // Declare adds the declarations whose prefixes the element does not declare itself.

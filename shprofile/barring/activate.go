@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // Activate switches a program on for some groups; none means all. For those groups it
@@ -117,7 +118,7 @@ func (e *editor) reuseRules(p *xmldoc.Patch, program Program, want Services) (co
 // setServices makes a rule that has our condition active for exactly those groups.
 func (e *editor) setServices(p *xmldoc.Patch, r *Rule, services Services) {
 	e.switchRule(p, r, true)
-	for _, c := range child(e.elements[r], "conditions").Children {
+	for _, c := range mmtel.Child(e.elements[r], "conditions").Children {
 		if isServiceCondition(c) && r.groups != services {
 			p.SetText(c, joinNames(services.All(), " "))
 		}
@@ -137,15 +138,15 @@ func (e *editor) addProgramRule(program Program, services Services) {
 	case services != AllServices:
 		id += "-services"
 	}
-	e.addRule(program.Direction(), id, false, func(w *writer) (conditions string) {
+	e.addRule(program.Direction(), id, false, func(w *xmldoc.Writer) (conditions string) {
 		if name := programs[program].condition.element(); name != "" {
-			conditions = w.inner(simservsNS, name, "")
+			conditions = w.Inner(mmtel.SimservsNS, name, "")
 		}
 		switch {
 		case medium != "":
-			conditions += w.inner(simservsNS, "media", "", medium)
+			conditions += w.Inner(mmtel.SimservsNS, "media", "", medium)
 		case services != AllServices:
-			conditions += w.inner(shushNS, serviceCondition, "", joinNames(services.All(), " "))
+			conditions += w.Inner(mmtel.ShushNS, serviceCondition, "", joinNames(services.All(), " "))
 		}
 		return conditions
 	})

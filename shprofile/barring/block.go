@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // Block bars calls from or to a party. It takes the party out of the rules that allow
@@ -60,13 +61,13 @@ func list(doc []byte, d Direction, party Party, period Period, allow bool) ([]by
 			has, ok := r.entryFor(party)
 			return ok && r.allow == allow && period.covers(has)
 		})
-		e.addRule(d, party.ruleID(d, allow), allow, func(w *writer) string {
+		e.addRule(d, party.ruleID(d, allow), allow, func(w *xmldoc.Writer) string {
 			if period == forGood {
 				return party.condition(w)
 			}
-			return party.condition(w) + w.inner(policyNS, "validity", "",
-				w.inner(policyNS, "from", "", period.From.Format(time.RFC3339)),
-				w.inner(policyNS, "until", "", period.Until.Format(time.RFC3339)))
+			return party.condition(w) + w.Inner(mmtel.PolicyNS, "validity", "",
+				w.Inner(mmtel.PolicyNS, "from", "", period.From.Format(time.RFC3339)),
+				w.Inner(mmtel.PolicyNS, "until", "", period.Until.Format(time.RFC3339)))
 		})
 		return nil
 	})
@@ -138,8 +139,8 @@ func (e *editor) unlist(d Direction, party Party, chosen func(*Rule) bool) {
 			if !slices.ContainsFunc(r.parties, party.is) || !chosen(r) {
 				continue
 			}
-			for _, condition := range child(e.elements[r], "conditions").Children {
-				if !standard(condition) {
+			for _, condition := range mmtel.Child(e.elements[r], "conditions").Children {
+				if !mmtel.Standard(condition) {
 					continue
 				}
 				left := len(condition.Children)
@@ -158,16 +159,16 @@ func (e *editor) unlist(d Direction, party Party, chosen func(*Rule) bool) {
 	})
 }
 
-func (p Party) condition(w *writer) string {
+func (p Party) condition(w *xmldoc.Writer) string {
 	switch p.kind {
 	case domainParty:
-		return w.inner(policyNS, "identity", "", w.inner(policyNS, "many", attribute("domain", p.value)))
+		return w.Inner(mmtel.PolicyNS, "identity", "", w.Inner(mmtel.PolicyNS, "many", xmldoc.Attribute("domain", p.value)))
 	case listParty:
-		return w.inner(omaNS, "external-list", "", w.inner(omaNS, "entry", attribute("anc", listScheme+url.PathEscape(p.value))))
+		return w.Inner(mmtel.OmaNS, "external-list", "", w.Inner(mmtel.OmaNS, "entry", xmldoc.Attribute("anc", listScheme+url.PathEscape(p.value))))
 	case otherParties:
-		return w.inner(omaNS, "other-identity", "")
+		return w.Inner(mmtel.OmaNS, "other-identity", "")
 	}
-	return w.inner(policyNS, "identity", "", w.inner(policyNS, "one", attribute("id", p.value)))
+	return w.Inner(mmtel.PolicyNS, "identity", "", w.Inner(mmtel.PolicyNS, "one", xmldoc.Attribute("id", p.value)))
 }
 
 var unfitForID = regexp.MustCompile(`[^A-Za-z0-9.]+`)

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/barring/internal/match"
+	"example.com/shush/shprofile/mmtel"
 )
 
 const (
@@ -23,20 +25,20 @@ type ruleReader struct {
 }
 
 func readRule(e *xmldoc.Element, d Direction) (*Rule, error) {
-	if err := checkChildren(e, "conditions", "actions", "transformations"); err != nil {
+	if err := mmtel.CheckChildren(e, "conditions", "actions", "transformations"); err != nil {
 		return nil, err
 	}
 	id, _ := e.Attr("id")
 	r := ruleReader{Rule: &Rule{id: strings.TrimSpace(id), direction: d}}
-	if conditions := child(e, "conditions"); conditions != nil {
+	if conditions := mmtel.Child(e, "conditions"); conditions != nil {
 		if conditions.Text() != "" {
-			r.doubts(problem(conditions, "holds text; each condition is an element, such as <international/>"))
+			r.doubts(mmtel.Problem(conditions, "holds text; each condition is an element, such as <international/>"))
 		}
 		for _, c := range conditions.Children {
 			r.readCondition(c)
 		}
 	}
-	r.readAction(child(e, "actions"))
+	r.readAction(mmtel.Child(e, "actions"))
 	if r.doubt != nil {
 		if r.canMatch() {
 			return nil, r.doubt
@@ -62,21 +64,21 @@ func (r *ruleReader) remarks(format string, args ...any) {
 }
 
 func (r *ruleReader) readAction(actions *xmldoc.Element) {
-	r.doubts(checkChildren(actions, "allow"))
-	e := child(actions, "allow")
+	r.doubts(mmtel.CheckChildren(actions, "allow"))
+	e := mmtel.Child(actions, "allow")
 	if e == nil {
 		// TS 24.611 §4.9.1.3: a match that is not allow=true bars.
 		r.remarks("has no allow action, which counts as a bar")
 		return
 	}
 	var ok bool
-	if r.allow, ok = parseBool(e.Text()); !ok {
-		r.doubts(problem(e, "holds %.40q; it must be true or false", e.Text()))
+	if r.allow, ok = mmtel.ParseBool(e.Text()); !ok {
+		r.doubts(mmtel.Problem(e, "holds %.40q; it must be true or false", e.Text()))
 	}
 }
 
 func isServiceCondition(e *xmldoc.Element) bool {
-	return e.Name.Space == shushNS && e.Name.Local == serviceCondition
+	return e.Name.Space == mmtel.ShushNS && e.Name.Local == serviceCondition
 }
 
 // readCondition follows TS 24.611 §4.9.1.4. A condition that is not understood is
@@ -86,7 +88,7 @@ func (r *ruleReader) readCondition(e *xmldoc.Element) {
 		r.readServices(e)
 		return
 	}
-	if !standard(e) {
+	if !mmtel.Standard(e) {
 		r.unknown = append(r.unknown, e.Name.Local)
 		r.neverMatches("the condition <%.80s> of %.100q is unknown", e.Name.Local, e.Name.Space)
 		return
@@ -131,8 +133,8 @@ func (r *ruleReader) readFact(e *xmldoc.Element) {
 		if c.only != "" && c.only != r.direction.String() {
 			r.neverMatches("<%s> holds only of %s calls", c.element, c.only)
 		}
-		if value, _ := parseBool(e.Text()); !value && e.Text() != "" {
-			r.doubts(problem(e, "holds %.40q, but takes no value; leave it empty or remove it", e.Text()))
+		if value, _ := mmtel.ParseBool(e.Text()); !value && e.Text() != "" {
+			r.doubts(mmtel.Problem(e, "holds %.40q, but takes no value; leave it empty or remove it", e.Text()))
 		}
 		return
 	}
@@ -143,7 +145,7 @@ func (r *ruleReader) readFact(e *xmldoc.Element) {
 func (r *ruleReader) readServices(e *xmldoc.Element) {
 	groups, err := ParseServices(e.Text())
 	if err != nil {
-		r.doubts(problem(e, "is wrong: %v", err))
+		r.doubts(mmtel.Problem(e, "is wrong: %v", err))
 		return
 	}
 	if r.groups = groups & r.groups.orAll(); r.groups == 0 {
@@ -154,7 +156,7 @@ func (r *ruleReader) readServices(e *xmldoc.Element) {
 // partyIn returns whom a one, many, entry or other-identity element names, if it is
 // a party that Block and Allow could have written.
 func partyIn(e *xmldoc.Element) (Party, bool) {
-	if !standard(e) {
+	if !mmtel.Standard(e) {
 		return Party{}, false
 	}
 	switch e.Name.Local {
@@ -163,7 +165,7 @@ func partyIn(e *xmldoc.Element) (Party, bool) {
 		return Party{kind: oneParty, value: strings.TrimSpace(id)}, true
 	case "many":
 		domain, _ := e.Attr("domain")
-		return Party{kind: domainParty, value: canonicalDomain(domain)}, canonicalDomain(domain) != ""
+		return Party{kind: domainParty, value: match.CanonicalDomain(domain)}, match.CanonicalDomain(domain) != ""
 	case "entry":
 		anchor, _ := e.Attr("anc")
 		return Party{kind: listParty, value: listNamed(anchor)}, listNamed(anchor) != ""
@@ -173,24 +175,25 @@ func partyIn(e *xmldoc.Element) (Party, bool) {
 
 func (r *ruleReader) readIdentity(e *xmldoc.Element) {
 	var (
-		c     identities
+		c     match.Identities
 		words []string
 	)
 	for _, alternative := range e.Children {
 		party, isParty := partyIn(alternative)
 		switch {
-		case !standard(alternative): // an extension that is not understood is false
+		case !mmtel.Standard(alternative): // an extension that is not understood is false
 			continue
 		case alternative.Name.Local == "one":
-			if !r.addName(&c.ones, party.value) {
+			r.ones = append(r.ones, party.value)
+			if !r.addName(&c.Ones, party.value) {
 				continue
 			}
 			words = append(words, party.words())
 		case alternative.Name.Local == "many":
 			m, text := r.readMany(alternative, party)
-			c.many, words = append(c.many, m), append(words, text)
+			c.Many, words = append(c.Many, m), append(words, text)
 		default:
-			r.doubts(misplaced(alternative))
+			r.doubts(mmtel.Misplaced(alternative))
 			return
 		}
 		if isParty {
@@ -210,36 +213,36 @@ func (r *ruleReader) names(alternatives []string, ifNone string) {
 }
 
 func (r *ruleReader) addName(list *List, uri string) bool {
-	n, ok := parseName(uri)
+	n, ok := match.Parse(uri)
 	if !ok {
 		r.remarks("names %.80q, which is not a SIP or tel URI and matches nobody", uri)
 		return false
 	}
-	list.add(n)
+	list.Add(n)
 	return true
 }
 
-func (r *ruleReader) readMany(e *xmldoc.Element, domain Party) (m many, words string) {
-	m.domain, words = domain.value, "anyone identified"
-	if m.domain != "" {
+func (r *ruleReader) readMany(e *xmldoc.Element, domain Party) (m match.Many, words string) {
+	m.Domain, words = domain.value, "anyone identified"
+	if m.Domain != "" {
 		words = domain.words()
 	}
 	var exceptions []string
 	for _, except := range e.Children {
-		if !standard(except) {
+		if !mmtel.Standard(except) {
 			continue
 		}
 		id, hasID := except.Attr("id")
 		host, hasHost := except.Attr("domain")
 		if except.Name.Local != "except" || !hasID && !hasHost {
-			r.doubts(problem(except, "excepts nobody; write <except> with an id or a domain"))
+			r.doubts(mmtel.Problem(except, "excepts nobody; write <except> with an id or a domain"))
 		}
-		if hasID && r.addName(&m.except, id) {
+		if hasID && r.addName(&m.Except, id) {
 			exceptions = append(exceptions, Party{kind: oneParty, value: id}.words())
 		}
 		if hasHost {
-			m.exceptDomains = append(m.exceptDomains, canonicalDomain(host))
-			exceptions = append(exceptions, Party{kind: domainParty, value: canonicalDomain(host)}.words())
+			m.ExceptDomains = append(m.ExceptDomains, match.CanonicalDomain(host))
+			exceptions = append(exceptions, Party{kind: domainParty, value: match.CanonicalDomain(host)}.words())
 		}
 	}
 	if len(exceptions) > 0 {
@@ -250,7 +253,7 @@ func (r *ruleReader) readMany(e *xmldoc.Element, domain Party) (m many, words st
 
 func (r *ruleReader) readLists(e *xmldoc.Element) {
 	var lists, words []string
-	for _, entry := range children(e, "entry") {
+	for _, entry := range mmtel.Children(e, "entry") {
 		if party, ok := partyIn(entry); ok {
 			lists, words = append(lists, party.value), append(words, party.words())
 			r.parties = append(r.parties, party)
@@ -261,22 +264,22 @@ func (r *ruleReader) readLists(e *xmldoc.Element) {
 }
 
 func (r *ruleReader) readValidity(e *xmldoc.Element) {
-	ends := slices.DeleteFunc(slices.Clone(e.Children), func(c *xmldoc.Element) bool { return !standard(c) })
+	ends := slices.DeleteFunc(slices.Clone(e.Children), func(c *xmldoc.Element) bool { return !mmtel.Standard(c) })
 	var periods []Period
 	for pair := range slices.Chunk(ends, 2) {
 		if len(pair) < 2 || pair[0].Name.Local != "from" || pair[1].Name.Local != "until" {
-			r.doubts(problem(e, "must hold pairs of <from> and <until>"))
+			r.doubts(mmtel.Problem(e, "must hold pairs of <from> and <until>"))
 			return
 		}
 		from, fromSlack, fromErr := parseDateTime(pair[0].Text())
 		until, untilSlack, untilErr := parseDateTime(pair[1].Text())
 		switch slack := fromSlack + untilSlack; {
 		case fromErr != nil || untilErr != nil:
-			r.doubts(problem(e, "is wrong: %v", cmp.Or(fromErr, untilErr)))
+			r.doubts(mmtel.Problem(e, "is wrong: %v", cmp.Or(fromErr, untilErr)))
 			return
 		case !from.Before(until.Add(slack)): // empty in any time zone
 		case slack > 0:
-			r.doubts(problem(e, "has a time without a zone; add Z or an offset such as +01:00"))
+			r.doubts(mmtel.Problem(e, "has a time without a zone; add Z or an offset such as +01:00"))
 			return
 		default:
 			periods = append(periods, Period{from, until})

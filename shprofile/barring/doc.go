@@ -1,6 +1,6 @@
 // Package barring is a subscriber's own barring: the rule sets of TS 24.611 V11.2.0
 // in an MMTelServices document, the call barring programs of TS 23.088 as a view of
-// those rules, the password, and the codes that a subscriber dials.
+// those rules, and the password. Package mmi has the codes that a subscriber dials.
 //
 // The document is the truth. [Parse] reads it into a [Profile], which judges calls
 // and is safe for concurrent use. A nil document bars nothing. One that cannot be

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // editor changes a document step by step, and reads it anew after each step.
@@ -25,24 +26,24 @@ func edit(doc []byte, change func(*editor) error) ([]byte, error) {
 	if err := change(e); err != nil {
 		return doc, err
 	}
-	if e.err != nil {
-		return doc, fmt.Errorf("the change would leave the barring document unreadable: %w", e.err)
+	if e.Err != nil {
+		return doc, fmt.Errorf("the change would leave the barring document unreadable: %w", e.Err)
 	}
-	if bytes.Equal(e.source, start) {
+	if bytes.Equal(e.Source, start) {
 		return doc, nil
 	}
-	return e.source, nil
+	return e.Source, nil
 }
 
 // step makes some edits, after which earlier rules and elements are stale.
 func (e *editor) step(edits func(*xmldoc.Patch)) {
-	e.change(edits)
+	e.Change(edits)
 	e.reread()
 }
 
 func (e *editor) reread() {
-	if d, err := e.read(); err != nil {
-		e.err = err
+	if d, err := readTree(e.Document); err != nil {
+		e.Err = err
 	} else {
 		e.document = d
 	}
@@ -51,14 +52,14 @@ func (e *editor) reread() {
 // enable makes a service ready for a rule that is to apply. One that was switched off
 // has its rules deactivated, since nobody asked for them to come back with it.
 func (e *editor) enable(d Direction) {
-	if e.parts[d.part()] == nil {
-		e.complete(barringService)
+	if e.Parts[d.part()] == nil {
+		e.Complete(mmtel.Barring)
 		e.reread()
 	}
 	e.step(func(p *xmldoc.Patch) {
-		service := e.parts[d.part()]
-		if child(service, "ruleset") == nil {
-			p.Prepend(service, newWriter(service).outer(policyNS, "ruleset", ""))
+		service := e.Parts[d.part()]
+		if mmtel.Child(service, "ruleset") == nil {
+			p.Prepend(service, mmtel.NewWriter(service).Outer(mmtel.PolicyNS, "ruleset", ""))
 		}
 		if e.Enabled(d) {
 			return
@@ -74,29 +75,29 @@ func (e *editor) enable(d Direction) {
 // id are still there when one looks for them.
 func (e *editor) switchRule(p *xmldoc.Patch, r *Rule, on bool) {
 	rule := e.elements[r]
-	conditions := child(rule, "conditions")
+	conditions := mmtel.Child(rule, "conditions")
 	switch {
 	case on:
-		for _, c := range children(conditions, deactivatedCondition) {
+		for _, c := range mmtel.Children(conditions, deactivatedCondition) {
 			p.Replace(c, "")
 		}
 	case r.deactivated:
 	case conditions != nil:
-		p.Prepend(conditions, newWriter(conditions).outer(simservsNS, deactivatedCondition, ""))
+		p.Prepend(conditions, mmtel.NewWriter(conditions).Outer(mmtel.SimservsNS, deactivatedCondition, ""))
 	default:
-		w := newWriter(rule)
-		p.Prepend(rule, w.outer(policyNS, "conditions", "", w.inner(simservsNS, deactivatedCondition, "")))
+		w := mmtel.NewWriter(rule)
+		p.Prepend(rule, w.Outer(mmtel.PolicyNS, "conditions", "", w.Inner(mmtel.SimservsNS, deactivatedCondition, "")))
 	}
 }
 
 // addRule appends a rule to an enabled service. Its id is base, made unique.
-func (e *editor) addRule(d Direction, base string, allow bool, conditions func(*writer) string) {
+func (e *editor) addRule(d Direction, base string, allow bool, conditions func(*xmldoc.Writer) string) {
 	e.step(func(p *xmldoc.Patch) {
-		ruleset := child(e.parts[d.part()], "ruleset")
-		w := newWriter(ruleset)
-		p.Append(ruleset, w.outer(policyNS, "rule", attribute("id", ids{}.collect(e.root, nil).claim(base, 2)),
-			w.inner(policyNS, "conditions", "", conditions(w)),
-			w.inner(policyNS, "actions", "", w.inner(simservsNS, "allow", "", strconv.FormatBool(allow)))))
+		ruleset := mmtel.Child(e.Parts[d.part()], "ruleset")
+		w := mmtel.NewWriter(ruleset)
+		p.Append(ruleset, w.Outer(mmtel.PolicyNS, "rule", xmldoc.Attribute("id", e.FreeID(base)),
+			w.Inner(mmtel.PolicyNS, "conditions", "", conditions(w)),
+			w.Inner(mmtel.PolicyNS, "actions", "", w.Inner(mmtel.SimservsNS, "allow", "", strconv.FormatBool(allow)))))
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/shush/shprofile/barring/internal/match"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -44,6 +45,17 @@ type Call struct {
 	Lists func(name string) (List, bool)
 }
 
+// List is one of the operator's named lists, made ready for matching. The zero List is empty.
+type List = match.List
+
+// NewList returns the list of those members. Make it once, not for each call.
+func NewList(members ...identity.Public) (l List) {
+	for _, id := range members {
+		l.Add(match.NameOf(id))
+	}
+	return l
+}
+
 // The SIP status codes of a refusal (TS 24.611 §4.5.2.4.1 and §4.5.2.6).
 const (
 	StatusAnonymityDisallowed = 433
@@ -75,7 +87,7 @@ func (p *Profile) Evaluate(d Direction, call Call) Verdict {
 	if !set.applies() || len(set.live) == 0 {
 		return v
 	}
-	var room [4]name
+	var room [4]match.Name
 	e := p.evaluation(d, &call, room[:0])
 	var bar, overridden *Rule
 	for _, r := range set.live {
@@ -145,7 +157,7 @@ func (v Verdict) String() string {
 type evaluation struct {
 	*Call
 	set        *ruleSet
-	names      []name
+	names      []match.Name
 	facts      fact
 	override   bool
 	missedList bool
@@ -153,11 +165,11 @@ type evaluation struct {
 	namedKnown, named bool
 }
 
-func (p *Profile) evaluation(d Direction, call *Call, names []name) evaluation {
+func (p *Profile) evaluation(d Direction, call *Call, names []match.Name) evaluation {
 	set := p.set(d)
 	if set.asksWho {
 		for _, id := range call.Party {
-			if n := nameOf(id); n != (name{}) {
+			if n := match.NameOf(id); n != (match.Name{}) {
 				names = append(names, n)
 			}
 		}
@@ -196,7 +208,7 @@ func (e *evaluation) matches(r *Rule) bool {
 		return !r.allow
 	}
 	for i := range r.identities {
-		if !r.identities[i].match(e.names, e.Home) {
+		if !r.identities[i].Match(e.names, e.Home) {
 			return false
 		}
 	}
@@ -229,7 +241,7 @@ func (e *evaluation) offers(medium string) bool {
 func (e *evaluation) listed(lists []string) bool {
 	for _, listName := range lists {
 		list, ok := e.list(listName)
-		if list.has(e.names, e.Home) {
+		if list.Has(e.names, e.Home) {
 			return true
 		}
 		e.missedList = e.missedList || !ok
@@ -271,7 +283,7 @@ func (e *evaluation) isNamed() bool {
 
 func (e *evaluation) isNamedBy(r *Rule) bool {
 	for i := range r.identities {
-		if r.identities[i].match(e.names, e.Home) {
+		if r.identities[i].Match(e.names, e.Home) {
 			return true
 		}
 	}

@@ -123,7 +123,7 @@ func TestOverrideCategorySetsAsideOnlyACR(t *testing.T) {
 }
 
 func TestRulesApplyOnlyWhenAuthorizedAndActive(t *testing.T) {
-	doc := mmtel("", incoming(rule("all", "", false)), "", "")
+	doc := mmtelServices("", incoming(rule("all", "", false)), "", "")
 	for _, c := range []struct {
 		old, text string
 		want      int

@@ -47,8 +47,8 @@ func simservs(services ...string) []byte {
 	return []byte("<simservs" + namespaces + ">" + strings.Join(services, "") + "</simservs>")
 }
 
-// mmtel has no version, and its operator parts authorize both services.
-func mmtel(before, in, out, after string) []byte {
+// mmtelServices has no version, and its operator parts authorize both services.
+func mmtelServices(before, in, out, after string) []byte {
 	return []byte("<MMTelServices" + namespaces + ">" + before + "<complete-communication-barring>" + in + out +
 		`<operator-incoming-communication-barring authorized="true"/><operator-outgoing-communication-barring authorized="true"/>` +
 		"</complete-communication-barring>" + after + "</MMTelServices>")

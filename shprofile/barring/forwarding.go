@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"example.com/shush/shprofile/mmtel"
 )
 
 // forwarding is a diversion rule of TS 24.604 that is switched on and has a target.
@@ -17,22 +19,22 @@ type forwarding struct {
 // readForwardings is lenient: diversion never decides a verdict, so a fault in it
 // must not make barring unreadable.
 func (d *document) readForwardings() {
-	service := d.parts[divertPart]
-	active, _ := boolAttr(service, "active", true)
-	authorized, _ := boolAttr(d.parts[operator+divertPart], "authorized", true)
+	service := d.Parts[mmtel.DivertPart]
+	active, _ := mmtel.BoolAttr(service, "active", true)
+	authorized, _ := mmtel.BoolAttr(d.Parts[mmtel.Operator+mmtel.DivertPart], "authorized", true)
 	if !active || !authorized {
 		return
 	}
-	for _, e := range children(child(service, "ruleset"), "rule") {
+	for _, e := range mmtel.Children(mmtel.Child(service, "ruleset"), "rule") {
 		validity := ruleReader{Rule: &Rule{}}
 		f := forwarding{
-			target:        child(child(child(e, "actions"), "forward-to"), "target").Text(),
+			target:        mmtel.Child(mmtel.Child(mmtel.Child(e, "actions"), "forward-to"), "target").Text(),
 			services:      AllServices &^ ServicesOf(SMS), // TS 23.088 §6.1.2.3 and §7.1.2.3
 			unconditional: true,
 			when:          validity.Rule,
 		}
 		f.id, _ = e.Attr("id")
-		if conditions := child(e, "conditions"); conditions != nil {
+		if conditions := mmtel.Child(e, "conditions"); conditions != nil {
 			for _, c := range conditions.Children {
 				switch c.Name.Local {
 				case deactivatedCondition:

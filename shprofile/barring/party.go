@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"example.com/shush/shprofile/barring/internal/match"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -112,7 +113,7 @@ func parseDomain(s string) (Party, error) {
 	if _, err := identity.ParseHost(s); err != nil {
 		return Party{}, fmt.Errorf("%.80q is not a domain; write it as in domain:example.org", s)
 	}
-	return Party{kind: domainParty, value: canonicalDomain(s)}, nil
+	return Party{kind: domainParty, value: match.CanonicalDomain(s)}, nil
 }
 
 // String returns the party as ParseParty reads it.
@@ -161,13 +162,7 @@ func (p Party) is(other Party) bool {
 	if p.kind != oneParty || other.kind != oneParty {
 		return p.kind == other.kind && strings.EqualFold(p.value, other.value)
 	}
-	a, _ := parseName(p.value)
-	b, _ := parseName(other.value)
-	home := cmp.Or(p.home, other.home)
-	if first, second := a.international(home), b.international(home); first != 0 || second != 0 {
-		return first == second
-	}
-	return a == b && a != name{}
+	return match.Same(p.value, other.value, cmp.Or(p.home, other.home))
 }
 
 const listScheme = "urn:shush:list:"

@@ -31,7 +31,7 @@ func TestAPartyIsStoredAsItIsDialledOrRefused(t *testing.T) {
 }
 
 func TestANationalNumberInARuleCanBeUnlisted(t *testing.T) {
-	doc := mmtel("", incoming(rule("handset", one("tel:4155550123"), false)), outgoing(), "")
+	doc := mmtelServices("", incoming(rule("handset", one("tel:4155550123"), false)), outgoing(), "")
 	if rules := must(Parse(must(Unlist(doc, Incoming, must(ParseParty("+14155550123", "US")))))).Rules(Incoming); len(rules) != 0 {
 		t.Errorf("%s is left", rules)
 	}
@@ -40,7 +40,7 @@ func TestANationalNumberInARuleCanBeUnlisted(t *testing.T) {
 func TestALongerBlockStaysUnlessItIsReplaced(t *testing.T) {
 	party, day := must(ParseParty(paris, "")), Period{Until: noon.Add(24 * time.Hour)}
 	for _, longer := range []Period{{}, {Until: noon.Add(48 * time.Hour)}} {
-		doc := must(Block(must(Block(mmtel("", incoming(), outgoing(), ""), Incoming, party, longer)), Incoming, party, day))
+		doc := must(Block(must(Block(mmtelServices("", incoming(), outgoing(), ""), Incoming, party, longer)), Incoming, party, day))
 		if until, stays := must(Parse(doc)).Outlasting(Incoming, party, false, day); !stays || !until.Equal(longer.Until) {
 			t.Errorf("the block %s is reported as %s, %t", longer, until, stays)
 		}
@@ -64,5 +64,28 @@ func TestUnknownConditions(t *testing.T) {
 	r := must(Parse(simservs(incoming(rule("r", conditions, false))))).Rules(Incoming)[0]
 	if got := r.UnknownConditions(); !slices.Equal(got, []string{"busy", "mood"}) {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestARuleThatNamesNobodyIsRefusedUnlessStored(t *testing.T) {
+	naming := func(id string) []byte { return simservs(outgoing(rule("r", one(id), false))) }
+	for _, id := range []string{"tel:0900", "tel:0900*", "tel:+49900", "tel:+4930", "tel:0900;phone-context=ims.example", "sip:*@spam.example"} {
+		doc := naming(id)
+		if err := CheckNewParties(nil, doc, "DE"); err == nil {
+			t.Errorf("%s is accepted", id)
+		}
+		if err := CheckNewParties(doc, must(Activate(doc, State{}, BOIC, 0, Facts{})), "DE"); err != nil {
+			t.Errorf("%s, once stored, stops another edit: %v", id, err)
+		}
+		if p := must(Parse(doc)); len(p.PartyWarnings("DE"))+len(p.Warnings(noon, nil)) == 0 {
+			t.Errorf("%s gets no warning", id)
+		}
+	}
+	for _, id := range []string{"tel:" + berlin, "030123456", "tel:11833", "tel:123456;phone-context=+4930", "sip:0900@ims.example"} {
+		for _, home := range []identity.Country{"DE", ""} {
+			if err := CheckNewParties(nil, naming(id), home); err != nil {
+				t.Errorf("%s in %q: %v", id, home, err)
+			}
+		}
 	}
 }

@@ -3,23 +3,17 @@ package barring
 import (
 	"errors"
 	"slices"
+
+	"example.com/shush/shprofile/mmtel"
 )
 
 // ErrUnreadable is wrapped by every error about a stored document that is not
 // well-formed, is of another kind, or leaves it open what is barred.
 var ErrUnreadable = errors.New("the barring document is unreadable")
 
-const defaultDocument = `<MMTelServices xmlns="` + simservsNS + `" xmlns:cp="` + policyNS + `">` +
-	`<version>1</version><complete-communication-barring>` +
-	`<incoming-communication-barring active="true"><cp:ruleset/></incoming-communication-barring>` +
-	`<outgoing-communication-barring active="true"><cp:ruleset/></outgoing-communication-barring>` +
-	`<operator-incoming-communication-barring authorized="true"/>` +
-	`<operator-outgoing-communication-barring authorized="true"/>` +
-	`</complete-communication-barring></MMTelServices>`
-
 // DefaultDocument returns the MMTelServices of a new subscriber, in which both services are
 // provisioned and no rule bars anything. It has no XML declaration.
-func DefaultDocument() []byte { return []byte(defaultDocument) }
+func DefaultDocument() []byte { return []byte(mmtel.DefaultDocument) }
 
 // Profile is what a document says about barring. It never changes, and keeps no
 // reference to the document. The zero Profile bars nothing, as does a nil one.

@@ -44,7 +44,7 @@ func TestWhichProgramDisplacesWhich(t *testing.T) {
 // The model keeps a set of groups for each program, as an HLR does.
 func TestAnySwitchingMatchesAnHLR(t *testing.T) {
 	const vendor = `<v:extra xmlns:v="urn:vendor"  odd = 'spacing'><!-- kept --></v:extra>`
-	starts := [][]byte{mmtel("", incoming(), outgoing(), vendor), simservs(vendor), simservs(outgoing(rule("AO", "<rule-deactivated/>", false)), vendor)}
+	starts := [][]byte{mmtelServices("", incoming(), outgoing(), vendor), simservs(vendor), simservs(outgoing(rule("AO", "<rule-deactivated/>", false)), vendor)}
 	rapid.Check(t, func(t *rapid.T) {
 		doc, model := rapid.SampledFrom(starts).Draw(t, "start"), map[Program]Services{}
 		for range 8 {

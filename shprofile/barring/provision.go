@@ -6,6 +6,7 @@ import (
 
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // Provision provides programs, which start as not active (TS 23.088 §6.4). If their
@@ -45,7 +46,7 @@ func reprovision(doc []byte, state State, set Programs, provide bool) ([]byte, S
 				}
 			})
 			if authorized := after&d.Programs() != 0; authorized != e.Authorized(d) {
-				e.changeOperatorPart(barringService, d.part(), func(p *xmldoc.Patch, part *xmldoc.Element) {
+				e.changeOperatorPart(mmtel.Barring, d.part(), func(p *xmldoc.Patch, part *xmldoc.Element) {
 					p.SetAttr(part, "authorized", strconv.FormatBool(authorized))
 				})
 			}
@@ -65,23 +66,23 @@ func SetOverride(doc []byte, override bool) ([]byte, error) {
 		if e.override == override {
 			return nil
 		}
-		oip, _ := serviceOf(oipPart)
-		e.changeOperatorPart(oip, oipPart, func(p *xmldoc.Patch, part *xmldoc.Element) {
+		oip, _ := mmtel.ServiceOf(mmtel.OIPPart)
+		e.changeOperatorPart(oip, mmtel.OIPPart, func(p *xmldoc.Patch, part *xmldoc.Element) {
 			value := overrideNotActive
 			if override {
 				value = overrideActive
 				p.SetAttr(part, "authorized", "true")
 			}
-			if setting := child(part, "restriction-override"); setting != nil {
+			if setting := mmtel.Child(part, "restriction-override"); setting != nil {
 				p.SetText(setting, value)
 				return
 			}
 			for _, a := range part.Attrs {
-				if a.Name.Space == schemaInstanceNS && a.Name.Local == "nil" {
+				if a.Name.Space == xmldoc.SchemaInstanceNS && a.Name.Local == "nil" {
 					p.RemoveAttr(part, a.Prefix+":nil")
 				}
 			}
-			p.Prepend(part, newWriter(part).outer(simservsNS, "restriction-override", "", value))
+			p.Prepend(part, mmtel.NewWriter(part).Outer(mmtel.SimservsNS, "restriction-override", "", value))
 		})
 		return nil
 	})
@@ -89,12 +90,12 @@ func SetOverride(doc []byte, override bool) ([]byte, error) {
 
 // changeOperatorPart first makes sure that there is one. A bare simservs has no place
 // for it, and becomes an MMTelServices.
-func (e *editor) changeOperatorPart(s completeService, userPart string, change func(*xmldoc.Patch, *xmldoc.Element)) {
-	if e.parts[operator+userPart] == nil {
-		e.wrap()
-		e.complete(s)
+func (e *editor) changeOperatorPart(s mmtel.Service, userPart string, change func(*xmldoc.Patch, *xmldoc.Element)) {
+	if e.Parts[mmtel.Operator+userPart] == nil {
+		e.Wrap()
+		e.Complete(s)
 	}
-	e.step(func(p *xmldoc.Patch) { change(p, e.parts[operator+userPart]) })
+	e.step(func(p *xmldoc.Patch) { change(p, e.Parts[mmtel.Operator+userPart]) })
 }
 
 // Changed reports whether two documents differ in barring, as opposed to other services.
@@ -103,12 +104,12 @@ func Changed(before, after []byte) bool {
 	if slices.Equal(before, after) && (before == nil) == (after == nil) {
 		return false
 	}
-	a, errA := openTree(before)
-	b, errB := openTree(after)
+	a, errA := mmtel.Open(before)
+	b, errB := mmtel.Open(after)
 	if errA != nil || errB != nil {
 		return true
 	}
-	return slices.ContainsFunc(barringService.parts(), func(name string) bool { return !sameElement(a.parts[name], b.parts[name]) })
+	return slices.ContainsFunc(mmtel.Barring.Parts(), func(name string) bool { return !mmtel.SameElement(a.Parts[name], b.Parts[name]) })
 }
 
 // GSMSCFsToNotify returns the gsmSCFs that must hear of a change (TS 23.088 §5): none unless

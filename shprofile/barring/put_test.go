@@ -11,6 +11,7 @@ import (
 	"unicode/utf16"
 
 	"example.com/shush/internal/test/testenv"
+	"example.com/shush/shprofile/mmtel"
 )
 
 func put(doc, file []byte) []byte {
@@ -74,7 +75,7 @@ func TestValidSamplesStayValid(t *testing.T) {
 
 func TestFormsOfOneFile(t *testing.T) {
 	in, out := incoming(rule("r", "<anonymous/>", false)), outgoing(rule("r", "<international/>", false))
-	bare, whole := simservs(in, out), mmtel("", in, out, "")
+	bare, whole := simservs(in, out), mmtelServices("", in, out, "")
 	inShData := func(name string, doc []byte) []byte {
 		return []byte("<Sh-Data><RepositoryData><ServiceIndication>" + name + "</ServiceIndication><SequenceNumber>3</SequenceNumber><ServiceData>" +
 			string(doc) + "</ServiceData></RepositoryData></Sh-Data>")
@@ -84,9 +85,9 @@ func TestFormsOfOneFile(t *testing.T) {
 		wide = append(wide, byte(unit), byte(unit>>8))
 	}
 	for name, file := range map[string][]byte{
-		"bare": bare, "without version": whole, "with version": mmtel("<version>1</version>", in, out, ""), "UTF-16": wide,
+		"bare": bare, "without version": whole, "with version": mmtelServices("<version>1</version>", in, out, ""), "UTF-16": wide,
 		"in Sh-Data": inShData("MMTEL-Services", whole), "bare in Sh-Data": inShData("Private", bare),
-		"prefixes declared on Sh-Data": replaced(inShData("MMTEL-Services", replaced(whole, ` xmlns:cp="`+policyNS+`"`, "")), "<Sh-Data", `<Sh-Data xmlns:cp="`+policyNS+`"`),
+		"prefixes declared on Sh-Data": replaced(inShData("MMTEL-Services", replaced(whole, ` xmlns:cp="`+mmtel.PolicyNS+`"`, "")), "<Sh-Data", `<Sh-Data xmlns:cp="`+mmtel.PolicyNS+`"`),
 		"byte order mark":              slices.Concat([]byte("\uFEFF<?xml version=\"1.0\"?>\r\n"), bare, []byte("\r\n")),
 		"attributes run together":      replaced(bare, `" xmlns:cp`, `"xmlns:cp`),
 		"other prefixes":               []byte(strings.NewReplacer("cp:", "p1:", ":cp", ":p1").Replace(string(whole))),
@@ -104,14 +105,14 @@ func TestFormsOfOneFile(t *testing.T) {
 func TestPutKeepsWhatItDoesNotKnowOrName(t *testing.T) {
 	const vendor = `<v:extra xmlns:v="urn:vendor" v:a='1'>text</v:extra>`
 	doc := put(on(nil, ACR), simservs(forwardTo("tel:"+berlin, "<busy/>"), vendor))
-	doc = put(doc, mmtel("", "", outgoing(rule("r", "<international/>", false)), ""))
+	doc = put(doc, mmtelServices("", "", outgoing(rule("r", "<international/>", false)), ""))
 	if got := string(doc); active(doc) != "boic: all services; acr: all services" || !strings.Contains(got, vendor) || !strings.Contains(got, "<target>tel:"+berlin) {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestPutReplacesAnUnreadableDocument(t *testing.T) {
-	for _, stored := range [][]byte{[]byte("<other/>"), {}, mmtel("", incoming("<cp:rul/>"), "", "")} {
+	for _, stored := range [][]byte{[]byte("<other/>"), {}, mmtelServices("", incoming("<cp:rul/>"), "", "")} {
 		if got := active(put(stored, simservs(incoming(rule("r", "", false))))); got != "baic: all services" {
 			t.Errorf("over %s: got %s", stored, got)
 		}
@@ -143,7 +144,7 @@ func TestHandsetSeesAndChangesOnlyUserParts(t *testing.T) {
 
 func addDocuments(f *testing.F) {
 	f.Add(DefaultDocument())
-	f.Add(mmtel("", incoming(rule("a", one("tel:"+berlin)+validity("2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z"), true), rule("a", "<anonymous/>", false)), "", ""))
+	f.Add(mmtelServices("", incoming(rule("a", one("tel:"+berlin)+validity("2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z"), true), rule("a", "<anonymous/>", false)), "", ""))
 	f.Add(simservs(forwardTo("tel:"+paris, "<busy/>"), outgoing(rule("b", `<ocp:other-identity/><media>video</media>`, false), `<cp:rule/>`)))
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/plaintext"
+	"example.com/shush/shprofile/barring/internal/match"
 )
 
 // fact is a set of the conditions that are simply true or false of a call.
@@ -63,12 +64,13 @@ type Rule struct {
 	media       []string
 	presence    []string
 	methods     []string // of SIP, in upper case
-	identities  []identities
+	identities  []match.Identities
 	lists       [][]string // of each condition, any list suffices
 	validity    [][]Period // of each condition, any period suffices
 	others      bool
 
 	never   string   // why the rule cannot match, whatever the call
+	ones    []string // the id of each <one>, as it is written
 	unknown []string // the conditions that we do not understand
 	oddness []string // what an operator should hear about how it is written
 	whom    []string // the identity and list conditions in words

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // ErrBadView is wrapped by the error of PutSimservs for a view that is not a readable
@@ -21,27 +22,14 @@ func Simservs(doc []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The stored prefixes come along, so that the parts can stay as they were written.
-	w := newWriter(t.root)
-	w.declarations = declare(w.scope)
-	w.name(simservsNS, simservsRoot)
-	w.name(policyNS, "ruleset")
-	var content []string
-	for _, s := range completeServices {
-		for _, name := range s.userParts {
-			if part := t.parts[name]; part != nil {
-				content = append(content, part.MovedTo(w.scope))
-			}
-		}
-	}
-	return []byte(w.outer(simservsNS, simservsRoot, "", content...)), nil
+	return t.Simservs(), nil
 }
 
-func viewed(doc []byte) (*tree, error) {
-	t, err := openTree(doc)
+func viewed(doc []byte) (*mmtel.Document, error) {
+	t, err := mmtel.Open(doc)
 	if err == nil {
-		t.complete(barringService)
-		_, err = t.read()
+		t.Complete(mmtel.Barring)
+		_, err = readTree(t)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrUnreadable, err)
@@ -57,7 +45,7 @@ func viewed(doc []byte) (*tree, error) {
 // program is refused with ErrNotProvisioned (TS 24.623 §6.2).
 func PutSimservs(doc []byte, state State, view []byte) ([]byte, error) {
 	given, err := readDocument(view)
-	if err == nil && !given.isBare() {
+	if err == nil && !given.IsBare() {
 		err = errors.New("its root element must be <simservs>")
 	}
 	if err != nil {
@@ -67,18 +55,18 @@ func PutSimservs(doc []byte, state State, view []byte) ([]byte, error) {
 	if err != nil {
 		return doc, err
 	}
-	changed, err := shown.changedParts(given.tree)
+	changed, err := changedParts(shown, given.Document)
 	if err != nil {
 		return doc, err
 	}
 	return edit(doc, func(e *editor) error {
 		before := e.Profile
 		for _, part := range changed {
-			s, _ := serviceOf(part.Name.Local)
-			if e.parts[part.Name.Local] == nil {
-				e.complete(s)
+			s, _ := mmtel.ServiceOf(part.Name.Local)
+			if e.Parts[part.Name.Local] == nil {
+				e.Complete(s)
 			}
-			e.setPart(s, part)
+			e.SetPart(s, part)
 		}
 		e.reread()
 		return checkWithdrawn(before, e.Profile, state)
@@ -86,18 +74,18 @@ func PutSimservs(doc []byte, state State, view []byte) ([]byte, error) {
 }
 
 // changedParts returns the services of a view that differ from the document's.
-func (t *tree) changedParts(view *tree) (changed []*xmldoc.Element, err error) {
-	shown := t.userParts()
-	for _, e := range view.root.Children {
+func changedParts(t *mmtel.Document, view *mmtel.Document) (changed []*xmldoc.Element, err error) {
+	shown := t.UserParts()
+	for _, e := range view.Root.Children {
 		name := e.Name.Local
-		authorized, _ := boolAttr(t.parts[operator+name], "authorized", true)
+		authorized, _ := mmtel.BoolAttr(t.Parts[mmtel.Operator+name], "authorized", true)
 		switch {
-		case standard(e) && strings.HasSuffix(name, "-serv-cap"): // read only (TS 24.611 §4.9.1.6)
-		case !standard(e) || !slices.Contains(shown, name):
+		case mmtel.Standard(e) && strings.HasSuffix(name, "-serv-cap"): // read only (TS 24.611 §4.9.1.6)
+		case !mmtel.Standard(e) || !slices.Contains(shown, name):
 			return nil, refusal(ErrNotProvisioned, "<%.80s> is not part of this subscription; leave it out", name)
-		case view.parts[name] != e:
-			return nil, fmt.Errorf("%w: %w", ErrBadView, repeated(e))
-		case sameElement(t.parts[name], e):
+		case view.Parts[name] != e:
+			return nil, fmt.Errorf("%w: %w", ErrBadView, mmtel.Repeated(e))
+		case mmtel.SameElement(t.Parts[name], e):
 		case !authorized:
 			return nil, notAuthorized(name)
 		default:
@@ -114,19 +102,19 @@ func (p *Profile) Capabilities(state State) []byte {
 	for program := range (AllPrograms &^ p.provisioned(state)).All() {
 		withdrawn[programs[program].condition.element()] = true
 	}
-	w := newWriter(nil)
-	w.scope, w.declarations = handsetScope[:1:1], declare(handsetScope[:1])
+	w := mmtel.NewWriter(nil)
+	w.Declare(xmldoc.Binding{URI: mmtel.SimservsNS})
 	var conditions []string
 	for _, name := range []string{ // in the order of §4.9.3
 		"anonymous", "communication-diverted", "external-list", "identity", "international", "international-exHC",
 		"media", "other-identity", "presence-status", "roaming", deactivatedCondition, "validity",
 	} {
-		attributes, content := attribute("provisioned", fmt.Sprint(!withdrawn[name])), ""
+		attributes, content := xmldoc.Attribute("provisioned", fmt.Sprint(!withdrawn[name])), ""
 		if name == "media" {
-			attributes, content = "", w.inner(simservsNS, "all-media", "")
+			attributes, content = "", w.Inner(mmtel.SimservsNS, "all-media", "")
 		}
-		conditions = append(conditions, w.inner(simservsNS, "serv-cap-"+name, attributes, content))
+		conditions = append(conditions, w.Inner(mmtel.SimservsNS, "serv-cap-"+name, attributes, content))
 	}
-	return []byte(w.outer(simservsNS, "communication-barring-serv-cap", attribute("active", "true"),
-		w.inner(simservsNS, "serv-cap-conditions", "", conditions...)))
+	return []byte(w.Outer(mmtel.SimservsNS, "communication-barring-serv-cap", xmldoc.Attribute("active", "true"),
+		w.Inner(mmtel.SimservsNS, "serv-cap-conditions", "", conditions...)))
 }

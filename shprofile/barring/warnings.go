@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"example.com/shush/shprofile/barring/internal/match"
 )
 
 // Warning tells an operator that the rules may not do what they seem to.
@@ -102,7 +104,7 @@ func (s *ruleSet) warnOfAllowRules(now time.Time, warn warner) {
 			bars = append(bars, r)
 		default:
 			allows = append(allows, r)
-			if !r.asksWho() || slices.ContainsFunc(r.identities, func(c identities) bool { return len(c.many) > 0 }) {
+			if !r.asksWho() || slices.ContainsFunc(r.identities, func(c match.Identities) bool { return len(c.Many) > 0 }) {
 				wide = append(wide, r)
 			}
 		}
@@ -145,8 +147,8 @@ func (r *Rule) covers(bar *Rule, now time.Time) bool {
 	if !ok || party.kind != oneParty || len(r.identities) != 1 || len(r.lists) > 0 || r.others {
 		return false
 	}
-	n, _ := parseName(party.value)
-	return r.identities[0].match([]name{n}, "")
+	n, _ := match.Parse(party.value)
+	return r.identities[0].Match([]match.Name{n}, "")
 }
 
 func isSubset(some, all []string) bool {

@@ -71,3 +71,18 @@ func WithoutTrunkPrefix(prefix string) string {
 	}
 	return prefix
 }
+
+// CallingCode returns the country's calling code, or "0" if it is unknown.
+func (c Country) CallingCode() string {
+	return strconv.Itoa(phonenumbers.GetCountryCodeForRegion(string(c)))
+}
+
+// CanStartNumber reports whether digits begin with a calling code, or are the start of one.
+func CanStartNumber(digits string) bool {
+	for code := range phonenumbers.GetSupportedCallingCodes() {
+		if text := strconv.Itoa(code); strings.HasPrefix(digits, text) || strings.HasPrefix(text, digits) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,13 +1,14 @@
-package shprofile
+// Package schema is the Sh-Data schema (TS 29.328 table D.2), to be read beside it, and
+// checks and writes elements by it.
+package schema
 
 import "math"
 
-// This file is the Sh-Data schema (TS 29.328 table D.2), to be read beside it.
-
-var shData = sequence(
+// ShData is the root element.
+var ShData = sequence(
 	optional("PublicIdentifiers", publicIdentity),
 	repeated("RepositoryData", presence),
-	optional("Sh-IMS-Data", shIMSData),
+	optional("Sh-IMS-Data", ShIMSData),
 	optional("CSLocationInformation", csLocation),
 	optional("PSLocationInformation", psLocation),
 	optional("CSUserState", enumerated("camel-busy", "not-reachable", "assumed-idle", "not-provided")),
@@ -35,10 +36,11 @@ var shData = sequence(
 	optional("Sh-5GSUserState", psUserState),
 )
 
-var shIMSData = sequence(
+// ShIMSData is the element Sh-IMS-Data.
+var ShIMSData = sequence(
 	optional("SCSCFName", sipURI),
 	optional("IFCs", sequence(repeated("InitialFilterCriteria", filterCriteria))),
-	optional("IMSUserState", enumerated(stateNames...)),
+	optional("IMSUserState", enumerated(StateNames...)),
 	optional("ChargingInformation", sequence(
 		optional("PrimaryEventChargingFunctionName", diameterURI),
 		optional("SecondaryEventChargingFunctionName", diameterURI),
@@ -89,7 +91,7 @@ var (
 )
 
 var (
-	identityType   = enumerated(identityTypeNames...)
+	identityType   = enumerated(IdentityTypeNames...)
 	publicIdentity = sequence(
 		repeated("IMSPublicIdentity", anyText),
 		repeated("MSISDN", e164),
@@ -140,12 +142,13 @@ var (
 	).atMostOneOf(triggers...).atLeastOneOf(triggers...)
 )
 
+// The elements that the kinds of location share.
 var (
 	cellGlobalID   = optional("CellGlobalId", octets(12, 12))
 	serviceAreaID  = optional("ServiceAreaId", octets(12, 12))
 	locationAreaID = optional("LocationAreaId", octets(8, 8))
-	eutranCellID   = optional("E-UTRANCellGlobalId", octets(12, 12))
-	trackingAreaID = optional("TrackingAreaId", octets(8, 8))
+	EUTRANCellID   = optional("E-UTRANCellGlobalId", octets(12, 12))
+	TrackingAreaID = optional("TrackingAreaId", octets(8, 8))
 	geographical   = optional("GeographicalInformation", octets(12, 12))
 	geodetic       = optional("GeodeticInformation", octets(16, 16))
 	retrieved      = optional("CurrentLocationRetrieved", boolean)
@@ -163,17 +166,17 @@ var (
 		optional("LocationNumber", octets(4, 16)), cellGlobalID, serviceAreaID, locationAreaID, geographical, geodetic,
 		optional("VLRNumber", isdnAddress), optional("MSCNumber", isdnAddress), retrieved, age,
 		extension, userCSG,
-		extension, eutranCellID, trackingAreaID,
+		extension, EUTRANCellID, TrackingAreaID,
 		extension, localTimeZone,
-	).atMostOneOf(cellGlobalID.name, serviceAreaID.name, locationAreaID.name)
+	).atMostOneOf(cellGlobalID.Name, serviceAreaID.Name, locationAreaID.Name)
 	psLocation = sequence(
 		cellGlobalID, serviceAreaID, locationAreaID, optional("RoutingAreaId", octets(8, 8)), geographical, geodetic,
 		optional("SGSNNumber", isdnAddress), retrieved, age,
 		extension, userCSG,
 		extension, visitedPLMN, localTimeZone, ratType,
-	).atMostOneOf(cellGlobalID.name, serviceAreaID.name, locationAreaID.name)
+	).atMostOneOf(cellGlobalID.Name, serviceAreaID.Name, locationAreaID.Name)
 	epsLocation = sequence(
-		eutranCellID, trackingAreaID, geographical, geodetic, optional("MMEName", anyText), retrieved, age, userCSG,
+		EUTRANCellID, TrackingAreaID, geographical, geodetic, optional("MMEName", anyText), retrieved, age, userCSG,
 		extension, visitedPLMN, localTimeZone,
 		extension, ratType,
 	)
@@ -184,7 +187,7 @@ var (
 	)
 	location5GS = sequence(
 		optional("NRCellGlobalId", pattern(`[[:xdigit:]]{14,15}`, "an MCC, an MNC and an NR cell, 14 or 15 characters")),
-		eutranCellID, trackingAreaID, geographical, optional("AMFAddress", anyText), optional("SMSFAddress", anyText),
+		EUTRANCellID, TrackingAreaID, geographical, optional("AMFAddress", anyText), optional("SMSFAddress", anyText),
 		retrieved, age, visitedPLMN, localTimeZone, ratType,
 	)
 	tadsInformation = sequence(
@@ -193,3 +196,9 @@ var (
 		extension, optional("AccessType", enumerated("3gpp", "non-3gpp")),
 	)
 )
+
+// IdentityTypeNames are what the values of IdentityType stand for.
+var IdentityTypeNames = []string{"user", "psi", "wildcarded-psi", "wildcarded-impu"}
+
+// StateNames are what the values of IMSUserState stand for.
+var StateNames = []string{"not-registered", "registered", "registered-unreg-services", "authentication-pending"}

@@ -1,4 +1,4 @@
-package shprofile
+package schema
 
 import (
 	"encoding/base64"
@@ -19,8 +19,8 @@ import (
 // can, such as that a number is digits, these hold a value to that too.
 var (
 	anyText  = textThat("text", func(string) bool { return true })
-	presence = &shape{} // an element that says all by being there
-	boolean  = &shape{text: func(s string) (string, error) {
+	presence = &Shape{} // an element that says all by being there
+	boolean  = &Shape{Text: func(s string) (string, error) {
 		if i := slices.Index([]string{"0", "1", "false", "true"}, strings.ToLower(s)); i >= 0 {
 			return strconv.Itoa(i % 2), nil
 		}
@@ -41,8 +41,8 @@ var (
 		a, err := netip.ParseAddr(s)
 		return err == nil && a.Is4()
 	})
-	e164 = &shape{text: func(s string) (string, error) {
-		return e164Digits.text(strings.TrimPrefix(s, "+"))
+	e164 = &Shape{Text: func(s string) (string, error) {
+		return e164Digits.Text(strings.TrimPrefix(s, "+"))
 	}}
 	e164Digits = pattern(`\d{0,15}`, "a number of up to 15 digits")
 )
@@ -52,8 +52,8 @@ func isDSAITag(s string) bool {
 	return s != "" && utf8.RuneCountInString(s) <= 255 && !strings.ContainsFunc(s, func(r rune) bool { return unicode.Is(unicode.C, r) })
 }
 
-func textThat(what string, fits func(string) bool) *shape {
-	return &shape{text: func(s string) (string, error) {
+func textThat(what string, fits func(string) bool) *Shape {
+	return &Shape{Text: func(s string) (string, error) {
 		if !fits(s) {
 			return "", fmt.Errorf("%.80q is not %s", s, what)
 		}
@@ -61,12 +61,12 @@ func textThat(what string, fits func(string) bool) *shape {
 	}}
 }
 
-func pattern(expression, what string) *shape {
+func pattern(expression, what string) *Shape {
 	return textThat(what, regexp.MustCompile("^(?:"+expression+")$").MatchString)
 }
 
 // octets is base64 of a bounded number of characters.
-func octets(least, most int) *shape {
+func octets(least, most int) *Shape {
 	what := fmt.Sprintf("base64 of %d to %d characters", least, most)
 	if least == most {
 		what = fmt.Sprintf("base64 of %d characters", least)
@@ -77,20 +77,20 @@ func octets(least, most int) *shape {
 	})
 }
 
-func upTo(most int) *shape { return number(most, fmt.Sprintf("a number from 0 to %d", most)) }
+func upTo(most int) *Shape { return number(most, fmt.Sprintf("a number from 0 to %d", most)) }
 
-func enumerated(names ...string) *shape {
+func enumerated(names ...string) *Shape {
 	var choices []string
 	for i, name := range names {
 		choices = append(choices, fmt.Sprintf("%d (%s)", i, name))
 	}
 	s := number(len(names)-1, "one of "+strings.Join(choices, ", "))
-	s.names = names
+	s.Names = names
 	return s
 }
 
-func number(most int, what string) *shape {
-	return &shape{text: func(s string) (string, error) {
+func number(most int, what string) *Shape {
+	return &Shape{Text: func(s string) (string, error) {
 		n, err := strconv.Atoi(s)
 		if err != nil || n < 0 || n > most {
 			return "", fmt.Errorf("%.40q is not %s", s, what)

@@ -1,9 +1,9 @@
-package barring
+package mmtel
 
 import "slices"
 
-// completeService is one complete-* child of MMTelServices (TS 29.364 §7.2).
-type completeService struct {
+// Service is one complete-* child of MMTelServices (TS 29.364 §7.2).
+type Service struct {
 	wrapper   string
 	userParts []string
 	// needsContent says that the operator part has mandatory settings. When we must make
@@ -11,20 +11,24 @@ type completeService struct {
 	needsContent bool
 }
 
-var barringService = completeService{wrapper: "complete-communication-barring", userParts: []string{Incoming.part(), Outgoing.part()}}
+// Barring is communication barring, the one service that every document is given.
+var Barring = Service{
+	wrapper:   "complete-communication-barring",
+	userParts: []string{"incoming-communication-barring", "outgoing-communication-barring"},
+}
 
 // completeServices is in the schema's order. It gives the user parts only of those
 // services that we can lift out of a simservs document and still write validly.
-var completeServices = []completeService{
-	{"complete-originating-identity-presentation", []string{oipPart}, false},
-	{"complete-originating-identity-restriction", []string{oipPart + "-restriction"}, true},
+var completeServices = []Service{
+	{"complete-originating-identity-presentation", []string{OIPPart}, false},
+	{"complete-originating-identity-restriction", []string{OIPPart + "-restriction"}, true},
 	{"complete-terminating-identity-presentation", []string{"terminating-identity-presentation"}, false},
 	{"complete-terminating-identity-restriction", []string{"terminating-identity-presentation-restriction"}, true},
 	{wrapper: "complete-malicious-communication-identification"},
-	{"complete-communication-diversion", []string{divertPart}, true},
+	{"complete-communication-diversion", []string{DivertPart}, true},
 	{"complete-communication-waiting", []string{"communication-waiting"}, true},
 	{wrapper: "complete-communication-hold"},
-	barringService,
+	Barring,
 	{wrapper: "complete-completion-of-communication-busy-subscriber"},
 	{wrapper: "complete-completion-of-communication-no-reply"},
 	{wrapper: "complete-message-waiting-indication"},
@@ -37,14 +41,14 @@ var completeServices = []completeService{
 
 const flexibleAlerting = "complete-flexible-alerting"
 
-// parts returns the names of the service's children in the schema's order.
-func (s completeService) parts() []string {
+// Parts returns the names of the service's children in the schema's order.
+func (s Service) Parts() []string {
 	parts := slices.Clone(s.userParts)
 	if s.wrapper == flexibleAlerting {
-		return append(parts, operator+"flexible-alerting")
+		return append(parts, Operator+"flexible-alerting")
 	}
 	for _, name := range s.userParts {
-		parts = append(parts, operator+name)
+		parts = append(parts, Operator+name)
 	}
 	return parts
 }
@@ -58,12 +62,12 @@ func rootOrder() []string {
 	return order
 }
 
-// serviceOf returns the service that has a user or operator part of that name.
-func serviceOf(part string) (completeService, bool) {
+// ServiceOf returns the service that has a user or operator part of that name.
+func ServiceOf(part string) (Service, bool) {
 	for _, s := range completeServices {
-		if slices.Contains(s.parts(), part) {
+		if slices.Contains(s.Parts(), part) {
 			return s, true
 		}
 	}
-	return completeService{}, false
+	return Service{}, false
 }

@@ -1,4 +1,6 @@
-package barring
+// Package match compares the identities of a call with those in rules and lists (RFC 4745 §7.1),
+// however either is spelt.
+package match
 
 import (
 	"net/url"
@@ -18,8 +20,8 @@ const minDigits, maxDigits = 7, 15 // of an international number, as package ide
 // address is a SIP URI without scheme and port, neither of which names another user.
 type address struct{ user, host string }
 
-// name is an identity in the form in which spellings of it compare equal.
-type name struct {
+// Name is an identity in the form in which spellings of it compare equal.
+type Name struct {
 	address        // zero for a tel URI
 	number  digits // an international number, from a tel URI or a SIP user part
 	local   digits // a national or short number
@@ -27,18 +29,28 @@ type name struct {
 
 // international returns the number of a name in a rule or list, or zero. Digits without
 // a prefix are first of all what they would reach if dialled at home.
-func (n name) international(home identity.Country) digits {
+func (n Name) international(home identity.Country) digits {
 	if n.local == 0 || n.number != 0 && !n.isBare() {
 		return n.number
 	}
 	return n.local.dialledIn(home)
 }
 
-// isBare reports whether the number has neither a prefix nor a context.
-func (n name) isBare() bool { return n.number != 0 && n.number == n.local }
+// Same reports whether two URIs in rules name one party, however each is spelt.
+func Same(one, other string, home identity.Country) bool {
+	a, _ := Parse(one)
+	b, _ := Parse(other)
+	if first, second := a.international(home), b.international(home); first != 0 || second != 0 {
+		return first == second
+	}
+	return a == b && a != Name{}
+}
 
-// nameOf takes a canonical URI, and also a tel URI that holds a local number.
-func nameOf(id identity.Public) (n name) {
+// isBare reports whether the number has neither a prefix nor a context.
+func (n Name) isBare() bool { return n.number != 0 && n.number == n.local }
+
+// NameOf takes a canonical URI, and also a tel URI that holds a local number.
+func NameOf(id identity.Public) (n Name) {
 	scheme, user, _ := strings.Cut(string(id), ":")
 	if scheme != "tel" {
 		at := strings.LastIndexByte(user, '@')
@@ -100,8 +112,8 @@ func (d digits) extend(s string) (_ digits, count int) {
 	return d, count
 }
 
-// parseName reads a URI as a document has it. It fails for one that no call can have.
-func parseName(uri string) (name, bool) {
+// Parse reads a URI as a document has it. It fails for one that no call can have.
+func Parse(uri string) (Name, bool) {
 	uri = strings.TrimSpace(uri)
 	scheme, rest, hasScheme := strings.Cut(uri, ":")
 	if !hasScheme {
@@ -112,18 +124,18 @@ func parseName(uri string) (name, bool) {
 	}
 	if !strings.EqualFold(scheme, "tel") {
 		id, err := identity.ParsePublic(scheme + ":" + rest)
-		return nameOf(id).inContext(rest), err == nil
+		return NameOf(id).inContext(rest), err == nil
 	}
 	if id, err := identity.ParsePublic("tel:" + rest); err == nil {
-		n := nameOf(id)
+		n := NameOf(id)
 		if unprefixed.MatchString(rest) {
 			n.local = n.number
 		}
 		return n, true
 	}
 	rest, _ = url.PathUnescape(rest) // a bad escape leaves no number
-	n := nameOf(identity.Public("tel:" + strings.ToLower(strings.ReplaceAll(rest, " ", "")))).inContext(rest)
-	return n, n != name{}
+	n := NameOf(identity.Public("tel:" + strings.ToLower(strings.ReplaceAll(rest, " ", "")))).inContext(rest)
+	return n, n != Name{}
 }
 
 var (
@@ -133,7 +145,7 @@ var (
 
 // inContext reads a whole national number in the country of its phone-context, to which
 // the context is then no prefix (RFC 3966 §5.1.5).
-func (n name) inContext(uri string) name {
+func (n Name) inContext(uri string) Name {
 	context := globalContext.FindStringSubmatch(uri)
 	if context == nil || n.local == 0 {
 		return n
@@ -145,55 +157,6 @@ func (n name) inContext(uri string) name {
 		}
 	}
 	return n
-}
-
-// List is a set of identities, made ready for matching. The zero List is empty.
-// A number is one identity whether a tel URI or a SIP URI of any domain holds it.
-type List struct {
-	numbers   map[digits]bool
-	addresses map[address]bool
-	locals    []digits
-}
-
-// NewList returns the list of those members. Make it once, not for each call.
-func NewList(members ...identity.Public) (l List) {
-	for _, id := range members {
-		l.add(nameOf(id))
-	}
-	return l
-}
-
-func (l *List) add(n name) {
-	switch {
-	case n.isBare(), n.number == 0 && n.local != 0 && (n.host == "" || len(n.local.String()) >= minDigits):
-		l.locals = append(l.locals, n.local)
-	case n.number != 0:
-		if l.numbers == nil {
-			l.numbers = map[digits]bool{}
-		}
-		l.numbers[n.number] = true
-	case n.host != "":
-		if l.addresses == nil {
-			l.addresses = map[address]bool{}
-		}
-		l.addresses[n.address] = true
-	}
-}
-
-// has reports whether the list holds any of a party's names.
-func (l *List) has(names []name, home identity.Country) bool {
-	for i := range names {
-		n := &names[i]
-		if l.numbers[n.number] || l.addresses[n.address] {
-			return true
-		}
-		for _, local := range l.locals {
-			if local == n.local || local.isNational(n.number, home) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // isNational reports whether d, dialled in home, reaches the international number.
@@ -219,46 +182,4 @@ func (d digits) String() string {
 	}
 	slices.Reverse(text)
 	return string(text)
-}
-
-// identities is one identity condition. Its parts are alternatives (RFC 4745 §7.1).
-type identities struct {
-	ones List
-	many []many
-}
-
-// many is every identity, or those of one domain, less the exceptions.
-type many struct {
-	domain        string
-	except        List
-	exceptDomains []string
-}
-
-func (c *identities) match(names []name, home identity.Country) bool {
-	if c.ones.has(names, home) {
-		return true
-	}
-	for i := range c.many {
-		if c.many[i].match(names, home) {
-			return true
-		}
-	}
-	return false
-}
-
-// match takes the names as one party's, so an exception for one of them holds for all.
-func (m *many) match(names []name, home identity.Country) bool {
-	within := false
-	for i := range names {
-		host := names[i].host
-		if host != "" && slices.Contains(m.exceptDomains, host) {
-			return false
-		}
-		within = within || m.domain == "" || m.domain == host
-	}
-	return within && !m.except.has(names, home)
-}
-
-func canonicalDomain(s string) string {
-	return strings.TrimSuffix(strings.ToLower(strings.TrimSpace(s)), ".")
 }
