@@ -146,11 +146,11 @@ func (v Value) Identifiers() (ids Identifiers, err error) {
 
 func typedIdentities(list schema.Node) (all []TypedIdentity, _ error) {
 	seen := map[identity.Public]bool{}
-	for _, holder := range append(list.All("EnhancedIMSPublicIdentifiers"), list) {
-		number, _ := strconv.Atoi(holder.Child("IdentityType").Text)
+	for _, parent := range append(list.All("EnhancedIMSPublicIdentifiers"), list) {
+		number, _ := strconv.Atoi(parent.Child("IdentityType").Text)
 		kind := IdentityType(number)
-		uris := holder.All("IMSPublicIdentity")
-		if wildcard := holder.All(wildcardElements[kind]); wildcard != nil {
+		uris := parent.All("IMSPublicIdentity")
+		if wildcard := parent.All(wildcardElements[kind]); wildcard != nil {
 			uris = wildcard
 		}
 		for _, uri := range uris {

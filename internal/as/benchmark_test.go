@@ -14,6 +14,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/test/testenv"
@@ -22,7 +23,7 @@ import (
 
 // client is what the command line uses, without a process to start.
 func (s *site) client() *rest.Client {
-	session, err := node.Reach(s.t.Context(), node.Folder(s.data()), "benchmark", node.NeedServer)
+	session, err := node.Reach(s.t.Context(), datadir.Folder(s.data()), "benchmark", node.NeedServer)
 	if err != nil {
 		s.t.Fatal(err)
 	}

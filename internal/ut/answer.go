@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/mmtel"
 )
 
 func (x *exchange) answer(status int, mediaType string, body []byte) {
@@ -52,11 +53,11 @@ func (x *exchange) translate(err error) error {
 	case cause == refusal.NotFound:
 		return xcap.Errorf(http.StatusNotFound, "%v", err)
 	case errors.Is(err, barring.ErrPasswordRequired) && strings.HasPrefix(string(x.target.xui), "tel:"):
-		return xcap.Extension(simservsNS, "incorrect-xui-format", "the barring password is needed, and a tel URI cannot hold it; use sip:USER:PASSWORD@DOMAIN")
+		return xcap.Extension(mmtel.SimservsNS, "incorrect-xui-format", "the barring password is needed, and a tel URI cannot hold it; use sip:USER:PASSWORD@DOMAIN")
 	case errors.Is(err, barring.ErrPasswordRequired):
-		return xcap.Extension(simservsNS, "password-required", "the barring password is needed; use sip:USER:PASSWORD@DOMAIN")
+		return xcap.Extension(mmtel.SimservsNS, "password-required", "the barring password is needed; use sip:USER:PASSWORD@DOMAIN")
 	case errors.Is(err, barring.ErrWrongPassword), errors.Is(err, barring.ErrLockedOut):
-		return xcap.Extension(simservsNS, "incorrect-password", err.Error())
+		return xcap.Extension(mmtel.SimservsNS, "incorrect-password", err.Error())
 	case cause == refusal.Invalid:
 		return xcap.SchemaViolation.Errorf("%v", err)
 	}

@@ -22,6 +22,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/mmtel"
 )
 
 const secret = "correct hörse"

@@ -29,12 +29,12 @@ func (docs *Documents) Simservs(ctx context.Context, u UtRequest) ([]byte, error
 	return view.shown.Bytes(), nil
 }
 
-// ChangeSimservs gives change the document that a user sees, stores what it makes of
+// ChangeSimservs gives modify the document that a user sees, stores what it makes of
 // that, and returns the document anew.
 //
 // The work is done ahead of the transaction, so that no subscriber's XML holds up the
 // store's writer. If anything has changed meanwhile it is done again inside, so no other
-// change is lost, and only the last run of change counts.
+// change is lost, and only the last run of modify counts.
 func (docs *Documents) ChangeSimservs(ctx context.Context, u UtRequest, extent UtExtent, modify func([]byte) ([]byte, error)) ([]byte, error) {
 	user, err := change.Read(ctx, docs.Core, u.open)
 	if err != nil {
@@ -67,12 +67,12 @@ type utPlan struct {
 	needsPassword   bool
 }
 
-func (docs *Documents) planUtChange(user utUser, extent UtExtent, change func([]byte) ([]byte, error)) (utPlan, error) {
+func (docs *Documents) planUtChange(user utUser, extent UtExtent, modify func([]byte) ([]byte, error)) (utPlan, error) {
 	before, err := newUtView(user)
 	if err != nil {
 		return utPlan{}, err
 	}
-	changed, err := change(before.shown.Bytes())
+	changed, err := modify(before.shown.Bytes())
 	if err != nil {
 		return utPlan{}, err
 	}

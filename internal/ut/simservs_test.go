@@ -20,6 +20,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // provisioned has diversion, an outgoing service that is withdrawn, and what is the operator's alone.
@@ -150,6 +151,16 @@ func TestOnlyANewUnknownConditionIsRefused(t *testing.T) {
 	h.put(ruleAt(incoming, "old"), rule("old", vendors+"<rule-deactivated/>")).is(200)
 	h.put(ruleAt(divert, "busy"), rule("busy", vendors)).is(201)
 	h.delete(ruleAt(incoming, "old")).is(200)
+}
+
+func TestOnlyANewRuleThatNamesNobodyIsRefused(t *testing.T) {
+	h := lab(t).alice()
+	naming := func(id, uri string) string { return rule(id, `<cp:identity><cp:one id="`+uri+`"/></cp:identity>`) }
+	h.provision(strings.Replace(provisioned, "<cp:ruleset/></incoming", "<cp:ruleset>"+naming("old", "tel:+4930")+"</cp:ruleset></incoming", 1))
+	for _, uri := range []string{"tel:0900", "tel:0900*", "tel:+49900"} {
+		h.put(ruleAt(incoming, "a"), naming("a", uri)).is(409, "<constraint-failure", "one whole number")
+	}
+	h.put(ruleAt(incoming, "a"), naming("a", "tel:030123456")).is(201)
 }
 
 func TestConditions(t *testing.T) {

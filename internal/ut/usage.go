@@ -9,12 +9,7 @@ import (
 	"example.com/shush/internal/ut/xcap"
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile/barring"
-)
-
-const (
-	simservsNS = "http://uri.etsi.org/ngn/params/xml/simservs/xcap"
-	policyNS   = "urn:ietf:params:xml:ns:common-policy"
-	omaNS      = "urn:oma:xml:xdm:common-policy"
+	"example.com/shush/shprofile/mmtel"
 )
 
 // simservsUsage is the application usage of TS 24.623 §6.2, as handsets practise it.
@@ -22,28 +17,30 @@ var simservsUsage = &xcap.Usage{
 	Root: "simservs",
 	// The second is the type's earlier name, and the third is in TS 24.611 table A.2-6.
 	MediaTypes: []string{"application/vnd.etsi.simservs+xml", "application/simservs+xml", "application/simserv+xml"},
-	Namespaces: []string{simservsNS, policyNS, omaNS, UtNamespace},
-	Prefixes:   []xmldoc.Binding{{Prefix: "ss", URI: simservsNS}, {Prefix: "cp", URI: policyNS}, {Prefix: "ocp", URI: omaNS}},
-	Home:       home,
-	Leading:    []string{"conditions", "NoReplyTimer"},
-	Booleans:   []string{"active"}, // as MediaTek's client sends it
+	Namespaces: []string{mmtel.SimservsNS, mmtel.PolicyNS, mmtel.OmaNS, UtNamespace},
+	Prefixes: []xmldoc.Binding{
+		{Prefix: "ss", URI: mmtel.SimservsNS}, {Prefix: "cp", URI: mmtel.PolicyNS}, {Prefix: "ocp", URI: mmtel.OmaNS},
+	},
+	Home:     home,
+	Leading:  []string{"conditions", "NoReplyTimer"},
+	Booleans: []string{"active"}, // as MediaTek's client sends it
 }
 
 // home knows the elements of RFC 4745 and of OMA's additions to it.
 func home(parent, local string) string {
 	switch local {
 	case "ruleset", "rule", "conditions", "actions", "transformations", "one", "many", "except", "sphere", "validity", "from", "until":
-		return policyNS
+		return mmtel.PolicyNS
 	case "identity":
 		if parent == "conditions" { // flexible alerting has one of its own
-			return policyNS
+			return mmtel.PolicyNS
 		}
 	case "external-list", "entry", "other-identity", "anonymous-request":
-		return omaNS
+		return mmtel.OmaNS
 	case "closed-user-groups", "group":
 		return UtNamespace
 	}
-	return simservsNS
+	return mmtel.SimservsNS
 }
 
 // rulesOf returns the rules of a service.

@@ -63,16 +63,16 @@ func (u UtRequest) owner(r storage.Reader) (change.AliasSet, error) {
 	return found, nil
 }
 
-func hasAny(h change.AliasSet, r storage.Reader, names []identity.Public) error {
+func hasAny(set change.AliasSet, r storage.Reader, names []identity.Public) error {
 	for _, name := range names {
-		if other, err := locateUser(r, name); !storage.Absent(err) && (err != nil || other.ID == h.ID) {
+		if other, err := locateUser(r, name); !storage.Absent(err) && (err != nil || other.ID == set.ID) {
 			return err
 		}
 	}
 	return refusal.Conflict.Wrap(ErrNotOwner)
 }
 
-// locateUser is locate without the network's settings, which are nobody's document.
+// locateUser is change.Locate without the network's settings, which are nobody's document.
 func locateUser(r storage.Reader, id identity.Public) (change.AliasSet, error) {
 	found, err := change.Locate(r, id.Key())
 	if err == nil && found.IsNetwork() {
@@ -85,6 +85,7 @@ func locateUser(r storage.Reader, id identity.Public) (change.AliasSet, error) {
 type utUser struct {
 	change.AliasSet
 	network  shprofile.Item
+	home     identity.Country
 	profile  *screen.Profile // bars and whereabouts alone
 	document []byte          // the item MMTEL-Services
 }
@@ -112,6 +113,7 @@ func (u UtRequest) open(r storage.Reader) (user utUser, err error) {
 		return user, err
 	}
 	user.network, user.profile, user.document = settings.Item, user.Situation(network), services.Document()
+	user.home = cmp.Or(change.ContextOf(user.Subscriber).HomeCountry, network.Country)
 	return user, permittedByODB(user.profile.Judge(screen.Request{Kind: screen.Management}), "the management of services")
 }
 

@@ -71,7 +71,7 @@ func groupsOnUt(s cug.Subscription, root *xmldoc.Element) string {
 		fmt.Fprintf(&groups, `<group name="%s" index="%d" restriction="%s" services="%s" preferential="%t"/>`,
 			xmldoc.Escape(string(m.Group)), m.Index, m.Restriction, m.Services, m.Group == s.Preferential)
 	}
-	extensions := strings.TrimPrefix(root.Prefix+":extensions", ":")
+	extensions := xmldoc.Qualified(root.Prefix, "extensions")
 	return fmt.Sprintf(`<%s><closed-user-groups xmlns="%s" outgoing-access="%s" incoming-access="%s">%s</closed-user-groups></%[1]s>`,
 		extensions, UtNamespace, s.Outgoing, s.Incoming, &groups)
 }
@@ -121,6 +121,9 @@ func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
 	document, err := barring.PutSimservs(v.document, v.CallBarring, patch.Apply(given))
 	if errors.Is(err, barring.ErrBadView) {
 		return nil, refusal.Invalid.Wrap(err)
+	}
+	if err == nil {
+		err = barring.CheckNewParties(v.document, document, v.home)
 	}
 	return document, refusal.Conflict.Wrap(err)
 }

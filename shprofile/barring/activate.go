@@ -34,7 +34,7 @@ func Activate(doc []byte, state State, program Program, services Services, facts
 // ErrNotProvisioned only if none of the programs is provisioned.
 func Deactivate(doc []byte, state State, set Programs, services Services) ([]byte, error) {
 	return edit(doc, func(e *editor) error {
-		if err := e.needProvisioned(state, set); err != nil && !e.anyActive(set) {
+		if err := e.Offers(state, set); err != nil {
 			return err
 		}
 		e.deactivate(set, services.orAll())
@@ -44,13 +44,19 @@ func Deactivate(doc []byte, state State, set Programs, services Services) ([]byt
 
 func (p *Profile) needProvisioned(state State, set Programs) error {
 	if set != 0 && p.provisioned(state)&set == 0 {
-		return refusal(ErrNotProvisioned, "not provisioned: %s; the operator must provision that first", set)
+		return ErrNotProvisioned.Because("not provisioned: %s; the operator must provision that first", set)
 	}
 	return nil
 }
 
-func (p *Profile) anyActive(set Programs) bool {
-	return slices.ContainsFunc(slices.Collect(set.All()), func(program Program) bool { return p.Active(program) != 0 })
+// Offers refuses, with ErrNotProvisioned, programs of which none is provisioned or active.
+func (p *Profile) Offers(state State, set Programs) error {
+	for program := range set.All() {
+		if p.Active(program) != 0 {
+			return nil
+		}
+	}
+	return p.needProvisioned(state, set)
 }
 
 func (e *editor) deactivate(set Programs, services Services) {

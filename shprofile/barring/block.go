@@ -113,7 +113,7 @@ func Replace(doc []byte, d Direction, party Party, allow bool, period Period) ([
 }
 
 func notAuthorized(part string) error {
-	return refusal(ErrNotProvisioned, "%s is not provisioned; the operator must provision it first", part)
+	return ErrNotProvisioned.Because("%s is not provisioned; the operator must provision it first", part)
 }
 
 // entryFor reports whether the rule is about that party and nothing else, and for when.

@@ -49,10 +49,6 @@ var basicServiceCodes = map[string]Services{
 	"22": ServicesOf(Video), "24": ServicesOf(Video), "25": ServicesOf(Data), "26": ServicesOf(Speech, Video),
 }
 
-// ACRCode is the service code that the operator has chosen for ACR (TS 23.088 §8.2.3.1).
-// With "157", *157# activates, #157# deactivates and *#157# interrogates. Empty is none.
-type ACRCode string
-
 // ParseACRCode accepts two to five digits that are no other barring code.
 func ParseACRCode(s string) (ACRCode, error) {
 	code := strings.Trim(s, "*# ")
@@ -128,3 +124,5 @@ func (c Code) needsPassword() bool { return c.procedure != interrogation && !c.p
 
 // String returns the code with its passwords masked, as in "*33*XXXX*11#".
 func (c Code) String() string { return c.masked }
+
+func isDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }

@@ -7,52 +7,52 @@ import (
 	"strings"
 )
 
-// Outcome is what is left after a code has been dialled.
-type Outcome struct {
+// Result is what is left after a code has been dialled.
+type Result struct {
 	Document []byte // the one that was given, unless barring changed
 	State    State
 	Text     string // what the handset shows
 }
 
-// Dial carries out a code as the subscriber. The Outcome is valid with an error too, and
+// Dial carries out a code as the subscriber. The Result is valid with an error too, and
 // its State must then be stored all the same, since it counts wrong passwords. A refusal
 // wraps a MAPError; the only other error of note wraps ErrUnreadable.
-func Dial(doc []byte, state State, code Code, facts Facts) (Outcome, error) {
-	o := Outcome{Document: doc, State: state}
-	err := o.carryOut(code, facts)
+func Dial(doc []byte, state State, code Code, facts Facts) (Result, error) {
+	r := Result{Document: doc, State: state}
+	err := r.carryOut(code, facts)
 	if refused, ok := errors.AsType[MAPError](err); ok {
-		o.Text = sentence(refused.Error())
+		r.Text = sentence(refused.Error())
 	} else if err != nil {
-		o.Text = "The request could not be completed."
+		r.Text = "The request could not be completed."
 	}
-	return o, err
+	return r, err
 }
 
-func (o *Outcome) carryOut(c Code, facts Facts) (err error) {
+func (r *Result) carryOut(c Code, facts Facts) (err error) {
 	switch {
 	case c.procedure == 0:
 		return ErrNotACode
 	case facts.ManagementBarred:
-		return refusal(ErrOperatorBarred, "the operator has barred the management of services; lift the bar service-management first")
+		return ErrOperatorBarred.Because("the operator has barred the management of services; lift the bar service-management first")
 	case c.procedure == passwordChange:
-		o.State, err = o.State.ChangePassword(c.passwords[0], c.passwords[1], c.passwords[2])
-		o.Text = "The barring password is changed."
+		r.State, err = r.State.ChangePassword(c.passwords[0], c.passwords[1], c.passwords[2])
+		r.Text = "The barring password is changed."
 		return err
 	}
 	list := slices.Collect(c.programs.All())
 	if len(list) > 1 && c.procedure != deactivation { // TS 23.088 §6.1.3 and §7.1.3
-		return refusal(ErrIllegalOperation, "a group code can only deactivate; dial the code of one program")
+		return ErrIllegalOperation.Because("a group code can only deactivate; dial the code of one program")
 	}
-	profile, err := Parse(o.Document)
+	profile, err := Parse(r.Document)
 	if err != nil {
 		return err
 	}
 	// A request that could never succeed costs no attempt at the password.
-	if err := profile.needProvisioned(o.State, c.programs); err != nil && !profile.anyActive(c.programs) {
+	if err := profile.Offers(r.State, c.programs); err != nil {
 		return err
 	}
 	if c.needsPassword() {
-		if o.State, err = o.State.CheckPassword(c.passwords[0]); err != nil {
+		if r.State, err = r.State.CheckPassword(c.passwords[0]); err != nil {
 			return err
 		}
 	}
@@ -62,19 +62,19 @@ func (o *Outcome) carryOut(c Code, facts Facts) (err error) {
 	}
 	switch c.procedure {
 	case activation:
-		o.Document, err = Activate(o.Document, o.State, list[0], c.services, facts)
+		r.Document, err = Activate(r.Document, r.State, list[0], c.services, facts)
 		result = "activated for " + c.services.String()
 	case deactivation:
-		o.Document, err = Deactivate(o.Document, o.State, c.programs, c.services)
+		r.Document, err = Deactivate(r.Document, r.State, c.programs, c.services)
 	default:
 		result = answer(profile.Active(list[0]), c.services)
 	}
-	o.Text = sentence(subject + " is " + result)
+	r.Text = sentence(subject + " is " + result)
 	return err
 }
 
 func groupTitle(set Programs) string {
-	for _, d := range directions {
+	for _, d := range []Direction{Outgoing, Incoming} {
 		if set&^d.Programs() == 0 {
 			return fmt.Sprintf("barring of %s calls", d)
 		}

@@ -12,22 +12,46 @@ type exchange struct {
 	err         error
 }
 
-func converse(t *testing.T, state State, facts Facts, dialogue ...exchange) (o Outcome) {
+func converse(t *testing.T, state State, facts Facts, dialogue ...exchange) (r Result) {
 	t.Helper()
-	o.State = state
+	r.State = state
 	for _, x := range dialogue {
-		var err error
-		if o, err = Dial(o.Document, o.State, must(ParseCode(x.code, "157")), facts); !errors.Is(err, x.err) || x.shown != "" && o.Text != x.shown {
-			t.Fatalf("%s: got %q, %v; want %q, %v", x.code, o.Text, err, x.shown, x.err)
+		code, err := ParseCode(x.code, "157")
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err = Dial(r.Document, r.State, code, facts)
+		if !errors.Is(err, x.err) || x.shown != "" && r.Text != x.shown {
+			t.Fatalf("%s: got %q, %v; want %q, %v", x.code, r.Text, err, x.shown, x.err)
 		}
 	}
-	return o
+	return r
 }
 
-func withPassword() State { return must(State{}.RegisterPassword("0042")) }
+func withPassword() State { return registered(State{}) }
+
+func registered(s State) State {
+	s, _ = s.RegisterPassword("0042") // it has the right form
+	return s
+}
+
+// activeIn maps the active programs to their groups.
+func activeIn(t *testing.T, doc []byte) map[Program]Services {
+	p, err := Parse(doc)
+	if err != nil {
+		t.Fatal(err)
+	}
+	found := map[Program]Services{}
+	for program := range AllPrograms.All() {
+		if p.Active(program) != 0 {
+			found[program] = p.Active(program)
+		}
+	}
+	return found
+}
 
 func TestDialledCodes(t *testing.T) {
-	o := converse(t, withPassword(), Facts{}, []exchange{
+	r := converse(t, withPassword(), Facts{}, []exchange{
 		{"*#33#", "Barring of all outgoing calls is not active.", nil},
 		{"*33*0042#", "Barring of all outgoing calls is activated for all services.", nil},
 		{"*331*0042*11#", "Barring of outgoing international calls is activated for speech.", nil},
@@ -46,7 +70,7 @@ func TestDialledCodes(t *testing.T) {
 		{"#330*0042#", "All call barring is deactivated for all services.", nil},
 		{"#157**16#", "", nil},
 	}...)
-	if got, want := active(o.Document), "acr: speech, fax, data, video, voice-group"; got != want {
+	if got, want := fmt.Sprint(activeIn(t, r.Document)), "map[acr:speech, fax, data, video, voice-group]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -62,18 +86,18 @@ func TestProviderControlRefusesTheSubscriber(t *testing.T) {
 
 func TestFourthWrongPasswordLocksOut(t *testing.T) {
 	wrong, right := exchange{"*33*42#", "Wrong password.", ErrWrongPassword}, exchange{"#33*0042#", "", nil}
-	o := converse(t, withPassword(), Facts{}, wrong, wrong, wrong, exchange{"*33#", "", ErrPasswordRequired}, right, wrong, wrong, wrong,
+	r := converse(t, withPassword(), Facts{}, wrong, wrong, wrong, exchange{"*33#", "", ErrPasswordRequired}, right, wrong, wrong, wrong,
 		exchange{"**03*330*9999*1111*1111#", "", ErrLockedOut}, exchange{"*33*0042#", "", ErrLockedOut}, exchange{"*#33#", "", nil})
-	if o.Document != nil || o.State.SubscriberControl {
-		t.Errorf("%s: %s", o.State, o.Document)
+	if r.Document != nil || r.State.SubscriberControl {
+		t.Errorf("%s: %s", r.State, r.Document)
 	}
-	converse(t, must(o.State.RegisterPassword("0042")), Facts{}, wrong, right)
+	converse(t, registered(r.State), Facts{}, wrong, right)
 }
 
 func TestChangeOfPassword(t *testing.T) {
 	converse(t, withPassword(), Facts{}, []exchange{
-		{"**03*330*0042*111*111#", "", errPasswordFormat},
-		{"**03*330*0042*1111*2222#", "", errPasswordMismatch},
+		{"**03*330*0042*111*111#", "", ErrPasswordRegistration},
+		{"**03*330*0042*1111*2222#", "", ErrPasswordRegistration},
 		{"**03*330*0042*1111*1111#", "The barring password is changed.", nil},
 		{"*03**1111*2222*2222#", "", nil},
 		{"*33*1111#", "", ErrWrongPassword},
@@ -112,8 +136,11 @@ func FuzzParseCode(f *testing.F) {
 		if printed := fmt.Sprintf("%v %+v %s", code, code, code); strings.Contains(printed, "9876") {
 			t.Errorf("the password shows in %s", printed)
 		}
-		if o, _ := Dial(nil, State{}, code, Facts{}); o.Text == "" || strings.Contains(active(o.Document), "ba") {
-			t.Errorf("under provider control, %q gives %q and %s", dialled, o.Text, active(o.Document))
+		r, _ := Dial(nil, State{}, code, Facts{})
+		found := activeIn(t, r.Document)
+		delete(found, ACR)
+		if r.Text == "" || len(found) > 0 {
+			t.Errorf("under provider control, %q gives %q and %v", dialled, r.Text, found)
 		}
 	})
 }

@@ -42,8 +42,8 @@ func (e MAPError) Name() string { return mapErrors[e].name }
 
 // The two causes of pw-RegistrationFailure. Each wraps ErrPasswordRegistration.
 var (
-	errPasswordFormat   = refusal(ErrPasswordRegistration, "a barring password is exactly four digits")
-	errPasswordMismatch = refusal(ErrPasswordRegistration, "the two entries of the new password differ; enter the same one twice")
+	errPasswordFormat   = ErrPasswordRegistration.Because("a barring password is exactly four digits")
+	errPasswordMismatch = ErrPasswordRegistration.Because("the two entries of the new password differ; enter the same one twice")
 )
 
 // ErrNoSuchRule is wrapped by the error of RemoveRule for an id that no rule has.
@@ -55,8 +55,9 @@ type refusedError struct {
 	text string
 }
 
-func refusal(code MAPError, format string, args ...any) error {
-	return &refusedError{code, fmt.Sprintf(format, args...)}
+// Because returns an error that wraps e and has those words.
+func (e MAPError) Because(format string, args ...any) error {
+	return &refusedError{e, fmt.Sprintf(format, args...)}
 }
 
 func (e *refusedError) Error() string { return e.text }

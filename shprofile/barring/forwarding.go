@@ -64,7 +64,7 @@ func (d *document) readForwardings() {
 // TS 23.088 §6.1.2.3 and §7.1.2.3 leave the cases to TS 22.082.
 func (p *Profile) clash(program Program, services Services, facts Facts) error {
 	if f, both := p.clashing(program, services, facts); both != 0 {
-		return refusal(ErrIncompatible, "%s clashes with %s, for %s; switch that forwarding off first", program, f, both)
+		return ErrIncompatible.Because("%s clashes with %s, for %s; switch that forwarding off first", program, f, both)
 	}
 	return nil
 }

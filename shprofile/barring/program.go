@@ -208,3 +208,7 @@ func unmarshal[T any](into *T, text []byte, parse func(string) (T, error)) error
 	}
 	return err
 }
+
+// ACRCode is the service code that the operator has chosen for ACR (TS 23.088 §8.2.3.1).
+// With "157", *157# activates, #157# deactivates and *#157# interrogates. Empty is none.
+type ACRCode string

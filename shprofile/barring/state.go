@@ -81,9 +81,9 @@ func (s State) CheckPassword(password string) (State, error) {
 	case s.LockedOut():
 		return s, errLockedOut
 	case !s.SubscriberControl || !s.HasPassword():
-		return s, refusal(ErrProviderControl, "barring is controlled by the provider; the subscriber gets control when the provider sets a password")
+		return s, ErrProviderControl.Because("barring is controlled by the provider; the subscriber gets control when the provider sets a password")
 	case password == "":
-		return s, refusal(ErrPasswordRequired, "the barring password is needed; give it with the request")
+		return s, ErrPasswordRequired.Because("the barring password is needed; give it with the request")
 	}
 	hash, err := hashPassword(password, s.PasswordSalt)
 	if err != nil {
@@ -98,10 +98,10 @@ func (s State) CheckPassword(password string) (State, error) {
 		s.SubscriberControl = false
 		return s, errLockedOut
 	}
-	return s, refusal(ErrWrongPassword, "wrong password; attempts left before it is blocked: %d", maxWrongAttempts+1-s.WrongAttempts)
+	return s, ErrWrongPassword.Because("wrong password; attempts left before it is blocked: %d", maxWrongAttempts+1-s.WrongAttempts)
 }
 
-var errLockedOut = refusal(ErrLockedOut, "the password is blocked after four wrong attempts; the provider must set a new one")
+var errLockedOut = ErrLockedOut.Because("the password is blocked after four wrong attempts; the provider must set a new one")
 
 // ChangePassword is the subscriber's change of password (TS 23.088 §6.1.1). As with
 // CheckPassword, store the state even with an error.
@@ -116,9 +116,7 @@ func (s State) ChangePassword(old, password, again string) (State, error) {
 	return s.RegisterPassword(password)
 }
 
-func isPassword(s string) bool { return len(s) == 4 && isDigits(s) }
-
-func isDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }
+func isPassword(s string) bool { return len(s) == 4 && strings.Trim(s, "0123456789") == "" }
 
 func hashPassword(password string, salt []byte) ([]byte, error) {
 	hash, err := pbkdf2.Key(sha256.New, password, salt, hashRounds, sha256.Size)

@@ -82,7 +82,7 @@ func changedParts(t *mmtel.Document, view *mmtel.Document) (changed []*xmldoc.El
 		switch {
 		case mmtel.Standard(e) && strings.HasSuffix(name, "-serv-cap"): // read only (TS 24.611 §4.9.1.6)
 		case !mmtel.Standard(e) || !slices.Contains(shown, name):
-			return nil, refusal(ErrNotProvisioned, "<%.80s> is not part of this subscription; leave it out", name)
+			return nil, ErrNotProvisioned.Because("<%.80s> is not part of this subscription; leave it out", name)
 		case view.Parts[name] != e:
 			return nil, fmt.Errorf("%w: %w", ErrBadView, mmtel.Repeated(e))
 		case mmtel.SameElement(t.Parts[name], e):

@@ -15,5 +15,5 @@ func ParseExternal(s string) (External, error) {
 	return External(id), nil
 }
 
-// Key returns the key under which the identifier's holder is found.
+// Key returns the key under which the identifier's subscriber is found.
 func (e External) Key() Key { return Key("extid:" + e) }

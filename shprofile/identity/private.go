@@ -19,7 +19,7 @@ func ParseIMSI(s string) (IMSI, error) {
 	return IMSI(digits), nil
 }
 
-// Key returns the key under which the IMSI's holder is found.
+// Key returns the key under which the IMSI's subscriber is found.
 func (i IMSI) Key() Key { return Key("imsi:" + i) }
 
 // Private is an IMS private user identity (TS 23.003 §13.3).
@@ -35,5 +35,5 @@ func ParsePrivate(s string) (Private, error) {
 	return Private(user + "@" + strings.ToLower(realm)), nil
 }
 
-// Key returns the key under which the identity's holder is found.
+// Key returns the key under which the identity's subscriber is found.
 func (p Private) Key() Key { return Key("impi:" + p) }

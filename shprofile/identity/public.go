@@ -139,5 +139,5 @@ func (p Public) Number() (Number, bool) {
 	return "", false
 }
 
-// Key returns the key under which the identity's holder is found.
+// Key returns the key under which the identity's subscriber is found.
 func (p Public) Key() Key { return Key(p) }
