@@ -52,7 +52,7 @@ func (c *call) judge(ctx context.Context) *b2bua.Reply {
 		return reply
 	}
 	if c.standalone {
-		plans = callers[0].profiles(callers[0].profile)
+		plans = c.diallingPlans(callers[0], plans[0])
 	}
 	if c.Initial.Method != sip.REFER {
 		callees := c.addUsers(b2bua.Callee, plans)
@@ -66,6 +66,19 @@ func (c *call) judge(ctx context.Context) *b2bua.Reply {
 	}
 	c.noteTransfer(plans[0])
 	return nil
+}
+
+// diallingPlans returns what the callee's address may have been dialled by. A stranger's
+// network may have put it in our own national form, so that reading comes first.
+func (c *call) diallingPlans(caller *served, network *screen.Profile) []*screen.Profile {
+	plans := caller.profiles(caller.profile)
+	if caller.known {
+		return plans
+	}
+	if party, _ := c.readCallee(network); party.Form == screen.International {
+		return append([]*screen.Profile{network}, plans...)
+	}
+	return plans
 }
 
 // checkFitness reads the body, and returns the refusal that any but an emergency call gets whoever makes it.
@@ -146,7 +159,8 @@ func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 	if err := c.readRequests(u); err != nil {
 		return refusal(sip.StatusBadRequest, "%v", err)
 	}
-	if u.verdict = c.verdictFor(u); !u.verdict.Allowed {
+	u.verdict = c.verdictFor(u)
+	if !u.verdict.Allowed {
 		return c.refuse(u)
 	}
 	if c.Initial.IsInvite() {

@@ -26,7 +26,8 @@ type call struct {
 	analysis   analysis
 	emergency  bool // an emergency call, or the call back
 	divertedTo *sip.Uri
-	referTo    string // replaces the Refer-To of the initial request
+	plainTo    *sip.Uri // of an emergency call, in place of the address that was dialled
+	referTo    string   // replaces the Refer-To of the initial request
 	body       *message.Body
 	bodyEdited bool
 	group      *cug.Body // the CUG part of body
@@ -81,7 +82,8 @@ func (c *call) newServed(r reading, plans []*screen.Profile) *served {
 	if !c.standalone || r.side() == b2bua.Callee {
 		u.unreadable = errNoUser
 		for _, uri := range uris {
-			if _, u.unreadable = c.read(plans[0], uri); u.unreadable == nil {
+			_, u.unreadable = c.read(plans[0], uri)
+			if u.unreadable == nil {
 				break
 			}
 		}
@@ -141,8 +143,8 @@ func (c *call) edit(request *sip.Request) {
 	if c.referTo != "" {
 		message.Set(request, "Refer-To", c.referTo)
 	}
-	if c.emergency && c.divertedTo != nil { // a gateway may route by To
-		request.To().Address = *c.divertedTo
+	if c.plainTo != nil { // a gateway may route by To
+		request.Recipient, request.To().Address = *c.plainTo, *c.plainTo
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/emiago/sipgo/sip"
@@ -70,7 +71,7 @@ func (c *call) readEmergency(callers []*served) (screen.Party, bool) {
 			countries = accessCountries(c.Initial)
 		}
 		for _, name := range u.names {
-			countries = append(countries, countryOfRealm(string(name)))
+			countries = append(countries, screen.CountryOfRealm(string(name)))
 		}
 		slices.Sort(countries)
 		profiles := u.profiles(u.profile)
@@ -123,22 +124,23 @@ func (c *call) isHeldBack(callers []*served) bool {
 	})
 }
 
-// plainAddress returns an emergency number without the host or the routing number that came with it.
+// plainAddress returns an emergency number without whatever came with it that could choose a route.
 func (s *Server) plainAddress(party screen.Party) string {
-	if domain := s.cache.Network().Domain; domain != "" {
-		return "sip:" + party.Number + "@" + domain + ";user=phone"
-	}
-	return "tel:" + party.Number
+	return party.PlainAddress(s.cache.Network().Domain)
 }
 
-// makePlain sends the request to a plainAddress, unless it could then go nowhere.
+// makePlain sends the request to a plainAddress. If it could then go nowhere, it keeps its host and port.
 func (c *call) makePlain(u *served, address string) {
-	plain := new(sip.Uri)
-	if sip.ParseUri(address, plain) != nil || plain.Host == "" && c.Initial.Recipient.Host != "" && !c.hasOnwardRoute() {
-		c.log(u).Msg("emergency call left as it is, for want of a next hop and of the network setting domain")
+	plain, dialled := new(sip.Uri), c.Initial.Recipient
+	if sip.ParseUri(address, plain) != nil {
 		return
 	}
-	c.divertedTo = plain
+	if plain.Host == "" && dialled.Host != "" && !c.hasOnwardRoute() {
+		c.plainTo = &sip.Uri{User: strings.TrimPrefix(address, "tel:"), Host: dialled.Host, Port: dialled.Port}
+		c.log(u).Msg("emergency call keeps its host, for want of a next hop and of the network setting domain")
+		return
+	}
+	c.divertedTo, c.plainTo = plain, plain
 	c.log(u).Str("to", address).Msg("emergency call made plain")
 }
 
@@ -177,7 +179,7 @@ func (c *call) noteEmergency(callers []*served) {
 
 // admitCallBack reports whether the request is an emergency service's call back (RFC 7090),
 // which passes the callee's services. Anyone can write its header, so that counts only from
-// a listed number or soon after the callee's emergency call, and lifts no bar of the caller's.
+// a listed number that is asserted, or soon after the callee's emergency call. It lifts no bar of the caller's.
 func (c *call) admitCallBack(ctx context.Context, callers []*served, plans []*screen.Profile) bool {
 	if message.Token(message.Get(c.Initial, "Priority")) != "psap-callback" || !c.serves(b2bua.Callee) || c.Initial.Method == sip.REFER {
 		return false
@@ -190,12 +192,13 @@ func (c *call) admitCallBack(ctx context.Context, callers []*served, plans []*sc
 	for _, u := range callees {
 		defer u.release()
 	}
-	listed := plans[0].IsPSAP(readCaller(plans[0], c.callers))
+	listed := c.asserted && plans[0].IsPSAP(readCaller(plans[0], c.callers))
 	if !listed && slices.ContainsFunc(callees, func(u *served) bool { return !c.server.calledEmergency(u) }) {
 		return false
 	}
 	if !listed || !c.standalone {
-		if c.lookUp(ctx, callers); c.isHeldBack(callers) {
+		c.lookUp(ctx, callers)
+		if c.isHeldBack(callers) {
 			return false
 		}
 	}

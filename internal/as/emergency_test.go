@@ -71,7 +71,15 @@ func TestAnEmergencyNumberCarriesNoBarredUserElsewhere(t *testing.T) {
 	s.passes(s.dial(bob, "sip:100@pbx.example"), "INVITE sip:100@pbx.example ")
 
 	s.setNetwork("domain", "ims.example")
-	s.passes(s.dial(alice, "sip:112@ims.example;x=y"), "INVITE sip:112@ims.example;x=y ")
+	for _, dialled := range []string{
+		"tel:112;cic=+331234", "tel:112;tgrp=a;trunk-context=evil.example", "sip:112@ims.example:5099",
+		"sip:112@ims.example;target=sip:x%40evil.example;cause=302", "sip:112@ims.example;x=y",
+	} {
+		s.passes(s.dial(alice, dialled), "INVITE sip:112@ims.example;user=phone ", "!"+dialled)
+	}
+	s.passes(s.dial(bob, "sip:112@ims.example;x=y"), "INVITE sip:112@ims.example;x=y ")
+	s.passes(s.dial(alice, "sip:112@ims.example;sos"), "INVITE sip:112@ims.example;sos ")
+	s.passes(s.dial(alice, "tel:112;phone-context=+49;cic=1;sos"), "INVITE sip:112;phone-context=+49@ims.example;user=phone;sos ")
 	s.passes(s.dial(alice, "sip:112@ims.example;maddr=pbx.example"), "INVITE sip:112@ims.example;user=phone ", "!pbx.example")
 	s.passes(s.dial(alice, "sip:114@pbx.example", inFrance), "INVITE sip:114@ims.example;user=phone ")
 
@@ -81,6 +89,21 @@ func TestAnEmergencyNumberCarriesNoBarredUserElsewhere(t *testing.T) {
 	s.caller.Expect("202")
 	s.notifies(c)
 	c.HangUp()
+}
+
+func TestWithNoOtherWayOnAnEmergencyCallKeepsOnlyItsHost(t *testing.T) {
+	t.Parallel()
+	s := newHSSScene(t)
+	s.caller, s.callee = astest.NewPhone(t), astest.NewPhone(t)
+	var config Config
+	config.SIP.Listen, config.Sh.HSS, config.Sh.Client = "127.0.0.1:0", s.node.Config.Listen, astest.Client
+	server, err := Start(config)
+	s.must(server, err)
+	defer server.Stop(t.Context())
+	s.Server = server
+	s.bar(alice, odb.Outgoing)
+	host := s.callee.Address().String()
+	s.passes(s.dial(alice, "sip:112;cic=+331234@"+host+";cause=302"), "INVITE sip:112@"+host+" ", "!cic=", "!cause=")
 }
 
 func TestAClosedMembersEmergencyCallLeavesTheGroupAsAPlainOne(t *testing.T) {
@@ -96,6 +119,7 @@ func TestACallBackPassesFromAListedNumber(t *testing.T) {
 	s.refused(s.dial(munich, bob), "403")
 	s.refused(s.dial(paris, bob, callBack), "403")
 	s.refused(s.dial(munich, bob, s.servedAs(bob, "sescase=term", callBack)...), "403") // From is nobody's word
+	s.refused(s.dial(munich, bob, callBack), "403")
 	if s.log.has("emergency call back") {
 		t.Errorf("the log is %s", &s.log.Buffer)
 	}
@@ -107,7 +131,7 @@ func TestACallBackPassesFromAListedNumber(t *testing.T) {
 		t.Errorf("the log is %s", &s.log.Buffer)
 	}
 	s.stopHSS()
-	s.passes(s.dial(munich, alice, callBack))
+	s.passes(s.dial(munich, alice, callBack, asserted(munich)))
 }
 
 func TestACallBackPassesWithinAnHourOfTheUsersEmergencyCall(t *testing.T) {

@@ -3,7 +3,6 @@ package as
 import (
 	"cmp"
 	"context"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +13,7 @@ import (
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/message"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
 )
 
 // Networks says what the values of P-Visited-Network-ID mean, in lower case.
@@ -25,18 +25,6 @@ type Networks struct {
 // elsewhere is a country that cannot be told, from which every number is international.
 const elsewhere identity.Country = "ZZ"
 
-var plmnDomain = regexp.MustCompile(`\bmcc(\d{3})\.(?:pub\.)?3gppnetwork\.org$`) // TS 23.003 §13.2
-
-// countryOfRealm returns the country of a domain that holds an MCC, or "".
-func countryOfRealm(domain string) identity.Country {
-	m := plmnDomain.FindStringSubmatch(strings.ToLower(domain))
-	if m == nil {
-		return ""
-	}
-	mcc, _ := strconv.Atoi(m[1])
-	return countryOfMCC[mcc]
-}
-
 // roamingIn returns the country of a visited network, or "" for the home network, and
 // whether the name tells either. A P-CSCF at home names its network too, so a name is
 // foreign only if it says so or if the home network's names are known.
@@ -47,7 +35,7 @@ func (n Networks) roamingIn(visited string, home identity.Country, domain string
 	if country, listed := n.Visited[visited]; listed {
 		return country, true
 	}
-	country := countryOfRealm(visited)
+	country := screen.CountryOfRealm(visited)
 	if n.Home == nil && (country == "" || country == home) {
 		return "", country != ""
 	}
@@ -55,13 +43,29 @@ func (n Networks) roamingIn(visited string, home identity.Country, domain string
 }
 
 // visitedNetworks returns every value, since the caller may have written any one of them.
-func visitedNetworks(request *sip.Request) (names []string) {
-	for _, value := range message.List(request, "P-Visited-Network-ID") {
+func visitedNetworks(m message.Message) (names []string) {
+	for _, value := range message.List(m, "P-Visited-Network-ID") {
 		if name := message.Unquote(message.Token(value)); name != "" {
 			names = append(names, name)
 		}
 	}
 	return names
+}
+
+// registeredNetworks returns those that a third-party REGISTER names, itself or in the user's own
+// REGISTER that it encloses (TS 24.229 §5.4.1.7A), and whether all of it could be read.
+func registeredNetworks(request *sip.Request) (names []string, whole bool) {
+	body, err := message.ReadBody(request)
+	names, whole = visitedNetworks(request), err == nil
+	for _, part := range body.Find(message.OfType("message/sip")) {
+		// A multipart's boundary may have taken the empty line that ends the headers.
+		enclosed, err := message.NewParser().ParseSIP(slices.Concat(part.Content, []byte("\r\n\r\n")))
+		if m, ok := enclosed.(message.Message); ok {
+			names = append(names, visitedNetworks(m)...)
+		}
+		whole = whole && err == nil
+	}
+	return names, whole
 }
 
 // accessCountries returns those of the cells that a request names. A cell's identity
@@ -70,8 +74,8 @@ func accessCountries(request *sip.Request) (countries []identity.Country) {
 	for _, access := range slices.Concat(message.List(request, "P-Access-Network-Info"), message.List(request, "Cellular-Network-Info")) {
 		for _, parameter := range []string{"cgi-3gpp", "utran-cell-id-3gpp", "utran-sai-3gpp"} {
 			cell, _ := message.Param(access, parameter)
-			if mcc, _ := strconv.Atoi(cell[:min(len(cell), 3)]); countryOfMCC[mcc] != "" {
-				countries = append(countries, countryOfMCC[mcc])
+			if country := screen.CountryOfMCC(cell); country != "" {
+				countries = append(countries, country)
 			}
 		}
 	}
@@ -129,7 +133,8 @@ func (c *call) noteSighting(u *served) {
 // register takes a third-party registration (TS 24.229 §5.4.1.7), which is how the AS
 // learns where a user is before that user is called.
 func (s *Server) register(ctx context.Context, request *sip.Request) *b2bua.Reply {
-	reply, seen := &b2bua.Reply{Status: sip.StatusOK}, sighting{networks: visitedNetworks(request), at: time.Now()}
+	networks, whole := registeredNetworks(request)
+	reply, seen := &b2bua.Reply{Status: sip.StatusOK}, sighting{networks: networks, at: time.Now()}
 	expires := strings.TrimSpace(message.Get(request, "Expires"))
 	if seconds, err := strconv.ParseUint(expires, 10, 32); err == nil {
 		seen.until = seen.at.Add(time.Duration(seconds) * time.Second)
@@ -140,6 +145,10 @@ func (s *Server) register(ctx context.Context, request *sip.Request) *b2bua.Repl
 	u := s.newServed(reading{}, ownSpellings(s.plan(), request.To().Address.String()), nil)
 	defer u.release()
 	u.lookUp(ctx)
+	if !whole { // what cannot be read lifts no bar
+		seen.networks = append(seen.networks, latest(s.registered.get(u.allNames())).networks...)
+		seen.networks = slices.Compact(slices.Sorted(slices.Values(seen.networks)))
+	}
 	s.registered.put(u.bestNames(), seen)
 	return reply
 }

@@ -1,11 +1,13 @@
 package as
 
 import (
+	"strconv"
 	"testing"
 
 	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/screen"
 )
 
 const (
@@ -13,9 +15,19 @@ const (
 	inGermany = "P-Visited-Network-ID: ims.mnc001.mcc262.3gppnetwork.org"
 )
 
+var countryOfMCC = func() map[int]identity.Country {
+	countries := map[int]identity.Country{}
+	for mcc := range 1000 {
+		if country := screen.CountryOfMCC(strconv.Itoa(mcc)); country != "" {
+			countries[mcc] = country
+		}
+	}
+	return countries
+}()
+
 func (s *scene) register(user string, more ...string) {
 	s.t.Helper()
-	s.caller.Request(s.Address(), "REGISTER", "sip:scscf.ims.example", "sip:ims.example", append(more, "To: <"+user+">")...)
+	s.caller.Request(s.Address(), "REGISTER", "sip:scscf.ims.example", "sip:ims.example", append([]string{"To: <" + user + ">"}, more...)...)
 	s.caller.Expect("200")
 }
 
@@ -66,4 +78,27 @@ func TestARoamingBarReleasesTheCallsMadeFromAbroad(t *testing.T) {
 	abroad.IsReleased()
 	atHome.IsUp()
 	atHome.HangUp()
+}
+
+func TestARegistrationMayNameTheNetworkInItsBodyAlone(t *testing.T) {
+	s := newScene(t, Config{})
+	s.bar(alice, odb.IncomingRoaming)
+	const (
+		enclosed = "Content-Type: message/sip"
+		headers  = "Via: SIP/2.0/UDP ue.example;branch=z9hG4bK1\r\nCSeq: 1 REGISTER\r\n"
+		request  = "REGISTER sip:ims.example SIP/2.0\r\n" + headers + inFrance + "\r\nContent-Length: 0\r\n"
+		response = "SIP/2.0 200 OK\r\n" + headers + "\r\n"
+	)
+	for _, body := range [][]string{
+		{enclosed, "", request + "\r\n"},
+		{inGermany, enclosed, "", request + "\r\n"},
+		multipart(enclosed+"\r\n\r\n"+response, enclosed+"\r\n\r\n"+request),
+	} {
+		s.register(alice, body...)
+		s.refused(s.dial(paris, alice), "603")
+		s.register(alice, enclosed, "", "no SIP")
+		s.refused(s.dial(paris, alice), "603")
+		s.register(alice, enclosed, "", response)
+		s.passes(s.dial(paris, alice))
+	}
 }

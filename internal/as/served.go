@@ -47,7 +47,8 @@ func (s *Server) newServed(r reading, names, fallback []identity.Public) *served
 	u.fallback = slices.DeleteFunc(fallback, func(name identity.Public) bool { return slices.Contains(names, name) })
 	data := cache.Data{Network: s.cache.Network()}
 	for _, name := range slices.Concat(names, u.fallback) {
-		if data = s.cache.Peek(name); data.Profile != nil {
+		data = s.cache.Peek(name)
+		if data.Profile != nil {
 			break
 		}
 	}
@@ -99,9 +100,9 @@ func (u *served) complete(data cache.Data) *screen.Profile {
 		if number, ok := name.Number(); ok {
 			ofNumber = cmp.Or(ofNumber, number.Country())
 		}
-		ofRealm = cmp.Or(ofRealm, countryOfRealm(string(name)))
+		ofRealm = cmp.Or(ofRealm, screen.CountryOfRealm(string(name)))
 	}
-	return data.Profile.WithContext(shprofile.Context{HomeCountry: cmp.Or(ofNumber, ofRealm, data.Network.Country)})
+	return data.Profile.WithContext(shprofile.Context{HomeCountry: cmp.Or(ofNumber, ofRealm)})
 }
 
 // profiles returns a profile as it is stored, and then in each of the user's places. A

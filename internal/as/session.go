@@ -159,7 +159,7 @@ func addSpellings(ids []identity.Public, text string, party screen.Party, own bo
 		add(text)
 		add((&sip.Uri{User: uri.User, Host: strings.TrimSuffix(uri.Host, ".")}).String())
 	}
-	if countryOfRealm(uri.Host) != "" && imsiForm.MatchString(uri.User) {
+	if screen.CountryOfRealm(uri.Host) != "" && imsiForm.MatchString(uri.User) {
 		return ids // an IMSI (TS 23.003 §13.4B), which is nobody's number
 	}
 	// Digits without a prefix are international, unless the plan makes better sense of them.

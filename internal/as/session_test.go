@@ -147,3 +147,26 @@ func TestAnUnreadableCallerIsUnknownAndAnUnreadableServedUserIsRefused(t *testin
 		s.passes(s.dial(paris, "tel:112", s.servedAs(unreadable, "sescase=orig")...))
 	}
 }
+
+func TestANationalNumberMeetsItsBarsWithoutTheSettingCountry(t *testing.T) {
+	const realm = "ims.mnc001.mcc262.3gppnetwork.org"
+	s := newScene(t, Config{})
+	s.bar(alice, odb.Incoming)
+	isBarred := func(uri string) {
+		t.Helper()
+		s.refused(s.dial(paris, uri), "603")
+		s.refused(s.dial(nobody, uri), "603")
+		s.refused(s.dial(paris, uri, fmt.Sprintf("Route: <sip:%s;lr;term>", s.Address())), "603")
+		s.refused(s.dial(paris, nobody, s.servedAs(uri, "sescase=term")...), "603")
+	}
+	isBarred("sip:030123456@" + realm)
+	isBarred("tel:030123456;phone-context=" + realm)
+	isBarred("tel:030123456;phone-context=262.01.eps.ims.example")
+	isBarred("tel:030123456;phone-context=+49")
+	s.refused(s.dial(bob, "tel:030123456"), "603")
+	s.refused(s.dial(munich, "tel:030123456"), "603")
+	s.passes(s.dial(paris, "sip:030123456@ims.mnc001.mcc208.3gppnetwork.org"))
+	s.setNetwork("domain", realm)
+	isBarred("sip:030123456@" + realm)
+	isBarred("sip:030123456@pbx.example")
+}

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"errors"
 	"net/url"
 	"regexp"
@@ -19,7 +20,9 @@ type address struct {
 	context string // the phone-context
 	premium []string
 
-	hosts          []string // of a SIP URI: its own, and any maddr
+	host           string   // of a SIP URI
+	harmless       string   // the parameters that choose no route, each after a semicolon
+	mayRoute       bool     // it has any other parameter, a port, a password or headers
 	routingNumbers []string // the rn of RFC 4694
 	routingContext string
 }
@@ -67,11 +70,11 @@ func parseSIP(s string) (a address, err error) {
 	if !hasUser {
 		return a, nil
 	}
-	user, _, _ = strings.Cut(user, ":")
-	host, _, _ = strings.Cut(strings.ToLower(host), "?")
-	_, parameters, _ := strings.Cut(host, ";")
-	_, host, _ = strings.Cut(userAtHost(a.uri), "@")
-	a.hosts = []string{host}
+	user, _, hasPassword := strings.Cut(user, ":")
+	host, _, hasHeaders := strings.Cut(strings.ToLower(host), "?")
+	host, parameters, _ := strings.Cut(host, ";")
+	_, a.host, _ = strings.Cut(userAtHost(a.uri), "@")
+	a.mayRoute = hasPassword || hasHeaders || strings.TrimSuffix(host, ".") != a.host
 	a.readParameters(parameters)
 	// A name that begins like a number could be dialled as one further on.
 	if !a.readSubscriber(user) && numberLike.MatchString(compact(unescape(user))) {
@@ -93,13 +96,18 @@ func (a *address) readSubscriber(s string) bool {
 	return m != nil
 }
 
+var harmlessParameter = regexp.MustCompile(`^(sos|phone-context=[a-z0-9.+()-]+)$`)
+
 func (a *address) readParameters(s string) {
 	for parameter := range strings.SplitSeq(strings.ToLower(unescape(s)), ";") {
+		if harmlessParameter.MatchString(parameter) {
+			a.harmless += ";" + parameter
+		} else if parameter != "" && parameter != "user=phone" {
+			a.mayRoute = true
+		}
 		switch name, value, _ := strings.Cut(parameter, "="); strings.TrimSpace(name) {
 		case "phone-context":
 			a.context = strings.TrimSpace(value)
-		case "maddr":
-			a.hosts = append(a.hosts, strings.TrimSpace(value))
 		case "rn":
 			a.routingNumbers = append(a.routingNumbers, compact(value))
 		case "rn-context":
@@ -108,6 +116,15 @@ func (a *address) readParameters(s string) {
 			a.premium = append(a.premium, strings.TrimSpace(value))
 		}
 	}
+}
+
+// country returns that of an MCC in the address: the one that begins a geo-local
+// phone-context (TS 24.229 §7.2A.10.3), or the one in a 3GPP domain.
+func (a *address) country() identity.Country {
+	if geoLocalContext.MatchString(a.context) && CountryOfMCC(a.context) != "" {
+		return CountryOfMCC(a.context)
+	}
+	return cmp.Or(CountryOfRealm(a.context), CountryOfRealm(a.host))
 }
 
 var escape = regexp.MustCompile(`%[0-9a-fA-F]{2}`)

@@ -81,7 +81,10 @@ func TestAnEmergencyNumberCarriesNobodyPastABar(t *testing.T) {
 	}{
 		{barred, "sip:112@pbx.example", true}, {barred, "sip:112@ims.example;maddr=pbx.example", true}, {barred, "tel:112;rn=" + paris, true},
 		{homeOnly, "tel:112;rn=" + paris, true}, {closed, "sip:112@pbx.example", true},
-		{barred, "sip:112@IMS.example:5060", false}, {barred, "tel:112", false}, {barred, "urn:service:sos", false},
+		{barred, "tel:112;cic=+331234", true}, {barred, "sip:112@ims.example:5099", true}, {barred, "sip:112;x@ims.example", true},
+		{barred, "sip:112@ims.example?Route=x", true}, {barred, "sip:112:x@ims.example", true},
+		{barred, "tel:112;phone-context=a%253Bcic=1", true}, {barred, "sip:112;phone-context=+49@ims.example;user=phone;sos", false},
+		{barred, "sip:112@IMS.example", false}, {barred, "tel:112", false}, {barred, "urn:service:sos", false},
 		{free, "sip:112@pbx.example", false}, {free, "tel:112;rn=" + paris, false}, {homeOnly, "tel:112;rn=" + berlin, false},
 	} {
 		if v := c.p.Judge(Request{Party: read(t, c.p, c.dialled)}); !v.Allowed || !v.Emergency || v.Plain != c.plain {

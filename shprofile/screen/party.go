@@ -33,8 +33,6 @@ type Party struct {
 	URI       string           // the SIP URI in canonical form, or the URN
 	Country   identity.Country // of Number; "" if unknown, or if it is in none, as +800 is
 	Emergency bool
-	// ForeignHost is a host of the SIP URI that is not the network's domain, or "".
-	ForeignHost string
 	// Classes has those of premium-information, premium-entertainment and operator-1
 	// to operator-4 into which the address falls, whether they are barred or not.
 	Classes odb.Set
@@ -42,6 +40,8 @@ type Party struct {
 	identities []identity.Public // for the subscriber's rules
 	keys       []string          // numbers and user@host, for patterns and dynamic bars
 	routes     []number          // where the address asks to be routed, whatever its number
+	steered    bool              // the address has more than a number, the network's domain and harmless parameters
+	harmless   string            // those parameters, each after a semicolon
 	divertsTo  *Party            // the address that a dialled code registers for diversion
 	anyone     bool              // see Profile.AnyParty
 }
@@ -119,7 +119,8 @@ func (p *Profile) read(dialled string) (Party, error) {
 	party := Party{Form: Name, URI: cmp.Or(a.urn, string(a.uri)), Emergency: sosURN.MatchString(a.urn)}
 	var n number
 	if a.keys != "" {
-		if n, party.Emergency = p.readNumber(a); n.form == ServiceCode {
+		n, party.Emergency = p.readNumber(a)
+		if n.form == ServiceCode {
 			return Party{Form: ServiceCode, divertsTo: p.readDiversion(a)}, nil
 		}
 		party.Form, party.Number, party.Country = n.form, n.digits, n.country
@@ -141,6 +142,9 @@ var plainNumber = regexp.MustCompile(`^(?:\+*(\+)|)(\d+)#?(.*)$`)
 
 func (p *Profile) readNumber(a address) (n number, emergency bool) {
 	plan, area := p.planOf(a.context)
+	if plan == "" && area == "" {
+		plan = a.country()
+	}
 	keys := withoutPrefixes(a.keys, plan, p.network.DialPrefixes)
 	m := plainNumber.FindStringSubmatch(keys)
 	if m == nil {
@@ -159,7 +163,8 @@ func (p *Profile) readNumber(a address) (n number, emergency bool) {
 	}
 	n = analyse(digits, plan)
 	// RFC 3966 §5.1.5: a context is no prefix to what is complete without it.
-	if incomplete := n.form == Local || plan == "" || callingCode(plan) != "1"; area != "" && m[1] == "" && incomplete && !hasTrunkPrefix(digits, plan) {
+	incomplete := n.form == Local || plan == "" || callingCode(plan) != "1"
+	if area != "" && m[1] == "" && incomplete && !hasTrunkPrefix(digits, plan) {
 		n = global(strings.TrimPrefix(compact(a.context), "+")+digits, plan)
 	}
 	return n, whole && slices.Contains(p.network.EmergencyNumbers, n.digits)

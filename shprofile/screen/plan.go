@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -43,7 +44,8 @@ func analyse(digits string, in identity.Country) number {
 		return global(strings.TrimLeft(rest, "0"), in)
 	}
 	parsed, err := phonenumbers.ParseAndKeepRawInput(digits, string(in))
-	if in != "" && (errors.Is(err, phonenumbers.ErrInvalidCountryCode) || errors.Is(err, phonenumbers.ErrNumTooLong)) && !strings.HasPrefix(digits, "00") {
+	impossible := errors.Is(err, phonenumbers.ErrInvalidCountryCode) || errors.Is(err, phonenumbers.ErrNumTooLong)
+	if in != "" && impossible && !strings.HasPrefix(digits, "00") {
 		return number{form: Unrecognised, digits: digits}
 	}
 	length, complete := phonenumbers.TOO_SHORT, false
@@ -78,9 +80,7 @@ func analyse(digits string, in identity.Country) number {
 // number keeps its range but has no country.
 func overdialled(parsed *phonenumbers.PhoneNumber, digits string, in identity.Country) number {
 	n := classify(parsed, in)
-	if n.form, n.country = Unrecognised, ""; n.digits == "" {
-		n.digits = digits
-	}
+	n.form, n.country, n.digits = Unrecognised, "", cmp.Or(n.digits, digits)
 	return n
 }
 

@@ -66,8 +66,9 @@ func (p *Profile) parse(it shprofile.Item) (err error) {
 		p.context, err = shprofile.ParseContext(it.Document())
 		p.indexLists()
 	case shprofile.NetworkItem:
-		p.network, err = shprofile.ParseNetwork(it.Document())
-		p.centre = p.network.ServiceCentre.Country()
+		var n shprofile.Network
+		n, err = shprofile.ParseNetwork(it.Document())
+		p.setNetwork(n)
 	case shprofile.DynamicBarringItem:
 		var d shprofile.DynamicBarring
 		d, err = shprofile.ParseDynamicBarring(it.Document())
@@ -96,8 +97,15 @@ func (p *Profile) list(name string) (barring.List, bool) {
 // takes them from its flags if the HSS has none, or parses the item once for all users.
 func (p *Profile) WithNetwork(n shprofile.Network) *Profile {
 	next := p.replacing(shprofile.NetworkItem)
-	next.network, next.centre = n, n.ServiceCentre.Country()
+	next.setNetwork(n)
 	return next
+}
+
+func (p *Profile) setNetwork(n shprofile.Network) {
+	p.network, p.centre = n, n.ServiceCentre.Country()
+	if n.Country == "" {
+		p.network.Country = CountryOfRealm(n.Domain)
+	}
 }
 
 // WithContext returns the profile with a context in place of SHUSH-CONTEXT.

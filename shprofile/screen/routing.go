@@ -8,11 +8,7 @@ import (
 // readRouting notes what, besides its number, decides where a call to the address goes.
 // A caller can write all of it, so it only adds bars.
 func (p *Profile) readRouting(a address, party *Party) {
-	for _, host := range a.hosts {
-		if host != p.network.Domain {
-			party.ForeignHost = host
-		}
-	}
+	party.steered, party.harmless = a.mayRoute || a.host != "" && a.host != p.network.Domain, a.harmless
 	for _, rn := range a.routingNumbers {
 		route := p.readRoutingNumber(rn, a.routingContext)
 		party.routes = append(party.routes, route)
@@ -47,11 +43,28 @@ func (p *Profile) readRoutingNumber(rn, context string) number {
 }
 
 // Ordinary returns the party as if its number were no emergency number, and reports whether
-// that matters: it does if a foreign host or a routing number could take the call elsewhere.
+// that matters: it does if the address has anything that could take the call elsewhere.
 func (party Party) Ordinary() (_ Party, steered bool) {
-	steered = party.Emergency && (party.ForeignHost != "" || party.routes != nil)
+	steered = party.Emergency && party.steered
 	party.Emergency = false
 	return party, steered
+}
+
+// PlainAddress returns the party's number at a host, or as a tel URI if that is "". Of the
+// parameters it keeps phone-context and sos, which choose no route.
+func (party Party) PlainAddress(host string) string {
+	if host == "" {
+		return "tel:" + party.Number + party.harmless
+	}
+	user, sos := party.Number, ""
+	for parameter := range strings.SplitSeq(party.harmless, ";") {
+		if parameter == "sos" {
+			sos = ";sos"
+		} else if parameter != "" { // it is part of the number (RFC 3261 §19.1.6)
+			user += ";" + parameter
+		}
+	}
+	return "sip:" + user + "@" + host + ";user=phone" + sos
 }
 
 // diversionCode registers an address for a kind of call forwarding, as in **21*NUMBER*11#

@@ -32,8 +32,8 @@ const (
 type Verdict struct {
 	Allowed   bool
 	Emergency bool // it was allowed for that reason alone
-	// Plain says of an emergency call that it must go on without the host or the routing
-	// number of its address, because the subscriber may not make the ordinary call.
+	// Plain says of an emergency call that it must go on to Party.PlainAddress,
+	// because the subscriber may not make the ordinary call.
 	Plain bool
 
 	// Of a refusal. Ut answers 403 to one by ODB (TS 24.315 §7.1.2, §7.2.2).

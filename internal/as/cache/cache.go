@@ -66,6 +66,7 @@ type Cache struct {
 	users    map[identity.Public]*user
 	idle     list.List // of the users whom nobody holds, the latest in front
 	network  *user
+	sample   *Hold // behind a relay, the user whose subscriptions stand for all
 	settings shprofile.Network
 }
 
@@ -210,7 +211,8 @@ func (h *Hold) release() {
 	for _, follower := range h.followers {
 		follower.release()
 	}
-	if delete(u.holds, h); len(u.holds) > 0 {
+	delete(u.holds, h)
+	if len(u.holds) > 0 {
 		return
 	}
 	// Strangers come and go with every call to the outside, and must not push users out.

@@ -274,7 +274,8 @@ func TestAnUpdateStartsAgainIfAnotherWriterComesBetween(t *testing.T) {
 	h := s.hold(alice)
 	err := h.Update(shprofile.ODBInformation, func(it shprofile.Item) ([]byte, error) {
 		base, err := odb.Parse(it.Document())
-		if bases = append(bases, base); len(bases) == 1 {
+		bases = append(bases, base)
+		if len(bases) == 1 {
 			s.bar(alice, incoming)
 		}
 		return (base | outgoing).Document(nil), err

@@ -17,7 +17,8 @@ func (c *Cache) notified(n sh.Notification) error {
 		c.config.OnNotify(n)
 	}
 	for _, it := range n.Data.RepositoryData {
-		c.config.Log.Debug().Str("user", string(n.User.Public)).Str("item", string(it.ServiceIndication)).Uint16("sequence", uint16(it.SequenceNumber)).Msg("PNR")
+		c.config.Log.Debug().Str("user", string(n.User.Public)).Str("item", string(it.ServiceIndication)).
+			Uint16("sequence", uint16(it.SequenceNumber)).Msg("PNR")
 		if !c.apply(n.User.Public, it, false) {
 			c.apply(n.User.Public, c.confirm(n.User.Public, it), true)
 		}
@@ -102,7 +103,8 @@ func (h *Hold) Read(name shprofile.ServiceIndication) (shprofile.Item, error) {
 func (h *Hold) Update(name shprofile.ServiceIndication, edit func(shprofile.Item) ([]byte, error)) (err error) {
 	const attempts = 8
 	for range attempts {
-		if err = h.update(name, edit); !refusedWith(err, sh.TransparentDataOutOfSync) && !refusedWith(err, sh.PriorUpdateInProgress) {
+		err = h.update(name, edit)
+		if !refusedWith(err, sh.TransparentDataOutOfSync) && !refusedWith(err, sh.PriorUpdateInProgress) {
 			break
 		}
 	}

@@ -69,6 +69,9 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 		<-network.done
 	}
 	ready()
+	if isRelayed(client) {
+		go c.poll(client)
+	}
 	c.catchUp(client, users)
 	select {
 	case <-client.Done():
@@ -83,6 +86,10 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 
 // outdate makes every user's items due. It returns the users, those with a call first.
 func (c *Cache) outdate() []*user {
+	if c.sample != nil { // the first to be read again takes its place
+		c.sample.release()
+		c.sample = nil
+	}
 	var held, idle []*user
 	for _, u := range c.users {
 		if len(u.holds) > 0 {

@@ -93,6 +93,7 @@ func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) 
 func (c *Cache) merge(u *user, items []item, otherNames []identity.Public) {
 	if i := slices.IndexFunc(items, func(it item) bool { return it.lastingName != "" }); i >= 0 {
 		otherNames = []identity.Public{items[i].lastingName}
+		c.offerSample(items[i].lastingName)
 	}
 	differs := u.profile == nil
 	if otherNames != nil && !slices.Equal(otherNames, u.otherNames) {
@@ -123,7 +124,8 @@ func (r reader) read(ctx context.Context, names []shprofile.ServiceIndication) (
 	}
 	items, errs := make([]item, len(names)), make([]error, len(names))
 	read := func(i int) { items[i], errs[i] = r.readOne(ctx, names[i]) }
-	if read(0); errs[0] != nil { // a stranger costs one request
+	read(0)
+	if errs[0] != nil { // a stranger costs one request
 		return nil, errs[0]
 	}
 	var rest sync.WaitGroup
@@ -157,7 +159,8 @@ func (r reader) readOne(ctx context.Context, name shprofile.ServiceIndication) (
 }
 
 func (r reader) subscribe(ctx context.Context, names ...shprofile.ServiceIndication) ([]item, error) {
-	answer, err := r.client.Subscribe(ctx, sh.SubscribeRequest{Selection: selection(r.id, names...), SendData: true, Expiry: r.began.Add(r.config.Lease)})
+	request := sh.SubscribeRequest{Selection: selection(r.id, names...), SendData: true, Expiry: r.began.Add(r.config.Lease)}
+	answer, err := r.client.Subscribe(ctx, request)
 	if err != nil {
 		return nil, err
 	}

@@ -1,10 +1,33 @@
-package as
+package screen
 
-import "example.com/shush/shprofile/identity"
+import (
+	"regexp"
+	"strconv"
+	"strings"
 
-// countryOfMCC has the mobile country codes of ITU-T E.212. A code that several
+	"example.com/shush/shprofile/identity"
+)
+
+var plmnDomain = regexp.MustCompile(`\bmcc(\d{3})\.(?:pub\.)?3gppnetwork\.org$`) // TS 23.003 §13.2
+
+// CountryOfRealm returns the country of a domain that holds an MCC, or "".
+func CountryOfRealm(domain string) identity.Country {
+	m := plmnDomain.FindStringSubmatch(strings.ToLower(domain))
+	if m == nil {
+		return ""
+	}
+	return CountryOfMCC(m[1])
+}
+
+// CountryOfMCC returns the country of the MCC with which a text begins, or "".
+func CountryOfMCC(text string) identity.Country {
+	mcc, _ := strconv.Atoi(text[:min(len(text), 3)]) // no country has 0
+	return mccCountries[mcc]
+}
+
+// mccCountries has the mobile country codes of ITU-T E.212. A code that several
 // territories share stands for the first of them.
-var countryOfMCC = map[int]identity.Country{
+var mccCountries = map[int]identity.Country{
 	202: "GR", 204: "NL", 206: "BE", 208: "FR", 212: "MC", 213: "AD", 214: "ES", 216: "HU", 218: "BA", 219: "HR",
 	220: "RS", 221: "XK", 222: "IT", 225: "VA", 226: "RO", 228: "CH", 230: "CZ", 231: "SK", 232: "AT", 234: "GB",
 	235: "GB", 238: "DK", 240: "SE", 242: "NO", 244: "FI", 246: "LT", 247: "LV", 248: "EE", 250: "RU", 255: "UA",
