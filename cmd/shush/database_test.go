@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/test/testenv/pgtest"
@@ -55,7 +56,7 @@ func (term *terminal) chooseStore(transcript string) {
 	}
 	if url := pgtest.Store(term.t); url != "" {
 		folder := filepath.Join(term.dir, ".local", "state", "shush")
-		nodetest.Start(term.t, node.Config{Data: node.Folder(folder), Store: url, HSS: change.Config{Lab: true}}).Stop()
+		nodetest.Start(term.t, node.Config{Data: datadir.Folder(folder), Store: url, HSS: change.Config{Lab: true}}).Stop()
 		term.showAs(url, filepath.Join(folder, "shush.db"))
 	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
@@ -20,7 +21,7 @@ func TestAHistoryOfLargeItemsIsReadInLittleMemory(t *testing.T) {
 	for name, database := range stores {
 		t.Run(name, func(t *testing.T) {
 			term := newTerminal(t)
-			s := nodetest.Start(t, node.Config{Data: node.Folder(term.dir + "/data"), Store: database(t), HSS: change.Config{MaxItem: 1 << 20}})
+			s := nodetest.Start(t, node.Config{Data: datadir.Folder(term.dir + "/data"), Store: database(t), HSS: change.Config{MaxItem: 1 << 20}})
 			s.Add(provision.Settings{Number: "+4930123456"})
 			for i := range changes {
 				item := fmt.Appendf(nil, "<a>%d%s</a>", i, strings.Repeat("x", itemBytes))

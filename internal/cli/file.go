@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"example.com/shush/internal/node"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/rest"
 )
 
@@ -85,7 +85,7 @@ func CheckOutput(name string) error {
 	if info, err := os.Stat(name); err == nil && info.IsDir() {
 		return fmt.Errorf("%s is a folder; name a file in it", name)
 	}
-	if target, _ := filepath.EvalSymlinks(name); node.IsFolderFile(name) || node.IsFolderFile(target) {
+	if target, _ := filepath.EvalSymlinks(name); datadir.IsFolderFile(name) || datadir.IsFolderFile(target) {
 		return UsageErrorf("%q is not written, lest it replace a file of a data folder; choose another name", name)
 	}
 	return nil

@@ -57,15 +57,8 @@ func Parsed[T any](r *Run, name string, parse func(string) (T, error)) (value T)
 }
 
 // ParsedEach is Parsed for a flag that may be repeated, and whose values may be lists.
-func ParsedEach[T any](r *Run, name string, parse func(string) (T, error)) (values []T) {
-	for _, word := range Words(r.StringSlice(name)...) {
-		value, err := parse(word)
-		if err != nil {
-			r.Misused("%s: %w", cmp.Or(r.origins[name], "--"+name), err)
-		}
-		values = append(values, value)
-	}
-	return values
+func ParsedEach[T any](r *Run, name string, parse func(string) (T, error)) []T {
+	return Parsed(r, name, func(string) ([]T, error) { return ListOf(parse)(strings.Join(r.StringSlice(name), " ")) })
 }
 
 // Misused notes wrong usage in r.FlagErr.
@@ -143,23 +136,29 @@ func ParseSize(s string) (int, error) {
 	return n * unit, nil
 }
 
+// ListOf makes a parser of one word into one of a list.
+func ListOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
+	return func(s string) (all []T, _ error) {
+		for _, word := range Words(s) {
+			value, err := parse(word)
+			if err != nil {
+				return nil, err
+			}
+			all = append(all, value)
+		}
+		return all, nil
+	}
+}
+
 // ParseReferences reads Data-References, as in 0,10,17. For "none" the list is empty and not nil.
 func ParseReferences(s string) ([]shprofile.DataReference, error) {
-	references := []shprofile.DataReference{}
 	if strings.EqualFold(strings.TrimSpace(s), "none") {
-		return references, nil
+		return []shprofile.DataReference{}, nil
 	}
-	for _, word := range Words(s) {
-		ref, err := shprofile.ParseDataReference(word)
-		if err != nil {
-			return nil, err
-		}
-		references = append(references, ref)
-	}
-	if len(references) == 0 {
+	if len(Words(s)) == 0 {
 		return nil, fmt.Errorf("%q names no Data-Reference; write a list as in 0,10,17, or none", s)
 	}
-	return references, nil
+	return ListOf(shprofile.ParseDataReference)(s)
 }
 
 // ParseAddress checks the form of HOST:PORT.

@@ -37,7 +37,9 @@ var Remedies = refusal.Wording{
 	refusal.ChooseSheet:      "; choose one with --sheet",
 	refusal.ReplaceBars:      "; --replace-bars lifts those",
 	refusal.NameReason:       "; name it, as in --reason debt",
-	refusal.GiveOption:       " add --{subject} {value}",
+	refusal.StartLab:         "; start the server with `shush serve --lab`",
+	refusal.ClearFaults:      "; end them with `shush fault clear`",
+	refusal.ImportFile:       "; use `shush import`",
 	refusal.RaiseLimit:       " (--{subject})",
 }
 

@@ -10,12 +10,13 @@ import (
 	"strconv"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
 )
 
 // Folder returns the data folder, for a command that cannot work on a remote server.
-func (r *Run) Folder() (node.Folder, error) {
+func (r *Run) Folder() (datadir.Folder, error) {
 	if err := r.checkLocal(); err != nil {
 		return "", err
 	}
@@ -23,9 +24,9 @@ func (r *Run) Folder() (node.Folder, error) {
 		return "", UsageErrorf("--data is empty; name a folder, or leave the flag out")
 	}
 	if named := cmp.Or(r.String("data"), os.Getenv("SHUSH_DATA")); named != "" {
-		return node.Folder(named), nil
+		return datadir.Folder(named), nil
 	}
-	return node.DefaultFolder()
+	return datadir.Default()
 }
 
 // NamedStore is the URL of the database that every command on a data folder must use, or "".

@@ -4,6 +4,7 @@ package barringcmd
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/api"
@@ -19,7 +20,7 @@ func Bar() cli.Command {
 		Name: "bar", Args: "WHO CATEGORY... | --file FILE CATEGORY... | --list", Summary: "set operator determined barring, and tell the ASs",
 		Details: "A bar is held by its reason, and a category stands until its last reason is lifted.\n" +
 			"Barring again shortens a bar only with --replace. WHO may be a block, as in +4930123000..+4930123999.",
-		Usual: []string{"reason", "note", "for", "until", "wait", "file", "dry-run", "list"},
+		Usual: []string{"reason", "note", "for", "until", "wait", "file", "sync", "dry-run", "list"},
 		Examples: []string{
 			"shush bar +4930123456 outgoing --reason debt --wait",
 			"shush bar +4930123456 outgoing-international premium-entertainment --reason fraud --for 48h --note 'ticket 4711'",
@@ -86,14 +87,11 @@ func bar(r *cli.Run) error {
 }
 
 func readCategories(r *cli.Run, args []string) []odb.Category {
-	var set odb.Set
-	for _, name := range cli.Words(args...) {
-		c, err := odb.ParseCategory(name)
-		if err != nil {
-			r.Misused("%w", err)
-		}
-		set |= odb.SetOf(c)
+	named, err := cli.ListOf(odb.ParseCategory)(strings.Join(args, " "))
+	if err != nil {
+		r.Misused("%w", err)
 	}
+	set := odb.SetOf(named...)
 	if set == 0 && len(args) > 0 {
 		r.Misused("the category is empty; `shush bar --list` explains them all")
 	}

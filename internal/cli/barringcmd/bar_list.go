@@ -24,8 +24,7 @@ func shareFlags() []cli.Flag {
 		cli.Toggle("sync", "make the reason's bars equal the file, and free those who are not in it"),
 		cli.Text("max-removed", fmt.Sprintf("let --sync free up to this `PERCENT` (default: %v%%, or %d subscribers)",
 			bulk.SyncShare, bulk.FewRemoved)),
-		cli.Text("max-added", fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
-			bulk.BarShare, bulk.FewAdded)),
+		submit.MaxAddedFlag(),
 	}
 }
 

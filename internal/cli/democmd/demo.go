@@ -17,6 +17,7 @@ import (
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/as/phone"
 	"example.com/shush/internal/cli"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/odb"
 )
@@ -70,7 +71,7 @@ func demo(r *cli.Run) (err error) {
 		return err
 	}
 	defer os.RemoveAll(s.folder)
-	config := node.Config{Data: node.Folder(s.folder), Listen: "127.0.0.1:0"}
+	config := node.Config{Data: datadir.Folder(s.folder), Listen: "127.0.0.1:0"}
 	if r.Bool("stay") {
 		config.HTTP.Listen = "127.0.0.1:0"
 	}

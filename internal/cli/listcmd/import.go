@@ -32,12 +32,13 @@ func Import() cli.Command {
 			cli.Text("max-removed", fmt.Sprintf("let --prune delete up to this `PERCENT`, and the rows lift a reason's bars from as many "+
 				"(default: %v%% and %v%%, or %d subscribers)", bulk.PruneShare, bulk.SyncShare, bulk.FewRemoved)),
 			cli.Toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),
-			submit.SheetFlag(), submit.ColumnFlag(),
+			submit.MaxAddedFlag(), submit.SheetFlag(), submit.ColumnFlag(),
 		),
 		Fallback: node.CreateStore,
 		Run: func(r *cli.Run) error {
 			return submit.Job(r, api.Import, api.ImportRequest{
-				Prune: r.Bool("prune"), ReplaceBars: r.Bool("replace-bars"), MaxRemoved: submit.Share(r, "max-removed"), Widen: r.Bool("widen"),
+				Prune: r.Bool("prune"), ReplaceBars: r.Bool("replace-bars"), Widen: r.Bool("widen"),
+				MaxRemoved: submit.Share(r, "max-removed"), MaxAdded: submit.Share(r, "max-added"),
 				Upload: submit.Upload(r, r.Arg(0)), JobRequest: submit.JobRequest(r),
 			}, submit.JobWords{Row: "row", Changed: "changed"})
 		},

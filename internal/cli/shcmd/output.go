@@ -23,6 +23,12 @@ type shResult struct {
 
 var shSuccess = shResult{Result: diameter.Success.Code}
 
+// shAnswer is the JSON of a UDA or a PUA.
+type shAnswer struct {
+	shResult
+	shData
+}
+
 // shData is the JSON of a User-Data AVP.
 type shData struct {
 	Document string            `json:"sh_data,omitempty"`

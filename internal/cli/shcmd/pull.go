@@ -56,11 +56,7 @@ func shPull(r *cli.Run) error {
 	if err != nil { // what cannot be read is still worth seeing
 		r.Notef("warning: %v", err)
 	}
-	type pulled struct {
-		shResult
-		shData
-	}
-	return cli.Show(r, pulled{shSuccess, shDataOf(answer.UserData, answer.Data)}, func(p pulled) {
+	return cli.Show(r, shAnswer{shSuccess, shDataOf(answer.UserData, answer.Data)}, func(p shAnswer) {
 		switch {
 		case p.Document == "":
 			r.Notef("the HSS answered with success and no User-Data: it has none of that for %s", userText(request.User))

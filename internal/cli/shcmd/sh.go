@@ -174,7 +174,7 @@ func selectionFlags(more ...cli.Flag) []cli.Flag {
 // selection reads WHO [ITEM...] and selectionFlags.
 func selection(r *cli.Run) sh.Selection {
 	s := sh.Selection{User: shUser(r), References: cli.Parsed(r, "ref", cli.ParseReferences), Keys: shprofile.Keys{
-		IdentitySets: cli.Parsed(r, "identity-set", listOf(shprofile.ParseIdentitySet)),
+		IdentitySets: cli.Parsed(r, "identity-set", cli.ListOf(shprofile.ParseIdentitySet)),
 		ServerName:   cli.Parsed(r, "server-name", identity.ParsePublic), DSAITags: r.StringSlice("dsai-tag"),
 	}}
 	for _, arg := range r.Args().Tail() {
@@ -215,24 +215,10 @@ func checkKeys(r *cli.Run, references []shprofile.DataReference) {
 	}
 }
 
-// listOf makes a parser of one word into one of a list.
-func listOf[T any](parse func(string) (T, error)) func(string) ([]T, error) {
-	return func(s string) (all []T, _ error) {
-		for _, word := range cli.Words(s) {
-			value, err := parse(word)
-			if err != nil {
-				return nil, err
-			}
-			all = append(all, value)
-		}
-		return all, nil
-	}
-}
-
 // maskOf makes a parser of one bit into one of a list of them.
 func maskOf[T ~uint8](parse func(string) (T, error)) func(string) (T, error) {
 	return func(s string) (mask T, _ error) {
-		bits, err := listOf(parse)(s)
+		bits, err := cli.ListOf(parse)(s)
 		for _, bit := range bits {
 			mask |= bit
 		}

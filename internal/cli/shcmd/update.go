@@ -67,11 +67,7 @@ func shUpdate(r *cli.Run) error {
 	if err != nil {
 		return shFailure(r, err)
 	}
-	type updated struct {
-		shResult
-		shData
-	}
-	return cli.Show(r, updated{shSuccess, shDataOf(nil, sent)}, func(updated) { sayUpdated(r, request.User, sent) })
+	return cli.Show(r, shAnswer{shSuccess, shDataOf(nil, sent)}, func(shAnswer) { sayUpdated(r, request.User, sent) })
 }
 
 // updateContent returns the file, or the document that the flags make.

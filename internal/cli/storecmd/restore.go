@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"example.com/shush/internal/backup"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/node"
 )
@@ -43,7 +44,7 @@ type restored struct {
 }
 
 func restore(r *cli.Run) error {
-	how := node.Restoring{Store: r.FlagOrVariable("store"), Force: r.Bool("force"), DryRun: r.Bool("dry-run"), Author: cli.Author()}
+	how := backup.Restoring{Store: r.FlagOrVariable("store"), Force: r.Bool("force"), DryRun: r.Bool("dry-run"), Author: cli.Author()}
 	if r.IsSet("store") && how.Store == "" { // most likely a script's variable that is not set
 		return cli.UsageErrorf("--store is empty; give a postgres:// URL, or leave the flag out")
 	}
@@ -51,6 +52,7 @@ func restore(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
+	how.Served = func() (*backup.File, error) { return node.FetchBackup(r.Ctx(), folder, cli.Author()) }
 	b, err := openBackup(r, r.Arg(0))
 	if err != nil {
 		return err
@@ -71,12 +73,12 @@ func restore(r *cli.Run) error {
 }
 
 // openBackup shows a bar while the backup is read. The caller closes it.
-func openBackup(r *cli.Run, name string) (*node.Backup, error) {
+func openBackup(r *cli.Run, name string) (*backup.File, error) {
 	source, err := r.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	b, err := node.OpenBackup(source)
+	b, err := backup.Open(source)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}

@@ -1,8 +1,8 @@
 package storecmd
 
 import (
+	"example.com/shush/internal/backup"
 	"example.com/shush/internal/cli"
-	"example.com/shush/internal/node"
 )
 
 // Store is `shush store`.
@@ -21,18 +21,18 @@ func Store() cli.Command {
 }
 
 func moveStore(r *cli.Run) error {
-	if err := node.CheckDestination(r.Arg(0)); err != nil {
+	if err := backup.CheckDestination(r.Arg(0)); err != nil {
 		return cli.UsageErrorf("%w", err)
 	}
 	folder, err := r.Folder()
 	if err != nil {
 		return err
 	}
-	moved, err := node.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { r.ShowProgress("records", int64(records), 0) })
+	moved, err := backup.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { r.ShowProgress("records", int64(records), 0) })
 	if err != nil {
 		return err
 	}
-	return cli.Show(r, moved, func(m node.Moved) {
+	return cli.Show(r, moved, func(m backup.Moved) {
 		r.Sayf("Moved the store to %s: %s, %s, %d in the outbox, and the history.",
 			m.To, cli.Count(m.Subscribers, "subscriber"), cli.Count(m.Subscriptions, "subscription"), m.Outbox)
 		r.Sayf("`shush serve` now uses it. The old store is kept in %s.", m.Kept)

@@ -1,6 +1,7 @@
 package submit
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -34,6 +35,13 @@ func DiffFlag() cli.Flag { return cli.Toggle("diff", "with --dry-run, list each 
 // ColumnFlag is read by Upload.
 func ColumnFlag() cli.Flag {
 	return cli.Text("column", "the `NAME` of the column that holds the numbers, if several could")
+}
+
+// MaxAddedFlag is read by Share.
+func MaxAddedFlag() cli.Flag {
+	return cli.Text("max-added",
+		fmt.Sprintf("let a file newly bar up to this `PERCENT` of all subscribers (default: %v%%, or %d subscribers)",
+			bulk.BarShare, bulk.FewAdded))
 }
 
 // Share checks a flag's percentage, and returns it as it was typed.
