@@ -156,7 +156,9 @@ func (bs Bars) Rewrite(own Bar, want Set) (Bars, error) {
 	for c := range (kept.InForce() &^ want).Categories() {
 		for _, held := range kept.Behind(c) {
 			if held.Reason != reason {
-				return nil, fmt.Errorf("it would lift the bar %s, which is held for the reason %s; keep it in the document, or ask the operator to lift it", held.Category, held.Reason)
+				return nil, fmt.Errorf(
+					"it would lift the bar %s, which is held for the reason %s; keep it in the document, or ask the operator to lift it", held.Category,
+					held.Reason)
 			}
 		}
 	}

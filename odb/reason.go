@@ -35,7 +35,8 @@ func ParseReason(s string) (Reason, error) {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_.", r)
 	}
 	if len(key) > maxReasonLength || strings.ContainsFunc(key, unfit) || key[0] == '-' {
-		return "", fmt.Errorf("%.80q is not a reason; use one word such as debt or fraud (letters, digits, - _ and ., at most %d), and put free text in the note", s, maxReasonLength)
+		return "", fmt.Errorf("%.80q is not a reason; use one word such as debt or fraud (letters, digits, - _ and ., at most %d), "+
+			"and put free text in the note", s, maxReasonLength)
 	}
 	return Reason(key), nil
 }

@@ -93,7 +93,8 @@ func (e element) write(s Set, previous *xmldoc.Element, prefix string) string {
 	var unknown string
 	if previous != nil {
 		start, end = previous.Tags()
-		if prefix = previous.Prefix; prefix != "" {
+		prefix = previous.Prefix
+		if prefix != "" {
 			prefix += ":"
 		}
 		for _, child := range previous.Children {
@@ -114,7 +115,8 @@ func (e element) write(s Set, previous *xmldoc.Element, prefix string) string {
 	for i, child := range e.children {
 		content += child.write(s, known[i], prefix)
 	}
-	if content += unknown; content == "" && !e.required {
+	content += unknown
+	if content == "" && !e.required {
 		return ""
 	}
 	return start + content + end

@@ -96,7 +96,8 @@ func assignInside(p schema.Part, old []schema.Node, path []string, text string) 
 	}
 	children, err := assign(inner, n.All(inner.Name), path[1:], text)
 	n = n.Without(schema.Named(inner.Name))
-	if n.Children = append(n.Children, children...); n.IsEmpty() {
+	n.Children = append(n.Children, children...)
+	if n.IsEmpty() {
 		return nil, err
 	}
 	return []schema.Node{n}, err

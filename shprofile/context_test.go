@@ -11,7 +11,9 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-var roamingContext = Context{"DE", "FR", []NamedList{{Name: "empty"}, {"family", []identity.Public{"sip:a&b@ims.example", "tel:+4930123456"}}}}
+var roamingContext = Context{
+	"DE", "FR", []NamedList{{Name: "empty"}, {"family", []identity.Public{"sip:a&b@ims.example", "tel:+4930123456"}}},
+}
 
 const roamingContextXML = `<context xmlns="urn:shush:context:1"><home-country>DE</home-country><roaming-in>FR</roaming-in><list name="empty"></list>` +
 	`<list name="family"><identity>sip:a&amp;b@ims.example</identity><identity>tel:+4930123456</identity></list></context>`
@@ -45,7 +47,8 @@ func TestContextBothWays(t *testing.T) {
 func FuzzParseContext(f *testing.F) { fuzzOwnItem(f, ParseContext, roamingContext) }
 
 func TestContextPassesOverUnknownElements(t *testing.T) {
-	got, err := ParseContext([]byte(`<context xmlns="urn:shush:context:1"><later/><roaming-in xmlns="urn:other">?</roaming-in><home-country>de</home-country></context>`))
+	got, err := ParseContext([]byte(
+		`<context xmlns="urn:shush:context:1"><later/><roaming-in xmlns="urn:other">?</roaming-in><home-country>de</home-country></context>`))
 	if err != nil || !reflect.DeepEqual(got, Context{HomeCountry: "DE"}) {
 		t.Errorf("%+v, %v", got, err)
 	}
@@ -66,10 +69,12 @@ func TestContextsThatAreRefused(t *testing.T) {
 
 func TestListsAreEditedOnACopy(t *testing.T) {
 	added, err := roamingContext.AddToList("Family", "tel:+4930123456", "sip:0@ims.example")
-	if want := []identity.Public{"sip:0@ims.example", "sip:a&b@ims.example", "tel:+4930123456"}; err != nil || !reflect.DeepEqual(added.Lists[1].Identities, want) {
+	if want := []identity.Public{"sip:0@ims.example", "sip:a&b@ims.example", "tel:+4930123456"}; err != nil ||
+		!reflect.DeepEqual(added.Lists[1].Identities, want) {
 		t.Errorf("added: %+v, %v", added, err)
 	}
-	if got := added.RemoveFromList("family", "sip:0@ims.example"); !reflect.DeepEqual(got, roamingContext) || len(added.Lists[1].Identities) != 3 || added.Lists[1].Identities[0] != "sip:0@ims.example" {
+	if got := added.RemoveFromList("family", "sip:0@ims.example"); !reflect.DeepEqual(got, roamingContext) ||
+		len(added.Lists[1].Identities) != 3 || added.Lists[1].Identities[0] != "sip:0@ims.example" {
 		t.Errorf("removed: %+v from %+v", got, added)
 	}
 	if got := roamingContext.DeleteList("empty"); len(got.Lists) != 1 || got.Lists[0].Name != "family" {

@@ -82,7 +82,8 @@ func (r ownRoot) parse(doc []byte) (*xmldoc.Element, error) {
 		return nil, err
 	}
 	if root.Name != xml.Name(r) {
-		return nil, fmt.Errorf("the root element is <%.80s> in the namespace %.80q; it must be <%s> in %s", root.Name.Local, root.Name.Space, r.Local, r.Space)
+		return nil, fmt.Errorf("the root element is <%.80s> in the namespace %.80q; it must be <%s> in %s", root.Name.Local, root.Name.Space,
+			r.Local, r.Space)
 	}
 	r.dropForeign(root)
 	return root, nil

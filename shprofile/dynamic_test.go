@@ -12,7 +12,8 @@ import (
 var (
 	barStart       = time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC)
 	twoDynamicBars = DynamicBarring{[]DynamicBar{
-		{Caller: "tel:+4930123456", From: "sip:secret@ims.example", Start: barStart, End: barStart.Add(time.Hour), Reason: "<sales> & co", Restricted: true},
+		{Caller: "tel:+4930123456", From: "sip:secret@ims.example", Start: barStart, End: barStart.Add(time.Hour), Reason: "<sales> & co",
+			Restricted: true},
 		{Caller: "sip:bob@ims.example", Start: barStart},
 	}}
 )
@@ -30,7 +31,9 @@ func FuzzParseDynamicBarring(f *testing.F) { fuzzOwnItem(f, ParseDynamicBarring,
 
 func TestDynamicBarLifetime(t *testing.T) {
 	const day = 24 * time.Hour
-	for _, c := range []struct{ asked, lifetime, want time.Duration }{{0, 0, 0}, {0, day, day}, {2 * day, day, day}, {day, 2 * day, day}, {day, 0, day}} {
+	for _, c := range []struct{ asked, lifetime, want time.Duration }{
+		{0, 0, 0}, {0, day, day}, {2 * day, day, day}, {day, 2 * day, day}, {day, 0, day},
+	} {
 		end := func(d time.Duration) (t time.Time) {
 			if d != 0 {
 				t = barStart.Add(d)
@@ -76,7 +79,8 @@ func TestRestrictedCallerIsNeverShown(t *testing.T) {
 	if guessed, _ := twoDynamicBars.Add(DynamicBar{Caller: "tel:+4930123456", Start: barStart}, 0); len(guessed.Bars) != 3 {
 		t.Error("barring a guessed number shows that it was the anonymous caller")
 	}
-	if _, err := ParseDynamicBarring([]byte(strings.Replace(twoDynamicBarsXML, "123456", "123456x", 1))); err == nil || strings.Contains(err.Error(), "123456") {
+	if _, err := ParseDynamicBarring([]byte(strings.Replace(twoDynamicBarsXML, "123456", "123456x", 1))); err == nil ||
+		strings.Contains(err.Error(), "123456") {
 		t.Errorf("a malformed caller gives %v", err)
 	}
 }
@@ -97,7 +101,8 @@ func TestDynamicBarsThatAreRefused(t *testing.T) {
 	var d DynamicBarring
 	for i := range 201 {
 		var err error
-		if d, err = d.Add(DynamicBar{Caller: identity.Public(fmt.Sprint(caller, i)), Start: barStart}, 0); (err != nil) != (i == 200) {
+		d, err = d.Add(DynamicBar{Caller: identity.Public(fmt.Sprint(caller, i)), Start: barStart}, 0)
+		if (err != nil) != (i == 200) {
 			t.Fatalf("bar %d: %v", i+1, err)
 		}
 	}

@@ -71,10 +71,13 @@ func identityList(sets []AliasSet, barred []identity.Public) (list schema.Node) 
 				continue
 			}
 			uri := schema.Leaf("IMSPublicIdentity", string(id))
-			if kind = max(kind, set.Type); set.Type == PublicUserIdentity {
+			kind = max(kind, set.Type)
+			if set.Type == PublicUserIdentity {
 				ordinary = append(ordinary, uri)
 			}
-			enhanced = append(enhanced, schema.Node{Name: "EnhancedIMSPublicIdentifiers", Children: []schema.Node{uri, schema.Leaf("IdentityType", strconv.Itoa(int(set.Type)))}})
+			enhanced = append(enhanced, schema.Node{
+				Name: "EnhancedIMSPublicIdentifiers", Children: []schema.Node{uri, schema.Leaf("IdentityType", strconv.Itoa(int(set.Type)))},
+			})
 		}
 	}
 	switch {
@@ -98,7 +101,9 @@ func (v view) numbers() []schema.Node {
 	all := []schema.Node{schema.Leaf("MSISDN", v.Number.Digits())}
 	if v.AdditionalMSISDN && v.AdditionalNumber != "" {
 		for kind, n := range []identity.Number{v.Number, v.AdditionalNumber} {
-			all = append(all, schema.Node{Name: "ExtendedMSISDN", Children: []schema.Node{schema.Leaf("MSISDN", n.Digits()), schema.Leaf("MSISDNType", strconv.Itoa(kind))}})
+			all = append(all, schema.Node{
+				Name: "ExtendedMSISDN", Children: []schema.Node{schema.Leaf("MSISDN", n.Digits()), schema.Leaf("MSISDNType", strconv.Itoa(kind))},
+			})
 		}
 	}
 	return all

@@ -43,7 +43,8 @@ func (s *Subscriber) SetAdditionalNumber(n identity.Number) error {
 			return err
 		}
 	}
-	if s.AdditionalNumber = n; n != "" {
+	s.AdditionalNumber = n
+	if n != "" {
 		s.AddIdentity(0, n.URI())
 	}
 	return nil

@@ -31,7 +31,8 @@ const maxIndicationLength = 255
 func ParseServiceIndication(s string) (ServiceIndication, error) {
 	unfit := func(r rune) bool { return r == utf8.RuneError || !unicode.IsGraphic(r) }
 	if s == "" || len(s) > maxIndicationLength || strings.ContainsFunc(s, unfit) || s != strings.TrimSpace(s) {
-		return "", fmt.Errorf("%.80q is not a Service-Indication; use 1 to %d bytes of printable text with no space around it", s, maxIndicationLength)
+		return "", fmt.Errorf("%.80q is not a Service-Indication; use 1 to %d bytes of printable text with no space around it", s,
+			maxIndicationLength)
 	}
 	return ServiceIndication(s), nil
 }

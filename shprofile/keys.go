@@ -95,6 +95,7 @@ const (
 
 // ParseLocationOption accepts the name of one option.
 func ParseLocationOption(s string) (LocationOptions, error) {
-	bit, err := parseName[uint8](s, "a location option", []string{"current", "only-nodes", "only-time-zone", "time-zone", "eps-cell", "rat-type"})
+	bit, err := parseName[uint8](s, "a location option",
+		[]string{"current", "only-nodes", "only-time-zone", "time-zone", "eps-cell", "rat-type"})
 	return 1 << bit, err
 }

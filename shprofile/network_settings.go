@@ -78,9 +78,11 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *identity.Country { return &n.Country }, identity.ParseCountry, plainText),
 	setting("domain", "ims.example", "the SIP domain of the home network",
 		func(n *Network) *string { return &n.Domain }, parseDomain, plainText),
-	setting("service-centre", "+491710760000", "the address by which a short message is judged when it names none; unset, a centre in the home country",
+	setting("service-centre", "+491710760000",
+		"the address by which a short message is judged when it names none; unset, a centre in the home country",
 		func(n *Network) *identity.Number { return &n.ServiceCentre }, identity.ParseNumber, plainText),
-	listSetting("emergency-numbers", "110 116117", "numbers that are never barred, besides 112, 911 and those of the country where the caller is",
+	listSetting("emergency-numbers", "110 116117",
+		"numbers that are never barred, besides 112, 911 and those of the country where the caller is",
 		func(n *Network) *[]string { return &n.EmergencyNumbers }, parseEmergencyNumber),
 	listSetting("psap-numbers", "110 +493046640", "the numbers from which an emergency service's call back (RFC 7090) passes every bar",
 		func(n *Network) *[]string { return &n.PSAPNumbers }, parsePSAPNumber),
@@ -94,7 +96,8 @@ var networkSettings = []NetworkSetting{
 	setting("cug-groups-per-user", "20", "how many closed user groups one user may join",
 		func(n *Network) *int { return &n.GroupsPerUser }, parseGroupLimit,
 		func(limit int) string { return strconv.Itoa(cmp.Or(limit, cug.DefaultLimit)) }),
-	setting("cug-preferential-only", "true", "keep a plain call inside the preferential group despite permanent outgoing access (TS 24.654 table 4.5.2.4.1, note 5 a; false is 5 b)",
+	setting("cug-preferential-only", "true", "keep a plain call inside the preferential group despite permanent outgoing access (TS "+
+		"24.654 table 4.5.2.4.1, note 5 a; false is 5 b)",
 		func(n *Network) *bool { return &n.CUG.PreferentialOnly }, parseSwitch, strconv.FormatBool),
 	setting("cug-send-indicator-10", "false",
 		"send a group call with outgoing access on with its interlock and indicator 10, so that it reaches a closed fellow member",
@@ -110,11 +113,14 @@ var networkSettings = []NetworkSetting{
 
 func operatorType(number int) NetworkSetting {
 	return listSetting(fmt.Sprint("operator-", number), "+881* *@spam.example",
-		fmt.Sprintf("the other parties that the category operator-%d bars: whole numbers or user@host, with * for any text, ? for one character and [1-5] for a range", number),
+		fmt.Sprintf("the other parties that the category operator-%d bars: whole numbers or user@host, with * for any text, "+
+			"? for one character and [1-5] for a range", number),
 		func(n *Network) *[]string { return &n.OperatorTypes[number-1] }, parsePattern).checkedBy(checkPattern)
 }
 
-func setting[T any](name, example, description string, field func(*Network) *T, parse func(string) (T, error), format func(T) string) NetworkSetting {
+func setting[T any](
+	name, example, description string, field func(*Network) *T, parse func(string) (T, error), format func(T) string,
+) NetworkSetting {
 	return NetworkSetting{
 		Name: name, Description: description, Example: example,
 		get: func(n *Network) string { return format(*field(n)) },

@@ -13,14 +13,18 @@ import (
 )
 
 var (
-	parseEmergencyNumber = wordOfForm(`^(\+[1-9]\d{6,14}|\d{2,15})$`, "an emergency number; write it as it is dialled, as in 110, or with its country code")
-	parsePSAPNumber      = wordOfForm(`^(\+[1-9]\d{6,14}|\d{2,6})$`,
+	parseEmergencyNumber = wordOfForm(`^(\+[1-9]\d{6,14}|\d{2,15})$`,
+		"an emergency number; write it as it is dialled, as in 110, or with its country code")
+	parsePSAPNumber = wordOfForm(`^(\+[1-9]\d{6,14}|\d{2,6})$`,
 		"a caller's number; write it with its country code, as in +493046640, or give a short code, as in 110")
-	parseDialPrefix = wordOfForm(`^[0-9*#][0-9*#?]{1,14}$`, "a prefix; write 2 to 15 of the keys 0-9, * and #, with ? for any digit after the first, as in 010??")
+	parseDialPrefix = wordOfForm(`^[0-9*#][0-9*#?]{1,14}$`,
+		"a prefix; write 2 to 15 of the keys 0-9, * and #, with ? for any digit after the first, as in 010??")
 	// A national prefix is refused, because numbers are compared in international form.
-	parsePremiumPrefix = wordOfForm(`^\+?[1-9]\d{0,14}$`, "a prefix; begin with the country code, as in +49900, or give the start of a short code, as in 118")
-	parseNumberPattern = wordOfForm(`^\+?[1-9*?\[][0-9*?\[\]^-]{0,63}$`, "a pattern; write a number with its country code, as in +881*, a short code, or user@host, as in *@spam.example")
-	parseUserPattern   = wordOfForm(`^[!-?A-~]{1,128}@[a-z0-9*?\[\]^._-]{1,128}$`, "a pattern; write user@host, as in *@spam.example")
+	parsePremiumPrefix = wordOfForm(`^\+?[1-9]\d{0,14}$`,
+		"a prefix; begin with the country code, as in +49900, or give the start of a short code, as in 118")
+	parseNumberPattern = wordOfForm(`^\+?[1-9*?\[][0-9*?\[\]^-]{0,63}$`,
+		"a pattern; write a number with its country code, as in +881*, a short code, or user@host, as in *@spam.example")
+	parseUserPattern = wordOfForm(`^[!-?A-~]{1,128}@[a-z0-9*?\[\]^._-]{1,128}$`, "a pattern; write user@host, as in *@spam.example")
 )
 
 func wordOfForm(form, what string) func(string) (string, error) {
@@ -96,7 +100,8 @@ func parseLifetime(s string) (time.Duration, error) {
 			return time.Duration(n) * unit.length, nil
 		}
 	}
-	return 0, fmt.Errorf("%.40q is not a lifetime; write a whole number and one of d, h, m and s, as in 30d (at most 36500d), or nothing for no limit", s)
+	return 0, fmt.Errorf(
+		"%.40q is not a lifetime; write a whole number and one of d, h, m and s, as in 30d (at most 36500d), or nothing for no limit", s)
 }
 
 func formatLifetime(d time.Duration) string {

@@ -42,7 +42,9 @@ func fullSubscriber(t testing.TB) *Subscriber {
 	s := NewSubscriber(1, "+4930123456")
 	noError(t, s.Put(0, "", must(ParseData([]byte(fullProfile()), 0)).Values))
 	noError(t, s.AddAliasSet([]identity.Public{"sip:work@ims.example"}))
-	for _, id := range []TypedIdentity{{"sip:conference@ims.example", DistinctPSI}, {"sip:chat!.*!@ims.example", WildcardedPSI}, {"tel:+4930777!.*!", WildcardedIMPU}} {
+	for _, id := range []TypedIdentity{
+		{"sip:conference@ims.example", DistinctPSI}, {"sip:chat!.*!@ims.example", WildcardedPSI}, {"tel:+4930777!.*!", WildcardedIMPU},
+	} {
 		noError(t, s.AddTypedIdentity(id))
 	}
 	return &s
@@ -63,7 +65,8 @@ func TestAProfileComesBackAsItWasPut(t *testing.T) {
 	}
 	for _, set := range s.AliasSets {
 		again := s.Clone()
-		if noError(t, again.Put(set.Index, "", s.Profile(set.Index, ""))); !reflect.DeepEqual(&again, s) {
+		noError(t, again.Put(set.Index, "", s.Profile(set.Index, "")))
+		if !reflect.DeepEqual(&again, s) {
 			t.Errorf("putting back the profile of %s gives %+v", set.Identities, again)
 		}
 	}
@@ -143,19 +146,24 @@ func TestReading(t *testing.T) {
 		"all identities leave out PSIs": {simple, Query{References: 1 << 10}, "PublicIdentifiers: " + tel + sip + second + work, ""},
 		"and barred ones": {func(s *Subscriber) { simple(s); _ = s.SetIdentityBarred("sip:alice@ims.example", true) },
 			Query{References: 1 << 10}, "PublicIdentifiers: " + tel + second + work, ""},
-		"aliases":       {nil, Query{References: 1 << 10, Keys: sets(AliasIdentities)}, "PublicIdentifiers: " + tel + sip + second, ""},
-		"implicit set":  {apart, Query{AliasSet: 1, References: 1 << 10, Keys: sets(ImplicitIdentities)}, "PublicIdentifiers:" + work, ""},
-		"registered":    {apart, Query{AliasSet: 1, References: 1 << 10, Keys: sets(RegisteredIdentities)}, "PublicIdentifiers: " + tel + sip + second, ""},
+		"aliases":      {nil, Query{References: 1 << 10, Keys: sets(AliasIdentities)}, "PublicIdentifiers: " + tel + sip + second, ""},
+		"implicit set": {apart, Query{AliasSet: 1, References: 1 << 10, Keys: sets(ImplicitIdentities)}, "PublicIdentifiers:" + work, ""},
+		"registered": {apart, Query{AliasSet: 1, References: 1 << 10, Keys: sets(RegisteredIdentities)},
+			"PublicIdentifiers: " + tel + sip + second, ""},
 		"its own state": {apart, Query{AliasSet: 1, References: 1 << 11}, "IMSUserState: not-registered", ""},
-		"several sets have their own elements": {set("IMSUserState=0"), Query{AliasSet: 1, References: 1<<10 | 1<<17, Keys: sets(AliasIdentities, RegisteredIdentities)},
+		"several sets have their own elements": {set("IMSUserState=0"),
+			Query{AliasSet: 1, References: 1<<10 | 1<<17, Keys: sets(AliasIdentities, RegisteredIdentities)},
 			"PublicIdentifiers: MSISDN=4930123456\nAliasIdentities:" + work, "RegisteredIdentities: "},
-		"one set shares its element with the number": {nil, Query{AliasSet: 1, References: 1<<10 | 1<<17, Keys: sets(AliasIdentities)}, "PublicIdentifiers:" + work + " MSISDN=4930123456", ""},
-		"a PSI is alone":        {nil, Query{AliasSet: 2, References: 1 << 10}, "PublicIdentifiers: IMSPublicIdentity=sip:conference@ims.example IdentityType=psi", ""},
+		"one set shares its element with the number": {nil, Query{AliasSet: 1, References: 1<<10 | 1<<17, Keys: sets(AliasIdentities)},
+			"PublicIdentifiers:" + work + " MSISDN=4930123456", ""},
+		"a PSI is alone": {nil, Query{AliasSet: 2, References: 1 << 10},
+			"PublicIdentifiers: IMSPublicIdentity=sip:conference@ims.example IdentityType=psi", ""},
 		"and never registered":  {nil, Query{AliasSet: 2, References: 1 << 10, Keys: sets(RegisteredIdentities)}, "", "PublicIdentifiers: "},
 		"and active by default": {nil, Query{AliasSet: 2, References: 1<<18 | 1<<12}, "PSIActivation: active", "SCSCFName: "},
 		"a wildcarded PSI": {nil, Query{AliasSet: 3, References: 1 << 10},
 			"PublicIdentifiers: IMSPublicIdentity=sip:chat!.*!@ims.example IdentityType=wildcarded-psi WildcardedPSI=sip:chat!.*!@ims.example", ""},
-		"mixed kinds": {func(s *Subscriber) { _, _ = s.SetImplicit(1, 1), s.SetImplicit(4, 1) }, Query{AliasSet: 1, References: 1 << 10, Keys: sets(ImplicitIdentities)},
+		"mixed kinds": {func(s *Subscriber) { _, _ = s.SetImplicit(1, 1), s.SetImplicit(4, 1) },
+			Query{AliasSet: 1, References: 1 << 10, Keys: sets(ImplicitIdentities)},
 			"PublicIdentifiers:" + work + " EnhancedIMSPublicIdentifiers=(IMSPublicIdentity=sip:work@ims.example IdentityType=user)" +
 				" EnhancedIMSPublicIdentifiers=(IMSPublicIdentity=tel:+4930777!.*! IdentityType=wildcarded-impu)", ""},
 		"the additional number needs its feature": {nil, Query{References: 1 << 17, AdditionalMSISDN: true},
@@ -164,23 +172,33 @@ func TestReading(t *testing.T) {
 		"criteria of one AS": {nil, Query{References: 1 << 13, Keys: Keys{ServerName: "sip:sms.ims.example"}},
 			"IFCs: InitialFilterCriteria=(Priority=20 ApplicationServer=(ServerName=sip:sms.ims.example))", ""},
 		"of an AS that has none": {nil, Query{References: 1 << 13, Keys: Keys{ServerName: "sip:other.ims.example"}}, "", "IFCs: "},
-		"masked by a DSAI":       {set("DSAI=barring:inactive"), Query{References: 1 << 13, Keys: Keys{ServerName: "sip:as.ims.example"}}, "", "IFCs: "},
-		"a DSAI of its AS":       {nil, Query{References: 1 << 19, Keys: Keys{ServerName: "sip:as.ims.example", DSAITags: []string{"barring"}}}, "DSAI: DSAI-Tag=barring DSAI-Value=active", ""},
-		"another AS sees only an unbound one": {nil, Query{References: 1 << 19, Keys: Keys{ServerName: "sip:sms.ims.example", DSAITags: []string{"barring", "free"}}},
+		"masked by a DSAI": {set("DSAI=barring:inactive"), Query{References: 1 << 13, Keys: Keys{ServerName: "sip:as.ims.example"}},
+			"", "IFCs: "},
+		"a DSAI of its AS": {nil, Query{References: 1 << 19, Keys: Keys{ServerName: "sip:as.ims.example", DSAITags: []string{"barring"}}},
+			"DSAI: DSAI-Tag=barring DSAI-Value=active", ""},
+		"another AS sees only an unbound one": {nil,
+			Query{References: 1 << 19, Keys: Keys{ServerName: "sip:sms.ims.example", DSAITags: []string{"barring", "free"}}},
 			"DSAI: DSAI-Tag=free DSAI-Value=inactive", ""},
 
 		"the CS domain":       {nil, Query{References: 1 << 15, Keys: Keys{Nodes: MME}}, "CSUserState: assumed-idle", ""},
 		"the SGSN by default": {nil, Query{References: 1 << 15, Keys: Keys{Domain: PSDomain}}, "PSUserState: attached-not-reachable", ""},
-		"chosen nodes":        {nil, Query{References: 1 << 15, Keys: Keys{Domain: PSDomain, Nodes: MME | AMF}}, "EPSUserState: connected-reachable\nSh-5GSUserState: attached-reachable", ""},
-		"only the node":       {nil, Query{References: 1 << 14, Keys: eps(OnlyServingNodes)}, "EPSLocationInformation: MMEName=mme1.ims.example VisitedPLMNID=26201", ""},
-		"only the time zone":  {nil, Query{References: 1 << 14, Keys: eps(OnlyTimeZone)}, "EPSLocationInformation: LocalTimeZone=(TimeZone=+4 DaylightSavingTime=0)", ""},
-		"no RAT unless asked": {set("EPSLocationInformation=<RATtype>1004</RATtype>"), Query{References: 1 << 14, Keys: eps(0)}, "", "EPSLocationInformation: "},
-		"the RAT":             {set("EPSLocationInformation=<RATtype>1004</RATtype>"), Query{References: 1 << 14, Keys: eps(WithRATType)}, "EPSLocationInformation: RATtype=1004", ""},
+		"chosen nodes": {nil, Query{References: 1 << 15, Keys: Keys{Domain: PSDomain, Nodes: MME | AMF}},
+			"EPSUserState: connected-reachable\nSh-5GSUserState: attached-reachable", ""},
+		"only the node": {nil, Query{References: 1 << 14, Keys: eps(OnlyServingNodes)},
+			"EPSLocationInformation: MMEName=mme1.ims.example VisitedPLMNID=26201", ""},
+		"only the time zone": {nil, Query{References: 1 << 14, Keys: eps(OnlyTimeZone)},
+			"EPSLocationInformation: LocalTimeZone=(TimeZone=+4 DaylightSavingTime=0)", ""},
+		"no RAT unless asked": {set("EPSLocationInformation=<RATtype>1004</RATtype>"), Query{References: 1 << 14, Keys: eps(0)}, "",
+			"EPSLocationInformation: "},
+		"the RAT": {set("EPSLocationInformation=<RATtype>1004</RATtype>"), Query{References: 1 << 14, Keys: eps(WithRATType)},
+			"EPSLocationInformation: RATtype=1004", ""},
 
-		"T-ADS is unknown":      {set("TADSinformation="), Query{References: 1 << 26}, "TADSinformation: IMSVoiceOverPSSessionSupport=unknown", ""},
+		"T-ADS is unknown": {set("TADSinformation="), Query{References: 1 << 26},
+			"TADSinformation: IMSVoiceOverPSSessionSupport=unknown", ""},
 		"no roaming number":     {set("CSRN="), Query{References: 1 << 30}, "CSRN: \nMTRRIndication: 1", ""},
 		"one address is enough": {set("IPv6Prefix=", "IPv6InterfaceIdentifier="), Query{References: 1 << 22}, "IPv4Address: 192.0.2.7", ""},
-		"absent data": {set("SCSCFName=", "STN-SR=", "IMSI=", "CSUserState=", "UE-SRVCC-Capability=", "IPv4Address=", "IPv6Prefix=", "IPv6InterfaceIdentifier="),
+		"absent data": {set("SCSCFName=", "STN-SR=", "IMSI=", "CSUserState=", "UE-SRVCC-Capability=", "IPv4Address=", "IPv6Prefix=",
+			"IPv6InterfaceIdentifier="),
 			Query{References: 1<<12 | 1<<15 | 1<<22 | 1<<27 | 1<<28 | 1<<32}, "", "SCSCFName: \nIPv4Address: \nIPv6Prefix: \nSTN-SR: \nIMSI: "},
 		"a profile is of one alias set, and a device of all": {nil, Query{AliasSet: 1, References: 1<<23 | 1<<27}, "STN-SR: 4930555060", ""},
 	} {
@@ -231,7 +249,8 @@ func TestAssignments(t *testing.T) {
 		"TADSinformation/LastUEActivityTime=yesterday":                                                         "error: is not a time",
 	} {
 		values, err := old.Assigned(strings.Split(assignments, "|"))
-		if words, refused := strings.CutPrefix(want, "error: "); refused != (err != nil) || refused && !strings.Contains(err.Error(), words) || !refused && lines(values) != want {
+		if words, refused := strings.CutPrefix(want, "error: "); refused != (err != nil) || refused && !strings.Contains(err.Error(), words) ||
+			!refused && lines(values) != want {
 			t.Errorf("%s: got %q and %v, want %s", assignments, lines(values), err, want)
 		}
 	}
@@ -252,7 +271,8 @@ func TestWhatAnIdentityCannotHold(t *testing.T) {
 		"1001 elements of data":                            {0, "", slices.Repeat(dsai, 1001)},
 		"STN-SR is given twice":                            {0, "", append(value("STN-SR", "1"), value("STN-SR", "2")...)},
 		`the DSAI "a" is given twice`:                      {0, "", append(dsai, dsai...)},
-		"is of the kind wildcarded-psi":                    {0, "", value("PublicIdentifiers", "<IMSPublicIdentity>sip:chat!.*!@ims.example</IMSPublicIdentity><IdentityType>3</IdentityType>")},
+		"is of the kind wildcarded-psi": {0, "",
+			value("PublicIdentifiers", "<IMSPublicIdentity>sip:chat!.*!@ims.example</IMSPublicIdentity><IdentityType>3</IdentityType>")},
 	} {
 		if err := fullSubscriber(t).Put(c.set, c.private, c.values); err == nil || !strings.Contains(err.Error(), words) {
 			t.Errorf("got %v, want %q", err, words)

@@ -32,7 +32,8 @@ type Query struct {
 func (q Query) CheckKeys(named AccessKey) error {
 	for r := range q.References.All() {
 		if allowed := r.AccessKeys().Identities(); allowed&named == 0 {
-			return fmt.Errorf("Data-Reference %s cannot be reached by %s; name the user by %s", r, named.Names()[0], strings.Join(allowed.Names(), " or "))
+			return fmt.Errorf("Data-Reference %s cannot be reached by %s; name the user by %s", r, named.Names()[0],
+				strings.Join(allowed.Names(), " or "))
 		}
 	}
 	if q.References.Has(IMSPublicIdentity) {
@@ -191,7 +192,8 @@ func (v view) location(n schema.Node) schema.Node {
 		case part.Name == "RATtype":
 			return v.Location&WithRATType == 0
 		}
-		return v.Domain == CSDomain && v.Location&WithEPSCell == 0 && (part.Name == schema.EUTRANCellID.Name || part.Name == schema.TrackingAreaID.Name)
+		return v.Domain == CSDomain && v.Location&WithEPSCell == 0 &&
+			(part.Name == schema.EUTRANCellID.Name || part.Name == schema.TrackingAreaID.Name)
 	})
 }
 

@@ -224,7 +224,8 @@ func checkItemChildren(e *xmldoc.Element) error {
 
 func inNoNamespace(e *xmldoc.Element) error {
 	if e.Name.Space != "" {
-		return fmt.Errorf("<%s> is in the namespace %.80q, but Sh-Data has none; declare namespaces on the payload itself", e.Name.Local, e.Name.Space)
+		return fmt.Errorf("<%s> is in the namespace %.80q, but Sh-Data has none; declare namespaces on the payload itself", e.Name.Local,
+			e.Name.Space)
 	}
 	return nil
 }

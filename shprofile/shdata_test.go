@@ -93,7 +93,8 @@ func FuzzParseData(f *testing.F) {
 	}
 	f.Add([]byte("<Sh-Data><Extension><Later>1</Later></Extension></Sh-Data>"))
 	f.Add([]byte("<Sh-Data><CSUserState>1</CSUserState><Sh-IMS-Data><SCSCFName>sip:s&amp;t</SCSCFName><IFCs/></Sh-IMS-Data></Sh-Data>"))
-	f.Add([]byte(`<Sh-Data xmlns:p="urn:p"><PublicIdentifiers><MSISDN>1</MSISDN><p:x/></PublicIdentifiers><IMSI p:a="1"> <![CDATA[2]]></IMSI></Sh-Data>`))
+	f.Add([]byte(
+		`<Sh-Data xmlns:p="urn:p"><PublicIdentifiers><MSISDN>1</MSISDN><p:x/></PublicIdentifiers><IMSI p:a="1"> <![CDATA[2]]></IMSI></Sh-Data>`))
 	// XML has no place for what is unknown, and writes the values in the schema's order.
 	inOrder := func(d Data) Data {
 		slices.SortStableFunc(d.Values, func(a, b Value) int { return cmp.Compare(a.Element, b.Element) })

@@ -174,7 +174,8 @@ func (vs Values) where(keep func(Value) bool) (kept Values) {
 func (vs Values) replaced(e Element, private identity.Private, with Values) Values {
 	all := vs.where(func(v Value) bool { return v.Element != e || v.Private != private })
 	for _, v := range with {
-		if v.Private = private; v.Content != "" {
+		v.Private = private
+		if v.Content != "" {
 			all = append(all, v)
 		}
 	}

@@ -38,7 +38,8 @@ func (s *Subscriber) Update(set uint16, private identity.Private, r DataReferenc
 	case e == "PSIActivation" && v.set.Type != DistinctPSI:
 		return fmt.Errorf("%w: only a distinct PSI can be activated by an AS, and %s is a wildcard", ErrNotAllowed, v.set.Identities[0])
 	case e == "STN-SR" && old == nil:
-		return fmt.Errorf("%w: %s has no STN-SR to overwrite; the operator can set one with `shush subscriber set %[2]s --value STN-SR=DIGITS`", ErrNotAllowed, s.Number)
+		return fmt.Errorf("%w: %s has no STN-SR to overwrite; the operator can set one with `shush subscriber set %[2]s --value STN-SR=DIGITS`",
+			ErrNotAllowed, s.Number)
 	case e == "DSAI":
 		if values, err = updatedDSAIs(old, values); err != nil {
 			return err
@@ -70,7 +71,8 @@ func updatedDSAIs(old, changes Values) (Values, error) {
 
 // NoDSAIError returns an ErrNoDSAI that says how to create one.
 func NoDSAIError(tag string) error {
-	return fmt.Errorf("%w as %.80q for this identity and AS; the operator can add it with `shush subscriber set WHO --value DSAI=TAG:active`", ErrNoDSAI, tag)
+	return fmt.Errorf("%w as %.80q for this identity and AS; the operator can add it with `shush subscriber set WHO --value DSAI=TAG:active`",
+		ErrNoDSAI, tag)
 }
 
 // updatedGateway takes the gateway's number, and never the SCAddress (step 4b).
@@ -143,7 +145,8 @@ func (s *Subscriber) put(set *AliasSet, private identity.Private, e Element, val
 		s.IMSI = identity.IMSI(text)
 		return nil
 	case e == "SCSCFName" && !set.Type.isService():
-		if s.SCSCFName = ""; text != "" {
+		s.SCSCFName = ""
+		if text != "" {
 			s.SCSCFName, err = identity.ParsePublic(text)
 		}
 		return err

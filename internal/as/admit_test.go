@@ -103,7 +103,8 @@ func TestAnonymousCallRejection(t *testing.T) {
 
 func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 	s := newScene(t, Config{})
-	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy">
+	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob,
+		[]byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy">
 		<incoming-communication-barring><cp:ruleset>
 		<cp:rule id="a"><cp:conditions><media>video</media></cp:conditions><cp:actions><allow>false</allow></cp:actions></cp:rule>
 		<cp:rule id="b"><cp:conditions><communication-diverted/></cp:conditions><cp:actions><allow>false</allow></cp:actions></cp:rule>
@@ -141,7 +142,8 @@ func TestRulesSeeMediaDiversionAndMessages(t *testing.T) {
 
 func TestARuleCanNameTheMethod(t *testing.T) {
 	s := newScene(t, Config{})
-	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob, []byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
+	s.must(s.node.HSS.Provision.PutBarring(t.Context(), nodetest.Wait, bob,
+		[]byte(`<simservs xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"
 		xmlns:cp="urn:ietf:params:xml:ns:common-policy"><incoming-communication-barring><cp:ruleset><cp:rule id="a">
 		<cp:conditions><request-name>MESSAGE</request-name></cp:conditions><cp:actions><allow>false</allow></cp:actions>
 		</cp:rule></cp:ruleset></incoming-communication-barring></simservs>`)))
@@ -159,7 +161,8 @@ func TestAnUnreadableDocumentGives500(t *testing.T) {
 
 func TestRefusedCallsAreDivertedBySetting(t *testing.T) {
 	player := astest.NewPhone(t)
-	s := newScene(t, Config{BarredDestination: &sip.Uri{User: "billing", Host: "ims.example"}, Voicemail: &sip.Uri{User: "vm", Host: "ims.example"}, Announcement: player.URI()})
+	s := newScene(t, Config{BarredDestination: &sip.Uri{User: "billing", Host: "ims.example"},
+		Voicemail: &sip.Uri{User: "vm", Host: "ims.example"}, Announcement: player.URI()})
 	s.bar(alice, odb.OutgoingInternational)
 	desk := s.call(alice, paris)
 	if desk.Invite.URI() != "sip:billing@ims.example" {
@@ -170,7 +173,8 @@ func TestRefusedCallsAreDivertedBySetting(t *testing.T) {
 	desk.HangUp()
 
 	s.activate(bob, barring.ACR)
-	s.passes(s.dial(munich, "sip:bob@ims.example", asserted(munich), "Privacy: id"), "INVITE sip:vm@ims.example;target=sip:bob%40ims.example;cause=302 ")
+	s.passes(s.dial(munich, "sip:bob@ims.example", asserted(munich), "Privacy: id"),
+		"INVITE sip:vm@ims.example;target=sip:bob%40ims.example;cause=302 ")
 	s.bar(bob, odb.Incoming)
 	s.dial(munich, bob, s.servedAs(bob, "sescase=term")...)
 	astest.Answer(s.caller, player).HangUp()
@@ -241,7 +245,8 @@ func TestAForeignHSSLeavesSettingsAndRoamingToTheAS(t *testing.T) {
 	s.refused(s.dial(alice, bob, france), "603")
 	s.refused(s.dial(paris, alice), "603")
 	for network, status := range map[string]string{"ims.mnc002.mcc262.3gppnetwork.org": "", "Partner.Example": "603"} {
-		s.caller.Request(s.Address(), "REGISTER", "sip:scscf.ims.example", "sip:ims.example", "To: <"+alice+">", "Expires: 600", "P-Visited-Network-ID: "+network)
+		s.caller.Request(s.Address(), "REGISTER", "sip:scscf.ims.example", "sip:ims.example", "To: <"+alice+">", "Expires: 600",
+			"P-Visited-Network-ID: "+network)
 		s.caller.Expect("200", "Expires: 600")
 		if status == "" {
 			s.passes(s.dial(paris, alice))

@@ -110,7 +110,8 @@ func BenchmarkBarToBye(b *testing.B) {
 		byes = append(byes, max(near.At.Sub(start), far.At.Sub(start)))
 		caller.Respond(near, "200 OK")
 		callee.Respond(far, "200 OK")
-		check(api.LiftBars.Call(b.Context(), client, api.UnbarRequest{Subject: subject, Waiting: api.Waiting{Wait: rest.Duration(astest.Patience)}}))
+		check(
+			api.LiftBars.Call(b.Context(), client, api.UnbarRequest{Subject: subject, Waiting: api.Waiting{Wait: rest.Duration(astest.Patience)}}))
 
 		start = time.Now()
 		check(file.WriteAt(make([]byte, 4096), 0))

@@ -103,13 +103,15 @@ func (s *scene) generateAttempt(random *rand.Rand, users []string) attempt {
 		a.more = s.servedAs(user, "sescase=orig", asserted(user), "Content-Type: application/vnd.3gpp.sms", "", submitTo(a.question.Address))
 		return a
 	default:
-		if a.to = anyOf(random, users...); random.IntN(2) == 0 {
+		a.to = anyOf(random, users...)
+		if random.IntN(2) == 0 {
 			a.asked, a.question.Kind = a.to, screen.Incoming
 		}
 	}
 	a.question.Address = map[screen.Kind]string{screen.Outgoing: a.to, screen.Incoming: a.from}[a.question.Kind]
 	a.more = append(a.more, asserted(a.from))
-	if a.question.Anonymous = random.IntN(3) == 0; a.question.Anonymous {
+	a.question.Anonymous = random.IntN(3) == 0
+	if a.question.Anonymous {
 		a.more = append(a.more, "Privacy: id")
 	}
 	switch body := random.IntN(6); {

@@ -47,7 +47,8 @@ func (c *call) dial(ctx context.Context, u *served) *b2bua.Reply {
 	dynamic, isDynamic := s.parseDynamicCode(keys)
 	_, err := barring.ParseCode(keys, s.cache.Network().ACRCode)
 	// A number behind a prefix, such as *33#0301234, is a call and is judged as one.
-	if party, _ := c.readCallee(u.profile); !isDynamic && (errors.Is(err, barring.ErrNotACode) || err != nil && party.Form == screen.International) {
+	if party, _ := c.readCallee(u.profile); !isDynamic &&
+		(errors.Is(err, barring.ErrNotACode) || err != nil && party.Form == screen.International) {
 		return nil
 	}
 	var reply *b2bua.Reply

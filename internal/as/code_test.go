@@ -86,7 +86,8 @@ func TestACallerIsBarredBy603OrBye(t *testing.T) {
 	s.setNetwork("dynamic-bar-on-decline", "true")
 	s.setNetwork("dynamic-bar-lifetime", "30d")
 	s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", "Reason: Q.850;cause=21")
-	heard := s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline", `Reason: Q.850;cause=21, SIP;cause=603;text="Telemarketer"`, "Retry-After: 3600")
+	heard := s.decline(s.dial(munich, bob), s.callee.Expect("INVITE"), "603 Decline",
+		`Reason: Q.850;cause=21, SIP;cause=603;text="Telemarketer"`, "Retry-After: 3600")
 	if strings.Contains(heard.Text, "Telemarketer") || heard.Get("Retry-After") != "" || heard.Get("Reason") != "Q.850;cause=21" {
 		t.Errorf("the caller heard %s", heard.Text)
 	}
@@ -111,7 +112,8 @@ func TestACallerIsBarredBy603OrBye(t *testing.T) {
 		{Caller: munich, From: munich, Reason: "Telemarketer", End: bars[0].Start.Add(time.Hour)},
 		{Caller: paris, From: "sip:anonymous@anonymous.invalid", Restricted: true, End: bars[1].Start.AddDate(0, 0, 30)},
 	} {
-		if want.Start = bars[i].Start; bars[i] != want || time.Since(want.Start) > time.Hour {
+		want.Start = bars[i].Start
+		if bars[i] != want || time.Since(want.Start) > time.Hour {
 			t.Errorf("got %+v, want %+v", bars[i], want)
 		}
 	}

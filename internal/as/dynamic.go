@@ -180,16 +180,18 @@ func (c *call) carryOutDynamic(u *served, code dynamicCode) (words string, _ err
 			return shprofile.DynamicBarring{}, nil
 		})
 	case code.prefix == "#":
-		return fmt.Sprintf("entry %d is no longer barred", code.number), s.editDynamicBars(u, func(d shprofile.DynamicBarring) (shprofile.DynamicBarring, error) {
-			return d.RemoveAt(code.number - 1)
-		})
+		return fmt.Sprintf("entry %d is no longer barred", code.number), s.editDynamicBars(u,
+			func(d shprofile.DynamicBarring) (shprofile.DynamicBarring, error) {
+				return d.RemoveAt(code.number - 1)
+			})
 	case code.number == 0:
 		return "", declined{errors.New("a bar lasts at least one day")}
 	}
 	// The user may have been called under another of its names.
 	aliases, err := u.holds[0].Aliases()
 	if err != nil {
-		c.log(u).Err(err).Msg("the user's aliases are unknown, so a call to one of them does not count as the last; let this AS pull Data-Reference 10")
+		c.log(u).Err(err).Msg(
+			"the user's aliases are unknown, so a call to one of them does not count as the last; let this AS pull Data-Reference 10")
 	}
 	callers := s.lastCallers.get(slices.Concat(u.names, ownSpellings(u.profile, c.callers...), aliases))
 	if callers == nil {

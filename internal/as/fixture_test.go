@@ -125,7 +125,8 @@ func (s *scene) must(_ any, err error) {
 // bar returns once the AS has confirmed, if it is subscribed; so do the other changes.
 func (s *scene) bar(user string, categories ...odb.Category) {
 	s.t.Helper()
-	s.must(s.node.HSS.Provision.Bar(s.t.Context(), nodetest.Wait, change.Who(user), provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	s.must(s.node.HSS.Provision.Bar(s.t.Context(), nodetest.Wait, change.Who(user),
+		provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 func (s *scene) unbarAlice() {

@@ -11,12 +11,14 @@ import (
 )
 
 func groupPart(content string) string {
-	return "Content-Type: application/vnd.etsi.cug+xml\r\n\r\n" + `<cug xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap">` + content + "</cug>"
+	return "Content-Type: application/vnd.etsi.cug+xml\r\n\r\n" + `<cug xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap">` +
+		content + "</cug>"
 }
 
 // asksFor is a handset's body.
 func asksFor(index int) []string {
-	return multipart(audioPart, groupPart(fmt.Sprintf("<cugCallOperation><outgoingAccessRequest>false</outgoingAccessRequest><cugIndex>%d</cugIndex></cugCallOperation>", index)))
+	return multipart(audioPart, groupPart(
+		fmt.Sprintf("<cugCallOperation><outgoingAccessRequest>false</outgoingAccessRequest><cugIndex>%d</cugIndex></cugCallOperation>", index)))
 }
 
 // inGroup is a network's body.
@@ -30,7 +32,8 @@ func (s *scene) groups() *scene {
 	ctx, h := s.t.Context(), s.node.HSS
 	for i, name := range []cug.Name{"sales", "board"} {
 		s.must(h.Provision.CreateGroup(ctx, nodetest.Now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
-		s.must(h.Provision.JoinGroup(ctx, nodetest.Now, alice, provision.JoinRequest{Membership: cug.Membership{Group: name, Index: cug.Index(i + 1)}, Preferential: i == 0}))
+		s.must(h.Provision.JoinGroup(ctx, nodetest.Now, alice,
+			provision.JoinRequest{Membership: cug.Membership{Group: name, Index: cug.Index(i + 1)}, Preferential: i == 0}))
 	}
 	s.must(h.Provision.SetAccess(ctx, nodetest.Now, alice, provision.Access{Outgoing: new(cug.OutgoingNone)}))
 	s.must(h.Provision.JoinGroup(ctx, nodetest.Now, bob, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7}}))
@@ -59,13 +62,15 @@ func TestTheOriginatingSideWritesTheInterlock(t *testing.T) {
 
 func TestTheTerminatingSideChecksAndRemovesIt(t *testing.T) {
 	s := newScene(t, Config{}).groups()
-	s.passes(s.dial(munich, bob, s.servedAs(bob, "sescase=term", inGroup("00C8")...)...), "Content-Type: application/sdp\r\n", phone.Audio, "!cug", "!multipart")
+	s.passes(s.dial(munich, bob, s.servedAs(bob, "sescase=term", inGroup("00C8")...)...), "Content-Type: application/sdp\r\n", phone.Audio,
+		"!cug", "!multipart")
 	s.refused(s.dial(munich, bob, s.servedAs(bob, "sescase=term", inGroup("00C9")...)...), "403", "Reason: Q.850;cause=87")
 	s.refused(s.dial(munich, bob), "403", "cause=87")
 
 	s.passes(s.dial(alice, bob), "!cug")
 	s.refused(s.dial(alice, bob, asksFor(2)...), "403", "cause=87")
-	s.must(s.node.HSS.Provision.JoinGroup(t.Context(), nodetest.Wait, bob, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7, Restriction: cug.IncomingBarred}}))
+	s.must(s.node.HSS.Provision.JoinGroup(t.Context(), nodetest.Wait, bob,
+		provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7, Restriction: cug.IncomingBarred}}))
 	s.refused(s.dial(alice, bob), "603", "cause=55")
 }
 

@@ -70,7 +70,8 @@ func (a *active) remove(c *call) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	for _, key := range c.filed {
-		if delete(a.calls[key], c); len(a.calls[key]) == 0 {
+		delete(a.calls[key], c)
+		if len(a.calls[key]) == 0 {
 			delete(a.calls, key)
 		}
 	}

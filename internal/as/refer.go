@@ -54,7 +54,8 @@ func partyOf(r b2bua.Reference) joined {
 // (TS 24.611 §4.6.6).
 func (c *call) target(u *served, uri string, like screen.Request) (j joined, reply *b2bua.Reply) {
 	for _, profile := range slices.Backward(u.profiles(u.current())) {
-		if j, reply = c.targetUnder(profile, uri, like); reply != nil || j.madePlain {
+		j, reply = c.targetUnder(profile, uri, like)
+		if reply != nil || j.madePlain {
 			break
 		}
 	}
@@ -74,7 +75,8 @@ func (c *call) targetUnder(profile *screen.Profile, uri string, like screen.Requ
 	}
 	if !contacted {
 		// A Replaces next to someone else's address would get that call past every bar.
-		if party, contacted = c.Replaced(uri); contacted {
+		party, contacted = c.Replaced(uri)
+		if contacted {
 			known, _ := profile.ReadParty(addressOf(party))
 			contacted = known.Number == r.Party.Number && (known.Number != "" || known.URI == r.Party.URI)
 		}
@@ -134,7 +136,8 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 	// A new call is taken to be in the group of the one that it is joined to, if the user may ask for that.
 	var like screen.Request
 	if _, inGroup := recipient.CUG.Interlock(); inGroup && recipient.CUG.Membership.Group != "" {
-		like.CUG = &cug.Body{HasOperation: true, HasIndex: true, Index: recipient.CUG.Membership.Index, OutgoingAccessRequest: recipient.CUG.Outcome == cug.CUGWithOutgoingAccess}
+		like.CUG = &cug.Body{HasOperation: true, HasIndex: true, Index: recipient.CUG.Membership.Index,
+			OutgoingAccessRequest: recipient.CUG.Outcome == cug.CUGWithOutgoingAccess}
 	}
 	if strings.HasPrefix(strings.ToLower(uri), "cid:") {
 		return c.referList(u, request, recipient, like)

@@ -124,7 +124,8 @@ func TestASecondTransferWaitsForTheEndOfTheFirst(t *testing.T) {
 
 func TestOnlyCallsOfOneGroupAreJoined(t *testing.T) {
 	s := newScene(t, Config{CUGOnward: true}).groups()
-	sales, board, moreBoard, room := s.call(alice, bob), s.call(alice, munich, asksFor(2)...), s.call(alice, paris, asksFor(2)...), s.conference()
+	sales, board, moreBoard, room := s.call(alice, bob), s.call(alice, munich, asksFor(2)...), s.call(alice, paris,
+		asksFor(2)...), s.conference()
 	s.refers(sales, replacing(board, board.Near.Contact), "403")
 	s.refers(moreBoard, replacing(board, board.Near.Contact), "202")
 	s.refers(board, premium, "202")

@@ -19,7 +19,8 @@ func refusal(status int, format string, args ...any) *b2bua.Reply {
 func (c *call) refuse(u *served) *b2bua.Reply {
 	v := u.verdict
 	entry := c.log(u).Str("decided_by", string(v.DecidedBy))
-	if c.divertedTo = c.diversionFor(u); c.divertedTo != nil {
+	c.divertedTo = c.diversionFor(u)
+	if c.divertedTo != nil {
 		c.setGroup(nil)
 		entry.Stringer("to", c.divertedTo).Msg("diverted")
 		return nil

@@ -126,7 +126,8 @@ func TestABarThatWasSetDuringAnOutageReleasesAfterIt(t *testing.T) {
 	c := s.call(alice, bob)
 	s.foreign.Stop()
 	c.IsUp()
-	s.foreign.Store(alice, shprofile.Item{ServiceIndication: shprofile.ODBInformation, SequenceNumber: 2, ServiceData: odb.SetOf(odb.Outgoing).Document(nil)})
+	s.foreign.Store(alice,
+		shprofile.Item{ServiceIndication: shprofile.ODBInformation, SequenceNumber: 2, ServiceData: odb.SetOf(odb.Outgoing).Document(nil)})
 	s.foreign.Start()
 	c.IsReleased()
 }
@@ -143,8 +144,9 @@ func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
 		caller, barred string
 		change         func(*scene)
 	}{
-		"renumbered":           {alice, renumbered, func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
-		"under a derived name": {"sip:+4930123456@ims.example", renumbered, func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
+		"renumbered": {alice, renumbered, func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
+		"under a derived name": {"sip:+4930123456@ims.example", renumbered,
+			func(s *scene) { s.set(alice, provision.Settings{Number: renumbered}) }},
 		"renumbered twice": {alice, newer, func(s *scene) {
 			s.set(alice, provision.Settings{Number: renumbered})
 			s.set(renumbered, provision.Settings{Number: newer})
@@ -152,7 +154,8 @@ func TestABarReachesACallWhoseUserHasOtherIdentitiesByNow(t *testing.T) {
 		"identity removed":    {name, alice, func(s *scene) { s.set(alice, provision.Settings{RemoveIdentities: names}) }},
 		"identity moved away": {name, alice, move},
 		"identity moved in":   {name, bob, move},
-		"IMSI changed":        {aliceByIMSI, alice, func(s *scene) { s.set(alice, provision.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
+		"IMSI changed": {aliceByIMSI, alice,
+			func(s *scene) { s.set(alice, provision.Settings{IMSI: new(identity.IMSI("262010000000999"))}) }},
 		"identity added": {"sip:new@ims.example", alice, func(s *scene) {
 			s.set(alice, provision.Settings{AddIdentities: []identity.Public{"sip:new@ims.example"}})
 		}},

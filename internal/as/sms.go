@@ -90,7 +90,8 @@ func (c *call) verdictOn(profile *screen.Profile, r screen.Request) (v screen.Ve
 		readings = append(readings, r)
 	}
 	for _, reading := range readings {
-		if v = profile.Judge(reading); !v.Allowed {
+		v = profile.Judge(reading)
+		if !v.Allowed {
 			break
 		}
 	}

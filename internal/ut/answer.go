@@ -48,12 +48,13 @@ func (x *exchange) translate(err error) error {
 		return xcap.Errorf(http.StatusServiceUnavailable, "the server cannot reach its store; try again")
 	case cause == 0, errors.Is(err, barring.ErrUnreadable):
 		return xcap.Errorf(http.StatusInternalServerError, "the request could not be completed; the server's log has the cause")
-	case errors.Is(err, ErrNotOwner), errors.Is(err, barring.ErrOperatorBarred):
+	case errors.Is(err, errNotOwner), errors.Is(err, barring.ErrOperatorBarred):
 		return xcap.Errorf(http.StatusForbidden, "%v", err)
 	case cause == refusal.NotFound:
 		return xcap.Errorf(http.StatusNotFound, "%v", err)
 	case errors.Is(err, barring.ErrPasswordRequired) && strings.HasPrefix(string(x.target.xui), "tel:"):
-		return xcap.Extension(mmtel.SimservsNS, "incorrect-xui-format", "the barring password is needed, and a tel URI cannot hold it; use sip:USER:PASSWORD@DOMAIN")
+		return xcap.Extension(mmtel.SimservsNS, "incorrect-xui-format",
+			"the barring password is needed, and a tel URI cannot hold it; use sip:USER:PASSWORD@DOMAIN")
 	case errors.Is(err, barring.ErrPasswordRequired):
 		return xcap.Extension(mmtel.SimservsNS, "password-required", "the barring password is needed; use sip:USER:PASSWORD@DOMAIN")
 	case errors.Is(err, barring.ErrWrongPassword), errors.Is(err, barring.ErrLockedOut):

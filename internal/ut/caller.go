@@ -21,7 +21,8 @@ const (
 // asserts counts for nothing.
 func (x *exchange) authenticate() (err error) {
 	if x.trusted() {
-		if x.caller, err = x.identities(assertedIdentity); x.caller != nil || err != nil {
+		x.caller, err = x.identities(assertedIdentity)
+		if x.caller != nil || err != nil {
 			return err
 		}
 	}

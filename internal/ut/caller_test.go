@@ -22,7 +22,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/mmtel"
 )
 
 const secret = "correct hörse"
@@ -73,7 +72,9 @@ func TestDigestWithCurl(t *testing.T) {
 	n := start(t, node.Config{})
 	status := func(user, path string, args ...string) string {
 		t.Helper()
-		args = append([]string{"-q", "-sg", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", "--digest", "-u", user, n.Server.Server().Ut + path}, args...)
+		args = append([]string{
+			"-q", "-sg", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}", "--digest", "-u", user, n.Server.Server().Ut + path,
+		}, args...)
 		out, err := exec.CommandContext(t.Context(), curl, args...).CombinedOutput()
 		if err != nil {
 			t.Fatalf("curl: %v: %s", err, out)
@@ -123,7 +124,8 @@ func TestDigestCoversTheRequestAndIsGoodOnce(t *testing.T) {
 	put := func(to, count, body string) answer {
 		response := md5Of(md5Of(alice, provision.UtRealm, secret), nonce, count, "c", "auth-int", md5Of("PUT", path, md5Of(rule("a", ""))))
 		return n.send(http.MethodPut, to, body, "Content-Type", "application/xcap-el+xml", "Authorization", fmt.Sprintf(
-			`Digest realm=%q, nonce=%q, username=%q, qop=auth-int, uri=%q, response=%q, cnonce="c", nc=%s`, provision.UtRealm, nonce, alice, path, response, count))
+			`Digest realm=%q, nonce=%q, username=%q, qop=auth-int, uri=%q, response=%q, cnonce="c", nc=%s`, provision.UtRealm, nonce, alice, path,
+			response, count))
 	}
 	put(path, "00000001", rule("a", "")).is(201)
 	has(t, put(path, "00000001", rule("a", "")).is(401).Header.Get("WWW-Authenticate"), "stale=true")

@@ -26,8 +26,8 @@ func (x *exchange) dial() (err error) {
 	if err := x.readBody(); err != nil {
 		return err
 	}
-	u := UtRequest{Caller: x.caller, XUI: x.caller[0]}
-	who, err := x.documents.UtUser(x.r.Context(), u)
+	u := Request{Caller: x.caller, XUI: x.caller[0]}
+	who, err := x.documents.who(x.r.Context(), u)
 	if err != nil {
 		return err
 	}

@@ -23,7 +23,7 @@ type diversion struct {
 // checkDiversions applies ODB to each address that a view registers (TS 24.315 §7.2.2).
 // Switching a diversion on, or changing when it applies, counts as registering it. One
 // that was there before the bar may stay, be switched off or be removed.
-func (v *utView) checkDiversions(given *xmldoc.Element) error {
+func (v *view) checkDiversions(given *xmldoc.Element) error {
 	registered, before := map[registration]bool{}, map[diversion]bool{}
 	for _, d := range diversionsIn(v.shown) {
 		registered[d.registration], before[d] = true, true
@@ -57,7 +57,8 @@ func diversionsIn(simservs *xmldoc.Element) (all []diversion) {
 				d.on = d.on && conditions.Child("rule-deactivated") == nil
 			}
 		case "target":
-			if d.target = e.Text(); d.target != "" {
+			d.target = e.Text()
+			if d.target != "" {
 				all = append(all, d)
 			}
 		}

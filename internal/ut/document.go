@@ -17,16 +17,16 @@ type Documents struct{ *change.Core }
 
 // Simservs returns the document that a user sees on Ut. A refusal by ODB wraps
 // barring.ErrOperatorBarred.
-func (docs *Documents) Simservs(ctx context.Context, u UtRequest) ([]byte, error) {
-	user, err := change.Read(ctx, docs.Core, u.open)
+func (docs *Documents) Simservs(ctx context.Context, u Request) ([]byte, error) {
+	owner, err := change.Read(ctx, docs.Core, u.open)
 	if err != nil {
 		return nil, err
 	}
-	view, err := newUtView(user)
+	v, err := newView(owner)
 	if err != nil {
 		return nil, err
 	}
-	return view.shown.Bytes(), nil
+	return v.shown.Bytes(), nil
 }
 
 // ChangeSimservs gives modify the document that a user sees, stores what it makes of
@@ -35,18 +35,20 @@ func (docs *Documents) Simservs(ctx context.Context, u UtRequest) ([]byte, error
 // The work is done ahead of the transaction, so that no subscriber's XML holds up the
 // store's writer. If anything has changed meanwhile it is done again inside, so no other
 // change is lost, and only the last run of modify counts.
-func (docs *Documents) ChangeSimservs(ctx context.Context, u UtRequest, extent UtExtent, modify func([]byte) ([]byte, error)) ([]byte, error) {
-	user, err := change.Read(ctx, docs.Core, u.open)
+func (docs *Documents) ChangeSimservs(
+	ctx context.Context, u Request, extent Extent, modify func([]byte) ([]byte, error),
+) ([]byte, error) {
+	owner, err := change.Read(ctx, docs.Core, u.open)
 	if err != nil {
 		return nil, err
 	}
-	plan, err := docs.planUtChange(user, extent, modify)
+	plan, err := docs.plan(owner, extent, modify)
 	if err != nil {
 		return nil, err
 	}
-	err = docs.editOnUt(ctx, u, "ut change", func(e *change.Edit, now utUser) (err error) {
+	err = docs.edit(ctx, u, "ut change", func(e *change.Edit, now user) (err error) {
 		if !now.same(plan.from) {
-			if plan, err = docs.planUtChange(now, extent, modify); err != nil {
+			if plan, err = docs.plan(now, extent, modify); err != nil {
 				return err
 			}
 		}
@@ -60,40 +62,40 @@ func (docs *Documents) ChangeSimservs(ctx context.Context, u UtRequest, extent U
 	return plan.shown, err
 }
 
-// utPlan is a change that is ready to be stored.
-type utPlan struct {
-	from            utUser
+// plannedChange is a change that is ready to be stored.
+type plannedChange struct {
+	from            user
 	document, shown []byte
 	needsPassword   bool
 }
 
-func (docs *Documents) planUtChange(user utUser, extent UtExtent, modify func([]byte) ([]byte, error)) (utPlan, error) {
-	before, err := newUtView(user)
+func (docs *Documents) plan(owner user, extent Extent, modify func([]byte) ([]byte, error)) (plannedChange, error) {
+	before, err := newView(owner)
 	if err != nil {
-		return utPlan{}, err
+		return plannedChange{}, err
 	}
 	changed, err := modify(before.shown.Bytes())
 	if err != nil {
-		return utPlan{}, err
+		return plannedChange{}, err
 	}
-	next := user
+	next := owner
 	if next.document, err = before.writeBack(changed, extent); err != nil {
-		return utPlan{}, err
+		return plannedChange{}, err
 	}
 	if _, err := (xmldoc.Parser{Depth: docs.Config.MaxXMLDepth}).Parse(next.document); next.document != nil && err != nil {
-		return utPlan{}, refusal.TooLarge.Wrap(err)
+		return plannedChange{}, refusal.TooLarge.Wrap(err)
 	}
-	after, err := newUtView(next)
+	after, err := newView(next)
 	if err != nil {
-		return utPlan{}, err
+		return plannedChange{}, err
 	}
-	return utPlan{user, next.document, after.shown.Bytes(), before.needsPassword(next.document)}, nil
+	return plannedChange{owner, next.document, after.shown.Bytes(), before.needsPassword(next.document)}, nil
 }
 
-// ChangeUtBarringPassword checks the barring password of a request and, unless next is
+// changePassword checks the barring password of a request and, unless next is
 // empty, replaces it (TS 24.623 §5.3.1.3).
-func (docs *Documents) ChangeUtBarringPassword(ctx context.Context, u UtRequest, next string) error {
-	return docs.editOnUt(ctx, u, "ut barring password", func(e *change.Edit, _ utUser) (err error) {
+func (docs *Documents) changePassword(ctx context.Context, u Request, next string) error {
+	return docs.edit(ctx, u, "ut barring password", func(e *change.Edit, _ user) (err error) {
 		if next == "" {
 			e.Subscriber.CallBarring, err = e.Subscriber.CallBarring.CheckPassword(u.Password)
 		} else {
@@ -110,16 +112,16 @@ func (docs *Documents) ChangeUtBarringPassword(ctx context.Context, u UtRequest,
 // would go uncounted.
 type countedError struct{ error }
 
-func (docs *Documents) editOnUt(ctx context.Context, u UtRequest, action storage.Action, fn func(*change.Edit, utUser) error) error {
+func (docs *Documents) edit(ctx context.Context, u Request, action storage.Action, fn func(*change.Edit, user) error) error {
 	var refused countedError
 	_, err := docs.Transact(ctx, u.Order(), func(t *change.Tx) error {
 		refused = countedError{}
-		user, err := u.open(t.Tx)
+		owner, err := u.open(t.Tx)
 		if err != nil {
 			return err
 		}
-		e := t.Edit(user.AliasSet, action)
-		if err := fn(e, user); errors.As(err, &refused) {
+		e := t.Edit(owner.AliasSet, action)
+		if err := fn(e, owner); errors.As(err, &refused) {
 			e.Entry.Action = "ut refused password"
 		} else if err != nil {
 			return err

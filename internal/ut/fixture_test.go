@@ -23,7 +23,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/mmtel"
 )
 
 const (
@@ -89,7 +88,8 @@ func (n *network) must(_ change.Edited, err error) {
 
 func (n *network) bar(categories ...odb.Category) {
 	n.t.Helper()
-	n.must(n.HSS.Provision.Bar(n.t.Context(), nodetest.Now, alice, provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
+	n.must(n.HSS.Provision.Bar(n.t.Context(), nodetest.Now, alice,
+		provision.BarRequest{Categories: odb.SetOf(categories...), Reason: odb.Manual}))
 }
 
 // provision stores the first user's MMTEL-Services as they are given.
@@ -246,7 +246,8 @@ func (n *network) setBarringPassword(who change.Who, password string) {
 func (n *network) joinGroup() {
 	n.t.Helper()
 	_, created := n.HSS.Provision.CreateGroup(n.t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 0x044100C8})
-	_, joined := n.HSS.Provision.JoinGroup(n.t.Context(), nodetest.Now, alice, provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7}})
+	_, joined := n.HSS.Provision.JoinGroup(n.t.Context(), nodetest.Now, alice,
+		provision.JoinRequest{Membership: cug.Membership{Group: "sales", Index: 7}})
 	if err := errors.Join(created, joined); err != nil {
 		n.t.Fatal(err)
 	}

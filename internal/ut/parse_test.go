@@ -13,7 +13,9 @@ const mufasa = `Digest username="Mufasa", realm="http-auth@example.org", uri="/d
 	`nonce="7ypf/xlj9XXwfDPEoM4URrv/xwf94BcCAzFZH4GiTo0v", nc=00000001, cnonce="f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ", qop=auth, `
 
 func TestDigestExamplesOfRFC7616(t *testing.T) {
-	credential := shprofile.UtCredential{MD5: "3d78807defe7de2157e2b0b6573a855f", SHA256: "7987c64c30e25f1b74be53f966b49b90f2808aa92faf9a00262392d7b4794232"}
+	credential := shprofile.UtCredential{
+		MD5: "3d78807defe7de2157e2b0b6573a855f", SHA256: "7987c64c30e25f1b74be53f966b49b90f2808aa92faf9a00262392d7b4794232",
+	}
 	for rest, want := range map[string]bool{
 		`algorithm=MD5, response="8ca523f5e9506fed4657c9700eebdbec"`:                                     true,
 		`response="8ca523f5e9506fed4657c9700eebdbec"`:                                                    true,

@@ -82,7 +82,8 @@ func TestDialledCodes(t *testing.T) {
 		return got
 	}
 	dial(alice, "*33*7391#").is(200, "is activated")
-	if as.Confirm(); !n.active(barring.BAOC) {
+	as.Confirm()
+	if !n.active(barring.BAOC) {
 		t.Error("the code barred nothing")
 	}
 	if last := n.history()[0]; last.Author != alice || last.Door != "ut" {

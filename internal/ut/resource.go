@@ -61,7 +61,8 @@ func (x *exchange) checkConditions(doc []byte) error {
 func (x *exchange) lists(header string, doc []byte) bool {
 	current := strings.Trim(etag(doc), `"`)
 	for tag := range strings.SplitSeq(strings.Join(x.r.Header.Values(header), ","), ",") {
-		if tag = strings.TrimSpace(tag); header == "If-None-Match" {
+		tag = strings.TrimSpace(tag)
+		if header == "If-None-Match" {
 			tag = strings.TrimPrefix(tag, "W/")
 		}
 		if tag == "*" || strings.Trim(tag, `"`) == current {

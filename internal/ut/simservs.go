@@ -11,7 +11,7 @@ import (
 const nodeMethods = "GET, HEAD, PUT, DELETE"
 
 func (x *exchange) simservs() error {
-	u := UtRequest{Caller: x.caller, XUI: x.target.xui, Password: x.target.password}
+	u := Request{Caller: x.caller, XUI: x.target.xui, Password: x.target.password}
 	intended, err := x.identities(intendedIdentity)
 	if err != nil {
 		return err
@@ -42,17 +42,17 @@ func (x *exchange) simservs() error {
 	return x.allowOnly(nodeMethods)
 }
 
-func (x *exchange) put(u UtRequest, r resource) error {
+func (x *exchange) put(u Request, r resource) error {
 	if err := x.readAs(r.Accepts(r.selector)); err != nil {
 		return err
 	}
-	extent := UtDetail
+	extent := ExtentDetail
 	switch depth := r.selector.Depth(); {
 	case r.selector.Kind == xcap.Attribute:
 	case depth < 2:
-		extent = UtDocument
+		extent = ExtentDocument
 	case depth == 2:
-		extent = UtService
+		extent = ExtentService
 	}
 	var created bool
 	err := x.change(u, extent, func(doc []byte) (result []byte, err error) {
@@ -72,8 +72,8 @@ func (x *exchange) put(u UtRequest, r resource) error {
 	return nil
 }
 
-func (x *exchange) delete(u UtRequest, r resource) error {
-	err := x.change(u, UtDetail, func(doc []byte) ([]byte, error) {
+func (x *exchange) delete(u Request, r resource) error {
+	err := x.change(u, ExtentDetail, func(doc []byte) ([]byte, error) {
 		if r.selector.Kind == xcap.Document {
 			return withoutRules(doc)
 		}
@@ -90,7 +90,7 @@ func (x *exchange) delete(u UtRequest, r resource) error {
 }
 
 // change checks the request's conditions against the very version that it changes.
-func (x *exchange) change(u UtRequest, extent UtExtent, edit func([]byte) ([]byte, error)) error {
+func (x *exchange) change(u Request, extent Extent, edit func([]byte) ([]byte, error)) error {
 	doc, err := x.documents.ChangeSimservs(x.r.Context(), u, extent, func(doc []byte) ([]byte, error) {
 		if err := x.checkConditions(doc); err != nil {
 			return nil, err
@@ -105,7 +105,7 @@ func (x *exchange) change(u UtRequest, extent UtExtent, edit func([]byte) ([]byt
 
 // postPassword checks the barring password in the XUI, and changes it if the body has a
 // new one (TS 24.623 §5.3.1.3). XCAP has no other use for POST.
-func (x *exchange) postPassword(u UtRequest) error {
+func (x *exchange) postPassword(u Request) error {
 	if err := x.readBody(); err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func (x *exchange) postPassword(u UtRequest) error {
 		// The parser's own words could quote the password.
 		return xcap.SchemaViolation.Errorf("the body must be empty, or <password-change> holding <new-password> and four digits")
 	}
-	if err := x.documents.ChangeUtBarringPassword(x.r.Context(), u, next.Text()); err != nil {
+	if err := x.documents.changePassword(x.r.Context(), u, next.Text()); err != nil {
 		return err
 	}
 	x.answer(http.StatusOK, "", nil)

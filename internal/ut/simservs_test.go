@@ -20,7 +20,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/mmtel"
 )
 
 // provisioned has diversion, an outgoing service that is withdrawn, and what is the operator's alone.
@@ -156,7 +155,8 @@ func TestOnlyANewUnknownConditionIsRefused(t *testing.T) {
 func TestOnlyANewRuleThatNamesNobodyIsRefused(t *testing.T) {
 	h := lab(t).alice()
 	naming := func(id, uri string) string { return rule(id, `<cp:identity><cp:one id="`+uri+`"/></cp:identity>`) }
-	h.provision(strings.Replace(provisioned, "<cp:ruleset/></incoming", "<cp:ruleset>"+naming("old", "tel:+4930")+"</cp:ruleset></incoming", 1))
+	h.provision(strings.Replace(provisioned, "<cp:ruleset/></incoming",
+		"<cp:ruleset>"+naming("old", "tel:+4930")+"</cp:ruleset></incoming", 1))
 	for _, uri := range []string{"tel:0900", "tel:0900*", "tel:+49900"} {
 		h.put(ruleAt(incoming, "a"), naming("a", uri)).is(409, "<constraint-failure", "one whole number")
 	}
@@ -258,7 +258,8 @@ func TestPuttingBackWhatWasReadChangesNothing(t *testing.T) {
 	h := lab(t).alice()
 	h.provision(provisioned)
 	before, read := h.stored(), h.get("")
-	if got := h.put("", strings.ReplaceAll(read.body, "><", ">\r\n  <")).is(200); got.etag() != read.etag() || h.stored().SequenceNumber != before.SequenceNumber {
+	if got := h.put("", strings.ReplaceAll(read.body, "><", ">\r\n  <")).is(200); got.etag() != read.etag() ||
+		h.stored().SequenceNumber != before.SequenceNumber {
 		t.Errorf("the document became %s", h.stored().ServiceData)
 	}
 }
@@ -272,9 +273,10 @@ func TestHandsetHabits(t *testing.T) {
 		"prefixes that nobody declared": {
 			documentOf(alice) + "/~~/ss:simservs/ss:outgoing-communication-barring?xmlns(ss=" + simservsNS + ")xmlns(cp=" + policyNS + ")", "", baoc,
 		},
-		"prefixes stripped":       {documentOf(alice) + outgoing, "", stripped},
-		"no simservs step":        {documentOf(alice) + "/~~/outgoing-communication-barring", "", baoc},
-		"everything escaped":      {documentOf("sip%3Auser1%40home1.net") + "/%7E%7E/ss%3Asimservs/*%5B2%5D?xmlns%28ss%3D" + simservsNS + "%29", "", baoc},
+		"prefixes stripped": {documentOf(alice) + outgoing, "", stripped},
+		"no simservs step":  {documentOf(alice) + "/~~/outgoing-communication-barring", "", baoc},
+		"everything escaped": {documentOf("sip%3Auser1%40home1.net") + "/%7E%7E/ss%3Asimservs/*%5B2%5D?xmlns%28ss%3D" + simservsNS +
+			"%29", "", baoc},
 		"a root prefix":           {"/mtas/xcap-root//simservs.ngn.etsi.org" + user + outgoing, "", baoc},
 		"Clearwater's AUID":       {"/org.etsi.ngn.simservs" + user + outgoing, "", baoc},
 		"an alias":                {documentOf("tel:+49-30-111111") + outgoing, "", baoc},
@@ -328,7 +330,8 @@ func TestADocumentThatAnASDeletedOrSpoiled(t *testing.T) {
 	write := func(data []byte) {
 		t.Helper()
 		next := as.Read(alice, shprofile.MMTelServices).SequenceNumber.Next()
-		if err := as.Write(alice, shprofile.Item{ServiceIndication: shprofile.MMTelServices, SequenceNumber: next, ServiceData: data}); err != nil {
+		if err := as.Write(alice,
+			shprofile.Item{ServiceIndication: shprofile.MMTelServices, SequenceNumber: next, ServiceData: data}); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -387,7 +390,8 @@ func TestServiceManagementBarRefusesEveryRequest(t *testing.T) {
 func TestDiversionBars(t *testing.T) {
 	const national, home, foreign = "tel:+33123456789", "sip:+4989123456@home1.net;user=phone", "tel:0044207946000;phone-context=home1.net"
 	to := func(target, conditions string) string {
-		return `<cp:rule id="cf"><cp:conditions>` + conditions + `</cp:conditions><cp:actions><forward-to><target>` + target + `</target></forward-to></cp:actions></cp:rule>`
+		return `<cp:rule id="cf"><cp:conditions>` + conditions + `</cp:conditions><cp:actions><forward-to><target>` + target +
+			`</target></forward-to></cp:actions></cp:rule>`
 	}
 	for category, want := range map[odb.Category]map[string]int{ // for a German who is in France
 		odb.Diversion:                        {national: 403, home: 403, foreign: 403, "sip:carol@home1.net": 403},
@@ -439,7 +443,8 @@ func TestRacesWithAPURLoseNothing(t *testing.T) {
 	for done, refused := 0, 0; done < each && refused <= writers*each; {
 		it := as.Read(alice, shprofile.MMTelServices)
 		it.SequenceNumber = it.SequenceNumber.Next()
-		it.ServiceData = []byte(strings.Replace(string(it.ServiceData), rule("first", ""), rule("first", "")+rule(fmt.Sprint("sh-", done), ""), 1))
+		it.ServiceData = []byte(strings.Replace(string(it.ServiceData), rule("first", ""),
+			rule("first", "")+rule(fmt.Sprint("sh-", done), ""), 1))
 		if as.Write(alice, it) == nil {
 			done++
 		} else {
@@ -457,8 +462,8 @@ func TestWhatLandsWhileAChangeIsPreparedCounts(t *testing.T) {
 	h := lab(t).alice()
 	change := func(meanwhile func()) error {
 		once := sync.OnceFunc(meanwhile)
-		u := ut.UtRequest{Caller: []identity.Public{alice}, XUI: alice}
-		_, err := (&ut.Documents{Core: h.HSS.Core}).ChangeSimservs(t.Context(), u, ut.UtDetail, func(doc []byte) ([]byte, error) {
+		u := ut.Request{Caller: []identity.Public{alice}, XUI: alice}
+		_, err := (&ut.Documents{Core: h.HSS.Core}).ChangeSimservs(t.Context(), u, ut.ExtentDetail, func(doc []byte) ([]byte, error) {
 			once()
 			return []byte(strings.Replace(string(doc), `active="true"`, `active="false"`, 1)), nil
 		})

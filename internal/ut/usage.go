@@ -17,7 +17,7 @@ var simservsUsage = &xcap.Usage{
 	Root: "simservs",
 	// The second is the type's earlier name, and the third is in TS 24.611 table A.2-6.
 	MediaTypes: []string{"application/vnd.etsi.simservs+xml", "application/simservs+xml", "application/simserv+xml"},
-	Namespaces: []string{mmtel.SimservsNS, mmtel.PolicyNS, mmtel.OmaNS, UtNamespace},
+	Namespaces: []string{mmtel.SimservsNS, mmtel.PolicyNS, mmtel.OmaNS, groupsNS},
 	Prefixes: []xmldoc.Binding{
 		{Prefix: "ss", URI: mmtel.SimservsNS}, {Prefix: "cp", URI: mmtel.PolicyNS}, {Prefix: "ocp", URI: mmtel.OmaNS},
 	},
@@ -38,7 +38,7 @@ func home(parent, local string) string {
 	case "external-list", "entry", "other-identity", "anonymous-request":
 		return mmtel.OmaNS
 	case "closed-user-groups", "group":
-		return UtNamespace
+		return groupsNS
 	}
 	return mmtel.SimservsNS
 }

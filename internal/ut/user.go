@@ -16,11 +16,11 @@ import (
 	"example.com/shush/storage"
 )
 
-// ErrNotOwner is wrapped by the refusal of a request on Ut for another user's document.
-var ErrNotOwner = errors.New("a user can reach only their own document")
+// errNotOwner is wrapped by the refusal of a request on Ut for another user's document.
+var errNotOwner = errors.New("a user can reach only their own document")
 
-// UtRequest says who asks on Ut, and for whose document.
-type UtRequest struct {
+// Request says who asks on Ut, and for whose document.
+type Request struct {
 	Caller   []identity.Public // the identities that were authenticated; at least one
 	Intended identity.Public   // the one that the handset says it acts as, or ""
 	XUI      identity.Public   // names the document
@@ -28,12 +28,12 @@ type UtRequest struct {
 }
 
 // Order returns the order under which the history records the request.
-func (u UtRequest) Order() change.Order {
+func (u Request) Order() change.Order {
 	return change.Order{Actor: change.Actor{Author: string(u.Caller[0]), Door: storage.DoorUt}}
 }
 
-// UtUser returns the name under which the other operations find a request's user.
-func (docs *Documents) UtUser(ctx context.Context, u UtRequest) (change.Who, error) {
+// who returns the name under which the other operations find a request's user.
+func (docs *Documents) who(ctx context.Context, u Request) (change.Who, error) {
 	return change.Read(ctx, docs.Core, func(r storage.Reader) (change.Who, error) {
 		found, err := u.owner(r)
 		if err != nil {
@@ -45,13 +45,13 @@ func (docs *Documents) UtUser(ctx context.Context, u UtRequest) (change.Who, err
 
 // owner finds the alias set of the XUI, if it is the caller's. A caller learns whether
 // an identity is known only of their own.
-func (u UtRequest) owner(r storage.Reader) (change.AliasSet, error) {
+func (u Request) owner(r storage.Reader) (change.AliasSet, error) {
 	found, err := locateUser(r, u.XUI)
 	switch {
 	case storage.Absent(err) && slices.Contains(u.Caller, u.XUI):
 		return found, refusal.NotFound.Errorf("%s is not a subscriber", u.XUI)
 	case storage.Absent(err):
-		return found, refusal.Conflict.Wrap(ErrNotOwner)
+		return found, refusal.Conflict.Wrap(errNotOwner)
 	case err != nil:
 		return found, err
 	}
@@ -69,7 +69,7 @@ func hasAny(set change.AliasSet, r storage.Reader, names []identity.Public) erro
 			return err
 		}
 	}
-	return refusal.Conflict.Wrap(ErrNotOwner)
+	return refusal.Conflict.Wrap(errNotOwner)
 }
 
 // locateUser is change.Locate without the network's settings, which are nobody's document.
@@ -81,8 +81,8 @@ func locateUser(r storage.Reader, id identity.Public) (change.AliasSet, error) {
 	return found, err
 }
 
-// utUser is all that the answer to a request on Ut depends on.
-type utUser struct {
+// user is all that the answer to a request on Ut depends on.
+type user struct {
 	change.AliasSet
 	network  shprofile.Item
 	home     identity.Country
@@ -90,31 +90,31 @@ type utUser struct {
 	document []byte          // the item MMTEL-Services
 }
 
-func (u utUser) same(other utUser) bool {
+func (u user) same(other user) bool {
 	return u.Index == other.Index && change.Same(u.Subscriber, other.Subscriber) &&
 		u.network.SameData(other.network) && bytes.Equal(u.document, other.document)
 }
 
 // open finds a user whom the operator lets manage services (TS 24.315 §7.1.2).
-func (u UtRequest) open(r storage.Reader) (user utUser, err error) {
-	if user.AliasSet, err = u.owner(r); err != nil {
-		return user, err
+func (u Request) open(r storage.Reader) (owner user, err error) {
+	if owner.AliasSet, err = u.owner(r); err != nil {
+		return owner, err
 	}
 	settings, err := change.NetworkSet().Item(r, shprofile.NetworkItem)
 	if err != nil {
-		return user, err
+		return owner, err
 	}
 	network, err := shprofile.ParseNetwork(settings.Document())
 	if err != nil {
-		return user, err
+		return owner, err
 	}
-	services, err := user.Item(r, shprofile.MMTelServices)
+	services, err := owner.Item(r, shprofile.MMTelServices)
 	if err != nil {
-		return user, err
+		return owner, err
 	}
-	user.network, user.profile, user.document = settings.Item, user.Situation(network), services.Document()
-	user.home = cmp.Or(change.ContextOf(user.Subscriber).HomeCountry, network.Country)
-	return user, permittedByODB(user.profile.Judge(screen.Request{Kind: screen.Management}), "the management of services")
+	owner.network, owner.profile, owner.document = settings.Item, owner.Situation(network), services.Document()
+	owner.home = cmp.Or(change.ContextOf(owner.Subscriber).HomeCountry, network.Country)
+	return owner, permittedByODB(owner.profile.Judge(screen.Request{Kind: screen.Management}), "the management of services")
 }
 
 // operatorBar is barring.ErrOperatorBarred in words for the subscriber.

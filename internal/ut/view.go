@@ -13,32 +13,32 @@ import (
 	"example.com/shush/shprofile/cug"
 )
 
-// UtNamespace is that of the groups in a simservs document; see dictionaries/shush-ut.xsd.
-const UtNamespace = "urn:shush:ut:1"
+// groupsNS is that of the groups in a simservs document; see dictionaries/shush-ut.xsd.
+const groupsNS = "urn:shush:ut:1"
 
 const passwordRequired = "password-required"
 
-// UtExtent says how much of the document a request replaces, and so what it may leave
+// Extent says how much of the document a request replaces, and so what it may leave
 // out. Handsets send only what they know; the rest then stays as it was.
-type UtExtent uint8
+type Extent uint8
 
 // The extents.
 const (
-	UtDetail   UtExtent = iota // whatever is missing afterwards is to be removed
-	UtService                  // it may leave out attributes of the service
-	UtDocument                 // and also services; its read-only parts are passed over
+	ExtentDetail   Extent = iota // whatever is missing afterwards is to be removed
+	ExtentService                // it may leave out attributes of the service
+	ExtentDocument               // and also services; its read-only parts are passed over
 )
 
-// utView is one alias set's simservs document.
-type utView struct {
-	utUser
+// view is one alias set's simservs document.
+type view struct {
+	user
 	rules  *barring.Profile
 	stored *xmldoc.Element // the user parts of MMTEL-Services
 	shown  *xmldoc.Element // those, with what the HSS adds for the user to read
 }
 
-func newUtView(user utUser) (*utView, error) {
-	v := &utView{utUser: user}
+func newView(owner user) (*view, error) {
+	v := &view{user: owner}
 	userParts, err := barring.Simservs(v.document)
 	if err != nil {
 		return nil, err
@@ -55,14 +55,14 @@ func newUtView(user utUser) (*utView, error) {
 			patch.SetAttr(service, passwordRequired, "true")
 		}
 	}
-	patch.Append(v.stored, string(v.rules.Capabilities(v.CallBarring))+groupsOnUt(v.Record().CUG, v.stored))
+	patch.Append(v.stored, string(v.rules.Capabilities(v.CallBarring))+groupsElement(v.Record().CUG, v.stored))
 	v.shown, err = xmldoc.Parse(patch.Apply(v.stored))
 	return v, err
 }
 
-// groupsOnUt shows what a user needs in order to call within a group. The interlock
+// groupsElement shows what a user needs in order to call within a group. The interlock
 // code stays inside the network.
-func groupsOnUt(s cug.Subscription, root *xmldoc.Element) string {
+func groupsElement(s cug.Subscription, root *xmldoc.Element) string {
 	if s.IsZero() {
 		return ""
 	}
@@ -73,15 +73,15 @@ func groupsOnUt(s cug.Subscription, root *xmldoc.Element) string {
 	}
 	extensions := xmldoc.Qualified(root.Prefix, "extensions")
 	return fmt.Sprintf(`<%s><closed-user-groups xmlns="%s" outgoing-access="%s" incoming-access="%s">%s</closed-user-groups></%[1]s>`,
-		extensions, UtNamespace, s.Outgoing, s.Incoming, &groups)
+		extensions, groupsNS, s.Outgoing, s.Incoming, &groups)
 }
 
-func (v *utView) hasPassword() bool { return v.CallBarring.HasPassword() || v.CallBarring.LockedOut() }
+func (v *view) hasPassword() bool { return v.CallBarring.HasPassword() || v.CallBarring.LockedOut() }
 
 // needsPassword reports whether it takes the barring password to store a document. A
 // network may do without passwords on Ut, so a user who has none needs none, unless the
 // operator's document demands it.
-func (v *utView) needsPassword(document []byte) bool {
+func (v *view) needsPassword(document []byte) bool {
 	demanded := v.rules.PasswordRequired(barring.Incoming) || v.rules.PasswordRequired(barring.Outgoing)
 	return (demanded || v.hasPassword()) && barring.Changed(v.document, document)
 }
@@ -89,7 +89,7 @@ func (v *utView) needsPassword(document []byte) bool {
 // writeBack returns the item MMTEL-Services that follows from a changed view. The owner
 // may change what a service holds, but neither add nor remove services or their
 // attributes (TS 24.623 §6.2).
-func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
+func (v *view) writeBack(changed []byte, extent Extent) ([]byte, error) {
 	given, err := xmldoc.Parse(changed)
 	if err != nil {
 		return nil, refusal.Invalid.Errorf("%w: %w", barring.ErrBadView, err)
@@ -97,8 +97,9 @@ func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
 	if err := v.checkDiversions(given); err != nil {
 		return nil, err
 	}
-	if extent != UtDocument && (len(given.Children) != len(v.shown.Children) || !slices.Equal(attributesOf(given), attributesOf(v.shown))) {
-		return nil, refusal.Conflict.Errorf("only the operator can add or remove a service, or change <simservs> itself; change what a service holds instead")
+	if extent != ExtentDocument && (len(given.Children) != len(v.shown.Children) || !slices.Equal(attributesOf(given), attributesOf(v.shown))) {
+		return nil, refusal.Conflict.Errorf(
+			"only the operator can add or remove a service, or change <simservs> itself; change what a service holds instead")
 	}
 	var patch xmldoc.Patch
 	seen := map[string]int{}
@@ -108,7 +109,7 @@ func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
 		switch shown := v.shown.Child(name); {
 		case seen[name] > 1:
 			return nil, refusal.Invalid.Errorf("%w: <%.80s> appears twice; keep one", barring.ErrBadView, name)
-		case shown != nil && fingerprint(service) == fingerprint(shown), isReadOnly(service) && extent == UtDocument:
+		case shown != nil && fingerprint(service) == fingerprint(shown), isReadOnly(service) && extent == ExtentDocument:
 			patch.Replace(service, "") // the stored bytes stay, however the handset has laid them out
 		case isReadOnly(service):
 			return nil, refusal.Conflict.Errorf("<%.80s> is read-only", name)
@@ -130,14 +131,14 @@ func (v *utView) writeBack(changed []byte, extent UtExtent) ([]byte, error) {
 
 func isReadOnly(e *xmldoc.Element) bool {
 	if e.Name.Local == "extensions" {
-		return !slices.ContainsFunc(e.Children, func(c *xmldoc.Element) bool { return c.Name.Space != UtNamespace })
+		return !slices.ContainsFunc(e.Children, func(c *xmldoc.Element) bool { return c.Name.Space != groupsNS })
 	}
 	return strings.HasSuffix(e.Name.Local, "-serv-cap")
 }
 
 // keepAttributes gives a service the attributes that it has in the store, apart from
 // "active", which is the user's to set.
-func (v *utView) keepAttributes(patch *xmldoc.Patch, service *xmldoc.Element, extent UtExtent) error {
+func (v *view) keepAttributes(patch *xmldoc.Patch, service *xmldoc.Element, extent Extent) error {
 	name := service.Name.Local
 	shown, stored := v.shown.Child(name), v.stored.Child(name)
 	fixed := func(a xmldoc.Attr) error {
@@ -156,7 +157,7 @@ func (v *utView) keepAttributes(patch *xmldoc.Patch, service *xmldoc.Element, ex
 		given := slices.ContainsFunc(service.Attrs, func(b xmldoc.Attr) bool { return a.Name == b.Name })
 		value, isStored := stored.Attr(a.Name.Local)
 		switch {
-		case !given && (extent == UtDetail || a.Prefix != ""):
+		case !given && (extent == ExtentDetail || a.Prefix != ""):
 			return fixed(a)
 		case isActive(a), a.Prefix != "":
 		case isStored:

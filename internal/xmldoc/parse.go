@@ -114,7 +114,8 @@ func (b *builder) add(token xml.Token, start, end int) error {
 }
 
 func (b *builder) startElement(t xml.StartElement, start, end int) error {
-	if b.depth++; b.depth > b.limit {
+	b.depth++
+	if b.depth > b.limit {
 		return fmt.Errorf("elements nest deeper than the XML depth limit of %d", b.limit)
 	}
 	e := &Element{Prefix: t.Name.Space, Parent: b.open, source: b.source, start: start, contentStart: end}
@@ -184,7 +185,8 @@ func (b *builder) endElement(t xml.EndElement, start, end int) error {
 		return fmt.Errorf("</%s> closes nothing", t.Name.Local)
 	}
 	if t.Name.Space != e.Prefix || t.Name.Local != e.Name.Local {
-		return fmt.Errorf("</%s> does not close <%s> of line %d", Qualified(t.Name.Space, t.Name.Local), Qualified(e.Prefix, e.Name.Local), e.Line())
+		return fmt.Errorf("</%s> does not close <%s> of line %d", Qualified(t.Name.Space, t.Name.Local),
+			Qualified(e.Prefix, e.Name.Local), e.Line())
 	}
 	e.contentEnd, e.end = start, end
 	for _, binding := range e.Bindings {

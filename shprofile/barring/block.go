@@ -164,7 +164,8 @@ func (p Party) condition(w *xmldoc.Writer) string {
 	case domainParty:
 		return w.Inner(mmtel.PolicyNS, "identity", "", w.Inner(mmtel.PolicyNS, "many", xmldoc.Attribute("domain", p.value)))
 	case listParty:
-		return w.Inner(mmtel.OmaNS, "external-list", "", w.Inner(mmtel.OmaNS, "entry", xmldoc.Attribute("anc", listScheme+url.PathEscape(p.value))))
+		return w.Inner(mmtel.OmaNS, "external-list", "",
+			w.Inner(mmtel.OmaNS, "entry", xmldoc.Attribute("anc", listScheme+url.PathEscape(p.value))))
 	case otherParties:
 		return w.Inner(mmtel.OmaNS, "other-identity", "")
 	}

@@ -37,7 +37,9 @@ func TestBlockAllowAndUnlist(t *testing.T) {
 	doc := must(Block(nil, Incoming, party("spam.example"), Period{}))
 	doc = must(Block(doc, Incoming, party(berlin), Period{}))
 	doc = must(Allow(doc, Incoming, party("a&b@spam.example"), Period{}))
-	for caller, want := range map[identity.Public]int{"sip:x@spam.example": 603, "sip:a&b@spam.example": 0, "tel:" + berlin: 603, "tel:" + paris: 0} {
+	for caller, want := range map[identity.Public]int{
+		"sip:x@spam.example": 603, "sip:a&b@spam.example": 0, "tel:" + berlin: 603, "tel:" + paris: 0,
+	} {
 		if got := status(doc, Incoming, with(caller)); got != want {
 			t.Errorf("%s: got %d, want %d", caller, got, want)
 		}
@@ -45,7 +47,8 @@ func TestBlockAllowAndUnlist(t *testing.T) {
 	if again := must(Block(doc, Incoming, party("030123456"), Period{})); !bytes.Equal(again, doc) {
 		t.Errorf("blocking twice gives %s", again)
 	}
-	if flipped := must(Block(doc, Incoming, party("a&b@spam.example"), Period{})); status(flipped, Incoming, with("sip:a&b@spam.example")) != 603 {
+	if flipped := must(Block(doc, Incoming, party("a&b@spam.example"), Period{})); status(flipped, Incoming,
+		with("sip:a&b@spam.example")) != 603 {
 		t.Errorf("an earlier allow defeats the block: %s", flipped)
 	}
 	for _, s := range []string{"spam.example", berlin, "a&b@spam.example"} {
@@ -80,8 +83,10 @@ func TestBlockReturnsAfterAnAllowedPeriod(t *testing.T) {
 }
 
 func TestUnlistLeavesTheOthersInARule(t *testing.T) {
-	doc := simservs(incoming(rule("r", `<cp:identity><cp:one id="sip:`+berlin+`@a.example"/><cp:one id="tel:`+paris+`"/></cp:identity>`, false)))
-	if got, want := must(Unlist(doc, Incoming, party(berlin))), simservs(incoming(rule("r", one("tel:"+paris), false))); !bytes.Equal(got, want) {
+	doc := simservs(
+		incoming(rule("r", `<cp:identity><cp:one id="sip:`+berlin+`@a.example"/><cp:one id="tel:`+paris+`"/></cp:identity>`, false)))
+	if got, want := must(Unlist(doc, Incoming, party(berlin))), simservs(incoming(rule("r", one("tel:"+paris), false))); !bytes.Equal(
+		got, want) {
 		t.Errorf("got %s", got)
 	}
 	if got := must(RemoveRule(doc, Incoming, "r")); !bytes.Equal(got, simservs(incoming())) {

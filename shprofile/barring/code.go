@@ -109,10 +109,12 @@ func (c Code) withRequest(prefix string, fields []string) (Code, error) {
 	if !c.needsPassword() && len(password) == 2 && basicService == "" { // as in *#33*11#
 		password, basicService = "", password
 	}
-	if c.services = basicServiceCodes[basicService]; c.services == 0 {
+	c.services = basicServiceCodes[basicService]
+	if c.services == 0 {
 		return Code{}, errors.New("the basic service code is unknown; use 11 for speech, 16 for SMS, 13 for fax, 24 for video, or none for all")
 	}
-	if c.passwords[0] = password; password != "" {
+	c.passwords[0] = password
+	if password != "" {
 		password = mask
 	}
 	c.masked = prefix + strings.TrimRight(fields[0]+"*"+password+"*"+basicService, "*") + "#"

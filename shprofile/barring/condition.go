@@ -148,7 +148,8 @@ func (r *ruleReader) readServices(e *xmldoc.Element) {
 		r.doubts(mmtel.Problem(e, "is wrong: %v", err))
 		return
 	}
-	if r.groups = groups & r.groups.orAll(); r.groups == 0 {
+	r.groups = groups & r.groups.orAll()
+	if r.groups == 0 {
 		r.neverMatches("no basic service meets its conditions")
 	}
 }

@@ -80,8 +80,10 @@ func TestProviderControlRefusesTheSubscriber(t *testing.T) {
 		converse(t, state, Facts{}, exchange{"*33*0042#", "", ErrProviderControl}, exchange{"**03*330*0042*1111*1111#", "", ErrProviderControl},
 			exchange{"*#33#", "", nil}, exchange{"*157#", "", nil})
 	}
-	converse(t, withPassword(), Facts{ManagementBarred: true}, exchange{"*33*0042#", "", ErrOperatorBarred}, exchange{"*157#", "", ErrOperatorBarred})
-	converse(t, State{Withdrawn: ProgramsOf(ACR)}, Facts{}, exchange{"*157#", "", ErrNotProvisioned}, exchange{"*#157#", "", ErrNotProvisioned})
+	converse(t, withPassword(), Facts{ManagementBarred: true}, exchange{"*33*0042#", "", ErrOperatorBarred},
+		exchange{"*157#", "", ErrOperatorBarred})
+	converse(t, State{Withdrawn: ProgramsOf(ACR)}, Facts{}, exchange{"*157#", "", ErrNotProvisioned},
+		exchange{"*#157#", "", ErrNotProvisioned})
 }
 
 func TestFourthWrongPasswordLocksOut(t *testing.T) {

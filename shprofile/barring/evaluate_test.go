@@ -17,7 +17,9 @@ func TestEveryCondition(t *testing.T) {
 		xcap     = `http://xcap.example/resource-lists/users/a/index/~~/resource-lists/list%5B@name=%22pests%22%5D`
 	)
 	lists := func(name string) (List, bool) { return NewList("tel:" + paris), name == "pests" }
-	listed, unlisted := Call{Party: []identity.Public{"sip:" + paris + "@a.example"}, Lists: lists}, Call{Party: []identity.Public{"tel:" + berlin}, Lists: lists}
+	listed, unlisted := Call{Party: []identity.Public{"sip:" + paris + "@a.example"}, Lists: lists}, Call{
+		Party: []identity.Public{"tel:" + berlin}, Lists: lists,
+	}
 	for _, c := range []struct {
 		conditions  string
 		d           Direction
@@ -30,22 +32,30 @@ func TestEveryCondition(t *testing.T) {
 		{"<roaming/>", Incoming, []Call{{Roaming: true}, {Abroad: true}}, []Call{{}}},
 		{"<international/>", Outgoing, []Call{{International: true}, {InternationalExHC: true}}, []Call{{Abroad: true}}},
 		{"<international/>", Incoming, nil, []Call{{International: true}}},
-		{"<international-exHC/>", Outgoing, []Call{{InternationalExHC: true}, {International: true, WithoutExHC: true}}, []Call{{International: true}, {WithoutExHC: true}}},
-		{"<media>video</media>", Outgoing, []Call{{Media: []string{"audio", "VIDEO"}}, {Service: Video}}, []Call{{}, {Media: []string{"audio"}}, {Service: SMS}}},
+		{"<international-exHC/>", Outgoing, []Call{{InternationalExHC: true}, {International: true, WithoutExHC: true}},
+			[]Call{{International: true}, {WithoutExHC: true}}},
+		{"<media>video</media>", Outgoing, []Call{{Media: []string{"audio", "VIDEO"}}, {Service: Video}},
+			[]Call{{}, {Media: []string{"audio"}}, {Service: SMS}}},
 		{"<media>audio</media><media>video</media>", Outgoing, []Call{{Media: []string{"video", "audio"}}}, []Call{{Media: []string{"video"}}}},
 		{"<presence-status>meeting</presence-status>", Incoming, []Call{{Presence: "meeting"}}, []Call{{}, {Presence: "away"}}},
 		{"<roaming/><anonymous/>", Incoming, []Call{{Roaming: true, Anonymous: true}}, []Call{{Roaming: true}, {Anonymous: true}}},
 		{`<cp:sphere value="work"/>`, Incoming, nil, []Call{{}}},
 		{`<v:roaming xmlns:v="urn:vendor"/>`, Incoming, nil, []Call{{Roaming: true}}},
-		{`<s:basic-service xmlns:s="urn:shush:barring:1">sms fax</s:basic-service>`, Outgoing, []Call{{Service: SMS}, {Service: Fax}}, []Call{{}}},
+		{`<s:basic-service xmlns:s="urn:shush:barring:1">sms fax</s:basic-service>`, Outgoing, []Call{{Service: SMS}, {Service: Fax}},
+			[]Call{{}}},
 
-		{one("tel:+49-30-123456"), Incoming, []Call{with("tel:" + berlin), with("sip:bob@a.example", "sip:"+berlin+"@b.example")}, []Call{{}, with("tel:" + berlin + "7")}},
-		{one("sip:bob@A.example;transport=tcp"), Outgoing, []Call{with("sip:bob@a.example"), with("sips:bob@a.example:5061")}, []Call{with("sip:Bob@a.example"), with("sip:bob@b.example")}},
+		{one("tel:+49-30-123456"), Incoming, []Call{with("tel:" + berlin), with("sip:bob@a.example", "sip:"+berlin+"@b.example")},
+			[]Call{{}, with("tel:" + berlin + "7")}},
+		{one("sip:bob@A.example;transport=tcp"), Outgoing, []Call{with("sip:bob@a.example"), with("sips:bob@a.example:5061")},
+			[]Call{with("sip:Bob@a.example"), with("sip:bob@b.example")}},
 		{one("tel:123456;phone-context=+4930"), Outgoing, []Call{with("tel:" + berlin)}, []Call{with("tel:+4940123456")}},
-		{one("tel:030123456"), Outgoing, []Call{{Party: []identity.Public{"tel:" + berlin}, Home: "DE"}}, []Call{{Party: []identity.Public{"tel:" + berlin}, Home: "FR"}}},
+		{one("tel:030123456"), Outgoing, []Call{{Party: []identity.Public{"tel:" + berlin}, Home: "DE"}},
+			[]Call{{Party: []identity.Public{"tel:" + berlin}, Home: "FR"}}},
 		{one("tel:118"), Outgoing, []Call{with("tel:118")}, []Call{with("tel:1180"), with("tel:0118")}},
-		{many, Incoming, []Call{with("sip:x@spam.example")}, []Call{{}, with("sip:friend@spam.example"), with("sip:x@sub.spam.example"), with("tel:" + berlin)}},
-		{everyone, Incoming, []Call{with("tel:" + paris), with("sip:x@a.example")}, []Call{{}, with("sip:x@ims.example"), with("sip:x@a.example", "tel:"+berlin)}},
+		{many, Incoming, []Call{with("sip:x@spam.example")},
+			[]Call{{}, with("sip:friend@spam.example"), with("sip:x@sub.spam.example"), with("tel:" + berlin)}},
+		{everyone, Incoming, []Call{with("tel:" + paris), with("sip:x@a.example")},
+			[]Call{{}, with("sip:x@ims.example"), with("sip:x@a.example", "tel:"+berlin)}},
 
 		{validity("2030-01-31T13:00:00+01:00", "2030-01-31T24:00:00Z"), Incoming,
 			[]Call{{Time: noon}, {Time: noon.Add(12*time.Hour - 1)}}, []Call{{Time: noon.Add(-1)}, {Time: noon.Add(12 * time.Hour)}}},
@@ -53,8 +63,10 @@ func TestEveryCondition(t *testing.T) {
 			"<cp:from>2030-01-01T00:00:00Z</cp:from><cp:until>2031-01-01T00:00:00Z</cp:until></cp:validity>", Incoming,
 			[]Call{{Time: noon}, {Time: noon.AddDate(-10, 0, 0)}}, []Call{{Time: noon.AddDate(-5, 0, 0)}}},
 
-		{`<ocp:external-list><ocp:entry anc="` + xcap + `"/></ocp:external-list>`, Incoming, []Call{listed}, []Call{unlisted, with("tel:" + paris)}},
-		{`<o:external-list xmlns:o="urn:oma:params:xml:ns:common-policy"><o:entry anc="urn:shush:list:pests"/></o:external-list>`, Incoming, []Call{listed}, []Call{unlisted}},
+		{`<ocp:external-list><ocp:entry anc="` + xcap + `"/></ocp:external-list>`, Incoming, []Call{listed},
+			[]Call{unlisted, with("tel:" + paris)}},
+		{`<o:external-list xmlns:o="urn:oma:params:xml:ns:common-policy"><o:entry anc="urn:shush:list:pests"/></o:external-list>`, Incoming,
+			[]Call{listed}, []Call{unlisted}},
 		{`<o:other-identity xmlns:o="urn:oma:params:xml:ns:common-policy"/>`, Incoming, []Call{{}, listed}, nil},
 	} {
 		doc := simservs(service(c.d.part(), rule("r", c.conditions, false)))
@@ -170,15 +182,23 @@ func TestWarnings(t *testing.T) {
 	for want, doc := range map[string][]byte{
 		"": simservs(outgoing(rule("a", "<international/>", false), rule("b", "<rule-deactivated/>", true))),
 
-		`outgoing rule "a" defeats boic: it allows all outgoing calls, and any matching allow rule wins`:     simservs(outgoing(rule("a", "", true), rule("b", "<international/>", false))),
-		`incoming rule "a" defeats baic for some calls: it allows incoming calls from +4930123456`:           simservs(incoming(rule("a", one("tel:"+berlin), true), rule("b", "", false))),
-		`incoming rule "a" defeats rule "b": it allows all incoming calls, and any matching allow rule wins`: simservs(incoming(rule("a", "", true), rule("b", one("tel:"+berlin), false))),
+		`outgoing rule "a" defeats boic: it allows all outgoing calls, and any matching allow rule wins`: simservs(
+			outgoing(rule("a", "", true), rule("b", "<international/>", false))),
+		`incoming rule "a" defeats baic for some calls: it allows incoming calls from +4930123456`: simservs(
+			incoming(rule("a", one("tel:"+berlin), true), rule("b", "", false))),
+		`incoming rule "a" defeats rule "b": it allows all incoming calls, and any matching allow rule wins`: simservs(
+			incoming(rule("a", "", true), rule("b", one("tel:"+berlin), false))),
 
-		`outgoing rule "a" can never match: <internatonal> is not a condition of communication barring`: simservs(outgoing(rule("a", "<internatonal/>", false))),
-		`outgoing rule "a" has expired`:                                                 simservs(outgoing(rule("a", validity("2020-01-01T00:00:00Z", "2021-01-01T00:00:00Z"), false))),
-		`outgoing rule "a" refers to the list "x", which does not exist`:                simservs(outgoing(rule("a", `<ocp:external-list><ocp:entry anc="x"/></ocp:external-list>`, false))),
-		`incoming barring has active="false", so none of its rules applies`:             replaced(simservs(incoming(rule("a", "", false))), `"true"`, `"false"`),
-		`baic takes precedence over the forwarding to tel:+4930123456 (rule "forward")`: simservs(forwardTo("tel:"+berlin, ""), incoming(rule("a", "", false))),
+		`outgoing rule "a" can never match: <internatonal> is not a condition of communication barring`: simservs(
+			outgoing(rule("a", "<internatonal/>", false))),
+		`outgoing rule "a" has expired`: simservs(
+			outgoing(rule("a", validity("2020-01-01T00:00:00Z", "2021-01-01T00:00:00Z"), false))),
+		`outgoing rule "a" refers to the list "x", which does not exist`: simservs(
+			outgoing(rule("a", `<ocp:external-list><ocp:entry anc="x"/></ocp:external-list>`, false))),
+		`incoming barring has active="false", so none of its rules applies`: replaced(simservs(incoming(rule("a", "", false))),
+			`"true"`, `"false"`),
+		`baic takes precedence over the forwarding to tel:+4930123456 (rule "forward")`: simservs(forwardTo("tel:"+berlin, ""),
+			incoming(rule("a", "", false))),
 	} {
 		var got []string
 		for _, w := range must(Parse(doc)).Warnings(noon, noLists) {

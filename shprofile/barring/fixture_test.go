@@ -22,7 +22,8 @@ const (
 var noon = time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC)
 
 func rule(id, conditions string, allow bool) string {
-	return fmt.Sprintf(`<cp:rule id="%s"><cp:conditions>%s</cp:conditions><cp:actions><allow>%t</allow></cp:actions></cp:rule>`, id, conditions, allow)
+	return fmt.Sprintf(`<cp:rule id="%s"><cp:conditions>%s</cp:conditions><cp:actions><allow>%t</allow></cp:actions></cp:rule>`, id,
+		conditions, allow)
 }
 
 func one(uri string) string { return `<cp:identity><cp:one id="` + uri + `"/></cp:identity>` }

@@ -50,7 +50,8 @@ func TestALongerBlockStaysUnlessItIsReplaced(t *testing.T) {
 		}
 		call := with("tel:" + paris)
 		now := status(doc, Incoming, call)
-		if call.Time = day.Until; now != StatusDecline || status(doc, Incoming, call) != 0 {
+		call.Time = day.Until
+		if now != StatusDecline || status(doc, Incoming, call) != 0 {
 			t.Errorf("the new period does not hold:\n%s", doc)
 		}
 		if again := must(Replace(doc, Incoming, party, false, day)); !bytes.Equal(again, doc) {
@@ -69,7 +70,9 @@ func TestUnknownConditions(t *testing.T) {
 
 func TestARuleThatNamesNobodyIsRefusedUnlessStored(t *testing.T) {
 	naming := func(id string) []byte { return simservs(outgoing(rule("r", one(id), false))) }
-	for _, id := range []string{"tel:0900", "tel:0900*", "tel:+49900", "tel:+4930", "tel:0900;phone-context=ims.example", "sip:*@spam.example"} {
+	for _, id := range []string{
+		"tel:0900", "tel:0900*", "tel:+49900", "tel:+4930", "tel:0900;phone-context=ims.example", "sip:*@spam.example",
+	} {
 		doc := naming(id)
 		if err := CheckNewParties(nil, doc, "DE"); err == nil {
 			t.Errorf("%s is accepted", id)

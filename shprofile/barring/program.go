@@ -71,12 +71,14 @@ var programs = [...]struct {
 	id          string
 	displaces   Programs
 }{
-	BAOC:     {"baoc", "barring of all outgoing calls", 0, "call-barring-all-outgoing", ProgramsOf(BOIC, BOICExHC)},
-	BOIC:     {"boic", "barring of outgoing international calls", international, "call-barring-outgoing-international", ProgramsOf(BAOC, BOICExHC)},
-	BOICExHC: {"boic-exhc", "barring of outgoing international calls except to the home country", internationalExHC, "call-barring-outgoing-internationalExHC", ProgramsOf(BAOC, BOIC)},
-	BAIC:     {"baic", "barring of all incoming calls", 0, "call-barring-all-incoming", ProgramsOf(BICRoam, ACR)},
-	BICRoam:  {"bic-roam", "barring of incoming calls when roaming", roaming, "call-barring-incoming-in-roaming", ProgramsOf(BAIC)},
-	ACR:      {"acr", "anonymous call rejection", anonymous, "call-barring-anonymous-incoming", ProgramsOf(BAIC)},
+	BAOC: {"baoc", "barring of all outgoing calls", 0, "call-barring-all-outgoing", ProgramsOf(BOIC, BOICExHC)},
+	BOIC: {"boic", "barring of outgoing international calls", international, "call-barring-outgoing-international",
+		ProgramsOf(BAOC, BOICExHC)},
+	BOICExHC: {"boic-exhc", "barring of outgoing international calls except to the home country", internationalExHC,
+		"call-barring-outgoing-internationalExHC", ProgramsOf(BAOC, BOIC)},
+	BAIC:    {"baic", "barring of all incoming calls", 0, "call-barring-all-incoming", ProgramsOf(BICRoam, ACR)},
+	BICRoam: {"bic-roam", "barring of incoming calls when roaming", roaming, "call-barring-incoming-in-roaming", ProgramsOf(BAIC)},
+	ACR:     {"acr", "anonymous call rejection", anonymous, "call-barring-anonymous-incoming", ProgramsOf(BAIC)},
 }
 
 // ParseProgram finds a program by its name, in any letter case.

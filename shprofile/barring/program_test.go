@@ -18,8 +18,10 @@ func on(doc []byte, p Program, services ...Service) []byte {
 
 func TestProgramsAreKnownByTheirConditions(t *testing.T) {
 	doc := simservs(
-		incoming(rule("IR", "<roaming/><media>video</media>", false), rule("call-barring-all-incoming", "<anonymous/>", false), rule("x", "", true)),
-		outgoing(rule("OI", "<international/>", false), rule("AO", "<rule-deactivated/>", false), rule("narrower", "<international-exHC/><roaming/>", false)))
+		incoming(rule("IR", "<roaming/><media>video</media>", false), rule("call-barring-all-incoming", "<anonymous/>", false),
+			rule("x", "", true)),
+		outgoing(rule("OI", "<international/>", false), rule("AO", "<rule-deactivated/>", false),
+			rule("narrower", "<international-exHC/><roaming/>", false)))
 	if got, want := active(doc), "boic: all services; bic-roam: video; acr: all services"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -44,7 +46,8 @@ func TestWhichProgramDisplacesWhich(t *testing.T) {
 // The model keeps a set of groups for each program, as an HLR does.
 func TestAnySwitchingMatchesAnHLR(t *testing.T) {
 	const vendor = `<v:extra xmlns:v="urn:vendor"  odd = 'spacing'><!-- kept --></v:extra>`
-	starts := [][]byte{mmtelServices("", incoming(), outgoing(), vendor), simservs(vendor), simservs(outgoing(rule("AO", "<rule-deactivated/>", false)), vendor)}
+	starts := [][]byte{mmtelServices("", incoming(), outgoing(), vendor), simservs(vendor),
+		simservs(outgoing(rule("AO", "<rule-deactivated/>", false)), vendor)}
 	rapid.Check(t, func(t *rapid.T) {
 		doc, model := rapid.SampledFrom(starts).Draw(t, "start"), map[Program]Services{}
 		for range 8 {
@@ -62,7 +65,8 @@ func TestAnySwitchingMatchesAnHLR(t *testing.T) {
 			}
 			profile, quiet := must(Parse(doc)), true
 			for p := range AllPrograms.All() {
-				if quiet = quiet && was[p] == model[p]; profile.Active(p) != model[p] {
+				quiet = quiet && was[p] == model[p]
+				if profile.Active(p) != model[p] {
 					t.Fatalf("%s is active for %s, want %s\n%s", p, profile.Active(p), model[p], doc)
 				}
 			}
@@ -112,7 +116,8 @@ func TestClashWithForwarding(t *testing.T) {
 		{paris, validity("2020-01-01T00:00:00Z", "2021-01-01T00:00:00Z"), 0, 0},
 	} {
 		for p := range AllPrograms.All() {
-			if _, err := Activate(simservs(forwardTo("tel:"+c.target, c.conditions)), State{}, p, c.services, facts); errors.Is(err, ErrIncompatible) != c.refused.Has(p) {
+			if _, err := Activate(simservs(forwardTo("tel:"+c.target, c.conditions)), State{}, p, c.services, facts); errors.Is(err,
+				ErrIncompatible) != c.refused.Has(p) {
 				t.Errorf("%s with forwarding to %s %s: %v", p, c.target, c.conditions, err)
 			}
 		}
@@ -137,7 +142,8 @@ func TestLogicalStates(t *testing.T) {
 		{nil, BAIC, State{}, induced, "not active"},
 		{roam, BICRoam, State{}, Facts{}, "active but quiescent for all services"},
 		{roam, BICRoam, State{}, Facts{Abroad: true}, "active for all services"},
-		{on(simservs(forwardTo("tel:"+berlin, "<media>audio</media>")), BICRoam, Speech, SMS), BICRoam, State{}, Facts{Abroad: true}, "active for sms; quiescent for speech"},
+		{on(simservs(forwardTo("tel:"+berlin, "<media>audio</media>")), BICRoam, Speech, SMS), BICRoam, State{}, Facts{Abroad: true},
+			"active for sms; quiescent for speech"},
 	} {
 		if s := must(Parse(c.doc)).Status(c.program, c.state, c.facts); s.String() != c.want {
 			t.Errorf("%s is %q, want %q", c.program, s, c.want)
@@ -148,14 +154,16 @@ func TestLogicalStates(t *testing.T) {
 func TestProvisionAndWithdrawal(t *testing.T) {
 	doc := must(Block(on(nil, BOIC), Outgoing, must(ParseParty(berlin, "")), Period{}))
 	doc, state, err := Withdraw(doc, State{}, ProgramsOf(BOIC))
-	if _, refusal := Activate(doc, state, BOIC, 0, Facts{}); err != nil || active(doc) != "" || !errors.Is(refusal, ErrNotProvisioned) || status(doc, Outgoing, with("tel:"+berlin)) != 603 {
+	if _, refusal := Activate(doc, state, BOIC, 0, Facts{}); err != nil || active(doc) != "" || !errors.Is(refusal, ErrNotProvisioned) ||
+		status(doc, Outgoing, with("tel:"+berlin)) != 603 {
 		t.Fatalf("without boic: %v, %v\n%s", err, refusal, doc)
 	}
 	if _, _, err := Put(doc, state, simservs(outgoing(rule("r", "<international/>", false)))); !errors.Is(err, ErrNotProvisioned) {
 		t.Errorf("a file activates a withdrawn program: %v", err)
 	}
 	doc, state, err = Withdraw(doc, state, Outgoing.Programs())
-	if err != nil || !strings.Contains(string(doc), `<operator-outgoing-communication-barring authorized="false"/>`) || status(doc, Outgoing, with("tel:"+berlin)) != 0 {
+	if err != nil || !strings.Contains(string(doc), `<operator-outgoing-communication-barring authorized="false"/>`) ||
+		status(doc, Outgoing, with("tel:"+berlin)) != 0 {
 		t.Fatalf("without the service: %v\n%s", err, doc)
 	}
 	doc, state, err = Provision(doc, state, ProgramsOf(BAOC))

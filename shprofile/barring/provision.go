@@ -35,7 +35,8 @@ func reprovision(doc []byte, state State, set Programs, provide bool) ([]byte, S
 			if set&d.Programs() == 0 {
 				continue
 			}
-			if next.Withdrawn &^= d.Programs(); after&d.Programs() != 0 {
+			next.Withdrawn &^= d.Programs()
+			if after&d.Programs() != 0 {
 				next.Withdrawn |= d.Programs() &^ after
 			}
 			e.step(func(p *xmldoc.Patch) {

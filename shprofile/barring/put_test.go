@@ -77,7 +77,8 @@ func TestFormsOfOneFile(t *testing.T) {
 	in, out := incoming(rule("r", "<anonymous/>", false)), outgoing(rule("r", "<international/>", false))
 	bare, whole := simservs(in, out), mmtelServices("", in, out, "")
 	inShData := func(name string, doc []byte) []byte {
-		return []byte("<Sh-Data><RepositoryData><ServiceIndication>" + name + "</ServiceIndication><SequenceNumber>3</SequenceNumber><ServiceData>" +
+		return []byte("<Sh-Data><RepositoryData><ServiceIndication>" + name +
+			"</ServiceIndication><SequenceNumber>3</SequenceNumber><ServiceData>" +
 			string(doc) + "</ServiceData></RepositoryData></Sh-Data>")
 	}
 	wide := []byte{0xFF, 0xFE}
@@ -87,10 +88,11 @@ func TestFormsOfOneFile(t *testing.T) {
 	for name, file := range map[string][]byte{
 		"bare": bare, "without version": whole, "with version": mmtelServices("<version>1</version>", in, out, ""), "UTF-16": wide,
 		"in Sh-Data": inShData("MMTEL-Services", whole), "bare in Sh-Data": inShData("Private", bare),
-		"prefixes declared on Sh-Data": replaced(inShData("MMTEL-Services", replaced(whole, ` xmlns:cp="`+mmtel.PolicyNS+`"`, "")), "<Sh-Data", `<Sh-Data xmlns:cp="`+mmtel.PolicyNS+`"`),
-		"byte order mark":              slices.Concat([]byte("\uFEFF<?xml version=\"1.0\"?>\r\n"), bare, []byte("\r\n")),
-		"attributes run together":      replaced(bare, `" xmlns:cp`, `"xmlns:cp`),
-		"other prefixes":               []byte(strings.NewReplacer("cp:", "p1:", ":cp", ":p1").Replace(string(whole))),
+		"prefixes declared on Sh-Data": replaced(inShData("MMTEL-Services", replaced(whole, ` xmlns:cp="`+mmtel.PolicyNS+`"`, "")), "<Sh-Data",
+			`<Sh-Data xmlns:cp="`+mmtel.PolicyNS+`"`),
+		"byte order mark":         slices.Concat([]byte("\uFEFF<?xml version=\"1.0\"?>\r\n"), bare, []byte("\r\n")),
+		"attributes run together": replaced(bare, `" xmlns:cp`, `"xmlns:cp`),
+		"other prefixes":          []byte(strings.NewReplacer("cp:", "p1:", ":cp", ":p1").Replace(string(whole))),
 	} {
 		t.Run(name, func(t *testing.T) {
 			doc := put(nil, file)
@@ -106,7 +108,8 @@ func TestPutKeepsWhatItDoesNotKnowOrName(t *testing.T) {
 	const vendor = `<v:extra xmlns:v="urn:vendor" v:a='1'>text</v:extra>`
 	doc := put(on(nil, ACR), simservs(forwardTo("tel:"+berlin, "<busy/>"), vendor))
 	doc = put(doc, mmtelServices("", "", outgoing(rule("r", "<international/>", false)), ""))
-	if got := string(doc); active(doc) != "boic: all services; acr: all services" || !strings.Contains(got, vendor) || !strings.Contains(got, "<target>tel:"+berlin) {
+	if got := string(doc); active(doc) != "boic: all services; acr: all services" || !strings.Contains(got, vendor) ||
+		!strings.Contains(got, "<target>tel:"+berlin) {
 		t.Errorf("got %s", got)
 	}
 }
@@ -125,7 +128,8 @@ func TestHandsetSeesAndChangesOnlyUserParts(t *testing.T) {
 	if bytes.Contains(view, []byte("operator-")) || !bytes.Equal(must(PutSimservs(doc, State{}, view)), doc) {
 		t.Errorf("the view is %s", view)
 	}
-	if got := active(must(PutSimservs(doc, State{}, simservs(incoming(rule("r", "", false)))))); got != "boic: all services; baic: all services" {
+	if got := active(
+		must(PutSimservs(doc, State{}, simservs(incoming(rule("r", "", false)))))); got != "boic: all services; baic: all services" {
 		t.Errorf("got %s", got)
 	}
 	withdrawn, state, _ := Withdraw(doc, State{}, ProgramsOf(BAOC, BAIC, BICRoam, ACR))
@@ -137,14 +141,16 @@ func TestHandsetSeesAndChangesOnlyUserParts(t *testing.T) {
 			t.Errorf("%s: got %v", part, err)
 		}
 	}
-	if got := string(must(Parse(withdrawn)).Capabilities(state)); !strings.Contains(got, `<serv-cap-anonymous provisioned="false"/>`) || !strings.Contains(got, `<serv-cap-international provisioned="true"/>`) {
+	if got := string(must(Parse(withdrawn)).Capabilities(state)); !strings.Contains(got, `<serv-cap-anonymous provisioned="false"/>`) ||
+		!strings.Contains(got, `<serv-cap-international provisioned="true"/>`) {
 		t.Errorf("the capabilities are %s", got)
 	}
 }
 
 func addDocuments(f *testing.F) {
 	f.Add(DefaultDocument())
-	f.Add(mmtelServices("", incoming(rule("a", one("tel:"+berlin)+validity("2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z"), true), rule("a", "<anonymous/>", false)), "", ""))
+	f.Add(mmtelServices("", incoming(rule("a", one("tel:"+berlin)+validity("2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z"), true),
+		rule("a", "<anonymous/>", false)), "", ""))
 	f.Add(simservs(forwardTo("tel:"+paris, "<busy/>"), outgoing(rule("b", `<ocp:other-identity/><media>video</media>`, false), `<cp:rule/>`)))
 }
 

@@ -194,7 +194,8 @@ func (r *Rule) recognise() {
 	}
 	services := r.groups.orAll()
 	if len(r.media) > 0 {
-		if services = servicesOfMedium(r.media[0]); services == 0 || len(r.media) > 1 || r.groups != 0 {
+		services = servicesOfMedium(r.media[0])
+		if services == 0 || len(r.media) > 1 || r.groups != 0 {
 			return
 		}
 	}

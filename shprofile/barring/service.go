@@ -107,7 +107,8 @@ func (s *Services) UnmarshalText(text []byte) error { return unmarshal(s, text, 
 
 // orAll reads a request that names no group as one for all (TS 23.088 §8.2.3.1).
 func (s Services) orAll() Services {
-	if s &= AllServices; s != 0 {
+	s &= AllServices
+	if s != 0 {
 		return s
 	}
 	return AllServices

@@ -81,7 +81,8 @@ func (s State) CheckPassword(password string) (State, error) {
 	case s.LockedOut():
 		return s, errLockedOut
 	case !s.SubscriberControl || !s.HasPassword():
-		return s, ErrProviderControl.Because("barring is controlled by the provider; the subscriber gets control when the provider sets a password")
+		return s, ErrProviderControl.Because(
+			"barring is controlled by the provider; the subscriber gets control when the provider sets a password")
 	case password == "":
 		return s, ErrPasswordRequired.Because("the barring password is needed; give it with the request")
 	}
@@ -94,7 +95,8 @@ func (s State) CheckPassword(password string) (State, error) {
 		s.WrongAttempts = 0
 		return s, nil
 	}
-	if s.WrongAttempts++; s.LockedOut() {
+	s.WrongAttempts++
+	if s.LockedOut() {
 		s.SubscriberControl = false
 		return s, errLockedOut
 	}

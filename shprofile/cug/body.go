@@ -78,7 +78,8 @@ func ParseBody(doc []byte) (*Body, error) {
 
 // unrepeated refuses a body that the next node might read in another way.
 func unrepeated(e *xmldoc.Element) error {
-	for _, name := range [...]string{"cugCallOperation", "outgoingAccessRequest", "cugIndex", "networkIndicator", "cugInterlockBinaryCode", "cugCommunicationIndicator"} {
+	for _, name := range [...]string{"cugCallOperation", "outgoingAccessRequest", "cugIndex", "networkIndicator", "cugInterlockBinaryCode",
+		"cugCommunicationIndicator"} {
 		for child := range e.All(name) {
 			if child != e.Child(name) {
 				return fmt.Errorf("<%s> appears twice; keep one", name)
@@ -108,14 +109,16 @@ func (b *Body) readOperation(operation *xmldoc.Element) (err error) {
 
 func (b *Body) readInterlock(root *xmldoc.Element) (err error) {
 	if e := root.Child("cugCommunicationIndicator"); e != nil {
-		switch b.Indicator = Indicator(e.Text()); b.Indicator {
+		b.Indicator = Indicator(e.Text())
+		switch b.Indicator {
 		case IndicatorNonCUG, IndicatorSpare, IndicatorWithOutgoingAccess, IndicatorWithoutOutgoingAccess:
 		default:
 			return fmt.Errorf("<cugCommunicationIndicator> holds %.40q; it must be two binary digits, such as 11", e.Text())
 		}
 	}
 	network, code := root.Child("networkIndicator"), root.Child("cugInterlockBinaryCode")
-	if b.HasInterlock = network != nil || code != nil; b.HasInterlock {
+	b.HasInterlock = network != nil || code != nil
+	if b.HasInterlock {
 		b.Interlock, err = ParseInterlock(network.Text() + ":" + code.Text())
 	}
 	return err

@@ -40,7 +40,8 @@ func ParseInterlock(s string) (Interlock, error) {
 	network, code, _ := strings.Cut(strings.TrimSpace(s), ":")
 	n, err := strconv.ParseUint(network+code, 16, 32)
 	if err != nil || len(network) != 4 || len(code) != 4 {
-		return 0, fmt.Errorf("%.40q is not an interlock; write the network indicator and the code as four hexadecimal digits each, as in 0441:00C8", s)
+		return 0, fmt.Errorf(
+			"%.40q is not an interlock; write the network indicator and the code as four hexadecimal digits each, as in 0441:00C8", s)
 	}
 	return Interlock(n), nil
 }

@@ -89,9 +89,11 @@ func (s Subscription) Originate(request *Body, service Services, options Options
 	case e == cause50:
 		return d.reject(forbidden, notSubscribed, "the call asks for a group, but the caller is in none for this service")
 	case e == cause62 && column == withAccess:
-		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess, "the call asks for outgoing access, which the caller does not have")
+		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess,
+			"the call asks for outgoing access, which the caller does not have")
 	case e == cause62:
-		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess, "the call names no group, and the caller has neither a preferential group nor permanent outgoing access")
+		return d.because(NoOutgoingAccess).reject(forbidden, inconsistentAccess,
+			"the call names no group, and the caller has neither a preferential group nor permanent outgoing access")
 	case row == &noCUG:
 		return d.proceed(NonCUG, "the caller is in no group for this service")
 	case e == outside:

@@ -33,7 +33,8 @@ func ParseServices(s string) (Services, error) {
 		case name == "all":
 			set = everyService
 		default:
-			return 0, fmt.Errorf("%.40q is not a basic service to which a group can apply; use all, or some of %s", name, strings.Join(serviceNames, ", "))
+			return 0, fmt.Errorf("%.40q is not a basic service to which a group can apply; use all, or some of %s", name,
+				strings.Join(serviceNames, ", "))
 		}
 	}
 	return set.normal(), nil

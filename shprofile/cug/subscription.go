@@ -51,7 +51,8 @@ func (s Subscription) Join(m Membership, preferential bool, limit int) (Subscrip
 	next := s.without(m.Group)
 	limit = cmp.Or(limit, DefaultLimit)
 	if n := len(s.Memberships); n == len(next.Memberships) && n >= limit {
-		return s, fmt.Errorf("the user cannot join a further group, as the limit is %d; leave one, or raise the network setting cug-groups-per-user", limit)
+		return s, fmt.Errorf(
+			"the user cannot join a further group, as the limit is %d; leave one, or raise the network setting cug-groups-per-user", limit)
 	}
 	m.Services = m.Services.normal()
 	next.Memberships = append(next.Memberships, m)

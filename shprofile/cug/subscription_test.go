@@ -49,18 +49,19 @@ func TestImpossibleCombinationsAreRefused(t *testing.T) {
 	third := Membership{Group: "third", Interlock: 3, Index: 3}
 	barred := must(s.Join(Membership{Group: "third", Index: 3, Restriction: OutgoingBarred}, false, 0))
 	for want, err := range map[string]error{
-		"index 0 already selects the group sales":      refusal(s.Join(Membership{Group: "third"}, false, 0)),
-		"0441:00C9 is already that of the group board": refusal(s.Join(Membership{Group: "third", Interlock: board.Interlock, Index: 3}, false, 0)),
-		"32768 is too high":                            refusal(s.Join(Membership{Group: "third", Index: 32768}, false, 0)),
-		"sales cannot be both preferential and":        refusal(s.Join(Membership{Group: "sales", Restriction: OutgoingBarred}, true, 0)),
-		"third cannot be both preferential and":        preferring(barred, "third").Validate(),
-		"the limit is 2":                               refusal(s.Join(third, false, 2)),
-		"join it first":                                preferring(s, "third").Validate(),
-		"join a group first":                           refusal(setAccess(Subscription{}, OutgoingNone, IncomingAllowed)),
-		"not a kind of outgoing access":                refusal(setAccess(s, 9, IncomingAllowed)),
-		"not a restriction":                            refusal(s.Join(Membership{Group: "third", Index: 3, Restriction: 3}, false, 0)),
-		"not a group's name":                           refusal(s.Join(Membership{Index: 3}, false, 0)),
-		"already in a group named board":               refusal(s.UpdateGroup("sales", Group{Name: "board", Interlock: 1})),
+		"index 0 already selects the group sales": refusal(s.Join(Membership{Group: "third"}, false, 0)),
+		"0441:00C9 is already that of the group board": refusal(
+			s.Join(Membership{Group: "third", Interlock: board.Interlock, Index: 3}, false, 0)),
+		"32768 is too high":                     refusal(s.Join(Membership{Group: "third", Index: 32768}, false, 0)),
+		"sales cannot be both preferential and": refusal(s.Join(Membership{Group: "sales", Restriction: OutgoingBarred}, true, 0)),
+		"third cannot be both preferential and": preferring(barred, "third").Validate(),
+		"the limit is 2":                        refusal(s.Join(third, false, 2)),
+		"join it first":                         preferring(s, "third").Validate(),
+		"join a group first":                    refusal(setAccess(Subscription{}, OutgoingNone, IncomingAllowed)),
+		"not a kind of outgoing access":         refusal(setAccess(s, 9, IncomingAllowed)),
+		"not a restriction":                     refusal(s.Join(Membership{Group: "third", Index: 3, Restriction: 3}, false, 0)),
+		"not a group's name":                    refusal(s.Join(Membership{Index: 3}, false, 0)),
+		"already in a group named board":        refusal(s.UpdateGroup("sales", Group{Name: "board", Interlock: 1})),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

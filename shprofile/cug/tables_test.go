@@ -67,7 +67,9 @@ func originating(row map[string]string, barred bool) (s Subscription, request *B
 		}
 	}
 	if row["request_has_cug_body"] == "yes" {
-		request = &Body{HasOperation: true, HasIndex: row["request_has_index"] == "yes", OutgoingAccessRequest: row["outgoing_access_request"] == "true"}
+		request = &Body{
+			HasOperation: true, HasIndex: row["request_has_index"] == "yes", OutgoingAccessRequest: row["outgoing_access_request"] == "true",
+		}
 		if row["index_known"] == "no" {
 			request.Index = 99
 		}
@@ -111,7 +113,8 @@ func TestOptionsChangeOnlyTheirCells(t *testing.T) {
 		if row["alternative"] == "cug" {
 			want = CUG
 		}
-		if d := s.Originate(request, Speech, Options{PreferentialOnly: true, OmitIndicator10: true}); d.Outcome != want || (d.Send != nil) != (want == CUG) {
+		if d := s.Originate(request, Speech, Options{PreferentialOnly: true, OmitIndicator10: true}); d.Outcome != want ||
+			(d.Send != nil) != (want == CUG) {
 			t.Errorf("%s under note 5 a: %+v, want %s", row["id"], d, want)
 		}
 
@@ -159,9 +162,10 @@ func TestDecisionNamesItsCell(t *testing.T) {
 	barred.Restriction = OutgoingBarred
 	s := Subscription{Memberships: []Membership{barred}, Outgoing: OutgoingPerCall, Incoming: IncomingNotAllowed}
 	for want, d := range map[string]Decision{
-		`TS 24.654 table 4.5.2.4.1, row "CUG+OAE without preference", column "CUG with index", note 1`: s.Originate(&Body{HasIndex: true}, Speech, Options{}),
-		`TS 24.654 table 4.5.2.10.1, row "Non-CUG", column "CUG, no ICB"`:                              s.Terminate(nil, Speech),
-		`TS 24.654 table 4.5.2.10.1, which has no row for a spare indicator`:                           s.Terminate(&Body{Indicator: "01"}, Speech),
+		`TS 24.654 table 4.5.2.4.1, row "CUG+OAE without preference", column "CUG with index", note 1`: s.Originate(&Body{HasIndex: true},
+			Speech, Options{}),
+		`TS 24.654 table 4.5.2.10.1, row "Non-CUG", column "CUG, no ICB"`:    s.Terminate(nil, Speech),
+		`TS 24.654 table 4.5.2.10.1, which has no row for a spare indicator`: s.Terminate(&Body{Indicator: "01"}, Speech),
 	} {
 		if d.Cell.String() != want || d.Outcome != Rejected {
 			t.Errorf("%s by %s, want a rejection by %s", d.Outcome, d.Cell, want)

@@ -25,7 +25,8 @@ func (s Subscription) Terminate(received *Body, service Services) Decision {
 	case !match && closed:
 		return d.reject(forbidden, notAMember, "the call must stay inside a group that the callee is not in for this service")
 	case !match && !open:
-		return d.because(NoIncomingAccess).reject(forbidden, notAMember, "the call comes from outside the callee's groups, and the callee has no incoming access")
+		return d.because(NoIncomingAccess).reject(forbidden, notAMember,
+			"the call comes from outside the callee's groups, and the callee has no incoming access")
 	case !member:
 		return d.proceed(NonCUG, "the callee is in no group for this service")
 	case !match:

@@ -15,14 +15,16 @@ func ParseWildcard(s string) (Public, error) {
 	before, expression, after, ok := cutWildcard(strings.TrimFunc(s, isBlank))
 	unfit := func(r rune) bool { return isBlank(r) || r == utf8.RuneError || !unicode.IsPrint(r) }
 	if !ok || expression == "" || len(expression) > maxLength || strings.ContainsFunc(expression, unfit) || strings.Contains(before, "@") {
-		return "", fmt.Errorf("%s is not a wildcard; put a regular expression between two ! in the user part, as in sip:chatlist!.*!@ims.example", quote(s))
+		return "", fmt.Errorf(
+			"%s is not a wildcard; put a regular expression between two ! in the user part, as in sip:chatlist!.*!@ims.example", quote(s))
 	}
 	if _, err := regexp.CompilePOSIX(expression); err != nil {
 		return "", fmt.Errorf("%s is not a wildcard: %w", quote(s), err)
 	}
 	if rest, tel := cutScheme(before, "tel"); tel {
 		before = "tel:" + separators.Replace(rest)
-		if after = separators.Replace(after); !telWildcard.MatchString(before + "!" + after) {
+		after = separators.Replace(after)
+		if !telWildcard.MatchString(before + "!" + after) {
 			return "", fmt.Errorf("%s is not a wildcard; write tel:+4930123!.*! for the numbers that begin so", quote(s))
 		}
 		return Public(before + "!" + expression + "!" + after), nil

@@ -23,7 +23,8 @@ func TestWildcards(t *testing.T) {
 			t.Errorf("%s is taken for the number %s", w, n)
 		}
 	}
-	for _, text := range []string{"sip:a@ims.example", "sip:a!@ims.example", "sip:a!!@ims.example", "sip:a!(!@ims.example", "sip:a@!.*!.example", "tel:4930!.*!", "http://!.*!", "sip:a!. !@ims.example", "sip:!.*!"} {
+	for _, text := range []string{"sip:a@ims.example", "sip:a!@ims.example", "sip:a!!@ims.example", "sip:a!(!@ims.example",
+		"sip:a@!.*!.example", "tel:4930!.*!", "http://!.*!", "sip:a!. !@ims.example", "sip:!.*!"} {
 		if w, err := ParseWildcard(text); err == nil || !strings.Contains(err.Error(), "is not a wildcard") {
 			t.Errorf("%s is read as %q (%v)", text, w, err)
 		}

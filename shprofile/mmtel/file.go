@@ -12,7 +12,9 @@ import (
 )
 
 // handsetScope is what an XCAP fragment takes for granted.
-var handsetScope = []xmldoc.Binding{{URI: SimservsNS}, {Prefix: "ss", URI: SimservsNS}, {Prefix: "cp", URI: PolicyNS}, {Prefix: "ocp", URI: OmaNS}}
+var handsetScope = []xmldoc.Binding{
+	{URI: SimservsNS}, {Prefix: "ss", URI: SimservsNS}, {Prefix: "cp", URI: PolicyNS}, {Prefix: "ocp", URI: OmaNS},
+}
 
 // ReadFile finds the simservs or MMTelServices in a file.
 func ReadFile(file []byte) (*Document, error) {

@@ -51,14 +51,16 @@ func (d *Document) makeIDsUnique(parts []string) (notes []string) {
 	d.Change(func(p *xmldoc.Patch) {
 		for _, e := range rules {
 			id, _ := e.Attr("id")
-			if id = strings.TrimSpace(id); id != "" && !taken[id] {
+			id = strings.TrimSpace(id)
+			if id != "" && !taken[id] {
 				taken[id] = true
 				continue
 			}
 			next[id]++
 			unique := all.claim(cmp.Or(id, "rule"), next[id]+1)
 			p.SetAttr(e, "id", unique)
-			notes = append(notes, fmt.Sprintf("rule %.80q of <%s> is now %.90q, as each rule needs an id of its own", id, e.Parent.Parent.Name.Local, unique))
+			notes = append(notes,
+				fmt.Sprintf("rule %.80q of <%s> is now %.90q, as each rule needs an id of its own", id, e.Parent.Parent.Name.Local, unique))
 		}
 	})
 	return notes

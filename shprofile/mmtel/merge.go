@@ -66,7 +66,8 @@ func (d *Document) merge(services []*xmldoc.Element, withOperatorParts bool) (no
 		default:
 			done[name] = true
 			isNew := d.Parts[name] == nil
-			if d.SetPart(s, e); isNew {
+			d.SetPart(s, e)
+			if isNew {
 				d.Complete(s)
 			}
 		}

@@ -60,7 +60,8 @@ func copyWithoutFeatures(t testing.TB, to, from net.Conn) {
 		counts := map[uint32]int{}
 		for len(avps) > 0 {
 			code, padded := binary.BigEndian.Uint32(avps), (binary.BigEndian.Uint32(avps[4:])&lengthMask+3)&^3
-			if counts[code]++; code != supportedFeatures {
+			counts[code]++
+			if code != supportedFeatures {
 				message = append(message, avps[:padded]...)
 			}
 			avps = avps[padded:]

@@ -37,7 +37,9 @@ type HSS struct {
 
 // NewHSS starts one, which stops when the test ends.
 func NewHSS(t testing.TB, address string) *HSS {
-	h := &HSS{Address: WithoutFeatures(t, address), inner: address, t: t, items: map[identity.Public]map[shprofile.ServiceIndication]shprofile.Item{}}
+	h := &HSS{
+		Address: WithoutFeatures(t, address), inner: address, t: t, items: map[identity.Public]map[shprofile.ServiceIndication]shprofile.Item{},
+	}
 	h.Start()
 	t.Cleanup(h.Stop)
 	return h
@@ -144,7 +146,8 @@ func (h *HSS) Push(user identity.Public, data shprofile.Data) {
 	h.mu.Lock()
 	server := h.server
 	h.mu.Unlock()
-	wait, err := server.Notify(ctx, Client.Host, sh.Notification{Host: Client.Host, Realm: Client.Realm, User: sh.User{Public: user}, Data: data})
+	wait, err := server.Notify(ctx, Client.Host,
+		sh.Notification{Host: Client.Host, Realm: Client.Realm, User: sh.User{Public: user}, Data: data})
 	if err == nil {
 		err = wait(ctx)
 	}
@@ -206,7 +209,8 @@ func (h *HSS) Subscribe(_ context.Context, _ sh.Origin, r sh.SubscribeRequest) (
 		if !it.Exists() {
 			return sh.SubsDataAbsent
 		}
-		if h.subscribed[fmt.Sprint(r.User.Public, " ", it.ServiceIndication)] = true; h.grant > 0 {
+		h.subscribed[fmt.Sprint(r.User.Public, " ", it.ServiceIndication)] = true
+		if h.grant > 0 {
 			answer.Expiry = time.Now().Add(h.grant)
 		}
 		return success
@@ -221,11 +225,12 @@ func (h *HSS) Update(_ context.Context, _ sh.Origin, r sh.UpdateRequest) error {
 		return err
 	}
 	next := data.RepositoryData[0]
-	return h.serve("PUR", sh.Selection{User: r.User, ServiceIndications: []shprofile.ServiceIndication{next.ServiceIndication}}, func(it shprofile.Item) (success diameter.Result) {
-		if it.Exists() && next.SequenceNumber != it.SequenceNumber.Next() || !it.Exists() && next.SequenceNumber != 0 {
-			return sh.TransparentDataOutOfSync
-		}
-		h.store(r.User.Public, next)
-		return success
-	})
+	return h.serve("PUR", sh.Selection{User: r.User, ServiceIndications: []shprofile.ServiceIndication{next.ServiceIndication}},
+		func(it shprofile.Item) (success diameter.Result) {
+			if it.Exists() && next.SequenceNumber != it.SequenceNumber.Next() || !it.Exists() && next.SequenceNumber != 0 {
+				return sh.TransparentDataOutOfSync
+			}
+			h.store(r.User.Public, next)
+			return success
+		})
 }

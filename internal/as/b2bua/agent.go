@@ -167,7 +167,8 @@ func (a *Agent) dispatch(request *sip.Request, key string) (refusal int) {
 	case request.IsAck():
 		c.queue.post(func() { c.acknowledged(request) })
 	case inDialog:
-		if in = a.accept(c, request, key); in != nil {
+		in = a.accept(c, request, key)
+		if in != nil {
 			c.queue.post(func() { c.relay(in) })
 		}
 	case request.Method == sip.BYE, request.Method == sip.PRACK, request.Method == sip.UPDATE, request.Method == sip.INFO:
@@ -176,7 +177,8 @@ func (a *Agent) dispatch(request *sip.Request, key string) (refusal int) {
 		return sip.StatusServiceUnavailable
 	default:
 		c = &Call{agent: a, Initial: request, tag: newTag(), observer: unobserved{}}
-		if c.initial = a.accept(c, request, key); c.initial != nil {
+		c.initial = a.accept(c, request, key)
+		if c.initial != nil {
 			a.calls[c], a.tags[c.tag] = struct{}{}, c
 			c.queue.post(c.begin)
 		}

@@ -206,7 +206,8 @@ func (c *Call) renew(m message.Message) {
 	lifetime := c.agent.config.MaxSilence
 	granted := message.Token(message.Get(m, "Session-Expires"))
 	if !c.Initial.IsInvite() {
-		if granted, _ = message.Param(message.Get(m, "Subscription-State"), "expires"); granted == "" {
+		granted, _ = message.Param(message.Get(m, "Subscription-State"), "expires")
+		if granted == "" {
 			granted = message.Get(m, "Expires")
 		}
 		lifetime = ringLimit()

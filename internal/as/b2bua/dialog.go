@@ -48,7 +48,8 @@ func (c *Call) callerDialog(tag string) *dialog {
 	if d.transport == tcp && d.routes == nil && len(r.GetHeaders("Via")) == 1 {
 		d.flow = r.Source()
 	}
-	if d.focus = message.Has(d.contact, "isfocus"); d.contact == "" {
+	d.focus = message.Has(d.contact, "isfocus")
+	if d.contact == "" {
 		d.contact = "<sip:" + r.Source() + ">"
 	}
 	c.dialogs = append(c.dialogs, d)

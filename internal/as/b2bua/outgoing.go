@@ -71,7 +71,8 @@ func (out *outgoing) start(conn sip.Connection, err error) {
 		if errors.Is(err, sip.ErrTransactionTransport) {
 			err = sip.ErrTransactionTransport // the rest quotes the Request-URI
 		}
-		a.transport.log.Warn().Err(err).Stringer("method", out.request.Method).Str("to", out.request.MessageData.Destination()).Msg("SIP request not sent")
+		a.transport.log.Warn().Err(err).Stringer("method", out.request.Method).Str("to", out.request.MessageData.Destination()).Msg(
+			"SIP request not sent")
 		out.fail(sip.StatusServiceUnavailable)
 		return
 	}

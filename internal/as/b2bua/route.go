@@ -49,11 +49,13 @@ func (c *Call) destination(divert *sip.Uri) (target sip.Uri, routes []string, ne
 	direct := false
 	if divert != nil {
 		_, literal := addressOf(*divert)
-		if target, direct = *divert, literal || divert.Port != 0; direct {
+		target, direct = *divert, literal || divert.Port != 0
+		if direct {
 			routes = nil
 		}
 	} else if peer := a.behindContact(target); peer != nil {
-		if target, direct = parseURI(message.URI(peer.contact)), true; len(routes) == 0 {
+		target, direct = parseURI(message.URI(peer.contact)), true
+		if len(routes) == 0 {
 			routes = peer.routes
 		}
 	}

@@ -153,7 +153,8 @@ func (t *transport) connect(ctx context.Context, request *sip.Request, to hop) (
 	defer cancel()
 	for _, s := range t.servers(ctx, to.uri, protocols) {
 		var conn sip.Connection
-		if conn, err = t.connectTo(ctx, request, s); err == nil || ctx.Err() != nil {
+		conn, err = t.connectTo(ctx, request, s)
+		if err == nil || ctx.Err() != nil {
 			return conn, err
 		}
 	}

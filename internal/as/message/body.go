@@ -75,7 +75,8 @@ func readPart(header textproto.MIMEHeader, content []byte, depth int) (*Body, er
 		if err != nil {
 			return nil, err
 		}
-		if b.parts = append(b.parts, part); len(b.parts) > maxParts {
+		b.parts = append(b.parts, part)
+		if len(b.parts) > maxParts {
 			return nil, fmt.Errorf("the body has more than %d parts", maxParts)
 		}
 	}
@@ -122,7 +123,8 @@ func (b *Body) Without(match func(*Body) bool) *Body {
 	}
 	rest := &Body{Header: b.Header}
 	for _, part := range b.parts {
-		if part = part.Without(match); part != nil {
+		part = part.Without(match)
+		if part != nil {
 			rest.parts = append(rest.parts, part)
 		}
 	}

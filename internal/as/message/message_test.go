@@ -22,7 +22,8 @@ func request(t testing.TB, headers, body string) *sip.Request {
 }
 
 func TestListsSplitOutsideQuotesAndBrackets(t *testing.T) {
-	r := request(t, `P-Asserted-Identity: "Doe, \"J\" <x>" <sip:j,d@a>;x="1,2", tel:+1`+"\r\np-asserted-identity: <sip:c>\r\nr: <sip:d?Replaces=1%3Bto-tag%3D2>;x", "")
+	r := request(t, `P-Asserted-Identity: "Doe, \"J\" <x>" <sip:j,d@a>;x="1,2", tel:+1`+
+		"\r\np-asserted-identity: <sip:c>\r\nr: <sip:d?Replaces=1%3Bto-tag%3D2>;x", "")
 	var uris []string
 	for _, value := range List(r, "P-Asserted-Identity") {
 		uris = append(uris, URI(value))
@@ -33,7 +34,8 @@ func TestListsSplitOutsideQuotesAndBrackets(t *testing.T) {
 	if got := Get(r, "Refer-To"); got != "<sip:d?Replaces=1%3Bto-tag%3D2>;x" {
 		t.Errorf("the compact Refer-To is %q", got)
 	}
-	if Set(r, "Refer-To", "<sip:e>"); !slices.Equal(List(r, "refer-to"), []string{"<sip:e>"}) {
+	Set(r, "Refer-To", "<sip:e>")
+	if !slices.Equal(List(r, "refer-to"), []string{"<sip:e>"}) {
 		t.Errorf("Set left %q", List(r, "refer-to"))
 	}
 }
@@ -111,7 +113,8 @@ func TestRemovingAPartAtAnyDepthUnwrapsTheRest(t *testing.T) {
 		t.Errorf("the media are %q", got)
 	}
 	body.Without(OfType("application/x-group")).PutIn(r)
-	if want := fmt.Sprintf("INVITE sip:a@b SIP/2.0\r\nContent-Length: %d\r\nContent-Type: application/sdp\r\n\r\n%s", len(offer), offer); r.String() != want {
+	if want := fmt.Sprintf("INVITE sip:a@b SIP/2.0\r\nContent-Length: %d\r\nContent-Type: application/sdp\r\n\r\n%s", len(offer),
+		offer); r.String() != want {
 		t.Errorf("got %q", r)
 	}
 }
@@ -121,7 +124,8 @@ func TestAddingAPartMakesAMultipart(t *testing.T) {
 	body, _ := ReadBody(r)
 	body.With(NewBody("a/b", []byte("x"))).PutIn(r)
 	boundary, _ := Param(Get(r, "Content-Type"), "boundary")
-	want := "--B\r\nContent-Disposition: session\r\nContent-Type: application/sdp\r\n\r\n" + offer + "\r\n--B\r\nContent-Type: a/b\r\n\r\nx\r\n--B--\r\n"
+	want := "--B\r\nContent-Disposition: session\r\nContent-Type: application/sdp\r\n\r\n" + offer +
+		"\r\n--B\r\nContent-Type: a/b\r\n\r\nx\r\n--B--\r\n"
 	if got := strings.ReplaceAll(string(r.Body()), boundary, "B"); got != want || Get(r, "Content-Disposition") != "" {
 		t.Errorf("got %q", r)
 	}

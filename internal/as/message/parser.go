@@ -70,7 +70,8 @@ var keyParams = []string{"tag", "branch", "rport", "received"}
 func parseParams(value string) (params sip.HeaderParams) {
 	for _, parameter := range split(Params(value), ';') {
 		name, text, _ := strings.Cut(parameter, "=")
-		if name = strings.ToLower(strings.TrimSpace(name)); slices.Contains(keyParams, name) {
+		name = strings.ToLower(strings.TrimSpace(name))
+		if slices.Contains(keyParams, name) {
 			params.Add(name, strings.TrimSpace(text))
 		} else {
 			params = append(params, sip.HeaderKV{K: parameter})

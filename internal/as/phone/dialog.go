@@ -70,7 +70,9 @@ type Dialog struct {
 
 // Calling returns the dialog that a response to the phone's own request makes.
 func (p *Phone) Calling(response *Message) *Dialog {
-	return &Dialog{p, response.peer, response.Get("Call-ID"), response.Get("From"), response.Get("To"), message.URI(response.Get("Contact")), 1, 1}
+	return &Dialog{
+		p, response.peer, response.Get("Call-ID"), response.Get("From"), response.Get("To"), message.URI(response.Get("Contact")), 1, 1,
+	}
 }
 
 // Called returns the dialog that the phone made by answering a request.

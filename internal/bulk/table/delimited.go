@@ -27,7 +27,8 @@ func readDelimited(text *lines, score func([]string) int) source {
 				return Row{}, false
 			}
 			row := Row{Line: first.number}
-			if row.Cells, row.Err = split(first, separator, text.next); !isEmpty(row) && !isDecoration(first.text) {
+			row.Cells, row.Err = split(first, separator, text.next)
+			if !isEmpty(row) && !isDecoration(first.text) {
 				return row, true
 			}
 		}
@@ -81,7 +82,8 @@ func split(l line, separator string, more func() (line, bool)) ([]string, error)
 				return nil, err
 			}
 			var after string
-			if after, l.text, found = strings.Cut(l.text, separator); Trim(after) != "" {
+			after, l.text, found = strings.Cut(l.text, separator)
+			if Trim(after) != "" {
 				if l.number != start {
 					return nil, fmt.Errorf(`a quote opens here and runs into line %d; close it, and write a quote inside a cell as ""`, l.number)
 				}
@@ -109,7 +111,8 @@ func unquote(l *line, more func() (line, bool), size *int) (string, error) {
 		default:
 			cell.WriteString(l.end)
 			next, ok := more()
-			if *size += len(next.text) + 1; !ok || *size > maxRow {
+			*size += len(next.text) + 1
+			if !ok || *size > maxRow {
 				return "", fmt.Errorf(`a quote opens here and is still open on line %d; close it, and write a quote inside a cell as ""`, l.number)
 			}
 			*l = next

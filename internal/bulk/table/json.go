@@ -48,7 +48,8 @@ func readJSON(text *lines, yield func(Row) bool) {
 	)
 	for l, ok := text.next(); ok; l, ok = text.next() {
 		if depth > 0 && (strings.HasPrefix(l.text, "{") || object.Len() > maxLine) {
-			if depth = 0; !yield(Row{Line: start, Err: errUnclosed}) {
+			depth = 0
+			if !yield(Row{Line: start, Err: errUnclosed}) {
 				return
 			}
 		}
@@ -69,7 +70,8 @@ func readJSON(text *lines, yield func(Row) bool) {
 			}
 			n := closeBraces(rest, &depth, &commas)
 			object.WriteString(rest[:n])
-			if rest = rest[n:]; depth > 0 {
+			rest = rest[n:]
+			if depth > 0 {
 				object.WriteByte('\n')
 			} else if !yield(objectRow(start, object.String(), commas)) {
 				return
@@ -96,7 +98,8 @@ func closeBraces(text string, depth, commas *int) int {
 		case !inString && c == '{':
 			*depth++
 		case !inString && c == '}':
-			if *depth--; *depth == 0 {
+			*depth--
+			if *depth == 0 {
 				return i + 1
 			}
 		}

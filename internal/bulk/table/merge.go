@@ -35,7 +35,8 @@ func lineOf(reference string) int {
 func (m merges) check(first Row, score func([]string) int) error {
 	for i := range first.Names {
 		if m[i].top >= first.Line && score(slices.Delete(slices.Clone(first.Names), i, i+1)) < score(first.Names) {
-			return fmt.Errorf("the cells %s are merged, so only line %d has their value; unmerge them, and fill in each row", m[i].reference, m[i].top)
+			return fmt.Errorf("the cells %s are merged, so only line %d has their value; unmerge them, and fill in each row",
+				m[i].reference, m[i].top)
 		}
 	}
 	return nil

@@ -110,7 +110,8 @@ func (p *partReader) text() (text string, formula bool, _ error) {
 			}
 		}
 	}
-	if text = b.String(); strings.Contains(text, "_x") { // §22.9.2.19
+	text = b.String()
+	if strings.Contains(text, "_x") { // §22.9.2.19
 		text = escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
 			var r rune
 			_, _ = fmt.Sscanf(escape, "_x%4x_", &r) // the pattern has matched

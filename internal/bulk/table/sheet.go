@@ -30,7 +30,8 @@ func (w *workbook) read(s sheet, notice func(string), use func(source) error) er
 				}
 				given, _ := strconv.Atoi(attribute(start, "r"))
 				line = max(given, line+1)
-				if row, failed = w.row(p, line); failed != nil || isEmpty(row) {
+				row, failed = w.row(p, line)
+				if failed != nil || isEmpty(row) {
 					continue
 				}
 				if hidden, _ := strconv.ParseBool(attribute(start, "hidden")); hidden && !toldHidden {
@@ -98,7 +99,8 @@ func (w *workbook) row(p *partReader, line int) (Row, error) {
 			style, _ := strconv.Atoi(attribute(start, "s"))
 			text = w.number(text, uint(style) < uint(len(w.isDate)) && w.isDate[style])
 		}
-		if size += len(text); size > maxRow {
+		size += len(text)
+		if size > maxRow {
 			row.Err, text = errLongRow, ""
 		}
 		row.Cells = append(append(row.Cells, make([]string, column-len(row.Cells))...), text)

@@ -144,7 +144,8 @@ func underHeader(next source, o Options, yield func(Row) bool) error {
 		if names != nil && slices.EqualFunc(row.Cells, names, sameName) { // files that were joined
 			continue
 		}
-		if row.Names = names; !yield(row) {
+		row.Names = names
+		if !yield(row) {
 			return nil
 		}
 	}

@@ -37,7 +37,8 @@ func describe(t testing.TB, file io.Reader, sheet string) string {
 			text += "!" + err.Error()
 		}
 		for i, cell := range row.Cells {
-			if cell, _ = Unmark(cell); cell != "" && i < len(row.Names) {
+			cell, _ = Unmark(cell)
+			if cell != "" && i < len(row.Names) {
 				text += " " + Trim(row.Names[i]) + "=" + cell
 			} else if cell != "" {
 				text += " " + cell
@@ -66,7 +67,8 @@ func book(properties string, sheets ...string) string {
 		"xl/styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd\.mm\.yyyy"/><numFmt numFmtId="165" formatCode="[Red]0&quot;days&quot;"/></numFmts>
 			<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="165"/></cellXfs></styleSheet>`,
 	}
-	list, links := "", `<Relationship Id="s" Type="`+types+`sharedStrings" Target="sharedStrings.xml"/><Relationship Id="t" Type="`+types+`styles" Target="/xl/styles.xml"/>`
+	list, links := "", `<Relationship Id="s" Type="`+types+`sharedStrings" Target="sharedStrings.xml"/><Relationship Id="t" Type="`+types+
+		`styles" Target="/xl/styles.xml"/>`
 	for i, data := range sheets {
 		list += fmt.Sprintf(`<sheet name="S%d" r:id="r%[1]d"/>`, i)
 		links += fmt.Sprintf(`<Relationship Id="r%d" Type="%sworksheet" Target="sheets/%[1]d.xml"/>`, i, types)
@@ -110,7 +112,8 @@ var files = []struct{ name, file, want string }{
 	{"sep line", "sep=^\nmsisdn^note\n+491^a,b;c\n", "3 msisdn=+491 note=a,b;c"},
 	{"title, empty rows", "Debtors, March\nnote;x\n\nmsisdn;note\n;\n \n+491;a\n;;\n", "7 msisdn=+491 note=a"},
 	{"joined files", clean + "\uFEFFMSISDN,note\n+493\n", cleanRows + "; 5 msisdn=+493"},
-	{"line break and quotes in a cell", "msisdn,note\n+491,\"a\n\"\"b\"\"\"\n+492,\"Big\" Ltd\n", "2 msisdn=+491 note=a\n\"b\"; 4 msisdn=+492 note=\"Big\" Ltd"},
+	{"line break and quotes in a cell", "msisdn,note\n+491,\"a\n\"\"b\"\"\"\n+492,\"Big\" Ltd\n",
+		"2 msisdn=+491 note=a\n\"b\"; 4 msisdn=+492 note=\"Big\" Ltd"},
 	{"a stray quote hides no row", "msisdn,note\n+491,\"a\n+492,b\n+493,\"c\"\n+494\n", "2!a quote opens here and runs into line 4"},
 	{"a quote left open", "msisdn,note\n+491,\"a\n+492,b\n", "2!a quote opens here and is still open on line 3"},
 	{"data above the header", "+491\nmsisdn\n+492\n", "0!line 1 holds a number"},
@@ -121,7 +124,8 @@ var files = []struct{ name, file, want string }{
 	{"old workbook", "\xD0\xCF\x11\xE0\xA1", "0!the file is an old .xls"},
 	{"picture", "\xFF\xD8\xFF\xE0\x00\x10JFIF", "0!the file is not text"},
 
-	{"JSON Lines", "\uFEFF// list\n" + `{"msisdn":4930123456789,"note":["a","b"]}` + "\r\n\n" + `{"note":"}\"\u00fc","msisdn":null}`, `2 msisdn=4930123456789 note=a|b; 4 note=}"ü`},
+	{"JSON Lines", "\uFEFF// list\n" + `{"msisdn":4930123456789,"note":["a","b"]}` + "\r\n\n" + `{"note":"}\"\u00fc","msisdn":null}`,
+		`2 msisdn=4930123456789 note=a|b; 4 note=}"ü`},
 	{"JSON array", "[\n {\n  \"msisdn\": \"+491\"\n },\n {\"msisdn\": \"+492\"}\n]", "2 msisdn=+491; 5 msisdn=+492"},
 	{"a broken line costs one row", "{\"msisdn\":\"+49\n{\"msisdn\":\"+492\"}", "1!" + errUnclosed.Error() + "; 2 msisdn=+492"},
 	{"not JSON", "{msisdn:1}", "1!it is not valid JSON"},
@@ -134,7 +138,7 @@ var files = []struct{ name, file, want string }{
 		"2 msisdn=2027-03-04 note=2027-03-04 18:00:00 46450"},
 	{"dates from 1904", book(`date1904="1"`, headerRow+`<row><c s="1"><v>44988</v></c></row>`), "2 msisdn=2027-03-04"},
 	{"a cover sheet", book("", `<row><c><v>1</v></c></row>`, "", oneRow), "2 msisdn=7"},
-	{"two lists", book("", oneRow, oneRow), `0!the workbook has the sheets "S0", "S1"; to choose one,`},
+	{"two lists", book("", oneRow, oneRow), `0!the workbook has the sheets "S0", "S1"`},
 	{"a formula without a result", book("", headerRow+`<row><c r="A2"><f>B1</f></c></row>`), "2!the formula in cell A2 has no result"},
 	{"merged rows", book("", oneRow+merged("B2:B3")), "2 msisdn=7; 0!the cells B2:B3 are merged"},
 	{"a merged title, columns and margin", book("", `<row r="2"/>`+oneRow+merged("A1:B2")+merged("A4:B4")+merged("C4:C5")), "4 msisdn=7"},

@@ -79,7 +79,8 @@ func unreadable(err error) error {
 func (w *workbook) choose(o Options) (sheet, error) {
 	var all, filled, headed []sheet
 	for _, s := range w.sheets {
-		if all = append(all, s); o.Sheet != "" {
+		all = append(all, s)
+		if o.Sheet != "" {
 			if strings.EqualFold(s.name, o.Sheet) {
 				return s, nil
 			}
@@ -110,8 +111,7 @@ func (w *workbook) choose(o Options) (sheet, error) {
 		o.Notice(fmt.Sprintf("of the sheets %s only %q has a header, and only it is read", sheetNames(filled), headed[0].name))
 		return headed[0], nil
 	}
-	return sheet{}, refusal.Advise(
-		fmt.Errorf("the workbook has the sheets %s; to choose one,", sheetNames(filled)), refusal.GiveOption, "sheet", "NAME")
+	return sheet{}, refusal.Advise(fmt.Errorf("the workbook has the sheets %s", sheetNames(filled)), refusal.ChooseSheet)
 }
 
 func sheetNames(sheets []sheet) string {

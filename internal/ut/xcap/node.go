@@ -133,7 +133,8 @@ func (u *Usage) putAttribute(top *xmldoc.Element, s Selector, body []byte) (resu
 	}
 	value, ok := parseValue(text)
 	if !ok {
-		return nil, false, NotAttributeValue.Errorf(`the body is not an XML attribute value; write it in quotes, as in "true", and escape & and <`)
+		return nil, false, NotAttributeValue.Errorf(
+			`the body is not an XML attribute value; write it in quotes, as in "true", and escape & and <`)
 	}
 	var patch xmldoc.Patch
 	old, prefix := attributeOf(e, s.attribute), s.attribute.prefix

@@ -116,7 +116,8 @@ func (b bindings) resolve(qualified string) (name, error) {
 
 func (b bindings) step(element, position, attribute, value string) (s step, err error) {
 	s.position, _ = strconv.Atoi(position) // "" gives 0
-	if s.name, err = b.resolve(element); err != nil || attribute == "" {
+	s.name, err = b.resolve(element)
+	if err != nil || attribute == "" {
 		return s, err
 	}
 	var ok bool

@@ -120,7 +120,8 @@ func (u *Usage) fragment(body []byte, parent *xmldoc.Element, malformed Conflict
 		return "", err
 	}
 	var patch xmldoc.Patch
-	if u.bringHome(&patch, e, unshadowed(u.Prefixes, around.Bindings)); !patch.IsEmpty() {
+	u.bringHome(&patch, e, unshadowed(u.Prefixes, around.Bindings))
+	if !patch.IsEmpty() {
 		if e, err = read(patch.Apply(e)); err != nil {
 			return "", err
 		}

@@ -26,7 +26,8 @@ func outcome(t *testing.T, u *Usage, method, doc, selector, body string) string 
 	s, err := ParseSelector(selector, query)
 	var result []byte
 	var created bool
-	switch s = u.Complete(s); {
+	s = u.Complete(s)
+	switch {
 	case err != nil:
 	case method == http.MethodGet:
 		result, err = u.Get([]byte(doc), s)

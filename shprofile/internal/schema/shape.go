@@ -86,7 +86,8 @@ func (s *Shape) Nest(b []byte, write func([]byte, *Part) []byte) []byte {
 			b = append(b, "<Extension>"...)
 		}
 		opened := len(b)
-		if b = write(b, p); len(b) == opened {
+		b = write(b, p)
+		if len(b) == opened {
 			b = b[:before]
 		} else {
 			depth = p.depth
