@@ -94,8 +94,9 @@ func TestEveryCategory(t *testing.T) {
 			{"divert " + paris, "divert 0033123456789", "divert " + berlin + " in FR"},
 			{"divert " + berlin, "divert " + paris + " in FR", "call " + paris},
 		},
-		odb.DiversionInternationalExceptHome: {{"divert " + paris, "divert " + london + " in FR"}, {"divert " + berlin, "divert " + berlin + " in FR"}},
-		odb.Transfer:                         {{"transfer incoming incoming"}, {"call " + berlin, "manage"}},
+		odb.DiversionInternationalExceptHome: {{"divert " + paris, "divert " + london + " in FR"},
+			{"divert " + berlin, "divert " + berlin + " in FR"}},
+		odb.Transfer: {{"transfer incoming incoming"}, {"call " + berlin, "manage"}},
 		odb.TransferCharged: {
 			{"transfer incoming " + berlin, "transfer " + berlin + " incoming", "transfer incoming incoming in DE"},
 			{"transfer incoming incoming"},
@@ -126,7 +127,8 @@ func TestEveryCategory(t *testing.T) {
 					status = 403
 				}
 				v := judge(t, p, words)
-				if v.Allowed || v.Categories != set || v.DecidedBy != StageODB || v.SIPStatus != status || !strings.Contains(explained(v), "! odb: the operator's bar "+c.String()) {
+				if v.Allowed || v.Categories != set || v.DecidedBy != StageODB || v.SIPStatus != status ||
+					!strings.Contains(explained(v), "! odb: the operator's bar "+c.String()) {
 					t.Errorf("%s: %d\n%s", words, v.SIPStatus, explained(v))
 				}
 			}
@@ -162,7 +164,8 @@ func TestFacts(t *testing.T) {
 		t.Errorf("at home: %+v", f)
 	}
 	f := p.WithRoamingIn("FR").Facts(noon)
-	if international, exHC := f.International("tel:" + berlin); !international || exHC || !f.Abroad || f.Induced != barring.ProgramsOf(barring.BAOC) {
+	if international, exHC := f.International("tel:" + berlin); !international || exHC || !f.Abroad ||
+		f.Induced != barring.ProgramsOf(barring.BAOC) {
 		t.Errorf("abroad: %+v", f)
 	}
 }

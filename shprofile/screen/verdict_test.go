@@ -19,7 +19,8 @@ type documents = map[shprofile.ServiceIndication]string
 
 // profile is at home in DE unless the documents say otherwise.
 func profile(docs documents) *Profile {
-	context := shprofile.Context{HomeCountry: "DE", Lists: []shprofile.NamedList{{Name: "family", Identities: []identity.Public{"tel:" + paris}}}}
+	context := shprofile.Context{HomeCountry: "DE",
+		Lists: []shprofile.NamedList{{Name: "family", Identities: []identity.Public{"tel:" + paris}}}}
 	var items []shprofile.Item
 	if _, ok := docs[shprofile.ContextItem]; !ok {
 		items = append(items, shprofile.Item{ServiceIndication: shprofile.ContextItem, ServiceData: context.Document()})
@@ -31,12 +32,15 @@ func profile(docs documents) *Profile {
 }
 
 func rule(id, conditions string, allow bool) string {
-	return fmt.Sprintf(`<cp:rule id="%s"><cp:conditions>%s</cp:conditions><cp:actions><allow>%t</allow></cp:actions></cp:rule>`, id, conditions, allow)
+	return fmt.Sprintf(`<cp:rule id="%s"><cp:conditions>%s</cp:conditions><cp:actions><allow>%t</allow></cp:actions></cp:rule>`, id,
+		conditions, allow)
 }
 
 func mmtel(incoming, outgoing string) string {
-	return `<MMTelServices xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap" xmlns:cp="urn:ietf:params:xml:ns:common-policy" xmlns:ocp="urn:oma:xml:xdm:common-policy">` +
-		`<complete-communication-barring><incoming-communication-barring><cp:ruleset>` + incoming + `</cp:ruleset></incoming-communication-barring>` +
+	return `<MMTelServices xmlns="http://uri.etsi.org/ngn/params/xml/simservs/xcap"` +
+		` xmlns:cp="urn:ietf:params:xml:ns:common-policy" xmlns:ocp="urn:oma:xml:xdm:common-policy">` +
+		`<complete-communication-barring><incoming-communication-barring><cp:ruleset>` + incoming +
+		`</cp:ruleset></incoming-communication-barring>` +
 		`<outgoing-communication-barring><cp:ruleset>` + outgoing + `</cp:ruleset></outgoing-communication-barring>` +
 		`<operator-incoming-communication-barring authorized="true"/><operator-outgoing-communication-barring authorized="true"/>` +
 		`</complete-communication-barring></MMTelServices>`
@@ -94,7 +98,8 @@ func TestOrderOfTheStages(t *testing.T) {
 			rule("some", `<cp:identity><cp:one id="tel:`+paris+`"/><cp:one id="tel:`+berlin+`"/></cp:identity>`, true)),
 		shprofile.CUGItem: string(closed.Document()),
 	})
-	expect(t, p, map[string]string{"call 112": "non-cug", "call " + paris: "odb 603", "call 040123456": "barring 603", "call 030123456": "cug 403/62"})
+	expect(t, p, map[string]string{"call 112": "non-cug", "call " + paris: "odb 603", "call 040123456": "barring 603",
+		"call 030123456": "cug 403/62"})
 	for words, want := range map[string]string{
 		"call 030123456": `reading: the subscriber is in the home network, in DE
 reading: the callee is +4930123456, a number in DE
@@ -125,21 +130,28 @@ emergency: an emergency call passes every bar
 func TestRulesGetTheirFacts(t *testing.T) {
 	const anchor = `http://xcap.example/resource-lists/users/a/index/~~/resource-lists/list%5B@name=%22Family%22%5D`
 	for conditions, outcomes := range map[string]map[string]string{
-		"<international/>":      {"call 0033123456789": "barring 603", "call " + berlin: "non-cug", "call " + berlin + " in FR": "barring 603", "called " + paris: "non-cug"},
+		"<international/>": {
+			"call 0033123456789": "barring 603", "call " + berlin: "non-cug", "call " + berlin + " in FR": "barring 603", "called " + paris: "non-cug",
+		},
 		"<international-exHC/>": {"call " + london + " in FR": "barring 603", "call " + berlin + " in FR": "non-cug"},
 		"<roaming/>":            {"called in DE": "barring 603", "called": "non-cug"},
 		`<cp:identity><cp:one id="tel:` + berlin + `"/></cp:identity>`: {
 			"call *31#030123456": "barring 603", "called sip:030123456@ims.example": "barring 603", "call 030123457": "non-cug",
 		},
-		`<cp:identity><cp:many domain="spam.example"/></cp:identity>`:                                                 {"called sip:" + paris + "@spam.example": "barring 603", "called " + paris: "non-cug"},
-		`<ocp:external-list><ocp:entry anc="` + anchor + `"/></ocp:external-list>`:                                    {"call 0033123456789": "barring 603", "call " + berlin: "non-cug"},
+		`<cp:identity><cp:many domain="spam.example"/></cp:identity>`: {
+			"called sip:" + paris + "@spam.example": "barring 603", "called " + paris: "non-cug",
+		},
+		`<ocp:external-list><ocp:entry anc="` + anchor + `"/></ocp:external-list>`: {
+			"call 0033123456789": "barring 603", "call " + berlin: "non-cug",
+		},
 		`<cp:validity><cp:from>2030-01-31T12:00:00Z</cp:from><cp:until>2030-01-31T12:00:01Z</cp:until></cp:validity>`: {"called": "barring 603"},
 	} {
 		expect(t, profile(documents{shprofile.MMTelServices: mmtel(rule("in", conditions, false), rule("out", conditions, false))}), outcomes)
 	}
 	p := profile(documents{shprofile.MMTelServices: mmtel(rule("acr", "<anonymous/>", false)+rule("video", "<media>video</media>", false)+
 		rule("diverted", "<communication-diverted/>", false)+rule("busy", "<presence-status>meeting</presence-status>", false), "")})
-	for id, r := range map[string]Request{"acr": {Anonymous: true}, "video": {Media: []string{"audio", "video"}}, "diverted": {Diverted: true}, "busy": {Presence: "meeting"}} {
+	for id, r := range map[string]Request{"acr": {Anonymous: true}, "video": {Media: []string{"audio", "video"}},
+		"diverted": {Diverted: true}, "busy": {Presence: "meeting"}} {
 		r.Kind = Incoming
 		if v := p.Judge(r); v.Allowed || v.Rules.Rule.ID() != id || (v.SIPStatus == 433) != (id == "acr") {
 			t.Errorf("%s:\n%s", id, explained(v))
@@ -155,7 +167,8 @@ func TestShortMessageIsJudgedByItsServiceCentre(t *testing.T) {
 	exHC := profile(documents{shprofile.MMTelServices: mmtel("", rule("exhc", "<international-exHC/>", false))})
 	expect(t, boic, map[string]string{"text " + paris: "non-cug", "text " + paris + " in FR": "barring 603"})
 	expect(t, exHC, map[string]string{"text " + london + " in FR": "non-cug"})
-	expect(t, exHC.WithNetwork(shprofile.Network{ServiceCentre: london}), map[string]string{"text " + berlin: "barring 603", "call " + berlin: "non-cug"})
+	expect(t, exHC.WithNetwork(shprofile.Network{ServiceCentre: london}),
+		map[string]string{"text " + berlin: "barring 603", "call " + berlin: "non-cug"})
 	if v := boic.Judge(Request{Service: barring.SMS, Party: read(t, boic, berlin), ServiceCentre: read(t, boic, paris)}); v.Allowed {
 		t.Errorf("through a foreign centre:\n%s", explained(v))
 	}
@@ -177,7 +190,8 @@ func TestDynamicBarring(t *testing.T) {
 		"called " + paris: "non-cug", "called " + london: "non-cug", "called": "non-cug", "call " + berlin: "non-cug",
 	})
 	v := p.Judge(Request{Kind: Incoming, Time: noon, Party: read(t, p, "sip:carol@ims.example", berlin)})
-	if v.DynamicBar == nil || v.BarringRules() != nil || !strings.Contains(explained(v), `! barring: this caller was barred dynamically on 2030-01-31T12:00:00Z, for the reason "sales"`) {
+	if v.DynamicBar == nil || v.BarringRules() != nil ||
+		!strings.Contains(explained(v), `! barring: this caller was barred dynamically on 2030-01-31T12:00:00Z, for the reason "sales"`) {
 		t.Errorf("by a second asserted identity:\n%s", explained(v))
 	}
 	docs[shprofile.MMTelServices] = strings.Replace(docs[shprofile.MMTelServices], `authorized="true"`, `authorized="false"`, 1)
@@ -186,10 +200,12 @@ func TestDynamicBarring(t *testing.T) {
 
 func TestGroups(t *testing.T) {
 	p := profile(documents{shprofile.CUGItem: string(closed.Document())})
-	expect(t, p, map[string]string{"call " + berlin: "cug 403/62", "called " + berlin: "cug 403/87", "text " + berlin: "non-cug", "texted": "non-cug", "manage": "non-cug"})
+	expect(t, p, map[string]string{"call " + berlin: "cug 403/62", "called " + berlin: "cug 403/87", "text " + berlin: "non-cug",
+		"texted": "non-cug", "manage": "non-cug"})
 
 	out := p.Judge(Request{CUG: &cug.Body{HasIndex: true}})
-	if interlock, _ := out.CUG.Interlock(); outcome(out) != "cug" || interlock != sales.Interlock || !strings.Contains(explained(out), "sales, index 0, interlock 0441:00C8") {
+	if interlock, _ := out.CUG.Interlock(); outcome(out) != "cug" || interlock != sales.Interlock ||
+		!strings.Contains(explained(out), "sales, index 0, interlock 0441:00C8") {
 		t.Fatalf("by index 0:\n%s", explained(out))
 	}
 	in := p.Judge(Request{Kind: Incoming, CUG: out.CUG.Send})
@@ -207,9 +223,11 @@ func TestGroups(t *testing.T) {
 }
 
 func TestGroupOptionsComeFromTheNetwork(t *testing.T) {
-	p := profile(documents{shprofile.CUGItem: string(cug.Subscription{Memberships: []cug.Membership{sales}, Preferential: "sales"}.Document())})
+	p := profile(documents{shprofile.CUGItem: string(cug.Subscription{Memberships: []cug.Membership{sales},
+		Preferential: "sales"}.Document())})
 	for options, want := range map[cug.Options]cug.Indicator{{}: "10", {PreferentialOnly: true}: "11", {OmitIndicator10: true}: ""} {
-		if sent := p.WithNetwork(shprofile.Network{CUG: options}).Judge(Request{}).CUG.Send; (sent == nil) != (want == "") || sent != nil && sent.Indicator != want {
+		sent := p.WithNetwork(shprofile.Network{CUG: options}).Judge(Request{}).CUG.Send
+		if (sent == nil) != (want == "") || sent != nil && sent.Indicator != want {
 			t.Errorf("%+v sends %+v", options, sent)
 		}
 	}
@@ -237,7 +255,8 @@ func TestUnreadableItemNeverAllows(t *testing.T) {
 	} {
 		p := profile(documents{item: "<unclosed>"})
 		v := judge(t, p, c.needs)
-		if v.Allowed || v.SIPStatus != 500 || v.Unreadable == nil || len(p.Unreadable()) != 1 || !strings.Contains(explained(v), string(item)+" cannot be read") {
+		if v.Allowed || v.SIPStatus != 500 || v.Unreadable == nil || len(p.Unreadable()) != 1 ||
+			!strings.Contains(explained(v), string(item)+" cannot be read") {
 			t.Errorf("%s:\n%s", item, explained(v))
 		}
 		expect(t, p, map[string]string{c.spares: "non-cug", "call 112": "non-cug"})
@@ -251,7 +270,8 @@ func TestUnreadableItemNeverAllows(t *testing.T) {
 // busy has bars, eight rules, dynamic bars and ten groups, none of which stops the call.
 func busy() *Profile {
 	var (
-		rules   = rule("abroad", "<international-exHC/>", false) + rule("video", "<media>video</media>", false) + rule("acr", "<anonymous/>", false)
+		rules = rule("abroad", "<international-exHC/>", false) + rule("video", "<media>video</media>", false) +
+			rule("acr", "<anonymous/>", false)
 		groups  = cug.Subscription{Preferential: "g9", Outgoing: cug.OutgoingPerCall}
 		dynamic shprofile.DynamicBarring
 	)
@@ -260,12 +280,14 @@ func busy() *Profile {
 		if i < 5 {
 			rules += rule(fmt.Sprint("r", i), `<cp:identity><cp:one id="`+string(caller)+`"/></cp:identity>`, false)
 		}
-		groups.Memberships = append(groups.Memberships, cug.Membership{Group: cug.Name(fmt.Sprint("g", i)), Interlock: cug.Interlock(i), Index: cug.Index(i)})
+		groups.Memberships = append(groups.Memberships,
+			cug.Membership{Group: cug.Name(fmt.Sprint("g", i)), Interlock: cug.Interlock(i), Index: cug.Index(i)})
 		dynamic.Bars = append(dynamic.Bars, shprofile.DynamicBar{Caller: caller, Start: noon})
 	}
 	return profile(documents{
-		shprofile.ODBInformation: string(odb.SetOf(odb.OutgoingInternational, odb.PremiumInformation, odb.Operator1, odb.IncomingRoaming).Document(nil)),
-		shprofile.MMTelServices:  mmtel(rules, rules), shprofile.CUGItem: string(groups.Document()),
+		shprofile.ODBInformation: string(odb.SetOf(odb.OutgoingInternational, odb.PremiumInformation, odb.Operator1,
+			odb.IncomingRoaming).Document(nil)),
+		shprofile.MMTelServices: mmtel(rules, rules), shprofile.CUGItem: string(groups.Document()),
 		shprofile.DynamicBarringItem: string(dynamic.Document()), shprofile.NetworkItem: string(testNetwork.Document()),
 	})
 }

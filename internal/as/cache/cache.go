@@ -31,7 +31,7 @@ import (
 // The defaults of Config.
 const (
 	DefaultSize    = 100_000
-	DefaultLease   = time.Hour
+	defaultLease   = time.Hour
 	DefaultTimeout = 5 * time.Second
 	DefaultRecheck = time.Second
 )
@@ -72,7 +72,7 @@ type Cache struct {
 
 // Start returns after one attempt to connect, and keeps trying until Close.
 func Start(config Config) *Cache {
-	config.Size, config.Lease = cmp.Or(config.Size, DefaultSize), cmp.Or(config.Lease, DefaultLease)
+	config.Size, config.Lease = cmp.Or(config.Size, DefaultSize), cmp.Or(config.Lease, defaultLease)
 	config.Timeout, config.Recheck = cmp.Or(config.Timeout, DefaultTimeout), cmp.Or(config.Recheck, DefaultRecheck)
 	c := &Cache{config: config, users: map[identity.Public]*user{}, settings: config.Network, stopped: make(chan struct{})}
 	c.config.Client.OnNotify, c.config.Client.Log = c.notified, config.Log
