@@ -309,6 +309,9 @@ func TestDatabaseAway(t *testing.T) {
 		}
 	}
 	as := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+	caching, err := sh.Dial(t.Context(), a.Server().Diameter, sh.ClientConfig{Host: "cache.example", Realm: "ims.example", Reloads: true})
+	noError(t, err)
+	defer caching.Close()
 	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
 	database.Crash()
@@ -326,7 +329,7 @@ func TestDatabaseAway(t *testing.T) {
 			t.Errorf("a %s got %v, want 3004 with no word of the database", name, err)
 		}
 	}
-	_, err := api.GetStatus.Call(t.Context(), a.Session().Client, struct{}{})
+	_, err = api.GetStatus.Call(t.Context(), a.Session().Client, struct{}{})
 	if p, ok := errors.AsType[*rest.Problem](err); !ok || p.Status != http.StatusServiceUnavailable ||
 		strings.Contains(p.Detail, pgtest.Password) {
 		t.Errorf("status got %v", err)
@@ -336,6 +339,12 @@ func TestDatabaseAway(t *testing.T) {
 	wantVersion(t, as.Confirm(), 1)
 	wantReceipt(t, <-outcome, notify.Confirmed, "")
 	noError(t, ready(http.StatusOK)())
+	testenv.Eventually(t, func() error {
+		if caching.Err() == nil {
+			return errors.New("an AS that caches has not been made to read again, though the server may have missed changes")
+		}
+		return nil
+	})
 	noError(t, as.Write(someoneTel, version(0, "<a/>")))
 }
 

@@ -53,7 +53,8 @@ func (n *Node) importFixture(ctx context.Context, order change.Order, fixture la
 		}
 	}
 	file := bulk.File{Reader: bytes.NewReader(fixture.Content), Name: filepath.Base(fixture.Name)}
-	_, err := bulk.Import(ctx, bulk.Options{HSS: n.HSS, Order: order, Tell: tell}, bulk.Importing{File: file})
+	importing := bulk.Importing{File: file, MaxAdded: new(bulk.Share(100))} // a fixture may bar everyone
+	_, err := bulk.Import(ctx, bulk.Options{HSS: n.HSS, Order: order, Tell: tell}, importing)
 	if len(badRows) > 0 { // in place of import's own words, which offer flags that only it has
 		return refusal.Conflict.Errorf("nothing was changed; correct these rows (`shush import --dry-run` lists all):\n%w",
 			errors.Join(badRows...))

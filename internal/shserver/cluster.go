@@ -88,7 +88,7 @@ func (srv *Server) watchCluster(ctx context.Context) {
 		c.mu.Unlock()
 
 		if missed || len(changed) > 0 {
-			srv.readmit(ctx, changed)
+			srv.readmit(ctx, changed, missed)
 		}
 		if self == nil {
 			continue
@@ -104,9 +104,10 @@ func (srv *Server) watchCluster(ctx context.Context) {
 	}
 }
 
-// readmit does for this server's links what AllowPeer and RevokePeer have done for another's.
+// readmit does for this server's links what AllowPeer and RevokePeer have done for another's. After news
+// was missed, any entry may have changed, or a lab been reset.
 // If the store is away it does nothing, and is called again when that is back.
-func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool) {
+func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool, missed bool) {
 	refused, _ := change.Read(ctx, srv.Core, func(r storage.Reader) (refused []diameter.Link, _ error) {
 		for _, l := range srv.links.Links() {
 			if p, err := srv.adjacent(r, l.Host, l.Address.Addr()); refusal.CauseOf(err) != 0 || err == nil && changed[l.Host] && !p.listed {
@@ -118,7 +119,7 @@ func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool) 
 	srv.links.Disconnect(func(l diameter.Link) bool {
 		return slices.ContainsFunc(refused, func(u diameter.Link) bool { return u.Host == l.Host && u.Address == l.Address })
 	})
-	srv.links.Restart(func(l diameter.Link) bool { return changed[l.Host] && sh.Reloads(l) })
+	srv.links.Restart(func(l diameter.Link) bool { return (missed || changed[l.Host]) && sh.Reloads(l) })
 	for host := range changed {
 		srv.Notifier.PeerUp(host) // what was held back for want of permission
 	}

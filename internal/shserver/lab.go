@@ -48,8 +48,7 @@ func (srv *Server) Erase(ctx context.Context) (was storage.Totals, _ error) {
 		return was, err
 	}
 	if !srv.Config.Lab || header.InService {
-		return was, refusal.Conflict.Errorf("this store has been served without --lab, so it is never reset; " +
-			"give the lab a store of its own with --data or --ephemeral")
+		return was, refusal.Conflict.Errorf("this store has been in service, so it is never reset; give the lab a store of its own")
 	}
 	ctx = context.WithoutCancel(ctx) // it must not stop half way
 	if err := srv.Config.Store.Erase(ctx); err != nil {
