@@ -309,11 +309,13 @@ func TestDatabaseAway(t *testing.T) {
 		}
 	}
 	as := a.AS(sharedAS).Watch(someoneTel, shprofile.ODBInformation)
+	noError(t, errorOf(a.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, shserver.NewPeer("cache.example"))))
 	caching, err := sh.Dial(t.Context(), a.Server().Diameter, sh.ClientConfig{Host: "cache.example", Realm: "ims.example", Reloads: true})
 	noError(t, err)
 	defer caching.Close()
 	outcome := startBar(t, a, nodetest.Wait, odb.Outgoing)
 	pnr := as.Next()
+	noError(t, caching.Err())
 	database.Crash()
 	pnr.Answer(nil) // which cannot be recorded
 
