@@ -3,7 +3,6 @@ package diameter
 import (
 	"errors"
 	"slices"
-	"time"
 )
 
 var errNoRoom = errors.New("the limit on links is reached")
@@ -17,11 +16,7 @@ func (n *Node) makeRoom(c *conn) bool {
 	if len(n.conns) < n.config.MaxLinks {
 		return true
 	}
-	if time.Since(n.warnedFull) > time.Minute {
-		n.warnedFull = time.Now()
-		n.config.Log.Warn().Int("limit", n.config.MaxLinks).
-			Msg("too many Diameter connections; closing those without a CER, and then new ones")
-	}
+	n.fullLog.Warn().Int("limit", n.config.MaxLinks).Msg("too many Diameter connections; closing those without a CER, and then new ones")
 	oldest := n.unopened[0]
 	oldest.abort(errNoRoom)
 	n.dropUnopened(oldest)

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/rs/zerolog"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -32,14 +33,15 @@ type Node struct {
 	running     sync.WaitGroup  // listeners, diallers and connections
 	serving     context.Context // ends, under mu, when Shutdown begins
 	stop        context.CancelFunc
-	warnedBusy  atomic.Int64 // Unix time
 
-	mu         sync.RWMutex // taken before a conn's
-	listeners  []func()     // each closes one
-	conns      map[*conn]struct{}
-	routes     map[identity.Host][]*conn // oldest first
-	unopened   []*conn                   // accepted and not opened, oldest first
-	warnedFull time.Time
+	// Each of these writes at most once a minute, as an overloaded node has no time for more.
+	busyLog, fullLog zerolog.Logger
+
+	mu        sync.RWMutex // taken before a conn's
+	listeners []func()     // each closes one
+	conns     map[*conn]struct{}
+	routes    map[identity.Host][]*conn // oldest first
+	unopened  []*conn                   // accepted and not opened, oldest first
 }
 
 // NewNode returns a node without links. Shutdown releases it.
@@ -48,6 +50,8 @@ func NewNode(config Config) *Node {
 		config:      config.withDefaults(),
 		origin:      AVPs{constant(originHost.Text(string(config.Host))), constant(originRealm.Text(string(config.Realm)))},
 		application: constant(config.Application.identifier()),
+		busyLog:     config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
+		fullLog:     config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
 		conns:       map[*conn]struct{}{},
 		routes:      map[identity.Host][]*conn{},
 	}

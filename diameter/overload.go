@@ -47,12 +47,8 @@ func (c *conn) shed(limit time.Duration) {
 	}
 }
 
-// tooBusy logs at most once a minute, as an overloaded node has no time for more.
 func (n *Node) tooBusy() *Error {
-	now, last := time.Now().Unix(), n.warnedBusy.Load()
-	if now-last >= 60 && n.warnedBusy.CompareAndSwap(last, now) {
-		n.config.Log.Warn().Stringer("limit", n.config.BusyAfter).Msg("overloaded: requests that wait past the limit get 3004")
-	}
+	n.busyLog.Warn().Stringer("limit", n.config.BusyAfter).Msg("overloaded: requests that wait past the limit get 3004")
 	return Errorf(TooBusy, nil, "%s is overloaded, and the request has waited past the limit of %s; send it again later, or to another node",
 		n.config.Host, n.config.BusyAfter)
 }

@@ -32,22 +32,9 @@ func (m Message) IsRequest() bool { return m.frame().isRequest() }
 // AVPs returns those that can be read, and what is wrong with the others.
 func (m Message) AVPs() (AVPs, *Error) { return m.node.decode(m.frame()) }
 
-// Result returns that of an answer. It decodes no other AVP.
+// Result returns that of an answer.
 func (m Message) Result() Result {
-	d := decoder{application: m.node.config.Application, maxDepth: 1}
-	var avps AVPs
-	for b := m.Body; len(b) > 0; {
-		a := new(diam.AVP)
-		headerLength := readAVPHeader(a, b)
-		if a.Length < headerLength || a.Length > len(b) {
-			break
-		}
-		if resultCode.matches(a) || experimentalResult.matches(a) {
-			found, _ := d.list(b[:a.Length], 0)
-			avps = append(avps, found...)
-		}
-		b = b[min((a.Length+3)&^3, len(b)):]
-	}
+	avps, _ := m.AVPs()
 	return ResultOf(avps)
 }
 

@@ -135,7 +135,7 @@ func (fs *faults) add(f Fault) (Fault, error) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
 	if len(fs.inForce) >= maxFaults {
-		return f, refusal.TooLarge.Errorf("the limit is %d faults; end them with `shush fault clear`", maxFaults)
+		return f, refusal.Advise(refusal.TooLarge.Errorf("the limit is %d faults", maxFaults), refusal.ClearFaults)
 	}
 	fs.lastID++
 	f.ID = fs.lastID

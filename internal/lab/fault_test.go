@@ -3,7 +3,6 @@ package lab_test
 import (
 	"context"
 	"errors"
-	"strings"
 	"testing"
 	"time"
 
@@ -221,7 +220,7 @@ func TestOnlyTheTraceWorksOutsideALab(t *testing.T) {
 	_, resetting := l.Reset(t.Context(), lab.Fixture{})
 	_, reading := l.Requests(t.Context(), lab.Query{})
 	for i, err := range []error{adding, listing, clearing, resetting, reading} {
-		if err == nil || !strings.Contains(err.Error(), "shush serve --lab") {
+		if err == nil || refusal.RemedyOf(err).Step != refusal.StartLab {
 			t.Errorf("call %d returned %v", i, err)
 		}
 	}

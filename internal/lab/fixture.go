@@ -21,7 +21,8 @@ type Fixture struct {
 func ReadFixture(name string, file io.Reader) (Fixture, error) {
 	content, err := io.ReadAll(io.LimitReader(file, maxFixture+1))
 	if len(content) > maxFixture {
-		err = refusal.TooLarge.Errorf("%s is larger than the limit of %d MiB for a fixture; use `shush import`", name, maxFixture>>20)
+		err = refusal.TooLarge.Errorf("%s is larger than the limit of %d MiB for a fixture", name, maxFixture>>20)
+		err = refusal.Advise(err, refusal.ImportFile)
 	}
 	return Fixture{name, content}, err
 }

@@ -93,7 +93,7 @@ func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 
 func (l *Lab) checkEnabled(what string) error {
 	if !l.config.Enabled {
-		return refusal.Conflict.Errorf("%s only in a lab; start the server with `shush serve --lab`", what)
+		return refusal.Advise(refusal.Conflict.Errorf("%s only in a lab", what), refusal.StartLab)
 	}
 	return nil
 }
