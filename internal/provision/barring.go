@@ -22,16 +22,16 @@ type BarringEdited struct {
 	Longer *barring.Period
 }
 
-// editBarring is EditSubscriber for the subscriber's own barring. The function returns the notes.
+// editBarring is EditSubscriber for the subscriber's own barring.
 func (svc *Service) editBarring(
-	ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) ([]string, error),
+	ctx context.Context, order change.Order, who change.Who, action storage.Action, fn func(*change.Edit) error,
 ) (out BarringEdited, err error) {
 	out.Edited, err = svc.EditSubscriber(ctx, order, who, action, func(e *change.Edit) (err error) {
 		if err := e.AliasSet().NeedSubscriber(); err != nil {
 			return err
 		}
 		e.Concerns = shprofile.MMTelServices
-		if out.Notes, err = fn(e); err != nil {
+		if err := fn(e); err != nil {
 			return err
 		}
 		out.Differences = e.Differences()
@@ -69,9 +69,7 @@ func barringRefusal(err error) error {
 func (svc *Service) Activate(
 	ctx context.Context, order change.Order, who change.Who, program barring.Program, services barring.Services,
 ) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring on", func(e *change.Edit) ([]string, error) {
-		return nil, Activate(e, program, services)
-	})
+	return svc.editBarring(ctx, order, who, "barring on", func(e *change.Edit) error { return Activate(e, program, services) })
 }
 
 // Activate is Service.Activate within an edit.
@@ -89,9 +87,7 @@ func Activate(e *change.Edit, program barring.Program, services barring.Services
 func (svc *Service) Deactivate(
 	ctx context.Context, order change.Order, who change.Who, programs barring.Programs, services barring.Services,
 ) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring off", func(e *change.Edit) ([]string, error) {
-		return nil, Deactivate(e, programs, services)
-	})
+	return svc.editBarring(ctx, order, who, "barring off", func(e *change.Edit) error { return Deactivate(e, programs, services) })
 }
 
 // Deactivate is Service.Deactivate within an edit.
@@ -103,15 +99,15 @@ func Deactivate(e *change.Edit, programs barring.Programs, services barring.Serv
 
 // Provision provides barring programs.
 func (svc *Service) Provision(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring provision", func(e *change.Edit) ([]string, error) {
-		return nil, reprovision(e, programs, barring.Provision)
+	return svc.editBarring(ctx, order, who, "barring provision", func(e *change.Edit) error {
+		return reprovision(e, programs, barring.Provision)
 	})
 }
 
 // Withdraw deactivates barring programs and takes them away.
 func (svc *Service) Withdraw(ctx context.Context, order change.Order, who change.Who, programs barring.Programs) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring withdraw", func(e *change.Edit) ([]string, error) {
-		return nil, reprovision(e, programs, barring.Withdraw)
+	return svc.editBarring(ctx, order, who, "barring withdraw", func(e *change.Edit) error {
+		return reprovision(e, programs, barring.Withdraw)
 	})
 }
 
@@ -176,8 +172,8 @@ func keepWithdrawn(e *change.Edit) error {
 
 // SetOverride gives or takes the OIP override category, which exempts from ACR.
 func (svc *Service) SetOverride(ctx context.Context, order change.Order, who change.Who, override bool) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring override", func(e *change.Edit) ([]string, error) {
-		return nil, changeBarring(e, func(doc []byte) ([]byte, error) { return barring.SetOverride(doc, override) })
+	return svc.editBarring(ctx, order, who, "barring override", func(e *change.Edit) error {
+		return changeBarring(e, func(doc []byte) ([]byte, error) { return barring.SetOverride(doc, override) })
 	})
 }
 
@@ -188,11 +184,13 @@ func (svc *Service) PutBarring(ctx context.Context, order change.Order, who chan
 		err := refusal.TooLarge.Errorf("the file has %d bytes, and the limit for an item is %d", len(file), svc.Config.MaxItem)
 		return BarringEdited{}, refusal.Advise(err, refusal.RaiseLimit, "max-item")
 	}
-	return svc.editBarring(ctx, order, who, "barring put", func(e *change.Edit) (notes []string, err error) {
-		err = changeBarring(e, func(doc []byte) (result []byte, err error) {
+	var notes []string
+	out, err := svc.editBarring(ctx, order, who, "barring put", func(e *change.Edit) error {
+		return changeBarring(e, func(doc []byte) (result []byte, err error) {
 			result, notes, err = barring.Put(doc, e.Subscriber.CallBarring, file)
 			return result, err
 		})
-		return notes, err
 	})
+	out.Notes = notes
+	return out, err
 }

@@ -13,17 +13,17 @@ import (
 
 // SetBarringPassword gives the subscriber control of barring, and ends a lockout.
 func (svc *Service) SetBarringPassword(ctx context.Context, order change.Order, who change.Who, password string) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) (_ []string, err error) {
+	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) (err error) {
 		e.Subscriber.CallBarring, err = e.Subscriber.CallBarring.RegisterPassword(password)
-		return nil, refusal.Invalid.Wrap(err)
+		return refusal.Invalid.Wrap(err)
 	})
 }
 
 // RemoveBarringPassword gives the provider control of barring.
 func (svc *Service) RemoveBarringPassword(ctx context.Context, order change.Order, who change.Who) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) ([]string, error) {
+	return svc.editBarring(ctx, order, who, "barring password", func(e *change.Edit) error {
 		e.Subscriber.CallBarring = e.Subscriber.CallBarring.TakeControl()
-		return nil, nil
+		return nil
 	})
 }
 
@@ -37,18 +37,18 @@ type Dialled struct {
 // Dial carries out a code as the subscriber. That the network refuses the code is no
 // error, since a wrong password is counted and so is a change.
 func (svc *Service) Dial(ctx context.Context, order change.Order, who change.Who, dialled string) (out Dialled, err error) {
-	out.BarringEdited, err = svc.editBarring(ctx, order, who, "dial", func(e *change.Edit) ([]string, error) {
+	out.BarringEdited, err = svc.editBarring(ctx, order, who, "dial", func(e *change.Edit) error {
 		network, err := change.NetworkOf(e.Tx)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		code, err := barring.ParseCode(dialled, network.ACRCode)
 		if err != nil {
-			return nil, refusal.Invalid.Wrap(err)
+			return refusal.Invalid.Wrap(err)
 		}
 		e.Entry.Note = code.String()
 		facts := e.AliasSet().Situation(network).Facts(e.Tx.Now)
-		return nil, changeBarring(e, func(doc []byte) ([]byte, error) {
+		return changeBarring(e, func(doc []byte) ([]byte, error) {
 			o, err := barring.Dial(doc, e.Subscriber.CallBarring, code, facts)
 			if _, refused := errors.AsType[barring.MAPError](err); err != nil && !refused {
 				return nil, err
@@ -68,7 +68,7 @@ type CSE struct {
 
 // SetCSE sets the notification to CSE flag and the gsmSCF address list.
 func (svc *Service) SetCSE(ctx context.Context, order change.Order, who change.Who, cse CSE) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring cse", func(e *change.Edit) ([]string, error) {
+	return svc.editBarring(ctx, order, who, "barring cse", func(e *change.Edit) error {
 		state := &e.Subscriber.CallBarring
 		state.NotifyCSE = cse.Notify
 		if cse.GSMSCFs != nil {
@@ -76,8 +76,8 @@ func (svc *Service) SetCSE(ctx context.Context, order change.Order, who change.W
 		}
 		if state.NotifyCSE && len(state.GSMSCFs) == 0 {
 			err := refusal.Conflict.Errorf("%s has no gsmSCF to notify", e.Subscriber.Number)
-			return nil, refusal.Advise(err, refusal.NameGSMSCF)
+			return refusal.Advise(err, refusal.NameGSMSCF)
 		}
-		return nil, nil
+		return nil
 	})
 }

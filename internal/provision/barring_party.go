@@ -32,23 +32,23 @@ func (svc *Service) ListParty(ctx context.Context, order change.Order, who chang
 		action, state = "barring allow", "allowed"
 	}
 	var party barring.Party
-	out, err := svc.editBarring(ctx, order, who, action, func(e *change.Edit) (_ []string, err error) {
+	out, err := svc.editBarring(ctx, order, who, action, func(e *change.Edit) (err error) {
 		party, err = inHomeCountry(e, l.Party, barring.ParseParty)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if err := checkParty(e, party, l); err != nil {
-			return nil, err
+			return err
 		}
 		if end := l.Period.Until; !end.IsZero() && !end.After(e.Tx.Now) {
-			return nil, refusal.Invalid.Errorf("the end %s has passed; give a time in the future", end.Format(time.RFC3339))
+			return refusal.Invalid.Errorf("the end %s has passed; give a time in the future", end.Format(time.RFC3339))
 		}
 		if name, isList := party.List(); isList {
 			if err := needList(e, name); err != nil {
-				return nil, err
+				return err
 			}
 		}
-		return nil, changeBarring(e, func(doc []byte) ([]byte, error) { return l.apply(doc, party) })
+		return changeBarring(e, func(doc []byte) ([]byte, error) { return l.apply(doc, party) })
 	})
 	if err != nil {
 		return out, err
@@ -104,19 +104,21 @@ func inHomeCountry[T any](e *change.Edit, text string, parse func(string, identi
 func (svc *Service) UnlistParty(
 	ctx context.Context, order change.Order, who change.Who, d barring.Direction, text string,
 ) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring unblock", func(e *change.Edit) ([]string, error) {
-		party, err := inHomeCountry(e, text, barring.ParseParty)
+	var party barring.Party
+	out, err := svc.editBarring(ctx, order, who, "barring unblock", func(e *change.Edit) (err error) {
+		party, err = inHomeCountry(e, text, barring.ParseParty)
 		if err == nil && d == barring.Incoming {
 			err = liftDynamicBars(e, party)
 		}
-		if err == nil {
-			err = changeBarring(e, func(doc []byte) ([]byte, error) { return barring.Unlist(doc, d, party) })
+		if err != nil {
+			return err
 		}
-		if err == nil && len(e.Written) == 0 {
-			return []string{fmt.Sprintf("no %s rule names %s itself", d, party)}, nil
-		}
-		return nil, err
+		return changeBarring(e, func(doc []byte) ([]byte, error) { return barring.Unlist(doc, d, party) })
 	})
+	if err == nil && out.Revision == 0 {
+		out.Notes = []string{fmt.Sprintf("no %s rule names %s itself", d, party)}
+	}
+	return out, err
 }
 
 func liftDynamicBars(e *change.Edit, caller barring.Party) error {
@@ -135,8 +137,8 @@ func liftDynamicBars(e *change.Edit, caller barring.Party) error {
 func (svc *Service) RemoveRule(
 	ctx context.Context, order change.Order, who change.Who, d barring.Direction, id string,
 ) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring remove", func(e *change.Edit) ([]string, error) {
-		return nil, changeBarring(e, func(doc []byte) ([]byte, error) { return barring.RemoveRule(doc, d, id) })
+	return svc.editBarring(ctx, order, who, "barring remove", func(e *change.Edit) error {
+		return changeBarring(e, func(doc []byte) ([]byte, error) { return barring.RemoveRule(doc, d, id) })
 	})
 }
 
@@ -145,7 +147,7 @@ func (svc *Service) RemoveRule(
 func (svc *Service) ChangeList(
 	ctx context.Context, order change.Order, who change.Who, name string, add, remove []string,
 ) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) ([]string, error) {
+	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) error {
 		e.Concerns = shprofile.ContextItem
 		members, err := inHomeCountry(e, "", func(_ string, home identity.Country) ([]identity.Public, error) {
 			members, err := parseMembers(slices.Concat(add, remove), home)
@@ -158,11 +160,11 @@ func (svc *Service) ChangeList(
 			err = needList(e, name)
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 		e.Subscriber.Context, err = e.Subscriber.Context.AddToList(name, members[:len(add)]...)
 		e.Subscriber.Context = e.Subscriber.Context.RemoveFromList(name, members[len(add):]...)
-		return nil, refusal.Invalid.Wrap(err)
+		return refusal.Invalid.Wrap(err)
 	})
 }
 
@@ -194,22 +196,22 @@ func checkMembers(members []identity.Public, home identity.Country) error {
 
 // DeleteList deletes a named list, unless a rule would then silently stop matching.
 func (svc *Service) DeleteList(ctx context.Context, order change.Order, who change.Who, name string) (BarringEdited, error) {
-	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) ([]string, error) {
+	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) error {
 		e.Concerns = shprofile.ContextItem
 		for _, set := range e.Subscriber.AliasSets {
 			it, err := e.Committed(set.Index, shprofile.MMTelServices)
 			if err != nil {
-				return nil, err
+				return err
 			}
 			rules, _ := barring.Parse(it.Document()) // an unreadable document refers to nothing
 			if slices.ContainsFunc(rules.Lists(), func(used string) bool { return strings.EqualFold(used, name) }) {
 				err := refusal.Conflict.Errorf("a rule of %s refers to the list %s", set.Identities[0].Key(), name)
-				return nil, refusal.Advise(err, refusal.Unblock)
+				return refusal.Advise(err, refusal.Unblock)
 			}
 		}
 		err := needList(e, name)
 		e.Subscriber.Context = e.Subscriber.Context.DeleteList(name)
-		return nil, err
+		return err
 	})
 }
 

@@ -152,8 +152,8 @@ func (e *servedEnd) judge() Judged {
 	for _, party := range e.further {
 		other := e.request
 		other.Party = party
-		if refusal := e.screen.Judge(other); v.Allowed && !refusal.Allowed {
-			request, v = other, refusal
+		if further := e.screen.Judge(other); v.Allowed && !further.Allowed {
+			request, v = other, further
 		}
 	}
 	return Judged{v, request, member(e.AliasSet), refusing(e.bars, v.Categories, e.screen.Covering(e.bars.Held(), request))}

@@ -26,13 +26,16 @@ func TestPullFastGivesWhatPullGivesOrNothing(t *testing.T) {
 		p.PullItems, p.ItemAliases = itemNames{odbItem, "a"}, []storage.ItemAlias{{Alias: "ODB", Item: odbItem}}
 	})
 	procedures, taken := s.HSS.Sh.Procedures(), map[identity.Public]int{}
-	for _, origin := range []sh.Origin{{Host: asOne, Peer: asOne}, {Host: asTwo, Peer: asTwo, Features: sh.NotifEff}, {Host: asTwo, Peer: asOne}, {Host: asOne, Peer: asTwo}} {
+	for _, origin := range []sh.Origin{
+		{Host: asOne, Peer: asOne}, {Host: asTwo, Peer: asTwo, Features: sh.NotifEff}, {Host: asTwo, Peer: asOne}, {Host: asOne, Peer: asTwo},
+	} {
 		for _, user := range []identity.Public{
 			aliceTel, conference, chatRooms, extensions, "sip:chat7@ims.example", "tel:+493077712", shprofile.NetworkIdentity,
 			"tel:+4930999999", identity.Public(identity.External(meter).Key()), "no URI",
 		} {
 			for _, names := range []itemNames{
-				{odbItem}, {"ODB"}, {mmtel}, {shprofile.ContextItem}, {shprofile.NetworkItem}, {"a"}, {"absent"}, {"absent", "a", odbItem}, {"absent", mmtel},
+				{odbItem}, {"ODB"}, {mmtel}, {shprofile.ContextItem},
+				{shprofile.NetworkItem}, {"a"}, {"absent"}, {"absent", "a", odbItem}, {"absent", mmtel},
 			} {
 				request := sh.PullRequest{Selection: nodetest.Items(user, names...)}
 				want, err := procedures.Pull(t.Context(), origin, request)
@@ -63,7 +66,9 @@ func TestAFastPullIsCountedOnce(t *testing.T) {
 			must(s.HSS.Sh.Procedures().Pull(t.Context(), origin, request))
 		}
 	}
-	if got := must(s.HSS.Sh.Peer(t.Context(), asOne)).Activity; !slices.EqualFunc(got, []int{2}, func(a shserver.Activity, n int) bool { return a.Count == n }) {
+	if got := must(s.HSS.Sh.Peer(t.Context(), asOne)).Activity; !slices.EqualFunc(got, []int{2}, func(a shserver.Activity, n int) bool {
+		return a.Count == n
+	}) {
 		t.Errorf("the activity is %+v", got)
 	}
 }

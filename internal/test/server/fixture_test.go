@@ -70,7 +70,7 @@ func barAndWait(t *testing.T, s *nodetest.Server, categories ...odb.Category) <-
 	return outcome
 }
 
-// settle waits until no AS is owed anything about Alice's ODB, and needs her to have no bar by fraud.
+// settle waits until no PNR is pending about Alice's ODB, and needs her to have no bar by fraud.
 func settle(t *testing.T, s *nodetest.Server) change.Outcome {
 	t.Helper()
 	return must(s.HSS.Provision.Unbar(t.Context(), nodetest.Wait, alice, provision.UnbarRequest{Reason: "fraud"})).Outcome
@@ -86,7 +86,8 @@ func wantODB(t *testing.T, it shprofile.Item, n shprofile.SequenceNumber, catego
 func wantItem(t *testing.T, got, want shprofile.Item) {
 	t.Helper()
 	if got.ServiceIndication != want.ServiceIndication || got.SequenceNumber != want.SequenceNumber || !got.SameData(want) {
-		t.Fatalf("got %s #%d %q (exists: %t), want %s #%d %q (exists: %t)", got.ServiceIndication, got.SequenceNumber, got.ServiceData, got.Exists(),
+		t.Fatalf("got %s #%d %q (exists: %t), want %s #%d %q (exists: %t)",
+			got.ServiceIndication, got.SequenceNumber, got.ServiceData, got.Exists(),
 			want.ServiceIndication, want.SequenceNumber, want.ServiceData, want.Exists())
 	}
 }

@@ -63,7 +63,8 @@ func TestARecordWithoutOwnBarringWipesItOnlyOnRequest(t *testing.T) {
 	for _, replace := range []bool{false, true} {
 		r := perform(t, s, jobs.ReplaceTask(record, replace))
 		own := must(s.HSS.Provision.OwnBarring(t.Context(), alice))
-		if r.Refusal != nil || r.KeptBars == replace || (own.Rules.Active(ownbarring.BAIC) == 0) != replace || (len(own.Dynamic) == 0) != replace {
+		if r.Refusal != nil || r.KeptBars == replace || (own.Rules.Active(ownbarring.BAIC) == 0) != replace ||
+			(len(own.Dynamic) == 0) != replace {
 			t.Errorf("replacing bars %t: %+v leaves %+v", replace, r, own)
 		}
 	}

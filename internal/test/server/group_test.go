@@ -30,13 +30,14 @@ type largeGroup struct {
 func newLargeGroup(t testing.TB, store string, members int) *largeGroup {
 	g := &largeGroup{Server: nodetest.Start(t, node.Config{Store: store, HSS: change.Config{Lab: true}}), members: members}
 	must(g.HSS.Provision.CreateGroup(t.Context(), nodetest.Now, cug.Group{Name: "sales", Interlock: 1}))
-	as := must(sh.Dial(t.Context(), g.Server.Server().Diameter, sh.ClientConfig{Host: asOne, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
-		m, _ := must(cug.ParseSubscription(n.Data.RepositoryData[0].Document())).Membership("sales")
-		if uint32(m.Interlock) == g.interlock.Load() {
-			g.matches.Add(1)
-		}
-		return nil
-	}}))
+	as := must(sh.Dial(t.Context(), g.Server.Server().Diameter,
+		sh.ClientConfig{Host: asOne, Realm: "ims.example", OnNotify: func(n sh.Notification) error {
+			m, _ := must(cug.ParseSubscription(n.Data.RepositoryData[0].Document())).Membership("sales")
+			if uint32(m.Interlock) == g.interlock.Load() {
+				g.matches.Add(1)
+			}
+			return nil
+		}}))
 	t.Cleanup(func() { as.Close() })
 	const workers = 50 // which share commits
 	var joining sync.WaitGroup
@@ -45,7 +46,9 @@ func newLargeGroup(t testing.TB, store string, members int) *largeGroup {
 			for i := w; i < members; i += workers {
 				number := fmt.Sprint("+4930", 1_000_000+i)
 				must(g.HSS.Provision.AddSubscriber(t.Context(), nodetest.Now, provision.Settings{Number: number}))
-				must(g.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, change.Who(number), provision.JoinRequest{Membership: cug.Membership{Group: "sales"}}))
+				must(g.HSS.Provision.JoinGroup(t.Context(), nodetest.Now, change.Who(number), provision.JoinRequest{
+					Membership: cug.Membership{Group: "sales"},
+				}))
 				must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(identity.Number(number).URI(), shprofile.CUGItem)}))
 			}
 		})

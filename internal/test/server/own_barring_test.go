@@ -45,14 +45,16 @@ func TestConcurrentGuessesAreAllCounted(t *testing.T) {
 	)
 	for i := range 20 {
 		guessers.Go(func() {
-			if d := must(s.HSS.Provision.Dial(t.Context(), nodetest.Now, alice, fmt.Sprintf("*33*%04d#", i))); errors.Is(d.Refusal, rules.ErrWrongPassword) {
+			d := must(s.HSS.Provision.Dial(t.Context(), nodetest.Now, alice, fmt.Sprintf("*33*%04d#", i)))
+			if errors.Is(d.Refusal, rules.ErrWrongPassword) {
 				judged.Add(1)
 			}
 		})
 	}
 	guessers.Wait()
 	s.Restart()
-	if d := must(s.HSS.Provision.Dial(t.Context(), nodetest.Now, alice, "*33*8642#")); judged.Load() != 3 || !errors.Is(d.Refusal, rules.ErrLockedOut) {
+	if d := must(s.HSS.Provision.Dial(t.Context(), nodetest.Now, alice, "*33*8642#")); judged.Load() != 3 ||
+		!errors.Is(d.Refusal, rules.ErrLockedOut) {
 		t.Errorf("%d guesses were told that they were wrong, and the right password gives %v", judged.Load(), d.Refusal)
 	}
 	s.Stop()
@@ -65,7 +67,9 @@ func TestANewAliasSetLacksAWithdrawnDirection(t *testing.T) {
 	s := nodetest.Lab(t, alice)
 	must(s.HSS.Provision.Withdraw(t.Context(), nodetest.Now, alice, rules.Incoming.Programs()))
 	add := func() change.Revision {
-		return must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{AddAliasSets: [][]identity.Public{{aliceSIP}}})).Revision
+		return must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{
+			AddAliasSets: [][]identity.Public{{aliceSIP}},
+		})).Revision
 	}
 	must(s.HSS.History.Undo(t.Context(), nodetest.Now, add(), false))
 	added := add()

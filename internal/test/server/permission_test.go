@@ -27,9 +27,11 @@ func TestPermissionsOfSingleItems(t *testing.T) {
 	as := s.AS(asOne).Watch(aliceTel, odbItem, mmtel)
 	watch(t, as, about(public(aliceTel), 11, 12))
 	change := allowAs(t, s, func(p *change.Peer) {
-		p.Subscribe, p.SubscribeItems, p.PullItems, p.UpdateItems = shprofile.ReferencesOf(0, 12), itemNames{mmtel}, itemNames{odbItem}, itemNames{"a"}
+		p.Subscribe = shprofile.ReferencesOf(0, 12)
+		p.SubscribeItems, p.PullItems, p.UpdateItems = itemNames{mmtel}, itemNames{odbItem}, itemNames{"a"}
 	})
-	if left := subscriptions(t, s); change.Unsubscribed != 2 || len(left) != 2 || left[0].ServiceIndication != mmtel || left[1].Reference != 12 {
+	if left := subscriptions(t, s); change.Unsubscribed != 2 || len(left) != 2 || left[0].ServiceIndication != mmtel ||
+		left[1].Reference != 12 {
 		t.Errorf("%d subscriptions ended, and these are left: %+v", change.Unsubscribed, left)
 	}
 	as.Read(aliceTel, odbItem)
@@ -77,7 +79,10 @@ func TestWhatAPeerHasAskedIsCounted(t *testing.T) {
 	for _, a := range peer.Activity {
 		got = append(got, fmt.Sprint(a.Operation, " ", uint32(a.Reference), " ", a.Item, " ", a.Result.Code, " ", a.Absent, " ", a.Count))
 	}
-	want := []string{"pull 0 ODB 2001 true 2", "pull 11  2001 false 1", "pull 12  2001 true 1", "pull 13  5005 false 1", "update 0 MMTEL-Services 5105 false 1", "subscribe 0 MMTEL-Services 2001 false 1"}
+	want := []string{
+		"pull 0 ODB 2001 true 2", "pull 11  2001 false 1", "pull 12  2001 true 1", "pull 13  5005 false 1",
+		"update 0 MMTEL-Services 5105 false 1", "subscribe 0 MMTEL-Services 2001 false 1",
+	}
 	if !slices.Equal(got, want) || len(peer.Subscribed) != 1 || peer.Subscribed[0].Item != mmtel {
 		t.Errorf("got %q and %+v, want %q", got, peer.Subscribed, want)
 	}

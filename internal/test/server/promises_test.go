@@ -73,13 +73,13 @@ func TestDelivered(t *testing.T) {
 		barAlice(t, s, odb.Outgoing)
 		must(s.HSS.Provision.Unbar(t.Context(), nodetest.Now, alice, provision.UnbarRequest{}))
 		barAlice(t, s, odb.Incoming)
-		if owed := outbox(t, s); len(owed) != 1 {
-			t.Fatalf("the outbox holds %+v, want one mark", owed)
+		if pending := outbox(t, s); len(pending) != 1 {
+			t.Fatalf("the outbox holds %+v, want one mark", pending)
 		}
 		s.Restart()
 		wantODB(t, s.AS(asOne).Confirm(), 3, odb.Incoming)
 		if !settle(t, s).Confirmed() || len(outbox(t, s)) != 0 {
-			t.Error("the AS is still owed something")
+			t.Error("a PNR is still pending")
 		}
 	})
 	for _, result := range []diameter.Result{diameter.TooBusy, diameter.UnableToDeliver, sh.UserDataNotAvailable} {
@@ -101,7 +101,8 @@ func TestDelivered(t *testing.T) {
 		late := as.Next()
 		brief := change.Order{Actor: nodetest.Now.Actor, Wait: 50 * time.Millisecond}
 		for start, detail := time.Now(), ""; !strings.HasPrefix(detail, "retrying after no answer"); {
-			if detail = must(s.HSS.Provision.Bar(t.Context(), brief, alice, barring("debt", odb.Outgoing))).Receipts[0].Detail; time.Since(start) > nodetest.Patience {
+			detail = must(s.HSS.Provision.Bar(t.Context(), brief, alice, barring("debt", odb.Outgoing))).Receipts[0].Detail
+			if time.Since(start) > nodetest.Patience {
 				t.Fatalf("the push is still %q", detail)
 			}
 		}
@@ -114,8 +115,8 @@ func TestDelivered(t *testing.T) {
 		outcome := barAndWait(t, s, odb.Outgoing)
 		as.Next().Answer(&sh.Error{Result: sh.UserDataNotRecognized, Message: "what is this"})
 		wantReceipt(t, (<-outcome).Outcome, notify.Refused)
-		if owed := outbox(t, s); len(owed) != 1 || !strings.Contains(owed[0].Detail, "5100") || len(subscriptions(t, s)) != 1 {
-			t.Fatalf("the outbox holds %+v, want the refusal, with the subscription kept", owed)
+		if pending := outbox(t, s); len(pending) != 1 || !strings.Contains(pending[0].Detail, "5100") || len(subscriptions(t, s)) != 1 {
+			t.Fatalf("the outbox holds %+v, want the refusal, with the subscription kept", pending)
 		}
 		wantODB(t, as.Watch(aliceTel, odbItem).Confirm(), 1, odb.Outgoing)
 	})
@@ -208,8 +209,8 @@ func TestQuiet(t *testing.T) {
 	must(s.HSS.Provision.Bar(ctx, nodetest.Now, alice, barring("fraud", odb.Outgoing)))
 	barAlice(t, s, odb.OutgoingInternational)
 	wantODB(t, as.Read(aliceTel, odbItem), 1, odb.Outgoing)
-	if owed := outbox(t, s); len(owed) != 0 {
-		t.Errorf("the outbox holds %+v", owed)
+	if pending := outbox(t, s); len(pending) != 0 {
+		t.Errorf("the outbox holds %+v", pending)
 	}
 
 	as.Watch(aliceTel, shprofile.MMTelServices)
@@ -224,7 +225,9 @@ func TestFaithful(t *testing.T) {
 	for name, n := range map[shprofile.ServiceIndication]int{"opaque": 0, shprofile.MMTelServices: 1} {
 		document := fmt.Sprintf(`<Sh-Data xmlns:x="urn:x"><RepositoryData><ServiceIndication>%s</ServiceIndication>`+
 			`<SequenceNumber>%d</SequenceNumber><ServiceData>%s</ServiceData></RepositoryData></Sh-Data>`, name, n, odd)
-		check(t, s.AS(asOne).Update(t.Context(), sh.UpdateRequest{User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: []byte(document)}))
+		check(t, s.AS(asOne).Update(t.Context(), sh.UpdateRequest{
+			User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: []byte(document),
+		}))
 		barAlice(t, s, odb.Outgoing)
 		s.Restart()
 		answer := must(s.AS(asTwo).Pull(t.Context(), sh.PullRequest{Selection: nodetest.Items(aliceTel, name)}))
@@ -252,7 +255,9 @@ func TestAnswered(t *testing.T) {
 		wrap(strings.Replace(keys, "0", "65536", 1)):                                                               "65535",
 		wrap(keys + "<ServiceData>" + strings.Repeat("<a>", 100) + strings.Repeat("</a>", 100) + "</ServiceData>"): "64",
 	} {
-		err := as.Update(t.Context(), sh.UpdateRequest{User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: []byte(document)})
+		err := as.Update(t.Context(), sh.UpdateRequest{
+			User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: []byte(document),
+		})
 		wantResult(t, err, diameter.UnableToComply, words)
 	}
 	for _, user := range []identity.Public{"no uri", "imsi:1", identity.Public("sip:" + strings.Repeat("a", 100_000))} {
@@ -277,7 +282,9 @@ func TestIsolated(t *testing.T) {
 	defer cancel()
 	brief := change.Order{Actor: nodetest.Now.Actor, Wait: time.Millisecond}
 	outcome := must(s.HSS.Provision.Bar(ctx, brief, alice, barring("debt", odb.Incoming)))
-	if outcome.Confirmed() || !slices.ContainsFunc(outcome.Receipts, func(r change.Receipt) bool { return r.Mark.Host == asOne && r.Status == notify.Pending }) {
+	if outcome.Confirmed() || !slices.ContainsFunc(outcome.Receipts, func(r change.Receipt) bool {
+		return r.Mark.Host == asOne && r.Status == notify.Pending
+	}) {
 		t.Errorf("got %+v, want the silent AS to be pending", outcome.Receipts)
 	}
 }

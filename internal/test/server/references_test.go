@@ -31,7 +31,8 @@ func fullLab(t *testing.T) *nodetest.Server {
 	s.Add(provision.Settings{Number: alice, ProfileSettings: provision.ProfileSettings{
 		AddExternal: []identity.External{meter},
 		AddTyped: []shprofile.TypedIdentity{
-			{Identity: conference, Type: shprofile.DistinctPSI}, {Identity: chatRooms, Type: shprofile.WildcardedPSI}, {Identity: extensions, Type: shprofile.WildcardedIMPU},
+			{Identity: conference, Type: shprofile.DistinctPSI},
+			{Identity: chatRooms, Type: shprofile.WildcardedPSI}, {Identity: extensions, Type: shprofile.WildcardedIMPU},
 		},
 	}})
 	must(s.HSS.Provision.PutData(t.Context(), nodetest.Now, alice, must(os.ReadFile("../../../shprofile/testdata/profile.xml"))))
@@ -103,7 +104,7 @@ func told(e change.Edited) (references []shprofile.DataReference) {
 	return references
 }
 
-// drain waits until no AS is owed anything about Alice.
+// drain waits until no PNR is pending about Alice.
 func drain(t *testing.T, s *nodetest.Server) {
 	t.Helper()
 	must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Wait, alice, provision.Settings{}))
@@ -128,9 +129,11 @@ func TestEveryReferenceWithEveryOperationAndKindOfIdentity(t *testing.T) {
 		0: {"UP", "RWS", "RepositoryData", ""}, 10: {"UPMX", "RS", "IMSPublicIdentity", ""}, 11: {"U", "RS", "IMSUserState", ""},
 		12: {"UP", "RS", "SCSCFName", ""}, 13: {"UP", "RS", "InitialFilterCriteria", ""}, 14: {"UMX", "R", "CSLocationInformation", ""},
 		15: {"UMX", "R", "CSUserState", ""}, 16: {"UPMX", "RS", "ChargingInformation", ""}, 17: {"UMX", "R", "MSISDN", ""},
-		18: {"P", "RWS", "PSIActivation", "PSIActivation=1"}, 19: {"UP", "RWS", "DSAI", "DSAI=barring:0"}, 21: {"UMX", "RS", "ServiceLevelTraceInfo", ""},
+		18: {"P", "RWS", "PSIActivation", "PSIActivation=1"},
+		19: {"UP", "RWS", "DSAI", "DSAI=barring:0"}, 21: {"UMX", "RS", "ServiceLevelTraceInfo", ""},
 		22: {"U", "RS", "IPv4Address", ""}, 23: {"U", "RS", "ServicePriorityLevel", ""},
-		24: {"UMX", "RW", "SMSRegistrationInfo", "SMSRegistrationInfo/IP-SM-GW-Number=7"}, 25: {"UMX", "S", "", ""}, 26: {"UM", "R", "TADSinformation", ""},
+		24: {"UMX", "RW", "SMSRegistrationInfo", "SMSRegistrationInfo/IP-SM-GW-Number=7"},
+		25: {"UMX", "S", "", ""}, 26: {"UM", "R", "TADSinformation", ""},
 		27: {"UM", "RW", "STN-SR", "STN-SR=7"}, 28: {"UM", "RS", "UE-SRVCC-Capability", ""}, 29: {"U", "RS", "ExtendedPriority", ""},
 		30: {"UM", "R", "CSRN", ""}, 31: {"U", "R", "ReferenceLocationInformation", ""}, 32: {"UMX", "R", "IMSI", ""},
 		33: {"U", "RS", "IMSPrivateUserIdentity", ""}, 34: {"UMX", "R", "IMEISV", ""}, 35: {"UM", "RS", "UE-5G-SRVCC-Capability", ""},
@@ -199,14 +202,19 @@ func TestAChangeIsPushedToItsReferenceAndNoOther(t *testing.T) {
 			t.Fatalf("%s is a change the second time too", c.value)
 		}
 	}
-	for who, value := range map[change.Who]string{alice: "DSAI=free:active", aliceSIP: "STN-SR=1", conference: "ServiceLevelTraceInfo=", extensions: "ServicePriorityLevel=4"} {
+	for who, value := range map[change.Who]string{
+		alice: "DSAI=free:active", aliceSIP: "STN-SR=1", conference: "ServiceLevelTraceInfo=", extensions: "ServicePriorityLevel=4",
+	} {
 		if got := told(assign(t, s, who, value)); got != nil {
 			t.Errorf("%s of %s is pushed to %v", value, who, got)
 		}
 	}
-	added := must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{AddPrivate: []identity.Private{"tablet@ims.example"}}))
+	added := must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{
+		AddPrivate: []identity.Private{"tablet@ims.example"},
+	}))
 	barred := setProfile(t, s, alice, provision.ProfileSettings{BarIdentities: []identity.Public{aliceTel}})
-	if got := fmt.Sprint(told(added), told(barred), told(barAlice(t, s, 0))); got != "[33 (IMSPrivateUserIdentity)] [10 (IMSPublicIdentity)] [0 (RepositoryData)]" {
+	got := fmt.Sprint(told(added), told(barred), told(barAlice(t, s, 0)))
+	if got != "[33 (IMSPrivateUserIdentity)] [10 (IMSPublicIdentity)] [0 (RepositoryData)]" {
 		t.Errorf("a private identity, a barred identity and a bar are pushed to %s", got)
 	}
 }
@@ -240,9 +248,14 @@ func TestAPNRNamesTheUserAsTheSNRDid(t *testing.T) {
 		snr, pnr sh.User
 	}{
 		{alice, sh.User{MSISDN: alice, UserName: "262011234567890"}, sh.User{MSISDN: alice, UserName: "262011234567890"}},
-		{alice, sh.User{ExternalIdentifier: "meter@IOT.example", UserName: "262011234567890"}, sh.User{ExternalIdentifier: meter, UserName: "262011234567890"}},
+		{
+			alice, sh.User{ExternalIdentifier: "meter@IOT.example", UserName: "262011234567890"},
+			sh.User{ExternalIdentifier: meter, UserName: "262011234567890"},
+		},
 		{chatRooms, public("sip:chat7@ims.example"), sh.User{Public: "sip:chat7@ims.example", WildcardedPSI: chatRooms}},
-		{extensions, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}},
+		{
+			extensions, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions}, sh.User{Public: "tel:+493077712", WildcardedIMPU: extensions},
+		},
 	} {
 		watch(t, as, about(c.snr, 16))
 		assign(t, s, c.who, fmt.Sprintf("ChargingInformation=<PrimaryEventChargingFunctionName>aaa://n%d</PrimaryEventChargingFunctionName>", i))
@@ -267,11 +280,15 @@ func TestWildcardsHoldTheirDataOnce(t *testing.T) {
 	if wantItem(t, watcher.Confirm(), item("room", 1, "<b/>")); len(subscriptions(t, s)) != 1 {
 		t.Errorf("one wildcard has the subscriptions %+v", subscriptions(t, s))
 	}
-	for id, number := range map[identity.Public]string{"tel:+49307771": "4930123456", "tel:+49307770": "49307770", "tel:+493077791": "49307770", "tel:+4930777911": "4930123456"} {
+	for id, number := range map[identity.Public]string{
+		"tel:+49307771": "4930123456", "tel:+49307770": "49307770", "tel:+493077791": "49307770", "tel:+4930777911": "4930123456",
+	} {
 		wantPull(t, writer, about(public(id), 17), "PublicIdentifiers MSISDN="+number)
 	}
 	for _, user := range []sh.User{
-		public("sip:cha@ims.example"), public("sip:chat1@other.example"), {MSISDN: "+49307771"}, {ExternalIdentifier: "sip:alice@ims.example"}, public("imsi:262011234567890"),
+		public("sip:cha@ims.example"), public("sip:chat1@other.example"), {MSISDN: "+49307771"}, {
+			ExternalIdentifier: "sip:alice@ims.example",
+		}, public("imsi:262011234567890"),
 		{Public: "sip:bob@ims.example", WildcardedPSI: chatRooms}, {Public: "sip:chat1@ims.example", WildcardedPSI: "sip:c!.*!@ims.example"},
 	} {
 		_, err := writer.Pull(t.Context(), sh.PullRequest{Selection: about(user, 10)})
@@ -289,7 +306,9 @@ func TestIdentitySets(t *testing.T) {
 	s.Add(provision.Settings{Number: alice, AddAliasSets: [][]identity.Public{{aliceSIP}}})
 	as := s.AS(asOne)
 	set := func(user sh.User, set shprofile.IdentitySet) sh.Selection {
-		return sh.Selection{User: user, References: []shprofile.DataReference{10}, Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{set}}}
+		return sh.Selection{
+			User: user, References: []shprofile.DataReference{10}, Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{set}},
+		}
 	}
 	for _, excluded := range []shprofile.IdentitySet{shprofile.ImplicitIdentities, shprofile.AliasIdentities} {
 		_, err := as.Pull(t.Context(), sh.PullRequest{Selection: set(sh.User{MSISDN: alice}, excluded)})
@@ -310,7 +329,9 @@ func TestAPendingAuthenticationIsNotPushed(t *testing.T) {
 	s := fullLab(t)
 	as := s.AS(asOne)
 	watch(t, as, about(public(aliceTel), 11))
-	for _, values := range []string{"IMSUserState=authentication-pending", "STN-SR=1", "IMSUserState=registered", "IMSUserState=authentication-pending"} {
+	for _, values := range []string{
+		"IMSUserState=authentication-pending", "STN-SR=1", "IMSUserState=registered", "IMSUserState=authentication-pending",
+	} {
 		if got := told(assign(t, s, alice, values)); got != nil {
 			t.Fatalf("%s is pushed to %v", values, got)
 		}
@@ -374,13 +395,17 @@ func TestUserNamePicksTheDevice(t *testing.T) {
 		must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: about(named(tablet), 22), Unsubscribe: unsubscribe}))
 	}
 
-	check(t, as.Update(t.Context(), sh.UpdateRequest{User: named(tablet), References: []shprofile.DataReference{27}, UserData: valueDocument("STN-SR=7").XML()}))
+	check(t, as.Update(t.Context(), sh.UpdateRequest{
+		User: named(tablet), References: []shprofile.DataReference{27}, UserData: valueDocument("STN-SR=7").XML(),
+	}))
 	wantPull(t, as, about(named(tablet), 27), "STN-SR 7")
 	wantPull(t, as, about(named(""), 27), "STN-SR 4930555060")
 
 	watch(t, as, about(named("alice@ims.example"), 28))
 	watch(t, as, about(named(tablet), 28))
-	if got := told(setProfile(t, s, alice, provision.ProfileSettings{Device: tablet, Values: []string{"UE-SRVCC-Capability=0"}})); len(got) != 1 {
+	if got := told(setProfile(t, s, alice, provision.ProfileSettings{
+		Device: tablet, Values: []string{"UE-SRVCC-Capability=0"},
+	})); len(got) != 1 {
 		t.Errorf("one device's change is pushed to %v", got)
 	}
 	wantPNR(t, as, named(tablet), "UE-SRVCC-Capability not-supported")
@@ -398,7 +423,8 @@ func TestUpdatesOfOtherReferences(t *testing.T) {
 	wantResult(t, update(aliceTel, 19, document("DSAI=other:0")), sh.DSAINotAvailable, `"other"`)
 	wantResult(t, update("tel:+4930123457", 27, document("STN-SR=7")), sh.OperationNotAllowed, "no STN-SR to overwrite")
 	wantResult(t, update(aliceTel, 27, document("DSAI=barring:0")), diameter.UnableToComply, "no value for STN-SR")
-	wantResult(t, update(conference, 18, "<Sh-Data><PSIActivation>ACTIVE</PSIActivation></Sh-Data>"), diameter.UnableToComply, "0 (inactive), 1 (active)")
+	wantResult(t, update(conference, 18, "<Sh-Data><PSIActivation>ACTIVE</PSIActivation></Sh-Data>"), diameter.UnableToComply,
+		"0 (inactive), 1 (active)")
 	_, err := as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: about(public("tel:+4930123457"), 11, 19)})
 	if wantResult(t, err, sh.DSAINotAvailable, `"barring"`); len(subscriptions(t, s)) != 0 {
 		t.Error("half of a refused SNR was applied")
@@ -419,8 +445,9 @@ func TestUpdatesOfOtherReferences(t *testing.T) {
 	watch(t, as, about(public(aliceTel), 13, 19))
 	check(t, update(aliceTel, 19, document("DSAI=barring:inactive", "STN-SR=9")))
 	pnr := as.Next()
-	if owed := slices.DeleteFunc(outbox(t, s), func(r change.Receipt) bool { return r.Mark.Host != asOne }); len(owed) != 1 || valueText(pnr.Data.Values) != "IFCs" {
-		t.Errorf("the writer gets %s, and is owed %+v", pnr.UserData, owed)
+	if pending := slices.DeleteFunc(outbox(t, s), func(r change.Receipt) bool { return r.Mark.Host != asOne }); len(pending) != 1 ||
+		valueText(pnr.Data.Values) != "IFCs" {
+		t.Errorf("the writer gets %s, and the outbox holds %+v", pnr.UserData, pending)
 	}
 	pnr.Answer(nil)
 	wantPull(t, as, about(public(aliceTel), 27), "STN-SR 4930555060")
@@ -434,10 +461,13 @@ func TestFeaturesThatSpanReferences(t *testing.T) {
 	update := func(n shprofile.SequenceNumber, dsai string) *sh.Error {
 		data := valueDocument("STN-SR=7", dsai)
 		data.RepositoryData = []shprofile.Item{item("a", 0, "<a/>"), item("b", n, "<b/>")}
-		refusal, _ := errors.AsType[*sh.Error](client.Update(t.Context(), sh.UpdateRequest{User: public(aliceTel), References: []shprofile.DataReference{27, 0, 19}, UserData: data.XML()}))
+		refusal, _ := errors.AsType[*sh.Error](client.Update(t.Context(), sh.UpdateRequest{
+			User: public(aliceTel), References: []shprofile.DataReference{27, 0, 19}, UserData: data.XML(),
+		}))
 		return refusal
 	}
-	if r := update(5, "DSAI=barring:1"); r == nil || r.Result != sh.TransparentDataOutOfSync || *r.FailedReference != 0 || r.Failed.ServiceIndication != "b" {
+	if r := update(5, "DSAI=barring:1"); r == nil || r.Result != sh.TransparentDataOutOfSync || *r.FailedReference != 0 ||
+		r.Failed.ServiceIndication != "b" {
 		t.Errorf("a stale item gives %+v", r)
 	}
 	if r := update(0, "DSAI=other:1"); r == nil || r.Result != sh.DSAINotAvailable || *r.FailedReference != 19 {

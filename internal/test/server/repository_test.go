@@ -151,7 +151,9 @@ func TestARetransmissionGetsItsFirstAnswer(t *testing.T) {
 	s := nodetest.Lab(t, alice)
 	send := func(endToEnd uint32, it shprofile.Item) error {
 		return s.HSS.Sh.Procedures().Update(t.Context(), sh.Origin{Host: asOne, Peer: asOne, EndToEnd: endToEnd}, sh.UpdateRequest{
-			User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: shprofile.Data{RepositoryData: []shprofile.Item{it}}.XML(),
+			User: sh.User{Public: aliceTel}, References: []shprofile.DataReference{0}, UserData: shprofile.Data{
+				RepositoryData: []shprofile.Item{it},
+			}.XML(),
 		})
 	}
 	wantResult(t, send(1, item("a", 1, "<early/>")), sh.TransparentDataOutOfSync, "")
@@ -177,7 +179,8 @@ func TestWhoIsToldOfAnUpdate(t *testing.T) {
 	for _, write := range []shprofile.Item{item("a", 1, "<c/>"), deletion("a", 2)} {
 		check(t, writer.Write(aliceTel, write))
 		for _, r := range outbox(t, s) {
-			if got := fmt.Sprint(r.Mark.Host, " ", r.Mark.Identity, " ", r.Mark.ServiceIndication); got != asOne+" "+aliceSIP+" a" && got != asTwo+" "+aliceTel+" a" {
+			if got := fmt.Sprint(r.Mark.Host, " ", r.Mark.Identity, " ", r.Mark.ServiceIndication); got != asOne+" "+aliceSIP+" a" &&
+				got != asTwo+" "+aliceTel+" a" {
 				t.Errorf("there is a push to %s", got)
 			}
 		}
@@ -193,10 +196,12 @@ func TestStandardItemsRefuseWhatIsNotAnASsToWrite(t *testing.T) {
 	s := nodetest.Lab(t, alice)
 	as := s.AS(asOne)
 	for _, name := range []shprofile.ServiceIndication{shprofile.CUGItem, shprofile.ContextItem} {
-		wantResult(t, as.Write(aliceTel, item(name, 1, string(as.Read(aliceTel, name).ServiceData))), sh.UserDataCannotBeModified, "only the operator")
+		wantResult(t, as.Write(aliceTel, item(name, 1, string(as.Read(aliceTel, name).ServiceData))), sh.UserDataCannotBeModified,
+			"only the operator")
 	}
 	network := as.Read(shprofile.NetworkIdentity, shprofile.NetworkItem)
-	wantResult(t, as.Write(shprofile.NetworkIdentity, item(shprofile.NetworkItem, 1, string(network.ServiceData))), sh.UserDataCannotBeModified, "only the operator")
+	wantResult(t, as.Write(shprofile.NetworkIdentity, item(shprofile.NetworkItem, 1, string(network.ServiceData))),
+		sh.UserDataCannotBeModified, "only the operator")
 	wantResult(t, as.Write(shprofile.NetworkIdentity, item("a", 0, "<a/>")), sh.UserDataCannotBeModified, "nothing else")
 	wantResult(t, as.Write(aliceTel, item(shprofile.DynamicBarringItem, 1, "<a/>")), sh.UserDataCannotBeModified, "SHUSH-DYNAMIC-BARRING")
 	wantResult(t, as.Write(aliceTel, deletion(shprofile.DynamicBarringItem, 1)), sh.UserDataCannotBeModified, "cannot be deleted")
@@ -235,7 +240,9 @@ func TestAnASWritesOnlyItsOwnBars(t *testing.T) {
 
 func TestSubscribing(t *testing.T) {
 	var skew atomic.Int64
-	s := nodetest.Start(t, node.Config{HSS: change.Config{Lab: true, Now: func() time.Time { return time.Now().Add(time.Duration(skew.Load())) }}})
+	s := nodetest.Start(t, node.Config{
+		HSS: change.Config{Lab: true, Now: func() time.Time { return time.Now().Add(time.Duration(skew.Load())) }},
+	})
 	s.Add(provision.Settings{Number: alice, IMSI: new(identity.IMSI("262011234567890"))})
 	as, ctx := s.AS(asOne), t.Context()
 

@@ -18,7 +18,9 @@ import (
 )
 
 // adjacentPeer answers every PNR with one result, as a relay would for the AS behind it.
-func adjacentPeer(t *testing.T, s *nodetest.Server, host identity.Host, relay bool, result diameter.Result, got chan<- identity.Host) *diameter.Node {
+func adjacentPeer(
+	t *testing.T, s *nodetest.Server, host identity.Host, relay bool, result diameter.Result, got chan<- identity.Host,
+) *diameter.Node {
 	t.Helper()
 	if _, err := s.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, change.Peer{Host: host, Relay: relay}); err != nil {
 		t.Fatal(err)
@@ -63,7 +65,9 @@ func TestAPNRFailsOverToAnotherRelay(t *testing.T) {
 			adjacentPeer(t, s, "dra2.ims.example", true, diameter.Success, got)
 			first := adjacentPeer(t, s, "dra1.ims.example", true, c.first, got)
 			origin := sh.Origin{Host: as, Realm: "ims.example", Peer: "dra1.ims.example"}
-			if _, err := s.HSS.Sh.Procedures().Subscribe(t.Context(), origin, sh.SubscribeRequest{Selection: nodetest.Items(user, shprofile.ContextItem)}); err != nil {
+			if _, err := s.HSS.Sh.Procedures().Subscribe(t.Context(), origin, sh.SubscribeRequest{
+				Selection: nodetest.Items(user, shprofile.ContextItem),
+			}); err != nil {
 				t.Fatal(err)
 			}
 			want := []identity.Host{"dra1.ims.example", "dra2.ims.example", "dra2.ims.example"}
@@ -72,7 +76,8 @@ func TestAPNRFailsOverToAnotherRelay(t *testing.T) {
 			}
 
 			for _, country := range []identity.Country{"FR", "IT"} { // the second goes straight to the relay that works
-				if out, err := s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Wait, user, provision.Settings{RoamingIn: &country}); err != nil || !out.Confirmed() {
+				out, err := s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Wait, user, provision.Settings{RoamingIn: &country})
+				if err != nil || !out.Confirmed() {
 					t.Fatalf("got %+v, %v", out.Receipts, err)
 				}
 			}

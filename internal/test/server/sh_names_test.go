@@ -82,7 +82,7 @@ func TestADerivedNameIsToldWhenItStopsLeadingToTheSubscriber(t *testing.T) {
 	must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: nodetest.Items(nameByIMSI, shprofile.ContextItem), Unsubscribe: true}))
 	as.Watch(lasting, odbItem).Leave()
 
-	barAlice(t, s, odb.Outgoing) // what is owed follows the names too
+	barAlice(t, s, odb.Outgoing) // what is pending follows the names too
 	must(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, provision.Settings{Number: newNumber}))
 	as = s.AS(asOne)
 	wantPushes(t, as, pushOfLoss(nameByNumber), pushOfODB(nameByIMSI), pushOfODB(lasting))
@@ -99,7 +99,7 @@ func TestADerivedNameIsToldWhenItStopsLeadingToTheSubscriber(t *testing.T) {
 	}
 }
 
-func TestTheLossOfANameGoesBeforeItsNextHoldersData(t *testing.T) {
+func TestTheLossOfANameGoesBeforeItsNextOwnersData(t *testing.T) {
 	s := labWithSIM(t)
 	as := s.AS(asOne).Watch(nameByIMSI, odbItem)
 	must(s.HSS.Provision.DeleteSubscriber(t.Context(), nodetest.Now, alice))
@@ -126,8 +126,8 @@ func TestUserUnknownEndsOnlyTheSubscriptionsOfThatUserIdentity(t *testing.T) {
 		t.Helper()
 		as.Next().Answer(&sh.Error{Result: sh.UserUnknown})
 		testenv.Eventually(t, func() error {
-			if owed, left := outbox(t, s), subscriptions(t, s); len(owed) != 0 || len(left) != want {
-				return fmt.Errorf("%+v is owed, and %+v is left", owed, left)
+			if pending, left := outbox(t, s), subscriptions(t, s); len(pending) != 0 || len(left) != want {
+				return fmt.Errorf("%+v is pending, and %+v is left", pending, left)
 			}
 			return nil
 		})

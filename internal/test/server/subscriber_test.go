@@ -20,7 +20,8 @@ func wantDeleted(t *testing.T, as *nodetest.AS, id identity.Public) {
 	t.Helper()
 	pnr := as.Next()
 	pnr.Answer(nil)
-	if want := "<DeletedIdentities><IMSPublicIdentity>" + string(id) + "</IMSPublicIdentity></DeletedIdentities>"; !strings.Contains(string(pnr.UserData), want) {
+	want := "<DeletedIdentities><IMSPublicIdentity>" + string(id) + "</IMSPublicIdentity></DeletedIdentities>"
+	if !strings.Contains(string(pnr.UserData), want) {
 		t.Fatalf("the PNR holds %s, want %s", pnr.UserData, want)
 	}
 }
@@ -66,11 +67,17 @@ func TestARefusedChangeLeavesNothing(t *testing.T) {
 	ctx := t.Context()
 	errorOf := func(_ change.Edited, err error) error { return err }
 	for words, err := range map[string]error{
-		"belongs to the subscriber " + alice: errorOf(s.HSS.Provision.AddSubscriber(ctx, nodetest.Now, provision.Settings{Number: "+15550000001", AddIdentities: []identity.Public{aliceSIP}})),
-		"is reserved":                        errorOf(s.HSS.Provision.SetSubscriber(ctx, nodetest.Now, alice, provision.Settings{AddIdentities: []identity.Public{shprofile.NetworkIdentity}})),
-		"is no subscriber":                   errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, change.Who(shprofile.NetworkIdentity), barring("debt", odb.Outgoing))),
-		"clashes with the bar":               errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, alice, barring("debt", odb.Incoming, odb.OutgoingInternational, odb.OutgoingRoaming))),
-		"cannot be the content":              errorOf(s.HSS.Provision.PutItem(ctx, nodetest.Now, alice, "a", []byte("<a>"))),
+		"belongs to the subscriber " + alice: errorOf(s.HSS.Provision.AddSubscriber(ctx, nodetest.Now, provision.Settings{
+			Number: "+15550000001", AddIdentities: []identity.Public{aliceSIP},
+		})),
+		"is reserved": errorOf(s.HSS.Provision.SetSubscriber(ctx, nodetest.Now, alice, provision.Settings{
+			AddIdentities: []identity.Public{shprofile.NetworkIdentity},
+		})),
+		"is no subscriber": errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, change.Who(shprofile.NetworkIdentity),
+			barring("debt", odb.Outgoing))),
+		"clashes with the bar": errorOf(s.HSS.Provision.Bar(ctx, nodetest.Now, alice,
+			barring("debt", odb.Incoming, odb.OutgoingInternational, odb.OutgoingRoaming))),
+		"cannot be the content": errorOf(s.HSS.Provision.PutItem(ctx, nodetest.Now, alice, "a", []byte("<a>"))),
 		"did not open": errorOf(s.HSS.Provision.PutItem(ctx, nodetest.Now, alice, "a",
 			[]byte("</ServiceData></RepositoryData><RepositoryData><ServiceIndication>b</ServiceIndication><SequenceNumber>0</SequenceNumber><ServiceData>"))),
 	} {
@@ -99,7 +106,8 @@ func TestABarEnds(t *testing.T) {
 		s.Config.HSS.Now = func() time.Time { return time.Now().Add(ahead) }
 		s.Restart()
 		wantODB(t, s.AS(asOne).Confirm(), 3, odb.Incoming)
-		if last := changesOf(t, s, alice)[3]; last.Action != "bar ended" || last.Door != "timer" || last.Reason != "debt" || last.Time.Before(b.Until.Truncate(time.Microsecond)) {
+		if last := changesOf(t, s, alice)[3]; last.Action != "bar ended" || last.Door != "timer" || last.Reason != "debt" ||
+			last.Time.Before(b.Until.Truncate(time.Microsecond)) {
 			t.Errorf("the history ends with %+v", last)
 		}
 	})
@@ -135,5 +143,16 @@ func TestPagesMissNobody(t *testing.T) {
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// A client may keep an ETag across an upgrade, so no change to Go's names may alter it.
+func TestAVersionFollowsOnlyWhatIsStored(t *testing.T) {
+	s := nodetest.Lab(t, alice)
+	must(s.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, "a", []byte("<a/>")))
+	condition := change.Condition{Who: alice}
+	check(t, s.HSS.Core.CheckCondition(t.Context(), &condition))
+	if want := change.Version("b8cc5241b3fe5060b9840170"); condition.Version != want {
+		t.Errorf("got the version %s, want %s", condition.Version, want)
 	}
 }

@@ -18,7 +18,9 @@ const aliceIMSI identity.IMSI = "262010000000100"
 
 func TestOneSubscriberUnderEveryName(t *testing.T) {
 	s := nodetest.Lab(t)
-	s.Add(provision.Settings{Number: alice, IMSI: new(aliceIMSI), AddIdentities: []identity.Public{aliceSIP}, AddPrivate: []identity.Private{"a@realm.example"}})
+	s.Add(provision.Settings{
+		Number: alice, IMSI: new(aliceIMSI), AddIdentities: []identity.Public{aliceSIP}, AddPrivate: []identity.Private{"a@realm.example"},
+	})
 	finds := func(who change.Who, want bool) {
 		t.Helper()
 		switch p, err := s.HSS.Provision.Subscriber(t.Context(), who); {
@@ -73,7 +75,9 @@ func TestAnIdentityThatSpellsAnotherSubscriberIsRefused(t *testing.T) {
 	refused(set(provision.Settings{AddIdentities: []identity.Public{shprofile.SubscriberID(2).LastingName()}}), "reserved")
 
 	check(t, set(provision.Settings{AddIdentities: []identity.Public{"sip:+4930999999@ims.example", "sip:262019999999999@ims.example"}}))
-	refused(errorOf(s.HSS.Provision.AddSubscriber(t.Context(), nodetest.Now, provision.Settings{Number: "+4930999999"})), bob+" has the identity")
+	refused(errorOf(s.HSS.Provision.AddSubscriber(t.Context(), nodetest.Now, provision.Settings{
+		Number: "+4930999999",
+	})), bob+" has the identity")
 	imsi := provision.Settings{IMSI: new(identity.IMSI("262019999999999"))}
 	refused(errorOf(s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, imsi)), bob+" has the identity")
 }
@@ -89,7 +93,9 @@ func TestAStoredSpellingKeepsItsOwnerAndVerifyWarns(t *testing.T) {
 		record.AddIdentity(0, spelling)
 		return errors.Join(err, tx.PutSubscriber(record))
 	}))
-	if got := must(h.Provision.SetSubscriber(t.Context(), nodetest.Now, spelling, provision.Settings{IMSI: new(aliceIMSI)})).Subscriber.Number; got != bob {
+	if got := must(h.Provision.SetSubscriber(t.Context(), nodetest.Now, spelling, provision.Settings{
+		IMSI: new(aliceIMSI),
+	})).Subscriber.Number; got != bob {
 		t.Errorf("%s leads to %s", spelling, got)
 	}
 	if v := must(h.Backup.Verify(t.Context())); v.Faults != nil || len(v.Warnings) != 1 || !strings.Contains(v.Warnings[0], spelling) {
