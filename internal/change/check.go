@@ -103,7 +103,7 @@ func (core *Core) CheckContent(it shprofile.Item, what string) error {
 	}
 	data, err := shprofile.ParseData(shprofile.Data{RepositoryData: []shprofile.Item{it}}.XML(), core.Config.MaxXMLDepth)
 	if err != nil {
-		return refusal.Conflict.Errorf("%s cannot be served: %w", what, err)
+		return refusal.Conflict.Errorf("%s cannot be the content of an item: %w", what, err)
 	}
 	if len(data.RepositoryData) != 1 || !bytes.Equal(data.RepositoryData[0].ServiceData, it.ServiceData) {
 		return refusal.Conflict.Errorf("%s closes an element that it did not open; correct its tags", what)

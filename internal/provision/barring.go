@@ -186,9 +186,15 @@ func (svc *Service) PutBarring(ctx context.Context, order change.Order, who chan
 	}
 	var notes []string
 	out, err := svc.editBarring(ctx, order, who, "barring put", func(e *change.Edit) error {
+		home, err := homeCountry(e.Tx, e.Subscriber)
+		if err != nil {
+			return err
+		}
 		return changeBarring(e, func(doc []byte) (result []byte, err error) {
-			result, notes, err = barring.Put(doc, e.Subscriber.CallBarring, file)
-			return result, err
+			if result, notes, err = barring.Put(doc, e.Subscriber.CallBarring, file); err != nil {
+				return nil, err
+			}
+			return result, barring.CheckNewParties(doc, result, home)
 		})
 	})
 	out.Notes = notes

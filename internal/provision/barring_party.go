@@ -33,7 +33,7 @@ func (svc *Service) ListParty(ctx context.Context, order change.Order, who chang
 	}
 	var party barring.Party
 	out, err := svc.editBarring(ctx, order, who, action, func(e *change.Edit) (err error) {
-		party, err = inHomeCountry(e, l.Party, barring.ParseParty)
+		party, err = parseParty(e, l.Party)
 		if err != nil {
 			return err
 		}
@@ -90,13 +90,19 @@ func (l ListingRequest) apply(doc []byte, party barring.Party) ([]byte, error) {
 	return barring.Block(doc, l.Direction, party, l.Period)
 }
 
-func inHomeCountry[T any](e *change.Edit, text string, parse func(string, identity.Country) (T, error)) (T, error) {
-	network, err := change.NetworkOf(e.Tx)
+// homeCountry is that in which a subscriber's numbers are read.
+func homeCountry(r storage.Reader, s *shprofile.Subscriber) (identity.Country, error) {
+	network, err := change.NetworkOf(r)
+	return cmp.Or(change.ContextOf(s).HomeCountry, network.Country), err
+}
+
+func parseParty(e *change.Edit, text string) (barring.Party, error) {
+	home, err := homeCountry(e.Tx, e.Subscriber)
 	if err != nil {
-		return *new(T), err
+		return barring.Party{}, err
 	}
-	value, err := parse(text, cmp.Or(change.ContextOf(e.Subscriber).HomeCountry, network.Country))
-	return value, refusal.Invalid.Wrap(err)
+	party, err := barring.ParseParty(text, home)
+	return party, refusal.Invalid.Wrap(err)
 }
 
 // UnlistParty takes a party out of the rules that block or allow it by name, and a caller
@@ -106,7 +112,7 @@ func (svc *Service) UnlistParty(
 ) (BarringEdited, error) {
 	var party barring.Party
 	out, err := svc.editBarring(ctx, order, who, "barring unblock", func(e *change.Edit) (err error) {
-		party, err = inHomeCountry(e, text, barring.ParseParty)
+		party, err = parseParty(e, text)
 		if err == nil && d == barring.Incoming {
 			err = liftDynamicBars(e, party)
 		}
@@ -149,13 +155,15 @@ func (svc *Service) ChangeList(
 ) (BarringEdited, error) {
 	return svc.editBarring(ctx, order, who, "barring list", func(e *change.Edit) error {
 		e.Concerns = shprofile.ContextItem
-		members, err := inHomeCountry(e, "", func(_ string, home identity.Country) ([]identity.Public, error) {
-			members, err := parseMembers(slices.Concat(add, remove), home)
-			if err != nil {
-				return nil, err
-			}
-			return members, checkMembers(members[:len(add)], home)
-		})
+		home, err := homeCountry(e.Tx, e.Subscriber)
+		if err != nil {
+			return err
+		}
+		members, err := parseMembers(slices.Concat(add, remove), home)
+		if err != nil {
+			return refusal.Invalid.Wrap(err)
+		}
+		err = refusal.Invalid.Wrap(checkMembers(members[:len(add)], home))
 		if err == nil && len(add) == 0 && len(remove) > 0 {
 			err = needList(e, name)
 		}

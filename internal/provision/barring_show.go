@@ -50,6 +50,10 @@ func ownBarring(a change.AliasSet, r storage.Reader, document change.Documents, 
 	if err != nil {
 		return b, err
 	}
+	home, err := homeCountry(r, a.Subscriber)
+	if err != nil {
+		return b, err
+	}
 	b.At = now
 	b.State, b.Lists, b.Dynamic = a.CallBarring, a.Context.Lists, dynamic.Prune(now).Bars
 	b.Rules, b.Unreadable = barring.Parse(doc)
@@ -61,6 +65,7 @@ func ownBarring(a change.AliasSet, r storage.Reader, document change.Documents, 
 			_, exists := a.Context.List(name)
 			return barring.List{}, exists
 		})
+		b.Warnings = append(b.Warnings, b.Rules.PartyWarnings(home)...)
 	}
 	return b, nil
 }

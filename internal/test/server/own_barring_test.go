@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -98,5 +99,21 @@ func TestProgramsGoPerAliasSetAndProvisionPerSubscriber(t *testing.T) {
 		if first, second := baic(alice), baic(aliceSIP); first != "not provisioned" || second != first {
 			t.Errorf("without %s, baic is %s and %s", withdrawn, first, second)
 		}
+	}
+}
+
+func TestARuleThatNoCallCanMatchIsRefusedOrWarnedOf(t *testing.T) {
+	s := nodetest.Lab(t, alice)
+	must(s.HSS.Provision.ListParty(t.Context(), nodetest.Now, alice, provision.ListingRequest{
+		Direction: rules.Outgoing, Party: "+4940111111",
+	}))
+	good := must(s.HSS.Provision.Item(t.Context(), alice, shprofile.MMTelServices)).Document()
+	bad := []byte(strings.ReplaceAll(string(good), "tel:+4940111111", "tel:0900"))
+	if _, err := s.HSS.Provision.PutBarring(t.Context(), nodetest.Now, alice, bad); err == nil || !strings.Contains(err.Error(), "0900") {
+		t.Errorf("putting a rule for tel:0900 gives %v", err)
+	}
+	must(s.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, shprofile.MMTelServices, bad))
+	if warnings := must(s.HSS.Provision.OwnBarring(t.Context(), alice)).Warnings; !strings.Contains(fmt.Sprint(warnings), "0900") {
+		t.Errorf("a stored rule for tel:0900 has the warnings %v", warnings)
 	}
 }
