@@ -15,6 +15,7 @@ import (
 	"unicode"
 
 	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/refusal"
 )
 
 // Row is one row that is not empty.
@@ -82,7 +83,7 @@ func read(in *bufio.Reader, o Options, yield func(Row) bool) error {
 	case bytes.HasPrefix(start, []byte("\x1F\x8B")):
 		return errors.New("the file is compressed with gzip; unpack it first")
 	case bytes.HasPrefix(start, []byte("shush backup ")):
-		return errors.New("the file is a backup; restore it instead")
+		return refusal.Advise(errors.New("the file is a backup"), refusal.RestoreBackup)
 	case o.Sheet != "":
 		return fmt.Errorf("the file is not a workbook, so it has no sheet %q; name none", o.Sheet)
 	}
