@@ -24,7 +24,8 @@ func TestAPartyIsStoredAsItIsDialledOrRefused(t *testing.T) {
 		if err == nil {
 			err = party.Validate()
 		}
-		if err == nil && party.String() != c.want || err != nil && (!strings.Contains(err.Error(), c.want) || isDigits(c.want[1:])) {
+		wantsNumber := strings.Trim(c.want, "+0123456789") == ""
+		if err == nil && party.String() != c.want || err != nil && (!strings.Contains(err.Error(), c.want) || wantsNumber) {
 			t.Errorf("in %s, %s gives %s, %v; want %s", c.home, c.typed, party, err, c.want)
 		}
 	}
