@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -52,11 +51,11 @@ type UnbarRequest struct {
 	Note       string         `query:"note"`
 }
 
-func (in UnbarRequest) parse(p *parser) provision.UnbarRequest {
+func (in UnbarRequest) parse(c *call, p *parser) provision.UnbarRequest {
 	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note}
 	switch {
 	case !in.All:
-		lifting.Reason = parseOne(p, in.Reason, odb.ParseReason)
+		lifting.Reason = parseOne(p, in.Reason, c.parseReason)
 	case in.Reason != "":
 		p.err = refusal.Invalid.Errorf("a reason and \"all\" exclude each other; give one")
 	}
@@ -72,11 +71,8 @@ type Unbarred struct {
 // LiftBars is `shush unbar`.
 var LiftBars = endpoint(operate("DELETE /v1/subscribers/{who}/bars", "Lift a subscriber's bars"),
 	func(c *call, in UnbarRequest) (Unbarred, error) {
-		if !in.All {
-			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
-		}
 		var p parser
-		lifting := in.parse(&p)
+		lifting := in.parse(c, &p)
 		if p.err != nil {
 			return Unbarred{}, p.err
 		}

@@ -52,12 +52,7 @@ func (in CheckRequest) parse() (provision.Question, error) {
 		},
 		Address: in.To + in.From + in.DivertTo, CentreAddress: in.ServiceCentre,
 		RoamingIn: parseOptional(&p, in.RoamingIn, identity.ParseCountry), OutgoingAccess: in.OutgoingAccess,
-	}
-	if in.Group != "" {
-		var err error
-		if q.Group, err = cug.ParseName(in.Group); err != nil {
-			return q, refusal.Invalid.Wrap(err)
-		}
+		Group: parseOrZero(&p, in.Group, cug.ParseName),
 	}
 	var kinds int
 	for kind, asked := range map[screen.Kind]bool{

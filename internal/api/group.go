@@ -28,14 +28,6 @@ type GroupSettings struct {
 	Note      *string `json:"note,omitempty"`
 }
 
-// parseGiven is parseOptional for a value that cannot be cleared.
-func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *T {
-	if text == nil {
-		return nil
-	}
-	return new(parseOne(p, *text, parse))
-}
-
 // CreateGroup is `shush cug create`.
 var CreateGroup = endpoint(operate("POST /v1/groups", "Create a closed user group"),
 	func(c *call, in GroupSettings) (view.GroupEdited, error) {

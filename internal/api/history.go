@@ -33,10 +33,7 @@ func (f HistoryFilter) parse(c *call) (history.Filter, error) {
 		p.err = c.actor.May(change.RoleAdmin)
 	}
 	filter := history.Filter{Who: f.Who, Former: f.Former, Since: f.Since, Until: f.Until, Author: f.Author, Job: f.Job}
-	filter.After = f.After
-	if f.Reason != "" {
-		filter.Reason = parseOne(&p, f.Reason, odb.ParseReason)
-	}
+	filter.After, filter.Reason = f.After, parseOrZero(&p, f.Reason, odb.ParseReason)
 	return filter, p.err
 }
 

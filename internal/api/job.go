@@ -41,14 +41,10 @@ func (u Upload) parse(p *parser) bulk.File {
 	// only if that comes before the answer begins. Any error comes again with the next.
 	body := bufio.NewReader(u.File)
 	start, err := body.Peek(1)
-	f := bulk.File{Reader: body, Name: u.Name, Sheet: u.Sheet, Column: u.Column}
 	if len(start) == 0 && err != io.EOF {
 		p.err = err
 	}
-	if u.Zone != "" {
-		f.Zone = parseOne(p, u.Zone, time.LoadLocation)
-	}
-	return f
+	return bulk.File{Reader: body, Name: u.Name, Sheet: u.Sheet, Column: u.Column, Zone: parseOrZero(p, u.Zone, time.LoadLocation)}
 }
 
 // List names subscribers: a block of numbers, or else the file in the body.
@@ -91,7 +87,7 @@ func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, er
 	var (
 		kept   []JobEvent
 		bad    bulk.Digest
-		counts = map[eventKind]int{}
+		counts = map[string]int{}
 	)
 	for e, err := range c.jobEvents(in, run) {
 		if err != nil {
@@ -121,9 +117,7 @@ func (c *call) job(in JobRequest, p parser, run jobFunc) (iter.Seq2[JobEvent, er
 	}, nil
 }
 
-type eventKind string
-
-func kindOf(e JobEvent) eventKind {
+func kindOf(e JobEvent) string {
 	switch {
 	case e.Notice != "":
 		return "warnings"

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"iter"
 	"time"
@@ -61,10 +60,7 @@ type UnbarListRequest struct {
 var UnbarList = feed(unlimited(operate("POST /v1/jobs/unbar", "Lift bars from the subscribers of a file or a block of numbers")),
 	func(c *call, in UnbarListRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
-		if !in.All {
-			in.Reason = cmp.Or(in.Reason, string(c.actor.DefaultReason()))
-		}
-		list, lifting := in.parse(&p), UnbarRequest{Categories: in.Categories, Reason: in.Reason, All: in.All, Note: in.Note}.parse(&p)
+		list, lifting := in.parse(&p), UnbarRequest{Categories: in.Categories, Reason: in.Reason, All: in.All, Note: in.Note}.parse(c, &p)
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
 			return bulk.Unbar(ctx, o, list, lifting)
 		})

@@ -25,16 +25,13 @@ type JoinRequest struct {
 // JoinGroup is `shush cug join`.
 var JoinGroup = endpoint(operate("PUT /v1/groups/{group}/members/{who}", "Put a subscriber in a closed user group"),
 	func(c *call, in JoinRequest) (view.MemberEdited, error) {
-		name, err := cug.ParseName(in.Group)
-		if err != nil {
-			return view.MemberEdited{}, refusal.Invalid.Wrap(err)
+		var p parser
+		name, services := in.parse(&p), parseOne(&p, in.Services.String(), cug.ParseServices)
+		if p.err != nil {
+			return view.MemberEdited{}, p.err
 		}
 		if in.Index == nil {
 			return view.MemberEdited{}, refusal.Invalid.Errorf("the index is missing; give one from 0 to %d", cug.MaxIndex)
-		}
-		services, err := cug.ParseServices(in.Services.String())
-		if err != nil {
-			return view.MemberEdited{}, refusal.Invalid.Wrap(err)
 		}
 		m := cug.Membership{Group: name, Index: *in.Index, Restriction: in.Restriction, Services: services}
 		joining := provision.JoinRequest{Membership: m, Preferential: in.Preferential}

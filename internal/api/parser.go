@@ -20,13 +20,26 @@ func parseEach[T any](p *parser, texts []string, parse func(string) (T, error)) 
 	return convert.Each(texts, func(text string) T { return parseOne(p, text, parse) })
 }
 
-// parseOptional keeps an absent value absent, and makes an empty text the zero value.
+// parseOrZero makes an empty text the zero value.
+func parseOrZero[T any](p *parser, text string, parse func(string) (T, error)) (value T) {
+	if text == "" {
+		return value
+	}
+	return parseOne(p, text, parse)
+}
+
+// parseOptional is parseOrZero, and keeps an absent value absent.
 func parseOptional[T any](p *parser, text *string, parse func(string) (T, error)) *T {
-	switch {
-	case text == nil:
+	if text == nil {
 		return nil
-	case *text == "":
-		return new(T)
+	}
+	return new(parseOrZero(p, *text, parse))
+}
+
+// parseGiven is parseOptional for a value that cannot be cleared.
+func parseGiven[T any](p *parser, text *string, parse func(string) (T, error)) *T {
+	if text == nil {
+		return nil
 	}
 	return new(parseOne(p, *text, parse))
 }

@@ -140,10 +140,7 @@ type SubscribersRequest struct {
 var ListSubscribers = endpoint(read("GET /v1/subscribers", "List subscribers by number"),
 	func(c *call, in SubscribersRequest) (rest.Page[view.Subscriber], error) {
 		var p parser
-		filter := provision.SubscriberFilter{Barred: in.Barred}
-		if in.Reason != "" {
-			filter.Reason = parseOne(&p, in.Reason, odb.ParseReason)
-		}
+		filter := provision.SubscriberFilter{Barred: in.Barred, Reason: parseOrZero(&p, in.Reason, odb.ParseReason)}
 		if p.err != nil {
 			return rest.Page[view.Subscriber]{}, p.err
 		}
@@ -165,14 +162,11 @@ type ProfileSettings struct {
 }
 
 func (in ProfileSettings) parse(p *parser) provision.ProfileSettings {
-	s := provision.ProfileSettings{
+	return provision.ProfileSettings{
+		Device:           parseOrZero(p, in.Device, identity.ParsePrivate),
 		BarIdentities:    parseEach(p, in.BarIdentities, identity.ParsePublicOrWildcard),
 		AdditionalNumber: in.AdditionalNumber, Implicit: in.ImplicitSet, Values: in.Values,
 	}
-	if in.Device != "" {
-		s.Device = parseOne(p, in.Device, identity.ParsePrivate)
-	}
-	return s
 }
 
 func parsePSI(text string) (psi shprofile.TypedIdentity, err error) {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -38,15 +39,10 @@ type NewToken struct {
 // CreateToken is `shush token create`.
 var CreateToken = endpoint(admin("POST /v1/tokens", "Create a token"),
 	func(c *call, in TokenRequest) (NewToken, error) {
-		var (
-			p      parser
-			reason odb.Reason
-		)
-		if in.Reason != nil {
-			reason = parseOne(&p, *in.Reason, odb.ParseReason)
-			if strings.TrimSpace(*in.Reason) == "" {
-				p.err = refusal.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
-			}
+		var p parser
+		reason := *cmp.Or(parseGiven(&p, in.Reason, odb.ParseReason), new(odb.Reason))
+		if in.Reason != nil && strings.TrimSpace(*in.Reason) == "" {
+			p.err = refusal.Invalid.Errorf("the reason is empty; name one, or leave it out for a token that may lift any bar")
 		}
 		if p.err != nil {
 			return NewToken{}, p.err

@@ -184,7 +184,7 @@ func TestBarringManyNeedsMaxAdded(t *testing.T) {
 func TestAnImportBarsNoMoreThanAListMay(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
-	barred := func(n int, reason string) string { return rows("msisdn,bars,reason\n", n, ",outgoing,"+reason) }
+	barred := func(n int, reason string) string { return rows("msisdn,bars,reason", n, ",outgoing,"+reason) }
 	s.load(barred(240, "debt")) // those whom it adds do not count
 	s.load(barred(240, "debt")) // nor those who are barred already
 	s.refused("this would newly bar 61 of the 240 subscribers, which is more than 25% => add-more 26",

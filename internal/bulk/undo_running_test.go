@@ -138,7 +138,7 @@ func TestSilentServerLosesItsTurn(t *testing.T) {
 	one.load(anna + "\n" + ben + "\n" + cleo + "\n")
 	first := one.runningJob()
 	proxy.Silent.Store(true)
-	two.whenWaiting(func(string) { pgtest.Exec(t, url, "UPDATE shush.turns SET lease_end = now() WHERE job <> 0") })
+	two.whenWaiting(func(string) { pgtest.Exec(t, url, "UPDATE shush.job_queue SET lease_end = now() WHERE job <> 0") })
 	two.must(two.tryBar(syncTo(cleo)))
 	proxy.Silent.Store(false)
 	for one.HSS.Core.Writable(one.ctx) != nil { // until it has connected again
