@@ -57,7 +57,6 @@ const (
 	StartLab         Step = "start-lab"
 	ClearFaults      Step = "clear-faults"
 	ImportFile       Step = "import-file"
-	GiveOption       Step = "give-option" // an option of the request, such as skip-bad, and the value to give it if one is known
 	RaiseLimit       Step = "raise-limit" // a setting of the server, such as max-item
 )
 
