@@ -13,6 +13,7 @@ import (
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
