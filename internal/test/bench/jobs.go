@@ -90,8 +90,8 @@ func measureImport(t *trial) {
 	}
 	t.report(fmt.Sprint(t.subscribers, " rows"), "%.2f s", large.median())
 	t.report(fmt.Sprint(t.subscribers/10, " rows"), "%.2f s", small.median())
-	t.report("bare sorted bbolt load", "%.2f s", bare.median())
-	t.atMost("Shush / bare", large.over(bare).median(), 20, "")
+	t.report("sorted load", "%.2f s", bare.median())
+	t.atMost("Shush / sorted load", large.over(bare).median(), 20, "")
 	t.atMost("all / a tenth", large.over(small).median(), 12, "")
 	t.atMost("memory meanwhile", memories.median(), memoryTarget, "MB")
 	t.judgeFile("file for each subscriber", sizes.median())

@@ -20,7 +20,7 @@ func (t *trial) updating(server *process, users *population) *load {
 	return t.load(server, connections, depth, updates, users.append)
 }
 
-// compareUDR returns the rates of Shush, the plain server and the canned responder.
+// compareUDR returns the rates of Shush, the minimal server and the fixed-answer server.
 func (t *trial) compareUDR(links, depth int) []series {
 	shush := t.pulling(t.serve(t.store(t.subscribers), 0), t.subscribers, links, depth)
 	plain := t.pulling(t.start(t.yardstick("plain", t.subscribers)...), t.subscribers, links, depth)
@@ -28,19 +28,19 @@ func (t *trial) compareUDR(links, depth int) []series {
 	defer t.profiled(shush.server)()
 	rates := t.interleave(shush.rate, plain.rate, canned.rate)
 	t.reportRate("Shush", rates[0], shush.cost())
-	t.reportRate("plain go-diameter", rates[1], plain.cost())
-	t.reportRate("canned answer", rates[2], canned.cost())
+	t.reportRate("minimal server", rates[1], plain.cost())
+	t.reportRate("fixed-answer server", rates[2], canned.cost())
 	return rates
 }
 
 func measureUDR(t *trial) {
 	rates := t.compareUDR(connections, depth)
-	t.atLeast("Shush / plain", rates[0].over(rates[1]).median(), 3)
+	t.atLeast("Shush / minimal", rates[0].over(rates[1]).median(), 3)
 }
 
 func measureSingleUDR(t *trial) {
 	rates := t.compareUDR(1, 1)
-	t.atLeast("Shush / canned", rates[0].over(rates[2]).median(), 0.75)
+	t.atLeast("Shush / fixed-answer", rates[0].over(rates[2]).median(), 0.75)
 }
 
 func measureScale(t *trial) {
@@ -69,8 +69,8 @@ func measurePUR(t *trial, fsyncDelay time.Duration) {
 	defer t.profiled(shush.server)()
 	rates := t.interleave(shush.rate, bare(withHistory), bare(itemOnly))
 	t.reportRate("Shush", rates[0], shush.cost())
-	t.reportRate("bare bbolt, item and history", rates[1], "")
-	t.reportRate("bare bbolt, the item alone", rates[2], "")
-	t.atLeast("Shush / bare, item and history", rates[0].over(rates[1]).median(), 0.5)
-	t.atLeast("Shush / bare, the item alone", rates[0].over(rates[2]).median(), 0.5)
+	t.reportRate("bbolt alone, with history", rates[1], "")
+	t.reportRate("bbolt alone, without history", rates[2], "")
+	t.atLeast("Shush / bbolt, with history", rates[0].over(rates[1]).median(), 0.5)
+	t.atLeast("Shush / bbolt, without history", rates[0].over(rates[2]).median(), 0.5)
 }
