@@ -13,6 +13,7 @@ func TestARefusalAdvisesWhatRESTHas(t *testing.T) {
 		"is not a subscriber; add +4930999999 with POST /v1/subscribers", `"remedy":{"step":"add-subscriber","subject":"+4930999999"}`)
 	const list = "+4930123456\n+4930999999\n"
 	s.do(s.admin, "POST /v1/jobs/bar?category=outgoing", list).want(409, "or add skip_bad=true", "; skip_unknown=true passes over")
-	s.do(s.admin, "POST /v1/jobs/bar?category=outgoing&skip_bad=true", list).
-		want(200, `"cause":"+4930999999 is not a subscriber","remedy":{"step":"skip-unknown"}`)
+	a := s.do(s.admin, "POST /v1/jobs/bar?category=outgoing&skip_bad=true", list)
+	a.text = a.rest()
+	a.want(200, `"cause":"+4930999999 is not a subscriber","remedy":{"step":"skip-unknown"}`)
 }
