@@ -37,12 +37,12 @@ func parse(files ...string) *dict.Parser {
 // ResultName returns the name of a Result-Code (vendor 0) or of a vendor's
 // Experimental-Result-Code, or "" if no dictionary has it.
 func ResultName(vendor, code uint32) string {
-	holder := "Experimental-Result-Code"
+	carrier := "Experimental-Result-Code"
 	if vendor == 0 {
-		holder = "Result-Code"
+		carrier = "Result-Code"
 	}
 	for _, app := range Sh().Apps() {
-		avp, err := Sh().FindAVP(app.ID, holder)
+		avp, err := Sh().FindAVP(app.ID, carrier)
 		if err != nil || vendor != 0 && (len(app.Vendor) == 0 || app.Vendor[0].ID != vendor) {
 			continue
 		}

@@ -181,7 +181,7 @@ func (f *fixture) expectNothingFor(d time.Duration) {
 	}
 }
 
-func (p pnr) reply(outcome Outcome) { p.answer <- Answer{outcome, fmt.Sprint("result ", outcome)} }
+func (p pnr) reply(outcome AnswerKind) { p.answer <- Answer{outcome, fmt.Sprint("result ", outcome)} }
 
 // holds checks how many subscriptions and marks the store has.
 func (f *fixture) holds(subscriptions, marks int) {

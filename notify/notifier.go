@@ -22,7 +22,7 @@ type Config struct {
 	Sender  Sender
 	Timeout time.Duration
 	// OnPush, if set, is told what came of each PNR, and how long after its change.
-	OnPush func(identity.Host, Outcome, time.Duration)
+	OnPush func(identity.Host, AnswerKind, time.Duration)
 	Log    zerolog.Logger
 }
 

@@ -71,7 +71,7 @@ func TestAnswers(t *testing.T) {
 	otherItem, otherAS := topic, topic
 	otherItem.ServiceIndication, otherAS.Host = "other", "other.ims.example"
 	for name, test := range map[string]struct {
-		outcome              Outcome
+		outcome              AnswerKind
 		renew                bool
 		subscriptions, marks int
 	}{

@@ -23,19 +23,19 @@ type Sender interface {
 
 // Answer is what came of one PNR.
 type Answer struct {
-	Kind Outcome
+	Kind AnswerKind
 	Text string // the result or the fault, for an operator
 }
 
-// Outcome sorts answers by what is done about them.
-type Outcome uint8
+// AnswerKind sorts answers by what is done about them.
+type AnswerKind uint8
 
 // The kinds. TS 29.328 §6.1.4.1 prescribes only what follows UserUnknown.
 const (
-	Transient      Outcome = iota + 1 // no answer, 3xxx or 4xxx: try again later
-	Undeliverable                     // a relay cannot reach the AS: the same, and at once when it is heard from
-	Success                           // clear the mark
-	Permanent                         // keep the subscription, and do not send this revision again
-	NoSubscription                    // end this subscription
-	UserUnknown                       // end all of the AS's subscriptions under that User Identity
+	Transient      AnswerKind = iota + 1 // no answer, 3xxx or 4xxx: try again later
+	Undeliverable                        // a relay cannot reach the AS: the same, and at once when it is heard from
+	Success                              // clear the mark
+	Permanent                            // keep the subscription, and do not send this revision again
+	NoSubscription                       // end this subscription
+	UserUnknown                          // end all of the AS's subscriptions under that User Identity
 )

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 )
@@ -103,7 +104,7 @@ var networkSettings = []NetworkSetting{
 		"send a group call with outgoing access on with its interlock and indicator 10, so that it reaches a closed fellow member",
 		func(n *Network) *bool { return &n.CUG.OmitIndicator10 }, parseOpposite, func(omit bool) string { return strconv.FormatBool(!omit) }),
 	setting("acr-code", "157", "the service code that switches anonymous call rejection, as in *157#; unset, it cannot be dialled",
-		func(n *Network) *barring.ACRCode { return &n.ACRCode }, barring.ParseACRCode, plainText),
+		func(n *Network) *barring.ACRCode { return &n.ACRCode }, mmi.ParseACRCode, plainText),
 	setting("dynamic-bar-lifetime", "30d", "the longest that a caller barred during a call stays barred; unset, for good",
 		func(n *Network) *time.Duration { return &n.DynamicBarLifetime }, parseLifetime, formatLifetime),
 	setting("dynamic-bar-on-decline", "true",

@@ -6,8 +6,8 @@ import (
 	"example.com/shush/odb"
 )
 
-// Turn is a bulk job's place in the queue of those that run or wait.
-type Turn struct {
+// QueuedJob is a bulk job's place in the queue of those that run or wait.
+type QueuedJob struct {
 	ID     int64      `stored:"id"`
 	Reason odb.Reason `stored:"reason"` // the job changes nothing but this reason's bars; "" if it may change anything
 	What   string     `stored:"what"`   // the job, for an operator
@@ -18,9 +18,9 @@ type Turn struct {
 // JobQueue keeps that queue. It is in no backup or copy, and a store
 // that only one server can open keeps it in memory, with no leases and no rollback.
 type JobQueue interface {
-	// Turns returns the queue, from its head.
-	Turns() ([]Turn, error)
-	// PutTurn starts a job's lease anew. One that is not in the queue goes to its end.
-	PutTurn(_ Turn, lease time.Duration) error
-	DeleteTurn(id int64) error
+	// QueuedJobs returns the queue, from its head.
+	QueuedJobs() ([]QueuedJob, error)
+	// PutQueuedJob starts a job's lease anew. One that is not in the queue goes to its end.
+	PutQueuedJob(_ QueuedJob, lease time.Duration) error
+	DeleteQueuedJob(id int64) error
 }

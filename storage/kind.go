@@ -16,7 +16,7 @@ var Kinds = []Kind{
 	kind("tokens", Reader.Tokens, Tx.PutToken),
 	kind("groups", Reader.Groups, Tx.PutGroup),
 	kind("subscribers", Reader.AllSubscribers, Tx.PutSubscriber),
-	kind("former-holders", Reader.AllFormerHolders, Tx.PutFormerHolder),
+	kind("former-holders", Reader.AllFormerOwners, Tx.PutFormerOwner),
 	kind("items", Reader.AllItems, func(tx Tx, it AliasSetItem) error { return tx.PutItem(it.AliasSetID, it.Item) }),
 	kind("subscriptions", func(r Reader) iter.Seq2[Subscription, error] { return r.AllSubscriptions(Topic{}) }, Tx.PutSubscription),
 	kind("outbox", func(r Reader) iter.Seq2[Mark, error] { return r.Outbox(MarkKey{}) }, Tx.PutMark),

@@ -14,8 +14,8 @@ type BarEnd struct {
 	Subscriber shprofile.SubscriberID `stored:"id"`
 }
 
-// FormerHolder is a subscriber that has given an identity up.
-type FormerHolder struct {
+// FormerOwner is a subscriber that has given an identity up.
+type FormerOwner struct {
 	Identity   identity.Key           `stored:"identity"`
 	Subscriber shprofile.SubscriberID `stored:"subscriber"`
 }
@@ -23,8 +23,8 @@ type FormerHolder struct {
 // TakenError is returned by PutSubscriber for an identity that another subscriber has.
 // Nothing was written, so the transaction may go on.
 type TakenError struct {
-	Key    identity.Key
-	Holder shprofile.SubscriberID
+	Key   identity.Key
+	Owner shprofile.SubscriberID
 }
 
 func (e *TakenError) Error() string { return e.Key.String() + " belongs to another subscriber" }
@@ -39,9 +39,9 @@ type SubscriberReader interface {
 	Wildcards(identity.Public) iter.Seq2[identity.Public, error]
 	// IdentitiesFrom yields the identities that begin with each of the prefixes in turn.
 	IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error]
-	// FormerHolders yields the subscribers that have given an identity up.
-	FormerHolders(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
-	AllFormerHolders() iter.Seq2[FormerHolder, error]
+	// FormerOwners yields the subscribers that have given an identity up.
+	FormerOwners(identity.Key) iter.Seq2[shprofile.SubscriberID, error]
+	AllFormerOwners() iter.Seq2[FormerOwner, error]
 	Subscriber(shprofile.SubscriberID) (shprofile.Subscriber, error)
 	// Subscribers yields those whose numbers sort after the given one, in that order.
 	Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error]
@@ -56,13 +56,13 @@ type SubscriberWriter interface {
 	SubscriberReader
 	// NewSubscriberID returns an ID that no subscriber has had.
 	NewSubscriberID() (shprofile.SubscriberID, error)
-	// PutSubscriber also maintains what Locate, FormerHolders, BarEnds and Members
+	// PutSubscriber also maintains what Locate, FormerOwners, BarEnds and Members
 	// read, and deletes the items of alias sets that are gone.
 	PutSubscriber(shprofile.Subscriber) error
 	// DeleteSubscriber deletes the subscriber with its items, but not its history.
 	DeleteSubscriber(shprofile.SubscriberID) error
-	// PutFormerHolder is for a copy.
-	PutFormerHolder(FormerHolder) error
+	// PutFormerOwner is for a copy.
+	PutFormerOwner(FormerOwner) error
 }
 
 // MatchWildcard returns the narrowest wildcard that an identity matches, or ErrNotFound.

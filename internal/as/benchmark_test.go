@@ -23,7 +23,7 @@ import (
 
 // client is what the command line uses, without a process to start.
 func (s *site) client() *rest.Client {
-	session, err := node.Reach(s.t.Context(), datadir.Folder(s.data()), "benchmark", node.NeedServer)
+	session, err := node.Reach(s.t.Context(), datadir.Folder(s.data()), "", "benchmark", node.NeedServer)
 	if err != nil {
 		s.t.Fatal(err)
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/b2bua"
-	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/screen"
 )
 
@@ -45,10 +45,10 @@ func dialledKeys(uri sip.Uri) string {
 func (c *call) dial(ctx context.Context, u *served) *b2bua.Reply {
 	s, keys := c.server, dialledKeys(c.Initial.Recipient)
 	dynamic, isDynamic := s.parseDynamicCode(keys)
-	_, err := barring.ParseCode(keys, s.cache.Network().ACRCode)
+	_, err := mmi.ParseCode(keys, s.cache.Network().ACRCode)
 	// A number behind a prefix, such as *33#0301234, is a call and is judged as one.
 	if party, _ := c.readCallee(u.profile); !isDynamic &&
-		(errors.Is(err, barring.ErrNotACode) || err != nil && party.Form == screen.International) {
+		(errors.Is(err, mmi.ErrNotACode) || err != nil && party.Form == screen.International) {
 		return nil
 	}
 	var reply *b2bua.Reply

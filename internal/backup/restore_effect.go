@@ -18,8 +18,8 @@ import (
 
 // RestoreEffect is what an operator must know before one store takes another's place.
 type RestoreEffect struct {
-	Lifted   []HeldBar // or made to end sooner
-	Returned []HeldBar // they have been lifted since the backup
+	Lifted   []SubscriberBar // or made to end sooner
+	Returned []SubscriberBar // they have been lifted since the backup
 	// Removed subscribers were added after the backup, and revived ones deleted. Of altered ones, more than bars goes back.
 	Removed, Revived, Altered int
 
@@ -37,8 +37,8 @@ type Admissions[Name ~string] struct {
 	Altered  []Name // they get other permissions, or another secret
 }
 
-// HeldBar is a bar with its subscriber.
-type HeldBar struct {
+// SubscriberBar is a bar with its subscriber.
+type SubscriberBar struct {
 	Number identity.Number
 	odb.Bar
 }
@@ -114,13 +114,13 @@ func withTwins(one, other storage.Reader, visit func(s, twin *shprofile.Subscrib
 }
 
 // outlasting returns the bars of a subscriber that its twin does not hold for as long.
-func (c *comparison) outlasting(s, twin *shprofile.Subscriber) (bars []HeldBar) {
+func (c *comparison) outlasting(s, twin *shprofile.Subscriber) (bars []SubscriberBar) {
 	for _, b := range s.Bars {
 		lasts := func(o odb.Bar) bool {
 			return o.Category == b.Category && o.Reason == b.Reason && (o.Until.IsZero() || b.Ended(o.Until))
 		}
 		if !b.Ended(c.now) && !slices.ContainsFunc(twin.Bars, lasts) {
-			bars = append(bars, HeldBar{s.Number, b})
+			bars = append(bars, SubscriberBar{s.Number, b})
 		}
 	}
 	return bars

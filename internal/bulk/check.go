@@ -96,7 +96,7 @@ func (j *job) check() error {
 				s.task, faults = j.plan(s.key(), s.rows)
 				if len(faults) > 0 {
 					j.reject(s.key(), faults...)
-					s.task, s.rows = jobs.OrFormerHolder(s.key(), jobs.FindTask), nil // only so that it is not removed
+					s.task, s.rows = jobs.OrFormerOwner(s.key(), jobs.FindTask), nil // only so that it is not removed
 				}
 			}
 			if !yield(s, err) {

@@ -80,7 +80,7 @@ func (j *job) named(key identity.Key, task func(identity.Key) jobs.Task) jobs.Ta
 	if j.isBlock {
 		return task(key)
 	}
-	return jobs.OrFormerHolder(key, task)
+	return jobs.OrFormerOwner(key, task)
 }
 
 // each plans the same task for every subscriber.

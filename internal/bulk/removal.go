@@ -39,10 +39,10 @@ func (r *removal) spare(result jobs.Result) {
 	}
 	r.spared.Add(spool.Record{Key: string(result.Number)})
 	if taken, ok := errors.AsType[*change.Taken](result.Refusal); ok {
-		r.spared.Add(spool.Record{Key: string(taken.Holder)})
+		r.spared.Add(spool.Record{Key: string(taken.Owner)})
 	}
 	if givenUp, ok := errors.AsType[*jobs.GivenUp](result.Refusal); ok {
-		for _, n := range givenUp.Holders {
+		for _, n := range givenUp.Owners {
 			r.spared.Add(spool.Record{Key: string(n)})
 		}
 	}

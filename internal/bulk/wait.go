@@ -16,15 +16,15 @@ func (j *job) follow(result jobs.Result) {
 	if j.DryRun || result.Number == "" {
 		return
 	}
-	for _, push := range result.Owed {
+	for _, push := range result.Pending {
 		if i, found := slices.BinarySearch(j.report.Telling, push.Host); !found {
 			j.report.Telling = slices.Insert(j.report.Telling, i, push.Host)
 		}
 	}
 	switch {
 	case j.Order.Wait == 0:
-	case len(result.Owed) > 0:
-		text, _ := json.Marshal(result.Owed) // texts and numbers cannot fail
+	case len(result.Pending) > 0:
+		text, _ := json.Marshal(result.Pending) // texts and numbers cannot fail
 		j.pushes.Add(spool.Record{Value: string(text)})
 	case result.UpToDate:
 		j.totals.Confirmed++

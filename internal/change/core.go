@@ -57,8 +57,8 @@ type Config struct {
 	MaxItem     int  // bytes
 	MaxXMLDepth int
 	PushTimeout time.Duration
-	OnPush      func(identity.Host, notify.Outcome, time.Duration) // see notify.Config
-	Retention   time.Duration                                      // how long the history keeps an entry; zero: for ever
+	OnPush      func(identity.Host, notify.AnswerKind, time.Duration) // see notify.Config
+	Retention   time.Duration                                         // how long the history keeps an entry; zero: for ever
 	Now         func() time.Time
 	Log         zerolog.Logger
 }

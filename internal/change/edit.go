@@ -164,7 +164,7 @@ func (e *Edit) storeRecord() error {
 	}
 	err := e.Tx.PutSubscriber(*e.Subscriber)
 	if clash, ok := errors.AsType[*storage.TakenError](err); ok {
-		other, err := e.Tx.Subscriber(clash.Holder)
+		other, err := e.Tx.Subscriber(clash.Owner)
 		if err != nil {
 			return err
 		}

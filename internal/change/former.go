@@ -29,7 +29,7 @@ func FormerOwners(r storage.Reader, key identity.Key) ([]FormerOwner, error) {
 
 // appendOwners passes over those for whom a domain, if there is one, is not at home.
 func appendOwners(owners []FormerOwner, r storage.Reader, key identity.Key, domain string) ([]FormerOwner, error) {
-	ids, err := storage.Collect(r.FormerHolders(key), 0)
+	ids, err := storage.Collect(r.FormerOwners(key), 0)
 	if err != nil {
 		return nil, err
 	}

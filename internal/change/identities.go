@@ -89,8 +89,8 @@ func SpellsAnother(r storage.Reader, key identity.Key, owner shprofile.Subscribe
 
 // Taken is in the refusal of an identity that another subscriber has.
 type Taken struct {
-	Key    identity.Key
-	Holder identity.Number
+	Key   identity.Key
+	Owner identity.Number
 	error
 }
 

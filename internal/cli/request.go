@@ -49,7 +49,7 @@ func (r *Run) Client() (*rest.Client, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.Session, err = node.ReachStore(r.Ctx(), folder, NamedStore(), Author(), r.Fallback); err != nil {
+		if r.Session, err = node.Reach(r.Ctx(), folder, NamedStore(), Author(), r.Fallback); err != nil {
 			return nil, err
 		}
 		if r.Offline() {
@@ -100,10 +100,10 @@ type paged[In any] interface {
 }
 
 // WholePages asks for as much of a list at a time as the server gives.
-var WholePages = api.Paging{Limit: 1000}
+var WholePages = rest.Paging{Limit: 1000}
 
 // Pages yields the items of each page of a list.
-func Pages[In, T any, P paged[In]](r *Run, e api.Endpoint[In, api.Page[T]], in In) iter.Seq2[[]T, error] {
+func Pages[In, T any, P paged[In]](r *Run, e api.Endpoint[In, rest.Page[T]], in In) iter.Seq2[[]T, error] {
 	return func(yield func([]T, error) bool) {
 		for {
 			page, err := Call(r, e, in)

@@ -14,7 +14,7 @@ import (
 // Findings is what a task saw of its subscriber, for a job's limits and its report.
 type Findings struct {
 	BarsBefore, BarsAfter odb.Bars
-	ByFormerIdentity      bool // see OrFormerHolder
+	ByFormerIdentity      bool // see OrFormerOwner
 	KeptBars              bool // the subscriber keeps a bar, or barring of its own, that its record lacks
 	IMSIChange            *IMSIChange
 	Differences           []change.Difference // only of a task that is Explained

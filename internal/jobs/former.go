@@ -11,15 +11,15 @@ import (
 
 // GivenUp is in the refusal of an identity that nobody has, and that subscribers had before.
 type GivenUp struct {
-	Holders []identity.Number // their numbers today
+	Owners []identity.Number // their numbers today
 	error
 }
 
 func (g *GivenUp) Unwrap() error { return g.error }
 
-// OrFormerHolder performs a task for the subscriber with an identity, or if nobody has it, for
+// OrFormerOwner performs a task for the subscriber with an identity, or if nobody has it, for
 // the one who gave it up. A list from another system may not know of a new number yet.
-func OrFormerHolder(key identity.Key, task func(identity.Key) Task) Task {
+func OrFormerOwner(key identity.Key, task func(identity.Key) Task) Task {
 	return func(j *Job, t *change.Tx, result *Result) error {
 		unknown := task(key)(j, t, result)
 		if !errors.Is(unknown, ErrNobody) {

@@ -38,7 +38,7 @@ type Job struct {
 	opening change.Entry
 	planned map[cug.Name]cug.Group // the groups that Check has pretended to store
 	edited  map[programEdit][]byte
-	turn    storage.Turn
+	turn    storage.QueuedJob
 	endTurn func() // nil while it is not in the line
 }
 
@@ -60,7 +60,7 @@ func (svc *Service) NewJob(ctx context.Context, order change.Order, p Purpose) (
 	return &Job{
 		Network: network, core: svc.Core, order: order, planned: map[cug.Name]cug.Group{}, edited: map[programEdit][]byte{},
 		opening: change.Entry{Action: storage.Action(history.JobPrefix + p.Action), Subject: p.Subject, Reason: p.Reason, Note: p.Note},
-		turn:    storage.Turn{ID: rand.Int64(), Reason: p.Reason, What: fmt.Sprintf("%s %s, by %s", p.Action, p.Subject, order.Author)},
+		turn:    storage.QueuedJob{ID: rand.Int64(), Reason: p.Reason, What: fmt.Sprintf("%s %s, by %s", p.Action, p.Subject, order.Author)},
 	}, err
 }
 
@@ -72,7 +72,7 @@ type Result struct {
 
 	Claims   []identity.Key // the identities that the subscriber gains; only Check gives them
 	KeptEnd  bool           // a bar ends later than the task said
-	Owed     []PendingPNR   // the pushes that it calls for, or if none, those outstanding
+	Pending  []PendingPNR   // the pushes that it calls for, or if none, those outstanding
 	UpToDate bool           // some subscribed AS has the latest data
 	Notes    []string       // on what an undo leaves as it is
 	Findings
@@ -119,7 +119,7 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 		}
 		numbered := j.turn // so that StopJob finds it
 		numbered.Job = opening.Revision
-		return t.PutTurn(numbered, turnLease)
+		return t.PutQueuedJob(numbered, turnLease)
 	})
 	switch last := len(results) - 1; {
 	case err == nil:

@@ -16,7 +16,7 @@ type Task func(*Job, *change.Tx, *Result) error
 
 func (task Task) perform(j *Job, t *change.Tx, result *Result) error {
 	err := task(j, t, result)
-	result.Owed, result.UpToDate = t.TakePushes()
+	result.Pending, result.UpToDate = t.TakePushes()
 	if refusal.CauseOf(err) != 0 {
 		*result = Result{Number: result.Number, Refusal: err}
 	}

@@ -21,7 +21,7 @@ const (
 	retryEvery = 100 * time.Millisecond
 )
 
-func areRivals(a, b storage.Turn) bool {
+func areRivals(a, b storage.QueuedJob) bool {
 	return a.Reason == "" || b.Reason == "" || a.Reason == b.Reason
 }
 
@@ -53,10 +53,10 @@ func (j *Job) TakeTurn(ctx context.Context, tell func(string)) error {
 }
 
 // joinLine joins the line or stays in it, and returns the first rival that is ahead.
-func (j *Job) joinLine(ctx context.Context) (rival *storage.Turn, _ error) {
+func (j *Job) joinLine(ctx context.Context) (rival *storage.QueuedJob, _ error) {
 	err := j.core.Config.Store.Update(ctx, func(tx storage.Tx) error {
 		rival = nil
-		line, err := tx.Turns()
+		line, err := tx.QueuedJobs()
 		if err != nil {
 			return err
 		}
@@ -71,17 +71,17 @@ func (j *Job) joinLine(ctx context.Context) (rival *storage.Turn, _ error) {
 				rival = &ahead
 				break
 			}
-			if err := tx.DeleteTurn(ahead.ID); err != nil {
+			if err := tx.DeleteQueuedJob(ahead.ID); err != nil {
 				return err
 			}
 		}
-		return tx.PutTurn(j.turn, turnLease)
+		return tx.PutQueuedJob(j.turn, turnLease)
 	})
 	return rival, err
 }
 
-func findTurn(tx storage.Tx, is func(storage.Turn) bool) (*storage.Turn, error) {
-	line, err := tx.Turns()
+func findTurn(tx storage.Tx, is func(storage.QueuedJob) bool) (*storage.QueuedJob, error) {
+	line, err := tx.QueuedJobs()
 	if i := slices.IndexFunc(line, is); i >= 0 {
 		return &line[i], nil
 	}
@@ -91,11 +91,11 @@ func findTurn(tx storage.Tx, is func(storage.Turn) bool) (*storage.Turn, error) 
 func renewTurn(ctx context.Context, store storage.Store, id int64) {
 	for change.Pause(ctx, renewEvery) {
 		_ = store.Update(ctx, func(tx storage.Tx) error { // if the turn is lost for it, checkTurn says so
-			turn, err := findTurn(tx, func(turn storage.Turn) bool { return turn.ID == id })
+			turn, err := findTurn(tx, func(turn storage.QueuedJob) bool { return turn.ID == id })
 			if turn == nil {
 				return err
 			}
-			return tx.PutTurn(*turn, turnLease)
+			return tx.PutQueuedJob(*turn, turnLease)
 		})
 	}
 }
@@ -106,7 +106,7 @@ func (j *Job) checkTurn(tx storage.Tx) error {
 	if j.endTurn == nil {
 		return nil
 	}
-	turn, err := findTurn(tx, func(turn storage.Turn) bool { return turn.ID == j.turn.ID })
+	turn, err := findTurn(tx, func(turn storage.QueuedJob) bool { return turn.ID == j.turn.ID })
 	switch {
 	case turn != nil || err != nil:
 		return err
@@ -125,14 +125,14 @@ func (j *Job) EndTurn() {
 	j.endTurn()
 	j.endTurn = nil
 	// If this fails, the lease runs out.
-	_ = j.core.Config.Store.Update(context.Background(), func(tx storage.Tx) error { return tx.DeleteTurn(j.turn.ID) })
+	_ = j.core.Config.Store.Update(context.Background(), func(tx storage.Tx) error { return tx.DeleteQueuedJob(j.turn.ID) })
 }
 
 // StopJob takes the turn from the job that a change opens, if that is running on any
 // server. Once it has returned, the job stores nothing more. A dry run only looks.
 func (svc *Service) StopJob(ctx context.Context, by change.Actor, opening change.Revision, dryRun bool) (running bool, _ error) {
 	err := svc.Config.Store.Update(ctx, func(tx storage.Tx) error {
-		turn, err := findTurn(tx, func(turn storage.Turn) bool { return turn.Job == opening })
+		turn, err := findTurn(tx, func(turn storage.QueuedJob) bool { return turn.Job == opening })
 		running = turn != nil
 		switch {
 		case !running || dryRun:
@@ -141,7 +141,7 @@ func (svc *Service) StopJob(ctx context.Context, by change.Actor, opening change
 			return refusal.Forbidden.Errorf("the token %s is tied to the reason %s, unlike the running job %d; use another token to stop it",
 				by.Author, by.OnlyReason, opening)
 		}
-		return tx.DeleteTurn(turn.ID)
+		return tx.DeleteQueuedJob(turn.ID)
 	})
 	return running, err
 }

@@ -43,7 +43,7 @@ func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	}
 	if fixture.Name == "" {
 		fixture = l.config.Fixture
-	} else if err := l.config.Rehearse(ctx, fixture); err != nil {
+	} else if err := l.config.DryRun(ctx, fixture); err != nil {
 		return Reset{}, err
 	}
 	l.resetting.Lock()

@@ -25,9 +25,9 @@ type Config struct {
 	Fixture       Fixture
 
 	HSS *operations.Set
-	// Load adds a fixture to the store. Rehearse says whether an empty store would take it.
-	Load, Rehearse func(context.Context, Fixture) error
-	Log            zerolog.Logger
+	// Load adds a fixture to the store. DryRun says whether an empty store would take it.
+	Load, DryRun func(context.Context, Fixture) error
+	Log          zerolog.Logger
 }
 
 // Lab is safe for concurrent use.

@@ -56,7 +56,7 @@ func (m *Metrics) Handler(h *operations.Set, log zerolog.Logger) http.Handler {
 }
 
 // Pushed is for notify.Config.OnPush.
-func (m *Metrics) Pushed(host identity.Host, outcome notify.Outcome, delay time.Duration) {
+func (m *Metrics) Pushed(host identity.Host, outcome notify.AnswerKind, delay time.Duration) {
 	label := "refused"
 	switch outcome {
 	case notify.Success:

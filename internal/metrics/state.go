@@ -65,7 +65,7 @@ func (s *state) Collect(out chan<- prometheus.Metric) {
 	gauge(subscriptions, float64(survey.Subscriptions))
 	for host, p := range survey.Peers {
 		gauge(peerLinks, float64(p.Links), string(host))
-		gauge(outboxDepth, float64(p.Owed), string(host))
+		gauge(outboxDepth, float64(p.Unconfirmed), string(host))
 		gauge(outboxRefused, float64(p.Refused), string(host))
 		gauge(outboxAge, p.Behind.Seconds(), string(host))
 	}

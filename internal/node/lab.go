@@ -20,7 +20,7 @@ func (n *Node) newLab() *lab.Lab {
 	c := n.config.Lab
 	return lab.New(lab.Config{
 		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixture: c.Fixture,
-		HSS: n.HSS, Log: n.config.Log, Load: n.load, Rehearse: n.tryFixture,
+		HSS: n.HSS, Log: n.config.Log, Load: n.load, DryRun: n.tryFixture,
 	})
 }
 

@@ -37,12 +37,8 @@ type Session struct {
 }
 
 // Reach connects to the folder's server, or runs the same handlers in this process.
-func Reach(ctx context.Context, folder datadir.Folder, author string, fallback Fallback) (*Session, error) {
-	return ReachStore(ctx, folder, "", author, fallback)
-}
-
-// ReachStore is Reach for a command that must work on the database of a URL, unless that is "".
-func ReachStore(ctx context.Context, folder datadir.Folder, url, author string, fallback Fallback) (*Session, error) {
+// Unless url is "", the folder must use that database.
+func Reach(ctx context.Context, folder datadir.Folder, url, author string, fallback Fallback) (*Session, error) {
 	err := folder.CheckUnserved(ctx)
 	if err == nil && fallback == NeedServer {
 		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data",

@@ -8,6 +8,7 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -42,14 +43,14 @@ func (svc *Service) Dial(ctx context.Context, order change.Order, who change.Who
 		if err != nil {
 			return err
 		}
-		code, err := barring.ParseCode(dialled, network.ACRCode)
+		code, err := mmi.ParseCode(dialled, network.ACRCode)
 		if err != nil {
 			return refusal.Invalid.Wrap(err)
 		}
 		e.Entry.Note = code.String()
 		facts := e.AliasSet().Situation(network).Facts(e.Tx.Now)
 		return changeBarring(e, func(doc []byte) ([]byte, error) {
-			o, err := barring.Dial(doc, e.Subscriber.CallBarring, code, facts)
+			o, err := mmi.Dial(doc, e.Subscriber.CallBarring, code, facts)
 			if _, refused := errors.AsType[barring.MAPError](err); err != nil && !refused {
 				return nil, err
 			}

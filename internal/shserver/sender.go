@@ -71,7 +71,7 @@ func (s sender) Send(ctx context.Context, to change.Subscription, data shprofile
 	}
 }
 
-func answerKindOf(err error) notify.Outcome {
+func answerKindOf(err error) notify.AnswerKind {
 	refusal, answered := errors.AsType[*sh.Error](err)
 	switch {
 	case !answered:

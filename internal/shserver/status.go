@@ -21,10 +21,10 @@ type Survey struct {
 
 // PeerFigures say how one peer is keeping up.
 type PeerFigures struct {
-	Links   int
-	Owed    int           // pushes that it has not confirmed
-	Refused int           // of those, for good
-	Behind  time.Duration // the age of the oldest of the others
+	Links       int
+	Unconfirmed int           // pushes that it has not confirmed
+	Refused     int           // of those, for good
+	Behind      time.Duration // the age of the oldest of the others
 }
 
 // Survey reads the whole outbox.
@@ -61,7 +61,7 @@ func (srv *Server) figures(r storage.Reader, links []Link) (map[identity.Host]Pe
 			continue
 		}
 		p := peers[m.Host]
-		p.Owed++
+		p.Unconfirmed++
 		if m.Refusal != "" {
 			p.Refused++
 		} else {
@@ -94,9 +94,9 @@ func (srv *Server) Status(ctx context.Context) (Status, error) {
 // PeerStatus is a peer with its links and its backlog.
 type PeerStatus struct {
 	change.Peer
-	Listed bool   // if not, a lab has admitted it
-	Links  []Link // to any server
-	Owed   int    // marks in the outbox
+	Listed      bool   // if not, a lab has admitted it
+	Links       []Link // to any server
+	Unconfirmed int    // marks in the outbox
 
 	// Only Peer fills these in.
 	Activity   []Activity
@@ -125,7 +125,7 @@ func (srv *Server) Peer(ctx context.Context, host identity.Host) (PeerStatus, er
 		return found[0], err
 	})
 	p.Activity = srv.activity.list(host)
-	if err == nil && !p.Listed && len(p.Links)+p.Owed+len(p.Activity)+len(p.Subscribed) == 0 {
+	if err == nil && !p.Listed && len(p.Links)+p.Unconfirmed+len(p.Activity)+len(p.Subscribed) == 0 {
 		err = unknownPeer(host)
 	}
 	return p, err
@@ -166,7 +166,7 @@ func (srv *Server) peerStatuses(r storage.Reader, only identity.Host) (all []Pee
 		if err != nil && refusal.CauseOf(err) == 0 {
 			return nil, err
 		}
-		status := PeerStatus{Peer: p.Peer, Listed: p.listed, Owed: figures[host].Owed}
+		status := PeerStatus{Peer: p.Peer, Listed: p.listed, Unconfirmed: figures[host].Unconfirmed}
 		status.Host = host
 		for _, l := range links {
 			if l.Host == host {

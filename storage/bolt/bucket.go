@@ -21,7 +21,7 @@ const (
 	meta          bucket = iota // name: the format, and the header
 	subscribers                 // subscriber ID: subscriber
 	identities                  // identity key: alias set ID
-	formerHolders               // identity key, subscriber ID: both again
+	formerOwners                // identity key, subscriber ID: both again
 	barEnds                     // time, subscriber ID: both again
 	items                       // alias set ID, Service-Indication: item
 	groups                      // name: group
@@ -46,7 +46,7 @@ var buckets = [bucketCount]bucketFormat{
 	meta:          {"shush", 1, nil},
 	subscribers:   {"subscribers", 1, inBackup(subscriberLayout)},
 	identities:    {"identities", 1, nil},
-	formerHolders: {"former-holders", 1, inBackup(formerHolderLayout)},
+	formerOwners:  {"former-holders", 1, inBackup(formerOwnerLayout)},
 	barEnds:       {"bar-ends", 1, nil},
 	items:         {"items", 1, inBackup(aliasSetItemLayout)},
 	groups:        {"groups", 1, inBackup(groupLayout)},

@@ -40,10 +40,10 @@ func (*tx) Push(storage.MarkKey) (storage.Push, error) { return storage.Push{}, 
 
 func (*tx) EndPush(storage.MarkKey, storage.PushResult) error { return nil }
 
-func (t *tx) Turns() ([]storage.Turn, error) { return slices.Clone(t.store.jobs), nil }
+func (t *tx) QueuedJobs() ([]storage.QueuedJob, error) { return slices.Clone(t.store.jobs), nil }
 
-func (t *tx) PutTurn(job storage.Turn, _ time.Duration) error {
-	if i := slices.IndexFunc(t.store.jobs, func(other storage.Turn) bool { return other.ID == job.ID }); i >= 0 {
+func (t *tx) PutQueuedJob(job storage.QueuedJob, _ time.Duration) error {
+	if i := slices.IndexFunc(t.store.jobs, func(other storage.QueuedJob) bool { return other.ID == job.ID }); i >= 0 {
 		t.store.jobs[i] = job
 	} else {
 		t.store.jobs = append(t.store.jobs, job)
@@ -51,7 +51,7 @@ func (t *tx) PutTurn(job storage.Turn, _ time.Duration) error {
 	return nil
 }
 
-func (t *tx) DeleteTurn(id int64) error {
-	t.store.jobs = slices.DeleteFunc(t.store.jobs, func(job storage.Turn) bool { return job.ID == id })
+func (t *tx) DeleteQueuedJob(id int64) error {
+	t.store.jobs = slices.DeleteFunc(t.store.jobs, func(job storage.QueuedJob) bool { return job.ID == id })
 	return nil
 }

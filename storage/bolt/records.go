@@ -253,7 +253,7 @@ func headerLayout(c *codec, h *storage.Header) {
 	}
 }
 
-func formerHolderLayout(c *codec, h *storage.FormerHolder) {
+func formerOwnerLayout(c *codec, h *storage.FormerOwner) {
 	text(c, &h.Identity)
 	number(c, &h.Subscriber)
 }

@@ -30,7 +30,7 @@ type Store struct {
 	damage    atomic.Pointer[error] // the first that was met
 	updates   *queue.Queue
 	snapshots snapshots
-	jobs      []storage.Turn        // their queue, which ends with the process; only the writer uses it
+	jobs      []storage.QueuedJob   // their queue, which ends with the process; only the writer uses it
 	commit    func(*bbolt.Tx) error // tests make it slow or fail
 	closed    atomic.Bool
 	halted    context.Context // ends when a commit has no known outcome

@@ -47,17 +47,17 @@ func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
 	}
 }
 
-func (t *tx) FormerHolders(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
-	found := scanPrefix(t, formerHolders, key{}.text(string(k)), formerHolderLayout)
-	return storage.Map(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
+func (t *tx) FormerOwners(k identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
+	found := scanPrefix(t, formerOwners, key{}.text(string(k)), formerOwnerLayout)
+	return storage.Map(found, func(h storage.FormerOwner) shprofile.SubscriberID { return h.Subscriber })
 }
 
-func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
-	return scanPrefix(t, formerHolders, nil, formerHolderLayout)
+func (t *tx) AllFormerOwners() iter.Seq2[storage.FormerOwner, error] {
+	return scanPrefix(t, formerOwners, nil, formerOwnerLayout)
 }
 
-func (t *tx) PutFormerHolder(h storage.FormerHolder) error {
-	return put(t, formerHolders, key{}.text(string(h.Identity)).number(uint64(h.Subscriber)), formerHolderLayout, h)
+func (t *tx) PutFormerOwner(h storage.FormerOwner) error {
+	return put(t, formerOwners, key{}.text(string(h.Identity)).number(uint64(h.Subscriber)), formerOwnerLayout, h)
 }
 
 func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {
@@ -137,7 +137,7 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 	for _, k := range changed {
 		switch other, err := t.Locate(k); {
 		case err == nil && other.Subscriber != next.ID:
-			return &storage.TakenError{Key: k, Holder: other.Subscriber}
+			return &storage.TakenError{Key: k, Owner: other.Subscriber}
 		case err != nil && !storage.Absent(err):
 			return err
 		}
@@ -151,8 +151,8 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 		if _, kept := has[k]; kept {
 			continue
 		}
-		former := storage.FormerHolder{Identity: k, Subscriber: old.ID}
-		if err := errors.Join(t.remove(identities, key(k)), t.PutFormerHolder(former)); err != nil {
+		former := storage.FormerOwner{Identity: k, Subscriber: old.ID}
+		if err := errors.Join(t.remove(identities, key(k)), t.PutFormerOwner(former)); err != nil {
 			return err
 		}
 	}

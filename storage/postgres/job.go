@@ -13,16 +13,16 @@ const (
 		ON CONFLICT (id) DO UPDATE SET job = excluded.job, lease_end = excluded.lease_end`
 )
 
-var jobQueue = newTable[storage.Turn]("job_queue", "id")
+var jobQueue = newTable[storage.QueuedJob]("job_queue", "id")
 
-func (t *tx) Turns() ([]storage.Turn, error) {
+func (t *tx) QueuedJobs() ([]storage.QueuedJob, error) {
 	return storage.Collect(jobQueue.each(func() ([]row, error) { return t.query(selectJobs, nil) }), 0)
 }
 
-func (t *tx) PutTurn(job storage.Turn, lease time.Duration) error {
+func (t *tx) PutQueuedJob(job storage.QueuedJob, lease time.Duration) error {
 	return t.write(statement{sql: putJob, args: append(arguments(job.ID, job.Reason, job.What, job.Job), lease)})
 }
 
-func (t *tx) DeleteTurn(id int64) error {
+func (t *tx) DeleteQueuedJob(id int64) error {
 	return t.write(statement{sql: jobQueue.remove, args: arguments(id)})
 }

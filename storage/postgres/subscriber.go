@@ -25,10 +25,10 @@ type (
 )
 
 var (
-	subscribers   = newTable[subscriberRow]("subscribers", "id")
-	barEnds       = newTable[storage.BarEnd]("subscribers", "next_bar_end, id")
-	identities    = newTable[identityRow]("identities", "identity")
-	formerHolders = newTable[storage.FormerHolder]("former_holders", "identity, subscriber")
+	subscribers  = newTable[subscriberRow]("subscribers", "id")
+	barEnds      = newTable[storage.BarEnd]("subscribers", "next_bar_end, id")
+	identities   = newTable[identityRow]("identities", "identity")
+	formerOwners = newTable[storage.FormerOwner]("former_holders", "identity, subscriber")
 )
 
 func (r subscriberRow) record() shprofile.Subscriber { return r.Subscriber }
@@ -64,17 +64,17 @@ func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
 	return storage.Map(found, func(r identityRow) identity.Key { return r.Identity })
 }
 
-func (t *tx) FormerHolders(key identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
-	found := formerHolders.scan(t, selection{where: "identity = $1", args: arguments(key)})
-	return storage.Map(found, func(h storage.FormerHolder) shprofile.SubscriberID { return h.Subscriber })
+func (t *tx) FormerOwners(key identity.Key) iter.Seq2[shprofile.SubscriberID, error] {
+	found := formerOwners.scan(t, selection{where: "identity = $1", args: arguments(key)})
+	return storage.Map(found, func(h storage.FormerOwner) shprofile.SubscriberID { return h.Subscriber })
 }
 
-func (t *tx) AllFormerHolders() iter.Seq2[storage.FormerHolder, error] {
-	return formerHolders.scan(t, selection{})
+func (t *tx) AllFormerOwners() iter.Seq2[storage.FormerOwner, error] {
+	return formerOwners.scan(t, selection{})
 }
 
-func (t *tx) PutFormerHolder(h storage.FormerHolder) error {
-	return t.write(statement{sql: formerHolders.put, args: formerHolders.encode(h)})
+func (t *tx) PutFormerOwner(h storage.FormerOwner) error {
+	return t.write(statement{sql: formerOwners.put, args: formerOwners.encode(h)})
 }
 
 func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
@@ -145,7 +145,7 @@ func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
 	for key := range had {
 		if _, kept := has[key]; !kept {
 			_ = t.write(statement{sql: identities.remove, args: arguments(key)}, locationOf(key))
-			_ = t.PutFormerHolder(storage.FormerHolder{Identity: key, Subscriber: old.ID})
+			_ = t.PutFormerOwner(storage.FormerOwner{Identity: key, Subscriber: old.ID})
 		}
 	}
 	for _, set := range old.AliasSets {
@@ -167,7 +167,7 @@ func (t *tx) checkFree(keys []identity.Key) error {
 	for _, key := range keys {
 		switch other, err := t.Locate(key); {
 		case err == nil:
-			return &storage.TakenError{Key: key, Holder: other.Subscriber}
+			return &storage.TakenError{Key: key, Owner: other.Subscriber}
 		case !storage.Absent(err):
 			return err
 		}

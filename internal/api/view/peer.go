@@ -57,7 +57,7 @@ func PeerOf(p shserver.PeerStatus) Peer {
 	return Peer{
 		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, WriteODB: p.WriteODB,
 		Pull: list(p.Pull), Update: list(p.Update), Subscribe: list(p.Subscribe),
-		Links: convert.Each(p.Links, LinkOf), Outbox: p.Owed, ServerNames: p.ServerNames,
+		Links: convert.Each(p.Links, LinkOf), Outbox: p.Unconfirmed, ServerNames: p.ServerNames,
 		ItemGrants: itemGrantsOf(p.Peer), Subscribed: convert.Each(p.Subscribed, subscribedOf), Requests: convert.Each(p.Activity, requestsOf),
 	}
 }

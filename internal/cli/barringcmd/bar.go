@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -59,7 +60,7 @@ func bar(r *cli.Run) error {
 		Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(),
 		Replace: r.Bool("replace"), Widen: r.Bool("widen"), Waiting: submit.Waiting(r),
 	}
-	return submit.Change(r, api.SetBars, in, func(out api.Edited) {
+	return submit.Change(r, api.SetBars, in, func(out view.Edited) {
 		verb := "is now"
 		if !out.Changed {
 			verb = "was already"

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -28,7 +29,7 @@ func programCommands() []cli.Command {
 	}
 	several := "outgoing, incoming and all stand for several programs.\n\n" + programs
 	service := cli.Texts("service", "only for this basic service `GROUP`: "+cli.Joined(slices.Collect(barring.AllServices.All())))
-	provision := func(e api.Endpoint[api.ProgramsRequest, api.BarringEdited]) func(*cli.Run) error {
+	provision := func(e api.Endpoint[api.ProgramsRequest, view.BarringEdited]) func(*cli.Run) error {
 		return func(r *cli.Run) error { return editBarring(r, e, readPrograms(r)) }
 	}
 	return []cli.Command{{
@@ -97,14 +98,14 @@ func documentCommands() []cli.Command {
 		Name: "show", Args: "WHO", Summary: "show the programs, rules and lists, and warn of rules that defeat others",
 		Examples: []string{"shush barring show +4930123456"},
 		Run: func(r *cli.Run) error {
-			return cli.CallAndShow(r, api.ShowBarring, r.Subject(0), func(b api.Barring) { describe.Barring(r, b) })
+			return cli.CallAndShow(r, api.ShowBarring, r.Subject(0), func(b view.Barring) { describe.Barring(r, b) })
 		},
 	}, {
 		Name: "get", Args: "WHO", Summary: "print the MMTelServices document as an AS gets it",
 		Examples: []string{"shush barring get +4930123456"},
 		Run: func(r *cli.Run) error {
 			name := api.ItemName{Subject: r.Subject(0), Item: string(shprofile.MMTelServices)}
-			return cli.CallAndShow(r, api.GetItem, name, func(it api.Item) { r.SayDocument(it.ServiceData) })
+			return cli.CallAndShow(r, api.GetItem, name, func(it view.Item) { r.SayDocument(it.ServiceData) })
 		},
 	}, {
 		Name: "put", Args: "WHO FILE", Summary: "store a simservs or MMTelServices document, alone or inside Sh-Data",
@@ -175,11 +176,11 @@ func isOn(r *cli.Run, i int) bool {
 	return word == "on"
 }
 
-func editBarring[In any](r *cli.Run, e api.Endpoint[In, api.BarringEdited], in In) error {
-	return submit.Change(r, e, in, func(out api.BarringEdited) { sayBarringEdited(r, out) })
+func editBarring[In any](r *cli.Run, e api.Endpoint[In, view.BarringEdited], in In) error {
+	return submit.Change(r, e, in, func(out view.BarringEdited) { sayBarringEdited(r, out) })
 }
 
-func sayBarringEdited(r *cli.Run, out api.BarringEdited) {
+func sayBarringEdited(r *cli.Run, out view.BarringEdited) {
 	describe.Edited(r, out.Edited)
 	describe.Differences(r, out.Differences)
 	for _, note := range out.Notes {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/submit"
 	"example.com/shush/internal/times"
@@ -67,7 +68,7 @@ func listParty(r *cli.Run, allow bool) error {
 		in.Until = in.Since.Add(cli.Parsed(r, "for", times.ParseDuration))
 	}
 	in.Party, in.RuleSet = party(r)
-	return submit.Change(r, api.ListParty, in, func(out api.BarringEdited) {
+	return submit.Change(r, api.ListParty, in, func(out view.BarringEdited) {
 		sayBarringEdited(r, out)
 		if out.LongerStays {
 			r.Sayf("To shorten it, repeat the command with --replace.")

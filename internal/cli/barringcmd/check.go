@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
@@ -95,7 +96,7 @@ func check(r *cli.Run) (err error) {
 			r.Notef("warning: %.40q is none of the usual media: %s", medium, cli.Joined(sdpMedia))
 		}
 	}
-	return cli.CallAndShow(r, api.Check, in, func(v api.Verdict) { sayVerdict(r, v) })
+	return cli.CallAndShow(r, api.Check, in, func(v view.Verdict) { sayVerdict(r, v) })
 }
 
 func readCUGBody(r *cli.Run, name string) (*string, error) {
@@ -117,7 +118,7 @@ func readCUGBody(r *cli.Run, name string) (*string, error) {
 	return new(string(body)), nil
 }
 
-func sayVerdict(r *cli.Run, v api.Verdict) {
+func sayVerdict(r *cli.Run, v view.Verdict) {
 	r.Sayf("%s", headline(v))
 	subscribers := map[screen.End]change.Who{screen.Caller: v.Caller, screen.Callee: v.Callee}
 	if v.DecidedAt != "" {
@@ -151,7 +152,7 @@ func sayVerdict(r *cli.Run, v api.Verdict) {
 	}
 }
 
-func headline(v api.Verdict) string {
+func headline(v view.Verdict) string {
 	switch {
 	case v.Unreadable != "":
 		return fmt.Sprintf("No verdict: the data is unreadable, and an AS would answer %d.", v.SIPStatus)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -32,7 +33,7 @@ func CUG() cli.Command {
 		Flags:    submit.WithWait(),
 		Run: func(r *cli.Run) error {
 			in := api.DeleteGroupRequest{GroupName: groupName(r), Waiting: submit.Waiting(r)}
-			return submit.Change(r, api.DeleteGroup, in, func(out api.GroupEdited) {
+			return submit.Change(r, api.DeleteGroup, in, func(out view.GroupEdited) {
 				r.Sayf("Deleted the group %s, which had %s; `shush undo %d` brings it back.",
 					out.Group.Name, cli.Count(out.MemberCount, "member"), out.Change)
 			})
@@ -46,7 +47,7 @@ func CUG() cli.Command {
 		Examples: []string{"shush cug list"},
 		Run: func(r *cli.Run) error {
 			groups := cli.Pages(r, api.ListGroups, cli.WholePages)
-			return cli.ShowTable(r, groups, "No groups.", "NAME|INTERLOCK|MEMBERS|MANAGER", func(g api.GroupSize) []string {
+			return cli.ShowTable(r, groups, "No groups.", "NAME|INTERLOCK|MEMBERS|MANAGER", func(g view.GroupSummary) []string {
 				return []string{string(g.Name), g.Interlock.String(), fmt.Sprint(g.MemberCount), g.Manager}
 			})
 		},
@@ -96,7 +97,7 @@ func createGroup(r *cli.Run) error {
 	if !r.IsSet("interlock") {
 		r.Misused("a group needs its interlock, as in --interlock 0441:00C8")
 	}
-	return cli.CallAndShow(r, api.CreateGroup, groupSettings(r, new(r.Arg(0))), func(out api.GroupEdited) {
+	return cli.CallAndShow(r, api.CreateGroup, groupSettings(r, new(r.Arg(0))), func(out view.GroupEdited) {
 		if out.Changed {
 			r.Sayf("Created the group %s, with the interlock %s.", out.Group.Name, out.Group.Interlock)
 		} else {
@@ -111,7 +112,7 @@ func setGroup(r *cli.Run) error {
 		r.Misused("say what to change: --interlock, --name, --manager or --note")
 	}
 	in.Waiting = submit.Waiting(r)
-	return submit.Change(r, api.SetGroup, in, func(out api.GroupEdited) {
+	return submit.Change(r, api.SetGroup, in, func(out view.GroupEdited) {
 		if out.Changed {
 			r.Sayf("Changed the group %s, which has %s.", out.Group.Name, cli.Count(out.MemberCount, "member"))
 		} else {
@@ -122,7 +123,7 @@ func setGroup(r *cli.Run) error {
 }
 
 func showGroup(r *cli.Run) error {
-	return cli.CallAndShow(r, api.ShowGroup, groupName(r), func(g api.GroupPicture) {
+	return cli.CallAndShow(r, api.ShowGroup, groupName(r), func(g view.GroupDetail) {
 		t := r.Table("")
 		t.Field("Name", string(g.Name))
 		t.Field("Interlock", g.Interlock.String())
@@ -154,7 +155,7 @@ func joinGroup(r *cli.Run) error {
 	}
 	in := api.JoinRequest{
 		Index: new(cli.Parsed(r, "index", cug.ParseIndex)), Restriction: cli.Parsed(r, "restriction", cug.ParseRestriction),
-		Services: api.ServicesOf(services), Preferential: r.Bool("preferential"),
+		Services: view.ServicesOf(services), Preferential: r.Bool("preferential"),
 	}
 	if submit.IsList(r, 1) {
 		return joinBlock(r, in)
@@ -179,7 +180,7 @@ func setAccess(r *cli.Run) error {
 		in.Incoming = new(cli.Parsed(r, "incoming", cug.ParseIncomingAccess))
 	}
 	if in == (api.AccessRequest{}) && !r.Bool("wait") {
-		return cli.CallAndShow(r, api.ShowMember, r.Subject(0), func(m api.Member) {
+		return cli.CallAndShow(r, api.ShowMember, r.Subject(0), func(m view.Member) {
 			if len(m.Memberships) == 0 {
 				r.Sayf("%s is in no group.", r.Arg(0))
 			}
@@ -192,15 +193,15 @@ func setAccess(r *cli.Run) error {
 	return editMember(r, api.SetAccess, in)
 }
 
-func editMember[In any](r *cli.Run, e api.Endpoint[In, api.MemberEdited], in In) error {
-	return submit.Change(r, e, in, func(out api.MemberEdited) { sayMemberEdited(r, out) })
+func editMember[In any](r *cli.Run, e api.Endpoint[In, view.MemberEdited], in In) error {
+	return submit.Change(r, e, in, func(out view.MemberEdited) { sayMemberEdited(r, out) })
 }
 
-func sayMemberEdited(r *cli.Run, out api.MemberEdited) {
+func sayMemberEdited(r *cli.Run, out view.MemberEdited) {
 	describe.Edited(r, out.Edited)
 	describe.Differences(r, out.Differences)
 	m := out.Member
-	hasPreferential := slices.ContainsFunc(m.Memberships, func(m api.Membership) bool { return m.Preferential })
+	hasPreferential := slices.ContainsFunc(m.Memberships, func(m view.Membership) bool { return m.Preferential })
 	if len(m.Memberships) > 0 && m.Outgoing != cug.OutgoingPermanent && !hasPreferential {
 		r.Sayf("Note: without a preferential group, every call that does not ask for a group or for access is refused.")
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -48,7 +49,7 @@ func setNetwork(r *cli.Run) error {
 	}
 	in.Waiting = submit.Waiting(r)
 	return submit.Change(r, api.SetNetwork, in, func(out api.NetworkEdited) {
-		describe.Edited(r, api.Edited{Delivery: out.Delivery})
+		describe.Edited(r, view.Edited{Delivery: out.Delivery})
 		describe.Differences(r, out.Differences)
 	})
 }

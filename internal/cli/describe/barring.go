@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
 )
 
 // Barring prints all of a subscriber's own barring.
-func Barring(r *cli.Run, b api.Barring) {
+func Barring(r *cli.Run, b view.Barring) {
 	t := r.Table("")
 	for _, p := range b.Programs {
 		t.Row(p.Program.String(), programState(p))
@@ -19,7 +19,7 @@ func Barring(r *cli.Run, b api.Barring) {
 	if b.Unreadable == "" {
 		t.Fields("Rules", cli.OrNone(cli.Each(b.Rules, Rule)))
 	}
-	t.Fields("Lists", cli.Each(b.Lists, func(l api.NamedList) string {
+	t.Fields("Lists", cli.Each(b.Lists, func(l view.NamedList) string {
 		return l.Name + ": " + cli.Joined(cli.OrNone(cli.Each(l.Identities, func(id identity.Public) string { return id.Key().String() })))
 	}))
 	t.Fields("Dynamic", cli.Each(b.DynamicBars, dynamicBarInFull))
@@ -32,7 +32,7 @@ func Barring(r *cli.Run, b api.Barring) {
 }
 
 // BarringInBrief adds what differs from a new subscriber's barring, in a few lines.
-func BarringInBrief(t *cli.Table, b api.Barring) {
+func BarringInBrief(t *cli.Table, b view.Barring) {
 	var lines []string
 	if b.Unreadable != "" {
 		lines = append(lines, "unreadable")
@@ -42,9 +42,9 @@ func BarringInBrief(t *cli.Table, b api.Barring) {
 			lines = append(lines, fmt.Sprintf("%s is %s", p.Program, p.State))
 		}
 	}
-	rules := slices.DeleteFunc(slices.Clone(b.Rules), func(r api.Rule) bool { return r.Program != 0 || r.Deactivated })
+	rules := slices.DeleteFunc(slices.Clone(b.Rules), func(r view.Rule) bool { return r.Program != 0 || r.Deactivated })
 	t.Fields("Own barring", cli.OrNone(append(lines, firstFew(cli.Each(rules, Rule))...)))
-	t.Field("Lists", cli.Joined(cli.Each(b.Lists, func(l api.NamedList) string { return fmt.Sprintf("%s (%d)", l.Name, len(l.Identities)) })))
+	t.Field("Lists", cli.Joined(cli.Each(b.Lists, func(l view.NamedList) string { return fmt.Sprintf("%s (%d)", l.Name, len(l.Identities)) })))
 	t.Fields("Dynamic", firstFew(cli.Each(b.DynamicBars, dynamicBarInFull)))
 	if b.Control != "provider" || b.LockedOut {
 		t.Row("Control", control(b))
@@ -60,7 +60,7 @@ func firstFew(lines []string) []string {
 	return append(lines[:few-1], fmt.Sprintf("and %d more, which `shush barring show` lists", len(lines)-few+1))
 }
 
-func barringOptions(t *cli.Table, b api.Barring) {
+func barringOptions(t *cli.Table, b view.Barring) {
 	if b.Override {
 		t.Row("Override", "has the OIP override category")
 	}
@@ -72,7 +72,7 @@ func barringOptions(t *cli.Table, b api.Barring) {
 	}
 }
 
-func programState(p api.Program) string {
+func programState(p view.Program) string {
 	if p.Note == "" {
 		return p.State
 	}
@@ -80,14 +80,14 @@ func programState(p api.Program) string {
 }
 
 // Rule words a barring rule.
-func Rule(r api.Rule) string {
+func Rule(r view.Rule) string {
 	if r.Deactivated {
 		return fmt.Sprintf("%s (deactivated): %s", r.ID, r.Text)
 	}
 	return r.ID + ": " + r.Text
 }
 
-func dynamicBarInFull(b api.DynamicBar) string {
+func dynamicBarInFull(b view.DynamicBar) string {
 	full := fmt.Sprintf("%s since %s", b.Caller.Key(), cli.When(b.Since))
 	if !b.Until.IsZero() {
 		full += ", until " + cli.When(b.Until)
@@ -101,7 +101,7 @@ func dynamicBarInFull(b api.DynamicBar) string {
 	return full
 }
 
-func control(b api.Barring) string {
+func control(b view.Barring) string {
 	switch {
 	case b.LockedOut:
 		return "by the provider: locked out by wrong passwords, until `shush barring password` sets a new one"
@@ -113,7 +113,7 @@ func control(b api.Barring) string {
 	return "by the subscriber with a password"
 }
 
-func barringWarnings(b api.Barring) []string {
+func barringWarnings(b view.Barring) []string {
 	if b.Unreadable != "" {
 		return []string{"Warning: " + b.Unreadable +
 			". It is served as it is, and no call can be judged by it; replace it with `shush barring put`."}
@@ -122,7 +122,7 @@ func barringWarnings(b api.Barring) []string {
 }
 
 // Warnings prints the first few warnings about a subscriber's own barring.
-func Warnings(r *cli.Run, b api.Barring) {
+func Warnings(r *cli.Run, b view.Barring) {
 	for _, line := range firstFew(barringWarnings(b)) {
 		r.Sayf("%s", line)
 	}

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"strings"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 )
 
 // Bar words a bar with its reason and its end.
-func Bar(b api.Bar) string {
+func Bar(b view.Bar) string {
 	brief := b.Category.String() + " (reason " + string(b.Reason)
 	if !b.Until.IsZero() {
 		brief += ", until " + cli.When(b.Until)
@@ -23,11 +23,11 @@ func Bar(b api.Bar) string {
 }
 
 // Member has a line for each of a subscriber's groups, and one for its access.
-func Member(m api.Member) []string {
+func Member(m view.Member) []string {
 	if len(m.Memberships) == 0 {
 		return nil
 	}
-	lines := cli.Each(m.Memberships, func(m api.Membership) string {
+	lines := cli.Each(m.Memberships, func(m view.Membership) string {
 		parts := []string{fmt.Sprintf("%s: index %d", m.Group, m.Index), "interlock " + m.Interlock.String()}
 		if m.Restriction != cug.Unrestricted {
 			parts = append(parts, m.Restriction.String())
@@ -44,18 +44,18 @@ func Member(m api.Member) []string {
 }
 
 // PushState says how far a push has come.
-func PushState(p api.Push) string {
+func PushState(p view.Push) string {
 	switch p.Status {
-	case api.Confirmed:
+	case view.Confirmed:
 		return fmt.Sprintf("confirmed in %.1f ms", p.DelayMS)
-	case api.UpToDate:
+	case view.UpToDate:
 		return "already up to date"
 	}
 	return fmt.Sprintf("%s: %s", p.Status, p.Detail)
 }
 
 // PushContent says what a push carries.
-func PushContent(p api.Push) string {
+func PushContent(p view.Push) string {
 	switch p.Deletes {
 	case "identity":
 		return "deletion of the identity"
@@ -66,7 +66,7 @@ func PushContent(p api.Push) string {
 }
 
 // Topic names the data of a subscription.
-func Topic(t api.Topic) string {
+func Topic(t view.Topic) string {
 	if t.Item != "" {
 		return string(t.Item)
 	}
@@ -74,7 +74,7 @@ func Topic(t api.Topic) string {
 }
 
 // Differences prints a line for each difference.
-func Differences(r *cli.Run, differences []api.Difference) {
+func Differences(r *cli.Run, differences []view.Difference) {
 	for _, d := range differences {
 		switch {
 		case d.Before == "":
@@ -88,7 +88,7 @@ func Differences(r *cli.Run, differences []api.Difference) {
 }
 
 // Link words a Diameter connection.
-func Link(l api.Link) string {
+func Link(l view.Link) string {
 	full := fmt.Sprintf("%s at %s since %s", l.Host, l.Address, cli.When(l.Since))
 	if l.Transport != "tcp" {
 		full += " over " + strings.ToUpper(l.Transport)
@@ -106,7 +106,7 @@ func Link(l api.Link) string {
 }
 
 // Value words an element of Sh-Data.
-func Value(v api.Value) string {
+func Value(v view.Value) string {
 	name := string(v.Element)
 	if v.Private != "" {
 		name += " of " + string(v.Private)
@@ -118,7 +118,7 @@ func Value(v api.Value) string {
 }
 
 // Edited prints whether anything changed.
-func Edited(r *cli.Run, out api.Edited) {
+func Edited(r *cli.Run, out view.Edited) {
 	if out.PassedOver != nil {
 		r.Notef("warning: these elements are no data that Sh-Data defines for a subscriber, and were not stored: %s", cli.Joined(out.PassedOver))
 	}
@@ -130,7 +130,7 @@ func Edited(r *cli.Run, out api.Edited) {
 }
 
 // BarInFull is Bar with the author and the notes.
-func BarInFull(b api.Bar) string {
+func BarInFull(b view.Bar) string {
 	full := fmt.Sprintf("%s, set by %s on %s", Bar(b), b.Author, cli.When(b.Since))
 	if b.Note != "" {
 		full += ": " + b.Note

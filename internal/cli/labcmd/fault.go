@@ -62,7 +62,7 @@ func Fault() cli.Command {
 		Examples: []string{"shush fault clear"},
 		Fallback: node.NeedServer,
 		Run: func(r *cli.Run) error {
-			return cli.CallAndShow(r, api.ClearFaults, struct{}{}, func(ended api.Page[api.Fault]) {
+			return cli.CallAndShow(r, api.ClearFaults, struct{}{}, func(ended rest.Page[api.Fault]) {
 				r.Sayf("Cleared %s.", cli.Count(len(ended.Items), "fault"))
 			})
 		},

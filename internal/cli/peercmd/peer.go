@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/node"
@@ -52,7 +53,7 @@ func Peer() cli.Command {
 		Details:  "For an AS that a lab admitted without an entry, it drops the subscriptions and the pending pushes.",
 		Examples: []string{"shush peer revoke as.ims.example"},
 		Run: func(r *cli.Run) error {
-			return cli.CallAndShow(r, api.RevokePeer, api.PeerName{Host: r.Arg(0)}, func(c api.PeerChange) {
+			return cli.CallAndShow(r, api.RevokePeer, api.PeerName{Host: r.Arg(0)}, func(c view.PeerChange) {
 				r.Sayf("Revoked %s.", c.Host)
 				sayUnsubscribed(r, c)
 			})
@@ -82,7 +83,7 @@ func allowPeer(r *cli.Run) error {
 	if r.IsSet("server-name") {
 		lists.ServerNames = r.StringSlice("server-name")
 	}
-	say := func(c api.PeerChange) {
+	say := func(c view.PeerChange) {
 		if c.Changed {
 			r.Sayf("Allowed %s.", c.Host)
 			describe.Differences(r, c.Differences)
@@ -105,14 +106,14 @@ func allowPeer(r *cli.Run) error {
 	return cli.CallAndShow(r, api.AmendPeer, in, say)
 }
 
-func sayUnsubscribed(r *cli.Run, c api.PeerChange) {
+func sayUnsubscribed(r *cli.Run, c view.PeerChange) {
 	if c.Unsubscribed > 0 {
 		r.Sayf("That ended %s.", cli.Count(c.Unsubscribed, "subscription"))
 	}
 }
 
 func showPeer(r *cli.Run) error {
-	return cli.CallAndShow(r, api.ShowPeer, api.PeerName{Host: r.Arg(0)}, func(p api.Peer) {
+	return cli.CallAndShow(r, api.ShowPeer, api.PeerName{Host: r.Arg(0)}, func(p view.Peer) {
 		t := r.Table("")
 		t.Field("Host", string(p.Host))
 		t.Field("Admitted", admission(p))
@@ -132,21 +133,21 @@ func showPeer(r *cli.Run) error {
 func listPeers(r *cli.Run) error {
 	page, err := cli.Call(r, api.ListPeers, struct{}{})
 	return cli.ShowTable(r, cli.OnePage(page.Items, err), "No peers. Admit one with `shush peer allow HOST`.", "HOST|LINKS|OUTBOX|ADMITTED",
-		func(p api.Peer) []string {
+		func(p view.Peer) []string {
 			return []string{string(p.Host), linkCount(p.Links), strconv.Itoa(p.Outbox), admission(p)}
 		})
 }
 
 // linkCount says where the links are, if another server has any.
-func linkCount(links []api.Link) string {
-	servers := slices.Compact(cli.Each(links, func(l api.Link) string { return cmp.Or(l.Server, "here") }))
-	if !slices.ContainsFunc(links, func(l api.Link) bool { return l.Server != "" }) {
+func linkCount(links []view.Link) string {
+	servers := slices.Compact(cli.Each(links, func(l view.Link) string { return cmp.Or(l.Server, "here") }))
+	if !slices.ContainsFunc(links, func(l view.Link) bool { return l.Server != "" }) {
 		return strconv.Itoa(len(links))
 	}
 	return fmt.Sprintf("%d (%s)", len(links), strings.Join(servers, ", "))
 }
 
-func admission(p api.Peer) string {
+func admission(p view.Peer) string {
 	if !p.Listed {
 		return "not listed; only by --lab"
 	}

@@ -8,13 +8,13 @@ import (
 	"strings"
 
 	"example.com/shush/diameter"
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/shprofile"
 )
 
-func itemGrants(r *cli.Run) api.ItemGrants {
+func itemGrants(r *cli.Run) view.ItemGrants {
 	items := func(flag string) (all []string) {
 		for _, list := range r.StringSlice(flag) {
 			for item := range strings.SplitSeq(list, ",") {
@@ -23,7 +23,7 @@ func itemGrants(r *cli.Run) api.ItemGrants {
 		}
 		return all
 	}
-	g := api.ItemGrants{PullItems: items("pull-item"), UpdateItems: items("update-item"),
+	g := view.ItemGrants{PullItems: items("pull-item"), UpdateItems: items("update-item"),
 		SubscribeItems: items("subscribe-item"), Aliases: map[string]string{}}
 	for _, pair := range r.StringSlice("alias") {
 		alias, item, ok := strings.Cut(pair, "=")
@@ -45,21 +45,21 @@ func onlyItems(items []string) string {
 	return "; of the items only " + cli.Joined(items)
 }
 
-func aliasLines(p api.Peer) []string {
+func aliasLines(p view.Peer) []string {
 	return cli.Each(slices.Sorted(maps.Keys(p.Aliases)), func(alias string) string { return alias + " is " + p.Aliases[alias] })
 }
 
-func subscribedLines(p api.Peer) []string {
-	lines := cli.Each(p.Subscribed, func(s api.Subscribed) string {
-		return fmt.Sprintf("%s: %s", describe.Topic(api.Topic{Reference: s.Reference, Item: s.Item}), cli.Count(s.Count, "subscription"))
+func subscribedLines(p view.Peer) []string {
+	lines := cli.Each(p.Subscribed, func(s view.Subscribed) string {
+		return fmt.Sprintf("%s: %s", describe.Topic(view.Topic{Reference: s.Reference, Item: s.Item}), cli.Count(s.Count, "subscription"))
 	})
-	if len(p.Requests) > 0 && !slices.ContainsFunc(p.Subscribed, func(s api.Subscribed) bool { return s.Item == shprofile.ODBInformation }) {
+	if len(p.Requests) > 0 && !slices.ContainsFunc(p.Subscribed, func(s view.Subscribed) bool { return s.Item == shprofile.ODBInformation }) {
 		lines = append(lines, fmt.Sprintf("not to %s, so it is told of no bar", shprofile.ODBInformation))
 	}
 	return lines
 }
 
-func sayRequests(r *cli.Run, p api.Peer) {
+func sayRequests(r *cli.Run, p view.Peer) {
 	if len(p.Requests) == 0 {
 		return
 	}
@@ -73,7 +73,7 @@ func sayRequests(r *cli.Run, p api.Peer) {
 		} else if q.Result != diameter.Success.Code {
 			outcome = fmt.Sprintf("refused with %d: %s", q.Result, q.Message)
 		}
-		t.Row(q.Operation, describe.Topic(api.Topic{Reference: q.Reference, Item: q.Item}),
+		t.Row(q.Operation, describe.Topic(view.Topic{Reference: q.Reference, Item: q.Item}),
 			fmt.Sprint(q.Count), cli.When(q.Last), cmp.Or(q.LastUser, "-"), outcome)
 	}
 	t.Flush()

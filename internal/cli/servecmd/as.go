@@ -22,7 +22,7 @@ import (
 	"example.com/shush/internal/cli/shcmd"
 	"example.com/shush/internal/times"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/barring"
+	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -116,7 +116,7 @@ func asConfig(r *cli.Run) (as.Config, error) {
 		Announcement:      cli.Parsed(r, "announcement", parseTarget),
 		CUGOnward:         r.Bool("cug-onward"), NoCUGOnward: r.Bool("no-cug-onward"),
 		NoDynamicBarring: r.Bool("no-dynamic-barring"),
-		DynamicBarCode:   string(cli.Parsed(r, "dynamic-bar-code", barring.ParseACRCode)), // it must be as free as that one
+		DynamicBarCode:   string(cli.Parsed(r, "dynamic-bar-code", mmi.ParseACRCode)), // it must be as free as that one
 		Ut:               cli.Parsed(r, "ut", cli.ParseServer), UtAuthorities: cli.Parsed(r, "ut-ca", cli.ReadAuthorities),
 		Log: r.Logger(),
 	}

@@ -7,7 +7,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/shprofile"
@@ -33,7 +33,7 @@ type shAnswer struct {
 type shData struct {
 	Document string            `json:"sh_data,omitempty"`
 	Items    []shItem          `json:"items,omitempty"`
-	Values   []api.Value       `json:"values,omitempty"`
+	Values   []view.Value      `json:"values,omitempty"`
 	Deleted  []identity.Public `json:"deleted_identities,omitempty"`
 }
 
@@ -44,7 +44,7 @@ type shItem struct {
 }
 
 func shDataOf(document []byte, data shprofile.Data) shData {
-	view := shData{Document: string(document), Values: api.ValuesOf(data.Values), Deleted: data.DeletedIdentities}
+	view := shData{Document: string(document), Values: view.ValuesOf(data.Values), Deleted: data.DeletedIdentities}
 	for _, it := range data.RepositoryData {
 		item := shItem{Name: it.ServiceIndication, SequenceNumber: it.SequenceNumber}
 		if it.Exists() {

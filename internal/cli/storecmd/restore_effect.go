@@ -3,7 +3,7 @@ package storecmd
 import (
 	"slices"
 
-	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/backup"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
@@ -14,35 +14,35 @@ import (
 
 // restoreEffect is the JSON of a backup.RestoreEffect. No list is null.
 type restoreEffect struct {
-	Lifted        []heldBar        `json:"bars_lifted"`
-	Returned      []heldBar        `json:"bars_returned"`
-	Removed       int              `json:"subscribers_removed"`
-	Revived       int              `json:"subscribers_returned"`
-	Altered       int              `json:"subscribers_altered"`
-	Settings      []api.Difference `json:"network_settings"`
-	Groups        []groupEffect    `json:"groups"`
-	Tokens        []string         `json:"tokens_returned"`
-	TokensRemoved []string         `json:"tokens_removed"`
-	Peers         []identity.Host  `json:"peers_returned"`
-	PeersRemoved  []identity.Host  `json:"peers_removed"`
-	PeersAltered  []identity.Host  `json:"peers_altered"`
-	Changes       int              `json:"changes_removed"`
+	Lifted        []heldBar         `json:"bars_lifted"`
+	Returned      []heldBar         `json:"bars_returned"`
+	Removed       int               `json:"subscribers_removed"`
+	Revived       int               `json:"subscribers_returned"`
+	Altered       int               `json:"subscribers_altered"`
+	Settings      []view.Difference `json:"network_settings"`
+	Groups        []groupEffect     `json:"groups"`
+	Tokens        []string          `json:"tokens_returned"`
+	TokensRemoved []string          `json:"tokens_removed"`
+	Peers         []identity.Host   `json:"peers_returned"`
+	PeersRemoved  []identity.Host   `json:"peers_removed"`
+	PeersAltered  []identity.Host   `json:"peers_altered"`
+	Changes       int               `json:"changes_removed"`
 }
 
 type heldBar struct {
 	Number identity.Number `json:"number"`
-	api.Bar
+	view.Bar
 }
 
 type groupEffect struct {
-	Name        cug.Name         `json:"name"`
-	Differences []api.Difference `json:"differences"`
-	Members     int              `json:"members_altered"`
+	Name        cug.Name          `json:"name"`
+	Differences []view.Difference `json:"differences"`
+	Members     int               `json:"members_altered"`
 }
 
 func effectOf(e backup.RestoreEffect) *restoreEffect {
-	bar := func(b backup.HeldBar) heldBar { return heldBar{b.Number, api.Bar(b.Bar)} }
-	difference := func(d change.Difference) api.Difference { return api.Difference(d) }
+	bar := func(b backup.SubscriberBar) heldBar { return heldBar{b.Number, view.Bar(b.Bar)} }
+	difference := func(d change.Difference) view.Difference { return view.Difference(d) }
 	group := func(g backup.GroupEffect) groupEffect {
 		return groupEffect{g.Name, viewsOf(g.Differences, difference), g.Members}
 	}

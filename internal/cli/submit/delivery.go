@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/rest"
@@ -36,8 +37,8 @@ func Waiting(r *cli.Run) api.Waiting {
 	return api.Waiting{Wait: rest.Duration(timeout)}
 }
 
-// delivered is an answer that embeds an api.Delivery.
-type delivered interface{ Delivered() api.Delivery }
+// delivered is an answer that embeds an view.Delivery.
+type delivered interface{ Delivered() view.Delivery }
 
 // Change is cli.CallAndShow for a change to a subscriber. It goes on to say who has been told.
 func Change[In any, Out delivered](r *cli.Run, e api.Endpoint[In, Out], in In, inWords func(Out)) error {
@@ -49,8 +50,8 @@ func Change[In any, Out delivered](r *cli.Run, e api.Endpoint[In, Out], in In, i
 }
 
 // Edit is Change for an answer of which it is enough to say whether anything changed.
-func Edit[In any](r *cli.Run, e api.Endpoint[In, api.Edited], in In) error {
-	return Change(r, e, in, func(out api.Edited) { describe.Edited(r, out) })
+func Edit[In any](r *cli.Run, e api.Endpoint[In, view.Edited], in In) error {
+	return Change(r, e, in, func(out view.Edited) { describe.Edited(r, out) })
 }
 
 // Report prints the answer to a change, and who has been told.
@@ -66,11 +67,11 @@ func Report[Out delivered](r *cli.Run, out Out, inWords func(Out)) error {
 }
 
 // CheckConfirmed returns the error of a --wait that not every AS has confirmed.
-func CheckConfirmed(r *cli.Run, d api.Delivery) error {
+func CheckConfirmed(r *cli.Run, d view.Delivery) error {
 	if !r.Bool("wait") || d.Confirmed {
 		return nil
 	}
-	behind := hostsOf(d.Pushes, func(p api.Push) bool { return !isUpToDate(p) })
+	behind := hostsOf(d.Pushes, func(p view.Push) bool { return !isUpToDate(p) })
 	why := cli.Joined(behind) + " did not confirm; `shush outbox` shows what is still pending"
 	switch {
 	case len(d.Pushes) == 0:
@@ -81,9 +82,9 @@ func CheckConfirmed(r *cli.Run, d api.Delivery) error {
 	return cli.Unconfirmed(why)
 }
 
-func isUpToDate(p api.Push) bool { return p.Status == api.Confirmed || p.Status == api.UpToDate }
+func isUpToDate(p view.Push) bool { return p.Status == view.Confirmed || p.Status == view.UpToDate }
 
-func hostsOf(pushes []api.Push, match func(api.Push) bool) (hosts []identity.Host) {
+func hostsOf(pushes []view.Push, match func(view.Push) bool) (hosts []identity.Host) {
 	for _, p := range pushes {
 		if match(p) && !slices.Contains(hosts, p.Host) {
 			hosts = append(hosts, p.Host)
@@ -92,11 +93,11 @@ func hostsOf(pushes []api.Push, match func(api.Push) bool) (hosts []identity.Hos
 	return hosts
 }
 
-func sayPushes(r *cli.Run, pushes []api.Push) {
+func sayPushes(r *cli.Run, pushes []view.Push) {
 	const fewPushes = 20
 	if r.Bool("wait") && len(pushes) > fewPushes {
-		for _, host := range hostsOf(pushes, func(api.Push) bool { return true }) {
-			own := slices.DeleteFunc(slices.Clone(pushes), func(p api.Push) bool { return p.Host != host })
+		for _, host := range hostsOf(pushes, func(view.Push) bool { return true }) {
+			own := slices.DeleteFunc(slices.Clone(pushes), func(p view.Push) bool { return p.Host != host })
 			all := len(own)
 			r.Sayf("  %s has confirmed %d of %d.", host, all-len(slices.DeleteFunc(own, isUpToDate)), all)
 		}
@@ -110,8 +111,8 @@ func sayPushes(r *cli.Run, pushes []api.Push) {
 		t.Flush()
 		return
 	}
-	told := hostsOf(pushes, func(p api.Push) bool { return p.Status != api.UpToDate })
-	away := hostsOf(pushes, func(p api.Push) bool { return p.Unreachable })
+	told := hostsOf(pushes, func(p view.Push) bool { return p.Status != view.UpToDate })
+	away := hostsOf(pushes, func(p view.Push) bool { return p.Unreachable })
 	switch {
 	case len(away) > 0:
 		r.Sayf("Telling %s: %s. The push to %s waits in the outbox until it connects.",

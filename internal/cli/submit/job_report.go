@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
@@ -97,7 +98,7 @@ func cutShort(r *cli.Run, err error, job change.Revision) error {
 func sayPlanned(r *cli.Run, c bulk.PlannedChange) {
 	r.Sayf("%s", c.Subject)
 	for _, d := range c.Differences {
-		describe.Differences(r, []api.Difference{api.Difference(d)})
+		describe.Differences(r, []view.Difference{view.Difference(d)})
 	}
 }
 

@@ -2,6 +2,7 @@ package subscribercmd
 
 import (
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/submit"
 )
@@ -35,7 +36,7 @@ func getData(r *cli.Run) error {
 	if r.NArg() == 1 {
 		return cli.CallAndShow(r, api.GetData, r.Subject(0), func(d api.Data) { r.SayDocument(d.Document) })
 	}
-	return cli.CallAndShow(r, api.GetItem, itemName(r), func(it api.Item) { r.SayDocument(it.ServiceData) })
+	return cli.CallAndShow(r, api.GetItem, itemName(r), func(it view.Item) { r.SayDocument(it.ServiceData) })
 }
 
 func putData(r *cli.Run) error {

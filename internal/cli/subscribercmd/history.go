@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
@@ -62,10 +63,10 @@ func showHistory(r *cli.Run) error {
 		}
 	}
 	if r.Bool("follow") {
-		return cli.Follow(r, api.FollowHistory, filter, func(v api.Change) { sayChange(r, v) })
+		return cli.Follow(r, api.FollowHistory, filter, func(v view.Change) { sayChange(r, v) })
 	}
 	changes := cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter})
-	return cli.ShowList(r, changes, "No changes.", func(page []api.Change, _ bool) {
+	return cli.ShowList(r, changes, "No changes.", func(page []view.Change, _ bool) {
 		for _, c := range page {
 			sayChange(r, c)
 		}
@@ -110,7 +111,7 @@ func skipAllBut(r *cli.Run, n int, filter *api.HistoryFilter) error {
 	return nil
 }
 
-func sayChange(r *cli.Run, c api.Change) {
+func sayChange(r *cli.Run, c view.Change) {
 	line := fmt.Sprintf("%d  %s  %s (%s)  %s %s", c.Change, cli.When(c.Time), c.Author, c.Door, c.Action, c.Subject)
 	if c.Reason != "" {
 		line += ", reason " + string(c.Reason)
@@ -124,12 +125,12 @@ func sayChange(r *cli.Run, c api.Change) {
 	r.Sayf("%s", line)
 	differences := slices.Clone(c.Differences)
 	for _, it := range c.Items {
-		differences = append(differences, api.Difference{Name: string(it.Name), Before: itemVersion(it.Before), After: itemVersion(it.After)})
+		differences = append(differences, view.Difference{Name: string(it.Name), Before: itemVersion(it.Before), After: itemVersion(it.After)})
 	}
 	describe.Differences(r, differences)
 }
 
-func itemVersion(it *api.Item) string {
+func itemVersion(it *view.Item) string {
 	if it == nil {
 		return ""
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/submit"
 	"example.com/shush/internal/node"
@@ -116,7 +117,7 @@ func addSubscriber(r *cli.Run) error {
 	out, err := cli.Call(r, api.AddSubscriber,
 		api.AddRequest{Number: r.Arg(0), Identities: identities(r, ""), Settings: s, Waiting: submit.Waiting(r)})
 	if err == nil { // no AS can be subscribed yet, so there is no more to say
-		err = cli.Show(r, out, func(api.Edited) {
+		err = cli.Show(r, out, func(view.Edited) {
 			r.Sayf("Added %s as %s.", out.Subscriber.Number, cli.Joined(out.Subscriber.Identities))
 		})
 	}
@@ -140,7 +141,7 @@ func setSubscriber(r *cli.Run) error {
 }
 
 func deleteSubscriber(r *cli.Run) error {
-	return submit.Change(r, api.DeleteSubscriber, api.DeleteRequest{Subject: r.Subject(0), Waiting: submit.Waiting(r)}, func(out api.Edited) {
+	return submit.Change(r, api.DeleteSubscriber, api.DeleteRequest{Subject: r.Subject(0), Waiting: submit.Waiting(r)}, func(out view.Edited) {
 		r.Sayf("Deleted %s. Its history stays.", out.Subscriber.Number)
 	})
 }
@@ -150,8 +151,8 @@ func listSubscribers(r *cli.Run) error {
 	if r.IsSet("barred") {
 		in.Barred = new(r.Bool("barred"))
 	}
-	return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "No subscribers.", "NUMBER|IMSI|BARS", func(s api.Subscriber) []string {
-		bars := cli.Each(s.Bars, func(b api.Bar) string { return b.Category.String() + " (" + string(b.Reason) + ")" })
+	return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "No subscribers.", "NUMBER|IMSI|BARS", func(s view.Subscriber) []string {
+		bars := cli.Each(s.Bars, func(b view.Bar) string { return b.Category.String() + " (" + string(b.Reason) + ")" })
 		return []string{string(s.Number), cmp.Or(string(s.IMSI), "-"), cmp.Or(cli.Joined(bars), "-")}
 	})
 }

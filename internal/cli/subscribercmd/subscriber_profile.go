@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/shprofile"
@@ -57,7 +58,7 @@ func parseReachable(s string) ([]string, error) {
 	return []string{"UEReachabilityForIP=", "UEReachabilityForIP/UEIPReachability" + node + "=reachable"}, nil
 }
 
-func profile(t *cli.Table, p api.Profile) {
+func profile(t *cli.Table, p view.Profile) {
 	t.Field("Additional", string(p.AdditionalNumber))
 	t.Field("External", cli.Joined(p.ExternalIdentifiers))
 	t.Field("Barred identities", cli.Joined(p.BarredIdentities))

@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/shprofile/identity"
 )
 
 func showSubscriber(r *cli.Run) error {
-	return cli.CallAndShow(r, api.ShowSubscriber, r.Subject(0), func(p api.Picture) {
+	return cli.CallAndShow(r, api.ShowSubscriber, r.Subject(0), func(p view.SubscriberDetail) {
 		t := r.Table("")
 		t.Field("Number", string(p.Number))
 		t.Field("IMSI", string(p.IMSI))
@@ -39,10 +40,10 @@ func showSubscriber(r *cli.Run) error {
 			}
 			t.Fields(name, describe.Member(m))
 		}
-		t.Field("Items", cli.Joined(cli.Each(p.Items, func(it api.ItemSummary) string {
+		t.Field("Items", cli.Joined(cli.Each(p.Items, func(it view.ItemSummary) string {
 			return fmt.Sprintf("%s #%d", it.Name, it.SequenceNumber)
 		})))
-		t.Fields("Subscribed", cli.OrNone(cli.Each(p.Subscriptions, func(s api.Subscription) string {
+		t.Fields("Subscribed", cli.OrNone(cli.Each(p.Subscriptions, func(s view.Subscription) string {
 			return subscriptionState(s, p.Outstanding)
 		})))
 		t.Flush()
@@ -50,9 +51,9 @@ func showSubscriber(r *cli.Run) error {
 	})
 }
 
-func subscriptionState(s api.Subscription, outstanding []api.Push) string {
+func subscriptionState(s view.Subscription, outstanding []view.Push) string {
 	state := "up to date"
-	if i := slices.IndexFunc(outstanding, func(p api.Push) bool { return p.Topic == s.Topic }); i >= 0 {
+	if i := slices.IndexFunc(outstanding, func(p view.Push) bool { return p.Topic == s.Topic }); i >= 0 {
 		state = describe.PushState(outstanding[i])
 	}
 	return fmt.Sprintf("%s to %s of %s, %s", s.Host, describe.Topic(s.Topic), s.Identity, state)

@@ -2,6 +2,7 @@ package subscribercmd
 
 import (
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 )
 
@@ -21,7 +22,7 @@ func Ut() cli.Command {
 			Details:  "A trusted proxy can still act for the subscriber; the bar service-management stops that too.",
 			Examples: []string{"shush ut revoke +4930123456"},
 			Run: func(r *cli.Run) error {
-				return cli.CallAndShow(r, api.RemoveUtCredential, r.Subject(0), func(out api.Edited) {
+				return cli.CallAndShow(r, api.RemoveUtCredential, r.Subject(0), func(out view.Edited) {
 					if out.Changed {
 						r.Sayf("%s can no longer log in on Ut.", out.Subscriber.Number)
 					} else {
@@ -39,7 +40,7 @@ func setUtPassword(r *cli.Run) error {
 		return err
 	}
 	in := api.UtCredentialRequest{Subject: r.Subject(0), Username: r.String("username"), Password: password}
-	return cli.CallAndShow(r, api.SetUtCredential, in, func(out api.Edited) {
+	return cli.CallAndShow(r, api.SetUtCredential, in, func(out view.Edited) {
 		r.Sayf("%s can log in on Ut with the username %s.", out.Subscriber.Number, out.Subscriber.UtUsername)
 	})
 }

@@ -97,7 +97,7 @@ func (s *Server) Restart() {
 // Session connects to the node as a local command does.
 func (s *Server) Session() *node.Session {
 	s.t.Helper()
-	session, err := node.ReachStore(s.t.Context(), s.Config.Data, "", Now.Author, node.NeedServer)
+	session, err := node.Reach(s.t.Context(), s.Config.Data, "", Now.Author, node.NeedServer)
 	if err != nil {
 		s.t.Fatal(err)
 	}

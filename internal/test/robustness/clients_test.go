@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/test/robustness/judge"
@@ -163,7 +164,7 @@ func version(item string, n int, data string) judge.Version {
 	return judge.Version{N: n, Data: kept.(string)}
 }
 
-func versionOf(it api.Item) judge.Version {
+func versionOf(it view.Item) judge.Version {
 	return version(string(it.Name), int(it.SequenceNumber), it.ServiceData)
 }
 
@@ -239,7 +240,7 @@ func (r *round) get(s *server, token judge.Name, key judge.Key) judge.Op {
 }
 
 func (r *round) overREST(
-	token judge.Name, key judge.Key, tag judge.Tag, data string, do func(context.Context) (api.Edited, error),
+	token judge.Name, key judge.Key, tag judge.Tag, data string, do func(context.Context) (view.Edited, error),
 ) judge.Op {
 	op := judge.Op{
 		Author: token, Door: judge.REST, Kind: judge.Put, Key: key, Tag: tag,
@@ -255,7 +256,7 @@ func (r *round) overREST(
 }
 
 func (r *round) put(s *server, token judge.Name, key judge.Key, tag judge.Tag, data string) judge.Op {
-	return r.overREST(token, key, tag, data, func(ctx context.Context) (api.Edited, error) {
+	return r.overREST(token, key, tag, data, func(ctx context.Context) (view.Edited, error) {
 		return api.PutItem.Call(ctx, r.rest[s][token], api.PutItemRequest{ItemName: itemName(key), File: strings.NewReader(data)})
 	})
 }
@@ -263,7 +264,7 @@ func (r *round) put(s *server, token judge.Name, key judge.Key, tag judge.Tag, d
 // bar sets a bar for a new reason, or lifts them all.
 func (r *round) bar(s *server, token judge.Name, key judge.Key, set bool) judge.Op {
 	tag, who := newTag(), itemName(key).Subject
-	return r.overREST(token, key, tag, barState[set], func(ctx context.Context) (api.Edited, error) {
+	return r.overREST(token, key, tag, barState[set], func(ctx context.Context) (view.Edited, error) {
 		if set {
 			in := api.BarRequest{Subject: who, Categories: []odb.Category{odb.Outgoing}, Reason: string(tag)}
 			return api.SetBars.Call(ctx, r.rest[s][token], in)

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
@@ -97,11 +98,11 @@ func (j *jobs) writeList() {
 
 // imported counts the subscribers who are as the latest list says. The rest must be as before.
 func (j *jobs) imported(c *rest.Client) (count int) {
-	is := func(s api.Subscriber, generation int) bool {
+	is := func(s view.Subscriber, generation int) bool {
 		return string(s.SCSCF) == fmt.Sprintf("sip:s%d.ims.example", generation) &&
 			slices.Equal(s.InForce, []odb.Category{odb.Operator1 + odb.Category(generation%2)})
 	}
-	in := api.SubscribersRequest{Paging: api.Paging{Limit: 1000}}
+	in := api.SubscribersRequest{Paging: rest.Paging{Limit: 1000}}
 	for more := true; more; more = in.Cursor != "" {
 		page, err := api.ListSubscribers.Call(j.t.Context(), c, in)
 		check(j.t, err)
@@ -156,7 +157,7 @@ func (j *jobs) killBackup(*round) {
 
 // checkRestored compares the restored store with the server's, whose load has stopped.
 func (j *jobs) checkRestored() {
-	session, err := node.Reach(j.t.Context(), datadir.Folder(j.restored), "tester", node.OpenStore)
+	session, err := node.Reach(j.t.Context(), datadir.Folder(j.restored), "", "tester", node.OpenStore)
 	check(j.t, err)
 	defer session.Close()
 	if count := j.imported(session.Client); count != importedRows {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/test/robustness/judge"
@@ -317,7 +318,7 @@ func (r *round) settle() {
 // drain returns how many marks are left when patience has run out.
 func (r *round) drain() (pending int) {
 	err := persist(func() error {
-		outbox, err := api.ListOutbox.Call(r.t.Context(), r.servers[0].local, api.Paging{})
+		outbox, err := api.ListOutbox.Call(r.t.Context(), r.servers[0].local, rest.Paging{})
 		for _, push := range outbox.Items {
 			if push.Status == "refused" {
 				as := r.ass[slices.Index(asHosts, judge.Name(push.Host))]
@@ -340,7 +341,7 @@ func (r *round) drain() (pending int) {
 func (r *round) log() (entries []judge.Entry) {
 	barred := maps.Clone(r.history.Initial)
 	for _, number := range numbers {
-		in := api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: change.Who(number), After: r.since}, Paging: api.Paging{Limit: 1000}}
+		in := api.HistoryRequest{HistoryFilter: api.HistoryFilter{Who: change.Who(number), After: r.since}, Paging: rest.Paging{Limit: 1000}}
 		for more := true; more; more = in.Cursor != "" {
 			page, err := api.ListHistory.Call(r.t.Context(), r.servers[0].local, in)
 			check(r.t, err)
@@ -354,7 +355,7 @@ func (r *round) log() (entries []judge.Entry) {
 	return entries
 }
 
-func entryOf(c api.Change, barred map[judge.Key]judge.Version) judge.Entry {
+func entryOf(c view.Change, barred map[judge.Key]judge.Version) judge.Entry {
 	e := judge.Entry{
 		Revision: uint64(c.Change), Time: c.Time, Author: judge.Name(c.Author), Door: judge.Door(c.Door), Why: c.Action,
 		Key: judge.Key{Number: c.Subject, Item: bars}, Tag: judge.Tag(judge.Tags.FindString(c.Note + string(c.Reason))),

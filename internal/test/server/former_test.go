@@ -36,7 +36,7 @@ func TestANameThatWasGivenUpLeadsToTheNewNumber(t *testing.T) {
 		"sip:262010000000100@ims.mnc003.mcc262.3gppnetwork.org": false,
 		"sip:+4930123456@other.example":                         false,
 	} {
-		if r := perform(t, s, jobs.OrFormerHolder(name, jobs.FindTask)); (r.Number == renumbered) != leads {
+		if r := perform(t, s, jobs.OrFormerOwner(name, jobs.FindTask)); (r.Number == renumbered) != leads {
 			t.Errorf("in a list %s stands for %q (%v)", name, r.Number, r.Refusal)
 		}
 		_, err := s.HSS.Provision.Unbar(t.Context(), nodetest.Now, change.Who(name), provision.UnbarRequest{})

@@ -15,6 +15,7 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
@@ -45,7 +46,7 @@ func TestDurable(t *testing.T) {
 	check(t, server.Process.Kill())
 	_ = server.Wait()
 
-	s := nodetest.Start(t, node.Config{Data: node.Folder(folder), HSS: change.Config{Lab: true}})
+	s := nodetest.Start(t, node.Config{Data: datadir.Folder(folder), HSS: change.Config{Lab: true}})
 	as := s.AS(asOne)
 	wantODB(t, as.Confirm(), 1, odb.Outgoing) // from the outbox, without a new SNR
 	wantItem(t, as.Read(aliceTel, "notes"), item("notes", 0, "<a/>"))

@@ -123,7 +123,7 @@ func TestALabListsAndDropsAnASThatIsAway(t *testing.T) {
 	barAlice(t, s, odb.Outgoing)
 	var rows []string
 	for _, p := range must(s.HSS.Sh.Peers(t.Context())) {
-		rows = append(rows, fmt.Sprint(p.Host, " pending ", p.Owed, " relay ", p.Relay))
+		rows = append(rows, fmt.Sprint(p.Host, " pending ", p.Unconfirmed, " relay ", p.Relay))
 	}
 	if want := []string{asOne + " pending 1 relay false", asTwo + " pending 0 relay false"}; !slices.Equal(rows, want) {
 		t.Errorf("the peers are %q", rows)

@@ -21,7 +21,7 @@ type Contents struct {
 	Subscribers   []shprofile.Subscriber
 	ByNumber      []shprofile.Subscriber
 	Located       map[identity.Key]shprofile.AliasSetID
-	FormerHolders []storage.FormerHolder
+	FormerOwners  []storage.FormerOwner
 	BarEnds       []storage.BarEnd
 	Items         []storage.AliasSetItem
 	Groups        []cug.Group
@@ -52,7 +52,7 @@ func (c *Contents) read(r storage.Reader) (err error) {
 	}
 	c.Header, c.Totals = got(r.Header()).or(&err), got(r.Totals()).or(&err)
 	c.Subscribers, c.ByNumber = every(r.AllSubscribers(), &err), every(r.Subscribers(""), &err)
-	c.FormerHolders, c.BarEnds = every(r.AllFormerHolders(), &err), every(r.BarEnds(), &err)
+	c.FormerOwners, c.BarEnds = every(r.AllFormerOwners(), &err), every(r.BarEnds(), &err)
 	c.Items, c.Groups = every(r.AllItems(), &err), every(r.Groups(), &err)
 	c.Peers, c.Tokens = every(r.Peers(), &err), every(r.Tokens(), &err)
 	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)

@@ -35,8 +35,8 @@ func identitiesFollow(s store) {
 		got(r.Locate(work)).is(s, shprofile.AliasSetID{Subscriber: a.ID})
 		got(r.Locate(number)).is(s, shprofile.AliasSetID{Subscriber: b.ID})
 		got(r.Locate("imsi:001010000000001")).isAbsent(s)
-		all(r.FormerHolders(number)).is(s, list(a.ID))
-		all(r.FormerHolders(work)).is(s, nil)
+		all(r.FormerOwners(number)).is(s, list(a.ID))
+		all(r.FormerOwners(work)).is(s, nil)
 		all(r.Subscribers("")).is(s, list(b, a))
 	})
 
@@ -44,8 +44,8 @@ func identitiesFollow(s store) {
 	c := s.add("+15550001", nil)
 	got(list(a.ID, b.ID, c.ID), nil).is(s, list[shprofile.SubscriberID](1, 2, 3))
 	s.view(func(r storage.Reader) {
-		all(r.FormerHolders(number)).is(s, list(a.ID, b.ID))
-		all(r.FormerHolders("tel:+1555000")).is(s, nil)
+		all(r.FormerOwners(number)).is(s, list(a.ID, b.ID))
+		all(r.FormerOwners("tel:+1555000")).is(s, nil)
 	})
 }
 
@@ -58,7 +58,7 @@ func takenIdentity(s store) {
 	greedy.AddIdentity(0, owner.Number.URI())
 	s.update(func(tx storage.Tx) error { // the transaction goes on, as an import's would
 		taken, _ := errors.AsType[*storage.TakenError](tx.PutSubscriber(greedy))
-		got(taken, nil).is(s, &storage.TakenError{Key: "tel:+15550001", Holder: owner.ID})
+		got(taken, nil).is(s, &storage.TakenError{Key: "tel:+15550001", Owner: owner.ID})
 		return nil
 	})
 	ContentsOf(s, s).Is(s, before)

@@ -1,9 +1,11 @@
-package barring
+package mmi
 
 import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"example.com/shush/shprofile/barring"
 )
 
 // ErrNotACode is wrapped by the error of ParseCode for text that is not addressed to
@@ -24,8 +26,8 @@ const (
 // Code is a code that a subscriber dialled. However it is printed, no password shows.
 type Code struct {
 	procedure procedure
-	programs  Programs
-	services  Services
+	programs  barring.Programs
+	services  barring.Services
 	masked    string
 	passwords *[3]string // the present one, then the new one twice; a pointer, which fmt does not follow
 }
@@ -34,23 +36,23 @@ const passwordCode = "03"
 
 // serviceCodes is TS 22.030 annex B. The group codes leave out ACR, which has no
 // password and is outside the common barring data (TS 23.088 §5).
-var serviceCodes = map[string]Programs{
-	"33": ProgramsOf(BAOC), "331": ProgramsOf(BOIC), "332": ProgramsOf(BOICExHC),
-	"35": ProgramsOf(BAIC), "351": ProgramsOf(BICRoam),
-	"330": AllPrograms &^ ProgramsOf(ACR), "333": Outgoing.Programs(), "353": ProgramsOf(BAIC, BICRoam),
+var serviceCodes = map[string]barring.Programs{
+	"33": barring.ProgramsOf(barring.BAOC), "331": barring.ProgramsOf(barring.BOIC), "332": barring.ProgramsOf(barring.BOICExHC),
+	"35": barring.ProgramsOf(barring.BAIC), "351": barring.ProgramsOf(barring.BICRoam),
+	"330": barring.AllPrograms &^ barring.ProgramsOf(barring.ACR), "333": barring.Outgoing.Programs(), "353": barring.ProgramsOf(barring.BAIC, barring.BICRoam),
 }
 
 // basicServiceCodes is TS 22.030 annex C.
-var basicServiceCodes = map[string]Services{
-	"":   AllServices,
-	"10": ServicesOf(Speech, SMS, Fax, VoiceGroup), "11": ServicesOf(Speech), "12": ServicesOf(SMS, Fax),
-	"13": ServicesOf(Fax), "16": ServicesOf(SMS), "17": ServicesOf(VoiceGroup), "18": ServicesOf(VoiceGroup),
-	"19": ServicesOf(Speech, Fax, VoiceGroup), "20": ServicesOf(Data, Video), "21": ServicesOf(Data),
-	"22": ServicesOf(Video), "24": ServicesOf(Video), "25": ServicesOf(Data), "26": ServicesOf(Speech, Video),
+var basicServiceCodes = map[string]barring.Services{
+	"":   barring.AllServices,
+	"10": barring.ServicesOf(barring.Speech, barring.SMS, barring.Fax, barring.VoiceGroup), "11": barring.ServicesOf(barring.Speech), "12": barring.ServicesOf(barring.SMS, barring.Fax),
+	"13": barring.ServicesOf(barring.Fax), "16": barring.ServicesOf(barring.SMS), "17": barring.ServicesOf(barring.VoiceGroup), "18": barring.ServicesOf(barring.VoiceGroup),
+	"19": barring.ServicesOf(barring.Speech, barring.Fax, barring.VoiceGroup), "20": barring.ServicesOf(barring.Data, barring.Video), "21": barring.ServicesOf(barring.Data),
+	"22": barring.ServicesOf(barring.Video), "24": barring.ServicesOf(barring.Video), "25": barring.ServicesOf(barring.Data), "26": barring.ServicesOf(barring.Speech, barring.Video),
 }
 
 // ParseACRCode accepts two to five digits that are no other barring code.
-func ParseACRCode(s string) (ACRCode, error) {
+func ParseACRCode(s string) (barring.ACRCode, error) {
 	code := strings.Trim(s, "*# ")
 	if len(code) < 2 || len(code) > 5 || !isDigits(code) {
 		return "", fmt.Errorf("%.40q is not a service code; use two to five digits, such as 157", s)
@@ -58,12 +60,12 @@ func ParseACRCode(s string) (ACRCode, error) {
 	if serviceCodes[code] != 0 || code == passwordCode {
 		return "", fmt.Errorf("the service code %s already belongs to call barring; choose another, such as 157", code)
 	}
-	return ACRCode(code), nil
+	return barring.ACRCode(code), nil
 }
 
 // ParseCode reads a code as it is dialled. No error quotes any of it, because a slip can
 // put the password anywhere.
-func ParseCode(dialled string, acr ACRCode) (Code, error) {
+func ParseCode(dialled string, acr barring.ACRCode) (Code, error) {
 	text := strings.Join(strings.Fields(dialled), "")
 	body := strings.TrimLeft(text, "*#")
 	prefix := text[:len(text)-len(body)]
@@ -71,7 +73,7 @@ func ParseCode(dialled string, acr ACRCode) (Code, error) {
 	fields := strings.SplitN(body, "*", 6)
 	c := Code{programs: serviceCodes[fields[0]], passwords: new([3]string)}
 	if acr != "" && fields[0] == string(acr) && c.programs == 0 {
-		c.programs = ProgramsOf(ACR)
+		c.programs = barring.ProgramsOf(barring.ACR)
 	}
 	isChange := fields[0] == passwordCode && len(fields) > 1 && (fields[1] == "" || serviceCodes[fields[1]] != 0)
 	switch {
@@ -122,7 +124,9 @@ func (c Code) withRequest(prefix string, fields []string) (Code, error) {
 }
 
 // needsPassword is false for ACR, whose USSD procedure has none (TS 23.088 §8.2.3.1).
-func (c Code) needsPassword() bool { return c.procedure != interrogation && !c.programs.Has(ACR) }
+func (c Code) needsPassword() bool {
+	return c.procedure != interrogation && !c.programs.Has(barring.ACR)
+}
 
 // String returns the code with its passwords masked, as in "*33*XXXX*11#".
 func (c Code) String() string { return c.masked }

@@ -1,26 +1,28 @@
-package barring
+package mmi
 
 import (
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"example.com/shush/shprofile/barring"
 )
 
 // Result is what is left after a code has been dialled.
 type Result struct {
 	Document []byte // the one that was given, unless barring changed
-	State    State
+	State    barring.State
 	Text     string // what the handset shows
 }
 
 // Dial carries out a code as the subscriber. The Result is valid with an error too, and
 // its State must then be stored all the same, since it counts wrong passwords. A refusal
 // wraps a MAPError; the only other error of note wraps ErrUnreadable.
-func Dial(doc []byte, state State, code Code, facts Facts) (Result, error) {
+func Dial(doc []byte, state barring.State, code Code, facts barring.Facts) (Result, error) {
 	r := Result{Document: doc, State: state}
 	err := r.carryOut(code, facts)
-	if refused, ok := errors.AsType[MAPError](err); ok {
+	if refused, ok := errors.AsType[barring.MAPError](err); ok {
 		r.Text = sentence(refused.Error())
 	} else if err != nil {
 		r.Text = "The request could not be completed."
@@ -28,12 +30,12 @@ func Dial(doc []byte, state State, code Code, facts Facts) (Result, error) {
 	return r, err
 }
 
-func (r *Result) carryOut(c Code, facts Facts) (err error) {
+func (r *Result) carryOut(c Code, facts barring.Facts) (err error) {
 	switch {
 	case c.procedure == 0:
 		return ErrNotACode
 	case facts.ManagementBarred:
-		return ErrOperatorBarred.Because("the operator has barred the management of services; lift the bar service-management first")
+		return barring.ErrOperatorBarred.Because("the operator has barred the management of services; lift the bar service-management first")
 	case c.procedure == passwordChange:
 		r.State, err = r.State.ChangePassword(c.passwords[0], c.passwords[1], c.passwords[2])
 		r.Text = "The barring password is changed."
@@ -41,9 +43,9 @@ func (r *Result) carryOut(c Code, facts Facts) (err error) {
 	}
 	list := slices.Collect(c.programs.All())
 	if len(list) > 1 && c.procedure != deactivation { // TS 23.088 §6.1.3 and §7.1.3
-		return ErrIllegalOperation.Because("a group code can only deactivate; dial the code of one program")
+		return barring.ErrIllegalOperation.Because("a group code can only deactivate; dial the code of one program")
 	}
-	profile, err := Parse(r.Document)
+	profile, err := barring.Parse(r.Document)
 	if err != nil {
 		return err
 	}
@@ -62,10 +64,10 @@ func (r *Result) carryOut(c Code, facts Facts) (err error) {
 	}
 	switch c.procedure {
 	case activation:
-		r.Document, err = Activate(r.Document, r.State, list[0], c.services, facts)
+		r.Document, err = barring.Activate(r.Document, r.State, list[0], c.services, facts)
 		result = "activated for " + c.services.String()
 	case deactivation:
-		r.Document, err = Deactivate(r.Document, r.State, c.programs, c.services)
+		r.Document, err = barring.Deactivate(r.Document, r.State, c.programs, c.services)
 	default:
 		result = answer(profile.Active(list[0]), c.services)
 	}
@@ -73,8 +75,8 @@ func (r *Result) carryOut(c Code, facts Facts) (err error) {
 	return err
 }
 
-func groupTitle(set Programs) string {
-	for _, d := range []Direction{Outgoing, Incoming} {
+func groupTitle(set barring.Programs) string {
+	for _, d := range []barring.Direction{barring.Outgoing, barring.Incoming} {
 		if set&^d.Programs() == 0 {
 			return fmt.Sprintf("barring of %s calls", d)
 		}
@@ -83,11 +85,11 @@ func groupTitle(set Programs) string {
 }
 
 // answer lists the groups for which a program is active, of those that were asked about.
-func answer(active, asked Services) string {
+func answer(active, asked barring.Services) string {
 	switch {
 	case active&asked != 0:
 		return "active for " + (active & asked).String()
-	case asked != AllServices:
+	case asked != barring.AllServices:
 		return "not active for " + asked.String()
 	}
 	return "not active"

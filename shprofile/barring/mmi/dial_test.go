@@ -1,10 +1,12 @@
-package barring
+package mmi
 
 import (
 	"errors"
 	"fmt"
 	"strings"
 	"testing"
+
+	"example.com/shush/shprofile/barring"
 )
 
 type exchange struct {
@@ -12,7 +14,7 @@ type exchange struct {
 	err         error
 }
 
-func converse(t *testing.T, state State, facts Facts, dialogue ...exchange) (r Result) {
+func converse(t *testing.T, state barring.State, facts barring.Facts, dialogue ...exchange) (r Result) {
 	t.Helper()
 	r.State = state
 	for _, x := range dialogue {
@@ -28,21 +30,21 @@ func converse(t *testing.T, state State, facts Facts, dialogue ...exchange) (r R
 	return r
 }
 
-func withPassword() State { return registered(State{}) }
+func withPassword() barring.State { return registered(barring.State{}) }
 
-func registered(s State) State {
+func registered(s barring.State) barring.State {
 	s, _ = s.RegisterPassword("0042") // it has the right form
 	return s
 }
 
 // activeIn maps the active programs to their groups.
-func activeIn(t *testing.T, doc []byte) map[Program]Services {
-	p, err := Parse(doc)
+func activeIn(t *testing.T, doc []byte) map[barring.Program]barring.Services {
+	p, err := barring.Parse(doc)
 	if err != nil {
 		t.Fatal(err)
 	}
-	found := map[Program]Services{}
-	for program := range AllPrograms.All() {
+	found := map[barring.Program]barring.Services{}
+	for program := range barring.AllPrograms.All() {
 		if p.Active(program) != 0 {
 			found[program] = p.Active(program)
 		}
@@ -51,7 +53,7 @@ func activeIn(t *testing.T, doc []byte) map[Program]Services {
 }
 
 func TestDialledCodes(t *testing.T) {
-	r := converse(t, withPassword(), Facts{}, []exchange{
+	r := converse(t, withPassword(), barring.Facts{}, []exchange{
 		{"*#33#", "Barring of all outgoing calls is not active.", nil},
 		{"*33*0042#", "Barring of all outgoing calls is activated for all services.", nil},
 		{"*331*0042*11#", "Barring of outgoing international calls is activated for speech.", nil},
@@ -65,8 +67,8 @@ func TestDialledCodes(t *testing.T) {
 		{"*332*0042#", "", nil},
 		{"*351*0042#", "", nil},
 		{"*157#", "Anonymous call rejection is activated for all services.", nil},
-		{"*330*0042#", "", ErrIllegalOperation},
-		{"*#330#", "", ErrIllegalOperation},
+		{"*330*0042#", "", barring.ErrIllegalOperation},
+		{"*#330#", "", barring.ErrIllegalOperation},
 		{"#330*0042#", "All call barring is deactivated for all services.", nil},
 		{"#157**16#", "", nil},
 	}...)
@@ -76,33 +78,33 @@ func TestDialledCodes(t *testing.T) {
 }
 
 func TestProviderControlRefusesTheSubscriber(t *testing.T) {
-	for _, state := range []State{{}, withPassword().TakeControl()} {
-		converse(t, state, Facts{}, exchange{"*33*0042#", "", ErrProviderControl}, exchange{"**03*330*0042*1111*1111#", "", ErrProviderControl},
+	for _, state := range []barring.State{{}, withPassword().TakeControl()} {
+		converse(t, state, barring.Facts{}, exchange{"*33*0042#", "", barring.ErrProviderControl}, exchange{"**03*330*0042*1111*1111#", "", barring.ErrProviderControl},
 			exchange{"*#33#", "", nil}, exchange{"*157#", "", nil})
 	}
-	converse(t, withPassword(), Facts{ManagementBarred: true}, exchange{"*33*0042#", "", ErrOperatorBarred},
-		exchange{"*157#", "", ErrOperatorBarred})
-	converse(t, State{Withdrawn: ProgramsOf(ACR)}, Facts{}, exchange{"*157#", "", ErrNotProvisioned},
-		exchange{"*#157#", "", ErrNotProvisioned})
+	converse(t, withPassword(), barring.Facts{ManagementBarred: true}, exchange{"*33*0042#", "", barring.ErrOperatorBarred},
+		exchange{"*157#", "", barring.ErrOperatorBarred})
+	converse(t, barring.State{Withdrawn: barring.ProgramsOf(barring.ACR)}, barring.Facts{}, exchange{"*157#", "", barring.ErrNotProvisioned},
+		exchange{"*#157#", "", barring.ErrNotProvisioned})
 }
 
 func TestFourthWrongPasswordLocksOut(t *testing.T) {
-	wrong, right := exchange{"*33*42#", "Wrong password.", ErrWrongPassword}, exchange{"#33*0042#", "", nil}
-	r := converse(t, withPassword(), Facts{}, wrong, wrong, wrong, exchange{"*33#", "", ErrPasswordRequired}, right, wrong, wrong, wrong,
-		exchange{"**03*330*9999*1111*1111#", "", ErrLockedOut}, exchange{"*33*0042#", "", ErrLockedOut}, exchange{"*#33#", "", nil})
+	wrong, right := exchange{"*33*42#", "Wrong password.", barring.ErrWrongPassword}, exchange{"#33*0042#", "", nil}
+	r := converse(t, withPassword(), barring.Facts{}, wrong, wrong, wrong, exchange{"*33#", "", barring.ErrPasswordRequired}, right, wrong, wrong, wrong,
+		exchange{"**03*330*9999*1111*1111#", "", barring.ErrLockedOut}, exchange{"*33*0042#", "", barring.ErrLockedOut}, exchange{"*#33#", "", nil})
 	if r.Document != nil || r.State.SubscriberControl {
 		t.Errorf("%s: %s", r.State, r.Document)
 	}
-	converse(t, registered(r.State), Facts{}, wrong, right)
+	converse(t, registered(r.State), barring.Facts{}, wrong, right)
 }
 
 func TestChangeOfPassword(t *testing.T) {
-	converse(t, withPassword(), Facts{}, []exchange{
-		{"**03*330*0042*111*111#", "", ErrPasswordRegistration},
-		{"**03*330*0042*1111*2222#", "", ErrPasswordRegistration},
+	converse(t, withPassword(), barring.Facts{}, []exchange{
+		{"**03*330*0042*111*111#", "", barring.ErrPasswordRegistration},
+		{"**03*330*0042*1111*2222#", "", barring.ErrPasswordRegistration},
 		{"**03*330*0042*1111*1111#", "The barring password is changed.", nil},
 		{"*03**1111*2222*2222#", "", nil},
-		{"*33*1111#", "", ErrWrongPassword},
+		{"*33*1111#", "", barring.ErrWrongPassword},
 		{"*33*2222#", "", nil},
 	}...)
 	if a, b := withPassword(), withPassword(); string(a.PasswordHash) == string(b.PasswordHash) {
@@ -138,9 +140,9 @@ func FuzzParseCode(f *testing.F) {
 		if printed := fmt.Sprintf("%v %+v %s", code, code, code); strings.Contains(printed, "9876") {
 			t.Errorf("the password shows in %s", printed)
 		}
-		r, _ := Dial(nil, State{}, code, Facts{})
+		r, _ := Dial(nil, barring.State{}, code, barring.Facts{})
 		found := activeIn(t, r.Document)
-		delete(found, ACR)
+		delete(found, barring.ACR)
 		if r.Text == "" || len(found) > 0 {
 			t.Errorf("under provider control, %q gives %q and %v", dialled, r.Text, found)
 		}
