@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // SubscriberID identifies a subscriber whatever its number. It is never used again.
@@ -33,6 +35,10 @@ type Subscriber struct {
 	ExternalIdentifiers []identity.External `stored:"external_identifiers"`
 	BarredIdentities    []identity.Public   `stored:"barred_identities"` // those of its own that Data-Reference 10 leaves out
 	Values              Values              `stored:"values"`            // the data of the Data-References that describe a device
+
+	Plan      policy.Membership `stored:"plan"`
+	Scheduled odb.Bars          `stored:"scheduled"` // bars whose Since has yet to come
+	Holds     []odb.Hold        `stored:"holds"`
 
 	// InitialSequence is the sequence number of its items that have never changed. It is 0
 	// until a restore advances it.
@@ -76,6 +82,23 @@ func (s Subscriber) Clone() Subscriber {
 		s.AliasSets[i].Identities = slices.Clone(s.AliasSets[i].Identities)
 	}
 	return s
+}
+
+// NextTimer returns when a bar next ends or starts, or a hold ends. It is zero if none will.
+func (s *Subscriber) NextTimer() time.Time {
+	next := s.Bars.NextEnd()
+	consider := func(at time.Time) {
+		if next.IsZero() || at.Before(next) {
+			next = at
+		}
+	}
+	for _, b := range s.Scheduled {
+		consider(b.Since)
+	}
+	for _, h := range s.Holds {
+		consider(h.Until)
+	}
+	return next
 }
 
 // AliasSet returns the set with that index, or nil.

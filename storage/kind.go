@@ -1,6 +1,10 @@
 package storage
 
-import "iter"
+import (
+	"iter"
+
+	"example.com/shush/shprofile/policy"
+)
 
 // Kind is one kind of record, for whatever handles every kind alike: a copy, a backup and a verification.
 // What follows from other records, as an index does, or ends with its server, is no Kind.
@@ -21,6 +25,9 @@ var Kinds = []Kind{
 	kind("subscriptions", func(r Reader) iter.Seq2[Subscription, error] { return r.AllSubscriptions(Topic{}) }, Tx.PutSubscription),
 	kind("outbox", func(r Reader) iter.Seq2[Mark, error] { return r.Outbox(MarkKey{}) }, Tx.PutMark),
 	kind("history", func(r Reader) iter.Seq2[Change, error] { return r.History(0, Span{}) }, Tx.PutChange),
+	kind("reasons", Reader.Reasons, Tx.PutReason),
+	kind("plans", Reader.Plans, Tx.PutPlan),
+	kind("blocklist", func(r Reader) iter.Seq2[policy.Entry, error] { return r.Blocklist(policy.EntryKey{}) }, Tx.PutBlocklistEntry),
 }
 
 func kind[T any](name string, all func(Reader) iter.Seq2[T, error], put func(Tx, T) error) Kind {

@@ -54,6 +54,8 @@ type Reader interface {
 	OutboxReader
 	HistoryReader
 	TokenReader
+	PolicyReader
+	CountReader
 	ClusterReader
 
 	Totals() (Totals, error)
@@ -74,6 +76,7 @@ type Tx interface {
 	OutboxWriter
 	HistoryWriter
 	TokenWriter
+	PolicyWriter
 	JobQueue
 
 	// EndPush gives up this server's claim on a mark, and records any result.

@@ -8,7 +8,7 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-// BarEnd says when the next of a subscriber's bars ends.
+// BarEnd is a subscriber's NextTimer.
 type BarEnd struct {
 	At         time.Time              `stored:"next_bar_end"`
 	Subscriber shprofile.SubscriberID `stored:"id"`
@@ -47,7 +47,7 @@ type SubscriberReader interface {
 	Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error]
 	// AllSubscribers yields them by ID.
 	AllSubscribers() iter.Seq2[shprofile.Subscriber, error]
-	// BarEnds yields each subscriber's next end of a bar, the earliest first.
+	// BarEnds yields that of each subscriber who has one, the earliest first.
 	BarEnds() iter.Seq2[BarEnd, error]
 }
 
@@ -56,7 +56,7 @@ type SubscriberWriter interface {
 	SubscriberReader
 	// NewSubscriberID returns an ID that no subscriber has had.
 	NewSubscriberID() (shprofile.SubscriberID, error)
-	// PutSubscriber also maintains what Locate, FormerOwners, BarEnds and Members
+	// PutSubscriber also maintains what Locate, FormerOwners, BarEnds, Members and Counts
 	// read, and deletes the items of alias sets that are gone.
 	PutSubscriber(shprofile.Subscriber) error
 	// DeleteSubscriber deletes the subscriber with its items, but not its history.

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -31,7 +32,7 @@ func (svc *Service) Verify(ctx context.Context) (Verification, error) {
 
 // Verify is Service.Verify for a store that is not being served.
 func Verify(ctx context.Context, store storage.Store) (Verification, error) {
-	v := verifier{ctx: ctx, visited: map[string]bool{}}
+	v := verifier{counted: storage.Recount{}, ctx: ctx, visited: map[string]bool{}}
 	err := store.View(ctx, v.run)
 	if errors.Is(err, storage.ErrDamaged) {
 		v.Faults, err = append(v.Faults, err.Error()), nil
@@ -48,6 +49,7 @@ type verifier struct {
 	header  storage.Header
 	indexes storage.Indexes // as the records call for them
 	barEnds int
+	counted storage.Recount
 	visited map[string]bool // by the name of a kind or an index
 	partial bool            // some records could not be read, so counts prove nothing
 }
@@ -79,6 +81,7 @@ func (v *verifier) run(r storage.Reader) error {
 			visit(v, kind.Name, kind.All(r), func(any) {})
 		}
 	}
+	v.counts()
 	v.count("the index of identities", indexes.Identities, v.indexes.Identities)
 	v.count("the index of members", indexes.Members, v.indexes.Members)
 	v.count("the index of the history", indexes.Changes, v.indexes.Changes)
@@ -86,6 +89,17 @@ func (v *verifier) run(r storage.Reader) error {
 	v.count("the counter of subscriptions", totals.Subscriptions, v.Subscriptions)
 	v.count("the counter of the outbox", totals.Marks, v.Marks)
 	return v.ctx.Err()
+}
+
+// counts compares what the store has counted with what the records call for.
+func (v *verifier) counts() {
+	visit(v, "blocklist", v.r.Blocklist(policy.EntryKey{}), func(e policy.Entry) { v.counted.Entry(e.EntryKey, 1) })
+	for _, of := range []storage.Countable{storage.CountedBars, storage.CountedScheduledBars, storage.CountedMembers, storage.CountedEntries} {
+		visit(v, "counts", v.r.Counts(of), func(c storage.Count) { v.counted[c.Counter] -= c.N })
+	}
+	for c, missed := range v.counted {
+		v.expect(v.partial || missed == 0, nil, "the count of each %s under %s is off by %d", c.Of, c.Name, -missed)
+	}
 }
 
 // visit returns the number of records.
@@ -128,14 +142,15 @@ func (v *verifier) subscribers() {
 			v.warnOfSpelling(key, s)
 		}
 		v.indexes.Members += len(s.Groups())
-		if !s.Bars.NextEnd().IsZero() {
+		v.counted.Subscriber(s, 1)
+		if !s.NextTimer().IsZero() {
 			v.barEnds++
 		}
 	})
 	v.count("the index of numbers", visit(v, "numbers", v.r.Subscribers(""), func(shprofile.Subscriber) {}), v.Subscribers)
 	v.count("the index of end times", visit(v, "end times", v.r.BarEnds(), func(end storage.BarEnd) {
 		s, err := v.r.Subscriber(end.Subscriber)
-		v.expect(change.StoredTime(s.Bars.NextEnd()).Equal(change.StoredTime(end.At)), err,
+		v.expect(change.StoredTime(s.NextTimer()).Equal(change.StoredTime(end.At)), err,
 			"the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
 	}), v.barEnds)
 }

@@ -158,7 +158,7 @@ func (e *Edit) storeRecord() error {
 		return err
 	}
 	e.Entry.After = WithoutSecrets(e.Subscriber)
-	e.Tx.newEnd = e.Tx.newEnd || !e.Subscriber.Bars.NextEnd().IsZero()
+	e.Tx.newEnd = e.Tx.newEnd || !e.Subscriber.NextTimer().IsZero()
 	if err := e.deriveItems(); err != nil {
 		return err
 	}

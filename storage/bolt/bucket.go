@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"time"
 
 	"go.etcd.io/bbolt"
 
@@ -32,6 +33,11 @@ const (
 	history                     // revision: change
 	historyIndex                // subscriber ID, revision: the revision
 	tokens                      // name: token
+	reasons                     // key: reason
+	plans                       // name: plan
+	blocklist                   // part, direction, pattern, reason: entry
+	blocklistEnds               // time, the entry's key: entry
+	counts                      // what is counted, name, category, author: count
 	bucketCount
 )
 
@@ -57,6 +63,11 @@ var buckets = [bucketCount]bucketFormat{
 	history:       {"history", 1, inBackup(changeLayout)},
 	historyIndex:  {"history-index", 1, nil},
 	tokens:        {"tokens", 1, inBackup(tokenLayout)},
+	reasons:       {"reasons", 2, inBackup(reasonLayout)},
+	plans:         {"plans", 2, inBackup(planLayout)},
+	blocklist:     {"blocklist", 2, inBackup(entryLayout)},
+	blocklistEnds: {"blocklist-ends", 2, nil},
+	counts:        {"counts", 2, nil},
 }
 
 func (b bucket) name() []byte { return []byte(buckets[b].name) }
@@ -178,6 +189,11 @@ type key []byte
 func (k key) number(n uint64) key { return binary.BigEndian.AppendUint64(k, n) }
 func (k key) short(n uint16) key  { return binary.BigEndian.AppendUint16(k, n) }
 func (k key) text(s string) key   { return append(append(k, s...), 0) }
+
+func (k key) time(t time.Time) key {
+	const sign = 1 << 63 // flipped, so that a time before 1970 sorts first
+	return k.number(uint64(t.UnixMicro()) ^ sign)
+}
 
 // successor returns the least key that sorts after k.
 func (k key) successor() key { return append(slices.Clip(k), 0) }

@@ -11,7 +11,6 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"example.com/shush/storage"
 	"example.com/shush/storage/internal/storagetest"
 )
 
@@ -44,27 +43,6 @@ func TestFileFormats(t *testing.T) {
 			return nil
 		}))
 		storagetest.CheckPopulated(t, old, fresh)
-	}
-}
-
-// The format-1 fixtures stand for any that was written before a kind was added.
-func TestAKindThatAFormatLacksStartsEmpty(t *testing.T) {
-	kinds, formats := storage.Kinds, buckets
-	t.Cleanup(func() { storage.Kinds, buckets = kinds, formats })
-	added := storage.Kind{Name: "added", All: kinds[0].All, Put: kinds[0].Put}
-	storage.Kinds = append([]storage.Kind{added}, kinds...)
-	buckets[barEnds] = bucketFormat{added.Name, 2, buckets[peers].backup} // it takes the place of an index
-
-	file, err := os.ReadFile("testdata/format-1.backup")
-	must(t, err)
-	b, err := openBackup(file)
-	must(t, err)
-	restored := open(t, newPath(t))
-	must(t, b.Load(t.Context(), restored, func(int) {}))
-	storagetest.ContentsOf(t, restored).Is(t, storagetest.ContentsOf(t, populatedAs(t, 1)))
-
-	if ends := storagetest.ContentsOf(t, open(t, unpack(t, "testdata/format-1.db.gz"))).BarEnds; ends != nil {
-		t.Errorf("the added bucket holds %v", ends)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -31,6 +32,14 @@ func subscriberLayout(c *codec, s *shprofile.Subscriber) {
 	number(c, &s.InitialSequence)
 	if c.version >= 2 {
 		optional(c, &s.SettledState, stateLayout)
+		text(c, &s.Plan.Name)
+		enum(c, &s.Plan.Programs, barring.AllPrograms)
+		list(c, &s.Scheduled, barLayout)
+		list(c, &s.Holds, func(c *codec, h *odb.Hold) {
+			text(c, &h.Reason)
+			text(c, &h.Author)
+			instant(c, &h.Until)
+		})
 	}
 }
 
@@ -265,4 +274,38 @@ func tokenLayout(c *codec, t *storage.Token) {
 	text(c, &t.Reason)
 	text(c, &t.Author)
 	instant(c, &t.Created)
+}
+
+func reasonLayout(c *codec, r *policy.Reason) {
+	text(c, &r.Key)
+	list(c, &r.Allow, text)
+	text(c, &r.Redirect)
+	text(c, &r.Note)
+}
+
+func planLayout(c *codec, p *storage.Plan) {
+	text(c, &p.Name)
+	list(c, &p.Categories, func(c *codec, category *odb.Category) { enum(c, category, odb.TransferMultiple) })
+	enum(c, &p.Programs, barring.AllPrograms)
+	number(c, &p.Unfinished)
+	text(c, &p.Author)
+	text(c, &p.Door)
+}
+
+func entryLayout(c *codec, e *policy.Entry) {
+	boolean(c, &e.Incoming)
+	text(c, &e.Pattern)
+	text(c, &e.Reason)
+	text(c, &e.Note)
+	text(c, &e.Author)
+	instant(c, &e.Since)
+	instant(c, &e.Until)
+}
+
+func countLayout(c *codec, n *storage.Count) {
+	text(c, &n.Of)
+	text(c, &n.Name)
+	text(c, &n.Category)
+	text(c, &n.Author)
+	number(c, &n.N)
 }

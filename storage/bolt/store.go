@@ -71,17 +71,21 @@ func storedFormat(tx *bbolt.Tx) (found int) {
 }
 
 func migrate(db *bbolt.DB) error {
-	tx, err := db.Begin(true)
+	btx, err := db.Begin(true)
 	if err != nil {
 		return err
 	}
-	if storedFormat(tx) == format {
-		return tx.Rollback()
+	if storedFormat(btx) == format {
+		return btx.Rollback()
 	}
-	if err := upgrade(tx); err != nil {
-		return errors.Join(err, tx.Rollback())
+	err = upgrade(btx)
+	if err == nil {
+		err = (&tx{bolt: btx}).countSubscribers()
 	}
-	return tx.Commit()
+	if err != nil {
+		return errors.Join(err, btx.Rollback())
+	}
+	return btx.Commit()
 }
 
 func checkFormat(tx *bbolt.Tx) error {

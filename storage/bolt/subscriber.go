@@ -128,7 +128,8 @@ func (t *tx) reindex(next shprofile.Subscriber) error {
 			}
 		}
 	}
-	return errors.Join(t.indexBarEnd(old, next), t.indexMembers(old, next))
+	moved := storage.Recount{}.Subscriber(old, -1).Subscriber(next, 1)
+	return errors.Join(t.indexBarEnd(old, next), t.indexMembers(old, next), t.recount(moved))
 }
 
 func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
@@ -168,8 +169,8 @@ func locations(s shprofile.Subscriber) map[identity.Key]location {
 }
 
 func (t *tx) indexBarEnd(old, next shprofile.Subscriber) error {
-	was := storage.BarEnd{At: old.Bars.NextEnd(), Subscriber: next.ID}
-	is := storage.BarEnd{At: next.Bars.NextEnd(), Subscriber: next.ID}
+	was := storage.BarEnd{At: old.NextTimer(), Subscriber: next.ID}
+	is := storage.BarEnd{At: next.NextTimer(), Subscriber: next.ID}
 	if was.At.Equal(is.At) {
 		return nil
 	}
@@ -179,7 +180,4 @@ func (t *tx) indexBarEnd(old, next shprofile.Subscriber) error {
 	return put(t, barEnds, barEndKey(is), barEndLayout, is)
 }
 
-func barEndKey(e storage.BarEnd) key {
-	const sign = 1 << 63 // flipped, so that a time before 1970 sorts first
-	return key{}.number(uint64(e.At.UnixMicro()) ^ sign).number(uint64(e.Subscriber))
-}
+func barEndKey(e storage.BarEnd) key { return key{}.time(e.At).number(uint64(e.Subscriber)) }

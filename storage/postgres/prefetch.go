@@ -1,9 +1,11 @@
 package postgres
 
 import (
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 	"example.com/shush/storage/stored"
 )
@@ -15,6 +17,8 @@ type (
 	peerOf          identity.Host
 	otherServers    struct{}
 	groupOf         cug.Name
+	reasonOf        odb.Reason
+	planOf          policy.PlanName
 	subscriptionsOf identity.Public
 	itemOf          struct {
 		set  shprofile.AliasSetID

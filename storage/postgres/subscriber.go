@@ -109,7 +109,7 @@ func (t *tx) PutSubscriber(s shprofile.Subscriber) error {
 	if !existed {
 		t.tally().Subscribers++
 	}
-	return t.write(statement{sql: subscribers.put, args: subscribers.encode(subscriberRow{s, s.Bars.NextEnd()})}, subscriberOf(s.ID))
+	return t.write(statement{sql: subscribers.put, args: subscribers.encode(subscriberRow{s, s.NextTimer()})}, subscriberOf(s.ID))
 }
 
 func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
@@ -153,6 +153,7 @@ func (t *tx) reindex(next shprofile.Subscriber) (existed bool, _ error) {
 			_ = t.deleteItems(shprofile.AliasSetID{Subscriber: old.ID, Index: set.Index})
 		}
 	}
+	t.recount(storage.Recount{}.Subscriber(old, -1).Subscriber(next, 1))
 	return existed, t.indexMembers(old, next)
 }
 

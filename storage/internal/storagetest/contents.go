@@ -11,6 +11,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -32,6 +33,8 @@ type Contents struct {
 	Outbox        []storage.Mark
 	History       []storage.Change
 	Histories     map[shprofile.SubscriberID][]storage.Change
+	EntryEnds     []policy.Entry
+	Counts        []storage.Count
 	Records       []any // of every kind, so also of one that has no field above
 }
 
@@ -57,6 +60,10 @@ func (c *Contents) read(r storage.Reader) (err error) {
 	c.Peers, c.Tokens = every(r.Peers(), &err), every(r.Tokens(), &err)
 	c.Subscriptions, c.Outbox = every(r.AllSubscriptions(storage.Topic{}), &err), every(r.Outbox(storage.MarkKey{}), &err)
 	c.History = every(r.History(0, storage.Span{}), &err)
+	c.EntryEnds = every(r.BlocklistEnds(), &err)
+	for _, of := range list(storage.CountedBars, storage.CountedScheduledBars, storage.CountedMembers, storage.CountedEntries) {
+		c.Counts = append(c.Counts, every(r.Counts(of), &err)...)
+	}
 	for _, kind := range storage.Kinds {
 		c.Records = append(c.Records, every(kind.All(r), &err)...)
 	}
@@ -103,6 +110,9 @@ type sample struct {
 	Subscription storage.Subscription `stored:"subscription"`
 	Mark         storage.Mark         `stored:"mark"`
 	Change       storage.Change       `stored:"change"`
+	Reason       policy.Reason        `stored:"declared_reason"`
+	Plan         storage.Plan         `stored:"declared_plan"`
+	Entry        policy.Entry         `stored:"blocklist_entry"`
 }
 
 func newSample(number identity.Number) sample {
@@ -119,6 +129,9 @@ func (x *sample) put(tx storage.Tx) (err error) {
 	x.Subscriber.ID = got(tx.NewSubscriberID()).or(&err)
 	x.Change.Subscriber = x.Subscriber.ID
 	x.Change.Revision = got(tx.AppendChange(x.Change)).or(&err)
+	if x.Reason.Key != "" { // format 1 has none of these
+		err = errors.Join(err, tx.PutReason(x.Reason), tx.PutPlan(x.Plan), tx.PutBlocklistEntry(x.Entry))
+	}
 	return errors.Join(err, tx.PutSubscriber(x.Subscriber), tx.PutItem(x.set(), x.Item), tx.PutGroup(x.Group),
 		tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscription(x.Subscription), tx.PutMark(x.Mark))
 }
@@ -126,7 +139,8 @@ func (x *sample) put(tx storage.Tx) (err error) {
 func (x *sample) delete(tx storage.Tx) error {
 	return errors.Join(tx.DeleteItem(x.set(), x.Item.ServiceIndication), tx.DeleteSubscriber(x.Subscriber.ID),
 		tx.DeleteGroup(x.Group.Name), tx.DeletePeer(x.Peer.Host), tx.DeleteToken(x.Token.Name),
-		tx.DeleteSubscription(x.Subscription.Topic), tx.DeleteMark(x.Mark.Key()))
+		tx.DeleteSubscription(x.Subscription.Topic), tx.DeleteMark(x.Mark.Key()),
+		tx.DeleteReason(x.Reason.Key), tx.DeletePlan(x.Plan.Name), tx.DeleteBlocklistEntry(x.Entry.EntryKey))
 }
 
 func (x *sample) isIn(t testing.TB, r storage.Reader) {
@@ -137,6 +151,10 @@ func (x *sample) isIn(t testing.TB, r storage.Reader) {
 	all(r.Items(x.set())).is(t, list(x.Item))
 	got(r.Group(x.Group.Name)).is(t, x.Group)
 	got(r.Peer(x.Peer.Host)).is(t, x.Peer)
+	got(r.Reason(x.Reason.Key)).is(t, x.Reason)
+	got(r.Plan(x.Plan.Name)).is(t, x.Plan)
+	got(r.BlocklistEntry(x.Entry.EntryKey)).is(t, x.Entry)
+	all(r.BlocklistPart(x.Entry.Pattern.Part())).is(t, list(x.Entry))
 	got(r.Token(x.Token.Name)).is(t, x.Token)
 	all(r.Subscriptions(x.Subscription.Identity)).is(t, list(x.Subscription))
 	got(r.Mark(x.Mark.Key())).is(t, x.Mark)
@@ -151,6 +169,9 @@ func (x *sample) isNotIn(t testing.TB, r storage.Reader) {
 	got(r.Item(x.set(), x.Item.ServiceIndication)).isAbsent(t)
 	got(r.Group(x.Group.Name)).isAbsent(t)
 	got(r.Peer(x.Peer.Host)).isAbsent(t)
+	got(r.Reason(x.Reason.Key)).isAbsent(t)
+	got(r.Plan(x.Plan.Name)).isAbsent(t)
+	got(r.BlocklistEntry(x.Entry.EntryKey)).isAbsent(t)
 	got(r.Token(x.Token.Name)).isAbsent(t)
 	all(r.Subscriptions(x.Subscription.Identity)).is(t, nil)
 	got(r.Mark(x.Mark.Key())).isAbsent(t)

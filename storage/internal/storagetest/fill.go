@@ -49,7 +49,7 @@ func fill(v reflect.Value, path, seed string) {
 		v.Set(reflect.New(v.Type().Elem()))
 		fill(v.Elem(), path, seed)
 	case reflect.Slice:
-		if v.Type().Elem().Kind() == reflect.Uint8 {
+		if v.Type().Elem() == reflect.TypeFor[byte]() {
 			v.SetBytes([]byte(path + seed))
 			return
 		}
@@ -97,7 +97,10 @@ func seedName(field reflect.StructField) (name string) {
 }
 
 // formatOfField has the fields that format 1 did not store.
-var formatOfField = map[string]int{"settled_state": 2, "earlier_notes": 2, "by_hand": 2, "server_names": 2}
+var formatOfField = map[string]int{
+	"settled_state": 2, "earlier_notes": 2, "by_hand": 2, "server_names": 2, "plan": 2, "scheduled": 2, "holds": 2,
+	"declared_reason": 2, "declared_plan": 2, "blocklist_entry": 2,
+}
 
 func clearLaterFields(v reflect.Value, format int) {
 	switch v.Kind() {

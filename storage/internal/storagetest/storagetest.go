@@ -26,6 +26,7 @@ func Run(t *testing.T, open func(*testing.T) storage.Store) {
 	}{
 		{"a new store is empty", newStoreIsEmpty},
 		{"every field is kept", everyFieldIsKept},
+		{"counts follow the records", countsFollowTheRecords},
 		{"any text is kept", anyTextIsKept},
 		{"extreme values are kept", extremesAreKept},
 		{"what is read is a copy", readsAreCopies},

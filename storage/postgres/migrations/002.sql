@@ -13,3 +13,51 @@ CREATE TABLE job_queue (
     lease_end timestamptz NOT NULL
 );
 COMMENT ON TABLE job_queue IS 'The bulk jobs that run or wait, in the order of place. Each renews its lease every second.';
+
+ALTER TABLE subscribers ADD COLUMN plan jsonb, ADD COLUMN scheduled jsonb, ADD COLUMN holds jsonb;
+COMMENT ON COLUMN subscribers.next_bar_end IS 'When a bar next ends or starts, or a hold ends.';
+
+CREATE TABLE reasons (
+    key      text COLLATE "C" PRIMARY KEY,
+    allow    jsonb,
+    redirect text NOT NULL,
+    note     text NOT NULL
+);
+COMMENT ON TABLE reasons IS 'The reasons that are declared.';
+
+CREATE TABLE plans (
+    name       text COLLATE "C" PRIMARY KEY,
+    categories jsonb,
+    programs   smallint NOT NULL,
+    unfinished bigint NOT NULL,
+    author     text NOT NULL,
+    door       text NOT NULL
+);
+COMMENT ON TABLE plans IS 'Unless unfinished is 0, it is the change that has yet to reach every member.';
+
+CREATE TABLE blocklist (
+    part     smallint,
+    incoming boolean,
+    pattern  text COLLATE "C",
+    reason   text COLLATE "C",
+    note     text NOT NULL,
+    author   text NOT NULL,
+    since    timestamptz,
+    until    timestamptz,
+    PRIMARY KEY (part, incoming, pattern, reason)
+);
+CREATE INDEX blocklist_by_end ON blocklist (until, part, incoming, pattern, reason) WHERE until IS NOT NULL;
+COMMENT ON TABLE blocklist IS 'Destinations and callers that are closed to everyone. The part follows from the pattern.';
+
+CREATE TABLE counts (
+    counted  text COLLATE "C",
+    name     text COLLATE "C",
+    category text COLLATE "C",
+    author   text COLLATE "C",
+    n        bigint NOT NULL,
+    PRIMARY KEY (counted, name, category, author)
+);
+COMMENT ON TABLE counts IS 'Bars, members of plans and entries of the blocklist. It follows from subscribers and blocklist.';
+INSERT INTO counts
+    SELECT 'bar', coalesce(bar ->> 'reason', ''), bar ->> 'category', coalesce(bar ->> 'author', ''), count(*)
+    FROM subscribers, jsonb_array_elements(bars) AS bar GROUP BY 2, 3, 4;
