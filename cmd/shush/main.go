@@ -16,6 +16,7 @@ import (
 	"example.com/shush/internal/cli/labcmd"
 	"example.com/shush/internal/cli/listcmd"
 	"example.com/shush/internal/cli/peercmd"
+	"example.com/shush/internal/cli/policycmd"
 	"example.com/shush/internal/cli/servecmd"
 	"example.com/shush/internal/cli/shcmd"
 	"example.com/shush/internal/cli/storecmd"
@@ -35,6 +36,7 @@ func commands() cli.Command {
 		Subcommands: slices.Concat(
 			cli.Topic("Barring", barringcmd.Bar(), barringcmd.Unbar(), barringcmd.Check(),
 				barringcmd.Barring(), barringcmd.Dial(), barringcmd.CUG(), barringcmd.Network()),
+			cli.Topic("Policy", policycmd.Reason(), policycmd.Plan(), policycmd.Blocklist(), policycmd.Report()),
 			cli.Topic("Subscribers", subscribercmd.Subscriber(), subscribercmd.History(), subscribercmd.Undo(),
 				subscribercmd.Data(), subscribercmd.Ut()),
 			cli.Topic("Lists", listcmd.Import(), listcmd.Export()),

@@ -46,6 +46,17 @@ var wording = refusal.Wording{
 	refusal.ChooseColumn:     "; choose one with the parameter column",
 	refusal.ReplaceBars:      "; replace_bars=true lifts those",
 	refusal.NameReason:       "; name it, as in reason=debt",
+
+	refusal.DeclareReason:     "; declare it with PUT /v1/reasons/{subject}",
+	refusal.ListReasons:       "; GET /v1/reasons shows those there are",
+	refusal.LiftReason:        "; GET /v1/subscribers with reason={subject} shows who has such bars",
+	refusal.CreatePlan:        "; make it with PUT /v1/plans/{subject}",
+	refusal.ListPlans:         "; GET /v1/plans shows those there are",
+	refusal.MoveMembers:       `; first give them another "plan" with PATCH /v1/subscribers/{who}`,
+	refusal.ChangePlan:        `; change the plan, or the subscriber's "plan" with PATCH /v1/subscribers/{who}`,
+	refusal.ChangeDefaultPlan: `; first choose another "default_plan" with PATCH /v1/network`,
+	refusal.ListBlocklist:     "; GET /v1/blocklist shows the entries",
+	refusal.Force:             "; if that is meant, set force to true",
 }
 
 // wordsFor escapes a subject that is part of a path.

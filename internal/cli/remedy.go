@@ -41,6 +41,17 @@ var Remedies = refusal.Wording{
 	refusal.ClearFaults:      "; end them with `shush fault clear`",
 	refusal.ImportFile:       "; use `shush import`",
 	refusal.RaiseLimit:       " (--{subject})",
+
+	refusal.DeclareReason:     "; declare it with `shush reason set {subject}`",
+	refusal.ListReasons:       "; `shush reason list` shows those there are",
+	refusal.LiftReason:        "; `shush subscriber list --reason {subject}` shows who has such bars",
+	refusal.CreatePlan:        "; make it with `shush plan set {subject}`",
+	refusal.ListPlans:         "; `shush plan list` shows those there are",
+	refusal.MoveMembers:       "; first give them another with `shush subscriber set WHO --plan NAME`, or with `shush import`",
+	refusal.ChangePlan:        "; change the plan with `shush plan set`, or the subscriber's with `shush subscriber set WHO --plan NAME`",
+	refusal.ChangeDefaultPlan: "; first choose another with `shush network set --default-plan NAME`",
+	refusal.ListBlocklist:     "; `shush blocklist list` shows the entries",
+	refusal.Force:             "; if that is meant, add --force",
 }
 
 // Explain returns an error's cause, and then its remedy.

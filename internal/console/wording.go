@@ -14,7 +14,7 @@ var beyondThePages = []refusal.Step{
 	refusal.ProvisionBarring, refusal.PutBarring, refusal.ShowItems, refusal.DeleteItem, refusal.ListTokens, refusal.RevokeToken,
 	refusal.NameGSMSCF, refusal.SkipBad, refusal.SkipUnknown, refusal.RemoveMore, refusal.AddMore, refusal.AllowEmpty,
 	refusal.ChooseColumn, refusal.ChooseSheet, refusal.RestoreBackup, refusal.ReplaceBars, refusal.NameReason,
-	refusal.StartLab, refusal.ClearFaults, refusal.ImportFile,
+	refusal.StartLab, refusal.ClearFaults, refusal.ImportFile, refusal.ChangeDefaultPlan, refusal.Force,
 }
 
 // wording is what a desk does about each refusal: it names a page or a field, and never a command or a flag.
@@ -36,6 +36,15 @@ var wording = refusal.Wording{
 	refusal.CreateToken:      "; ask an admin for a new one",
 	refusal.SetCountry:       ", or ask an admin to give the network its country",
 	refusal.RaiseLimit:       " (a setting of the server)",
+
+	refusal.DeclareReason: "; choose one from the list, or ask an admin to declare it",
+	refusal.ListReasons:   "; Policy lists those there are",
+	refusal.LiftReason:    "; lift its bars first",
+	refusal.CreatePlan:    "; choose one from the list, or ask an admin to make it",
+	refusal.ListPlans:     "; Policy lists those there are",
+	refusal.MoveMembers:   "; first give them another plan",
+	refusal.ChangePlan:    "; give the subscriber another plan",
+	refusal.ListBlocklist: "; Blocklist shows the entries",
 }
 
 func wordsFor(r refusal.Remedy) string {

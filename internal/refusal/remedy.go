@@ -58,6 +58,17 @@ const (
 	ClearFaults      Step = "clear-faults"
 	ImportFile       Step = "import-file"
 	RaiseLimit       Step = "raise-limit" // a setting of the server, such as max-item
+
+	DeclareReason     Step = "declare-reason" // the key
+	ListReasons       Step = "list-reasons"
+	LiftReason        Step = "lift-reason" // the key
+	CreatePlan        Step = "create-plan" // the name
+	ListPlans         Step = "list-plans"
+	MoveMembers       Step = "move-members" // the plan
+	ChangePlan        Step = "change-plan"
+	ChangeDefaultPlan Step = "change-default-plan"
+	ListBlocklist     Step = "list-blocklist"
+	Force             Step = "force"
 )
 
 // Steps lists every step, so that a door can test that it words them all.
@@ -68,6 +79,7 @@ var Steps = []Step{
 	ListPeers, SetCountry, RestoreBackup, NameGSMSCF,
 	SkipBad, SkipUnknown, RemoveMore, AddMore, AllowEmpty, ChooseColumn, ChooseSheet, ReplaceBars, NameReason,
 	StartLab, ClearFaults, ImportFile, RaiseLimit,
+	DeclareReason, ListReasons, LiftReason, CreatePlan, ListPlans, MoveMembers, ChangePlan, ChangeDefaultPlan, ListBlocklist, Force,
 }
 
 // advised is an error with a remedy, which is no part of its text.

@@ -1,0 +1,6 @@
+package policycmd
+
+import "example.com/shush/internal/cli"
+
+// Reason returns `shush reason`.
+func Reason() cli.Command { return cli.Command{Name: "reason"} }
