@@ -13,11 +13,13 @@ import (
 
 // Findings is what a task saw of its subscriber, for a job's limits and its report.
 type Findings struct {
-	BarsBefore, BarsAfter odb.Bars
-	ByFormerIdentity      bool // see OrFormerOwner
-	KeptBars              bool // the subscriber keeps a bar, or barring of its own, that its record lacks
-	IMSIChange            *IMSIChange
-	Differences           []change.Difference // only of a task that is Explained
+	BarsBefore, BarsAfter           odb.Bars
+	ScheduledBefore, ScheduledAfter odb.Bars
+	Held                            bool // a hold has kept bars from being set
+	ByFormerIdentity                bool // see OrFormerOwner
+	KeptBars                        bool // the subscriber keeps a bar, or barring of its own, that its record lacks
+	IMSIChange                      *IMSIChange
+	Differences                     []change.Difference // only of a task that is Explained
 
 	explain bool
 }

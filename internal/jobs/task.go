@@ -44,9 +44,9 @@ func finish(e *change.Edit, result *Result) error {
 	}
 	result.Effect = e.Effect()
 	if e.Before != nil {
-		result.BarsBefore = e.Before.Bars
+		result.BarsBefore, result.ScheduledBefore = e.Before.Bars, e.Before.Scheduled
 	}
-	result.BarsAfter = e.Subscriber.Bars
+	result.BarsAfter, result.ScheduledAfter = e.Subscriber.Bars, e.Subscriber.Scheduled
 	if result.explain {
 		result.Differences = allDifferences(e)
 	}

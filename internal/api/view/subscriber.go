@@ -25,7 +25,10 @@ type Subscriber struct {
 	RoamingIn         identity.Country    `json:"roaming_in,omitempty"`
 	UtUsername        string              `json:"ut_username,omitempty"`
 	Bars              []Bar               `json:"bars"`
-	InForce           []odb.Category      `json:"in_force"` // what an AS is told
+	InForce           []odb.Category      `json:"in_force"`            // what an AS is told
+	Scheduled         []Bar               `json:"scheduled,omitempty"` // bars that start at their "since"
+	Holds             []Hold              `json:"holds,omitempty"`
+	Plan              string              `json:"plan,omitempty"`
 	Profile
 }
 
@@ -35,7 +38,8 @@ func SubscriberOf(s shprofile.Subscriber) Subscriber {
 		Number: s.Number, IMSI: s.IMSI, Identities: s.Identities(), PrivateIdentities: s.PrivateIdentities, UtUsername: s.Ut.Username,
 		State: s.State.String(), SCSCF: s.SCSCFName, HomeCountry: s.Context.HomeCountry, RoamingIn: s.Context.RoamingIn,
 		Bars: convert.Each(s.Bars, BarOf), InForce: slices.AppendSeq([]odb.Category{}, s.Bars.InForce().Categories()),
-		Profile: profileOf(s),
+		Scheduled: convert.Each(s.Scheduled, BarOf), Holds: convert.Each(s.Holds, func(h odb.Hold) Hold { return Hold(h) }),
+		Plan: string(s.Plan.Name), Profile: profileOf(s),
 	}
 	if len(s.AliasSets) > 1 {
 		out.AliasSets = convert.Each(s.AliasSets, func(set shprofile.AliasSet) []identity.Public { return set.Identities })
@@ -86,6 +90,13 @@ type Bar struct {
 
 // BarOf gives the JSON form.
 func BarOf(b odb.Bar) Bar { return Bar(b) }
+
+// Hold keeps every list from setting one reason's bars on a subscriber until a time.
+type Hold struct {
+	Reason odb.Reason `json:"reason"`
+	Author string     `json:"author"`
+	Until  time.Time  `json:"until"`
+}
 
 // Value is an element of Sh-Data that holds the data of a Data-Reference other than 0.
 type Value struct {

@@ -27,8 +27,11 @@ func showSubscriber(r *cli.Run) error {
 		t.Field("Roaming in", string(p.RoamingIn))
 		t.Field("Ut username", p.UtUsername)
 		profile(t, p.Profile)
+		t.Field("Plan", p.Plan)
 		t.Fields("Bars", cli.OrNone(cli.Each(p.Bars, describe.BarInFull)))
 		t.Field("In force", cli.Joined(p.InForce))
+		t.Fields("Scheduled", cli.Each(p.Scheduled, describe.ScheduledInFull))
+		t.Fields("Holds", cli.Each(p.Holds, describe.Hold))
 		describe.BarringInBrief(t, p.Barring)
 		if len(p.CUG) == 0 {
 			t.Row("Groups", "none")
