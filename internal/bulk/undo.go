@@ -70,7 +70,7 @@ func (j *job) listParts(opening change.Revision) error {
 		}
 		page, err := j.HSS.History.Page(j.ctx, filter, pageSize)
 		for _, c := range page.Items {
-			if c.Subscriber == 0 {
+			if c.Subscriber == 0 && history.ReverserOf(c) == nil {
 				j.notice("the job also created or changed groups, which stay as they are")
 				continue
 			}

@@ -4,8 +4,10 @@ import (
 	"iter"
 	"math"
 
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -41,6 +43,12 @@ func (dryRun) DeleteSubscription(Topic) error                                   
 func (dryRun) PutMark(storage.Mark) error                                         { return nil }
 func (dryRun) DeleteMark(MarkKey) error                                           { return nil }
 func (dryRun) AppendChange(Entry) (Revision, error)                               { return math.MaxInt64, nil }
+func (dryRun) PutReason(policy.Reason) error                                      { return nil }
+func (dryRun) DeleteReason(odb.Reason) error                                      { return nil }
+func (dryRun) PutPlan(storage.Plan) error                                         { return nil }
+func (dryRun) DeletePlan(policy.PlanName) error                                   { return nil }
+func (dryRun) PutBlocklistEntry(policy.Entry) error                               { return nil }
+func (dryRun) DeleteBlocklistEntry(policy.EntryKey) error                         { return nil }
 
 func (r dryRun) PutGroup(g cug.Group) error {
 	r.groups[g.Name] = g

@@ -39,11 +39,44 @@ func FindChange(r storage.Reader, revision change.Revision) (change.Entry, error
 	return found[0], nil
 }
 
-// Undo reverses one change to a subscriber by a new change. It keeps what later changes did
+// A Reverser undoes a change to something other than a subscriber, and records that. It returns what it has altered, which
+// is nothing if the change is reversed already, and refuses if a later change has altered the same.
+type Reverser func(t *change.Tx, c change.Entry) ([]change.Difference, error)
+
+var reversers = map[string]Reverser{}
+
+// Register is for the init function of a package that keeps records of its own. The topic is the first word of its actions.
+func Register(topic string, reverse Reverser) { reversers[topic] = reverse }
+
+// ReverserOf returns nil for a change to a subscriber, and for one that cannot be undone.
+func ReverserOf(c change.Entry) Reverser {
+	if c.Subscriber != 0 {
+		return nil
+	}
+	topic, _, _ := strings.Cut(string(c.Action), " ")
+	return reversers[topic]
+}
+
+func nothingToUndo(revision change.Revision) error {
+	return refusal.Conflict.Errorf("what change %d did is no longer so, and there is nothing to undo", revision)
+}
+
+// Undo reverses one change by a new change. It keeps what later changes did
 // to other data, and refuses if one of them has altered the same.
 func (svc *Service) Undo(ctx context.Context, order change.Order, revision change.Revision, dryRun bool) (out Undone, err error) {
 	undo := func(t *change.Tx) error {
-		e, notes, err := Reverse(t, revision)
+		c, err := FindChange(t, revision)
+		if err != nil {
+			return err
+		}
+		if reverse := ReverserOf(c); reverse != nil {
+			out.Differences, err = reverse(t, c)
+			if err == nil && len(out.Differences) == 0 {
+				err = nothingToUndo(revision)
+			}
+			return err
+		}
+		e, notes, err := Reverse(t, c)
 		if err != nil {
 			return err
 		}
@@ -56,8 +89,7 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 			return err
 		}
 		if e.Effect() == change.Unchanged {
-			err := refusal.Conflict.Errorf("what change %d did is no longer so, and there is nothing to undo", revision)
-			return refusal.Advise(err, refusal.ShowHistory, e.Subscriber.Number)
+			return refusal.Advise(nothingToUndo(revision), refusal.ShowHistory, e.Subscriber.Number)
 		}
 		out.Subscriber, out.Notes, out.Differences = *e.Subscriber, notes, change.Differences(e.Entry)
 		return nil
@@ -72,12 +104,9 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 	return out, err
 }
 
-// Reverse returns the edit that reverses a change.
-func Reverse(t *change.Tx, revision change.Revision) (e *change.Edit, notes []string, _ error) {
-	c, err := FindChange(t, revision)
-	if err != nil {
-		return nil, nil, err
-	}
+// Reverse returns the edit that reverses a change to a subscriber.
+func Reverse(t *change.Tx, c change.Entry) (e *change.Edit, notes []string, err error) {
+	revision := c.Revision
 	if OpensJob(c) {
 		return nil, nil, refusal.Conflict.Errorf("change %d opens a bulk job; undo it as a job", revision)
 	}

@@ -44,7 +44,18 @@ func (svc *Service) GroupBackTask(ctx context.Context, deletion change.Entry) (T
 // interrupted job can be run again.
 func UndoTask(revision change.Revision) Task {
 	return func(_ *Job, t *change.Tx, result *Result) error {
-		e, notes, err := history.Reverse(t, revision)
+		c, err := history.FindChange(t, revision)
+		if err != nil {
+			return err
+		}
+		if reverse := history.ReverserOf(c); reverse != nil {
+			differences, err := reverse(t, c)
+			if len(differences) > 0 {
+				result.Effect = change.Changed
+			}
+			return err
+		}
+		e, notes, err := history.Reverse(t, c)
 		if e != nil {
 			result.Number = e.Subscriber.Number
 		}
