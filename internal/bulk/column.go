@@ -30,11 +30,15 @@ const (
 	homeCountry
 	roamingIn
 	record // a whole object of an export, which no header names
+	// These are for other jobs than an import.
+	since
+	cugIndex
+	cugRestriction
 	columnCount
 )
 
 // columnNames begin with our own name for each column. Case and punctuation do not count.
-var columnNames = [record][]string{
+var columnNames = [columnCount][]string{
 	msisdn: {"msisdn", "number", "phone", "phone number", "phone no", "telephone", "telephone number", "tel", "tel no", "mobile",
 		"mobile number",
 		"mobile no", "mobile phone", "cell", "cell phone", "e164", "e164 number", "mdn", "subscriber", "subscriber number", "who",
@@ -58,6 +62,9 @@ var columnNames = [record][]string{
 	scscf:          {"scscf", "scscf name"},
 	homeCountry:    {"home-country"},
 	roamingIn:      {"roaming-in", "roaming country", "visited country"},
+	since:          {"since", "starts", "barred from"},
+	cugIndex:       {"index", "cug index"},
+	cugRestriction: {"restriction", "cug restriction"},
 }
 
 func (c column) String() string { return columnNames[c][0] }

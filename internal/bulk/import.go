@@ -49,7 +49,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			defined.complete(entry.Groups)
 			return jobs.ImportTask(n, entry), faults
 		}
-		return j.read(in.File, ^columns(0), func(r *row) (identity.Key, column, error) {
+		return j.read(in.File, ^columnsOf(since, cugIndex, cugRestriction), func(r *row) (identity.Key, column, error) {
 			if !r.present.has(msisdn) {
 				return "", noColumn, fmt.Errorf("the row has no number; name its column %s", msisdn)
 			}
