@@ -6,6 +6,7 @@ import (
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // NetworkIdentity is the reserved identity under which SHUSH-NETWORK is read.
@@ -32,6 +33,8 @@ type Network struct {
 	ACRCode             barring.ACRCode
 	DynamicBarLifetime  time.Duration // 0 means no limit
 	DynamicBarOnDecline bool          // a 603 with the Reason cause 603 bars the caller
+
+	DefaultPlan policy.PlanName // of new subscribers
 }
 
 var networkRoot = ownRoot{Space: "urn:shush:network:1", Local: "network"}

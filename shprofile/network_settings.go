@@ -12,6 +12,7 @@ import (
 	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // NetworkSetting is one field of Network, as an operator reads and writes it.
@@ -110,6 +111,8 @@ var networkSettings = []NetworkSetting{
 	setting("dynamic-bar-on-decline", "true",
 		"bar a caller whom the callee declines with 603 and the Reason cause 603, which softphones also send for Do Not Disturb",
 		func(n *Network) *bool { return &n.DynamicBarOnDecline }, parseSwitch, strconv.FormatBool),
+	setting("default-plan", "prepaid", "the plan that a new subscriber gets unless another is given",
+		func(n *Network) *policy.PlanName { return &n.DefaultPlan }, policy.ParsePlanNameOrNone, plainText),
 }
 
 func operatorType(number int) NetworkSetting {

@@ -12,6 +12,7 @@ import (
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // Settings are what adding and changing a subscriber share. An absent member leaves its
@@ -22,6 +23,7 @@ type Settings struct {
 	RoamingIn   *string `json:"roaming_in,omitempty"`
 	State       *string `json:"state,omitempty"`
 	SCSCF       *string `json:"scscf,omitempty"`
+	Plan        *string `json:"plan,omitempty"` // "none" clears it too
 	ProfileSettings
 }
 
@@ -60,6 +62,7 @@ func (in SetRequest) parse() (provision.Settings, error) {
 		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseCountry),
 		State:            parseOptional(&p, in.State, shprofile.ParseIMSUserState),
 		SCSCFName:        parseOptional(&p, in.SCSCF, identity.ParsePublic),
+		Plan:             parseOptional(&p, in.Plan, policy.ParsePlanNameOrNone),
 		ProfileSettings:  in.ProfileSettings.parse(&p),
 	}
 	s.AddTyped = append(parseEach(&p, in.PSIs, parsePSI), parseEach(&p, in.Wildcards, parseWildcardedIMPU)...)
@@ -101,7 +104,7 @@ type SetRequest struct {
 }
 
 // SetSubscriber is `shush subscriber set`.
-var SetSubscriber = endpoint(operate("PATCH /v1/subscribers/{who}", "Change a subscriber's identities, state or location"),
+var SetSubscriber = endpoint(operate("PATCH /v1/subscribers/{who}", "Change a subscriber's identities, plan, state or location"),
 	func(c *call, in SetRequest) (view.Edited, error) {
 		settings, err := in.parse()
 		if err != nil {
@@ -133,6 +136,7 @@ var ShowSubscriber = endpoint(read("GET /v1/subscribers/{who}", "Show a subscrib
 type SubscribersRequest struct {
 	Barred *bool  `query:"barred"` // false lists those without a bar
 	Reason string `query:"reason"`
+	Plan   string `query:"plan"` // "none" lists those without one
 	rest.Paging
 }
 
@@ -141,6 +145,9 @@ var ListSubscribers = endpoint(read("GET /v1/subscribers", "List subscribers by 
 	func(c *call, in SubscribersRequest) (rest.Page[view.Subscriber], error) {
 		var p parser
 		filter := provision.SubscriberFilter{Barred: in.Barred, Reason: parseOrZero(&p, in.Reason, odb.ParseReason)}
+		if in.Plan != "" {
+			filter.Plan = new(parseOne(&p, in.Plan, policy.ParsePlanNameOrNone))
+		}
 		if p.err != nil {
 			return rest.Page[view.Subscriber]{}, p.err
 		}

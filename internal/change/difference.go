@@ -49,8 +49,16 @@ func subscriberSettings(s *shprofile.Subscriber) (all Description) {
 		all.Add("identities"+ofSet(set.Index), Joined(set.Identities))
 	}
 	for _, b := range s.Bars {
-		all.Add(fmt.Sprintf("bar %s (%s)", b.Category, b.Reason), barSetting(b))
+		all.Add(fmt.Sprintf("bar %s (%s)", b.Category, b.Reason), barSetting("set", b))
 	}
+	for _, b := range s.Scheduled {
+		all.Add(fmt.Sprintf("scheduled bar %s (%s)", b.Category, b.Reason), barSetting("from "+b.Since.Format(time.RFC3339), b))
+	}
+	for _, h := range s.Holds {
+		all.Add(fmt.Sprintf("hold (%s)", h.Reason), "until "+h.Until.Format(time.RFC3339))
+	}
+	all.Add("plan", string(s.Plan.Name))
+	all.Add("programs by plan", s.Plan.Programs.String())
 	if s.State != shprofile.NotRegistered {
 		all.Add("state", s.State.String())
 	}
@@ -69,8 +77,8 @@ func ofSet(index uint16) string {
 	return fmt.Sprintf(" of alias set %d", index)
 }
 
-func barSetting(b odb.Bar) string {
-	words := []string{"set"}
+func barSetting(start string, b odb.Bar) string {
+	words := []string{start}
 	if !b.Until.IsZero() {
 		words = append(words, "until "+b.Until.Format(time.RFC3339))
 	}

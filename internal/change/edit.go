@@ -24,6 +24,8 @@ type Edit struct {
 	Deleted    bool                  // the subscriber is deleted
 	// Verbatim says that the record is one that a store has held, so its identities keep their owner.
 	Verbatim bool
+	// PlanChosen keeps a new subscriber who has no plan from getting the default one.
+	PlanChosen bool
 
 	Entry   Entry // the operation fills in Action, and any Reason and Note
 	Written []ItemWrite
@@ -34,6 +36,9 @@ type Edit struct {
 	// Reached says that the UE is reported reachable: one device, or with none all.
 	Reached bool
 	Device  identity.Private
+
+	created     bool // by Create, and so not brought back by an undo
+	followsPlan bool // FollowPlan has run
 }
 
 // ItemWrite is a new version of an item.
@@ -77,8 +82,9 @@ func (core *Core) EditSubscriber(ctx context.Context, order Order, who Who, acti
 		if err := fn(e); err != nil {
 			return err
 		}
+		err = e.Commit()
 		edited.Subscriber, edited.Before = *e.Subscriber, e.Before
-		return e.Commit()
+		return err
 	})
 	edited.Outcome = outcome
 	return edited, err
@@ -117,9 +123,12 @@ func (e *Edit) Commit() error {
 	if e.Before != nil { // an import or an undo may have replaced the whole record
 		e.Subscriber.InitialSequence = e.Before.InitialSequence
 	}
+	if err := e.settlePlan(); err != nil {
+		return err
+	}
 	altered := e.Before == nil || e.Deleted || e.Reached || !Same(e.Before, e.Subscriber)
 	if altered || len(e.Written) > 0 {
-		if err := e.checkReason(); err != nil {
+		if err := e.checkReasonBesidePlan(); err != nil {
 			return err
 		}
 	}
@@ -244,5 +253,5 @@ const (
 // Create starts the edit that adds a subscriber.
 func (t *Tx) Create(n identity.Number, action storage.Action) (*Edit, error) {
 	id, err := t.NewSubscriberID()
-	return &Edit{Tx: t, Subscriber: new(shprofile.NewSubscriber(id, n)), Entry: Entry{Action: action}}, err
+	return &Edit{Tx: t, Subscriber: new(shprofile.NewSubscriber(id, n)), Entry: Entry{Action: action}, created: true}, err
 }

@@ -52,6 +52,7 @@ type Tx struct {
 	onCommit func()            // may be nil
 
 	interlocks map[cug.Interlock]cug.Name // see claimInterlock
+	plans      knownPlans
 }
 
 // Transact runs fn in a transaction, starts the pushes, and waits for them as the order

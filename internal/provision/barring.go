@@ -78,6 +78,9 @@ func Activate(e *change.Edit, program barring.Program, services barring.Services
 	if err != nil {
 		return err
 	}
+	if e.SetIndex == 0 { // even if a plan has it on already, it is the subscriber's choice from here on
+		e.Subscriber.Plan.Programs &^= barring.ProgramsOf(program)
+	}
 	return changeBarring(e, func(doc []byte) ([]byte, error) {
 		return barring.Activate(doc, e.Subscriber.CallBarring, program, services, facts)
 	})

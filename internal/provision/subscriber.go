@@ -9,6 +9,7 @@ import (
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -25,6 +26,7 @@ type Settings struct {
 	RoamingIn        *identity.Country // "" is the home network
 	State            *shprofile.IMSUserState
 	SCSCFName        *identity.Public
+	Plan             *policy.PlanName // "" is none
 	ProfileSettings
 }
 
@@ -45,17 +47,20 @@ func (svc *Service) AddSubscriber(ctx context.Context, order change.Order, setti
 		if err := Apply(e, settings); err != nil {
 			return err
 		}
+		err = e.Commit()
 		added.Subscriber = *e.Subscriber
-		return e.Commit()
+		return err
 	})
 	return added, err
 }
 
-// SetSubscriber changes who and where a subscriber is. Bars and items stay.
+// SetSubscriber changes who and where a subscriber is. Bars and items stay, except those of a plan.
 func (svc *Service) SetSubscriber(ctx context.Context, order change.Order, who change.Who, settings Settings) (change.Edited, error) {
 	return svc.EditSubscriber(ctx, order, who, "subscriber set", func(e *change.Edit) error {
 		if settings.RoamingIn != nil || settings.HomeCountry != nil {
 			e.Concerns = shprofile.ContextItem
+		} else if settings.Plan != nil {
+			e.Concerns = shprofile.ODBInformation
 		}
 		return Apply(e, settings)
 	})
@@ -72,6 +77,11 @@ func Apply(e *change.Edit, settings Settings) error {
 	Assign(&e.Subscriber.IMSI, settings.IMSI)
 	Assign(&e.Subscriber.Context.HomeCountry, settings.HomeCountry)
 	Assign(&e.Subscriber.Context.RoamingIn, settings.RoamingIn)
+	if settings.Plan != nil {
+		if err := e.JoinPlan(*settings.Plan); err != nil {
+			return err
+		}
+	}
 	return applyProfile(e, settings.ProfileSettings, settings.State, settings.SCSCFName)
 }
 
@@ -169,15 +179,16 @@ func (svc *Service) Subscriber(ctx context.Context, who change.Who) (SubscriberD
 
 // SubscriberFilter narrows a list of subscribers.
 type SubscriberFilter struct {
-	Barred *bool      // only those with a bar, or only those with none
-	Reason odb.Reason // only those with a bar for this reason
+	Barred *bool            // only those with a bar, or only those with none
+	Reason odb.Reason       // only those with a bar for this reason
+	Plan   *policy.PlanName // only its members, or for "" those without a plan
 }
 
 func (f SubscriberFilter) matches(s shprofile.Subscriber) bool {
-	if f.Barred != nil && *f.Barred != (len(s.Bars) > 0) {
+	if f.Barred != nil && *f.Barred != (len(s.Bars) > 0) || f.Plan != nil && *f.Plan != s.Plan.Name {
 		return false
 	}
-	return f.Reason == "" || slices.ContainsFunc(s.Bars, func(b odb.Bar) bool { return b.Reason == f.Reason })
+	return f.Reason == "" || slices.ContainsFunc(slices.Concat(s.Bars, s.Scheduled), func(b odb.Bar) bool { return b.Reason == f.Reason })
 }
 
 // Subscribers returns a page of those whose numbers follow the given one.
@@ -185,6 +196,11 @@ func (svc *Service) Subscribers(
 	ctx context.Context, filter SubscriberFilter, after identity.Number, limit int,
 ) (change.Page[shprofile.Subscriber], error) {
 	return change.Read(ctx, svc.Core, func(r storage.Reader) (change.Page[shprofile.Subscriber], error) {
+		if filter.Plan != nil && *filter.Plan != "" {
+			if _, err := change.FindPlan(r, *filter.Plan); err != nil {
+				return change.Page[shprofile.Subscriber]{}, err
+			}
+		}
 		return change.PageOf(r.Subscribers(after), limit, filter.matches)
 	})
 }

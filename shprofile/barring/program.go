@@ -109,6 +109,14 @@ func (p Program) Title() string {
 	return programs[p].title
 }
 
+// Displaces returns the programs that activating this one switches off.
+func (p Program) Displaces() Programs {
+	if !p.valid() {
+		return 0
+	}
+	return programs[p].displaces
+}
+
 // Direction returns the service whose rules hold the program.
 func (p Program) Direction() Direction {
 	if p >= BAIC {

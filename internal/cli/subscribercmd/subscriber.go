@@ -18,7 +18,7 @@ import (
 func Subscriber() cli.Command {
 	return cli.Command{Name: "subscriber", Summary: "add, change, show, list and delete subscribers", Subcommands: []cli.Command{{
 		Name: "add", Args: "NUMBER", Summary: "add a subscriber, who always has the number's tel URI",
-		Usual: []string{"identity", "imsi", "private-identity", "home-country"},
+		Usual: []string{"identity", "imsi", "private-identity", "plan", "home-country"},
 		Examples: []string{
 			"shush subscriber add +4930123456",
 			"shush subscriber add '+49 30 123-457' --identity sip:alice@ims.example --imsi 262011234567890",
@@ -27,9 +27,9 @@ func Subscriber() cli.Command {
 		Flags:    addFlags(),
 		Fallback: node.CreateStore, Run: addSubscriber,
 	}, {
-		Name: "set", Args: "WHO", Summary: "change a subscriber's identities, state or location; bars stay",
+		Name: "set", Args: "WHO", Summary: "change a subscriber's identities, plan, state or location",
 		Details: "An empty value clears a setting.",
-		Usual:   []string{"number", "imsi", "add-identity", "remove-identity", "roaming-in", "at-home", "state", "wait"},
+		Usual:   []string{"number", "imsi", "add-identity", "remove-identity", "plan", "roaming-in", "at-home", "state", "wait"},
 		Examples: []string{
 			"shush subscriber set +4930123456 --roaming-in FR --state registered",
 			"shush subscriber set imsi:262011234567890 --number +4930654321",
@@ -55,6 +55,7 @@ func Subscriber() cli.Command {
 		Flags: []cli.Flag{
 			cli.Toggle("barred", "only those with a bar"),
 			cli.Text("reason", "only those with a bar for this `KEY`"),
+			cli.Text("plan", "only the members of the plan `NAME`, or with none those who have no plan"),
 		},
 		Run: listSubscribers,
 	}, {
@@ -76,6 +77,7 @@ func addFlags() []cli.Flag {
 // has the prefix "add-" in set, where it would otherwise seem to replace the list.
 func subscriberFlags(prefix string) []cli.Flag {
 	return append([]cli.Flag{
+		cli.Text("plan", "the `NAME` of the plan, or none"),
 		cli.Text("imsi", "the IMSI's `DIGITS`"),
 		cli.Texts(prefix+"alias-set", "add `URIS`, separated by spaces, that have repository data of their own"),
 		cli.Text("home-country", "the home `COUNTRY`, if it is not that of the number"),
@@ -90,7 +92,7 @@ func subscriberSettings(r *cli.Run) api.Settings {
 	r.Exclusive("roaming-in", "at-home")
 	s := api.Settings{
 		IMSI: r.Optional("imsi"), HomeCountry: r.Optional("home-country"), RoamingIn: r.Optional("roaming-in"),
-		State: r.Optional("state"), SCSCF: r.Optional("scscf"), ProfileSettings: profileSettings(r),
+		State: r.Optional("state"), SCSCF: r.Optional("scscf"), Plan: r.Optional("plan"), ProfileSettings: profileSettings(r),
 	}
 	if r.Bool("at-home") {
 		s.RoamingIn = new("")
@@ -147,7 +149,7 @@ func deleteSubscriber(r *cli.Run) error {
 }
 
 func listSubscribers(r *cli.Run) error {
-	in := api.SubscribersRequest{Reason: string(r.Reason()), Paging: cli.WholePages}
+	in := api.SubscribersRequest{Reason: string(r.Reason()), Plan: r.String("plan"), Paging: cli.WholePages}
 	if r.IsSet("barred") {
 		in.Barred = new(r.Bool("barred"))
 	}
