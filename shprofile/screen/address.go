@@ -23,6 +23,7 @@ type address struct {
 	host           string   // of a SIP URI
 	harmless       string   // the parameters that choose no route, each after a semicolon
 	mayRoute       bool     // it has any other parameter, a port, a password or headers
+	misleads       bool     // it has a password, headers, or a parameter that is not known to leave the party as it is
 	routingNumbers []string // the rn of RFC 4694
 	routingContext string
 }
@@ -75,6 +76,7 @@ func parseSIP(s string) (a address, err error) {
 	host, parameters, _ := strings.Cut(host, ";")
 	_, a.host, _ = strings.Cut(userAtHost(a.uri), "@")
 	a.mayRoute = hasPassword || hasHeaders || strings.TrimSuffix(host, ".") != a.host
+	a.misleads = hasPassword || hasHeaders
 	a.readParameters(parameters)
 	// A name that begins like a number could be dialled as one further on.
 	if !a.readSubscriber(user) && numberLike.MatchString(compact(unescape(user))) {
@@ -96,7 +98,11 @@ func (a *address) readSubscriber(s string) bool {
 	return m != nil
 }
 
-var harmlessParameter = regexp.MustCompile(`^(sos|phone-context=[a-z0-9.+()-]+)$`)
+var (
+	harmlessParameter = regexp.MustCompile(`^(sos|phone-context=[a-z0-9.+()-]+)$`)
+	// These say how a party is reached, or what kind of caller it is.
+	descriptiveParameter = regexp.MustCompile(`^(npdi|(user|transport|cpc|oli|verstat)=[a-z0-9-]+)$`)
+)
 
 func (a *address) readParameters(s string) {
 	for parameter := range strings.SplitSeq(strings.ToLower(unescape(s)), ";") {
@@ -104,6 +110,7 @@ func (a *address) readParameters(s string) {
 			a.harmless += ";" + parameter
 		} else if parameter != "" && parameter != "user=phone" {
 			a.mayRoute = true
+			a.misleads = a.misleads || !descriptiveParameter.MatchString(parameter)
 		}
 		switch name, value, _ := strings.Cut(parameter, "="); strings.TrimSpace(name) {
 		case "phone-context":

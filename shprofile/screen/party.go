@@ -3,13 +3,13 @@ package screen
 import (
 	"cmp"
 	"fmt"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // Form is what kind of address a party has.
@@ -38,7 +38,9 @@ type Party struct {
 	Classes odb.Set
 
 	identities []identity.Public // for the subscriber's rules
-	keys       []string          // numbers and user@host, for patterns and dynamic bars
+	keys       []string          // numbers and user@host, for dynamic bars
+	reached    []string          // all numbers and user@host that it may lead to, for the patterns that bar
+	exact      []exactAddress    // for the patterns that allow
 	routes     []number          // where the address asks to be routed, whatever its number
 	steered    bool              // the address has more than a number, the network's domain and harmless parameters
 	harmless   string            // those parameters, each after a semicolon
@@ -60,6 +62,7 @@ func (p *Profile) ReadParty(dialled string, others ...string) (Party, error) {
 		err = cmp.Or(err, otherErr)
 		party.Classes |= other.Classes
 		party.identities, party.keys = append(party.identities, other.identities...), append(party.keys, other.keys...)
+		party.reached, party.exact = append(party.reached, other.reached...), append(party.exact, other.exact...)
 	}
 	if err != nil {
 		return Party{}, err
@@ -83,9 +86,7 @@ func (party Party) Identities() (ids []identity.Public) {
 // short message. Every bar that could cover somebody covers it, and no allow rule names it.
 func (p *Profile) AnyParty() Party {
 	party := Party{Form: Unrecognised, Classes: premiumRate, anyone: true}
-	for i, patterns := range p.network.OperatorTypes {
-		party.Classes |= when(len(patterns) > 0, odb.Operator1+odb.Category(i))
-	}
+	party.Classes |= p.operatorClasses(&party)
 	return party
 }
 
@@ -124,16 +125,18 @@ func (p *Profile) read(dialled string) (Party, error) {
 			return Party{Form: ServiceCode, divertsTo: p.readDiversion(a)}, nil
 		}
 		party.Form, party.Number, party.Country = n.form, n.digits, n.country
-		party.keys, party.divertsTo = p.spellings(n), p.readDiversion(a)
+		party.keys, party.reached, party.divertsTo = p.spellings(n), p.reached(n), p.readDiversion(a)
 		for _, digits := range party.keys {
 			party.identities = append(party.identities, identity.Public("tel:"+digits))
 		}
 	}
 	if a.uri != "" {
 		party.identities, party.keys = append(party.identities, a.uri), append(party.keys, userAtHost(a.uri))
+		party.reached = append(party.reached, strings.ToLower(userAtHost(a.uri)))
 	}
-	party.Classes = p.premiumClasses(a, n) | p.operatorClasses(party.keys)
 	p.readRouting(a, &party)
+	party.Classes |= p.premiumClasses(a, n) | p.operatorClasses(&party)
+	party.exact = p.readExact(a, n)
 	return party, nil
 }
 
@@ -167,6 +170,7 @@ func (p *Profile) readNumber(a address) (n number, emergency bool) {
 	if area != "" && m[1] == "" && incomplete && !hasTrunkPrefix(digits, plan) {
 		n = global(strings.TrimPrefix(compact(a.context), "+")+digits, plan)
 	}
+	n.spare = n.spare || !whole
 	return n, whole && slices.Contains(p.network.EmergencyNumbers, n.digits)
 }
 
@@ -204,18 +208,10 @@ func (p *Profile) premiumClasses(a address, n number) odb.Set {
 	return cmp.Or(classes, when(n.premium, odb.PremiumInformation, odb.PremiumEntertainment))
 }
 
-func (p *Profile) operatorClasses(keys []string) (classes odb.Set) {
-	// To path.Match a slash is special, and in a user part it is not.
-	unslash := func(s string) string { return strings.ReplaceAll(s, "/", "\x00") }
+func (p *Profile) operatorClasses(party *Party) (classes odb.Set) {
+	matches := func(pattern string) bool { return party.anyone || party.Matches(policy.Pattern(pattern)) }
 	for i, patterns := range p.network.OperatorTypes {
-		for _, key := range keys {
-			key = unslash(strings.ToLower(key))
-			matches := func(pattern string) bool {
-				ok, _ := path.Match(unslash(pattern), key) // a pattern is checked when it is set
-				return ok && (pattern == "*" || strings.Contains(pattern, "@") == strings.Contains(key, "@"))
-			}
-			classes |= when(slices.ContainsFunc(patterns, matches), odb.Operator1+odb.Category(i))
-		}
+		classes |= when(slices.ContainsFunc(patterns, matches), odb.Operator1+odb.Category(i))
 	}
 	return classes
 }

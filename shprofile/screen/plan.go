@@ -21,6 +21,8 @@ type number struct {
 	country identity.Country
 	premium bool   // by its range; the plan does not say of which kind
 	short   string // the short code that it is in its country, or ""
+	spare   bool   // more was dialled than a number
+	within  string // the number that an exchange may find in such digits, or ""
 }
 
 // spellings returns the digits, and of a short code also the other of its two forms. The
@@ -34,6 +36,14 @@ func (p *Profile) spellings(n number) []string {
 		return []string{n.digits, n.short}
 	}
 	return []string{n.digits}
+}
+
+// reached returns every number to which a call to n may go.
+func (p *Profile) reached(n number) []string {
+	if n.within != "" {
+		return append(p.spellings(n), n.within)
+	}
+	return p.spellings(n)
 }
 
 const longestShortCode = 6
@@ -101,11 +111,16 @@ func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
 	n := number{form: International, digits: phonenumbers.Format(parsed, phonenumbers.E164)}
 	if inner := dialledWithin(parsed); inner != nil {
 		n.premium = phonenumbers.GetNumberType(inner) == phonenumbers.PREMIUM_RATE
+		n.spare, n.within = true, phonenumbers.Format(inner, phonenumbers.E164)
 		return n
 	}
 	// Digits dialled after a complete number do not change where the call goes.
 	phonenumbers.TruncateTooLongNumber(parsed)
-	n.country = identity.Number(phonenumbers.Format(parsed, phonenumbers.E164)).Country()
+	complete := phonenumbers.Format(parsed, phonenumbers.E164)
+	if complete != n.digits {
+		n.spare, n.within = true, complete
+	}
+	n.country = identity.Number(complete).Country()
 	switch phonenumbers.GetNumberType(parsed) {
 	case phonenumbers.UNKNOWN:
 		// A gateway that drops its own calling code is left with the short code.

@@ -11,15 +11,20 @@ import (
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // Profile is everything that a verdict on one alias set depends on.
 type Profile struct {
 	odb     odb.Set
+	bars    odb.Bars // those behind odb, if they are known
 	rules   *barring.Profile
 	cug     cug.Subscription
 	context shprofile.Context
 	network shprofile.Network
+
+	reasons   []policy.Reason
+	blocklist *policy.Index
 
 	lists      map[string]barring.List
 	dynamic    map[string][]shprofile.DynamicBar // by the caller's key
@@ -116,11 +121,11 @@ func (p *Profile) WithContext(c shprofile.Context) *Profile {
 	return next
 }
 
-// WithODB returns the profile with categories in place of IMS-ODB-Information. The
-// HSS can thus be asked about a bar that a wider one hides in the document.
+// WithODB returns the profile with categories in place of IMS-ODB-Information and SHUSH-BARS.
+// They have no reason, and so let nobody through.
 func (p *Profile) WithODB(categories odb.Set) *Profile {
 	next := p.replacing(shprofile.ODBInformation)
-	next.odb = categories
+	next.odb, next.bars = categories, nil
 	return next
 }
 

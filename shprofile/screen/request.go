@@ -42,6 +42,11 @@ type Request struct {
 	// whatever the address. Never take it from the caller's own word.
 	Emergency bool
 	Anonymous bool // the caller has an asserted identity, and restricts it
+	// Unasserted says that the Party of an incoming call is only the caller's own word. No reason allows it.
+	Unasserted bool
+	// HomeDomains are the home network's hosts besides the setting domain, in lower case, such as those
+	// of the served user's own identities. No reason allows a number at another host.
+	HomeDomains []string
 	// Diverted says of an incoming call that it was diverted on its way. An outgoing
 	// one is a leg that the network diverts for the served user, which keeps the first
 	// caller's group unchecked; so a handset's History-Info must not set it.

@@ -12,7 +12,8 @@ func (p *Profile) readRouting(a address, party *Party) {
 	for _, rn := range a.routingNumbers {
 		route := p.readRoutingNumber(rn, a.routingContext)
 		party.routes = append(party.routes, route)
-		party.Classes |= p.premiumClasses(address{}, route) | p.operatorClasses([]string{route.digits})
+		party.Classes |= p.premiumClasses(address{}, route)
+		party.reached = append(party.reached, p.reached(route)...)
 	}
 }
 
@@ -83,5 +84,5 @@ func (p *Profile) readDiversion(a address) *Party {
 	if n.form == ServiceCode {
 		n = number{form: Unrecognised, digits: m[1]}
 	}
-	return &Party{Form: n.form, Number: n.digits, Country: n.country}
+	return &Party{Form: n.form, Number: n.digits, Country: n.country, reached: p.reached(n)}
 }

@@ -8,15 +8,17 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 )
 
 // Stage is a part of the judgement.
 type Stage string
 
-// The stages, in order. Only the last three refuse.
+// The stages, in order. Only the last four refuse.
 const (
 	StageReading   Stage = "reading"
 	StageEmergency Stage = "emergency"
+	StageBlocklist Stage = "blocklist"
 	StageODB       Stage = "odb"
 	StageBarring   Stage = "barring" // the subscriber's rules, and dynamic barring
 	StageCUG       Stage = "cug"
@@ -42,8 +44,12 @@ type Verdict struct {
 	DecidedBy Stage
 	// Unreadable is set, with the status 500, if the stage could not decide.
 	Unreadable *UnreadableError
+	// Redirect is the URI to which the served user's own call goes in place of being refused, or "".
+	Redirect string
 
+	Entries    []policy.Entry        // those of the blocklist that refuse the request
 	Categories odb.Set               // every category that bars the request
+	Bars       odb.Bars              // the bars of those categories that refuse it, if the profile knows its bars
 	Rules      barring.Verdict       // what the subscriber's rules said, if they were asked
 	DynamicBar *shprofile.DynamicBar // the one that bars the caller, or nil
 	// CUG has the outcome, the table's cell and the body to send on. Where groups were
@@ -57,7 +63,7 @@ type Verdict struct {
 // Judge gives the verdict on a request. It analyses no number and builds no text.
 func (p *Profile) Judge(r Request) Verdict {
 	v := Verdict{profile: p, request: r, Emergency: r.isEmergency()}
-	v.Allowed = v.Emergency || v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
+	v.Allowed = v.Emergency || v.passesBlocklist() && v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
 	if party, steered := r.Party.Ordinary(); steered && r.Kind == Outgoing {
 		r.Party, r.Emergency = party, false
 		ordinary := p.Judge(r)
@@ -78,16 +84,25 @@ func (v *Verdict) has(stage Stage, items ...shprofile.ServiceIndication) bool {
 }
 
 func (v *Verdict) passesODB() bool {
-	v.Categories = v.profile.Covering(v.profile.odb, v.request)
 	switch {
-	case v.Categories != 0 && v.request.Kind == Registration:
-		return v.refuse(StageODB, statusForbidden, 0) // as an I-CSCF answers when roaming is not allowed
-	case v.Categories != 0:
-		return v.refuse(StageODB, statusDecline, 0)
+	case !v.passesBars():
+		return false
 	case v.request.Kind == Management:
 		return v.has(StageODB, shprofile.ODBInformation)
 	}
 	return v.has(StageODB, shprofile.ODBInformation, shprofile.ContextItem, shprofile.NetworkItem)
+}
+
+func (v *Verdict) passesBars() bool {
+	v.findBars()
+	switch {
+	case v.Categories == 0:
+		return true
+	case v.request.Kind == Registration:
+		return v.refuse(StageODB, statusForbidden, 0) // as an I-CSCF answers when roaming is not allowed
+	}
+	v.Redirect = v.redirect()
+	return v.refuse(StageODB, statusDecline, 0)
 }
 
 func (v *Verdict) passesRules() bool {
