@@ -79,15 +79,27 @@ type Report struct {
 	Changed   int `json:"changed"`
 	Unchanged int `json:"unchanged"`
 	Deleted   int `json:"deleted"`
-	Freed     int `json:"freed"`   // by a sync
-	Unknown   int `json:"unknown"` // named, but no subscribers
-	Groups    int `json:"groups"`  // created or changed, by a record of their own
-	Bad       int `json:"bad"`     // rows
+	Freed     int `json:"freed"`          // by a sync
+	Unknown   int `json:"unknown"`        // named, but no subscribers
+	Groups    int `json:"groups"`         // created or changed, by a record of their own
+	Bad       int `json:"bad"`            // rows
+	Held      int `json:"held,omitempty"` // kept from a bar by a hold; they are counted above as well
+	Left      int `json:"left,omitempty"` // a group, by a sync
+
+	Entries *EntryTotals `json:"entries,omitempty"` // of a job on the blocklist, which counts no subscribers
 
 	StillBarred  map[odb.Reason]int `json:"still_barred,omitempty"`  // of those that an unbar names, by reason
 	FirstRemoved []identity.Number  `json:"first_removed,omitempty"` // of those pruned or freed
 	Telling      []identity.Host    `json:"telling,omitempty"`       // the ASs that have a push to get
 	Pushes       *Totals            `json:"delivery,omitempty"`      // if the job waited
+}
+
+// EntryTotals counts entries of the blocklist.
+type EntryTotals struct {
+	Added     int `json:"added"`
+	Changed   int `json:"changed"`
+	Unchanged int `json:"unchanged"`
+	Removed   int `json:"removed"`
 }
 
 // Totals sorts a job's subscribers by how far their ASs have got.
