@@ -90,6 +90,8 @@ type HistoryWriter interface {
 	AppendChange(Change) (Revision, error)
 	// PutChange is for a copy: the entry keeps the revision that it has.
 	PutChange(Change) error
+	// ReplaceChange overwrites the entry of that revision, which may have been another subscriber's.
+	ReplaceChange(Change) error
 	// PruneHistory deletes up to limit of the oldest entries, and stops at the first
 	// that was not made before the given time. Their revisions are never used again.
 	PruneHistory(before time.Time, limit int) (deleted int, _ error)

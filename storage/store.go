@@ -39,6 +39,9 @@ type Store interface {
 	Size(context.Context) (int64, error)
 	// Erase deletes every record, and leaves the store as it was when new.
 	Erase(context.Context) error
+	// Compact clears away what has been deleted or overwritten, as far as the store can while it is in use.
+	// It changes no record. Reads go on meanwhile, and updates may wait.
+	Compact(context.Context) error
 	Cluster
 	Close() error
 }

@@ -63,6 +63,7 @@ type SubscriberWriter interface {
 	DeleteSubscriber(shprofile.SubscriberID) error
 	// PutFormerOwner is for a copy.
 	PutFormerOwner(FormerOwner) error
+	DeleteFormerOwner(FormerOwner) error
 }
 
 // MatchWildcard returns the narrowest wildcard that an identity matches, or ErrNotFound.

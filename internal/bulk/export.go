@@ -44,20 +44,52 @@ func ParseFormat(s string) (Format, error) {
 	return "", fmt.Errorf("%.40q is not a format of export; use jsonl, csv or tsv", s)
 }
 
-// Export writes one snapshot of the groups and subscribers to a temporary file, so that a
-// slow reader does not hold the snapshot open. The caller closes what it returns.
+// Export writes one snapshot of the groups and subscribers. The caller closes what it returns.
 func Export(ctx context.Context, h *operations.Set, format Format, tempDir string) (_ io.ReadCloser, size int64, _ error) {
+	if format == JSONLines {
+		return spooled(tempDir, func(out *bufio.Writer) error { return records.Write(ctx, h, out) })
+	}
+	var header []string
+	for c := msisdn; c < record; c++ {
+		header = append(header, c.String())
+	}
+	return Table(tempDir, format, header, func(write func([]string) error) error {
+		return h.Jobs.Export(ctx, func(cug.Group) error { return nil }, func(w jobs.Record) error {
+			for _, r := range rowsOf(w) {
+				if err := write(r.cells[msisdn:record]); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+}
+
+// Table makes CSV or TSV, in which every cell that fill writes stays text in a spreadsheet. The caller closes what it returns.
+func Table(tempDir string, format Format, header []string, fill func(write func([]string) error) error) (io.ReadCloser, int64, error) {
+	return spooled(tempDir, func(out *bufio.Writer) error {
+		_, _ = out.WriteRune('\uFEFF') // or Excel reads the local code page; Flush reports a failure
+		rows := csv.NewWriter(out)
+		if format == TSV {
+			rows.Comma = '\t'
+		}
+		if err := rows.Write(header); err != nil {
+			return err
+		}
+		err := fill(func(cells []string) error { return rows.Write(convert.Each(cells, table.Mark)) })
+		rows.Flush()
+		return errors.Join(err, rows.Error())
+	})
+}
+
+// spooled writes to a temporary file, so that a slow reader holds no snapshot open.
+func spooled(tempDir string, write func(*bufio.Writer) error) (_ io.ReadCloser, size int64, _ error) {
 	file, err := spool.Dir(tempDir).Create()
 	if err != nil {
 		return nil, 0, err
 	}
 	out := bufio.NewWriterSize(file, 64<<10)
-	if format == JSONLines {
-		err = records.Write(ctx, h, out)
-	} else {
-		err = writeTable(ctx, h, out, format)
-	}
-	err = errors.Join(err, out.Flush())
+	err = errors.Join(write(out), out.Flush())
 	if err == nil {
 		size, err = file.Seek(0, io.SeekCurrent)
 	}
@@ -68,31 +100,6 @@ func Export(ctx context.Context, h *operations.Set, format Format, tempDir strin
 		return nil, 0, errors.Join(err, file.Close())
 	}
 	return file, size, nil
-}
-
-func writeTable(ctx context.Context, h *operations.Set, out *bufio.Writer, format Format) error {
-	_, _ = out.WriteRune('\uFEFF') // or Excel reads the local code page; Flush reports a failure
-	rows := csv.NewWriter(out)
-	if format == TSV {
-		rows.Comma = '\t'
-	}
-	var header []string
-	for c := msisdn; c < record; c++ {
-		header = append(header, c.String())
-	}
-	if err := rows.Write(header); err != nil {
-		return err
-	}
-	err := h.Jobs.Export(ctx, func(cug.Group) error { return nil }, func(w jobs.Record) error {
-		for _, r := range rowsOf(w) {
-			if err := rows.Write(convert.Each(r.cells[msisdn:record], table.Mark)); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	rows.Flush()
-	return errors.Join(err, rows.Error())
 }
 
 // inList keeps the punctuation of a SIP user part from being taken for a separator.

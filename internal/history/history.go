@@ -1,4 +1,4 @@
-// Package history reads, follows, prunes and undoes the changes.
+// Package history reads, follows, counts, prunes and undoes the changes. It also gathers, or erases, all that is held on a person.
 package history
 
 import (
@@ -30,6 +30,7 @@ type Filter struct {
 
 	Since, Until time.Time       // from the one, and before the other; zero is no bound
 	Author       string          // in any letter case
+	Action       string          // likewise
 	Reason       odb.Reason      // made for it, or altering any of its bars
 	Job          change.Revision // the entry that opens it, and its parts
 }
@@ -45,6 +46,7 @@ func (f Filter) matches(c change.Entry) bool {
 	madeFor := c.Reason == f.Reason && c.Action != "import"
 	return !c.Time.Before(f.Since) && (f.Until.IsZero() || c.Time.Before(f.Until)) &&
 		(f.Author == "" || strings.EqualFold(c.Author, f.Author)) &&
+		(f.Action == "" || strings.EqualFold(string(c.Action), f.Action)) &&
 		(f.Job == 0 || c.Job == f.Job || c.Revision == f.Job) &&
 		(f.Reason == "" || madeFor || !change.Same(barsOf(c.Before), barsOf(c.After)))
 }
@@ -65,6 +67,20 @@ func (svc *Service) Page(ctx context.Context, filter Filter, limit int) (p chang
 			return p, err
 		}
 		filter.Span = beyond(filter.Span, *p.Last)
+	}
+}
+
+// Each passes on every change that the filter selects, and holds no snapshot meanwhile.
+func (svc *Service) Each(ctx context.Context, filter Filter, visit func(change.Entry) error) error {
+	for {
+		page, err := svc.Page(ctx, filter, change.TimerBatch)
+		for i := 0; err == nil && i < len(page.Items); i++ {
+			err = visit(page.Items[i])
+		}
+		if err != nil || page.Last == nil {
+			return err
+		}
+		filter.Span = beyond(filter.Span, *page.Last)
 	}
 }
 

@@ -21,32 +21,35 @@ type Record struct {
 // Export passes on every group by name and then every subscriber by number, from one
 // snapshot. The functions must not wait for a network.
 func (svc *Service) Export(ctx context.Context, group func(cug.Group) error, subscriber func(Record) error) error {
-	return svc.SettledView(ctx, func(r storage.Reader) error {
-		for g, err := range r.Groups() {
+	return svc.SettledView(ctx, func(r storage.Reader) error { return ExportFrom(ctx, r, group, subscriber) })
+}
+
+// ExportFrom is Export from a snapshot that the caller holds.
+func ExportFrom(ctx context.Context, r storage.Reader, group func(cug.Group) error, subscriber func(Record) error) error {
+	for g, err := range r.Groups() {
+		if err == nil {
+			err = group(g)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for after := (shprofile.Subscriber{}); ctx.Err() == nil; {
+		some, err := storage.Collect(r.Subscribers(after.Number), 256)
+		if len(some) == 0 {
+			return err
+		}
+		for _, after = range some {
+			record, err := recordOf(r, after)
 			if err == nil {
-				err = group(g)
+				err = subscriber(record)
 			}
 			if err != nil {
 				return err
 			}
 		}
-		for after := (shprofile.Subscriber{}); ctx.Err() == nil; {
-			some, err := storage.Collect(r.Subscribers(after.Number), 256)
-			if len(some) == 0 {
-				return err
-			}
-			for _, after = range some {
-				record, err := recordOf(r, after)
-				if err == nil {
-					err = subscriber(record)
-				}
-				if err != nil {
-					return err
-				}
-			}
-		}
-		return ctx.Err()
-	})
+	}
+	return ctx.Err()
 }
 
 func recordOf(r storage.Reader, s shprofile.Subscriber) (Record, error) {

@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile/identity"
 )
 
 // answerGrace is how long a wait whose count is reached goes on for the answers, so that
@@ -80,6 +82,25 @@ func (j *journal) clear() {
 	j.entries, j.unanswered, j.discarded, j.bytes = nil, nil, 0, 0
 	j.epoch++
 	j.signal()
+}
+
+// Forget blanks the journal's requests that name any of an erased subscriber's identities. The others keep their numbers.
+func (l *Lab) Forget(identities []identity.Key) {
+	j := &l.journal
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	for i, e := range j.entries {
+		if e.request.Body == nil { // blank already
+			continue
+		}
+		avps, _ := e.request.AVPs()
+		key := KeyOf(sh.UserOf(avps))
+		if from, _ := key.Derived(); slices.Contains(identities, key) || slices.Contains(identities, from) {
+			blank := &entry{answered: true}
+			j.entries[i], j.bytes = blank, j.bytes-memoryOf(e.request)+memoryOf(blank.request)
+			delete(j.unanswered, exchangeOf(e.request))
+		}
+	}
 }
 
 // journalPage is the entries that follow a number.

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/rs/zerolog"
 
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/operations"
 )
 
@@ -23,6 +24,7 @@ var (
 	storeSize     = describe("shush_store_size_bytes", "Size of the store.")
 	subscribers   = describe("shush_subscribers", "Subscribers in the store.")
 	subscriptions = describe("shush_subscriptions", "Subscriptions of ASs in the store.")
+	bars          = describe("shush_bars", "Bars in force.", "reason", "category")
 	peerLinks     = describe("shush_peer_links", "Diameter connections of a peer to this server.", "host")
 	outboxDepth   = describe("shush_outbox_depth", "Pushes that an AS has not confirmed.", "host")
 	outboxRefused = describe("shush_outbox_refused", "Pushes among those that the AS has refused for good.", "host")
@@ -38,7 +40,9 @@ type state struct {
 
 // Describe implements prometheus.Collector.
 func (*state) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{storeUp, storeSize, subscribers, subscriptions, peerLinks, outboxDepth, outboxRefused, outboxAge} {
+	for _, d := range []*prometheus.Desc{
+		storeUp, storeSize, subscribers, subscriptions, bars, peerLinks, outboxDepth, outboxRefused, outboxAge,
+	} {
 		out <- d
 	}
 }
@@ -54,6 +58,10 @@ func (s *state) Collect(out chan<- prometheus.Metric) {
 	s.mu.Lock()
 	survey, err := s.hss.Sh.Survey(ctx)
 	s.mu.Unlock()
+	var inForce map[barLabels]int
+	if err == nil {
+		inForce, err = change.Read(ctx, s.hss.Core, countBars)
+	}
 	if err != nil {
 		s.log.Error().Err(err).Msg("cannot read the store for the metrics")
 		gauge(storeUp, 0)
@@ -63,6 +71,9 @@ func (s *state) Collect(out chan<- prometheus.Metric) {
 	gauge(storeSize, float64(survey.Bytes))
 	gauge(subscribers, float64(survey.Subscribers))
 	gauge(subscriptions, float64(survey.Subscriptions))
+	for labels, n := range inForce {
+		gauge(bars, float64(n), labels.reason, labels.category)
+	}
 	for host, p := range survey.Peers {
 		gauge(peerLinks, float64(p.Links), string(host))
 		gauge(outboxDepth, float64(p.Unconfirmed), string(host))

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"os"
 	"slices"
 	"time"
 
@@ -79,6 +80,7 @@ func bucketOf(kind storage.Kind) bucketFormat {
 // tx is a storage.Tx, or in a read-only transaction a storage.Reader.
 type tx struct {
 	store *Store
+	file  *os.File // the store's, when the transaction began
 	bolt  *bbolt.Tx
 	open  [bucketCount]*bbolt.Bucket
 	seek  [bucketCount]seeker

@@ -55,18 +55,27 @@ func (s *Store) guarded(fn func() error) (err error) {
 		} else if !panickedInBolt() {
 			panic(p)
 		}
-		err = s.noteDamage(damagedf("%s has been cut or overwritten while in use (%.100v)", s.file.Name(), p))
+		err = s.noteDamage(damagedf("%s has been cut or overwritten while in use (%.100v)", s.path, p))
 	}()
 	if s.closed.Load() {
 		return queue.ErrClosed
 	}
-	// bbolt reads these under locks that a panic would leave held for ever.
-	for id := range metaPages {
-		if native.Uint32(s.meta[id*len(s.meta)/metaPages+pageHeaderSize:]) != boltMagic {
-			return s.noteDamage(damagedf("the start of %s has been overwritten while in use", s.file.Name()))
-		}
+	if !s.hasHeaderPages() {
+		return s.noteDamage(damagedf("the start of %s has been overwritten while in use", s.path))
 	}
 	return fn()
+}
+
+// hasHeaderPages is asked before bbolt reads them, under locks that a panic would leave held for ever.
+func (s *Store) hasHeaderPages() bool {
+	s.replacing.RLock()
+	defer s.replacing.RUnlock()
+	for id := range metaPages {
+		if native.Uint32(s.meta[id*len(s.meta)/metaPages+pageHeaderSize:]) != boltMagic {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Store) noteDamage(err error) error {
@@ -107,7 +116,7 @@ func explainFull(path string, err error) error {
 }
 
 func (t *tx) Audit() (storage.Indexes, error) {
-	if err := checkPages(t.store.file, t.bolt); err != nil {
+	if err := checkPages(t.file, t.bolt); err != nil {
 		return storage.Indexes{}, t.store.noteDamage(err)
 	}
 	count := func(b bucket) (keys int) {

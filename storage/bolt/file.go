@@ -14,38 +14,48 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 )
 
-// openFile opens a file that exists, once its pages are known to be sound.
-func (s *Store) openFile(path string) error {
+// openFile is a store's file while it is open.
+type openFile struct {
+	db   *bbolt.DB
+	file *os.File // bbolt's own
+	meta []byte   // a map of its header pages
+}
+
+// close waits for the transactions that have begun.
+func (f *openFile) close() error { return errors.Join(f.db.Close(), syscall.Munmap(f.meta)) }
+
+// open opens a file that exists, once its pages are known to be sound.
+func (f *openFile) open(path string) error {
 	options := bbolt.Options{
 		Timeout: time.Second,
 		// Writing the freelist slows each commit; rebuilding it costs one scan here.
 		NoFreelistSync: true,
 		NoStatistics:   true,
 		OpenFile: func(path string, flags int, mode os.FileMode) (_ *os.File, err error) {
-			s.file, err = os.OpenFile(path, flags, mode)
-			return s.file, err
+			f.file, err = os.OpenFile(path, flags, mode)
+			return f.file, err
 		},
 	}
-	if err := s.inspect(path, options); err != nil {
+	if err := f.inspect(path, options); err != nil {
 		return err
 	}
 	// Growing the map waits for every reader and stalls new ones, so start far ahead.
 	options.InitialMmapSize = min(16<<30, math.MaxInt/4)
 	var err error
-	if s.db, err = bbolt.Open(path, 0o600, &options); err != nil {
+	if f.db, err = bbolt.Open(path, 0o600, &options); err != nil {
 		return explainOpen(err)
 	}
-	if err := migrate(s.db); err != nil {
-		return errors.Join(explainFull(path, err), s.db.Close())
+	if err := migrate(f.db); err != nil {
+		return errors.Join(explainFull(path, err), f.db.Close())
 	}
-	if s.meta, err = syscall.Mmap(int(s.file.Fd()), 0, metaPages*s.db.Info().PageSize, syscall.PROT_READ, syscall.MAP_SHARED); err != nil {
-		return errors.Join(err, s.db.Close())
+	if f.meta, err = syscall.Mmap(int(f.file.Fd()), 0, metaPages*f.db.Info().PageSize, syscall.PROT_READ, syscall.MAP_SHARED); err != nil {
+		return errors.Join(err, f.db.Close())
 	}
 	return nil
 }
 
 // inspect opens the file to read, for then bbolt looks at the header pages alone.
-func (s *Store) inspect(path string, options bbolt.Options) error {
+func (f *openFile) inspect(path string, options bbolt.Options) error {
 	if info, err := os.Stat(path); err == nil && info.Size() == 0 {
 		return damagedf("the file is empty")
 	}
@@ -55,11 +65,11 @@ func (s *Store) inspect(path string, options bbolt.Options) error {
 		return explainOpen(err)
 	}
 	defer db.Close()
-	if err := checkMeta(s.file, db.Info().PageSize); err != nil {
+	if err := checkMeta(f.file, db.Info().PageSize); err != nil {
 		return err
 	}
 	return db.View(func(btx *bbolt.Tx) error {
-		if err := checkPages(s.file, btx); err != nil {
+		if err := checkPages(f.file, btx); err != nil {
 			return err
 		}
 		return checkFormat(btx)
@@ -102,7 +112,11 @@ func create(path string) error {
 			return err
 		}
 	}
-	// A new file outlasts a power cut only once its folder is on disk too.
+	return syncFolder(path)
+}
+
+// syncFolder is for a new file, which outlasts a power cut only once its folder is on disk too.
+func syncFolder(path string) error {
 	folder, err := os.Open(filepath.Dir(path))
 	if err != nil {
 		return err

@@ -39,6 +39,14 @@ func (t *tx) PutChange(c storage.Change) error {
 	return put(t, history, revisionKey(c.Revision), changeLayout, c)
 }
 
+func (t *tx) ReplaceChange(c storage.Change) error {
+	old, err := get(t, history, revisionKey(c.Revision), changeLayout)
+	if err != nil && !storage.Absent(err) {
+		return err
+	}
+	return errors.Join(t.remove(historyIndex, historyIndexKey(old)), t.PutChange(c))
+}
+
 func (t *tx) PruneHistory(before time.Time, limit int) (int, error) {
 	var old []storage.Change
 	for c, err := range scanPrefix(t, history, nil, changeLayout) {

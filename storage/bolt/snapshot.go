@@ -56,14 +56,20 @@ func (s *snapshots) suspend() (resume func()) {
 	}
 }
 
+func (s *Store) beginRead() (*tx, error) {
+	s.replacing.RLock()
+	defer s.replacing.RUnlock()
+	btx, err := s.db.Begin(false)
+	return &tx{store: s, file: s.file, bolt: btx}, err
+}
+
 func (s *Store) read(fn func(storage.Reader) error) error {
 	t, epoch := s.snapshots.take()
 	if t == nil {
-		btx, err := s.db.Begin(false)
-		if err != nil {
+		var err error
+		if t, err = s.beginRead(); err != nil {
 			return err
 		}
-		t = &tx{store: s, bolt: btx}
 	}
 	var returned bool // a panic may have left a cursor anywhere
 	defer func() {

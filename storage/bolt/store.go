@@ -4,10 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"strconv"
+	"sync"
 	"sync/atomic"
-	"syscall"
 
 	"go.etcd.io/bbolt"
 
@@ -24,9 +23,12 @@ var errLocked = errors.New("another process has it open")
 
 // Store is a storage.Store in a bbolt file.
 type Store struct {
-	db        *bbolt.DB
-	file      *os.File              // bbolt's own
-	meta      []byte                // a map of its header pages
+	path string
+	// Compact replaces the openFile under both locks, which it takes in this order. So either is enough to use it.
+	writing   sync.Mutex
+	replacing sync.RWMutex
+	openFile
+
 	damage    atomic.Pointer[error] // the first that was met
 	updates   *queue.Queue
 	snapshots snapshots
@@ -40,14 +42,15 @@ type Store struct {
 // Open opens the file, creating it if need be. It waits up to a second for the lock.
 // It returns storage.ErrDamaged unless every page in use is sound.
 func Open(path string) (*Store, error) {
-	s := &Store{commit: (*bbolt.Tx).Commit}
+	s := &Store{path: path, commit: (*bbolt.Tx).Commit}
 	s.halted, s.halt = context.WithCancelCause(context.Background())
 	if err := explainFull(path, create(path)); err != nil {
 		return nil, fmt.Errorf("create the store %s: %w", path, err)
 	}
-	if err := s.openFile(path); err != nil {
+	if err := s.open(path); err != nil {
 		return nil, fmt.Errorf("open the store %s: %w", path, err)
 	}
+	removeUnfinished(path)
 	s.updates = queue.Start(s.write)
 	return s, nil
 }
@@ -113,7 +116,14 @@ func (s *Store) ViewFast(fn func(storage.Reader) error) error {
 }
 
 func (s *Store) view(fn func(*bbolt.Tx) error) error {
-	return s.guarded(func() error { return s.db.View(fn) })
+	return s.guarded(func() error {
+		t, err := s.beginRead()
+		if err != nil {
+			return err
+		}
+		defer t.bolt.Rollback() //nolint:errcheck // it fails only if it has ended
+		return fn(t.bolt)
+	})
 }
 
 // Size implements storage.Store. The file itself grows in steps, ahead of this.
@@ -127,8 +137,10 @@ func (s *Store) Size(context.Context) (size int64, _ error) {
 
 // Erase implements storage.Store. The file keeps its length, and the space is used again.
 func (s *Store) Erase(context.Context) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	defer s.snapshots.suspend()()
-	return explainFull(s.file.Name(), s.guarded(func() error { return s.db.Update(erase) }))
+	return explainFull(s.path, s.guarded(func() error { return s.db.Update(erase) }))
 }
 
 func erase(tx *bbolt.Tx) error {
@@ -143,9 +155,11 @@ func erase(tx *bbolt.Tx) error {
 // Close waits for the transactions that have begun. Later ones fail.
 func (s *Store) Close() error {
 	s.updates.Stop()
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	if s.closed.Swap(true) {
 		return nil
 	}
 	s.snapshots.suspend()
-	return errors.Join(s.db.Close(), syscall.Munmap(s.meta))
+	return s.close()
 }

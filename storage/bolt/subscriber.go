@@ -56,8 +56,16 @@ func (t *tx) AllFormerOwners() iter.Seq2[storage.FormerOwner, error] {
 	return scanPrefix(t, formerOwners, nil, formerOwnerLayout)
 }
 
+func formerOwnerKey(h storage.FormerOwner) key {
+	return key{}.text(string(h.Identity)).number(uint64(h.Subscriber))
+}
+
 func (t *tx) PutFormerOwner(h storage.FormerOwner) error {
-	return put(t, formerOwners, key{}.text(string(h.Identity)).number(uint64(h.Subscriber)), formerOwnerLayout, h)
+	return put(t, formerOwners, formerOwnerKey(h), formerOwnerLayout, h)
+}
+
+func (t *tx) DeleteFormerOwner(h storage.FormerOwner) error {
+	return t.remove(formerOwners, formerOwnerKey(h))
 }
 
 func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {

@@ -23,6 +23,8 @@ func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
 }
 
 func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.Update {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	group, err := []*queue.Update{first}, cmp.Or(s.damaged(), context.Cause(s.halted))
 	if err == nil {
 		err = s.guarded(func() error {
@@ -34,7 +36,7 @@ func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.U
 			})
 		})
 	}
-	if err = explainFull(s.file.Name(), err); err != nil {
+	if err = explainFull(s.path, err); err != nil {
 		for _, u := range group { // even a refusal may rest on writes that are now lost
 			u.Err = fmt.Errorf("write to the store: %w", err)
 		}
@@ -52,7 +54,7 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 	defer btx.Rollback() //nolint:errcheck // it fails only after a commit
 	var (
 		wrote bool
-		t     = &tx{store: s, bolt: btx}
+		t     = &tx{store: s, file: s.file, bolt: btx}
 		start = time.Now()
 	)
 	for u := first; u != nil; u = next() {
@@ -79,7 +81,7 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 		// bbolt has now freed pages that open readers still use, and so may the version on
 		// disk. Nor could a later change that alters nothing be called durable.
 		s.halt(fmt.Errorf("%w for changes: an fsync of %s has failed (%w); check the disk, and start the server again", storage.ErrUnavailable,
-			s.file.Name(), err))
+			s.path, err))
 		err = fmt.Errorf("%w: %w", storage.ErrOutcomeUnknown, err)
 	}
 	return err

@@ -22,6 +22,8 @@ func (t *tx) PutChange(c storage.Change) error {
 	return t.write(statement{sql: history.put, args: history.encode(c)})
 }
 
+func (t *tx) ReplaceChange(c storage.Change) error { return t.PutChange(c) }
+
 func (t *tx) History(of shprofile.SubscriberID, span storage.Span) iter.Seq2[storage.Change, error] {
 	after, before := min(span.After, math.MaxInt64), min(cmp.Or(span.Before, math.MaxInt64), math.MaxInt64)
 	// The scan moves one bound itself. Were it given twice, the index might start at the wrong one.

@@ -128,6 +128,13 @@ func (s *Store) Erase(ctx context.Context) error {
 	})
 }
 
+// Compact implements storage.Store. It leaves out FULL, which would lock every server out of the tables.
+// ANALYZE replaces the planner's samples, which are values from the rows.
+func (s *Store) Compact(ctx context.Context) error {
+	_, err := s.readers.Exec(ctx, "VACUUM (ANALYZE) "+strings.Join(slices.Sorted(maps.Keys(tableNames)), ", "))
+	return err
+}
+
 // Close waits for the updates that have begun, and takes this server off the list.
 func (s *Store) Close() error {
 	s.updates.Stop()

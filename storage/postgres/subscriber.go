@@ -73,6 +73,10 @@ func (t *tx) AllFormerOwners() iter.Seq2[storage.FormerOwner, error] {
 	return formerOwners.scan(t, selection{})
 }
 
+func (t *tx) DeleteFormerOwner(h storage.FormerOwner) error {
+	return t.write(statement{sql: formerOwners.remove, args: formerOwners.keyOf(h)})
+}
+
 func (t *tx) PutFormerOwner(h storage.FormerOwner) error {
 	return t.write(statement{sql: formerOwners.put, args: formerOwners.encode(h)})
 }

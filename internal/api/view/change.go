@@ -1,6 +1,8 @@
 package view
 
 import (
+	"fmt"
+	"slices"
 	"time"
 
 	"example.com/shush/internal/change"
@@ -64,4 +66,17 @@ func ChangeOf(c change.Entry) Change {
 		out.Items = append(out.Items, ItemChange{it.After.ServiceIndication, version(it.Before), version(it.After)})
 	}
 	return out
+}
+
+// AllDifferences returns those of the settings, and one for each item, with its sequence numbers and sizes.
+func (c Change) AllDifferences() []Difference {
+	version := func(it *Item) string {
+		if it == nil {
+			return ""
+		}
+		return fmt.Sprintf("#%d, %d bytes", it.SequenceNumber, it.Bytes)
+	}
+	return slices.Concat(c.Differences, convert.Each(c.Items, func(it ItemChange) Difference {
+		return Difference{string(it.Name), version(it.Before), version(it.After)}
+	}))
 }

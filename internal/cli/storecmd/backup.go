@@ -1,4 +1,4 @@
-// Package storecmd has the commands for the store as a whole: backup, restore, verify and move.
+// Package storecmd has the commands for the store as a whole: backup, restore, verify, move and compact.
 package storecmd
 
 import (

@@ -7,7 +7,7 @@ import (
 
 // Store is `shush store`.
 func Store() cli.Command {
-	return cli.Command{Name: "store", Summary: "move the store between bbolt and PostgreSQL", Subcommands: []cli.Command{{
+	return cli.Command{Name: "store", Summary: "compact the store, or move it between bbolt and PostgreSQL", Subcommands: []cli.Command{{
 		Name: "move", Args: "DESTINATION", Summary: "copy the whole store to an empty database or back to a file, and use that",
 		Details: "DESTINATION is a postgres:// URL, or bbolt for a file in the data folder. Subscriptions, outbox, tokens\n" +
 			"and history go along. Stop every server first. The old store is kept, but no server will open it.",
@@ -17,7 +17,7 @@ func Store() cli.Command {
 			"shush store move bbolt",
 		},
 		Run: moveStore,
-	}}}
+	}, compactCommand()}}
 }
 
 func moveStore(r *cli.Run) error {

@@ -3,17 +3,15 @@ package subscribercmd
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
-	"time"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
+	"example.com/shush/internal/history"
 	"example.com/shush/internal/node"
-	"example.com/shush/internal/times"
 )
 
 // followContext is how many past changes --follow begins with.
@@ -25,14 +23,19 @@ func History() cli.Command {
 		Name: "history", Args: "[WHO]", Summary: "show who changed what, when and why",
 		Details: "The history of an identity is that of the subscriber who has it, or while nobody does, had it last.\n" +
 			"With --json it has the whole content of each item, before and after.",
-		Examples: []string{"shush history +4930123456", "shush history --since 24h --reason debt --author billing", "shush history --follow"},
+		Examples: []string{
+			"shush history +4930123456", "shush history --since 24h --reason debt --author billing",
+			"shush history --action unbar --format csv", "shush history --follow",
+		},
 		Flags: []cli.Flag{
 			cli.Text("since", "only changes from this `TIME`: RFC 3339, a date, or how long ago, such as 24h"),
 			cli.Text("until", "only changes up to this `TIME`; a date counts whole"),
 			cli.Text("reason", "only changes that concern the bars of this `KEY`"),
 			cli.Text("author", "only changes by this `NAME`: a Unix user, a token or an AS"),
+			cli.Text("action", "only changes with this `ACTION`, such as bar, unbar or \"subscriber add\""),
 			cli.Text("job", "only the bulk job that this `CHANGE` opens"),
 			cli.Text("last", "only the last `N` changes"),
+			cli.CSVFlag(),
 			cli.Toggle("follow", "show the last few changes, and then each as it is made"),
 			cli.Toggle("former", "also the subscribers who had the identity before; a token needs the role admin"),
 			cli.Toggle("replaced", "read the store that the last restore has replaced"),
@@ -43,7 +46,9 @@ func History() cli.Command {
 
 func showHistory(r *cli.Run) error {
 	filter, last := historyFilter(r), cli.Parsed(r, "last", cli.ParseCount)
+	asCSV := r.WantsCSV()
 	r.Exclusive("follow", "replaced")
+	r.Exclusive("follow", "format")
 	if r.Bool("replaced") {
 		folder, err := r.Folder()
 		if err == nil && r.FlagErr == nil {
@@ -65,6 +70,9 @@ func showHistory(r *cli.Run) error {
 	if r.Bool("follow") {
 		return cli.Follow(r, api.FollowHistory, filter, func(v view.Change) { sayChange(r, v) })
 	}
+	if asCSV {
+		return cli.SayCSV(r, api.HistoryCSV, filter)
+	}
 	changes := cli.Pages(r, api.ListHistory, api.HistoryRequest{HistoryFilter: filter})
 	return cli.ShowList(r, changes, "No changes.", func(page []view.Change, _ bool) {
 		for _, c := range page {
@@ -74,26 +82,18 @@ func showHistory(r *cli.Run) error {
 }
 
 func historyFilter(r *cli.Run) api.HistoryFilter {
-	orAgo := func(parse func(string) (time.Time, error)) func(string) (time.Time, error) {
-		return func(s string) (time.Time, error) {
-			if ago, err := times.ParseDuration(s); err == nil {
-				return time.Now().Add(-ago), nil
-			}
-			return parse(s)
+	named := func(flag string) string {
+		name := strings.TrimSpace(r.String(flag))
+		if r.IsSet(flag) && name == "" {
+			r.Misused("--%s is empty; name one, or leave the flag out", flag)
 		}
+		return name
 	}
-	filter := api.HistoryFilter{
-		Who: r.Subject(0).Who, Since: cli.Parsed(r, "since", orAgo(cli.ParseTime)), Until: cli.Parsed(r, "until", orAgo(cli.ParseEnd)),
-		Author: strings.TrimSpace(r.String("author")), Job: change.Revision(cli.Parsed(r, "job", cli.ParseCount)), Former: r.Bool("former"),
+	period := r.Period()
+	return api.HistoryFilter{
+		Who: r.Subject(0).Who, Former: r.Bool("former"), Since: period.Since, Until: period.Until, Reason: string(r.Reason()),
+		Author: named("author"), Action: named("action"), Job: change.Revision(cli.Parsed(r, "job", cli.ParseCount)),
 	}
-	filter.Reason = string(r.Reason())
-	if r.IsSet("author") && filter.Author == "" {
-		r.Misused("--author is empty; name one, or leave the flag out")
-	}
-	if !filter.Until.IsZero() && !filter.Since.Before(filter.Until) {
-		r.Misused("--since is not before --until; swap them")
-	}
-	return filter
 }
 
 // skipAllBut narrows the filter to its last n changes.
@@ -112,6 +112,10 @@ func skipAllBut(r *cli.Run, n int, filter *api.HistoryFilter) error {
 }
 
 func sayChange(r *cli.Run, c view.Change) {
+	if c.Action == history.Erased {
+		r.Sayf("%d  %s  erased", c.Change, cli.When(c.Time))
+		return
+	}
 	line := fmt.Sprintf("%d  %s  %s (%s)  %s %s", c.Change, cli.When(c.Time), c.Author, c.Door, c.Action, c.Subject)
 	if c.Reason != "" {
 		line += ", reason " + string(c.Reason)
@@ -123,16 +127,5 @@ func sayChange(r *cli.Run, c view.Change) {
 		line += ": " + c.Note
 	}
 	r.Sayf("%s", line)
-	differences := slices.Clone(c.Differences)
-	for _, it := range c.Items {
-		differences = append(differences, view.Difference{Name: string(it.Name), Before: itemVersion(it.Before), After: itemVersion(it.After)})
-	}
-	describe.Differences(r, differences)
-}
-
-func itemVersion(it *view.Item) string {
-	if it == nil {
-		return ""
-	}
-	return fmt.Sprintf("#%d, %s", it.SequenceNumber, cli.Count(it.Bytes, "byte"))
+	describe.Differences(r, c.AllDifferences())
 }
