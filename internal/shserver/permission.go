@@ -141,9 +141,10 @@ func grants(p change.Peer, op shprofile.Operation) (shprofile.References, []shpr
 	return p.Pull, p.PullItems
 }
 
-// among takes an empty list for every item.
+// among takes an empty list for every item, and the blocklist's index for its parts too.
 func among(items []shprofile.ServiceIndication, name shprofile.ServiceIndication) bool {
-	return len(items) == 0 || slices.Contains(items, name)
+	_, isPart := shprofile.BlocklistPartOf(name)
+	return len(items) == 0 || slices.Contains(items, name) || isPart && slices.Contains(items, shprofile.BlocklistItem)
 }
 
 // itemFor returns the item that a peer means by a Service-Indication.

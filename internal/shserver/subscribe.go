@@ -71,6 +71,12 @@ func (a *shRequest) wantsReachability() bool {
 
 // subscribable is steps 3a and 5, and returns the data for step 10.
 func subscribable(t *change.Tx, a *shRequest, user change.User, subscriptions []change.Subscription) (data shprofile.Data, err error) {
+	for _, s := range subscriptions {
+		if _, isPart := shprofile.BlocklistPartOf(s.ServiceIndication); isPart && user.IsNetwork() {
+			return data, refuse(sh.UserDataCannotBeNotified, "%s is never pushed; subscribe to %s, which has the version of each part",
+				s.ServiceIndication, shprofile.BlocklistItem)
+		}
+	}
 	q := a.query(user)
 	if i := slices.IndexFunc(subscriptions, func(s change.Subscription) bool { return s.Reference == shprofile.IMSPublicIdentity }); i >= 0 {
 		if q.NamedSets, err = hasOtherIdentitySet(t.Core, t.Tx, subscriptions[i].Topic); err != nil {
