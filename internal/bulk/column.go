@@ -29,6 +29,7 @@ const (
 	scscf
 	homeCountry
 	roamingIn
+	planName
 	record // a whole object of an export, which no header names
 	// These are for other jobs than an import.
 	since
@@ -62,6 +63,7 @@ var columnNames = [columnCount][]string{
 	scscf:          {"scscf", "scscf name"},
 	homeCountry:    {"home-country"},
 	roamingIn:      {"roaming-in", "roaming country", "visited country"},
+	planName:       {"plan"},
 	since:          {"since", "starts", "barred from"},
 	cugIndex:       {"index", "cug index"},
 	cugRestriction: {"restriction", "cug restriction"},

@@ -15,6 +15,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // Importing is a request to import a file.
@@ -153,6 +154,10 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 		d.HomeCountry, err = pointer(orZero(text, identity.ParseCountry))
 	case roamingIn:
 		d.RoamingIn, err = pointer(orZero(text, identity.ParseCountry))
+	case planName:
+		if text != "" { // an empty cell leaves the plan, or for a new subscriber the default
+			d.Plan, err = pointer(policy.ParsePlanNameOrNone(text))
+		}
 	}
 	return err
 }
@@ -208,6 +213,12 @@ func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 			j.notice(fmt.Sprintf("%s, %s and %s describe a row's bars, and are ignored where it has no cell for %s", reason, note, until, bars))
 		}
 		if !r.present.has(bars) || d.bars.Categories == 0 && !d.bars.Only || len(faults) > found {
+			continue
+		}
+		if policy.IsPlanReason(d.bars.Reason) {
+			if !r.present.has(planName) {
+				j.notice(fmt.Sprintf("a plan's bars follow from the column %s, and are ignored in the column %s", planName, bars))
+			}
 			continue
 		}
 		if b := d.bars; b.Categories != 0 && b.Until != nil && !b.Until.IsZero() && b.Until.Before(time.Now()) {

@@ -247,7 +247,8 @@ const (
 	Added
 	Changed
 	Deleted
-	Regrouped // the subject is a group, and it is created or changed
+	Regrouped     // the subject is a group, and it is created or changed
+	PolicyChanged // the subject is a reason, a plan, the default plan or the blocklist
 )
 
 // Create starts the edit that adds a subscriber.

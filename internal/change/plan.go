@@ -19,9 +19,14 @@ type Plan = storage.Plan
 func FindPlan(r storage.Reader, name policy.PlanName) (Plan, error) {
 	p, err := r.Plan(name)
 	if storage.Absent(err) {
-		err = refusal.NotFound.Errorf("there is no plan %s", name)
+		err = UnknownPlan(name)
 	}
 	return p, err
+}
+
+// UnknownPlan is the refusal of a name that no plan has.
+func UnknownPlan(name policy.PlanName) error {
+	return refusal.Advise(refusal.NotFound.Errorf("there is no plan %s", name), refusal.ListPlans)
 }
 
 // MemberCounts returns how many subscribers each plan has.
@@ -131,6 +136,7 @@ func (e *Edit) checkDefaultPlan() error {
 		return nil
 	}
 	network, _ := shprofile.ParseNetwork(e.Written[i].After.Document()) // it was checked when it was written
+	e.Tx.plans.network = &network
 	_, err := e.Tx.planNamed(network.DefaultPlan)
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/notify"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/storage"
 )
@@ -51,8 +52,9 @@ type Tx struct {
 	newEnd   bool              // a bar with an end is stored
 	onCommit func()            // may be nil
 
-	interlocks map[cug.Interlock]cug.Name // see claimInterlock
-	plans      knownPlans
+	interlocks  map[cug.Interlock]cug.Name // see claimInterlock
+	plans       knownPlans
+	goodReasons []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
 }
 
 // Transact runs fn in a transaction, starts the pushes, and waits for them as the order

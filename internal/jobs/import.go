@@ -56,6 +56,7 @@ const (
 	PartBars       Part = "bars"
 	PartNote       Part = "note"
 	PartPrograms   Part = "programs"
+	PartPlan       Part = "plan"
 	PartGroups     Part = "groups"
 )
 
@@ -91,6 +92,11 @@ func ImportTask(n identity.Number, row Row) Task {
 				return PartPrograms.wrap(err)
 			}
 		}
+		if row.Plan != nil && (e.Before == nil || *row.Plan != e.Before.Plan.Name) { // last, since it gives way to the row's programs
+			if err := e.JoinPlan(*row.Plan); err != nil {
+				return PartPlan.wrap(err)
+			}
+		}
 		e.Concerns = ""
 		return nil
 	})
@@ -98,6 +104,7 @@ func ImportTask(n identity.Number, row Row) Task {
 
 func (row Row) settingsFor(s *shprofile.Subscriber) provision.Settings {
 	settings := row.Settings
+	settings.Plan = nil
 	if row.Identities != nil {
 		settings.AddIdentities = slices.Clone(*row.Identities)
 	}
@@ -118,12 +125,18 @@ func importBars(e *change.Edit, row Row, result *Result) error {
 	if len(row.Bars) == 0 {
 		return nil
 	}
+	row.Bars = slices.DeleteFunc(slices.Clone(row.Bars), func(b RowBars) bool {
+		held := b.Categories != 0 && provision.OnHold(e, b.Reason)
+		result.Held = result.Held || held
+		return held
+	})
 	had, listed, only := e.Subscriber.Bars, map[odb.Reason]odb.Set{}, map[odb.Reason]bool{}
 	for _, b := range row.Bars {
 		listed[b.Reason] |= b.Categories
 		only[b.Reason] = only[b.Reason] || b.Only
 	}
 	_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return only[b.Reason] && !listed[b.Reason].Has(b.Category) })
+	_, e.Subscriber.Scheduled = e.Subscriber.Scheduled.Split(func(b odb.Bar) bool { return only[b.Reason] && listed[b.Reason] == 0 })
 	for _, b := range row.Bars {
 		for c := range b.Categories.Categories() {
 			if err := importBar(e, b, c, row.Widen, result); err != nil {
@@ -223,6 +236,7 @@ func interlockOf(t *change.Tx, p Place) (cug.Interlock, error) {
 type programEdit struct {
 	document  string
 	withdrawn barring.Programs
+	byPlan    barring.Programs
 	want      change.ActivePrograms
 }
 
@@ -237,7 +251,7 @@ func (j *Job) setPrograms(e *change.Edit, want change.ActivePrograms) error {
 	if err != nil {
 		return err
 	}
-	key := programEdit{string(doc), e.Subscriber.CallBarring.Withdrawn, want}
+	key := programEdit{string(doc), e.Subscriber.CallBarring.Withdrawn, e.Subscriber.Plan.Programs, want}
 	if result, known := j.edited[key]; known {
 		return e.PutDocument(shprofile.MMTelServices, result)
 	}
@@ -250,10 +264,11 @@ func (j *Job) setPrograms(e *change.Edit, want change.ActivePrograms) error {
 	return err
 }
 
+// setPrograms leaves on a program of the plan that the row does not name.
 func setPrograms(e *change.Edit, doc []byte, want change.ActivePrograms) error {
 	had := change.ProgramsIn(doc)
 	for p := range barring.AllPrograms.All() {
-		if off := had[p] &^ want[p]; off != 0 {
+		if off := had[p] &^ want[p]; off != 0 && (want[p] != 0 || !e.Subscriber.Plan.Programs.Has(p)) {
 			if err := provision.Deactivate(e, barring.ProgramsOf(p), off); err != nil {
 				return err
 			}

@@ -3,6 +3,7 @@ package subscribercmd
 
 import (
 	"cmp"
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -155,6 +156,9 @@ func listSubscribers(r *cli.Run) error {
 	}
 	return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "No subscribers.", "NUMBER|IMSI|BARS", func(s view.Subscriber) []string {
 		bars := cli.Each(s.Bars, func(b view.Bar) string { return b.Category.String() + " (" + string(b.Reason) + ")" })
+		for _, b := range s.Scheduled {
+			bars = append(bars, fmt.Sprintf("%s (%s, from %s)", b.Category, b.Reason, cli.When(b.Since)))
+		}
 		return []string{string(s.Number), cmp.Or(string(s.IMSI), "-"), cmp.Or(cli.Joined(bars), "-")}
 	})
 }
