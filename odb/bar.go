@@ -51,6 +51,9 @@ func (b Bar) Signed(author, note string) Bar {
 // Ended reports whether the bar's end has come.
 func (b Bar) Ended(now time.Time) bool { return !b.Until.IsZero() && !b.Until.After(now) }
 
+// Is reports whether two bars are versions of one: they have the same category and reason.
+func (b Bar) Is(other Bar) bool { return b.compare(other) == 0 }
+
 func (b Bar) compare(other Bar) int {
 	return cmp.Or(cmp.Compare(b.Category, other.Category), cmp.Compare(b.Reason, other.Reason))
 }
@@ -58,7 +61,7 @@ func (b Bar) compare(other Bar) int {
 // Bars are one subscriber's bars, in order of category and reason.
 type Bars []Bar
 
-// ClashError is returned by Add for two categories of one family, neither of
+// ClashError is returned by Add for two categories of one reason and one family, neither of
 // which covers the other.
 type ClashError struct {
 	New   Category
@@ -73,7 +76,7 @@ func (e *ClashError) Error() string {
 
 // Add sets a bar. If its category already stands for its reason, that bar keeps its start and
 // ends at the later of the two ends. A new note signs it, and so does one set by hand if it was not.
-// With widen, a clash is no error: both bars are kept.
+// Bars of different reasons never clash. With widen, nor do those of one: both are kept.
 func (bs Bars) Add(bar Bar, widen bool) (Bars, error) {
 	i, found := slices.BinarySearchFunc(bs, bar, Bar.compare)
 	if found {
@@ -89,14 +92,20 @@ func (bs Bars) Add(bar Bar, widen bool) (Bars, error) {
 		}
 		return bs, nil
 	}
-	if c := bar.Category; !widen && !bs.Held().Has(c) {
+	if c := bar.Category; !widen {
 		for _, held := range bs {
-			if h := held.Category; h.family() == c.family() && !h.Covers(c) && !c.Covers(h) {
+			if h := held.Category; held.Reason == bar.Reason && h.family() == c.family() && !h.Covers(c) && !c.Covers(h) {
 				return nil, &ClashError{New: c, Held: held, Cover: c.cover(h)}
 			}
 		}
 	}
 	return slices.Insert(slices.Clone(bs), i, bar), nil
+}
+
+// With is Add, widening where it must.
+func (bs Bars) With(bar Bar) Bars {
+	bs, _ = bs.Add(bar, true) // only a clash fails
+	return bs
 }
 
 // Split parts the bars that match from the rest.
@@ -122,6 +131,10 @@ func (bs Bars) Held() (s Set) {
 // InForce returns what an AS is told. Where the XML allows one value of a family,
 // that is the narrowest category which covers all its bars.
 func (bs Bars) InForce() Set { return bs.Held().served() }
+
+// Widened returns the categories of InForce that no bar has. By them, an AS that reads
+// only IMS-ODB-Information refuses more than the bars do.
+func (bs Bars) Widened() Set { return bs.InForce() &^ bs.Held() }
 
 // Behind returns the bars that put a category of InForce there.
 func (bs Bars) Behind(c Category) Bars {
@@ -151,7 +164,7 @@ func (bs Bars) Rewrite(own Bar, want Set) (Bars, error) {
 	changed := bs.InForce() ^ want
 	_, kept := bs.Split(func(b Bar) bool { return b.Reason == reason && changed.of(b.Category) != 0 })
 	for own.Category = range (want &^ kept.InForce()).Categories() {
-		kept, _ = kept.Add(own, true) // widening cannot fail
+		kept = kept.With(own)
 	}
 	for c := range (kept.InForce() &^ want).Categories() {
 		for _, held := range kept.Behind(c) {

@@ -17,6 +17,7 @@ const Manual Reason = "manual"
 
 const (
 	asPrefix        = "as:"
+	planPrefix      = "plan:"
 	maxReasonLength = 64
 )
 
@@ -34,7 +35,8 @@ func ParseReason(s string) (Reason, error) {
 	unfit := func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_.", r)
 	}
-	if len(key) > maxReasonLength || strings.ContainsFunc(key, unfit) || key[0] == '-' {
+	word := strings.TrimPrefix(key, planPrefix)
+	if word == "" || len(word) > maxReasonLength || strings.ContainsFunc(word, unfit) || word[0] == '-' {
 		return "", fmt.Errorf("%.80q is not a reason; use one word such as debt or fraud (letters, digits, - _ and ., at most %d), "+
 			"and put free text in the note", s, maxReasonLength)
 	}
@@ -46,3 +48,9 @@ func ReasonOf(as identity.Host) Reason { return Reason(asPrefix + as) }
 
 // IsAS reports whether the reason is that of an AS.
 func (r Reason) IsAS() bool { return strings.HasPrefix(string(r), asPrefix) }
+
+// ReasonOfPlan returns the reason that holds the bars of a plan.
+func ReasonOfPlan(name string) Reason { return Reason(planPrefix + name) }
+
+// IsPlan reports whether the reason is that of a plan.
+func (r Reason) IsPlan() bool { return strings.HasPrefix(string(r), planPrefix) }

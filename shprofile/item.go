@@ -23,6 +23,8 @@ const (
 	ContextItem        ServiceIndication = "SHUSH-CONTEXT"
 	DynamicBarringItem ServiceIndication = "SHUSH-DYNAMIC-BARRING"
 	NetworkItem        ServiceIndication = "SHUSH-NETWORK"
+	BarsItem           ServiceIndication = "SHUSH-BARS"
+	ReasonsItem        ServiceIndication = "SHUSH-REASONS"
 )
 
 const maxIndicationLength = 255

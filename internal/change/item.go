@@ -39,7 +39,7 @@ func (a AliasSet) InitialItem(name shprofile.ServiceIndication) shprofile.Item {
 	return it
 }
 
-// Items returns every item that exists, by name.
+// Items returns every item that exists, by name, but for the read-only ones: what it returns can be written back.
 func (a AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 	var all []shprofile.Item
 	for it, err := range r.Items(a.SetID()) {
@@ -56,7 +56,7 @@ func (a AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 	slices.SortFunc(all, func(x, y shprofile.Item) int {
 		return strings.Compare(string(x.ServiceIndication), string(y.ServiceIndication))
 	})
-	return slices.DeleteFunc(all, func(it shprofile.Item) bool { return !it.Exists() }), nil
+	return slices.DeleteFunc(all, func(it shprofile.Item) bool { return !it.Exists() || isReadOnly(it.ServiceIndication) }), nil
 }
 
 // Committed returns an item of an alias set as it was before this edit.
@@ -120,7 +120,7 @@ func (w ItemWrite) mayPassLimit() bool {
 	case name == shprofile.MMTelServices:
 		return switchesOff(w.Before, w.After)
 	default:
-		return w.Derived && (name == shprofile.ODBInformation || name == shprofile.CUGItem)
+		return w.Derived && (name == shprofile.ODBInformation || name == shprofile.BarsItem || name == shprofile.CUGItem)
 	}
 }
 

@@ -68,6 +68,11 @@ func (e *Edit) markItem(a AliasSet, it shprofile.Item, revision Revision) error 
 	return nil
 }
 
+// concerns reports whether an order waits for an item. The bars travel in two.
+func (e *Edit) concerns(name shprofile.ServiceIndication) bool {
+	return e.Concerns == "" || e.Concerns == name || e.Concerns == shprofile.ODBInformation && name == shprofile.BarsItem
+}
+
 // awaitOutstanding makes an order that has nothing new to push wait for earlier pushes.
 func (e *Edit) awaitOutstanding() error {
 	for _, id := range e.Subscriber.Identities() {
@@ -76,7 +81,7 @@ func (e *Edit) awaitOutstanding() error {
 			return err
 		}
 		for _, s := range subscriptions {
-			if e.Concerns != "" && s.ServiceIndication != e.Concerns {
+			if !e.concerns(s.ServiceIndication) {
 				continue
 			}
 			switch m, err := e.Tx.Mark(storage.MarkKey{Topic: s.Topic}); {

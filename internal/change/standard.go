@@ -3,6 +3,7 @@ package change
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
@@ -26,7 +27,8 @@ type Standard struct {
 	// Differs reports whether two records call for different documents. It is nil where
 	// the document is the truth, and then Document gives only the first.
 	Differs func(a, b AliasSet) bool
-	// accept checks a document that someone writes, and brings the record in line.
+	// accept checks a document that someone writes, and brings the record in line. It is nil
+	// for an item that nobody writes, since it only tells an AS what the records say.
 	accept func(e *Edit, document []byte) error
 	// Normalized says that the item is then derived anew instead of keeping those bytes.
 	Normalized bool
@@ -38,6 +40,10 @@ var standardItems = []Standard{{
 	Document:   func(a AliasSet, previous []byte) []byte { return a.Bars.InForce().Document(previous) },
 	Differs:    func(a, b AliasSet) bool { return a.Bars.InForce() != b.Bars.InForce() },
 	accept:     acceptODB,
+}, {
+	name:     shprofile.BarsItem,
+	Document: func(a AliasSet, _ []byte) []byte { return shprofile.BarsDocument(a.Bars) },
+	Differs:  func(a, b AliasSet) bool { return !slices.EqualFunc(a.Bars, b.Bars, odb.Bar.Is) },
 }, {
 	name:       shprofile.MMTelServices,
 	deletable:  true,
@@ -66,6 +72,10 @@ var standardItems = []Standard{{
 	ofNetwork: true,
 	Document:  func(AliasSet, []byte) []byte { return shprofile.Network{}.Document() },
 	accept:    readableBy(shprofile.ParseNetwork),
+}, {
+	name:      shprofile.ReasonsItem,
+	ofNetwork: true,
+	Document:  func(AliasSet, []byte) []byte { return shprofile.ReasonsDocument(nil) },
 }}
 
 // StandardOf returns nil for an opaque item.
@@ -78,12 +88,20 @@ func StandardOf(name shprofile.ServiceIndication) *Standard {
 	return nil
 }
 
+// isReadOnly reports whether nobody writes an item.
+func isReadOnly(name shprofile.ServiceIndication) bool {
+	std := StandardOf(name)
+	return std != nil && std.accept == nil
+}
+
 func anyAS(Peer) bool { return true }
 
-// MayHold refuses what nobody may write: an item in the wrong place, or the deletion
-// of one that must exist.
+// MayHold refuses what nobody may write: an item that is read-only or in the wrong place,
+// or the deletion of one that must exist.
 func (a AliasSet) MayHold(it shprofile.Item) error {
 	switch std := StandardOf(it.ServiceIndication); {
+	case isReadOnly(it.ServiceIndication):
+		return refusal.Conflict.Errorf("%s follows from the bars, reasons or blocklist that it describes; change those instead", std.name)
 	case a.IsNetwork() != (std != nil && std.ofNetwork):
 		return refusal.Conflict.Errorf("%s holds %s and nothing else, and no subscriber holds that",
 			shprofile.NetworkIdentity, shprofile.NetworkItem)
@@ -148,7 +166,7 @@ func acceptContext(e *Edit, document []byte) error {
 
 // Accept runs the checks of a standard item on a version that someone writes.
 func (e *Edit) Accept(it shprofile.Item) error {
-	if std := StandardOf(it.ServiceIndication); std != nil && it.Exists() {
+	if std := StandardOf(it.ServiceIndication); std != nil && std.accept != nil && it.Exists() {
 		if err := std.accept(e, it.Document()); err != nil {
 			return fmt.Errorf("%s: %w", std.name, err)
 		}
