@@ -10,6 +10,9 @@ import (
 
 // Item returns the current version of an item, without ServiceData if there is none.
 func (a AliasSet) Item(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
+	if part, ok := shprofile.BlocklistPartOf(name); ok && a.IsNetwork() {
+		return blocklistPart(r, part)
+	}
 	it, err := r.Item(a.SetID(), name)
 	if storage.Absent(err) {
 		return storage.Item{Item: a.InitialItem(name)}, nil

@@ -73,6 +73,12 @@ func (e *Edit) concerns(name shprofile.ServiceIndication) bool {
 	return e.Concerns == "" || e.Concerns == name || e.Concerns == shprofile.ODBInformation && name == shprofile.BarsItem
 }
 
+// onlyReasonsChanged reports whether the bars differ and yet the same categories are in force. An AS that goes by
+// those is then told nothing new, and may still be behind.
+func (e *Edit) onlyReasonsChanged() bool {
+	return e.WriteIndex(e.SetIndex, shprofile.BarsItem) >= 0 && e.WriteIndex(e.SetIndex, shprofile.ODBInformation) < 0
+}
+
 // awaitOutstanding makes an order that has nothing new to push wait for earlier pushes.
 func (e *Edit) awaitOutstanding() error {
 	for _, id := range e.Subscriber.Identities() {
@@ -81,7 +87,7 @@ func (e *Edit) awaitOutstanding() error {
 			return err
 		}
 		for _, s := range subscriptions {
-			if !e.concerns(s.ServiceIndication) {
+			if !e.concerns(s.ServiceIndication) || e.WriteIndex(e.SetIndex, s.ServiceIndication) >= 0 { // its push is awaited already
 				continue
 			}
 			switch m, err := e.Tx.Mark(storage.MarkKey{Topic: s.Topic}); {

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -76,6 +77,10 @@ var standardItems = []Standard{{
 	name:      shprofile.ReasonsItem,
 	ofNetwork: true,
 	Document:  func(AliasSet, []byte) []byte { return shprofile.ReasonsDocument(nil) },
+}, {
+	name:      shprofile.BlocklistItem,
+	ofNetwork: true,
+	Document:  func(AliasSet, []byte) []byte { return policy.BlocklistIndex{}.Document() },
 }}
 
 // StandardOf returns nil for an opaque item.
@@ -102,9 +107,11 @@ func (a AliasSet) MayHold(it shprofile.Item) error {
 	switch std := StandardOf(it.ServiceIndication); {
 	case isReadOnly(it.ServiceIndication):
 		return refusal.Conflict.Errorf("%s follows from the bars, reasons or blocklist that it describes; change those instead", std.name)
-	case a.IsNetwork() != (std != nil && std.ofNetwork):
-		return refusal.Conflict.Errorf("%s holds %s and nothing else, and no subscriber holds that",
-			shprofile.NetworkIdentity, shprofile.NetworkItem)
+	case a.IsNetwork() && (std == nil || !std.ofNetwork):
+		return refusal.Conflict.Errorf("%s holds the network's settings and policy, and cannot hold %s; name a subscriber",
+			shprofile.NetworkIdentity, it.ServiceIndication)
+	case !a.IsNetwork() && std != nil && std.ofNetwork:
+		return refusal.Conflict.Errorf("no subscriber holds %s; it belongs to %s", std.name, shprofile.NetworkIdentity)
 	case std != nil && !std.deletable && !it.Exists():
 		return refusal.Conflict.Errorf("%s cannot be deleted, since that would end every subscription to it; change its content instead",
 			std.name)
