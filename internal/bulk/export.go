@@ -124,10 +124,14 @@ func rowsOf(w jobs.Record) (rows []row) {
 		privateIdentities: strings.Join(convert.Texts(w.PrivateIdentities), " "), groups: formatPlaces(first),
 		outgoingAccess: convert.UnlessZero(first.Outgoing), incomingAccess: convert.UnlessZero(first.Incoming),
 		state: convert.UnlessZero(w.State), scscf: string(w.SCSCFName),
-		homeCountry: string(w.Context.HomeCountry), roamingIn: string(w.Context.RoamingIn),
+		homeCountry: string(w.Context.HomeCountry), roamingIn: string(w.Context.RoamingIn), planName: string(w.Plan.Name),
 	}
 	if i := slices.IndexFunc(w.Items[0], func(it shprofile.Item) bool { return it.ServiceIndication == shprofile.MMTelServices }); i >= 0 {
-		base.cells[programs] = formatPrograms(change.ProgramsIn(w.Items[0][i].Document()))
+		own := change.ProgramsIn(w.Items[0][i].Document())
+		for p := range w.Plan.Programs.All() { // they follow from the plan's column
+			own[p] = 0
+		}
+		base.cells[programs] = formatPrograms(own)
 	}
 	if needsWidening(w.Bars) {
 		base.cells[widen] = "yes"

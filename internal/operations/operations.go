@@ -40,6 +40,7 @@ func New(config change.Config) *Set {
 func (s *Set) Start(links shserver.Links) {
 	s.Sh.Start(links)
 	s.Provision.Start()
+	s.Jobs.ResumePlans()
 	s.History.Start()
 }
 

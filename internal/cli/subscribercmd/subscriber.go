@@ -17,7 +17,7 @@ import (
 
 // Subscriber is `shush subscriber`.
 func Subscriber() cli.Command {
-	return cli.Command{Name: "subscriber", Summary: "add, change, show, list and delete subscribers", Subcommands: []cli.Command{{
+	return cli.Command{Name: "subscriber", Summary: "add, change, show, list, delete and erase subscribers", Subcommands: []cli.Command{{
 		Name: "add", Args: "NUMBER", Summary: "add a subscriber, who always has the number's tel URI",
 		Usual: []string{"identity", "imsi", "private-identity", "plan", "home-country"},
 		Examples: []string{
@@ -63,7 +63,7 @@ func Subscriber() cli.Command {
 		Name: "delete", Args: "WHO", Summary: "delete a subscriber, and tell the ASs; its history stays",
 		Examples: []string{"shush subscriber delete +4930123456"},
 		Flags:    submit.WithWait(), Run: deleteSubscriber,
-	}}}
+	}, eraseCommand()}}
 }
 
 func addFlags() []cli.Flag {
