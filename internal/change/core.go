@@ -70,6 +70,8 @@ type Core struct {
 	Changed  broadcast     // after each commit that adds to the history
 	NewEnd   chan struct{} // a bar with an end has been stored
 
+	blocklist indexedBlocklist
+
 	background context.Context
 	stop       context.CancelFunc
 	running    sync.WaitGroup

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/change"
@@ -13,6 +14,7 @@ import (
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 	"example.com/shush/storage"
 )
@@ -29,6 +31,8 @@ type Question struct {
 	// In place of Request.CUG: the group that the caller selects, and its request for outgoing access.
 	Group          cug.Name
 	OutgoingAccess bool
+
+	blocklist *policy.Index
 }
 
 // Judged is the verdict of one subscriber's services, with what only the HSS knows about it.
@@ -36,8 +40,6 @@ type Judged struct {
 	screen.Verdict
 	Request screen.Request
 	Member  Member
-	// Bars are those that refuse the request, also those that a wider one hides from an AS.
-	Bars odb.Bars
 }
 
 // Checked is the answer to a Question.
@@ -51,12 +53,15 @@ type Checked struct {
 }
 
 // Check judges a request by the items that an AS gets, and a call between two subscribers
-// at both ends. At a later time, the bars that have ended by then are left out.
+// at both ends. At a later time, the bars and entries that have ended by then are left out, and scheduled bars that have started count.
 func (svc *Service) Check(ctx context.Context, who change.Who, q Question) (Checked, error) {
 	if q.Time.IsZero() {
 		q.Time = svc.Now()
 	}
-	return change.Read(ctx, svc.Core, func(r storage.Reader) (c Checked, _ error) {
+	return change.Read(ctx, svc.Core, func(r storage.Reader) (c Checked, err error) {
+		if q.blocklist, err = svc.IndexedBlocklist(r); err != nil {
+			return c, err
+		}
 		asked, err := q.askedEnd(r, who)
 		if err != nil {
 			return c, err
@@ -76,6 +81,9 @@ func (svc *Service) Check(ctx context.Context, who change.Who, q Question) (Chec
 		if err != nil {
 			return c, err
 		}
+		if c.Entries, err = storedEntries(r, c.Entries, q.Time); err != nil {
+			return c, err
+		}
 		c.Party = asked.request.Party
 		c.Unconfirmed, err = svc.unconfirmed(r, sets...)
 		return c, err
@@ -86,13 +94,12 @@ func (svc *Service) Check(ctx context.Context, who change.Who, q Question) (Chec
 type servedEnd struct {
 	change.AliasSet
 	address string // by which the other end knows this one
-	bars    odb.Bars
 	screen  *screen.Profile
 	request screen.Request
 	further []screen.Party // for which a short message must pass too
 }
 
-func newServedEnd(r storage.Reader, found change.AliasSet, key identity.Key, at time.Time) (*servedEnd, error) {
+func (q Question) newServedEnd(r storage.Reader, found change.AliasSet, key identity.Key) (*servedEnd, error) {
 	p, err := found.ScreenProfile(r)
 	if err != nil {
 		return nil, err
@@ -101,8 +108,38 @@ func newServedEnd(r storage.Reader, found change.AliasSet, key identity.Key, at 
 	if err != nil { // an IMSI, say, which no call shows
 		address = found.Record().Identities[0]
 	}
-	_, bars := found.Bars.Split(func(b odb.Bar) bool { return b.Ended(at) })
-	return &servedEnd{AliasSet: found, address: string(address), bars: bars, screen: p.WithODB(bars.InForce())}, nil
+	p = p.WithBars(barsAt(found.Subscriber, q.Time)).WithBlocklist(q.blocklist)
+	return &servedEnd{AliasSet: found, address: string(address), screen: p}, nil
+}
+
+// barsAt returns the bars that the timer will have left, or started, by a time.
+func barsAt(s *shprofile.Subscriber, at time.Time) odb.Bars {
+	_, bars := s.Bars.Split(func(b odb.Bar) bool { return b.Ended(at) })
+	for _, b := range s.Scheduled {
+		if !b.Since.After(at) && !b.Ended(at) {
+			bars, _ = bars.Add(b, true) // widening cannot fail
+		}
+	}
+	return bars
+}
+
+// storedEntries returns the entry of each reason that has one of the patterns which refused a request.
+func storedEntries(r storage.Reader, matched []policy.Entry, at time.Time) (entries []policy.Entry, _ error) {
+	for _, m := range matched {
+		for e, err := range r.BlocklistPart(m.Pattern.Part()) {
+			if err != nil {
+				return nil, err
+			}
+			if e.Pattern == m.Pattern && e.Incoming == m.Incoming && e.InForce(at) && !slices.ContainsFunc(entries, sameKey(e)) {
+				entries = append(entries, e)
+			}
+		}
+	}
+	return entries, nil
+}
+
+func sameKey(e policy.Entry) func(policy.Entry) bool {
+	return func(other policy.Entry) bool { return other.EntryKey == e.EntryKey }
 }
 
 func (q Question) askedEnd(r storage.Reader, who change.Who) (*servedEnd, error) {
@@ -111,14 +148,14 @@ func (q Question) askedEnd(r storage.Reader, who change.Who) (*servedEnd, error)
 		return nil, err
 	}
 	key, _ := who.Key(r) // Find has read it
-	e, err := newServedEnd(r, found, key, q.Time)
+	e, err := q.newServedEnd(r, found, key)
 	if err != nil {
 		return nil, err
 	}
 	if q.RoamingIn != nil {
 		e.screen = e.screen.WithRoamingIn(*q.RoamingIn)
 	}
-	if e.request, err = q.read(e.screen); err != nil {
+	if e.request, err = q.read(e); err != nil {
 		return nil, refusal.Invalid.Wrap(err)
 	}
 	return e, e.readMessage(r, q)
@@ -156,13 +193,13 @@ func (e *servedEnd) judge() Judged {
 			request, v = other, further
 		}
 	}
-	return Judged{v, request, member(e.AliasSet), refusing(e.bars, v.Categories, e.screen.Covering(e.bars.Held(), request))}
+	return Judged{v, request, member(e.AliasSet)}
 }
 
-func (q Question) read(p *screen.Profile) (_ screen.Request, err error) {
+func (q Question) read(e *servedEnd) (_ screen.Request, err error) {
 	read := func(address string) (party screen.Party) {
 		if address != "" && err == nil {
-			party, err = p.ReadParty(address)
+			party, err = e.screen.ReadParty(address)
 		}
 		return party
 	}
@@ -170,18 +207,13 @@ func (q Question) read(p *screen.Profile) (_ screen.Request, err error) {
 	for i, address := range q.LegAddresses {
 		q.Legs[i] = screen.Leg{Outgoing: address != "", Party: read(address)}
 	}
-	return q.Request, err
-}
-
-// refusing returns the bars that cover a request themselves, or together make a wider category that does.
-func refusing(bars odb.Bars, decided, covering odb.Set) odb.Bars {
-	for c := range decided.Categories() {
-		for _, b := range bars.Behind(c) {
-			covering |= odb.SetOf(b.Category)
+	q.HomeDomains = nil
+	for _, id := range e.Record().Identities {
+		if _, host, ok := strings.Cut(string(id), "@"); ok {
+			q.HomeDomains = append(q.HomeDomains, host)
 		}
 	}
-	matching, _ := bars.Split(func(b odb.Bar) bool { return decided != 0 && covering.Has(b.Category) })
-	return matching
+	return q.Request, err
 }
 
 func (svc *Service) unconfirmed(r storage.Reader, of ...change.AliasSet) (receipts []change.Receipt, _ error) {

@@ -38,12 +38,12 @@ func (q Question) otherEnd(r storage.Reader, asked *servedEnd) (*servedEnd, erro
 		if err != nil {
 			return nil, err
 		}
-		other, err := newServedEnd(r, found, id.Key(), q.Time)
+		other, err := q.newServedEnd(r, found, id.Key())
 		if err != nil {
 			return nil, err
 		}
 		opposite.Address = asked.address
-		if other.request, err = opposite.read(other.screen); err != nil {
+		if other.request, err = opposite.read(other); err != nil {
 			return nil, refusal.Invalid.Wrap(err)
 		}
 		return other, other.readMessage(r, opposite)

@@ -20,7 +20,7 @@ type diversion struct {
 	conditions [sha256.Size]byte // see fingerprint
 }
 
-// checkDiversions applies ODB to each address that a view registers (TS 24.315 §7.2.2).
+// checkDiversions applies the blocklist and ODB to each address that a view registers (TS 24.315 §7.2.2).
 // Switching a diversion on, or changing when it applies, counts as registering it. One
 // that was there before the bar may stay, be switched off or be removed.
 func (v *view) checkDiversions(given *xmldoc.Element) error {

@@ -42,12 +42,18 @@ func (docs *Documents) ChangeSimservs(
 	if err != nil {
 		return nil, err
 	}
+	blocklist, err := change.Read(ctx, docs.Core, docs.IndexedBlocklist)
+	if err != nil {
+		return nil, err
+	}
+	owner.profile = owner.profile.WithBlocklist(blocklist)
 	plan, err := docs.plan(owner, extent, modify)
 	if err != nil {
 		return nil, err
 	}
 	err = docs.edit(ctx, u, "ut change", func(e *change.Edit, now user) (err error) {
 		if !now.same(plan.from) {
+			now.profile = now.profile.WithBlocklist(blocklist)
 			if plan, err = docs.plan(now, extent, modify); err != nil {
 				return err
 			}

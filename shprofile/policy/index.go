@@ -22,27 +22,27 @@ func (ix *Index) WithPart(part Part, entries []Entry) *Index {
 	if ix != nil {
 		*next = *ix
 	}
-	gone := make(map[EntryKey]*Entry, len(next.parts[part]))
+	gone := make(map[Entry]*Entry, len(next.parts[part]))
 	for _, e := range next.parts[part] {
-		gone[e.EntryKey] = e
+		gone[*e] = e
 	}
-	kept := make([]*Entry, 0, len(entries))
+	kept, seen := make([]*Entry, 0, len(entries)), make(map[Entry]bool, len(entries))
 	for _, e := range entries {
-		held := gone[e.EntryKey]
-		if held != nil && *held == e {
-			delete(gone, e.EntryKey)
-		} else {
+		if seen[e] {
+			continue
+		}
+		held := gone[e]
+		if held == nil {
 			held = new(e)
 			next.edit(held, func(others []*Entry) []*Entry { return append(others, held) })
 		}
-		kept = append(kept, held)
+		delete(gone, e)
+		kept, seen[e] = append(kept, held), true
 	}
-	for _, e := range next.parts[part] {
-		if gone[e.EntryKey] != nil {
-			next.edit(e, func(others []*Entry) []*Entry {
-				return slices.DeleteFunc(others, func(other *Entry) bool { return other == e })
-			})
-		}
+	for _, e := range gone {
+		next.edit(e, func(others []*Entry) []*Entry {
+			return slices.DeleteFunc(others, func(other *Entry) bool { return other == e })
+		})
 	}
 	next.parts[part] = kept
 	return next
@@ -75,7 +75,7 @@ func (ix *Index) Len() (n int) {
 func (ix *Index) Matching(incoming bool, party string, now time.Time) (found []Entry) {
 	if ix != nil {
 		(*ix.root(incoming)).visit(party, 0, +1, func(e *Entry) {
-			if e.Pattern.Matches(party) && e.inForce(now) {
+			if e.Pattern.Matches(party) && e.InForce(now) {
 				found = append(found, *e)
 			}
 		})
@@ -87,7 +87,7 @@ func (ix *Index) Matching(incoming bool, party string, now time.Time) (found []E
 func (ix *Index) Any(incoming bool, now time.Time) (Entry, bool) {
 	if ix != nil && *ix.root(incoming) != nil {
 		for _, part := range &ix.parts {
-			if i := slices.IndexFunc(part, func(e *Entry) bool { return e.Incoming == incoming && e.inForce(now) }); i >= 0 {
+			if i := slices.IndexFunc(part, func(e *Entry) bool { return e.Incoming == incoming && e.InForce(now) }); i >= 0 {
 				return *part[i], true
 			}
 		}
@@ -95,7 +95,8 @@ func (ix *Index) Any(incoming bool, now time.Time) (Entry, bool) {
 	return Entry{}, false
 }
 
-func (e *Entry) inForce(now time.Time) bool { return e.Until.IsZero() || e.Until.After(now) }
+// InForce reports whether the entry has yet to end.
+func (e *Entry) InForce(now time.Time) bool { return e.Until.IsZero() || e.Until.After(now) }
 
 var rangeOrEscape = regexp.MustCompile(`\\.|\[(\\.|[^\]])*\]`)
 

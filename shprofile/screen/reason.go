@@ -6,7 +6,6 @@ import (
 
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/policy"
 )
 
@@ -63,15 +62,19 @@ func (p *Profile) allowance(key odb.Reason, r *Request) policy.Pattern {
 	}
 	for _, pattern := range p.reason(key).Allow {
 		for _, e := range r.Party.exact {
-			atHome := e.host == "" || e.host == p.network.Domain || slices.Contains(r.HomeDomains, e.host)
 			// *@host names that host's users, and not every number that could be dialled there.
 			anyNumber := e.numbers != nil && strings.ContainsAny(string(pattern[:1]), "*?[")
-			if atHome && slices.ContainsFunc(e.numbers, pattern.Matches) || e.name != "" && !anyNumber && pattern.Matches(e.name) {
+			byName := e.name != "" && !anyNumber && pattern.Matches(e.name)
+			if byName || p.isHomeHost(e.host, r) && slices.ContainsFunc(e.numbers, pattern.Matches) {
 				return pattern
 			}
 		}
 	}
 	return ""
+}
+
+func (p *Profile) isHomeHost(host string, r *Request) bool {
+	return host == "" || host == p.network.Domain || slices.Contains(r.HomeDomains, host)
 }
 
 // exactAddress is one that was read to its end, and has nothing but its host that could take a call
@@ -100,10 +103,9 @@ func (p *Profile) readExact(a address, n number) []exactAddress {
 // redirect returns where the served user's own call goes if the reason of every bar that refuses it
 // names a place. Where they differ, the first bar's holds.
 func (v *Verdict) redirect() string {
-	p, r := v.profile, &v.request
-	isOwnCall := r.Kind == Outgoing && !r.Diverted && r.Service != barring.SMS && (r.Method == "" || r.Method == "INVITE")
+	p := v.profile
 	lacksOne := func(b odb.Bar) bool { return p.reason(b.Reason).Redirect == "" }
-	if !isOwnCall || r.Party.Form == ServiceCode || len(v.Bars) == 0 || slices.ContainsFunc(v.Bars, lacksOne) {
+	if !v.request.mayBeRedirected() || len(v.Bars) == 0 || slices.ContainsFunc(v.Bars, lacksOne) {
 		return ""
 	}
 	return p.reason(v.Bars[0].Reason).Redirect

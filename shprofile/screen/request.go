@@ -73,6 +73,12 @@ func (r *Request) isEmergency() bool {
 	return r.isCall() && r.Emergency || r.Kind == Outgoing && r.Party.Emergency
 }
 
+// mayBeRedirected reports whether it is a call that the served user makes, and so could talk on.
+func (r *Request) mayBeRedirected() bool {
+	isInvite := r.Service != barring.SMS && (r.Method == "" || r.Method == "INVITE")
+	return r.Kind == Outgoing && isInvite && !r.Diverted && r.Party.Form != ServiceCode
+}
+
 func (r *Request) direction() barring.Direction {
 	if r.Kind == Incoming {
 		return barring.Incoming

@@ -3,6 +3,7 @@ package screen
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
 
 	"example.com/shush/odb"
@@ -37,7 +38,7 @@ func (v Verdict) Steps() []Step {
 		findings func() []string
 	}{
 		{StageReading, v.readingFindings}, {StageEmergency, v.emergencyFindings},
-		{StageODB, v.odbFindings}, {StageBarring, v.barringFindings}, {StageCUG, v.cugFindings},
+		{StageBlocklist, v.blocklistFindings}, {StageODB, v.odbFindings}, {StageBarring, v.barringFindings}, {StageCUG, v.cugFindings},
 	} {
 		decides := stage.name == v.DecidedBy
 		if decides && v.Unreadable != nil {
@@ -45,8 +46,14 @@ func (v Verdict) Steps() []Step {
 		}
 		findings := stage.findings()
 		for i, text := range findings {
-			// Each category refuses. Elsewhere it is the stage's last finding that does.
-			steps = append(steps, Step{Stage: stage.name, Text: text, Refuses: decides && (stage.name == StageODB || i == len(findings)-1)})
+			// Each entry and each category refuses. Elsewhere it is the stage's last finding that does.
+			refuses := stage.name == StageBlocklist || stage.name == StageODB || i == len(findings)-1
+			steps = append(steps, Step{Stage: stage.name, Text: text, Refuses: decides && refuses})
+		}
+		if stage.name == StageODB {
+			for _, text := range v.reasonFindings() {
+				steps = append(steps, Step{Stage: stage.name, Text: text})
+			}
 		}
 		if decides || v.Emergency && stage.name == StageEmergency {
 			break
@@ -142,6 +149,60 @@ func (v Verdict) emergencyFindings() []string {
 	return nil
 }
 
+func (v Verdict) blocklistFindings() (findings []string) {
+	for _, e := range v.Entries {
+		text := fmt.Sprintf("calls and messages to %s are closed to everyone", e.Pattern)
+		if e.Incoming {
+			text = fmt.Sprintf("calls and messages from %s are closed to everyone", e.Pattern)
+		}
+		findings = append(findings, text)
+	}
+	if kind := v.request.Kind; findings == nil && v.profile.blocklist.Len() > 0 && kind != Registration && kind != Management {
+		return []string{"no entry of the blocklist matches"}
+	}
+	return slices.Compact(findings)
+}
+
+// reasonFindings says what the reasons of the bars that cover the request make of it.
+func (v Verdict) reasonFindings() (findings []string) {
+	p, r := v.profile, &v.request
+	covering := p.Covering(p.held(), *r)
+	for _, b := range p.bars {
+		allow := p.reason(b.Reason).Allow
+		if !covering.Has(b.Category) || len(allow) == 0 || !r.isCall() {
+			continue
+		}
+		text := fmt.Sprintf("the reason %s does not allow this party", b.Reason)
+		if pattern := p.allowance(b.Reason, r); pattern != "" {
+			text = fmt.Sprintf("the reason %s allows %s, so its bar %s lets this through", b.Reason, pattern, b.Category)
+		} else if i := slices.IndexFunc(allow, r.Party.Matches); i >= 0 {
+			text = fmt.Sprintf("the reason %s allows %s, but %s", b.Reason, allow[i], p.doubt(r))
+		}
+		if !slices.Contains(findings, text) {
+			findings = append(findings, text)
+		}
+	}
+	if v.Redirect != "" {
+		return append(findings, "the call is redirected to "+v.Redirect)
+	}
+	redirects := func(b odb.Bar) bool { return p.reason(b.Reason).Redirect != "" }
+	if r.mayBeRedirected() && slices.ContainsFunc(v.Bars, redirects) {
+		i := slices.IndexFunc(v.Bars, func(b odb.Bar) bool { return !redirects(b) })
+		findings = append(findings, fmt.Sprintf("the call is not redirected, since the reason %s has no redirect", v.Bars[i].Reason))
+	}
+	return findings
+}
+
+// doubt says why a party that looks like an allowed one is not taken for it.
+func (p *Profile) doubt(r *Request) string {
+	for _, e := range r.Party.exact {
+		if !p.isHomeHost(e.host, r) {
+			return fmt.Sprintf("not at %s, which is neither the network's domain nor the subscriber's", e.host)
+		}
+	}
+	return "this address could lead elsewhere"
+}
+
 func (v Verdict) odbFindings() (findings []string) {
 	p := v.profile
 	for c := range v.Categories.Categories() {
@@ -150,11 +211,13 @@ func (v Verdict) odbFindings() (findings []string) {
 	switch {
 	case v.Categories != 0:
 		return findings
+	case p.Covering(p.held(), v.request) != 0:
+		return nil // reasonFindings says what lets it through
 	case p.odb == 0:
 		return []string{"the operator bars nothing"}
 	}
-	findings = []string{"none of the operator's bars covers this: " + p.odb.String()}
-	if roaming := p.Covering(p.odb, Request{Kind: Registration}); roaming != 0 {
+	findings = []string{"none of the operator's bars covers this: " + p.held().String()}
+	if roaming := p.Covering(p.held(), Request{Kind: Registration}); roaming != 0 {
 		findings = append(findings, fmt.Sprintf("%s would refuse a registration here, but an AS does not enforce it", roaming))
 	}
 	for i, patterns := range p.network.OperatorTypes {

@@ -9,6 +9,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 )
 
@@ -21,8 +22,19 @@ func remedies(c provision.Checked) (commands [][]string) {
 			commands = append(commands, command)
 		}
 	}
+	for _, e := range c.Entries {
+		words := []string{"blocklist", "remove", string(e.Pattern), "--reason", string(e.Reason)}
+		if e.Incoming {
+			words = append(words, "--incoming")
+		}
+		add(words...)
+	}
 	for _, b := range c.Bars {
-		add("unbar", who, b.Category.String(), "--reason", string(b.Reason))
+		if policy.IsPlanReason(b.Reason) { // it is not lifted by hand
+			add("subscriber", "set", who, "--plan", "none")
+		} else {
+			add("unbar", who, b.Category.String(), "--reason", string(b.Reason))
+		}
 	}
 	for _, r := range c.BarringRules() {
 		add(ruleRemedy(who, r)...)

@@ -134,6 +134,9 @@ func sayVerdict(r *cli.Run, v view.Verdict) {
 		}
 		t.Row(string(s.Stage), s.Text)
 	}
+	for _, e := range v.Blocklist {
+		t.Row("entry", entryInFull(e))
+	}
 	for _, b := range v.Bars {
 		t.Row("bar", describe.BarInFull(b))
 	}
@@ -152,10 +155,24 @@ func sayVerdict(r *cli.Run, v view.Verdict) {
 	}
 }
 
+func entryInFull(e view.MatchedEntry) string {
+	text := fmt.Sprintf("%s (reason %s", e.Pattern, e.Reason)
+	if !e.Until.IsZero() {
+		text += ", until " + cli.When(e.Until)
+	}
+	text += fmt.Sprintf("), added by %s on %s", e.Author, cli.When(e.Since))
+	if e.Note != "" {
+		text += ": " + e.Note
+	}
+	return text
+}
+
 func headline(v view.Verdict) string {
 	switch {
 	case v.Unreadable != "":
 		return fmt.Sprintf("No verdict: the data is unreadable, and an AS would answer %d.", v.SIPStatus)
+	case v.Redirect != "":
+		return fmt.Sprintf("Refused by %s, and redirected to %s.", v.DecidedBy, v.Redirect)
 	case v.Q850Cause != 0:
 		return fmt.Sprintf("Refused by %s, with SIP %d and Q.850 cause %d.", v.DecidedBy, v.SIPStatus, v.Q850Cause)
 	case !v.Allowed:
