@@ -23,6 +23,9 @@ func Undo(ctx context.Context, o Options, opening change.Revision) (Report, erro
 	if !history.OpensJob(c) {
 		return Report{}, refusal.Conflict.Errorf("change %d (%s %s) opens no bulk job; undo it as a single change", opening, c.Action, c.Subject)
 	}
+	if change.IsPlanChange(c) {
+		return undoPlan(ctx, o, c)
+	}
 	var groupBack jobs.Task
 	if history.DeletesGroup(c) {
 		if groupBack, err = o.HSS.Jobs.GroupBackTask(ctx, c); err != nil {

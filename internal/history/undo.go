@@ -106,6 +106,9 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 
 // Reverse returns the edit that reverses a change to a subscriber.
 func Reverse(t *change.Tx, c change.Entry) (e *change.Edit, notes []string, err error) {
+	if err := CheckNotErased(c); err != nil {
+		return nil, nil, err
+	}
 	revision := c.Revision
 	if OpensJob(c) {
 		return nil, nil, refusal.Conflict.Errorf("change %d opens a bulk job; undo it as a job", revision)
