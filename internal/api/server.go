@@ -22,8 +22,10 @@ type Config struct {
 	Server  Server // what status says of this process
 	Metrics http.Handler
 	MaxBody int
-	TempDir string // for the files of bulk jobs
-	Log     zerolog.Logger
+	TempDir string // the data folder, which also takes the files of bulk jobs
+	// Ephemeral says that the store is not that of the data folder, and has no file.
+	Ephemeral bool
+	Log       zerolog.Logger
 }
 
 // Local returns the handler for the data folder's socket. Only the store's owner can

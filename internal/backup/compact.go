@@ -24,7 +24,7 @@ type Compacted struct {
 	Untold []identity.Host `json:"untold"`
 }
 
-// Compact clears deleted data out of the store and its data folder, which is "" if it has none.
+// Compact clears deleted data out of the store and its data folder.
 // The process has the folder's lock, so no restore or move is using its files.
 func (svc *Service) Compact(ctx context.Context, folder string) (c Compacted, err error) {
 	store := svc.Config.Store
@@ -38,7 +38,7 @@ func (svc *Service) Compact(ctx context.Context, folder string) (c Compacted, er
 	if err := store.Compact(ctx); err != nil {
 		return c, fmt.Errorf("compact the store: %w", err)
 	}
-	if c.BytesAfter, err = store.Size(ctx); err != nil || folder == "" {
+	if c.BytesAfter, err = store.Size(ctx); err != nil {
 		return c, err
 	}
 	err = c.clear(datadir.Folder(folder))

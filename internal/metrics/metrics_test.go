@@ -74,6 +74,7 @@ func busyServer(t *testing.T) (*nodetest.Server, string) {
 			`shush_peer_links{host="good.example"} 1`,
 			`shush_peer_links{host="away.example"} 0`,
 			`shush_subscribers 1`,
+			`shush_bars{category="outgoing",reason="debt"} 1`,
 			`shush_subscriptions 3`,
 			`shush_store_up 1`,
 			`shush_http_requests_total{code="404",route="GET /v1/subscribers/{who}"} 1`,

@@ -132,7 +132,7 @@ func assemble(store storage.Store, config Config) *Node {
 	n.config.API.Metrics = n.Metrics.Handler(n.HSS, config.Log)
 	n.config.API.Server = api.Server{Host: d.Host, Realm: d.Realm, Store: config.Data.StoreName(), PID: os.Getpid(), Started: time.Now()}
 	if config.Ephemeral {
-		n.config.API.Server.Store = "(ephemeral)"
+		n.config.API.Server.Store, n.config.API.Ephemeral = "(ephemeral)", true
 	}
 	return n
 }

@@ -49,6 +49,7 @@ func Run(t *testing.T, open func(*testing.T) storage.Store) {
 		{"a hint changes no result", hints},
 		{"a server alone", alone},
 		{"erasing", erasing},
+		{"a subscriber is forgotten, and the store compacted", forgetting},
 		{"a closed store refuses", closed},
 		{"a copy is whole", func(s store) { CheckCopy(s.T, open(s.T), s.Store) }},
 		{"an interrupted copy", func(s store) { interruptedCopy(s, store{s.T, open(s.T)}) }},
