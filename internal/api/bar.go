@@ -9,6 +9,7 @@ import (
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/rest"
+	"example.com/shush/internal/times"
 	"example.com/shush/odb"
 )
 
@@ -19,6 +20,7 @@ type BarRequest struct {
 	Categories []odb.Category `json:"categories"`
 	Reason     string         `json:"reason,omitempty"` // by default that of a tied token, or else "manual"
 	Note       string         `json:"note,omitempty"`
+	Since      time.Time      `json:"since,omitzero"` // the bars are scheduled if it is in the future
 	Until      time.Time      `json:"until,omitzero"`
 	Replace    bool           `json:"replace,omitempty"` // a bar that stands takes that end even if it is the earlier
 	Widen      bool           `json:"widen,omitempty"`
@@ -32,11 +34,16 @@ var SetBars = endpoint(operate("POST /v1/subscribers/{who}/bars", "Bar a subscri
 			return view.Edited{}, refusal.Invalid.Wrap(err)
 		}
 		barred, err := c.HSS.Provision.Bar(c, c.order(in.Waiting), in.Who, provision.BarRequest{
-			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
+			Categories: odb.SetOf(in.Categories...), Reason: reason, Note: in.Note,
+			Since: in.Since, Until: in.Until, Replace: in.Replace, Widen: in.Widen,
 		})
 		edited, err := view.EditedOf(barred, err)
 		edited.Reason, edited.TakenOver = reason, slices.Collect(barred.TakenOver.Categories())
 		edited.WithoutPatterns = slices.Collect(barred.WithoutPatterns.Categories())
+		if err == nil {
+			edited.Widened = slices.Collect((barred.Subscriber.Bars.Widened() &^ barred.Before.Bars.Widened()).Categories())
+			edited.EndedHold = len(barred.Subscriber.Holds) < len(barred.Before.Holds)
+		}
 		return edited, err
 	})
 
@@ -49,10 +56,11 @@ type UnbarRequest struct {
 	Reason     string         `query:"reason"`
 	All        bool           `query:"all"`
 	Note       string         `query:"note"`
+	Hold       string         `query:"hold"` // for so long, as in 72h or 3d, no list may set the reason's bars again
 }
 
 func (in UnbarRequest) parse(c *call, p *parser) provision.UnbarRequest {
-	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note}
+	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note, Hold: parseOrZero(p, in.Hold, times.ParseDuration)}
 	switch {
 	case !in.All:
 		lifting.Reason = parseOne(p, in.Reason, c.parseReason)
@@ -64,7 +72,8 @@ func (in UnbarRequest) parse(c *call, p *parser) provision.UnbarRequest {
 
 // Unbarred is the answer to an UnbarRequest.
 type Unbarred struct {
-	Lifted []view.Bar `json:"lifted"`
+	Lifted    []view.Bar `json:"lifted"`
+	Cancelled []view.Bar `json:"cancelled,omitempty"` // scheduled bars that will not start
 	view.Edited
 }
 
@@ -79,7 +88,7 @@ var LiftBars = endpoint(operate("DELETE /v1/subscribers/{who}/bars", "Lift a sub
 		lifted, err := c.HSS.Provision.Unbar(c, c.order(in.Waiting), in.Who, lifting)
 		edited, err := view.EditedOf(lifted.Edited, err)
 		edited.Reason = lifting.Reason
-		return Unbarred{convert.Each(lifted.Bars, view.BarOf), edited}, err
+		return Unbarred{convert.Each(lifted.Bars, view.BarOf), convert.Each(lifted.Cancelled, view.BarOf), edited}, err
 	})
 
 // Category is one kind of operator determined barring.

@@ -124,13 +124,17 @@ func (j *job) checked(s step, result jobs.Result) error {
 		return nil
 	}
 	j.usable++
+	if result.Held {
+		j.report.Held++
+	}
 	j.remark(s, result)
 	j.keepChange(s, result)
 	for _, w := range j.watchers {
 		w.see(s, result)
 	}
 	switch {
-	case result.Effect == change.Unchanged && result.Number == "": // a group
+	case result.Unlisted: // the removal counts it
+	case result.Effect == change.Unchanged && result.Number == "" && !result.Gone: // a group
 	case result.Effect == change.Unchanged:
 		j.report.Unchanged++
 		j.follow(result)

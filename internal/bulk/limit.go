@@ -23,7 +23,7 @@ type Share float64
 // network's subscribers do not.
 const (
 	PruneShare Share = 10 // of all subscribers, deleted
-	SyncShare  Share = 50 // of those barred for a reason, freed
+	SyncShare  Share = 50 // of those barred for a reason, freed; or of a group's members, removed
 	BarShare   Share = 25 // of all subscribers, newly barred
 )
 
@@ -72,10 +72,18 @@ func (l limit) check(deed string, n, total int, whom string) error {
 
 // limitBarring catches the wrong file, such as the list of all customers. Those whom a job adds do not count.
 func (j *job) limitBarring(given *Share) {
-	l, n := limit{BarShare, FewAdded, refusal.AddMore}.unless(given), 0
+	j.limitAmongAll(limit{BarShare, FewAdded, refusal.AddMore}.unless(given), "this would newly bar", func(result jobs.Result) bool {
+		had := reasonsOf(slices.Concat(result.BarsBefore, result.ScheduledBefore))
+		isNew := func(b odb.Bar) bool { return !slices.Contains(had, b.Reason) }
+		return result.Effect != change.Added && slices.ContainsFunc(slices.Concat(result.BarsAfter, result.ScheduledAfter), isNew)
+	})
+}
+
+// limitAmongAll holds those who count to a share of all subscribers.
+func (j *job) limitAmongAll(l limit, deed string, counts func(jobs.Result) bool) {
+	n := 0
 	j.watch(func(_ step, result jobs.Result) {
-		isNew := func(b odb.Bar) bool { return !slices.Contains(reasonsOf(result.BarsBefore), b.Reason) }
-		if result.Effect != change.Added && slices.ContainsFunc(result.BarsAfter, isNew) {
+		if counts(result) {
 			n++
 		}
 	}, func() error {
@@ -86,7 +94,7 @@ func (j *job) limitBarring(given *Share) {
 		if err != nil {
 			return err
 		}
-		return l.check("this would newly bar", n, total, "subscribers")
+		return l.check(deed, n, total, "subscribers")
 	})
 }
 
@@ -146,7 +154,7 @@ func (j *job) checkLimits() error {
 		}
 	}
 	if r := j.removal; r != nil {
-		return r.limit.check(r.name+" would "+r.verb, r.count(), r.total, r.whom)
+		return r.limit.check(r.name+" would "+r.verb, r.count()+r.byRows, r.total, r.whom)
 	}
 	return nil
 }

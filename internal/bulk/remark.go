@@ -33,6 +33,10 @@ func (j *job) remark(s step, result jobs.Result) {
 		j.tell(Event{Notice: fmt.Sprintf("line %d: %s was given up by the subscriber who has the number %s, and stands for that subscriber",
 			s.rows[0].line, s.key(), result.Number)})
 	}
+	if wider := result.BarsAfter.Widened() &^ result.BarsBefore.Widened(); wider != 0 {
+		j.tell(Event{Notice: fmt.Sprintf("for %s a vendor's AS is told %s, which covers its bars and refuses more than they do",
+			result.Number, wider)})
+	}
 	if c := result.IMSIChange; c != nil {
 		j.tell(Event{Notice: fmt.Sprintf("line %d: the IMSI of %s changes from %s to %s, and it keeps its %s; "+
 			"if the number has a new owner, delete the subscriber and import the row again",

@@ -16,6 +16,7 @@ import (
 type removal struct {
 	name, verb, whom string // for messages
 	among            provision.SubscriberFilter
+	only             func(shprofile.Subscriber) bool // narrows among, unless it is nil
 	limit            limit
 	task             func(step) jobs.Task
 	tally            *int
@@ -23,6 +24,7 @@ type removal struct {
 	spared *spool.Sorter
 	found  *spool.Queue
 	total  int // of those among whom it removes
+	byRows int // those whom their own rows do the same to
 }
 
 func (j *job) removing(r removal) {
@@ -34,7 +36,7 @@ func (j *job) removing(r removal) {
 // an IMSI under another number, who would otherwise lose every bar by being added anew, and
 // whoever gave the row's number up.
 func (r *removal) spare(result jobs.Result) {
-	if r == nil {
+	if r == nil || result.Unlisted {
 		return
 	}
 	r.spared.Add(spool.Record{Key: string(result.Number)})
@@ -65,6 +67,9 @@ func (j *job) findRemovals() error {
 	spared, stop := member(r.spared)
 	defer stop()
 	return j.eachSubscriber(r.among, func(s shprofile.Subscriber) error {
+		if r.only != nil && !r.only(s) {
+			return nil
+		}
 		r.total++
 		if isSpared, err := spared(string(s.Number)); isSpared || err != nil {
 			return err

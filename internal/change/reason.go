@@ -28,18 +28,12 @@ func (e *Edit) checkReason() error {
 	if !e.Deleted {
 		after = *e.Subscriber
 	}
-	lacks := func(s shprofile.Subscriber, b odb.Bar) bool {
-		return !slices.ContainsFunc(s.Bars, func(held odb.Bar) bool { return Same(held, b) })
-	}
-	for _, b := range e.Tx.Actor.othersBars(&after) {
-		if lacks(before, b) {
-			return e.Tx.Actor.refuse("set", b, e.Subscriber.Number)
-		}
+	if err := cmp.Or(
+		e.checkKept(before.Bars, after.Bars), e.checkKept(before.Scheduled, after.Scheduled), e.checkHolds(before.Holds, after.Holds),
+	); err != nil {
+		return err
 	}
 	for _, b := range e.Tx.Actor.othersBars(&before) {
-		if lacks(after, b) {
-			return e.Tx.Actor.refuse("lift", b, e.Subscriber.Number)
-		}
 		// An identity that is given up could be added again as a subscriber without bars.
 		if lost := keysBeyond(&before, &after); len(lost) > 0 {
 			return e.Tx.Actor.refuse(fmt.Sprintf("free %s from", lost[0]), b, e.Subscriber.Number)
@@ -56,8 +50,41 @@ func (e *Edit) checkReason() error {
 	return nil
 }
 
+// checkKept refuses any difference in the bars of other reasons.
+func (e *Edit) checkKept(before, after odb.Bars) error {
+	actor := e.Tx.Actor
+	for _, b := range after {
+		if b.Reason != actor.OnlyReason && !holdsSame(before, b) {
+			return actor.refuse("set", b, e.Subscriber.Number)
+		}
+	}
+	for _, b := range before {
+		if b.Reason != actor.OnlyReason && !holdsSame(after, b) {
+			return actor.refuse("lift", b, e.Subscriber.Number)
+		}
+	}
+	return nil
+}
+
+// checkHolds refuses any difference in the holds of other reasons.
+func (e *Edit) checkHolds(before, after []odb.Hold) error {
+	actor := e.Tx.Actor
+	for _, h := range slices.Concat(before, after) {
+		if h.Reason != actor.OnlyReason && holdsSame(before, h) != holdsSame(after, h) {
+			return refusal.Forbidden.Errorf("the token %s is tied to the reason %s, and this would change the hold of %s for the reason %s; "+
+				"keep to that reason, or use another token", actor.Author, actor.OnlyReason, e.Subscriber.Number, h.Reason)
+		}
+	}
+	return nil
+}
+
+func holdsSame[T any](list []T, value T) bool {
+	return slices.ContainsFunc(list, func(other T) bool { return Same(other, value) })
+}
+
+// othersBars includes those that are scheduled.
 func (a Actor) othersBars(s *shprofile.Subscriber) odb.Bars {
-	_, others := s.Bars.Split(func(b odb.Bar) bool { return b.Reason == a.OnlyReason })
+	_, others := slices.Concat(s.Bars, s.Scheduled).Split(func(b odb.Bar) bool { return b.Reason == a.OnlyReason })
 	return others
 }
 

@@ -116,7 +116,7 @@ func (c Command) execute(ctx context.Context, s Streams, args []string) error {
 	return app.RunContext(ctx, slices.Concat([]string{l.path}, l.flags, []string{"--"}, l.args))
 }
 
-// fits counts the arguments against each form. One that begins with a flag, as in
+// fits counts the arguments against each form. One that has a flag, as in
 // "--file FILE CATEGORY...", is told from the others by the command itself.
 func (c Command) fits(args []string) bool {
 	return slices.ContainsFunc(strings.Split(c.Args, " | "), func(form string) bool {
@@ -136,8 +136,8 @@ func (r *Run) WrongArgs() error {
 
 func arity(form []string) (least, most int) {
 	const unlimited = 1 << 20
-	if len(form) > 0 && strings.HasPrefix(form[0], "--") {
-		form = form[min(2, len(form)):]
+	if i := slices.IndexFunc(form, func(word string) bool { return strings.HasPrefix(word, "--") }); i >= 0 {
+		form = slices.Delete(form, i, min(i+2, len(form)))
 	}
 	for _, word := range form {
 		if !strings.HasPrefix(word, "[") {

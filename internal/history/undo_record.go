@@ -29,19 +29,24 @@ func changedSince(then, now *shprofile.Subscriber) *altered {
 
 // revertRecord takes from now what a change did in going from before to after.
 func revertRecord(now, before, after *shprofile.Subscriber) error {
-	bars, err := revertBars(now.Bars, before.Bars, after.Bars)
-	if err != nil {
+	target := *before
+	target.Scheduled = withoutStarted(before, after)
+	rewindStarted(now, before, after)
+	bars, badBars := revertBars(now.Bars, before.Bars, after.Bars)
+	scheduled, badScheduled := revertBars(now.Scheduled, target.Scheduled, after.Scheduled)
+	holds, badHolds := revertHolds(now.Holds, before.Holds, after.Holds)
+	if err := cmp.Or(badBars, badScheduled, badHolds); err != nil {
 		return err
 	}
-	target := *before
-	target.Bars, now.Bars = after.Bars, bars
+	now.Bars, now.Scheduled, now.Holds = bars, scheduled, holds
+	target.Bars, target.Scheduled, target.Holds = after.Bars, after.Scheduled, after.Holds
 	field, then := revertValue(reflect.ValueOf(now).Elem(), reflect.ValueOf(target), reflect.ValueOf(*after))
 	if !field.IsValid() {
 		return nil
 	}
 	kept := now.Clone()
 	field.Set(then) // so that the two differ in nothing else
-	err = changedSince(now, &kept)
+	err := changedSince(now, &kept)
 	*now = kept
 	return err
 }
@@ -104,11 +109,51 @@ func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	}
 	for _, b := range restored {
 		_, err := now.Add(b, false)
-		if clash, ok := errors.AsType[*odb.ClashError](err); ok && !before.Held().Has(clash.Held.Category) {
+		if clash, ok := errors.AsType[*odb.ClashError](err); ok && !slices.ContainsFunc(before, clash.Held.Is) {
 			held := clash.Held
 			return nil, &altered{fmt.Sprintf("the bar %s (reason %s), with which %s would clash,", held.Category, held.Reason, b.Category)}
 		}
-		now, _ = now.Add(b, true) // widening cannot fail
+		now = now.With(b)
+	}
+	return now, nil
+}
+
+func inForceAsScheduled(s *shprofile.Subscriber, b odb.Bar) bool {
+	return slices.ContainsFunc(s.Bars, func(held odb.Bar) bool { return change.Same(held, b) })
+}
+
+// withoutStarted returns the scheduled bars that a change did not start. Scheduled again, those would start again at once.
+func withoutStarted(before, after *shprofile.Subscriber) odb.Bars {
+	_, rest := before.Scheduled.Split(func(b odb.Bar) bool { return inForceAsScheduled(after, b) })
+	return rest
+}
+
+// rewindStarted takes the bars that a change scheduled, and that have started since, for scheduled, so that they are reverted too.
+func rewindStarted(now, before, after *shprofile.Subscriber) {
+	for _, b := range after.Scheduled {
+		was, _ := before.Scheduled.Split(b.Is)
+		if !change.Same(was, odb.Bars{b}) && inForceAsScheduled(now, b) && !slices.ContainsFunc(now.Scheduled, b.Is) {
+			_, now.Bars = now.Bars.Split(b.Is)
+			now.Scheduled = now.Scheduled.With(b)
+		}
+	}
+}
+
+// revertHolds takes each reason by itself.
+func revertHolds(now, before, after []odb.Hold) ([]odb.Hold, error) {
+	for _, h := range slices.Concat(after, before) {
+		isIt := func(other odb.Hold) bool { return other.Reason == h.Reason }
+		of := func(holds []odb.Hold) []odb.Hold {
+			return slices.DeleteFunc(slices.Clone(holds), func(other odb.Hold) bool { return !isIt(other) })
+		}
+		switch is, was, became := of(now), of(before), of(after); {
+		case change.Same(was, became) || change.Same(is, was):
+		case change.Same(is, became):
+			now = append(slices.DeleteFunc(slices.Clone(now), isIt), was...)
+			slices.SortFunc(now, func(a, b odb.Hold) int { return cmp.Compare(a.Reason, b.Reason) })
+		default:
+			return nil, &altered{fmt.Sprintf("the hold for the reason %s", h.Reason)}
+		}
 	}
 	return now, nil
 }

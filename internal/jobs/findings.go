@@ -16,6 +16,8 @@ type Findings struct {
 	BarsBefore, BarsAfter           odb.Bars
 	ScheduledBefore, ScheduledAfter odb.Bars
 	Held                            bool // a hold has kept bars from being set
+	Unlisted                        bool // the subscriber has bars, and its row in a sync names none
+	Gone                            bool // the subscriber to delete is deleted already
 	ByFormerIdentity                bool // see OrFormerOwner
 	KeptBars                        bool // the subscriber keeps a bar, or barring of its own, that its record lacks
 	IMSIChange                      *IMSIChange
@@ -89,7 +91,7 @@ func hasBlocks(e *change.Edit) (bool, error) {
 
 // indexOfBar finds the bar of the same category and reason, or gives -1.
 func indexOfBar(bars odb.Bars, b odb.Bar) int {
-	return slices.IndexFunc(bars, func(other odb.Bar) bool { return other.Category == b.Category && other.Reason == b.Reason })
+	return slices.IndexFunc(bars, b.Is)
 }
 
 // allDifferences also covers a deletion, and the items that Shush does not interpret.

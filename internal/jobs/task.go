@@ -138,16 +138,3 @@ func AddTask(n identity.Number, settings provision.Settings) Task {
 func TaskOf(key identity.Key, op change.Operation) Task {
 	return editTask(key, op.Action, func(e *change.Edit, _ *Result) error { return op.Run(e) })
 }
-
-// BarTask carries out each of the requests that a list has for one subscriber.
-func BarTask(key identity.Key, requests ...provision.BarRequest) Task {
-	return editTask(key, requests[0].Operation().Action, func(e *change.Edit, result *Result) error {
-		for _, b := range requests {
-			if err := b.Operation().Run(e); err != nil {
-				return err
-			}
-			result.KeptEnd = result.KeptEnd || b.KeepsLaterEnd(e.Subscriber.Bars)
-		}
-		return nil
-	})
-}

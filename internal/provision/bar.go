@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -18,15 +19,24 @@ type BarRequest struct {
 	Categories odb.Set
 	Reason     odb.Reason
 	Note       string
+	Since      time.Time // unless it is in the future, they start at once
 	Until      time.Time // zero: until they are lifted
-	Replace    bool      // a bar that stands takes that end even if it is the earlier
-	Widen      bool      // keep two bars of which neither covers the other
-	Only       bool      // lift whatever other categories the reason holds
+	Replace    bool      // a bar that stands takes that end even if it is the earlier, and one that is scheduled that start
+	Widen      bool      // keep two bars of the reason of which neither covers the other
+	Only       bool      // lift whatever other categories the reason holds, and move those that are scheduled
 
 	byHand bool
 }
 
-// Bar sets operator determined barring by hand.
+// EndAfter returns the end of a bar that lasts for a length of time from its start.
+func EndAfter(length time.Duration, since, now time.Time) time.Time {
+	if since.After(now) {
+		return since.Add(length)
+	}
+	return now.Add(length)
+}
+
+// Bar sets operator determined barring by hand, which ends any hold on the reason.
 func (svc *Service) Bar(ctx context.Context, order change.Order, who change.Who, b BarRequest) (change.Edited, error) {
 	b.byHand = true
 	idle, err := change.Read(ctx, svc.Core, b.withoutPatterns)
@@ -42,7 +52,9 @@ func (svc *Service) Bar(ctx context.Context, order change.Order, who change.Who,
 }
 
 // Operation sets the bars.
-func (b BarRequest) Operation() change.Operation { return change.Operation{Action: "bar", Run: b.set} }
+func (b BarRequest) Operation() change.Operation {
+	return change.Operation{Action: "bar", Run: func(e *change.Edit) error { return SetBars(e, b) }}
+}
 
 // KeepsLaterEnd reports whether one of the bars that are asked for has another end than the request.
 func (b BarRequest) KeepsLaterEnd(bars odb.Bars) bool {
@@ -67,25 +79,58 @@ func (b BarRequest) withoutPatterns(r storage.Reader) (odb.Set, error) {
 	return categories, err
 }
 
-func (b BarRequest) set(e *change.Edit) error {
-	if err := b.Check(e.Tx.Now); err != nil {
-		return err
-	}
-	if b.Only {
-		lift(e, func(held odb.Bar) bool { return held.Reason == b.Reason && !b.names(held) })
-	}
-	e.Concerns, e.Entry.Reason, e.Entry.Note = shprofile.ODBInformation, b.Reason, b.Note
-	until := change.StoredTime(b.Until)
-	for c := range b.Categories.Categories() {
-		bar := odb.Bar{Category: c, Reason: b.Reason, Note: b.Note, Author: e.Tx.Actor.Author, Since: e.Tx.Now, Until: until, ByHand: b.byHand}
-		if err := AddBar(e, bar, b.Widen); err != nil {
+// SetBars carries out requests of one reason as one: Only spares what any of them names.
+func SetBars(e *change.Edit, requests ...BarRequest) error {
+	var named, later odb.Set
+	for _, b := range requests {
+		if err := b.Check(e.Tx.Now); err != nil {
 			return err
 		}
-	}
-	for i, held := range e.Subscriber.Bars {
-		if b.Replace && b.names(held) {
-			e.Subscriber.Bars[i].Until = until
+		named |= b.Categories
+		if b.Since.After(e.Tx.Now) {
+			later |= b.Categories
 		}
+	}
+	if b := requests[0]; b.Only {
+		_, e.Subscriber.Bars = e.Subscriber.Bars.Split(b.lacking(named))
+		_, e.Subscriber.Scheduled = e.Subscriber.Scheduled.Split(b.lacking(later))
+	}
+	for _, b := range requests {
+		e.Concerns, e.Entry.Reason, e.Entry.Note = shprofile.ODBInformation, b.Reason, b.Note
+		if b.byHand {
+			endHold(e, b.Reason)
+		}
+		for c := range b.Categories.Categories() {
+			if err := b.set(e, c); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// lacking matches the reason's bars that are of none of the categories.
+func (b BarRequest) lacking(categories odb.Set) func(odb.Bar) bool {
+	return func(held odb.Bar) bool { return held.Reason == b.Reason && !categories.Has(held.Category) }
+}
+
+// set schedules a bar that starts later, unless it stands until then: that one only lasts longer.
+func (b BarRequest) set(e *change.Edit, c odb.Category) error {
+	bar := odb.Bar{
+		Category: c, Reason: b.Reason, Note: b.Note, Author: e.Tx.Actor.Author,
+		Since: change.StoredTime(b.Since), Until: change.StoredTime(b.Until), ByHand: b.byHand,
+	}
+	stands := slices.ContainsFunc(e.Subscriber.Bars, func(held odb.Bar) bool { return held.Is(bar) && !endsBefore(held, bar.Since) })
+	if b.Since.After(e.Tx.Now) && !stands {
+		return schedule(e, bar, b.Widen, b.Replace || b.Only)
+	}
+	bar.Since = e.Tx.Now
+	if err := AddBar(e, bar, b.Widen); err != nil {
+		return err
+	}
+	if b.Replace {
+		e.Subscriber.Bars[slices.IndexFunc(e.Subscriber.Bars, bar.Is)].Until = bar.Until
+		_, e.Subscriber.Scheduled = e.Subscriber.Scheduled.Split(bar.Is)
 	}
 	return nil
 }
@@ -95,64 +140,25 @@ func (b BarRequest) Check(now time.Time) error {
 	switch {
 	case b.Categories == 0:
 		return refusal.Advise(refusal.Invalid.Errorf("no category is named"), refusal.ListCategories)
-	case b.Reason.IsAS():
-		return refusal.Invalid.Errorf("the reason %s is kept for the bars which that AS sets over Sh; choose another", b.Reason)
 	case !b.Until.IsZero() && !b.Until.After(now):
 		return refusal.Invalid.Errorf("the end %s has passed; give a time in the future", b.Until.Format(time.RFC3339))
+	case !b.Until.IsZero() && !b.Until.After(b.Since):
+		return refusal.Invalid.Errorf("the end %s is not after the start %s; correct one of them",
+			b.Until.Format(time.RFC3339), b.Since.Format(time.RFC3339))
 	}
-	return change.CheckNote(b.Note)
-}
-
-// UnbarRequest is a request to lift bars.
-type UnbarRequest struct {
-	Categories odb.Set    // 0: any
-	Reason     odb.Reason // "": any
-	Note       string
-}
-
-// Lifted is the outcome of Unbar.
-type Lifted struct {
-	change.Edited
-	Bars odb.Bars // those that were lifted
-}
-
-// Unbar lifts the bars that match. It is no error if none does.
-func (svc *Service) Unbar(ctx context.Context, order change.Order, who change.Who, u UnbarRequest) (Lifted, error) {
-	edited, err := svc.Do(ctx, order, who, u.Operation())
-	if err != nil {
-		return Lifted{}, err
-	}
-	bars, _ := edited.Before.Bars.Split(u.names)
-	return Lifted{edited, bars}, nil
-}
-
-// Operation lifts the bars.
-func (u UnbarRequest) Operation() change.Operation {
-	return change.Operation{Action: "unbar", Run: func(e *change.Edit) error {
-		e.Entry.Note = u.Note
-		lift(e, u.names)
-		return change.CheckNote(u.Note)
-	}}
-}
-
-func (u UnbarRequest) names(b odb.Bar) bool {
-	return (u.Categories == 0 || u.Categories.Has(b.Category)) && (u.Reason == "" || b.Reason == u.Reason)
-}
-
-func lift(e *change.Edit, match func(odb.Bar) bool) {
-	var lifted odb.Bars
-	e.Concerns = shprofile.ODBInformation
-	lifted, e.Subscriber.Bars = e.Subscriber.Bars.Split(match)
-	if len(lifted) > 0 && !slices.ContainsFunc(lifted, func(b odb.Bar) bool { return b.Reason != lifted[0].Reason }) {
-		e.Entry.Reason = lifted[0].Reason
-	}
+	return cmp.Or(change.CheckOwnReason(b.Reason), change.CheckNote(b.Note))
 }
 
 // AddBar sets one bar. One that clashes with another is refused, unless the two may be widened.
 func AddBar(e *change.Edit, bar odb.Bar, widen bool) (err error) {
-	e.Subscriber.Bars, err = e.Subscriber.Bars.Add(bar, widen)
-	if clash, ok := errors.AsType[*odb.ClashError](err); ok {
-		return refusal.Advise(refusal.Conflict.Wrap(err), refusal.Widen, clash.Cover)
-	}
+	e.Subscriber.Bars, err = addBar(e.Subscriber.Bars, bar, widen)
 	return err
+}
+
+func addBar(bars odb.Bars, bar odb.Bar, widen bool) (odb.Bars, error) {
+	bars, err := bars.Add(bar, widen)
+	if clash, ok := errors.AsType[*odb.ClashError](err); ok {
+		return nil, refusal.Advise(refusal.Conflict.Wrap(err), refusal.Widen, clash.Cover)
+	}
+	return bars, err
 }

@@ -26,3 +26,17 @@ func setHold(e *change.Edit, reason odb.Reason, until time.Time) {
 func endHold(e *change.Edit, reason odb.Reason) {
 	e.Subscriber.Holds = slices.DeleteFunc(slices.Clone(e.Subscriber.Holds), func(h odb.Hold) bool { return h.Reason == reason })
 }
+
+// dropEndedHolds is the timer's part.
+func dropEndedHolds(e *change.Edit) {
+	var ended []odb.Reason
+	for _, h := range e.Before.Holds {
+		if !h.Until.After(e.Tx.Now) {
+			endHold(e, h.Reason)
+			ended = append(ended, h.Reason)
+		}
+	}
+	if len(ended) == 1 {
+		e.Entry.Reason = ended[0]
+	}
+}

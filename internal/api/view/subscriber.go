@@ -56,6 +56,9 @@ type Edited struct {
 	// These are about bars that were set or lifted.
 	Reason    odb.Reason     `json:"reason,omitempty"`     // unless it was every reason
 	TakenOver []odb.Category `json:"taken_over,omitempty"` // they stood already, and are now set by hand
+	EndedHold bool           `json:"ended_hold,omitempty"`
+	// Widened are the categories that a vendor's AS is newly told, and that refuse more than the bars do.
+	Widened []odb.Category `json:"widened,omitempty"`
 	// WithoutPatterns are the operator's types for which `shush as` has nobody to refuse.
 	WithoutPatterns []odb.Category `json:"without_patterns,omitempty"`
 }

@@ -6,6 +6,7 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -52,27 +53,28 @@ func CUG() cli.Command {
 			})
 		},
 	}, {
-		Name: "join", Args: "NAME WHO", Summary: "put a subscriber in a group, or replace its membership",
-		Details: "Outgoing and incoming access stay open until `shush cug access` closes them. WHO may be a block of numbers.",
-		Usual:   []string{"index", "restriction", "service", "preferential", "wait"},
+		Name: "join", Args: "NAME WHO | NAME --file FILE", Summary: "put a subscriber in a group, or replace its membership",
+		Details: "Outgoing and incoming access stay open until `shush cug access` closes them. WHO may be a block of numbers.\n" +
+			"A file may have the columns index and restriction. What neither it nor a flag names stays as a member has it.",
+		Usual: []string{"index", "restriction", "service", "preferential", "file", "sync", "wait"},
 		Examples: []string{"shush cug join sales +4930123456 --index 0 --preferential",
-			"shush cug join sales +4930123000..+4930123999 --index 1"},
-		Flags: submit.WithWait(
+			"shush cug join sales +4930123000..+4930123999 --index 1", "shush cug join sales --file staff.xlsx --sync"},
+		Flags: submit.WithWait(append([]cli.Flag{
 			cli.Text("index", "the number `N`, from 0 to 32767, by which this member selects the group"),
 			cli.TextOr("restriction", "none", "bar calls within the group: `KIND` is none, incoming-barred or outgoing-barred"),
 			cli.Texts("service", "only for this basic service `GROUP`: speech, video, fax, data, voice-group"),
 			cli.Toggle("preferential", "use this group for a call that names none"),
-			submit.DryRunFlag(), submit.DiffFlag(), submit.SkipBadFlag(),
-		),
+			cli.Toggle("sync", "make the group equal the file: the members who are not in it leave"),
+			submit.MaxRemovedFlag("--sync remove", bulk.SyncShare),
+		}, submit.ListFlags()...)...),
 		Run: joinGroup,
 	}, {
-		Name: "leave", Args: "NAME WHO", Summary: "take a subscriber out of a group",
-		Details:  "Leaving the last group opens outgoing and incoming access again.",
-		Examples: []string{"shush cug leave sales +4930123456"},
-		Flags:    submit.WithWait(),
-		Run: func(r *cli.Run) error {
-			return editMember(r, api.LeaveGroup, api.MemberName{GroupName: groupName(r), Target: submit.Target(r, 1)})
-		},
+		Name: "leave", Args: "NAME WHO | NAME --file FILE", Summary: "take a subscriber out of a group",
+		Details:  "Leaving the last group opens outgoing and incoming access again. WHO may be a block of numbers.",
+		Usual:    []string{"file", "dry-run", "wait"},
+		Examples: []string{"shush cug leave sales +4930123456", "shush cug leave sales --file leavers.csv"},
+		Flags:    submit.WithWait(append(submit.ListFlags(), cli.HiddenToggle("sync"))...), // so that its refusal can name join --sync
+		Run:      leaveGroup,
 	}, {
 		Name: "access", Args: "WHO", Summary: "set what a member may do outside its groups",
 		Details:  "Without flags it shows the member's groups and access.",
@@ -143,32 +145,6 @@ func showGroup(r *cli.Run) error {
 		}
 		t.Flush()
 	})
-}
-
-func joinGroup(r *cli.Run) error {
-	if !r.IsSet("index") {
-		r.Misused("a member needs its own index for the group, as in --index 0")
-	}
-	services, err := cug.ParseServices(serviceNames(r))
-	if err != nil {
-		r.Misused("--service: %w", err)
-	}
-	in := api.JoinRequest{
-		Index: new(cli.Parsed(r, "index", cug.ParseIndex)), Restriction: cli.Parsed(r, "restriction", cug.ParseRestriction),
-		Services: view.ServicesOf(services), Preferential: r.Bool("preferential"),
-	}
-	if submit.IsList(r, 1) {
-		return joinBlock(r, in)
-	}
-	in.MemberName = api.MemberName{GroupName: groupName(r), Target: submit.Target(r, 1)}
-	return editMember(r, api.JoinGroup, in)
-}
-
-func joinBlock(r *cli.Run, one api.JoinRequest) error {
-	return submit.Job(r, api.JoinList, api.JoinListRequest{
-		List: api.List{Block: r.Arg(1)}, Group: r.Arg(0), Index: r.String("index"),
-		Restriction: one.Restriction, Services: one.Services, Preferential: one.Preferential, JobRequest: submit.JobRequest(r),
-	}, submit.JobWords{Row: "number", Changed: "joined"})
 }
 
 func setAccess(r *cli.Run) error {

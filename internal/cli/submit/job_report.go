@@ -148,6 +148,7 @@ func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Sk
 	part(report.Added, "added", true)
 	part(report.Changed, words.Changed, true)
 	part(report.Freed, "freed", true)
+	part(report.Left, "removed", true)
 	part(report.Deleted, "deleted", true)
 	part(report.Unchanged, "unchanged", false)
 	part(report.Unknown, "unknown", false)
@@ -163,8 +164,12 @@ func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Sk
 		r.Sayf("The subscribers are those of the column %q.", report.Column)
 	}
 	saySkipped(r, skipped)
+	if report.Held > 0 {
+		r.Sayf("On hold, and so not barred by this list: %d.", report.Held)
+	}
 	if report.DryRun && !r.Bool("diff") && len(report.FirstRemoved) > 0 {
-		r.Sayf("Not in the list: %s%s.", cli.Joined(report.FirstRemoved), andMore(report.Freed+report.Deleted-len(report.FirstRemoved), "--diff"))
+		more := report.Freed + report.Left + report.Deleted - len(report.FirstRemoved)
+		r.Sayf("Not in the list: %s%s.", cli.Joined(report.FirstRemoved), andMore(more, "--diff"))
 	}
 	if len(report.StillBarred) > 0 {
 		var reasons []string
@@ -213,7 +218,7 @@ func andMore(n int, flag string) string {
 func checkTotals(r *cli.Run, report bulk.Report) error {
 	t, why := report.Pushes, ""
 	switch {
-	case t == nil && report.Changed+report.Freed+report.Deleted > 0 && !report.DryRun && len(report.Telling) == 0:
+	case t == nil && report.Changed+report.Freed+report.Left+report.Deleted > 0 && !report.DryRun && len(report.Telling) == 0:
 		r.Notef("warning: no AS is subscribed to this data, so none is being told")
 	case t == nil:
 	case t.Pending > 0 && r.Offline():
