@@ -86,11 +86,13 @@ type Report struct {
 	Held      int `json:"held,omitempty"` // kept from a bar by a hold; they are counted above as well
 	Left      int `json:"left,omitempty"` // a group, by a sync
 
+	Policy  int          `json:"policy,omitempty"`  // an import's changes to reasons, plans and the blocklist
 	Entries *EntryTotals `json:"entries,omitempty"` // of a job on the blocklist, which counts no subscribers
 
 	StillBarred  map[odb.Reason]int `json:"still_barred,omitempty"`  // of those that an unbar names, by reason
 	FirstRemoved []identity.Number  `json:"first_removed,omitempty"` // of those pruned or freed
 	Telling      []identity.Host    `json:"telling,omitempty"`       // the ASs that have a push to get
+	ConfirmedBy  []identity.Host    `json:"confirmed_by,omitempty"`  // of a job on the blocklist: the ASs that have it
 	Pushes       *Totals            `json:"delivery,omitempty"`      // if the job waited
 }
 
@@ -120,6 +122,8 @@ func (r *Report) count(e change.Effect) {
 		r.Deleted++
 	case change.Regrouped:
 		r.Groups++
+	case change.PolicyChanged:
+		r.Policy++
 	case change.Unchanged:
 		r.Unchanged++
 	}

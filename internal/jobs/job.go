@@ -15,6 +15,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -37,6 +38,7 @@ type Job struct {
 	order   change.Order
 	opening change.Entry
 	planned map[cug.Name]cug.Group // the groups that Check has pretended to store
+	plans   []policy.Plan          // likewise the plans
 	edited  map[programEdit][]byte
 	turn    storage.QueuedJob
 	endTurn func() // nil while it is not in the line
@@ -83,6 +85,9 @@ type Result struct {
 func (j *Job) Check(ctx context.Context, tasks []Task) ([]Result, error) {
 	return change.ReadSettled(ctx, j.core, func(r storage.Reader) ([]Result, error) {
 		t := j.core.DryRun(r, j.order.Actor, j.planned)
+		for _, p := range j.plans {
+			t.AssumePlan(p)
+		}
 		results := make([]Result, len(tasks))
 		for i, task := range tasks {
 			if err := task.perform(j, t, &results[i]); err != nil && results[i].Refusal == nil {

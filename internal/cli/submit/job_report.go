@@ -19,7 +19,10 @@ import (
 )
 
 // JobWords are a command's names for what a job counts.
-type JobWords struct{ Row, Changed string }
+type JobWords struct {
+	Row, Changed string
+	Conclude     func(bulk.Report) error // if not nil, it words the report and judges the pushes
+}
 
 // Job shows a job's progress and faults as they come, and then its report.
 func Job[In any](r *cli.Run, f api.Feed[In, api.JobEvent], in In, words JobWords) error {
@@ -69,6 +72,9 @@ func Job[In any](r *cli.Run, f api.Feed[In, api.JobEvent], in In, words JobWords
 	}
 	if err != nil {
 		return err
+	}
+	if words.Conclude != nil {
+		return words.Conclude(report)
 	}
 	if !r.Bool("json") {
 		sayReport(r, report, words, out.Skipped)
@@ -155,6 +161,9 @@ func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Sk
 	part(report.Bad, "bad and skipped", false)
 	if report.Groups > 0 {
 		parts = append(parts, "and "+cli.Count(report.Groups, "group"))
+	}
+	if report.Policy > 0 {
+		parts = append(parts, "and "+cli.Count(report.Policy, "change")+" to the policy")
 	}
 	if parts == nil {
 		parts = []string{"nothing to do"}
