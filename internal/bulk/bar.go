@@ -106,6 +106,7 @@ func (j *job) barRequest(in Barring, r *row, now time.Time) (b provision.BarRequ
 		var err error
 		b.Since, err = times.Parse(text, j.zone)
 		check(since, err)
+		b.Move = in.Sync // not for the request's own start: a nightly "in a week" would never come
 	}
 	if in.For > 0 {
 		b.Until = provision.EndAfter(in.For, b.Since, now)

@@ -23,7 +23,8 @@ type BarRequest struct {
 	Until      time.Time // zero: until they are lifted
 	Replace    bool      // a bar that stands takes that end even if it is the earlier, and one that is scheduled that start
 	Widen      bool      // keep two bars of the reason of which neither covers the other
-	Only       bool      // lift whatever other categories the reason holds, and move those that are scheduled
+	Only       bool      // lift whatever other categories the reason holds
+	Move       bool      // a bar that is scheduled takes this start and end, even if it then bars less
 
 	byHand bool
 }
@@ -122,7 +123,7 @@ func (b BarRequest) set(e *change.Edit, c odb.Category) error {
 	}
 	stands := slices.ContainsFunc(e.Subscriber.Bars, func(held odb.Bar) bool { return held.Is(bar) && !endsBefore(held, bar.Since) })
 	if b.Since.After(e.Tx.Now) && !stands {
-		return schedule(e, bar, b.Widen, b.Replace || b.Only)
+		return schedule(e, bar, b.Widen, b.Replace || b.Move)
 	}
 	bar.Since = e.Tx.Now
 	if err := AddBar(e, bar, b.Widen); err != nil {
