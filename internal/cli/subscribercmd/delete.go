@@ -29,6 +29,6 @@ func deleteOneOrMany(r *cli.Run) error {
 		return deleteSubscriber(r)
 	}
 	list, _, row := submit.List(r, 0)
-	in := api.DeleteListRequest{List: list, MaxRemoved: submit.Share(r, "max-removed"), JobRequest: submit.JobRequest(r)}
-	return submit.Job(r, api.DeleteList, in, submit.JobWords{Row: row})
+	in := api.DeleteSubscribersRequest{List: list, MaxRemoved: submit.Share(r, "max-removed"), JobRequest: submit.JobRequest(r)}
+	return submit.Job(r, api.DeleteSubscribers, in, submit.JobWords{Row: row})
 }
