@@ -158,7 +158,8 @@ func (bs Bars) NextEnd() (next time.Time) {
 
 // Rewrite sets and lifts the bars of own.Reason so that want, the content of a
 // document that someone wrote, is in force. New bars are copies of own. It fails if
-// that would lift another's bar. What was merely written back changes no hands.
+// that would lift or narrow another's bar. A document has one value of a family, so one that is neither
+// wider nor narrower than another's bar is set beside it. What was merely written back changes no hands.
 func (bs Bars) Rewrite(own Bar, want Set) (Bars, error) {
 	reason := own.Reason
 	changed := bs.InForce() ^ want
@@ -166,13 +167,18 @@ func (bs Bars) Rewrite(own Bar, want Set) (Bars, error) {
 	for own.Category = range (want &^ kept.InForce()).Categories() {
 		kept = kept.With(own)
 	}
-	for c := range (kept.InForce() &^ want).Categories() {
-		for _, held := range kept.Behind(c) {
-			if held.Reason != reason {
-				return nil, fmt.Errorf(
-					"it would lift the bar %s, which is held for the reason %s; keep it in the document, or ask the operator to lift it", held.Category,
-					held.Reason)
-			}
+	_, others := bs.Split(func(b Bar) bool { return b.Reason == reason })
+	for c := range (others.InForce() &^ want).Categories() {
+		narrower := want.of(c) == 0
+		for wanted := range want.of(c).Categories() {
+			narrower = c.Covers(wanted)
+		}
+		if narrower {
+			behind := others.Behind(c)
+			held := behind[max(0, slices.IndexFunc(behind, func(b Bar) bool { return !want.Has(b.Category) }))]
+			return nil, fmt.Errorf(
+				"it would lift the bar %s, which is held for the reason %s; keep it in the document, or ask the operator to lift it", held.Category,
+				held.Reason)
 		}
 	}
 	return kept, nil

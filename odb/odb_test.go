@@ -68,7 +68,7 @@ func TestWidestBarShows(t *testing.T) {
 
 func TestClashIsRefusedUnlessWidened(t *testing.T) {
 	held := barred(t, Bar{Category: OutgoingInternational, Reason: "debt"})
-	roaming := Bar{Category: OutgoingRoaming, Reason: "fraud"}
+	roaming := Bar{Category: OutgoingRoaming, Reason: "debt"}
 	_, err := held.Add(roaming, false)
 	if clash, ok := errors.AsType[*ClashError](err); !ok || !reflect.DeepEqual(clash.Held, held[0]) || clash.Cover != Outgoing {
 		t.Fatalf("got %v", err)
@@ -79,6 +79,31 @@ func TestClashIsRefusedUnlessWidened(t *testing.T) {
 	}
 	if _, err := both.Add(roaming, false); err != nil {
 		t.Errorf("repeating a widened bar: %v", err)
+	}
+}
+
+func TestBarsOfDifferentReasonsNeverClash(t *testing.T) {
+	for a := range All.Categories() {
+		for b := range All.Categories() {
+			held := Bars{{Category: a, Reason: "debt"}}
+			both, err := held.Add(Bar{Category: b, Reason: "fraud"}, false)
+			if err != nil || len(both) != 2 {
+				t.Fatalf("%s beside %s: got %v, %v", b, a, both, err)
+			}
+			if apart := a.family() == b.family() && !a.Covers(b) && !b.Covers(a); (both.Widened() != 0) != apart {
+				t.Errorf("%s beside %s widens to %q", b, a, both.Widened())
+			} else if written, err := held.Rewrite(Bar{Reason: "fraud"}, SetOf(b)); apart && !reflect.DeepEqual(written, both) {
+				t.Errorf("a document with %s beside %s: got %v, %v", b, a, written, err)
+			}
+		}
+	}
+}
+
+func TestParsePlansReason(t *testing.T) {
+	for in, want := range map[string]Reason{"Plan:Basic": "plan:basic", "plan:": "", "plan:a b": "", "plan:plan:a": "", "plan": "plan"} {
+		if got, _ := ParseReason(in); got != want || got.IsPlan() != (want == "plan:basic") {
+			t.Errorf("ParseReason(%q) = %q; want %q", in, got, want)
+		}
 	}
 }
 
@@ -109,7 +134,7 @@ func TestRewriteTouchesOnlyTheASsOwnBars(t *testing.T) {
 		"narrows to another's":       {[]Bar{debt(OutgoingRoaming), own(Outgoing)}, SetOf(OutgoingRoaming), 0, false},
 		"cannot lift another's":      {[]Bar{debt(Outgoing)}, 0, 0, true},
 		"cannot narrow another's":    {[]Bar{debt(Outgoing)}, SetOf(OutgoingRoaming), 0, true},
-		"cannot swap another's":      {[]Bar{debt(OutgoingInternational)}, SetOf(OutgoingRoaming), 0, true},
+		"cannot narrow a cover":      {[]Bar{debt(OutgoingInternational), debt(OutgoingRoaming)}, SetOf(OutgoingRoaming), 0, true},
 	} {
 		got, err := barred(t, c.held...).Rewrite(Bar{Reason: ReasonOf(as), Author: string(as), Since: noon}, c.want)
 		mine, _ := got.Split(func(b Bar) bool { return b.Reason.IsAS() })

@@ -26,7 +26,7 @@ func CheckOwnReason(reason odb.Reason) error {
 // CheckNewReason refuses the reason of an operator's new bar or blocklist entry if it is likely mistyped:
 // some reason is declared, and this one is neither declared, manual, nor in use.
 func (t *Tx) CheckNewReason(reason odb.Reason) error {
-	if err := CheckOwnReason(reason); err != nil || reason == odb.Manual {
+	if err := CheckOwnReason(reason); err != nil || reason == odb.Manual || slices.Contains(t.reasons, reason) {
 		return err
 	}
 	declared, err := storage.Collect(t.Reasons(), 0)
@@ -49,6 +49,7 @@ func (t *Tx) CheckNewReason(reason odb.Reason) error {
 			return refusal.Advise(refusal.Invalid.Wrap(Undeclared(reason, append(known, odb.Manual))), refusal.DeclareReason, reason)
 		}
 	}
+	t.reasons = append(t.reasons, reason)
 	return nil
 }
 

@@ -126,6 +126,7 @@ func (e *Edit) Commit() error {
 	if err := e.settlePlan(); err != nil {
 		return err
 	}
+	e.coverBars()
 	altered := e.Before == nil || e.Deleted || e.Reached || !Same(e.Before, e.Subscriber)
 	if altered || len(e.Written) > 0 {
 		if err := e.checkReasonBesidePlan(); err != nil {
@@ -133,6 +134,9 @@ func (e *Edit) Commit() error {
 		}
 	}
 	if altered {
+		if err := e.checkNewBars(); err != nil {
+			return err
+		}
 		if err := e.storeRecord(); err != nil {
 			return err
 		}
@@ -143,7 +147,7 @@ func (e *Edit) Commit() error {
 			return err
 		}
 	}
-	if len(e.Tx.awaited) == awaited && e.Before != nil && e.Tx.wantsReceipts() {
+	if (len(e.Tx.awaited) == awaited || e.onlyReasonsChanged()) && e.Before != nil && e.Tx.wantsReceipts() {
 		return e.awaitOutstanding()
 	}
 	return nil

@@ -1,28 +1,9 @@
 package change
 
 import (
-	"bytes"
-
-	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
-
-// derivedNetworkItem is one that follows from the policy's records. Only Publish writes it.
-func derivedNetworkItem(name shprofile.ServiceIndication, initial []byte) Standard {
-	return Standard{
-		name:      name,
-		ofNetwork: true,
-		Document:  func(AliasSet, []byte) []byte { return initial },
-		Differs:   func(AliasSet, AliasSet) bool { return false },
-		accept: func(e *Edit, document []byte) error {
-			if now, err := e.Committed(e.SetIndex, name); err != nil || bytes.Equal(now.Document(), document) {
-				return err
-			}
-			return refusal.Conflict.Errorf("it follows from the barring policy, and cannot be written; change the policy instead")
-		},
-	}
-}
 
 // Publish records a change to the policy, and gives the network's item that follows from it its new content.
 func (t *Tx) Publish(c Entry, name shprofile.ServiceIndication, document []byte) error {

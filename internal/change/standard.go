@@ -153,6 +153,20 @@ func acceptODB(e *Edit, document []byte) error {
 	return refusal.Conflict.Wrap(err)
 }
 
+// coverBars gives a written IMS-ODB-Information the value that covers the writer's bar and another reason's,
+// where it has only the writer's. That is a further version, of which the writer is told too.
+func (e *Edit) coverBars() {
+	i := e.WriteIndex(e.SetIndex, shprofile.ODBInformation)
+	if i < 0 || e.Written[i].Derived {
+		return
+	}
+	it, inForce := &e.Written[i].After, e.Subscriber.Bars.InForce()
+	if written, _ := odb.Parse(it.Document()); written != inForce { // acceptODB has read it
+		it.SequenceNumber, it.ServiceData, it.Namespaces = it.SequenceNumber.Next(), inForce.Document(it.Document()), nil
+		e.Writer = Topic{}
+	}
+}
+
 func acceptCUG(e *Edit, document []byte) error {
 	s, err := cug.ParseSubscription(document)
 	if err != nil {

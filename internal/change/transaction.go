@@ -54,6 +54,7 @@ type Tx struct {
 
 	interlocks  map[cug.Interlock]cug.Name // see claimInterlock
 	plans       knownPlans
+	reasons     []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
 	goodReasons []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
 }
 

@@ -57,8 +57,8 @@ func (svc *Service) Create(
 	case reason != "" && role != change.RoleOperate:
 		return token, "", refusal.Invalid.Errorf("only the role operate can be tied to a reason: read lifts nothing, " +
 			"and admin could make itself another token")
-	case reason.IsAS():
-		return token, "", refusal.Invalid.Errorf("the reason %s is kept for the bars which that AS sets over Sh; choose another", reason)
+	case change.CheckOwnReason(reason) != nil:
+		return token, "", change.CheckOwnReason(reason)
 	}
 	secret = secretPrefix + rand.Text()
 	_, err = svc.Transact(ctx, change.Order{Actor: actor}, func(t *change.Tx) error {
