@@ -2,7 +2,6 @@ package shprofile
 
 import (
 	"fmt"
-	"path"
 	"regexp"
 	"strconv"
 	"strings"
@@ -10,6 +9,7 @@ import (
 
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 var (
@@ -22,9 +22,6 @@ var (
 	// A national prefix is refused, because numbers are compared in international form.
 	parsePremiumPrefix = wordOfForm(`^\+?[1-9]\d{0,14}$`,
 		"a prefix; begin with the country code, as in +49900, or give the start of a short code, as in 118")
-	parseNumberPattern = wordOfForm(`^\+?[1-9*?\[][0-9*?\[\]^-]{0,63}$`,
-		"a pattern; write a number with its country code, as in +881*, a short code, or user@host, as in *@spam.example")
-	parseUserPattern = wordOfForm(`^[!-?A-~]{1,128}@[a-z0-9*?\[\]^._-]{1,128}$`, "a pattern; write user@host, as in *@spam.example")
 )
 
 func wordOfForm(form, what string) func(string) (string, error) {
@@ -37,18 +34,12 @@ func wordOfForm(form, what string) func(string) (string, error) {
 	}
 }
 
-var patternScheme = regexp.MustCompile(`^(tel:|sips?:)+`)
-
 func parsePattern(s string) (string, error) {
-	pattern := patternScheme.ReplaceAllString(strings.ToLower(s), "")
-	if _, err := path.Match(pattern, ""); err != nil {
-		return "", fmt.Errorf("%.80q is not a pattern; write a range as in [1-5]", s)
-	}
-	if strings.Contains(pattern, "@") {
-		return parseUserPattern(pattern)
-	}
-	return parseNumberPattern(pattern)
+	pattern, err := policy.ReadPattern(s)
+	return string(pattern), err
 }
+
+func checkPattern(pattern string, _ identity.Country) error { return policy.Pattern(pattern).Check() }
 
 func parseDomain(s string) (string, error) {
 	host, err := identity.ParseHost(s)

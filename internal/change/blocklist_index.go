@@ -3,7 +3,6 @@ package change
 import (
 	"sync"
 
-	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
@@ -18,11 +17,7 @@ type indexedBlocklist struct {
 // IndexedBlocklist returns the blocklist for verdicts, and reads only the parts that have changed since the last call.
 // Its entries have no reason, note or author, since a part's version does not follow those.
 func (c *Core) IndexedBlocklist(r storage.Reader) (*policy.Index, error) {
-	it, err := NetworkSet().Item(r, shprofile.BlocklistItem)
-	if err != nil {
-		return nil, err
-	}
-	versions, err := policy.ParseBlocklistIndex(it.Document())
+	versions, err := BlocklistIndexOf(r)
 	if err != nil {
 		return nil, err
 	}

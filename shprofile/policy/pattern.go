@@ -27,16 +27,21 @@ func ParsePattern(text string, home identity.Country) (Pattern, error) {
 	if err != nil {
 		return "", malformed(text)
 	}
-	if err := p.Check(); err != nil {
+	switch err := p.Check(); {
+	case err == nil:
+		return p, nil
+	case home != "" && leadingDigits.FindString(canonical) != "": // it may be a national number that has no trunk prefix
+		return "", fmt.Errorf("%w (a number in %s begins with +%s)", err, home, home.CallingCode())
+	default:
 		return "", err
 	}
-	return p, nil
 }
 
 var (
 	scheme        = regexp.MustCompile(`^(tel:|sips?:)+`)
 	numberPattern = regexp.MustCompile(`^\+?[1-9*?\[][0-9*?\[\]^-]{0,63}$`)
 	userPattern   = regexp.MustCompile(`^[!-?A-~]{1,128}@[a-z0-9*?\[\]^._-]{1,128}$`)
+	wholeNumber   = regexp.MustCompile(`^\d[\d?]*$`)
 	// A range is kept whole. The 0 in "+49 (0)30" is not dialled from abroad.
 	separatorOrRange = regexp.MustCompile(`\[[^\]]*\]|^(\+|00)[\d ]+\(0\)|[\s\pZ\p{Pd}\p{Cf}.()/]`)
 )
@@ -61,9 +66,14 @@ func withoutSeparators(s string) string {
 // international puts a country code in place of the prefix with which a pattern was typed.
 func international(typed string, home identity.Country) (string, error) {
 	digits := leadingDigits.FindString(typed)
-	if digits == typed && len(digits) > longestShortCode && home != "" {
-		n, err := home.ParseDialled(typed)
-		return string(n), err
+	if wholeNumber.MatchString(typed) && len(typed) > longestShortCode && home != "" {
+		n, err := home.ParseDialled(strings.ReplaceAll(typed, "?", "5"))
+		if digits == typed {
+			return string(n), err
+		}
+		if open := typed[len(digits):]; err == nil && len(open) < len(n.Digits()) && !strings.HasPrefix(digits, "0") {
+			return string(n[:len(n)-len(open)]) + open, nil
+		}
 	}
 	if start, ok := home.InternationalStart(digits); ok {
 		return start + typed[len(digits):], nil

@@ -43,18 +43,24 @@ func (e *UnreadableError) Error() string { return string(e.Item) + " cannot be r
 
 func (e *UnreadableError) Unwrap() error { return e.Err }
 
-// NewProfile parses the six items that package shprofile names, and passes over any
+// NewProfile parses the items that package shprofile names, but for the blocklist's, and passes over any
 // other. An absent item has its defaults. One that cannot be read shows in Unreadable
-// and in each verdict that needs it.
+// and in each verdict that needs it. Where SHUSH-BARS can be read, it holds in place of IMS-ODB-Information.
 func NewProfile(items []shprofile.Item) *Profile {
 	p := new(Profile)
+	var hasBars bool
 	for _, it := range items {
 		if !it.Exists() {
 			continue
 		}
 		if err := p.parse(it); err != nil {
 			p.unreadable = append(p.unreadable, &UnreadableError{it.ServiceIndication, err})
+		} else if it.ServiceIndication == shprofile.BarsItem {
+			hasBars = true
 		}
+	}
+	if hasBars {
+		return p.WithBars(p.bars)
 	}
 	return p
 }
@@ -63,6 +69,10 @@ func (p *Profile) parse(it shprofile.Item) (err error) {
 	switch it.ServiceIndication {
 	case shprofile.ODBInformation:
 		p.odb, err = odb.Parse(it.Document())
+	case shprofile.BarsItem:
+		p.bars, err = shprofile.ParseBars(it.Document())
+	case shprofile.ReasonsItem:
+		p.reasons, err = shprofile.ParseReasons(it.Document())
 	case shprofile.MMTelServices:
 		p.rules, err = barring.Parse(it.Document())
 	case shprofile.CUGItem:
