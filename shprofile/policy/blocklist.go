@@ -16,11 +16,22 @@ type Entry struct {
 	Until  time.Time `stored:"until"` // zero: until it is removed
 }
 
+// Ended reports whether the entry has an end, and that has come.
+func (e Entry) Ended(now time.Time) bool { return !e.Until.IsZero() && !e.Until.After(now) }
+
 // EntryKey identifies an entry. As with bars, each reason has its own.
 type EntryKey struct {
 	Incoming bool       `stored:"incoming"`
 	Pattern  Pattern    `stored:"pattern"`
 	Reason   odb.Reason `stored:"reason"`
+}
+
+// Direction is "to" for destinations and "from" for callers.
+func (k EntryKey) Direction() string {
+	if k.Incoming {
+		return "from"
+	}
+	return "to"
 }
 
 // Part numbers one of the 256 parts of the blocklist, each of which fits an item.

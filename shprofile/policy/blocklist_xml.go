@@ -25,10 +25,7 @@ type Listing struct {
 func (e Entry) Listing() Listing { return Listing{e.Incoming, e.Pattern, e.Until} }
 
 func (l Listing) appendElement(b []byte) []byte {
-	name := "to"
-	if l.Incoming {
-		name = "from"
-	}
+	name := EntryKey{Incoming: l.Incoming}.Direction()
 	b = append(append(b, '<'), name...)
 	if !l.Until.IsZero() {
 		b = append(l.Until.UTC().AppendFormat(append(b, ` until="`...), time.RFC3339Nano), '"')
