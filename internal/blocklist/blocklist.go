@@ -20,12 +20,12 @@ type Service struct{ *change.Core }
 
 // The actions in the history. Undo goes by their first word.
 const (
-	Topic                       = "blocklist"
-	ActionAdd    storage.Action = Topic + " add"
-	ActionRemove storage.Action = Topic + " remove"
-	ActionUndo   storage.Action = Topic + " undo"
-	actionImport storage.Action = Topic + " import"
-	actionEnded  storage.Action = Topic + " entry ended"
+	topic                       = "blocklist"
+	ActionAdd    storage.Action = topic + " add"
+	ActionRemove storage.Action = topic + " remove"
+	ActionUndo   storage.Action = topic + " undo"
+	actionImport storage.Action = topic + " import"
+	actionEnded  storage.Action = topic + " entry ended"
 )
 
 // maxPatterns keeps the transaction of a single change short.

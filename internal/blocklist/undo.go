@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/change"
@@ -14,7 +15,10 @@ import (
 	"example.com/shush/shprofile/policy"
 )
 
-func init() { history.Register(Topic, reverse) }
+func init() { history.Register(topic, reverse) }
+
+// OpensJob reports whether an action in the history is that of a job on the blocklist.
+func OpensJob(action string) bool { return strings.HasPrefix(action, history.JobPrefix+topic+" ") }
 
 // The history holds an entry as a Difference. Its texts are stored and read again by Revert, so their form must stay.
 var (

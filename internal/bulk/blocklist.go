@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
@@ -124,10 +123,6 @@ func (j *blocklistJob) awaitIndex() error {
 	j.report.ConfirmedBy = slices.Sorted(slices.Values(have))
 	slices.Sort(j.report.Telling)
 	return err
-}
-
-func isBlocklistJob(opening change.Entry) bool {
-	return strings.HasPrefix(string(opening.Action), history.JobPrefix+blocklist.Topic+" ")
 }
 
 // undoBlocklist reverses a job. It has touched no entry twice, so the order does not matter.

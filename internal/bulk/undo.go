@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/bulk/spool"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/history"
@@ -25,6 +26,9 @@ func Undo(ctx context.Context, o Options, opening change.Revision) (Report, erro
 	}
 	if change.IsPlanChange(c) {
 		return undoPlan(ctx, o, c)
+	}
+	if blocklist.OpensJob(string(c.Action)) {
+		return undoBlocklist(ctx, o, c)
 	}
 	var groupBack jobs.Task
 	if history.DeletesGroup(c) {

@@ -94,7 +94,7 @@ func addToBlocklist(r *cli.Run) error {
 			Until: r.End(), Replace: r.Bool("replace"), Force: r.Bool("force"), Sync: r.Bool("sync"), MaxRemoved: submit.Share(r, "max-removed"),
 		}
 		in.BlocklistFile = patternFile(r)
-		return submit.Job(r, api.AddFileToBlocklist, in, submit.JobWords{Row: "row"})
+		return submit.Job(r, api.AddFileToBlocklist, in, submit.BlocklistWords(r, "row"))
 	}
 	in := api.BlocklistAddRequest{
 		Patterns: r.Args().Slice(), Incoming: r.Bool("incoming"), Reason: string(r.Reason()), Note: r.String("note"), Until: r.End(),
@@ -119,7 +119,7 @@ func removeFromBlocklist(r *cli.Run) error {
 		r.Misused("--sync makes a reason's entries equal a list of what to close; use it with `shush blocklist add --file`")
 	}
 	if hasPatternFile(r) {
-		return submit.Job(r, api.RemoveFileFromBlocklist, patternFile(r), submit.JobWords{Row: "row"})
+		return submit.Job(r, api.RemoveFileFromBlocklist, patternFile(r), submit.BlocklistWords(r, "row"))
 	}
 	in := api.BlocklistRemoveRequest{
 		Patterns: r.Args().Slice(), Incoming: r.Bool("incoming"), Reason: string(r.Reason()), Note: r.String("note"), Waiting: submit.Waiting(r),

@@ -6,8 +6,12 @@ import (
 	"example.com/shush/internal/cli"
 )
 
-// reportEntries ends a job on the blocklist, which counts entries and has one push for each AS.
-func reportEntries(r *cli.Run, report bulk.Report, words JobWords) error {
+// BlocklistWords are for a job on the blocklist, which counts entries and has one push for each AS.
+func BlocklistWords(r *cli.Run, row string) JobWords {
+	return JobWords{Conclude: func(report bulk.Report) error { return reportEntries(r, report, row) }}
+}
+
+func reportEntries(r *cli.Run, report bulk.Report, row string) error {
 	d := view.Delivery{Confirmed: len(report.ConfirmedBy) > 0 && len(report.Telling) == 0}
 	for _, host := range report.Telling {
 		d.Pushes = append(d.Pushes, view.Push{Topic: view.Topic{Host: host}, Status: view.Pending})
@@ -18,7 +22,7 @@ func reportEntries(r *cli.Run, report bulk.Report, words JobWords) error {
 	if !r.Bool("json") {
 		n := report.Entries
 		report.Added, report.Changed, report.Deleted, report.Unchanged = n.Added, n.Changed, n.Removed, n.Unchanged
-		sayReport(r, report, JobWords{Row: words.Row, Changed: "changed"}, nil)
+		sayReport(r, report, JobWords{Row: row, Changed: "changed"}, nil)
 		if len(report.ConfirmedBy) > 0 {
 			r.Sayf("Confirmed by %s.", cli.Joined(report.ConfirmedBy))
 		}

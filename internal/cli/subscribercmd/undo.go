@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
@@ -13,7 +14,7 @@ import (
 // Undo is `shush undo`.
 func Undo() cli.Command {
 	return cli.Command{
-		Name: "undo", Args: "CHANGE", Summary: "reverse one change to a subscriber, one bulk job, or the deletion of a group",
+		Name: "undo", Args: "CHANGE", Summary: "reverse one change to a subscriber or to the barring policy, one bulk job, or the deletion of a group",
 		Details: "CHANGE is a number that `shush history` shows. The undoing is a new change, which the ASs are told of.\n" +
 			"What later changes did to other data stays. If one has altered the same data, nothing is undone.\n" +
 			"A job that is still running is stopped first.",
@@ -38,7 +39,11 @@ func undo(r *cli.Run) error {
 		return err
 	}
 	if c.Job == c.Change {
-		return submit.Job(r, api.UndoJob, api.JobName{Job: c.Job, JobRequest: job}, submit.JobWords{Row: "change", Changed: "reverted"})
+		words := submit.JobWords{Row: "change", Changed: "reverted"}
+		if blocklist.OpensJob(string(c.Action)) {
+			words = submit.BlocklistWords(r, "change")
+		}
+		return submit.Job(r, api.UndoJob, api.JobName{Job: c.Job, JobRequest: job}, words)
 	}
 	return submit.Change(r, api.UndoChange, api.UndoRequest{ChangeName: name, DryRun: job.DryRun, Waiting: job.Waiting}, func(out api.Undone) {
 		if job.DryRun {
