@@ -3,6 +3,7 @@ package operations
 
 import (
 	"example.com/shush/internal/backup"
+	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/jobs"
@@ -42,6 +43,7 @@ func (s *Set) Start(links shserver.Links) {
 	s.Provision.Start()
 	s.Jobs.ResumePlans()
 	s.History.Start()
+	blocklist.Service{Core: s.Core}.Start()
 }
 
 // Close stops the timers and the pushes. The store stays open.
