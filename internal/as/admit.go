@@ -2,12 +2,12 @@ package as
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/b2bua"
-	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/screen"
 )
@@ -144,10 +144,7 @@ func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 	case u.unreadable != nil && !u.known:
 		return refusal(sip.StatusBadRequest, "the served user: %v", u.unreadable)
 	case c.isOutside(u):
-		if c.Initial.IsInvite() && c.readRequests(u) == nil {
-			c.watch(u) // the stranger may become a subscriber
-		}
-		return nil
+		return c.serveStranger(u)
 	case c.Initial.Method == sip.REFER:
 		return c.referAlone(u)
 	}
@@ -172,9 +169,47 @@ func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 	return nil
 }
 
+// serveStranger applies the blocklist, which is all that holds for a party who is no subscriber.
+func (c *call) serveStranger(u *served) *b2bua.Reply {
+	if c.readRequests(u) != nil {
+		return nil // the callee's side refuses an address that cannot be read
+	}
+	if v := c.verdictFor(u); v.DecidedBy == screen.StageBlocklist {
+		u.verdict = v
+		return c.refuse(u)
+	}
+	if c.Initial.IsInvite() {
+		c.watch(u)
+	}
+	return nil
+}
+
+// homeDomains returns the hosts at which a number is the home network's to route, besides the network's domain:
+// this AS, and those that the HSS or the network gives the user. From is the caller's own word, and adds none.
+func (c *call) homeDomains(u *served) (hosts []string) {
+	var own []string
+	if u.known {
+		own = append(own, u.name())
+	}
+	if c.asserted && u.sessionCase == originating {
+		own = append(own, c.callers...)
+	}
+	if c.IsAtAgent() {
+		own = append(own, c.Initial.Recipient.String())
+	}
+	for _, text := range own {
+		var uri sip.Uri
+		if sip.ParseUri(text, &uri) == nil && uri.Host != "" {
+			hosts = append(hosts, strings.ToLower(uri.Host))
+		}
+	}
+	return hosts
+}
+
 // readRequests reads the request as it concerns one user, in each of the user's whereabouts.
 func (c *call) readRequests(u *served) (err error) {
 	r := screen.Request{Method: string(c.Initial.Method), Time: time.Now(), Media: c.body.Media(), CUG: c.received}
+	r.HomeDomains, r.Unasserted = c.homeDomains(u), !c.asserted
 	if c.Initial.Method == sip.MESSAGE {
 		r.Service, r.Media = barring.SMS, nil
 	}
@@ -201,18 +236,18 @@ func (c *call) readRequests(u *served) (err error) {
 }
 
 // verdictFor returns the first verdict that holds the request back in any of the user's
-// whereabouts, or else the one where the user is stored to be.
-func (c *call) verdictFor(u *served) (stored screen.Verdict) {
+// whereabouts, or else the one where the user is stored to be. An outright refusal goes before a redirect.
+func (c *call) verdictFor(u *served) (chosen screen.Verdict) {
 	for i, profile := range u.profiles(u.profile) {
 		v := c.verdictOn(profile, u.requests[i])
-		if !v.Allowed || v.Plain {
+		if !v.Allowed && v.Redirect == "" || v.Plain {
 			return v
 		}
-		if i == 0 {
-			stored = v
+		if i == 0 || chosen.Allowed && !v.Allowed {
+			chosen = v
 		}
 	}
-	return stored
+	return chosen
 }
 
 // admitted does what follows from letting a call through for one user.
@@ -224,11 +259,4 @@ func (c *call) admitted(u *served) {
 		}
 	}
 	c.watch(u)
-}
-
-func (c *call) watch(u *served) {
-	u.watch(func(covering odb.Set) {
-		c.Release("operator determined barring")
-		c.log(u).Stringer("categories", covering).Msg("call released")
-	})
 }

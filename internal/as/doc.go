@@ -1,5 +1,5 @@
 // Package as is the barring application server: a SIP B2BUA that gives each request the
-// verdict of package screen, and releases the calls that a new operator's bar covers.
+// verdict of package screen, and releases the calls that a change of the operator's bars or policy covers.
 // It is an ordinary Sh client, and works against any HSS.
 //
 // Package b2bua below it carries calls and knows nothing of barring. Package cache keeps

@@ -53,7 +53,7 @@ func (c *call) admitEmergency(ctx context.Context, callers []*served, unfit bool
 	if !found {
 		return false
 	}
-	if _, steered := party.Ordinary(); steered && (unfit || slices.ContainsFunc(callers, c.isUnchecked) || c.isHeldBack(callers)) {
+	if _, steered := party.Ordinary(); steered && (unfit || slices.ContainsFunc(callers, c.mayNotSteer) || c.isHeldBack(callers)) {
 		c.makePlain(callers[0], c.server.plainAddress(party))
 	}
 	c.emergency = true
@@ -107,6 +107,12 @@ func (c *call) readEmergencyAnywhere(profile *screen.Profile) (screen.Party, boo
 	profile = profile.WithNetwork(network)
 	party, _ := c.readCallee(profile)
 	return party, c.reachesEmergency(profile, party)
+}
+
+// mayNotSteer reports a caller who may not choose an emergency call's route, though no service of the caller's
+// says so: one who cannot be checked, or a stranger who names a route that the blocklist closes.
+func (c *call) mayNotSteer(u *served) bool {
+	return c.isUnchecked(u) || !u.known && c.readRequests(u) == nil && c.verdictFor(u).Plain
 }
 
 // isHeldBack reports whether any caller's services would refuse the request as an ordinary

@@ -53,6 +53,7 @@ func partyOf(r b2bua.Reference) joined {
 // to a call of the user's already, it is a new outgoing call and gets a verdict as one
 // (TS 24.611 §4.6.6).
 func (c *call) target(u *served, uri string, like screen.Request) (j joined, reply *b2bua.Reply) {
+	like.HomeDomains = c.homeDomains(u)
 	for _, profile := range slices.Backward(u.profiles(u.current())) {
 		j, reply = c.targetUnder(profile, uri, like)
 		if reply != nil || j.madePlain {

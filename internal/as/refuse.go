@@ -45,11 +45,29 @@ func (c *call) diversionFor(u *served) *sip.Uri {
 	case !c.Initial.IsInvite(), v.DecidedBy == screen.StageCUG, v.Unreadable != nil, u.request().Party.Form == screen.ServiceCode:
 		return nil
 	case v.DecidedBy == screen.StageODB && u.side() == b2bua.Caller:
-		return cmp.Or(config.BarredDestination, config.Announcement)
+		return cmp.Or(c.redirectFor(u), config.BarredDestination, config.Announcement)
 	case v.SIPStatus == barring.StatusAnonymityDisallowed && config.Voicemail != nil:
 		return mailbox(config.Voicemail, u.name())
 	}
 	return config.Announcement
+}
+
+// redirectFor returns where the reasons of the user's bars send the call, or nil. Where the caller may
+// have written whose call it is, another user's bars could refuse it outright.
+func (c *call) redirectFor(u *served) *sip.Uri {
+	if u.verdict.Redirect == "" || c.ambiguous || u.preferred {
+		return nil
+	}
+	uri := new(sip.Uri)
+	err := sip.ParseUri(u.verdict.Redirect, uri)
+	if err == nil {
+		err = c.server.config.checkTarget(uri)
+	}
+	if err != nil {
+		c.server.config.Log.Warn().Err(err).Str("to", u.verdict.Redirect).Msg("a reason's redirect cannot be followed")
+		return nil
+	}
+	return uri
 }
 
 // mailbox names the user whose voicemail is meant, as RFC 4458 does.

@@ -8,7 +8,6 @@ import (
 
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
-	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/screen"
@@ -45,7 +44,7 @@ func (s *Server) newServed(r reading, names, fallback []identity.Public) *served
 	}
 	u := &served{reading: r, server: s, names: names}
 	u.fallback = slices.DeleteFunc(fallback, func(name identity.Public) bool { return slices.Contains(names, name) })
-	data := cache.Data{Network: s.cache.Network()}
+	data := s.cache.Stranger()
 	for _, name := range slices.Concat(names, u.fallback) {
 		data = s.cache.Peek(name)
 		if data.Profile != nil {
@@ -83,17 +82,23 @@ func (u *served) lookUp(ctx context.Context) {
 			stopWaiting() // one wait for a silent HSS is enough, but a later name may be cached
 		}
 	}
-	u.profile, u.otherNames = u.complete(cache.Data{Network: u.server.cache.Network()}), nil
+	if u.holds == nil {
+		hold, err := u.server.cache.HoldNobody(ctx)
+		u.holds, u.failure = []*cache.Hold{hold}, err
+	}
+	u.profile, u.otherNames = u.complete(u.server.cache.Stranger()), nil
 }
 
-// complete adds the home country where the HSS does not tell it: that of the user's
-// number, or else of the MCC in the user's domain.
+// complete adds the policy, and the home country where the HSS does not tell it: that of
+// the user's number, or else of the MCC in the user's domain.
 func (u *served) complete(data cache.Data) *screen.Profile {
-	if data.Profile != nil && data.HasContext {
-		return data.Profile
+	profile := data.Profile
+	if profile == nil {
+		profile = screen.NewProfile(nil).WithNetwork(data.Network)
 	}
-	if data.Profile == nil {
-		data.Profile = screen.NewProfile(nil).WithNetwork(data.Network)
+	profile = profile.WithReasons(data.Reasons).WithBlocklist(data.Blocklist)
+	if data.Profile != nil && data.HasContext {
+		return profile
 	}
 	var ofNumber, ofRealm identity.Country
 	for _, name := range u.names {
@@ -102,7 +107,7 @@ func (u *served) complete(data cache.Data) *screen.Profile {
 		}
 		ofRealm = cmp.Or(ofRealm, screen.CountryOfRealm(string(name)))
 	}
-	return data.Profile.WithContext(shprofile.Context{HomeCountry: cmp.Or(ofNumber, ofRealm)})
+	return profile.WithContext(shprofile.Context{HomeCountry: cmp.Or(ofNumber, ofRealm)})
 }
 
 // profiles returns a profile as it is stored, and then in each of the user's places. A
@@ -143,46 +148,6 @@ func (u *served) current() *screen.Profile {
 		}
 	}
 	return u.profile
-}
-
-// watch calls release when a category is set that covers the user's request (TS 24.315
-// §5.1.2, §5.2.2). That includes one that was set since the verdict's profile was read.
-func (u *served) watch(release func(odb.Set)) {
-	seen := map[identity.Public]odb.Set{} // guarded by the cache
-	for _, hold := range u.holds {
-		hold.Watch(func(data cache.Data) {
-			if data.Profile == nil {
-				return
-			}
-			before, again := seen[data.Name]
-			if !again {
-				before = u.profile.ODB()
-			}
-			seen[data.Name] = data.Profile.ODB()
-			if covering := u.covering(data.Profile.ODB()&^before, data); covering != 0 {
-				release(covering)
-			}
-		})
-	}
-}
-
-// covering returns those of the categories into which the user's request falls.
-func (u *served) covering(categories odb.Set, now cache.Data) (covering odb.Set) {
-	if categories == 0 {
-		return 0
-	}
-	then := u.profiles(u.profile.WithNetwork(now.Network))
-	for i, profile := range u.profiles(u.complete(now)) {
-		request := u.requests[i]
-		if u.known { // the numbers of an operator's type or a premium range may have been set since, too
-			party, _ := u.readParty(then[i])
-			request.Party.Classes = party.Classes
-		} else { // only now do we know by which plan the user dialled
-			request.Party, _ = u.readParty(profile)
-		}
-		covering |= profile.Covering(categories, request)
-	}
-	return covering
 }
 
 // readParty reads the other party. Of a caller's identities it takes those that can be

@@ -80,13 +80,14 @@ func Start(config Config) (*Server, error) {
 	config.MaxCalls, config.DynamicBarCode = cmp.Or(config.MaxCalls, DefaultMaxCalls), cmp.Or(config.DynamicBarCode, DefaultDynamicBarCode)
 	size := cmp.Or(config.Sh.Size, cache.DefaultSize)
 	s := &Server{
-		config: config, ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
+		ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
 		registered: newMemory[sighting](size), lastSeen: newMemory[sighting](size), emergencies: newMemory[time.Time](size),
 		lastCallers: newMemory[shprofile.DynamicBar](size), referrers: newMemory[time.Time](size),
 	}
 	config.SIP.Service, config.SIP.Log, config.Sh.Log = s.admit, config.Log, config.Log
 	err := config.completeSIP()
 	if err == nil {
+		s.config = config
 		s.agent, err = b2bua.Start(config.SIP)
 	}
 	if err != nil {
@@ -106,9 +107,8 @@ func (c *Config) completeSIP() error {
 		if uri == nil {
 			continue
 		}
-		address, err := netip.ParseAddr(strings.Trim(uri.Host, "[]"))
-		if err == nil && !slices.ContainsFunc(c.SIP.Trusted, func(p netip.Prefix) bool { return p.Contains(address) }) {
-			return fmt.Errorf("calls would go to %s, whose answers would be dropped; add --trust %[1]s", address)
+		if err := c.checkTarget(uri); err != nil {
+			return err
 		}
 	}
 	host, _, _ := net.SplitHostPort(c.SIP.Listen)
@@ -125,6 +125,18 @@ func (c *Config) completeSIP() error {
 	}
 	defer route.Close()
 	c.SIP.Advertise = route.LocalAddr().(*net.UDPAddr).IP.String()
+	return nil
+}
+
+// checkTarget refuses a place to which calls could not get through.
+func (c *Config) checkTarget(uri *sip.Uri) error {
+	if uri.IsEncrypted() {
+		return fmt.Errorf("%s needs TLS, which the AS does not have; use a sip URI", uri)
+	}
+	address, err := netip.ParseAddr(strings.Trim(uri.Host, "[]"))
+	if err == nil && !slices.ContainsFunc(c.SIP.Trusted, func(p netip.Prefix) bool { return p.Contains(address) }) {
+		return fmt.Errorf("calls would go to %s, whose answers would be dropped; add --trust %[1]s", address)
+	}
 	return nil
 }
 

@@ -42,6 +42,9 @@ func (c *Call) IsForAgent() bool {
 	return c.Initial.Recipient.User == "" && c.Initial.Recipient.Host != "" && len(c.routes) == 0
 }
 
+// IsAtAgent reports whether the Request-URI has the agent's host and port, so that only its user part says where it goes.
+func (c *Call) IsAtAgent() bool { return c.agent.isOwn(c.Initial.Recipient) }
+
 // destination says where the call's request goes.
 func (c *Call) destination(divert *sip.Uri) (target sip.Uri, routes []string, next hop, ok bool) {
 	a := c.agent

@@ -7,6 +7,9 @@
 // asked for again after Recheck. Beyond Size, the user who has been idle longest is
 // dropped, and that subscription is left to expire.
 //
+// Of the blocklist it subscribes to the index alone, and reads the parts that have changed before
+// it answers the PNR. It reads no user until it has read the blocklist once.
+//
 // Old data serves while the HSS gives no answer, but not once it has refused to give any.
 //
 // It needs nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
@@ -61,6 +64,10 @@ type Cache struct {
 	stop    context.CancelFunc
 	stopped chan struct{}
 
+	refresher      refresher
+	policyRead     chan struct{} // closed by notePolicyRead
+	notePolicyRead func()
+
 	mu       sync.Mutex
 	client   *sh.Client // nil while there is no link
 	users    map[identity.Public]*user
@@ -68,6 +75,12 @@ type Cache struct {
 	network  *user
 	sample   *Hold // behind a relay, the user whose subscriptions stand for all
 	settings shprofile.Network
+
+	policyItems *user // the network's reasons and the blocklist's index, which fail apart from its settings
+	nobody      *user // see HoldNobody
+	policy      Policy
+	readsBars   bool // SHUSH-BARS is worth asking for, since the HSS pushes SHUSH-REASONS
+	untold      bool // the settings or the policy have changed since every watcher was told
 }
 
 // Start returns after one attempt to connect, and keeps trying until Close.
@@ -80,7 +93,13 @@ func Start(config Config) *Cache {
 	c.config.Client.Features &= sh.NotifEff // it has no use for the others
 	c.ctx, c.stop = context.WithCancel(context.Background())
 	c.network = newUser(shprofile.NetworkIdentity, shprofile.NetworkItem)
-	c.network.holds = map[*Hold]struct{}{{}: {}} // for good
+	c.policyItems = newUser(shprofile.NetworkIdentity, shprofile.BlocklistItem, shprofile.ReasonsItem)
+	c.nobody = newUser("", userItems...)
+	for _, u := range []*user{c.network, c.policyItems, c.nobody} {
+		u.holds = map[*Hold]struct{}{{}: {}} // for good
+	}
+	c.policyRead = make(chan struct{})
+	c.notePolicyRead = sync.OnceFunc(func() { close(c.policyRead) })
 	tried := make(chan struct{})
 	go c.keepLink(sync.OnceFunc(func() { close(tried) }))
 	<-tried
@@ -94,6 +113,7 @@ func (c *Cache) Close() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.network.timer.Stop()
+	c.policyItems.timer.Stop()
 	for _, u := range c.users {
 		u.timer.Stop()
 	}
@@ -125,6 +145,7 @@ type Data struct {
 	// HasContext says that the HSS tells where the user is at home, and where now.
 	HasContext bool
 	Network    shprofile.Network
+	Policy
 }
 
 // Hold keeps one user in the cache, and current, until it is released.
@@ -171,8 +192,11 @@ func (c *Cache) Peek(id identity.Public) Data {
 	if u := c.users[id]; u != nil {
 		return c.data(u)
 	}
-	return Data{Network: c.settings}
+	return c.data(c.nobody)
 }
+
+// Stranger returns the data of a user whom the HSS does not know.
+func (c *Cache) Stranger() Data { return c.Peek("") }
 
 // Identity returns whom the Hold is for.
 func (h *Hold) Identity() identity.Public { return h.user.id }
@@ -185,8 +209,8 @@ func (h *Hold) Data() Data {
 }
 
 // Watch calls f now, so that no change falls between reading and watching, and then
-// with each new version, before its PNR is answered. If the identity leaves its user, f
-// also gets the data under that user's other names. f must not wait or use the cache.
+// with each new version of the user, the settings or the policy, before its PNR is answered. If the
+// identity leaves its user, f also gets the data under that user's other names. f must not wait or use the cache.
 func (h *Hold) Watch(f func(Data)) {
 	h.cache.mu.Lock()
 	defer h.cache.mu.Unlock()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -21,6 +22,11 @@ func (c *Cache) notified(n sh.Notification) error {
 			Uint16("sequence", uint16(it.SequenceNumber)).Msg("PNR")
 		if !c.apply(n.User.Public, it, false) {
 			c.apply(n.User.Public, c.confirm(n.User.Public, it), true)
+		}
+	}
+	if n.User.Public == shprofile.NetworkIdentity {
+		if err := c.refresh(); err != nil { // not in force, so the HSS is to send it again
+			return &sh.Error{Result: diameter.TooBusy, Message: err.Error()}
 		}
 	}
 	c.mu.Lock()
@@ -42,6 +48,9 @@ func (c *Cache) apply(id identity.Public, version shprofile.Item, force bool) bo
 	u := c.users[id]
 	if id == shprofile.NetworkIdentity {
 		u = c.network
+		if isPolicyItem(version.ServiceIndication) {
+			u = c.policyItems
+		}
 	}
 	if u == nil || u.item(version.ServiceIndication) == nil {
 		return true

@@ -3,7 +3,6 @@ package cache
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
 	"sync"
 	"time"
 
@@ -62,12 +61,10 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 	c.mu.Lock()
 	c.client = client
 	users := c.outdate() // the HSS may have forgotten a subscription, or given up on a PNR
-	c.network.outdate()
-	network := c.load(c.network) // first, since its answer tells what kind of HSS this is
 	c.mu.Unlock()
-	if network != nil {
-		<-network.done
-	}
+	c.reload(c.network) // first, since its answer tells what kind of HSS this is
+	c.reload(c.policyItems)
+	_ = c.refresh() // it logs a failure, and tries again
 	ready()
 	if isRelayed(client) {
 		go c.poll(client)
@@ -84,21 +81,35 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 	return client.Err()
 }
 
+// reload reads all of a user's items, and waits for that.
+func (c *Cache) reload(u *user) {
+	c.mu.Lock()
+	u.outdate()
+	l := c.load(u)
+	c.mu.Unlock()
+	<-l.done
+}
+
+// held returns the users who have a call.
+func (c *Cache) held() (users []*user) {
+	for _, u := range c.users {
+		if len(u.holds) > 0 {
+			users = append(users, u)
+		}
+	}
+	return users
+}
+
 // outdate makes every user's items due. It returns the users, those with a call first.
 func (c *Cache) outdate() []*user {
 	if c.sample != nil { // the first to be read again takes its place
 		c.sample.release()
 		c.sample = nil
 	}
-	var held, idle []*user
-	for _, u := range c.users {
-		if len(u.holds) > 0 {
-			held = append(held, u)
-		} else {
-			idle = append(idle, u)
-		}
+	users := c.held()
+	for place := c.idle.Front(); place != nil; place = place.Next() {
+		users = append(users, place.Value.(*user))
 	}
-	users := slices.Concat(held, idle)
 	for _, u := range users {
 		u.outdate()
 	}

@@ -60,11 +60,18 @@ func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) 
 	ctx, cancel := context.WithTimeout(r.ctx, r.config.Timeout)
 	defer cancel()
 	var aliases []identity.Public
-	items, err := r.read(ctx, names)
+	withBars, err := r.prepare(ctx)
+	var items []item
+	if err == nil {
+		items, err = r.readWanted(ctx, names, withBars)
+	}
 	if err == nil && r.foreign && names[0] == shprofile.ODBInformation && items[0].subscribed {
 		aliases, _ = r.aliases(ctx) // it need not allow that
 	}
 
+	if r.id == shprofile.NetworkIdentity {
+		defer r.refresh() //nolint:errcheck // it logs a failure, and tries again
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	l := u.loading
@@ -74,10 +81,10 @@ func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) 
 	switch {
 	case r.Cache.client != r.client: // what was subscribed to must be again
 		l.err = ErrUnreachable
-	case refusedWith(err, sh.UserUnknown):
+	case refusedWith(err, sh.UserUnknown) && u != r.policyItems:
 		r.forget(u, r.began.Add(r.config.Recheck))
 	case err != nil:
-		if isPermanent(err) { // no PNR will correct what we have
+		if isPermanent(err) && u != r.policyItems { // no PNR will correct what we have; but an old blocklist is safer than none
 			r.forget(u, time.Time{})
 		}
 		l.err, u.retry = err, time.Now().Add(r.config.Recheck)
@@ -86,7 +93,37 @@ func (r reader) load(u *user, names []shprofile.ServiceIndication, deletes int) 
 		l.err = errors.New("the identity was deleted while it was being read")
 	default:
 		r.merge(u, items, aliases)
+		if withBars != r.readsBars && r.id != shprofile.NetworkIdentity {
+			u.outdate()
+		}
 	}
+}
+
+// prepare keeps a user from being known, even as a stranger, before the blocklist is. It reports whether to ask for SHUSH-BARS.
+func (r reader) prepare(ctx context.Context) (withBars bool, err error) {
+	if r.id != shprofile.NetworkIdentity {
+		err = r.awaitPolicy(ctx)
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.readsBars, err
+}
+
+// readWanted takes SHUSH-BARS for absent unless it is wanted, since to ask in vain would cost a request for each of the other items.
+func (r reader) readWanted(ctx context.Context, names []shprofile.ServiceIndication, withBars bool) (items []item, err error) {
+	last := len(names) - 1
+	if withBars || names[last] != shprofile.BarsItem {
+		return r.read(ctx, names)
+	}
+	if last > 0 {
+		items, err = r.read(ctx, names[:last])
+	}
+	return append(items, r.lacking(shprofile.BarsItem)), err
+}
+
+// lacking returns an absent item that is not expected to appear.
+func (r reader) lacking(name shprofile.ServiceIndication) item {
+	return item{Item: shprofile.Item{ServiceIndication: name}, due: r.began.Add(r.config.Lease / 2)}
 }
 
 // merge takes in what was read. A PNR can overtake the SNA, so its item stays unless it is older.
@@ -142,18 +179,23 @@ func (r reader) readOne(ctx context.Context, name shprofile.ServiceIndication) (
 		return items[0], nil
 	}
 	it := item{Item: shprofile.Item{ServiceIndication: name}, due: r.began.Add(r.config.Recheck)}
+	if name == shprofile.BarsItem && refusedWith(err, sh.UserDataCannotBeNotified) {
+		return r.lacking(name), nil // an old copy would hide the PNRs of IMS-ODB-Information
+	}
 	if isPermanent(err) && !refusedWith(err, sh.SubsDataAbsent) { // we may be allowed to read and not to subscribe
 		it.Item, err = r.pull(ctx, name)
 	}
 	standard := name == shprofile.ODBInformation || name == shprofile.MMTelServices
 	switch {
 	case refusedWith(err, sh.SubsDataAbsent):
+	case isPolicyItem(name) && refusedWith(err, sh.UserDataCannotBeRead):
+	case isPolicyItem(name) && r.foreign && r.id == shprofile.NetworkIdentity && refusedWith(err, sh.UserUnknown):
 	case !standard && r.foreign && (isPermanent(err) || refusedWith(err, sh.UserDataNotAvailable)):
 	case err != nil:
 		return it, err
 	}
-	if !standard && r.foreign && !it.Exists() && name != shprofile.NetworkItem { // nobody but an AS is going to create it
-		it.due = r.began.Add(r.config.Lease / 2)
+	if !it.Exists() && (isPolicyItem(name) || !standard && r.foreign && name != shprofile.NetworkItem) { // nobody but an AS would create it
+		return r.lacking(name), nil
 	}
 	return it, nil
 }

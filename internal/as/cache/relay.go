@@ -46,8 +46,10 @@ func (c *Cache) checkSample(client *sh.Client) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.network.items[0].Exists() { // another make of HSS has none
-		c.network.outdate()
-		c.load(c.network)
+		for _, u := range []*user{c.network, c.policyItems} {
+			u.outdate()
+			c.load(u)
+		}
 	}
 	sample := c.sample
 	if sample == nil {

@@ -2,6 +2,7 @@ package cache
 
 import (
 	"container/list"
+	"reflect"
 	"time"
 
 	"example.com/shush/shprofile"
@@ -11,6 +12,7 @@ import (
 
 var userItems = []shprofile.ServiceIndication{
 	shprofile.ODBInformation, shprofile.MMTelServices, shprofile.CUGItem, shprofile.ContextItem, shprofile.DynamicBarringItem,
+	shprofile.BarsItem, // last; see reader.readWanted
 }
 
 // user is one public identity. Cache.mu guards all of it but id.
@@ -98,7 +100,7 @@ func isBehind(a, b shprofile.Item) bool {
 }
 
 func (c *Cache) data(u *user) Data {
-	d := Data{Name: u.id, OtherNames: u.otherNames, HasContext: u.item(shprofile.ContextItem).Exists(), Network: c.settings}
+	d := Data{Name: u.id, OtherNames: u.otherNames, HasContext: u.item(shprofile.ContextItem).Exists(), Network: c.settings, Policy: c.policy}
 	switch network := c.network.profile; {
 	case u.profile == nil:
 	case network != nil && network.Unreadable() != nil:
@@ -114,17 +116,26 @@ func (c *Cache) data(u *user) Data {
 
 // changed parses the user's items anew, and tells the watchers.
 func (c *Cache) changed(u *user) {
+	if u == c.policyItems { // refresh parses those
+		u.profile = screen.NewProfile(nil)
+		return
+	}
 	u.profile, u.network = screen.NewProfile(u.versions()), c.network.profile
 	for _, err := range u.profile.Unreadable() {
 		c.config.Log.Error().Err(err).Str("user", string(u.id)).Msg("calls that depend on this item get 500")
 	}
 	if u == c.network {
-		domain := c.settings.Domain
+		before := c.settings
 		c.settings = c.config.Network
 		if settings, err := shprofile.ParseNetwork(u.items[0].Document()); u.items[0].Exists() && err == nil {
 			c.settings = settings
 		}
-		if c.settings.Domain != domain && c.client != nil { // other names lead to subscribers, and no PNR says which
+		c.untold = c.untold || !reflect.DeepEqual(before, c.settings)
+		if u.items[0].Exists() && !c.policyItems.items[0].subscribed { // the HSS may have been taken for one of another make
+			c.policyItems.outdate()
+			c.schedule(c.policyItems)
+		}
+		if c.settings.Domain != before.Domain && c.client != nil { // other names lead to subscribers, and no PNR says which
 			go c.catchUp(c.client, c.outdate())
 		}
 		return
