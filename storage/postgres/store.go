@@ -14,6 +14,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/rs/zerolog"
 
+	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
 )
@@ -131,6 +132,12 @@ func (s *Store) Erase(ctx context.Context) error {
 // Compact implements storage.Store. It leaves out FULL, which would lock every server out of the tables.
 // ANALYZE replaces the planner's samples, which are values from the rows.
 func (s *Store) Compact(ctx context.Context) error {
+	// Otherwise the results of the last pushes would name a deleted subscriber for another minute.
+	const pushesOfNobody = `DELETE FROM pushes WHERE lease_end < clock_timestamp() AND identity <> $1
+		AND NOT EXISTS (SELECT FROM identities WHERE identities.identity = pushes.identity)`
+	if _, err := s.readers.Exec(ctx, pushesOfNobody, string(shprofile.NetworkIdentity)); err != nil {
+		return err
+	}
 	_, err := s.readers.Exec(ctx, "VACUUM (ANALYZE) "+strings.Join(slices.Sorted(maps.Keys(tableNames)), ", "))
 	return err
 }

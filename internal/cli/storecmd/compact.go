@@ -21,7 +21,7 @@ func compactStore(r *cli.Run) error {
 		if c.Database {
 			r.Sayf("Vacuumed the database. Deleted data may stay in PostgreSQL's files until a VACUUM FULL, and in its WAL.")
 		} else {
-			r.Sayf("Compacted the store. Its file holds no deleted data.")
+			r.Sayf("Compacted the store.")
 		}
 		if len(c.Removed) > 0 {
 			r.Sayf("Deleted from the data folder: %s.", cli.Joined(c.Removed))
