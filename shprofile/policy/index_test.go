@@ -67,7 +67,7 @@ func TestTheIndexFindsWhatASearchOfEveryEntryFinds(t *testing.T) {
 	for part := range Part(4) {
 		emptied = emptied.WithPart(part, nil)
 	}
-	if emptied.Len() != 0 || emptied.outgoing != nil || emptied.incoming != nil {
+	if emptied.Len() != 0 || !emptied.outgoing.isEmpty() || !emptied.incoming.isEmpty() {
 		t.Error("an index whose parts are empty still holds something")
 	}
 }

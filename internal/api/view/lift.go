@@ -9,7 +9,6 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
-	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 )
 
@@ -30,7 +29,7 @@ func remedies(c provision.Checked) (commands [][]string) {
 		add(words...)
 	}
 	for _, b := range c.Bars {
-		if policy.IsPlanReason(b.Reason) { // it is not lifted by hand
+		if b.Reason.IsPlan() { // it is not lifted by hand
 			add("subscriber", "set", who, "--plan", "none")
 		} else {
 			add("unbar", who, b.Category.String(), "--reason", string(b.Reason))
