@@ -215,7 +215,7 @@ func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 		if !r.present.has(bars) || d.bars.Categories == 0 && !d.bars.Only || len(faults) > found {
 			continue
 		}
-		if policy.IsPlanReason(d.bars.Reason) {
+		if d.bars.Reason.IsPlan() {
 			if !r.present.has(planName) {
 				j.notice(fmt.Sprintf("a plan's bars follow from the column %s, and are ignored in the column %s", planName, bars))
 			}

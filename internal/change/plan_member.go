@@ -32,7 +32,7 @@ func (e *Edit) FollowPlan(p policy.Plan, fresh barring.Programs) (passedOver bar
 	s, wanted := e.Subscriber, odb.SetOf(p.Categories...)
 	s.Plan.Name, e.PlanChosen, e.followsPlan = p.Name, true, true
 	_, s.Bars = s.Bars.Split(func(b odb.Bar) bool {
-		return policy.IsPlanReason(b.Reason) && (b.Reason != p.Name.Reason() || !wanted.Has(b.Category))
+		return b.Reason.IsPlan() && (b.Reason != p.Name.Reason() || !wanted.Has(b.Category))
 	})
 	for c := range wanted.Categories() {
 		bar := odb.Bar{Category: c, Reason: p.Name.Reason(), Author: e.Tx.Actor.Author, Since: e.Tx.Now}
@@ -126,7 +126,7 @@ func (e *Edit) settlePlan() error {
 			by.Author, by.OnlyReason, e.Subscriber.Number)
 	}
 	isGained := func(b odb.Bar) bool {
-		return policy.IsPlanReason(b.Reason) && !slices.ContainsFunc(before.Bars, func(held odb.Bar) bool { return Same(held, b) })
+		return b.Reason.IsPlan() && !slices.ContainsFunc(before.Bars, func(held odb.Bar) bool { return Same(held, b) })
 	}
 	if !e.followsPlan && (name != before.Plan.Name || slices.ContainsFunc(e.Subscriber.Bars, isGained)) {
 		return e.JoinPlan(name)
@@ -139,7 +139,7 @@ func (e *Edit) settlePlan() error {
 func (e *Edit) checkReasonBesidePlan() error {
 	if s := e.Subscriber; e.Before == nil && s.Plan.Name != "" {
 		defer func(all odb.Bars) { s.Bars = all }(s.Bars)
-		_, s.Bars = s.Bars.Split(func(b odb.Bar) bool { return policy.IsPlanReason(b.Reason) })
+		_, s.Bars = s.Bars.Split(func(b odb.Bar) bool { return b.Reason.IsPlan() })
 	}
 	return e.checkReason()
 }

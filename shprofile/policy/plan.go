@@ -26,7 +26,6 @@ type Membership struct {
 }
 
 const (
-	planPrefix  = "plan:"
 	noPlan      = "none"
 	maxPlanName = 40
 )
@@ -53,10 +52,7 @@ func ParsePlanNameOrNone(s string) (PlanName, error) {
 }
 
 // Reason returns the one that holds the plan's bars.
-func (n PlanName) Reason() odb.Reason { return odb.Reason(planPrefix + n) }
-
-// IsPlanReason reports whether a reason holds some plan's bars.
-func IsPlanReason(r odb.Reason) bool { return strings.HasPrefix(string(r), planPrefix) }
+func (n PlanName) Reason() odb.Reason { return odb.ReasonOfPlan(string(n)) }
 
 // Check refuses programs that cannot be active together.
 func (p Plan) Check() error {
@@ -69,3 +65,6 @@ func (p Plan) Check() error {
 	}
 	return nil
 }
+
+// IsPlanReason reports whether a reason holds the bars of a plan.
+func IsPlanReason(r odb.Reason) bool { return r.IsPlan() }
