@@ -188,6 +188,9 @@ func PlanTask(p policy.Plan) Task {
 		if err != nil || len(c.Differences) == 0 {
 			return err
 		}
+		if t.IsDryRun() {
+			j.plans = append(j.plans, *c.Plan)
+		}
 		result.Effect, result.Differences = change.PolicyChanged, c.Differences
 		return c.store(t, change.Entry{Action: "plan set", Subject: string(p.Name)})
 	}

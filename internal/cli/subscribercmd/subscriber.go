@@ -59,11 +59,7 @@ func Subscriber() cli.Command {
 			cli.Text("plan", "only the members of the plan `NAME`, or with none those who have no plan"),
 		},
 		Run: listSubscribers,
-	}, {
-		Name: "delete", Args: "WHO", Summary: "delete a subscriber, and tell the ASs; its history stays",
-		Examples: []string{"shush subscriber delete +4930123456"},
-		Flags:    submit.WithWait(), Run: deleteSubscriber,
-	}, eraseCommand()}}
+	}, deleteCommand(), eraseCommand()}}
 }
 
 func addFlags() []cli.Flag {
@@ -164,13 +160,14 @@ func listSubscribers(r *cli.Run) error {
 }
 
 func addBlock(r *cli.Run, s api.Settings) error {
-	shared := []string{"home-country", "roaming-in", "at-home", "state", "scscf", "dry-run", "diff", "skip-bad", "wait", "timeout"}
+	shared := []string{"plan", "home-country", "roaming-in", "at-home", "state", "scscf", "dry-run", "diff", "skip-bad", "wait", "timeout"}
 	for _, f := range addFlags() {
 		if name := f.Names()[0]; r.IsSet(name) && !slices.Contains(shared, name) {
 			r.Misused("--%s is for one subscriber, and not for a block; `shush import` gives each number its own data", name)
 		}
 	}
 	return submit.Job(r, api.AddBlock, api.AddBlockRequest{
-		Block: r.Arg(0), HomeCountry: s.HomeCountry, RoamingIn: s.RoamingIn, State: s.State, SCSCF: s.SCSCF, JobRequest: submit.JobRequest(r),
+		Block: r.Arg(0), HomeCountry: s.HomeCountry, RoamingIn: s.RoamingIn, State: s.State, SCSCF: s.SCSCF, Plan: s.Plan,
+		JobRequest: submit.JobRequest(r),
 	}, submit.JobWords{Row: "number", Changed: "changed"})
 }
