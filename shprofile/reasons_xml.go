@@ -78,10 +78,11 @@ func ParseReasons(doc []byte) ([]policy.Reason, error) {
 		}
 		r := policy.Reason{Key: odb.Reason(key)}
 		for allow := range e.All("allow") {
-			if allow.Text() == "" {
-				return nil, fmt.Errorf("the reason %.80q has an empty <allow>", key)
+			pattern, err := policy.ReadPattern(allow.Text())
+			if err != nil {
+				return nil, fmt.Errorf("the reason %.80q: %w", key, err)
 			}
-			r.Allow = append(r.Allow, policy.Pattern(allow.Text()))
+			r.Allow = append(r.Allow, pattern)
 		}
 		if err := readOptional(e.Child("redirect"), policy.ParseRedirect, &r.Redirect); err != nil {
 			return nil, fmt.Errorf("the reason %.80q: %w", key, err)
