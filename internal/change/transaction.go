@@ -52,10 +52,9 @@ type Tx struct {
 	newEnd   bool              // a bar with an end is stored
 	onCommit func()            // may be nil
 
-	interlocks  map[cug.Interlock]cug.Name // see claimInterlock
-	plans       knownPlans
-	reasons     []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
-	goodReasons []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
+	interlocks map[cug.Interlock]cug.Name // see claimInterlock
+	plans      knownPlans
+	reasons    []odb.Reason // that CheckNewReason has passed, so that a job does not ask the store for each row
 }
 
 // Transact runs fn in a transaction, starts the pushes, and waits for them as the order

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/reasons"
 	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/shserver"
 	"example.com/shush/notify"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
@@ -41,7 +42,8 @@ func TestAnASIsToldWhatAReasonAllowsAndNoNote(t *testing.T) {
 
 	empty := item(shprofile.ReasonsItem, 3, `<reasons xmlns="urn:shush:reasons:1"/>`)
 	wantResult(t, as.Write(shprofile.NetworkIdentity, empty), sh.UserDataCannotBeModified, "only the operator")
-	_, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, change.Who(shprofile.NetworkIdentity), shprofile.ReasonsItem, empty.ServiceData)
+	network := change.Who(shprofile.NetworkIdentity)
+	_, err := s.HSS.Provision.PutItem(t.Context(), nodetest.Now, network, shprofile.ReasonsItem, empty.ServiceData)
 	wantReasonRefused(t, err, refusal.Conflict, "follows from")
 	must(reasons.Service{Core: s.HSS.Core}.Delete(t.Context(), nodetest.Now, "debt"))
 	wantItem(t, as.Confirm(), empty)
@@ -142,6 +144,9 @@ func TestAPURBesideAnothersBarIsServedCovered(t *testing.T) {
 	t.Parallel()
 	s := nodetest.Lab(t, alice)
 	barAlice(t, s, odb.OutgoingRoaming)
+	peer := shserver.NewPeer(asOne)
+	peer.WriteODB = true
+	must(s.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, peer))
 	as := s.AS(asOne).Watch(aliceTel, odbItem)
 	international := string(odb.SetOf(odb.OutgoingInternational).Document(nil))
 	for _, n := range []shprofile.SequenceNumber{2, 4} { // the second changes no bar

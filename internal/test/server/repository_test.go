@@ -202,7 +202,7 @@ func TestStandardItemsRefuseWhatIsNotAnASsToWrite(t *testing.T) {
 	network := as.Read(shprofile.NetworkIdentity, shprofile.NetworkItem)
 	wantResult(t, as.Write(shprofile.NetworkIdentity, item(shprofile.NetworkItem, 1, string(network.ServiceData))),
 		sh.UserDataCannotBeModified, "only the operator")
-	wantResult(t, as.Write(shprofile.NetworkIdentity, item("a", 0, "<a/>")), sh.UserDataCannotBeModified, "nothing else")
+	wantResult(t, as.Write(shprofile.NetworkIdentity, item("a", 0, "<a/>")), sh.UserDataCannotBeModified, "cannot hold a")
 	wantResult(t, as.Write(aliceTel, item(shprofile.DynamicBarringItem, 1, "<a/>")), sh.UserDataCannotBeModified, "SHUSH-DYNAMIC-BARRING")
 	wantResult(t, as.Write(aliceTel, deletion(shprofile.DynamicBarringItem, 1)), sh.UserDataCannotBeModified, "cannot be deleted")
 
