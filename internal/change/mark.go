@@ -87,7 +87,8 @@ func (e *Edit) awaitOutstanding() error {
 			return err
 		}
 		for _, s := range subscriptions {
-			if !e.concerns(s.ServiceIndication) || e.WriteIndex(e.SetIndex, s.ServiceIndication) >= 0 { // its push is awaited already
+			awaited := s.ServiceIndication == shprofile.BarsItem && e.onlyReasonsChanged()
+			if awaited || !e.concerns(s.ServiceIndication) {
 				continue
 			}
 			switch m, err := e.Tx.Mark(storage.MarkKey{Topic: s.Topic}); {

@@ -92,6 +92,12 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 			return refusal.Advise(nothingToUndo(revision), refusal.ShowHistory, e.Subscriber.Number)
 		}
 		out.Subscriber, out.Notes, out.Differences = *e.Subscriber, notes, change.Differences(e.Entry)
+		if e.Before != nil {
+			for c := range (e.Subscriber.Bars.Widened() &^ e.Before.Bars.Widened()).Categories() {
+				out.Notes = append(out.Notes,
+					fmt.Sprintf("for %s a vendor's AS is told %s, which covers its bars and refuses more than they do", e.Subscriber.Number, c))
+			}
+		}
 		return nil
 	}
 	if dryRun {
@@ -204,15 +210,19 @@ func withoutBarsByHand(e *change.Edit, c change.Entry) (_ change.Entry, notes []
 		return c, nil
 	}
 	c.Before, c.After = new(*c.Before), new(*c.After)
-	for _, b := range e.Subscriber.Bars {
-		was, before := c.Before.Bars.Split(isBar(b))
-		became, after := c.After.Bars.Split(isBar(b))
-		takenOver := b.ByHand && (len(became) == 0 || !became[0].ByHand)
-		if takenOver && !change.Same(was, became) && !change.Same(was, odb.Bars{b}) {
-			c.Before.Bars, c.After.Bars = before, after
-			notes = append(notes, fmt.Sprintf("%s keeps the bar %s (reason %s), set again by hand", e.Subscriber.Number, b.Category, b.Reason))
+	keep := func(now odb.Bars, before, after *odb.Bars) {
+		for _, b := range now {
+			was, othersBefore := before.Split(b.Is)
+			became, othersAfter := after.Split(b.Is)
+			takenOver := b.ByHand && (len(became) == 0 || !became[0].ByHand)
+			if takenOver && !change.Same(was, became) && !change.Same(was, odb.Bars{b}) {
+				*before, *after = othersBefore, othersAfter
+				notes = append(notes, fmt.Sprintf("%s keeps the bar %s (reason %s), set again by hand", e.Subscriber.Number, b.Category, b.Reason))
+			}
 		}
 	}
+	keep(e.Subscriber.Bars, &c.Before.Bars, &c.After.Bars)
+	keep(e.Subscriber.Scheduled, &c.Before.Scheduled, &c.After.Scheduled)
 	return c, notes
 }
 

@@ -136,8 +136,11 @@ func TestDesksDoNotClashByAnyDoor(t *testing.T) {
 	told(2, odb.Outgoing, fraud+debt)
 	lifted := must(s.HSS.Provision.Unbar(t.Context(), nodetest.Now, alice, provision.UnbarRequest{Reason: "fraud"}))
 	told(3, odb.OutgoingRoaming, debt)
-	must(s.HSS.History.Undo(t.Context(), nodetest.Now, lifted.Revision, false))
+	notes := must(s.HSS.History.Undo(t.Context(), nodetest.Now, lifted.Revision, false)).Notes
 	told(4, odb.Outgoing, fraud+debt)
+	if len(notes) != 1 || !strings.Contains(notes[0], "a vendor's AS is told outgoing,") {
+		t.Errorf("got the notes %q", notes)
+	}
 }
 
 func TestAPURBesideAnothersBarIsServedCovered(t *testing.T) {
