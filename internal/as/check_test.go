@@ -8,9 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/reasons"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
@@ -20,15 +22,21 @@ import (
 
 func anyOf[T any](random *rand.Rand, choices ...T) T { return choices[random.IntN(len(choices))] }
 
+const careLine = "tel:+498001234567"
+
 var (
 	generatedGroups = []cug.Name{"sales", "board"}
-	strangers       = []string{munich, paris, premium, "tel:+12025550123", "tel:+8816123456789"}
+	strangers       = []string{munich, paris, premium, "tel:+12025550123", "tel:+8816123456789", careLine, "tel:+88216123456789"}
 )
 
 // generateSubscribers adds subscribers with bars, rules and groups, and returns their tel URIs.
 func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 	ctx, h, now := s.t.Context(), s.node.HSS, nodetest.Now
-	s.must(h.Provision.SetNetwork(ctx, now, map[string]string{"operator-1": "+881*", "service-centre": "+491710000000"}))
+	s.must(h.Provision.SetNetwork(ctx, now, map[string]string{
+		"operator-1": "+881*", "service-centre": "+491710000000",
+		"country": "DE", "domain": "ims.example",
+	}))
+	s.generatePolicy()
 	for i, name := range generatedGroups {
 		s.must(h.Provision.CreateGroup(ctx, now, cug.Group{Name: name, Interlock: 0x044100C8 + cug.Interlock(i)}))
 	}
@@ -44,7 +52,11 @@ func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 		s.node.Add(provision.Settings{Number: user, RoamingIn: new(anyOf[identity.Country](random, "", "", "", "FR", "US"))})
 		if i < len(users)/2 { // in turn, so that each is met
 			category := categories[i%len(categories)]
-			s.must(h.Provision.Bar(ctx, now, who, provision.BarRequest{Categories: odb.SetOf(category), Reason: odb.Manual}))
+			reason := anyOf[odb.Reason](random, "debt", "debt", "theft", odb.Manual)
+			s.must(h.Provision.Bar(ctx, now, who, provision.BarRequest{Categories: odb.SetOf(category), Reason: reason}))
+			if random.IntN(3) == 0 {
+				s.must(h.Provision.Bar(ctx, now, who, provision.BarRequest{Categories: odb.SetOf(anyOf(random, categories...)), Reason: "fraud"}))
+			}
 		}
 		if random.IntN(3) == 0 {
 			program := anyOf(random, barring.BAOC, barring.BOIC, barring.BOICExHC, barring.BAIC, barring.BICRoam, barring.ACR, barring.ACR)
@@ -57,6 +69,21 @@ func (s *scene) generateSubscribers(random *rand.Rand) (users []string) {
 		s.generateMemberships(random, who)
 	}
 	return users
+}
+
+// generatePolicy declares reasons that allow strangers and subscribers, and closes some of both.
+func (s *scene) generatePolicy() {
+	ctx, core, now := s.t.Context(), s.node.HSS.Core, nodetest.Now
+	for key, settings := range map[odb.Reason]reasons.Settings{
+		"debt":  {Allow: &[]string{"0800 1234567", "+33142685300", "030 55501?[1-5]"}, Redirect: new("sip:pay@ims.example")},
+		"theft": {Allow: &[]string{"0800*", "+331234567*"}},
+		"fraud": {},
+	} {
+		s.must(reasons.Service{Core: core}.Set(ctx, now, key, settings))
+	}
+	list := blocklist.Service{Core: core}
+	s.must(list.Add(ctx, now, blocklist.Request{Reason: "fraud"}, []string{"00882*", "+*37"}))
+	s.must(list.Add(ctx, now, blocklist.Request{Reason: "fraud", Incoming: true}, []string{"+1202*", "+*3[89]"}))
 }
 
 func (s *scene) generateMemberships(random *rand.Rand, who change.Who) {
@@ -89,10 +116,13 @@ type attempt struct {
 func (s *scene) generateAttempt(random *rand.Rand, users []string) attempt {
 	user := anyOf(random, users...)
 	a := attempt{asked: user, from: user}
-	kind := random.IntN(8)
+	kind := random.IntN(10)
 	switch kind {
-	case 0:
-		a.to = anyOf(random, append([]string{"tel:112", "tel:030123457", "tel:+333680", munich + ";rn=+33123456789"}, strangers...)...)
+	case 0, 8, 9:
+		a.to = anyOf(random, append([]string{
+			"tel:112", "tel:030123457", "tel:+333680", munich + ";rn=+33123456789", careLine + ";rn=+33123456789", paris + "99",
+			"sip:08001234567@ims.example", "sip:+498001234567@foreign.example",
+		}, strangers...)...)
 		a.more = s.servedAs(user, "sescase=orig")
 	case 1:
 		a.from, a.to, a.question.Kind = anyOf(random, strangers...), user, screen.Incoming
@@ -155,7 +185,9 @@ func (s *scene) expect(a attempt, v screen.Verdict) {
 		}
 		s.caller.Expect(status)
 	case v.Allowed:
-		s.passes(s.dial(a.from, a.to, a.more...))
+		s.passes(s.dial(a.from, a.to, a.more...), "!INVITE sip:pay@")
+	case v.Redirect != "":
+		s.passes(s.dial(a.from, a.to, a.more...), "INVITE "+v.Redirect)
 	default:
 		s.refused(s.dial(a.from, a.to, a.more...), status, cause)
 	}
@@ -179,7 +211,7 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 		}
 	}()
 	seen := map[string]bool{}
-	for i := 0; i < 600 && !t.Failed(); i++ {
+	for i := 0; i < 800 && !t.Failed(); i++ {
 		a = s.generateAttempt(random, users)
 		if checked, err = s.node.HSS.Provision.Check(t.Context(), change.Who(a.asked), a.question); err != nil {
 			t.Fatal(err)
@@ -188,13 +220,19 @@ func TestCheckAgreesWithARealCall(t *testing.T) {
 		if checked.Ends != nil {
 			seen[fmt.Sprintf("%s %s %d", checked.Ends.DecidedAt, checked.DecidedBy, checked.SIPStatus)] = true
 		}
+		for _, step := range checked.Steps() {
+			for _, finding := range []string{"lets this through", "is redirected", "is not redirected", ", but not at"} {
+				seen[finding] = seen[finding] || strings.Contains(step.Text, finding)
+			}
+		}
 	}
 	for _, outcome := range []string{
 		"  0", "caller odb 603", "caller barring 603", "caller cug 403",
 		"callee odb 603", "callee barring 603", "callee barring 433", "callee cug 403",
+		"caller blocklist 603", "callee blocklist 603", "lets this through", "is redirected", "is not redirected", ", but not at",
 	} {
 		if !seen[outcome] && !t.Failed() {
-			t.Errorf("no call between two subscribers ended as %q, only as %v", outcome, seen)
+			t.Errorf("no call ended as %q, only as %v", outcome, seen)
 		}
 	}
 }
