@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
@@ -134,4 +135,14 @@ func Unbar(ctx context.Context, o Options, l List, lifting provision.UnbarReques
 		}, func() error { return nil })
 		return j.list(l)
 	})
+}
+
+// countDunning counts those whom a job leaves unbarred for the time being.
+func (r *Report) countDunning(result jobs.Result) {
+	if result.Held {
+		r.Held++
+	}
+	if slices.ContainsFunc(result.ScheduledAfter, func(b odb.Bar) bool { return !change.Contains(result.ScheduledBefore, b) }) {
+		r.Scheduled++
+	}
 }

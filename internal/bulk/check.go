@@ -124,9 +124,7 @@ func (j *job) checked(s step, result jobs.Result) error {
 		return nil
 	}
 	j.usable++
-	if result.Held {
-		j.report.Held++
-	}
+	j.report.countDunning(result)
 	j.remark(s, result)
 	j.keepChange(s, result)
 	for _, w := range j.watchers {

@@ -79,12 +79,14 @@ type Report struct {
 	Changed   int `json:"changed"`
 	Unchanged int `json:"unchanged"`
 	Deleted   int `json:"deleted"`
-	Freed     int `json:"freed"`          // by a sync
-	Unknown   int `json:"unknown"`        // named, but no subscribers
-	Groups    int `json:"groups"`         // created or changed, by a record of their own
-	Bad       int `json:"bad"`            // rows
-	Held      int `json:"held,omitempty"` // kept from a bar by a hold; they are counted above as well
-	Left      int `json:"left,omitempty"` // a group, by a sync
+	Freed     int `json:"freed"`                // by a sync
+	Unknown   int `json:"unknown"`              // named, but no subscribers
+	Groups    int `json:"groups"`               // created or changed, by a record of their own
+	Bad       int `json:"bad"`                  // rows
+	Scheduled int `json:"scheduled,omitempty"`  // of those changed, who get a bar that starts later
+	UpToDate  int `json:"up_to_date,omitempty"` // of those changed, whose ASs have nothing new to be told
+	Held      int `json:"held,omitempty"`       // kept from a bar by a hold; they are counted above as well
+	Left      int `json:"left,omitempty"`       // a group, by a sync
 
 	Policy  int          `json:"policy,omitempty"`  // an import's changes to reasons, plans and the blocklist
 	Entries *EntryTotals `json:"entries,omitempty"` // of a job on the blocklist, which counts no subscribers

@@ -73,7 +73,7 @@ func TestUndoRefusesWhatItCannotBringBack(t *testing.T) {
 
 	s.row("bars,reason", "outgoing-roaming,debt")
 	lifted := s.row("bars,reason", ",debt")
-	s.row("bars,reason", "outgoing-international,fraud")
+	s.row("bars,reason", "outgoing-international,debt")
 	refused("would clash", lifted)
 	refused("the subscriber has changed since", 1)
 

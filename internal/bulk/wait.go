@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/bulk/spool"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/notify"
 )
@@ -20,6 +21,9 @@ func (j *job) follow(result jobs.Result) {
 		if i, found := slices.BinarySearch(j.report.Telling, push.Host); !found {
 			j.report.Telling = slices.Insert(j.report.Telling, i, push.Host)
 		}
+	}
+	if result.Effect != change.Unchanged && result.UpToDate && len(result.Pending) == 0 {
+		j.report.UpToDate++
 	}
 	switch {
 	case j.Order.Wait == 0:

@@ -54,12 +54,12 @@ func (e *Edit) checkReason() error {
 func (e *Edit) checkKept(before, after odb.Bars) error {
 	actor := e.Tx.Actor
 	for _, b := range after {
-		if b.Reason != actor.OnlyReason && !holdsSame(before, b) {
+		if b.Reason != actor.OnlyReason && !Contains(before, b) {
 			return actor.refuse("set", b, e.Subscriber.Number)
 		}
 	}
 	for _, b := range before {
-		if b.Reason != actor.OnlyReason && !holdsSame(after, b) {
+		if b.Reason != actor.OnlyReason && !Contains(after, b) {
 			return actor.refuse("lift", b, e.Subscriber.Number)
 		}
 	}
@@ -70,7 +70,7 @@ func (e *Edit) checkKept(before, after odb.Bars) error {
 func (e *Edit) checkHolds(before, after []odb.Hold) error {
 	actor := e.Tx.Actor
 	for _, h := range slices.Concat(before, after) {
-		if h.Reason != actor.OnlyReason && holdsSame(before, h) != holdsSame(after, h) {
+		if h.Reason != actor.OnlyReason && Contains(before, h) != Contains(after, h) {
 			return refusal.Forbidden.Errorf("the token %s is tied to the reason %s, and this would change the hold of %s for the reason %s; "+
 				"keep to that reason, or use another token", actor.Author, actor.OnlyReason, e.Subscriber.Number, h.Reason)
 		}
@@ -78,7 +78,8 @@ func (e *Edit) checkHolds(before, after []odb.Hold) error {
 	return nil
 }
 
-func holdsSame[T any](list []T, value T) bool {
+// Contains reports whether a list has a value that is the Same.
+func Contains[T any](list []T, value T) bool {
 	return slices.ContainsFunc(list, func(other T) bool { return Same(other, value) })
 }
 

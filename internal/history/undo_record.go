@@ -38,6 +38,12 @@ func revertRecord(now, before, after *shprofile.Subscriber) error {
 	if err := cmp.Or(badBars, badScheduled, badHolds); err != nil {
 		return err
 	}
+	for _, b := range slices.Concat(bars, scheduled) {
+		isLaterHold := func(h odb.Hold) bool { return h.Reason == b.Reason && !change.Contains(after.Holds, h) }
+		if !slices.ContainsFunc(slices.Concat(now.Bars, now.Scheduled), b.Is) && slices.ContainsFunc(holds, isLaterHold) {
+			return alteredHold(b.Reason)
+		}
+	}
 	now.Bars, now.Scheduled, now.Holds = bars, scheduled, holds
 	target.Bars, target.Scheduled, target.Holds = after.Bars, after.Scheduled, after.Holds
 	field, then := revertValue(reflect.ValueOf(now).Elem(), reflect.ValueOf(target), reflect.ValueOf(*after))
@@ -87,15 +93,13 @@ func sameIndexes(a, b reflect.Value) bool {
 }
 
 // isBar matches any version of a bar.
-func isBar(b odb.Bar) func(odb.Bar) bool {
-	return func(other odb.Bar) bool { return other.Category == b.Category && other.Reason == b.Reason }
-}
+func isBar(b odb.Bar) func(odb.Bar) bool { return b.Is }
 
 // revertBars takes each category of each reason by itself.
 func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	var restored odb.Bars
 	for _, b := range slices.Concat(after, before) {
-		isIt := isBar(b)
+		isIt := b.Is
 		was, _ := before.Split(isIt)
 		became, _ := after.Split(isIt)
 		is, others := now.Split(isIt)
@@ -118,13 +122,13 @@ func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	return now, nil
 }
 
-func inForceAsScheduled(s *shprofile.Subscriber, b odb.Bar) bool {
-	return slices.ContainsFunc(s.Bars, func(held odb.Bar) bool { return change.Same(held, b) })
+func alteredHold(reason odb.Reason) error {
+	return &altered{"the hold for the reason " + string(reason)}
 }
 
 // withoutStarted returns the scheduled bars that a change did not start. Scheduled again, those would start again at once.
 func withoutStarted(before, after *shprofile.Subscriber) odb.Bars {
-	_, rest := before.Scheduled.Split(func(b odb.Bar) bool { return inForceAsScheduled(after, b) })
+	_, rest := before.Scheduled.Split(func(b odb.Bar) bool { return change.Contains(after.Bars, b) })
 	return rest
 }
 
@@ -132,7 +136,7 @@ func withoutStarted(before, after *shprofile.Subscriber) odb.Bars {
 func rewindStarted(now, before, after *shprofile.Subscriber) {
 	for _, b := range after.Scheduled {
 		was, _ := before.Scheduled.Split(b.Is)
-		if !change.Same(was, odb.Bars{b}) && inForceAsScheduled(now, b) && !slices.ContainsFunc(now.Scheduled, b.Is) {
+		if !change.Same(was, odb.Bars{b}) && change.Contains(now.Bars, b) && !slices.ContainsFunc(now.Scheduled, b.Is) {
 			_, now.Bars = now.Bars.Split(b.Is)
 			now.Scheduled = now.Scheduled.With(b)
 		}
@@ -152,7 +156,7 @@ func revertHolds(now, before, after []odb.Hold) ([]odb.Hold, error) {
 			now = append(slices.DeleteFunc(slices.Clone(now), isIt), was...)
 			slices.SortFunc(now, func(a, b odb.Hold) int { return cmp.Compare(a.Reason, b.Reason) })
 		default:
-			return nil, &altered{fmt.Sprintf("the hold for the reason %s", h.Reason)}
+			return nil, alteredHold(h.Reason)
 		}
 	}
 	return now, nil

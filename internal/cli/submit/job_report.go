@@ -173,6 +173,9 @@ func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Sk
 		r.Sayf("The subscribers are those of the column %q.", report.Column)
 	}
 	saySkipped(r, skipped)
+	if report.Scheduled > 0 {
+		r.Sayf("With a bar that starts later: %d.", report.Scheduled)
+	}
 	if report.Held > 0 {
 		r.Sayf("On hold, and so not barred by this list: %d.", report.Held)
 	}
@@ -227,7 +230,7 @@ func andMore(n int, flag string) string {
 func checkTotals(r *cli.Run, report bulk.Report) error {
 	t, why := report.Pushes, ""
 	switch {
-	case t == nil && report.Changed+report.Freed+report.Left+report.Deleted > 0 && !report.DryRun && len(report.Telling) == 0:
+	case t == nil && report.Changed+report.Freed+report.Left+report.Deleted > 0 && !report.DryRun && len(report.Telling)+report.UpToDate == 0:
 		r.Notef("warning: no AS is subscribed to this data, so none is being told")
 	case t == nil:
 	case t.Pending > 0 && r.Offline():
