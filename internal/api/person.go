@@ -83,7 +83,7 @@ var EraseSubscriber = endpoint(admin("POST /v1/subscribers/{who}/erase", "Delete
 	})
 
 // CompactStore is `shush store compact`.
-var CompactStore = endpoint(admin("POST /v1/store/compact", "Clear deleted data out of the store, and old stores out of the data folder"),
+var CompactStore = endpoint(admin("POST /v1/store/compact", "Clear deleted data out of the store and its folder"),
 	func(c *call, _ struct{}) (backup.Compacted, error) {
 		if c.Ephemeral {
 			return backup.Compacted{}, refusal.Conflict.Errorf("this server's store is ephemeral; stop the server, and nothing of it is left")

@@ -79,7 +79,7 @@ func barsOnlyIn(s, other *shprofile.Subscriber) odb.Bars {
 	if s == nil {
 		return nil
 	}
-	only, _ := s.Bars.Split(func(b odb.Bar) bool { return other == nil || !slices.ContainsFunc(other.Bars, isBar(b)) })
+	only, _ := s.Bars.Split(func(b odb.Bar) bool { return other == nil || !slices.ContainsFunc(other.Bars, b.Is) })
 	return only
 }
 
