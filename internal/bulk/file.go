@@ -92,18 +92,18 @@ func (j *job) readRow(raw table.Row, subject subjectOfRow) (err error) {
 	case kind == records.Header:
 		j.isExport = true
 		return records.CheckVersion(raw.JSON)
-	case kind == records.Group && !j.uses.has(record):
+	case slices.Contains(records.Shared, kind) && !j.uses.has(record):
 		return nil
-	case kind == records.Group:
+	case slices.Contains(records.Shared, kind):
 		r.set(record, raw.JSON)
-		key, problem.error = groupKey(raw.JSON)
+		key, problem.error = sharedKey(kind, raw.JSON)
 	case kind == records.Subscriber:
 		if i := slices.Index(raw.Names, msisdn.String()); i >= 0 {
 			r.set(msisdn, raw.Cells[i])
 		}
 		r.set(record, raw.JSON)
 	case j.isExport && slices.Contains(raw.Names, records.KindKey):
-		problem.error = fmt.Errorf("%.40q is not a kind of record; use %s or %s", kind, records.Group, records.Subscriber)
+		problem.error = fmt.Errorf("%.40q is not a kind of record; use %s or %s", kind, strings.Join(records.Shared, ", "), records.Subscriber)
 	default:
 		if problem.error, err = j.arrange(raw, &r); err != nil {
 			return err
@@ -188,6 +188,10 @@ func (j *job) takeHeader(names []string) error {
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored; did you mean %s?", name, nearestColumn(name)))
 		case c == noColumn:
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored", name))
+		case !j.uses.has(c) && c == bars && j.uses.has(since):
+			j.notice(fmt.Sprintf("the column %.40q is ignored, since the categories are named", name))
+		case !j.uses.has(c) && c > record:
+			j.notice(fmt.Sprintf("the column %.40q is for another kind of job, and is ignored here", name))
 		case !j.uses.has(c):
 			j.notice(fmt.Sprintf("the column %.40q is for an import, and is ignored here", name))
 		case c == msisdn && j.picked != "" && !j.isPicked(name):

@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -33,19 +32,20 @@ func GroupTask(g cug.Group) Task {
 
 // ReplaceTask makes the subscriber with a number equal to one that was exported, adding it
 // if need be. Only then are the sequence numbers taken over: otherwise they advance as ever.
-// Unless replaceBars, it lifts no bar and shortens none, and keeps the subscriber's own barring if the record has none.
-func ReplaceTask(record Record, replaceBars bool) Task {
+// Unless replaceBars, it lifts no bar and shortens none, and keeps the subscriber's plan, scheduled bars and holds, and
+// its own barring if the record has none. A new subscriber whose record does not name a plan gets the default one.
+func ReplaceTask(record Record, namesPlan, replaceBars bool) Task {
 	return numberTask(record.Number, importAction, func(_ *Job, e *change.Edit, result *Result) error {
-		id, held := e.Subscriber.ID, e.Subscriber.Bars
+		id, kept := e.Subscriber.ID, *e.Subscriber
 		if replaceBars {
-			held = nil
+			kept = shprofile.Subscriber{}
 		}
 		*e.Subscriber = record.Clone()
-		e.Subscriber.ID, e.Subscriber.Ut.Since, e.Subscriber.Bars = id, change.StoredTime(e.Subscriber.Ut.Since), held
-		if err := addBars(e, record.Bars, result); err != nil {
+		e.Subscriber.ID, e.Subscriber.Ut.Since = id, change.StoredTime(e.Subscriber.Ut.Since)
+		e.PlanChosen = namesPlan
+		if err := mergeBarring(e, record.Subscriber, kept, replaceBars, result); err != nil {
 			return err
 		}
-		result.KeptBars = slices.ContainsFunc(held, func(b odb.Bar) bool { return indexOfBar(record.Bars, b) < 0 })
 		if err := e.CheckRecord(); err != nil {
 			return err
 		}
@@ -78,27 +78,6 @@ func keepSpellings(e *change.Edit, result *Result) error {
 	}
 	e.Verbatim = true
 	return err
-}
-
-// addBars sets those of a record's bars that have not ended.
-func addBars(e *change.Edit, bars odb.Bars, result *Result) error {
-	for _, b := range bars {
-		err := change.CheckNote(b.Note)
-		for _, earlier := range b.EarlierNotes {
-			err = cmp.Or(err, change.CheckNote(earlier.Text))
-		}
-		if err != nil {
-			return err
-		}
-		b.Since, b.Until = change.StoredTime(b.Since), change.StoredTime(b.Until)
-		if !b.Ended(e.Tx.Now) {
-			e.Subscriber.Bars, _ = e.Subscriber.Bars.Add(b, true) // widening cannot fail
-		}
-		if i := indexOfBar(e.Subscriber.Bars, b); i >= 0 && !e.Subscriber.Bars[i].Until.Equal(b.Until) {
-			result.KeptEnd = true
-		}
-	}
-	return nil
 }
 
 // withResets adds to a record's items the initial version of each other that the named alias set holds.

@@ -1,4 +1,4 @@
-// Package records is the JSON Lines format of an export, in which a line holds a whole group or subscriber.
+// Package records is the JSON Lines format of an export, in which a line holds a whole subscriber, a group or a piece of the policy.
 package records
 
 import (
@@ -14,11 +14,18 @@ const formatVersion = 2
 
 // The kinds of record, and the member that holds the kind.
 const (
-	KindKey    = "record"
-	Header     = "shush-export"
-	Group      = "group"
-	Subscriber = "subscriber"
+	KindKey     = "record"
+	Header      = "shush-export"
+	Group       = "group"
+	Subscriber  = "subscriber"
+	Reason      = "reason"
+	Plan        = "plan"
+	DefaultPlan = "default-plan"
+	Entry       = "blocklist-entry"
 )
+
+// Shared lists the kinds of record that are about no single subscriber.
+var Shared = []string{Reason, Plan, DefaultPlan, Entry, Group}
 
 type exportRecord struct {
 	Kind    string `json:"record"`
@@ -31,6 +38,37 @@ type groupRecord struct {
 	Interlock string `json:"interlock"`
 	Manager   string `json:"manager,omitempty"`
 	Note      string `json:"note,omitempty"`
+}
+
+type reasonRecord struct {
+	Kind     string   `json:"record"`
+	Key      string   `json:"key"`
+	Allow    []string `json:"allow,omitempty"`
+	Redirect string   `json:"redirect,omitempty"`
+	Note     string   `json:"note,omitempty"`
+}
+
+type planRecord struct {
+	Kind       string   `json:"record"`
+	Name       string   `json:"name"`
+	Categories []string `json:"categories,omitempty"`
+	Programs   []string `json:"programs,omitempty"`
+}
+
+type defaultPlanRecord struct {
+	Kind string `json:"record"`
+	Name string `json:"name"`
+}
+
+type entryRecord struct {
+	Kind     string    `json:"record"`
+	Pattern  string    `json:"pattern"`
+	Incoming bool      `json:"incoming,omitempty"`
+	Reason   string    `json:"reason"`
+	Note     string    `json:"note,omitempty"`
+	Author   string    `json:"author"`
+	Since    time.Time `json:"since"`
+	Until    time.Time `json:"until,omitzero"`
 }
 
 type subscriberRecord struct {
@@ -48,6 +86,10 @@ type subscriberRecord struct {
 	RoamingIn        string            `json:"roaming_in,omitempty"`
 	Lists            []listRecord      `json:"lists,omitempty"`
 	Bars             []barRecord       `json:"bars,omitempty"`
+	Scheduled        []barRecord       `json:"scheduled_bars,omitempty"`
+	Holds            []holdRecord      `json:"holds,omitempty"`
+	Plan             string            `json:"plan,omitempty"`          // "none" keeps the default plan away
+	PlanPrograms     []string          `json:"plan_programs,omitempty"` // those that the plan has switched on
 	CallBarring      callBarringRecord `json:"call_barring,omitzero"`
 	Ut               utRecord          `json:"ut,omitzero"`
 	Values           []valueRecord     `json:"values,omitempty"`
@@ -69,6 +111,12 @@ type barRecord struct {
 
 	EarlierNotes []noteRecord `json:"earlier_notes,omitempty"`
 	ByHand       bool         `json:"by_hand,omitempty"`
+}
+
+type holdRecord struct {
+	Reason string    `json:"reason"`
+	Author string    `json:"author"`
+	Until  time.Time `json:"until"`
 }
 
 type noteRecord struct {

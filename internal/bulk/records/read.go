@@ -14,6 +14,7 @@ import (
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // CheckVersion refuses a Header of a format that is newer than ours.
@@ -38,12 +39,12 @@ func decode[T any](object string) (r T, _ error) {
 	return r, nil
 }
 
-// ParseSubscriber reads the record of the subscriber who has a number.
-func ParseSubscriber(object string, n identity.Number) (jobs.Record, error) {
+// ParseSubscriber reads the record of the subscriber who has a number. It may leave the plan open.
+func ParseSubscriber(object string, n identity.Number) (_ jobs.Record, namesPlan bool, _ error) {
 	r, err := decode[subscriberRecord](object)
 	p := parser{err}
 	whole := r.whole(&p, n)
-	return whole, p.err
+	return whole, r.Plan != "", p.err
 }
 
 // ParseGroup reads the record of a group.
@@ -91,13 +92,12 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 			HomeCountry: maybe(p, r.HomeCountry, identity.ParseCountry),
 			RoamingIn:   maybe(p, r.RoamingIn, identity.ParseCountry),
 		},
-		Bars: convert.EachOrNil(r.Bars, func(b barRecord) odb.Bar {
-			return odb.Bar{
-				Category: need(p, b.Category, odb.ParseCategory), Reason: need(p, b.Reason, odb.ParseReason),
-				Note: b.Note, Author: b.Author, Since: b.Since, Until: b.Until, ByHand: b.ByHand,
-				EarlierNotes: convert.EachOrNil(b.EarlierNotes, func(n noteRecord) odb.Note { return odb.Note(n) }),
-			}
+		Bars:      bars(p, r.Bars),
+		Scheduled: bars(p, r.Scheduled),
+		Holds: convert.EachOrNil(r.Holds, func(h holdRecord) odb.Hold {
+			return odb.Hold{Reason: need(p, h.Reason, odb.ParseReason), Author: h.Author, Until: h.Until}
 		}),
+		Plan:        policy.Membership{Name: maybe(p, r.Plan, policy.ParsePlanNameOrNone), Programs: programs(p, r.PlanPrograms)},
 		CallBarring: r.CallBarring.state(p),
 		Ut:          shprofile.UtCredential(r.Ut),
 		Values:      values(p, r.Values),
@@ -114,6 +114,20 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 	return w
 }
 
+func bars(p *parser, records []barRecord) odb.Bars {
+	return convert.EachOrNil(records, func(b barRecord) odb.Bar {
+		return odb.Bar{
+			Category: need(p, b.Category, odb.ParseCategory), Reason: need(p, b.Reason, odb.ParseReason),
+			Note: b.Note, Author: b.Author, Since: b.Since, Until: b.Until, ByHand: b.ByHand,
+			EarlierNotes: convert.EachOrNil(b.EarlierNotes, func(n noteRecord) odb.Note { return odb.Note(n) }),
+		}
+	})
+}
+
+func programs(p *parser, names []string) barring.Programs {
+	return barring.ProgramsOf(needEach(p, names, barring.ParseProgram)...)
+}
+
 func settledState(p *parser, text string) *shprofile.IMSUserState {
 	if text == "" {
 		return nil
@@ -125,7 +139,7 @@ func (r callBarringRecord) state(p *parser) barring.State {
 	return barring.State{
 		SubscriberControl: r.SubscriberControl, PasswordSalt: r.PasswordSalt, PasswordHash: r.PasswordHash, WrongAttempts: int(r.WrongAttempts),
 		NotifyCSE: r.NotifyCSE, GSMSCFs: needEach(p, r.GSMSCFs, identity.ParseNumber),
-		Withdrawn: barring.ProgramsOf(needEach(p, r.Withdrawn, barring.ParseProgram)...),
+		Withdrawn: programs(p, r.Withdrawn),
 	}
 }
 

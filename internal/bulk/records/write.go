@@ -1,12 +1,14 @@
 package records
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
 	"slices"
 	"strings"
 
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/operations"
@@ -14,18 +16,32 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/storage"
 )
 
-// Write writes one snapshot of the groups and subscribers.
+// Write writes one snapshot of the policy, the groups and the subscribers.
 func Write(ctx context.Context, h *operations.Set, out io.Writer) error {
 	lines := json.NewEncoder(out)
 	lines.SetEscapeHTML(false)
 	if err := lines.Encode(exportRecord{Header, formatVersion}); err != nil {
 		return err
 	}
-	return h.Jobs.Export(ctx,
-		func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) },
-		func(w jobs.Record) error { return lines.Encode(subscriberRecordOf(w)) })
+	return h.Core.SettledView(ctx, func(r storage.Reader) error {
+		network, err := change.NetworkOf(r)
+		if err != nil {
+			return err
+		}
+		if err := writePolicy(lines, r, network.DefaultPlan); err != nil {
+			return err
+		}
+		return jobs.ExportFrom(ctx, r, func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) }, func(w jobs.Record) error {
+			record := subscriberRecordOf(w)
+			if network.DefaultPlan != "" {
+				record.Plan = cmp.Or(record.Plan, "none")
+			}
+			return lines.Encode(record)
+		})
+	})
 }
 
 func groupRecordOf(g cug.Group) groupRecord {
@@ -40,13 +56,12 @@ func subscriberRecordOf(w jobs.Record) subscriberRecord {
 		State: convert.UnlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
 		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
 		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
-		Bars: convert.EachOrNil(w.Bars, func(b odb.Bar) barRecord {
-			notes := convert.EachOrNil(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
-			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}
-		}),
+		Bars:  convert.EachOrNil(w.Bars, barRecordOf), Scheduled: convert.EachOrNil(w.Scheduled, barRecordOf),
+		Holds: convert.EachOrNil(w.Holds, func(h odb.Hold) holdRecord { return holdRecord{string(h.Reason), h.Author, h.Until} }),
+		Plan:  string(w.Plan.Name), PlanPrograms: programNames(w.Plan.Programs),
 		CallBarring: callBarringRecord{
 			b.SubscriberControl, b.PasswordSalt, b.PasswordHash, uint8(b.WrongAttempts), b.NotifyCSE, convert.Texts(b.GSMSCFs),
-			convert.EachOrNil(slices.Collect(b.Withdrawn.All()), barring.Program.String),
+			programNames(b.Withdrawn),
 		},
 		Ut:     utRecord(w.Ut),
 		Values: convert.EachOrNil(w.Values, valueRecordOf),
@@ -62,6 +77,15 @@ func subscriberRecordOf(w jobs.Record) subscriberRecord {
 		})
 	}
 	return r
+}
+
+func barRecordOf(b odb.Bar) barRecord {
+	notes := convert.EachOrNil(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
+	return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}
+}
+
+func programNames(programs barring.Programs) []string {
+	return convert.EachOrNil(slices.Collect(programs.All()), barring.Program.String)
 }
 
 func membershipRecordOf(m cug.Membership) membershipRecord {

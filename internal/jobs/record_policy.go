@@ -1,0 +1,71 @@
+package jobs
+
+import (
+	"fmt"
+
+	"example.com/shush/internal/blocklist"
+	"example.com/shush/internal/change"
+	"example.com/shush/internal/reasons"
+	"example.com/shush/odb"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/policy"
+	"example.com/shush/storage"
+)
+
+// ReasonTask declares a reason as its record has it.
+func ReasonTask(r policy.Reason) Task {
+	return func(_ *Job, t *change.Tx, result *Result) error {
+		differences, err := reasons.Put(t, r)
+		if len(differences) > 0 {
+			result.Effect, result.Differences = change.PolicyChanged, differences
+		}
+		return err
+	}
+}
+
+// ReplacePlanTask is PlanTask, except that unless replaceBars it leaves a plan alone that bars more than its record.
+func ReplacePlanTask(p policy.Plan, replaceBars bool) Task {
+	return func(j *Job, t *change.Tx, result *Result) error {
+		old, err := t.Plan(p.Name)
+		if err != nil && !storage.Absent(err) {
+			return err
+		}
+		if !replaceBars && (odb.SetOf(old.Categories...)&^odb.SetOf(p.Categories...) != 0 || old.Programs&^p.Programs != 0) {
+			result.KeptBars, result.Notes = true, []string{fmt.Sprintf("the plan %s bars more than its record, and stays as it is", p.Name)}
+			return nil
+		}
+		return PlanTask(p)(j, t, result)
+	}
+}
+
+// DefaultPlanTask chooses the plan of new subscribers.
+func DefaultPlanTask(name policy.PlanName) Task {
+	return func(_ *Job, t *change.Tx, result *Result) error {
+		network, err := change.NetworkOf(t)
+		if err != nil || network.DefaultPlan == name {
+			return err
+		}
+		if err := t.Actor.May(change.RoleAdmin); err != nil {
+			return err
+		}
+		e := t.Edit(change.NetworkSet(), "network set")
+		network.DefaultPlan = name
+		if err := e.PutDocument(shprofile.NetworkItem, network.Document()); err != nil {
+			return err
+		}
+		result.Effect, result.Differences = change.PolicyChanged, e.Differences()
+		return e.Commit()
+	}
+}
+
+// BlocklistTask adds entries as their records have them.
+func BlocklistTask(entries []policy.Entry) Task {
+	return func(_ *Job, t *change.Tx, result *Result) error {
+		totals, err := blocklist.Put(t, entries)
+		if totals.Added+totals.Changed > 0 {
+			result.Effect = change.PolicyChanged
+			result.Differences = []change.Difference{{Name: "entries", After: fmt.Sprintf("%d added, %d changed", totals.Added, totals.Changed)}}
+		}
+		return err
+	}
+}
