@@ -64,10 +64,11 @@ func (c *comparison) countMemberships(now, then *shprofile.Subscriber) {
 	}
 }
 
-// sameData reports whether two versions of a subscriber differ in nothing but bars.
+// sameData reports whether two versions of a subscriber differ in nothing but bars and holds.
 func (c *comparison) sameData(now, then *shprofile.Subscriber) (bool, error) {
 	rest := *now
 	rest.ID, rest.Bars, rest.InitialSequence = then.ID, then.Bars, then.InitialSequence
+	rest.Scheduled, rest.Holds = then.Scheduled, then.Holds
 	if !change.Same(&rest, then) {
 		return false, nil
 	}

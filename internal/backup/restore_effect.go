@@ -13,6 +13,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
@@ -25,16 +26,20 @@ type RestoreEffect struct {
 
 	Settings []change.Difference // the network's, from the present to the backup
 	Groups   []GroupEffect
-	Tokens   Admissions[string]
-	Peers    Admissions[identity.Host]
+	Tokens   Names[string]
+	Peers    Names[identity.Host]
 	Changes  int // the last entries of the history, which the backup lacks
+
+	Reasons                     Names[odb.Reason]
+	Plans                       Names[policy.PlanName]
+	Blocklist, Scheduled, Holds Tally
 }
 
-// Admissions is how the tokens or the peers go back.
-type Admissions[Name ~string] struct {
-	Returned []Name // revoked since the backup
-	Removed  []Name // admitted since
-	Altered  []Name // they get other permissions, or another secret
+// Names is how the records of one kind go back, such as the tokens.
+type Names[Name ~string] struct {
+	Returned []Name // revoked or deleted since the backup
+	Removed  []Name // made since
+	Altered  []Name // the backup has them in another form
 }
 
 // SubscriberBar is a bar with its subscriber.
@@ -48,7 +53,9 @@ func compareStores(ctx context.Context, restored, replaced storage.Store) (effec
 	err := replaced.View(ctx, func(old storage.Reader) error {
 		return restored.View(ctx, func(backup storage.Reader) error {
 			c := comparison{old: old, backup: backup, now: time.Now(), members: map[cug.Name]int{}}
-			for _, step := range []func() error{c.compareSubscribers, c.compareGroups, c.compareNetwork, c.compareAdmissions, c.compareHistory} {
+			for _, step := range []func() error{
+				c.compareSubscribers, c.compareGroups, c.compareNetwork, c.comparePolicy, c.compareAdmissions, c.compareHistory,
+			} {
 				if err := step(); err != nil {
 					return err
 				}
@@ -70,6 +77,9 @@ type comparison struct {
 func (c *comparison) compareSubscribers() error {
 	err := withTwins(c.old, c.backup, func(now, then *shprofile.Subscriber) error {
 		c.Lifted = append(c.Lifted, c.outlasting(now, then)...)
+		scheduled, holds := c.onlyIn(now, then)
+		c.Scheduled.Removed += scheduled
+		c.Holds.Removed += holds
 		c.countMemberships(now, then)
 		if then.ID == 0 {
 			c.Removed++
@@ -86,6 +96,9 @@ func (c *comparison) compareSubscribers() error {
 	}
 	return withTwins(c.backup, c.old, func(then, now *shprofile.Subscriber) error {
 		c.Returned = append(c.Returned, c.outlasting(then, now)...)
+		scheduled, holds := c.onlyIn(then, now)
+		c.Scheduled.Returned += scheduled
+		c.Holds.Returned += holds
 		if now.ID == 0 {
 			c.Revived++
 			c.countMemberships(now, then)
@@ -127,14 +140,14 @@ func (c *comparison) outlasting(s, twin *shprofile.Subscriber) (bars []Subscribe
 }
 
 func (c *comparison) compareAdmissions() (err error) {
-	if c.Tokens, err = admissions(c.old.Tokens(), c.backup.Tokens(), func(t change.Token) string { return t.Name }); err != nil {
+	if c.Tokens, err = compareNamed(c.old.Tokens(), c.backup.Tokens(), func(t change.Token) string { return t.Name }); err != nil {
 		return err
 	}
-	c.Peers, err = admissions(c.old.Peers(), c.backup.Peers(), func(p change.Peer) identity.Host { return p.Host })
+	c.Peers, err = compareNamed(c.old.Peers(), c.backup.Peers(), func(p change.Peer) identity.Host { return p.Host })
 	return err
 }
 
-func admissions[T any, Name ~string](old, backup iter.Seq2[T, error], nameOf func(T) Name) (a Admissions[Name], _ error) {
+func compareNamed[T any, Name ~string](old, backup iter.Seq2[T, error], nameOf func(T) Name) (a Names[Name], _ error) {
 	now, err := byName(old, nameOf)
 	if err != nil {
 		return a, err

@@ -144,7 +144,9 @@ func (r *resumption) advanceItems(tx storage.Tx, set, was change.AliasSet) error
 		served, err = storage.Collect(r.old.Items(was.SetID()), 0)
 	}
 	if set.IsNetwork() { // it has no record to hold an InitialSequence
-		served = append(served, storage.Item{Item: set.InitialItem(shprofile.NetworkItem)})
+		for _, name := range []shprofile.ServiceIndication{shprofile.NetworkItem, shprofile.ReasonsItem, shprofile.BlocklistItem} {
+			served = append(served, storage.Item{Item: set.InitialItem(name)})
+		}
 	}
 	var done []shprofile.ServiceIndication
 	for _, named := range slices.Concat(items, served) {

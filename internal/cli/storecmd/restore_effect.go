@@ -8,8 +8,10 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // restoreEffect is the JSON of a backup.RestoreEffect. No list is null.
@@ -27,6 +29,27 @@ type restoreEffect struct {
 	PeersRemoved  []identity.Host   `json:"peers_removed"`
 	PeersAltered  []identity.Host   `json:"peers_altered"`
 	Changes       int               `json:"changes_removed"`
+
+	Reasons   namedEffect[odb.Reason]      `json:"reasons"`
+	Plans     namedEffect[policy.PlanName] `json:"plans"`
+	Blocklist tally                        `json:"blocklist_entries"`
+	Scheduled tally                        `json:"scheduled_bars"`
+	Holds     tally                        `json:"holds"`
+}
+
+type namedEffect[Name ~string] struct {
+	Returned []Name `json:"returned"`
+	Removed  []Name `json:"removed"`
+	Altered  []Name `json:"altered"`
+}
+
+func namedEffectOf[Name ~string](n backup.Names[Name]) namedEffect[Name] {
+	return namedEffect[Name]{sortedList(n.Returned), sortedList(n.Removed), sortedList(n.Altered)}
+}
+
+type tally struct {
+	Removed  int `json:"removed"`
+	Returned int `json:"returned"`
 }
 
 type heldBar struct {
@@ -52,6 +75,8 @@ func effectOf(e backup.RestoreEffect) *restoreEffect {
 		// A token cannot be altered, so one of the same name has been revoked and made anew.
 		Tokens: sortedList(e.Tokens.Returned, e.Tokens.Altered), TokensRemoved: sortedList(e.Tokens.Removed, e.Tokens.Altered),
 		Peers: sortedList(e.Peers.Returned), PeersRemoved: sortedList(e.Peers.Removed), PeersAltered: sortedList(e.Peers.Altered),
+		Reasons: namedEffectOf(e.Reasons), Plans: namedEffectOf(e.Plans),
+		Blocklist: tally(e.Blocklist), Scheduled: tally(e.Scheduled), Holds: tally(e.Holds),
 	}
 }
 
@@ -69,7 +94,8 @@ func sortedList[T ~string](lists ...[]T) []T {
 
 func sayEffect(r *cli.Run, e restoreEffect) {
 	sayBars(r, "This lifts %s, set or extended since the backup:", e.Lifted)
-	if len(e.Lifted)+len(e.Settings)+len(e.Groups)+e.Altered == 0 { // any of these may let a barred call through
+	ofPolicy := len(e.Reasons.Returned) + len(e.Reasons.Altered) + e.Blocklist.Removed + e.Scheduled.Removed
+	if len(e.Lifted)+len(e.Settings)+len(e.Groups)+e.Altered+ofPolicy == 0 { // any of these may let a barred call through
 		r.Sayf("This lifts no bar.")
 	}
 	sayBars(r, "It brings back %s, lifted since:", e.Returned)
@@ -98,6 +124,15 @@ func sayEffect(r *cli.Run, e restoreEffect) {
 			r.Sayf("%s: %s.", what, list)
 		}
 	}
+	names("It brings back reasons, deleted since", cli.Joined(e.Reasons.Returned))
+	names("It removes reasons, declared since", cli.Joined(e.Reasons.Removed))
+	names("It takes back changes to reasons", cli.Joined(e.Reasons.Altered))
+	names("It brings back plans, deleted since", cli.Joined(e.Plans.Returned))
+	names("It removes plans, made since", cli.Joined(e.Plans.Removed))
+	names("It takes back changes to plans", cli.Joined(e.Plans.Altered))
+	sayTally(r, "Blocklist entries", e.Blocklist)
+	sayTally(r, "Bars that start later", e.Scheduled)
+	sayTally(r, "Holds", e.Holds)
 	names("It brings back tokens that were revoked or unknown", cli.Joined(e.Tokens))
 	names("It removes tokens, created since", cli.Joined(e.TokensRemoved))
 	names("It admits peers that were revoked or unknown", cli.Joined(e.Peers))
@@ -106,6 +141,12 @@ func sayEffect(r *cli.Run, e restoreEffect) {
 	if e.Changes > 0 {
 		r.Sayf("The history loses %s, which the replaced store keeps until the next restore: `shush history --replaced --last %d`.",
 			cli.Count(e.Changes, "later change"), e.Changes)
+	}
+}
+
+func sayTally(r *cli.Run, what string, t tally) {
+	if t != (tally{}) {
+		r.Sayf("%s: it removes %d, set or changed since, and brings back %d.", what, t.Removed, t.Returned)
 	}
 }
 
