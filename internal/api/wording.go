@@ -54,7 +54,7 @@ var wording = refusal.Wording{
 	refusal.ListPlans:         "; GET /v1/plans shows those there are",
 	refusal.MoveMembers:       `; first give them another "plan" with PATCH /v1/subscribers/{who}`,
 	refusal.ChangePlan:        `; change the plan, or the subscriber's "plan" with PATCH /v1/subscribers/{who}`,
-	refusal.ChangeDefaultPlan: `; first choose another "default_plan" with PATCH /v1/network`,
+	refusal.ChangeDefaultPlan: "; first choose another default-plan with PATCH /v1/network",
 	refusal.ListBlocklist:     "; GET /v1/blocklist shows the entries",
 	refusal.Force:             "; if that is meant, set force to true",
 }

@@ -17,7 +17,9 @@ import (
 	"example.com/shush/shprofile"
 )
 
-var everyPage = []string{"", "subscribers", anna, "groups", "group?group=sales", "history", "peers", "peer?host=as.ims.example", "ladder"}
+var everyPage = []string{
+	"", "subscribers", anna, "blocklist", "policy", "groups", "group?group=sales", "history", "peers", "peer?host=as.ims.example", "ladder",
+}
 
 func TestStrangersSeeOnlyTheSignIn(t *testing.T) {
 	t.Parallel()
@@ -153,9 +155,10 @@ func TestRoles(t *testing.T) {
 
 	before := changes(t, s)
 	for path, names := range map[string]string{
-		anna:                "bar lift activate deactivate password list-party unlist-party remove-rule join membership leave access",
+		anna:                "bar lift plan activate deactivate password list-party unlist-party remove-rule join membership leave access",
 		"subscribers":       "add",
 		"groups":            "create",
+		"blocklist":         "add remove",
 		"group?group=sales": "set delete join membership leave",
 	} {
 		p := reader.get(path).want(200)

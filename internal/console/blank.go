@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"crypto/rand"
 	"fmt"
 	"net/http"
@@ -46,6 +47,10 @@ func (b blank) editing(present url.Values) blank {
 
 func (b blank) OfGroup(g view.Group) blank {
 	return b.editing(url.Values{"name": {string(g.Name)}, "interlock": {g.Interlock.String()}, "manager": {g.Manager}, "note": {g.Note}})
+}
+
+func (b blank) OfPlan(name string) blank {
+	return b.editing(url.Values{"plan": {cmp.Or(name, "none")}})
 }
 
 func (b blank) OfAccess(a view.Access) blank {

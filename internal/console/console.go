@@ -15,8 +15,8 @@ import (
 // Root is the path under which the console is served.
 const Root = "/console/"
 
-// policy allows the console's own files, and nothing that is written in a page.
-const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+// contentPolicy allows the console's own files, and nothing that is written in a page.
+const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 const maxForm = 64 << 10
@@ -43,6 +43,8 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 	addPage(c, "subscriber", "subscriber", showSubscriber, subscriberForms)
 	addPage(c, "groups", "groups", showGroups, forms{"create": createGroup})
 	addPage(c, "group", "group", showGroup, groupForms)
+	addPage(c, "blocklist", "blocklist", showBlocklist, blocklistForms)
+	addPage(c, "policy", "policy", showPolicy, nil)
 	addPage(c, "history", "history", showHistory, nil)
 	addPage(c, "peers", "peers", showPeers, nil)
 	addPage(c, "peer", "peer", showPeer, nil)
@@ -60,7 +62,7 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 
 func (c *Console) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	h := w.Header()
-	h.Set("Content-Security-Policy", policy)
+	h.Set("Content-Security-Policy", contentPolicy)
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Referrer-Policy", "same-origin")
 	h.Set("Cache-Control", "no-store")

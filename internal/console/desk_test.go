@@ -156,7 +156,7 @@ func TestADoubleClickIsOneSubmission(t *testing.T) {
 
 func TestWidenSaysWhatIsBarred(t *testing.T) {
 	s := newShift(t)
-	s.bar(odb.OutgoingInternational, "debt")
+	s.bar(odb.OutgoingInternational, "manual")
 	s.visit(anna)
 	s.send("#bar", "category=outgoing-roaming")
 	s.shows("#bar .refusal", "Tick Widen to keep both, which bars all outgoing calls")

@@ -16,6 +16,7 @@ import (
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 )
 
 // functions are those of the templates. None returns HTML, so all text is escaped.
@@ -37,6 +38,8 @@ var functions = template.FuncMap{
 	"capital":    capital,
 	"data":       dataName,
 	"isNumber":   isNumber,
+	"toOrFrom":   toOrFrom,
+	"ofPlan":     policy.IsPlanReason,
 }
 
 func when(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") }

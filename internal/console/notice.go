@@ -39,6 +39,11 @@ type offer struct {
 	Fields      url.Values
 }
 
+// outlasts reports whether what is held ends later than a form has asked. A stored end is rounded.
+func outlasts(held, asked time.Time) bool {
+	return !asked.IsZero() && (held.IsZero() || held.Sub(asked) > time.Second)
+}
+
 // longerStays has a notice say that the form's end took no effect, and offer to insist on it.
 func (n *notice) longerStays(f *form, what string, held, end time.Time) {
 	fields := maps.Clone(f.values)

@@ -61,7 +61,7 @@ func TestBars(t *testing.T) {
 	p.submit("bar", "category=outgoing", "note="+strings.Repeat("x", 70_000)).want(413, "larger than the limit")
 
 	// A refused form keeps what was typed, so one tick is all that is missing.
-	p = p.submit("bar", "category=outgoing-international", "reason=fraud", "for=48h").want(409, "Tick Widen").submit("bar", "widen=on").
+	p = p.submit("bar", "category=outgoing-international", "reason=debt", "for=48h").want(409, "Tick Widen").submit("bar", "widen=on").
 		want(200, "barred: outgoing ")
 	p = p.submit("lift", "note=paid").want(200, "Lifted the bar outgoing-", "paid")
 	if left := bars(); len(left) != 1 {

@@ -18,6 +18,8 @@ type subscriberPage struct {
 	Member  view.Member // the alias set that was named
 	Servers []asProgress
 	Groups  []view.GroupSummary // to choose from
+	Reasons []api.Reason        // likewise
+	Plans   []api.Plan          // likewise
 	History []view.Change
 	Trial   trial
 }
@@ -35,7 +37,7 @@ type trial struct {
 // Tone is the class of the verdict's notice.
 func (t trial) Tone() string {
 	switch {
-	case t.Confined:
+	case t.Confined, t.Verdict.Redirect != "":
 		return "warn"
 	case t.Verdict.Allowed:
 		return "good"
@@ -61,6 +63,12 @@ func showSubscriber(v *visit) (p subscriberPage, err error) {
 	}
 	groups, err := api.ListGroups.Do(v, v.Caller, rest.Paging{})
 	if err != nil {
+		return p, err
+	}
+	if p.Reasons, err = declaredReasons(v); err != nil {
+		return p, err
+	}
+	if p.Plans, err = allPlans(v); err != nil {
 		return p, err
 	}
 	history, err := api.ListHistory.Do(v, v.Caller,

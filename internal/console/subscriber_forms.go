@@ -6,12 +6,13 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/times"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/barring"
 )
 
 var subscriberForms = forms{
-	"bar": bar, "lift": lift,
+	"bar": bar, "lift": lift, "plan": setPlan,
 	"activate": activate, "deactivate": deactivate, "password": setPassword,
 	"list-party": listParty, "unlist-party": unlistParty, "remove-rule": removeRule,
 	"join": join, "membership": editMembership, "leave": leave, "access": setAccess,
@@ -22,8 +23,18 @@ func bar(f *form) (notice, error) {
 	in := api.BarRequest{
 		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category},
 		Reason: f.text("reason"), Note: f.text("note"), Until: f.end(), Replace: f.flag("replace"), Widen: f.flag("widen"),
+		Since: f.time("since", times.Parse),
+	}
+	later := in.Since.After(time.Now())
+	if later && f.flag("for") { // the length of time counts from the start
+		in.Until = in.Until.Add(time.Until(in.Since)).Round(time.Second)
 	}
 	out, err := submit(f, api.SetBars, in)
+	if later {
+		n := noticeOf(out.Delivery, "From %s this is barred: %s.", when(in.Since), category.Description())
+		n.Unheard, n.Unconfirmed = false, false // there is nothing to tell an AS until then
+		return n, err
+	}
 	n := noticeOf(out.Delivery, "Barred: %s.", category.Description())
 	for _, served := range out.Subscriber.InForce {
 		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b view.Bar) bool { return b.Category == served })
@@ -36,8 +47,7 @@ func bar(f *form) (notice, error) {
 		n.Notes = append(n.Notes, "the network's settings name no numbers for this type, so Shush's own AS refuses no call for it")
 	}
 	for _, b := range out.Subscriber.Bars {
-		longer := b.Until.IsZero() || b.Until.Sub(in.Until) > time.Second // a stored end is rounded
-		if b.Category == category && b.Reason == out.Reason && !in.Until.IsZero() && longer {
+		if b.Category == category && b.Reason == out.Reason && outlasts(b.Until, in.Until) {
 			n.longerStays(f, "bar", b.Until, in.Until)
 		}
 	}
@@ -48,14 +58,26 @@ func lift(f *form) (notice, error) {
 	category := parsed(f, "category", odb.ParseCategory)
 	out, err := submit(f, api.LiftBars, api.UnbarRequest{
 		Subject: f.target().Subject, Waiting: waiting, Categories: []odb.Category{category}, Reason: f.text("reason"), Note: f.text("note"),
+		Hold: f.text("hold"),
 	})
 	n := noticeOf(out.Delivery, "Lifted the bar %s (reason %s).", category, f.text("reason"))
+	for _, h := range out.Subscriber.Holds {
+		if f.flag("hold") && string(h.Reason) == f.text("reason") {
+			n.Notes = append(n.Notes, "no list sets this reason's bars again before "+when(h.Until))
+		}
+	}
 	for _, b := range out.Subscriber.Bars {
 		if b.Category.Covers(category) {
 			n.Notes = append(n.Notes, "the bar "+b.Category.String()+" (reason "+string(b.Reason)+") still covers it")
 		}
 	}
 	return n, err
+}
+
+func setPlan(f *form) (notice, error) {
+	in := api.SetRequest{Subject: f.target().Subject, Waiting: waiting, Settings: api.Settings{Plan: f.editedText("plan")}}
+	out, err := submit(f, api.SetSubscriber, in)
+	return noticeOf(out.Delivery, "The plan is now %s.", f.text("plan")), err
 }
 
 func ownBarringNotice(out view.BarringEdited, err error) (notice, error) {

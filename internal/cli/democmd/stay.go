@@ -23,17 +23,23 @@ const (
 	roamerNumber = "+4989200300"
 	clerkNumber  = "+4969400500"
 	childNumber  = "+4922160070"
+	debtorNumber = "+49711500600"
+	paymentLine  = "08001234567"
 )
 
 // The sample is made by commands, before and after the ASs subscribe. A note is the rest of its line.
 var (
 	sampleSubscribers = []string{
-		"network set --country DE",
+		"network set --country DE --domain ims.example",
 		"peer allow tas.ims.example --pull 0 --update none --subscribe 0",
 		"peer allow voicemail.ims.example --pull 0 --update none --subscribe 0",
 		"subscriber set " + aliceNumber + " --add-identity sip:alice@ims.example --imsi 001010000000001 --state registered",
 		"subscriber add " + bobNumber + " --identity sip:bob@ims.example --imsi 001010000000002",
 		"subscriber add " + roamerNumber, "subscriber add " + clerkNumber, "subscriber add " + childNumber,
+		"subscriber add " + debtorNumber,
+		"reason set debt --allow " + paymentLine + " --redirect sip:pay@ivr.ims.example --note Unpaid invoices",
+		"reason set fraud", "reason set parental", "reason set irsf --note International revenue share fraud",
+		"plan set prepaid premium-information premium-entertainment",
 		"cug create sales --interlock 0441:00C8",
 	}
 	sampleChanges = []string{
@@ -47,6 +53,9 @@ var (
 		"subscriber set " + roamerNumber + " --roaming-in FR",
 		"bar " + roamerNumber + " outgoing-roaming --reason fraud --for 48h --note Unusual spending abroad",
 		"bar " + aliceNumber + " outgoing-international --reason debt --note Invoice 1042 is overdue",
+		"bar " + debtorNumber + " outgoing --reason debt --note Third reminder",
+		"subscriber set " + bobNumber + " --plan prepaid",
+		"blocklist add +882* --reason irsf --for 48h --note Calls to this range rose overnight",
 	}
 )
 
@@ -56,7 +65,7 @@ func (s *story) stay(server *node.Node) error {
 	if err := s.quietly(sampleSubscribers); err != nil {
 		return err
 	}
-	numbers := []identity.Number{aliceNumber, bobNumber, roamerNumber, clerkNumber, childNumber}
+	numbers := []identity.Number{aliceNumber, bobNumber, roamerNumber, clerkNumber, childNumber, debtorNumber}
 	reader, err := s.subscribedAS(server.Server(), "tas.ims.example", numbers...)
 	if err != nil {
 		return err
@@ -79,7 +88,9 @@ func (s *story) stay(server *node.Node) error {
 	t.Row("Console", server.Server().HTTP+console.Root)
 	t.Row("Token", token)
 	t.Row("Commands", "shush subscriber list --data "+cli.ShellWord(s.folder))
+	t.Row("A debtor", "shush check "+debtorNumber+" --to "+paymentLine+" --data "+cli.ShellWord(s.folder))
 	t.Flush()
+	s.Sayf("That call, to the payment line, goes through. Any other of the debtor's is sent there.")
 
 	for {
 		select {
