@@ -68,6 +68,15 @@ linters:
             example.com/shush/shprofile/barring, example.com/shush/shprofile/identity$, example.com/shush/shprofile/internal,
             example.com/shush/shprofile/mmtel$, *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
           ]
+        policy:
+          files: ["**/shprofile/policy/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow: [
+            example.com/shush/odb$, example.com/shush/shprofile/barring, example.com/shush/shprofile/cug$,
+            example.com/shush/shprofile/identity$, example.com/shush/shprofile/internal, example.com/shush/shprofile/mmtel$,
+            *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
+          ]
         profile:
           files: ["**/shprofile/*.go", "!$test"]
           list-mode: lax
@@ -75,7 +84,7 @@ linters:
           allow: [
             example.com/shush/odb$, example.com/shush/shprofile/barring, example.com/shush/shprofile/cug$,
             example.com/shush/shprofile/identity$, example.com/shush/shprofile/internal, example.com/shush/shprofile/mmtel$,
-            *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
+            example.com/shush/shprofile/policy$, *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
           ]
         screen:
           files: ["**/shprofile/screen/*.go", "!$test"]
@@ -145,11 +154,21 @@ linters:
             example.com/shush/shprofile, example.com/shush/storage$, *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles,
             *xmldoc,
           ]
+        policy-operations:
+          files: ["**/internal/reasons/*.go", "**/internal/blocklist/*.go", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow: [
+            example.com/shush/internal/change$, example.com/shush/internal/history$, example.com/shush/internal/refusal$,
+            example.com/shush/notify$, example.com/shush/odb$, example.com/shush/shprofile, example.com/shush/storage$, *dictionaries,
+            *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
+          ]
         jobs:
           files: ["**/internal/jobs/*.go", "!$test"]
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/internal/change$, example.com/shush/internal/history$, example.com/shush/internal/provision$,
             example.com/shush/internal/refusal$, example.com/shush/notify$, example.com/shush/odb$, example.com/shush/shprofile,
             example.com/shush/storage$, *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles, *xmldoc,
@@ -178,6 +197,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/internal/backup$, example.com/shush/internal/change$, example.com/shush/internal/history$,
             example.com/shush/internal/jobs$, example.com/shush/internal/provision$, example.com/shush/internal/refusal$,
             example.com/shush/internal/shserver$, example.com/shush/internal/token$, example.com/shush/notify$, example.com/shush/odb$,
@@ -197,6 +217,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/internal/backup$, example.com/shush/internal/bulk, example.com/shush/internal/change$,
             example.com/shush/internal/history$, example.com/shush/internal/jobs$, example.com/shush/internal/operations$,
             example.com/shush/internal/provision$, example.com/shush/internal/refusal$, example.com/shush/internal/shserver$,
@@ -208,6 +229,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/internal/backup$, example.com/shush/internal/change$, example.com/shush/internal/history$,
             example.com/shush/internal/jobs$, example.com/shush/internal/operations$, example.com/shush/internal/provision$,
             example.com/shush/internal/refusal$, example.com/shush/internal/shserver$, example.com/shush/internal/token$,
@@ -219,6 +241,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/diameter$, example.com/shush/diameter/sh$, example.com/shush/internal/backup$,
             example.com/shush/internal/change$, example.com/shush/internal/history$, example.com/shush/internal/jobs$,
             example.com/shush/internal/operations$, example.com/shush/internal/provision$, example.com/shush/internal/refusal$,
@@ -231,6 +254,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/diameter$, example.com/shush/internal/backup$, example.com/shush/internal/change$,
             example.com/shush/internal/history$, example.com/shush/internal/jobs$, example.com/shush/internal/operations$,
             example.com/shush/internal/provision$, example.com/shush/internal/refusal$, example.com/shush/internal/shserver$,
@@ -242,6 +266,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
+            example.com/shush/internal/blocklist$, example.com/shush/internal/reasons$,
             example.com/shush/internal/api, example.com/shush/internal/backup$, example.com/shush/internal/bulk,
             example.com/shush/internal/change$, example.com/shush/internal/history$, example.com/shush/internal/jobs$,
             example.com/shush/internal/lab$, example.com/shush/internal/operations$, example.com/shush/internal/provision$,
@@ -316,6 +341,7 @@ linters:
             "!**/internal/lab/*.go", "!**/internal/metrics/*.go", "!**/internal/api/**", "!**/internal/console/*.go",
             "!**/internal/as/**", "!**/internal/shload/*.go", "!**/internal/node/*.go", "!**/diameter/shtest/*.go",
             "!**/internal/cli/**", "!**/cmd/shush/*.go", "!**/internal/test/**", "!**/internal/node/nodetest/*.go",
+            "!**/shprofile/policy/*.go", "!**/internal/reasons/*.go", "!**/internal/blocklist/*.go",
           ]
           list-mode: lax
           deny:
