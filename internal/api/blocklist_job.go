@@ -21,9 +21,8 @@ type BlocklistFile struct {
 }
 
 func (in BlocklistFile) parse(c *call, p *parser) bulk.Patterns {
-	return bulk.Patterns{
-		File: in.Upload.parse(p), Request: blocklist.Request{Incoming: in.Incoming, Reason: parseOne(p, in.Reason, c.parseReason), Note: in.Note},
-	}
+	r := blocklist.Request{Incoming: in.Incoming, Reason: parseOne(p, in.Reason, c.parseReason), Note: in.Note}
+	return bulk.Patterns{File: in.Upload.parse(p), Request: r}
 }
 
 // BlocklistFileRequest is a BlocklistAddRequest for a file.
@@ -45,7 +44,9 @@ var AddFileToBlocklist = feed(unlimited(operate("POST /v1/jobs/blocklist-add", "
 		if in.Sync && in.Reason == "" && c.actor.DefaultReason() == odb.Manual {
 			p.err = refusal.Advise(refusal.Invalid.Errorf("a sync removes entries, so it needs their reason"), refusal.NameReason)
 		}
-		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.AddToBlocklist(ctx, o, b) })
+		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) {
+			return bulk.AddToBlocklist(ctx, o, b)
+		})
 	})
 
 // RemoveFileFromBlocklist is `shush blocklist remove` with a file.

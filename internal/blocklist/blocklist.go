@@ -176,7 +176,9 @@ func withPattern(r storage.Reader, p policy.Pattern) (found []policy.Entry, _ er
 	return found, nil
 }
 
-func editEach(t *change.Tx, patterns []string, begin func(*change.Tx) (Parser, error), do func(*Edit, policy.Pattern) error) (*Edit, error) {
+func editEach(
+	t *change.Tx, patterns []string, begin func(*change.Tx) (Parser, error), do func(*Edit, policy.Pattern) error,
+) (*Edit, error) {
 	if len(patterns) == 0 || len(patterns) > maxPatterns {
 		return nil, refusal.Invalid.Errorf("%d patterns are named; name from 1 to %d, or put them in a file", len(patterns), maxPatterns)
 	}

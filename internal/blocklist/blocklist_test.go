@@ -207,7 +207,8 @@ func TestUndoBringsAnEntryBackWhole(t *testing.T) {
 	if err := undo(removed, true); err != nil || s.entries(blocklist.Filter{}) != nil {
 		t.Errorf("a dry run stores something, or fails: %v", err)
 	}
-	if err := errors.Join(undo(removed, false), undo(extended, false)); err != nil || !change.Same(s.entries(blocklist.Filter{}), added.Entries) {
+	err := errors.Join(undo(removed, false), undo(extended, false))
+	if err != nil || !change.Same(s.entries(blocklist.Filter{}), added.Entries) {
 		t.Errorf("got %+v, %v; want %+v", s.entries(blocklist.Filter{}), err, added.Entries)
 	}
 	if err := undo(added, false); err != nil {

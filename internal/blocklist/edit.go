@@ -198,8 +198,8 @@ func CheckRoom(r storage.Reader, t Totals) error {
 		n += count.N
 	}
 	if n > MaxEntries {
-		return refusal.TooLarge.Errorf("the blocklist would have %d entries, and it holds %d; remove some, or join numbers into ranges with *",
-			n, MaxEntries)
+		return refusal.TooLarge.Errorf("the blocklist would have %d entries, and it holds %d; "+
+			"remove some, or join numbers into ranges with *", n, MaxEntries)
 	}
 	return nil
 }

@@ -80,7 +80,8 @@ func (e *Edit) Revert(c change.Entry, d change.Difference) error {
 		before = nil
 	}
 	if text := entryText(now); text != d.After && text != entryText(before) {
-		err := refusal.Conflict.Errorf("change %d conflicts with a later one, which has altered the entry %s; undo that first", c.Revision, d.Name)
+		err := refusal.Conflict.Errorf("change %d conflicts with a later one, which has altered the entry %s; undo that first",
+			c.Revision, d.Name)
 		return refusal.Advise(err, refusal.ShowHistory)
 	}
 	e.set(key, before)

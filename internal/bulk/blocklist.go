@@ -28,12 +28,14 @@ type blocklistJob struct {
 	edits iter.Seq2[func(*blocklist.Edit) error, error]
 }
 
-func runOnBlocklist(ctx context.Context, o Options, p jobs.Purpose, fill func(*blocklistJob) error, judge func(*blocklistJob) error) (Report, error) {
+// runOnBlocklist has fill set the edits. Once they are checked, judge may stop the job.
+func runOnBlocklist(ctx context.Context, o Options, p jobs.Purpose, fill, judge func(*blocklistJob) error) (Report, error) {
 	inner, err := o.HSS.Jobs.NewJob(ctx, o.Order, p)
 	if err != nil {
 		return Report{}, err
 	}
-	j := &blocklistJob{note: p.Note, job: &job{Job: inner, Options: o, ctx: ctx, report: Report{DryRun: o.DryRun}, noticed: map[string]bool{}}}
+	j := &blocklistJob{note: p.Note}
+	j.job = &job{Job: inner, Options: o, ctx: ctx, report: Report{DryRun: o.DryRun}, noticed: map[string]bool{}}
 	defer j.EndTurn()
 	j.input = j.sorter()
 	defer j.input.Close()

@@ -144,7 +144,8 @@ func (j *blocklistJob) readPatterns(in Patterns, begin func(*change.Tx) (blockli
 			return refused("%w", err)
 		}
 		if j.report.Rows == blocklist.MaxEntries {
-			return refused("the file has more than %d rows, which is all that the blocklist holds; join numbers into ranges with *", j.report.Rows)
+			return refused("the file has more than %d rows, which is all that the blocklist holds; join numbers into ranges with *",
+				blocklist.MaxEntries)
 		}
 		if err := j.advance("reading", j.report.Rows, 0); err != nil {
 			return err
@@ -242,7 +243,8 @@ func (j *blocklistJob) takePatternHeader(raw table.Row) error {
 		case c == noColumn && table.Trim(name) != "":
 			j.notice(fmt.Sprintf("the column %.40q is ignored", table.Trim(name)))
 		case c == msisdn && other >= 0:
-			return refusal.Advise(fmt.Errorf("the columns %.40q and %.40q could both hold the patterns", raw.Names[other], name), refusal.ChooseColumn)
+			err := fmt.Errorf("the columns %.40q and %.40q could both hold the patterns", raw.Names[other], name)
+			return refusal.Advise(err, refusal.ChooseColumn)
 		case c != noColumn && other >= 0:
 			return fmt.Errorf("the columns %.40q and %.40q could both be %s; rename one", raw.Names[other], name, c)
 		}

@@ -146,12 +146,10 @@ func TestABlocklistJobNamesTheASsThatHaveIt(t *testing.T) {
 }
 
 func TestTheBlocklistRefusesMoreThanItHolds(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it reads 250,000 rows")
-	}
 	s := newSite(t)
 	s.must(s.closing("+881*\n", bulk.Patterns{})())
-	s.refused("would have 250001 entries, and it holds 250000", s.closing(ranges(0, blocklist.MaxEntries), bulk.Patterns{}))
+	names := strings.ReplaceAll(ranges(0, blocklist.MaxEntries), "*", "@a") // which are quicker to check than numbers
+	s.refused("would have 250001 entries, and it holds 250000", s.closing(names, bulk.Patterns{}))
 }
 
 // BenchmarkFullBlocklist loads all that the blocklist holds.

@@ -1,11 +1,13 @@
 package policy_test
 
 import (
+	"os/exec"
 	"reflect"
 	"strings"
 	"testing"
 	"time"
 
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/shprofile/policy"
 )
 
@@ -36,6 +38,16 @@ func TestBlocklistDocuments(t *testing.T) {
 	}
 	if got, err := policy.ParseBlocklistIndex([]byte(indexDocument)); err != nil || got != index {
 		t.Errorf("the index is read as another: %v", err)
+	}
+}
+
+func TestBlocklistDocumentsMatchTheirSchema(t *testing.T) {
+	for _, doc := range []string{indexDocument, partDocument, string(policy.BlocklistIndex{}.Document())} {
+		cmd := exec.Command(testenv.Program(t, "xmllint"), "--noout", "--nonet", "--schema", "../../dictionaries/shush-blocklist.xsd", "-")
+		cmd.Stdin = strings.NewReader(doc)
+		if out, err := cmd.CombinedOutput(); err != nil {
+			t.Errorf("%s", out)
+		}
 	}
 }
 

@@ -91,7 +91,8 @@ func addToBlocklist(r *cli.Run) error {
 			r.Misused("--max-removed is the limit for --sync; give that too")
 		}
 		in := api.BlocklistFileRequest{
-			Until: r.End(), Replace: r.Bool("replace"), Force: r.Bool("force"), Sync: r.Bool("sync"), MaxRemoved: submit.Share(r, "max-removed"),
+			Until: r.End(), Replace: r.Bool("replace"), Force: r.Bool("force"),
+			Sync: r.Bool("sync"), MaxRemoved: submit.Share(r, "max-removed"),
 		}
 		in.BlocklistFile = patternFile(r)
 		return submit.Job(r, api.AddFileToBlocklist, in, submit.BlocklistWords(r, "row"))
@@ -122,7 +123,8 @@ func removeFromBlocklist(r *cli.Run) error {
 		return submit.Job(r, api.RemoveFileFromBlocklist, patternFile(r), submit.BlocklistWords(r, "row"))
 	}
 	in := api.BlocklistRemoveRequest{
-		Patterns: r.Args().Slice(), Incoming: r.Bool("incoming"), Reason: string(r.Reason()), Note: r.String("note"), Waiting: submit.Waiting(r),
+		Patterns: r.Args().Slice(), Incoming: r.Bool("incoming"), Reason: string(r.Reason()), Note: r.String("note"),
+		Waiting: submit.Waiting(r),
 	}
 	return submit.Change(r, api.RemoveFromBlocklist, in, func(out api.BlocklistEdited) {
 		for _, e := range out.Removed {
@@ -137,7 +139,9 @@ func removeFromBlocklist(r *cli.Run) error {
 	})
 }
 
-func directionOf(e view.BlocklistEntry) string { return policy.EntryKey{Incoming: e.Incoming}.Direction() }
+func directionOf(e view.BlocklistEntry) string {
+	return policy.EntryKey{Incoming: e.Incoming}.Direction()
+}
 
 func describeEntry(e view.BlocklistEntry) string {
 	text := fmt.Sprintf("calls %s %s (reason %s", directionOf(e), e.Pattern, e.Reason)
@@ -160,7 +164,8 @@ func listBlocklist(r *cli.Run) error {
 		all = append(all, page...)
 	}
 	slices.SortStableFunc(all, func(a, b view.BlocklistEntry) int { return cmp.Compare(a.Pattern, b.Pattern) }) // pages come by part
-	return cli.ShowTable(r, cli.OnePage(all, nil), "No entries.", "CALLS|PATTERN|REASON|UNTIL|AUTHOR|NOTE", func(e view.BlocklistEntry) []string {
+	const heading = "CALLS|PATTERN|REASON|UNTIL|AUTHOR|NOTE"
+	return cli.ShowTable(r, cli.OnePage(all, nil), "No entries.", heading, func(e view.BlocklistEntry) []string {
 		return []string{directionOf(e), string(e.Pattern), string(e.Reason), cmp.Or(cli.When(e.Until), "-"), e.Author, e.Note}
 	})
 }
