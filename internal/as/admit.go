@@ -2,6 +2,7 @@ package as
 
 import (
 	"context"
+	"regexp"
 	"strings"
 	"time"
 
@@ -184,11 +185,14 @@ func (c *call) serveStranger(u *served) *b2bua.Reply {
 	return nil
 }
 
+var numberAtHost = regexp.MustCompile(`^sips?:[+0-9]`)
+
 // homeDomains returns the hosts at which a number is the home network's to route, besides the network's domain:
 // this AS, and those that the HSS or the network gives the user. From is the caller's own word, and adds none.
 func (c *call) homeDomains(u *served) (hosts []string) {
 	var own []string
-	if u.known {
+	// The HSS may know a number at any host, so such a name counts only if an S-CSCF gave it.
+	if vouched := c.asserted && !c.standalone && !c.ambiguous; u.known && (vouched || !numberAtHost.MatchString(u.name())) {
 		own = append(own, u.name())
 	}
 	if c.asserted && u.sessionCase == originating {

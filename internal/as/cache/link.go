@@ -64,8 +64,7 @@ func (c *Cache) serve(client *sh.Client, ready func()) error {
 	c.mu.Unlock()
 	c.reload(c.network) // first, since its answer tells what kind of HSS this is
 	c.reload(c.policyItems)
-	_ = c.refresh() // it logs a failure, and tries again
-	ready()
+	ready() // an emergency call must not wait for the blocklist's parts
 	if isRelayed(client) {
 		go c.poll(client)
 	}

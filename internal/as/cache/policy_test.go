@@ -61,7 +61,11 @@ func (s *scene) list(patterns ...policy.Pattern) {
 
 func (s *scene) blocks(number string, want bool) {
 	s.t.Helper()
-	if entries := s.Stranger().Blocklist.Matching(false, number, time.Now()); (entries != nil) != want {
+	h, err := s.HoldNobody(s.t.Context())
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	if entries := h.Data().Blocklist.Matching(false, number, time.Now()); (entries != nil) != want {
 		s.t.Fatalf("the entries for %s are %v", number, entries)
 	}
 }
