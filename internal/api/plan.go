@@ -70,7 +70,9 @@ type SetPlanRequest struct {
 var SetPlan = feed(admin("PUT /v1/plans/{name}", "Create a plan or replace what it bars, and update its members"),
 	func(c *call, in SetPlanRequest) (iter.Seq2[JobEvent, error], error) {
 		var p parser
-		plan := policy.Plan{Name: parseOne(&p, in.Name, policy.ParsePlanName), Categories: in.Categories, Programs: barring.ProgramsOf(in.Programs...)}
+		plan := policy.Plan{
+			Name: parseOne(&p, in.Name, policy.ParsePlanName), Categories: in.Categories, Programs: barring.ProgramsOf(in.Programs...),
+		}
 		return c.job(in.JobRequest, p, func(ctx context.Context, o bulk.Options) (bulk.Report, error) { return bulk.SetPlan(ctx, o, plan) })
 	})
 

@@ -136,7 +136,9 @@ func (e *Edit) checkDefaultPlan() error {
 		return nil
 	}
 	network, _ := shprofile.ParseNetwork(e.Written[i].After.Document()) // it was checked when it was written
+	if _, err := e.Tx.planNamed(network.DefaultPlan); err != nil {
+		return err
+	}
 	e.Tx.plans.network = &network
-	_, err := e.Tx.planNamed(network.DefaultPlan)
-	return err
+	return nil
 }

@@ -202,13 +202,14 @@ func init() { history.Register("plan", revertPlanTask) }
 func revertPlanTask(t *change.Tx, entry change.Entry) ([]change.Difference, error) {
 	edit := RevertPlan(entry)
 	c, err := edit.prepare(t, t.Actor)
-	if err == nil && !t.IsDryRun() { // a dry run still sees the members that the import added
+	if err == nil && !t.IsDryRun() { // a dry run still sees the members and the default that the import made
 		err = c.checkUnused(t, edit.Name)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return c.Differences, c.store(t, change.Entry{Action: "plan undo", Subject: entry.Subject, Note: fmt.Sprintf("undoes change %d", entry.Revision)})
+	note := fmt.Sprintf("undoes change %d", entry.Revision)
+	return c.Differences, c.store(t, change.Entry{Action: "plan undo", Subject: entry.Subject, Note: note})
 }
 
 // PlanSize is a plan, and how many subscribers have it.

@@ -113,8 +113,8 @@ func (svc *Service) ResumePlans() {
 				return storage.Collect(r.Plans(), 0)
 			})
 			for _, p := range slices.DeleteFunc(plans, func(p change.Plan) bool { return p.Unfinished == 0 }) {
-				// A refusal means that an undo has stopped it, or that the store is away.
-				if err := svc.resumePlan(ctx, p); err != nil && ctx.Err() == nil && refusal.CauseOf(err) == 0 && !errors.Is(err, refusal.ErrUnavailable) {
+				err := svc.resumePlan(ctx, p) // a refusal means that an undo has stopped it
+				if err != nil && ctx.Err() == nil && refusal.CauseOf(err) == 0 && !errors.Is(err, refusal.ErrUnavailable) {
 					svc.Config.Log.Error().Err(err).Str("plan", string(p.Name)).Msg("cannot take a plan's change to its members")
 				}
 			}
@@ -131,7 +131,8 @@ func (svc *Service) resumePlan(ctx context.Context, p change.Plan) error {
 	if err != nil || running != nil {
 		return err
 	}
-	j, err := svc.NewJob(ctx, change.Order{Actor: change.Actor{Author: p.Author, Door: p.Door}}, Purpose{Action: "plan set", Subject: string(p.Name)})
+	order := change.Order{Actor: change.Actor{Author: p.Author, Door: p.Door}}
+	j, err := svc.NewJob(ctx, order, Purpose{Action: "plan set", Subject: string(p.Name)})
 	if err != nil {
 		return err
 	}

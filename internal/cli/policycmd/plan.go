@@ -60,7 +60,8 @@ func setPlan(r *cli.Run) error {
 	if err != nil {
 		r.Misused("--program: %w", err)
 	}
-	in := api.SetPlanRequest{PlanName: api.PlanName{Name: r.Arg(0)}, Categories: categories, Programs: programs, JobRequest: submit.JobRequest(r)}
+	in := api.SetPlanRequest{PlanName: api.PlanName{Name: r.Arg(0)}, Categories: categories, Programs: programs}
+	in.JobRequest = submit.JobRequest(r)
 	return submit.Job(r, api.SetPlan, in, submit.JobWords{Row: "member", Changed: "changed"})
 }
 

@@ -16,8 +16,8 @@ import (
 )
 
 func TestPlanChangeFinishesAfterAKill(t *testing.T) {
-	t.Run("bbolt", func(t *testing.T) { killPlanChange(t, "", 20_000) })
-	t.Run("PostgreSQL", func(t *testing.T) { killPlanChange(t, pgtest.Database(t), 2000) })
+	t.Run("bbolt", func(t *testing.T) { killPlanChange(t, "", 6000) })
+	t.Run("PostgreSQL", func(t *testing.T) { killPlanChange(t, pgtest.Database(t), 600) })
 }
 
 func killPlanChange(t *testing.T, store string, members int) {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
@@ -148,6 +149,26 @@ func TestWhoComesBackHasThePlanAsItIsByNow(t *testing.T) {
 			t.Errorf("undoing change %d: %v", revision, err)
 		}
 	}
+}
+
+func TestUndoOfTheDefaultPlan(t *testing.T) {
+	s := withPlan(t, odb.Operator1)
+	set := must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"default-plan": "basic"})).Revision
+	must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"country": "DE"}))
+	must(s.HSS.History.Undo(t.Context(), by("sales"), set, false))
+	if n := must(s.HSS.Provision.Network(t.Context())); n.DefaultPlan != "" || n.Country != "DE" {
+		t.Errorf("the network is %+v", n)
+	}
+}
+
+func TestFixtureGetsTheDefaultPlan(t *testing.T) {
+	const bob = "+4930123457"
+	s := withPlan(t, odb.Operator1, own.ACR)
+	must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"default-plan": "basic"}))
+	data := shprofile.Data{RepositoryData: []shprofile.Item{item(odbItem, 0, string(odb.SetOf(odb.Incoming).Document(nil)))}}.XML()
+	who := "<PublicIdentifiers><IMSPublicIdentity>tel:" + bob + "</IMSPublicIdentity></PublicIdentifiers><RepositoryData>"
+	check(t, lab.PutFixture(t.Context(), s.HSS, by("lab"), []byte(strings.Replace(string(data), "<RepositoryData>", who, 1))))
+	s.want(bob, "incoming/manual operator-1/plan:basic acr")
 }
 
 func TestImportKeepsAPlansPrograms(t *testing.T) {
