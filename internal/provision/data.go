@@ -6,6 +6,7 @@ import (
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/xmldoc"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
@@ -117,6 +118,9 @@ func putItem(e *change.Edit, it shprofile.Item) error {
 	if err := e.AliasSet().MayHold(it); err != nil {
 		return err
 	}
+	if e.Tx.Actor.Door == change.DoorLab && it.ServiceIndication == shprofile.ODBInformation {
+		it = withPlanBars(it, e.Subscriber.Bars)
+	}
 	if err := e.Accept(it); err != nil {
 		return err
 	}
@@ -124,4 +128,17 @@ func putItem(e *change.Edit, it shprofile.Item) error {
 		return nil
 	}
 	return e.Put(change.ItemWrite{ItemChange: storage.ItemChange{AliasSet: e.SetIndex, After: it}})
+}
+
+// withPlanBars adds the bars of a subscriber's plan to a fixture's IMS-ODB-Information, which knows nothing of the default plan.
+func withPlanBars(it shprofile.Item, held odb.Bars) shprofile.Item {
+	written, err := odb.Parse(it.Document())
+	all, _ := held.Split(func(b odb.Bar) bool { return b.Reason.IsPlan() })
+	for c := range written.Categories() {
+		all = all.With(odb.Bar{Category: c})
+	}
+	if err == nil && all.InForce() != written { // Accept refuses what cannot be read
+		it.ServiceData, it.Namespaces = all.InForce().Document(it.Document()), nil
+	}
+	return it
 }
