@@ -125,21 +125,18 @@ func barsAt(s *shprofile.Subscriber, at time.Time) odb.Bars {
 
 // storedEntries returns the entry of each reason that has one of the patterns which refused a request.
 func storedEntries(r storage.Reader, matched []policy.Entry, at time.Time) (entries []policy.Entry, _ error) {
+	var keys []policy.EntryKey
 	for _, m := range matched {
 		for e, err := range r.BlocklistPart(m.Pattern.Part()) {
 			if err != nil {
 				return nil, err
 			}
-			if e.Pattern == m.Pattern && e.Incoming == m.Incoming && e.InForce(at) && !slices.ContainsFunc(entries, sameKey(e)) {
-				entries = append(entries, e)
+			if e.Pattern == m.Pattern && e.Incoming == m.Incoming && !e.Ended(at) && !slices.Contains(keys, e.EntryKey) {
+				entries, keys = append(entries, e), append(keys, e.EntryKey)
 			}
 		}
 	}
 	return entries, nil
-}
-
-func sameKey(e policy.Entry) func(policy.Entry) bool {
-	return func(other policy.Entry) bool { return other.EntryKey == e.EntryKey }
 }
 
 func (q Question) askedEnd(r storage.Reader, who change.Who) (*servedEnd, error) {

@@ -71,7 +71,7 @@ func (ix *Index) Len() (n int) {
 func (ix *Index) Matching(incoming bool, party string, now time.Time) (found []Entry) {
 	if ix != nil {
 		ix.root(incoming).visit(cursor{party: party, step: +1}, func(e *Entry) {
-			if e.Pattern.Matches(party) && e.InForce(now) {
+			if e.Pattern.Matches(party) && !e.Ended(now) {
 				found = append(found, *e)
 			}
 		})
@@ -83,13 +83,10 @@ func (ix *Index) Matching(incoming bool, party string, now time.Time) (found []E
 func (ix *Index) Any(incoming bool, now time.Time) (Entry, bool) {
 	if ix != nil && !ix.root(incoming).isEmpty() {
 		for _, part := range &ix.parts {
-			if i := slices.IndexFunc(part, func(e *Entry) bool { return e.Incoming == incoming && e.InForce(now) }); i >= 0 {
+			if i := slices.IndexFunc(part, func(e *Entry) bool { return e.Incoming == incoming && !e.Ended(now) }); i >= 0 {
 				return *part[i], true
 			}
 		}
 	}
 	return Entry{}, false
 }
-
-// InForce reports whether the entry has yet to end.
-func (e *Entry) InForce(now time.Time) bool { return e.Until.IsZero() || e.Until.After(now) }

@@ -1,15 +1,11 @@
 package view
 
 import (
-	"time"
-
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/convert"
 	"example.com/shush/internal/provision"
-	"example.com/shush/odb"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 )
 
@@ -33,29 +29,14 @@ type Verdict struct {
 	DecidedAt screen.End `json:"decided_at,omitempty"` // the end that refuses
 
 	// What refuses, and the commands that would lift it, each as a list of its words.
-	Blocklist  []MatchedEntry `json:"blocklist,omitempty"`
-	Bars       []Bar          `json:"bars,omitempty"`
-	Rules      []Rule         `json:"rules,omitempty"`
-	DynamicBar *DynamicBar    `json:"dynamic_bar,omitempty"`
-	Lift       [][]string     `json:"lift,omitempty"`
+	Blocklist  []BlocklistEntry `json:"blocklist,omitempty"`
+	Bars       []Bar            `json:"bars,omitempty"`
+	Rules      []Rule           `json:"rules,omitempty"`
+	DynamicBar *DynamicBar      `json:"dynamic_bar,omitempty"`
+	Lift       [][]string       `json:"lift,omitempty"`
 
 	// Unconfirmed are the pushes for want of which an AS may judge otherwise.
 	Unconfirmed []Push `json:"unconfirmed"`
-}
-
-// MatchedEntry is an entry of the blocklist that refuses a request.
-type MatchedEntry struct {
-	Pattern  policy.Pattern `json:"pattern"`
-	Incoming bool           `json:"incoming,omitempty"`
-	Reason   odb.Reason     `json:"reason"`
-	Note     string         `json:"note,omitempty"`
-	Author   string         `json:"author"`
-	Since    time.Time      `json:"since"`
-	Until    time.Time      `json:"until,omitzero"`
-}
-
-func matchedEntryOf(e policy.Entry) MatchedEntry {
-	return MatchedEntry{e.Pattern, e.Incoming, e.Reason, e.Note, e.Author, e.Since, e.Until}
 }
 
 // CUGCall says in which closed user group a call takes place, if any.
@@ -78,7 +59,7 @@ func VerdictOf(c provision.Checked) Verdict {
 	v := Verdict{
 		Allowed: c.Allowed, Emergency: c.Emergency, SIPStatus: c.SIPStatus, Q850Cause: c.Q850Cause, DecidedBy: c.DecidedBy,
 		Steps: c.Steps(), Bars: convert.Each(c.Bars, BarOf), Rules: convert.Each(c.BarringRules(), ruleOf), Lift: remedies(c),
-		Redirect: c.Redirect, Blocklist: convert.Each(c.Entries, matchedEntryOf), Unconfirmed: convert.Each(c.Unconfirmed, PushOf),
+		Redirect: c.Redirect, Blocklist: convert.Each(c.Entries, BlocklistEntryOf), Unconfirmed: convert.Each(c.Unconfirmed, PushOf),
 	}
 	if ends := c.Ends; ends != nil {
 		v.Caller, v.Callee, v.DecidedAt, v.Steps = ends.Caller, ends.Callee, ends.DecidedAt, ends.Steps

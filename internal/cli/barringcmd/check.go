@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
@@ -138,7 +139,11 @@ func sayVerdict(r *cli.Run, v view.Verdict) {
 		t.Row("entry", entryInFull(e))
 	}
 	for _, b := range v.Bars {
-		t.Row("bar", describe.BarInFull(b))
+		if b.Since.After(time.Now()) {
+			t.Row("bar", describe.ScheduledInFull(b))
+		} else {
+			t.Row("bar", describe.BarInFull(b))
+		}
 	}
 	if len(v.Rules) > 1 { // one alone is in the steps
 		for _, rule := range v.Rules {
@@ -155,7 +160,7 @@ func sayVerdict(r *cli.Run, v view.Verdict) {
 	}
 }
 
-func entryInFull(e view.MatchedEntry) string {
+func entryInFull(e view.BlocklistEntry) string {
 	text := fmt.Sprintf("%s (reason %s", e.Pattern, e.Reason)
 	if !e.Until.IsZero() {
 		text += ", until " + cli.When(e.Until)
