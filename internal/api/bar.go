@@ -60,7 +60,8 @@ type UnbarRequest struct {
 }
 
 func (in UnbarRequest) parse(c *call, p *parser) provision.UnbarRequest {
-	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note, Hold: parseOrZero(p, in.Hold, times.ParseDuration)}
+	lifting := provision.UnbarRequest{Categories: odb.SetOf(in.Categories...), Note: in.Note}
+	lifting.Hold = parseOrZero(p, in.Hold, times.ParseDuration)
 	switch {
 	case !in.All:
 		lifting.Reason = parseOne(p, in.Reason, c.parseReason)

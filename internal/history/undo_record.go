@@ -92,9 +92,6 @@ func sameIndexes(a, b reflect.Value) bool {
 	return slices.EqualFunc(a.Interface().([]shprofile.AliasSet), b.Interface().([]shprofile.AliasSet), same)
 }
 
-// isBar matches any version of a bar.
-func isBar(b odb.Bar) func(odb.Bar) bool { return b.Is }
-
 // revertBars takes each category of each reason by itself.
 func revertBars(now, before, after odb.Bars) (odb.Bars, error) {
 	var restored odb.Bars
