@@ -17,7 +17,7 @@ var ShowChange = endpoint(read("GET /v1/history/{change}", "Show one change"),
 		return view.ChangeOf(change), err
 	})
 
-// UndoRequest reverses one change to a subscriber.
+// UndoRequest reverses one change to a subscriber or to the barring policy.
 type UndoRequest struct {
 	ChangeName
 	Waiting
@@ -32,7 +32,7 @@ type Undone struct {
 }
 
 // UndoChange is `shush undo` of a single change.
-var UndoChange = endpoint(operate("POST /v1/history/{change}/undo", "Undo one change to a subscriber"),
+var UndoChange = endpoint(operate("POST /v1/history/{change}/undo", "Undo one change to a subscriber or to the barring policy"),
 	func(c *call, in UndoRequest) (Undone, error) {
 		undone, err := c.HSS.History.Undo(c, c.order(in.Waiting), in.Change, in.DryRun)
 		edited, err := view.EditedOf(undone.Edited, err)
