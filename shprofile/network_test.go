@@ -26,7 +26,7 @@ func TestEverySettingHasItsField(t *testing.T) {
 		[]string{"110", "116117"}, []string{"+493046640", "110"},
 		[]string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
 		[4][]string{patterns, patterns, patterns, patterns},
-		20, cug.Options{PreferentialOnly: true, OmitIndicator10: true}, "157", 30 * 24 * time.Hour, true,
+		20, cug.Options{PreferentialOnly: true, OmitIndicator10: true}, "157", 30 * 24 * time.Hour, true, "prepaid",
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {
