@@ -167,7 +167,8 @@ func TestFixtureGetsTheDefaultPlan(t *testing.T) {
 	must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"default-plan": "basic"}))
 	data := shprofile.Data{RepositoryData: []shprofile.Item{item(odbItem, 0, string(odb.SetOf(odb.Incoming).Document(nil)))}}.XML()
 	who := "<PublicIdentifiers><IMSPublicIdentity>tel:" + bob + "</IMSPublicIdentity></PublicIdentifiers><RepositoryData>"
-	check(t, lab.PutFixture(t.Context(), s.HSS, by("lab"), []byte(strings.Replace(string(data), "<RepositoryData>", who, 1))))
+	asLab := change.Order{Actor: change.Actor{Author: "fixture", Door: change.DoorLab}}
+	check(t, lab.PutFixture(t.Context(), s.HSS, asLab, []byte(strings.Replace(string(data), "<RepositoryData>", who, 1))))
 	s.want(bob, "incoming/manual operator-1/plan:basic acr")
 }
 
