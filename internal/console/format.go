@@ -13,10 +13,10 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/policy"
 )
 
 // functions are those of the templates. None returns HTML, so all text is escaped.
@@ -39,7 +39,7 @@ var functions = template.FuncMap{
 	"data":       dataName,
 	"isNumber":   isNumber,
 	"toOrFrom":   toOrFrom,
-	"ofPlan":     policy.IsPlanReason,
+	"ofPlan":     odb.Reason.IsPlan,
 }
 
 func when(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05 MST") }
