@@ -137,6 +137,7 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 		if r := s.load(table); r.Job != 0 || len(s.told) > 0 {
 			t.Errorf("%s changes its own store: %+v %q", format, r, s.told)
 		}
+		fresh.load(`{"record":"plan","name":"prepaid","categories":["premium-information"],"programs":["boic"]}`) // a table defines none
 		if fresh.load(table); fresh.export(format) != table {
 			t.Errorf("got\n%s\nwant\n%s", fresh.export(format), table)
 		}
@@ -145,7 +146,7 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 		t.Errorf("%q is not in\n%s", want, s.export(bulk.CSV))
 	}
 	rows, err := csv.NewReader(strings.NewReader(s.export(bulk.CSV))).ReadAll()
-	if err != nil || len(rows) != 6 {
+	if err != nil || len(rows) != 8 {
 		t.Fatalf("%d rows: %v", len(rows), err)
 	}
 	for _, cell := range slices.Concat(rows...) {

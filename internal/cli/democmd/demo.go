@@ -20,6 +20,7 @@ import (
 	"example.com/shush/internal/datadir"
 	"example.com/shush/internal/node"
 	"example.com/shush/odb"
+	"example.com/shush/shprofile"
 )
 
 const (
@@ -106,6 +107,9 @@ func (s *story) configOfAS(hss string) as.Config {
 		Sh: cache.Config{
 			HSS: hss, Client: sh.ClientConfig{Host: "as.ims.example", Realm: node.DefaultRealm, Features: sh.NotifEff}, Timeout: demoTimeout,
 			OnNotify: func(n sh.Notification) {
+				if items := n.Data.RepositoryData; len(items) == 0 || items[0].ServiceIndication != shprofile.ODBInformation {
+					return // the story is about the standard item
+				}
 				select {
 				case s.pushes <- push{n, time.Now()}:
 				default: // the story is over, and the demo stays
