@@ -14,9 +14,13 @@ func TestCallsCannotBeDivertedToTheBlocklist(t *testing.T) {
 	h := lab(t).alice()
 	h.provision(provisioned)
 	list, irsf := blocklist.Service{Core: h.HSS.Core}, blocklist.Request{Reason: "irsf"}
-	h.must(list.Add(t.Context(), nodetest.Now, irsf, []string{"+882*"}))
+	if _, err := list.Add(t.Context(), nodetest.Now, irsf, []string{"+882*"}); err != nil {
+		t.Fatal(err)
+	}
 	h.put(ruleAt(divert, "cf"), to("tel:+33123456789")).is(201)
 	h.put(ruleAt(divert, "cf"), to("tel:008821612345678;phone-context=home1.net")).is(403)
-	h.must(list.Remove(t.Context(), nodetest.Now, irsf, []string{"+882*"}))
+	if _, err := list.Remove(t.Context(), nodetest.Now, irsf, []string{"+882*"}); err != nil {
+		t.Fatal(err)
+	}
 	h.put(ruleAt(divert, "cf"), to("tel:008821612345678;phone-context=home1.net")).is(200)
 }

@@ -59,7 +59,7 @@ func TestAReasonAllowsOnlyAPartyThatIsFullyRead(t *testing.T) {
 		"08001234567,00882123456": false, "08001234567*00882123456": false, "+33800123456999": false, "11833*00882123456": false,
 		"sip:+8821234567@ims.example": false, "**21*08001234567#": false, "sip:care@help.example.net": false,
 	} {
-		for _, r := range []Request{{Kind: Outgoing}, {Kind: Incoming}, {Kind: Outgoing, Service: barring.SMS}, {Kind: Incoming, Anonymous: true}} {
+		for _, r := range []Request{{Kind: Outgoing}, {Kind: Incoming}, {Service: barring.SMS}, {Kind: Incoming, Anonymous: true}} {
 			r.HomeDomains = []string{"own.example"}
 			if v := p.Judge(requestFor(t, p, r, address)); v.Allowed != want {
 				t.Errorf("%s, kind %d:\n%s", address, r.Kind, explained(v))
@@ -114,7 +114,8 @@ func TestBarsAreEnforcedExactly(t *testing.T) {
 	expect(t, profile(lifted), map[string]string{"call " + paris: "non-cug"})
 
 	docs := documents{
-		shprofile.BarsItem: string(shprofile.BarsDocument(debtBars)), shprofile.ReasonsItem: string(shprofile.ReasonsDocument([]policy.Reason{debt})),
+		shprofile.BarsItem:    string(shprofile.BarsDocument(debtBars)),
+		shprofile.ReasonsItem: string(shprofile.ReasonsDocument([]policy.Reason{debt})),
 	}
 	expect(t, profile(docs), map[string]string{"call 11833": "non-cug", "call " + berlin: "odb 603"})
 	docs[shprofile.ReasonsItem] = "<"
