@@ -19,7 +19,8 @@ func TestAnASGetsThePolicyThatARestoreBringsBack(t *testing.T) {
 		items := []shprofile.ServiceIndication{shprofile.ReasonsItem, shprofile.BlocklistItem}
 		as := s.AS("as.ims.example")
 		before := []shprofile.Item{as.Read(shprofile.NetworkIdentity, items[0]), as.Read(shprofile.NetworkIdentity, items[1])}
-		_, err := api.SetReason.Call(t.Context(), client, api.ReasonRequest{ReasonKey: api.ReasonKey{Key: "debt"}, Allow: &[]string{"+498001234567"}})
+		debt := api.ReasonRequest{ReasonKey: api.ReasonKey{Key: "debt"}, Allow: &[]string{"+498001234567"}}
+		_, err := api.SetReason.Call(t.Context(), client, debt)
 		noError(t, err)
 		_, err = api.AddToBlocklist.Call(t.Context(), client, api.BlocklistAddRequest{Patterns: []string{"+882*"}})
 		noError(t, err)

@@ -55,8 +55,10 @@ func subscriberRecordOf(w jobs.Record) subscriberRecord {
 		Private: convert.Texts(w.PrivateIdentities), External: convert.Texts(w.ExternalIdentifiers), Barred: convert.Texts(w.BarredIdentities),
 		State: convert.UnlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
 		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
-		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
-		Bars:  convert.EachOrNil(w.Bars, barRecordOf), Scheduled: convert.EachOrNil(w.Scheduled, barRecordOf),
+		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord {
+			return listRecord{l.Name, convert.Texts(l.Identities)}
+		}),
+		Bars: convert.EachOrNil(w.Bars, barRecordOf), Scheduled: convert.EachOrNil(w.Scheduled, barRecordOf),
 		Holds: convert.EachOrNil(w.Holds, func(h odb.Hold) holdRecord { return holdRecord{string(h.Reason), h.Author, h.Until} }),
 		Plan:  string(w.Plan.Name), PlanPrograms: programNames(w.Plan.Programs),
 		CallBarring: callBarringRecord{
