@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"example.com/shush/internal/change"
@@ -82,10 +83,10 @@ func (r Request) Adding(t *change.Tx) (Parser, error) {
 	if err != nil || r.Force {
 		return parse, err
 	}
-	home, err := homeCountry(t)
+	home, err := homeOf(t)
 	return func(text string) (policy.Pattern, error) {
 		p, err := parse(text)
-		if err == nil && p.CoversCountry(home) {
+		if err == nil && home.coveredBy(p) {
 			err = refusal.Conflict.Errorf("%s covers the whole home country, and would close it to every subscriber", p)
 			err = refusal.Advise(err, refusal.Force)
 		}
@@ -93,16 +94,36 @@ func (r Request) Adding(t *change.Tx) (Parser, error) {
 	}, err
 }
 
-// homeCountry is the network's, or while that is not set, the first subscriber's.
-func homeCountry(r storage.Reader) (identity.Country, error) {
+// home is where the subscribers' own numbers and addresses are.
+type home struct {
+	country identity.Country
+	domains []string
+}
+
+// homeOf goes by the network's settings and, since those may not be set, by the first subscriber.
+func homeOf(r storage.Reader) (home, error) {
 	network, err := change.NetworkOf(r)
-	if err != nil || network.Country != "" {
-		return network.Country, err
+	if err != nil {
+		return home{}, err
 	}
-	for s, err := range r.Subscribers("") {
-		return change.ContextOf(&s).HomeCountry, err
+	h := home{network.Country, []string{cmp.Or(network.Domain, "any.invalid")}} // an unknown domain is covered if every one is
+	first, err := storage.Collect(r.Subscribers(""), 1)
+	for _, s := range first {
+		h.country = cmp.Or(h.country, change.ContextOf(&s).HomeCountry)
+		for _, id := range s.Identities() {
+			if _, domain, ok := strings.Cut(string(id), "@"); ok {
+				h.domains = append(h.domains, domain)
+			}
+		}
 	}
-	return "", nil
+	return h, err
+}
+
+// coveredBy reports whether a pattern names every number of the country, as such or in a SIP URI of a home domain.
+func (h home) coveredBy(p policy.Pattern) bool {
+	user, host, isName := strings.Cut(string(p), "@")
+	atHome := func(domain string) bool { return policy.Pattern("*@" + host).Matches("user@" + domain) }
+	return (!isName || slices.ContainsFunc(h.domains, atHome)) && policy.Pattern(user).CoversCountry(h.country)
 }
 
 func mayEdit(a change.Actor, reason odb.Reason) error {

@@ -150,6 +150,8 @@ func TestEachReasonAndDirectionHasItsOwnEntry(t *testing.T) {
 	}
 	s.want(blocklist.Filter{Match: "+88213000000"}, "from +882* irsf", "to +882* spam")
 	s.want(blocklist.Filter{Reason: "irsf"}, "from +882* irsf", "to +881* irsf")
+	_, err := s.list.Page(t.Context(), blocklist.Filter{Reason: "irfs"}, policy.EntryKey{}, 10)
+	wantRefusal(t, err, "did you mean irsf?")
 }
 
 func TestATiedTokenKeepsToItsReason(t *testing.T) {
@@ -170,13 +172,14 @@ func TestATiedTokenKeepsToItsReason(t *testing.T) {
 func TestTheHomeCountryIsClosedOnlyByForce(t *testing.T) {
 	s := &site{Server: nodetest.Lab(t, "+4930123456"), t: t}
 	s.list.Core = s.HSS.Core
-	for _, pattern := range []string{"+49*", "+4*", "*"} {
+	must(s.HSS.Provision.SetNetwork(t.Context(), nodetest.Now, map[string]string{"domain": "ims.example"}))
+	for _, pattern := range []string{"+49*", "+4*", "*", "*@*", "*@ims.example", "+49*@*.example"} {
 		_, err := s.list.Add(t.Context(), nodetest.Now, irsf, []string{"+882*", pattern})
 		wantRefusal(t, err, "whole home country")
 	}
 	s.add(blocklist.Request{Reason: "irsf", Force: true}, "+49*")
-	s.add(irsf, "+49900*")
-	s.want(blocklist.Filter{}, "to +49* irsf", "to +49900* irsf")
+	s.add(irsf, "+49900*", "*@spam.example", "bob@*")
+	s.want(blocklist.Filter{}, "to *@spam.example irsf", "to +49* irsf", "to +49900* irsf", "to bob@* irsf")
 }
 
 func TestNoPartOutgrowsAnItem(t *testing.T) {

@@ -136,6 +136,8 @@ func (j *blocklistJob) readPatterns(in Patterns, begin func(*change.Tx) (blockli
 	}
 	j.zone, j.picked = cmp.Or(in.Zone, time.Local), cellText(in.Column)
 	options := table.Options{Score: j.scorePatternHeader, Notice: j.notice, Sheet: in.Sheet, Dir: spool.Dir(j.TempDir)}
+	rows := j.queue() // they are counted before the slow check of their patterns
+	defer rows.Close()
 	for raw, err := range table.Read(in, options) {
 		if err == nil && (j.layout == nil || !slices.Equal(raw.Names, j.header)) && raw.Err == nil {
 			err = j.takePatternHeader(raw)
@@ -151,8 +153,19 @@ func (j *blocklistJob) readPatterns(in Patterns, begin func(*change.Tx) (blockli
 			return err
 		}
 		j.report.Rows++
-		if err := j.readPattern(raw, in.Request, parse); err != nil {
+		if r, err := j.patternRow(raw); err != nil {
 			j.badEntry(raw.Line, err)
+		} else {
+			rows.Add(spool.Record{Value: r.encode()})
+		}
+	}
+	for record, err := range rows.All() {
+		if err = cmp.Or(err, j.advance("reading", j.input.Len(), rows.Len())); err != nil {
+			return err
+		}
+		r := decodeRows(record.Value)[0]
+		if err := j.readPattern(r, in.Request, parse); err != nil {
+			j.badEntry(r.line, err)
 		}
 	}
 	j.usable = j.input.Len()
@@ -168,9 +181,9 @@ func (j *blocklistJob) readPatterns(in Patterns, begin func(*change.Tx) (blockli
 	return j.mayGoOn(true)
 }
 
-func (j *blocklistJob) readPattern(raw table.Row, shared blocklist.Request, parse blocklist.Parser) error {
+func (j *blocklistJob) patternRow(raw table.Row) (row, error) {
 	if raw.Err != nil {
-		return raw.Err
+		return row{}, raw.Err
 	}
 	if raw.Names == nil {
 		raw.Cells = slices.DeleteFunc(raw.Cells, func(cell string) bool { return table.Trim(cell) == "" })
@@ -179,11 +192,15 @@ func (j *blocklistJob) readPattern(raw table.Row, shared blocklist.Request, pars
 	for i, cell := range raw.Cells {
 		switch {
 		case i >= len(j.layout) && table.Trim(cell) != "":
-			return fmt.Errorf("no header names the cell %.40q; add one, such as pattern,note,until", cell)
+			return r, fmt.Errorf("no header names the cell %.40q; add one, such as pattern,note,until", cell)
 		case i < len(j.layout) && j.layout[i] != noColumn:
 			r.set(j.layout[i], cell)
 		}
 	}
+	return r, nil
+}
+
+func (j *blocklistJob) readPattern(r row, shared blocklist.Request, parse blocklist.Parser) error {
 	p, err := parse(r.text(msisdn))
 	if err != nil {
 		return err

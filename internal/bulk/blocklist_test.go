@@ -148,6 +148,8 @@ func TestABlocklistJobNamesTheASsThatHaveIt(t *testing.T) {
 func TestTheBlocklistRefusesMoreThanItHolds(t *testing.T) {
 	s := newSite(t)
 	s.must(s.closing("+881*\n", bulk.Patterns{})())
+	s.refused("more than 250000 rows", s.closing(strings.Repeat("+88x\n", blocklist.MaxEntries+1), bulk.Patterns{}))
+	s.wantTold()                                                            // no pattern was looked at
 	names := strings.ReplaceAll(ranges(0, blocklist.MaxEntries), "*", "@a") // which are quicker to check than numbers
 	s.refused("would have 250001 entries, and it holds 250000", s.closing(names, bulk.Patterns{}))
 }
