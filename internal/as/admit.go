@@ -3,6 +3,7 @@ package as
 import (
 	"context"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -158,6 +159,7 @@ func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 		return refusal(sip.StatusBadRequest, "%v", err)
 	}
 	u.verdict = c.verdictFor(u)
+	c.allowAtClaimedHost(u)
 	if !u.verdict.Allowed {
 		return c.refuse(u)
 	}
@@ -189,7 +191,7 @@ var numberAtHost = regexp.MustCompile(`^sips?:[+0-9]`)
 
 // homeDomains returns the hosts at which a number is the home network's to route, besides the network's domain:
 // this AS, and those that the HSS or the network gives the user. From is the caller's own word, and adds none.
-func (c *call) homeDomains(u *served) (hosts []string) {
+func (c *call) homeDomains(u *served) []string {
 	var own []string
 	// The HSS may know a number at any host, so such a name counts only if an S-CSCF gave it.
 	if vouched := c.asserted && !c.standalone && !c.ambiguous; u.known && (vouched || !numberAtHost.MatchString(u.name())) {
@@ -201,7 +203,32 @@ func (c *call) homeDomains(u *served) (hosts []string) {
 	if c.IsAtAgent() {
 		own = append(own, c.Initial.Recipient.String())
 	}
-	for _, text := range own {
+	return hostsOf(own)
+}
+
+// allowAtClaimedHost serves a network without the setting domain, whose users dial an allowed number at the host
+// of their own address. Nobody vouches for that host, so the request goes on to the number alone.
+func (c *call) allowAtClaimedHost(u *served) {
+	if u.verdict.DecidedBy != screen.StageODB || u.side() != b2bua.Caller || c.server.cache.Network().Domain != "" {
+		return
+	}
+	if u.request().Party.Number == "" || !c.hasOnwardRoute() { // only the host could say where it goes
+		return
+	}
+	claimed := *u
+	claimed.requests = slices.Clone(u.requests)
+	for i := range claimed.requests {
+		claimed.requests[i].HomeDomains = slices.Concat(u.requests[i].HomeDomains, hostsOf(u.named), hostsOf(c.callers))
+	}
+	if v := c.verdictFor(&claimed); v.Allowed {
+		u.requests, u.verdict = claimed.requests, v
+		c.plainTo = new(sip.Uri)
+		_ = sip.ParseUri(c.server.plainAddress(u.request().Party), c.plainTo) // it is our own tel URI
+	}
+}
+
+func hostsOf(uris []string) (hosts []string) {
+	for _, text := range uris {
 		var uri sip.Uri
 		if sip.ParseUri(text, &uri) == nil && uri.Host != "" {
 			hosts = append(hosts, strings.ToLower(uri.Host))

@@ -26,7 +26,7 @@ type call struct {
 	analysis   analysis
 	emergency  bool // an emergency call, or the call back
 	divertedTo *sip.Uri
-	plainTo    *sip.Uri // of an emergency call, in place of the address that was dialled
+	plainTo    *sip.Uri // of an emergency call or an allowed number, in place of the address that was dialled
 	referTo    string   // replaces the Refer-To of the initial request
 	body       *message.Body
 	bodyEdited bool

@@ -78,8 +78,9 @@ func TestADebtorReachesThePaymentLineAndIsReachedFromIt(t *testing.T) {
 	s.sendText(paymentLine, alice, "200")
 	s.refused(s.dial(alice, munich), "603")
 
-	// Neither is more than the caller's word.
-	s.refused(s.dial("sip:+4930123456@elsewhere.example", "sip:+498001234567@elsewhere.example"), "603")
+	// From is only the caller's word, so no call goes on to its host, and it lets no caller in.
+	s.passes(s.dial("sip:+4930123456@elsewhere.example", "sip:+498001234567@elsewhere.example;user=phone"), "INVITE "+paymentLine+" ")
+	s.refused(s.dial("sip:+4930123456@ims.example", "sip:+498001234567@elsewhere.example"), "603")
 	s.refused(s.dial(paymentLine, alice), "603")
 
 	s.barFor("fraud", alice, odb.Outgoing)
@@ -123,14 +124,23 @@ func TestAnAllowedCallStaysUpUntilItsReasonChanges(t *testing.T) {
 	s.setReason("debt", "sip:pay@ims.example", "+498007654321")
 	allowed.IsReleased()
 
-	allowed = s.call(alice, "tel:+498007654321")
-	s.barFor("fraud", alice, odb.Outgoing) // which leaves IMS-ODB-Information as it is
-	allowed.IsReleased()
 	s.block("+4989*", false)
-	for _, c := range []*astest.Call{redirected, emergency} {
-		c.IsUp()
-		c.HangUp()
-	}
+	s.barFor("debt", alice, odb.OutgoingInternational)
+	redirected.IsUp()
+	s.block("pay@ims.example", false)
+	redirected.IsReleased()
+	s.refused(s.dial(alice, paris), "603")
+	s.unblock("pay@ims.example")
+	redirected = s.call(alice, paris)
+	s.barFor("fraud", alice, odb.Outgoing) // which leaves IMS-ODB-Information as it is
+	redirected.IsReleased()
+
+	s.must(s.node.HSS.Provision.Unbar(s.t.Context(), nodetest.Wait, alice, provision.UnbarRequest{Reason: "fraud"}))
+	allowed = s.call(alice, "tel:+498007654321")
+	s.barFor("fraud", alice, odb.Outgoing)
+	allowed.IsReleased()
+	emergency.IsUp()
+	emergency.HangUp()
 }
 
 func TestTheBlocklistRefusesForEveryone(t *testing.T) {

@@ -45,7 +45,11 @@ func (c *call) diversionFor(u *served) *sip.Uri {
 	case !c.Initial.IsInvite(), v.DecidedBy == screen.StageCUG, v.Unreadable != nil, u.request().Party.Form == screen.ServiceCode:
 		return nil
 	case v.DecidedBy == screen.StageODB && u.side() == b2bua.Caller:
-		return cmp.Or(c.redirectFor(u), config.BarredDestination, config.Announcement)
+		if target := c.redirectFor(u); target != nil {
+			c.watchRedirected(u)
+			return target
+		}
+		return cmp.Or(config.BarredDestination, config.Announcement)
 	case v.SIPStatus == barring.StatusAnonymityDisallowed && config.Voicemail != nil:
 		return mailbox(config.Voicemail, u.name())
 	}

@@ -31,6 +31,15 @@ func (c *call) watch(u *served) {
 	}
 }
 
+// watchRedirected watches the call as one to where the user's verdict redirects it.
+func (c *call) watchRedirected(u *served) {
+	u.others = []string{u.verdict.Redirect}
+	for i, profile := range u.profiles(u.profile) {
+		u.requests[i].Party, u.requests[i].RedirectedTo = readOrAny(profile, u.verdict.Redirect), u.verdict.Redirect
+	}
+	c.watch(u)
+}
+
 // releasedBy reports whether the change from one profile to the next ends the user's call, in any of the user's whereabouts.
 func (u *served) releasedBy(before, now *screen.Profile, data cache.Data) (screen.Verdict, bool) {
 	for i, profile := range u.profiles(now) {

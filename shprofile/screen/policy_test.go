@@ -104,6 +104,14 @@ func TestEveryReasonMustAllowOrRedirect(t *testing.T) {
 	}
 }
 
+func TestNoRedirectLeadsToTheBlocklist(t *testing.T) {
+	p := debtor().WithBlocklist(blocklistOf("pay@*"))
+	v := p.Judge(requestFor(t, p, Request{}, berlin))
+	if outcome(v) != "odb 603" || v.Redirect != "" || !strings.Contains(explained(v), "the blocklist closes "+paymentLine) {
+		t.Error(explained(v))
+	}
+}
+
 func TestBarsAreEnforcedExactly(t *testing.T) {
 	bars := odb.Bars{{Category: odb.OutgoingInternational, Reason: "fraud"}, {Category: odb.OutgoingRoaming, Reason: "manual"}}
 	wide := string(bars.InForce().Document(nil))

@@ -47,7 +47,8 @@ func (v *Verdict) findBars() {
 		v.Categories = covering
 	}
 	for _, b := range p.bars {
-		if covering.Has(b.Category) && p.allowance(b.Reason, &v.request) == "" {
+		sentHere := v.request.RedirectedTo != "" && p.reason(b.Reason).Redirect == v.request.RedirectedTo
+		if covering.Has(b.Category) && !sentHere && p.allowance(b.Reason, &v.request) == "" {
 			v.Bars = append(v.Bars, b)
 			v.Categories |= odb.SetOf(b.Category)
 		}
@@ -101,12 +102,18 @@ func (p *Profile) readExact(a address, n number) []exactAddress {
 }
 
 // redirect returns where the served user's own call goes if the reason of every bar that refuses it
-// names a place. Where they differ, the first bar's holds.
+// names a place. Where they differ, the first bar's holds. None leads to what the blocklist closes.
 func (v *Verdict) redirect() string {
 	p := v.profile
 	lacksOne := func(b odb.Bar) bool { return p.reason(b.Reason).Redirect == "" }
 	if !v.request.mayBeRedirected() || len(v.Bars) == 0 || slices.ContainsFunc(v.Bars, lacksOne) {
 		return ""
 	}
-	return p.reason(v.Bars[0].Reason).Redirect
+	target := p.reason(v.Bars[0].Reason).Redirect
+	party, _ := p.WithRoamingIn("").read(target) // what cannot be read matches no entry
+	onward := Verdict{profile: p, request: Request{Party: party, Time: v.request.Time}}
+	if !party.Emergency && !onward.passesBlocklist() {
+		return ""
+	}
+	return target
 }

@@ -11,7 +11,7 @@ import (
 // or a bar refuses it that did not under an earlier profile. That may be a new one, or an old one whose
 // reason or operator type has changed. That the user has moved since is no cause.
 //
-// The verdict is that of the blocklist and ODB alone. Like Judge, it analyses no number.
+// The verdict is that of the blocklist and ODB alone.
 func (p *Profile) Releases(before *Profile, r Request) (Verdict, bool) {
 	now := p.operatorsVerdict(r)
 	if now.Allowed {

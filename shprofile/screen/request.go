@@ -42,6 +42,9 @@ type Request struct {
 	// whatever the address. Never take it from the caller's own word.
 	Emergency bool
 	Anonymous bool // the caller has an asserted identity, and restricts it
+	// RedirectedTo is the Verdict.Redirect that a call in progress has followed, and Party its reading.
+	// The bars of a reason with that redirect let it through.
+	RedirectedTo string
 	// Unasserted says that the Party of an incoming call is only the caller's own word. No reason allows it.
 	Unasserted bool
 	// HomeDomains are the home network's hosts besides the setting domain, in lower case, such as those

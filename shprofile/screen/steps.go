@@ -187,8 +187,11 @@ func (v Verdict) reasonFindings() (findings []string) {
 	}
 	redirects := func(b odb.Bar) bool { return p.reason(b.Reason).Redirect != "" }
 	if r.mayBeRedirected() && slices.ContainsFunc(v.Bars, redirects) {
-		i := slices.IndexFunc(v.Bars, func(b odb.Bar) bool { return !redirects(b) })
-		findings = append(findings, fmt.Sprintf("the call is not redirected, since the reason %s has no redirect", v.Bars[i].Reason))
+		cause := "the blocklist closes " + p.reason(v.Bars[0].Reason).Redirect
+		if i := slices.IndexFunc(v.Bars, func(b odb.Bar) bool { return !redirects(b) }); i >= 0 {
+			cause = fmt.Sprintf("the reason %s has no redirect", v.Bars[i].Reason)
+		}
+		findings = append(findings, "the call is not redirected, since "+cause)
 	}
 	return findings
 }

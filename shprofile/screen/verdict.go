@@ -60,7 +60,7 @@ type Verdict struct {
 	request Request
 }
 
-// Judge gives the verdict on a request. It analyses no number and builds no text.
+// Judge gives the verdict on a request. It builds no text, and analyses no number but a redirect's.
 func (p *Profile) Judge(r Request) Verdict {
 	v := Verdict{profile: p, request: r, Emergency: r.isEmergency()}
 	v.Allowed = v.Emergency || v.passesBlocklist() && v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
