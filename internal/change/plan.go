@@ -66,6 +66,9 @@ func IsPlanChange(c Entry) bool {
 	return len(c.Settings) > 0 && slices.Contains([]string{planSetting, categoriesSetting, programsSetting}, c.Settings[0].Name)
 }
 
+// FollowsPlan is the action by which a plan's job changes a member.
+const FollowsPlan storage.Action = "plan set"
+
 // PlanBefore returns a plan without what one change did to it. Nil is one that does not exist.
 func PlanBefore(p policy.Plan, c Entry) (_ *policy.Plan, err error) {
 	for _, d := range c.Settings {

@@ -97,9 +97,24 @@ func (e *Edit) releasePrograms() {
 	}
 }
 
-// settlePlan gives a new subscriber the default plan. A plan or its bars that came by an undo or in a whole record
-// are made to agree with that plan as it is by now.
+// settlePlan is choosePlan, after which the items that came with a record follow from its bars again.
 func (e *Edit) settlePlan() error {
+	had := *e.Subscriber
+	if err := e.choosePlan(); err != nil {
+		return err
+	}
+	for i, w := range e.Written {
+		was, is := AliasSet{&had, w.AliasSet}, AliasSet{e.Subscriber, w.AliasSet}
+		if name := w.After.ServiceIndication; Follows(name) && !Same(had.Bars, is.Bars) && StandardOf(name).Differs(was, is) {
+			e.Written[i].After.ServiceData, e.Written[i].After.Namespaces = StandardOf(name).Document(is, w.After.Document()), nil
+		}
+	}
+	return nil
+}
+
+// choosePlan gives a new subscriber the default plan. A plan or its bars that came by an undo are made to agree
+// with that plan as it is by now. An export's record keeps those of its own plan as they are, and so any exception.
+func (e *Edit) choosePlan() error {
 	switch {
 	case e.Deleted:
 		return nil
@@ -124,6 +139,12 @@ func (e *Edit) settlePlan() error {
 	if by := e.Tx.Actor; by.OnlyReason != "" && name != due {
 		return refusal.Forbidden.Errorf("the token %s is tied to the reason %s, and this would choose the plan of %s; use another token",
 			by.Author, by.OnlyReason, e.Subscriber.Number)
+	}
+	if e.Verbatim && e.Tx.Actor.OnlyReason == "" {
+		_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return b.Reason.IsPlan() && b.Reason != name.Reason() })
+		e.releasePrograms()
+		_, err := e.Tx.planNamed(name)
+		return err
 	}
 	isGained := func(b odb.Bar) bool {
 		return b.Reason.IsPlan() && !slices.ContainsFunc(before.Bars, func(held odb.Bar) bool { return Same(held, b) })

@@ -69,6 +69,10 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 		if err != nil {
 			return err
 		}
+		if c.Action == change.FollowsPlan && c.Subscriber != 0 {
+			return refusal.Conflict.Errorf("change %d only made %s follow its plan; undo the whole job %d, or give the subscriber another plan",
+				revision, c.Subject, c.Job)
+		}
 		if reverse := ReverserOf(c); reverse != nil {
 			out.Differences, err = reverse(t, c)
 			if err == nil && len(out.Differences) == 0 {

@@ -91,7 +91,7 @@ func (c PlanChange) task(id shprofile.SubscriberID) Task {
 			return err
 		}
 		result.Number = s.Number
-		e := t.Edit(change.AliasSet{Subscriber: &s}, "plan set")
+		e := t.Edit(change.AliasSet{Subscriber: &s}, change.FollowsPlan)
 		e.Entry.Reason = c.Plan.Name.Reason()
 		passedOver, err := e.FollowPlan(*c.Plan, c.fresh)
 		if err != nil {

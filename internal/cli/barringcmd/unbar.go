@@ -1,7 +1,10 @@
 package barringcmd
 
 import (
+	"slices"
+
 	"example.com/shush/internal/api"
+	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
@@ -47,6 +50,10 @@ func unbar(r *cli.Run) error {
 		for _, b := range out.Lifted {
 			r.Sayf("Lifted from %s: %s.", s.Number, describe.Bar(b))
 		}
+		if slices.ContainsFunc(out.Lifted, func(b view.Bar) bool { return b.Reason.IsPlan() }) {
+			r.Notef("warning: the next `shush plan set` puts the plan's bars back; to lift them for good: shush subscriber set %s --plan none",
+				s.Number)
+		}
 		for _, b := range out.Cancelled {
 			r.Sayf("Cancelled for %s: %s.", s.Number, describe.Scheduled(b))
 		}
@@ -62,6 +69,10 @@ func unbar(r *cli.Run) error {
 			r.Sayf("No bars are left.")
 		}
 		for _, b := range s.Bars {
+			if b.Reason.IsPlan() {
+				r.Sayf("Still barred: %s. To lift it: shush subscriber set %s --plan none", describe.Bar(b), s.Number)
+				continue
+			}
 			r.Sayf("Still barred: %s. To lift it: shush unbar %s %s --reason %s",
 				describe.Bar(b), s.Number, b.Category, cli.ShellWord(string(b.Reason)))
 		}
