@@ -65,6 +65,3 @@ func (p Plan) Check() error {
 	}
 	return nil
 }
-
-// IsPlanReason reports whether a reason holds the bars of a plan.
-func IsPlanReason(r odb.Reason) bool { return r.IsPlan() }
