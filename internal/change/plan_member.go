@@ -140,7 +140,9 @@ func (e *Edit) choosePlan() error {
 		return refusal.Forbidden.Errorf("the token %s is tied to the reason %s, and this would choose the plan of %s; use another token",
 			by.Author, by.OnlyReason, e.Subscriber.Number)
 	}
-	if e.Verbatim && e.Tx.Actor.OnlyReason == "" {
+	// Lifting a bar leaves one of these items. A record without them may only name the plan, as one that a script wrote does.
+	hasItems := e.WriteIndex(0, shprofile.ODBInformation) >= 0 || e.WriteIndex(0, shprofile.BarsItem) >= 0
+	if e.Verbatim && e.Tx.Actor.OnlyReason == "" && (hasItems || name == before.Plan.Name) {
 		_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return b.Reason.IsPlan() && b.Reason != name.Reason() })
 		e.releasePrograms()
 		_, err := e.Tx.planNamed(name)
