@@ -130,7 +130,8 @@ func TestWhatIsSentIsValid(t *testing.T) {
 }
 
 func TestReading(t *testing.T) {
-	const tel, sip, second, work = "IMSPublicIdentity=tel:+4930123456 ", "IMSPublicIdentity=sip:alice@ims.example ", "IMSPublicIdentity=tel:+4930123499", " IMSPublicIdentity=sip:work@ims.example"
+	const tel, sip = "IMSPublicIdentity=tel:+4930123456 ", "IMSPublicIdentity=sip:alice@ims.example "
+	const second, work = "IMSPublicIdentity=tel:+4930123499", " IMSPublicIdentity=sip:work@ims.example"
 	sets := func(sets ...IdentitySet) Keys { return Keys{IdentitySets: sets} }
 	eps := func(options LocationOptions) Keys { return Keys{Domain: PSDomain, Nodes: MME, Location: options} }
 	simple := func(s *Subscriber) { _ = s.RemoveIdentity("tel:+4930777!.*!") }
@@ -242,9 +243,10 @@ func TestAssignments(t *testing.T) {
 		"IFCs=<a>":                      "error: IFCs: XML line 1",
 		"IFCs=</IFCs><IFCs>":            "error: IFCs: XML",
 		"EPSLocationInformation/Name=a": `error: it has no element "Name"; there are E-UTRANCellGlobalId`,
-		"EPSLocationInformation/TrackingAreaId=1":                                                              "error: base64 of 8 characters",
-		"EPSLocationInformation/LocalTimeZone/TimeZone=":                                                       "error: LocalTimeZone: it needs TimeZone",
-		"CSLocationInformation/LocationAreaId=YvIQAAE=":                                                        "error: only one of CellGlobalId",
+		"EPSLocationInformation/TrackingAreaId=1":        "error: base64 of 8 characters",
+		"EPSLocationInformation/LocalTimeZone/TimeZone=": "error: LocalTimeZone: it needs TimeZone",
+		"CSLocationInformation/LocationAreaId=YvIQAAE=":  "error: only one of CellGlobalId",
+
 		"ChargingInformation=<SecondaryEventChargingFunctionName>aaa://a</SecondaryEventChargingFunctionName>": "error: it needs one of Primary",
 		"TADSinformation/LastUEActivityTime=yesterday":                                                         "error: is not a time",
 	} {

@@ -88,9 +88,7 @@ var ListGroups = endpoint(read("GET /v1/groups", "List the closed user groups by
 				return c.HSS.Provision.Groups(c, after, limit)
 			},
 			func(g provision.GroupSize) cug.Name { return g.Name },
-			func(g provision.GroupSize) view.GroupSummary {
-				return view.GroupSummaryOf(g)
-			})
+			view.GroupSummaryOf)
 	})
 
 // ShowGroup is `shush cug show`.

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 
@@ -44,7 +45,7 @@ func TestATiedTokenWeakensNoBarByAnyRequest(t *testing.T) {
 		}
 	}
 	for _, spelling := range []string{"sip:+4930123456@ims.example", "sip:4930123456@elsewhere.example"} {
-		if a := s.do(billing, "PATCH "+other, `{"add_identities":["`+spelling+`"]}`); a.StatusCode == 200 {
+		if a := s.do(billing, "PATCH "+other, `{"add_identities":["`+spelling+`"]}`); a.StatusCode == http.StatusOK {
 			t.Errorf("%s was given to a subscriber without the bar", spelling)
 		}
 	}
@@ -82,7 +83,8 @@ func TestATiedTokenMovesASubscriberOnlyWhereEveryBarHolds(t *testing.T) {
 		return all
 	}
 	move := func(token string, to shprofile.Context) bool {
-		return s.open(token, "PATCH "+anna, fmt.Sprintf(`{"home_country":%q,"roaming_in":%q}`, to.HomeCountry, to.RoamingIn)).StatusCode == 200
+		body := fmt.Sprintf(`{"home_country":%q,"roaming_in":%q}`, to.HomeCountry, to.RoamingIn)
+		return s.open(token, "PATCH "+anna, body).StatusCode == http.StatusOK
 	}
 	in := func(home, visited identity.Country) shprofile.Context {
 		return shprofile.Context{HomeCountry: home, RoamingIn: visited}

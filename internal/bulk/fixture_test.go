@@ -39,11 +39,12 @@ func newSite(t testing.TB, numbers ...string) *site { return siteOf(t, nodetest.
 func siteOf(t testing.TB, server *nodetest.Server) *site {
 	s := &site{Server: server, t: t, ctx: t.Context()}
 	s.options = bulk.Options{HSS: s.HSS, Order: nodetest.Now, TempDir: t.TempDir(), Tell: func(e bulk.Event) {
-		if e.BadRow != nil {
+		switch {
+		case e.BadRow != nil:
 			s.told = append(s.told, e.BadRow.String()+remedy(e.BadRow.Remedy))
-		} else if e.Notice != "" {
+		case e.Notice != "":
 			s.told = append(s.told, e.Notice+remedy(e.Remedy))
-		} else if e.Change != nil {
+		case e.Change != nil:
 			s.told = append(s.told, fmt.Sprint(*e.Change))
 		}
 	}}

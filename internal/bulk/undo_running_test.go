@@ -13,8 +13,8 @@ import (
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
-	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -73,15 +73,15 @@ func (s *site) whenWaiting(do func(notice string)) {
 	}
 }
 
-func (s *site) wantBarred(reason odb.Reason, want string) {
+func (s *site) wantDebtors(want string) {
 	s.t.Helper()
-	page, err := s.HSS.Provision.Subscribers(s.ctx, provision.SubscriberFilter{Reason: reason}, "", 10)
+	page, err := s.HSS.Provision.Subscribers(s.ctx, provision.SubscriberFilter{Reason: "debt"}, "", 10)
 	var got []string
 	for _, subscriber := range page.Items {
 		got = append(got, string(subscriber.Number))
 	}
 	if strings.Join(got, " ") != want || err != nil {
-		s.t.Errorf("%v are barred for %s (%v), want %s", got, reason, err, want)
+		s.t.Errorf("%v are barred for %s (%v), want %s", got, "debt", err, want)
 	}
 }
 
@@ -103,7 +103,7 @@ func TestSyncWaitsForAJobOfItsReason(t *testing.T) {
 		if !strings.Contains(told, "bar monday.csv") {
 			t.Errorf("the second job told %q", told)
 		}
-		two.wantBarred("debt", cleo)
+		two.wantDebtors(cleo)
 	})
 }
 
@@ -141,10 +141,9 @@ func TestSilentServerLosesItsTurn(t *testing.T) {
 	two.whenWaiting(func(string) { pgtest.Exec(t, url, "UPDATE shush.job_queue SET lease_end = now() WHERE job <> 0") })
 	two.must(two.tryBar(syncTo(cleo)))
 	proxy.Silent.Store(false)
-	for one.HSS.Core.Writable(one.ctx) != nil { // until it has connected again
-	}
+	testenv.Eventually(t, func() error { return one.HSS.Core.Writable(one.ctx) }) // it connects again
 	two.wantStopped(first)
-	two.wantBarred("debt", cleo)
+	two.wantDebtors(cleo)
 }
 
 func TestUndoStopsARunningJob(t *testing.T) {
@@ -169,7 +168,7 @@ func TestUndoStopsARunningJob(t *testing.T) {
 		}
 		two.wantTold(fmt.Sprintf("job %d was still running, and has been stopped", j.Revision))
 		one.wantStopped(j)
-		two.wantBarred("debt", "")
+		two.wantDebtors("")
 	})
 }
 
@@ -179,5 +178,5 @@ func TestUndoOfAJobLeavesABarSetAgainByHand(t *testing.T) {
 	s.did(s.HSS.Provision.Bar(s.ctx, nodetest.Now, ben, debt))
 	s.must(bulk.Undo(s.ctx, s.options, job))
 	s.wantTold(ben + " keeps the bar outgoing (reason debt)")
-	s.wantBarred("debt", ben)
+	s.wantDebtors(ben)
 }

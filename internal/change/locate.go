@@ -77,7 +77,10 @@ type User struct {
 }
 
 // The beginnings of Topic.Named for a user who was not named by a public identity.
-const MSISDNScheme, ExternalScheme = "msisdn:", "extid:"
+const (
+	MSISDNScheme   = "msisdn:"
+	ExternalScheme = "extid:"
+)
 
 // FindUser takes an identity that leads to somebody before a wildcard that it matches, unless the key
 // that is asked for is that of the wildcard (TS 29.328 §6.1.1).

@@ -17,7 +17,7 @@ import (
 
 // importMany imports the subscribers from +4920000000 on, who come before number in a list.
 func (s shift) importMany(count int) (all []change.Who) {
-	t := s.browser.t
+	t := s.t
 	t.Helper()
 	var file strings.Builder
 	file.WriteString("msisdn\n")
@@ -33,7 +33,7 @@ func (s shift) importMany(count int) (all []change.Who) {
 }
 
 func (s shift) rows(within string, count int) {
-	s.browser.t.Helper()
+	s.t.Helper()
 	s.until(fmt.Sprintf("document.querySelectorAll(%q).length == %d", within+" .rows > li:not(.empty)", count))
 }
 

@@ -32,33 +32,33 @@ func newShift(t *testing.T) shift {
 }
 
 func (s shift) signInAs(name string) {
-	s.browser.t.Helper()
+	s.t.Helper()
 	s.visit("sign-in")
 	s.send("main", "token="+s.Token(name, change.RoleAdmin, ""))
 }
 
 func (s shift) visit(path string) {
-	s.browser.t.Helper()
+	s.t.Helper()
 	s.open(s.Node.Server().HTTP + "/console/" + path)
 }
 
 // must takes the results of a change that is made elsewhere.
 func (s shift) must(_ any, err error) {
-	s.browser.t.Helper()
+	s.t.Helper()
 	if err != nil {
-		s.browser.t.Fatal(err)
+		s.t.Fatal(err)
 	}
 }
 
 func (s shift) bar(category odb.Category, reason odb.Reason) {
-	s.browser.t.Helper()
-	s.must(s.HSS.Provision.Bar(s.browser.t.Context(), nodetest.Now, number,
+	s.t.Helper()
+	s.must(s.HSS.Provision.Bar(s.t.Context(), nodetest.Now, number,
 		provision.BarRequest{Categories: odb.SetOf(category), Reason: reason}))
 }
 
 // group makes the group sales.
 func (s shift) group(members ...change.Who) {
-	t := s.browser.t
+	t := s.t
 	t.Helper()
 	sales := cug.Group{Name: "sales", Interlock: interlock(t, "0441:00C8"), Manager: "first\nfloor"} // a field drops the line break
 	s.must(s.HSS.Provision.CreateGroup(t.Context(), nodetest.Now, sales))

@@ -86,7 +86,7 @@ func TestARepeatWaitsForTheFirstOutcome(t *testing.T) {
 		times int
 		all   sync.WaitGroup
 	)
-	submit := func() (notice, error) {
+	submit := func() (notice, error) { //nolint:unparam // once takes this signature
 		times++
 		return notice{Text: fmt.Sprint(times)}, nil
 	}

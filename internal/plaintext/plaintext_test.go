@@ -78,7 +78,7 @@ func TestAFailedReadIsNoEndOfFile(t *testing.T) {
 func TestALineIsGivenWhileItsPipeStaysOpen(t *testing.T) {
 	r, w := io.Pipe()
 	defer w.Close()
-	go io.WriteString(w, "1234\n")
+	go func() { _, _ = io.WriteString(w, "1234\n") }()
 	if s := NewScanner(r, bufio.ScanLines, Windows); !s.Scan() || s.Text() != "1234" {
 		t.Errorf("got %q, %v", s.Text(), s.Err())
 	}

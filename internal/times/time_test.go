@@ -55,7 +55,7 @@ func TestParseRFC3339(t *testing.T) {
 func TestLengthsOfTime(t *testing.T) {
 	const refused = -1
 	for text, want := range map[string]time.Duration{
-		"500ms": 500 * time.Millisecond, " 48H ": 48 * time.Hour, "30d": 720 * time.Hour, "1d12h": 36 * time.Hour, "0": 0, "0s": 0, "0d": 0,
+		"500ms": 500 * time.Millisecond, " 48H" + " ": 48 * time.Hour, "30d": 720 * time.Hour, "1d12h": 36 * time.Hour, "0": 0, "0s": 0, "0d": 0,
 		"": refused, "5": refused, "-1h": refused, "1d-1h": refused, "1.5d": refused, "d": refused, "65535d2562047h": refused,
 	} {
 		if got, err := ParseWait(text); (err != nil) != (want == refused) || err == nil && got != want {

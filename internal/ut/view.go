@@ -97,7 +97,8 @@ func (v *view) writeBack(changed []byte, extent Extent) ([]byte, error) {
 	if err := v.checkDiversions(given); err != nil {
 		return nil, err
 	}
-	if extent != ExtentDocument && (len(given.Children) != len(v.shown.Children) || !slices.Equal(attributesOf(given), attributesOf(v.shown))) {
+	sameFrame := len(given.Children) == len(v.shown.Children) && slices.Equal(attributesOf(given), attributesOf(v.shown))
+	if extent != ExtentDocument && !sameFrame {
 		return nil, refusal.Conflict.Errorf(
 			"only the operator can add or remove a service, or change <simservs> itself; change what a service holds instead")
 	}

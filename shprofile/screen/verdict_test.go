@@ -106,7 +106,8 @@ reading: the callee is +4930123456, a number in DE
 emergency: it is no emergency call
 odb: none of the operator's bars covers this: outgoing-international
 barring: RULES
-! cug: the call names no group, and the caller has neither a preferential group nor permanent outgoing access (TS 24.654 table 4.5.2.4.1, row "CUG without preference", column "non-CUG")
+! cug: the call names no group, and the caller has neither a preferential group nor permanent outgoing access ` +
+			`(TS 24.654 table 4.5.2.4.1, row "CUG without preference", column "non-CUG")
 `,
 		"call 004930123456 in FR": `reading: the subscriber is roaming in FR, and at home in DE
 reading: the callee is +4930123456, a number in DE; that is international, to the home country
@@ -131,7 +132,8 @@ func TestRulesGetTheirFacts(t *testing.T) {
 	const anchor = `http://xcap.example/resource-lists/users/a/index/~~/resource-lists/list%5B@name=%22Family%22%5D`
 	for conditions, outcomes := range map[string]map[string]string{
 		"<international/>": {
-			"call 0033123456789": "barring 603", "call " + berlin: "non-cug", "call " + berlin + " in FR": "barring 603", "called " + paris: "non-cug",
+			"call 0033123456789": "barring 603", "call " + berlin: "non-cug", "call " + berlin + " in FR": "barring 603",
+			"called " + paris: "non-cug",
 		},
 		"<international-exHC/>": {"call " + london + " in FR": "barring 603", "call " + berlin + " in FR": "non-cug"},
 		"<roaming/>":            {"called in DE": "barring 603", "called": "non-cug"},

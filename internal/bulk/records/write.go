@@ -39,7 +39,9 @@ func subscriberRecordOf(w jobs.Record) subscriberRecord {
 		Private: convert.Texts(w.PrivateIdentities), External: convert.Texts(w.ExternalIdentifiers), Barred: convert.Texts(w.BarredIdentities),
 		State: convert.UnlessZero(w.State), SettledState: unlessNil(w.SettledState), SCSCF: string(w.SCSCFName),
 		HomeCountry: string(w.Context.HomeCountry), RoamingIn: string(w.Context.RoamingIn),
-		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord { return listRecord{l.Name, convert.Texts(l.Identities)} }),
+		Lists: convert.EachOrNil(w.Context.Lists, func(l shprofile.NamedList) listRecord {
+			return listRecord{l.Name, convert.Texts(l.Identities)}
+		}),
 		Bars: convert.EachOrNil(w.Bars, func(b odb.Bar) barRecord {
 			notes := convert.EachOrNil(b.EarlierNotes, func(n odb.Note) noteRecord { return noteRecord(n) })
 			return barRecord{b.Category.String(), string(b.Reason), b.Note, b.Author, b.Since, b.Until, notes, b.ByHand}

@@ -203,7 +203,7 @@ func parseTarget(s string) (*sip.Uri, error) {
 		return nil, fmt.Errorf("%.80q is not a place to call; write a URI as in sip:barred@192.0.2.20:5060, or a number", s)
 	}
 	if uri.IsEncrypted() {
-		return nil, fmt.Errorf("%.80q needs TLS, which the AS does not have; write sip: for sips:", s)
+		return nil, fmt.Errorf("%.80q needs TLS, which the AS does not have; write a sip: URI instead", s)
 	}
 	return uri, nil
 }

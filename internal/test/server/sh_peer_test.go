@@ -15,7 +15,6 @@ import (
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
-	"example.com/shush/internal/shserver"
 	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/odb"
@@ -23,8 +22,8 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
-func amendPeer(t testing.TB, s *nodetest.Server, host identity.Host, amend func(*change.Peer)) shserver.PeerChange {
-	return must(s.HSS.Sh.AmendPeer(t.Context(), nodetest.Now.Actor, host, amend))
+func amendPeer(t testing.TB, s *nodetest.Server, host identity.Host, amend func(*change.Peer)) {
+	must(s.HSS.Sh.AmendPeer(t.Context(), nodetest.Now.Actor, host, amend))
 }
 
 func dialWith(t *testing.T, s *nodetest.Server, config sh.ClientConfig) *sh.Client {

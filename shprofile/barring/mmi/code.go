@@ -1,3 +1,4 @@
+// Package mmi reads and carries out the codes by which a subscriber controls barring from the keypad (TS 22.030).
 package mmi
 
 import (
@@ -37,18 +38,33 @@ const passwordCode = "03"
 // serviceCodes is TS 22.030 annex B. The group codes leave out ACR, which has no
 // password and is outside the common barring data (TS 23.088 §5).
 var serviceCodes = map[string]barring.Programs{
-	"33": barring.ProgramsOf(barring.BAOC), "331": barring.ProgramsOf(barring.BOIC), "332": barring.ProgramsOf(barring.BOICExHC),
-	"35": barring.ProgramsOf(barring.BAIC), "351": barring.ProgramsOf(barring.BICRoam),
-	"330": barring.AllPrograms &^ barring.ProgramsOf(barring.ACR), "333": barring.Outgoing.Programs(), "353": barring.ProgramsOf(barring.BAIC, barring.BICRoam),
+	"33":  barring.ProgramsOf(barring.BAOC),
+	"331": barring.ProgramsOf(barring.BOIC),
+	"332": barring.ProgramsOf(barring.BOICExHC),
+	"35":  barring.ProgramsOf(barring.BAIC),
+	"351": barring.ProgramsOf(barring.BICRoam),
+	"330": barring.AllPrograms &^ barring.ProgramsOf(barring.ACR),
+	"333": barring.Outgoing.Programs(),
+	"353": barring.ProgramsOf(barring.BAIC, barring.BICRoam),
 }
 
 // basicServiceCodes is TS 22.030 annex C.
 var basicServiceCodes = map[string]barring.Services{
 	"":   barring.AllServices,
-	"10": barring.ServicesOf(barring.Speech, barring.SMS, barring.Fax, barring.VoiceGroup), "11": barring.ServicesOf(barring.Speech), "12": barring.ServicesOf(barring.SMS, barring.Fax),
-	"13": barring.ServicesOf(barring.Fax), "16": barring.ServicesOf(barring.SMS), "17": barring.ServicesOf(barring.VoiceGroup), "18": barring.ServicesOf(barring.VoiceGroup),
-	"19": barring.ServicesOf(barring.Speech, barring.Fax, barring.VoiceGroup), "20": barring.ServicesOf(barring.Data, barring.Video), "21": barring.ServicesOf(barring.Data),
-	"22": barring.ServicesOf(barring.Video), "24": barring.ServicesOf(barring.Video), "25": barring.ServicesOf(barring.Data), "26": barring.ServicesOf(barring.Speech, barring.Video),
+	"10": barring.ServicesOf(barring.Speech, barring.SMS, barring.Fax, barring.VoiceGroup),
+	"11": barring.ServicesOf(barring.Speech),
+	"12": barring.ServicesOf(barring.SMS, barring.Fax),
+	"13": barring.ServicesOf(barring.Fax),
+	"16": barring.ServicesOf(barring.SMS),
+	"17": barring.ServicesOf(barring.VoiceGroup),
+	"18": barring.ServicesOf(barring.VoiceGroup),
+	"19": barring.ServicesOf(barring.Speech, barring.Fax, barring.VoiceGroup),
+	"20": barring.ServicesOf(barring.Data, barring.Video),
+	"21": barring.ServicesOf(barring.Data),
+	"22": barring.ServicesOf(barring.Video),
+	"24": barring.ServicesOf(barring.Video),
+	"25": barring.ServicesOf(barring.Data),
+	"26": barring.ServicesOf(barring.Speech, barring.Video),
 }
 
 // ParseACRCode accepts two to five digits that are no other barring code.

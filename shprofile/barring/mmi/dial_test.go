@@ -79,7 +79,8 @@ func TestDialledCodes(t *testing.T) {
 
 func TestProviderControlRefusesTheSubscriber(t *testing.T) {
 	for _, state := range []barring.State{{}, withPassword().TakeControl()} {
-		converse(t, state, barring.Facts{}, exchange{"*33*0042#", "", barring.ErrProviderControl}, exchange{"**03*330*0042*1111*1111#", "", barring.ErrProviderControl},
+		converse(t, state, barring.Facts{}, exchange{"*33*0042#", "", barring.ErrProviderControl},
+			exchange{"**03*330*0042*1111*1111#", "", barring.ErrProviderControl},
 			exchange{"*#33#", "", nil}, exchange{"*157#", "", nil})
 	}
 	converse(t, withPassword(), barring.Facts{ManagementBarred: true}, exchange{"*33*0042#", "", barring.ErrOperatorBarred},
@@ -90,8 +91,10 @@ func TestProviderControlRefusesTheSubscriber(t *testing.T) {
 
 func TestFourthWrongPasswordLocksOut(t *testing.T) {
 	wrong, right := exchange{"*33*42#", "Wrong password.", barring.ErrWrongPassword}, exchange{"#33*0042#", "", nil}
-	r := converse(t, withPassword(), barring.Facts{}, wrong, wrong, wrong, exchange{"*33#", "", barring.ErrPasswordRequired}, right, wrong, wrong, wrong,
-		exchange{"**03*330*9999*1111*1111#", "", barring.ErrLockedOut}, exchange{"*33*0042#", "", barring.ErrLockedOut}, exchange{"*#33#", "", nil})
+	r := converse(t, withPassword(), barring.Facts{}, wrong, wrong, wrong, exchange{"*33#", "", barring.ErrPasswordRequired},
+		right, wrong, wrong, wrong,
+		exchange{"**03*330*9999*1111*1111#", "", barring.ErrLockedOut}, exchange{"*33*0042#", "", barring.ErrLockedOut},
+		exchange{"*#33#", "", nil})
 	if r.Document != nil || r.State.SubscriberControl {
 		t.Errorf("%s: %s", r.State, r.Document)
 	}
