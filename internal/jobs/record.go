@@ -161,7 +161,8 @@ func checkItem(e *change.Edit, it shprofile.Item) error {
 	if err := e.AliasSet().MayHold(it); err != nil || !it.Exists() {
 		return err
 	}
-	if err := e.Tx.Core.CheckContent(it, "the data of "+string(it.ServiceIndication)); err != nil || change.Follows(it.ServiceIndication) {
+	what := "the item " + string(it.ServiceIndication) + " has data that"
+	if err := e.Tx.Core.CheckContent(it, what); err != nil || change.Follows(it.ServiceIndication) {
 		return err
 	}
 	return e.Accept(it)
