@@ -2,15 +2,15 @@ package bulk
 
 import (
 	"fmt"
-"hash/adler32"
+	"hash/adler32"
 	"slices"
 	"strings"
 
 	"example.com/shush/internal/bulk/records"
 	"example.com/shush/internal/bulk/table"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/jobs"
-"example.com/shush/internal/convert"
-"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/policy"
 )
