@@ -43,7 +43,7 @@ func TestReasonsTravelWithoutTheirNotes(t *testing.T) {
 	if got := string(ReasonsDocument([]policy.Reason{debt, {Key: "fraud"}})); got != reasonsXML {
 		t.Errorf("wrote %s", got)
 	}
-	for good, bad := range map[string]string{` key="debt"`: "", "+49800*": "+49[", ";play=pay": "&#13;&#10;Via: x", "sip:annc": "http:annc"} {
+	for good, bad := range map[string]string{`key="debt"`: "", "+49800*": "+49[", ";play=pay": "&#13;&#10;Via: x", "sip:annc": "http:annc"} {
 		if got, err := ParseReasons([]byte(strings.Replace(reasonsXML, good, bad, 1))); err == nil {
 			t.Errorf("with %q for %q it was read as %+v", bad, good, got)
 		}

@@ -2,13 +2,13 @@ package as
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/blocklist"
-	"example.com/shush/internal/change"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/reasons"
@@ -49,9 +49,9 @@ func (s *scene) unblock(pattern string) {
 	s.must(blocklist.Service{Core: s.node.HSS.Core}.Remove(s.t.Context(), nodetest.Wait, request, []string{pattern}))
 }
 
-func (s *scene) barFor(reason odb.Reason, user string, categories ...odb.Category) {
+func (s *scene) barAlice(reason odb.Reason, categories ...odb.Category) {
 	s.t.Helper()
-	s.must(s.node.HSS.Provision.Bar(s.t.Context(), nodetest.Wait, change.Who(user),
+	s.must(s.node.HSS.Provision.Bar(s.t.Context(), nodetest.Wait, alice,
 		provision.BarRequest{Categories: odb.SetOf(categories...), Reason: reason}))
 }
 
@@ -66,7 +66,7 @@ func (s *scene) sendText(from, to, status string) {
 
 func TestADebtorReachesThePaymentLineAndIsReachedFromIt(t *testing.T) {
 	s := newDebtScene(t, Config{}, "")
-	s.barFor("debt", alice, odb.Outgoing, odb.Incoming)
+	s.barAlice("debt", odb.Outgoing, odb.Incoming)
 	s.passes(s.dial(alice, paymentLine))
 	s.passes(s.dial(alice, "tel:08001234567;phone-context=+49"))
 	s.passes(s.dial("sip:alice@ims.example", "sip:08001234567@ims.example"))
@@ -83,14 +83,14 @@ func TestADebtorReachesThePaymentLineAndIsReachedFromIt(t *testing.T) {
 	s.refused(s.dial("sip:+4930123456@ims.example", "sip:+498001234567@elsewhere.example"), "603")
 	s.refused(s.dial(paymentLine, alice), "603")
 
-	s.barFor("fraud", alice, odb.Outgoing)
+	s.barAlice("fraud", odb.Outgoing)
 	s.refused(s.dial(alice, paymentLine), "603")
 }
 
 func TestOnlyTheDebtorsOwnCallIsRedirected(t *testing.T) {
 	const to = "sip:pay@ims.example"
 	s := newDebtScene(t, Config{}, to)
-	s.barFor("debt", alice, odb.Outgoing, odb.Incoming)
+	s.barAlice("debt", odb.Outgoing, odb.Incoming)
 	s.passes(s.dial(alice, munich), "INVITE "+to)
 	s.passes(s.dial(alice, paymentLine), "INVITE "+paymentLine)
 	s.passes(s.dial(alice, "tel:112"), "INVITE tel:112")
@@ -101,14 +101,14 @@ func TestOnlyTheDebtorsOwnCallIsRedirected(t *testing.T) {
 	s.block("+882*", false)
 	s.refused(s.dial(alice, satellite), "603")
 
-	s.barFor("fraud", alice, odb.OutgoingRoaming)
+	s.barAlice("fraud", odb.OutgoingRoaming)
 	s.passes(s.dial(alice, munich), "INVITE "+to)
 	s.refused(s.dial(alice, munich, "P-Visited-Network-ID: ims.mnc001.mcc208.3gppnetwork.org"), "603")
 }
 
 func TestARedirectGoesBeforeTheBarredDestinationUnlessItCannotWork(t *testing.T) {
 	s := newDebtScene(t, Config{BarredDestination: &sip.Uri{User: "barred", Host: "ims.example"}}, paymentLine)
-	s.barFor("debt", alice, odb.Outgoing)
+	s.barAlice("debt", odb.Outgoing)
 	s.passes(s.dial(alice, munich), "INVITE "+paymentLine)
 	s.setReason("debt", "sips:pay@ims.example")
 	s.passes(s.dial(alice, munich), "INVITE sip:barred@ims.example")
@@ -117,7 +117,7 @@ func TestARedirectGoesBeforeTheBarredDestinationUnlessItCannotWork(t *testing.T)
 func TestAnAllowedCallStaysUpUntilItsReasonChanges(t *testing.T) {
 	s := newDebtScene(t, Config{}, "sip:pay@ims.example")
 	allowed, other, emergency := s.call(alice, paymentLine), s.call(alice, munich), s.call(alice, "tel:112")
-	s.barFor("debt", alice, odb.Outgoing)
+	s.barAlice("debt", odb.Outgoing)
 	other.IsReleased()
 	allowed.IsUp()
 	redirected := s.call(alice, munich)
@@ -125,19 +125,19 @@ func TestAnAllowedCallStaysUpUntilItsReasonChanges(t *testing.T) {
 	allowed.IsReleased()
 
 	s.block("+4989*", false)
-	s.barFor("debt", alice, odb.OutgoingInternational)
+	s.barAlice("debt", odb.OutgoingInternational)
 	redirected.IsUp()
 	s.block("pay@ims.example", false)
 	redirected.IsReleased()
 	s.refused(s.dial(alice, paris), "603")
 	s.unblock("pay@ims.example")
 	redirected = s.call(alice, paris)
-	s.barFor("fraud", alice, odb.Outgoing) // which leaves IMS-ODB-Information as it is
+	s.barAlice("fraud", odb.Outgoing) // which leaves IMS-ODB-Information as it is
 	redirected.IsReleased()
 
 	s.must(s.node.HSS.Provision.Unbar(s.t.Context(), nodetest.Wait, alice, provision.UnbarRequest{Reason: "fraud"}))
 	allowed = s.call(alice, "tel:+498007654321")
-	s.barFor("fraud", alice, odb.Outgoing)
+	s.barAlice("fraud", odb.Outgoing)
 	allowed.IsReleased()
 	emergency.IsUp()
 	emergency.HangUp()
@@ -222,14 +222,14 @@ func TestAPeerEntryWithoutThePolicysItemsWorksAsAVendorsAS(t *testing.T) {
 			t.Parallel()
 			s := newHSSScene(t)
 			peer := shserver.NewPeer(astest.Client.Host)
-			peer.PullItems = append(c.more, items...)
+			peer.PullItems = slices.Concat(c.more, items)
 			peer.SubscribeItems = peer.PullItems
 			s.must(s.node.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, peer))
 			s.setReason("debt", "", "+498001234567")
 			s.block("+882*", false)
 			s.start(Config{}, s.node.Config.Listen)
 			call := s.call(alice, paymentLine)
-			s.barFor("debt", alice, odb.Outgoing)
+			s.barAlice("debt", odb.Outgoing)
 			if c.policy {
 				call.IsUp()
 				call.HangUp()

@@ -90,9 +90,11 @@ func TestReport(t *testing.T) {
 			row("debt", "support", 0, 0, 1), row("debt", "tester", 1, 2, 0), row("fraud", "support", 0, 1, 0), row("fraud", "tester", 0, 0, 1),
 		}},
 		"the start is in, and the end is out": {day(2), day(3), []history.ReportRow{row("debt", "tester", 1, 2, 0)}},
-		"a later day":                         {day(3), day(4), []history.ReportRow{row("debt", "support", 0, 0, 1), row("debt", "tester", 1, 0, 0)}},
-		"after the history":                   {since: day(9), want: []history.ReportRow{row("debt", "tester", 1, 0, 0)}},
-		"before the history":                  {until: day(0), want: []history.ReportRow{row("debt", "tester", 1, 0, 0)}},
+		"a later day": {
+			day(3), day(4), []history.ReportRow{row("debt", "support", 0, 0, 1), row("debt", "tester", 1, 0, 0)},
+		},
+		"after the history":  {since: day(9), want: []history.ReportRow{row("debt", "tester", 1, 0, 0)}},
+		"before the history": {until: day(0), want: []history.ReportRow{row("debt", "tester", 1, 0, 0)}},
 	} {
 		store.changes = 0
 		if got := must(svc.Report(ctx, test.since, test.until)); !reflect.DeepEqual(got, history.Report{Rows: test.want}) {

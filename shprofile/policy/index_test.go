@@ -120,7 +120,7 @@ func BenchmarkIndex(b *testing.B) {
 	})
 	b.Run("one more entry", func(b *testing.B) {
 		more := Entry{EntryKey: EntryKey{Pattern: "+88216*"}}
-		entries := append(parts[more.Pattern.Part()], more)
+		entries := slices.Concat(parts[more.Pattern.Part()], []Entry{more})
 		for b.Loop() {
 			index.WithPart(more.Pattern.Part(), entries)
 		}

@@ -14,7 +14,8 @@ import (
 // Undo is `shush undo`.
 func Undo() cli.Command {
 	return cli.Command{
-		Name: "undo", Args: "CHANGE", Summary: "reverse one change to a subscriber or to the barring policy, one bulk job, or the deletion of a group",
+		Name: "undo", Args: "CHANGE",
+		Summary: "reverse one change to a subscriber or to the barring policy, one bulk job, or the deletion of a group",
 		Details: "CHANGE is a number that `shush history` shows. The undoing is a new change, which the ASs are told of.\n" +
 			"What later changes did to other data stays. If one has altered the same data, nothing is undone.\n" +
 			"A job that is still running is stopped first.",
@@ -40,7 +41,7 @@ func undo(r *cli.Run) error {
 	}
 	if c.Job == c.Change {
 		words := submit.JobWords{Row: "change", Changed: "reverted"}
-		if blocklist.OpensJob(string(c.Action)) {
+		if blocklist.OpensJob(c.Action) {
 			words = submit.BlocklistWords(r, "change")
 		}
 		return submit.Job(r, api.UndoJob, api.JobName{Job: c.Job, JobRequest: job}, words)

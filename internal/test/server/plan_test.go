@@ -22,9 +22,9 @@ type planned struct {
 	t *testing.T
 }
 
-func withPlan(t *testing.T, c odb.Category, programs ...own.Program) planned {
+func withPlan(t *testing.T, programs ...own.Program) planned {
 	s := planned{nodetest.Lab(t, alice), t}
-	s.set(c, programs...)
+	s.set(odb.Operator1, programs...)
 	s.join(alice, "basic")
 	return s
 }
@@ -94,7 +94,7 @@ func TestPlanLeavesWhatTheSubscriberChose(t *testing.T) {
 		"switched off and on": {nothing, func(s planned) { off(s); back(s) }, " boic", "boic"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := withPlan(t, odb.Operator1)
+			s := withPlan(t)
 			c.before(s)
 			s.set(odb.Operator1, own.BOIC)
 			c.after(s)
@@ -108,7 +108,7 @@ func TestPlanLeavesWhatTheSubscriberChose(t *testing.T) {
 
 func TestUndoOfAPlanReachesLaterMembers(t *testing.T) {
 	const bob = "+4930123457"
-	s := withPlan(t, odb.Operator1, own.BAOC)
+	s := withPlan(t, own.BAOC)
 	must(s.HSS.Provision.Bar(t.Context(), by("billing"), alice, barring("debt", odb.Operator2)))
 	first := s.set(odb.Operator2, own.BOIC)
 	s.Add(provision.Settings{Number: bob, Plan: new(policy.PlanName("basic"))})
@@ -128,7 +128,7 @@ func TestUndoOfAPlanReachesLaterMembers(t *testing.T) {
 
 func TestWhoComesBackHasThePlanAsItIsByNow(t *testing.T) {
 	const bob = "+4930123457"
-	s := withPlan(t, odb.Operator1, own.ACR)
+	s := withPlan(t, own.ACR)
 	s.Add(provision.Settings{Number: bob})
 	deleted := func(who change.Who) change.Revision {
 		return must(s.HSS.Provision.DeleteSubscriber(t.Context(), by("shop"), who)).Revision
@@ -152,7 +152,7 @@ func TestWhoComesBackHasThePlanAsItIsByNow(t *testing.T) {
 }
 
 func TestUndoOfTheDefaultPlan(t *testing.T) {
-	s := withPlan(t, odb.Operator1)
+	s := withPlan(t)
 	set := must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"default-plan": "basic"})).Revision
 	must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"country": "DE"}))
 	must(s.HSS.History.Undo(t.Context(), by("sales"), set, false))
@@ -163,7 +163,7 @@ func TestUndoOfTheDefaultPlan(t *testing.T) {
 
 func TestFixtureGetsTheDefaultPlan(t *testing.T) {
 	const bob = "+4930123457"
-	s := withPlan(t, odb.Operator1, own.ACR)
+	s := withPlan(t, own.ACR)
 	must(s.HSS.Provision.SetNetwork(t.Context(), by("sales"), map[string]string{"default-plan": "basic"}))
 	data := shprofile.Data{RepositoryData: []shprofile.Item{item(odbItem, 0, string(odb.SetOf(odb.Incoming).Document(nil)))}}.XML()
 	who := "<PublicIdentifiers><IMSPublicIdentity>tel:" + bob + "</IMSPublicIdentity></PublicIdentifiers><RepositoryData>"
@@ -174,7 +174,7 @@ func TestFixtureGetsTheDefaultPlan(t *testing.T) {
 
 func TestImportKeepsAPlansPrograms(t *testing.T) {
 	const file = "msisdn,plan,programs\n" + alice + ",,baoc\n+4930123457,basic,\n+4930123458,basic,baic\n"
-	s := withPlan(t, odb.Operator1, own.ACR)
+	s := withPlan(t, own.ACR)
 	s.load(file)
 	if again := s.load(file); again.Unchanged != 3 {
 		t.Errorf("a second import: %+v", again)
