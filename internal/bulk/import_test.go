@@ -97,7 +97,7 @@ var badFiles = []struct{ name, content, want string }{
 	{"a record without its number", `{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123001"]}]}`,
 		"line 1: the first alias set must have"},
 	{"an item that breaks out",
-		`{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123000"],"items":[{"service_indication":"x","service_data":"</ServiceData>"}]}]}`, "line 1: the data of x cannot be the content of an item"},
+		`{"record":"subscriber","msisdn":"+4930123000","alias_sets":[{"identities":["tel:+4930123000"],"items":[{"service_indication":"x","service_data":"</ServiceData>"}]}]}`, "line 1: the item x has data that cannot be the content of an item"},
 }
 
 func TestBadRowsAreNamed(t *testing.T) {
