@@ -159,9 +159,10 @@ func TestWidenSaysWhatIsBarred(t *testing.T) {
 	s.bar(odb.OutgoingInternational, "manual")
 	s.visit(anna)
 	s.send("#bar", "category=outgoing-roaming")
-	s.shows("#bar .refusal", "Tick Widen to keep both, which bars all outgoing calls")
+	s.shows("#bar .refusal", "Tick Widen to keep both, which at a vendor's AS bars all outgoing calls")
 	s.send("#bar", "widen=on")
-	s.shows(notice+" strong", "Barred: all outgoing calls")
+	s.shows(notice+" strong", "Barred: outgoing calls while outside the home country")
+	s.shows(notice, "and so bars all outgoing calls")
 }
 
 func TestAChangeIsToldInWords(t *testing.T) {
@@ -179,7 +180,7 @@ func TestAPhoneShowsTheOutcome(t *testing.T) {
 	s := newShift(t)
 	s.emulate(phone, "light")
 	s.group()
-	s.bar(odb.OutgoingInternational, "debt")
+	s.bar(odb.OutgoingInternational, "manual")
 	s.visit(anna)
 	s.send("#join", "group=nobody", "index=1")
 	s.shows("#join .refusal", "There is no group nobody; Groups lists those there are")

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"slices"
 	"time"
 
 	"example.com/shush/internal/api"
@@ -36,12 +35,8 @@ func bar(f *form) (notice, error) {
 		return n, err
 	}
 	n := noticeOf(out.Delivery, "Barred: %s.", category.Description())
-	for _, served := range out.Subscriber.InForce {
-		widened := !slices.ContainsFunc(out.Subscriber.Bars, func(b view.Bar) bool { return b.Category == served })
-		if out.Changed && widened && served.Covers(category) {
-			n.Text = "Barred: " + served.Description() + "."
-			n.Notes = append(n.Notes, "that is wider than "+category.String()+", which clashes with another bar; an AS can be told only one")
-		}
+	for _, served := range out.Widened {
+		n.Notes = append(n.Notes, "a vendor's AS can be told only one of these bars, and so bars "+served.Description())
 	}
 	if len(out.WithoutPatterns) > 0 {
 		n.Notes = append(n.Notes, "the network's settings name no numbers for this type, so Shush's own AS refuses no call for it")

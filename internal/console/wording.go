@@ -24,7 +24,7 @@ var wording = refusal.Wording{
 	refusal.ChangeSubscriber: "; Find leads to that subscriber",
 	refusal.Renumber:         "; if that number has changed, ask an admin to give {subject} the number {value}, which keeps the bars",
 	refusal.ListCategories:   "; choose one from the list",
-	refusal.Widen:            ". Tick Widen to keep both, which bars {subject}",
+	refusal.Widen:            ". Tick Widen to keep both, which at a vendor's AS bars {subject}",
 	refusal.ShowRules:        "; this page has the rules as they are now",
 	refusal.Unblock:          "; remove that rule first",
 	refusal.CreateList:       "; check the name, or ask an admin to make the list",
