@@ -51,7 +51,7 @@ func (term *terminal) withoutDatabases(out string) string {
 // chooseStore has the default data folder use a database, if SHUSH_TEST_STORE asks for that
 // and the transcript is not about where the store is.
 func (term *terminal) chooseStore(transcript string) {
-	if regexp.MustCompile(`there is no store|postgres://|(?m)^\$ (.*shush\.db|ls -A)`).MatchString(transcript) {
+	if regexp.MustCompile(`there is no store|postgres://|(?m)^\$ (.*shush\.db|ls -A|shush store compact)`).MatchString(transcript) {
 		return
 	}
 	if url := pgtest.Store(term.t); url != "" {
