@@ -137,7 +137,11 @@ func TestTwoNodesThatDialEachOtherEndOnOneLink(t *testing.T) {
 		go func() { _ = other.Serve(listener) }()
 		_, _ = b.Connect(listener.Addr().String()), other.Connect(b.address)
 		// The survivor is the link that the lesser name dialled.
-		for len(b.Links()) != 1 || len(other.Links()) != 1 || other.Links()[0].Address.String() != b.address {
+		settled := func() bool {
+			links := other.Links() // read once, since a link may close at any moment
+			return len(b.Links()) == 1 && len(links) == 1 && links[0].Address.String() == b.address
+		}
+		for !settled() {
 			select {
 			case <-changed:
 			case <-time.After(time.Minute):
