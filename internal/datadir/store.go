@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -29,7 +30,9 @@ type Opening struct {
 	URL     string // of the database, which a folder without a store then remembers; "" for the store that it has
 	Create  bool   // make a store if there is none
 	Replace bool   // remember the URL in place of another too, as a server does
-	Log     zerolog.Logger
+	// Patience is how long to wait for the check of a file's pages, before it goes on beside the first reads. By default all of it.
+	Patience time.Duration
+	Log      zerolog.Logger
 }
 
 // OpenStore opens the folder's store, and has the lock until that is closed.
@@ -56,7 +59,7 @@ func (f Folder) openLocked(ctx context.Context, how Opening) (store storage.Stor
 	switch {
 	case err != nil:
 	case recorded == "" && how.URL == "":
-		store, err = bolt.Open(f.Path(StoreFile))
+		store, err = bolt.OpenWithin(ctx, f.Path(StoreFile), cmp.Or(how.Patience, bolt.Patient))
 		f.handOver(StoreFile)
 	case recorded == "" && f.Has(StoreFile):
 		err = fmt.Errorf("the data folder has the store %s; take it to the database with `shush store move URL`, "+

@@ -86,6 +86,9 @@ type tx struct {
 	seek  [bucketCount]seeker
 	peers map[identity.Host]storage.Peer
 	undo  []entry // what the running update has overwritten
+
+	unchecked bool // as its openFile is
+	missed    bool // an identity was not found
 }
 
 // entry is a key with its value; nil if it has none.
@@ -117,7 +120,9 @@ func (t *tx) value(b bucket, k key) []byte {
 		s.cursor = t.bucket(b).Cursor()
 	}
 	if !bytes.Equal(s.key, k) {
+		t.rely(b, k, k)
 		if s.key, s.value = s.cursor.Seek(k); !bytes.Equal(s.key, k) {
+			t.missed = t.missed || b == identities
 			return nil
 		}
 	}
@@ -230,7 +235,7 @@ func readIn[T any](w *working[T], e entry, l layout[T]) (T, error) {
 // scan yields the records whose keys have the prefix, beginning at a key.
 func scan[T any](t *tx, b bucket, prefix, from key, l layout[T]) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		c, w := t.bucket(b).Cursor(), new(working[T])
+		c, w := t.cursor(b, from, prefix.end()), new(working[T])
 		for k, v := c.Seek(from); k != nil && bytes.HasPrefix(k, prefix); k, v = c.Next() {
 			if record, err := readIn(w, entry{b, k, v}, l); !yield(record, err) || err != nil {
 				return

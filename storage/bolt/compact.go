@@ -20,6 +20,9 @@ const compactingSuffix = ".compacting"
 // Compact implements storage.Store. bbolt leaves deleted records in its free pages, so the others
 // go to a new file. That takes the store's name only once it is whole and on disk.
 func (s *Store) Compact(ctx context.Context) error {
+	if err := s.Checked(ctx); err != nil {
+		return err
+	}
 	old, err := s.replaceFile(ctx)
 	if old.db != nil { // its readers may take long, and updates need not wait for them
 		err = errors.Join(err, old.close())
@@ -35,20 +38,17 @@ func (s *Store) replaceFile(ctx context.Context) (old openFile, _ error) {
 		return old, err
 	}
 	defer removeUnfinished(path)
-	if err := s.guarded(func() error { return s.copyTo(path + compactingSuffix) }); err != nil {
+	if err := s.guarded(func() error { return s.copyTo(ctx, path+compactingSuffix) }); err != nil {
 		return old, err
 	}
-	var next openFile
-	if err := next.open(path + compactingSuffix); err != nil {
+	next, err := openChecked(ctx, path+compactingSuffix)
+	if err != nil {
 		return old, err
 	}
 	if err := os.Rename(path+compactingSuffix, path); err != nil {
 		return old, errors.Join(err, next.close())
 	}
-	defer s.snapshots.suspend()()
-	s.replacing.Lock()
-	old, s.openFile = s.openFile, next
-	s.replacing.Unlock()
+	old = s.replace(next)
 	if err := syncFolder(path); err != nil { // a power cut could bring the old file back, without the changes from now on
 		s.halt(fmt.Errorf("%w for changes: an fsync of the folder of %s has failed (%w); check the disk, and start the server again",
 			storage.ErrUnavailable, path, err))
@@ -57,9 +57,9 @@ func (s *Store) replaceFile(ctx context.Context) (old openFile, _ error) {
 }
 
 // copyTo makes a file with the same records, owner and mode.
-func (s *Store) copyTo(path string) error {
+func (s *Store) copyTo(ctx context.Context, path string) error {
 	const transactionBytes = 16 << 20
-	if err := s.db.View(func(btx *bbolt.Tx) error { return checkPages(s.file, btx) }); err != nil {
+	if err := s.db.View(func(btx *bbolt.Tx) error { return checkPages(ctx, ctx, s.file, btx) }); err != nil {
 		return err
 	}
 	info, err := s.file.Stat()

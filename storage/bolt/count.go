@@ -1,8 +1,10 @@
 package bolt
 
 import (
+	"context"
 	"iter"
 
+	"example.com/shush/internal/progress"
 	"example.com/shush/storage"
 )
 
@@ -29,13 +31,15 @@ func (t *tx) recount(moved storage.Recount) error {
 }
 
 // countSubscribers makes the counts that a file of format 1 lacks.
-func (t *tx) countSubscribers() error {
+func (t *tx) countSubscribers(ctx context.Context) error {
+	meter := progress.Begin(ctx, "upgrading the store", int64(t.bucket(subscribers).Sequence()))
 	all := storage.Recount{}
 	for s, err := range t.AllSubscribers() {
 		if err != nil {
 			return err
 		}
 		all.Subscriber(s, 1)
+		meter.Add(1)
 	}
 	return t.recount(all)
 }

@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -45,6 +46,10 @@ func (s *Store) guarded(fn func() error) (err error) {
 	defer func() {
 		p := recover()
 		if p == nil {
+			return
+		}
+		if found, ok := p.(unsound); ok {
+			err = s.noteDamage(found.err)
 			return
 		}
 		if _, fault := p.(interface{ Addr() uintptr }); fault && s.closed.Load() { // since the check below
@@ -116,7 +121,7 @@ func explainFull(path string, err error) error {
 }
 
 func (t *tx) Audit() (storage.Indexes, error) {
-	if err := checkPages(t.file, t.bolt); err != nil {
+	if err := checkPages(context.Background(), context.Background(), t.file, t.bolt); err != nil {
 		return storage.Indexes{}, t.store.noteDamage(err)
 	}
 	count := func(b bucket) (keys int) {

@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"math"
@@ -12,68 +13,101 @@ import (
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+	"golang.org/x/sys/unix"
 )
 
 // openFile is a store's file while it is open.
 type openFile struct {
-	db   *bbolt.DB
-	file *os.File // bbolt's own
-	meta []byte   // a map of its header pages
+	db        *bbolt.DB
+	file      *os.File // bbolt's own
+	meta      []byte   // a map of its header pages
+	unchecked bool     // and so open only to be read
 }
 
 // close waits for the transactions that have begun.
 func (f *openFile) close() error { return errors.Join(f.db.Close(), syscall.Munmap(f.meta)) }
 
-// open opens a file that exists, once its pages are known to be sound.
-func (f *openFile) open(path string) error {
-	options := bbolt.Options{
-		Timeout: time.Second,
-		// Writing the freelist slows each commit; rebuilding it costs one scan here.
-		NoFreelistSync: true,
-		NoStatistics:   true,
-		OpenFile: func(path string, flags int, mode os.FileMode) (_ *os.File, err error) {
-			f.file, err = os.OpenFile(path, flags, mode)
-			return f.file, err
-		},
-	}
-	if err := f.inspect(path, options); err != nil {
-		return err
-	}
-	// Growing the map waits for every reader and stalls new ones, so start far ahead.
-	options.InitialMmapSize = min(16<<30, math.MaxInt/4)
-	var err error
-	if f.db, err = bbolt.Open(path, 0o600, &options); err != nil {
+// open has bbolt take over a file, which it locks.
+func (f *openFile) open(file *os.File, options bbolt.Options) (err error) {
+	options.Timeout, options.NoStatistics = time.Second, true
+	options.OpenFile = func(string, int, os.FileMode) (*os.File, error) { return file, nil }
+	f.file, f.unchecked = file, options.ReadOnly
+	if f.db, err = bbolt.Open(file.Name(), 0o600, &options); err != nil {
 		return explainOpen(err)
 	}
-	if err := migrate(f.db); err != nil {
-		return errors.Join(explainFull(path, err), f.db.Close())
-	}
-	if f.meta, err = syscall.Mmap(int(f.file.Fd()), 0, metaPages*f.db.Info().PageSize, syscall.PROT_READ, syscall.MAP_SHARED); err != nil {
+	if f.meta, err = syscall.Mmap(int(file.Fd()), 0, metaPages*f.db.Info().PageSize, syscall.PROT_READ, syscall.MAP_SHARED); err != nil {
 		return errors.Join(err, f.db.Close())
 	}
 	return nil
 }
 
-// inspect opens the file to read, for then bbolt looks at the header pages alone.
-func (f *openFile) inspect(path string, options bbolt.Options) error {
+// openToRead opens a file that exists, and returns its format. To read, bbolt looks at the header pages alone.
+func (f *openFile) openToRead(path string) (format int, _ error) {
 	if info, err := os.Stat(path); err == nil && info.Size() == 0 {
-		return damagedf("the file is empty")
+		return 0, damagedf("the file is empty")
 	}
-	options.ReadOnly = true
-	db, err := bbolt.Open(path, 0o600, &options)
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err == nil {
+		err = f.open(file, bbolt.Options{ReadOnly: true})
+	}
 	if err != nil {
-		return explainOpen(err)
+		return 0, err
 	}
-	defer db.Close()
-	if err := checkMeta(f.file, db.Info().PageSize); err != nil {
-		return err
+	if syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB) != nil { // bbolt's lock would admit another reader
+		return 0, errors.Join(errLocked, f.close())
 	}
-	return db.View(func(btx *bbolt.Tx) error {
-		if err := checkPages(f.file, btx); err != nil {
-			return err
-		}
-		return checkFormat(btx)
+	if err = checkMeta(file, f.db.Info().PageSize); err == nil {
+		err = f.db.View(func(btx *bbolt.Tx) error {
+			if err := checkRoot(file, btx); err != nil {
+				return err
+			}
+			format = storedFormat(btx)
+			return checkFormat(btx)
+		})
+	}
+	if err != nil {
+		return 0, errors.Join(err, f.close())
+	}
+	return format, nil
+}
+
+// reopenToWrite checks every page, and then opens the file once more, under the same lock. Progress goes to watched.
+func (f *openFile) reopenToWrite(ctx, watched context.Context) (next openFile, _ error) {
+	var size int64
+	err := f.db.View(func(btx *bbolt.Tx) error {
+		size = btx.Size()
+		return checkPages(ctx, watched, f.file, btx)
 	})
+	if err != nil {
+		return next, err
+	}
+	twin, err := unix.FcntlInt(f.file.Fd(), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return next, err
+	}
+	err = next.open(os.NewFile(uintptr(twin), f.file.Name()), bbolt.Options{
+		// Writing the freelist slows each commit; rebuilding it costs one scan here.
+		NoFreelistSync: true,
+		// Growing the map waits for every reader and stalls new ones, so start far ahead.
+		InitialMmapSize: int(min(max(16<<30, 4*size), math.MaxInt/4)),
+	})
+	if err != nil {
+		return next, err
+	}
+	if err := migrate(watched, next.db); err != nil {
+		return next, errors.Join(explainFull(f.file.Name(), err), next.close())
+	}
+	return next, nil
+}
+
+// openChecked opens a file that exists, once its pages are known to be sound.
+func openChecked(ctx context.Context, path string) (openFile, error) {
+	var f openFile
+	if _, err := f.openToRead(path); err != nil {
+		return openFile{}, err
+	}
+	defer f.close() //nolint:errcheck // nothing was written to it
+	return f.reopenToWrite(ctx, ctx)
 }
 
 func explainOpen(err error) error {

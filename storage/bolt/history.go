@@ -85,7 +85,12 @@ func (t *tx) History(of shprofile.SubscriberID, span storage.Span) iter.Seq2[sto
 // keysBetween yields the keys above low and below high.
 func (t *tx) keysBetween(b bucket, low, high key, descending bool) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
-		c := t.bucket(b).Cursor()
+		from := low
+		if descending { // it stops on some page before that of low
+			from = nil
+		}
+		t.rely(b, nil, key{})
+		c := t.cursor(b, from, high)
 		first, _ := c.First()
 		if first == nil { // Last never returns if this transaction has emptied the bucket
 			return

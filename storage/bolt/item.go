@@ -25,7 +25,7 @@ func (t *tx) Items(set shprofile.AliasSetID) iter.Seq2[storage.Item, error] {
 
 func (t *tx) AllItems() iter.Seq2[storage.AliasSetItem, error] {
 	return func(yield func(storage.AliasSetItem, error) bool) {
-		c := t.bucket(items).Cursor()
+		c := t.cursor(items, nil, nil)
 		for k, v := c.First(); k != nil; k, v = c.Next() {
 			if len(k) < aliasSetKeyLength {
 				yield(storage.AliasSetItem{}, fmt.Errorf("read items %q: %w", k, errDamaged))

@@ -2,12 +2,15 @@ package bolt
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"hash/fnv"
 	"os"
 	"slices"
 
 	"go.etcd.io/bbolt"
+
+	"example.com/shush/internal/progress"
 )
 
 // bbolt trusts its file: on a bad page it panics, in a goroutine of its own when it opens
@@ -28,25 +31,70 @@ const (
 
 var native = binary.NativeEndian
 
-// pageWalk is a check of the pages that one transaction can reach.
+// pageWalk is a check of pages that one transaction can reach.
 type pageWalk struct {
-	file *os.File
-	size uint64 // of a page
-	seen []bool // by page ID
+	file        *os.File
+	size, pages uint64
+	from, to    key  // pages that can hold no key in this range are passed over; nil is no bound
+	beyond      bool // a leaf has ended in a key past the range, where a cursor stops
+
+	// A walk of the whole file has these too, and only it enters buckets.
+	seen    []bool // by page ID
+	advance func(pages int) error
 }
 
-// checkPages reads the tree of a transaction.
-func checkPages(file *os.File, btx *bbolt.Tx) error {
-	info, err := file.Stat()
-	if err != nil {
+func walkOf(file *os.File, btx *bbolt.Tx) pageWalk {
+	size := uint64(btx.DB().Info().PageSize)
+	return pageWalk{file: file, size: size, pages: uint64(btx.Size()) / size}
+}
+
+func rootOf(btx *bbolt.Tx) *bbolt.Bucket { return btx.Cursor().Bucket() }
+
+// checkPages reads the whole tree of a transaction. Progress goes to watched.
+func checkPages(ctx, watched context.Context, file *os.File, btx *bbolt.Tx) error {
+	if err := checkLength(file, btx); err != nil {
 		return err
 	}
-	if info.Size() < btx.Size() {
+	w := walkOf(file, btx)
+	meter := progress.Begin(watched, "checking the store's pages", int64(w.pages))
+	w.seen = make([]bool, w.pages)
+	w.advance = func(pages int) error {
+		meter.Add(pages)
+		return ctx.Err()
+	}
+	return w.tree(uint64(rootOf(btx).Root()), nil, nil, nil, 0)
+}
+
+// checkRoot reads what says which buckets there are, and the file's format.
+func checkRoot(file *os.File, btx *bbolt.Tx) error {
+	if err := checkLength(file, btx); err != nil {
+		return err
+	}
+	if err := checkRange(file, btx, rootOf(btx), nil, nil); err != nil {
+		return err
+	}
+	if b := btx.Bucket(meta.name()); b != nil {
+		return checkRange(file, btx, b, nil, nil)
+	}
+	return nil
+}
+
+// checkRange reads the pages of a bucket that can hold the keys from one to another.
+func checkRange(file *os.File, btx *bbolt.Tx, b *bbolt.Bucket, from, to key) error {
+	if b.Root() == 0 { // it is inline, and was checked with the root
+		return nil
+	}
+	w := walkOf(file, btx)
+	w.from, w.to = from, to
+	return w.tree(uint64(b.Root()), nil, nil, nil, 0)
+}
+
+func checkLength(file *os.File, btx *bbolt.Tx) error {
+	info, err := file.Stat()
+	if err == nil && info.Size() < btx.Size() {
 		return damagedf("the file has been cut to %d of its %d bytes", info.Size(), btx.Size())
 	}
-	size := int64(btx.DB().Info().PageSize)
-	w := pageWalk{file, uint64(size), make([]bool, btx.Size()/size)}
-	return w.tree(uint64(btx.Cursor().Bucket().Root()), nil, nil, nil, 0)
+	return err
 }
 
 // checkMeta refuses a file of which bbolt would silently serve the previous commit.
@@ -70,7 +118,7 @@ func checkMeta(file *os.File, pageSize int) error {
 // It reads into buffer, which the pages of one level share.
 func (w *pageWalk) tree(id uint64, low, high, buffer []byte, depth int) error {
 	const maxDepth = 64
-	if id < metaPages || id >= uint64(len(w.seen)) || depth > maxDepth {
+	if id < metaPages || id >= w.pages || depth > maxDepth {
 		return damagedf("a page refers to page %d, which cannot be", id)
 	}
 	page := slices.Grow(buffer[:0], int(w.size))[:w.size]
@@ -78,11 +126,11 @@ func (w *pageWalk) tree(id uint64, low, high, buffer []byte, depth int) error {
 		return damagedf("page %d cannot be read (%v)", id, err)
 	}
 	end := id + 1 + uint64(native.Uint32(page[12:]))
-	if native.Uint64(page) != id || end > uint64(len(w.seen)) || slices.Contains(w.seen[id:end], true) {
+	if native.Uint64(page) != id || end > w.pages {
 		return damagedf("page %d has been overwritten", id)
 	}
-	for i := id; i < end; i++ {
-		w.seen[i] = true
+	if err := w.visit(id, end); err != nil {
+		return err
 	}
 	if end > id+1 {
 		page = make([]byte, (end-id)*w.size)
@@ -93,6 +141,9 @@ func (w *pageWalk) tree(id uint64, low, high, buffer []byte, depth int) error {
 	elements, ok := elementsOf(page, low, high)
 	if !ok {
 		return damagedf("page %d has been overwritten", id)
+	}
+	if !elements.branch && elements.count > 0 && w.to != nil {
+		w.beyond = bytes.Compare(elements.at(elements.count-1).key, w.to) > 0
 	}
 	var below []byte
 	for i := range elements.count {
@@ -107,7 +158,10 @@ func (w *pageWalk) tree(id uint64, low, high, buffer []byte, depth int) error {
 			if i+1 < elements.count {
 				next = elements.at(i + 1).key
 			}
-			err = w.tree(e.child, e.key, next, below, depth+1)
+			if !w.beyond && (i+1 == elements.count || bytes.Compare(w.from, next) < 0) {
+				err = w.tree(e.child, e.key, next, below, depth+1)
+			}
+		case e.child != 0 && w.seen == nil:
 		case e.child != 0:
 			err = w.tree(e.child, nil, nil, below, depth+1)
 		case !isInlineBucket(e.value[bucketHeaderSize:]):
@@ -118,6 +172,20 @@ func (w *pageWalk) tree(id uint64, low, high, buffer []byte, depth int) error {
 		}
 	}
 	return nil
+}
+
+// visit notes the pages from id, and before end, in a walk of the whole file.
+func (w *pageWalk) visit(id, end uint64) error {
+	if w.seen == nil {
+		return nil
+	}
+	if slices.Contains(w.seen[id:end], true) {
+		return damagedf("page %d has been overwritten", id)
+	}
+	for i := id; i < end; i++ {
+		w.seen[i] = true
+	}
+	return w.advance(int(end - id))
 }
 
 // isInlineBucket checks the leaf that a small bucket has in its parent's page.

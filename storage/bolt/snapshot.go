@@ -60,10 +60,23 @@ func (s *Store) beginRead() (*tx, error) {
 	s.replacing.RLock()
 	defer s.replacing.RUnlock()
 	btx, err := s.db.Begin(false)
-	return &tx{store: s, file: s.file, bolt: btx}, err
+	return &tx{store: s, file: s.file, bolt: btx, unchecked: s.unchecked}, err
 }
 
-func (s *Store) read(fn func(storage.Reader) error) error {
+// read reports doubt if fn has not found an identity, in a file that is not yet checked.
+func (s *Store) read(fn func(storage.Reader) error) (doubted bool, err error) {
+	err = s.guarded(func() error {
+		return s.inSnapshot(func(t *tx) error {
+			t.missed = false
+			err := fn(t)
+			doubted = t.unchecked && t.missed
+			return err
+		})
+	})
+	return doubted, err
+}
+
+func (s *Store) inSnapshot(fn func(*tx) error) error {
 	t, epoch := s.snapshots.take()
 	if t == nil {
 		var err error

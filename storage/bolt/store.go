@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,11 +25,12 @@ var errLocked = errors.New("another process has it open")
 // Store is a storage.Store in a bbolt file.
 type Store struct {
 	path string
-	// Compact replaces the openFile under both locks, which it takes in this order. So either is enough to use it.
+	// The check and Compact replace the openFile under both locks, which they take in this order. So either is enough to use it.
 	writing   sync.Mutex
 	replacing sync.RWMutex
 	openFile
 
+	check     check
 	damage    atomic.Pointer[error] // the first that was met
 	updates   *queue.Queue
 	snapshots snapshots
@@ -37,22 +39,6 @@ type Store struct {
 	closed    atomic.Bool
 	halted    context.Context // ends when a commit has no known outcome
 	halt      context.CancelCauseFunc
-}
-
-// Open opens the file, creating it if need be. It waits up to a second for the lock.
-// It returns storage.ErrDamaged unless every page in use is sound.
-func Open(path string) (*Store, error) {
-	s := &Store{path: path, commit: (*bbolt.Tx).Commit}
-	s.halted, s.halt = context.WithCancelCause(context.Background())
-	if err := explainFull(path, create(path)); err != nil {
-		return nil, fmt.Errorf("create the store %s: %w", path, err)
-	}
-	if err := s.open(path); err != nil {
-		return nil, fmt.Errorf("open the store %s: %w", path, err)
-	}
-	removeUnfinished(path)
-	s.updates = queue.Start(s.write)
-	return s, nil
 }
 
 // upgrade adds the buckets that a file lacks. That is the whole migration, since each record says its own version.
@@ -73,7 +59,7 @@ func storedFormat(tx *bbolt.Tx) (found int) {
 	return found
 }
 
-func migrate(db *bbolt.DB) error {
+func migrate(ctx context.Context, db *bbolt.DB) error {
 	btx, err := db.Begin(true)
 	if err != nil {
 		return err
@@ -83,7 +69,7 @@ func migrate(db *bbolt.DB) error {
 	}
 	err = upgrade(btx)
 	if err == nil {
-		err = (&tx{bolt: btx}).countSubscribers()
+		err = (&tx{bolt: btx}).countSubscribers(ctx)
 	}
 	if err != nil {
 		return errors.Join(err, btx.Rollback())
@@ -108,11 +94,21 @@ func checkFormat(tx *bbolt.Tx) error {
 }
 
 // View implements storage.Store.
-func (s *Store) View(_ context.Context, fn func(storage.Reader) error) error { return s.ViewFast(fn) }
+func (s *Store) View(ctx context.Context, fn func(storage.Reader) error) error {
+	doubted, err := s.read(fn)
+	if doubted {
+		return cmp.Or(s.Checked(ctx), err)
+	}
+	return err
+}
 
 // ViewFast implements storage.Store.
 func (s *Store) ViewFast(fn func(storage.Reader) error) error {
-	return s.guarded(func() error { return s.read(fn) })
+	doubted, err := s.read(fn)
+	if doubted {
+		return errChecking
+	}
+	return err
 }
 
 func (s *Store) view(fn func(*bbolt.Tx) error) error {
@@ -136,7 +132,10 @@ func (s *Store) Size(context.Context) (size int64, _ error) {
 }
 
 // Erase implements storage.Store. The file keeps its length, and the space is used again.
-func (s *Store) Erase(context.Context) error {
+func (s *Store) Erase(ctx context.Context) error {
+	if err := s.Checked(ctx); err != nil {
+		return err
+	}
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	defer s.snapshots.suspend()()
@@ -154,6 +153,8 @@ func erase(tx *bbolt.Tx) error {
 
 // Close waits for the transactions that have begun. Later ones fail.
 func (s *Store) Close() error {
+	s.check.stop()
+	s.check.work.Wait()
 	s.updates.Stop()
 	s.writing.Lock()
 	defer s.writing.Unlock()

@@ -21,10 +21,10 @@ func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
 
 func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 	return func(yield func(identity.Public, error) bool) {
-		c := t.bucket(identities).Cursor()
 		stem, _, _ := bytes.Cut([]byte(id), []byte("!"))
 		for ; bytes.Contains(stem, []byte(":")); stem = stem[:len(stem)-1] {
 			prefix := append(slices.Clip(stem), '!')
+			c := t.cursor(identities, prefix, key(prefix).end())
 			for k, _ := c.Seek(prefix); bytes.HasPrefix(k, prefix); k, _ = c.Next() {
 				if !yield(identity.Public(k), nil) {
 					return
@@ -36,8 +36,8 @@ func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
 
 func (t *tx) IdentitiesFrom(prefixes ...string) iter.Seq2[identity.Key, error] {
 	return func(yield func(identity.Key, error) bool) {
-		c := t.bucket(identities).Cursor()
 		for _, prefix := range prefixes {
+			c := t.cursor(identities, key(prefix), key(prefix).end())
 			for k, _ := c.Seek([]byte(prefix)); bytes.HasPrefix(k, []byte(prefix)); k, _ = c.Next() {
 				if !yield(identity.Key(k), nil) {
 					return

@@ -17,6 +17,9 @@ const gatherFor = 5 * time.Millisecond
 
 // Update implements storage.Store.
 func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
+	if err := s.Checked(ctx); err != nil {
+		return err
+	}
 	return s.updates.Submit(ctx, func(tx storage.Tx) error {
 		return s.guarded(func() error { return fn(tx) })
 	})
