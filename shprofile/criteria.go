@@ -4,14 +4,29 @@ import (
 	"slices"
 
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/ifc"
 	"example.com/shush/shprofile/internal/schema"
 )
 
-func (v view) allCriteria() []schema.Node {
-	if stored := v.stored("IFCs"); stored != nil {
-		return stored[0].node().Children
+// allCriteria returns the network's criteria and then the set's own. A PSI is no user, and has only its own.
+func (a *AliasSet) allCriteria(n Network) ifc.List {
+	var network, own ifc.Criteria
+	if !a.Type.isService() {
+		network = n.FilterCriteria().Criteria()
 	}
-	return nil
+	for _, v := range a.Values.Of("IFCs") {
+		own = ifc.Criteria(v.Content)
+	}
+	return ifc.Merge(network, own)
+}
+
+// FilterCriteria returns those that are in force for the set, on Sh and Cx alike.
+func (a *AliasSet) FilterCriteria(n Network) ifc.List {
+	active := map[string]bool{}
+	for _, dsai := range a.Values.Of("DSAI") {
+		active[dsai.Text("DSAI-Tag")] = dsai.Text("DSAI-Value") == "0"
+	}
+	return a.allCriteria(n).Unmasked(active)
 }
 
 // serverOf returns the AS that criteria trigger, or "" if its name is no URI.
@@ -27,7 +42,7 @@ func (v view) leadsToServer(criteria schema.Node) bool {
 
 // ServersOf returns the ASs that an alias set's criteria trigger, of those that are bound to a DSAI.
 func (s *Subscriber) ServersOf(set uint16, dsaiTag string) (servers []identity.Public) {
-	for _, criteria := range (view{Subscriber: s, set: s.AliasSet(set)}).allCriteria() {
+	for _, criteria := range s.AliasSet(set).allCriteria(Network{}) {
 		if slices.ContainsFunc(criteria.All("DSAI-Tag"), func(tag schema.Node) bool { return tag.Text == dsaiTag }) {
 			servers = append(servers, serverOf(criteria))
 		}
@@ -35,32 +50,15 @@ func (s *Subscriber) ServersOf(set uint16, dsaiTag string) (servers []identity.P
 	return servers
 }
 
-// criteria returns those of one AS, less the masked ones: those that are bound to DSAIs of
-// which none is active (TS 29.328 §7.14).
+// criteria returns those of one AS.
 func (v view) criteria() schema.Node {
-	active := map[string]bool{}
-	for _, dsai := range v.stored("DSAI") {
-		n := dsai.node()
-		active[n.Child("DSAI-Tag").Text] = n.Child("DSAI-Value").Text == "0"
-	}
-	list := schema.Node{Name: "IFCs"}
-	for _, criteria := range v.allCriteria() {
-		var bound, unmasked bool
-		for _, tag := range criteria.All("DSAI-Tag") {
-			isActive, exists := active[tag.Text]
-			bound, unmasked = bound || exists, unmasked || isActive
-		}
-		if v.leadsToServer(criteria) && (unmasked || !bound) {
-			list.Children = append(list.Children, criteria.Without(schema.Named("DSAI-Tag")))
-		}
-	}
-	return list
+	return schema.Node{Name: "IFCs", Children: v.set.FilterCriteria(v.Network)}.Without(func(n schema.Node) bool { return !v.leadsToServer(n) })
 }
 
 // dsais returns those with the tags asked for. One that is bound to criteria belongs to their AS.
 func (v view) dsais() Values {
 	ours := map[string]bool{} // of each tag that is bound
-	for _, criteria := range v.allCriteria() {
+	for _, criteria := range v.set.allCriteria(v.Network) {
 		for _, tag := range criteria.All("DSAI-Tag") {
 			ours[tag.Text] = ours[tag.Text] || v.leadsToServer(criteria)
 		}

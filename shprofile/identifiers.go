@@ -40,7 +40,7 @@ func (v view) identifiers(e Element) (list schema.Node) {
 
 // identitySet lists one set. The implicit set of a PSI is the identity that was received (TS 29.328 §7.6.2).
 func (v view) identitySet(of IdentitySet) schema.Node {
-	list := identityList(v.members(of), v.BarredIdentities)
+	list := identityList(v.withImplied(v.members(of)), v.BarredIdentities)
 	if of == ImplicitIdentities && v.set.Type == WildcardedPSI && v.Member != "" && list.Children != nil {
 		list.Children[0] = schema.Leaf("IMSPublicIdentity", string(v.Member))
 	}

@@ -6,6 +6,7 @@ import (
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/ifc"
 	"example.com/shush/shprofile/policy"
 )
 
@@ -35,6 +36,10 @@ type Network struct {
 	DynamicBarOnDecline bool          // a 603 with the Reason cause 603 bars the caller
 
 	DefaultPlan policy.PlanName // of new subscribers
+
+	HomeNetworks []string     // values of P-Visited-Network-ID, in lower case, besides Domain
+	BarringAS    string       // a SIP URI, which stands for ifc.Barring
+	Criteria     ifc.Criteria // they are too long for a NetworkSetting, and have a command of their own
 }
 
 var networkRoot = ownRoot{Space: "urn:shush:network:1", Local: "network"}
@@ -48,7 +53,7 @@ func (n Network) Document() []byte {
 			b = appendText(b, s.Name, text)
 		}
 	}
-	return networkRoot.enclose(b)
+	return networkRoot.enclose(appendOptional(b, "criteria", string(n.Criteria)))
 }
 
 // ParseNetwork reads a SHUSH-NETWORK item and passes over what it does not know.
@@ -63,5 +68,14 @@ func ParseNetwork(doc []byte) (Network, error) {
 			return Network{}, err
 		}
 	}
+	if err := readOptional(root.Child("criteria"), ifc.Parse, &n.Criteria); err != nil {
+		return Network{}, err
+	}
 	return n, nil
+}
+
+// FilterCriteria returns those that every user has.
+func (n Network) FilterCriteria() ifc.List {
+	barring := ifc.Barring(n.BarringAS)
+	return ifc.Merge(barring + n.Criteria.List().Without(barring.List()).Criteria())
 }

@@ -12,6 +12,7 @@ import (
 	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/ifc"
 	"example.com/shush/shprofile/policy"
 )
 
@@ -113,6 +114,11 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *bool { return &n.DynamicBarOnDecline }, parseSwitch, strconv.FormatBool),
 	setting("default-plan", "prepaid", "the plan that a new subscriber gets unless another is given",
 		func(n *Network) *policy.PlanName { return &n.DefaultPlan }, policy.ParsePlanNameOrNone, plainText),
+	listSetting("home-networks", "ims.mnc001.mcc001.3gppnetwork.org pcscf.ims.example",
+		"the values of P-Visited-Network-ID, besides the domain, that mean the home network",
+		func(n *Network) *[]string { return &n.HomeNetworks }, parseNetworkName),
+	setting("barring-as", "sip:as.ims.example:5060", "the AS to which an S-CSCF sends every user's calls and messages for barring",
+		func(n *Network) *string { return &n.BarringAS }, ifc.ParseServer, plainText),
 }
 
 func operatorType(number int) NetworkSetting {

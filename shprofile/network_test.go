@@ -27,6 +27,7 @@ func TestEverySettingHasItsField(t *testing.T) {
 		[]string{"0100??", "010??"}, []string{"+499001", "118"}, []string{"+499003", "+499005"},
 		[4][]string{patterns, patterns, patterns, patterns},
 		20, cug.Options{PreferentialOnly: true, OmitIndicator10: true}, "157", 30 * 24 * time.Hour, true, "prepaid",
+		[]string{"ims.mnc001.mcc001.3gppnetwork.org", "pcscf.ims.example"}, "sip:as.ims.example:5060", "",
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {

@@ -49,6 +49,12 @@ func parseDomain(s string) (string, error) {
 	return string(host), nil
 }
 
+func parseNetworkName(s string) (string, error) {
+	return networkName(strings.ToLower(strings.Trim(s, `"`)))
+}
+
+var networkName = wordOfForm("^[a-z0-9.!%*_+`'~:-]{1,255}$", "a network's name; write it as the P-CSCF does in P-Visited-Network-ID")
+
 func parseGroupLimit(s string) (int, error) {
 	const most = 500 // so many memberships fit the default limit on repository data
 	limit, err := strconv.Atoi(s)

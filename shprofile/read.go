@@ -15,6 +15,7 @@ type Query struct {
 	AliasSet   uint16
 	References References
 	Keys
+	Network Network          // for the criteria and the identities that every subscriber has
 	Private identity.Private // the User-Name, if that is one of the private identities
 
 	AdditionalMSISDN bool // the AS has that feature
@@ -114,6 +115,8 @@ func (v view) read(e Element) Values {
 		return valuesOf(v.identifiers(e))
 	case DSAI:
 		return v.dsais()
+	case InitialFilterCriteria:
+		return valuesOf(v.criteria())
 	}
 	values := v.stored(e)
 	switch {
@@ -123,8 +126,6 @@ func (v view) read(e Element) Values {
 		return Values{{Element: e}}
 	case values == nil:
 		return nil
-	case e == "IFCs":
-		return valuesOf(v.criteria())
 	case e.Reference().AccessKeys()&ByCurrentLocation != 0:
 		return valuesOf(v.location(values[0].node()))
 	}
@@ -154,7 +155,7 @@ func (v view) stored(e Element) (values Values) {
 	case e == "IMSI":
 		return valuesOf(schema.Leaf(string(e), string(v.IMSI)))
 	case e == "IMSPrivateUserIdentity":
-		for _, id := range v.PrivateIdentities {
+		for _, id := range v.privateIdentities() {
 			values = append(values, valueOf(schema.Leaf(string(e), string(id))))
 		}
 	}

@@ -17,6 +17,7 @@ type DataReference uint32
 const (
 	RepositoryData                    DataReference = 0 // every item that has a Service-Indication
 	IMSPublicIdentity                 DataReference = 10
+	InitialFilterCriteria             DataReference = 13
 	MSISDN                            DataReference = 17
 	DSAI                              DataReference = 19
 	IPAddressSecureBindingInformation DataReference = 22

@@ -1,6 +1,8 @@
 package change
 
 import (
+	"sync/atomic"
+
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -48,11 +50,27 @@ func NetworkSet() AliasSet {
 	return AliasSet{Subscriber: &shprofile.Subscriber{AliasSets: []shprofile.AliasSet{set}}}
 }
 
-// NetworkOf reads the network's settings.
+// NetworkOf reads the network's settings. Their lists are shared, and must not be changed in place.
 func NetworkOf(r storage.Reader) (shprofile.Network, error) {
 	it, err := NetworkSet().Item(r, shprofile.NetworkItem)
 	if err != nil {
 		return shprofile.Network{}, err
 	}
-	return shprofile.ParseNetwork(it.Document())
+	document := it.Document()
+	if last := lastNetwork.Load(); last != nil && last.document == string(document) {
+		return last.Network, nil
+	}
+	network, err := shprofile.ParseNetwork(document)
+	if err == nil {
+		lastNetwork.Store(&parsedNetwork{string(document), network})
+	}
+	return network, err
 }
+
+type parsedNetwork struct {
+	document string
+	shprofile.Network
+}
+
+// lastNetwork spares each request the parsing of settings that seldom change.
+var lastNetwork atomic.Pointer[parsedNetwork]

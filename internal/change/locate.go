@@ -24,6 +24,9 @@ func resolve(r storage.Reader, key identity.Key) (identity.Key, AliasSet, error)
 	if !storage.Absent(err) {
 		return key, a, err
 	}
+	if strings.HasPrefix(string(key), privateScheme) {
+		return resolvePrivate(r, key)
+	}
 	if id, ok := shprofile.SubscriberOfLastingName(key); ok {
 		s, err := r.Subscriber(id)
 		return s.Number.URI().Key(), AliasSet{&s, 0}, err
