@@ -20,16 +20,23 @@ func (s *Server) admit(ctx context.Context, b *b2bua.Call) b2bua.Decision {
 	switch b.Initial.Method {
 	case sip.INVITE, sip.MESSAGE, sip.REFER:
 		c := s.newCall(b)
-		if reply := c.judge(ctx); reply != nil {
+		reply := c.judge(ctx)
+		if reply == nil && c.draining && !c.staysInDrain() {
+			reply = drainingReply
+		}
+		c.count(reply)
+		if reply != nil {
 			return b2bua.Decision{Reply: reply, Observer: c}
 		}
 		return b2bua.Decision{Divert: c.divertedTo, Edit: c.edit, Emergency: c.emergency, Observer: c}
 	case sip.REGISTER:
 		return b2bua.Decision{Reply: s.register(ctx, b.Initial)}
-	case sip.OPTIONS:
-		if b.IsForAgent() {
-			return b2bua.Decision{Reply: &b2bua.Reply{Status: sip.StatusOK}}
-		}
+	}
+	switch {
+	case s.drain.hasBegun() && !b.NamesACall():
+		return b2bua.Decision{Reply: drainingReply}
+	case b.Initial.Method == sip.OPTIONS && b.IsForAgent(): // even without the HSS, which the other ASs may lack too
+		return b2bua.Decision{Reply: &b2bua.Reply{Status: sip.StatusOK}}
 	}
 	return b2bua.Decision{}
 }
@@ -89,6 +96,7 @@ func (c *call) checkFitness() *b2bua.Reply {
 	c.received, c.readings = c.group, c.readings[:min(readings, maxReadings)]
 	switch limit := c.server.config.MaxCalls; {
 	case c.server.agent.Calls() > limit:
+		c.isOverLimit = true
 		return refusal(sip.StatusServiceUnavailable, "this AS has %d calls, which is its limit", limit)
 	case bodyErr != nil:
 		return refusal(sip.StatusBadRequest, "%v", bodyErr)
@@ -160,6 +168,7 @@ func (c *call) serve(ctx context.Context, u *served) *b2bua.Reply {
 	}
 	u.verdict = c.verdictFor(u)
 	c.allowAtClaimedHost(u)
+	c.server.metrics.Judged(u.verdict)
 	if !u.verdict.Allowed {
 		return c.refuse(u)
 	}
@@ -179,6 +188,7 @@ func (c *call) serveStranger(u *served) *b2bua.Reply {
 	}
 	if v := c.verdictFor(u); v.DecidedBy == screen.StageBlocklist {
 		u.verdict = v
+		c.server.metrics.Judged(v)
 		return c.refuse(u)
 	}
 	if c.Initial.IsInvite() {
@@ -283,7 +293,7 @@ func (c *call) verdictFor(u *served) (chosen screen.Verdict) {
 
 // admitted does what follows from letting a call through for one user.
 func (c *call) admitted(u *served) {
-	if u.side() == b2bua.Callee {
+	if u.side() == b2bua.Callee && (!c.draining || c.staysInDrain()) { // or it will not ring
 		c.noteCaller(u)
 		if c.received != nil {
 			c.server.active.add(c, u.allNames(), calledInGroup)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/emiago/sipgo/sip"
 	"github.com/rs/zerolog"
@@ -33,6 +34,11 @@ type call struct {
 	group      *cug.Body // the CUG part of body
 	received   *cug.Body // that part as it came; standing alone, as it then reaches the callee
 
+	draining    bool // it came while the AS drains
+	isOverLimit bool
+	isUp        bool // it counts among the calls that ring or are up
+	released    atomic.Bool
+
 	transfers map[transferKey][]*served // REFERs that await their response
 	filed     []activeKey               // guarded by Server.active
 
@@ -41,7 +47,7 @@ type call struct {
 }
 
 func (s *Server) newCall(b *b2bua.Call) *call {
-	c := &call{Call: b, server: s, session: readSession(b.Initial, b.OwnRoute)}
+	c := &call{Call: b, server: s, session: readSession(b.Initial, b.OwnRoute), draining: s.drain.enter()}
 	// A request to a Contact of ours is one to the party behind it.
 	if behind, ok := b.Contacted(c.callee); ok {
 		c.callee = addressOf(behind)
@@ -182,4 +188,8 @@ func (c *call) End() {
 	for _, u := range c.users {
 		u.release()
 	}
+	if c.isUp {
+		c.server.metrics.Calls.Dec()
+	}
+	c.server.drain.leave()
 }

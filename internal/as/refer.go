@@ -87,6 +87,7 @@ func (c *call) targetUnder(profile *screen.Profile, uri string, like screen.Requ
 	}
 	v := profile.Judge(r)
 	if !v.Allowed {
+		c.server.metrics.Judged(v)
 		return joined{}, replyTo(v)
 	}
 	j := joined{Leg: screen.Leg{Outgoing: true, Party: r.Party, CUG: v.CUG}, address: uri}
@@ -161,6 +162,7 @@ func (c *call) judgeRefer(u *served, request *sip.Request, recipient joined) *b2
 	transfer := screen.Request{Kind: screen.Transfer, Legs: [2]screen.Leg{recipient.Leg, target.Leg}, Transferring: transferring}
 	for _, profile := range u.profiles(u.current()) {
 		if v := profile.Judge(transfer); !v.Allowed {
+			c.server.metrics.Judged(v)
 			return replyTo(v)
 		}
 	}

@@ -24,11 +24,26 @@ func (c *call) watch(u *served) {
 			}
 			seen[data.Name] = now
 			if v, ends := u.releasedBy(before, now, data); ends {
-				c.Release("operator determined barring")
-				c.log(u).Str("decided_by", string(v.DecidedBy)).Stringer("categories", v.Categories).Msg("call released")
+				c.release(u, v, data.Pushed)
 			}
 		})
 	}
+}
+
+// release ends the call, unless another verdict has. pushed is the time of the PNR that caused it, if one did.
+func (c *call) release(u *served, v screen.Verdict, pushed time.Time) {
+	if c.released.Swap(true) {
+		return
+	}
+	c.server.metrics.Released(v)
+	c.Release("operator determined barring")
+	entry := c.log(u).Str("decided_by", string(v.DecidedBy)).Stringer("categories", v.Categories)
+	c.AfterSending(func() {
+		if !pushed.IsZero() {
+			c.server.metrics.HungUp(pushed)
+		}
+		entry.Msg("call released") // here, so that neither the BYEs nor the cache wait for the log
+	})
 }
 
 // watchRedirected watches the call as one to where the user's verdict redirects it.

@@ -19,6 +19,7 @@ import (
 
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
+	"example.com/shush/internal/as/metrics"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/screen"
 )
@@ -66,6 +67,9 @@ type Server struct {
 	ut     *http.Client
 	ready  chan struct{} // closed once agent and cache are set
 
+	metrics *metrics.Metrics
+	drain   drain
+
 	// Under each spelling of a user.
 	registered  *memory[sighting]             // by the last third-party REGISTER
 	lastSeen    *memory[sighting]             // by the user's last request
@@ -80,7 +84,7 @@ func Start(config Config) (*Server, error) {
 	config.MaxCalls, config.DynamicBarCode = cmp.Or(config.MaxCalls, DefaultMaxCalls), cmp.Or(config.DynamicBarCode, DefaultDynamicBarCode)
 	size := cmp.Or(config.Sh.Size, cache.DefaultSize)
 	s := &Server{
-		ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(),
+		ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(), metrics: metrics.New(),
 		registered: newMemory[sighting](size), lastSeen: newMemory[sighting](size), emergencies: newMemory[time.Time](size),
 		lastCallers: newMemory[shprofile.DynamicBar](size), referrers: newMemory[time.Time](size),
 	}

@@ -152,3 +152,18 @@ func (a *Agent) translateDialog(value, recipient, sender string) string {
 	}
 	return translated
 }
+
+// NamesACall reports whether the request is about a call in progress here, so that no other agent could carry it.
+func (c *Call) NamesACall() bool {
+	_, named := c.Targeted()
+	for _, tag := range []string{c.Initial.Recipient.User, c.toTagIn("Replaces"), c.toTagIn("Join")} {
+		_, found := c.agent.reference(tag)
+		named = named || found
+	}
+	return named
+}
+
+func (c *Call) toTagIn(header string) string {
+	tag, _ := message.Param(message.Get(c.Initial, header), "to-tag")
+	return tag
+}

@@ -10,6 +10,8 @@
 // Of the blocklist it subscribes to the index alone, and reads the parts that have changed before
 // it answers the PNR. It reads no user until it has read the blocklist once.
 //
+// Of several HSSs it uses one, and moves to the next when the link ends or gives no data.
+//
 // Old data serves while the HSS gives no answer, but not once it has refused to give any.
 //
 // It needs nothing of the HSS but Data-Reference 0, with or without Notif-Eff.
@@ -20,6 +22,7 @@ import (
 	"container/list"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -44,12 +47,14 @@ var ErrUnreachable = errors.New("there is no link to the HSS")
 
 // Config describes a Cache. HSS and the client's Host and Realm are required.
 type Config struct {
-	HSS     string // host:port
-	Client  sh.ClientConfig
-	Size    int           // users without a call
-	Lease   time.Duration // asked for in each SNR
-	Timeout time.Duration // of a request to the HSS
-	Recheck time.Duration
+	HSS string // host:port
+	// OtherHSSs serve the same store as HSS. The cache has a link to one at a time.
+	OtherHSSs []string
+	Client    sh.ClientConfig
+	Size      int           // users without a call
+	Lease     time.Duration // asked for in each SNR
+	Timeout   time.Duration // of a request to the HSS
+	Recheck   time.Duration
 	// Network stands in for SHUSH-NETWORK at an HSS that has none.
 	Network shprofile.Network
 	// OnNotify, if set, sees each PNR before it is applied.
@@ -60,6 +65,7 @@ type Config struct {
 // Cache is safe for concurrent use.
 type Cache struct {
 	config  Config
+	hsss    []string
 	ctx     context.Context
 	stop    context.CancelFunc
 	stopped chan struct{}
@@ -70,6 +76,10 @@ type Cache struct {
 
 	mu       sync.Mutex
 	client   *sh.Client // nil while there is no link
+	linked   string     // its address
+	ailing   bool       // see State
+	counts   Counts
+	pnr      pnr // the one that is being applied
 	users    map[identity.Public]*user
 	idle     list.List // of the users whom nobody holds, the latest in front
 	network  *user
@@ -83,11 +93,16 @@ type Cache struct {
 	untold      bool // the settings or the policy have changed since every watcher was told
 }
 
-// Start returns after one attempt to connect, and keeps trying until Close.
+// Start returns after one attempt to connect to each HSS, and keeps trying until Close.
 func Start(config Config) *Cache {
 	config.Size, config.Lease = cmp.Or(config.Size, DefaultSize), cmp.Or(config.Lease, defaultLease)
 	config.Timeout, config.Recheck = cmp.Or(config.Timeout, DefaultTimeout), cmp.Or(config.Recheck, DefaultRecheck)
 	c := &Cache{config: config, users: map[identity.Public]*user{}, settings: config.Network, stopped: make(chan struct{})}
+	for _, hss := range append([]string{config.HSS}, config.OtherHSSs...) {
+		if !slices.Contains(c.hsss, hss) {
+			c.hsss = append(c.hsss, hss)
+		}
+	}
 	c.config.Client.OnNotify, c.config.Client.Log = c.notified, config.Log
 	c.config.Client.Reloads = true
 	c.config.Client.Features &= sh.NotifEff // it has no use for the others
@@ -146,6 +161,8 @@ type Data struct {
 	HasContext bool
 	Network    shprofile.Network
 	Policy
+	// Pushed is when the PNR came that a watcher is told of, and otherwise zero.
+	Pushed time.Time
 }
 
 // Hold keeps one user in the cache, and current, until it is released.
@@ -166,6 +183,11 @@ func (c *Cache) Hold(ctx context.Context, id identity.Public) (*Hold, error) {
 	c.mu.Lock()
 	h := c.hold(id)
 	load := c.load(h.user)
+	if load == nil {
+		c.counts.Hits++
+	} else {
+		c.counts.Misses++
+	}
 	c.mu.Unlock()
 	var err error
 	if load != nil {
@@ -248,6 +270,7 @@ func (h *Hold) release() {
 	c.schedule(u)
 	for c.idle.Len() > c.config.Size {
 		c.drop(c.idle.Back().Value.(*user))
+		c.counts.Evictions++
 	}
 }
 

@@ -10,10 +10,30 @@ import (
 	"example.com/shush/shprofile/identity"
 )
 
+// pnr says whom a PNR is about, and when it came. They are applied one at a time.
+type pnr struct {
+	user identity.Public
+	came time.Time
+}
+
+func (c *Cache) notePNR(user identity.Public) (applied func()) {
+	came := time.Now()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.pnr = pnr{user, came}
+	c.counts.PNRs++
+	return func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.pnr = pnr{}
+	}
+}
+
 // notified applies a PNR. One for a user who is not cached is confirmed too: that user
 // has no call here and will be read afresh, and a 5107 could end a subscription that
 // was made in the meantime.
 func (c *Cache) notified(n sh.Notification) error {
+	defer c.notePNR(n.User.Public)()
 	if c.config.OnNotify != nil {
 		c.config.OnNotify(n)
 	}

@@ -21,7 +21,11 @@ func (h *Hold) tell() {
 		h.follow(h.otherNames)
 		h.otherNames = h.user.otherNames
 	}
-	h.watcher(h.cache.data(h.user))
+	data := h.cache.data(h.user)
+	if pnr := h.cache.pnr; pnr.user == h.user.id || pnr.user == shprofile.NetworkIdentity {
+		data.Pushed = pnr.came
+	}
+	h.watcher(data)
 }
 
 func (h *Hold) follow(names []identity.Public) {

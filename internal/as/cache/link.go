@@ -8,6 +8,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/sh"
+	"example.com/shush/shprofile"
 )
 
 const (
@@ -17,25 +18,26 @@ const (
 	catchUpWidth = 32 // users at once, which leaves the HSS room for those of new calls
 )
 
-// keepLink connects until the cache is closed. It calls tried after each attempt.
+// link is one to the HSS at a place in Cache.hsss.
+type link struct {
+	*sh.Client
+	place int
+}
+
+// keepLink connects until the cache is closed. It calls tried after each round of attempts.
 func (c *Cache) keepLink(tried func()) {
 	defer close(c.stopped)
 	defer tried()
-	var reported string
+	faults, first := faults{}, 0
 	for pause := firstPause; c.ctx.Err() == nil; pause = min(2*pause, longestPause) {
-		ctx, cancel := context.WithTimeout(c.ctx, dialTimeout)
-		client, err := sh.Dial(ctx, c.config.HSS, c.config.Client)
-		cancel()
-		if err == nil {
-			err = c.serve(client, tried)
-			pause, reported = firstPause, ""
-		}
-		if refusedWith(err, diameter.UnknownPeer) {
+		l, unknown := c.dial(first, len(c.hsss), faults)
+		if unknown {
 			c.forgetUsers()
 		}
-		if c.ctx.Err() == nil && err.Error() != reported {
-			reported = err.Error()
-			c.config.Log.Warn().Err(err).Str("hss", c.config.HSS).Msg("no link to the HSS; trying again")
+		for l != nil {
+			clear(faults)
+			next := c.serve(l, tried, faults)
+			l, first, pause = next, l.place+1, firstPause
 		}
 		tried()
 		select {
@@ -43,6 +45,32 @@ func (c *Cache) keepLink(tried func()) {
 		case <-c.ctx.Done():
 		}
 	}
+}
+
+// faults has the last one that was logged of each HSS.
+type faults map[string]string
+
+func (c *Cache) report(hss string, err error, logged faults) {
+	if c.ctx.Err() == nil && err.Error() != logged[hss] {
+		logged[hss] = err.Error()
+		c.config.Log.Warn().Err(err).Str("hss", hss).Msg("no link to the HSS; trying again")
+	}
+}
+
+// dial tries so many HSSs in turn. If it gets no link, unknown says that one of them does not know this AS.
+func (c *Cache) dial(first, count int, logged faults) (_ *link, unknown bool) {
+	for i := range count {
+		place := (first + i) % len(c.hsss)
+		ctx, cancel := context.WithTimeout(c.ctx, dialTimeout)
+		client, err := sh.Dial(ctx, c.hsss[place], c.config.Client)
+		cancel()
+		if err == nil {
+			return &link{client, place}, false
+		}
+		c.report(c.hsss[place], err, logged)
+		unknown = unknown || refusedWith(err, diameter.UnknownPeer)
+	}
+	return nil, unknown
 }
 
 // forgetUsers is for an HSS that will have nothing to do with this AS. The network's
@@ -56,28 +84,83 @@ func (c *Cache) forgetUsers() {
 	}
 }
 
-// serve uses a link until it ends, and says why it did.
-func (c *Cache) serve(client *sh.Client, ready func()) error {
+// serve uses a link until it ends, or until there is a better one, which it returns.
+func (c *Cache) serve(l *link, ready func(), logged faults) (better *link) {
+	hss := c.hsss[l.place]
+	c.config.Log.Info().Str("hss", hss).Msg("linked to the HSS")
 	c.mu.Lock()
-	c.client = client
+	c.client, c.linked = l.Client, hss
+	c.counts.Links++
 	users := c.outdate() // the HSS may have forgotten a subscription, or given up on a PNR
 	c.mu.Unlock()
-	c.reload(c.network) // first, since its answer tells what kind of HSS this is
-	c.reload(c.policyItems)
-	ready() // an emergency call must not wait for the blocklist's parts
-	if isRelayed(client) {
-		go c.poll(client)
-	}
-	c.catchUp(client, users)
-	select {
-	case <-client.Done():
-	case <-c.ctx.Done():
-	}
+	var reading sync.WaitGroup
+	reading.Go(func() {
+		c.reload(c.network) // first, since its answer tells what kind of HSS this is
+		c.reload(c.policyItems)
+		ready() // an emergency call must not wait for the blocklist's parts
+		if isRelayed(l.Client) {
+			go c.poll(l.Client)
+		}
+		c.catchUp(l.Client, users)
+	})
+	better = c.supervise(l, logged)
 	c.mu.Lock()
-	c.client = nil
+	c.client, c.linked, c.ailing = nil, "", false
 	c.mu.Unlock()
-	_ = client.Close() // the link is of no more use however it ends
-	return client.Err()
+	if err := l.Err(); err != nil {
+		c.report(hss, err, logged)
+	}
+	_ = l.Close() // the link is of no more use however it ends
+	reading.Wait()
+	return better
+}
+
+// supervise returns when the link ends, or with one to another HSS if this one gives no data. A server that is frozen or has lost
+// its database keeps the link open, and would never push the bar that is set at another.
+func (c *Cache) supervise(l *link, logged faults) (better *link) {
+	var probes <-chan time.Time
+	if len(c.hsss) > 1 {
+		probes = time.Tick(c.config.Recheck)
+	}
+	for {
+		select {
+		case <-l.Done():
+			return nil
+		case <-c.ctx.Done():
+			return nil
+		case <-probes:
+		}
+		ailing := !c.givesData(l) && l.Err() == nil && c.ctx.Err() == nil
+		c.mu.Lock()
+		c.ailing = ailing
+		c.mu.Unlock()
+		if !ailing {
+			continue
+		}
+		if better, _ = c.dial(l.place+1, len(c.hsss)-1, logged); better != nil {
+			c.config.Log.Warn().Str("hss", c.hsss[l.place]).Msg("the HSS gives no data; moving to another")
+			return better
+		}
+	}
+}
+
+// givesData asks for the network's settings until Timeout. That the HSS has none is an answer too.
+func (c *Cache) givesData(l *link) bool {
+	ctx, cancel := context.WithTimeout(c.ctx, c.config.Timeout)
+	defer cancel()
+	for {
+		_, err := l.Pull(ctx, sh.PullRequest{Selection: selection(shprofile.NetworkIdentity, shprofile.NetworkItem)})
+		if err == nil || isPermanent(err) || refusedWith(err, sh.UserUnknown) || refusedWith(err, sh.UserDataNotAvailable) {
+			return true
+		}
+		select {
+		case <-time.After(c.config.Recheck):
+		case <-l.Done():
+			return false
+		case <-ctx.Done():
+			return false
+		}
+	}
 }
 
 // reload reads all of a user's items, and waits for that.

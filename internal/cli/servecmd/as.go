@@ -1,10 +1,7 @@
 package servecmd
 
 import (
-	"context"
-	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"regexp"
 	"slices"
@@ -20,6 +17,7 @@ import (
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/shcmd"
+	"example.com/shush/internal/node"
 	"example.com/shush/internal/times"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring/mmi"
@@ -32,14 +30,16 @@ func AS() cli.Command {
 		Name: "as", Summary: "run the barring AS, a SIP B2BUA that works against any HSS",
 		Details: "Behind an S-CSCF it serves the user of P-Served-User, or else the caller or callee, if its Route has ;orig or ;term.\n" +
 			"Otherwise it stands alone, and serves both the caller and the callee.\n\n" +
+			"Give --hss once for each server of a store; the AS moves to the next when one fails.\n" +
+			"On SIGTERM or Ctrl-C it drains: new calls get 503 unless they are barred or emergency calls, and those that are up go on.\n\n" +
 			"Each flag can also be set by a variable, as in SHUSH_NEXT_HOP, or in the TOML file of --config.",
-		Usual:   []string{"hss", "origin-host", "origin-realm", "sip", "next-hop", "trust", "ut", "config", "log-level"},
+		Usual:   []string{"hss", "origin-host", "origin-realm", "sip", "next-hop", "trust", "ut", "http", "config", "log-level"},
 		Ignores: cli.DataFlag | cli.RemoteFlags,
 		Examples: []string{
 			"shush as --hss 127.0.0.1:3868 --sip 127.0.0.1:5060 --next-hop 127.0.0.1:5070",
 			"shush as --hss hss.ims.example:3868 --sip 192.0.2.10:5060 --trust 192.0.2.0/24 --ut https://hss.ims.example:8443",
 		},
-		Flags: slices.Concat(shcmd.LinkFlags(), []cli.Flag{
+		Flags: slices.Concat([]cli.Flag{cli.Texts("hss", shcmd.HSSUsage)}, shcmd.ClientFlags(), []cli.Flag{
 			cli.TextOr("watchdog", diameter.DefaultWatchdog.String(), "probe the link after this `DURATION` of silence"),
 			cli.TextOr("hss-down", "refuse", "the `POLICY` for users who are not cached while the HSS gives no answer: refuse or allow"),
 			cli.TextOr("cache", strconv.Itoa(cache.DefaultSize), "keep the data of `N` users, besides those with a call"),
@@ -51,6 +51,8 @@ func AS() cli.Command {
 			cli.Text("next-hop", "send requests that have no Route to `HOST:PORT`, with ;transport=udp or tcp if need be"),
 			cli.TextOr("max-calls", strconv.Itoa(as.DefaultMaxCalls), "refuse more than `N` calls at once, emergency calls aside"),
 			cli.TextOr("max-silence", "12h", "hang up a call that has no session timer after this `DURATION` without a re-INVITE or UPDATE"),
+			cli.TextOr("drain", "5m", "after SIGTERM, give the calls this `DURATION` to end; 0 hangs up at once, as does a second signal"),
+			cli.Text("http", "serve /healthz, /readyz and /metrics on `HOST:PORT`, to anyone who can reach it"),
 
 			cli.Text("barred-destination", "send the outgoing calls that ODB refuses to this `URI`"),
 			cli.Text("voicemail", "send the anonymous calls that ACR refuses to this `URI`"),
@@ -70,33 +72,15 @@ func AS() cli.Command {
 	}
 }
 
-func runAS(r *cli.Run) error {
-	config, err := asConfig(r)
-	if err != nil {
-		return err
-	}
-	server, err := as.Start(config)
-	if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "listen" {
-		return fmt.Errorf("%w; choose another address with --sip HOST:PORT", err)
-	}
-	if err != nil {
-		return err
-	}
-	config.Log.Info().Stringer("sip", server.Address()).Str("origin_host", string(config.Sh.Client.Host)).
-		Str("hss", config.Sh.HSS).Bool("connected", server.Connected()).Msg("serving")
-	<-r.Ctx().Done()
-	config.Log.Info().Int("calls", server.Calls()).Msg("stopping")
-	ctx, cancel := context.WithTimeout(context.Background(), stopTimeout)
-	defer cancel()
-	server.Stop(ctx)
-	return nil
-}
-
 func asConfig(r *cli.Run) (as.Config, error) {
 	if err := r.ApplySettings(); err != nil {
 		return as.Config{}, err
 	}
-	link := shcmd.ReadLink(r)
+	hsss := cli.Words(r.StringSlice("hss")...)
+	if len(hsss) == 0 {
+		hsss = []string{node.DefaultListen}
+	}
+	link := shcmd.ReadLinkTo(r, hsss...)
 	link.Watchdog = cli.Parsed(r, "watchdog", times.ParseDuration)
 	config := as.Config{
 		SIP: b2bua.Config{
@@ -105,7 +89,7 @@ func asConfig(r *cli.Run) (as.Config, error) {
 			NextHop: cli.Parsed(r, "next-hop", parseNextHop), MaxSilence: cli.Parsed(r, "max-silence", times.ParseDuration),
 		},
 		Sh: cache.Config{
-			HSS: link.Address, Client: link.ClientConfig, Timeout: link.Timeout,
+			HSS: link.Address, OtherHSSs: hsss[1:], Client: link.ClientConfig, Timeout: link.Timeout,
 			Size: cli.Parsed(r, "cache", cli.ParseCount), Lease: cli.Parsed(r, "lease", times.ParseDuration),
 			Network: fallbackNetwork(r),
 		},

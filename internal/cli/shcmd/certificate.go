@@ -22,9 +22,9 @@ func Certificates(r *cli.Run) node.Certificates {
 	return node.Certificates{Certificate: r.String("diameter-cert"), Key: r.String("diameter-key"), Authorities: r.String("diameter-ca")}
 }
 
-// credentials reads CertificateFlags for a client of an address.
-func credentials(r *cli.Run, address string) diameter.Credentials {
-	credentials, err := Certificates(r).Credentials(zerolog.Nop(), address)
+// credentials reads CertificateFlags for a client of the addresses.
+func credentials(r *cli.Run, addresses ...string) diameter.Credentials {
+	credentials, err := Certificates(r).Credentials(zerolog.Nop(), addresses...)
 	if err != nil {
 		r.Misused("%w", err)
 	}

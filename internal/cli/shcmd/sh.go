@@ -30,9 +30,16 @@ func Sh() cli.Command {
 
 // LinkFlags are those of every command that connects to an HSS.
 func LinkFlags(more ...cli.Flag) []cli.Flag {
-	return slices.Concat(more, []cli.Flag{
-		cli.Text("hss",
-			"the `HOST:PORT` of the HSS or of a relay, after any tls:// or sctp:// (default: $SHUSH_HSS, or else "+node.DefaultListen+")"),
+	return slices.Concat(more, []cli.Flag{cli.Text("hss", HSSUsage)}, ClientFlags())
+}
+
+// HSSUsage is the help for --hss.
+const HSSUsage = "the `HOST:PORT` of the HSS or of a relay, after any tls:// or sctp:// (default: $SHUSH_HSS, or else " +
+	node.DefaultListen + ")"
+
+// ClientFlags are LinkFlags without --hss.
+func ClientFlags() []cli.Flag {
+	return slices.Concat([]cli.Flag{
 		cli.TextOr("origin-host", "as.ims.example", "this AS's Diameter identity: a domain `NAME`"),
 		cli.TextOr("origin-realm", string(node.DefaultRealm), "this AS's `REALM`"),
 		cli.Text("destination-host", "the `NAME` of the HSS, to pick one behind a relay"),
@@ -52,8 +59,13 @@ type Link struct {
 
 // ReadLink reads LinkFlags.
 func ReadLink(r *cli.Run) Link {
+	return ReadLinkTo(r, cmp.Or(r.String("hss"), os.Getenv("SHUSH_HSS"), node.DefaultListen))
+}
+
+// ReadLinkTo reads ClientFlags, for a link to the first of the addresses or else to any other.
+func ReadLinkTo(r *cli.Run, addresses ...string) Link {
 	l := Link{
-		Address: cmp.Or(r.String("hss"), os.Getenv("SHUSH_HSS"), node.DefaultListen),
+		Address: addresses[0],
 		Timeout: cli.Parsed(r, "timeout", times.ParseDuration),
 		ClientConfig: sh.ClientConfig{
 			Host: cli.Parsed(r, "origin-host", identity.ParseHost), Realm: cli.Parsed(r, "origin-realm", identity.ParseHost),
@@ -63,13 +75,15 @@ func ReadLink(r *cli.Run) Link {
 			OnNotify:         notNow,
 		},
 	}
-	if _, err := ParseDiameterAddress(l.Address); err != nil {
-		r.Misused("--hss: %w", err)
+	for _, address := range addresses {
+		if _, err := ParseDiameterAddress(address); err != nil {
+			r.Misused("--hss: %w", err)
+		}
 	}
 	if name := r.RemoteFlagGiven(); name != "" { // or the request would quietly go to the default HSS
 		r.Misused("--%s is for the REST API, and this command speaks Diameter; name the HSS with --hss HOST:PORT", name)
 	}
-	l.Credentials = credentials(r, l.Address)
+	l.Credentials = credentials(r, addresses...)
 	return l
 }
 
