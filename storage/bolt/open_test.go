@@ -6,6 +6,8 @@ import (
 	"os"
 	"testing"
 
+	"go.etcd.io/bbolt"
+
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
@@ -13,7 +15,7 @@ import (
 
 // unchecked opens a store whose check has yet to start.
 func unchecked(t *testing.T, path string) (*Store, error) {
-	s := &Store{path: path}
+	s := &Store{path: path, commit: (*bbolt.Tx).Commit}
 	s.halted, s.halt = context.WithCancelCause(context.Background())
 	if _, err := s.openToRead(path); err != nil {
 		return nil, err
@@ -58,15 +60,24 @@ func TestReadsBeforeTheCheckAreRightOrFail(t *testing.T) {
 	}
 }
 
+// withItemsRoot writes the file with the branch at the top of its items altered.
+func (x specimen) withItemsRoot(t *testing.T, alter func(page []byte)) (path string) {
+	path = newPath(t)
+	must(t, os.WriteFile(path, x.file, 0o600))
+	s := open(t, path)
+	must(t, s.view(func(btx *bbolt.Tx) error {
+		alter(x.file[int(btx.Bucket(items.name()).Root())*pageSize:])
+		return nil
+	}))
+	must(t, s.Close())
+	must(t, os.WriteFile(path, x.file, 0o600))
+	return path
+}
+
 // bbolt would follow such a page until the stack overflows, which no program survives.
 func TestABranchThatLeadsToItselfIsNotFollowed(t *testing.T) {
-	x, path := newSpecimen(t), newPath(t)
-	for at := metaPages * pageSize; at < len(x.file); at += pageSize {
-		if page := x.file[at:]; native.Uint16(page[8:]) == branchPage {
-			copy(page[pageHeaderSize+8:], page[:8])
-		}
-	}
-	must(t, os.WriteFile(path, x.file, 0o600))
+	x := newSpecimen(t)
+	path := x.withItemsRoot(t, func(page []byte) { copy(page[pageHeaderSize+8:], page[:8]) })
 	s, err := unchecked(t, path)
 	must(t, err)
 	err = s.ViewFast(func(r storage.Reader) error {
@@ -99,7 +110,6 @@ func TestWhatWaitsForTheCheck(t *testing.T) {
 		t.Errorf("a second opening gave %v, %v", other, err)
 	}
 
-	s.commit = open(t, newPath(t)).commit
 	s.startCheck(t.Context())
 	must(t, s.Update(t.Context(), func(tx storage.Tx) error { return tx.PutHeader(storage.Header{LastRevision: 1 << 20}) }))
 	if err := s.View(t.Context(), findNobody); !storage.Absent(err) {
@@ -108,13 +118,7 @@ func TestWhatWaitsForTheCheck(t *testing.T) {
 }
 
 func TestDamageThatTheCheckFindsLaterHaltsTheStore(t *testing.T) {
-	x, path := newSpecimen(t), newPath(t)
-	for at := metaPages * pageSize; at < len(x.file); at += pageSize {
-		if page := x.file[at:]; native.Uint16(page[8:]) == branchPage {
-			clear(page[:pageHeaderSize])
-		}
-	}
-	must(t, os.WriteFile(path, x.file, 0o600))
+	path := newSpecimen(t).withItemsRoot(t, func(page []byte) { clear(page[:pageHeaderSize]) })
 	s, err := unchecked(t, path)
 	must(t, err)
 	news := make(chan storage.News, 1)
