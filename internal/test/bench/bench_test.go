@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 // This shows that the driver still fits the server, and judges no figure. The mix is left
 // out, since a busy machine would rightly refuse its fixed rate.
 func TestMeasurementsRun(t *testing.T) {
-	t.Run("with Go alone", func(t *testing.T) { expectVerdicts(t, "udr", "pur", "bar-file") })
+	t.Run("with Go alone", func(t *testing.T) { expectVerdicts(t, "udr-relay", "pur", "bar-file") })
 	t.Run("with strace", func(t *testing.T) {
 		testenv.Program(t, "strace")
 		expectVerdicts(t, "push")
@@ -50,18 +50,19 @@ func expectVerdicts(t *testing.T, names ...string) {
 }
 
 func TestOnlyWholeSuccessesCount(t *testing.T) {
-	request := pullTemplate(hostOf(0)).message
-	data := shAVP(userData, datatype.OctetString(document("0")))
+	request := pullTemplate(hostOf(0), itemName).message
+	data := shAVP(userData, datatype.OctetString(document(itemName, "0", item)))
 	for name, c := range map[string]struct {
 		avps   []*diam.AVP
 		counts bool
 	}{
-		"success":   {[]*diam.AVP{success, data}, true},
-		"no item":   {[]*diam.AVP{success}, false},
-		"no result": {[]*diam.AVP{data}, false},
-		"too busy":  {[]*diam.AVP{baseAVP(avp.ResultCode, datatype.Unsigned32(diam.TooBusy)), data}, false},
+		"success":        {[]*diam.AVP{success, data}, true},
+		"no item":        {[]*diam.AVP{success}, false},
+		"an absent item": {[]*diam.AVP{success, shAVP(userData, datatype.OctetString("<Sh-Data><RepositoryData/></Sh-Data>"))}, false},
+		"no result":      {[]*diam.AVP{data}, false},
+		"too busy":       {[]*diam.AVP{baseAVP(avp.ResultCode, datatype.Unsigned32(diam.TooBusy)), data}, false},
 	} {
-		if err := message(request.appendAnswer(nil, serialize(c.avps...))).check(); (err == nil) != c.counts {
+		if err := message(request.appendAnswer(nil, serialize(c.avps...))).check(true); (err == nil) != c.counts {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

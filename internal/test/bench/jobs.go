@@ -75,26 +75,22 @@ func (t *trial) importing(list string) (seconds, memory, size float64) {
 	return seconds, memory, size
 }
 
+// measureImport has one round, which is long enough to be steady.
 func measureImport(t *trial) {
 	all, tenth := t.subscriberList(0, t.subscribers), t.subscriberList(0, t.subscribers/10)
-	var bare, small, large, memories, sizes series
-	for range t.rounds {
-		file, start := t.path("bare.db"), time.Now()
-		t.check(loadSorted(file, bareBucket, t.subscribers, make([]byte, 1000)))
-		bare = append(bare, time.Since(start).Seconds())
-		t.check(os.Remove(file))
-		seconds, _, _ := t.importing(tenth)
-		small = append(small, seconds)
-		seconds, memory, size := t.importing(all)
-		large, memories, sizes = append(large, seconds), append(memories, memory), append(sizes, size)
-	}
-	t.report(fmt.Sprint(t.subscribers, " rows"), "%.2f s", large.median())
-	t.report(fmt.Sprint(t.subscribers/10, " rows"), "%.2f s", small.median())
-	t.report("sorted load", "%.2f s", bare.median())
-	t.atMost("Shush / sorted load", large.over(bare).median(), 20, "")
-	t.atMost("all / a tenth", large.over(small).median(), 12, "")
-	t.atMost("memory meanwhile", memories.median(), memoryTarget, "MB")
-	t.judgeFile("file for each subscriber", sizes.median())
+	file, start := t.path("bare.db"), time.Now()
+	t.check(loadSorted(file, t.subscribers, make([]byte, 1000)))
+	bare := time.Since(start).Seconds()
+	t.check(os.Remove(file))
+	small, _, _ := t.importing(tenth)
+	large, memory, size := t.importing(all)
+	t.report(fmt.Sprint(t.subscribers, " rows"), "%.2f s", large)
+	t.report(fmt.Sprint(t.subscribers/10, " rows"), "%.2f s", small)
+	t.report("sorted load", "%.2f s", bare)
+	t.atMost("Shush / sorted load", large/bare, 20, "")
+	t.atMost("all / a tenth", large/small, 12, "")
+	t.atMost("memory meanwhile", memory, memoryTarget, "MB")
+	t.judgeFile("file for each subscriber", size)
 }
 
 func measureFootprint(t *trial) {

@@ -66,8 +66,10 @@ type link struct {
 	templates [len(shload.Operations)]template
 }
 
-// The permissions list has this many ASs, and each link of a trial is another.
-const hosts = 8
+// The permissions list has this many ASs. Each link of a trial is another, and the last has none.
+const hosts = 16
+
+var hostBehindRelay = hostOf(hosts - 1)
 
 func hostOf(n int) string { return fmt.Sprintf("as%d.%s", n, realm) }
 
@@ -80,7 +82,9 @@ func (t *trial) connect(to *process, count int) (links []*link) {
 		to.links++
 		l := &link{
 			stream: newStream(conn), host: host, agreed: serialize(append(origin(host), success)...),
-			templates: [...]template{pull: pullTemplate(host), update: updateTemplate(host), subscribe: subscribeTemplate(host, itemName)},
+			templates: [...]template{
+				pull: pullTemplate(host, itemName), update: updateTemplate(host), subscribe: subscribeTemplate(host, itemName),
+			},
 		}
 		l.out = capabilities(host)
 		t.check(conn.SetDeadline(time.Now().Add(patience)))
@@ -98,7 +102,7 @@ func (l *link) receive() (message, error) {
 	case err != nil:
 		return nil, err
 	case !m.isRequest():
-		return m, m.check()
+		return m, m.check(m.command() == udr || m.command() == snr && l.templates[subscribe].wantsData)
 	case m.command() == pnr && l.onPush != nil:
 		l.onPush()
 	}

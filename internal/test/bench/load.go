@@ -33,16 +33,18 @@ var (
 // order, which keeps two updates of one item far apart.
 type population struct {
 	first, size int
+	step        int // between two users; 0 means 1
 	sent        [len(shload.Operations)]atomic.Int64
 }
 
 // scatter permutes 0 to size-1, as the factor is a prime above any size.
-func scatter(n, size int) int { return n % size * 7_368_787 % size }
+func scatter(n, size int) int { return int(int64(n%size) * 2_654_435_761 % int64(size)) }
 
 // append is a source. The three operations start at different users, or each would warm the next one's pages.
 func (p *population) append(b []byte, l *link, r shload.Request) []byte {
 	n := int(p.sent[r.Operation].Add(1) - 1)
-	return l.templates[r.Operation].append(b, l.nextID(), p.first+scatter(n+r.Operation*p.size/3, p.size), n/p.size+1)
+	user := p.first + max(p.step, 1)*scatter(n+r.Operation*p.size/3, p.size)
+	return l.templates[r.Operation].append(b, l.nextID(), user, n/p.size+1)
 }
 
 // source appends a link's next request.
@@ -63,6 +65,12 @@ type load struct {
 
 func (t *trial) load(server *process, links, depth int, mix shload.Mix, next source) *load {
 	return &load{trial: t, server: server, links: t.connect(server, links), depth: depth, mix: mix, next: next}
+}
+
+func (l *load) close() {
+	for _, link := range l.links {
+		link.Close()
+	}
 }
 
 // flood sends as fast as the server answers, until the plan's count or duration is reached.

@@ -25,9 +25,13 @@ type measurement struct {
 }
 
 var measurements = []measurement{
-	{"udr", "UDRs, 4 connections with 64 in flight each", measureUDR},
-	{"udr-single", "UDRs, one in flight", measureSingleUDR},
+	{"stores", "fills the stores, which is all that a later run with --reuse saves", prepareStores},
+	{"udr", "UDRs, 4 connections with 64 in flight each", comparingUDR(flooding, 3)},
+	{"udr-relay", "the same with Route-Record and Proxy-Info", comparingUDR(traffic{connections, depth, true}, 1.5)},
+	{"udr-lab", "the same under --lab", comparingUDR(flooding, 1.5, "--lab", "--force")},
+	{"udr-single", "UDRs, one in flight", comparingUDR(traffic{links: 1, depth: 1}, 1)},
 	{"udr-scale", "UDRs with all subscribers, and with a tenth", measureScale},
+	{"first-sight", "an AS's SNR for a new user's five items, with the data", measureFirstSight},
 	{"pur", "durable PURs, 256 in flight", func(t *trial) { measurePUR(t, 0) }},
 	{"pur-slow-disk", "the same with 1 ms added to each fsync, by strace", func(t *trial) { measurePUR(t, time.Millisecond) }},
 	{"mix", "84% UDR, 11% PUR and 5% SNR at half the peak rate: alone, during a backup, during an import", measureMix},
@@ -41,6 +45,7 @@ var measurements = []measurement{
 // settings are the same for all measurements of a run.
 type settings struct {
 	shush, dir  string
+	release     string // a folder, or ""
 	subscribers int
 	rounds      int
 	round       time.Duration
@@ -81,10 +86,11 @@ func run(args []string, out io.Writer) error {
 func parse(args []string) (s settings, chosen []measurement, err error) {
 	flags := flag.NewFlagSet("scripts/bench", flag.ExitOnError)
 	flags.StringVar(&s.shush, "shush", "", "the `binary` to measure")
+	flags.StringVar(&s.release, "release", "", "the `folder` with the release's shush and fill")
 	flags.StringVar(&s.dir, "dir", "", "the `folder` for stores, on the disk to measure; a million subscribers need 12 GB")
 	flags.IntVar(&s.subscribers, "subscribers", 1_000_000, "how many the store has")
 	flags.IntVar(&s.rounds, "rounds", 5, "how many times each figure is taken")
-	flags.DurationVar(&s.round, "round", 2*time.Second, "the length of a round")
+	flags.DurationVar(&s.round, "round", time.Second, "the length of a round")
 	flags.BoolVar(&s.profile, "profile", false, "write NAME.cpu.prof and NAME.heap.prof of the server to the folder")
 	reuse := flags.Bool("reuse", false, "keep the stores that an earlier run has prepared")
 	short := flags.Bool("short", false, "for tuning: --reuse, and 3 rounds of 0.5 s")
@@ -174,7 +180,7 @@ func (t *trial) path(name string) string {
 }
 
 func (t *trial) report(label, format string, args ...any) {
-	fmt.Fprintf(t.out, "  %-34s %s\n", label, fmt.Sprintf(format, args...))
+	fmt.Fprintf(t.out, "  %-36s %s\n", label, fmt.Sprintf(format, args...))
 }
 
 func (t *trial) atLeast(label string, got, target float64) {

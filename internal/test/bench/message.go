@@ -6,7 +6,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"strings"
+	"time"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/avp"
@@ -24,39 +24,22 @@ const (
 	publicIdentity, userIdentity, userData        = 601, 700, 702
 	dataReference, serviceIndication, subsReqType = 703, 704, 705
 
-	realm   = "ims.example"
+	sendDataIndication, expiryTime                = 710, 709
+	supportedFeatures, featureListID, featureList = 628, 629, 630
+
 	hssHost = "hss.ims.example"
+	odbName = "IMS-ODB-Information"
 
-	itemName = "BENCH"
-	odbName  = "IMS-ODB-Information"
-
-	// A subscriber's number ends in seven digits that count.
-	numberPrefix   = "+49301"
-	maxSubscribers = 5_000_000 // as many again are imported beside them
+	maxSubscribers = 50_000_000 // as many again are imported beside them
 	minSubscribers = 2 * probeUsers
 
-	userBlank, sequenceBlank = "UUUUUUU", "SSSSS"
+	userBlank, sequenceBlank, noteBlank = "UUUUUUUU", "SSSSS", "TTTTTTTTTT"
 )
 
-// item is the ServiceData that every subscriber has: 600 bytes, with a document's share of markup.
-var item = func() string {
-	const size, end = 600, "</note></services>"
-	text := `<services xmlns="urn:example:bench">`
-	for i := range 4 {
-		text += fmt.Sprintf(`<rule id="rule-%d"><condition>international</condition><target>sip:voicemail@ims.example</target></rule>`, i)
-	}
-	text += "<note>"
-	return text + strings.Repeat("x", size-len(text)-len(end)) + end
-}()
-
-func document(sequence string) string {
-	return `<?xml version="1.0" encoding="UTF-8"?><Sh-Data><RepositoryData><ServiceIndication>` + itemName +
-		`</ServiceIndication><SequenceNumber>` + sequence + `</SequenceNumber><ServiceData>` + item + `</ServiceData></RepositoryData></Sh-Data>`
+func document(name, sequence, data string) string {
+	return `<?xml version="1.0" encoding="UTF-8"?><Sh-Data><RepositoryData><ServiceIndication>` + name +
+		`</ServiceIndication><SequenceNumber>` + sequence + `</SequenceNumber><ServiceData>` + data + `</ServiceData></RepositoryData></Sh-Data>`
 }
-
-func numberOf(user int) string { return fmt.Sprintf("%s%07d", numberPrefix, user) }
-
-func uriOf(number string) string { return "sip:" + number + "@" + realm }
 
 func baseAVP(code uint32, value datatype.Type) *diam.AVP {
 	return diam.NewAVP(code, avp.Mbit, 0, value)
@@ -104,8 +87,9 @@ func capabilities(host string) []byte {
 
 // template is a request with blanks.
 type template struct {
-	message                 message
-	session, user, sequence int // where the blanks are; sequence is -1 without one
+	message                       message
+	session, user, sequence, note int // where the blanks are; the last two are -1 except in a PUR
+	wantsData                     bool
 }
 
 func newTemplate(host string, command uint32, own ...*diam.AVP) template {
@@ -115,15 +99,45 @@ func newTemplate(host string, command uint32, own ...*diam.AVP) template {
 		shAVP(userIdentity, group(shAVP(publicIdentity, datatype.UTF8String(uriOf(numberPrefix+userBlank))))),
 		shAVP(dataReference, datatype.Enumerated(0)))
 	m := newRequest(command, shApplication, diam.ProxiableFlag, append(avps, own...))
-	return template{m, bytes.Index(m, []byte(sessionBlank)), bytes.Index(m, []byte(userBlank)), bytes.Index(m, []byte(sequenceBlank))}
+	at := func(blank string) int { return bytes.Index(m, []byte(blank)) }
+	return template{m, at(sessionBlank), at(userBlank), at(sequenceBlank), at(noteBlank), command == udr}
 }
 
-func pullTemplate(host string) template {
-	return newTemplate(host, udr, shAVP(serviceIndication, datatype.OctetString(itemName)))
+func pullTemplate(host, name string, more ...*diam.AVP) template {
+	return newTemplate(host, udr, append([]*diam.AVP{shAVP(serviceIndication, datatype.OctetString(name))}, more...)...)
 }
 
+// relayAVPs are what a relay adds to a request of hostBehindRelay (RFC 6733 §6.1.9).
+func relayAVPs(relay string) []*diam.AVP {
+	return []*diam.AVP{
+		baseAVP(avp.ProxyInfo, group(
+			baseAVP(avp.ProxyHost, datatype.DiameterIdentity(relay)), baseAVP(avp.ProxyState, datatype.OctetString("0123456789abcdef")))),
+		baseAVP(avp.RouteRecord, datatype.DiameterIdentity(hostBehindRelay)),
+	}
+}
+
+// updateTemplate gives the item other content each time.
 func updateTemplate(host string) template {
-	return newTemplate(host, pur, shAVP(userData, datatype.OctetString(document(sequenceBlank))))
+	return newTemplate(host, pur, shAVP(userData, datatype.OctetString(document(itemName, sequenceBlank, itemWith(noteBlank)))))
+}
+
+// firstSightTemplate is the SNR that `shush as` sends for a user whom it does not know yet.
+func firstSightTemplate(host string) template {
+	const notifEff = 1
+	avps := []*diam.AVP{
+		shAVP(supportedFeatures, group(baseAVP(avp.VendorID, datatype.Unsigned32(vendor3GPP)),
+			diam.NewAVP(featureListID, avp.Vbit, vendor3GPP, datatype.Unsigned32(1)),
+			diam.NewAVP(featureList, avp.Vbit, vendor3GPP, datatype.Unsigned32(notifEff)))),
+		shAVP(subsReqType, datatype.Enumerated(0)),
+		diam.NewAVP(sendDataIndication, avp.Vbit, vendor3GPP, datatype.Enumerated(1)),
+		diam.NewAVP(expiryTime, avp.Vbit, vendor3GPP, datatype.Time(time.Now().Add(time.Hour))),
+	}
+	for _, name := range []string{odbName, "MMTEL-Services", "SHUSH-CUG", "SHUSH-CONTEXT", "SHUSH-DYNAMIC-BARRING"} {
+		avps = append(avps, shAVP(serviceIndication, datatype.OctetString(name)))
+	}
+	t := newTemplate(host, snr, avps...)
+	t.wantsData = true
+	return t
 }
 
 func subscribeTemplate(host, name string) template {
@@ -139,6 +153,7 @@ func (t *template) append(b []byte, id uint32, user, sequence int) []byte {
 	putDigits(m[t.user:][:len(userBlank)], user)
 	if t.sequence >= 0 {
 		putDigits(m[t.sequence:][:len(sequenceBlank)], sequence)
+		putDigits(m[t.note:][:len(noteBlank)], int(id))
 	}
 	return b
 }
@@ -178,13 +193,13 @@ func (m message) result() uint32 {
 	return 0
 }
 
-// check refuses any answer but a success, and a UDA without the item.
-func (m message) check() error {
+// check refuses any answer but a success, and one that lacks the data.
+func (m message) check(wantsData bool) error {
 	if m.result() != diam.Success {
 		return fmt.Errorf("command %d was refused: %q", m.command(), m.find(avp.ErrorMessage))
 	}
-	if m.command() == udr && len(m.find(userData)) < len(item) {
-		return fmt.Errorf("a UDA lacks the item: %q", m.find(userData))
+	if wantsData && !bytes.HasSuffix(bytes.TrimRight(m.find(userData), "\x00"), []byte("</ServiceData></RepositoryData></Sh-Data>")) {
+		return fmt.Errorf("the answer to command %d lacks the item: %q", m.command(), m.find(userData))
 	}
 	return nil
 }

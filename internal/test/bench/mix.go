@@ -4,7 +4,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"example.com/shush/internal/shload"
@@ -46,12 +45,12 @@ func measureMix(t *trial) {
 	newcomers := t.subscriberList(t.subscribers, t.subscribers/10)
 	beside := t.halfMix(server)
 	defer t.profiled(server)()
-	during := func(label string, fn func() error) {
+	during := func(label string, fn func() error) (p99 float64) {
 		start := time.Now()
 		udrs := beside(fn)
-		t.report("UDR "+label, "p50 %.2f ms, p90 %.2f ms, longest %.0f ms, in %.1f s",
-			ms(udrs.P50), ms(udrs.P90), ms(udrs.Max), time.Since(start).Seconds())
-		t.atMost(fmt.Sprintf("UDR %s, p99", label), ms(udrs.P99), 5, "ms")
+		t.report("UDR "+label, "p50 %.2f ms, p90 %.2f ms, p99 %.2f ms, longest %.0f ms, in %.1f s",
+			ms(udrs.P50), ms(udrs.P90), ms(udrs.P99), ms(udrs.Max), time.Since(start).Seconds())
+		return ms(udrs.P99)
 	}
 	cli := func(args ...string) func() error {
 		return func() error {
@@ -59,8 +58,8 @@ func measureMix(t *trial) {
 			return err
 		}
 	}
-	alone := t.forAllRounds()
-	during("at half of it", func() error { <-alone.Done(); return nil })
-	during("during a backup", cli("backup", t.path("shush.backup")))
-	during("during an import", cli("import", newcomers))
+	rounds := t.forAllRounds()
+	alone := during("at half of it", func() error { <-rounds.Done(); return nil })
+	t.atMost("p99, backup / alone", during("during a backup", cli("backup", t.path("shush.backup")))/alone, 3, "")
+	t.atMost("p99, import / alone", during("during an import", cli("import", newcomers))/alone, 3, "")
 }

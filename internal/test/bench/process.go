@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -101,24 +102,25 @@ func (t *trial) start(line ...string) *process {
 
 // serve starts Shush as in production: no --lab, so each request is checked against the permissions list.
 func (t *trial) serve(data string, fsyncDelay time.Duration) *process {
-	return t.serveUnder(slowed(fsyncDelay), data)
+	return t.serveUnder(slowed(fsyncDelay), t.today(), data)
 }
 
-func (t *trial) serveUnder(wrapper []string, data string) *process {
-	p := t.start(append(wrapper, t.shush, "--data", data, "serve", "--listen", "127.0.0.1:0", "--ready-file")...)
+func (t *trial) serveUnder(wrapper []string, b build, data string, flags ...string) *process {
+	serve := []string{b.shush, "--data", data, "serve", "--listen", "127.0.0.1:0"}
+	p := t.start(slices.Concat(wrapper, serve, flags, []string{"--ready-file"})...)
 	p.data = data
 	return p
 }
 
 // slowed adds to each fsync of a command. The filter spares all other system calls.
-func slowed(delay time.Duration, line ...string) []string {
+func slowed(delay time.Duration) (wrapper []string) {
 	if delay == 0 {
-		return line
+		return nil
 	}
-	return append([]string{
+	return []string{
 		"strace", "-f", "--seccomp-bpf", "-o", os.DevNull, "-e", "trace=fsync,fdatasync",
 		"-e", fmt.Sprint("inject=fsync,fdatasync:delay_exit=", delay.Microseconds()),
-	}, line...)
+	}
 }
 
 // profiled starts a profile if the run asks for one; see testdata/profile.go.

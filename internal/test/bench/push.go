@@ -23,7 +23,7 @@ func measurePush(t *trial, inMix bool) {
 	trace := t.path("syncs")
 	server := t.serveUnder([]string{
 		"strace", "-f", "--seccomp-bpf", "-qq", "-ttt", "-T", "-o", trace, "-e", "trace=fdatasync", "-e", "signal=none",
-	}, t.writableStore())
+	}, t.today(), t.writableStore())
 	probe, target := t.newProbe(server), 1.0
 	if inMix {
 		beside := t.halfMix(server)

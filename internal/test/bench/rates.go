@@ -4,73 +4,146 @@ package main
 
 import (
 	"fmt"
-	"strconv"
-	"strings"
+	"path/filepath"
 	"time"
+
+	"go.etcd.io/bbolt"
+
+	"example.com/shush/internal/shload"
 )
 
 // A flood has this many connections, with this many requests in flight on each.
 const connections, depth = 4, 64
 
-func (t *trial) pulling(server *process, subscribers, links, depth int) *load {
-	return t.load(server, links, depth, pulls, (&population{size: subscribers}).append)
+// reading is what some UDRs ask for: an item, of the users whose number leaves a remainder of first.
+type reading struct {
+	label, name string
+	first, step int
+}
+
+var (
+	ofItem   = reading{"600 bytes", itemName, 0, 1}
+	readings = []reading{{"ODB, barred", odbName, 0, 2}, {"ODB, not barred", odbName, 1, 2}, ofItem}
+)
+
+// traffic is how UDRs arrive.
+type traffic struct {
+	links, depth int
+	relayed      bool
+}
+
+var flooding = traffic{links: connections, depth: depth}
+
+func (t *trial) pulling(server *process, subscribers int, what reading, how traffic) *load {
+	users := &population{first: what.first, size: subscribers / what.step, step: what.step}
+	l := t.load(server, how.links, how.depth, pulls, users.append)
+	for _, link := range l.links {
+		link.templates[pull] = pullTemplate(link.host, what.name)
+		if how.relayed {
+			link.templates[pull] = pullTemplate(hostBehindRelay, what.name, relayAVPs(link.host)...)
+		}
+	}
+	return l
+}
+
+// comparingUDR returns a measurement of each reading against the minimal server.
+func comparingUDR(how traffic, target float64, flags ...string) func(*trial) {
+	return func(t *trial) {
+		server, minimal := t.serveUnder(nil, t.today(), t.store(t.today(), t.subscribers), flags...), t.start(t.minimal()...)
+		defer t.profiled(server)()
+		for _, what := range readings {
+			shush, plain := t.pulling(server, t.subscribers, what, how), t.pulling(minimal, t.subscribers, what, how)
+			shush.warmUp(t.subscribers)
+			rates := t.interleave(shush.rate, plain.rate)
+			t.reportRate(what.label+": Shush", rates[0], shush.cost())
+			t.reportRate(what.label+": minimal server", rates[1], plain.cost())
+			t.atLeast(what.label+": Shush / minimal", rates[0].over(rates[1]).median(), target)
+			shush.close()
+			plain.close()
+		}
+	}
+}
+
+// warmUp has a new server map the pages of its file, which it does once.
+func (l *load) warmUp(subscribers int) {
+	defer func(usual int) { l.depth = usual }(l.depth)
+	l.depth = depth
+	l.flood(shload.Plan{Count: subscribers / 10})
+}
+
+func measureScale(t *trial) {
+	var loads []*load
+	sizes := []int{t.subscribers, t.subscribers / 10}
+	for _, size := range sizes {
+		l := t.pulling(t.serve(t.store(t.today(), size), 0), size, ofItem, flooding)
+		l.warmUp(size)
+		loads = append(loads, l)
+	}
+	defer t.profiled(loads[0].server)()
+	rates := t.interleave(loads[0].rate, loads[1].rate)
+	for i, size := range sizes {
+		t.reportRate(fmt.Sprint(size, " subscribers"), rates[i], loads[i].cost())
+	}
+	t.atLeast("all / a tenth", rates[0].over(rates[1]).median(), 0.7)
+}
+
+// compareWithRelease puts a load on each build, with a store of its own, and returns today's.
+func (t *trial) compareWithRelease(fsyncDelay time.Duration, target float64, start func(*process) *load) *load {
+	on := func(b build) *load { return start(t.serveUnder(slowed(fsyncDelay), b, t.copyOfStore(b))) }
+	shush := on(t.today())
+	if t.release == "" {
+		defer t.profiled(shush.server)()
+		t.reportRate("Shush", t.interleave(shush.rate)[0], shush.cost())
+		t.report("the release", "not compared, since there is no --release")
+		return shush
+	}
+	release := on(t.released())
+	defer t.profiled(shush.server)()
+	rates := t.interleave(shush.rate, release.rate)
+	t.reportRate("Shush", rates[0], shush.cost())
+	t.reportRate("the release", rates[1], release.cost())
+	t.atLeast("Shush / the release", rates[0].over(rates[1]).median(), target)
+	return shush
+}
+
+func measureFirstSight(t *trial) {
+	t.compareWithRelease(0, 2, func(server *process) *load {
+		l := t.load(server, connections, depth, subscriptions, (&population{size: t.subscribers}).append)
+		for _, link := range l.links {
+			link.templates[subscribe] = firstSightTemplate(link.host)
+		}
+		return l
+	})
 }
 
 func (t *trial) updating(server *process, users *population) *load {
 	return t.load(server, connections, depth, updates, users.append)
 }
 
-// compareUDR returns the rates of Shush, the minimal server and the fixed-answer server.
-func (t *trial) compareUDR(links, depth int) []series {
-	shush := t.pulling(t.serve(t.store(t.subscribers), 0), t.subscribers, links, depth)
-	plain := t.pulling(t.start(t.yardstick("plain", t.subscribers)...), t.subscribers, links, depth)
-	canned := t.pulling(t.start(t.yardstick("canned", t.subscribers)...), t.subscribers, links, depth)
-	defer t.profiled(shush.server)()
-	rates := t.interleave(shush.rate, plain.rate, canned.rate)
-	t.reportRate("Shush", rates[0], shush.cost())
-	t.reportRate("minimal server", rates[1], plain.cost())
-	t.reportRate("fixed-answer server", rates[2], canned.cost())
-	return rates
-}
-
-func measureUDR(t *trial) {
-	rates := t.compareUDR(connections, depth)
-	t.atLeast("Shush / minimal", rates[0].over(rates[1]).median(), 3)
-}
-
-func measureSingleUDR(t *trial) {
-	rates := t.compareUDR(1, 1)
-	t.atLeast("Shush / fixed-answer", rates[0].over(rates[2]).median(), 0.75)
-}
-
-func measureScale(t *trial) {
-	tenth := t.subscribers / 10
-	large := t.pulling(t.serve(t.store(t.subscribers), 0), t.subscribers, connections, depth)
-	small := t.pulling(t.serve(t.store(tenth), 0), tenth, connections, depth)
-	defer t.profiled(large.server)()
-	rates := t.interleave(large.rate, small.rate)
-	t.reportRate(fmt.Sprint(t.subscribers, " subscribers"), rates[0], large.cost())
-	t.reportRate(fmt.Sprint(tenth, " subscribers"), rates[1], small.cost())
-	t.atLeast("all / a tenth", rates[0].over(rates[1]).median(), 0.7)
-}
-
 func measurePUR(t *trial, fsyncDelay time.Duration) {
-	file := t.prepared(fmt.Sprint("bbolt-", t.subscribers), func(path string) { t.check(loadItems(path, t.subscribers)) })
-	bare := func(writes string) func(time.Duration) float64 {
-		return func(d time.Duration) float64 {
-			out, err := t.output(slowed(fsyncDelay, t.yardstick(writes, t.subscribers, d.String(), file)...)...)
-			t.check(err)
-			rate, err := strconv.ParseFloat(strings.TrimSpace(out), 64)
-			t.check(err)
-			return rate
-		}
-	}
-	shush := t.updating(t.serve(t.writableStore(), fsyncDelay), &population{size: t.subscribers})
-	defer t.profiled(shush.server)()
-	rates := t.interleave(shush.rate, bare(withHistory), bare(itemOnly))
-	t.reportRate("Shush", rates[0], shush.cost())
-	t.reportRate("bbolt alone, with history", rates[1], "")
-	t.reportRate("bbolt alone, without history", rates[2], "")
-	t.atLeast("Shush / bbolt, with history", rates[0].over(rates[1]).median(), 0.5)
-	t.atLeast("Shush / bbolt, without history", rates[0].over(rates[2]).median(), 0.5)
+	users := map[*process]*population{}
+	shush := t.compareWithRelease(fsyncDelay, 1.5, func(server *process) *load {
+		users[server] = &population{size: t.subscribers}
+		return t.updating(server, users[server])
+	})
+	shush.close()
+	shush.server.stop()
+	purs := float64(users[shush.server].sent[update].Load())
+	added := (t.historySize(shush.server.data) - t.historySize(t.store(t.today(), t.subscribers))) / purs
+	t.report("history for each PUR", "%.0f bytes", added)
+	t.atMost("history / the item", added/float64(len(item)), 1.2, "")
+}
+
+// historySize is that of the pages which hold the history, and of the index's entries. The index's pages
+// are left out, since a run's first PURs split them all.
+func (t *trial) historySize(data string) (size float64) {
+	db, err := bbolt.Open(filepath.Join(data, storeFile), 0o600, &bbolt.Options{ReadOnly: true})
+	t.check(err)
+	defer db.Close()
+	t.check(db.View(func(tx *bbolt.Tx) error {
+		entries, index := tx.Bucket([]byte("history")).Stats(), tx.Bucket([]byte("history-index")).Stats()
+		size = float64(entries.LeafAlloc + entries.BranchAlloc + index.LeafInuse)
+		return nil
+	}))
+	return size
 }

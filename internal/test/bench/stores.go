@@ -9,12 +9,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"time"
-
-	"example.com/shush/shprofile"
-	"example.com/shush/shprofile/identity"
-	"example.com/shush/storage"
-	"example.com/shush/storage/bolt"
 )
 
 const (
@@ -33,59 +27,56 @@ func (t *trial) prepared(name string, build func(path string)) string {
 	return path
 }
 
-// store returns a data folder in which each subscriber has the item. It is only to be read.
-func (t *trial) store(subscribers int) string {
-	return t.prepared(fmt.Sprint("shush-", subscribers), func(data string) {
-		for n := range hosts {
-			t.mustCLI(data, "peer", "allow", hostOf(n))
-		}
-		store, err := bolt.Open(filepath.Join(data, storeFile))
-		t.check(err)
-		defer store.Close()
-		const batch = 2000
-		for from := 0; from < subscribers; from += batch {
-			t.check(store.Update(t.ctx, func(tx storage.Tx) (err error) {
-				for user := from; user < min(from+batch, subscribers) && err == nil; user++ {
-					err = add(tx, user)
-				}
-				return err
-			}))
-		}
-	})
+// build is a shush to measure, with the way to fill a store of its format.
+type build struct {
+	name, shush string
+	fill        func(path string, subscribers int) error
 }
 
-// add stores a subscriber, its history entry and the item, without an import's checks.
-func add(tx storage.Tx, user int) error {
-	id, err := tx.NewSubscriberID()
-	if err != nil {
+func (t *trial) today() build {
+	return build{"shush", t.shush, func(path string, subscribers int) error { return fill(t.ctx, path, subscribers) }}
+}
+
+func (t *trial) released() build {
+	return build{"release", filepath.Join(t.release, "shush"), func(path string, subscribers int) error {
+		_, err := t.output(filepath.Join(t.release, "fill"), path, fmt.Sprint(subscribers))
 		return err
-	}
-	number := identity.Number(numberOf(user))
-	s := shprofile.Subscriber{
-		ID: id, Number: number, IMSI: identity.IMSI(imsiOf(user)),
-		AliasSets: []shprofile.AliasSet{{Identities: []identity.Public{number.URI(), identity.Public(uriOf(string(number)))}}},
-	}
-	_, err = tx.AppendChange(storage.Change{
-		Time: time.Now(), Actor: storage.Actor{Author: "bench", Door: storage.DoorCLI},
-		Action: "import", Subject: string(number), Subscriber: id, After: &s,
-	})
-	return errors.Join(err, tx.PutSubscriber(s),
-		tx.PutItem(shprofile.AliasSetID{Subscriber: id},
-			storage.Item{Item: shprofile.Item{ServiceIndication: itemName, ServiceData: []byte(item)}}))
+	}}
 }
 
-func imsiOf(user int) string { return fmt.Sprintf("26201%010d", user) }
+// store returns a data folder in which each subscriber has the item. It is only to be read.
+func (t *trial) store(b build, subscribers int) string {
+	return t.prepared(fmt.Sprint(b.name, "-", subscribers), func(data string) {
+		for n := range hosts {
+			_, err := t.output(b.shush, "--data", data, "peer", "allow", hostOf(n), "--relay")
+			t.check(err)
+		}
+		t.check(b.fill(filepath.Join(data, storeFile), subscribers))
+	})
+}
 
-// writableStore returns a copy that is on disk, so that no commit has to flush it.
-func (t *trial) writableStore() string {
+// prepareStores is for a later run with --reuse.
+func prepareStores(t *trial) {
+	t.store(t.today(), t.subscribers)
+	t.store(t.today(), t.subscribers/10)
+	if t.release != "" {
+		t.store(t.released(), t.subscribers)
+	}
+}
+
+func (t *trial) writableStore() string { return t.copyOfStore(t.today()) }
+
+// copyOfStore returns one that is on disk, so that no commit has to flush it.
+func (t *trial) copyOfStore(b build) string {
 	data := t.path("data")
 	t.check(os.Mkdir(data, 0o700))
-	from, err := os.Open(filepath.Join(t.store(t.subscribers), storeFile))
+	from, err := os.Open(filepath.Join(t.store(b, t.subscribers), storeFile))
 	t.check(err)
 	defer from.Close()
 	to, err := os.Create(filepath.Join(data, storeFile))
 	t.check(err)
-	_, err = io.Copy(to, from)
+	// Page by page, as bbolt writes. Linux caches a file in pieces as large as the writes, and large ones make each commit slower.
+	_, err = io.CopyBuffer(struct{ io.Writer }{to}, struct{ io.Reader }{bufio.NewReaderSize(from, 1<<20)}, make([]byte, os.Getpagesize()))
 	t.check(errors.Join(err, to.Sync(), to.Close()))
 	return data
 }

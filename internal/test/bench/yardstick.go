@@ -8,7 +8,7 @@ import (
 	"net"
 	"os"
 	"strconv"
-	"time"
+	"strings"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/avp"
@@ -18,38 +18,25 @@ import (
 	"example.com/shush/dictionaries"
 )
 
-// A yardstick runs in a process of its own, as Shush does: this program, with this first argument.
+// The minimal server runs in a process of its own, as Shush does: this program, with this first argument.
 const yardstickCommand = "yardstick"
 
-func (t *trial) yardstick(name string, subscribers int, args ...string) []string {
+// minimal is the command line of the minimal server, up to its ready file.
+func (t *trial) minimal() []string {
 	self, err := os.Executable()
 	t.check(err)
-	return append([]string{self, yardstickCommand, name, strconv.Itoa(subscribers)}, args...)
+	return []string{self, yardstickCommand, strconv.Itoa(t.subscribers)}
 }
 
 func runYardstick(args []string) error {
-	if len(args) < 3 {
-		return fmt.Errorf("%q is no yardstick", args)
+	if len(args) != 2 {
+		return fmt.Errorf("%q is not a number of subscribers and a ready file", args)
 	}
-	subscribers, err := strconv.Atoi(args[1])
+	subscribers, err := strconv.Atoi(args[0])
 	if err != nil {
 		return err
 	}
-	switch name, file := args[0], args[len(args)-1]; name {
-	case "canned":
-		return listen(file, serveCanned)
-	case "plain":
-		return listen(file, plainServer(subscribers).Serve)
-	case itemOnly, withHistory:
-		d, err := time.ParseDuration(args[2])
-		if err != nil {
-			return err
-		}
-		rate, err := commitInGroups(file, name, subscribers, d)
-		fmt.Println(rate)
-		return err
-	}
-	return fmt.Errorf("%q is no yardstick", args[0])
+	return listen(args[1], minimalServer(subscribers).Serve)
 }
 
 func listen(readyFile string, serve func(net.Listener) error) error {
@@ -64,30 +51,16 @@ func listen(readyFile string, serve func(net.Listener) error) error {
 	return serve(listener)
 }
 
-// serveCanned is the limit: it cuts the stream into messages, and gives each the same answer.
-func serveCanned(listener net.Listener) error {
-	canned := serialize(append(origin(hssHost), application, success, stateless, shAVP(userData, datatype.OctetString(document("0"))))...)
-	for {
-		conn, err := listener.Accept()
-		if err != nil {
-			return err
-		}
-		go func() {
-			defer conn.Close()
-			s := newStream(conn)
-			for m, err := s.next(); err == nil; m, err = s.next() {
-				s.out = m.appendAnswer(s.out, canned)
-			}
-		}()
-	}
-}
-
-// plainServer is an HSS as go-diameter's examples would have it. It checks nothing, and
+// minimalServer is an HSS as go-diameter's examples would have it. It checks nothing, and
 // has each answer's document ready in a map.
-func plainServer(subscribers int) *diam.Server {
-	documents := make(map[string]datatype.OctetString, subscribers)
+func minimalServer(subscribers int) *diam.Server {
+	type profile struct{ item, odb datatype.OctetString }
+	profiles := make(map[string]profile, subscribers)
+	odbOf := func(user int) string { return document(odbName, "0", string(barsOf(user).InForce().Document(nil))) }
+	ofItem, ofODB := document(itemName, "0", item), [...]string{odbOf(0), odbOf(1)}
+	own := func(document string) datatype.OctetString { return datatype.OctetString(strings.Clone(document)) }
 	for user := range subscribers {
-		documents[uriOf(numberOf(user))] = datatype.OctetString(document(strconv.Itoa(user % 10)))
+		profiles[uriOf(numberOf(user))] = profile{own(ofItem), own(ofODB[user%len(ofODB)])}
 	}
 	machine := sm.New(&sm.Settings{OriginHost: hssHost, OriginRealm: realm, ProductName: "plain", Dict: dictionaries.Sh()})
 	common := append(origin(hssHost), application, success, stateless)
@@ -97,6 +70,7 @@ func plainServer(subscribers int) *diam.Server {
 			User      struct {
 				Public string `avp:"Public-Identity"`
 			} `avp:"User-Identity"`
+			Name datatype.OctetString `avp:"Service-Indication"`
 		}
 		if m.Unmarshal(&request) != nil {
 			c.Close()
@@ -107,7 +81,17 @@ func plainServer(subscribers int) *diam.Server {
 		for _, a := range common {
 			answer.AddAVP(a)
 		}
-		answer.AddAVP(shAVP(userData, documents[request.User.Public]))
+		found := profiles[request.User.Public]
+		data := found.item
+		if request.Name == odbName {
+			data = found.odb
+		}
+		answer.AddAVP(shAVP(userData, data))
+		for _, a := range m.AVP {
+			if a.Code == avp.ProxyInfo {
+				answer.AddAVP(a)
+			}
+		}
 		_, _ = answer.WriteTo(c) // the driver notices
 	}))
 	return &diam.Server{Handler: machine, Dict: dictionaries.Sh()}
