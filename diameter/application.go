@@ -19,6 +19,7 @@ type Application struct {
 	byName     map[string]*Attribute
 	requests   map[uint32]grammar // by command code
 	commands   map[string]uint32  // by name
+	short      map[uint32]string  // as in "UD", by command code
 }
 
 type avpKey struct{ vendor, code uint32 }
@@ -33,6 +34,7 @@ func NewApplication(dictionary *dict.Parser, name string) *Application {
 		byName:   map[string]*Attribute{},
 		requests: map[uint32]grammar{},
 		commands: map[string]uint32{},
+		short:    map[uint32]string{},
 	}
 	var own *dict.App
 	for _, app := range dictionary.Apps() {
@@ -40,6 +42,9 @@ func NewApplication(dictionary *dict.Parser, name string) *Application {
 			own = app
 		} else if app.ID != 0 {
 			continue
+		}
+		for _, command := range app.Command {
+			a.short[command.Code] = command.Short
 		}
 		for _, avp := range app.AVP {
 			attribute := &Attribute{avpKey: avpKey{avp.VendorID, avp.Code}, entry: avp, flags: flagsOf(avp)}
@@ -80,6 +85,22 @@ func (a *Application) Command(name string) uint32 {
 	}
 	return code
 }
+
+// Abbreviation names a message of the application or of the base protocol, as in "DWR" and "DWA".
+// It returns "" for a command that the dictionary lacks.
+func (a *Application) Abbreviation(command uint32, request bool) string {
+	switch short := a.short[command]; {
+	case short == "":
+		return ""
+	case request:
+		return short + "R"
+	default:
+		return short + "A"
+	}
+}
+
+// String returns the name and the identifier, as in "Base (0)".
+func (a *Application) String() string { return fmt.Sprintf("%s (%d)", a.name, a.id) }
 
 // AttributeOf returns nil for an AVP that the dictionary lacks.
 func (a *Application) AttributeOf(avp *diam.AVP) *Attribute {

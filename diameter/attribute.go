@@ -19,6 +19,7 @@ type Attribute struct {
 	flags       uint8
 	members     grammar
 	conditional bool
+	secret      bool
 }
 
 func flagsOf(entry *dict.AVP) (flags uint8) {
@@ -41,6 +42,13 @@ func (a *Attribute) Name() string { return a.entry.Name }
 // Handler must refuse a repeat where it needs the value. It is for use at start-up.
 func (a *Attribute) Conditional() *Attribute {
 	a.conditional = true
+	return a
+}
+
+// Secret marks an AVP whose value is a key, which a Node then keeps out of its errors and of the
+// clones of tapped messages. It is for use at start-up.
+func (a *Attribute) Secret() *Attribute {
+	a.secret = true
 	return a
 }
 
@@ -145,6 +153,8 @@ func Text(a *diam.AVP) string {
 	case datatype.UTF8String:
 		return string(value)
 	case datatype.DiameterIdentity:
+		return string(value)
+	case datatype.DiameterURI:
 		return string(value)
 	default:
 		return ""

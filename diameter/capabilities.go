@@ -21,6 +21,8 @@ const (
 	maxFirstMessage = 64 << 10
 )
 
+var errIntroduced = errors.New("the peer is to be offered more applications than a stranger, which takes a new link")
+
 // respond is the handshake of the side that accepted the connection (RFC 6733 §5.3).
 func (c *conn) respond() error {
 	f, err := c.first("CER", true)
@@ -32,15 +34,19 @@ func (c *conn) respond() error {
 		fault = c.admit(cer.AVPs)
 	}
 	if fault != nil {
-		cer.Refuse(fault, c.capabilities()...)
+		cer.Refuse(fault, c.capabilities(c.answerServices())...)
 		return fault
 	}
-	return c.establish(func() { cer.Answer(c.capabilities()...) })
+	return c.establish(func() { cer.Answer(c.capabilities(c.answerServices())...) })
 }
 
 // initiate is the handshake of the side that dialled.
 func (c *conn) initiate() error {
-	c.sendBase(capabilitiesExchange, c.capabilities()...)
+	// An agent routes by what we advertise, so that is only what the peer is expected to be given.
+	expected := c.link
+	expected.Host = c.expected
+	advertised, _ := c.node.services.offeredTo(expected)
+	c.sendBase(capabilitiesExchange, c.capabilities(advertised)...)
 	f, err := c.first("CEA", false)
 	if err != nil {
 		return err
@@ -55,6 +61,9 @@ func (c *conn) initiate() error {
 	}
 	if fault := c.admit(cea.AVPs); fault != nil {
 		return fault
+	}
+	if slices.ContainsFunc(c.link.agreed.common, func(s *service) bool { return !slices.Contains(advertised, s) }) {
+		return errIntroduced
 	}
 	return c.establish(func() {})
 }
@@ -105,17 +114,20 @@ func (c *conn) admit(avps AVPs) *Error {
 			return Errorf(UnknownPeer, nil, "%v", err)
 		}
 	}
-	return c.node.checkCapabilities(avps)
+	agreed := c.node.services.agree(c.link, avps)
+	c.mu.Lock()
+	c.link.agreed = agreed
+	c.mu.Unlock()
+	return c.checkCapabilities(avps)
 }
 
-func (n *Node) checkCapabilities(avps AVPs) *Error {
-	if app := n.config.Application; !advertises(avps, app.id) && !advertises(avps, relayApplication) {
-		return Errorf(NoCommonApplication, nil, "%s speaks only %s; advertise Auth-Application-Id %d with Vendor-Id %d",
-			n.config.Host, app.name, app.id, app.vendor)
+func (c *conn) checkCapabilities(avps AVPs) *Error {
+	if !slices.ContainsFunc(c.link.agreed.common, func(s *service) bool { return s.advertisedIn(avps) }) {
+		return Errorf(NoCommonApplication, nil, "%s", c.nothingInCommon(avps))
 	}
 	offers := slices.Collect(avps.All(inbandSecurityID))
 	if len(offers) > 0 && !slices.ContainsFunc(offers, func(a *diam.AVP) bool { return Number(a) == noInbandSecurity }) {
-		return Errorf(NoCommonSecurity, nil, "%s has no in-band security; offer Inband-Security-Id 0, or none", n.config.Host)
+		return Errorf(NoCommonSecurity, nil, "%s has no in-band security; offer Inband-Security-Id 0, or none", c.node.config.Host)
 	}
 	return nil
 }
@@ -157,21 +169,21 @@ func (c *conn) establish(confirm func()) error {
 	return nil
 }
 
-// answerCERAgain serves a CER on an open link, which it cannot rename.
+// answerCERAgain serves a CER on an open link, whose name and applications it cannot change.
 func (c *conn) answerCERAgain(cer *Request, fault *Error) {
 	if fault == nil && (cer.Host != c.link.Host || cer.Realm != c.link.Realm) {
 		fault = Errorf(UnableToComply, nil, "this link belongs to %s of %s; open another for %s of %s",
 			c.link.Host, c.link.Realm, cer.Host, cer.Realm)
 	}
-	if fault = cmp.Or(fault, c.node.checkCapabilities(cer.AVPs)); fault != nil {
-		cer.Refuse(fault, c.capabilities()...)
+	if fault = cmp.Or(fault, c.checkCapabilities(cer.AVPs)); fault != nil {
+		cer.Refuse(fault, c.capabilities(c.answerServices())...)
 		return
 	}
-	cer.Answer(c.capabilities()...)
+	cer.Answer(c.capabilities(c.answerServices())...)
 }
 
 // capabilities is what our CER and CEA have in common.
-func (c *conn) capabilities() AVPs {
+func (c *conn) capabilities(advertised services) AVPs {
 	local := c.local.Addr()
 	if !local.IsValid() {
 		local = netip.IPv4Unspecified()
@@ -181,8 +193,16 @@ func (c *conn) capabilities() AVPs {
 		vendorID.Number(0), // RFC 6733 §5.3.3: the maker has no enterprise number
 		productName.Text(c.node.config.Product),
 	}
-	for _, vendor := range c.node.config.Application.vendors {
-		avps = append(avps, supportedVendorID.Number(vendor.ID))
+	var vendors []uint32
+	for _, s := range advertised {
+		for _, vendor := range s.Application.vendors {
+			if !slices.Contains(vendors, vendor.ID) {
+				vendors, avps = append(vendors, vendor.ID), append(avps, supportedVendorID.Number(vendor.ID))
+			}
+		}
 	}
-	return append(avps, c.node.application)
+	for _, s := range advertised {
+		avps = append(avps, s.identifier)
+	}
+	return avps
 }

@@ -49,7 +49,7 @@ func TestCapabilitiesExchange(t *testing.T) {
 			expectAVPs(t, cea, 257, ietf(257, "\x00\x01\x7f\x00\x00\x01"))
 			expectAVPs(t, cea, 260, shIdentifier)
 			expectAVPs(t, cea, 265, ietf(265, u32(10415)), ietf(265, u32(13019)))
-			if got := b.Connected("as.example"); got != (c.result == 2001) {
+			if got := b.Connected("as.example", shApplication); got != (c.result == 2001) {
 				t.Errorf("Connected is %t", got)
 			}
 			if c.result != 2001 {
@@ -110,7 +110,7 @@ func TestOnUpCanSendAtOnce(t *testing.T) {
 func TestDial(t *testing.T) {
 	b := overTCP(t, Config{Admit: admitListed}, nil)
 	dial := func(ctx context.Context, config Config, address string) (Link, error) {
-		config.Realm, config.Application = "example", shApplication
+		config.Realm, config.Services = "example", onlySh()
 		n := NewNode(config)
 		defer func() { _ = n.Shutdown(context.Background()) }()
 		return n.Dial(ctx, address)

@@ -46,7 +46,7 @@ func encode(header diam.Header, avps AVPs) ([]byte, error) {
 // decode returns the AVPs that can be read, even with a fault, since a refusal has to
 // echo Session-Id and Proxy-Info.
 func (n *Node) decode(f frame) (AVPs, *Error) {
-	d := decoder{application: n.config.Application, maxDepth: n.config.MaxDepth, answer: !f.isRequest()}
+	d := decoder{application: n.applicationOf(f.header), maxDepth: n.config.MaxDepth, answer: !f.isRequest()}
 	avps, fault := d.list(f.body, 0)
 	switch length := f.header.MessageLength; {
 	case f.header.Version != version:

@@ -3,7 +3,6 @@ package diameter
 import (
 	"cmp"
 	"context"
-	"maps"
 	"net/netip"
 	"time"
 
@@ -25,19 +24,11 @@ const (
 	defaultConcurrency  = 256
 )
 
-// Config describes a Node. Host, Realm and Application are required.
+// Config describes a Node. Host, Realm and a Service are required.
 type Config struct {
 	Host, Realm identity.Host
-	Product     string // the Product-Name of the CER or CEA
-	Application *Application
-	// EveryAnswer is added to each answer of the application, except to a protocol error.
-	EveryAnswer AVPs
-	// Handlers serve the application's requests, by command code. Any other gets 3001.
-	Handlers map[uint32]Handler
-	// FastPath is offered the usual requests first, in the goroutine that reads their link,
-	// and so must not wait. One that it leaves unanswered goes to its Handler. It is not
-	// used with Intercept, nor with a Concurrency of 1.
-	FastPath map[uint32]func(*Scan)
+	Product     string    // the Product-Name of the CER or CEA
+	Services    []Service // one for each application
 
 	// Admit decides on each new link. Its error is sent as the Error-Message of a
 	// 3010, unless it is an *Error. Nil admits everyone.
@@ -58,7 +49,7 @@ type Config struct {
 	// OnAnswer is told of each answer outside the base protocol as it is queued, with the
 	// time since its request was read. It must not wait.
 	OnAnswer func(command uint32, result Result, took time.Duration)
-	// Intercept wraps each of the Handlers.
+	// Intercept wraps each Handler of each Service.
 	Intercept func(next Handler) Handler
 
 	Watchdog     time.Duration // silence before a DWR: Tw of RFC 3539
@@ -82,15 +73,6 @@ func (c Config) withDefaults() Config {
 	c.MaxLinks = positiveOr(c.MaxLinks, DefaultMaxLinks)
 	c.Product = cmp.Or(c.Product, DefaultProduct)
 	c.Concurrency = positiveOr(c.Concurrency, defaultConcurrency)
-	if c.Intercept != nil || c.Concurrency == 1 {
-		c.FastPath = nil
-	}
-	if c.Intercept != nil {
-		c.Handlers = maps.Clone(c.Handlers)
-		for command, handler := range c.Handlers {
-			c.Handlers[command] = c.Intercept(handler)
-		}
-	}
 	return c
 }
 
@@ -110,4 +92,6 @@ type Link struct {
 	Product     string // the peer's Product-Name
 	Relay       bool   // the peer advertises the relay application
 	Suspect     bool   // a DWR is overdue, so no request is sent on the link
+
+	agreed *agreement // nil until capabilities have been exchanged
 }

@@ -94,7 +94,7 @@ func (n *Node) keep(address string) {
 					reported, pause = "", c.redialAfter(pause)
 				}
 			}
-			if err != nil && err.Error() != reported && n.serving.Err() == nil && !n.hasDialledUs(peer) {
+			if err != nil && !errors.Is(err, errIntroduced) && err.Error() != reported && n.serving.Err() == nil && !n.hasDialledUs(peer) {
 				reported = err.Error()
 				n.config.Log.Warn().Err(err).Str("address", address).Msg("cannot connect to a Diameter peer; trying again until it works")
 			}

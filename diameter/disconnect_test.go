@@ -16,7 +16,7 @@ func TestADPRIsAnsweredAfterTheRequestsBeforeIt(t *testing.T) {
 		p.send(pull(2))
 		p.send(dpr())
 		synctest.Wait()
-		if b.Connected("as.example") {
+		if b.Connected("as.example", shApplication) {
 			t.Error("a peer that is leaving still has a route")
 		}
 		close(g.release)
@@ -31,7 +31,7 @@ func TestDisconnect(t *testing.T) {
 		b := overPipes(t, Config{}, nil)
 		p, other, start := b.link("as.example"), b.link("other.example"), time.Now()
 		b.Disconnect(func(l Link) bool { return l.Host == "as.example" })
-		if links := b.Links(); b.Connected("as.example") || len(links) != 1 {
+		if links := b.Links(); b.Connected("as.example", shApplication) || len(links) != 1 {
 			t.Errorf("the links are %+v", links)
 		}
 		request := p.request(282)

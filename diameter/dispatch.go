@@ -142,7 +142,7 @@ func (c *conn) serve(j job) {
 			r.Refuse(Errorf(UnableToComply, nil, "%s failed while serving the request; its log has the cause", config.Host))
 		}
 	}()
-	config.Handlers[j.header.CommandCode](c.ctx, r)
+	r.service.Handlers[j.header.CommandCode](c.ctx, r)
 }
 
 func (c *conn) logFailure(command uint32, panicked any) {

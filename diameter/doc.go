@@ -1,7 +1,7 @@
-// Package diameter is a Diameter node (RFC 6733) that serves one stateless application
-// to its adjacent peers, over TCP, TLS or SCTP.
+// Package diameter is a Diameter node (RFC 6733) that serves stateless applications
+// to its adjacent peers, several on one link, over TCP, TLS or SCTP.
 // It frames messages, exchanges capabilities, keeps the watchdog
-// of RFC 3539, disconnects in order, and checks each request against the application's
+// of RFC 3539, disconnects in order, and checks each request against its application's
 // dictionary before a Handler sees it. AVPs are those of go-diameter.
 //
 // Every request that can be framed gets an answer, and the link stays up. Every refusal

@@ -23,16 +23,16 @@ var errShutdown = errors.New("this node is shutting down")
 
 // Node is one Diameter identity and its links. Its methods may be called concurrently.
 type Node struct {
-	config      Config
-	origin      AVPs      // Origin-Host and Origin-Realm
-	application *diam.AVP // Vendor-Specific-Application-Id
-	success     []byte    // what follows the Session-Id in each answer with 2001
-	partials    *partials
-	identifier  atomic.Uint32
-	session     atomic.Uint64
-	running     sync.WaitGroup  // listeners, diallers and connections
-	serving     context.Context // ends, under mu, when Shutdown begins
-	stop        context.CancelFunc
+	config     Config
+	origin     AVPs // Origin-Host and Origin-Realm
+	services   services
+	secrets    secrets
+	partials   *partials
+	identifier atomic.Uint32
+	session    atomic.Uint64
+	running    sync.WaitGroup  // listeners, diallers and connections
+	serving    context.Context // ends, under mu, when Shutdown begins
+	stop       context.CancelFunc
 
 	// Each of these writes at most once a minute, as an overloaded node has no time for more.
 	busyLog, fullLog zerolog.Logger
@@ -47,16 +47,17 @@ type Node struct {
 // NewNode returns a node without links. Shutdown releases it.
 func NewNode(config Config) *Node {
 	n := &Node{
-		config:      config.withDefaults(),
-		origin:      AVPs{constant(originHost.Text(string(config.Host))), constant(originRealm.Text(string(config.Realm)))},
-		application: constant(config.Application.identifier()),
-		busyLog:     config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
-		fullLog:     config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
-		conns:       map[*conn]struct{}{},
-		routes:      map[identity.Host][]*conn{},
+		config:  config.withDefaults(),
+		origin:  AVPs{constant(originHost.Text(string(config.Host))), constant(originRealm.Text(string(config.Realm)))},
+		busyLog: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
+		fullLog: config.Log.Sample(&zerolog.BurstSampler{Burst: 1, Period: time.Minute}),
+		conns:   map[*conn]struct{}{},
+		routes:  map[identity.Host][]*conn{},
 	}
-	success, _ := encode(diam.Header{}, append(AVPs{n.application, Success.avp(), noStateMaintained}, n.origin...)) // it is short
-	n.success = success[diam.HeaderLength:]
+	for _, s := range config.Services {
+		n.services = append(n.services, n.newService(s))
+	}
+	n.secrets = secretsOf(n.services)
 	n.partials = newPartials(n.config.MaxMessage)
 	n.serving, n.stop = context.WithCancel(context.Background())
 	// RFC 6733 §3, §8.8: the time and a random part keep these unique across restarts.
@@ -129,13 +130,13 @@ func (n *Node) connections() []*conn {
 	return slices.Collect(maps.Keys(n.conns))
 }
 
-// route returns the newest healthy link to a peer, or nil. The newest is the one to
-// trust, since a peer that has restarted leaves its old socket half open.
-func (n *Node) route(peer identity.Host) *conn {
+// route returns the newest healthy link to a peer that has the application, or nil. The newest is
+// the one to trust, since a peer that has restarted leaves its old socket half open.
+func (n *Node) route(peer identity.Host, application *Application) *conn {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	for _, c := range slices.Backward(n.routes[peer]) {
-		if c.healthy() {
+		if c.link.Has(application) && c.healthy() {
 			return c
 		}
 	}
@@ -164,8 +165,10 @@ func (n *Node) Links() []Link {
 	return links
 }
 
-// Connected reports whether a request to that adjacent peer would find a link.
-func (n *Node) Connected(peer identity.Host) bool { return n.route(peer) != nil }
+// Connected reports whether a request of the application to that adjacent peer would find a link.
+func (n *Node) Connected(peer identity.Host, application *Application) bool {
+	return n.route(peer, application) != nil
+}
 
 // Disconnect starts to close the links that match, and returns. Each finishes its
 // answers in progress and then sends a DPR. Later requests on it get 3004. A link that

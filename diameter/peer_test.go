@@ -31,6 +31,12 @@ var (
 	userData      = shApplication.Attribute("User-Data")
 )
 
+func onlySh() []Service { return fastSh(nil) }
+
+func fastSh(path map[uint32]func(*Scan)) []Service {
+	return []Service{{Application: shApplication, FastPath: path}}
+}
+
 func u32(n uint32) string { return string(binary.BigEndian.AppendUint32(nil, n)) }
 
 // rawAVP has the V flag if it has a vendor.
@@ -112,8 +118,11 @@ func serve(t *testing.T, listener net.Listener, config Config, handler Handler) 
 	if handler == nil {
 		handler = func(_ context.Context, r *Request) { r.Answer() }
 	}
-	config.Host, config.Realm, config.Application = "hss.example", "example", shApplication
-	config.Handlers = map[uint32]Handler{udr: handler}
+	config.Host, config.Realm = "hss.example", "example"
+	if config.Services == nil {
+		config.Services = onlySh()
+	}
+	config.Services[0].Handlers = map[uint32]Handler{udr: handler}
 	b := &bench{Node: NewNode(config), t: t, address: listener.Addr().String()}
 	served := make(chan error, 1)
 	go func() { served <- b.Serve(listener) }()
@@ -191,7 +200,7 @@ func (b *bench) link(host string) peer {
 // push queues a request to as.example.
 func (b *bench) push() func(context.Context) (Answer, error) {
 	b.t.Helper()
-	wait, err := b.Send(b.t.Context(), "as.example", pnr)
+	wait, err := b.Send(b.t.Context(), "as.example", shApplication, pnr)
 	if err != nil {
 		b.t.Fatal(err)
 	}

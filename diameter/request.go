@@ -1,6 +1,7 @@
 package diameter
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -20,19 +21,31 @@ type Request struct {
 	Link        Link // the one that it came by
 
 	conn     *conn
+	service  *service  // nil for the base protocol, and for an application that the link lacks
 	arrived  time.Time // zero for a request of the base protocol
 	answered bool
 }
 
 // request decodes and checks a frame. With a fault, the Request serves only to refuse.
 func (c *conn) request(f frame) (*Request, *Error) {
+	r, fault := c.check(f)
+	if fault == nil || c.node.secrets.index(f.body) < 0 {
+		return r, fault
+	}
+	// A refusal quotes what is wrong, and a wrong length can put a key into any value.
+	r, harmless := c.check(c.node.masked(f))
+	return r, cmp.Or(harmless, &Error{Result: fault.Result, Message: "an AVP that holds a key is malformed"})
+}
+
+func (c *conn) check(f frame) (*Request, *Error) {
 	n := c.node
 	avps, unreadable := n.decode(f)
 	r := &Request{Header: f.header, AVPs: avps, SessionID: Text(avps.First(sessionID)), Link: c.link, conn: c}
+	r.service = c.link.service(f.header.ApplicationID)
 	if f.header.Version != version {
 		return r, unreadable
 	}
-	g, fault := n.checkHeader(f.header)
+	g, fault := c.checkHeader(f.header)
 	if fault != nil {
 		return r, fault
 	}
@@ -42,31 +55,30 @@ func (c *conn) request(f frame) (*Request, *Error) {
 	if fault := n.checkRoute(avps); fault != nil {
 		return r, fault
 	}
-	if fault := n.config.Application.check(g, avps); fault != nil {
+	if fault := n.applicationOf(f.header).check(g, avps); fault != nil {
 		return r, fault
 	}
 	r.Host, r.Realm, fault = originOf(avps)
 	return r, fault
 }
 
-// checkHeader returns the grammar of a request that this node serves.
-func (n *Node) checkHeader(h diam.Header) (grammar, *Error) {
+// checkHeader returns the grammar of a request that is served on this link.
+func (c *conn) checkHeader(h diam.Header) (grammar, *Error) {
 	if h.CommandFlags&diam.ErrorFlag != 0 {
 		return grammar{}, Errorf(InvalidHeaderBits, nil, "the request has the E flag, which is for answers")
 	}
 	if g, ok := base.requests[h.CommandCode]; ok {
 		return g, nil
 	}
-	app := n.config.Application
-	if h.ApplicationID != app.id && h.ApplicationID != base.id {
-		return grammar{}, Errorf(ApplicationUnsupported, nil, "the request is of application %d; %s speaks only %s (%d)",
-			h.ApplicationID, n.config.Host, app.name, app.id)
+	s := c.link.service(h.ApplicationID)
+	if s == nil && h.ApplicationID != base.id {
+		return grammar{}, Errorf(ApplicationUnsupported, nil, "the request is of application %d; %s", h.ApplicationID, c.lack(h.ApplicationID))
 	}
-	if h.ApplicationID != app.id || n.config.Handlers[h.CommandCode] == nil {
+	if s == nil || s.Handlers[h.CommandCode] == nil {
 		return grammar{}, Errorf(CommandUnsupported, nil, "%s does not serve command %d of application %d",
-			n.config.Host, h.CommandCode, h.ApplicationID)
+			c.node.config.Host, h.CommandCode, h.ApplicationID)
 	}
-	return app.requests[h.CommandCode], nil
+	return s.Application.requests[h.CommandCode], nil
 }
 
 // checkRoute refuses a request that has looped (RFC 6733 §6.1.3) or is for another
@@ -106,8 +118,14 @@ func hostOf(avps AVPs, attribute *Attribute) (identity.Host, *Error) {
 	return host, nil
 }
 
+// Is reports whether the request is of that application.
+func (r *Request) Is(application *Application) bool { return r.Header.ApplicationID == application.id }
+
 // Answer sends 2001 with the given AVPs, and adds those that every answer has.
 func (r *Request) Answer(avps ...*diam.AVP) { r.reply(Success, avps, nil) }
+
+// AnswerWith is Answer with another success than Result-Code 2001.
+func (r *Request) AnswerWith(success Result, avps ...*diam.AVP) { r.reply(success, avps, nil) }
 
 // Refuse is like Answer, with the refusal's result, Error-Message and Failed-AVP.
 func (r *Request) Refuse(refusal *Error, avps ...*diam.AVP) {
@@ -142,8 +160,8 @@ func (r *Request) reply(result Result, content, explanation AVPs) {
 		charged = &c.control
 	}
 	// A protocol error has the grammar of §7.2, in which strict peers allow no other AVP with M.
-	if !ofBase && !result.protocolError() && header.ApplicationID == n.config.Application.id {
-		avps = append(append(append(avps, n.application, result.avp(), noStateMaintained), n.origin...), n.config.EveryAnswer...)
+	if !ofBase && !result.protocolError() && r.service != nil {
+		avps = append(append(append(avps, r.service.identifier, result.avp(), noStateMaintained), n.origin...), r.service.EveryAnswer...)
 	} else {
 		avps = append(append(avps, result.avp()), n.origin...)
 	}

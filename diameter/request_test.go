@@ -248,7 +248,7 @@ func FuzzStream(f *testing.F) {
 func FuzzCodec(f *testing.F) {
 	f.Add([]byte(cer().String()[20:]))
 	f.Add([]byte(pull(1).with(nested(3)).String()[20:]))
-	n := NewNode(Config{Application: shApplication})
+	n := NewNode(Config{Services: onlySh()})
 	f.Fuzz(func(t *testing.T, body []byte) {
 		in := frame{body: body}
 		in.header.Version = version

@@ -16,6 +16,7 @@ type Result struct{ Vendor, Code uint32 }
 // Results of the base protocol (RFC 6733 §7.1).
 var (
 	Success                = Result{Code: diam.Success}
+	LimitedSuccess         = Result{Code: diam.LimitedSuccess}
 	CommandUnsupported     = Result{Code: diam.CommandUnsupported}
 	UnableToDeliver        = Result{Code: diam.UnableToDeliver}
 	RealmNotServed         = Result{Code: diam.RealmNotServed}
@@ -58,6 +59,9 @@ func (r Result) String() string {
 	}
 	return fmt.Sprint(r.Code)
 }
+
+// Succeeded reports whether the result is of the class 2xxx, with or without a vendor.
+func (r Result) Succeeded() bool { return r.Code/1000 == 2 }
 
 // Transient reports whether the same request may succeed later or by another
 // route: the result is a protocol error (3xxx) or a transient failure (4xxx).

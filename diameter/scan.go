@@ -24,7 +24,7 @@ const (
 )
 
 // Scan is a request that has passed all the checks that come before a Handler, and has not
-// been decoded. It and its Fields are valid only during the call of Config.FastPath.
+// been decoded. It and its Fields are valid only during the call of Service.FastPath.
 type Scan struct {
 	Header      diam.Header
 	Fields      []Field       // in order, with the members of a group after it
@@ -49,8 +49,11 @@ func (f Field) Number() uint32 { return binary.BigEndian.Uint32(f.Value) }
 
 // serveFast reports whether the request has been answered.
 func (c *conn) serveFast(f frame, arrived time.Time) (answered bool) {
-	config, s := &c.node.config, &c.scan
-	serve := config.FastPath[f.header.CommandCode]
+	service, s := c.link.service(f.header.ApplicationID), &c.scan
+	if service == nil {
+		return false
+	}
+	serve := service.FastPath[f.header.CommandCode]
 	if serve == nil || c.answers.spent() || !s.read(c, f) || !c.beginAnswer() {
 		return false
 	}
@@ -68,7 +71,7 @@ func (c *conn) serveFast(f frame, arrived time.Time) (answered bool) {
 
 func (s *Scan) read(c *conn, f frame) bool {
 	*s = Scan{Header: f.header, Fields: s.Fields[:0], Link: &c.link, conn: c}
-	g, fault := c.node.checkHeader(f.header)
+	g, fault := c.checkHeader(f.header)
 	return fault == nil && f.borrowed && f.header.Version == version && len(f.body)%4 == 0 && s.list(g, f.body, nil, 0) && s.envelope()
 }
 
@@ -169,7 +172,7 @@ func (s *Scan) Answer(content ...Field) bool {
 	answer := c.out.putFast(func(b []byte) []byte {
 		start := len(b)
 		b = slices.Grow(b, diam.HeaderLength)[:start+diam.HeaderLength]
-		b = append(Field{Attribute: sessionID, Value: s.session}.append(b), n.success...)
+		b = append(Field{Attribute: sessionID, Value: s.session}.append(b), c.link.service(header.ApplicationID).success...)
 		for _, f := range content {
 			b = f.append(b)
 		}

@@ -18,9 +18,11 @@ import (
 
 func scanningConn() *conn {
 	config := Config{
-		Host: "hss.example", Realm: "example", Application: shApplication, Handlers: map[uint32]Handler{udr: func(context.Context, *Request) {}},
+		Host: "hss.example", Realm: "example",
+		Services: []Service{{Application: shApplication, Handlers: map[uint32]Handler{udr: func(context.Context, *Request) {}}}},
 	}
-	return &conn{node: NewNode(config), link: Link{Host: "as.example", Realm: "example"}}
+	n := NewNode(config)
+	return &conn{node: n, link: Link{Host: "as.example", Realm: "example", agreed: &agreement{common: n.services}}}
 }
 
 // checkScan fails if the scan takes a message that the codec refuses, or reads it otherwise
@@ -120,7 +122,7 @@ func TestFastAnswerIsTheHandlersByteForByte(t *testing.T) {
 	for size := range 5 {
 		data := strings.Repeat("x", size)
 		slow := overTCP(t, Config{}, func(_ context.Context, r *Request) { r.Answer(userData.Text(data)) }).link("as.example")
-		fast := overTCP(t, Config{FastPath: fastWith(data)}, nil).link("as.example")
+		fast := overTCP(t, Config{Services: fastSh(fastWith(data))}, nil).link("as.example")
 		for _, request := range []message{pull(0), pull(7).header(0x90, udr, shID).replacing(rawAVP(263, 0, 0x20, "odd"+data))} {
 			want, _ := slow.roundTrip(request, 2001).Serialize()
 			if got, _ := fast.roundTrip(request, 2001).Serialize(); !bytes.Equal(got, want) {
@@ -136,13 +138,13 @@ func TestWhatTheFastPathLeavesToTheHandler(t *testing.T) {
 		config  Config
 		request message
 	}{
-		"a Proxy-Info":     {Config{FastPath: usual}, pull(1).with(ietf(284, ietf(280, "proxy"), ietf(33, "state")))},
-		"a long request":   {Config{FastPath: usual}, pull(1).with(tgpp(704, strings.Repeat("x", bufferSize)))},
-		"a long answer":    {Config{FastPath: fastWith(strings.Repeat("x", maxFastAnswer+1))}, pull(1)},
-		"no answer":        {Config{FastPath: map[uint32]func(*Scan){udr: func(*Scan) {}}}, pull(1)},
-		"a panic":          {Config{FastPath: map[uint32]func(*Scan){udr: func(*Scan) { panic("bug") }}}, pull(1)},
-		"an interceptor":   {Config{FastPath: usual, Intercept: func(next Handler) Handler { return next }}, pull(1)},
-		"a promised order": {Config{FastPath: usual, Concurrency: 1}, pull(1)},
+		"a Proxy-Info":     {Config{Services: fastSh(usual)}, pull(1).with(ietf(284, ietf(280, "proxy"), ietf(33, "state")))},
+		"a long request":   {Config{Services: fastSh(usual)}, pull(1).with(tgpp(704, strings.Repeat("x", bufferSize)))},
+		"a long answer":    {Config{Services: fastSh(fastWith(strings.Repeat("x", maxFastAnswer+1)))}, pull(1)},
+		"no answer":        {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) {}})}, pull(1)},
+		"a panic":          {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) { panic("bug") }})}, pull(1)},
+		"an interceptor":   {Config{Services: fastSh(usual), Intercept: func(next Handler) Handler { return next }}, pull(1)},
+		"a promised order": {Config{Services: fastSh(usual), Concurrency: 1}, pull(1)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expectAVPs(t, overTCP(t, c.config, nil).link("as.example").roundTrip(c.request, 2001), 702)
@@ -155,7 +157,7 @@ func TestFastAnswersOutlastAFullSocket(t *testing.T) {
 	const count = 2000
 	data := strings.Repeat("x", 10_001)
 	var slow atomic.Int64
-	p := overTCP(t, Config{FastPath: fastWith(data)}, func(_ context.Context, r *Request) {
+	p := overTCP(t, Config{Services: fastSh(fastWith(data))}, func(_ context.Context, r *Request) {
 		slow.Add(1)
 		r.Answer(userData.Text(data))
 	}).link("as.example")
@@ -177,10 +179,10 @@ func TestAPeerThatNeverReadsEndsTheFastPath(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var made atomic.Int64
 		data := make([]byte, maxFastAnswer)
-		p := overPipes(t, Config{FastPath: map[uint32]func(*Scan){udr: func(s *Scan) {
+		p := overPipes(t, Config{Services: fastSh(map[uint32]func(*Scan){udr: func(s *Scan) {
 			made.Add(maxFastAnswer)
 			s.Answer(Field{Attribute: userData, Value: data})
-		}}}, nil).link("as.example")
+		}})}, nil).link("as.example")
 		p.write(strings.Repeat(pull(1).String(), 1000))
 		synctest.Wait()
 		if got := made.Load(); got == 0 || got > answerLimit+2*fastAnswersSize {
@@ -192,13 +194,13 @@ func TestAPeerThatNeverReadsEndsTheFastPath(t *testing.T) {
 func TestARequestOfOursFollowsTheFastAnswersBeforeIt(t *testing.T) {
 	var b *bench
 	ready := make(chan struct{})
-	b = overTCP(t, Config{FastPath: map[uint32]func(*Scan){udr: func(s *Scan) {
+	b = overTCP(t, Config{Services: fastSh(map[uint32]func(*Scan){udr: func(s *Scan) {
 		<-ready
 		s.Answer()
 		if s.Header.HopByHopID == 2 {
-			_, _ = b.Send(t.Context(), "as.example", pnr)
+			_, _ = b.Send(t.Context(), "as.example", shApplication, pnr)
 		}
-	}}}, nil)
+	}})}, nil)
 	close(ready)
 	p := b.link("as.example")
 	p.write(fmt.Sprint(pull(1).String(), pull(2).String(), pull(3).String()))
@@ -209,7 +211,7 @@ func TestARequestOfOursFollowsTheFastAnswersBeforeIt(t *testing.T) {
 }
 
 func TestAFastAnswerDoesNotWaitForTheRestOfTheNextRequest(t *testing.T) {
-	p := overTCP(t, Config{FastPath: fastWith("fast")}, nil).link("as.example")
+	p := overTCP(t, Config{Services: fastSh(fastWith("fast"))}, nil).link("as.example")
 	p.write(pull(1).String() + pull(2).String()[:50])
 	expectAVPs(t, p.answer(pull(1), 2001), 702, tgpp(702, "fast"))
 }

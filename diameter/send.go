@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	// ErrNoRoute means that a request was not sent, for want of a healthy link to the peer.
+	// ErrNoRoute means that a request was not sent, for want of a healthy link on which the peer has its application.
 	ErrNoRoute = errors.New("no open link to the peer")
 	// ErrLinkLost means that the link closed before the answer came. The peer may have
 	// acted on the request.
@@ -30,30 +30,32 @@ type pending struct {
 	answer  chan frame // has room for it
 }
 
-// Send queues a request of the application on the newest healthy link to an adjacent
-// peer, and puts a new Session-Id, the application, Auth-Session-State and our origin
+// Send queues a request on the newest healthy link on which an adjacent peer has the
+// application, and puts a new Session-Id, the application, Auth-Session-State and our origin
 // before the given AVPs. It returns once the request has its place in the write queue,
 // for which it waits only while that is full.
 //
 // Call wait once, even with a context that has ended: it releases the request, and an
 // answer that comes after that is discarded.
 func (n *Node) Send(
-	ctx context.Context, peer identity.Host, command uint32, avps ...*diam.AVP,
+	ctx context.Context, peer identity.Host, application *Application, command uint32, avps ...*diam.AVP,
 ) (wait func(context.Context) (Answer, error), err error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	c := n.route(peer)
+	c := n.route(peer, application)
 	if c == nil {
 		return nil, ErrNoRoute
 	}
 	// One counter serves for both identifiers, as a request is sent on one link only.
 	id, session := n.identifier.Add(1), n.session.Add(1)
-	all := AVPs{sessionID.Text(fmt.Sprintf("%s;%d;%d", n.config.Host, session>>32, uint32(session))), n.application, noStateMaintained}
+	all := AVPs{
+		sessionID.Text(fmt.Sprintf("%s;%d;%d", n.config.Host, session>>32, uint32(session))), n.services.find(application.id).identifier, noStateMaintained,
+	}
 	message, err := encode(diam.Header{
 		CommandFlags:  diam.RequestFlag | diam.ProxiableFlag,
 		CommandCode:   command,
-		ApplicationID: n.config.Application.id,
+		ApplicationID: application.id,
 		HopByHopID:    id,
 		EndToEndID:    id,
 	}, append(append(all, n.origin...), avps...))
@@ -112,7 +114,10 @@ func (c *conn) deliver(f frame) {
 func (n *Node) answer(f frame) (Answer, error) {
 	avps, fault := n.decode(f)
 	if fault != nil {
-		return Answer{}, errors.New("the answer cannot be read: " + fault.Message)
+		if _, harmless := n.decode(n.masked(f)); harmless != nil {
+			return Answer{}, errors.New("the answer cannot be read: " + harmless.Message)
+		}
+		return Answer{}, errors.New("the answer cannot be read")
 	}
 	result := ResultOf(avps)
 	switch {

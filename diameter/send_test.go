@@ -156,7 +156,7 @@ func TestIsolatedFromAPeerThatNeverReads(t *testing.T) {
 		queued, refused := make(chan struct{}, 100), make(chan error)
 		go func() {
 			for {
-				if _, err := b.Send(t.Context(), "as.example", pnr, document); err != nil {
+				if _, err := b.Send(t.Context(), "as.example", shApplication, pnr, document); err != nil {
 					refused <- err
 					return
 				}

@@ -1,7 +1,6 @@
 package diameter
 
 import (
-	"bytes"
 	"net/netip"
 	"time"
 
@@ -20,11 +19,14 @@ type Message struct {
 	node *Node
 }
 
-// Clone returns the message with a Body of its own.
+// Clone returns the message with a Body of its own, in which every Secret is masked. Only a clone may be shown.
 func (m Message) Clone() Message {
-	m.Body = bytes.Clone(m.Body)
+	m.Body = m.node.masked(m.frame()).body
 	return m
 }
+
+// Application returns the one by whose dictionary AVPs reads the message.
+func (m Message) Application() *Application { return m.node.applicationOf(m.Header) }
 
 // IsRequest reports whether the R flag is set.
 func (m Message) IsRequest() bool { return m.frame().isRequest() }

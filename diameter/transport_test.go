@@ -29,7 +29,7 @@ func TestSplitAddress(t *testing.T) {
 
 // listening serves on a free port of a transport.
 func listening(t *testing.T, transport Transport, config Config) *bench {
-	config.Application = shApplication
+	config.Services = onlySh()
 	listener, err := NewNode(config).Listen(string(transport) + "://127.0.0.1:0")
 	if errors.Is(err, errNoSCTP) {
 		t.Skip("needs SCTP in the kernel")
@@ -41,7 +41,7 @@ func listening(t *testing.T, transport Transport, config Config) *bench {
 }
 
 func dialling(t *testing.T, config Config) *Node {
-	config.Host, config.Realm, config.Application = "as.example", "example", shApplication
+	config.Host, config.Realm, config.Services = "as.example", "example", onlySh()
 	n := NewNode(config)
 	t.Cleanup(func() { _ = n.Shutdown(t.Context()) })
 	return n
@@ -116,7 +116,7 @@ func TestSCTP(t *testing.T) {
 	if err != nil || link.Transport != SCTP || !link.Address.Addr().IsLoopback() {
 		t.Fatalf("got %+v, %v", link, err)
 	}
-	wait, err := n.Send(t.Context(), link.Host, udr, userData.Text(strings.Repeat("x", 100<<10)))
+	wait, err := n.Send(t.Context(), link.Host, shApplication, udr, userData.Text(strings.Repeat("x", 100<<10)))
 	if err != nil {
 		t.Fatal(err)
 	}

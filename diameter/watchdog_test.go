@@ -56,11 +56,11 @@ func TestWatchdogSuspectsThenRecoversOrCloses(t *testing.T) {
 				p := b.link("as.example")
 				dwa := answerTo(p.request(280), 2001)
 				elapse(27 * time.Second)
-				if !b.Connected("as.example") {
+				if !b.Connected("as.example", shApplication) {
 					t.Fatal("the link is suspect too soon")
 				}
 				elapse(6 * time.Second)
-				if _, err := b.Send(t.Context(), "as.example", pnr); !errors.Is(err, ErrNoRoute) || !b.Links()[0].Suspect {
+				if _, err := b.Send(t.Context(), "as.example", shApplication, pnr); !errors.Is(err, ErrNoRoute) || !b.Links()[0].Suspect {
 					t.Fatalf("after Tw without a DWA: %v, %+v", err, b.Links())
 				}
 				if recovery == nil {
@@ -73,7 +73,7 @@ func TestWatchdogSuspectsThenRecoversOrCloses(t *testing.T) {
 				}
 				recovery(p, dwa)
 				synctest.Wait()
-				if !b.Connected("as.example") || len(up) != 2 {
+				if !b.Connected("as.example", shApplication) || len(up) != 2 {
 					t.Errorf("OnUp was called %d times, and the links are %+v", len(up), b.Links())
 				}
 			})

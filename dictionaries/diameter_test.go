@@ -9,14 +9,19 @@ import (
 )
 
 func TestDiameterDictionariesAreWhole(t *testing.T) {
-	for _, app := range Sh().Apps() {
+	t.Run("Sh", func(t *testing.T) { expectWhole(t, Sh()) })
+	t.Run("Cx", func(t *testing.T) { expectWhole(t, Cx()) })
+}
+
+func expectWhole(t *testing.T, dictionary *dict.Parser) {
+	for _, app := range dictionary.Apps() {
 		var rules []*dict.Rule
 		for _, command := range app.Command {
 			rules = slices.Concat(rules, command.Request.Rule, command.Answer.Rule)
 		}
 		for _, avp := range app.AVP {
 			rules = append(rules, avp.Data.Rule...)
-			if byCode, _ := Sh().FindAVPByCode(app.ID, avp.Code, avp.VendorID); byCode != avp {
+			if byCode, _ := dictionary.FindAVPByCode(app.ID, avp.Code, avp.VendorID); byCode != avp {
 				t.Errorf("%s and %s share the code %d", avp.Name, byCode.Name, avp.Code)
 			}
 			if hasV := avp.Must == "V" || avp.Must == "V,M"; hasV != (avp.VendorID != 0) {
@@ -27,7 +32,7 @@ func TestDiameterDictionariesAreWhole(t *testing.T) {
 			}
 		}
 		for _, rule := range rules {
-			if _, err := Sh().FindAVP(app.ID, rule.AVP); err != nil {
+			if _, err := dictionary.FindAVP(app.ID, rule.AVP); err != nil {
 				t.Errorf("a rule of %s: %v", app.Name, err)
 			}
 		}

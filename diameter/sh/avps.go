@@ -11,7 +11,8 @@ import (
 	"example.com/shush/shprofile"
 )
 
-const vendor3GPP = 10415
+// Application is Sh, for a diameter.Node and its links.
+var Application = application
 
 var (
 	application = diameter.NewApplication(dictionaries.Sh(), "Sh")
@@ -23,8 +24,6 @@ var (
 
 	currentLocation          = application.Attribute("Current-Location").Conditional()
 	dataReference            = application.Attribute("Data-Reference")
-	destinationHost          = application.Attribute("Destination-Host")
-	destinationRealm         = application.Attribute("Destination-Realm")
 	dsaiTag                  = application.Attribute("DSAI-Tag")
 	expiryTime               = application.Attribute("Expiry-Time")
 	externalIdentifier       = application.Attribute("External-Identifier")

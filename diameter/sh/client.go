@@ -2,11 +2,9 @@ package sh
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -14,17 +12,13 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
-const (
-	closeTimeout = 2 * time.Second
-	// How much an answer holds is the HSS's decision, so a client takes any length.
-	anyLength = 1 << 24
-	// The Product-Name by which ClientConfig.Reloads is told to the HSS.
-	reloadingProduct = "Shush AS"
-)
+// reloadingProduct is the Product-Name by which ClientConfig.Reloads is told to the HSS.
+const reloadingProduct = "Shush AS"
 
 // Reloads reports whether the peer of a link has set ClientConfig.Reloads.
 func Reloads(link diameter.Link) bool { return link.Product == reloadingProduct }
@@ -59,46 +53,34 @@ type ClientConfig struct {
 // concurrently. A result other than 2001 is returned as an *Error.
 type Client struct {
 	config   ClientConfig
-	node     *diameter.Node
-	peer     diameter.Link
+	link     *tgpp.Client
 	features atomic.Uint32 // the HSS's
-	closing  atomic.Bool
-	ended    context.Context
-	end      context.CancelCauseFunc
 }
 
 // Dial connects to HOST:PORT, tls://HOST:PORT or sctp://HOST:PORT. The context bounds
 // only that. If the peer refuses the CER, the error wraps an *Error.
 func Dial(ctx context.Context, address string, config ClientConfig) (*Client, error) {
-	var err error
-	if config.Host, err = identity.ParseHost(string(config.Host)); err != nil {
-		return nil, fmt.Errorf("the client's Origin-Host: %w", err)
-	}
-	if config.Realm, err = identity.ParseHost(string(config.Realm)); err != nil {
-		return nil, fmt.Errorf("the client's Origin-Realm: %w", err)
-	}
 	product := diameter.DefaultProduct
 	if config.Reloads {
 		product = reloadingProduct
 	}
 	c := &Client{config: config}
-	c.ended, c.end = context.WithCancelCause(context.Background())
-	c.node = diameter.NewNode(diameter.Config{
+	var err error
+	c.link, err = tgpp.NewClient(diameter.Config{
 		Host:        config.Host,
 		Realm:       config.Realm,
 		Product:     product,
-		Application: application,
-		EveryAnswer: config.Features.avps(false),
-		Handlers:    map[uint32]diameter.Handler{pnr: c.notified},
-		OnDown:      func(_ diameter.Link, why error) { c.linkDown(why) },
 		Credentials: config.Credentials,
 		Watchdog:    config.Watchdog,
-		MaxMessage:  anyLength,
-		Concurrency: 1,
 		Log:         config.Log,
+	}, diameter.Service{
+		Application: application, EveryAnswer: config.Features.avps(false), Handlers: map[uint32]diameter.Handler{pnr: c.notified},
 	})
-	if c.peer, err = c.node.Dial(ctx, address); err != nil {
-		c.Close()
+	if err != nil {
+		return nil, err
+	}
+	c.config.Host, c.config.Realm = c.link.Host, c.link.Realm
+	if err := c.link.Dial(ctx, address, config.DestinationHost, config.DestinationRealm); err != nil {
 		if refusal, ok := errors.AsType[*diameter.Error](err); ok {
 			err = fmt.Errorf("exchange capabilities with %s: %w", address, &Error{Result: refusal.Result, Message: refusal.Message})
 		}
@@ -165,12 +147,7 @@ func (c *Client) Subscribe(ctx context.Context, request SubscribeRequest) (Subsc
 }
 
 func (c *Client) exchange(ctx context.Context, command uint32, used Features, avps diameter.AVPs) (diameter.AVPs, error) {
-	destination := destinationAVPs(c.config.DestinationHost, cmp.Or(c.config.DestinationRealm, c.peer.Realm))
-	wait, err := c.node.Send(ctx, c.peer.Host, command, slices.Concat(destination, c.config.Features.offer(used), avps)...)
-	if err != nil {
-		return nil, err
-	}
-	answer, err := wait(ctx)
+	answer, err := c.link.Exchange(ctx, command, slices.Concat(c.config.Features.offer(used), avps))
 	if err != nil {
 		return nil, err
 	}
@@ -205,7 +182,7 @@ func (c *Client) notified(_ context.Context, r *diameter.Request) {
 func (c *Client) notify(user User, document []byte) error {
 	data, err := c.parseData(document)
 	switch {
-	case c.closing.Load():
+	case c.link.Closing():
 		return &Error{Result: diameter.TooBusy, Message: "this AS is closing the link"}
 	case c.config.OnNotify == nil:
 		return &Error{Result: NoSubscriptionToData, Message: "this AS takes no notifications"}
@@ -217,37 +194,18 @@ func (c *Client) notify(user User, document []byte) error {
 }
 
 // Link returns the link as it was when it opened.
-func (c *Client) Link() diameter.Link { return c.peer }
+func (c *Client) Link() diameter.Link { return c.link.Link() }
 
 // Features returns those of the HSS, which are unknown, and zero, until it has answered.
 func (c *Client) Features() Features { return Features(c.features.Load()) }
 
 // Done returns a channel that is closed when the link has ended.
-func (c *Client) Done() <-chan struct{} { return c.ended.Done() }
+func (c *Client) Done() <-chan struct{} { return c.link.Done() }
 
 // Err returns nil until Done is closed. Then it says why: net.ErrClosed after Close,
 // and otherwise an error that wraps diameter.ErrLinkLost.
-func (c *Client) Err() error { return context.Cause(c.ended) }
-
-func (c *Client) linkDown(why error) {
-	if !c.closing.Load() {
-		c.end(fmt.Errorf("%w: %w", diameter.ErrLinkLost, why))
-	}
-}
+func (c *Client) Err() error { return c.link.Err() }
 
 // Close answers the PNR in progress, sends a DPR and closes the link. After two seconds
 // it cuts the link and returns an error, even if OnNotify has not returned.
-func (c *Client) Close() error {
-	c.closing.Store(true)
-	defer c.end(net.ErrClosed)
-	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
-	defer cancel()
-	stopped := make(chan error, 1)
-	go func() { stopped <- c.node.Shutdown(ctx) }()
-	select {
-	case err := <-stopped:
-		return err
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
+func (c *Client) Close() error { return c.link.Close() }

@@ -67,8 +67,9 @@ func TestUserDataArrivesAsItWasSent(t *testing.T) {
 	const state = "<Sh-Data>\n <Sh-IMS-Data><IMSUserState>1</IMSUserState></Sh-IMS-Data></Sh-Data>"
 	documents := make(chan string, 1)
 	answer := func(_ context.Context, r *diameter.Request) { r.Answer(userData.Text(<-documents)) }
-	other := diameter.NewNode(diameter.Config{Host: "hss.other", Realm: "other", Application: application,
-		Handlers: map[uint32]diameter.Handler{udr: answer, snr: answer}})
+	other := diameter.NewNode(diameter.Config{Host: "hss.other", Realm: "other", Services: []diameter.Service{
+		{Application: application, Handlers: map[uint32]diameter.Handler{udr: answer, snr: answer}},
+	}})
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)

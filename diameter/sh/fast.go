@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile"
 )
 
@@ -52,7 +53,7 @@ func (p *fastPull) read() (user User, features Features, usual bool) {
 		usual = true
 		switch f.Attribute {
 		case publicIdentity:
-			user.Public = canonical(string(f.Value))
+			user.Public = tgpp.Canonical(string(f.Value))
 		case dataReference:
 			references++
 			usual = shprofile.DataReference(f.Number()) == shprofile.RepositoryData
@@ -63,9 +64,9 @@ func (p *fastPull) read() (user User, features Features, usual bool) {
 		case supportedFeatures:
 			lists++
 		case vendorID:
-			usual = f.Within != supportedFeatures || f.Number() == vendor3GPP
+			usual = f.Within != supportedFeatures || f.Number() == tgpp.Vendor
 		case featureListID:
-			usual = f.Number() == shFeatureList
+			usual = f.Number() == tgpp.FeatureList
 		case featureList:
 			features = Features(f.Number())
 		default:

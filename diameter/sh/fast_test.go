@@ -45,7 +45,7 @@ func linkTo(t *testing.T, hss HSS) *diameter.Node {
 	f := &fixture{t: t, tap: &tap{Listener: listener}, Server: NewServer(diameter.Config{Host: "hss.example", Realm: "example"}, hss)}
 	go func() { _ = f.Serve(listener) }()
 	t.Cleanup(func() { _ = f.Shutdown(t.Context()) })
-	return f.client(ClientConfig{}).node
+	return f.client(ClientConfig{}).link.Node
 }
 
 func TestFastPullAnswersAsPullDoes(t *testing.T) {
@@ -63,7 +63,7 @@ func TestFastPullAnswersAsPullDoes(t *testing.T) {
 		serviceIndication.Text("a"), serviceIndication.Text("b"), serviceIndication.Text("c"), serviceIndication.Text(" d"),
 		dataReference.Number(0), dataReference.Number(11), identitySet.Number(0), identitySet.Number(1),
 		NotifEff.avps(true)[0], AllFeatures.avps(false)[0], UpdateEff.avps(false)[0], Features(33).avps(true)[0], Features(33).avps(false)[0],
-		list(1, shFeatureList, NotifEff), list(vendor3GPP, 2, NotifEff),
+		list(1, 1, NotifEff), list(10415, 2, NotifEff),
 		userName.Text("alice"), wildcardedIMPU.Text("sip:a!.*!@example"), serverName.Text("sip:as"),
 		application.Attribute("Route-Record").Text("relay"),
 	}

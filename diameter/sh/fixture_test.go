@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile"
 )
 
@@ -189,7 +190,7 @@ func (f *fixture) queue(n Notification) func(context.Context) error {
 func exchange(t *testing.T, from *diameter.Node, command uint32, avps diameter.AVPs) diameter.Answer {
 	t.Helper()
 	peer := from.Links()[0]
-	wait, err := from.Send(t.Context(), peer.Host, command, append(destinationAVPs(peer.Host, peer.Realm), avps...)...)
+	wait, err := from.Send(t.Context(), peer.Host, application, command, append(tgpp.Destination(peer.Host, peer.Realm), avps...)...)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -131,10 +131,10 @@ func TestTsharkDecodesEveryKindOfMessage(t *testing.T) {
 	_ = f.queue(Notification{Host: "b.example", Realm: "example", User: alice, Data: items("a")})(ctx)
 	f.hss.will(SubscribeAnswer{}, &Error{Result: TransparentDataOutOfSync, Message: "stale", Failed: &items("a").RepositoryData[0]})
 	_ = client.Update(ctx, update)
-	exchange(t, client.node, udr, alice.avps())
-	exchange(t, client.node, udr, append(alice.avps(), dataReference.Number(0)))
-	exchange(t, client.node, udr, twoItems.avps(shprofile.Pull))
-	exchange(t, client.node, udr, append(oneItem.avps(shprofile.Pull), Features(0x10).avps(true)...))
+	exchange(t, client.link.Node, udr, alice.avps())
+	exchange(t, client.link.Node, udr, append(alice.avps(), dataReference.Number(0)))
+	exchange(t, client.link.Node, udr, twoItems.avps(shprofile.Pull))
+	exchange(t, client.link.Node, udr, append(oneItem.avps(shprofile.Pull), Features(0x10).avps(true)...))
 	_, _ = client.Pull(ctx, PullRequest{Selection{
 		User: User{Public: alice.Public, WildcardedIMPU: "tel:+1555!.*!"}, References: []shprofile.DataReference{10, 14, 19},
 		Keys: shprofile.Keys{IdentitySets: []shprofile.IdentitySet{1}, ServerName: "sip:as.example",

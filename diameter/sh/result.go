@@ -6,31 +6,28 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile"
 )
 
 // The experimental results of Sh (TS 29.329 §6.2).
 var (
-	UserDataNotAvailable     = experimental(4100)
-	PriorUpdateInProgress    = experimental(4101)
-	UserUnknown              = experimental(5001)
-	IdentitiesDontMatch      = experimental(5002)
-	TooMuchData              = experimental(5008)
-	FeatureUnsupported       = experimental(5011)
-	UserDataNotRecognized    = experimental(5100)
-	OperationNotAllowed      = experimental(5101)
-	UserDataCannotBeRead     = experimental(5102)
-	UserDataCannotBeModified = experimental(5103)
-	UserDataCannotBeNotified = experimental(5104)
-	TransparentDataOutOfSync = experimental(5105)
-	SubsDataAbsent           = experimental(5106)
-	NoSubscriptionToData     = experimental(5107)
-	DSAINotAvailable         = experimental(5108)
+	UserDataNotAvailable     = tgpp.Experimental(4100)
+	PriorUpdateInProgress    = tgpp.Experimental(4101)
+	UserUnknown              = tgpp.Experimental(5001)
+	IdentitiesDontMatch      = tgpp.Experimental(5002)
+	TooMuchData              = tgpp.Experimental(5008)
+	FeatureUnsupported       = tgpp.FeatureUnsupported
+	UserDataNotRecognized    = tgpp.Experimental(5100)
+	OperationNotAllowed      = tgpp.Experimental(5101)
+	UserDataCannotBeRead     = tgpp.Experimental(5102)
+	UserDataCannotBeModified = tgpp.Experimental(5103)
+	UserDataCannotBeNotified = tgpp.Experimental(5104)
+	TransparentDataOutOfSync = tgpp.Experimental(5105)
+	SubsDataAbsent           = tgpp.Experimental(5106)
+	NoSubscriptionToData     = tgpp.Experimental(5107)
+	DSAINotAvailable         = tgpp.Experimental(5108)
 )
-
-func experimental(code uint32) diameter.Result {
-	return diameter.Result{Vendor: vendor3GPP, Code: code}
-}
 
 // Error is an answer other than 2001: one to send, or one that a peer sent.
 type Error struct {
@@ -86,8 +83,5 @@ func reply(r *diameter.Request, log *zerolog.Logger, content diameter.AVPs, err 
 		r.Refuse(e.refusal(), avps...)
 		return
 	}
-	// The cause may name files or hosts that are not the peer's business.
-	log.Error().Err(err).Str("origin", string(r.Host)).Str("session", r.SessionID).Msg("Sh request failed")
-	r.Refuse(diameter.Errorf(diameter.UnableToComply, nil,
-		"the request failed inside this node, whose log has the cause under the Session-Id"))
+	tgpp.Fail(r, log, "Sh", err)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
@@ -18,20 +19,23 @@ type Server struct {
 	log zerolog.Logger
 }
 
-// NewServer returns a server for an HSS. It fills in the config's Application, EveryAnswer, Handlers and FastPath.
+// NewServer returns a server for an HSS. It puts Sh before any Services that the config has.
 func NewServer(config diameter.Config, hss HSS) *Server {
 	s := &Server{hss: hss, log: config.Log}
-	config.Application, config.EveryAnswer = application, diameter.AVPs{serverAnswer}
-	config.Handlers = map[uint32]diameter.Handler{
+	service := diameter.Service{Application: application, EveryAnswer: diameter.AVPs{serverAnswer}}
+	service.Handlers = map[uint32]diameter.Handler{
 		udr: s.handler(shprofile.Pull, s.pull), pur: s.handler(shprofile.Update, s.update), snr: s.handler(shprofile.Subscribe, s.subscribe),
 	}
-	config.FastPath = nil
 	if fast, ok := hss.(FastHSS); ok {
-		config.FastPath = map[uint32]func(*diameter.Scan){udr: func(scan *diameter.Scan) { pullFast(fast, scan) }}
+		service.FastPath = map[uint32]func(*diameter.Scan){udr: func(scan *diameter.Scan) { pullFast(fast, scan) }}
 	}
+	config.Services = append([]diameter.Service{service}, config.Services...)
 	s.Node = diameter.NewNode(config)
 	return s
 }
+
+// Connected reports whether a PNR to that adjacent peer would find a link.
+func (s *Server) Connected(peer identity.Host) bool { return s.Node.Connected(peer, application) }
 
 // A procedure reads the rest of its request, and returns the call that performs it.
 type (
@@ -71,7 +75,7 @@ func (s *Server) handler(operation shprofile.Operation, read procedure) diameter
 
 // accept makes the checks that all four requests share.
 func accept(r *diameter.Request, ours Features) (User, *diameter.Error) {
-	if fault := ours.check(r.AVPs); fault != nil {
+	if fault := tgpp.CheckFeatures(ours, r.AVPs); fault != nil {
 		return User{}, fault
 	}
 	return userOf(r.AVPs)
@@ -120,8 +124,8 @@ func (s *Server) Notify(ctx context.Context, peer identity.Host, n Notification)
 	if len(n.Data.RepositoryData)+min(len(n.Data.DeletedIdentities), 1) > 1 {
 		used = NotifEff
 	}
-	answered, err := s.Send(ctx, peer, pnr, slices.Concat(
-		destinationAVPs(n.Host, n.Realm), serverFeatures.offer(used), n.User.avps(), diameter.AVPs{bytesAVP(n.Data.XML())})...)
+	answered, err := s.Send(ctx, peer, application, pnr, slices.Concat(
+		tgpp.Destination(n.Host, n.Realm), serverFeatures.offer(used), n.User.avps(), diameter.AVPs{bytesAVP(n.Data.XML())})...)
 	if err != nil {
 		return nil, err
 	}
@@ -132,11 +136,4 @@ func (s *Server) Notify(ctx context.Context, peer identity.Host, n Notification)
 		}
 		return errorOf(answer)
 	}, nil
-}
-
-func destinationAVPs(host, realm identity.Host) (avps diameter.AVPs) {
-	if host != "" {
-		avps = append(avps, destinationHost.Text(string(host)))
-	}
-	return append(avps, destinationRealm.Text(string(realm)))
 }

@@ -82,7 +82,7 @@ func TestAnsweredBeforeTheHSSIsAsked(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			f := start(t, diameter.Config{})
 			client := f.client(ClientConfig{})
-			answer := exchange(t, client.node, c.command, c.avps)
+			answer := exchange(t, client.link.Node, c.command, c.avps)
 			expectRefusal(t, errorOf(answer), c.result, c.says)
 			var failed uint32
 			if group := answer.AVPs.First(application.Attribute("Failed-AVP")); group != nil {
@@ -131,7 +131,7 @@ func TestOptionalAndNeedlessAVPsCauseNoError(t *testing.T) {
 			snr, avps{ref(11), subscribe, sendDataIndication.Number(5), oneTimeNotification.Number(5)},
 			SubscribeRequest{Selection: only(11)}},
 	} {
-		expectEqual(t, name, errorOf(exchange(t, client.node, c.command, append(alice.avps(), c.avps...))), nil)
+		expectEqual(t, name, errorOf(exchange(t, client.link.Node, c.command, append(alice.avps(), c.avps...))), nil)
 		_, request := f.hss.last()
 		expectEqual(t, name, request, c.seen)
 	}
@@ -204,7 +204,7 @@ func TestWhatTheHSSIsAsked(t *testing.T) {
 		_, request := f.hss.last()
 		expectEqual(t, "the SNR", request, sent)
 	}
-	exchange(t, client.node, snr, append(oneItem.avps(shprofile.Subscribe), subscribe, sendDataIndication.Number(0)))
+	exchange(t, client.link.Node, snr, append(oneItem.avps(shprofile.Subscribe), subscribe, sendDataIndication.Number(0)))
 	_, request = f.hss.last()
 	expectEqual(t, "an SNR that declines data", request, SubscribeRequest{Selection: oneItem})
 }

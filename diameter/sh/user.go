@@ -7,6 +7,7 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/internal/tgpp"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -71,13 +72,13 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 
 	user := User{
 		UserName:       diameter.Text(avps.First(userName)),
-		WildcardedPSI:  canonical(diameter.Text(avps.First(wildcardedPublicIdentity))),
-		WildcardedIMPU: canonical(diameter.Text(avps.First(wildcardedIMPU))),
+		WildcardedPSI:  tgpp.Canonical(diameter.Text(avps.First(wildcardedPublicIdentity))),
+		WildcardedIMPU: tgpp.Canonical(diameter.Text(avps.First(wildcardedIMPU))),
 	}
 	var err error
 	switch given {
 	case public:
-		user.Public = canonical(text)
+		user.Public = tgpp.Canonical(text)
 	case number:
 		digits := decodeTBCD(text)
 		if user.MSISDN, err = identity.ParseNumber("+" + digits); err != nil || user.MSISDN.Digits() != digits {
@@ -88,18 +89,6 @@ func userOf(avps diameter.AVPs) (User, *diameter.Error) {
 		user.ExternalIdentifier = text
 	}
 	return user, nil
-}
-
-// canonical leaves text that is no URI as it is. Such an identity is merely unknown, which
-// ranks behind permission.
-func canonical(text string) identity.Public {
-	if text == "" {
-		return ""
-	}
-	if id, err := identity.ParsePublicOrWildcard(text); err == nil {
-		return id
-	}
-	return identity.Public(text)
 }
 
 // encodeTBCD packs two digits to an octet, the earlier in the low half, and fills an

@@ -8,6 +8,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/operations"
 	"example.com/shush/internal/refusal"
@@ -62,6 +63,9 @@ func (l *Lab) Serve(config diameter.Config) (*sh.Server, shserver.Links) {
 	return l.server, faultyLinks{l.server, l}
 }
 
+// Cx returns what the HSS sends its requests of Cx with. Call it after Serve.
+func (l *Lab) Cx() cx.Pusher { return cx.NewPusher(l.server.Node) }
+
 // Close lets go of whatever a fault is delaying.
 func (l *Lab) Close() { l.faults.clear() }
 
@@ -81,7 +85,7 @@ func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 		}
 		l.resetting.RLock()
 		defer l.resetting.RUnlock()
-		if l.config.AutoProvision {
+		if l.config.AutoProvision && r.Is(sh.Application) {
 			origin := sh.Origin{Host: r.Host, Peer: r.Link.Host, Address: r.Link.Address.Addr()}
 			if err := autoProvision(ctx, l.config.HSS, origin, sh.UserOf(r.AVPs)); err != nil {
 				l.config.Log.Warn().Err(err).Str("origin", string(r.Host)).Msg("user not provisioned")

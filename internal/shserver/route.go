@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
@@ -28,7 +29,8 @@ func (srv *Server) route(r storage.PeerReader, to change.Subscription) (peer ide
 		}
 	}
 	for _, link := range srv.links.Links() {
-		if link.Suspect || peer != "" && !srv.relayFailures.last(to.Host, link.Host).Before(srv.relayFailures.last(to.Host, peer)) {
+		if link.Suspect || !link.Has(sh.Application) ||
+			peer != "" && !srv.relayFailures.last(to.Host, link.Host).Before(srv.relayFailures.last(to.Host, peer)) {
 			continue
 		}
 		// A lab lets every unlisted peer be a relay, so there the peer's own word must tell.

@@ -26,14 +26,15 @@ func adjacentPeer(
 		t.Fatal(err)
 	}
 	application := diameter.NewApplication(dictionaries.Sh(), "Sh")
-	n := diameter.NewNode(diameter.Config{Host: host, Realm: "ims.example", Application: application, AnyDestination: true,
+	service := diameter.Service{Application: application,
 		Handlers: map[uint32]diameter.Handler{application.Command("Push-Notification"): func(_ context.Context, r *diameter.Request) {
 			got <- host
 			if result.Code == 0 {
 				r.Ignore()
 			}
 			r.Refuse(&diameter.Error{Result: result})
-		}}})
+		}}}
+	n := diameter.NewNode(diameter.Config{Host: host, Realm: "ims.example", Services: []diameter.Service{service}, AnyDestination: true})
 	t.Cleanup(func() { _ = n.Shutdown(t.Context()) })
 	if _, err := n.Dial(t.Context(), s.Server().Diameter); err != nil {
 		t.Fatal(err)

@@ -1,0 +1,17 @@
+package cx
+
+import (
+	"fmt"
+	"io"
+)
+
+// Secret is a key, or a part of a vector. It prints and marshals as a placeholder; []byte(s) is the value.
+type Secret []byte
+
+const hidden = "(hidden)"
+
+// Format ignores the verb, so that not even %x or %#v shows the bytes.
+func (Secret) Format(f fmt.State, _ rune) { _, _ = io.WriteString(f, hidden) }
+
+// MarshalText serves for JSON and XML too.
+func (Secret) MarshalText() ([]byte, error) { return []byte(hidden), nil }
