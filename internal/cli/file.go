@@ -48,7 +48,6 @@ func (r *Run) Download(what string, d rest.Download[struct{}], name string) (int
 	if err != nil {
 		return 0, err
 	}
-	r.ShowProgress("making the "+what, 0, 0)
 	content, size, err := d.Open(r.Ctx(), client, struct{}{})
 	if err != nil {
 		return 0, err

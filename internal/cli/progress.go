@@ -8,9 +8,11 @@ import (
 	"github.com/schollz/progressbar/v3"
 )
 
+func (r *Run) drawsProgress() bool { return IsTerminal(r.Stderr) && os.Getenv("TERM") != "dumb" }
+
 // ShowProgress draws a bar on standard error, if that is a terminal: a new one for each phase. A total of 0 is not known.
 func (r *Run) ShowProgress(phase string, done, total int64) {
-	if !IsTerminal(r.Stderr) || os.Getenv("TERM") == "dumb" {
+	if !r.drawsProgress() {
 		return
 	}
 	if phase != r.phase {

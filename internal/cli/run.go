@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
+	"example.com/shush/internal/progress"
 )
 
 // Run is one run of a command: its flags and arguments, its streams, and its way to the store.
@@ -28,8 +29,19 @@ type Run struct {
 	phase         string // of the bar
 }
 
-// Ctx ends when the user interrupts the command.
-func (r *Run) Ctx() context.Context { return r.Context.Context }
+// Ctx ends when the user interrupts the command. On a terminal, long work under it draws a progress bar.
+func (r *Run) Ctx() context.Context {
+	if !r.drawsProgress() {
+		return r.Context.Context
+	}
+	return progress.With(r.Context.Context, func(s progress.Step) {
+		if s.Phase == "" {
+			r.ClearProgress()
+		} else {
+			r.ShowProgress(s.Phase, s.Done, s.Total)
+		}
+	})
+}
 
 // Execute runs another command line of the same program.
 func (r *Run) Execute(ctx context.Context, s Streams, args []string) error {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/progress"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
@@ -52,10 +53,24 @@ func (f Filter) matches(c change.Entry) bool {
 }
 
 // Page returns a page of changes, which is empty only if it is the last: it takes as many snapshots as filling it needs.
-func (svc *Service) Page(ctx context.Context, filter Filter, limit int) (p change.Page[change.Entry], err error) {
+func (svc *Service) Page(ctx context.Context, filter Filter, limit int) (change.Page[change.Entry], error) {
+	meter := progress.Begin(ctx, reading, 0)
+	defer meter.End()
+	return svc.page(ctx, filter, limit, meter)
+}
+
+const reading = "reading the history"
+
+func (svc *Service) page(ctx context.Context, filter Filter, limit int, meter *progress.Meter) (p change.Page[change.Entry], err error) {
+	if filter.Job != 0 { // its parts follow the entry that opens it
+		filter.After = max(filter.After, filter.Job-1)
+	}
 	for {
 		p, err = change.Read(ctx, svc.Core, func(r storage.Reader) (change.Page[change.Entry], error) {
 			subjects, err := filter.subjects(r)
+			if err == nil {
+				err = filter.measure(r, meter)
+			}
 			if err != nil {
 				return p, err
 			}
@@ -72,8 +87,10 @@ func (svc *Service) Page(ctx context.Context, filter Filter, limit int) (p chang
 
 // Each passes on every change that the filter selects, and holds no snapshot meanwhile.
 func (svc *Service) Each(ctx context.Context, filter Filter, visit func(change.Entry) error) error {
+	meter := progress.Begin(ctx, reading, 0)
+	defer meter.End()
 	for {
-		page, err := svc.Page(ctx, filter, change.TimerBatch)
+		page, err := svc.page(ctx, filter, change.TimerBatch, meter)
 		for i := 0; err == nil && i < len(page.Items); i++ {
 			err = visit(page.Items[i])
 		}
@@ -82,6 +99,17 @@ func (svc *Service) Each(ctx context.Context, filter Filter, visit func(change.E
 		}
 		filter.Span = beyond(filter.Span, *page.Last)
 	}
+}
+
+// measure tells the meter how far into the history the filter's span begins.
+func (f Filter) measure(r storage.Reader, meter *progress.Meter) error {
+	header, err := r.Header()
+	done := f.After
+	if f.NewestFirst {
+		done = header.LastRevision - min(header.LastRevision, cmp.Or(f.Before, header.LastRevision))
+	}
+	meter.Set(int64(done), int64(header.LastRevision))
+	return err
 }
 
 // subjects returns whose changes the filter selects. The ID 0 stands for everybody.

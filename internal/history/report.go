@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/progress"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
@@ -41,7 +42,12 @@ func (svc *Service) Report(ctx context.Context, since, until time.Time) (Report,
 		if err != nil {
 			return report, err
 		}
-		for c, err := range r.History(0, span) {
+		header, err := r.Header()
+		if err != nil {
+			return report, err
+		}
+		changes := cmp.Or(span.Before, header.LastRevision) - span.After
+		for c, err := range progress.Over(ctx, reading, int64(changes), r.History(0, span)) {
 			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return report, err
 			}

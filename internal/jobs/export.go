@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/progress"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/storage"
@@ -34,11 +35,18 @@ func ExportFrom(ctx context.Context, r storage.Reader, group func(cug.Group) err
 			return err
 		}
 	}
+	totals, err := r.Totals()
+	if err != nil {
+		return err
+	}
+	meter := progress.Begin(ctx, "exporting subscribers", int64(totals.Subscribers))
+	defer meter.End()
 	for after := (shprofile.Subscriber{}); ctx.Err() == nil; {
 		some, err := storage.Collect(r.Subscribers(after.Number), 256)
 		if len(some) == 0 {
 			return err
 		}
+		meter.Add(len(some))
 		for _, after = range some {
 			record, err := recordOf(r, after)
 			if err == nil {

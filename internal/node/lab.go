@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"example.com/shush/internal/lab"
 	"example.com/shush/storage"
@@ -46,10 +47,24 @@ func (n *Node) prepareLab(ctx context.Context) error {
 }
 
 // markInService is the last step of starting, so that a start which fails leaves no mark.
+// It does not outwait the check of a large file, which holds every update back.
 func (n *Node) markInService(ctx context.Context) error {
-	if n.config.HSS.Lab {
+	header, err := storage.Read(ctx, n.store, storage.Reader.Header)
+	if err != nil || header.InService || n.config.HSS.Lab {
+		return err
+	}
+	marked := make(chan error, 1)
+	n.serving.Go(func() { marked <- n.putInService(ctx) })
+	select {
+	case err := <-marked:
+		return err
+	case <-time.After(time.Second / 2):
+		n.serve(func() error { return <-marked })
 		return nil
 	}
+}
+
+func (n *Node) putInService(ctx context.Context) error {
 	return n.store.Update(ctx, func(tx storage.Tx) error {
 		header, err := tx.Header()
 		if err != nil || header.InService {

@@ -4,13 +4,15 @@ package progress
 
 import (
 	"context"
+	"iter"
 	"time"
 )
 
-// Step is how far one phase of the work has got. A Total of 0 is not known.
+// Step is how far one phase of the work has got. The zero Step says that a phase has ended.
 type Step struct {
-	Phase       string
-	Done, Total int64
+	Phase string `json:"phase"`
+	Done  int64  `json:"done"`
+	Total int64  `json:"total"` // at most; 0 if it is not known
 }
 
 // Listener is called by one goroutine at a time.
@@ -29,27 +31,52 @@ func ListenerOf(ctx context.Context) Listener {
 	return listen
 }
 
-// every is the pause before each telling, so that short work stays silent.
-const every = time.Second / 5
+// Work that is short stays silent.
+const firstPause, pause = time.Second, time.Second / 5
 
 // Meter counts the work of one phase, in one goroutine.
 type Meter struct {
 	step   Step
 	listen Listener
 	ended  func() error
-	toldAt time.Time
+	next   time.Time
+	told   bool
 }
 
-// Begin starts a phase.
+// Begin starts a phase. The caller ends it.
 func Begin(ctx context.Context, phase string, total int64) *Meter {
-	return &Meter{Step{Phase: phase, Total: total}, ListenerOf(ctx), ctx.Err, time.Now()}
+	return &Meter{step: Step{Phase: phase, Total: total}, listen: ListenerOf(ctx), ended: ctx.Err, next: time.Now().Add(firstPause)}
 }
 
 // Add counts work that is done.
-func (m *Meter) Add(n int) {
-	m.step.Done += int64(n)
-	if m.listen != nil && time.Since(m.toldAt) >= every && m.ended() == nil {
-		m.toldAt = time.Now()
+func (m *Meter) Add(n int) { m.Set(m.step.Done+int64(n), m.step.Total) }
+
+// Set says how much is done, of how much.
+func (m *Meter) Set(done, total int64) {
+	m.step.Done, m.step.Total = done, total
+	if m.listen != nil && time.Until(m.next) <= 0 && m.ended() == nil {
+		m.next, m.told = time.Now().Add(pause), true
 		m.listen(m.step)
+	}
+}
+
+// End says that the phase is over.
+func (m *Meter) End() {
+	if m.told && m.ended() == nil {
+		m.listen(Step{})
+	}
+}
+
+// Over is a phase that consists in going through records.
+func Over[T any](ctx context.Context, phase string, total int64, records iter.Seq2[T, error]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		meter := Begin(ctx, phase, total)
+		defer meter.End()
+		for record, err := range records {
+			if !yield(record, err) {
+				return
+			}
+			meter.Add(1)
+		}
 	}
 }

@@ -18,12 +18,14 @@ type Client struct {
 	http   http.Client
 	base   string
 	header http.Header
+	local  bool
 }
 
 // NewLocalClient returns a client of the data folder's socket, for the given Unix user.
 func NewLocalClient(dial func(context.Context) (net.Conn, error), author string) *Client {
 	transport := &http.Transport{DialContext: func(ctx context.Context, _, _ string) (net.Conn, error) { return dial(ctx) }}
-	return &Client{http: http.Client{Transport: transport}, base: "http://shush", header: http.Header{authorHeader: {url.PathEscape(author)}}}
+	header := http.Header{authorHeader: {url.PathEscape(author)}}
+	return &Client{http: http.Client{Transport: transport}, base: "http://shush", header: header, local: true}
 }
 
 // NewRemoteClient returns a client of a network listener. Without authorities it trusts the system's.
@@ -47,6 +49,9 @@ func (c *Client) send(ctx context.Context, s Spec, in any) (*http.Response, erro
 	}
 	for name, values := range c.header {
 		request.Header[name] = values
+	}
+	if c.local {
+		request = askForProgress(request)
 	}
 	response, err := c.http.Do(request)
 	if err != nil {

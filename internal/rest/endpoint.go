@@ -43,6 +43,8 @@ func (e Endpoint[In, Out]) Call(ctx context.Context, c *Client, in In) (out Out,
 // Feed answers a request with a line of JSON for each value, as it comes.
 type Feed[In, Out any] struct{ Spec }
 
+const feedType = "application/jsonl"
+
 // feedLine has one of its members. Without a line that has End or Problem, a feed was cut short.
 type feedLine[T any] struct {
 	Value   *T       `json:"value,omitempty"`
@@ -52,7 +54,7 @@ type feedLine[T any] struct {
 
 // AddFeed declares a Feed, whose function refuses the request or returns the values.
 func AddFeed[In, Out any, C Call](routes *Routes[C], s Spec, open func(C, In) (iter.Seq2[Out, error], error)) Feed[In, Out] {
-	s.Answers = "application/jsonl"
+	s.Answers = feedType
 	Add[feedLine[Out]](routes, s, func(c C, w http.ResponseWriter, in In) error {
 		values, err := open(c, in)
 		if err != nil {

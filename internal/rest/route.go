@@ -57,6 +57,11 @@ func (routes Routes[C]) Handler(unknown Spec, handle func(Route[C], http.Respons
 			if r.Method == http.MethodHead {
 				w.Header().Set("Connection", "close") // a stream would otherwise keep it busy unseen
 			}
+			if rt.Answers != feedType { // whose answer begins before its work
+				ctx, stop := tellProgress(w, r)
+				defer stop()
+				r = r.WithContext(ctx)
+			}
 			if p := handle(rt, w, r); p != nil {
 				writeJSON(w, p.Status, problemType, p)
 			}

@@ -32,14 +32,12 @@ func (t *tx) recount(moved storage.Recount) error {
 
 // countSubscribers makes the counts that a file of format 1 lacks.
 func (t *tx) countSubscribers(ctx context.Context) error {
-	meter := progress.Begin(ctx, "upgrading the store", int64(t.bucket(subscribers).Sequence()))
 	all := storage.Recount{}
-	for s, err := range t.AllSubscribers() {
+	for s, err := range progress.Over(ctx, "upgrading the store", int64(t.bucket(subscribers).Sequence()), t.AllSubscribers()) {
 		if err != nil {
 			return err
 		}
 		all.Subscriber(s, 1)
-		meter.Add(1)
 	}
 	return t.recount(all)
 }

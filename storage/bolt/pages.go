@@ -57,6 +57,7 @@ func checkPages(ctx, watched context.Context, file *os.File, btx *bbolt.Tx) erro
 	}
 	w := walkOf(file, btx)
 	meter := progress.Begin(watched, "checking the store's pages", int64(w.pages))
+	defer meter.End()
 	w.seen = make([]bool, w.pages)
 	w.advance = func(pages int) error {
 		meter.Add(pages)
