@@ -17,6 +17,8 @@ type Hint struct {
 	Subscriptions bool
 	// MarksOf stands for the marks of this AS about the identity.
 	MarksOf identity.Host
+	// Registration stands for the registration and the secrets of that subscriber.
+	Registration bool
 }
 
 type hintKey struct{}

@@ -28,6 +28,10 @@ var Kinds = []Kind{
 	kind("reasons", Reader.Reasons, Tx.PutReason),
 	kind("plans", Reader.Plans, Tx.PutPlan),
 	kind("blocklist", func(r Reader) iter.Seq2[policy.Entry, error] { return r.Blocklist(policy.EntryKey{}) }, Tx.PutBlocklistEntry),
+	kind("secrets", func(r Reader) iter.Seq2[Secrets, error] { return r.AllSecrets(0) }, Tx.PutSecrets),
+	kind("retired-cards", func(r Reader) iter.Seq2[RetiredCard, error] { return r.RetiredCards("") }, Tx.PutRetiredCard),
+	kind("registrations", func(r Reader) iter.Seq2[Registration, error] { return r.Registrations(0) }, Tx.PutRegistration),
+	kind("notices", func(r Reader) iter.Seq2[Notices, error] { return r.AllNotices(0) }, Tx.PutNotices),
 }
 
 func kind[T any](name string, all func(Reader) iter.Seq2[T, error], put func(Tx, T) error) Kind {

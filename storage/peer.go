@@ -24,6 +24,7 @@ type Peer struct {
 	ItemAliases    []ItemAlias                   `stored:"item_aliases"`
 	// ServerNames are the SIP URIs under which filter criteria trigger it (TS 29.328 §7.6.11).
 	ServerNames []identity.Public `stored:"server_names"`
+	Cx          bool              `stored:"cx"` // may use Cx, and so gets authentication vectors
 }
 
 // ItemAlias is a peer's own Service-Indication for an item.

@@ -58,6 +58,8 @@ type Reader interface {
 	HistoryReader
 	TokenReader
 	PolicyReader
+	SecretsReader
+	RegistrationReader
 	CountReader
 	ClusterReader
 
@@ -80,6 +82,8 @@ type Tx interface {
 	HistoryWriter
 	TokenWriter
 	PolicyWriter
+	SecretsWriter
+	RegistrationWriter
 	JobQueue
 
 	// EndPush gives up this server's claim on a mark, and records any result.

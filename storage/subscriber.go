@@ -59,7 +59,7 @@ type SubscriberWriter interface {
 	// PutSubscriber also maintains what Locate, FormerOwners, BarEnds, Members and Counts
 	// read, and deletes the items of alias sets that are gone.
 	PutSubscriber(shprofile.Subscriber) error
-	// DeleteSubscriber deletes the subscriber with its items, but not its history.
+	// DeleteSubscriber deletes the subscriber with its items, secrets and registration, but not its history.
 	DeleteSubscriber(shprofile.SubscriberID) error
 	// PutFormerOwner is for a copy.
 	PutFormerOwner(FormerOwner) error

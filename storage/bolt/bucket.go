@@ -39,6 +39,10 @@ const (
 	blocklist                   // part, direction, pattern, reason: entry
 	blocklistEnds               // time, the entry's key: entry
 	counts                      // what is counted, name, category, author: count
+	secrets                     // subscriber ID: secrets
+	retiredCards                // card ID: retired card
+	registrations               // subscriber ID: registration
+	notices                     // subscriber ID: notices
 	bucketCount
 )
 
@@ -69,6 +73,10 @@ var buckets = [bucketCount]bucketFormat{
 	blocklist:     {"blocklist", 2, inBackup(entryLayout)},
 	blocklistEnds: {"blocklist-ends", 2, nil},
 	counts:        {"counts", 2, nil},
+	secrets:       {"secrets", 2, inBackup(secretsLayout)},
+	retiredCards:  {"retired-cards", 2, inBackup(retiredCardLayout)},
+	registrations: {"registrations", 2, inBackup(registrationLayout)},
+	notices:       {"notices", 2, inBackup(noticesLayout)},
 }
 
 func (b bucket) name() []byte { return []byte(buckets[b].name) }

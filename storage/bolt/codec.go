@@ -110,7 +110,7 @@ func boolean(c *codec, v *bool) {
 	}
 }
 
-func number[T ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~int](c *codec, v *T) {
+func number[T ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~int | ~int64](c *codec, v *T) {
 	n := c.varint(uint64(*v))
 	if c.reading {
 		*v = T(n)

@@ -179,6 +179,7 @@ func peerLayout(c *codec, p *storage.Peer) {
 	})
 	if c.version >= 2 {
 		list(c, &p.ServerNames, text)
+		boolean(c, &p.Cx)
 	}
 }
 

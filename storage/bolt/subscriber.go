@@ -117,7 +117,8 @@ func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
 	if err := t.reindex(shprofile.Subscriber{ID: id}); err != nil {
 		return err
 	}
-	return t.remove(subscribers, subscriberKey(id))
+	k := subscriberKey(id)
+	return errors.Join(t.remove(secrets, k), t.remove(registrations, k), t.remove(subscribers, k))
 }
 
 // reindex brings all that hangs on a subscriber's record in line with its next version.

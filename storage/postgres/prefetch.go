@@ -14,6 +14,8 @@ import (
 type (
 	locationOf      identity.Key
 	subscriberOf    shprofile.SubscriberID
+	secretsOf       shprofile.SubscriberID
+	registrationOf  shprofile.SubscriberID
 	peerOf          identity.Host
 	otherServers    struct{}
 	groupOf         cug.Name
@@ -34,8 +36,8 @@ type (
 // the result of another, so they travel together, and nothing is read until they have.
 func (t *tx) prefetch(hints ...*storage.Hint) {
 	var (
-		keys  []identity.Key
-		items []wantedItem
+		keys, forCx []identity.Key
+		items       []wantedItem
 	)
 	for _, hint := range hints {
 		for _, host := range hint.Peers {
@@ -51,6 +53,9 @@ func (t *tx) prefetch(hints ...*storage.Hint) {
 		for _, name := range hint.Items {
 			items = append(items, wantedItem{hint.Identity, name})
 		}
+		if hint.Registration {
+			forCx = append(forCx, hint.Identity)
+		}
 		if hint.Subscriptions {
 			t.queue(t.fetchSubscriptionsOf(hint.Identity))
 		}
@@ -60,6 +65,9 @@ func (t *tx) prefetch(hints ...*storage.Hint) {
 	}
 	if len(keys) > 0 {
 		t.queue(t.fetchLocations(keys...))
+	}
+	if len(forCx) > 0 {
+		t.queue(t.fetchForCx(forCx))
 	}
 	if len(items) > 0 {
 		t.queue(t.fetchItems(items))

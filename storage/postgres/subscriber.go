@@ -101,8 +101,9 @@ func (t *tx) BarEnds() iter.Seq2[storage.BarEnd, error] {
 
 func (t *tx) NewSubscriberID() (shprofile.SubscriberID, error) {
 	t.header.LastSubscriber++
-	t.cache[subscriberOf(t.header.LastSubscriber)] = nil // no need to ask
-	return t.header.LastSubscriber, t.err
+	id := t.header.LastSubscriber
+	t.cache[subscriberOf(id)], t.cache[secretsOf(id)], t.cache[registrationOf(id)] = nil, nil, nil // no need to ask
+	return id, t.err
 }
 
 func (t *tx) PutSubscriber(s shprofile.Subscriber) error {
@@ -122,6 +123,8 @@ func (t *tx) DeleteSubscriber(id shprofile.SubscriberID) error {
 		return err
 	}
 	t.tally().Subscribers--
+	_ = t.PutSecrets(storage.Secrets{Subscriber: id})
+	_ = t.write(statement{sql: registrations.remove, args: arguments(id)}, registrationOf(id))
 	return t.write(statement{sql: subscribers.remove, args: arguments(id)}, subscriberOf(id))
 }
 

@@ -113,6 +113,10 @@ type sample struct {
 	Reason       policy.Reason        `stored:"declared_reason"`
 	Plan         storage.Plan         `stored:"declared_plan"`
 	Entry        policy.Entry         `stored:"blocklist_entry"`
+	Secrets      storage.Secrets      `stored:"secrets"`
+	RetiredCard  storage.RetiredCard  `stored:"retired_card"`
+	Registration storage.Registration `stored:"registration"`
+	Notices      storage.Notices      `stored:"notices"`
 }
 
 func newSample(number identity.Number) sample {
@@ -131,6 +135,9 @@ func (x *sample) put(tx storage.Tx) (err error) {
 	x.Change.Revision = got(tx.AppendChange(x.Change)).or(&err)
 	if x.Reason.Key != "" { // format 1 has none of these
 		err = errors.Join(err, tx.PutReason(x.Reason), tx.PutPlan(x.Plan), tx.PutBlocklistEntry(x.Entry))
+		x.Secrets.Subscriber, x.Registration.Subscriber = x.Subscriber.ID, x.Subscriber.ID
+		err = errors.Join(err, tx.PutSecrets(x.Secrets), tx.PutRetiredCard(x.RetiredCard), tx.PutRegistration(x.Registration),
+			tx.PutNotices(x.Notices))
 	}
 	return errors.Join(err, tx.PutSubscriber(x.Subscriber), tx.PutItem(x.set(), x.Item), tx.PutGroup(x.Group),
 		tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscription(x.Subscription), tx.PutMark(x.Mark))
@@ -140,6 +147,7 @@ func (x *sample) delete(tx storage.Tx) error {
 	return errors.Join(tx.DeleteItem(x.set(), x.Item.ServiceIndication), tx.DeleteSubscriber(x.Subscriber.ID),
 		tx.DeleteGroup(x.Group.Name), tx.DeletePeer(x.Peer.Host), tx.DeleteToken(x.Token.Name),
 		tx.DeleteSubscription(x.Subscription.Topic), tx.DeleteMark(x.Mark.Key()),
+		tx.PutNotices(storage.Notices{Subscriber: x.Notices.Subscriber}),
 		tx.DeleteReason(x.Reason.Key), tx.DeletePlan(x.Plan.Name), tx.DeleteBlocklistEntry(x.Entry.EntryKey))
 }
 
@@ -156,6 +164,10 @@ func (x *sample) isIn(t testing.TB, r storage.Reader) {
 	got(r.BlocklistEntry(x.Entry.EntryKey)).is(t, x.Entry)
 	all(r.BlocklistPart(x.Entry.Pattern.Part())).is(t, list(x.Entry))
 	got(r.Token(x.Token.Name)).is(t, x.Token)
+	got(r.Secrets(x.Subscriber.ID)).is(t, x.Secrets)
+	got(r.RetiredCard(x.RetiredCard.Card)).is(t, x.RetiredCard)
+	got(r.Registration(x.Subscriber.ID)).is(t, x.Registration)
+	got(r.Notices(x.Notices.Subscriber)).is(t, x.Notices)
 	all(r.Subscriptions(x.Subscription.Identity)).is(t, list(x.Subscription))
 	got(r.Mark(x.Mark.Key())).is(t, x.Mark)
 	all(r.Marks(x.Mark.Host, x.Mark.Identity)).is(t, list(x.Mark))
@@ -173,6 +185,9 @@ func (x *sample) isNotIn(t testing.TB, r storage.Reader) {
 	got(r.Plan(x.Plan.Name)).isAbsent(t)
 	got(r.BlocklistEntry(x.Entry.EntryKey)).isAbsent(t)
 	got(r.Token(x.Token.Name)).isAbsent(t)
+	got(r.Secrets(x.Subscriber.ID)).is(t, storage.Secrets{Subscriber: x.Subscriber.ID})
+	got(r.Registration(x.Subscriber.ID)).is(t, storage.Registration{Subscriber: x.Subscriber.ID})
+	got(r.Notices(x.Notices.Subscriber)).is(t, storage.Notices{Subscriber: x.Notices.Subscriber})
 	all(r.Subscriptions(x.Subscription.Identity)).is(t, nil)
 	got(r.Mark(x.Mark.Key())).isAbsent(t)
 	all(r.Marks(x.Mark.Host, x.Mark.Identity)).is(t, nil)

@@ -99,7 +99,8 @@ func seedName(field reflect.StructField) (name string) {
 // formatOfField has the fields that format 1 did not store.
 var formatOfField = map[string]int{
 	"settled_state": 2, "earlier_notes": 2, "by_hand": 2, "server_names": 2, "plan": 2, "scheduled": 2, "holds": 2,
-	"declared_reason": 2, "declared_plan": 2, "blocklist_entry": 2,
+	"declared_reason": 2, "declared_plan": 2, "blocklist_entry": 2, "cx": 2, "secrets": 2, "retired_card": 2, "registration": 2,
+	"notices": 2,
 }
 
 func clearLaterFields(v reflect.Value, format int) {

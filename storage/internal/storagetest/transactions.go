@@ -94,7 +94,7 @@ func hints(s store) {
 	s.update(x.put)
 	exact := storage.Hint{
 		Peers: list(x.Peer.Host, "absent"), Identity: id.Key(), Items: list(x.Item.ServiceIndication, "absent"),
-		Subscriptions: true, MarksOf: x.Mark.Host,
+		Subscriptions: true, MarksOf: x.Mark.Host, Registration: true,
 	}
 	// Each reads what the exact hint names, and returns its first error as real callers do.
 	hinted := func(r storage.Reader) (c Contents, err error) {
@@ -104,6 +104,7 @@ func hints(s store) {
 		c.Peers = list(got(r.Peer(x.Peer.Host)).or(&err))
 		c.Subscriptions = append(every(r.Subscriptions(id), &err), every(r.Subscriptions(x.Subscriber.AliasSets[0].Identities[1]), &err)...)
 		c.Outbox = append(every(r.Marks(x.Mark.Host, id), &err), got(r.Mark(x.Mark.Key())).or(&err))
+		c.Records = list[any](got(r.Secrets(set.Subscriber)).or(&err), got(r.Registration(set.Subscriber)).or(&err))
 		if _, absent := r.Item(set, "absent"); !errors.Is(absent, storage.ErrNotFound) {
 			err = errors.Join(err, fmt.Errorf("an absent item gave %w", absent))
 		}

@@ -61,3 +61,35 @@ COMMENT ON TABLE counts IS 'Bars, members of plans and entries of the blocklist.
 INSERT INTO counts
     SELECT 'bar', coalesce(bar ->> 'reason', ''), bar ->> 'category', coalesce(bar ->> 'author', ''), count(*)
     FROM subscribers, jsonb_array_elements(bars) AS bar GROUP BY 2, 3, 4;
+
+ALTER TABLE peers ADD COLUMN cx boolean NOT NULL DEFAULT false;
+
+CREATE TABLE secrets (
+    subscriber bigint PRIMARY KEY,
+    card       jsonb,
+    digests    jsonb
+);
+ALTER TABLE secrets ALTER card SET STATISTICS 0, ALTER digests SET STATISTICS 0; -- or pg_stats would hold samples
+COMMENT ON TABLE secrets IS 'The keys of cards, and the HA1 of passwords. Grant it to nobody.';
+
+CREATE TABLE retired_cards (
+    card text COLLATE "C" PRIMARY KEY,
+    sqn  bigint NOT NULL
+);
+COMMENT ON TABLE retired_cards IS 'The last sequence number of each card that was taken from its subscriber, by a digest of its key.';
+
+CREATE TABLE registrations (
+    subscriber bigint PRIMARY KEY,
+    sqn        bigint NOT NULL,
+    server     jsonb,
+    sets       jsonb,
+    pending    jsonb,
+    claim      jsonb
+) WITH (fillfactor = 70);
+COMMENT ON TABLE registrations IS 'What Cx knows of a subscriber. sqn is the last sequence number that its card was sent.';
+
+CREATE TABLE notices (
+    subscriber bigint PRIMARY KEY,
+    list       jsonb
+);
+COMMENT ON TABLE notices IS 'The RTRs and PPRs that are due.';
