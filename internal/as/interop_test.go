@@ -3,7 +3,6 @@ package as
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"io"
 	"net"
 	"net/netip"
@@ -13,7 +12,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/test/testenv"
@@ -25,19 +23,28 @@ const asHost = "as.ims.example"
 
 // site is the built binary as HSS and as AS, for other programs to call through.
 type site struct {
-	t               testing.TB
-	dir, as, callee string
+	t                    testing.TB
+	dir, hss, as, callee string
+}
+
+// newHSSSite has no AS.
+func newHSSSite(t testing.TB) *site {
+	s := &site{t: t, dir: t.TempDir(), hss: testenv.FreeAddress(t), as: testenv.FreeAddress(t), callee: testenv.FreeAddress(t)}
+	s.serve("serve", "--lab", "--listen", s.hss)
+	s.shush("subscriber", "add", aliceNumber)
+	s.shush("subscriber", "add", bobNumber)
+	s.setCallers(aliceNumber)
+	return s
 }
 
 func newSite(t testing.TB) *site {
-	s := &site{t: t, dir: t.TempDir(), as: testenv.FreeAddress(t), callee: testenv.FreeAddress(t)}
-	hss := testenv.FreeAddress(t)
-	s.serve("serve", "--lab", "--listen", hss)
-	s.shush("subscriber", "add", aliceNumber)
-	s.shush("subscriber", "add", bobNumber)
-	s.serve("as", "--hss", hss, "--sip", s.as, "--next-hop", s.callee, "--timeout", "30s", "--origin-host", asHost)
-	s.setCallers(aliceNumber)
+	s := newHSSSite(t)
+	s.serveAS()
 	return s
+}
+
+func (s *site) serveAS() *exec.Cmd {
+	return s.serve("as", "--hss", s.hss, "--sip", s.as, "--next-hop", s.callee, "--timeout", "30s", "--origin-host", asHost, "--drain", "0")
 }
 
 func (s *site) data() string { return filepath.Join(s.dir, "data") }
@@ -59,7 +66,7 @@ func (s *site) start(cmd *exec.Cmd) {
 	s.t.Cleanup(func() { _ = cmd.Wait() })
 }
 
-func (s *site) serve(args ...string) {
+func (s *site) serve(args ...string) *exec.Cmd {
 	s.t.Helper()
 	cmd := s.command(testenv.Shush(s.t), args...)
 	log, err := cmd.StderrPipe()
@@ -73,6 +80,7 @@ func (s *site) serve(args ...string) {
 		}
 	}
 	go func() { _, _ = io.Copy(io.Discard, log) }()
+	return cmd
 }
 
 func (s *site) shush(args ...string) {
@@ -190,27 +198,17 @@ func TestARunningASFollowsALabResetAndItsPermissions(t *testing.T) {
 
 func TestBehindKamailio(t *testing.T) {
 	testenv.Program(t, "sipp")
-	kamailio := testenv.Program(t, "kamailio")
+	testenv.Program(t, "kamailio")
 	t.Parallel()
 	s, proxy := newSite(t), testenv.FreeAddress(t)
-	config, err := os.ReadFile("testdata/kamailio.cfg")
-	if err != nil {
-		t.Fatal(err)
-	}
-	s.write("kamailio.cfg", strings.NewReplacer("@PROXY@", proxy, "@AS@", s.as, "@CALLEE@", s.callee).Replace(string(config)))
-	cmd := s.command(kamailio, "-DD", "-f", "kamailio.cfg", "-Y", s.dir, "-w", s.dir)
-	cmd.Stderr = t.Output()
-	s.start(cmd)
-	pinger := astest.NewPhone(t)
-	astest.Eventually(t, "Kamailio answers", func() bool {
-		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
-		defer cancel()
-		pinger.Request(netip.MustParseAddrPort(proxy), "OPTIONS", alice, "sip:"+proxy)
-		_, err := pinger.Next(ctx)
-		return err == nil
-	})
+	s.startKamailio(proxy, s.fillIn("testdata/kamailio.cfg", proxy))
 	s.checkServedUsers(netip.MustParseAddrPort(proxy))
 	s.playAll(proxy, "u1")
+}
+
+// fillIn returns a configuration of Kamailio with the site's addresses.
+func (s *site) fillIn(path, proxy string) string {
+	return strings.NewReplacer("@PROXY@", proxy, "@AS@", s.as, "@CALLEE@", s.callee).Replace(readFile(s.t, path))
 }
 
 // checkServedUsers has a caller write P-Served-User, and leaves nobody barred.

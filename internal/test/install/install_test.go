@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"syscall"
@@ -133,19 +134,50 @@ func fromDeb(p place, packages string) {
 		return nil
 	})
 
-	// Every setting that the file suggests must be one.
-	p.sh("sed -i 's/^#\\([a-z]\\)/\\1/; s/:[0-9]*\"$/:0\"/' etc/shush/shush.toml")
-	start := p.sh("sed -n 's/^ExecStart=/ /p' usr/lib/systemd/system/shush.service")
-	p.serve(service, strings.Fields(strings.ReplaceAll(start, " /", " "+p.dir+"/"))...)
+	p.startUnit(service, "shush")
 	p.wants(shush+"status", data+"/shush.db")
 	p.wants(shush+"subscriber list", "+4930123456")
+	p.startUnit(service, "shush-as")
+	p.wants("cat usr/lib/systemd/system/shush-as.service", "\nTimeoutStopSec=infinity\n")
+	p.sh(`test "$(sort DEBIAN/conffiles)" = "$(find etc -type f | sed 's|^|/|' | sort)"`)
+	p.leavesTheASAlone()
 
 	testenv.Program(p, "systemd-analyze")
-	p.sh(`sed "s|=/usr/bin/|=$PWD/usr/bin/|" usr/lib/systemd/system/shush.service >shush.service`)
-	if faults := p.sh("systemd-analyze verify --man=no --recursive-errors=no ./shush.service"); strings.Contains(faults, "shush.service") {
-		p.Error(faults)
+	for _, unit := range []string{"shush.service", "shush-as.service"} {
+		p.sh(`sed "s|=/usr/bin/|=$PWD/usr/bin/|" usr/lib/systemd/system/` + unit + " >" + unit)
+		if faults := p.sh("systemd-analyze verify --man=no --recursive-errors=no ./" + unit); strings.Contains(faults, unit) {
+			p.Error(faults)
+		}
+		p.sh("systemd-analyze security --offline=yes --threshold=20 ./" + unit) // an exposure of 2.0 in 10
 	}
-	p.sh("systemd-analyze security --offline=yes --threshold=20 ./shush.service") // an exposure of 2.0 in 10
+}
+
+// startUnit runs a unit's command with every setting that its file suggests, since each must be one.
+func (p place) startUnit(user *syscall.Credential, name string) {
+	p.sh(`sed -i 's/^#\([a-z]\)/\1/; s/:[0-9][0-9]*"/:0"/' etc/shush/` + name + ".toml")
+	start := p.sh("sed -n 's/^ExecStart=/ /p' usr/lib/systemd/system/" + name + ".service")
+	p.serve(user, strings.Fields(strings.ReplaceAll(start, " /", " "+p.dir+"/"))...)
+}
+
+// leavesTheASAlone runs the package's scripts as on a system with systemd, with stand-ins for all that they call.
+func (p place) leavesTheASAlone() {
+	p.sh(`mkdir stand-ins
+		for program in getent adduser install dpkg-statoverride systemctl deb-systemd-helper deb-systemd-invoke; do
+			printf '#!/bin/sh\necho %s "$@" >>calls\n' $program >stand-ins/$program && chmod +x stand-ins/$program
+		done
+		sed -i 's|/run/systemd/system|.|' DEBIAN/p*`)
+	calls := func(scripts string) string {
+		return p.sh(`: >calls && (PATH=$PWD/stand-ins && ` + scripts + `) && cat calls`)
+	}
+	disturbs := regexp.MustCompile(`(start|stop|enable|kill|reload) .*shush-as`)
+	for _, scripts := range []string{"DEBIAN/postinst configure", "DEBIAN/prerm upgrade 2 && DEBIAN/postrm upgrade 2 && DEBIAN/postinst configure 1"} {
+		if got := calls(scripts); disturbs.MatchString(got) || !strings.Contains(got, "restart shush.service") {
+			p.Errorf("%s did this:\n%s", scripts, got)
+		}
+	}
+	if got := calls("DEBIAN/prerm remove"); got != "deb-systemd-invoke stop shush-as.service\ndeb-systemd-invoke stop shush.service\n" {
+		p.Errorf("removal did this:\n%s", got)
+	}
 }
 
 // serve returns once the server says that it serves, and stops it when the test ends.
@@ -163,7 +195,10 @@ func (p place) serve(user *syscall.Credential, line ...string) {
 		_ = cmd.Process.Kill()
 		_ = cmd.Wait()
 	})
-	if first, _ := bufio.NewReader(log).ReadString('\n'); !strings.Contains(first, `"serving"`) {
-		p.Fatalf("the service said %s", first)
+	var said string
+	for lines := bufio.NewScanner(log); !strings.Contains(said, `"serving"`); said += lines.Text() + "\n" {
+		if !lines.Scan() {
+			p.Fatalf("the service said %s", said)
+		}
 	}
 }
