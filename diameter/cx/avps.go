@@ -137,8 +137,12 @@ func associatedOf(avps diameter.AVPs) []identity.Private {
 	return readAll(diameter.Members(avps.First(associatedIdentities)), userName, privateOf)
 }
 
-// UserOf returns the private and the first public identity of any message, as far as it has them.
-func UserOf(avps diameter.AVPs) User {
+// IdentitiesOf returns those that any message names.
+func IdentitiesOf(avps diameter.AVPs) (identity.Private, []identity.Public) {
+	return privateOf(avps.First(userName)), readAll(avps, publicIdentity, publicOf)
+}
+
+func userOf(avps diameter.AVPs) User {
 	return User{privateOf(avps.First(userName)), publicOf(avps.First(publicIdentity))}
 }
 

@@ -25,7 +25,7 @@ func (r UAR) avps() content {
 }
 
 func uarOf(avps diameter.AVPs) (UAR, *diameter.Error) {
-	user := UserOf(avps)
+	user := userOf(avps)
 	kind, fault := authorizationTypeOf(avps)
 	return UAR{
 		Private: user.Private, Public: user.Public, VisitedNetwork: diameter.Text(avps.First(visitedNetworkIdentifier)),
@@ -53,7 +53,7 @@ func (r MAR) avps() content {
 }
 
 func marOf(avps diameter.AVPs) (MAR, *diameter.Error) {
-	user, item := UserOf(avps), diameter.Members(avps.First(sipAuthDataItem))
+	user, item := userOf(avps), diameter.Members(avps.First(sipAuthDataItem))
 	r := MAR{
 		Private: user.Private, Public: user.Public, ServerName: diameter.Text(avps.First(serverName)),
 		Scheme: Scheme(diameter.Text(item.First(sipAuthenticationScheme))), Items: diameter.Number(avps.First(sipNumberAuthItems)),
@@ -187,7 +187,7 @@ func (a RTA) avps() (diameter.Result, content) {
 func rtaOf(avps diameter.AVPs) RTA {
 	return RTA{
 		Result: diameter.ResultOf(avps), Associated: associatedOf(avps),
-		Emergency: readAll(avps, emergencyIdentity, func(a *diam.AVP) User { return UserOf(diameter.Members(a)) }),
+		Emergency: readAll(avps, emergencyIdentity, func(a *diam.AVP) User { return userOf(diameter.Members(a)) }),
 	}
 }
 

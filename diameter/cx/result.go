@@ -5,6 +5,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/internal/tgpp"
+	"example.com/shush/shprofile/identity"
 )
 
 // The experimental results of Cx (TS 29.229 §6.2). The first four are successes.
@@ -31,8 +32,9 @@ var ErrNoAnswer = errors.New("the request is left unanswered")
 // Error is an answer that is no success: one to send, or one that a peer sent.
 type Error struct {
 	Result     diameter.Result
-	Message    string // Error-Message
-	ServerName string // with IdentityAlreadyRegistered, the S-CSCF that has the user
+	Message    string          // Error-Message
+	ServerName string          // with IdentityAlreadyRegistered, the S-CSCF that has the user
+	Wildcard   identity.Public // with InAssignmentType, the wildcard that the identity lies in
 }
 
 func (e *Error) Error() string { return e.refusal().Error() }
@@ -44,7 +46,10 @@ func (e *Error) refusal() *diameter.Error {
 // outcome reads an answer. With an *Error it still returns what the answer holds.
 func outcome[A any](answer diameter.Answer, err error, read func(diameter.AVPs) A) (A, error) {
 	if refusal := answer.Refusal; refusal != nil && !refusal.Result.Succeeded() {
-		err = &Error{Result: refusal.Result, Message: refusal.Message, ServerName: diameter.Text(answer.AVPs.First(serverName))}
+		err = &Error{
+			Result: refusal.Result, Message: refusal.Message,
+			ServerName: diameter.Text(answer.AVPs.First(serverName)), Wildcard: publicOf(answer.AVPs.First(wildcardedPublicIdentity)),
+		}
 	}
 	return read(answer.AVPs), err
 }

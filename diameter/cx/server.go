@@ -53,7 +53,7 @@ func handler[R any, A answer](
 			}
 			refusal := e.refusal()
 			refusal.Failed = failedOf(r, e.Result)
-			r.Refuse(refusal, echo.text(serverName, e.ServerName)...)
+			r.Refuse(refusal, echo.text(serverName, e.ServerName).text(wildcardedPublicIdentity, string(e.Wildcard))...)
 		case errors.Is(err, ErrNoAnswer):
 			r.Ignore()
 		default:
