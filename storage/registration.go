@@ -31,6 +31,7 @@ type SCSCF struct {
 type RegisteredSet struct {
 	Implicit   uint16            `stored:"implicit"`
 	Service    identity.Public   `stored:"service"` // a PSI, which is a set by itself
+	Named      identity.Public   `stored:"named"`   // the identity that the last SAR used
 	Private    identity.Private  `stored:"private"`
 	Identities []identity.Public `stored:"identities"`
 	Profile    int64             `stored:"profile"` // a digest of the one that was sent

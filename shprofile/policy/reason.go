@@ -13,6 +13,7 @@ type Reason struct {
 	Key      odb.Reason `stored:"key"`
 	Allow    []Pattern  `stored:"allow"`    // the parties that its bars let through
 	Redirect string     `stored:"redirect"` // the URI to which a subscriber's own refused call goes, or ""
+	Announce Recording  `stored:"announce"` // what a subscriber hears whose own call its bars refuse
 	Note     string     `stored:"note"`
 }
 

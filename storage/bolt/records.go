@@ -281,6 +281,7 @@ func reasonLayout(c *codec, r *policy.Reason) {
 	text(c, &r.Key)
 	list(c, &r.Allow, text)
 	text(c, &r.Redirect)
+	text(c, &r.Announce)
 	text(c, &r.Note)
 }
 

@@ -62,6 +62,7 @@ func scscfLayout(c *codec, s *storage.SCSCF) {
 func registeredSetLayout(c *codec, s *storage.RegisteredSet) {
 	number(c, &s.Implicit)
 	text(c, &s.Service)
+	text(c, &s.Named)
 	text(c, &s.Private)
 	list(c, &s.Identities, text)
 	number(c, &s.Profile)

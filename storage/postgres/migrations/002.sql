@@ -21,6 +21,7 @@ CREATE TABLE reasons (
     key      text COLLATE "C" PRIMARY KEY,
     allow    jsonb,
     redirect text NOT NULL,
+    announce text NOT NULL,
     note     text NOT NULL
 );
 COMMENT ON TABLE reasons IS 'The reasons that are declared.';
