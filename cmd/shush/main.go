@@ -38,7 +38,7 @@ func commands() cli.Command {
 				barringcmd.Barring(), barringcmd.Dial(), barringcmd.CUG(), barringcmd.Network()),
 			cli.Topic("Policy", policycmd.Reason(), policycmd.Plan(), policycmd.Blocklist(), policycmd.Report()),
 			cli.Topic("Subscribers", subscribercmd.Subscriber(), subscribercmd.History(), subscribercmd.Undo(),
-				subscribercmd.Data(), subscribercmd.Ut()),
+				subscribercmd.Data(), subscribercmd.Auth(), subscribercmd.Ut()),
 			cli.Topic("Lists", listcmd.Import(), listcmd.Export()),
 			cli.Topic("Peers", peercmd.Peer(), peercmd.Subscriptions(), peercmd.Outbox()),
 			cli.Topic("Lab", democmd.Demo(), shcmd.Sh(), labcmd.Trace(), labcmd.Fault(), labcmd.Lab()),

@@ -37,8 +37,9 @@ type Edit struct {
 	Reached bool
 	Device  identity.Private
 
-	created     bool // by Create, and so not brought back by an undo
-	followsPlan bool // FollowPlan has run
+	created     bool      // by Create, and so not brought back by an undo
+	followsPlan bool      // FollowPlan has run
+	keys        *keysEdit // nil until they are read
 }
 
 // ItemWrite is a new version of an item.
@@ -109,7 +110,7 @@ func (e *Edit) Effect() Effect {
 		return Added
 	case e.Deleted:
 		return Deleted
-	case e.Entry.Before != nil || len(e.Written) > 0:
+	case e.Entry.Before != nil || len(e.Written) > 0 || len(e.KeyDifferences()) > 0:
 		return Changed
 	}
 	return Unchanged
@@ -133,6 +134,10 @@ func (e *Edit) Commit() error {
 			return err
 		}
 	}
+	rekeyed, err := e.commitKeys()
+	if err != nil {
+		return err
+	}
 	if altered {
 		if err := e.checkNewBars(); err != nil {
 			return err
@@ -142,7 +147,7 @@ func (e *Edit) Commit() error {
 		}
 	}
 	awaited := len(e.Tx.awaited)
-	if altered || len(e.Written) > 0 {
+	if altered || rekeyed || len(e.Written) > 0 {
 		if err := e.publish(); err != nil {
 			return err
 		}

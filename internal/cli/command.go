@@ -28,6 +28,8 @@ type Command struct {
 	Ignores  Shared        // the shared flags that the help leaves out
 	Fallback node.Fallback // what to do when no server is running
 	Run      func(*Run) error
+	// ReadsSecret keeps arguments that do not fit out of the error, since they may be the secret.
+	ReadsSecret bool
 
 	Subcommands []Command
 	topic       string // the heading under which its group's help lists it
@@ -130,6 +132,9 @@ func (r *Run) WrongArgs() error {
 	usage, example := strings.ReplaceAll(strings.Join(r.command.usage(r.path), "` or `"), " [flags]", ""), r.command.Examples[0]
 	if r.NArg() == 0 {
 		return UsageErrorf("an argument is missing; write `%s`, as in `%s`", usage, example)
+	}
+	if r.command.ReadsSecret {
+		return UsageErrorf("there are too many arguments; write `%s`, which reads the secret from the terminal or standard input", usage)
 	}
 	return UsageErrorf("the arguments %.40q do not fit; write `%s`, as in `%s`", r.Args().Slice(), usage, example)
 }

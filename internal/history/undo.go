@@ -127,6 +127,9 @@ func Reverse(t *change.Tx, c change.Entry) (e *change.Edit, notes []string, err 
 		return nil, nil, refusal.Conflict.Errorf("change %d (%s %s) is not a change to a subscriber; reverse it with its own command",
 			revision, c.Action, c.Subject)
 	}
+	if strings.HasPrefix(string(c.Action), "auth ") {
+		return nil, nil, refusal.Conflict.Errorf("change %d is to keys, and the history holds none; set or clear them instead", revision)
+	}
 	added, deleted := c.Before == nil && c.After != nil, c.Before != nil && c.After == nil
 	switch s, err := t.Subscriber(c.Subscriber); {
 	case err == nil:
@@ -151,6 +154,9 @@ func Reverse(t *change.Tx, c change.Entry) (e *change.Edit, notes []string, err 
 		c, notes = withoutBarsByHand(e, c)
 		err = revert(e, c)
 	}
+	if change.AltersKeys(c) && !added {
+		notes = append(notes, "the history holds no AKA keys or SIP passwords, so what was done to them is not undone; set them again")
+	}
 	if clash, ok := errors.AsType[*altered](err); ok {
 		err = laterConflict(t, c, clash.Error())
 	}
@@ -174,6 +180,12 @@ func laterConflict(t *change.Tx, c change.Entry, what string) error {
 func undoAdding(e *change.Edit, c change.Entry) error {
 	if !change.Same(change.WithoutSecrets(e.Subscriber), c.After) {
 		return &altered{"the subscriber"}
+	}
+	switch secrets, err := e.Tx.Secrets(c.Subscriber); {
+	case err != nil:
+		return err
+	case !secrets.IsZero() && !change.AltersKeys(c): // nothing could bring them back
+		return &altered{"what it authenticates with"}
 	}
 	lost, err := e.LostItems(e.Subscriber.AliasSets)
 	for _, now := range lost {

@@ -105,7 +105,7 @@ func allDifferences(e *change.Edit) []change.Difference {
 		}
 		return fmt.Sprintf("#%d, %d bytes", it.SequenceNumber, len(it.ServiceData))
 	}
-	all := e.Differences()
+	all := append(e.Differences(), e.KeyDifferences()...)
 	for _, w := range e.Written {
 		if !w.Derived {
 			all = append(all, change.Difference{Name: string(w.After.ServiceIndication), Before: version(w.Before), After: version(w.After)})
