@@ -21,6 +21,7 @@ type NetworkSetting struct {
 	Name        string
 	Description string
 	Example     string // a value other than the default
+	IsList      bool
 
 	get func(*Network) string
 	set func(*Network, string) error
@@ -163,7 +164,9 @@ func listSetting(name, example, description string, field func(*Network) *[]stri
 		slices.Sort(list)
 		return slices.Compact(list), nil
 	}
-	return setting(name, example, description, field, parseAll, func(list []string) string { return strings.Join(list, " ") })
+	s := setting(name, example, description, field, parseAll, func(list []string) string { return strings.Join(list, " ") })
+	s.IsList = true
+	return s
 }
 
 func plainText[T ~string](value T) string { return string(value) }

@@ -35,7 +35,7 @@ func commands() cli.Command {
 		},
 		Subcommands: slices.Concat(
 			cli.Topic("Barring", barringcmd.Bar(), barringcmd.Unbar(), barringcmd.Check(),
-				barringcmd.Barring(), barringcmd.Dial(), barringcmd.CUG(), barringcmd.Network()),
+				barringcmd.Barring(), barringcmd.Dial(), barringcmd.CUG(), barringcmd.Network(), barringcmd.Criteria()),
 			cli.Topic("Policy", policycmd.Reason(), policycmd.Plan(), policycmd.Blocklist(), policycmd.Report()),
 			cli.Topic("Subscribers", subscribercmd.Subscriber(), subscribercmd.History(), subscribercmd.Undo(),
 				subscribercmd.Data(), subscribercmd.Auth(), subscribercmd.Ut()),

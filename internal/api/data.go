@@ -89,7 +89,7 @@ type FileRequest struct {
 }
 
 // PutData is `shush data put WHO FILE`.
-var PutData = endpoint(operate("POST /v1/subscribers/{who}/data", "Store what an Sh-Data document holds"),
+var PutData = endpoint(operate("POST /v1/subscribers/{who}/data", "Store what an Sh-Data or IMSSubscription document holds"),
 	func(c *call, in FileRequest) (view.Edited, error) {
 		file, err := io.ReadAll(in.File)
 		if err != nil {

@@ -111,6 +111,9 @@ func ItemSettings(it shprofile.Item) (all Description) {
 		for _, s := range shprofile.NetworkSettings() {
 			all.Add(s.Name, s.Get(n))
 		}
+		for _, c := range n.Criteria.List().Summaries() {
+			all.Add(fmt.Sprint("criterion ", c.Priority), c.String())
+		}
 	}
 	return all
 }

@@ -77,6 +77,15 @@ type User struct {
 	Identity identity.Public // as the subscriber has it: for one of a range the wildcard, for a derived name the tel URI
 	Named    string          // see Topic.Named
 	By       shprofile.AccessKey
+	Network  *shprofile.Network // nil unless the request asks for more than repository data
+}
+
+// Read is that of the subscriber, with what it has from the network.
+func (u User) Read(q shprofile.Query) (present, absent shprofile.Values) {
+	if u.Network != nil {
+		q.Network = *u.Network
+	}
+	return u.Subscriber.Read(q)
 }
 
 // The beginnings of Topic.Named for a user who was not named by a public identity.

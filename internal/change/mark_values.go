@@ -10,13 +10,13 @@ import (
 )
 
 // ValuesFor returns what a PNR about a topic other than an item says.
-func (a AliasSet) ValuesFor(topic Topic, namedSets bool) shprofile.Values {
+func (a AliasSet) ValuesFor(topic Topic, network shprofile.Network, namedSets bool) shprofile.Values {
 	present, absent := a.Read(shprofile.Query{
 		AliasSet: a.Index, References: shprofile.ReferencesOf(topic.Reference), Private: a.Device(string(topic.Private)),
 		Keys: shprofile.Keys{
 			IdentitySets: []shprofile.IdentitySet{topic.IdentitySet}, ServerName: topic.ServerName, DSAITags: []string{topic.DSAITag},
 		},
-		Member: identity.Public(topic.Named), NamedSets: namedSets, Removals: true,
+		Member: identity.Public(topic.Named), NamedSets: namedSets, Removals: true, Network: network,
 	})
 	return append(present, absent...)
 }
@@ -34,6 +34,9 @@ func Settled(s *shprofile.Subscriber) *shprofile.Subscriber {
 // markValues tells each AS whose subscription to a reference other than 0 would now be
 // answered differently. So no operation needs to know which references it touches.
 func (e *Edit) markValues(revision Revision) error {
+	if e.AliasSet().IsNetwork() {
+		return e.markNetworkValues(revision)
+	}
 	if e.Before == nil || e.Deleted || e.Entry.After == nil || !e.Reached && Same(withoutServices(e.Before), withoutServices(e.Subscriber)) {
 		return nil
 	}
@@ -61,13 +64,17 @@ func withoutServices(s *shprofile.Subscriber) shprofile.Subscriber {
 
 func (e *Edit) markValuesOf(id identity.Public, was, is AliasSet, revision Revision) error {
 	subscriptions, err := e.Tx.Core.SubscriptionsTo(e.Tx, id)
+	var network shprofile.Network
+	if err == nil && len(subscriptions) > 0 {
+		network, err = NetworkOf(e.Tx)
+	}
 	for _, s := range subscriptions {
 		switch {
 		case err != nil || s.Reference == shprofile.RepositoryData:
 		case !is.StillHas(s.Topic):
 			err = e.Tx.Unsubscribe(s.Topic)
 		case e.wrote(s) && shprofile.Update.References().Has(s.Reference):
-		case e.isNews(s.Topic, was.ValuesFor(s.Topic, false), is.ValuesFor(s.Topic, false)):
+		case e.isNews(s.Topic, was.ValuesFor(s.Topic, network, false), is.ValuesFor(s.Topic, network, false)):
 			err = e.Tx.mark(storage.Mark{Subscription: s, Revision: revision})
 		}
 	}

@@ -55,6 +55,8 @@ func (c Command) arrange(args []string) (line, error) {
 				return line{}, err
 			}
 			c, path = sub, path+" "+arg
+		case c.Args == "" && names != nil && c.isRepeatable(names[len(names)-1]): // with no arguments to take, it is a further value
+			flags = append(flags, "--"+names[len(names)-1]+"="+arg)
 		default:
 			arguments = append(arguments, arg)
 		}
@@ -114,6 +116,11 @@ func (c Command) takesValue(name string) bool {
 	return ok && f.TakesValue()
 }
 
+func (c Command) isRepeatable(name string) bool {
+	_, ok := c.flag(name).(*urfave.StringSliceFlag)
+	return ok
+}
+
 func (c Command) namesFlag(arg string) bool {
 	name, _, _ := strings.Cut(strings.TrimPrefix(arg, "--"), "=")
 	return strings.HasPrefix(arg, "--") && c.flag(name) != nil
@@ -129,11 +136,10 @@ func (c Command) checkFlags(path string, names []string) error {
 		known = append(known, f.Names()...)
 	}
 	for i, name := range names {
-		_, repeatable := c.flag(name).(*urfave.StringSliceFlag)
 		switch {
 		case !slices.Contains(known, name):
 			return UsageErrorf("--%.40s is not a flag of %s%s", name, path, advice(name, known, "--", path))
-		case !repeatable && c.takesValue(name) && slices.Contains(names[:i], name):
+		case !c.isRepeatable(name) && c.takesValue(name) && slices.Contains(names[:i], name):
 			return UsageErrorf("--%s is given twice; give it once", name)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/ims"
 	"example.com/shush/storage"
 )
 
@@ -58,11 +59,14 @@ func (svc *Service) PutItem(
 	return svc.writeItem(ctx, order, who, "data put", it)
 }
 
-// PutData stores what a file with a whole Sh-Data document holds, and leaves the rest.
+// PutData stores what a file with a whole Sh-Data or IMSSubscription document holds, and leaves the rest.
 func (svc *Service) PutData(ctx context.Context, order change.Order, who change.Who, file []byte) (change.Edited, error) {
 	document, err := xmldoc.FromFile(file)
 	if err != nil {
 		return change.Edited{}, refusal.Conflict.Wrap(err)
+	}
+	if root, err := (xmldoc.Parser{Depth: svc.Config.MaxXMLDepth}).Parse(document); err == nil && root.Name.Local == ims.Root {
+		return svc.putSubscription(ctx, order, who, root)
 	}
 	data, err := shprofile.ParseData(document, svc.Config.MaxXMLDepth)
 	if err != nil {

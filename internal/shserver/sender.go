@@ -33,8 +33,13 @@ func (s sender) Data(r storage.Reader, topic change.Topic) (shprofile.Data, erro
 		it, err := h.Item(r, topic.ServiceIndication)
 		return shprofile.Data{RepositoryData: []shprofile.Item{it.Item}}, err
 	}
+	network, err := change.NetworkOf(r)
+	if err != nil {
+		return shprofile.Data{}, err
+	}
 	namedSets, err := hasOtherIdentitySet(s.Core, r, topic)
-	return shprofile.Data{Values: change.AliasSet{Subscriber: change.Settled(h.Subscriber), Index: h.Index}.ValuesFor(topic, namedSets)}, err
+	h.Subscriber = change.Settled(h.Subscriber)
+	return shprofile.Data{Values: h.ValuesFor(topic, network, namedSets)}, err
 }
 
 // Reachable asks for permission again, since a subscription made under --lab may outlive that

@@ -29,7 +29,12 @@ func (a *shRequest) identify(r storage.Reader) (change.User, error) {
 			return user, a.naming(ref, err)
 		}
 	}
-	return user, nil
+	if shprofile.ReferencesOf(a.References...) == shprofile.ReferencesOf(shprofile.RepositoryData) {
+		return user, nil
+	}
+	network, err := change.NetworkOf(r)
+	user.Network = &network
+	return user, err
 }
 
 // checkUserName is step 2a. Besides the subscriber's own names it takes the IMSI in the network's domain.

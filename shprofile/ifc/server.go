@@ -12,6 +12,9 @@ import (
 // them for no xs:anyURI, and an S-CSCF that checks the profile would refuse every registration.
 var uriCharacters = regexp.MustCompile(`^([\w.!~*'()&=+$,;?/:@-]|%[[:xdigit:]]{2})+$`)
 
+// hasScheme does not take host:port for one.
+var hasScheme = regexp.MustCompile(`^[^:]*:\D`)
+
 // ParseServer checks the SIP URI of an AS, which keeps its parameters.
 func ParseServer(s string) (string, error) {
 	id, err := identity.ParsePublic(s)

@@ -2,6 +2,7 @@ package barringcmd
 
 import (
 	"cmp"
+	"strings"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
@@ -15,7 +16,11 @@ import (
 func Network() cli.Command {
 	var flags []cli.Flag
 	for _, s := range shprofile.NetworkSettings() {
-		flags = append(flags, cli.Text(s.Name, s.Description+" (`VALUE` as in "+cli.ShellWord(s.Example)+")"))
+		flag := cli.Text
+		if s.IsList {
+			flag = cli.Texts
+		}
+		flags = append(flags, flag(s.Name, s.Description+" (`VALUE` as in "+cli.ShellWord(s.Example)+")"))
 	}
 	return cli.Command{Name: "network", Summary: "show and change the settings that all subscribers share", Subcommands: []cli.Command{{
 		Name: "show", Summary: "show the network's settings",
@@ -31,16 +36,23 @@ func Network() cli.Command {
 		},
 	}, {
 		Name: "set", Summary: "change settings, and tell the ASs",
-		Details:  "The members of a list are separated by spaces or commas, and replace the former ones. '' restores a default.",
-		Examples: []string{"shush network set --country DE", "shush network set --premium-information +499001,118 --acr-code 157 --wait"},
-		Flags:    submit.WithWait(flags...), Run: setNetwork,
+		Details: "The members of a list are separated by spaces or commas, and replace the former ones. '' restores a default.",
+		Examples: []string{
+			"shush network set --country DE", "shush network set --premium-information +499001,118 --acr-code 157 --wait",
+			"shush network set --domain ims.example --barring-as sip:as.ims.example:5060",
+		},
+		Flags: submit.WithWait(flags...), Run: setNetwork,
 	}}}
 }
 
 func setNetwork(r *cli.Run) error {
 	in := api.NetworkRequest{Network: api.Network{Settings: map[string]string{}}}
 	for _, s := range shprofile.NetworkSettings() {
-		if r.IsSet(s.Name) {
+		switch {
+		case !r.IsSet(s.Name):
+		case s.IsList:
+			in.Settings[s.Name] = strings.Join(r.StringSlice(s.Name), " ")
+		default:
 			in.Settings[s.Name] = r.String(s.Name)
 		}
 	}

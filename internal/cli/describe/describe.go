@@ -120,7 +120,7 @@ func Value(v view.Value) string {
 // Edited prints whether anything changed.
 func Edited(r *cli.Run, out view.Edited) {
 	if out.PassedOver != nil {
-		r.Notef("warning: these elements are no data that Sh-Data defines for a subscriber, and were not stored: %s", cli.Joined(out.PassedOver))
+		r.Notef("warning: these elements are no data that Shush holds for a subscriber, and were not stored: %s", cli.Joined(out.PassedOver))
 	}
 	if out.Changed {
 		r.Sayf("Changed %s.", cmp.Or(string(out.Subscriber.Number), "the network"))

@@ -13,9 +13,10 @@ func Data() cli.Command {
 		Name: "get", Args: "WHO [ITEM]", Summary: "print one item byte for byte, or the whole Sh-Data document",
 		Details:  "ITEM is a Service-Indication, in which letter case matters.",
 		Examples: []string{"shush data get +4930123456 IMS-ODB-Information", "shush data get +4930123456"},
+		Flags:    []cli.Flag{cli.Toggle("cx", "print the IMSSubscription that an S-CSCF gets")},
 		Run:      getData,
 	}, {
-		Name: "put", Args: "WHO ITEM FILE | WHO FILE", Summary: "store one item, or all that an Sh-Data document holds",
+		Name: "put", Args: "WHO ITEM FILE | WHO FILE", Summary: "store one item, or all that an Sh-Data or IMSSubscription document holds",
 		Details: "FILE may be - for standard input. The sequence number advances as it would for a PUR, unless\n" +
 			"a document gives a higher one. Bars in IMS-ODB-Information are held under the reason manual.",
 		Examples: []string{"shush data put +4930123456 my-service settings.xml", "shush data put +4930123456 fixture.xml"},
@@ -33,6 +34,12 @@ func Data() cli.Command {
 func itemName(r *cli.Run) api.ItemName { return api.ItemName{Subject: r.Subject(0), Item: r.Arg(1)} }
 
 func getData(r *cli.Run) error {
+	if r.Bool("cx") {
+		if r.NArg() > 1 {
+			r.Misused("an IMSSubscription holds no items; leave out %.40q or --cx", r.Arg(1))
+		}
+		return cli.CallAndShow(r, api.GetIMSSubscription, r.Subject(0), func(s api.IMSSubscription) { r.SayDocument(s.Document) })
+	}
 	if r.NArg() == 1 {
 		return cli.CallAndShow(r, api.GetData, r.Subject(0), func(d api.Data) { r.SayDocument(d.Document) })
 	}
