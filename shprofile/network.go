@@ -40,6 +40,8 @@ type Network struct {
 	HomeNetworks []string     // values of P-Visited-Network-ID, in lower case, besides Domain
 	BarringAS    string       // a SIP URI, which stands for ifc.Barring
 	Criteria     ifc.Criteria // they are too long for a NetworkSetting, and have a command of their own
+
+	Announcements policy.Announcements
 }
 
 var networkRoot = ownRoot{Space: "urn:shush:network:1", Local: "network"}

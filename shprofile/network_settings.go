@@ -22,6 +22,7 @@ type NetworkSetting struct {
 	Description string
 	Example     string // a value other than the default
 	IsList      bool
+	IsRecording bool // the value is a policy.Recording, for which a command takes a WAV file
 
 	get func(*Network) string
 	set func(*Network, string) error
@@ -120,6 +121,18 @@ var networkSettings = []NetworkSetting{
 		func(n *Network) *[]string { return &n.HomeNetworks }, parseNetworkName),
 	setting("barring-as", "sip:as.ims.example:5060", "the AS to which an S-CSCF sends every user's calls and messages for barring",
 		func(n *Network) *string { return &n.BarringAS }, ifc.ParseServer, plainText),
+	announcement("barring", "the caller's own barring refuses", func(n *Network) *policy.Recording { return &n.Announcements.Barring }),
+	announcement("incoming", "the callee's bars or own barring refuse",
+		func(n *Network) *policy.Recording { return &n.Announcements.Incoming }),
+	announcement("acr", "anonymous call rejection refuses", func(n *Network) *policy.Recording { return &n.Announcements.ACR }),
+	announcement("cug", "a closed user group refuses", func(n *Network) *policy.Recording { return &n.Announcements.CUG }),
+	announcement("blocklist", "the blocklist refuses", func(n *Network) *policy.Recording { return &n.Announcements.Blocklist }),
+}
+
+func announcement(name, whom string, field func(*Network) *policy.Recording) NetworkSetting {
+	s := setting("announce-"+name, "barred.wav@3fa9c1d2e4b5a6c7", "what a caller hears whom "+whom, field, policy.ParseRecording, plainText)
+	s.IsRecording = true
+	return s
 }
 
 func operatorType(number int) NetworkSetting {

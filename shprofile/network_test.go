@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/shush/shprofile/cug"
+	"example.com/shush/shprofile/policy"
 )
 
 func exampleNetwork(t testing.TB) (n Network) {
@@ -20,6 +21,7 @@ func exampleNetwork(t testing.TB) (n Network) {
 }
 
 func TestEverySettingHasItsField(t *testing.T) {
+	const recording = "barred.wav@3fa9c1d2e4b5a6c7"
 	patterns := []string{"*@spam.example", "+881*"}
 	want := Network{
 		"DE", "ims.example", "+491710760000",
@@ -28,6 +30,7 @@ func TestEverySettingHasItsField(t *testing.T) {
 		[4][]string{patterns, patterns, patterns, patterns},
 		20, cug.Options{PreferentialOnly: true, OmitIndicator10: true}, "157", 30 * 24 * time.Hour, true, "prepaid",
 		[]string{"ims.mnc001.mcc001.3gppnetwork.org", "pcscf.ims.example"}, "sip:as.ims.example:5060", "",
+		policy.Announcements{Barring: recording, Incoming: recording, ACR: recording, CUG: recording, Blocklist: recording},
 	}
 	n := exampleNetwork(t)
 	if !reflect.DeepEqual(n, want) {
