@@ -38,7 +38,7 @@ func ParseContext(doc []byte) (Context, error) {
 	var c Context
 	err = cmp.Or(
 		readOptional(root.Child("home-country"), identity.ParseCountry, &c.HomeCountry),
-		readOptional(root.Child("roaming-in"), identity.ParseCountry, &c.RoamingIn))
+		readOptional(root.Child("roaming-in"), identity.ParseVisitedCountry, &c.RoamingIn))
 	if err != nil {
 		return Context{}, err
 	}

@@ -21,6 +21,7 @@ const (
 	DoorREST    Door = "rest" // a request that bears a token
 	DoorConsole Door = "console"
 	DoorSh      Door = "sh"
+	DoorCx      Door = "cx"
 	DoorUt      Door = "ut"
 	DoorTimer   Door = "timer"
 	DoorLab     Door = "lab" // a fixture, or --auto-provision
@@ -88,6 +89,8 @@ type HistoryWriter interface {
 	HistoryReader
 	// AppendChange adds an entry, and returns its revision.
 	AppendChange(Change) (Revision, error)
+	// NewRevision numbers a change that has no entry, so that its marks are told from earlier ones.
+	NewRevision() (Revision, error)
 	// PutChange is for a copy: the entry keeps the revision that it has.
 	PutChange(Change) error
 	// ReplaceChange overwrites the entry of that revision, which may have been another subscriber's.

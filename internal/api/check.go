@@ -25,8 +25,9 @@ type CheckRequest struct {
 	DivertTo string   `json:"divert_to,omitempty"`
 	Transfer []string `json:"transfer,omitempty"` // two legs, each a callee or "incoming"
 
-	RoamingIn *string   `json:"roaming_in,omitempty"` // in place of where the subscriber is; "" is at home
-	At        time.Time `json:"at,omitzero"`
+	RoamingIn      *string   `json:"roaming_in,omitempty"`      // in place of where the subscriber is; "" is at home
+	VisitedNetwork string    `json:"visited_network,omitempty"` // in place of that: a P-Visited-Network-ID
+	At             time.Time `json:"at,omitzero"`
 
 	Anonymous     bool            `json:"anonymous,omitempty"`
 	Diverted      bool            `json:"diverted,omitempty"`
@@ -50,8 +51,8 @@ func (in CheckRequest) parse() (provision.Question, error) {
 			Time: in.At, Service: in.Service, Media: in.Media, Anonymous: in.Anonymous, Diverted: in.Diverted,
 			Presence: in.Presence, WithoutExHC: in.WithoutExHC, Transferring: in.Transferring,
 		},
-		Address: in.To + in.From + in.DivertTo, CentreAddress: in.ServiceCentre,
-		RoamingIn: parseOptional(&p, in.RoamingIn, identity.ParseCountry), OutgoingAccess: in.OutgoingAccess,
+		Address: in.To + in.From + in.DivertTo, CentreAddress: in.ServiceCentre, VisitedNetwork: in.VisitedNetwork,
+		RoamingIn: parseOptional(&p, in.RoamingIn, identity.ParseVisitedCountry), OutgoingAccess: in.OutgoingAccess,
 		Group: parseOrZero(&p, in.Group, cug.ParseName),
 	}
 	var kinds int
@@ -67,6 +68,8 @@ func (in CheckRequest) parse() (provision.Question, error) {
 	switch {
 	case kinds != 1:
 		return q, refusal.Invalid.Errorf("say what to check with exactly one of to, from, register, manage, divert_to and transfer")
+	case in.VisitedNetwork != "" && in.RoamingIn != nil:
+		return q, refusal.Invalid.Errorf("say where the subscriber is with roaming_in or with visited_network, not both")
 	case q.Kind == screen.Transfer && (len(in.Transfer) != len(q.Legs) || slices.Contains(in.Transfer, "")):
 		return q, refusal.Invalid.Errorf(`a transfer joins two legs; give each as a callee, or as "incoming"`)
 	case (in.Group != "" || in.OutgoingAccess) && (in.CUGBody != nil || in.To+in.From == ""):

@@ -151,7 +151,7 @@ var AddBlock = feed(operate("POST /v1/jobs/add", "Add a block of numbers as subs
 		var p parser
 		block, settings := parseOne(&p, in.Block, bulk.ParseBlock), provision.Settings{
 			HomeCountry: parseOptional(&p, in.HomeCountry, identity.ParseCountry),
-			RoamingIn:   parseOptional(&p, in.RoamingIn, identity.ParseCountry),
+			RoamingIn:   parseOptional(&p, in.RoamingIn, identity.ParseVisitedCountry),
 			State:       parseOptional(&p, in.State, shprofile.ParseIMSUserState),
 			SCSCFName:   parseOptional(&p, in.SCSCF, identity.ParsePublic),
 			Plan:        parseOptional(&p, in.Plan, policy.ParsePlanNameOrNone),

@@ -64,9 +64,10 @@ func setIfPresent[T, Element any](field *T, given []Element, value T) {
 }
 
 // AllowRequest is a whole entry of the permissions list. An absent list of
-// Data-References grants all that the standard allows.
+// Data-References grants all that the standard allows, or beside Cx nothing.
 type AllowRequest struct {
 	PeerName
+	Cx       bool `json:"cx,omitempty"`
 	Relay    bool `json:"relay,omitempty"`
 	WriteODB bool `json:"write_odb,omitempty"`
 	PeerLists
@@ -75,6 +76,7 @@ type AllowRequest struct {
 // AmendPeerRequest changes what it names of an entry. An alias with an empty item is removed.
 type AmendPeerRequest struct {
 	PeerName
+	Cx       *bool `json:"cx,omitempty"`
 	Relay    *bool `json:"relay,omitempty"`
 	WriteODB *bool `json:"write_odb,omitempty"`
 	PeerLists
@@ -98,6 +100,9 @@ var AllowPeer = endpoint(admin("PUT /v1/peers/{host}", "Set a peer's permissions
 	func(c *call, in AllowRequest) (view.PeerChange, error) {
 		var p parser
 		peer := shserver.NewPeer(parseOne(&p, in.Host, identity.ParseHost))
+		if in.Cx {
+			peer = change.Peer{Host: peer.Host, Cx: true}
+		}
 		peer.Relay, peer.WriteODB = in.Relay, in.WriteODB
 		in.amendment(&p)(&peer)
 		if p.err != nil {
@@ -117,6 +122,7 @@ var AmendPeer = endpoint(admin("PATCH /v1/peers/{host}", "Admit a peer, or chang
 		}
 		change, err := c.HSS.Sh.AmendPeer(c, c.actor, host, func(peer *change.Peer) {
 			peer.Relay, peer.WriteODB = *cmp.Or(in.Relay, &peer.Relay), *cmp.Or(in.WriteODB, &peer.WriteODB)
+			peer.Cx = *cmp.Or(in.Cx, &peer.Cx)
 			amendLists(peer)
 		})
 		return view.PeerChangeOf(host, change), err

@@ -59,7 +59,7 @@ func (in SetRequest) parse() (provision.Settings, error) {
 		AddPrivate:       parseEach(&p, in.Private, identity.ParsePrivate),
 		RemovePrivate:    parseEach(&p, in.RemovePrivate, identity.ParsePrivate),
 		HomeCountry:      parseOptional(&p, in.HomeCountry, identity.ParseCountry),
-		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseCountry),
+		RoamingIn:        parseOptional(&p, in.RoamingIn, identity.ParseVisitedCountry),
 		State:            parseOptional(&p, in.State, shprofile.ParseIMSUserState),
 		SCSCFName:        parseOptional(&p, in.SCSCF, identity.ParsePublic),
 		Plan:             parseOptional(&p, in.Plan, policy.ParsePlanNameOrNone),

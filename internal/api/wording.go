@@ -13,6 +13,7 @@ var wording = refusal.Wording{
 	refusal.AddSubscriber:    "; add {subject} with POST /v1/subscribers",
 	refusal.ChangeSubscriber: "; change it with PATCH /v1/subscribers/{subject}",
 	refusal.Renumber:         `; if that number has changed, PATCH /v1/subscribers/{subject} with "number": "{value}", which keeps the bars`,
+	refusal.Deregister:       "; DELETE /v1/subscribers/{subject}/registration ends the registration",
 	refusal.ListCategories:   "; GET /v1/categories explains them all",
 	refusal.Widen:            "; set widen to true to keep both and serve {subject}",
 	refusal.ShowRules:        "; GET /v1/subscribers/{who}/barring lists the rules",

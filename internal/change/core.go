@@ -59,8 +59,10 @@ type Config struct {
 	PushTimeout time.Duration
 	OnPush      func(identity.Host, notify.AnswerKind, time.Duration) // see notify.Config
 	Retention   time.Duration                                         // how long the history keeps an entry; zero: for ever
-	Now         func() time.Time
-	Log         zerolog.Logger
+	// RegistrationLifetime is how long a registration lasts without a refresh; zero: the default.
+	RegistrationLifetime time.Duration
+	Now                  func() time.Time
+	Log                  zerolog.Logger
 }
 
 // Core is the commit path of one store. Its methods may be called concurrently.
@@ -69,6 +71,9 @@ type Core struct {
 	Notifier *notify.Notifier
 	Changed  broadcast     // after each commit that adds to the history
 	NewEnd   chan struct{} // a bar with an end has been stored
+	// NewNotice is signalled after each commit that calls for an RTR or a PPR.
+	NewNotice broadcast
+	Registrar Registrar // set before the first change; may be nil
 
 	blocklist indexedBlocklist
 

@@ -128,6 +128,10 @@ func (e *Edit) Commit() error {
 		return err
 	}
 	e.coverBars()
+	registration, err := e.keepRegistration()
+	if err != nil {
+		return err
+	}
 	altered := e.Before == nil || e.Deleted || e.Reached || !Same(e.Before, e.Subscriber)
 	if altered || len(e.Written) > 0 {
 		if err := e.checkReasonBesidePlan(); err != nil {
@@ -151,6 +155,9 @@ func (e *Edit) Commit() error {
 		if err := e.publish(); err != nil {
 			return err
 		}
+	}
+	if err := e.followOnCx(registration, altered); err != nil {
+		return err
 	}
 	if (len(e.Tx.awaited) == awaited || e.onlyReasonsChanged()) && e.Before != nil && e.Tx.wantsReceipts() {
 		return e.awaitOutstanding()

@@ -45,12 +45,13 @@ type Tx struct {
 	// Job, if not nil, is the entry that opens the job of which this is a part. While it has no Revision, Record writes it first.
 	Job *Entry
 
-	outcome  Outcome
-	awaited  []storage.Mark    // the marks that the receipts are about
-	touched  []storage.MarkKey // the marks written or deleted
-	watch    *notify.Watch     // of those awaited
-	newEnd   bool              // a bar with an end is stored
-	onCommit func()            // may be nil
+	outcome   Outcome
+	awaited   []storage.Mark    // the marks that the receipts are about
+	touched   []storage.MarkKey // the marks written or deleted
+	watch     *notify.Watch     // of those awaited
+	newEnd    bool              // a bar with an end is stored
+	newNotice bool              // an RTR or a PPR is due
+	onCommit  func()            // may be nil
 
 	interlocks map[cug.Interlock]cug.Name // see claimInterlock
 	plans      knownPlans
@@ -124,7 +125,8 @@ func (t *Tx) Unwatch() {
 
 // wantsReceipts is false where no person reads the outcome.
 func (t *Tx) wantsReceipts() bool {
-	return t.Actor.Door != storage.DoorSh && t.Actor.Door != storage.DoorUt && t.Actor.Door != storage.DoorTimer
+	door := t.Actor.Door
+	return door != storage.DoorSh && door != storage.DoorCx && door != storage.DoorUt && door != storage.DoorTimer
 }
 
 // announce wakes whatever waits for the commit.
@@ -139,6 +141,9 @@ func (t *Tx) announce(inBulk bool) {
 	}
 	if t.outcome.Revision != 0 {
 		t.Core.Changed.Signal()
+	}
+	if t.newNotice {
+		t.Core.NewNotice.Signal()
 	}
 	if t.newEnd {
 		select {

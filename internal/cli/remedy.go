@@ -8,6 +8,7 @@ var Remedies = refusal.Wording{
 	refusal.AddSubscriber:    "; add it with `shush subscriber add {subject}`",
 	refusal.ChangeSubscriber: "; change it with `shush subscriber set {subject}`",
 	refusal.Renumber:         "; if that number has changed, run `shush subscriber set {subject} --number {value}`, which keeps the bars",
+	refusal.Deregister:       "; `shush subscriber deregister {subject}` ends the registration",
 	refusal.ListCategories:   "; `shush bar --list` explains them all",
 	refusal.Widen:            "; add --widen to keep both and serve {subject}",
 	refusal.ShowRules:        "; `shush barring show` lists the rules",

@@ -23,6 +23,7 @@ var wording = refusal.Wording{
 	refusal.AddSubscriber:    "; check the number, or add it under Subscribers",
 	refusal.ChangeSubscriber: "; Find leads to that subscriber",
 	refusal.Renumber:         "; if that number has changed, ask an admin to give {subject} the number {value}, which keeps the bars",
+	refusal.Deregister:       "; ask an admin to deregister {subject}",
 	refusal.ListCategories:   "; choose one from the list",
 	refusal.Widen:            ". Tick Widen to keep both, which at a vendor's AS bars {subject}",
 	refusal.ShowRules:        "; this page has the rules as they are now",

@@ -178,7 +178,12 @@ func laterConflict(t *change.Tx, c change.Entry, what string) error {
 
 // undoAdding deletes a subscriber who is still as added.
 func undoAdding(e *change.Edit, c change.Entry) error {
-	if !change.Same(change.WithoutSecrets(e.Subscriber), c.After) {
+	registration, err := e.Tx.Registration(e.Subscriber.ID)
+	if err != nil {
+		return err
+	}
+	now, then := change.Unregistered(e.Subscriber, registration), change.Unregistered(c.After, registration)
+	if !change.Same(change.WithoutSecrets(now), then) {
 		return &altered{"the subscriber"}
 	}
 	switch secrets, err := e.Tx.Secrets(c.Subscriber); {

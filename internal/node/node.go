@@ -17,6 +17,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/change"
@@ -89,6 +90,7 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}
 	}
+	n.HSS.Cx.Start(n.config.API.Lab.Cx()) // not for a command that has opened the store, which does not know the lifetime
 	machine, _ := os.Hostname() // it is only a label
 	s := n.Server()
 	n.HSS.Sh.Announce(shserver.ClusterServer{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
@@ -100,7 +102,7 @@ func (c Config) openToServe(ctx context.Context) (storage.Store, error) {
 	if c.Ephemeral {
 		return c.Data.OpenEphemeral(ctx)
 	}
-	return c.Data.OpenStore(ctx, datadir.Opening{URL: c.Store, Create: true, Replace: true, Log: c.Log})
+	return c.Data.OpenStore(ctx, datadir.Opening{URL: c.Store, Create: true, Replace: true, Patience: time.Second / 2, Log: c.Log})
 }
 
 // assemble makes the parts, none of which listens yet.
@@ -119,6 +121,7 @@ func assemble(store storage.Store, config Config) *Node {
 	d.Admit, d.OnUp, d.AnyDestination = n.HSS.Sh.Admit, n.HSS.Sh.PeerUp, config.HSS.Lab
 	d.OnAnswer = n.Metrics.Answered
 	d.BusyAfter = cmp.Or(d.BusyAfter, DefaultBusyAfter)
+	d.Services = []diameter.Service{cx.NewService(n.HSS.Cx, n.HSS.Cx.Offer, config.Log)}
 	lab := n.newLab()
 	server, links := lab.Serve(d)
 	n.sh, n.config.API.Lab = server, lab

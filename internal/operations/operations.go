@@ -5,9 +5,11 @@ import (
 	"example.com/shush/internal/backup"
 	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/cxserver"
 	"example.com/shush/internal/history"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/registration"
 	"example.com/shush/internal/shserver"
 	"example.com/shush/internal/token"
 	"example.com/shush/notify"
@@ -22,6 +24,7 @@ type Set struct {
 	Backup    *backup.Service
 	Tokens    *token.Service
 	Sh        *shserver.Server
+	Cx        *cxserver.Server
 }
 
 // New returns a Set that is ready once Start has been called.
@@ -32,7 +35,8 @@ func New(config change.Config) *Set {
 		return sh.Sender()
 	})
 	return &Set{
-		Core: core, Sh: sh, Provision: &provision.Service{Core: core}, Jobs: &jobs.Service{Core: core},
+		Core: core, Sh: sh, Cx: cxserver.New(registration.New(core)),
+		Provision: &provision.Service{Core: core}, Jobs: &jobs.Service{Core: core},
 		History: &history.Service{Core: core}, Backup: &backup.Service{Core: core}, Tokens: &token.Service{Core: core},
 	}
 }

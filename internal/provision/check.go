@@ -9,11 +9,13 @@ import (
 
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
+	"example.com/shush/internal/registration"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/ims"
 	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 	"example.com/shush/storage"
@@ -27,6 +29,7 @@ type Question struct {
 	CentreAddress  string
 	LegAddresses   [2]string         // the callees of a transfer; "" is an incoming call
 	RoamingIn      *identity.Country // in place of where the subscriber is; "" is the home network
+	VisitedNetwork string            // in place of RoamingIn: a P-Visited-Network-ID
 
 	// In place of Request.CUG: the group that the caller selects, and its request for outgoing access.
 	Group          cug.Name
@@ -148,6 +151,16 @@ func (q Question) askedEnd(r storage.Reader, who change.Who) (*servedEnd, error)
 	e, err := q.newServedEnd(r, found, key)
 	if err != nil {
 		return nil, err
+	}
+	network, err := change.NetworkOf(r)
+	if err != nil {
+		return nil, err
+	}
+	if q.Kind == screen.Registration {
+		q.Identity = registration.Registrability(ims.Set{Subscriber: found.Subscriber, Network: network, Index: found.Index})
+	}
+	if q.VisitedNetwork != "" {
+		q.RoamingIn = new(screen.RoamingIn(q.VisitedNetwork, found.Subscriber, network))
 	}
 	if q.RoamingIn != nil {
 		e.screen = e.screen.WithRoamingIn(*q.RoamingIn)

@@ -25,6 +25,7 @@ const (
 	AddSubscriber    Step = "add-subscriber"    // the number
 	ChangeSubscriber Step = "change-subscriber" // the number
 	Renumber         Step = "renumber"          // the number as it is, and the new one
+	Deregister       Step = "deregister"        // the number
 	ListCategories   Step = "list-categories"
 	Widen            Step = "widen" // the category that covers both bars
 	ShowRules        Step = "show-rules"
@@ -73,7 +74,7 @@ const (
 
 // Steps lists every step, so that a door can test that it words them all.
 var Steps = []Step{
-	ListSubscribers, AddSubscriber, ChangeSubscriber, Renumber, ListCategories, Widen,
+	ListSubscribers, AddSubscriber, ChangeSubscriber, Renumber, Deregister, ListCategories, Widen,
 	ShowRules, Unblock, CreateList, ProvisionBarring, PutBarring, ShowItems, DeleteItem,
 	ListGroups, CreateGroup, ChangeGroup, ShowHistory, ListTokens, CreateToken, RevokeToken,
 	ListPeers, SetCountry, RestoreBackup, NameGSMSCF,

@@ -108,9 +108,12 @@ func (srv *Server) watchCluster(ctx context.Context) {
 // was missed, any entry may have changed, or a lab been reset.
 // If the store is away it does nothing, and is called again when that is back.
 func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool, missed bool) {
+	gainedCx := map[identity.Host]bool{}
 	refused, _ := change.Read(ctx, srv.Core, func(r storage.Reader) (refused []diameter.Link, _ error) {
 		for _, l := range srv.links.Links() {
-			if p, err := srv.adjacent(r, l.Host, l.Address.Addr()); refusal.CauseOf(err) != 0 || err == nil && changed[l.Host] && !p.listed {
+			p, err := srv.adjacent(r, l.Host, l.Address.Addr())
+			gainedCx[l.Host] = gainedCx[l.Host] || lacksCx(p.Peer, l)
+			if refusal.CauseOf(err) != 0 || err == nil && changed[l.Host] && !p.listed {
 				refused = append(refused, l)
 			}
 		}
@@ -119,7 +122,7 @@ func (srv *Server) readmit(ctx context.Context, changed map[identity.Host]bool, 
 	srv.links.Disconnect(func(l diameter.Link) bool {
 		return slices.ContainsFunc(refused, func(u diameter.Link) bool { return u.Host == l.Host && u.Address == l.Address })
 	})
-	srv.links.Restart(func(l diameter.Link) bool { return (missed || changed[l.Host]) && sh.Reloads(l) })
+	srv.links.Restart(func(l diameter.Link) bool { return (missed || changed[l.Host]) && (sh.Reloads(l) || gainedCx[l.Host]) })
 	for host := range changed {
 		srv.Notifier.PeerUp(host) // what was held back for want of permission
 	}

@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/refusal"
@@ -30,7 +31,7 @@ func (srv *Server) AllowPeer(ctx context.Context, actor change.Actor, p change.P
 	return srv.AmendPeer(ctx, actor, p.Host, func(entry *change.Peer) { *entry = p })
 }
 
-// AmendPeer changes a host's entry, which starts as NewPeer if there is none. Amend may run more
+// AmendPeer changes a host's entry, which starts as NewPeer if there is none, or for Cx as an empty one. Amend may run more
 // than once, and must not alter a list in place.
 func (srv *Server) AmendPeer(
 	ctx context.Context, actor change.Actor, host identity.Host, amend func(*change.Peer),
@@ -45,6 +46,10 @@ func (srv *Server) AmendPeer(
 		}
 		is = was
 		amend(&is)
+		if before == nil && is.Cx { // a CSCF gets only the Sh that is named
+			is = change.Peer{Host: host}
+			amend(&is)
+		}
 		if err := checkGrants(&is, was); err != nil {
 			return err
 		}
@@ -65,7 +70,7 @@ func (srv *Server) AmendPeer(
 		return l.Host == host && permit{Peer: is}.checkAddress(l.Address.Addr()) != nil
 	})
 	if result.Revision != 0 {
-		srv.links.Restart(func(l diameter.Link) bool { return l.Host == host && sh.Reloads(l) })
+		srv.links.Restart(func(l diameter.Link) bool { return l.Host == host && (sh.Reloads(l) || lacksCx(is, l)) })
 	}
 	srv.Notifier.PeerUp(host) // what was held back for want of permission
 	// Also without a difference, so that repeating the command finishes what a crash has cut short.
@@ -74,6 +79,9 @@ func (srv *Server) AmendPeer(
 	}
 	return result, err
 }
+
+// lacksCx reports whether a link must be made anew, since its applications were settled before its peer had Cx.
+func lacksCx(p change.Peer, l diameter.Link) bool { return p.Cx && !l.Has(cx.Application) }
 
 // checkGrants also puts the lists in order, under the items' real names. A list of items that
 // stays as it was is kept without Data-Reference 0 too, so that granting that again widens nothing.
@@ -203,6 +211,7 @@ func peerSettings(p *change.Peer) change.Description {
 	var all change.Description
 	all.Add("from", change.Joined(p.From))
 	all.Add("relay", change.Yes(p.Relay))
+	all.Add("cx", change.Yes(p.Cx))
 	all.Add("write-odb", change.Yes(p.WriteODB))
 	all.Add("pull", p.Pull.String())
 	all.Add("update", p.Update.String())

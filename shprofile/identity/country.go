@@ -23,6 +23,17 @@ func ParseCountry(s string) (Country, error) {
 	return Country(code), nil
 }
 
+// Elsewhere is the country of a visited network whose name tells none. ISO 3166 leaves the code to its users.
+const Elsewhere Country = "ZZ"
+
+// ParseVisitedCountry is ParseCountry for where a subscriber is, which may be Elsewhere.
+func ParseVisitedCountry(s string) (Country, error) {
+	if strings.EqualFold(s, string(Elsewhere)) {
+		return Elsewhere, nil
+	}
+	return ParseCountry(s)
+}
+
 // stateParts maps the parts of a state that share a calling code to one of them. The Crown
 // Dependencies are among them: they have the United Kingdom's mobile country code too.
 var stateParts = map[Country]Country{

@@ -57,6 +57,8 @@ type Request struct {
 	Presence string    // the called user's presence activity
 	CUG      *cug.Body // as received, or nil
 
+	Identity Registrability // of the one under which a Registration is made
+
 	Legs [2]Leg
 	// Transferring says that an earlier call which the user transferred is still up.
 	Transferring bool

@@ -37,7 +37,7 @@ func (v Verdict) Steps() []Step {
 		name     Stage
 		findings func() []string
 	}{
-		{StageReading, v.readingFindings}, {StageEmergency, v.emergencyFindings},
+		{StageReading, v.readingFindings}, {StageEmergency, v.emergencyFindings}, {StageIdentity, v.identityFindings},
 		{StageBlocklist, v.blocklistFindings}, {StageODB, v.odbFindings}, {StageBarring, v.barringFindings}, {StageCUG, v.cugFindings},
 	} {
 		decides := stage.name == v.DecidedBy
@@ -221,7 +221,7 @@ func (v Verdict) odbFindings() (findings []string) {
 	}
 	findings = []string{"none of the operator's bars covers this: " + p.held().String()}
 	if roaming := p.Covering(p.held(), Request{Kind: Registration}); roaming != 0 {
-		findings = append(findings, fmt.Sprintf("%s would refuse a registration here, but an AS does not enforce it", roaming))
+		findings = append(findings, fmt.Sprintf("%s refuses a registration here, on Cx; an AS does not enforce it", roaming))
 	}
 	for i, patterns := range p.network.OperatorTypes {
 		if c := odb.Operator1 + odb.Category(i); p.odb.Has(c) && len(patterns) == 0 {

@@ -14,10 +14,11 @@ import (
 // Stage is a part of the judgement.
 type Stage string
 
-// The stages, in order. Only the last four refuse.
+// The stages, in order. The first two never refuse.
 const (
 	StageReading   Stage = "reading"
 	StageEmergency Stage = "emergency"
+	StageIdentity  Stage = "identity" // of a registration
 	StageBlocklist Stage = "blocklist"
 	StageODB       Stage = "odb"
 	StageBarring   Stage = "barring" // the subscriber's rules, and dynamic barring
@@ -63,7 +64,8 @@ type Verdict struct {
 // Judge gives the verdict on a request. It builds no text, and analyses no number but a redirect's.
 func (p *Profile) Judge(r Request) Verdict {
 	v := Verdict{profile: p, request: r, Emergency: r.isEmergency()}
-	v.Allowed = v.Emergency || v.passesBlocklist() && v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
+	v.Allowed = v.Emergency ||
+		v.passesIdentity() && v.passesBlocklist() && v.passesODB() && v.passesRules() && v.passesDynamicBars() && v.passesCUG()
 	if party, steered := r.Party.Ordinary(); steered && r.Kind == Outgoing {
 		r.Party, r.Emergency = party, false
 		ordinary := p.Judge(r)
@@ -81,6 +83,10 @@ func (v *Verdict) refuse(by Stage, status, cause int) bool {
 func (v *Verdict) has(stage Stage, items ...shprofile.ServiceIndication) bool {
 	v.Unreadable = v.profile.lacks(items...)
 	return v.Unreadable == nil || v.refuse(stage, statusServerError, 0)
+}
+
+func (v *Verdict) passesIdentity() bool {
+	return v.request.Identity == Registrable || v.refuse(StageIdentity, statusForbidden, 0)
 }
 
 func (v *Verdict) passesODB() bool {

@@ -20,14 +20,20 @@ func historyIndexKey(c storage.Change) key {
 	return subscriberKey(c.Subscriber).number(uint64(c.Revision))
 }
 
-func (t *tx) AppendChange(c storage.Change) (storage.Revision, error) {
+func (t *tx) NewRevision() (storage.Revision, error) {
 	h, err := t.Header()
 	if err != nil {
 		return 0, err
 	}
 	h.LastRevision++
-	c.Revision = h.LastRevision
-	return c.Revision, errors.Join(t.PutHeader(h), t.PutChange(c))
+	return h.LastRevision, t.PutHeader(h)
+}
+
+func (t *tx) AppendChange(c storage.Change) (_ storage.Revision, err error) {
+	if c.Revision, err = t.NewRevision(); err != nil {
+		return 0, err
+	}
+	return c.Revision, t.PutChange(c)
 }
 
 func (t *tx) PutChange(c storage.Change) error {

@@ -12,6 +12,11 @@ import (
 
 var history = newTable[storage.Change]("history", "revision")
 
+func (t *tx) NewRevision() (storage.Revision, error) {
+	t.header.LastRevision++
+	return t.header.LastRevision, t.err
+}
+
 func (t *tx) AppendChange(c storage.Change) (storage.Revision, error) {
 	t.header.LastRevision++
 	c.Revision = t.header.LastRevision

@@ -18,6 +18,7 @@ type Peer struct {
 	Listed      bool                      `json:"listed"` // if not, the lab's open door admits it
 	From        []netip.Prefix            `json:"from,omitempty"`
 	Relay       bool                      `json:"relay"`
+	Cx          bool                      `json:"cx,omitempty"`
 	WriteODB    bool                      `json:"write_odb"`
 	Pull        []shprofile.DataReference `json:"pull"`
 	Update      []shprofile.DataReference `json:"update"`
@@ -55,7 +56,7 @@ func PeerOf(p shserver.PeerStatus) Peer {
 		return slices.AppendSeq([]shprofile.DataReference{}, set.All())
 	}
 	return Peer{
-		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, WriteODB: p.WriteODB,
+		Host: p.Host, Listed: p.Listed, From: p.From, Relay: p.Relay, Cx: p.Cx, WriteODB: p.WriteODB,
 		Pull: list(p.Pull), Update: list(p.Update), Subscribe: list(p.Subscribe),
 		Links: convert.Each(p.Links, LinkOf), Outbox: p.Unconfirmed, ServerNames: p.ServerNames,
 		ItemGrants: itemGrantsOf(p.Peer), Subscribed: convert.Each(p.Subscribed, subscribedOf), Requests: convert.Each(p.Activity, requestsOf),

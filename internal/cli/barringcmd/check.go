@@ -40,6 +40,7 @@ func Check() cli.Command {
 			cli.Texts("transfer", "a transfer; give each `LEG` as a callee, or as incoming"),
 
 			cli.Text("roaming-in", "as if in a visited network of this `COUNTRY`, which may be the home country"),
+			cli.Text("visited-network", "as if in the network that a P-CSCF calls by this `NAME`"),
 			cli.Toggle("at-home", "as if in the home network"),
 			cli.Text("at", "as at this `TIME`: RFC 3339, or the start of a date, local time"),
 			cli.Toggle("anonymous", "the caller withholds its identity"),
@@ -69,12 +70,15 @@ func check(r *cli.Run) (err error) {
 		Media: cli.Words(r.StringSlice("media")...), Service: cli.Parsed(r, "service", barring.ParseService),
 		ServiceCentre: r.String("service-centre"), Presence: r.String("presence"), WithoutExHC: r.Bool("without-exhc"),
 		Transferring: r.Bool("transferring"), Group: r.String("group"), OutgoingAccess: r.Bool("outgoing-access"),
+		VisitedNetwork: r.String("visited-network"),
 	}
 	asked := []bool{in.To != "", in.From != "", in.Register, in.Manage, in.DivertTo != "", len(in.Transfer) > 0}
 	if len(slices.DeleteFunc(asked, func(is bool) bool { return !is })) != 1 {
 		r.Misused("say what to check with one of --to CALLEE, --from CALLER, --register, --manage, --divert-to and --transfer")
 	}
 	r.Exclusive("roaming-in", "at-home")
+	r.Exclusive("visited-network", "roaming-in")
+	r.Exclusive("visited-network", "at-home")
 	r.Exclusive("cug", "group")
 	r.Exclusive("cug", "outgoing-access")
 	r.Exclusive("sms", "service")

@@ -24,17 +24,19 @@ func Peer() cli.Command {
 		Details: "A new peer gets what the standard allows, less what the flags narrow. For a listed peer each flag\n" +
 			"replaces its own setting, or its own alias, and the rest stays; --relay=false takes that right back.\n" +
 			"REFS is a list of Data-References such as 0,10,17, or none. Subscriptions that relied on a\n" +
-			"permission which is gone are deleted.",
-		Usual: []string{"from", "pull", "update", "subscribe", "relay", "write-odb", "replace"},
+			"permission which is gone are deleted. A new peer with --cx gets only the Sh that its flags name.",
+		Usual: []string{"from", "pull", "update", "subscribe", "cx", "relay", "write-odb", "replace"},
 		Examples: []string{
 			"shush peer allow as.ims.example",
 			"shush peer allow reader.ims.example --from 192.0.2.0/24 --pull 0,17 --update none",
+			"shush peer allow scscf.ims.example --cx --from 192.0.2.7",
 			"shush peer allow dra.ims.example --relay",
 			"shush peer allow tas.ims.example --alias VendorMMTel=MMTEL-Services --update-item MMTEL-Services",
 			"shush peer allow reader.ims.example --replace --pull 0",
 		},
 		Flags: []cli.Flag{
 			cli.Texts("from", "admit it only from this `CIDR` or address"),
+			cli.Toggle("cx", "it is a CSCF, and gets authentication data; off loopback it needs --from or TLS"),
 			cli.Toggle("relay", "it may carry the requests of other hosts, each of which needs its own entry"),
 			cli.Toggle("write-odb", "it may set and lift its own bars by writing IMS-ODB-Information"),
 			cli.Text("pull", "the `REFS` that it may read by UDR"),
@@ -94,9 +96,13 @@ func allowPeer(r *cli.Run) error {
 	}
 	relay, writeODB := r.Bool("relay"), r.Bool("write-odb")
 	if r.Bool("replace") {
-		return cli.CallAndShow(r, api.AllowPeer, api.AllowRequest{PeerName: name, Relay: relay, WriteODB: writeODB, PeerLists: lists}, say)
+		in := api.AllowRequest{PeerName: name, Cx: r.Bool("cx"), Relay: relay, WriteODB: writeODB, PeerLists: lists}
+		return cli.CallAndShow(r, api.AllowPeer, in, say)
 	}
 	in := api.AmendPeerRequest{PeerName: name, PeerLists: lists}
+	if r.IsSet("cx") {
+		in.Cx = new(r.Bool("cx"))
+	}
 	if r.IsSet("relay") {
 		in.Relay = &relay
 	}
@@ -154,6 +160,11 @@ func admission(p view.Peer) string {
 	terms := []string{"from " + cmp.Or(cli.Joined(p.From), "anywhere")}
 	if p.Relay {
 		terms = append(terms, "as a relay")
+	}
+	if p.Cx && len(p.From) == 0 {
+		terms = append(terms, "Cx on loopback or over TLS")
+	} else if p.Cx {
+		terms = append(terms, "Cx")
 	}
 	if p.WriteODB {
 		terms = append(terms, "may write ODB")

@@ -47,6 +47,7 @@ func Serve() cli.Command {
 			cli.Toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
 			cli.TextOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			cli.TextOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
+			cli.TextOr("registration-lifetime", "8d", "end a registration on Cx that has not been refreshed for this `DURATION`"),
 			cli.TextOr("history-retention", "never", "delete changes from the history after this `DURATION`, such as 400d"),
 		}, labFlags(), utFlags(), httpFlags(), limitFlags(), cli.SettingsFlags()),
 		Run: serve,
@@ -103,6 +104,8 @@ func nodeConfig(r *cli.Run) (node.Config, error) {
 			Retention:   cli.Parsed(r, "history-retention", parseRetention),
 			MaxItem:     cli.Parsed(r, "max-item", cli.ParseSize),
 			MaxXMLDepth: cli.Parsed(r, "max-xml-depth", cli.ParseCount),
+
+			RegistrationLifetime: cli.Parsed(r, "registration-lifetime", times.ParseDuration),
 		},
 		Ut:  utSettings(r),
 		API: api.Config{MaxBody: cli.Parsed(r, "max-body", cli.ParseSize)},

@@ -59,7 +59,7 @@ func Subscriber() cli.Command {
 			cli.Text("plan", "only the members of the plan `NAME`, or with none those who have no plan"),
 		},
 		Run: listSubscribers,
-	}, deleteCommand(), eraseCommand()}}
+	}, deregisterCommand(), deleteCommand(), eraseCommand()}}
 }
 
 func addFlags() []cli.Flag {
