@@ -51,6 +51,8 @@ type Config struct {
 	OnAnswer func(command uint32, result Result, took time.Duration)
 	// Intercept wraps each Handler of each Service.
 	Intercept func(next Handler) Handler
+	// InterceptFast likewise wraps each function of a FastPath. It calls next only if Intercept would leave the request alone.
+	InterceptFast func(next func(*Scan)) func(*Scan)
 
 	Watchdog     time.Duration // silence before a DWR: Tw of RFC 3539
 	CERTimeout   time.Duration // from connecting to the end of the capabilities exchange

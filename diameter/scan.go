@@ -33,6 +33,7 @@ type Scan struct {
 
 	conn     *conn
 	session  []byte
+	proxies  []byte // each Proxy-Info, whole
 	arrived  time.Time
 	answered bool
 }
@@ -70,9 +71,11 @@ func (c *conn) serveFast(f frame, arrived time.Time) (answered bool) {
 }
 
 func (s *Scan) read(c *conn, f frame) bool {
-	*s = Scan{Header: f.header, Fields: s.Fields[:0], Link: &c.link, conn: c}
+	lastHost, lastRealm := s.Host, s.Realm
+	*s = Scan{Header: f.header, Fields: s.Fields[:0], Link: &c.link, conn: c, proxies: s.proxies[:0]}
 	g, fault := c.checkHeader(f.header)
-	return fault == nil && f.borrowed && f.header.Version == version && len(f.body)%4 == 0 && s.list(g, f.body, nil, 0) && s.envelope()
+	return fault == nil && f.borrowed && f.header.Version == version && len(f.body)%4 == 0 &&
+		s.list(g, f.body, nil, 0) && s.envelope(lastHost, lastRealm)
 }
 
 // list takes only AVPs that the grammar names, with their padding.
@@ -88,6 +91,9 @@ func (s *Scan) list(g grammar, b []byte, within *Attribute, depth int) bool {
 		r := &g.rules[i]
 		if seen&(1<<i) != 0 && r.max != 0 || !s.add(Field{r.attribute, b[headerLength:a.Length], within}, depth) {
 			return false
+		}
+		if within == nil && r.avpKey == proxyInfo.avpKey {
+			s.proxies = append(s.proxies, b[:padded]...)
 		}
 		seen, b = seen|1<<i, b[padded:]
 	}
@@ -118,7 +124,7 @@ func (s *Scan) add(f Field, depth int) bool {
 }
 
 // envelope reads the AVPs of the base protocol. The request must name this node as it names itself.
-func (s *Scan) envelope() (ok bool) {
+func (s *Scan) envelope(likelyHost, likelyRealm identity.Host) (ok bool) {
 	config := &s.conn.node.config
 	for i := range s.Fields {
 		f, ok := &s.Fields[i], true
@@ -129,17 +135,15 @@ func (s *Scan) envelope() (ok bool) {
 		case sessionID.avpKey:
 			s.session = f.Value
 		case originHost.avpKey:
-			s.Host, ok = hostIn(f.Value, s.Link.Host)
+			s.Host, ok = hostIn(f.Value, likelyHost)
 		case originRealm.avpKey:
-			s.Realm, ok = hostIn(f.Value, s.Link.Realm)
+			s.Realm, ok = hostIn(f.Value, likelyRealm)
 		case destinationHost.avpKey:
 			ok = string(f.Value) == string(config.Host)
 		case destinationRealm.avpKey:
 			ok = string(f.Value) == string(config.Realm)
 		case routeRecord.avpKey:
 			ok = !bytes.EqualFold(f.Value, []byte(config.Host))
-		case proxyInfo.avpKey:
-			ok = false
 		}
 		if !ok {
 			return false
@@ -176,6 +180,7 @@ func (s *Scan) Answer(content ...Field) bool {
 		for _, f := range content {
 			b = f.append(b)
 		}
+		b = append(b, s.proxies...) // RFC 6733 §6.2
 		header.MessageLength = uint32(len(b) - start)
 		header.SerializeTo(b[start:])
 		return b

@@ -69,6 +69,7 @@ func TestScanAgreesWithTheCodec(t *testing.T) {
 	extras := []string{
 		ietf(282, "relay.example"), ietf(282, "HSS.example"), ietf(293, "hss.example"), ietf(293, "other"), ietf(264, "AS2.example"),
 		tgpp(704, "item"), tgpp(628, ietf(266, u32(10415)), tgpp(629, u32(1)), tgpp(630, u32(1))), ietf(1, "\xff"), tgpp(703, u32(20)),
+		ietf(284, ietf(280, "proxy"), ietf(33, "state")), ietf(284, ietf(280, "proxy")),
 	}
 	var messages []message
 	for _, each := range requestCases() {
@@ -123,7 +124,8 @@ func TestFastAnswerIsTheHandlersByteForByte(t *testing.T) {
 		data := strings.Repeat("x", size)
 		slow := overTCP(t, Config{}, func(_ context.Context, r *Request) { r.Answer(userData.Text(data)) }).link("as.example")
 		fast := overTCP(t, Config{Services: fastSh(fastWith(data))}, nil).link("as.example")
-		for _, request := range []message{pull(0), pull(7).header(0x90, udr, shID).replacing(rawAVP(263, 0, 0x20, "odd"+data))} {
+		relayed := pull(3).with(ietf(284, ietf(280, "one"), ietf(33, data)), ietf(282, "one"), ietf(284, ietf(33, "state"), ietf(280, "two")))
+		for _, request := range []message{relayed, pull(0), pull(7).header(0x90, udr, shID).replacing(rawAVP(263, 0, 0x20, "odd"+data))} {
 			want, _ := slow.roundTrip(request, 2001).Serialize()
 			if got, _ := fast.roundTrip(request, 2001).Serialize(); !bytes.Equal(got, want) {
 				t.Errorf("got %x, want %x", got, want)
@@ -138,13 +140,13 @@ func TestWhatTheFastPathLeavesToTheHandler(t *testing.T) {
 		config  Config
 		request message
 	}{
-		"a Proxy-Info":     {Config{Services: fastSh(usual)}, pull(1).with(ietf(284, ietf(280, "proxy"), ietf(33, "state")))},
-		"a long request":   {Config{Services: fastSh(usual)}, pull(1).with(tgpp(704, strings.Repeat("x", bufferSize)))},
-		"a long answer":    {Config{Services: fastSh(fastWith(strings.Repeat("x", maxFastAnswer+1)))}, pull(1)},
-		"no answer":        {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) {}})}, pull(1)},
-		"a panic":          {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) { panic("bug") }})}, pull(1)},
-		"an interceptor":   {Config{Services: fastSh(usual), Intercept: func(next Handler) Handler { return next }}, pull(1)},
-		"a promised order": {Config{Services: fastSh(usual), Concurrency: 1}, pull(1)},
+		"an odd Proxy-Info": {Config{Services: fastSh(usual)}, pull(1).with(ietf(284, ietf(280, "proxy"), ietf(33, "state"), ietf(1, "more")))},
+		"a long request":    {Config{Services: fastSh(usual)}, pull(1).with(tgpp(704, strings.Repeat("x", bufferSize)))},
+		"a long answer":     {Config{Services: fastSh(fastWith(strings.Repeat("x", maxFastAnswer+1)))}, pull(1)},
+		"no answer":         {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) {}})}, pull(1)},
+		"a panic":           {Config{Services: fastSh(map[uint32]func(*Scan){udr: func(*Scan) { panic("bug") }})}, pull(1)},
+		"an interceptor":    {Config{Services: fastSh(usual), Intercept: func(next Handler) Handler { return next }}, pull(1)},
+		"a promised order":  {Config{Services: fastSh(usual), Concurrency: 1}, pull(1)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expectAVPs(t, overTCP(t, c.config, nil).link("as.example").roundTrip(c.request, 2001), 702)

@@ -2,7 +2,6 @@ package diameter
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -22,7 +21,7 @@ type Service struct {
 	Handlers map[uint32]Handler
 	// FastPath is offered the usual requests first, in the goroutine that reads their link,
 	// and so must not wait. One that it leaves unanswered goes to its Handler. It is not
-	// used with Config.Intercept, nor with a Concurrency of 1.
+	// used with a Config.Intercept that has no InterceptFast beside it, nor with a Concurrency of 1.
 	FastPath map[uint32]func(*Scan)
 }
 
@@ -36,16 +35,22 @@ func (n *Node) newService(given Service) *service {
 	s := &service{Service: given, identifier: constant(given.Application.identifier())}
 	success, _ := encode(diam.Header{}, append(AVPs{s.identifier, Success.avp(), noStateMaintained}, n.origin...)) // it is short
 	s.success = success[diam.HeaderLength:]
-	if n.config.Intercept != nil || n.config.Concurrency == 1 {
+	if n.config.Intercept != nil && n.config.InterceptFast == nil || n.config.Concurrency == 1 {
 		s.FastPath = nil
 	}
-	if n.config.Intercept != nil {
-		s.Handlers = maps.Clone(s.Handlers)
-		for command, handler := range s.Handlers {
-			s.Handlers[command] = n.config.Intercept(handler)
-		}
-	}
+	s.Handlers, s.FastPath = intercepted(s.Handlers, n.config.Intercept), intercepted(s.FastPath, n.config.InterceptFast)
 	return s
+}
+
+func intercepted[F any](byCommand map[uint32]F, intercept func(F) F) map[uint32]F {
+	if intercept == nil {
+		return byCommand
+	}
+	wrapped := map[uint32]F{}
+	for command, serve := range byCommand {
+		wrapped[command] = intercept(serve)
+	}
+	return wrapped
 }
 
 // advertisedIn takes a relay to have every application (RFC 6733 §2.4).

@@ -82,7 +82,7 @@ func (p *fastPull) read() (user User, features Features, usual bool) {
 
 // envelope is what the procedure takes no notice of.
 var envelope = attributes("Session-Id", "Vendor-Specific-Application-Id", "Auth-Application-Id", "Auth-Session-State",
-	"Origin-Host", "Origin-Realm", "Destination-Realm", "Destination-Host", "Route-Record", "DRMP")
+	"Origin-Host", "Origin-Realm", "Destination-Realm", "Destination-Host", "Route-Record", "Proxy-Info", "Proxy-Host", "Proxy-State", "DRMP")
 
 func attributes(names ...string) (all []*diameter.Attribute) {
 	for _, name := range names {
