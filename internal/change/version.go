@@ -17,19 +17,42 @@ import (
 // revision, so neither the history's retention nor a restore can make two states share one.
 type Version string
 
-// versionOf reads records by their stored names, so that a new release leaves each version as it is.
-func versionOf(r storage.Reader, s *shprofile.Subscriber) (Version, error) {
-	digest := sha256.New()
-	fmt.Fprintln(digest, stored.JSON(WithoutSecrets(s)))
+// state is what a Version is made from.
+type state struct {
+	record *shprofile.Subscriber
+	items  []storage.AliasSetItem
+}
+
+func stateOf(r storage.Reader, s *shprofile.Subscriber) (state, error) {
+	found := state{record: WithoutSecrets(s)}
 	for _, set := range s.AliasSets {
-		for it, err := range r.Items(AliasSet{s, set.Index}.SetID()) {
+		id := AliasSet{s, set.Index}.SetID()
+		for it, err := range r.Items(id) {
 			if err != nil {
-				return "", err
+				return state{}, err
 			}
-			fmt.Fprintln(digest, set.Index, stored.JSON(it.Item))
+			found.items = append(found.items, storage.AliasSetItem{AliasSetID: id, Item: it})
 		}
 	}
-	return Version(hex.EncodeToString(digest.Sum(nil)[:12])), nil
+	return found, nil
+}
+
+// version is "" for the zero state. It reads records by their stored names, so that a new release leaves each version as it is.
+func (s state) version() Version {
+	if s.record == nil {
+		return ""
+	}
+	digest := sha256.New()
+	fmt.Fprintln(digest, stored.JSON(s.record))
+	for _, it := range s.items {
+		fmt.Fprintln(digest, it.Index, stored.JSON(it.Item.Item))
+	}
+	return Version(hex.EncodeToString(digest.Sum(nil)[:12]))
+}
+
+func versionOf(r storage.Reader, s *shprofile.Subscriber) (Version, error) {
+	found, err := stateOf(r, s)
+	return found.version(), err
 }
 
 // Condition ties the operations of one request to a version of one subscriber. It is for one goroutine.
@@ -87,17 +110,17 @@ func (t *Tx) conditionally(c *Condition, fn func(*Tx) error) error {
 	if err := fn(t); err != nil || s == nil {
 		return err
 	}
-	var version Version
+	var after state
 	if !(AliasSet{Subscriber: s}).IsNetwork() {
 		*s, err = t.Subscriber(s.ID)
 	}
 	if err == nil {
-		version, err = versionOf(t, s)
+		after, err = stateOf(t, s)
 	}
-	t.onCommit = func() {
-		c.Version = version
+	t.onCommit = func() { // hashing takes long, and the store's one writer need not wait for it
+		c.Version = after.version()
 		if c.AnyOf != nil {
-			c.AnyOf = []Version{version} // for a request that takes several transactions
+			c.AnyOf = []Version{c.Version} // for a request that takes several transactions
 		}
 	}
 	if storage.Absent(err) {
