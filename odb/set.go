@@ -56,6 +56,9 @@ func (s Set) of(c Category) (family Set) {
 
 // served leaves one category of each family: the narrowest that covers the others.
 func (s Set) served() (served Set) {
+	if s&(s-1) == 0 { // one category or none
+		return s
+	}
 	for c := range s.Categories() {
 		for other := range s.of(c).Categories() {
 			c = c.cover(other)

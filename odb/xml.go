@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/shush/internal/recent"
 	"example.com/shush/internal/xmldoc"
 )
 
@@ -78,11 +79,23 @@ func (e element) indexOf(x *xmldoc.Element) int {
 // Document returns the IMS-ODB-Information that puts s in force. Elements of the
 // previous document that Parse passes over are carried into it; previous may be nil.
 func (s Set) Document(previous []byte) []byte {
-	var root *xmldoc.Element
-	if previous != nil {
-		root, _ = parseRoot(previous) // nothing can be carried over from what cannot be read
+	if previous == nil {
+		return []byte(s.served().firstDocument())
 	}
+	root, _ := parseRoot(previous) // nothing can be carried over from what cannot be read
 	return []byte(document.write(s.served(), root, ""))
+}
+
+// firstDocuments are asked for with each read of an item that has never changed, and a network has few different ones.
+var firstDocuments = recent.Map[Set, string]{Size: 256}
+
+func (s Set) firstDocument() string {
+	text, known := firstDocuments.Get(s)
+	if !known {
+		text = document.write(s, nil, "")
+		firstDocuments.Put(s, text)
+	}
+	return text
 }
 
 // write returns the element, or "" if it has nothing to say. It reuses the tags

@@ -53,6 +53,28 @@ func (c Country) SameState(other Country) bool {
 // non-geographic calling code. Where countries share a calling code and n is in
 // none of their ranges, as test numbers are, it returns the code's main country.
 func (n Number) Country() Country {
+	if country, alone := n.onlyCountry(); alone {
+		return country
+	}
+	return n.countryByRange()
+}
+
+// onlyCountry spares the parsing, which takes tens of microseconds, where a calling code is one country's.
+func (n Number) onlyCountry() (_ Country, alone bool) {
+	digits, code := n.Digits(), 0
+	if len(digits) < minDigits || digits[0] == '0' || !decimal.hasAll(digits) {
+		return "", false
+	}
+	for _, digit := range digits[:3] { // no code begins with another
+		code = 10*code + int(digit-'0')
+		if regions := phonenumbers.GetRegionCodesForCountryCode(code); len(regions) > 0 {
+			return Country(regions[0]), len(regions) == 1 && phonenumbers.GetSupportedRegions()[regions[0]]
+		}
+	}
+	return "", false
+}
+
+func (n Number) countryByRange() Country {
 	parsed, err := phonenumbers.Parse(string(n), phonenumbers.UNKNOWN_REGION)
 	if err != nil {
 		return ""
