@@ -42,6 +42,12 @@ var measurements = []measurement{
 	{"footprint", "start, heap and file", measureFootprint},
 }
 
+// lengthy are run only when they are named.
+var lengthy = []measurement{
+	{"large", "ten times the subscribers: import, start, UDRs, and an operator's work; only when named", measureLarge},
+	{"upgrade", "the migration from the release's format, at that size; only when named", measureUpgrade},
+}
+
 // settings are the same for all measurements of a run.
 type settings struct {
 	shush, dir  string
@@ -94,20 +100,21 @@ func parse(args []string) (s settings, chosen []measurement, err error) {
 	flags.BoolVar(&s.profile, "profile", false, "write NAME.cpu.prof and NAME.heap.prof of the server to the folder")
 	reuse := flags.Bool("reuse", false, "keep the stores that an earlier run has prepared")
 	short := flags.Bool("short", false, "for tuning: --reuse, and 3 rounds of 0.5 s")
+	all := slices.Concat(measurements, lengthy)
 	flags.Usage = func() {
 		fmt.Fprintln(flags.Output(), "Usage: scripts/bench [FLAG]... [NAME]...\n\nNames:")
-		for _, m := range measurements {
+		for _, m := range all {
 			fmt.Fprintf(flags.Output(), "  %-14s %s\n", m.name, m.summary)
 		}
 		fmt.Fprintln(flags.Output(), "\nFlags:")
 		flags.PrintDefaults()
 	}
 	for _ = flags.Parse(args); flags.NArg() > 0; _ = flags.Parse(flags.Args()[1:]) { // which exits on an error
-		i := slices.IndexFunc(measurements, func(m measurement) bool { return m.name == flags.Arg(0) })
+		i := slices.IndexFunc(all, func(m measurement) bool { return m.name == flags.Arg(0) })
 		if i < 0 {
 			return s, nil, fmt.Errorf("there is no measurement %q; --help lists them", flags.Arg(0))
 		}
-		chosen = append(chosen, measurements[i])
+		chosen = append(chosen, all[i])
 	}
 	if chosen == nil {
 		chosen = measurements

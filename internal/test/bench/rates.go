@@ -68,7 +68,7 @@ func comparingUDR(how traffic, target float64, flags ...string) func(*trial) {
 func (l *load) warmUp(subscribers int) {
 	defer func(usual int) { l.depth = usual }(l.depth)
 	l.depth = depth
-	l.flood(shload.Plan{Count: subscribers / 10})
+	l.flood(shload.Plan{Count: subscribers / 2})
 }
 
 func measureScale(t *trial) {
@@ -134,15 +134,16 @@ func measurePUR(t *trial, fsyncDelay time.Duration) {
 	t.atMost("history / the item", added/float64(len(item)), 1.2, "")
 }
 
-// historySize is that of the pages which hold the history, and of the index's entries. The index's pages
-// are left out, since a run's first PURs split them all.
+// historySize is that of the pages which hold the history's entries, and of the keys that lead to those. Since every PUR
+// leaves the item as long as it was, whatever the items' bucket gains is such keys.
 func (t *trial) historySize(data string) (size float64) {
 	db, err := bbolt.Open(filepath.Join(data, storeFile), 0o600, &bbolt.Options{ReadOnly: true})
 	t.check(err)
 	defer db.Close()
 	t.check(db.View(func(tx *bbolt.Tx) error {
-		entries, index := tx.Bucket([]byte("history")).Stats(), tx.Bucket([]byte("history-index")).Stats()
-		size = float64(entries.LeafAlloc + entries.BranchAlloc + index.LeafInuse)
+		of := func(bucket string) bbolt.BucketStats { return tx.Bucket([]byte(bucket)).Stats() }
+		entries := of("history")
+		size = float64(entries.LeafAlloc + entries.BranchAlloc + of("history-index").LeafInuse + of("items").LeafInuse)
 		return nil
 	}))
 	return size
