@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/binary"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/fiorix/go-diameter/v4/diam"
 	"github.com/fiorix/go-diameter/v4/diam/avp"
+	"github.com/fiorix/go-diameter/v4/diam/datatype"
 )
 
 // secrets are the Secret attributes of a node's applications, and the groups that hold them. They are
@@ -71,10 +73,7 @@ func (m *masker) list(b []byte, holder *Attribute, depth int) {
 		headerLength := readAVPHeader(&a, b)
 		i := slices.IndexFunc(m.secrets, func(s *Attribute) bool { return s.matches(&a) })
 		if a.Length < headerLength || a.Length > len(b) {
-			if m.begun && i < 0 {
-				clear(b)
-			}
-			m.fromFirst(b)
+			m.broken(b, headerLength, i >= 0)
 			return
 		}
 		padded := min((a.Length+3)&^3, len(b))
@@ -83,7 +82,7 @@ func (m *masker) list(b []byte, holder *Attribute, depth int) {
 		case i >= 0 && !m.secrets[i].secret && depth > 0:
 			m.begun = true
 			m.list(value, m.secrets[i], depth-1)
-		case i >= 0 || holder != nil && holder.members.indexOf(&a) < 0: // a stranger there may be a key with a wrong header
+		case i >= 0 || holder != nil && !holder.members.harmless(&a, value):
 			m.begun = true
 			copy(value, bytes.Repeat([]byte("*"), len(value)))
 		case failedAVP.matches(&a) && depth > 0:
@@ -94,6 +93,30 @@ func (m *masker) list(b []byte, holder *Attribute, depth int) {
 		clear(b[a.Length:padded])
 		b = b[padded:]
 	}
+}
+
+// broken masks the rest of a list, from an AVP whose length is impossible.
+func (m *masker) broken(b []byte, headerLength int, secret bool) {
+	switch {
+	case secret:
+		m.begun = true
+		clear(b[min(headerLength, len(b)):])
+	case m.begun:
+		clear(b)
+	default:
+		m.fromFirst(b)
+	}
+}
+
+// harmless reports whether a value beside the keys of a group is a number or a text, as its AVP should be.
+// Anything else may be a key under a wrong header.
+func (g grammar) harmless(a *diam.AVP, value []byte) bool {
+	i := g.indexOf(a)
+	if i < 0 {
+		return false
+	}
+	attribute := g.rules[i].attribute
+	return len(value) == attribute.fixedSize() || attribute.entry.Data.Type == datatype.UTF8StringType && utf8.Valid(value)
 }
 
 // fromFirst clears all that follows the first header of a secret.

@@ -28,6 +28,15 @@ func (m Message) Clone() Message {
 // Application returns the one by whose dictionary AVPs reads the message.
 func (m Message) Application() *Application { return m.node.applicationOf(m.Header) }
 
+// Name returns the abbreviation, as in "CER", or "" for a command that the node does not know.
+func (m Message) Name() string {
+	application := base
+	if s := m.node.services.find(m.Header.ApplicationID); s != nil {
+		application = s.Application
+	}
+	return application.Abbreviation(m.Header.CommandCode, m.IsRequest())
+}
+
 // IsRequest reports whether the R flag is set.
 func (m Message) IsRequest() bool { return m.frame().isRequest() }
 
