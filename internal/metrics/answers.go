@@ -12,9 +12,9 @@ import (
 	"example.com/shush/diameter"
 )
 
-// commandNames are the requests that an HSS serves (TS 29.329 §6.1). All others share the
-// code 0, or a peer could make any number of series.
-var commandNames = map[uint32]string{306: "UDR", 307: "PUR", 308: "SNR", 0: "other"}
+// commandNames are the requests that an HSS serves (TS 29.229 §6.1, TS 29.329 §6.1). All others
+// share the code 0, or a peer could make any number of series.
+var commandNames = map[uint32]string{300: "UAR", 301: "SAR", 302: "LIR", 303: "MAR", 306: "UDR", 307: "PUR", 308: "SNR", 0: "other"}
 
 // answers finds its series without making or hashing a label, since each UDR passes here.
 type answers struct {

@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"github.com/rs/zerolog"
 
+	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/operations"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile/identity"
@@ -24,6 +25,7 @@ type Metrics struct {
 	answers   answers
 	pushes    *prometheus.CounterVec
 	pushDelay prometheus.Histogram
+	cxPushes  *prometheus.CounterVec
 	http      *prometheus.CounterVec
 }
 
@@ -40,6 +42,9 @@ func New() *Metrics {
 			Name: "shush_push_delay_seconds", Help: "Time from a change to the PNA that confirms it.",
 			Buckets: []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60, 300, 3600},
 		}),
+		cxPushes: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "shush_cx_pushes_total", Help: "RTRs and PPRs sent, by S-CSCF and by what came of them.",
+		}, []string{"command", "host", "outcome"}),
 		http: with.NewCounterVec(prometheus.CounterOpts{
 			Name: "shush_http_requests_total", Help: "Requests to the HTTP listener, by route and status.",
 		}, []string{"route", "code"}),
@@ -79,8 +84,8 @@ type Traffic struct {
 func (m *Metrics) Traffic() Traffic {
 	confirmed, seconds := totals(m.pushDelay)
 	t := Traffic{Confirmed: confirmed, PushDelay: time.Duration(seconds * float64(time.Second))}
-	for _, latency := range m.answers.latency {
-		n, _ := totals(latency)
+	for _, command := range []string{"User-Data", "Profile-Update", "Subscribe-Notifications"} {
+		n, _ := totals(m.answers.latency[sh.Application.Command(command)])
 		t.Requests += n
 	}
 	return t
