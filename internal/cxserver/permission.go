@@ -56,17 +56,10 @@ func (srv *Server) adjacent(r storage.PeerReader, link diameter.Link) (p change.
 	return p, listed, checkTied(p, link)
 }
 
-// Offer decides whether a new link has Cx. On one that this server dials, the CER goes out before the peer has a name.
+// Offer decides whether a new link has Cx.
 func (srv *Server) Offer(link diameter.Link) error {
 	err := srv.Config.Store.View(context.Background(), func(r storage.Reader) error {
-		if link.Host != "" {
-			_, _, err := srv.adjacent(r, link)
-			return err
-		}
-		peers, err := storage.Collect(r.Peers(), 0)
-		if err == nil && !srv.Config.Lab && !slices.ContainsFunc(peers, func(p change.Peer) bool { return p.Cx }) {
-			return deny("no peer may use Cx")
-		}
+		_, _, err := srv.adjacent(r, link)
 		return err
 	})
 	if err != nil && !errors.As(err, new(denial)) {

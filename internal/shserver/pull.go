@@ -58,7 +58,7 @@ func (p procedures) admit(r storage.Reader, a *shRequest) (change.User, error) {
 	if err := p.authorize(r, a); err != nil {
 		return change.User{}, err
 	}
-	return a.identify(r)
+	return p.identifyPending(r, a)
 }
 
 // naming has the refusal of a PUR with several references say which is at fault (TS 29.328 table 6.1.2.2).
