@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -95,4 +96,9 @@ func BenchmarkOneMoreEntry(b *testing.B) {
 	b.ReportMetric(float64(bytes)/float64(b.N), "entry-bytes")
 	b.ReportMetric(float64(wholeBytes), "whole-list-bytes")
 	b.ReportMetric(whole.Seconds()*1000, "whole-list-ms")
+}
+
+func percentile(times []time.Duration, p int) (milliseconds float64) {
+	slices.Sort(times)
+	return times[(len(times)*p+99)/100-1].Seconds() * 1000
 }

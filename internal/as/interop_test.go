@@ -3,6 +3,7 @@ package as
 import (
 	"bufio"
 	"bytes"
+	"flag"
 	"io"
 	"net"
 	"net/netip"
@@ -21,6 +22,15 @@ const aliceNumber, bobNumber = "+4930123456", "+4940654321"
 
 const asHost = "as.ims.example"
 
+var binary = flag.String("shush", "", "the `binary` to run, in place of one that is built")
+
+func (s *site) program() string {
+	if *binary != "" {
+		return *binary
+	}
+	return testenv.Shush(s.t)
+}
+
 // site is the built binary as HSS and as AS, for other programs to call through.
 type site struct {
 	t                    testing.TB
@@ -33,7 +43,7 @@ func newHSSSite(t testing.TB) *site {
 	s.serve("serve", "--lab", "--listen", s.hss)
 	s.shush("subscriber", "add", aliceNumber)
 	s.shush("subscriber", "add", bobNumber)
-	s.setCallers(aliceNumber)
+	s.setCalls(aliceNumber + ";" + bobNumber)
 	return s
 }
 
@@ -53,7 +63,7 @@ func (s *site) data() string { return filepath.Join(s.dir, "data") }
 func (s *site) command(program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(s.t.Context(), program, args...)
 	cmd.Dir, cmd.WaitDelay = s.dir, astest.Patience
-	cmd.Env = append(os.Environ(), "SHUSH_DATA="+s.data(), "PATH="+filepath.Dir(testenv.Shush(s.t))+":"+os.Getenv("PATH"))
+	cmd.Env = append(os.Environ(), "SHUSH_DATA="+s.data(), "PATH="+filepath.Dir(s.program())+":"+os.Getenv("PATH"))
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
 	return cmd
 }
@@ -68,7 +78,7 @@ func (s *site) start(cmd *exec.Cmd) {
 
 func (s *site) serve(args ...string) *exec.Cmd {
 	s.t.Helper()
-	cmd := s.command(testenv.Shush(s.t), args...)
+	cmd := s.command(s.program(), args...)
 	log, err := cmd.StderrPipe()
 	if err != nil {
 		s.t.Fatal(err)
@@ -85,7 +95,7 @@ func (s *site) serve(args ...string) *exec.Cmd {
 
 func (s *site) shush(args ...string) {
 	s.t.Helper()
-	if out, err := s.command(testenv.Shush(s.t), args...).CombinedOutput(); err != nil {
+	if out, err := s.command(s.program(), args...).CombinedOutput(); err != nil {
 		s.t.Fatalf("shush %s: %v\n%s", args, err, out)
 	}
 }
@@ -97,15 +107,18 @@ func (s *site) write(name, content string) {
 	}
 }
 
-// setCallers says from which numbers SIPp calls, in turn.
-func (s *site) setCallers(numbers ...string) {
-	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(numbers, ";\n")+";\n")
+// setCalls says which calls SIPp makes, in turn, each as CALLER;CALLEE.
+func (s *site) setCalls(pairs ...string) {
+	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(pairs, ";\n")+";\n")
 }
 
 // sipp starts a scenario, and returns a function that waits for its success.
 func (s *site) sipp(scenario, address string, args ...string) (wait func()) {
 	s.t.Helper()
-	file, _ := filepath.Abs(filepath.Join("testdata", scenario+".xml"))
+	file := scenario
+	if !filepath.IsAbs(file) {
+		file, _ = filepath.Abs(filepath.Join("testdata", scenario+".xml"))
+	}
 	host, port, _ := net.SplitHostPort(address)
 	cmd := s.command(testenv.Program(s.t, "sipp"), append([]string{
 		"-sf", file, "-i", host, "-mi", host, "-ci", host, "-p", port, "-nostdin", "-m", "1", "-timeout", "120s", "-timeout_error",

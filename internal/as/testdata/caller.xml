@@ -1,11 +1,11 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <scenario name="Calls, and hangs up">
   <send retrans="500"><![CDATA[
-    INVITE sip:[service]@ims.example;user=phone SIP/2.0
+    INVITE sip:[field1]@ims.example;user=phone SIP/2.0
     Via: SIP/2.0/[transport] [local_ip]:[local_port];branch=z9hG4bK-[pid]-[call_number]-invite
     Max-Forwards: 70
     From: <sip:[field0]@ims.example;user=phone>;tag=[call_number]
-    To: <sip:[service]@ims.example;user=phone>
+    To: <sip:[field1]@ims.example;user=phone>
     Call-ID: [call_id]
     CSeq: 1 INVITE
     Contact: <sip:[local_ip]:[local_port];transport=[transport]>
@@ -28,7 +28,7 @@
     [routes]
     Max-Forwards: 70
     From: <sip:[field0]@ims.example;user=phone>;tag=[call_number]
-    To: <sip:[service]@ims.example;user=phone>[peer_tag_param]
+    To: <sip:[field1]@ims.example;user=phone>[peer_tag_param]
     Call-ID: [call_id]
     CSeq: 1 ACK
     Content-Length: 0
@@ -40,7 +40,7 @@
     [routes]
     Max-Forwards: 70
     From: <sip:[field0]@ims.example;user=phone>;tag=[call_number]
-    To: <sip:[service]@ims.example;user=phone>[peer_tag_param]
+    To: <sip:[field1]@ims.example;user=phone>[peer_tag_param]
     Call-ID: [call_id]
     CSeq: 2 BYE
     Content-Length: 0

@@ -167,7 +167,7 @@ func (p place) leavesTheASAlone() {
 		done
 		sed -i 's|/run/systemd/system|.|' DEBIAN/p*`)
 	calls := func(scripts string) string {
-		return p.sh(`: >calls && (PATH=$PWD/stand-ins && ` + scripts + `) && cat calls`)
+		return p.sh(`: >calls && (PATH=$PWD/stand-ins && ` + scripts + `) >said && cat calls`)
 	}
 	disturbs := regexp.MustCompile(`(start|stop|enable|kill|reload) .*shush-as`)
 	for _, scripts := range []string{"DEBIAN/postinst configure", "DEBIAN/prerm upgrade 2 && DEBIAN/postrm upgrade 2 && DEBIAN/postinst configure 1"} {
