@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"fmt"
 
 	"example.com/shush/internal/blocklist"
@@ -8,6 +9,7 @@ import (
 	"example.com/shush/internal/reasons"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/ifc"
 	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
@@ -40,16 +42,26 @@ func ReplacePlanTask(p policy.Plan, replaceBars bool) Task {
 
 // DefaultPlanTask chooses the plan of new subscribers.
 func DefaultPlanTask(name policy.PlanName) Task {
+	return networkTask("network set", func(n *shprofile.Network) { n.DefaultPlan = name })
+}
+
+// CriteriaTask gives the network the filter criteria of an export. It never takes away the AS that bars.
+func CriteriaTask(barringAS string, criteria ifc.Criteria) Task {
+	return networkTask("criteria put", func(n *shprofile.Network) { n.BarringAS, n.Criteria = cmp.Or(barringAS, n.BarringAS), criteria })
+}
+
+func networkTask(action storage.Action, alter func(*shprofile.Network)) Task {
 	return func(_ *Job, t *change.Tx, result *Result) error {
-		network, err := change.NetworkOf(t)
-		if err != nil || network.DefaultPlan == name {
+		before, err := change.NetworkOf(t)
+		network := before
+		alter(&network)
+		if err != nil || change.Same(before, network) {
 			return err
 		}
 		if err := t.Actor.May(change.RoleAdmin); err != nil {
 			return err
 		}
-		e := t.Edit(change.NetworkSet(), "network set")
-		network.DefaultPlan = name
+		e := t.Edit(change.NetworkSet(), action)
 		if err := e.PutDocument(shprofile.NetworkItem, network.Document()); err != nil {
 			return err
 		}

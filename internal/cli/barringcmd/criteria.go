@@ -6,6 +6,7 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
+	"example.com/shush/internal/node"
 )
 
 // Criteria is `shush criteria`.
@@ -22,7 +23,7 @@ func Criteria() cli.Command {
 		Details: "It takes every InitialFilterCriteria in FILE, which may be a whole IMSSubscription, or - for standard input.\n" +
 			"A file that says <IFCs/> removes them all. The one that --barring-as stands for stays.",
 		Examples: []string{"shush criteria put default_ifc.xml"},
-		Flags:    submit.WithWait(), Run: putCriteria,
+		Flags:    submit.WithWait(), Fallback: node.CreateStore, Run: putCriteria,
 	}}}
 }
 
