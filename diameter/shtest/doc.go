@@ -6,6 +6,6 @@
 //	err := hss.Bar(t.Context(), "+15551234567", odb.Outgoing) // returns once the AS has confirmed
 //
 // It is the server of `shush serve --lab --ephemeral`: it listens on loopback, admits any
-// peer, and leaves no file behind. A subscriber is named as on the command line, by a
-// number, a SIP or tel URI, or imsi:DIGITS.
+// peer to Sh and Cx, and leaves no file behind. A subscriber is named as on the command
+// line, by a number, a SIP or tel URI, or imsi:DIGITS.
 package shtest

@@ -30,6 +30,7 @@ type Config struct {
 	Host, Realm   identity.Host // by default hss.ims.example and ims.example
 	Listen        string        // by default a free port of 127.0.0.1
 	Fixture       string        // the path of a file to start from, as `shush serve --load` takes it
+	MoreFixtures  []string      // loaded after it, in their order
 	AutoProvision bool          // make a subscriber of an unknown user on its first request
 	Log           zerolog.Logger
 }
@@ -62,12 +63,17 @@ func New(ctx context.Context, config Config) (_ *HSS, err error) {
 		Ephemeral: true, Listen: cmp.Or(config.Listen, "127.0.0.1:0"), Log: config.Log,
 		Diameter: diameter.Config{Host: config.Host, Realm: config.Realm},
 		HSS:      change.Config{Lab: true},
-		Lab:      node.LabConfig{AutoProvision: config.AutoProvision, Fixture: lab.Fixture{Name: config.Fixture}},
+		Lab:      node.LabConfig{AutoProvision: config.AutoProvision},
 	}
-	if config.Fixture != "" {
-		if settings.Lab.Fixture.Content, err = os.ReadFile(config.Fixture); err != nil {
+	for _, path := range append([]string{config.Fixture}, config.MoreFixtures...) {
+		if path == "" {
+			continue
+		}
+		content, err := os.ReadFile(path)
+		if err != nil {
 			return nil, err
 		}
+		settings.Lab.Fixtures = append(settings.Lab.Fixtures, lab.Fixture{Name: path, Content: content})
 	}
 	h := &HSS{}
 	if h.dir, err = os.MkdirTemp("", "shtest"); err != nil {
@@ -80,7 +86,7 @@ func New(ctx context.Context, config Config) (_ *HSS, err error) {
 	return h, nil
 }
 
-// Addr returns the HOST:PORT for an AS to connect to.
+// Addr returns the HOST:PORT for an AS or a CSCF to connect to.
 func (h *HSS) Addr() string { return h.node.Server().Diameter }
 
 // DataDir returns the folder by which the command line reaches this HSS, as in

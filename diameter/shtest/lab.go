@@ -10,10 +10,11 @@ import (
 	"example.com/shush/diameter"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/lab"
+	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
-// Command names a request of Sh.
+// Command names a request of Sh or Cx.
 type Command string
 
 // The commands.
@@ -22,6 +23,13 @@ const (
 	PUR Command = "PUR"
 	SNR Command = "SNR"
 	PNR Command = "PNR"
+
+	UAR Command = "UAR"
+	MAR Command = "MAR"
+	SAR Command = "SAR"
+	LIR Command = "LIR"
+	RTR Command = "RTR"
+	PPR Command = "PPR"
 )
 
 // Fault is what `shush fault add` takes. It needs Command and exactly one effect.
@@ -29,16 +37,20 @@ type Fault struct {
 	Command Command
 	Who     string // only messages about this subscriber
 	Times   int    // 0: until ClearFaults
+	// On Sh, only messages about this Data-Reference, or about this item of repository data.
+	Reference *shprofile.DataReference
+	Item      shprofile.ServiceIndication
 
 	Result           diameter.Result // answer so, as with sh.UserUnknown
 	Delay            time.Duration
 	Drop, Disconnect bool
-	Duplicate, Stale bool // for a PNR: send it twice, or the version before it afterwards
+	Duplicate, Stale bool // send a PNR, RTR or PPR twice; follow a PNR with the version before it
 }
 
 // AddFault makes the HSS misbehave.
 func (h *HSS) AddFault(ctx context.Context, f Fault) error {
 	o := lab.Order{Filter: lab.Filter{Who: change.Who(f.Who)}, Command: string(f.Command), Times: f.Times, Delay: f.Delay}
+	o.Reference, o.Item = f.Reference, f.Item
 	if f.Result.Code != 0 {
 		o.Result = fmt.Sprintf("%d:%d", f.Result.Vendor, f.Result.Code)
 	}
@@ -61,14 +73,14 @@ func (h *HSS) AddFault(ctx context.Context, f Fault) error {
 // ClearFaults ends all faults.
 func (h *HSS) ClearFaults() { _, _ = h.node.Lab().ClearFaults() } // which fails only outside a lab
 
-// Reset returns to Config.Fixture, with no subscription, fault or request. Links stay up,
+// Reset returns to Config.Fixture, with no subscription, registration, fault or request. Links stay up,
 // except those of clients that set sh.ClientConfig.Reloads.
 func (h *HSS) Reset(ctx context.Context) error {
-	_, err := h.node.Lab().Reset(ctx, lab.Fixture{})
+	_, err := h.node.Lab().Reset(ctx)
 	return err
 }
 
-// Request is a request that the HSS has received or, if it is a PNR, sent.
+// Request is a request that the HSS has received or, if it is a PNR, RTR or PPR, sent.
 type Request struct {
 	OriginHost identity.Host
 	User       identity.Key    // the identity that it named, such as tel:+15551234567

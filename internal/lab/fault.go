@@ -1,7 +1,9 @@
 package lab
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -10,9 +12,10 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
-	"example.com/shush/dictionaries"
 	"example.com/shush/internal/refusal"
+	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -21,7 +24,7 @@ const maxFaults = 1000
 // Effect is what a fault does to a message.
 type Effect string
 
-// The effects. The last two are for a PNR only.
+// The effects. Duplicate is only for what the HSS sends, and Stale only for a PNR.
 const (
 	Answer     Effect = "result"
 	Delay      Effect = "delay"
@@ -31,10 +34,40 @@ const (
 	Stale      Effect = "stale"
 )
 
+// Scope narrows a fault on Sh to the messages that are about a Data-Reference, or about an item of repository data.
+type Scope struct {
+	Reference *shprofile.DataReference
+	Item      shprofile.ServiceIndication
+}
+
+// covers reads the message only if it must.
+func (s Scope) covers(about func() sh.Topic) bool {
+	if s == (Scope{}) {
+		return true
+	}
+	topic := about()
+	return (s.Reference == nil || topic.References.Has(*s.Reference)) && (s.Item == "" || slices.Contains(topic.Items, s.Item))
+}
+
+func (s Scope) check(c command) (err error) {
+	switch {
+	case s != Scope{} && c.application != sh.Application:
+		err = errors.New("only Sh has Data-References and items; leave them out, or use the command udr, pur, snr or pnr")
+	case s.Reference != nil && s.Item != "" && *s.Reference != shprofile.RepositoryData:
+		err = fmt.Errorf("an item is of Data-Reference 0, and not of %s; give only one of the two", s.Reference)
+	case s.Item != "":
+		_, err = shprofile.ParseServiceIndication(string(s.Item))
+	case s.Reference != nil:
+		_, err = shprofile.ParseDataReference(strconv.Itoa(int(*s.Reference)))
+	}
+	return err
+}
+
 // Order asks for a fault.
 type Order struct {
 	Filter
-	Command string // udr, pur, snr or pnr
+	Scope
+	Command string // one of CommandNames
 	Effect  Effect
 	Result  string        // of Answer: CODE or VENDOR:CODE
 	Delay   time.Duration // of Delay
@@ -43,6 +76,7 @@ type Order struct {
 
 // Fault is a fault that is in force.
 type Fault struct {
+	Scope
 	ID      int
 	Command string
 	Who     identity.Key
@@ -57,12 +91,29 @@ type Fault struct {
 	filter filter
 }
 
-var commandCodes = map[string]uint32{
-	"udr": application.Command("User-Data"),
-	"pur": application.Command("Profile-Update"),
-	"snr": application.Command("Subscribe-Notifications"),
-	"pnr": application.Command("Push-Notification"),
+// CommandNames lists the requests that a fault can strike.
+const CommandNames = "udr, pur, snr or pnr of Sh, or uar, mar, sar, lir, rtr or ppr of Cx"
+
+type command struct {
+	application *diameter.Application
+	name        string // in its dictionary
+	pushed      bool   // the HSS sends it
 }
+
+var commands = map[string]command{
+	"udr": {sh.Application, "User-Data", false},
+	"pur": {sh.Application, "Profile-Update", false},
+	"snr": {sh.Application, "Subscribe-Notifications", false},
+	"pnr": {sh.Application, "Push-Notification", true},
+	"uar": {cx.Application, "User-Authorization", false},
+	"mar": {cx.Application, "Multimedia-Auth", false},
+	"sar": {cx.Application, "Server-Assignment", false},
+	"lir": {cx.Application, "Location-Info", false},
+	"rtr": {cx.Application, "Registration-Termination", true},
+	"ppr": {cx.Application, "Push-Profile", true},
+}
+
+func (c command) code() uint32 { return c.application.Command(c.name) }
 
 // AddFault puts a fault behind those in force. A message suffers the first that matches.
 func (l *Lab) AddFault(ctx context.Context, order Order) (Fault, error) {
@@ -81,27 +132,32 @@ func (l *Lab) AddFault(ctx context.Context, order Order) (Fault, error) {
 }
 
 func (o Order) fault() (f Fault, err error) {
-	f = Fault{Command: strings.ToLower(o.Command), Effect: o.Effect, Delay: o.Delay, Times: o.Times}
-	switch f.code = commandCodes[f.Command]; {
-	case f.code == 0:
-		err = fmt.Errorf("%.40q is not a command of Sh; use udr, pur, snr or pnr", o.Command)
+	f = Fault{Scope: o.Scope, Command: strings.ToLower(o.Command), Effect: o.Effect, Delay: o.Delay, Times: o.Times}
+	c, known := commands[f.Command]
+	if !known {
+		return f, fmt.Errorf("%.40q is not a command; use %s", o.Command, CommandNames)
+	}
+	f.code = c.code()
+	switch {
 	case !slices.Contains([]Effect{Answer, Delay, Drop, Disconnect, Duplicate, Stale}, o.Effect):
 		err = fmt.Errorf("%.40q is not an effect; use result, delay, drop, disconnect, duplicate or stale", o.Effect)
-	case (o.Effect == Duplicate || o.Effect == Stale) && f.Command != "pnr":
-		err = fmt.Errorf("only a push can be %s; use the command pnr", o.Effect)
+	case o.Effect == Duplicate && !c.pushed:
+		err = errors.New("only a push can be duplicate; use the command pnr, rtr or ppr")
+	case o.Effect == Stale && f.Command != "pnr":
+		err = errors.New("only a push on Sh can be stale; use the command pnr")
 	case (o.Effect == Delay) != (o.Delay > 0), (o.Effect == Answer) != (o.Result != ""):
 		err = fmt.Errorf("the effects delay and result each need their value, and no other takes one; this is %s", o.Effect)
 	case o.Times < 0:
 		err = fmt.Errorf("a fault cannot strike %d times; give a count from 1, or none", o.Times)
 	case o.Effect == Answer:
-		f.Result, err = parseResult(o.Result)
+		f.Result, err = parseResult(o.Result, c.application)
 	}
-	return f, err
+	return f, cmp.Or(err, o.check(c))
 }
 
-// parseResult takes a bare code that Sh defines as Sh's, though 5001, 5002, 5008 and 5011
-// are also results of the base protocol.
-func parseResult(text string) (*Result, error) {
+// parseResult takes a bare code that the application defines as its own, though the base protocol has some of
+// them too. Cx has its own 2001 and 5012, but whoever writes those means success and failure.
+func parseResult(text string, application *diameter.Application) (*Result, error) {
 	vendorText, codeText, explicit := strings.Cut(strings.TrimSpace(text), ":")
 	if !explicit {
 		vendorText, codeText = "0", vendorText
@@ -112,8 +168,9 @@ func parseResult(text string) (*Result, error) {
 		return nil, fmt.Errorf("%.40q is not a result; write a code as in 5012, or VENDOR:CODE as in 0:5001 for the base protocol's", text)
 	}
 	result := diameter.Result{Vendor: uint32(vendor), Code: uint32(code)}
-	if ofSh := sh.UserUnknown.Vendor; !explicit && dictionaries.ResultName(ofSh, result.Code) != "" {
-		result.Vendor = ofSh
+	own := application.Attribute("Experimental-Result-Code").ValueName(result.Code) != ""
+	if own && !explicit && result != diameter.Success && result != diameter.UnableToComply {
+		result.Vendor = sh.UserUnknown.Vendor
 	}
 	return resultOf(result), nil
 }

@@ -218,7 +218,7 @@ func TestOnlyTheTraceWorksOutsideALab(t *testing.T) {
 	_, adding := l.AddFault(t.Context(), lab.Order{Command: "udr", Effect: lab.Drop})
 	_, listing := l.Faults()
 	_, clearing := l.ClearFaults()
-	_, resetting := l.Reset(t.Context(), lab.Fixture{})
+	_, resetting := l.Reset(t.Context())
 	_, reading := l.Requests(t.Context(), lab.Query{})
 	for i, err := range []error{adding, listing, clearing, resetting, reading} {
 		if err == nil || refusal.RemedyOf(err).Step != refusal.StartLab {

@@ -3,11 +3,14 @@ package lab
 import (
 	"context"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/operations"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
@@ -16,7 +19,7 @@ import (
 // Filter selects requests. What is empty selects all.
 type Filter struct {
 	Who  change.Who // under any of that subscriber's identities; it need not exist yet
-	Peer string     // the AS, or the relay between
+	Peer string     // the AS or CSCF, or the relay between
 }
 
 // filter is a Filter that has been read.
@@ -40,9 +43,9 @@ func (l *Lab) filter(ctx context.Context, given Filter) (f filter, err error) {
 
 func (f filter) all() bool { return f.who == "" && f.peer == "" }
 
-func (f filter) matches(ctx context.Context, adjacent identity.Host, as string, user sh.User) bool {
+func (f filter) matches(ctx context.Context, adjacent identity.Host, as string, about users) bool {
 	return (f.peer == "" || f.peer == adjacent || strings.EqualFold(string(f.peer), as)) &&
-		(f.who == "" || sameSubscriber(ctx, f.hss, f.who, KeyOf(user)))
+		(f.who == "" || slices.ContainsFunc(about, func(k identity.Key) bool { return sameSubscriber(ctx, f.hss, f.who, k) }))
 }
 
 // matchesMessage cannot tell an answer's user, nor the AS behind a relay that it is for.
@@ -55,7 +58,32 @@ func (f filter) matchesMessage(ctx context.Context, m diameter.Message) bool {
 	if m.Sent {
 		as = destinationHost
 	}
-	return f.matches(ctx, m.Link.Host, diameter.Text(avps.First(as)), sh.UserOf(avps))
+	return f.matches(ctx, m.Link.Host, diameter.Text(avps.First(as)), usersOf(m.Application(), avps))
+}
+
+// users are the identities that a message names, the public ones first.
+type users []identity.Key
+
+func usersOf(application *diameter.Application, avps diameter.AVPs) users {
+	if application == cx.Application {
+		return cxUsers(cx.IdentitiesOf(avps))
+	}
+	return users{KeyOf(sh.UserOf(avps))}
+}
+
+func cxUsers(private identity.Private, public []identity.Public) users {
+	all := convert.Each(public, identity.Public.Key)
+	if private != "" {
+		all = append(all, private.Key())
+	}
+	return all
+}
+
+func (u users) first() identity.Key {
+	if len(u) == 0 {
+		return ""
+	}
+	return u[0]
 }
 
 // exchange is the same for a request and its answer.

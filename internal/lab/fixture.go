@@ -4,14 +4,16 @@ import (
 	"context"
 	"errors"
 	"io"
+	"strings"
 
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/refusal"
 )
 
 // maxFixture bounds what is held in memory for resets.
 const maxFixture = 256 << 20
 
-// Fixture is a file of subscribers. The zero Fixture has none.
+// Fixture is a file of subscribers.
 type Fixture struct {
 	Name    string
 	Content []byte
@@ -29,21 +31,21 @@ func ReadFixture(name string, file io.Reader) (Fixture, error) {
 
 // Reset is what came of a reset.
 type Reset struct {
-	Fixture            string `json:"fixture,omitempty"`
+	Fixture            string `json:"fixture,omitempty"` // the names, separated by commas
 	Subscribers        int    `json:"subscribers"`
 	EndedSubscriptions int    `json:"ended_subscriptions"`
 }
 
-// Reset returns to the given fixture, or else to the one that the server started from,
-// with no subscription, history, fault or journal entry. Links stay up, except those of
+// Reset returns to the given fixtures, or else to those that the server started from,
+// with no subscription, registration, history, fault or journal entry. Links stay up, except those of
 // the ASs that reload on a new one (sh.ClientConfig.Reloads).
-func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
+func (l *Lab) Reset(ctx context.Context, fixtures ...Fixture) (Reset, error) {
 	if err := l.checkEnabled("a store is reset"); err != nil {
 		return Reset{}, err
 	}
-	if fixture.Name == "" {
-		fixture = l.config.Fixture
-	} else if err := l.config.DryRun(ctx, fixture); err != nil {
+	if len(fixtures) == 0 {
+		fixtures = l.config.Fixtures
+	} else if err := l.config.DryRun(ctx, fixtures); err != nil {
 		return Reset{}, err
 	}
 	l.resetting.Lock()
@@ -55,12 +57,10 @@ func (l *Lab) Reset(ctx context.Context, fixture Fixture) (Reset, error) {
 	l.faults.clear()
 	l.journal.clear()
 	ctx = context.WithoutCancel(ctx)
-	if fixture.Name != "" {
-		err = l.config.Load(ctx, fixture)
-	}
-	if err := errors.Join(err, l.config.HSS.Sh.AskToReload(ctx)); err != nil {
+	if err := errors.Join(l.config.Load(ctx, fixtures), l.config.HSS.Sh.AskToReload(ctx)); err != nil {
 		return Reset{}, err
 	}
 	now, err := l.config.HSS.Sh.Status(ctx)
-	return Reset{fixture.Name, now.Subscribers, was.Subscriptions}, err
+	names := convert.Each(fixtures, func(f Fixture) string { return f.Name })
+	return Reset{strings.Join(names, ", "), now.Subscribers, was.Subscriptions}, err
 }

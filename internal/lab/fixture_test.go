@@ -23,7 +23,7 @@ var fixture = lab.Fixture{Name: "carol.xml", Content: []byte(`<Sh-Data><PublicId
 <ServiceData><a/></ServiceData></RepositoryData></Sh-Data>`)}
 
 func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
-	b, as := start(t, node.Config{Lab: node.LabConfig{Fixture: fixture}})
+	b, as := start(t, node.Config{Lab: node.LabConfig{Fixtures: []lab.Fixture{fixture}}})
 	if _, err := b.HSS.Sh.AllowPeer(t.Context(), nodetest.Now.Actor, change.Peer{Host: "mute.example"}); err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +41,7 @@ func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 		}
 		b.fault(lab.Order{Command: "udr", Effect: lab.Disconnect})
 
-		reset, err := b.Lab().Reset(t.Context(), lab.Fixture{})
+		reset, err := b.Lab().Reset(t.Context())
 		if want := (lab.Reset{Fixture: "carol.xml", Subscribers: 1, EndedSubscriptions: 1}); err != nil || reset != want {
 			t.Fatalf("got %+v, %v", reset, err)
 		}
@@ -59,12 +59,12 @@ func TestResetReturnsToTheFixtureWithTheLinkUp(t *testing.T) {
 }
 
 func TestNoASSeesHalfAReset(t *testing.T) {
-	b, as := start(t, node.Config{Lab: node.LabConfig{Fixture: fixture}})
+	b, as := start(t, node.Config{Lab: node.LabConfig{Fixtures: []lab.Fixture{fixture}}})
 	done := make(chan error, 1)
 	go func() {
 		var failed error
 		for range 10 {
-			_, err := b.Lab().Reset(t.Context(), lab.Fixture{})
+			_, err := b.Lab().Reset(t.Context())
 			failed = errors.Join(failed, err)
 		}
 		done <- failed

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
+	"example.com/shush/diameter/cx"
 	"example.com/shush/diameter/sh"
 	"example.com/shush/shprofile/identity"
 )
@@ -22,27 +23,43 @@ func (s hit) sleep(ctx context.Context) {
 	}
 }
 
-func (l *Lab) log(s hit, as identity.Host, user sh.User) {
+// holdBack delays a push. It stops the clock of the push's time-out, or a long delay would be a drop.
+func (s hit) holdBack(ctx context.Context) (context.Context, context.CancelFunc) {
+	deadline, timed := ctx.Deadline()
+	if !timed {
+		s.sleep(ctx)
+		return ctx, func() {}
+	}
+	patience, untimed := time.Until(deadline), context.WithoutCancel(ctx)
+	s.sleep(untimed)
+	return context.WithTimeout(untimed, patience)
+}
+
+func (l *Lab) log(s hit, as identity.Host, about users) {
 	l.config.Log.Info().Int("fault", s.ID).Str("command", s.Command).Str("effect", string(s.Effect)).
-		Str("host", string(as)).Stringer("user", KeyOf(user)).Msg("fault injected")
+		Str("host", string(as)).Stringer("user", about.first()).Msg("fault injected")
+}
+
+func (f Fault) usersOf(r *diameter.Request) users {
+	return usersOf(commands[f.Command].application, r.AVPs)
 }
 
 // injectFault lets any fault hit a request, and reports whether that was the end of it.
 // Only a delayed request is carried out.
 func (l *Lab) injectFault(ctx context.Context, r *diameter.Request) bool {
 	s, ok := l.faults.take(r.Header.CommandCode, func(f Fault) bool {
-		return f.filter.matches(ctx, r.Link.Host, string(r.Host), sh.UserOf(r.AVPs))
+		return f.filter.matches(ctx, r.Link.Host, string(r.Host), f.usersOf(r)) && f.covers(func() sh.Topic { return sh.TopicOf(r) })
 	})
 	if !ok {
 		return false
 	}
-	l.log(s, r.Host, sh.UserOf(r.AVPs))
+	l.log(s, r.Host, s.usersOf(r))
 	switch s.Effect {
 	case Delay:
 		s.sleep(ctx)
 		return false
 	case Answer:
-		r.Refuse(&diameter.Error{Result: s.Result.diameter(), Message: s.explanation()})
+		r.Refuse(&diameter.Error{Result: s.Result.diameter(), Message: s.explanation()}, cx.Echo(r)...)
 	case Disconnect:
 		l.server.Cut(func(link diameter.Link) bool { return link.Address == r.Link.Address })
 	}
@@ -61,9 +78,9 @@ type faultyLinks struct {
 type await = func(context.Context) error
 
 func (links faultyLinks) Notify(ctx context.Context, peer identity.Host, n sh.Notification) (await, error) {
-	second := n
-	s, ok := links.lab.faults.take(commandCodes["pnr"], func(f Fault) (matches bool) {
-		matches = f.filter.matches(ctx, peer, string(n.Host), n.User)
+	second, about := n, users{KeyOf(n.User)}
+	s, ok := links.lab.faults.take(commands["pnr"].code(), func(f Fault) (matches bool) {
+		matches = f.filter.matches(ctx, peer, string(n.Host), about) && f.covers(n.Topic)
 		if matches && f.Effect == Stale {
 			second, matches = links.earlier(ctx, n)
 		}
@@ -72,7 +89,7 @@ func (links faultyLinks) Notify(ctx context.Context, peer identity.Host, n sh.No
 	if !ok {
 		return links.Server.Notify(ctx, peer, n)
 	}
-	links.lab.log(s, n.Host, n.User)
+	links.lab.log(s, n.Host, about)
 	switch s.Effect {
 	case Answer:
 		return func(context.Context) error {
@@ -105,12 +122,8 @@ func (links faultyLinks) earlier(ctx context.Context, n sh.Notification) (_ sh.N
 	return n, err == nil && it.Exists()
 }
 
-// notifyLate stops the clock of the push's time-out, or a long delay would be a drop.
 func (links faultyLinks) notifyLate(ctx context.Context, s hit, peer identity.Host, n sh.Notification) error {
-	deadline, _ := ctx.Deadline()
-	patience, untimed := time.Until(deadline), context.WithoutCancel(ctx)
-	s.sleep(untimed)
-	ctx, cancel := context.WithTimeout(untimed, patience)
+	ctx, cancel := s.holdBack(ctx)
 	defer cancel()
 	wait, err := links.Server.Notify(ctx, peer, n)
 	if err != nil {

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"example.com/shush/diameter"
-	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/shprofile/identity"
 )
@@ -36,6 +35,9 @@ type entry struct {
 	answered bool
 	result   diameter.Result
 }
+
+// blank reports whether the entry has been forgotten.
+func (e *entry) blank() bool { return e.request.Time.IsZero() }
 
 func (j *journal) note(m diameter.Message) {
 	key := exchangeOf(m)
@@ -86,16 +88,18 @@ func (j *journal) clear() {
 
 // Forget blanks the journal's requests that name any of an erased subscriber's identities. The others keep their numbers.
 func (l *Lab) Forget(identities []identity.Key) {
+	erased := func(key identity.Key) bool {
+		return slices.ContainsFunc(append(key.Spells(), key), func(k identity.Key) bool { return slices.Contains(identities, k) })
+	}
 	j := &l.journal
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	for i, e := range j.entries {
-		if e.request.Body == nil { // blank already
+		if e.blank() {
 			continue
 		}
 		avps, _ := e.request.AVPs()
-		key := KeyOf(sh.UserOf(avps))
-		if from, _ := key.Derived(); slices.Contains(identities, key) || slices.Contains(identities, from) {
+		if slices.ContainsFunc(usersOf(e.request.Application(), avps), erased) {
 			blank := &entry{answered: true}
 			j.entries[i], j.bytes = blank, j.bytes-memoryOf(e.request)+memoryOf(blank.request)
 			delete(j.unanswered, exchangeOf(e.request))
@@ -136,7 +140,7 @@ type Request struct {
 // Query selects entries of the journal.
 type Query struct {
 	Filter
-	// Command is a request's short name. Without one, the query is for all that the ASs
+	// Command is a request's short name. Without one, the query is for all that the peers
 	// sent, except the messages of the base protocol.
 	Command string
 	After   int // only entries with a higher number
@@ -158,22 +162,25 @@ func (l *Lab) Requests(ctx context.Context, q Query) (Requests, error) {
 		return Requests{}, err
 	}
 	q.Command = strings.ToUpper(q.Command)
-	if q.Command != "" && !slices.Contains([]string{"UDR", "PUR", "SNR", "PNR", "CER", "DWR", "DPR"}, q.Command) {
-		return Requests{}, refusal.Invalid.Errorf("%.40q is not a request; use udr, pur, snr, pnr, cer, dwr or dpr", strings.ToLower(q.Command))
+	name := strings.ToLower(q.Command)
+	if _, known := commands[name]; !known && !slices.Contains([]string{"", "cer", "dwr", "dpr"}, name) {
+		return Requests{}, refusal.Invalid.Errorf("%.40q is not a request; use %s; or cer, dwr or dpr", name, CommandNames)
 	}
 	f, err := l.filter(ctx, q.Filter)
 	if err != nil {
 		return Requests{}, err
 	}
-	matches := func(m diameter.Message) bool {
-		return (q.Command == commandName(m) || q.Command == "" && !m.Sent && m.Header.ApplicationID != 0) && f.matchesMessage(ctx, m)
+	matches := func(e *entry) bool {
+		m := e.request
+		return !e.blank() && (q.Command == commandName(m) || q.Command == "" && !m.Sent && m.Header.ApplicationID != 0) &&
+			f.matchesMessage(ctx, m)
 	}
 	l.journal.await(ctx, q, matches)
 
 	part := l.journal.after(q.After)
 	found := Requests{Items: []Request{}, Discarded: part.discarded}
 	for i, e := range part.entries {
-		if !matches(e.request) {
+		if !matches(e) {
 			continue
 		}
 		found.More = q.Limit > 0 && len(found.Items) == q.Limit
@@ -188,7 +195,7 @@ func (l *Lab) Requests(ctx context.Context, q Query) (Requests, error) {
 	return found, nil
 }
 
-func (j *journal) await(ctx context.Context, q Query, matches func(diameter.Message) bool) {
+func (j *journal) await(ctx context.Context, q Query, matches func(*entry) bool) {
 	ctx, cancel := context.WithTimeout(ctx, q.Timeout)
 	defer cancel()
 	var (
@@ -204,7 +211,7 @@ func (j *journal) await(ctx context.Context, q Query, matches func(diameter.Mess
 		}
 		seen, epoch = max(seen, part.first+len(part.entries)-1), part.epoch
 		for _, e := range part.entries {
-			if counted < q.Count && matches(e.request) {
+			if counted < q.Count && matches(e) {
 				counted, unanswered = counted+1, append(unanswered, e)
 			}
 		}

@@ -23,11 +23,11 @@ type Config struct {
 	Enabled       bool
 	AutoProvision bool
 	Journal       int // bytes
-	Fixture       Fixture
+	Fixtures      []Fixture
 
 	HSS *operations.Set
-	// Load adds a fixture to the store. DryRun says whether an empty store would take it.
-	Load, DryRun func(context.Context, Fixture) error
+	// Load adds fixtures to the store, in their order. DryRun says whether an empty store would take them.
+	Load, DryRun func(context.Context, []Fixture) error
 	Log          zerolog.Logger
 }
 
@@ -38,7 +38,7 @@ type Lab struct {
 	tracers sync.Map // its keys are the *tracers
 	journal journal
 	faults  faults
-	// resetting holds requests back during a reset, so that no AS sees half a fixture.
+	// resetting holds requests back during a reset, so that no peer sees half a fixture.
 	resetting sync.RWMutex
 }
 
@@ -64,7 +64,7 @@ func (l *Lab) Serve(config diameter.Config) (*sh.Server, shserver.Links) {
 }
 
 // Cx returns what the HSS sends its requests of Cx with. Call it after Serve.
-func (l *Lab) Cx() cx.Pusher { return cx.NewPusher(l.server.Node) }
+func (l *Lab) Cx() cx.Pusher { return faultyPusher{cx.NewPusher(l.server.Node), l} }
 
 // Close lets go of whatever a fault is delaying.
 func (l *Lab) Close() { l.faults.clear() }

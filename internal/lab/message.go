@@ -74,13 +74,13 @@ type AVP struct {
 }
 
 var (
-	application     = diameter.NewApplication(dictionaries.Sh(), "Sh")
-	originHost      = application.Attribute("Origin-Host")
-	destinationHost = application.Attribute("Destination-Host")
-	userIdentity    = application.Attribute("User-Identity")
-	msisdn          = application.Attribute("MSISDN")
+	originHost      = sh.Application.Attribute("Origin-Host")
+	destinationHost = sh.Application.Attribute("Destination-Host")
+	userIdentity    = sh.Application.Attribute("User-Identity")
+	msisdn          = sh.Application.Attribute("MSISDN")
 )
 
+// describe shows every value, so it is only for a clone, whose keys are masked.
 func describe(m diameter.Message) Message {
 	avps, fault := m.AVPs()
 	origin := diameter.Text(avps.First(originHost))
@@ -88,7 +88,7 @@ func describe(m diameter.Message) Message {
 		Time: m.Time, Command: commandName(m), Direction: Out,
 		Peer: m.Link.Host, PeerAddress: m.Link.Address, LocalAddress: m.Local, OriginHost: origin,
 		HopByHop: m.Header.HopByHopID, EndToEnd: m.Header.EndToEndID,
-		User: KeyOf(sh.UserOf(avps)), Result: resultOf(diameter.ResultOf(avps)), AVPs: describeAll(avps),
+		User: usersOf(m.Application(), avps).first(), Result: resultOf(diameter.ResultOf(avps)), AVPs: describeAll(m.Application(), avps),
 	}
 	if !m.Sent {
 		first, _ := identity.ParseHost(origin) // a link has no name before its first message
@@ -101,17 +101,14 @@ func describe(m diameter.Message) Message {
 }
 
 func commandName(m diameter.Message) string {
-	suffix, kind := "A", "answer"
+	kind := "answer"
 	if m.IsRequest() {
-		suffix, kind = "R", "request"
+		kind = "request"
 	}
-	if command, err := dictionaries.Sh().FindCommand(m.Header.ApplicationID, m.Header.CommandCode); err == nil {
-		return command.Short + suffix
-	}
-	return fmt.Sprintf("%s %d", kind, m.Header.CommandCode)
+	return cmp.Or(m.Name(), fmt.Sprintf("%s %d", kind, m.Header.CommandCode))
 }
 
-func describeAll(avps diameter.AVPs) []AVP {
+func describeAll(application *diameter.Application, avps diameter.AVPs) []AVP {
 	views := make([]AVP, len(avps))
 	for i, a := range avps {
 		view := AVP{Name: fmt.Sprintf("AVP %d of vendor %d", a.Code, a.VendorID), Code: a.Code, Vendor: a.VendorID}
@@ -119,16 +116,16 @@ func describeAll(avps diameter.AVPs) []AVP {
 			view.Name = attribute.Name()
 		}
 		if _, grouped := a.Data.(*diam.GroupedAVP); grouped {
-			view.Members = describeAll(diameter.Members(a))
+			view.Members = describeAll(application, diameter.Members(a))
 		} else {
-			view.Value = valueOf(view.Name, a)
+			view.Value = valueOf(application, view.Name, a)
 		}
 		views[i] = view
 	}
 	return views
 }
 
-func valueOf(name string, a *diam.AVP) string {
+func valueOf(application *diameter.Application, name string, a *diam.AVP) string {
 	switch value := a.Data.(type) {
 	case datatype.Unsigned32, datatype.Enumerated:
 		n := diameter.Number(a)

@@ -15,19 +15,28 @@ import (
 	"example.com/shush/internal/refusal"
 )
 
-// tryFixture loads a fixture into a server of its own, so that a bad one changes nothing.
-func (n *Node) tryFixture(ctx context.Context, fixture lab.Fixture) error {
+// tryFixtures loads fixtures into a server of its own, so that a bad one changes nothing.
+func (n *Node) tryFixtures(ctx context.Context, fixtures []lab.Fixture) error {
 	store, err := datadir.OpenScratch()
 	if err != nil {
 		return err
 	}
 	limits := change.Config{MaxItem: n.config.HSS.MaxItem, MaxXMLDepth: n.config.HSS.MaxXMLDepth}
 	scratch := assemble(store, Config{HSS: limits})
-	return errors.Join(scratch.load(ctx, fixture), scratch.Stop(ctx))
+	return errors.Join(scratch.load(ctx, fixtures), scratch.Stop(ctx))
 }
 
-// load adds a fixture to the store.
-func (n *Node) load(ctx context.Context, fixture lab.Fixture) (err error) {
+// load adds fixtures to the store, each over those before it.
+func (n *Node) load(ctx context.Context, fixtures []lab.Fixture) error {
+	for _, fixture := range fixtures {
+		if err := n.loadFixture(ctx, fixture); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n *Node) loadFixture(ctx context.Context, fixture lab.Fixture) (err error) {
 	order := change.Order{Actor: change.Actor{Author: "fixture", Door: change.DoorLab}}
 	text, _ := plaintext.ReadAll(bytes.NewReader(fixture.Content), plaintext.Windows) // a workbook is no text, and no XML
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {

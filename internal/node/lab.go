@@ -11,7 +11,7 @@ import (
 
 // LabConfig is what goes with change.Config.Lab.
 type LabConfig struct {
-	Fixture       lab.Fixture
+	Fixtures      []lab.Fixture
 	AutoProvision bool
 	Journal       int  // bytes
 	Force         bool // serve a store that has been in service
@@ -20,13 +20,13 @@ type LabConfig struct {
 func (n *Node) newLab() *lab.Lab {
 	c := n.config.Lab
 	return lab.New(lab.Config{
-		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixture: c.Fixture,
-		HSS: n.HSS, Log: n.config.Log, Load: n.load, DryRun: n.tryFixture,
+		Enabled: n.config.HSS.Lab, AutoProvision: c.AutoProvision, Journal: c.Journal, Fixtures: c.Fixtures,
+		HSS: n.HSS, Log: n.config.Log, Load: n.load, DryRun: n.tryFixtures,
 	})
 }
 
 // prepareLab keeps a lab, which admits anyone, off a store that is in service. Then it
-// loads the fixture, over whatever the store holds.
+// loads the fixtures, over whatever the store holds.
 func (n *Node) prepareLab(ctx context.Context) error {
 	if !n.config.HSS.Lab {
 		return nil
@@ -36,14 +36,14 @@ func (n *Node) prepareLab(ctx context.Context) error {
 		return fmt.Errorf("the store %s has been served without --lab, which would let any peer read and change it; "+
 			"give the lab a store of its own with --ephemeral or --data, or add --force", n.Server().Store)
 	}
-	fixture := n.config.Lab.Fixture
-	if err != nil || fixture.Name == "" {
+	fixtures := n.config.Lab.Fixtures
+	if err != nil || len(fixtures) == 0 {
 		return err
 	}
-	if err := n.tryFixture(ctx, fixture); err != nil {
+	if err := n.tryFixtures(ctx, fixtures); err != nil {
 		return err
 	}
-	return n.load(ctx, fixture)
+	return n.load(ctx, fixtures)
 }
 
 // markInService is the last step of starting, so that a start which fails leaves no mark.

@@ -10,7 +10,6 @@ import (
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/as/cache"
 	"example.com/shush/internal/change"
-	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
@@ -81,7 +80,7 @@ func TestBehindARelayLostSubscriptionsAreNoticed(t *testing.T) {
 	bobHas(outgoing)
 
 	for range 2 {
-		must(hss.Lab().Reset(t.Context(), lab.Fixture{}))
+		must(hss.Lab().Reset(t.Context()))
 		fill()
 		bobHas(0)
 		barBob(outgoing)

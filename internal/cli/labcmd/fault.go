@@ -14,6 +14,7 @@ import (
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/rest"
 	"example.com/shush/internal/times"
+	"example.com/shush/shprofile"
 )
 
 // Fault is `shush fault`.
@@ -26,18 +27,22 @@ func Fault() cli.Command {
 			"shush fault add --command udr --result 5012 --times 1",
 			"shush fault add --command pur --who +4930123456 --delay 2s",
 			"shush fault add --command pnr --stale --times 1",
+			"shush fault add --command udr --item MMTEL-Services --drop",
+			"shush fault add --command uar --result 5004",
 		},
 		Flags: []cli.Flag{
-			cli.Text("command", "the `COMMAND` to strike: udr, pur, snr or pnr"),
+			cli.Text("command", "the `COMMAND` to strike: "+lab.CommandNames),
 			cli.Text("who", "only messages about this subscriber, as `WHO`"),
-			cli.Text("peer", "only those of this `HOST`: an AS or a relay"),
+			cli.Text("peer", "only those of this `HOST`: an AS, a CSCF or a relay"),
+			cli.Text("ref", "only those about this Data-Reference of Sh, as a `NUMBER` or a name"),
+			cli.Text("item", "only those about the item of repository data with this `NAME`"),
 			cli.Text("times", "strike `N` times (default: until cleared)"),
 			cli.Text("result",
-				"answer with this `CODE`, which is Sh's if Sh has it (0:5001 is the base protocol's); a PNR is not sent, and counts as so answered"),
+				"answer with this `CODE`, which is Sh's or Cx's if that has it (0:5001 is the base protocol's); a push is not sent, and counts as so answered"),
 			cli.Text("delay", "hold the message back for this `DURATION`"),
 			cli.Toggle("drop", "lose the message"),
 			cli.Toggle("disconnect", "cut the link instead"),
-			cli.Toggle("duplicate", "send the PNR twice"),
+			cli.Toggle("duplicate", "send the PNR, RTR or PPR twice"),
 			cli.Toggle("stale", "after the PNR, send one with the version before it"),
 		},
 		Fallback: node.NeedServer,
@@ -54,7 +59,9 @@ func Fault() cli.Command {
 				if f.Times > 0 {
 					struck += fmt.Sprint(" of ", f.Times)
 				}
-				return []string{strconv.Itoa(f.ID), f.Command, cmp.Or(f.Who.String(), "anyone"), cmp.Or(string(f.Peer), "any"), effectText(f), struck}
+				return []string{
+					strconv.Itoa(f.ID), f.Command + scopeText(f), cmp.Or(f.Who.String(), "anyone"), cmp.Or(string(f.Peer), "any"), effectText(f), struck,
+				}
 			})
 		},
 	}, {
@@ -73,6 +80,10 @@ func addFault(r *cli.Run) error {
 	request := api.FaultRequest{
 		Command: r.String("command"), Who: change.Who(r.String("who")), Peer: r.String("peer"), Result: r.String("result"),
 		Delay: rest.Duration(cli.Parsed(r, "delay", times.ParseDuration)), Times: cli.Parsed(r, "times", cli.ParseCount),
+		Item: cli.Parsed(r, "item", shprofile.ParseServiceIndication),
+	}
+	if r.IsSet("ref") {
+		request.Reference = new(cli.Parsed(r, "ref", shprofile.ParseDataReference))
 	}
 	for _, effect := range []lab.Effect{lab.Answer, lab.Delay, lab.Drop, lab.Disconnect, lab.Duplicate, lab.Stale} {
 		if r.IsSet(string(effect)) {
@@ -81,7 +92,7 @@ func addFault(r *cli.Run) error {
 		}
 	}
 	if request.Command == "" {
-		r.Misused("--command is missing; give udr, pur, snr or pnr")
+		r.Misused("--command is missing; give %s", lab.CommandNames)
 	}
 	if request.Effect == "" {
 		r.Misused("the effect is missing; give --result CODE, --delay DURATION, --drop, --disconnect, --duplicate or --stale")
@@ -91,6 +102,7 @@ func addFault(r *cli.Run) error {
 		if f.Times > 0 {
 			scope = "the next " + strings.TrimPrefix(cli.Count(f.Times, strings.ToUpper(f.Command)), "1 ")
 		}
+		scope += scopeText(f)
 		if f.Who != "" {
 			scope += " about " + f.Who.String()
 		}
@@ -99,6 +111,17 @@ func addFault(r *cli.Run) error {
 		}
 		r.Sayf("Fault %d, on %s: %s.", f.ID, scope, effectText(f))
 	})
+}
+
+func scopeText(f api.Fault) string {
+	switch {
+	case f.Item != "":
+		return " for " + string(f.Item)
+	case f.Reference != nil:
+		return " for Data-Reference " + f.Reference.String()
+	default:
+		return ""
+	}
 }
 
 func effectText(f api.Fault) string {

@@ -19,22 +19,22 @@ import (
 
 // Lab is `shush lab`.
 func Lab() cli.Command {
-	return cli.Command{Name: "lab", Summary: "reset a lab, and see what the ASs sent to it", Subcommands: []cli.Command{{
+	return cli.Command{Name: "lab", Summary: "reset a lab, and see what its peers sent to it", Subcommands: []cli.Command{{
 		Name: "reset", Summary: "return to the fixture, with the links up",
-		Details: "Subscribers, subscriptions, history, faults and the journal go, and no PNR is sent.\n" +
+		Details: "Subscribers, subscriptions, registrations, history, faults and the journal go, and no PNR or RTR is sent.\n" +
 			"Peers and tokens stay. Only the link of `shush as` is ended, so that it connects again and reloads.",
 		Examples: []string{"shush lab reset", "shush lab reset --load roamers.csv"},
-		Flags:    []cli.Flag{cli.Text("load", "this time, use this `FILE` in place of the one that the server started from")},
+		Flags:    []cli.Flag{cli.Texts("load", "this time, use this `FILE` in place of those that the server started from")},
 		Fallback: node.NeedServer,
 		Run:      resetLab,
 	}, {
-		Name: "requests", Summary: "list the requests that the ASs sent, with the results that they got",
+		Name: "requests", Summary: "list the requests that the ASs and CSCFs sent, with the results that they got",
 		Details:  "With --count it exits 1 if fewer have come when the time is up.",
 		Examples: []string{"shush lab requests", "shush lab requests --command pur --who +4930123456 --count 1 --timeout 5s --json"},
 		Flags: []cli.Flag{
-			cli.Text("command", "only this `COMMAND`: udr, pur or snr; or pnr, cer, dwr or dpr, which are otherwise left out"),
+			cli.Text("command", "only this `COMMAND`: udr, pur, snr, uar, mar, sar or lir; or pnr, rtr, ppr, cer, dwr or dpr, which are otherwise left out"),
 			cli.Text("who", "only requests about this subscriber, as `WHO`"),
-			cli.Text("peer", "only those of this `HOST`: an AS or a relay"),
+			cli.Text("peer", "only those of this `HOST`: an AS, a CSCF or a relay"),
 			cli.Text("count", "wait until there are `N`"),
 			cli.TextOr("timeout", api.DefaultJournalTimeout.String(), "wait no longer than this `DURATION`"),
 			cli.Toggle("full", "show the AVPs of each"),
@@ -44,14 +44,28 @@ func Lab() cli.Command {
 	}}}
 }
 
-func resetLab(r *cli.Run) (err error) {
-	request := api.ResetRequest{Name: r.String("load")}
-	if r.IsSet("load") {
-		if request.Fixture, err = r.Open(request.Name); err != nil {
-			return err
+// ReadFixtures reads the files of --load.
+func ReadFixtures(r *cli.Run) (fixtures []lab.Fixture, _ error) {
+	for _, name := range r.StringSlice("load") {
+		file, err := r.Open(name)
+		if err != nil {
+			return nil, err
 		}
+		fixture, err := lab.ReadFixture(name, file)
+		if err != nil {
+			return nil, err
+		}
+		fixtures = append(fixtures, fixture)
 	}
-	return cli.CallAndShow(r, api.ResetLab, request, func(reset lab.Reset) {
+	return fixtures, nil
+}
+
+func resetLab(r *cli.Run) error {
+	fixtures, err := ReadFixtures(r)
+	if err != nil {
+		return err
+	}
+	return cli.CallAndShow(r, api.ResetLab, api.ResetTo(fixtures), func(reset lab.Reset) {
 		line := "Reset to " + cli.Count(reset.Subscribers, "subscriber")
 		if reset.Fixture != "" {
 			line += " from " + reset.Fixture

@@ -21,10 +21,11 @@ import (
 func Trace() cli.Command {
 	return cli.Command{
 		Name: "trace", Args: "[WHO]", Summary: "show the Diameter messages as they pass, until interrupted",
-		Details:  "The trace never slows a peer. What it cannot keep up with is dropped and counted.",
+		Details: "The trace never slows a peer. What it cannot keep up with is dropped and counted.\n" +
+			"Keys and vectors are shown as asterisks, in the pcap too.",
 		Examples: []string{"shush trace +4930123456", "shush trace --peer as.ims.example --brief --pcap sh.pcap"},
 		Flags: []cli.Flag{
-			cli.Text("peer", "only the messages of this `HOST`: an AS or a relay"),
+			cli.Text("peer", "only the messages of this `HOST`: an AS, a CSCF or a relay"),
 			cli.Text("pcap", "also write them to this `FILE`, for Wireshark"),
 			cli.Toggle("brief", "one line for each message, without its AVPs"),
 			cli.Text("count", "stop after `N` messages"),

@@ -8,13 +8,14 @@ import (
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/labcmd"
 	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 )
 
 func labFlags() []cli.Flag {
 	return []cli.Flag{
-		cli.Text("load", "with --lab, start from this `FILE`, in any form that import or data put reads"),
+		cli.Texts("load", "with --lab, start from this `FILE`, in any form that import or data put reads"),
 		cli.Toggle("auto-provision", "with --lab, make a subscriber of an unknown user on its first request"),
 		cli.TextOr("journal", sizeText(lab.DefaultJournal), "with --lab, keep this `SIZE` of the latest requests"),
 		cli.Toggle("force", "with --lab, serve even a store that has been served without it"),
@@ -33,13 +34,11 @@ func readLab(r *cli.Run, config *node.Config) error {
 	if !r.Bool("lab") && config.Lab.AutoProvision {
 		r.Misused("--auto-provision is for a lab; add --lab")
 	}
-	if r.FlagErr != nil || !r.IsSet("load") {
+	if r.FlagErr != nil {
 		return r.FlagErr
 	}
-	file, err := r.Open(r.String("load"))
-	if err == nil {
-		config.Lab.Fixture, err = lab.ReadFixture(r.String("load"), file)
-	}
+	var err error
+	config.Lab.Fixtures, err = labcmd.ReadFixtures(r)
 	return err
 }
 

@@ -80,6 +80,34 @@ func allProcedures(t *testing.T, s *nodetest.Server, as erlangAS) {
 	as.expect("PNR", "tel:+15551234567", "<SequenceNumber>1<", "<OutgoingBarring>0<")
 }
 
+// tsharksComplaints leaves out the specimen of a missing string, which is empty as RFC 6733 §7.5 has it.
+const tsharksComplaints = "!diameter || _ws.malformed || diameter.avp.unknown || _ws.expert && !diameter.avp.no_data"
+
+// tsharkOn returns a function that runs tshark on a pcap.
+func tsharkOn(t *testing.T, tshark, capture string) func(args ...string) string {
+	return func(args ...string) string {
+		cmd := exec.Command(tshark, append([]string{"-n", "-r", capture, "-o", "tcp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE"},
+			args...)...)
+		cmd.Env = append(os.Environ(), "HOME="+t.TempDir())
+		out, err := cmd.Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(out)
+	}
+}
+
+func expectBothMessages(t *testing.T, decode func(...string) string, commands ...int) {
+	t.Helper()
+	fields := decode("-T", "fields", "-e", "diameter.cmd.code", "-e", "diameter.flags.request")
+	kinds := strings.Split(strings.NewReplacer("True", "1", "False", "0").Replace(fields), "\n")
+	for _, command := range commands {
+		if !slices.Contains(kinds, fmt.Sprint(command, "\t1")) || !slices.Contains(kinds, fmt.Sprint(command, "\t0")) {
+			t.Errorf("tshark did not see both messages of command %d in %q", command, kinds)
+		}
+	}
+}
+
 func TestErlangDirectly(t *testing.T) {
 	t.Parallel()
 	tshark := testenv.Program(t, "tshark")
@@ -99,26 +127,9 @@ func TestErlangDirectly(t *testing.T) {
 	trace.await("DPA")
 
 	t.Run("and tshark reads the trace", func(t *testing.T) {
-		decode := func(args ...string) string {
-			cmd := exec.Command(tshark, append([]string{"-n", "-r", capture, "-o", "tcp.check_checksum:TRUE", "-o", "ip.check_checksum:TRUE"},
-				args...)...)
-			cmd.Env = append(os.Environ(), "HOME="+t.TempDir())
-			out, err := cmd.Output()
-			if err != nil {
-				t.Fatal(err)
-			}
-			return string(out)
-		}
-		fields := decode("-T", "fields", "-e", "diameter.cmd.code", "-e", "diameter.flags.request")
-		kinds := strings.Split(strings.NewReplacer("True", "1", "False", "0").Replace(fields), "\n")
-		for _, command := range []int{257, 280, 282, 306, 307, 308, 309} {
-			if !slices.Contains(kinds, fmt.Sprint(command, "\t1")) || !slices.Contains(kinds, fmt.Sprint(command, "\t0")) {
-				t.Errorf("tshark did not see both messages of command %d in %q", command, kinds)
-			}
-		}
-		// The specimen of a missing string is empty, as RFC 6733 §7.5 has it.
-		if faults := decode("-V", "-Y",
-			"!diameter || _ws.malformed || diameter.avp.unknown || _ws.expert && !diameter.avp.no_data"); faults != "" {
+		decode := tsharkOn(t, tshark, capture)
+		expectBothMessages(t, decode, 257, 280, 282, 306, 307, 308, 309)
+		if faults := decode("-V", "-Y", tsharksComplaints); faults != "" {
 			t.Errorf("tshark finds fault with\n%s", faults)
 		}
 	})

@@ -25,6 +25,7 @@ type process struct {
 	stdin io.WriteCloser
 	lines chan string
 	kill  func()
+	read  strings.Builder // the lines that await has passed
 }
 
 func start(t *testing.T, program string, args ...string) *process {
@@ -61,6 +62,7 @@ func (p *process) await(words ...string) string {
 				p.t.Fatalf("%s ended before a line with %q", p.cmd.Path, words)
 			}
 			p.t.Log(line)
+			p.read.WriteString(line + "\n")
 			if hasAll(line, words) {
 				return line
 			}

@@ -10,7 +10,6 @@ import (
 
 	"example.com/shush/diameter/sh"
 	"example.com/shush/internal/change"
-	"example.com/shush/internal/lab"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
 	"example.com/shush/internal/provision"
@@ -89,7 +88,7 @@ func TestAnASThatReloadsIsAskedTo(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			a, b := servers(t)
 			other := b.AS(asTwo)
-			reset := func() { must(a.Lab().Reset(t.Context(), lab.Fixture{})) }
+			reset := func() { must(a.Lab().Reset(t.Context())) }
 			narrow := func() {
 				for _, host := range []identity.Host{asOne, asTwo} {
 					amendPeer(t, a, host, func(p *change.Peer) { p.Subscribe = 0 })
