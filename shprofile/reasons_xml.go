@@ -52,14 +52,15 @@ func ParseBars(doc []byte) (odb.Bars, error) {
 func ReasonsDocument(reasons []policy.Reason) []byte {
 	var b []byte
 	for _, r := range reasons {
-		if len(r.Allow) == 0 && r.Redirect == "" {
+		if len(r.Allow) == 0 && r.Redirect == "" && r.Announce == "" {
 			continue
 		}
 		b = fmt.Appendf(b, `<reason key="%s">`, xmldoc.Escape(string(r.Key)))
 		for _, pattern := range r.Allow {
 			b = appendText(b, "allow", string(pattern))
 		}
-		b = append(appendOptional(b, "redirect", r.Redirect), "</reason>"...)
+		b = appendOptional(appendOptional(b, "redirect", r.Redirect), "announce", string(r.Announce))
+		b = append(b, "</reason>"...)
 	}
 	return reasonsRoot.enclose(b)
 }
@@ -87,6 +88,7 @@ func ParseReasons(doc []byte) ([]policy.Reason, error) {
 		if err := readOptional(e.Child("redirect"), policy.ParseRedirect, &r.Redirect); err != nil {
 			return nil, fmt.Errorf("the reason %.80q: %w", key, err)
 		}
+		r.Announce, _ = policy.ParseRecording(e.Child("announce").Text()) // without it the call is refused all the same
 		reasons = append(reasons, r)
 	}
 	return reasons, nil

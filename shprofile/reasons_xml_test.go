@@ -53,7 +53,8 @@ func TestReasonsTravelWithoutTheirNotes(t *testing.T) {
 func TestBarsAndReasonsMatchTheirSchemas(t *testing.T) {
 	xmllint := testenv.Program(t, "xmllint")
 	for schema, documents := range map[string][]string{
-		"bars": {barsXML, string(BarsDocument(nil))}, "reasons": {reasonsXML, string(ReasonsDocument(nil))},
+		"bars": {barsXML, string(BarsDocument(nil))}, "recording": {string(RecordingItems([]byte("abcd"))[0].ServiceData)},
+		"reasons": {reasonsXML, string(ReasonsDocument(nil)), string(ReasonsDocument([]policy.Reason{{Key: "debt", Announce: "a@0"}}))},
 	} {
 		for _, document := range documents {
 			cmd := exec.Command(xmllint, "--noout", "--nonet", "--schema", "../dictionaries/shush-"+schema+".xsd", "-")

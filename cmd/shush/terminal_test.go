@@ -60,8 +60,10 @@ func (term *terminal) address(fixed string) string {
 }
 
 func (term *terminal) run(line string) string {
-	if strings.Contains(line, "curl ") {
-		testenv.Program(term.t, "curl")
+	for _, program := range []string{"curl", "sox"} {
+		if strings.Contains(line, program+" ") {
+			testenv.Program(term.t, program)
+		}
 	}
 	var out string
 	switch control := jobControl.FindStringSubmatch(line); {

@@ -18,6 +18,7 @@ type Reason struct {
 	Declared bool             `json:"declared"`
 	Allow    []policy.Pattern `json:"allow"` // the parties that its bars let through
 	Redirect string           `json:"redirect,omitempty"`
+	Announce policy.Recording `json:"announce,omitempty"` // what a subscriber hears whose own call is refused
 	Note     string           `json:"note,omitempty"`
 
 	Bars      int `json:"bars"` // in force
@@ -26,7 +27,7 @@ type Reason struct {
 }
 
 func reasonOf(s reasons.Summary) Reason {
-	return Reason{s.Key, s.Declared, append([]policy.Pattern{}, s.Allow...), s.Redirect, s.Note, s.Bars, s.Scheduled, s.Entries}
+	return Reason{s.Key, s.Declared, append([]policy.Pattern{}, s.Allow...), s.Redirect, s.Announce, s.Note, s.Bars, s.Scheduled, s.Entries}
 }
 
 func (c *call) reasons() reasons.Service { return reasons.Service{Core: c.HSS.Core} }
@@ -68,6 +69,7 @@ type ReasonRequest struct {
 	Waiting
 	Allow    *[]string `json:"allow,omitempty"`    // replaces the former patterns
 	Redirect *string   `json:"redirect,omitempty"` // only an admin may set one
+	Announce *string   `json:"announce,omitempty"` // the id of a recording
 	Note     *string   `json:"note,omitempty"`
 	Force    bool      `json:"force,omitempty"` // allow even a pattern that covers the home country
 }
@@ -90,7 +92,7 @@ var SetReason = endpoint(operate("PUT /v1/reasons/{key}", "Declare a reason, or 
 		if err != nil {
 			return ReasonEdited{}, err
 		}
-		settings := reasons.Settings{Allow: in.Allow, Redirect: in.Redirect, Note: in.Note, Force: in.Force}
+		settings := reasons.Settings{Allow: in.Allow, Redirect: in.Redirect, Announce: in.Announce, Note: in.Note, Force: in.Force}
 		return reasonEditedOf(c.reasons().Set(c, c.order(in.Waiting), key, settings))
 	})
 

@@ -14,6 +14,7 @@ import (
 	"github.com/emiago/sipgo/sip"
 
 	"example.com/shush/internal/as/b2bua"
+	"example.com/shush/internal/as/media"
 	"example.com/shush/shprofile/barring/mmi"
 	"example.com/shush/shprofile/screen"
 )
@@ -54,6 +55,7 @@ func (c *call) dial(ctx context.Context, u *served) *b2bua.Reply {
 	var reply *b2bua.Reply
 	for _, caller := range c.on(b2bua.Caller) {
 		if v := caller.profile.Judge(screen.Request{Kind: screen.Management}); !v.Allowed { // TS 24.315 §7.1.3
+			s.metrics.Judged(v)
 			reply = replyTo(v)
 		}
 	}
@@ -72,7 +74,12 @@ func (c *call) dial(ctx context.Context, u *served) *b2bua.Reply {
 	default:
 		reply = s.askUt(ctx, u, keys)
 	}
-	c.log(u).Int("status", reply.Status).Msg("service code")
+	tone := media.RefusedTone
+	if reply.Status == sip.StatusOK {
+		tone = media.DoneTone
+	}
+	err = c.play(reply, tone)
+	c.log(u).Int("status", reply.Status).AnErr("not_played", err).Msg("service code")
 	return reply
 }
 

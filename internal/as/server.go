@@ -19,6 +19,7 @@ import (
 
 	"example.com/shush/internal/as/b2bua"
 	"example.com/shush/internal/as/cache"
+	"example.com/shush/internal/as/media"
 	"example.com/shush/internal/as/metrics"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/screen"
@@ -41,6 +42,8 @@ type Config struct {
 	AllowUnchecked bool
 	MaxCalls       int
 	Networks       Networks
+
+	Media media.Config // of announcements and tones
 
 	// Where refused calls go instead, if anywhere.
 	BarredDestination *sip.Uri // an outgoing call that ODB refuses
@@ -67,6 +70,7 @@ type Server struct {
 	ut     *http.Client
 	ready  chan struct{} // closed once agent and cache are set
 
+	player  *media.Player
 	metrics *metrics.Metrics
 	drain   drain
 
@@ -86,7 +90,7 @@ func Start(config Config) (*Server, error) {
 	s := &Server{
 		ut: newUtClient(config.UtAuthorities), ready: make(chan struct{}), active: newActive(), metrics: metrics.New(),
 		registered: newMemory[sighting](size), lastSeen: newMemory[sighting](size), emergencies: newMemory[time.Time](size),
-		lastCallers: newMemory[shprofile.DynamicBar](size), referrers: newMemory[time.Time](size),
+		lastCallers: newMemory[shprofile.DynamicBar](size), referrers: newMemory[time.Time](size), player: media.NewPlayer(config.Media),
 	}
 	config.SIP.Service, config.SIP.Log, config.Sh.Log = s.admit, config.Log, config.Log
 	err := config.completeSIP()

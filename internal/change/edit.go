@@ -127,6 +127,9 @@ func (e *Edit) Commit() error {
 	if err := e.settlePlan(); err != nil {
 		return err
 	}
+	if err := e.swapNetworkRecordings(); err != nil {
+		return err
+	}
 	e.coverBars()
 	registration, err := e.keepRegistration()
 	if err != nil {

@@ -59,7 +59,9 @@ func (a AliasSet) Items(r storage.Reader) ([]shprofile.Item, error) {
 	slices.SortFunc(all, func(x, y shprofile.Item) int {
 		return strings.Compare(string(x.ServiceIndication), string(y.ServiceIndication))
 	})
-	return slices.DeleteFunc(all, func(it shprofile.Item) bool { return !it.Exists() || isReadOnly(it.ServiceIndication) }), nil
+	return slices.DeleteFunc(all, func(it shprofile.Item) bool {
+		return !it.Exists() || isReadOnly(it.ServiceIndication) || a.IsNetwork() && shprofile.IsRecordingItem(it.ServiceIndication)
+	}), nil
 }
 
 // Committed returns an item of an alias set as it was before this edit.

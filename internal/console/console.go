@@ -17,7 +17,7 @@ const Root = "/console/"
 
 // contentPolicy allows the console's own files, and nothing that is written in a page.
 const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+	"media-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 const maxForm = 64 << 10
 
@@ -50,6 +50,7 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 	addPage(c, "peer", "peer", showPeer, nil)
 	addPage(c, "ladder", "ladder", showLadder, nil)
 	c.private("GET "+Root+"rungs", streamRungs)
+	c.private("GET "+Root+"recording", serveRecording)
 	c.private("GET "+Root+"find", find)
 	c.private("POST "+Root+"sign-out", signOut)
 	c.private(Root, func(*visit) error { return refusal.NotFound.Errorf("the console has no such page") })

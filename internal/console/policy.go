@@ -14,6 +14,8 @@ type policyPage struct {
 	Plans   []api.Plan
 	Report  api.BarReport
 	Since   time.Time
+
+	Announcements []announcement
 }
 
 // reportPeriod keeps the page from reading the whole history unless that is asked for.
@@ -26,6 +28,9 @@ func showPolicy(v *visit) (p policyPage, err error) {
 	}
 	p.Reasons = reasons.Items
 	if p.Plans, err = allPlans(v); err != nil {
+		return p, err
+	}
+	if p.Announcements, err = networkAnnouncements(v); err != nil {
 		return p, err
 	}
 	f := &form{visit: v, values: v.r.URL.Query()}

@@ -1,5 +1,5 @@
-// Package reasons holds an operator's operations on declared reasons: whom their bars let through, and where
-// a refused call goes. The check of a new bar's reason is in the commit path, package change.
+// Package reasons holds an operator's operations on declared reasons: whom their bars let through, and what
+// becomes of a refused call. The check of a new bar's reason is in the commit path, package change.
 package reasons
 
 import (
@@ -68,7 +68,8 @@ func find(r storage.Reader, key odb.Reason) (Summary, error) {
 type Settings struct {
 	Allow          *[]string // replaces the former patterns
 	Redirect, Note *string
-	Force          bool // allow even a pattern that covers the home country
+	Announce       *string // a recording that is stored
+	Force          bool    // allow even a pattern that covers the home country
 }
 
 // Edited is the outcome of a change to a reason.
@@ -103,6 +104,9 @@ func (svc Service) Set(ctx context.Context, order change.Order, key odb.Reason, 
 func (s Settings) apply(r *policy.Reason, home identity.Country) (err error) {
 	if s.Note != nil {
 		r.Note = *s.Note
+	}
+	if s.Announce != nil {
+		r.Announce = policy.Recording(*s.Announce)
 	}
 	if s.Redirect != nil {
 		if r.Redirect, err = redirectOf(strings.TrimSpace(*s.Redirect), home); err != nil {

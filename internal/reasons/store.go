@@ -19,6 +19,7 @@ const (
 	declaredSetting = "declared"
 	allowSetting    = "allow"
 	redirectSetting = "redirect"
+	announceSetting = "announce"
 	noteSetting     = "note"
 )
 
@@ -30,6 +31,7 @@ func Describe(r *policy.Reason) (all change.Description) {
 	all.Add(declaredSetting, change.Yes(true))
 	all.Add(allowSetting, strings.Join(convert.Each(r.Allow, func(p policy.Pattern) string { return string(p) }), " "))
 	all.Add(redirectSetting, r.Redirect)
+	all.Add(announceSetting, string(r.Announce))
 	all.Add(noteSetting, r.Note)
 	return all
 }
@@ -39,6 +41,9 @@ func Put(t *change.Tx, r policy.Reason) ([]change.Difference, error) {
 	err := cmp.Or(change.CheckOwnReason(r.Key), change.CheckNote(r.Note))
 	if err == nil && r.Redirect != "" {
 		_, err = policy.ParseRedirect(r.Redirect)
+	}
+	if err == nil && r.Announce != "" {
+		_, err = policy.ParseRecording(string(r.Announce))
 	}
 	for i := 0; err == nil && i < len(r.Allow); i++ {
 		_, err = policy.ReadPattern(string(r.Allow[i]))
@@ -66,6 +71,10 @@ func store(t *change.Tx, entry change.Entry, next *policy.Reason) ([]change.Diff
 	}
 	entry.Subject, entry.Settings = string(entry.Reason), change.Compare(Describe(old), Describe(next))
 	if err := authorize(t.Actor, entry); err != nil {
+		return nil, err
+	}
+	none := new(policy.Reason)
+	if err := t.SwapRecording(cmp.Or(old, none).Announce, cmp.Or(next, none).Announce); err != nil {
 		return nil, err
 	}
 	switch {

@@ -33,13 +33,15 @@ func reverse(t *change.Tx, c change.Entry) ([]change.Difference, error) {
 		}
 		values[d.Name] = d.Before
 	}
-	next := &policy.Reason{Key: c.Reason, Redirect: values[redirectSetting], Note: values[noteSetting]}
+	next := &policy.Reason{
+		Key: c.Reason, Redirect: values[redirectSetting], Announce: policy.Recording(values[announceSetting]), Note: values[noteSetting],
+	}
 	for pattern := range strings.FieldsSeq(values[allowSetting]) {
 		next.Allow = append(next.Allow, policy.Pattern(pattern))
 	}
 	switch {
 	case values[declaredSetting] != "":
-	case next.Allow == nil && next.Redirect == "" && next.Note == "":
+	case change.Same(*next, policy.Reason{Key: c.Reason}):
 		next = nil
 	case now == nil:
 		return nil, conflict("been deleted")

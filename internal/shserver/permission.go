@@ -141,10 +141,16 @@ func grants(p change.Peer, op shprofile.Operation) (shprofile.References, []shpr
 	return p.Pull, p.PullItems
 }
 
-// among takes an empty list for every item, and the blocklist's index for its parts too.
+// among takes an empty list for every item, the blocklist's index for its parts too, and an item that names recordings for those.
 func among(items []shprofile.ServiceIndication, name shprofile.ServiceIndication) bool {
+	if len(items) == 0 || slices.Contains(items, name) {
+		return true
+	}
+	if shprofile.IsRecordingItem(name) {
+		return slices.Contains(items, shprofile.ReasonsItem) || slices.Contains(items, shprofile.NetworkItem)
+	}
 	_, isPart := shprofile.BlocklistPartOf(name)
-	return len(items) == 0 || slices.Contains(items, name) || isPart && slices.Contains(items, shprofile.BlocklistItem)
+	return isPart && slices.Contains(items, shprofile.BlocklistItem)
 }
 
 // itemFor returns the item that a peer means by a Service-Indication.

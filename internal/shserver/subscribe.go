@@ -76,6 +76,10 @@ func subscribable(t *change.Tx, a *shRequest, user change.User, subscriptions []
 			return data, refuse(sh.UserDataCannotBeNotified, "%s is never pushed; subscribe to %s, which has the version of each part",
 				s.ServiceIndication, shprofile.BlocklistItem)
 		}
+		if shprofile.IsRecordingItem(s.ServiceIndication) && user.IsNetwork() {
+			return data, refuse(sh.UserDataCannotBeNotified, "%s is never pushed; subscribe to %s and %s, which name the recordings",
+				s.ServiceIndication, shprofile.ReasonsItem, shprofile.NetworkItem)
+		}
 	}
 	q := a.query(user)
 	if i := slices.IndexFunc(subscriptions, func(s change.Subscription) bool { return s.Reference == shprofile.IMSPublicIdentity }); i >= 0 {

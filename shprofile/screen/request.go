@@ -78,10 +78,14 @@ func (r *Request) isEmergency() bool {
 	return r.isCall() && r.Emergency || r.Kind == Outgoing && r.Party.Emergency
 }
 
+// isVoiced reports a call whose caller could hear something, as the sender of a message could not.
+func (r *Request) isVoiced() bool {
+	return r.isCall() && r.Service != barring.SMS && (r.Method == "" || r.Method == "INVITE") && r.Party.Form != ServiceCode
+}
+
 // mayBeRedirected reports whether it is a call that the served user makes, and so could talk on.
 func (r *Request) mayBeRedirected() bool {
-	isInvite := r.Service != barring.SMS && (r.Method == "" || r.Method == "INVITE")
-	return r.Kind == Outgoing && isInvite && !r.Diverted && r.Party.Form != ServiceCode
+	return r.Kind == Outgoing && r.isVoiced() && !r.Diverted
 }
 
 func (r *Request) direction() barring.Direction {

@@ -55,6 +55,11 @@ func (v Verdict) Steps() []Step {
 				steps = append(steps, Step{Stage: stage.name, Text: text})
 			}
 		}
+		if decides {
+			for _, text := range v.announcementFindings() {
+				steps = append(steps, Step{Stage: stage.name, Text: text})
+			}
+		}
 		if decides || v.Emergency && stage.name == StageEmergency {
 			break
 		}

@@ -6,6 +6,7 @@ import (
 	"example.com/shush/internal/provision"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/policy"
 	"example.com/shush/shprofile/screen"
 )
 
@@ -17,6 +18,8 @@ type Verdict struct {
 	Q850Cause int          `json:"q850_cause,omitempty"`
 	DecidedBy screen.Stage `json:"decided_by,omitempty"`
 	Redirect  string       `json:"redirect,omitempty"` // where the refused call goes
+	// Announcement is what the caller hears before the refusal.
+	Announcement policy.Recording `json:"announcement,omitempty"`
 	// Unreadable says which item left that stage unable to decide. The status is then 500.
 	Unreadable string        `json:"unreadable,omitempty"`
 	CUG        *CUGCall      `json:"cug,omitempty"`   // of what is allowed
@@ -60,6 +63,9 @@ func VerdictOf(c provision.Checked) Verdict {
 		Allowed: c.Allowed, Emergency: c.Emergency, SIPStatus: c.SIPStatus, Q850Cause: c.Q850Cause, DecidedBy: c.DecidedBy,
 		Steps: c.Steps(), Bars: convert.Each(c.Bars, BarOf), Rules: convert.Each(c.BarringRules(), ruleOf), Lift: remedies(c),
 		Redirect: c.Redirect, Blocklist: convert.Each(c.Entries, BlocklistEntryOf), Unconfirmed: convert.Each(c.Unconfirmed, PushOf),
+	}
+	if c.Redirect == "" {
+		v.Announcement = c.Announcement()
 	}
 	if ends := c.Ends; ends != nil {
 		v.Caller, v.Callee, v.DecidedAt, v.Steps = ends.Caller, ends.Callee, ends.DecidedAt, ends.Steps

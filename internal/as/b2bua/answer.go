@@ -55,19 +55,27 @@ func (d *dialog) answer(in *incoming, response *sip.Response, of *acceptance) {
 	}
 	d.answers[cseq] = a
 	in.respond(response)
+	resend := func() { _ = in.back.WriteMsg(response) } // there is a next time
+	a.timer.repeat(&c.queue, transactionLimit(), resend, func() {
+		d.settle(cseq, nil)
+		c.release(sip.StatusRequestTimeout, reason(causeTimer, "no ACK"))
+	})
+}
+
+// repeat calls resend at intervals that double from T1 to T2, until the alarm is stopped or the limit is reached.
+func (a *alarm) repeat(q *queue, limit time.Duration, resend, giveUp func()) {
 	var wait func(interval, left time.Duration)
 	wait = func(interval, left time.Duration) {
-		a.timer.set(&c.queue, min(interval, left), func() {
-			if left > interval {
-				_ = in.back.WriteMsg(response) // there is a next time
-				wait(min(2*interval, sip.T2), left-interval)
+		a.set(q, min(interval, left), func() {
+			if left <= interval {
+				giveUp()
 				return
 			}
-			d.settle(cseq, nil)
-			c.release(sip.StatusRequestTimeout, reason(causeTimer, "no ACK"))
+			resend()
+			wait(min(2*interval, sip.T2), left-interval)
 		})
 	}
-	wait(sip.T1, transactionLimit())
+	wait(sip.T1, limit)
 }
 
 // acknowledged takes the ACK for a 2xx.
@@ -86,6 +94,9 @@ func (d *dialog) settle(cseq uint32, ack *sip.Request) {
 	a.timer.stop()
 	delete(d.answers, cseq)
 	a.acceptance.acknowledge(ack)
+	if p := d.call.playback; p != nil && ack != nil {
+		p.start()
+	}
 	if d.owesBye != nil {
 		d.bye(d.owesBye)
 		d.owesBye = nil

@@ -37,6 +37,7 @@ type Call struct {
 	emergency     bool
 	dialogs       []*dialog
 	acceptances   map[*dialog]*acceptance
+	playback      *playback
 	confirmed     *dialog // with the callee who answered first
 	subscriptions int     // granted or still unanswered, for each of which a NOTIFY may come
 	ended         bool
@@ -70,9 +71,14 @@ func (c *Call) carryOut(decision Decision) {
 	c.emergency = decision.Emergency
 	switch reply := decision.Reply; {
 	case c.ended:
+		if reply != nil && reply.Audio != nil {
+			reply.Audio.Close()
+		}
 		c.dismissObserver()
 	case reply == nil:
 		c.forward(decision)
+	case reply.Audio != nil:
+		c.play(*reply)
 	case reply.Status == sip.StatusOK && c.Initial.IsInvite():
 		c.answerAndHangUp(*reply)
 	default:
@@ -85,7 +91,7 @@ func (c *Call) refuse(reply Reply) {
 	c.end()
 }
 
-// answerAndHangUp tells a caller that the service is done. There is no media to offer.
+// answerAndHangUp tells a caller that the service is done, where no tone can be played.
 func (c *Call) answerAndHangUp(reply Reply) {
 	d := c.callerDialog(c.initial.tag)
 	response := c.initial.response(sip.StatusOK, "OK")
@@ -247,6 +253,9 @@ func (c *Call) release(status int, headers ...sip.Header) {
 
 func (c *Call) shutDown() {
 	c.subscriptions = 0
+	if c.playback != nil {
+		c.playback.finish()
+	}
 	if !c.emergency {
 		c.release(sip.StatusServiceUnavailable, reason(causeFailure, "the AS is stopping"))
 	}
@@ -260,6 +269,10 @@ func (c *Call) end() {
 	}
 	c.ended = true
 	c.published.Store(nil)
+	if c.playback != nil {
+		c.playback.stop()
+		c.playback = nil
+	}
 	c.dismissObserver()
 	// A user who transfers a call often hangs up before the last NOTIFY.
 	c.expiry.set(&c.queue, transactionLimit(), func() {

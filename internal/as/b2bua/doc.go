@@ -4,7 +4,8 @@
 //
 // Each side has dialogs of its own, and each fork of the callee's side gets a dialog
 // on the caller's. CSeq and RSeq numbers cross unchanged, so PRACK, glare and the id of
-// a refer event are the endpoints' business. Media never passes through.
+// a refer event are the endpoints' business. Media never passes through, but a reply may have a
+// sound that is played first.
 //
 // The parser, the transports and the transaction state machines are sipgo's. Its
 // transaction layer is not used, because it starts a goroutine for each message, which

@@ -17,6 +17,8 @@ func (c *Call) relay(in *incoming) {
 		in.reply(Reply{Status: sip.StatusCallTransactionDoesNotExists})
 	case r.Method == sip.BYE:
 		c.relayBye(d, in)
+	case c.playback != nil:
+		c.playback.receive(in)
 	case d.far == nil, !c.isOpen(d, r.Method):
 		in.reply(Reply{Status: sip.StatusCallTransactionDoesNotExists})
 	case hopsLeft(r) < 0:
@@ -64,6 +66,9 @@ func (c *Call) relayBye(d *dialog, in *incoming) {
 	d.ended, d.owesBye = true, nil
 	for cseq := range d.answers {
 		d.settle(cseq, nil)
+	}
+	if c.playback != nil {
+		c.release(sip.StatusRequestTerminated)
 	}
 	if !open {
 		return

@@ -26,7 +26,7 @@ type Service func(context.Context, *Call) Decision
 
 // Decision says what becomes of a new request. The zero Decision sends it on as it is.
 type Decision struct {
-	// Reply answers the request here. An INVITE that is accepted is hung up at once.
+	// Reply answers the request here. An INVITE that is accepted is hung up after any Audio.
 	Reply *Reply
 	// Divert replaces the Request-URI. If it has an IP address or a port, the request
 	// goes straight there; otherwise it goes the way that it would have.
@@ -61,6 +61,7 @@ type Reply struct {
 	Status  int
 	Text    string // words for the user, sent as a Warning
 	Headers []sip.Header
+	Audio   Audio // in a Decision, what the caller of an INVITE hears; see Call.MayPlay
 }
 
 // sipgo has this status under its name in HTTP.
@@ -69,7 +70,8 @@ const statusUnsupportedScheme = 416
 var phrases = map[int]string{
 	100: "Trying", 200: "OK", 400: "Bad Request", 403: "Forbidden", 404: "Not Found", 408: "Request Timeout",
 	416: "Unsupported URI Scheme", 433: "Anonymity Disallowed", 481: "Call/Transaction Does Not Exist",
-	483: "Too Many Hops", 487: "Request Terminated", 500: "Server Internal Error", 503: "Service Unavailable", 603: "Decline",
+	483: "Too Many Hops", 487: "Request Terminated", 488: "Not Acceptable Here", 500: "Server Internal Error",
+	501: "Not Implemented", 503: "Service Unavailable", 603: "Decline",
 }
 
 // Phrase returns the reason phrase of a status that the agent or its service gives.

@@ -33,22 +33,33 @@ type refresher struct {
 	sync.Mutex // taken before Cache.mu
 	reasons    shprofile.Item
 	versions   [len(policy.BlocklistIndex{})]policy.PartVersion // of the parts in force
+	sounds     sounds
 }
 
-// refresh puts the network's items in force, as they are cached, and tells every watcher of a change.
-// If a part of the blocklist cannot be read, the old policy stays until a later try.
+// refresh puts the network's items in force, as they are cached, and then reads the recordings that they name.
 func (c *Cache) refresh() error {
+	what, err := "the blocklist", c.refreshPolicy()
+	if err == nil {
+		what, err = "a recording", c.readSounds()
+	}
+	if err != nil {
+		c.config.Log.Warn().Err(err).Msgf("cannot read %s; trying again", what)
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.policyItems.outdate()
+		c.policyItems.retry = time.Now().Add(c.config.Recheck)
+		c.schedule(c.policyItems)
+	}
+	return err
+}
+
+// refreshPolicy tells every watcher of a change. If a part of the blocklist cannot be read, the old policy stays.
+func (c *Cache) refreshPolicy() error {
 	c.refresher.Lock()
 	defer c.refresher.Unlock()
 	err := c.readPolicy()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if err != nil {
-		c.config.Log.Warn().Err(err).Msg("cannot read the blocklist; trying again")
-		c.policyItems.outdate()
-		c.policyItems.retry = time.Now().Add(c.config.Recheck)
-		c.schedule(c.policyItems)
-	}
 	if c.untold {
 		c.untold = false
 		c.tellAll()
@@ -147,14 +158,8 @@ func (c *Cache) readBlocklist(blocklist *policy.Index, it shprofile.Item) (_ *po
 }
 
 func (c *Cache) pullPart(number policy.Part) (part policy.BlocklistPart, _ error) {
-	ctx, cancel := context.WithTimeout(c.ctx, c.config.Timeout)
-	defer cancel()
-	r, err := c.reader(shprofile.NetworkIdentity)
-	if err != nil {
-		return part, err
-	}
 	name := shprofile.BlocklistPartItem(number)
-	it, err := r.pull(ctx, name)
+	it, err := c.pullNetworkItem(name)
 	if err == nil {
 		part, err = policy.ParseBlocklistPart(it.Document())
 	}

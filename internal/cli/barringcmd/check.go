@@ -177,15 +177,19 @@ func entryInFull(e view.BlocklistEntry) string {
 }
 
 func headline(v view.Verdict) string {
+	var heard string
+	if v.Announcement != "" {
+		heard = ", after the caller has heard " + v.Announcement.File()
+	}
 	switch {
 	case v.Unreadable != "":
 		return fmt.Sprintf("No verdict: the data is unreadable, and an AS would answer %d.", v.SIPStatus)
 	case v.Redirect != "":
 		return fmt.Sprintf("Refused by %s, and redirected to %s.", v.DecidedBy, v.Redirect)
 	case v.Q850Cause != 0:
-		return fmt.Sprintf("Refused by %s, with SIP %d and Q.850 cause %d.", v.DecidedBy, v.SIPStatus, v.Q850Cause)
+		return fmt.Sprintf("Refused by %s, with SIP %d and Q.850 cause %d%s.", v.DecidedBy, v.SIPStatus, v.Q850Cause, heard)
 	case !v.Allowed:
-		return fmt.Sprintf("Refused by %s, with SIP %d.", v.DecidedBy, v.SIPStatus)
+		return fmt.Sprintf("Refused by %s, with SIP %d%s.", v.DecidedBy, v.SIPStatus, heard)
 	case v.Emergency:
 		return "Allowed, as an emergency call."
 	case v.CUG.Outcome != cug.NonCUG:

@@ -9,6 +9,7 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
+	"example.com/shush/internal/node"
 	"example.com/shush/shprofile"
 )
 
@@ -16,11 +17,14 @@ import (
 func Network() cli.Command {
 	var flags []cli.Flag
 	for _, s := range shprofile.NetworkSettings() {
-		flag := cli.Text
-		if s.IsList {
+		flag, value := cli.Text, "`VALUE` as in "+cli.ShellWord(s.Example)
+		switch {
+		case s.IsList:
 			flag = cli.Texts
+		case s.IsRecording:
+			value = "a `WAV-FILE`"
 		}
-		flags = append(flags, flag(s.Name, s.Description+" (`VALUE` as in "+cli.ShellWord(s.Example)+")"))
+		flags = append(flags, flag(s.Name, s.Description+" ("+value+")"))
 	}
 	return cli.Command{Name: "network", Summary: "show and change the settings that all subscribers share", Subcommands: []cli.Command{{
 		Name: "show", Summary: "show the network's settings",
@@ -41,17 +45,21 @@ func Network() cli.Command {
 			"shush network set --country DE", "shush network set --premium-information +499001,118 --acr-code 157 --wait",
 			"shush network set --domain ims.example --barring-as sip:as.ims.example:5060",
 		},
-		Flags: submit.WithWait(flags...), Run: setNetwork,
+		Flags: submit.WithWait(flags...), Run: setNetwork, Fallback: node.CreateStore,
 	}}}
 }
 
-func setNetwork(r *cli.Run) error {
+func setNetwork(r *cli.Run) (err error) {
 	in := api.NetworkRequest{Network: api.Network{Settings: map[string]string{}}}
 	for _, s := range shprofile.NetworkSettings() {
 		switch {
 		case !r.IsSet(s.Name):
 		case s.IsList:
 			in.Settings[s.Name] = strings.Join(r.StringSlice(s.Name), " ")
+		case s.IsRecording:
+			if in.Settings[s.Name], err = submit.Recording(r, s.Name); err != nil {
+				return err
+			}
 		default:
 			in.Settings[s.Name] = r.String(s.Name)
 		}

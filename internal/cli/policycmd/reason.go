@@ -23,11 +23,12 @@ func Reason() cli.Command {
 		Examples: []string{
 			"shush reason set fraud",
 			"shush reason set debt --allow '+49 800 1234567' --allow '*@care.example.net' --redirect tel:+498001234567 --wait",
-			"shush reason set debt --redirect ''",
+			"shush reason set debt --redirect '' --announce debt.wav",
 		},
 		Flags: submit.WithWait(
 			cli.Texts("allow", "let calls and messages to and from this `PATTERN` pass the reason's bars"),
 			cli.Text("redirect", "send a subscriber's own refused call to this `URI` or number"),
+			cli.Text("announce", "play this `WAV-FILE` to a subscriber whose own call is refused, unless it is redirected"),
 			cli.Text("note", "free `TEXT`, which no AS is told"),
 			cli.Toggle("force", "allow even a pattern that covers the whole home country"),
 		),
@@ -61,6 +62,13 @@ func setReason(r *cli.Run) error {
 		in.Allow = new(slices.DeleteFunc(patterns, func(p string) bool { return strings.TrimSpace(p) == "" }))
 	}
 	in.Waiting = submit.Waiting(r)
+	if r.IsSet("announce") {
+		id, err := submit.Recording(r, "announce")
+		if err != nil {
+			return err
+		}
+		in.Announce = &id
+	}
 	return submit.Change(r, api.SetReason, in, func(out api.ReasonEdited) {
 		settings := settingsOfReason(out)
 		switch {
@@ -72,6 +80,9 @@ func setReason(r *cli.Run) error {
 			r.Sayf("Changed the reason %s.", out.Reason.Key)
 		}
 		describe.Differences(r, settings)
+		if (in.Announce != nil || in.Redirect != nil) && out.Reason.Announce != "" && out.Reason.Redirect != "" {
+			r.Sayf("The redirect goes first, so the recording is heard only on a call that is not redirected.")
+		}
 	})
 }
 
@@ -117,11 +128,11 @@ func isDeclared(reason api.Reason) string {
 
 func listReasons(r *cli.Run) error {
 	page, err := cli.Call(r, api.ListReasons, struct{}{})
-	const heading = "REASON|DECLARED|BARS|BLOCKLIST|ALLOWS|REDIRECT|NOTE"
+	const heading = "REASON|DECLARED|BARS|BLOCKLIST|ALLOWS|REDIRECT|ANNOUNCES|NOTE"
 	return cli.ShowTable(r, cli.OnePage(page.Items, err), "No reason is declared or in use.", heading, func(reason api.Reason) []string {
 		return []string{
 			string(reason.Key), isDeclared(reason), fmt.Sprint(reason.Bars), fmt.Sprint(reason.Entries),
-			cmp.Or(cli.Joined(reason.Allow), "-"), cmp.Or(reason.Redirect, "-"), reason.Note,
+			cmp.Or(cli.Joined(reason.Allow), "-"), cmp.Or(reason.Redirect, "-"), cmp.Or(reason.Announce.File(), "-"), reason.Note,
 		}
 	})
 }
@@ -133,6 +144,7 @@ func showReason(r *cli.Run) error {
 		t.Row("declared", isDeclared(reason))
 		t.Row("allows", cmp.Or(cli.Joined(reason.Allow), "nobody"))
 		t.Field("redirect", reason.Redirect)
+		t.Field("announce", string(reason.Announce))
 		t.Field("note", reason.Note)
 		t.Row("holds", cmp.Or(cli.Joined(heldByReason(reason)), "nothing"))
 		t.Flush()

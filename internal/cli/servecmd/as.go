@@ -56,7 +56,7 @@ func AS() cli.Command {
 
 			cli.Text("barred-destination", "send the outgoing calls that ODB refuses to this `URI`"),
 			cli.Text("voicemail", "send the anonymous calls that ACR refuses to this `URI`"),
-			cli.Text("announcement", "send other barred calls to this `URI`"),
+			cli.Text("announcement", "send other barred calls that hear no recording to this `URI`"),
 			cli.Toggle("cug-onward", "standing alone, send a group call to a stranger with its CUG body, since the next network carries groups"),
 			cli.Toggle("no-cug-onward", "behind an S-CSCF too, answer 500 to a closed call that would leave with its CUG body"),
 			cli.Text("ut", "hand dialled barring codes to the HSS's Ut listener at this `URL`; without it they are refused"),
@@ -67,7 +67,7 @@ func AS() cli.Command {
 			cli.Texts("network", "a network setting, as `NAME=VALUE`, for an HSS that has none"),
 			cli.Texts("home-network", "a P-Visited-Network-ID `NAME` that means the home network"),
 			cli.Texts("visited-network", "the country of a P-Visited-Network-ID that has no MCC, as `NAME=COUNTRY`"),
-		}, cli.SettingsFlags()),
+		}, mediaFlags(), cli.SettingsFlags()),
 		Run: runAS,
 	}
 }
@@ -102,7 +102,7 @@ func asConfig(r *cli.Run) (as.Config, error) {
 		NoDynamicBarring: r.Bool("no-dynamic-barring"),
 		DynamicBarCode:   string(cli.Parsed(r, "dynamic-bar-code", mmi.ParseACRCode)), // it must be as free as that one
 		Ut:               cli.Parsed(r, "ut", cli.ParseServer), UtAuthorities: cli.Parsed(r, "ut-ca", cli.ReadAuthorities),
-		Log: r.Logger(),
+		Media: mediaConfig(r), Log: r.Logger(),
 	}
 	if config.CUGOnward && config.NoCUGOnward {
 		r.Misused("--cug-onward and --no-cug-onward contradict each other; give one")
