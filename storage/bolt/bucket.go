@@ -25,7 +25,7 @@ const (
 	identities                  // identity key: alias set ID
 	formerOwners                // identity key, subscriber ID: both again
 	barEnds                     // time, subscriber ID: both again
-	items                       // alias set ID, Service-Indication: item
+	items                       // alias set ID, Service-Indication: item; and see itemHistoryPrefix
 	groups                      // name: group
 	members                     // group's name, subscriber ID: the ID
 	peers                       // host: peer
@@ -94,6 +94,9 @@ type tx struct {
 	seek  [bucketCount]seeker
 	peers map[identity.Host]storage.Peer
 	undo  []entry // what the running update has overwritten
+
+	appended storedChange // the running update's last entry with Items
+	room     [96]byte     // for newKey
 
 	unchecked bool // as its openFile is
 	missed    bool // an identity was not found
@@ -209,6 +212,9 @@ func (k key) time(t time.Time) key {
 	const sign = 1 << 63 // flipped, so that a time before 1970 sorts first
 	return k.number(uint64(t.UnixMicro()) ^ sign)
 }
+
+// newKey begins a key that is only looked up. It is valid until the next.
+func (t *tx) newKey() key { return t.room[:0] }
 
 // successor returns the least key that sorts after k.
 func (k key) successor() key { return append(slices.Clip(k), 0) }

@@ -60,6 +60,9 @@ type codec struct {
 	buf             []byte
 	version         byte // of the record
 	reading, failed bool
+
+	copied     string // a part of buf, as it was
+	copiedFrom int    // when buf had this length
 }
 
 func (c *codec) fail() { c.failed, c.buf = true, nil }
@@ -68,6 +71,10 @@ func (c *codec) fail() { c.failed, c.buf = true, nil }
 func (c *codec) varint(n uint64) uint64 {
 	if !c.reading {
 		c.buf = binary.AppendUvarint(c.buf, n)
+		return n
+	}
+	if len(c.buf) > 0 && c.buf[0] < 0x80 { // as most are
+		n, c.buf = uint64(c.buf[0]), c.buf[1:]
 		return n
 	}
 	n, size := binary.Uvarint(c.buf)
@@ -92,6 +99,24 @@ func (c *codec) length(n int) int {
 func (c *codec) take(n int) (front []byte) {
 	front, c.buf = c.buf[:n], c.buf[n:]
 	return front
+}
+
+// takeText cuts neighbouring texts from one copy, since a record has many short ones.
+func (c *codec) takeText(n int) string {
+	if n == 0 {
+		return ""
+	}
+	start := c.copiedFrom - len(c.buf)
+	if start < 0 || start+n > len(c.copied) {
+		const most = 192
+		length := len(c.buf)
+		if length > most {
+			length = n
+		}
+		start, c.copied, c.copiedFrom = 0, string(c.buf[:length]), len(c.buf)
+	}
+	c.take(n)
+	return c.copied[start : start+n]
 }
 
 // flag writes b, or returns the value that it reads.
@@ -128,7 +153,7 @@ func enum[T ~uint8](c *codec, v *T, last T) {
 func text[T ~string](c *codec, v *T) {
 	n := c.length(len(*v))
 	if c.reading {
-		*v = T(c.take(n))
+		*v = T(c.takeText(n))
 	} else {
 		c.buf = append(c.buf, *v...)
 	}

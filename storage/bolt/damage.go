@@ -131,5 +131,5 @@ func (t *tx) Audit() (storage.Indexes, error) {
 		}
 		return keys
 	}
-	return storage.Indexes{Identities: count(identities), Members: count(members), Changes: count(historyIndex)}, nil
+	return storage.Indexes{Identities: count(identities), Members: count(members), Changes: t.countIndexed()}, nil
 }

@@ -10,14 +10,27 @@ import (
 	"slices"
 	"time"
 
+	"go.etcd.io/bbolt"
+
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
 func revisionKey(r storage.Revision) key { return key{}.number(uint64(r)) }
 
-func historyIndexKey(c storage.Change) key {
-	return subscriberKey(c.Subscriber).number(uint64(c.Revision))
+// A subscriber's entries are found through two indexes. An entry that was appended with Items has its key among the items, just
+// before the subscriber's own, where it shares a page that the commit writes anyway. Any other has its key in historyIndex.
+const (
+	historyName shprofile.ServiceIndication = "\x00" // no item's name begins so
+	firstName   shprofile.ServiceIndication = "\x01"
+)
+
+func itemHistoryPrefix(id shprofile.SubscriberID) key {
+	return itemKey(shprofile.AliasSetID{Subscriber: id}, historyName)
+}
+
+func isItemHistoryKey(k []byte) bool {
+	return len(k) > aliasSetKeyLength && k[aliasSetKeyLength] == historyName[0]
 }
 
 func (t *tx) NewRevision() (storage.Revision, error) {
@@ -33,29 +46,68 @@ func (t *tx) AppendChange(c storage.Change) (_ storage.Revision, err error) {
 	if c.Revision, err = t.NewRevision(); err != nil {
 		return 0, err
 	}
-	return c.Revision, t.PutChange(c)
+	if c.Subscriber == 0 || len(c.Items) == 0 {
+		return c.Revision, t.PutChange(c)
+	}
+	c.Items = slices.Clone(c.Items)
+	t.appended = storedChange{Change: c}
+	return c.Revision, t.putChange(c, items, itemHistoryPrefix(c.Subscriber))
 }
 
 func (t *tx) PutChange(c storage.Change) error {
+	return t.putChange(c, historyIndex, subscriberKey(c.Subscriber))
+}
+
+func (t *tx) putChange(c storage.Change, index bucket, prefix key) error {
 	if c.Subscriber != 0 {
-		if err := put(t, historyIndex, historyIndexKey(c), number, c.Revision); err != nil {
+		if err := put(t, index, prefix.number(uint64(c.Revision)), number, c.Revision); err != nil {
 			return err
 		}
 	}
 	return put(t, history, revisionKey(c.Revision), changeLayout, c)
 }
 
+func (t *tx) unindex(c storage.Change) error {
+	if k := subscriberKey(c.Subscriber).number(uint64(c.Revision)); t.value(historyIndex, k) != nil {
+		return t.remove(historyIndex, k)
+	}
+	if k := itemHistoryPrefix(c.Subscriber).number(uint64(c.Revision)); t.value(items, k) != nil {
+		return t.remove(items, k)
+	}
+	return nil
+}
+
+// countIndexed returns how many keys the two indexes have.
+func (t *tx) countIndexed() (keys int) {
+	for _, b := range []bucket{historyIndex, items} {
+		c := t.cursor(b, nil, nil)
+		for k, _ := c.First(); k != nil; k, _ = c.Next() {
+			if b == historyIndex || isItemHistoryKey(k) {
+				keys++
+			}
+		}
+	}
+	return keys
+}
+
 func (t *tx) ReplaceChange(c storage.Change) error {
-	old, err := get(t, history, revisionKey(c.Revision), changeLayout)
+	t.appended = storedChange{}
+	old, err := t.storedChange(c.Revision)
 	if err != nil && !storage.Absent(err) {
 		return err
 	}
-	return errors.Join(t.remove(historyIndex, historyIndexKey(old)), t.PutChange(c))
+	for _, l := range old.loans {
+		if err := t.giveBack(l.borrower); err != nil {
+			return err
+		}
+	}
+	return errors.Join(t.unindex(old.Change), t.PutChange(c))
 }
 
 func (t *tx) PruneHistory(before time.Time, limit int) (int, error) {
+	t.appended = storedChange{}
 	var old []storage.Change
-	for c, err := range scanPrefix(t, history, nil, changeLayout) {
+	for c, err := range scanPrefix(t, history, nil, storedChangeLayout) {
 		if err != nil {
 			return 0, err
 		}
@@ -65,7 +117,7 @@ func (t *tx) PruneHistory(before time.Time, limit int) (int, error) {
 		old = append(old, storage.Change{Revision: c.Revision, Subscriber: c.Subscriber})
 	}
 	for _, c := range old {
-		if err := errors.Join(t.remove(history, revisionKey(c.Revision)), t.remove(historyIndex, historyIndexKey(c))); err != nil {
+		if err := errors.Join(t.remove(history, revisionKey(c.Revision)), t.unindex(c)); err != nil {
 			return 0, err
 		}
 	}
@@ -73,52 +125,73 @@ func (t *tx) PruneHistory(before time.Time, limit int) (int, error) {
 }
 
 func (t *tx) History(of shprofile.SubscriberID, span storage.Span) iter.Seq2[storage.Change, error] {
-	b, prefix := history, key{}
-	if of != 0 {
-		b, prefix = historyIndex, slices.Clip(subscriberKey(of))
-	}
-	low, high := prefix.number(uint64(span.After)), prefix.number(cmp.Or(uint64(span.Before), math.MaxUint64))
 	return func(yield func(storage.Change, error) bool) {
-		for k := range t.keysBetween(b, low, high, span.NewestFirst) {
-			revision := key{}.number(binary.BigEndian.Uint64(k[len(prefix):]))
-			if c, err := get(t, history, revision, changeLayout); !yield(c, err) || err != nil {
+		var next revisions
+		if of == 0 {
+			next = t.revisions(history, nil, span)
+		} else {
+			next = merge(t.revisions(historyIndex, subscriberKey(of), span), t.revisions(items, itemHistoryPrefix(of), span), span.NewestFirst)
+		}
+		for r := next(); r != 0; r = next() {
+			if c, err := t.change(r); !yield(c, err) || err != nil {
 				return
 			}
 		}
 	}
 }
 
-// keysBetween yields the keys above low and below high.
-func (t *tx) keysBetween(b bucket, low, high key, descending bool) iter.Seq[[]byte] {
-	return func(yield func([]byte) bool) {
-		from := low
-		if descending { // it stops on some page before that of low
-			from = nil
+// revisions returns the next of a series at each call, and 0 after the last.
+type revisions func() storage.Revision
+
+func merge(a, b revisions, descending bool) revisions {
+	headOfA, headOfB := a(), b()
+	return func() (r storage.Revision) {
+		if headOfB == 0 || headOfA != 0 && (headOfA > headOfB) == descending {
+			r, headOfA = headOfA, a()
+		} else {
+			r, headOfB = headOfB, b()
 		}
-		t.rely(b, nil, key{})
-		c := t.cursor(b, from, high)
-		first, _ := c.First()
-		if first == nil { // Last never returns if this transaction has emptied the bucket
-			return
-		}
-		k, _ := c.Seek(low.successor())
-		step := c.Next
-		if descending {
-			step = func() (previous, _ []byte) {
-				// Prev also returns nil at each page that this transaction has emptied.
-				for previous == nil && !bytes.Equal(k, first) {
-					previous, _ = c.Prev()
-				}
-				return previous, nil
-			}
-			if k, _ = c.Seek(high); k == nil {
-				k, _ = c.Last()
-			} else {
-				k, _ = step()
-			}
-		}
-		for k != nil && bytes.Compare(low, k) < 0 && bytes.Compare(k, high) < 0 && yield(k) {
-			k, _ = step()
-		}
+		return r
 	}
+}
+
+// revisions returns those of a span that follow a prefix in the keys of a bucket.
+func (t *tx) revisions(b bucket, prefix key, span storage.Span) revisions {
+	prefix = slices.Clip(prefix)
+	low, high := prefix.number(uint64(span.After)), prefix.number(cmp.Or(uint64(span.Before), math.MaxUint64))
+	k, step := seekBetween(t.cursor(b, low, high), low, high, span.NewestFirst)
+	return func() storage.Revision {
+		if k == nil || bytes.Compare(low, k) >= 0 || bytes.Compare(k, high) >= 0 {
+			return 0
+		}
+		r := storage.Revision(binary.BigEndian.Uint64(k[len(prefix):]))
+		k, _ = step()
+		return r
+	}
+}
+
+// seekBetween returns the first key above low, or when descending below high, and the way to the next.
+func seekBetween(c *bbolt.Cursor, low, high key, descending bool) (k []byte, step func() (_, _ []byte)) {
+	if !descending {
+		k, _ = c.Seek(low.successor())
+		return k, c.Next
+	}
+	first, _ := c.First()
+	if first == nil { // Last never returns if this transaction has emptied the bucket
+		return nil, nil
+	}
+	step = func() (previous, _ []byte) {
+		// Prev also returns nil at each page that this transaction has emptied.
+		for previous == nil && !bytes.Equal(k, first) {
+			previous, _ = c.Prev()
+		}
+		k = previous
+		return previous, nil
+	}
+	if k, _ = c.Seek(high); k == nil {
+		k, _ = c.Last()
+	} else {
+		step()
+	}
+	return k, step
 }

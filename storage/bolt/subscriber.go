@@ -15,7 +15,7 @@ import (
 func subscriberKey(id shprofile.SubscriberID) key { return key{}.number(uint64(id)) }
 
 func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
-	h, err := get(t, identities, key(k), locationLayout)
+	h, err := get(t, identities, append(t.newKey(), k...), locationLayout)
 	return h.AliasSetID, err
 }
 
@@ -73,7 +73,7 @@ func (t *tx) AllSubscribers() iter.Seq2[shprofile.Subscriber, error] {
 }
 
 func (t *tx) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
-	return get(t, subscribers, subscriberKey(id), subscriberLayout)
+	return get(t, subscribers, t.newKey().number(uint64(id)), subscriberLayout)
 }
 
 func (t *tx) Subscribers(after identity.Number) iter.Seq2[shprofile.Subscriber, error] {

@@ -71,7 +71,7 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 			}
 		}
 		wrote = wrote || len(t.undo) > 0
-		t.undo = t.undo[:0]
+		t.undo, t.appended = t.undo[:0], storedChange{}
 		if time.Since(start) > gatherFor {
 			break
 		}
