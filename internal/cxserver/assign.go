@@ -33,7 +33,7 @@ func (srv *Server) Assign(ctx context.Context, o cx.Origin, request cx.SAR) (ans
 		first = request.Public[0]
 	}
 	err := srv.update(ctx, o, first, func(t *change.Tx) error {
-		sets, err := assignedSets(t, request)
+		sets, err := assignedSets(&remembering{Reader: t}, request)
 		if err != nil {
 			return err
 		}
@@ -70,7 +70,7 @@ func assignedSets(r storage.Reader, request cx.SAR) (sets []ims.Set, _ error) {
 	// An S-CSCF repeats the private identity that a profile gave it, which for a subscriber who has none is made up.
 	if request.Private != "" && (len(sets) == 0 || slices.Contains(byUser, request.Type) || !isMadeUp(sets[0])) {
 		var err error
-		if owner, err = findOwner(knowing{r, owner}, request.Private); err != nil {
+		if owner, err = findOwner(r, request.Private); err != nil {
 			return nil, err
 		}
 	}

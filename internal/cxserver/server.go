@@ -14,9 +14,7 @@ import (
 	"example.com/shush/internal/recent"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/registration"
-	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
-	"example.com/shush/shprofile/ims"
 	"example.com/shush/storage"
 )
 
@@ -79,77 +77,6 @@ func explainOutage(err error) error {
 
 func refuse(result diameter.Result, format string, args ...any) *cx.Error {
 	return &cx.Error{Result: result, Message: fmt.Sprintf(format, args...)}
-}
-
-func findSet(r storage.Reader, id identity.Public) (ims.Set, error) {
-	set, err := change.FindSet(r, string(id))
-	if storage.Absent(err) {
-		return set, refuse(cx.UserUnknown, "no subscriber has the public identity %.300q", id)
-	}
-	return set, err
-}
-
-func findOwner(r storage.Reader, id identity.Private) (*shprofile.Subscriber, error) {
-	s, _, err := change.FindPrivate(r, string(id))
-	if storage.Absent(err) {
-		return nil, refuse(cx.UserUnknown, "no subscriber has the private identity %.300q", id)
-	}
-	return s, err
-}
-
-func mismatch(private identity.Private, public identity.Public) error {
-	return refuse(cx.IdentitiesDontMatch, "%s and %s belong to different subscribers", private, public)
-}
-
-// findUser is steps 1 to 3 of UAR and MAR (TS 29.228 §6.1.1.1, §6.3.1).
-func findUser(r storage.Reader, private identity.Private, public identity.Public) (ims.Set, error) {
-	set, err := findSet(r, public)
-	if err != nil {
-		return set, err
-	}
-	owner, err := findOwner(knowing{r, set.Subscriber}, private)
-	switch {
-	case err != nil:
-		return set, err
-	case typeOf(set) != shprofile.PublicUserIdentity:
-		return set, refuse(cx.UserUnknown, "%s is a PSI or one of a range, which does not register by itself", public)
-	case owner.ID != set.Subscriber.ID:
-		return set, mismatch(private, public)
-	}
-	set.Private = private
-	return set, nil
-}
-
-// knowing spares a second look-up the decoding of a subscriber that the first has found.
-type knowing struct {
-	storage.Reader
-	known *shprofile.Subscriber
-}
-
-func (r knowing) Subscriber(id shprofile.SubscriberID) (shprofile.Subscriber, error) {
-	if r.known != nil && id == r.known.ID {
-		return *r.known, nil
-	}
-	return r.Reader.Subscriber(id)
-}
-
-func aliasSetOf(set ims.Set) *shprofile.AliasSet { return set.Subscriber.AliasSet(set.Index) }
-
-func typeOf(set ims.Set) shprofile.IdentityType { return aliasSetOf(set).Type }
-
-// wildcardOf returns the wildcard that an identity has matched, or "".
-func wildcardOf(set ims.Set) identity.Public {
-	if typeOf(set).IsWildcard() {
-		return aliasSetOf(set).Identities[0]
-	}
-	return ""
-}
-
-func checkActive(set ims.Set) error {
-	if !aliasSetOf(set).IsActive() {
-		return refuse(cx.UserUnknown, "the PSI %s is not active", set.Named)
-	}
-	return nil
 }
 
 // serverOf returns the S-CSCF that sent a request, with the way back to it.

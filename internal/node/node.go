@@ -90,7 +90,8 @@ func Start(ctx context.Context, config Config) (*Node, error) {
 			return nil, errors.Join(err, n.Stop(ctx))
 		}
 	}
-	n.HSS.Cx.Start(n.config.API.Lab.Cx()) // not for a command that has opened the store, which does not know the lifetime
+	// Not in assemble: a command that has opened the store does not know how long a registration lasts.
+	n.HSS.Cx.Start(n.Metrics.Counting(n.config.API.Lab.Cx()))
 	machine, _ := os.Hostname() // it is only a label
 	s := n.Server()
 	n.HSS.Sh.Announce(shserver.ClusterServer{Name: strings.TrimSpace(machine + " " + s.Diameter), OriginHost: s.Host, Started: s.Started})
