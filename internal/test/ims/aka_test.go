@@ -109,5 +109,5 @@ func (l *lab) aWrongKeyFails(t *testing.T) {
 	c := readChallenge(t, card.play("register.xml", part{Expires: 600}).ends())
 	response := hash(hash(card.user+":ims.example:wrongRES") + ":" + c.nonce + ":" + hash("REGISTER:sip:ims.example"))
 	expect(t, card.play("register.xml", part{Expires: 600, Authorization: card.credentials(c.nonce, response)}).ends(), "SIP/2.0 403")
-	card.isNotRegistered()
+	card.isOnlyChallenged()
 }

@@ -65,7 +65,7 @@ func (l *lab) aWrongPasswordFails(t *testing.T) {
 	p := l.newPhone(t)
 	l.phoneOf(t, p.number, "wrong").registers("403")
 	l.phoneOf(t, "+4940000000", "secret").registers("403")
-	p.isNotRegistered()
+	p.isOnlyChallenged()
 }
 
 func (l *lab) aBarReleasesACall(t *testing.T) {
@@ -121,7 +121,7 @@ func (l *lab) aRoamingBarGives403(t *testing.T) {
 	p.registers("403", "P-Visited-Network-ID: ims.example")
 
 	// An emergency registration passes, and is no way to make other calls.
-	emergency := part{Expires: 600, Secret: p.secret, MoreContacts: fmt.Sprintf(", <sip:phone@%s;sos>", loopback(p.port))}
+	emergency := part{Expires: 600, Secret: p.secret, MoreContacts: fmt.Sprintf("<sip:phone@%s;sos>, ", loopback(p.port))}
 	expect(t, p.play("register.xml", emergency).ends(), "SIP/2.0 200")
 	p.isRefused("403", "tel:+4940000000")
 

@@ -131,10 +131,11 @@ func (p *phone) registers(status string, headers ...string) {
 	expect(p.t, p.play("register.xml", part{Expires: 600, Secret: p.secret, Headers: headers}).ends(), "SIP/2.0 "+status)
 }
 
-func (p *phone) isNotRegistered() {
+// isOnlyChallenged expects the state AUTHENTICATION_PENDING, since Kamailio tells the HSS of no failure.
+func (p *phone) isOnlyChallenged() {
 	p.t.Helper()
 	state := p.lab.shush(p.t, "sh", "pull", p.number, "--ref", "11", "--origin-host", "as"+p.number[1:]+".ims.example")
-	expect(p.t, state, "<IMSUserState>0<")
+	expect(p.t, state, "<IMSUserState>3<")
 }
 
 func (p *phone) isRefused(status, to string, headers ...string) {

@@ -8,7 +8,7 @@
     To: <{{.From}}>
     Call-ID: [call_id]
     CSeq: 1 REGISTER
-    Contact: <sip:phone@[local_ip]:[local_port]>{{.MoreContacts}}
+    Contact: {{.MoreContacts}}<sip:phone@[local_ip]:[local_port]>
     Expires: {{.Expires}}
     {{- range .Headers}}
     {{.}}
@@ -30,7 +30,7 @@
     To: <{{.From}}>
     Call-ID: [call_id]
     CSeq: 2 REGISTER
-    Contact: <sip:phone@[local_ip]:[local_port]>{{.MoreContacts}}
+    Contact: {{.MoreContacts}}<sip:phone@[local_ip]:[local_port]>
     Expires: {{.Expires}}
     {{- range .Headers}}
     {{.}}
