@@ -1,7 +1,6 @@
 package api
 
 import (
-	"fmt"
 	"strconv"
 
 	"example.com/shush/internal/api/view"
@@ -65,7 +64,7 @@ var SetCard = endpoint(admin("PUT /v1/subscribers/{who}/auth/aka", "Set the keys
 			Index: parseGiven(&p, decimal(in.Index), auth.ParseIndex),
 		}
 		if card == (keys.Card{}) {
-			parseOne(&p, "", namedKey("K"))
+			parseOne(&p, "", auth.ParserOf("K"))
 		}
 		if p.err != nil {
 			return view.AuthEdited{}, p.err
@@ -73,16 +72,8 @@ var SetCard = endpoint(admin("PUT /v1/subscribers/{who}/auth/aka", "Set the keys
 		return view.AuthEditedOf(c.keys().SetCard(c, c.order(Waiting{}), in.Who, card))
 	})
 
-func parseKey(p *parser, name, text string) auth.Secret { return parseOrZero(p, text, namedKey(name)) }
-
-func namedKey(name string) func(string) (auth.Secret, error) {
-	return func(text string) (auth.Secret, error) {
-		key, err := auth.ParseSecret(text)
-		if err != nil {
-			return "", fmt.Errorf("%s is not a key: %w; copy it again", name, err)
-		}
-		return key, nil
-	}
+func parseKey(p *parser, name, text string) auth.Secret {
+	return parseOrZero(p, text, auth.ParserOf(name))
 }
 
 func decimal(n *uint64) *string {

@@ -1,6 +1,7 @@
 package backup
 
 import (
+	"errors"
 	"maps"
 	"slices"
 
@@ -71,6 +72,11 @@ func (c *comparison) sameData(now, then *shprofile.Subscriber) (bool, error) {
 	rest.Scheduled, rest.Holds = then.Scheduled, then.Holds
 	if !change.Same(&rest, then) {
 		return false, nil
+	}
+	has, err := c.old.Secrets(now.ID)
+	had, hadErr := c.backup.Secrets(then.ID)
+	if err = errors.Join(err, hadErr); err != nil || !change.Same(has.Secrets, had.Secrets) {
+		return false, err
 	}
 	for _, set := range now.AliasSets {
 		a, err := writtenItems(c.old, change.AliasSet{Subscriber: now, Index: set.Index})

@@ -37,6 +37,9 @@ func resume(ctx context.Context, restored, replaced storage.Store, actor change.
 		if err != nil {
 			return err
 		}
+		if err := errors.Join(r.advanceCards(), r.dropNotices()); err != nil {
+			return err
+		}
 		// Those made since the backup are kept too, or their ASs would never hear of the restore.
 		err = inBatches(&r, func(_ storage.Tx, after change.Subscription) iter.Seq2[change.Subscription, error] {
 			return old.AllSubscriptions(after.Topic)

@@ -69,6 +69,7 @@ func (v *verifier) run(r storage.Reader) error {
 	v.r = r
 	v.subscribers()
 	v.items()
+	v.keys()
 	v.groups()
 	v.subscriptions()
 	v.history()
@@ -170,6 +171,18 @@ func (v *verifier) items() {
 			s, err := v.r.Subscriber(it.Subscriber)
 			v.expect(s.AliasSet(it.Index) != nil, err, "the item %s of the ID %d belongs to nobody", it.ServiceIndication, it.Subscriber)
 		}
+	})
+}
+
+func (v *verifier) keys() {
+	visit(v, "secrets", v.r.AllSecrets(0), func(s storage.Secrets) {
+		_, err := v.r.Subscriber(s.Subscriber)
+		v.expect(true, err, "the secrets of the ID %d belong to nobody", s.Subscriber)
+		v.expect(s.AreWhole(), nil, "a secret of the ID %d is not 128 bits", s.Subscriber)
+	})
+	visit(v, "registrations", v.r.Registrations(0), func(r storage.Registration) {
+		_, err := v.r.Subscriber(r.Subscriber)
+		v.expect(true, err, "the registration of the ID %d belongs to nobody", r.Subscriber)
 	})
 }
 

@@ -36,7 +36,7 @@ func fromOrdinal(key string) int {
 }
 
 func (j *job) badRow(subject identity.Key, f fault) BadRow {
-	bad := BadRow{Line: f.line, Column: j.names[f.column], Cause: f.Error(), Remedy: refusal.RemedyOf(f.error)}
+	bad := BadRow{Line: f.line, Column: j.names[f.column], Cause: j.hideKeys(f.Error()), Remedy: refusal.RemedyOf(f.error)}
 	if n, ok := identity.Public(subject).Number(); ok {
 		bad.Subscriber = string(n)
 	}

@@ -30,7 +30,15 @@ const (
 	homeCountry
 	roamingIn
 	planName
-	record // a whole object of an export, which no header names
+	// No exported table has these.
+	keyK
+	keyOPc
+	keyOP
+	keyAMF
+	keySQN
+	sipPassword
+	record   // a whole object of an export, which no header names
+	numbered // the row's number has been handed out, and is nobody's yet
 	// These are for other jobs than an import.
 	since
 	cugIndex
@@ -64,6 +72,12 @@ var columnNames = [columnCount][]string{
 	homeCountry:    {"home-country"},
 	roamingIn:      {"roaming-in", "roaming country", "visited country"},
 	planName:       {"plan"},
+	keyK:           {"k", "ki"},
+	keyOPc:         {"opc"},
+	keyOP:          {"op"},
+	keyAMF:         {"amf"},
+	keySQN:         {"sqn"},
+	sipPassword:    {"sip-password"},
 	since:          {"since", "starts", "barred from"},
 	cugIndex:       {"index", "cug index"},
 	cugRestriction: {"restriction", "cug restriction"},
@@ -116,7 +130,7 @@ func nearestColumn(name string) column {
 }
 
 // columns is a set.
-type columns uint32
+type columns uint64
 
 func columnsOf(list ...column) (set columns) {
 	for _, c := range list {
@@ -147,7 +161,7 @@ func (s *sheet) scoreHeader(cells []string) (score int) {
 			found, score = found|columnsOf(c), score+1
 		}
 	}
-	if found&columnsOf(msisdn, imsi, identities) == 0 {
+	if found&columnsOf(msisdn, imsi, identities) == 0 && !(found.has(privateIdentities) && found&keyColumns != 0) {
 		return 0
 	}
 	return score

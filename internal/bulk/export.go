@@ -47,22 +47,27 @@ func ParseFormat(s string) (Format, error) {
 // Export writes one snapshot of the groups and subscribers. The caller closes what it returns.
 func Export(ctx context.Context, h *operations.Set, format Format, tempDir string) (_ io.ReadCloser, size int64, _ error) {
 	if format == JSONLines {
-		return spooled(tempDir, func(out *bufio.Writer) error { return records.Write(ctx, h, out) })
+		return spooled(tempDir, func(out *bufio.Writer) error { return records.Write(ctx, h, out, false) })
 	}
 	var header []string
-	for c := msisdn; c < record; c++ {
+	for c := msisdn; c < keyK; c++ {
 		header = append(header, c.String())
 	}
 	return Table(tempDir, format, header, func(write func([]string) error) error {
 		return h.Jobs.Export(ctx, func(cug.Group) error { return nil }, func(w jobs.Record) error {
 			for _, r := range rowsOf(w) {
-				if err := write(r.cells[msisdn:record]); err != nil {
+				if err := write(r.cells[msisdn:keyK]); err != nil {
 					return err
 				}
 			}
 			return nil
 		})
 	})
+}
+
+// ExportWithKeys is Export as JSON Lines, with the keys of cards and the HA1 of SIP passwords.
+func ExportWithKeys(ctx context.Context, h *operations.Set, tempDir string) (_ io.ReadCloser, size int64, _ error) {
+	return spooled(tempDir, func(out *bufio.Writer) error { return records.Write(ctx, h, out, true) })
 }
 
 // Table makes CSV or TSV, in which every cell that fill writes stays text in a spreadsheet. The caller closes what it returns.

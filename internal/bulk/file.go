@@ -51,7 +51,11 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 	if c := findColumn(j.picked); c != noColumn && c != msisdn {
 		return refusal.Invalid.Errorf("the column %.40q stands for %s, so it cannot hold the numbers; name another, or rename it", j.picked, c)
 	}
-	for raw, err := range table.Read(f, table.Options{Score: j.scoreHeader, Notice: j.notice, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir)}) {
+	options := table.Options{
+		Score: j.scoreHeader, Layout: cardLayout, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir),
+		Notice: func(text string) { j.notice(j.hideKeys(text)) },
+	}
+	for raw, err := range table.Read(f, options) {
 		if err != nil {
 			return refused("%w", err)
 		}
@@ -115,16 +119,21 @@ func (j *job) readRow(raw table.Row, subject subjectOfRow) (err error) {
 	}
 	if problem.error == nil {
 		j.input.Add(spool.Record{Key: string(key), Value: r.encode()})
-		return nil
+	} else if !errors.Is(problem.error, errPutAside) {
+		j.rejectUnread(&r, problem)
 	}
-	j.unreadable = cmp.Or(j.unreadable, raw.Line)
+	return nil
+}
+
+// rejectUnread is for a row whose subscriber cannot be told.
+func (j *job) rejectUnread(r *row, problem fault) {
+	j.unreadable = cmp.Or(j.unreadable, r.line)
 	j.reject("", problem)
 	for c := imsi; c < record && problem.column != noColumn; c++ { // so that one round of corrections is enough
-		if err := j.checkCell(&r, c); err != nil && c != problem.column {
+		if err := j.checkCell(r, c); err != nil && c != problem.column {
 			j.reject("", fault{r.line, c, err})
 		}
 	}
-	return nil
 }
 
 // arrange puts cells in their columns. It returns what is wrong with the row, or with the file.
@@ -177,6 +186,8 @@ func (j *job) takeHeader(names []string) error {
 		j.layout, j.names[msisdn] = []column{msisdn}, "1"
 		return nil
 	}
+	ofCards := slices.ContainsFunc(names, func(name string) bool { return findColumn(name) == keyK })
+	var ignored []string
 	for i, name := range names {
 		name, _ = table.Unmark(name)
 		c := j.columnNamed(name)
@@ -186,6 +197,8 @@ func (j *job) takeHeader(names []string) error {
 		case name == "":
 		case c == noColumn && nearestColumn(name) != noColumn:
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored; did you mean %s?", name, nearestColumn(name)))
+		case c == noColumn && ofCards: // a vendor's file has a dozen
+			ignored = append(ignored, fmt.Sprintf("%.40q", table.Trim(name)))
 		case c == noColumn:
 			j.notice(fmt.Sprintf("the column %.40q is unknown and is ignored", name))
 		case !j.uses.has(c) && c == bars && j.uses.has(since):
@@ -208,6 +221,9 @@ func (j *job) takeHeader(names []string) error {
 		default:
 			j.layout[i], j.names[c] = c, name
 		}
+	}
+	if ignored != nil {
+		j.notice(fmt.Sprintf("these columns are ignored: %.400s", strings.Join(ignored, ", ")))
 	}
 	j.report.Column = cmp.Or(j.names[msisdn], j.names[imsi], j.names[identities])
 	return nil

@@ -13,6 +13,7 @@ import (
 	"example.com/shush/internal/provision"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/auth"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/policy"
@@ -21,11 +22,13 @@ import (
 // Importing is a request to import a file.
 type Importing struct {
 	File
-	Widen       bool   // as if every row said so
-	Prune       bool   // delete the subscribers who are not in the file
-	ReplaceBars bool   // lift the bars that a record of an export lacks
-	MaxRemoved  *Share // nil is PruneShare for subscribers, and SyncShare for bars
-	MaxAdded    *Share // nil is BarShare
+	Widen       bool        // as if every row said so
+	Prune       bool        // delete the subscribers who are not in the file
+	ReplaceBars bool        // lift the bars that a record of an export lacks
+	MaxRemoved  *Share      // nil is PruneShare for subscribers, and SyncShare for bars
+	MaxAdded    *Share      // nil is BarShare
+	NumbersFrom string      // the first number for the rows that have none, as people type it
+	SQNIndex    *auth.Index // for each card in a table
 }
 
 // Import adds the subscribers of a file, and makes those who exist as it says.
@@ -47,20 +50,25 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 			n, _ := identity.Public(key).Number()
 			entry, faults := j.entry(rows)
 			entry.Widen = entry.Widen || in.Widen
+			entry.MustBeNew = rows[0].present.has(numbered)
+			if entry.Card.K != "" {
+				entry.Card.Index = in.SQNIndex
+			}
 			defined.complete(entry.Groups)
 			return jobs.ImportTask(n, entry), faults
 		}
-		return j.read(in.File, ^columnsOf(since, cugIndex, cugRestriction), func(r *row) (identity.Key, column, error) {
-			if !r.present.has(msisdn) {
-				return "", noColumn, fmt.Errorf("the row has no number; name its column %s", msisdn)
-			}
+		numbers, err := j.numberingFrom(in.NumbersFrom)
+		if err != nil {
+			return err
+		}
+		err = j.read(in.File, ^columnsOf(since, cugIndex, cugRestriction), func(r *row) (identity.Key, column, error) {
 			defined.add(r.text(groups))
-			numbers, err := j.numbers(r)
-			if err != nil {
-				return "", msisdn, err
-			}
-			return numbers[0].URI().Key(), msisdn, nil
+			return numbers.subject(r)
 		})
+		if err != nil {
+			return err
+		}
+		return numbers.finish()
 	})
 }
 
@@ -158,6 +166,8 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 		if text != "" { // an empty cell leaves the plan, or for a new subscriber the default
 			d.Plan, err = pointer(policy.ParsePlanNameOrNone(text))
 		}
+	default:
+		err = takeKey(&d.Row, r, c)
 	}
 	return err
 }
@@ -270,6 +280,9 @@ func (j *job) checkAgreement(first, r *row, c column) error {
 	_ = j.take(&a, first, c) // its own row reports any fault
 	if err := j.take(&b, r, c); err != nil || reflect.DeepEqual(a, b) {
 		return err
+	}
+	if keyColumns.has(c) {
+		return fmt.Errorf("line %d has the same number with something else in this column; keep one of the two", first.line)
 	}
 	return fmt.Errorf("line %d has the same number with %.40q in this column; keep one of the two", first.line, first.text(c))
 }

@@ -90,9 +90,9 @@ func planRecord(key identity.Key, rows []row, replaceBars bool) (task jobs.Task,
 		return jobs.DefaultPlanTask(name), nil
 	}
 	n, _ := identity.Public(key).Number()
-	whole, namesPlan, err := records.ParseSubscriber(object, n)
+	whole, err := records.ParseSubscriber(object, n)
 	if err != nil {
 		return nil, []fault{{line: first.line, error: err}}
 	}
-	return jobs.ReplaceTask(whole, namesPlan, replaceBars), nil
+	return jobs.ReplaceTask(whole, replaceBars), nil
 }

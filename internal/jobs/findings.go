@@ -58,6 +58,13 @@ func imsiChange(e *change.Edit) (*IMSIChange, error) {
 	if len(e.Subscriber.CallBarring.PasswordSalt) > 0 || e.Subscriber.Ut.Username != "" {
 		stays = append(stays, "password")
 	}
+	secrets, err := e.Tx.Secrets(e.Subscriber.ID)
+	if err != nil {
+		return nil, err
+	}
+	if !secrets.Card.IsZero() && len(e.KeyDifferences()) == 0 {
+		stays = append(stays, "old card's keys")
+	}
 	if stays == nil {
 		return nil, nil
 	}

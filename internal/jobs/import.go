@@ -7,10 +7,12 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/keys"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/auth"
 	"example.com/shush/shprofile/barring"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -28,6 +30,9 @@ type Row struct {
 	Programs           *change.ActivePrograms
 	Groups             *[]Place
 	provision.Access
+	Card      keys.Card
+	Password  auth.Secret // for SIP
+	MustBeNew bool        // the number was free when it was handed out
 }
 
 // RowBars is some of a reason's bars.
@@ -58,6 +63,8 @@ const (
 	PartPrograms   Part = "programs"
 	PartPlan       Part = "plan"
 	PartGroups     Part = "groups"
+	PartCard       Part = "k"
+	PartPassword   Part = "sip-password"
 )
 
 // PartError is in the refusal of one part of a Row.
@@ -78,8 +85,14 @@ func (p Part) wrap(err error) error {
 // ImportTask makes the subscriber with a number as a row says, adding it if need be.
 func ImportTask(n identity.Number, row Row) Task {
 	return numberTask(n, importAction, func(j *Job, e *change.Edit, result *Result) error {
+		if row.MustBeNew && e.Before != nil {
+			return refusal.Conflict.Errorf("%s has just been given to somebody else; import the file again", n)
+		}
 		if err := provision.Apply(e, row.settingsFor(e.Subscriber)); err != nil {
 			return PartIdentities.wrap(err)
+		}
+		if err := importKeys(e, row); err != nil {
+			return err
 		}
 		if err := importBars(e, row, result); err != nil {
 			return err
@@ -118,6 +131,13 @@ func (row Row) settingsFor(s *shprofile.Subscriber) provision.Settings {
 		settings.AddPrivate, settings.RemovePrivate = *row.Private, without(s.PrivateIdentities, *row.Private)
 	}
 	return settings
+}
+
+func importKeys(e *change.Edit, row Row) error {
+	if err := keys.SetCard(e, row.Card); err != nil || row.Password == "" {
+		return PartCard.wrap(err)
+	}
+	return PartPassword.wrap(keys.SetPassword(e, "", row.Password.Reveal()))
 }
 
 // importBars lifts before it sets, so that a bar on its way out clashes with nothing.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/keys"
 	"example.com/shush/internal/provision"
 	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
@@ -30,11 +31,18 @@ func GroupTask(g cug.Group) Task {
 	}
 }
 
+// Imported is a Record as an export gives it.
+type Imported struct {
+	Record
+	Keys      change.Keys // what they lack, the subscriber keeps
+	NamesPlan bool
+}
+
 // ReplaceTask makes the subscriber with a number equal to one that was exported, adding it
 // if need be. Only then are the sequence numbers taken over: otherwise they advance as ever.
 // Unless replaceBars, it lifts no bar and shortens none, and keeps the subscriber's plan, scheduled bars and holds, and
 // its own barring if the record has none. A new subscriber whose record does not name a plan gets the default one.
-func ReplaceTask(record Record, namesPlan, replaceBars bool) Task {
+func ReplaceTask(record Imported, replaceBars bool) Task {
 	return numberTask(record.Number, importAction, func(_ *Job, e *change.Edit, result *Result) error {
 		id, kept := e.Subscriber.ID, *e.Subscriber
 		if replaceBars {
@@ -42,7 +50,7 @@ func ReplaceTask(record Record, namesPlan, replaceBars bool) Task {
 		}
 		*e.Subscriber = record.Clone()
 		e.Subscriber.ID, e.Subscriber.Ut.Since = id, change.StoredTime(e.Subscriber.Ut.Since)
-		e.PlanChosen = namesPlan
+		e.PlanChosen = record.NamesPlan
 		if err := mergeBarring(e, record.Subscriber, kept, replaceBars, result); err != nil {
 			return err
 		}
@@ -50,6 +58,9 @@ func ReplaceTask(record Record, namesPlan, replaceBars bool) Task {
 			return err
 		}
 		if err := keepSpellings(e, result); err != nil {
+			return err
+		}
+		if err := keys.Restore(e, record.Keys); err != nil {
 			return err
 		}
 		for i, set := range e.Subscriber.AliasSets {

@@ -6,10 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
-// Secret is 128 bits, as 32 lower-case hexadecimal digits: K, OP, OPc or HA1.
+// Secret is a password, or as 32 lower-case hexadecimal digits K, OP, OPc or HA1.
 // Printed, logged or marshalled, it shows as Hidden.
 type Secret string
 
@@ -28,6 +29,17 @@ func ParseSecret(text string) (Secret, error) {
 		return "", fmt.Errorf("it has %d hexadecimal digits, and needs %d", len(digits), secretDigits)
 	}
 	return Secret(digits), nil
+}
+
+// ParserOf returns a ParseSecret whose error says which key is wrong.
+func ParserOf(name string) func(string) (Secret, error) {
+	return func(text string) (Secret, error) {
+		key, err := ParseSecret(text)
+		if err != nil {
+			return "", fmt.Errorf("%s is not a key: %w; copy it again", name, err)
+		}
+		return key, nil
+	}
 }
 
 var separators = strings.NewReplacer(" ", "", ":", "", "-", "")
@@ -59,3 +71,10 @@ type Secrets struct {
 
 // IsZero reports whether nothing is set.
 func (s Secrets) IsZero() bool { return s.Card.IsZero() && len(s.Digests) == 0 }
+
+// AreWhole reports whether each secret has its 128 bits.
+func (s Secrets) AreWhole() bool {
+	isBroken := func(secret Secret) bool { return 2*len(secret.bytes()) != secretDigits }
+	return (s.Card.IsZero() || !isBroken(s.Card.K) && !isBroken(s.Card.OPc)) &&
+		!slices.ContainsFunc(s.Digests, func(d Digest) bool { return isBroken(d.HA1) })
+}

@@ -92,6 +92,7 @@ type subscriberRecord struct {
 	PlanPrograms     []string          `json:"plan_programs,omitempty"` // those that the plan has switched on
 	CallBarring      callBarringRecord `json:"call_barring,omitzero"`
 	Ut               utRecord          `json:"ut,omitzero"`
+	Keys             keysRecord        `json:"keys,omitzero"`
 	Values           []valueRecord     `json:"values,omitempty"`
 	AliasSets        []aliasSetRecord  `json:"alias_sets"`
 }

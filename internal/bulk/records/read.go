@@ -40,11 +40,11 @@ func decode[T any](object string) (r T, _ error) {
 }
 
 // ParseSubscriber reads the record of the subscriber who has a number. It may leave the plan open.
-func ParseSubscriber(object string, n identity.Number) (_ jobs.Record, namesPlan bool, _ error) {
+func ParseSubscriber(object string, n identity.Number) (jobs.Imported, error) {
 	r, err := decode[subscriberRecord](object)
 	p := parser{err}
-	whole := r.whole(&p, n)
-	return whole, r.Plan != "", p.err
+	imported := jobs.Imported{Record: r.whole(&p, n), Keys: r.Keys.keys(&p), NamesPlan: r.Plan != ""}
+	return imported, p.err
 }
 
 // ParseGroup reads the record of a group.

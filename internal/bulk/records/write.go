@@ -20,7 +20,7 @@ import (
 )
 
 // Write writes one snapshot of the policy, the groups and the subscribers.
-func Write(ctx context.Context, h *operations.Set, out io.Writer) error {
+func Write(ctx context.Context, h *operations.Set, out io.Writer, withKeys bool) error {
 	lines := json.NewEncoder(out)
 	lines.SetEscapeHTML(false)
 	if err := lines.Encode(exportRecord{Header, formatVersion}); err != nil {
@@ -38,6 +38,13 @@ func Write(ctx context.Context, h *operations.Set, out io.Writer) error {
 			record := subscriberRecordOf(w)
 			if network.DefaultPlan != "" {
 				record.Plan = cmp.Or(record.Plan, "none")
+			}
+			if withKeys {
+				keys, err := change.KeysOf(r, w.ID)
+				if err != nil {
+					return err
+				}
+				record.Keys = keysRecordOf(keys)
 			}
 			return lines.Encode(record)
 		})

@@ -31,6 +31,8 @@ type Row struct {
 type Options struct {
 	// Score says how good a header the cells would make. Zero means none at all.
 	Score func(cells []string) int
+	// Layout may be nil. It names the cells of a row if they are as some program writes them without a header.
+	Layout func(cells []string) []string
 	// Notice hears of what was assumed or passed over.
 	Notice func(string)
 	Sheet  string // of a workbook, if more than one could be meant
@@ -119,6 +121,12 @@ func top(next source, score func([]string) int) (rows []Row, header int) {
 func underHeader(next source, o Options, yield func(Row) bool) error {
 	rows, header := top(next, o.Score)
 	var names []string
+	// Such a program may describe its columns in a comment.
+	laidOut := o.Layout != nil && (header < 0 || isRemark(rows[header])) &&
+		slices.ContainsFunc(rows, func(row Row) bool { return o.Layout(row.Cells) != nil })
+	if laidOut {
+		header = -1
+	}
 	if header >= 0 {
 		names = rows[header].Cells
 		for _, row := range rows[:header] {
@@ -128,7 +136,7 @@ func underHeader(next source, o Options, yield func(Row) bool) error {
 		}
 		rows = rows[header+1:]
 	}
-	for header < 0 && len(rows) > 0 && isTitle(firstCell(rows[0])) {
+	for header < 0 && !laidOut && len(rows) > 0 && isTitle(firstCell(rows[0])) {
 		o.Notice(fmt.Sprintf("line %d, %.40q, names no known column and is taken for a title", rows[0].Line, firstCell(rows[0])))
 		rows = rows[1:]
 	}
@@ -146,11 +154,21 @@ func underHeader(next source, o Options, yield func(Row) bool) error {
 			continue
 		}
 		row.Names = names
+		if laidOut && row.Err == nil {
+			if isRemark(row) {
+				continue
+			}
+			if row.Names = o.Layout(row.Cells); row.Names == nil {
+				row.Err = errors.New("the row is not laid out as the others are, or its card does not use Milenage; correct or remove it")
+			}
+		}
 		if !yield(row) {
 			return nil
 		}
 	}
 }
+
+func isRemark(row Row) bool { return strings.HasPrefix(firstCell(row), "#") }
 
 func sameName(a, b string) bool { return strings.EqualFold(Trim(a), Trim(b)) }
 

@@ -18,7 +18,7 @@ import (
 func Export() cli.Command {
 	return cli.Command{
 		Name: "export", Args: "[FILE]", Summary: "write all subscribers and groups in a form that import reads",
-		Details: "JSON Lines loses nothing, and so holds the hashes of passwords. CSV and TSV have the columns of import.\n" +
+		Details: "JSON Lines holds the hashes of barring and Ut passwords, and with --keys loses nothing. CSV and TSV hold no secret.\n" +
 			"Without a FILE it writes to standard output. A FILE is replaced only by a whole export.\n" +
 			"With --who it writes one JSON document for that person, with the history and without secrets, which import does not read.",
 		Examples: []string{
@@ -26,6 +26,7 @@ func Export() cli.Command {
 		},
 		Flags: []cli.Flag{
 			cli.Text("format", "the `FORMAT`: jsonl, csv or tsv (default: as FILE ends, or else jsonl)"),
+			cli.Toggle("keys", "also write the keys of cards and the HA1 of SIP passwords, with which anyone can register as the subscriber"),
 			cli.Text("who", "all that is held on the subscriber `WHO`, who may be deleted; a token needs the role admin"),
 			cli.Toggle("former", "with --who, the deleted subscriber who had that identity before the present one"),
 		},
@@ -36,6 +37,13 @@ func Export() cli.Command {
 func export(r *cli.Run) error {
 	name := cmp.Or(r.Arg(0), "-")
 	format := exportFormat(r, name)
+	download := api.Export[format]
+	if r.Bool("keys") {
+		download = api.ExportWithKeys
+		if r.IsSet("who") || format != bulk.JSONLines {
+			r.Misused("--keys is for an export of everyone as JSON Lines; leave out --who and --format, and name a .jsonl file or none")
+		}
+	}
 	if r.IsSet("who") {
 		return exportPerson(r, name, format)
 	}
@@ -45,7 +53,7 @@ func export(r *cli.Run) error {
 	if r.Bool("json") && name == "-" && format != bulk.JSONLines {
 		r.Misused("--json and --format %s exclude each other on standard output; give one", format)
 	}
-	size, err := r.Download("export", api.Export[format], name)
+	size, err := r.Download("export", download, name)
 	if err != nil || name == "-" {
 		return err
 	}

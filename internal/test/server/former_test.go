@@ -61,7 +61,7 @@ func TestARecordWithoutOwnBarringWipesItOnlyOnRequest(t *testing.T) {
 	caller := shprofile.DynamicBarring{Bars: []shprofile.DynamicBar{{Caller: "tel:+4940111111", Start: s.HSS.Core.Now()}}}
 	must(s.HSS.Provision.PutItem(t.Context(), nodetest.Now, alice, shprofile.DynamicBarringItem, caller.Document()))
 	for _, replace := range []bool{false, true} {
-		r := perform(t, s, jobs.ReplaceTask(record, false, replace))
+		r := perform(t, s, jobs.ReplaceTask(jobs.Imported{Record: record}, replace))
 		own := must(s.HSS.Provision.OwnBarring(t.Context(), alice))
 		if r.Refusal != nil || r.KeptBars == replace || (own.Rules.Active(ownbarring.BAIC) == 0) != replace ||
 			(len(own.Dynamic) == 0) != replace {
