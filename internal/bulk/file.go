@@ -55,7 +55,7 @@ func (j *job) read(f File, uses columns, subject subjectOfRow) error {
 		Score: j.scoreHeader, Layout: cardLayout, Sheet: f.Sheet, Dir: spool.Dir(j.TempDir),
 		Notice: func(text string) { j.notice(j.hideKeys(text)) },
 	}
-	for raw, err := range table.Read(f, options) {
+	for raw, err := range j.translated(table.Read(f, options)) {
 		if err != nil {
 			return refused("%w", err)
 		}
