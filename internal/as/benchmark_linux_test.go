@@ -89,7 +89,7 @@ func endProfile(b *testing.B, as *exec.Cmd) {
 	if heap := *profileTo + ".heap.prof"; *profileTo != "" {
 		_ = os.Remove(heap)
 		_ = as.Process.Signal(syscall.SIGUSR2)
-		astest.Eventually(b, "the profile is written", func() bool { info, err := os.Stat(heap); return err == nil && info.Size() > 0 })
+		astest.Eventually(b, "the profile is written", func() bool { return exec.Command("gzip", "--test", "--quiet", heap).Run() == nil })
 	}
 }
 
@@ -118,7 +118,7 @@ func processorTime(b *testing.B, process *exec.Cmd) (total time.Duration) {
 // They go in turn through the AS, which judges both parties against a full blocklist, and through a dialog-stateful Kamailio.
 // None may fail.
 func BenchmarkCallSetUp(b *testing.B) {
-	const subscribers = 1000
+	const subscribers, yardstick = 1000, "testdata/kamailio-dialog.cfg"
 	calls := *callCount
 	testenv.Program(b, "sipp")
 	s := newHSSSite(b)
@@ -130,8 +130,6 @@ func BenchmarkCallSetUp(b *testing.B) {
 	s.setCalls(pairs...)
 	s.fillBlocklist()
 	as, profile := s.serveProfiledAS()
-	proxy := testenv.FreeAddress(b)
-	kamailio := s.startKamailio(proxy, s.fillIn("testdata/kamailio-dialog.cfg", proxy), "-m", "1024", "-x", "tlsf", "-n", strconv.Itoa(runtime.NumCPU()))
 	// Kamailio's processes may let a BYE overtake its ACK, or a 200 its 180.
 	s.write("callee.xml", strings.Replace(readFile(b, "testdata/callee.xml"), `request="ACK"`, `request="ACK" optional="true"`, 1))
 
@@ -140,7 +138,13 @@ func BenchmarkCallSetUp(b *testing.B) {
 		process       *exec.Cmd
 		wall, cpu     time.Duration
 	}
-	ways := []*way{{name: "as", address: s.as, process: as}, {name: "kamailio", address: proxy, process: kamailio}}
+	ways := []*way{{name: "as", address: s.as, process: as}}
+	// Kamailio runs with the memory manager that it has by default, and with its fastest.
+	for name, flags := range map[string][]string{"kamailio": nil, "kamailio-tlsf": {"-x", "tlsf"}} {
+		own, proxy := &site{t: b, dir: b.TempDir(), callee: s.callee}, testenv.FreeAddress(b)
+		flags = append(flags, "-m", "1024", "-n", strconv.Itoa(runtime.NumCPU()))
+		ways = append(ways, &way{name: name, address: proxy, process: own.startKamailio(proxy, own.fillIn(yardstick, proxy), flags...)})
+	}
 	run := func(w *way, calls int) (wall, cpu time.Duration) {
 		common := []string{"-m", strconv.Itoa(calls), "-buff_size", "4194304", "-timer_resol", "1", "-default_behaviors", "all,-abortunexp"}
 		defer s.sipp(filepath.Join(s.dir, "callee.xml"), s.callee, common...)()
@@ -167,7 +171,9 @@ func BenchmarkCallSetUp(b *testing.B) {
 		b.ReportMetric(float64(b.N*calls)/w.wall.Seconds(), w.name+"-calls/s")
 		b.ReportMetric(float64(w.cpu.Microseconds())/float64(b.N*calls), w.name+"-cpu-µs/call")
 	}
-	b.ReportMetric(ways[1].wall.Seconds()/ways[0].wall.Seconds(), "as/kamailio")
+	for _, w := range ways[1:] {
+		b.ReportMetric(w.wall.Seconds()/ways[0].wall.Seconds(), "as/"+w.name)
+	}
 }
 
 // BenchmarkBarToBye times a bar from its request to the later of the two BYEs, while 2,000 other subscribers

@@ -27,10 +27,10 @@ func TestTheIndexFindsWhatASearchOfEveryEntryFinds(t *testing.T) {
 		parts [4][]Entry
 	}
 	versions, found := []version{{}}, 0
-	for range 200 {
+	for range 100 {
 		v, part := versions[len(versions)-1], random.IntN(4)
 		entries := slices.DeleteFunc(slices.Clone(v.parts[part]), func(Entry) bool { return random.IntN(4) == 0 })
-		for range random.IntN(12) {
+		for range random.IntN(40) {
 			pattern := Pattern(wordOf(random, 5, "1", "1", "2", "2", "?", "*", "[2-3]", "@", `\*`))
 			entries = append(entries, Entry{
 				EntryKey: EntryKey{random.IntN(4) == 0, pattern, odb.Reason(fmt.Sprint(part))},

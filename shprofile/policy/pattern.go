@@ -107,11 +107,22 @@ func malformed(s string) error {
 // Matches reports whether the pattern names a party, given as + and digits, a short code, or user@host in lower case.
 // Only * alone matches both numbers and names.
 func (p Pattern) Matches(party string) bool {
+	// Most patterns are a number or its beginning, and most parties differ from it early.
+	plain := 0
+	for ; plain < len(p) && p[plain] != '*' && p[plain] != '?' && p[plain] != '[' && p[plain] != '\\'; plain++ {
+		if plain == len(party) || p[plain] != party[plain] {
+			return false
+		}
+	}
 	if p != "*" && p.IsName() != strings.Contains(party, "@") {
 		return false
 	}
+	pattern, rest := string(p[plain:]), party[plain:]
+	if pattern == "*" || pattern == "" {
+		return pattern == "*" || rest == ""
+	}
 	// To path.Match a slash is special, and in a user part it is not.
-	ok, _ := path.Match(strings.ReplaceAll(string(p), "/", "\x00"), strings.ReplaceAll(party, "/", "\x00")) // ReadPattern has checked it
+	ok, _ := path.Match(strings.ReplaceAll(pattern, "/", "\x00"), strings.ReplaceAll(rest, "/", "\x00")) // ReadPattern has checked it
 	return ok
 }
 

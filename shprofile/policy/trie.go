@@ -35,11 +35,12 @@ type node struct {
 }
 
 type filed struct {
-	ahead [8]byte // what follows of its path, padded with zeros
+	ahead window // what follows of its path, up to any *
 	*Entry
 }
 
-const leafSize = 8
+// leafSize is large, since to test a few more entries that lie together costs less than one more step.
+const leafSize = 32
 
 // bitOf gives the small letters the bits of the capitals, which no pattern has.
 func bitOf(char byte) uint64 {
@@ -68,10 +69,10 @@ func (n *node) edited(e *Entry, path string, depth int, change editing) node {
 		next.editChild(e, path, depth, change)
 		return next
 	}
-	f := filed{Entry: e}
-	copy(f.ahead[:], path[depth:])
-	next.entries = change(next.entries, f)
-	if next.chars == 0 && len(next.entries) > leafSize {
+	start, end, _ := strings.Cut(path[depth:], "*")
+	next.entries = change(next.entries, filed{cursor{strings.ReplaceAll(start, "?", "\x00"), 0, +1}.window(), e})
+	// A window cannot show the end of a pattern, so such an entry goes down until it is past its *.
+	if next.chars == 0 && (len(next.entries) > leafSize || end != "") {
 		next.split(depth)
 	}
 	return next
@@ -96,30 +97,41 @@ func (n *node) split(depth int) {
 	entries := n.entries
 	n.entries = nil
 	for _, f := range entries {
-		if f.ahead[0] == 0 {
+		if path := f.Pattern.path(); depth == len(path) {
 			n.entries = append(n.entries, f)
 		} else {
-			n.editChild(f.Entry, f.Pattern.path(), depth, appending)
+			n.editChild(f.Entry, path, depth, appending)
 		}
 	}
 }
 
 // visit meets each entry that may match the party.
 func (n *node) visit(at cursor, meet func(*Entry)) {
-	for i := range n.entries {
-		if f := &n.entries[i]; at.follows(&f.ahead) {
-			meet(f.Entry)
+	star, anyChar := bitOf('*'), bitOf('?')
+	for {
+		if len(n.entries) > 0 {
+			ahead := at.window()
+			for _, f := range n.entries {
+				if f.ahead.admits(ahead) {
+					meet(f.Entry)
+				}
+			}
 		}
-	}
-	star := bitOf('*')
-	if n.chars&star != 0 {
-		n.children[n.place(star)].visit(at.fromEnd(), meet)
-	}
-	if !at.hasMore() {
-		return
-	}
-	for fitting := n.chars & (bitOf(at.party[at.i]) | bitOf('?')) &^ star; fitting != 0; fitting &= fitting - 1 {
-		n.children[n.place(fitting&-fitting)].visit(cursor{at.party, at.i + at.step, at.step}, meet)
+		if n.chars&star != 0 {
+			n.children[n.place(star)].visit(at.fromEnd(), meet)
+		}
+		if !at.hasMore() {
+			return
+		}
+		char := bitOf(at.party[at.i]) &^ (star | anyChar)
+		at.i += at.step
+		if n.chars&anyChar != 0 {
+			n.children[n.place(anyChar)].visit(at, meet)
+		}
+		if n.chars&char == 0 {
+			return
+		}
+		n = &n.children[n.place(char)]
 	}
 }
 
@@ -132,18 +144,22 @@ type cursor struct {
 func (c cursor) fromEnd() cursor { return cursor{c.party, len(c.party) - 1, -1} }
 func (c cursor) hasMore() bool   { return 0 <= c.i && c.i < len(c.party) }
 
-func (c cursor) follows(path *[8]byte) bool {
-	for _, char := range path {
-		switch {
-		case char == 0:
-			return true
-		case char == '*':
-			c = c.fromEnd()
-		case c.hasMore() && (char == c.party[c.i] || char == '?'):
-			c.i += c.step
-		default:
-			return false
-		}
+// window is the next eight characters of a party or a path, a byte each. In a path's, zero stands for any character or none.
+type window uint64
+
+func (c cursor) window() (w window) {
+	for shift := 0; shift < 64 && c.hasMore(); shift += 8 {
+		w |= window(c.party[c.i]) << shift
+		c.i += c.step
 	}
-	return true
+	return w
+}
+
+// admits compares all eight at once.
+func (w window) admits(party window) bool { return w.nonZero()&(w^party).nonZero() == 0 }
+
+// nonZero has the high bit of each byte that is not zero.
+func (w window) nonZero() window {
+	const low = 0x7f7f7f7f7f7f7f7f
+	return (w&low + low | w) &^ low
 }

@@ -30,9 +30,9 @@ type address struct {
 
 var (
 	// Pauses, waits and extensions are dialled after the call is connected.
-	dialString = regexp.MustCompile(`^([0-9*#+]*[0-9][0-9*#+]*)((?:[,pwx]|ext)[0-9*#,pw]*)?$`)
-	urnForm    = regexp.MustCompile(`^urn:[a-z0-9-]+:[!-~]+$`)
-	sosURN     = regexp.MustCompile(`^urn:service:sos(\.[a-z0-9-]+)*$`) // RFC 5031 §4.2
+	postDial = regexp.MustCompile(`^(?:[,pwx]|ext)[0-9*#,pw]*$`)
+	urnForm  = regexp.MustCompile(`^urn:[a-z0-9-]+:[!-~]+$`)
+	sosURN   = regexp.MustCompile(`^urn:service:sos(\.[a-z0-9-]+)*$`) // RFC 5031 §4.2
 
 	errNoAddress = errors.New("write a number as it is dialled, or a SIP or tel URI")
 )
@@ -44,7 +44,7 @@ func parseAddress(s string) (a address, err error) {
 	}
 	scheme, rest, _ := strings.Cut(strings.ToLower(s), ":")
 	switch {
-	case urnForm.MatchString(scheme + ":" + rest):
+	case scheme == "urn" && urnForm.MatchString(scheme+":"+rest):
 		a.urn = scheme + ":" + rest
 		return a, nil
 	case scheme == "sip" || scheme == "sips":
@@ -91,11 +91,14 @@ var numberLike = regexp.MustCompile(`^([*#]\d+#)*(\+\d{4}|00\d{8})`)
 func (a *address) readSubscriber(s string) bool {
 	number, parameters, _ := strings.Cut(strings.ToLower(unescape(s)), ";")
 	a.readParameters(parameters)
-	m := dialString.FindStringSubmatch(compact(number))
-	if m != nil {
-		a.keys, a.more = m[1], m[2] != ""
+	number = compact(number)
+	more := strings.TrimLeft(number, "0123456789*#+")
+	keys := number[:len(number)-len(more)]
+	if !strings.ContainsFunc(keys, isDigit) || more != "" && !postDial.MatchString(more) {
+		return false
 	}
-	return m != nil
+	a.keys, a.more = keys, more != ""
+	return true
 }
 
 var (
@@ -106,9 +109,11 @@ var (
 
 func (a *address) readParameters(s string) {
 	for parameter := range strings.SplitSeq(strings.ToLower(unescape(s)), ";") {
-		if harmlessParameter.MatchString(parameter) {
+		switch {
+		case parameter == "", parameter == "user=phone":
+		case harmlessParameter.MatchString(parameter):
 			a.harmless += ";" + parameter
-		} else if parameter != "" && parameter != "user=phone" {
+		default:
 			a.mayRoute = true
 			a.misleads = a.misleads || !descriptiveParameter.MatchString(parameter)
 		}
@@ -138,6 +143,9 @@ var escape = regexp.MustCompile(`%[0-9a-fA-F]{2}`)
 
 // unescape leaves a malformed escape as it is, so that it cannot hide the others.
 func unescape(s string) string {
+	if !strings.Contains(s, "%") {
+		return s
+	}
 	return escape.ReplaceAllStringFunc(s, func(e string) string {
 		decoded, _ := url.PathUnescape(e) // the pattern admits only what decodes
 		return decoded
@@ -147,6 +155,9 @@ func unescape(s string) string {
 // compact drops visual separators, and the marks that come with a pasted number.
 func compact(s string) string {
 	return strings.Map(func(r rune) rune {
+		if isDigit(r) || r == '+' {
+			return r
+		}
 		if unicode.IsSpace(r) || unicode.In(r, unicode.Dash, unicode.Cf) || strings.ContainsRune(".()/", r) {
 			return -1
 		}

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/nyaruka/phonenumbers"
-
 	"example.com/shush/shprofile/identity"
 )
 
@@ -33,8 +31,20 @@ func (p *Profile) isEmergency(dialled, digits string, plan identity.Country, are
 }
 
 func isEmergencyIn(c identity.Country, digits string) bool {
-	return slices.Contains(furtherEmergencyNumbers[c], digits) || phonenumbers.IsEmergencyNumber(digits, string(c))
+	pattern := emergencyNumbers()[c]
+	return slices.Contains(furtherEmergencyNumbers[c], digits) || pattern != nil && pattern().MatchString(digits)
 }
+
+// emergencyNumbers has the library's pattern for each country, which is compiled when it is first needed.
+var emergencyNumbers = sync.OnceValue(func() map[identity.Country]func() *regexp.Regexp {
+	patterns := map[identity.Country]func() *regexp.Regexp{}
+	for country, codes := range shortCodes() {
+		if pattern := codes.GetEmergency().GetNationalNumberPattern(); pattern != "" {
+			patterns[country] = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("^(?:" + pattern + ")$") })
+		}
+	}
+	return patterns
+})
 
 var anyEmergencyNumber = sync.OnceValue(func() *regexp.Regexp {
 	var patterns []string

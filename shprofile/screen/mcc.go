@@ -12,7 +12,11 @@ var plmnDomain = regexp.MustCompile(`\bmcc(\d{3})\.(?:pub\.)?3gppnetwork\.org$`)
 
 // CountryOfRealm returns the country of a domain that holds an MCC, or "".
 func CountryOfRealm(domain string) identity.Country {
-	m := plmnDomain.FindStringSubmatch(strings.ToLower(domain))
+	domain = strings.ToLower(domain)
+	if !strings.HasSuffix(domain, "3gppnetwork.org") {
+		return ""
+	}
+	m := plmnDomain.FindStringSubmatch(domain)
 	if m == nil {
 		return ""
 	}

@@ -117,7 +117,7 @@ func (p *Profile) read(dialled string) (Party, error) {
 	if err != nil {
 		return Party{}, fmt.Errorf("%.80q cannot be called: %w", secret.ReplaceAllString(unescape(dialled), "$1$2..."), err)
 	}
-	party := Party{Form: Name, URI: cmp.Or(a.urn, string(a.uri)), Emergency: sosURN.MatchString(a.urn)}
+	party := Party{Form: Name, URI: cmp.Or(a.urn, string(a.uri)), Emergency: a.urn != "" && sosURN.MatchString(a.urn)}
 	var n number
 	if a.keys != "" {
 		n, party.Emergency = p.readNumber(a)
@@ -140,8 +140,14 @@ func (p *Profile) read(dialled string) (Party, error) {
 	return party, nil
 }
 
-// A star or hash after the digits ends the number.
-var plainNumber = regexp.MustCompile(`^(?:\+*(\+)|)(\d+)#?(.*)$`)
+// cutNumber returns the digits with which keys begin, after one of any plus signs, and the rest. A star or hash ends the number.
+func cutNumber(keys string) (digits, rest string, found bool) {
+	bare := strings.TrimLeft(keys, "+")
+	rest = strings.TrimLeftFunc(bare, isDigit)
+	return keys[max(len(keys)-len(bare)-1, 0) : len(keys)-len(rest)], strings.TrimPrefix(rest, "#"), rest != bare
+}
+
+func isDigit(r rune) bool { return '0' <= r && r <= '9' }
 
 func (p *Profile) readNumber(a address) (n number, emergency bool) {
 	plan, area := p.planOf(a.context)
@@ -149,25 +155,25 @@ func (p *Profile) readNumber(a address) (n number, emergency bool) {
 		plan = a.country()
 	}
 	keys := withoutPrefixes(a.keys, plan, p.network.DialPrefixes)
-	m := plainNumber.FindStringSubmatch(keys)
-	if m == nil {
+	digits, rest, found := cutNumber(keys)
+	if !found {
 		const longestCode = 8 // more keys, with no closing hash, are a number behind a prefix unknown to us
 		if strings.HasSuffix(keys, "#") && keys[0] != '+' || len(keys) <= longestCode {
 			return number{form: ServiceCode}, false
 		}
 		return number{form: Unrecognised, digits: keys}, false
 	}
-	digits, whole := m[1]+m[2], m[3] == "" && !a.more
+	whole := rest == "" && !a.more
 	if whole && p.isEmergency(a.keys, digits, plan, area) {
 		return number{form: Local, digits: digits, country: p.here()}, true
 	}
-	if strings.ContainsAny(m[3], "123456789") && len(digits) <= longestShortCode {
+	if strings.ContainsAny(rest, "123456789") && len(digits) <= longestShortCode {
 		return number{form: Unrecognised, digits: keys}, false // perhaps an access code, and then the number
 	}
 	n = analyse(digits, plan)
 	// RFC 3966 §5.1.5: a context is no prefix to what is complete without it.
 	incomplete := n.form == Local || plan == "" || callingCode(plan) != "1"
-	if area != "" && m[1] == "" && incomplete && !hasTrunkPrefix(digits, plan) {
+	if area != "" && digits[0] != '+' && incomplete && !hasTrunkPrefix(digits, plan) {
 		n = global(strings.TrimPrefix(compact(a.context), "+")+digits, plan)
 	}
 	n.spare = n.spare || !whole

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nyaruka/phonenumbers"
 
+	"example.com/shush/internal/recent"
 	"example.com/shush/shprofile/identity"
 )
 
@@ -48,8 +49,31 @@ func (p *Profile) reached(n number) []string {
 
 const longestShortCode = 6
 
+type dialled struct {
+	digits string
+	in     identity.Country
+}
+
+// analysed has the latest results of analyse, which depend on nothing but their key. One call has each of its numbers
+// read several times: to find whose it is, and for each party's verdict.
+var analysed = recent.Map[dialled, number]{Size: 4096}
+
 // analyse reads digits, or + and digits, as dialled in a country, which may be unknown.
 func analyse(digits string, in identity.Country) number {
+	const longestKept = 32
+	n, found := analysed.Get(dialled{digits, in})
+	if found {
+		return n
+	}
+	digits = strings.Clone(digits) // or the whole address would be kept
+	n = analyseAnew(digits, in)
+	if len(digits) <= longestKept {
+		analysed.Put(dialled{digits, in}, n)
+	}
+	return n
+}
+
+func analyseAnew(digits string, in identity.Country) number {
 	if rest, ok := strings.CutPrefix(digits, "+"); ok {
 		return global(strings.TrimLeft(rest, "0"), in)
 	}
@@ -61,9 +85,14 @@ func analyse(digits string, in identity.Country) number {
 	length, complete := phonenumbers.TOO_SHORT, false
 	if err == nil {
 		length = phonenumbers.IsPossibleNumberWithReason(parsed)
-		complete = length == phonenumbers.IS_POSSIBLE && phonenumbers.IsNationalPrefixPresentIfRequired(parsed)
-		if parsed.GetCountryCodeSource() == phonenumbers.PhoneNumber_FROM_NUMBER_WITH_IDD || complete && phonenumbers.IsValidNumber(parsed) {
+		if parsed.GetCountryCodeSource() == phonenumbers.PhoneNumber_FROM_NUMBER_WITH_IDD {
 			return classify(parsed, in)
+		}
+		complete = length == phonenumbers.IS_POSSIBLE && phonenumbers.IsNationalPrefixPresentIfRequired(parsed)
+		if complete {
+			if n, valid := classifyValid(parsed, in); valid {
+				return n
+			}
 		}
 	}
 	// It is no number of this country. Networks often honour the two commonest
@@ -107,7 +136,25 @@ func global(digits string, in identity.Country) number {
 	return classify(parsed, in)
 }
 
+// classifyValid reads a number that is in a range of its country's plan. To find that range is most of the work.
+func classifyValid(parsed *phonenumbers.PhoneNumber, in identity.Country) (_ number, valid bool) {
+	kind := phonenumbers.GetNumberType(parsed)
+	if kind == phonenumbers.UNKNOWN {
+		return number{}, false
+	}
+	n := number{form: International, digits: phonenumbers.Format(parsed, phonenumbers.E164), premium: kind == phonenumbers.PREMIUM_RATE}
+	n.country = identity.Number(n.digits).Country()
+	// Countries that share a calling code share this range too: +1 800 is Canadian in Canada.
+	if kind == phonenumbers.TOLL_FREE && phonenumbers.IsValidNumberForRegion(parsed, string(in)) {
+		n.country = in
+	}
+	return n, true
+}
+
 func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
+	if n, valid := classifyValid(parsed, in); valid {
+		return n
+	}
 	n := number{form: International, digits: phonenumbers.Format(parsed, phonenumbers.E164)}
 	if inner := dialledWithin(parsed); inner != nil {
 		n.premium = phonenumbers.GetNumberType(inner) == phonenumbers.PREMIUM_RATE
@@ -115,39 +162,26 @@ func classify(parsed *phonenumbers.PhoneNumber, in identity.Country) number {
 		return n
 	}
 	// Digits dialled after a complete number do not change where the call goes.
-	phonenumbers.TruncateTooLongNumber(parsed)
-	complete := phonenumbers.Format(parsed, phonenumbers.E164)
-	if complete != n.digits {
-		n.spare, n.within = true, complete
+	if phonenumbers.TruncateTooLongNumber(parsed) {
+		complete, _ := classifyValid(parsed, in)
+		complete.digits, complete.spare, complete.within = n.digits, true, complete.digits
+		return complete
 	}
-	n.country = identity.Number(complete).Country()
-	switch phonenumbers.GetNumberType(parsed) {
-	case phonenumbers.UNKNOWN:
-		// A gateway that drops its own calling code is left with the short code.
-		if short := phonenumbers.GetNationalSignificantNumber(parsed); len(short) <= longestShortCode {
-			if callingCode(in) == callingCode(n.country) {
-				n.country = in
-			}
-			n.short, n.premium = short, isPremiumShortCode(short, n.country)
-		}
-	case phonenumbers.PREMIUM_RATE:
-		n.premium = true
-	case phonenumbers.TOLL_FREE:
-		// Countries that share a calling code share this range too: +1 800 is Canadian in Canada.
-		if phonenumbers.IsValidNumberForRegion(parsed, string(in)) {
+	n.country = identity.Number(n.digits).Country()
+	// A gateway that drops its own calling code is left with the short code.
+	if short := phonenumbers.GetNationalSignificantNumber(parsed); len(short) <= longestShortCode {
+		if callingCode(in) == callingCode(n.country) {
 			n.country = in
 		}
+		n.short, n.premium = short, isPremiumShortCode(short, n.country)
 	}
 	return n
 }
 
 // dialledWithin returns the number behind a calling code and that country's international
 // prefix, as in +49 00 33..., or nil. A gateway that drops its own code would call it, so
-// the country of the whole cannot be told.
+// the country of the whole, which is no valid number, cannot be told.
 func dialledWithin(parsed *phonenumbers.PhoneNumber) *phonenumbers.PhoneNumber {
-	if phonenumbers.IsValidNumber(parsed) {
-		return nil
-	}
 	region := phonenumbers.GetRegionCodeForCountryCode(int(parsed.GetCountryCode()))
 	for _, trunk := range []string{"", phonenumbers.GetNddPrefixForRegion(region, true)} { // parsing may have dropped it
 		inner, err := phonenumbers.ParseAndKeepRawInput(trunk+phonenumbers.GetNationalSignificantNumber(parsed), region)
@@ -215,7 +249,10 @@ var (
 func withoutPrefixes(keys string, in identity.Country, configured []string) string {
 	prefixes := slices.Concat(configured, nationalPrefixes[callingCode(in)])
 	for {
-		length := len(perCallCode.FindString(keys))
+		length := 0
+		if isCode(keys) {
+			length = len(perCallCode.FindString(keys))
+		}
 		for _, prefix := range prefixes {
 			if len(prefix) > length && hasKeys(keys, prefix) {
 				length = len(prefix)
@@ -228,6 +265,9 @@ func withoutPrefixes(keys string, in identity.Country, configured []string) stri
 		keys = keys[length:]
 	}
 }
+
+// isCode reports keys that begin as a supplementary service's do.
+func isCode(keys string) bool { return strings.HasPrefix(keys, "*") || strings.HasPrefix(keys, "#") }
 
 func hasKeys(keys, prefix string) bool {
 	if len(keys) < len(prefix) {

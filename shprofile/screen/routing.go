@@ -74,6 +74,9 @@ var diversionCode = regexp.MustCompile(`^\*{1,2}(?:21|61|62|67|002|004)\*([+\d]+
 
 // readDiversion returns the diverted-to address in a dialled code, or nil.
 func (p *Profile) readDiversion(a address) *Party {
+	if !strings.Contains(a.keys, "*") {
+		return nil
+	}
 	plan, _ := p.planOf(a.context)
 	m := diversionCode.FindStringSubmatch(withoutPrefixes(a.keys, plan, p.network.DialPrefixes))
 	if m == nil {

@@ -310,7 +310,19 @@ func BenchmarkJudge(b *testing.B) {
 
 func BenchmarkRead(b *testing.B) {
 	p := busy()
-	for b.Loop() {
-		read(b, p, "sip:030123456@ims.example;user=phone")
+	for name, start := range map[string]string{"national": "030", "international": "+4930"} {
+		addresses := make([]string, 10*analysed.Size)
+		for i := range addresses {
+			addresses[i] = fmt.Sprintf("sip:%s%d@ims.example;user=phone", start, 2_000_000+i)
+		}
+		for when, count := range map[string]int{"new": len(addresses), "again": 1} {
+			b.Run(name+"/"+when, func(b *testing.B) {
+				for i := 0; b.Loop(); i++ {
+					if _, err := p.ReadParty(addresses[i%count]); err != nil {
+						b.Fatal(err)
+					}
+				}
+			})
+		}
 	}
 }
