@@ -28,8 +28,8 @@ const elsewhere identity.Country = "ZZ"
 // roamingIn returns the country of a visited network, or "" for the home network, and
 // whether the name tells either. A P-CSCF at home names its network too, so a name is
 // foreign only if it says so or if the home network's names are known.
-func (n Networks) roamingIn(visited string, home identity.Country, domain string) (_ identity.Country, tells bool) {
-	if visited == domain || slices.Contains(n.Home, visited) {
+func (n Networks) roamingIn(visited string, home identity.Country, homeNames ...string) (_ identity.Country, tells bool) {
+	if slices.Contains(homeNames, visited) || slices.Contains(n.Home, visited) {
 		return "", true
 	}
 	if country, listed := n.Visited[visited]; listed {
@@ -114,9 +114,10 @@ func (c *call) locate(u *served) {
 	if !own.at.Before(registered.at) {
 		networks = slices.Concat(networks, own.networks)
 	}
+	network := s.cache.Network()
 	u.places = nil
 	for _, name := range networks {
-		country, tells := s.config.Networks.roamingIn(name, u.profile.Home(), s.cache.Network().Domain)
+		country, tells := s.config.Networks.roamingIn(name, u.profile.Home(), append([]string{network.Domain}, network.HomeNetworks...)...)
 		if tells && !slices.Contains(u.places, country) {
 			u.places = append(u.places, country)
 		}

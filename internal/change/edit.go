@@ -131,11 +131,15 @@ func (e *Edit) Commit() error {
 		return err
 	}
 	e.coverBars()
-	registration, err := e.keepRegistration()
-	if err != nil {
-		return err
+	altered := e.altersRecord()
+	var registration storage.Registration
+	if altered {
+		var err error
+		if registration, err = e.keepRegistration(); err != nil {
+			return err
+		}
+		altered = len(registration.Sets) == 0 || e.altersRecord()
 	}
-	altered := e.Before == nil || e.Deleted || e.Reached || !Same(e.Before, e.Subscriber)
 	if altered || len(e.Written) > 0 {
 		if err := e.checkReasonBesidePlan(); err != nil {
 			return err
@@ -166,6 +170,10 @@ func (e *Edit) Commit() error {
 		return e.awaitOutstanding()
 	}
 	return nil
+}
+
+func (e *Edit) altersRecord() bool {
+	return e.Before == nil || e.Deleted || e.Reached || !Same(e.Before, e.Subscriber)
 }
 
 func (e *Edit) storeRecord() error {

@@ -22,6 +22,8 @@ import (
 
 const (
 	aliceIMPI   = "alice@ims.example"
+	bobIMPI     = "bob@ims.example"
+	bobTel      = "tel:+4930999999"
 	homeNetwork = "ims.example"
 	inFrance    = "ims.mnc001.mcc208.3gppnetwork.org"
 	scscfOne    = "scscf1.ims.example"
@@ -51,7 +53,7 @@ func newCore(t *testing.T, config node.Config) *core {
 		Number: alice, IMSI: new(identity.IMSI("262011234567890")),
 		AddIdentities: []identity.Public{aliceSIP}, AddPrivate: []identity.Private{aliceIMPI},
 	})
-	c.Add(provision.Settings{Number: "+4930999999", AddPrivate: []identity.Private{"bob@ims.example"}})
+	c.Add(provision.Settings{Number: bobTel, AddPrivate: []identity.Private{bobIMPI}})
 	check(t, c.HSS.Core.Config.Store.Update(t.Context(), func(tx storage.Tx) error {
 		secrets := auth.Secrets{Card: auth.Card{K: cardK, OPc: cardOPc, AMF: auth.DefaultAMF}}
 		return tx.PutSecrets(storage.Secrets{Subscriber: 1, Secrets: secrets.WithDigest(auth.NewDigest(aliceIMPI, homeNetwork, "secret"))})

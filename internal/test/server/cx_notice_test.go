@@ -7,6 +7,7 @@ import (
 
 	"example.com/shush/diameter"
 	"example.com/shush/diameter/cx"
+	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/change"
 	"example.com/shush/internal/node"
 	"example.com/shush/internal/node/nodetest"
@@ -25,6 +26,12 @@ func TestWhatEndsARegistration(t *testing.T) {
 	}{
 		"deregistering": {change: func(c *core) { must(c.HSS.Cx.Deregister(ctx, now, alice)) }},
 		"a roaming bar": {change: func(c *core) { barAlice(c.t, c.Server, odb.RoamingOutsideCountry) }},
+		"a job": {change: func(c *core) {
+			list := bulk.Barring{List: bulk.List{Block: must(bulk.ParseBlock(alice + ".." + alice))}, BarRequest: barring("fraud", odb.RoamingOutsideCountry)}
+			must(bulk.Bar(ctx, bulk.Options{HSS: c.HSS, Order: now, DryRun: true}, list))
+			c.wantAlice(shprofile.Registered, "sip:"+scscfOne+":6060", "FR")
+			must(bulk.Bar(ctx, bulk.Options{HSS: c.HSS, Order: now}, list))
+		}},
 		"a scheduled roaming bar": {change: func(c *core) {
 			bar := barring("debt", odb.RoamingOutsideNetwork)
 			bar.Since = time.Now().Add(time.Hour)
@@ -61,9 +68,9 @@ func TestWhatEndsARegistration(t *testing.T) {
 func TestUndoingAnAdditionEndsItsRegistration(t *testing.T) {
 	c := newCore(t, node.Config{})
 	s := c.cscf(scscfOne)
-	s.register(homeNetwork)
-	must(c.HSS.History.Undo(t.Context(), nodetest.Now, changesOf(t, c.Server, alice)[0].Revision, false))
-	s.wantRTR(aliceIMPI, cx.PermanentTermination)
+	must(s.sar(cx.Registration, bobIMPI, bobTel))
+	must(c.HSS.History.Undo(t.Context(), nodetest.Now, changesOf(t, c.Server, bobTel)[0].Revision, false))
+	s.wantRTR(bobIMPI, cx.PermanentTermination)
 }
 
 func TestADisplacedSCSCFIsTold(t *testing.T) {

@@ -80,19 +80,19 @@ func TestTheChecksOfCxComeInOrder(t *testing.T) {
 		"UAR of an unknown IMPU":        {uar(aliceIMPI, nobody, 0, true), cx.UserUnknown},
 		"UAR of an unknown IMPI":        {uar("nobody@ims.example", aliceSIP, 0, true), cx.UserUnknown},
 		"UAR of the network's identity": {uar(aliceIMPI, shprofile.NetworkIdentity, 0, false), cx.UserUnknown},
-		"UAR of another's PSI":          {uar("bob@ims.example", psi, 0, false), cx.UserUnknown},
-		"UAR of another's IMPU":         {uar("bob@ims.example", barred, 0, true), cx.IdentitiesDontMatch},
+		"UAR of another's PSI":          {uar(bobIMPI, psi, 0, false), cx.UserUnknown},
+		"UAR of another's IMPU":         {uar(bobIMPI, barred, 0, true), cx.IdentitiesDontMatch},
 		"UAR of a barred set":           {uar(aliceIMPI, barred, 0, false), diameter.AuthorizationRejected},
 		"UAR of a barred IMPU in a set": {uar("262011234567890@ims.example", "sip:262011234567890@ims.example", 0, false), cx.RoamingNotAllowed},
 		"UAR for capabilities":          {uar(aliceIMPI, aliceSIP, cx.AuthorizeWithCapabilities, false), cx.RoamingNotAllowed},
 		"UAR to deregister":             {uar(aliceIMPI, aliceSIP, cx.AuthorizeDeregistration, false), cx.IdentityNotRegistered},
 		"MAR of another scheme":         {failure(s.mar("NASS-Bundled")), cx.AuthSchemeNotSupported},
 		"MAR without a secret": {failure(s.Authenticate(t.Context(), cx.MAR{
-			Private: "bob@ims.example", Public: "tel:+4930999999", ServerName: s.name, Scheme: cx.AKA, Items: 1})), cx.AuthSchemeNotSupported},
+			Private: bobIMPI, Public: bobTel, ServerName: s.name, Scheme: cx.AKA, Items: 1})), cx.AuthSchemeNotSupported},
 		"MAR without a server": {failure(s.Authenticate(t.Context(), cx.MAR{
 			Private: aliceIMPI, Public: aliceSIP, ServerName: "scscf", Scheme: cx.AKA, Items: 1})), diameter.InvalidAVPValue},
 		"SAR of an unknown IMPU":    {failure(s.sar(cx.Registration, aliceIMPI, aliceSIP, nobody)), cx.UserUnknown},
-		"SAR of another's IMPU":     {failure(s.sar(cx.Registration, "bob@ims.example", aliceSIP)), cx.IdentitiesDontMatch},
+		"SAR of another's IMPU":     {failure(s.sar(cx.Registration, bobIMPI, aliceSIP)), cx.IdentitiesDontMatch},
 		"SAR of two IMPUs":          {failure(s.sar(cx.Registration, aliceIMPI, aliceSIP, psi)), diameter.AVPOccursTooManyTimes},
 		"SAR that registers a PSI":  {failure(s.sar(cx.Registration, aliceIMPI, psi)), cx.InAssignmentType},
 		"SAR without an IMPI":       {failure(s.sar(cx.Registration, "", aliceSIP)), diameter.MissingAVP},
@@ -258,15 +258,15 @@ func TestTheUnregisteredStateAndPSIs(t *testing.T) {
 func TestARegistrationAgesOutAndKeepsItsWhereabouts(t *testing.T) {
 	c := newCore(t, node.Config{})
 	s := c.cscf(scscfOne)
-	must(s.sar(cx.Registration, "bob@ims.example", "tel:+4930999999"))
+	must(s.sar(cx.Registration, bobIMPI, bobTel))
 	s.register(inFrance)
 	c.pass(7 * 24 * time.Hour)
-	must(s.sar(cx.ReRegistration, "bob@ims.example", "tel:+4930999999"))
+	must(s.sar(cx.ReRegistration, bobIMPI, bobTel))
 	c.pass(25 * time.Hour)
 	c.Restart() // which looks at once
 	c.until("Alice is not registered", func() bool { return c.alice().State == shprofile.NotRegistered })
 	c.wantAlice(shprofile.NotRegistered, "", "FR")
-	must(c.cscf(scscfOne).lir("tel:+4930999999"))
+	must(c.cscf(scscfOne).lir(bobTel))
 }
 
 func TestAStateSetByHandGivesWayToCx(t *testing.T) {
