@@ -83,7 +83,8 @@ func start(t *testing.T) *fixture {
 	}
 	f := &fixture{t: t, address: listener.Addr().String()}
 	f.node = diameter.NewNode(diameter.Config{
-		Host: "hss.example", Realm: "example", Log: zerolog.New(f), Services: []diameter.Service{NewService(f, nil, zerolog.New(f))},
+		Host: "hss.example", Realm: "example", AnyDestination: true, Log: zerolog.New(f),
+		Services: []diameter.Service{NewService(f, nil, zerolog.New(f))},
 		Tap: func(m diameter.Message) {
 			f.mu.Lock()
 			defer f.mu.Unlock()
