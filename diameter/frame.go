@@ -26,6 +26,7 @@ type frame struct {
 	oversize bool // body is only the start
 	shed     bool // likewise: see partials
 	borrowed bool // body is whole, and lies in the framer's buffer until its next call
+	succeeds bool // it is known to be an answer with 2001
 }
 
 // own returns a frame that may be kept.

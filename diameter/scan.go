@@ -187,7 +187,7 @@ func (s *Scan) Answer(content ...Field) bool {
 	})
 	s.answered = true
 	now := time.Now()
-	c.tap(frame{header: header, body: answer[diam.HeaderLength:]}, true, now)
+	c.tap(frame{header: header, body: answer[diam.HeaderLength:], succeeds: true}, true, now)
 	if tell := n.config.OnAnswer; tell != nil {
 		tell(header.CommandCode, Success, now.Sub(s.arrived))
 	}

@@ -16,7 +16,8 @@ type Message struct {
 	Header diam.Header
 	Body   []byte // not to be changed; of a message past the limit, only the start
 
-	node *Node
+	node     *Node
+	succeeds bool // see frame
 }
 
 // Clone returns the message with a Body of its own, in which every Secret is masked. Only a clone may be shown.
@@ -45,6 +46,9 @@ func (m Message) AVPs() (AVPs, *Error) { return m.node.decode(m.frame()) }
 
 // Result returns that of an answer.
 func (m Message) Result() Result {
+	if m.succeeds {
+		return Success
+	}
 	avps, _ := m.AVPs()
 	return ResultOf(avps)
 }
@@ -55,7 +59,7 @@ func (m Message) frame() frame {
 
 func (c *conn) tap(f frame, sent bool, now time.Time) {
 	if tap := c.node.config.Tap; tap != nil {
-		tap(Message{Time: now, Link: c.link, Local: c.local, Sent: sent, Header: f.header, Body: f.body, node: c.node})
+		tap(Message{Time: now, Link: c.link, Local: c.local, Sent: sent, Header: f.header, Body: f.body, node: c.node, succeeds: f.succeeds})
 	}
 }
 

@@ -54,7 +54,7 @@ func New(config Config) *Lab {
 func (l *Lab) Serve(config diameter.Config) (*sh.Server, shserver.Links) {
 	config.Tap = l.tap
 	if l.config.Enabled {
-		config.Intercept = l.intercept
+		config.Intercept, config.InterceptFast = l.intercept, l.interceptFast
 	}
 	l.server = sh.NewServer(config, l.config.HSS.Sh.Procedures())
 	if !l.config.Enabled {
@@ -92,6 +92,16 @@ func (l *Lab) intercept(next diameter.Handler) diameter.Handler {
 			}
 		}
 		next(ctx, r)
+	}
+}
+
+// interceptFast lets the fast path run while no fault could hit. It answers only about users who exist, so none is to be provisioned.
+func (l *Lab) interceptFast(next func(*diameter.Scan)) func(*diameter.Scan) {
+	return func(s *diameter.Scan) {
+		if len(l.faults.list()) == 0 && l.resetting.TryRLock() {
+			defer l.resetting.RUnlock()
+			next(s)
+		}
 	}
 }
 
