@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 
 	"example.com/shush/storage"
 )
@@ -19,8 +20,9 @@ type Update struct {
 	Hint *storage.Hint
 	Err  error // what that call will return
 
-	fn   func(storage.Tx) error
-	done chan struct{}
+	fn      func(storage.Tx) error
+	claimed atomic.Bool // by the writer, or by a caller who gives up
+	done    chan struct{}
 }
 
 // Run calls the update's function and sets Err. A panic takes neither the other
@@ -34,6 +36,9 @@ func (u *Update) Run(tx storage.Tx) {
 	u.Err = u.fn(tx)
 }
 
+// waitingRoom spares the writer from waking each caller twice: once to take its update, and once with the outcome.
+const waitingRoom = 1024
+
 // Queue hands updates to a writer.
 type Queue struct {
 	updates chan *Update
@@ -46,11 +51,14 @@ type Queue struct {
 // until that returns nil, and returns all of them with Err set.
 func Start(write func(first *Update, next func() *Update) []*Update) *Queue {
 	ctx, stop := context.WithCancel(context.Background())
-	q := &Queue{updates: make(chan *Update), stop: stop, closing: ctx.Done()}
+	q := &Queue{updates: make(chan *Update, waitingRoom), stop: stop, closing: ctx.Done()}
 	q.writer.Go(func() {
 		for {
 			select {
 			case first := <-q.updates:
+				if first.claimed.Swap(true) {
+					continue
+				}
 				for _, u := range write(first, q.next) {
 					close(u.done)
 				}
@@ -63,11 +71,15 @@ func Start(write func(first *Update, next func() *Update) []*Update) *Queue {
 }
 
 func (q *Queue) next() *Update {
-	select {
-	case u := <-q.updates:
-		return u
-	default:
-		return nil
+	for {
+		select {
+		case u := <-q.updates:
+			if !u.claimed.Swap(true) {
+				return u
+			}
+		default:
+			return nil
+		}
 	}
 }
 
@@ -78,15 +90,24 @@ func (q *Queue) Submit(ctx context.Context, fn func(storage.Tx) error) error {
 		return err
 	}
 	u := &Update{Hint: storage.HintOf(ctx), fn: fn, done: make(chan struct{})}
-	select {
-	case q.updates <- u:
-		<-u.done
-		return u.Err
-	case <-q.closing:
-		return ErrClosed
-	case <-ctx.Done():
-		return ctx.Err()
+	var givenUp error
+	for line := q.updates; givenUp == nil; {
+		select {
+		case line <- u:
+			line = nil
+		case <-u.done:
+			return u.Err
+		case <-q.closing:
+			givenUp = ErrClosed
+		case <-ctx.Done():
+			givenUp = ctx.Err()
+		}
 	}
+	if !u.claimed.Swap(true) {
+		return givenUp
+	}
+	<-u.done
+	return u.Err
 }
 
 // Stop waits for the updates that the writer has taken. Later ones fail.
