@@ -88,6 +88,7 @@ func (l *load) flood(plan shload.Plan) shload.Report {
 
 // rate floods for one round.
 func (l *load) rate(d time.Duration) float64 {
+	l.awaitCheck(l.server)
 	server, driver := l.cpu(l.server.pid), l.cpu(os.Getpid())
 	report := l.flood(shload.Plan{Duration: d})
 	l.answered += report.Succeeded

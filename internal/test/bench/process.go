@@ -21,11 +21,12 @@ import (
 
 // process is a server that the trial has started.
 type process struct {
-	pid     int
-	address string
-	data    string // its folder, if it is Shush
-	links   int    // made so far
-	stop    func()
+	pid         int
+	address     string
+	shush, data string // its binary and its folder, if it is Shush
+	links       int    // made so far
+	checked     bool   // see awaitCheck
+	stop        func()
 }
 
 // ready is what a server writes once it listens.
@@ -108,8 +109,17 @@ func (t *trial) serve(data string, fsyncDelay time.Duration) *process {
 func (t *trial) serveUnder(wrapper []string, b build, data string, flags ...string) *process {
 	serve := []string{b.shush, "--data", data, "serve", "--listen", "127.0.0.1:0"}
 	p := t.start(slices.Concat(wrapper, serve, flags, []string{"--ready-file"})...)
-	p.data = data
+	p.shush, p.data = b.shush, data
 	return p
+}
+
+// awaitCheck returns once Shush has checked the pages of its store, for until then it reads slowly. A change waits for that.
+func (t *trial) awaitCheck(p *process) {
+	if p.data != "" && !p.checked {
+		_, err := t.output(p.shush, "--data", p.data, "peer", "allow", hostBehindRelay, "--relay")
+		t.check(err)
+	}
+	p.checked = true
 }
 
 // slowed adds to each fsync of a command. The filter spares all other system calls.

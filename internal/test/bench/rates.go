@@ -68,7 +68,8 @@ func comparingUDR(how traffic, target float64, flags ...string) func(*trial) {
 func (l *load) warmUp(subscribers int) {
 	defer func(usual int) { l.depth = usual }(l.depth)
 	l.depth = depth
-	l.flood(shload.Plan{Count: subscribers / 2})
+	l.awaitCheck(l.server)
+	l.flood(shload.Plan{Count: subscribers / 5})
 }
 
 func measureScale(t *trial) {
@@ -89,7 +90,11 @@ func measureScale(t *trial) {
 
 // compareWithRelease puts a load on each build, with a store of its own, and returns today's.
 func (t *trial) compareWithRelease(fsyncDelay time.Duration, target float64, start func(*process) *load) *load {
-	on := func(b build) *load { return start(t.serveUnder(slowed(fsyncDelay), b, t.copyOfStore(b))) }
+	on := func(b build) *load {
+		server := t.serveUnder(slowed(fsyncDelay), b, t.copyOfStore(b))
+		t.pulling(server, t.subscribers, readings[0], traffic{links: 1}).warmUp(t.subscribers)
+		return start(server)
+	}
 	shush := on(t.today())
 	if t.release == "" {
 		defer t.profiled(shush.server)()
