@@ -92,7 +92,7 @@ type locks struct {
 	// clock counts the locks of alias sets that have been released, and ended has its value at the
 	// last of them for each slot. Sets that share a slot only cost each other a second read.
 	clock uint64
-	ended [1 << 15]uint64
+	ended [1 << 12]uint64
 }
 
 // lock is guarded by locks.mu.

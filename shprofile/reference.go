@@ -152,14 +152,19 @@ func ReferencesOf(refs ...DataReference) (set References) {
 }
 
 // References returns those on which the standard allows the operation.
-func (op Operation) References() (set References) {
-	for r, row := range references {
-		if row.operations&op != 0 {
-			set |= 1 << r
+func (op Operation) References() References { return referencesByOperation[op] }
+
+// referencesByOperation is worked out once, since each request asks.
+var referencesByOperation = func() (sets [(Pull | Update | Subscribe) + 1]References) {
+	for op := range sets {
+		for r, row := range references {
+			if row.operations&Operation(op) != 0 {
+				sets[op] |= 1 << r
+			}
 		}
 	}
-	return set
-}
+	return sets
+}()
 
 // Has reports whether r is in the set.
 func (set References) Has(r DataReference) bool { return set&ReferencesOf(r) != 0 }

@@ -16,22 +16,24 @@ func SameValue(a, b reflect.Value) bool {
 	case reflect.Pointer:
 		return a.IsNil() == b.IsNil() && (a.IsNil() || SameValue(a.Elem(), b.Elem()))
 	case reflect.Slice, reflect.Array:
-		return a.Len() == b.Len() && allSame(a.Len(), a.Index, b.Index)
+		return a.Len() == b.Len() && allSame(a, b, a.Len(), reflect.Value.Index)
 	case reflect.Map:
 		return a.Len() == b.Len() && (a.Len() == 0 || reflect.DeepEqual(a.Interface(), b.Interface()))
 	case reflect.Struct:
 		if a.Type() == reflect.TypeFor[time.Time]() {
 			return a.Interface().(time.Time).Equal(b.Interface().(time.Time))
 		}
-		return allSame(a.NumField(), a.Field, b.Field)
+		return allSame(a, b, a.NumField(), reflect.Value.Field)
+	case reflect.String:
+		return a.String() == b.String()
 	default:
 		return a.Equal(b)
 	}
 }
 
-func allSame(n int, a, b func(int) reflect.Value) bool {
+func allSame(a, b reflect.Value, n int, part func(reflect.Value, int) reflect.Value) bool {
 	for i := range n {
-		if !SameValue(a(i), b(i)) {
+		if !SameValue(part(a, i), part(b, i)) {
 			return false
 		}
 	}

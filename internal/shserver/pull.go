@@ -121,7 +121,7 @@ type itemReader func(storage.Reader, shprofile.ServiceIndication) (storage.Item,
 
 // appendItems adds those asked for, under the AS's names for them. An absent one has no ServiceData.
 func (a *shRequest) appendItems(all []shprofile.Item, r storage.Reader, item itemReader) ([]shprofile.Item, error) {
-	a.absent = nil
+	a.absent, all = nil, slices.Grow(all, len(a.ServiceIndications))
 	for _, name := range a.ServiceIndications {
 		it, err := item(r, itemFor(a.peer, name))
 		if err != nil {

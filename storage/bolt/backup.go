@@ -3,7 +3,7 @@ package bolt
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -12,6 +12,8 @@ import (
 	"io"
 	"iter"
 	"time"
+
+	"github.com/klauspost/compress/gzip"
 
 	"example.com/shush/storage"
 )
@@ -86,6 +88,9 @@ func WriteBackup(ctx context.Context, w io.Writer, from storage.Store, now time.
 }
 
 func writeKind(r storage.Reader, kind storage.Kind, write func([]byte) error) error {
+	if t, own := r.(*tx); own && asStored[kind.Name] != nil {
+		return cmp.Or(asStored[kind.Name](t, write), write(nil))
+	}
 	l := bucketOf(kind).backup
 	for record, err := range kind.All(r) {
 		if err == nil {

@@ -153,6 +153,9 @@ func (t *tx) remove(b bucket, k key) error { return t.write(b, k, nil) }
 func (t *tx) set(e entry) (previous []byte, err error) {
 	b := t.bucket(e.bucket)
 	previous = t.value(e.bucket, e.key)
+	if e.bucket == peers {
+		clear(t.peers)
+	}
 	if s := &t.seek[e.bucket]; s.key != nil { // this key or a later one
 		s.key, s.value = nil, nil
 		b.FillPercent = bbolt.DefaultFillPercent
@@ -224,19 +227,21 @@ func get[T any](t *tx, b bucket, k key, l layout[T]) (T, error) {
 	if v == nil {
 		return *new(T), storage.ErrNotFound
 	}
+	return readIn(workingOf[T](t, b), entry{b, t.seek[b].key, v}, l)
+}
+
+func put[T any](t *tx, b bucket, k key, l layout[T], record T) error {
+	return t.write(b, k, sealed(k, l.encodeIn(workingOf[T](t, b), &record)))
+}
+
+func workingOf[T any](t *tx, b bucket) *working[T] {
 	w, ok := t.seek[b].working.(*working[T])
 	if !ok {
 		w = new(working[T])
 		t.seek[b].working = w
 	}
-	return readIn(w, entry{b, t.seek[b].key, v}, l)
+	return w
 }
-
-func put[T any](t *tx, b bucket, k key, l layout[T], record T) error {
-	return t.write(b, k, sealed(k, l.encode(record)))
-}
-
-func read[T any](e entry, l layout[T]) (T, error) { return readIn(new(working[T]), e, l) }
 
 func readIn[T any](w *working[T], e entry, l layout[T]) (T, error) {
 	record, err := l.decodeIn(w, unsealed(e.key, e.value))
@@ -249,9 +254,9 @@ func readIn[T any](w *working[T], e entry, l layout[T]) (T, error) {
 // scan yields the records whose keys have the prefix, beginning at a key.
 func scan[T any](t *tx, b bucket, prefix, from key, l layout[T]) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		c, w := t.cursor(b, from, prefix.end()), new(working[T])
+		c := t.cursor(b, from, prefix.end())
 		for k, v := c.Seek(from); k != nil && bytes.HasPrefix(k, prefix); k, v = c.Next() {
-			if record, err := readIn(w, entry{b, k, v}, l); !yield(record, err) || err != nil {
+			if record, err := readIn(workingOf[T](t, b), entry{b, k, v}, l); !yield(record, err) || err != nil {
 				return
 			}
 		}

@@ -12,6 +12,9 @@ import (
 // between releases, and visits that field only if codec.version has it. Old records stay as they are.
 const recordVersion = 2
 
+// withTrailer is added to that byte if the record ends in fields that most leave out.
+const withTrailer = 0x80
+
 var errDamaged = damagedf("a record is not as it was written")
 
 // layout visits the fields of a record in their stored order. The same function
@@ -26,12 +29,12 @@ type working[T any] struct {
 
 var scratches = sync.Pool{New: func() any { return new([]byte) }}
 
-func (l layout[T]) encode(record T) []byte {
-	w := &working[T]{codec: codec{version: recordVersion}, record: record}
+func (l layout[T]) encode(record T) []byte { return l.encodeIn(new(working[T]), &record) }
+
+func (l layout[T]) encodeIn(w *working[T], record *T) []byte {
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
-	w.buf = (*scratch)[:0]
-	w.buf = append(w.buf, recordVersion)
+	w.codec, w.record = codec{version: recordVersion, buf: append((*scratch)[:0], recordVersion)}, *record
 	l(&w.codec, &w.record)
 	*scratch = w.buf
 	return append(make([]byte, 0, len(w.buf)+crc32.Size), w.buf...) // with room for its seal
@@ -40,15 +43,16 @@ func (l layout[T]) encode(record T) []byte {
 func (l layout[T]) decode(value []byte) (T, error) { return l.decodeIn(new(working[T]), value) }
 
 func (l layout[T]) decodeIn(w *working[T], value []byte) (record T, err error) {
-	if len(value) == 0 || value[0] == 0 {
+	if len(value) == 0 || value[0]&^withTrailer == 0 {
 		return record, errDamaged
 	}
-	if value[0] > recordVersion {
-		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", value[0], recordVersion)
+	version := value[0] &^ withTrailer
+	if version > recordVersion {
+		return record, fmt.Errorf("the record has version %d, and this shush reads up to %d; use a newer shush", version, recordVersion)
 	}
-	*w = working[T]{codec: codec{buf: value[1:], version: value[0], reading: true}}
+	*w = working[T]{codec: codec{buf: value[1:], version: version, reading: true, trailing: value[0] != version}}
 	l(&w.codec, &w.record)
-	if w.failed || len(w.buf) > 0 {
+	if w.failed || w.trailing || len(w.buf) > 0 {
 		return record, errDamaged
 	}
 	return w.record, nil
@@ -60,12 +64,23 @@ type codec struct {
 	buf             []byte
 	version         byte // of the record
 	reading, failed bool
+	trailing        bool // a trailer is yet to be read
 
 	copied     string // a part of buf, as it was
 	copiedFrom int    // when buf had this length
 }
 
 func (c *codec) fail() { c.failed, c.buf = true, nil }
+
+// trailer notes whether the fields that follow are present, or returns whether they are.
+func (c *codec) trailer(present bool) bool {
+	if c.reading {
+		present, c.trailing = c.trailing, false
+	} else if present {
+		c.buf[0] |= withTrailer
+	}
+	return present
+}
 
 // varint writes n, or returns the number that it reads.
 func (c *codec) varint(n uint64) uint64 {

@@ -26,7 +26,8 @@ const (
 )
 
 func itemHistoryPrefix(id shprofile.SubscriberID) key {
-	return itemKey(shprofile.AliasSetID{Subscriber: id}, historyName)
+	const revisionLength = 8
+	return make(key, 0, aliasSetKeyLength+len(historyName)+revisionLength).item(shprofile.AliasSetID{Subscriber: id}, historyName)
 }
 
 func isItemHistoryKey(k []byte) bool {

@@ -19,6 +19,10 @@ func (k key) item(set shprofile.AliasSetID, si shprofile.ServiceIndication) key 
 	return append(k.number(uint64(set.Subscriber)).short(set.Index), si...)
 }
 
+func aliasSetIn(k key) shprofile.AliasSetID {
+	return shprofile.AliasSetID{Subscriber: shprofile.SubscriberID(binary.BigEndian.Uint64(k)), Index: binary.BigEndian.Uint16(k[8:])}
+}
+
 func (t *tx) Item(set shprofile.AliasSetID, si shprofile.ServiceIndication) (storage.Item, error) {
 	it, err := get(t, items, t.newKey().item(set, si), lendingItemLayout)
 	return it.Item, err
@@ -49,9 +53,8 @@ func (t *tx) AllItems() iter.Seq2[storage.AliasSetItem, error] {
 				yield(storage.AliasSetItem{}, fmt.Errorf("read items %q: %w", k, errDamaged))
 				return
 			}
-			set := shprofile.AliasSetID{Subscriber: shprofile.SubscriberID(binary.BigEndian.Uint64(k)), Index: binary.BigEndian.Uint16(k[8:])}
 			it, err := readIn(w, entry{items, k, v}, lendingItemLayout)
-			if !yield(storage.AliasSetItem{AliasSetID: set, Item: it.Item}, err) || err != nil {
+			if !yield(storage.AliasSetItem{AliasSetID: aliasSetIn(k), Item: it.Item}, err) || err != nil {
 				return
 			}
 		}

@@ -54,14 +54,6 @@ func lendingItemLayout(c *codec, it *lendingItem) {
 	}
 }
 
-// trailer tells whether fields follow that most records leave out. Nothing may come after them.
-func (c *codec) trailer(present bool) bool {
-	if c.reading {
-		return len(c.buf) > 0
-	}
-	return present
-}
-
 // lend is called before old becomes next. It returns the entry that now borrows next: the last
 // one of this update, if that is about this very change.
 func (t *tx) lend(set shprofile.AliasSetID, old lendingItem, next shprofile.Item) (storage.Revision, error) {

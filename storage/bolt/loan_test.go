@@ -1,9 +1,12 @@
 package bolt
 
 import (
+	"bytes"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"reflect"
 	"slices"
 	"testing"
@@ -14,6 +17,7 @@ import (
 
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
+	"example.com/shush/storage/internal/storagetest"
 )
 
 // writeItems is what the commit path does: the entry, and then the items.
@@ -126,6 +130,36 @@ func TestAnUpdateOfAnItemAddsOneCopyOfIt(t *testing.T) {
 	}))
 }
 
+// otherBackEnd hides that a store is a bbolt file.
+type otherBackEnd struct{ storage.Store }
+
+func (s otherBackEnd) View(ctx context.Context, fn func(storage.Reader) error) error {
+	return s.Store.View(ctx, func(r storage.Reader) error { return fn(struct{ storage.Reader }{r}) })
+}
+
+func TestABackupOfStoredRecordsIsThatOfDecodedOnes(t *testing.T) {
+	s := open(t, newPath(t))
+	storagetest.Populate(t, s)
+	for _, content := range []string{"<x/>", "<y/>"} {
+		must(t, s.Update(t.Context(), func(tx storage.Tx) error {
+			_, err := writeItems(tx, 300, time.Time{}, shprofile.Item{ServiceIndication: "a", ServiceData: []byte(content)})
+			return err
+		}))
+	}
+	unzipped := func(from storage.Store) []byte {
+		var file bytes.Buffer
+		must(t, WriteBackup(t.Context(), &file, from, time.Time{}))
+		b, err := OpenBackup(bytes.NewReader(file.Bytes()), int64(file.Len()))
+		must(t, err)
+		records, err := io.ReadAll(b.records)
+		must(t, err)
+		return records
+	}
+	if got, want := unzipped(s), unzipped(otherBackEnd{s}); !bytes.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 // The fixtures of the formats have no loans, so this pins their bytes.
 func TestLoansKeepTheirFormat(t *testing.T) {
 	s := open(t, newPath(t))
@@ -144,9 +178,9 @@ func TestLoansKeepTheirFormat(t *testing.T) {
 	}))
 	const want = `00000000000000070000000000000000000001 0201
 00000000000000070000000000000000000002 0202
-0000000000000007000061 0201610001043c792f3e000002
-0000000000000001 020100000000000000000700000100000000000161000000000001000100
-0000000000000002 0202000000000000000007000001000161000106040c3c782f3e000161000000000001000101
+0000000000000007000061 8201610001043c792f3e000002
+0000000000000001 820100000000000000000700000100000000000161000000000001000100
+0000000000000002 8202000000000000000007000001000161000106040c3c782f3e000161000000000001000101
 `
 	if got != want {
 		t.Errorf("got\n%swant\n%s", got, want)

@@ -10,12 +10,15 @@ import (
 // Subscriptions are found by identity when an item changes, and marks by host when
 // an AS returns; hence the two orders.
 
+// topicKey has room for the usual one.
+func topicKey() key { return make(key, 0, 112) }
+
 func subscriptionKey(t storage.Topic) key {
-	return key{}.text(string(t.Identity)).text(string(t.Host)).data(t)
+	return topicKey().text(string(t.Identity)).text(string(t.Host)).data(t)
 }
 
 func markKey(k storage.MarkKey) key {
-	return append(key{}.text(string(k.Host)).text(string(k.Identity)).data(k.Topic), byte(k.Kind))
+	return append(topicKey().text(string(k.Host)).text(string(k.Identity)).data(k.Topic), byte(k.Kind))
 }
 
 // data appends the part of a topic that says which data is meant.
@@ -25,7 +28,7 @@ func (k key) data(t storage.Topic) key {
 }
 
 func (t *tx) Subscriptions(id identity.Public) iter.Seq2[storage.Subscription, error] {
-	return scanPrefix(t, subscriptions, key{}.text(string(id)), subscriptionLayout)
+	return scanPrefix(t, subscriptions, topicKey().text(string(id)), subscriptionLayout)
 }
 
 func (t *tx) AllSubscriptions(after storage.Topic) iter.Seq2[storage.Subscription, error] {
@@ -45,7 +48,7 @@ func (t *tx) Mark(k storage.MarkKey) (storage.Mark, error) {
 }
 
 func (t *tx) Marks(host identity.Host, id identity.Public) iter.Seq2[storage.Mark, error] {
-	return scanPrefix(t, outbox, key{}.text(string(host)).text(string(id)), markLayout)
+	return scanPrefix(t, outbox, topicKey().text(string(host)).text(string(id)), markLayout)
 }
 
 func (t *tx) Outbox(after storage.MarkKey) iter.Seq2[storage.Mark, error] {

@@ -8,12 +8,12 @@ import (
 	"example.com/shush/storage"
 )
 
-// Peer decodes an entry once for a snapshot, since every request reads one.
+// Peer decodes an entry once for a transaction, since every request reads one.
 func (t *tx) Peer(host identity.Host) (storage.Peer, error) {
 	p, known := t.peers[host]
 	if !known {
 		var err error
-		if p, err = get(t, peers, key(host), peerLayout); err != nil || t.bolt.Writable() {
+		if p, err = get(t, peers, key(host), peerLayout); err != nil {
 			return p, err
 		}
 		if t.peers == nil {
