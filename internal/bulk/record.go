@@ -33,7 +33,9 @@ func sharedKey(kind, object string) (identity.Key, error) {
 	case records.Group:
 		name, err = nameOf(object, records.ParseGroup, func(g cug.Group) string { return string(g.Name) })
 	case records.Reason:
-		name, err = nameOf(object, records.ParseReason, func(r policy.Reason) string { return string(r.Key) })
+		name, err = nameOf(object, records.ParseReason, func(r records.DeclaredReason) string { return string(r.Key) })
+	case records.Announcement:
+		name, err = nameOf(object, records.ParseAnnouncement, func(a records.NetworkAnnouncement) string { return a.Setting.Name })
 	case records.Plan:
 		name, err = nameOf(object, records.ParsePlan, func(p policy.Plan) string { return string(p.Name) })
 	case records.Entry:
@@ -81,7 +83,10 @@ func planRecord(key identity.Key, rows []row, replaceBars bool) (task jobs.Task,
 		return jobs.GroupTask(g), nil
 	case kind == records.Reason:
 		r, _ := records.ParseReason(object)
-		return jobs.ReasonTask(r), nil
+		return jobs.WithSound(r.Sound, jobs.ReasonTask(r.Reason)), nil
+	case kind == records.Announcement:
+		a, _ := records.ParseAnnouncement(object)
+		return jobs.WithSound(a.Sound, jobs.AnnouncementTask(a.Setting, a.Recording)), nil
 	case kind == records.Plan:
 		p, _ := records.ParsePlan(object)
 		return jobs.ReplacePlanTask(p, replaceBars), nil

@@ -14,18 +14,19 @@ const formatVersion = 2
 
 // The kinds of record, and the member that holds the kind.
 const (
-	KindKey     = "record"
-	Header      = "shush-export"
-	Group       = "group"
-	Subscriber  = "subscriber"
-	Reason      = "reason"
-	Plan        = "plan"
-	DefaultPlan = "default-plan"
-	Entry       = "blocklist-entry"
+	KindKey      = "record"
+	Header       = "shush-export"
+	Group        = "group"
+	Subscriber   = "subscriber"
+	Reason       = "reason"
+	Plan         = "plan"
+	DefaultPlan  = "default-plan"
+	Announcement = "announcement"
+	Entry        = "blocklist-entry"
 )
 
 // Shared lists the kinds of record that are about no single subscriber.
-var Shared = []string{Reason, Plan, DefaultPlan, Entry, Group}
+var Shared = []string{Reason, Plan, DefaultPlan, Announcement, Entry, Group}
 
 type exportRecord struct {
 	Kind    string `json:"record"`
@@ -41,11 +42,12 @@ type groupRecord struct {
 }
 
 type reasonRecord struct {
-	Kind     string   `json:"record"`
-	Key      string   `json:"key"`
-	Allow    []string `json:"allow,omitempty"`
-	Redirect string   `json:"redirect,omitempty"`
-	Note     string   `json:"note,omitempty"`
+	Kind     string          `json:"record"`
+	Key      string          `json:"key"`
+	Allow    []string        `json:"allow,omitempty"`
+	Redirect string          `json:"redirect,omitempty"`
+	Announce recordingRecord `json:"announce,omitzero"`
+	Note     string          `json:"note,omitempty"`
 }
 
 type planRecord struct {

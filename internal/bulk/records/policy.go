@@ -7,23 +7,26 @@ import (
 	"slices"
 
 	"example.com/shush/internal/convert"
+	"example.com/shush/internal/wav"
 	"example.com/shush/odb"
+	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
 
-func writePolicy(lines *json.Encoder, r storage.Reader, defaultPlan policy.PlanName) error {
-	err := writeEach(lines, r.Reasons(), func(r policy.Reason) reasonRecord {
-		return reasonRecord{Reason, string(r.Key), convert.Texts(r.Allow), r.Redirect, r.Note}
-	})
+func writePolicy(lines *json.Encoder, r storage.Reader, network shprofile.Network) error {
+	err := writeReasons(lines, r)
+	if err == nil {
+		err = writeAnnouncements(lines, r, network)
+	}
 	if err != nil {
 		return err
 	}
 	err = writeEach(lines, r.Plans(), func(p storage.Plan) planRecord {
 		return planRecord{Plan, string(p.Name), convert.EachOrNil(p.Categories, odb.Category.String), programNames(p.Programs)}
 	})
-	if err == nil && defaultPlan != "" {
-		err = lines.Encode(defaultPlanRecord{DefaultPlan, string(defaultPlan)})
+	if err == nil && network.DefaultPlan != "" {
+		err = lines.Encode(defaultPlanRecord{DefaultPlan, string(network.DefaultPlan)})
 	}
 	if err != nil {
 		return err
@@ -31,6 +34,20 @@ func writePolicy(lines *json.Encoder, r storage.Reader, defaultPlan policy.PlanN
 	return writeEach(lines, r.Blocklist(policy.EntryKey{}), func(e policy.Entry) entryRecord {
 		return entryRecord{Entry, string(e.Pattern), e.Incoming, string(e.Reason), e.Note, e.Author, e.Since, e.Until}
 	})
+}
+
+func writeReasons(lines *json.Encoder, r storage.Reader) error {
+	all, err := storage.Collect(r.Reasons(), 0)
+	for _, reason := range all {
+		recording, err := recordingRecordOf(r, reason.Announce)
+		if err == nil {
+			err = lines.Encode(reasonRecord{Reason, string(reason.Key), convert.Texts(reason.Allow), reason.Redirect, recording, reason.Note})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return err
 }
 
 func writeEach[T, Record any](lines *json.Encoder, all iter.Seq2[T, error], recordOf func(T) Record) error {
@@ -45,13 +62,22 @@ func writeEach[T, Record any](lines *json.Encoder, all iter.Seq2[T, error], reco
 	return nil
 }
 
-// ParseReason reads the record of a declared reason.
-func ParseReason(object string) (policy.Reason, error) {
+// DeclaredReason is a reason with the sound of any recording.
+type DeclaredReason struct {
+	policy.Reason
+	Sound wav.Sound
+}
+
+// ParseReason reads the record of one.
+func ParseReason(object string) (DeclaredReason, error) {
 	r, err := decode[reasonRecord](object)
 	p := parser{err}
-	reason := policy.Reason{
+	reason := DeclaredReason{Reason: policy.Reason{
 		Key: need(&p, r.Key, odb.ParseReason), Allow: needEach(&p, r.Allow, policy.ReadPattern),
 		Redirect: maybe(&p, r.Redirect, policy.ParseRedirect), Note: r.Note,
+	}}
+	if r.Announce.File != "" || r.Announce.WAV != nil {
+		reason.Announce, reason.Sound = r.Announce.recording(&p)
 	}
 	return reason, p.err
 }

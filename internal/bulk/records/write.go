@@ -31,7 +31,7 @@ func Write(ctx context.Context, h *operations.Set, out io.Writer, withKeys bool)
 		if err != nil {
 			return err
 		}
-		if err := writePolicy(lines, r, network.DefaultPlan); err != nil {
+		if err := writePolicy(lines, r, network); err != nil {
 			return err
 		}
 		return jobs.ExportFrom(ctx, r, func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) }, func(w jobs.Record) error {
