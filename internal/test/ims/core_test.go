@@ -5,7 +5,6 @@ import (
 	"strings"
 	"testing"
 
-	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/test/testenv"
 )
 
@@ -33,6 +32,8 @@ func TestThroughKamailio(t *testing.T) {
 			"a bar follows the subscriber abroad":   l.aBarFollowsAbroad,
 			"a deregistered phone is out":           l.aDeregisteredPhoneIsOut,
 			"a caller's headers lift no bar":        l.headersLiftNoBar,
+			"a made-up dialog is refused":           l.aMadeUpDialogIsRefused,
+			"a dialled code bars all but 112":       l.aDialledCodeBarsAllBut112,
 			"nothing goes around the P-CSCF or AS":  l.nothingGoesAround,
 			"Kamailio reads and subscribes over Sh": l.kamailioUsesSh,
 		} {
@@ -90,6 +91,16 @@ func (l *lab) aWithheldNumberStaysWithheld(t *testing.T) {
 	// The callee's AS does get the number, and the wish to withhold it.
 	l.shush(t, "barring", "on", callee.number, "acr", "--wait", "--timeout", "30s")
 	caller.isRefused("433", callee.uri(), withheld.Headers...)
+}
+
+func (l *lab) aDialledCodeBarsAllBut112(t *testing.T) {
+	caller, psap := l.registeredPhone(t), l.newPhone(t)
+	l.shush(t, "subscriber", "set", psap.number, "--add-identity", "sip:112@ims.example")
+	psap.registers("200")
+	l.shushReading(t, "1234\n", "barring", "password", caller.number)
+	caller.play("call.xml", part{To: "sip:*33*1234%23@ims.example", Status: "200"}).ends()
+	caller.isRefused("603", psap.uri())
+	caller.calls(psap, part{To: "sip:112@ims.example"})
 }
 
 func (l *lab) anASSeesTheRegistration(t *testing.T) {
@@ -164,37 +175,4 @@ func (l *lab) aDeregisteredPhoneIsOut(t *testing.T) {
 	p.isRefused("403", other.uri())
 	p.registers("200")
 	other.calls(p, part{})
-}
-
-func (l *lab) headersLiftNoBar(t *testing.T) {
-	caller, other, callee := l.registeredPhone(t), l.registeredPhone(t), l.registeredPhone(t)
-	forged := part{From: other.uri(), Headers: []string{
-		"P-Asserted-Identity: <" + other.uri() + ">",
-		"p-preferred-identity: <" + other.uri() + ">",
-		"P-Served-User: <" + other.uri() + ">;sescase=orig",
-		fmt.Sprintf("Registered-Contact: sip:phone@%s", loopback(other.port)),
-		fmt.Sprintf("Route: <sip:%s;lr>, <sip:iscmark@%s;lr;s=9;h=0;d=0;a=00>", l.address(home), l.address(scscf)),
-	}}
-	expect(t, caller.calls(callee, forged), "P-Asserted-Identity: <"+caller.uri()+">", "!dentity: <"+other.uri(), "!P-Served-User")
-
-	l.shush(t, "bar", caller.number, "outgoing", "--wait", "--timeout", "30s")
-	forged.To, forged.Status = callee.uri(), "603"
-	caller.play("call.xml", forged).ends()
-
-	route := fmt.Sprintf("Route: <sip:%s;lr>, <sip:%s;lr>, <sip:%[1]s;lr>", l.address(home), l.address(scscf))
-	contact := fmt.Sprintf("sip:phone@%s", loopback(callee.port))
-	caller.play("call.xml", part{To: contact, ToParameters: ";tag=made-up", Headers: []string{route}, Status: "481"}).ends()
-}
-
-func (l *lab) nothingGoesAround(t *testing.T) {
-	caller, callee, stranger := l.registeredPhone(t), l.registeredPhone(t), astest.NewPhone(t)
-	for _, node := range []int{home, abroad, icscf, scscf} {
-		stranger.Request(l.address(node), "MESSAGE", caller.uri(), callee.uri(), "P-Asserted-Identity: <"+caller.uri()+">")
-		stranger.Expect("403")
-	}
-	for _, node := range []int{icscf, scscf} {
-		stranger.Request(l.address(node), "REGISTER", caller.uri(), caller.uri(), "P-Visited-Network-ID: ims.example")
-		stranger.Expect("403")
-	}
-	caller.isRefused("404", fmt.Sprintf("sip:phone@%s", loopback(callee.port)))
 }

@@ -20,14 +20,14 @@ var scenarios = template.Must(template.ParseGlob("testdata/*.xml"))
 
 // part fills in a scenario.
 type part struct {
-	From, To                   string
-	ToParameters, MoreContacts string
-	Headers                    []string
-	Expires                    int
-	Authorization              string // of the first REGISTER
-	Secret                     string // how SIPp answers a challenge; without it, it does not
-	Status                     string // that an INVITE must get
-	HangsUp                    bool
+	From, To      string
+	MoreContacts  string
+	Headers       []string
+	Expires       int
+	Authorization string // of the first REGISTER
+	Secret        string // how SIPp answers a challenge; without it, it does not
+	Status        string // that an INVITE must get
+	HangsUp       bool
 }
 
 // phone is a port, on which SIPp plays one scenario after another.

@@ -5,7 +5,7 @@
     Via: SIP/2.0/UDP [local_ip]:[local_port];branch=z9hG4bK-[pid]-invite
     Max-Forwards: 70
     From: <{{.From}}>;tag=[pid]
-    To: <{{.To}}>{{.ToParameters}}
+    To: <{{.To}}>
     Call-ID: [call_id]
     CSeq: 1 INVITE
     Contact: <sip:phone@[local_ip]:[local_port]>
