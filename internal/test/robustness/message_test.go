@@ -108,7 +108,8 @@ func origin(host judge.Name) []byte {
 var sh = avp(vendorSpecificApplicationID, avp(vendorID, number(vendor3GPP)), avp(authApplicationID, number(shApplication)))
 
 func capabilities(host judge.Name) []byte {
-	return slices.Concat(origin(host), avp(hostIPAddress, []byte{0, 1, 127, 0, 0, 1}), avp(vendorID, number(0)), text(productName, "test"), sh)
+	return slices.Concat(origin(host), avp(hostIPAddress, []byte{0, 1, 127, 0, 0, 1}), avp(vendorID, number(0)), text(productName, "test"),
+		sh, cx)
 }
 
 // request is about repository data. A tag in the Session-Id marks the answer in a trace.

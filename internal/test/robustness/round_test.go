@@ -41,6 +41,8 @@ type setting struct {
 	otherStore string // what all servers but the first are given, if it differs
 	servers    int    // by default one
 	ownClock   bool
+	desks      bool // with policy, timers, deletions, calls and Cx
+	jobs       bool // and with jobs, which on PostgreSQL wait ten seconds for one that was killed
 }
 
 // round is servers on one store, their clients, and the record of what those have seen.
@@ -55,6 +57,9 @@ type round struct {
 	tokens  map[judge.Name]string
 	rest    map[*server]map[judge.Name]*rest.Client
 	clients []client
+	desks   []desk
+	calls   map[judge.Subject]*caller
+	shushAS *process
 	keys    []judge.Key
 	since   change.Revision // the last change before the record begins
 	counts  map[string]int
@@ -87,6 +92,9 @@ func newRound(t testing.TB, on setting) *round {
 	t.Cleanup(func() { r.relay.stop() })
 	r.connect()
 	r.fill()
+	if on.desks {
+		r.openDesks(on.jobs)
+	}
 	return r
 }
 
@@ -285,7 +293,9 @@ func (r *round) settle() {
 		s.checkAlive()
 	}
 	r.reconnect()
+	r.awaitDesks()
 	e.Pending = r.drain()
+	r.inspectDesks()
 	e.Drained = time.Now()
 	r.reconnect()
 	insist := func(try func() judge.Op) (op judge.Op) {
@@ -320,7 +330,7 @@ func (r *round) drain() (pending int) {
 	err := persist(func() error {
 		outbox, err := api.ListOutbox.Call(r.t.Context(), r.servers[0].local, rest.Paging{})
 		for _, push := range outbox.Items {
-			if push.Status == "refused" {
+			if push.Status == "refused" && slices.Contains(asHosts, judge.Name(push.Host)) {
 				as := r.ass[slices.Index(asHosts, judge.Name(push.Host))]
 				r.subscribe(as.lines[0], judge.Key{Number: strings.TrimPrefix(string(push.Identity), "tel:"), Item: string(push.Item)})
 			}
@@ -391,6 +401,7 @@ func (r *round) judge() {
 	if err := h.Served("", h.Episodes[0].Began, time.Now()); err != nil {
 		r.t.Errorf("the round shows too little: %v", err)
 	}
+	r.judgeDesks()
 	logged := map[judge.Tag]bool{}
 	for _, e := range h.Log {
 		logged[e.Tag] = true

@@ -18,7 +18,7 @@ import (
 var kills = flag.Int("kills", 10, "how many processes TestKills kills, at least")
 
 func TestKills(t *testing.T) {
-	r := newRound(t, setting{store: pgtest.Store(t)})
+	r := newRound(t, setting{store: pgtest.Store(t), desks: true, jobs: true})
 	for r.counts[killed] < *kills {
 		r.play(kill, kill, kill, killTwice)
 		if r.counts[killed]%100 == 0 {
@@ -44,7 +44,7 @@ func TestFailingCommits(t *testing.T) {
 func TestPostgreSQL(t *testing.T) {
 	primary := pgtest.Start(t, "wal_retrieve_retry_interval=100ms")
 	standby := primary.Standby(t)
-	r := newRound(t, setting{store: pgtest.URL("postgres", primary, standby), servers: 2})
+	r := newRound(t, setting{store: pgtest.URL("postgres", primary, standby), servers: 2, desks: true})
 	outage := func(name string, begin func(), end func(testing.TB)) fault {
 		return fault{name, true, func(r *round) {
 			begin()

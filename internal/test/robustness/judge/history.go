@@ -18,6 +18,7 @@ type History struct {
 	Episodes    []Episode
 	Log         []Entry // the server's own history, as read at the end
 	ClockJumps  bool    // the server's, so the times in Log are not to be judged
+	Desks       Desks
 }
 
 // Name is that of an AS, a token or a handset's user.
