@@ -26,9 +26,7 @@ import (
 	"example.com/shush/odb"
 )
 
-// scripts/bench sets these.
 var (
-	storeSize = flag.Int("subscribers", 4000, "how many the store of a benchmark has")
 	listSize  = flag.Int("entries", blocklist.MaxEntries, "how many the blocklist of BenchmarkCallSetUp has")
 	callCount = flag.Int("calls", 10_000, "how many one operation of BenchmarkCallSetUp makes each way")
 	profileTo = flag.String("profile-as", "", "write `PREFIX`.cpu.prof and .heap.prof of an AS that scripts/bench --profile has built")
@@ -42,23 +40,6 @@ func (s *site) client() *rest.Client {
 	}
 	s.t.Cleanup(func() { session.Close() })
 	return session.Client
-}
-
-// fillStore returns the numbers of some of the subscribers, from all over the store.
-func (s *site) fillStore(some int) (numbers []string) {
-	var file strings.Builder
-	file.WriteString("number\n")
-	all := max(some, *storeSize)
-	for i := range all {
-		number := fmt.Sprintf("+491712%06d", i)
-		file.WriteString(number + "\n")
-		if i%(all/some) == 0 {
-			numbers = append(numbers, number)
-		}
-	}
-	s.write("subscribers.csv", file.String())
-	s.shush("import", "subscribers.csv")
-	return numbers[:some]
 }
 
 // fillBlocklist lists numbers and ranges in both directions, a fifth of them near the subscribers' own.
@@ -122,12 +103,12 @@ func BenchmarkCallSetUp(b *testing.B) {
 	calls := *callCount
 	testenv.Program(b, "sipp")
 	s := newHSSSite(b)
-	numbers := s.fillStore(subscribers)
+	numbers := s.addSubscribers(subscribers)
 	var pairs []string
 	for i, callee := range rand.New(rand.NewPCG(3, 4)).Perm(subscribers) {
 		pairs = append(pairs, numbers[i]+";"+numbers[callee])
 	}
-	s.setCalls(pairs...)
+	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(pairs, "\n")+"\n")
 	s.fillBlocklist()
 	as, profile := s.serveProfiledAS()
 	// Kamailio's processes may let a BYE overtake its ACK, or a 200 its 180.
@@ -181,7 +162,7 @@ func BenchmarkCallSetUp(b *testing.B) {
 func BenchmarkBarToBye(b *testing.B) {
 	caller, callee := astest.NewPhone(b), astest.NewPhone(b)
 	s := newHSSSite(b)
-	numbers := s.fillStore(2000)
+	numbers := s.addSubscribers(2000)
 	server, profile := s.serveProfiledAS()
 	client, as := s.client(), netip.MustParseAddrPort(s.as)
 	call := func(number string) *astest.Call {

@@ -1,10 +1,12 @@
 package as
 
 import (
+	"flag"
 	"fmt"
 	"io"
 	"net"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -101,4 +103,23 @@ func BenchmarkOneMoreEntry(b *testing.B) {
 func percentile(times []time.Duration, p int) (milliseconds float64) {
 	slices.Sort(times)
 	return times[(len(times)*p+99)/100-1].Seconds() * 1000
+}
+
+var storeSize = flag.Int("subscribers", 4000, "how many the store of a benchmark has")
+
+// addSubscribers fills the store, and returns the numbers of some of the subscribers, from all over the store.
+func (s *site) addSubscribers(some int) (numbers []string) {
+	var file strings.Builder
+	file.WriteString("number\n")
+	all := max(some, *storeSize)
+	for i := range all {
+		number := fmt.Sprintf("+491712%06d", i)
+		file.WriteString(number + "\n")
+		if i%(all/some) == 0 {
+			numbers = append(numbers, number)
+		}
+	}
+	s.write("subscribers.csv", file.String())
+	s.shush("import", "subscribers.csv")
+	return numbers[:some]
 }

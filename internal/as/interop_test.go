@@ -22,11 +22,11 @@ const aliceNumber, bobNumber = "+4930123456", "+4940654321"
 
 const asHost = "as.ims.example"
 
-var binary = flag.String("shush", "", "the `binary` to run, in place of one that is built")
+var givenProgram = flag.String("shush", "", "the `binary` to run, in place of one that is built")
 
 func (s *site) program() string {
-	if *binary != "" {
-		return *binary
+	if *givenProgram != "" {
+		return *givenProgram
 	}
 	return testenv.Shush(s.t)
 }
@@ -43,7 +43,7 @@ func newHSSSite(t testing.TB) *site {
 	s.serve("serve", "--lab", "--listen", s.hss)
 	s.shush("subscriber", "add", aliceNumber)
 	s.shush("subscriber", "add", bobNumber)
-	s.setCalls(aliceNumber + ";" + bobNumber)
+	s.setCallers(aliceNumber)
 	return s
 }
 
@@ -107,9 +107,9 @@ func (s *site) write(name, content string) {
 	}
 }
 
-// setCalls says which calls SIPp makes, in turn, each as CALLER;CALLEE.
-func (s *site) setCalls(pairs ...string) {
-	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(pairs, ";\n")+";\n")
+// setCallers says from which numbers SIPp calls Bob, in turn.
+func (s *site) setCallers(numbers ...string) {
+	s.write("callers.csv", "SEQUENTIAL\n"+strings.Join(numbers, ";"+bobNumber+"\n")+";"+bobNumber+"\n")
 }
 
 // sipp starts a scenario, and returns a function that waits for its success.

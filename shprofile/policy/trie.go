@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"math"
 	"math/bits"
 	"regexp"
 	"slices"
@@ -32,6 +33,7 @@ type node struct {
 	chars    uint64 // has the bitOf each character for which there is a child
 	children []node // in the order of those bits
 	entries  []filed
+	starts   uint64 // has the starts of all those, so that most parties need not look at them
 }
 
 type filed struct {
@@ -40,7 +42,7 @@ type filed struct {
 }
 
 // leafSize is large, since to test a few more entries that lie together costs less than one more step.
-const leafSize = 32
+const leafSize = 24
 
 // bitOf gives the small letters the bits of the capitals, which no pattern has.
 func bitOf(char byte) uint64 {
@@ -74,6 +76,10 @@ func (n *node) edited(e *Entry, path string, depth int, change editing) node {
 	// A window cannot show the end of a pattern, so such an entry goes down until it is past its *.
 	if next.chars == 0 && (len(next.entries) > leafSize || end != "") {
 		next.split(depth)
+	}
+	next.starts = 0
+	for _, f := range next.entries {
+		next.starts |= f.ahead.starts()
 	}
 	return next
 }
@@ -109,13 +115,8 @@ func (n *node) split(depth int) {
 func (n *node) visit(at cursor, meet func(*Entry)) {
 	star, anyChar := bitOf('*'), bitOf('?')
 	for {
-		if len(n.entries) > 0 {
-			ahead := at.window()
-			for _, f := range n.entries {
-				if f.ahead.admits(ahead) {
-					meet(f.Entry)
-				}
-			}
+		if n.starts != 0 {
+			n.visitEntries(at.window(), meet)
 		}
 		if n.chars&star != 0 {
 			n.children[n.place(star)].visit(at.fromEnd(), meet)
@@ -132,6 +133,17 @@ func (n *node) visit(at cursor, meet func(*Entry)) {
 			return
 		}
 		n = &n.children[n.place(char)]
+	}
+}
+
+func (n *node) visitEntries(ahead window, meet func(*Entry)) {
+	if n.starts&ahead.starts() == 0 {
+		return
+	}
+	for _, f := range n.entries {
+		if f.ahead.admits(ahead) {
+			meet(f.Entry)
+		}
 	}
 }
 
@@ -157,6 +169,15 @@ func (c cursor) window() (w window) {
 
 // admits compares all eight at once.
 func (w window) admits(party window) bool { return w.nonZero()&(w^party).nonZero() == 0 }
+
+// starts has a bit for the first two characters, or every bit if it leaves one of them open.
+func (w window) starts() uint64 {
+	first, second := byte(w), byte(w>>8)
+	if first == 0 || second == 0 {
+		return math.MaxUint64
+	}
+	return 1 << ((first*10 + second) % 64)
+}
 
 // nonZero has the high bit of each byte that is not zero.
 func (w window) nonZero() window {
