@@ -58,19 +58,20 @@ func (srv *Server) Assign(ctx context.Context, o cx.Origin, request cx.SAR) (ans
 
 // assignedSets is steps 1 to 4. It returns at least one set, and all are one subscriber's.
 func assignedSets(r storage.Reader, request cx.SAR) (sets []ims.Set, _ error) {
-	var owner *shprofile.Subscriber
+	var named ims.Set
 	for _, id := range request.Public {
 		set, err := findSet(r, id)
 		if err != nil {
 			return nil, err
 		}
-		set.Private, owner = request.Private, set.Subscriber
-		sets = append(sets, set)
+		set.Private = request.Private
+		sets, named = append(sets, set), set
 	}
+	owner := named.Subscriber
 	// An S-CSCF repeats the private identity that a profile gave it, which for a subscriber who has none is made up.
-	if request.Private != "" && (len(sets) == 0 || slices.Contains(byUser, request.Type) || !isMadeUp(sets[0])) {
+	if request.Private != "" && (len(sets) == 0 || slices.Contains(byUser, request.Type) || !isMadeUp(named)) {
 		var err error
-		if owner, err = findOwner(r, request.Private); err != nil {
+		if owner, err = findOwner(r, request.Private, named); err != nil {
 			return nil, err
 		}
 	}

@@ -1,6 +1,9 @@
 package cxserver
 
 import (
+	"slices"
+	"strings"
+
 	"example.com/shush/diameter/cx"
 	"example.com/shush/internal/change"
 	"example.com/shush/shprofile"
@@ -17,7 +20,14 @@ func findSet(r storage.Reader, id identity.Public) (ims.Set, error) {
 	return set, err
 }
 
-func findOwner(r storage.Reader, id identity.Private) (*shprofile.Subscriber, error) {
+// findOwner needs no look-up for the usual private identities of the set that a request names, which may be zero.
+func findOwner(r storage.Reader, id identity.Private, named ims.Set) (*shprofile.Subscriber, error) {
+	if s := named.Subscriber; s != nil {
+		user, realm, _ := strings.Cut(string(id), "@")
+		if slices.Contains(s.PrivateIdentities, id) || user != "" && user == string(s.IMSI) && realm != "" && realm == named.Network.Domain {
+			return s, nil
+		}
+	}
 	s, _, err := change.FindPrivate(r, string(id))
 	if storage.Absent(err) {
 		return nil, refuse(cx.UserUnknown, "no subscriber has the private identity %.300q", id)
@@ -32,7 +42,7 @@ func findUser(r storage.Reader, private identity.Private, public identity.Public
 	if err != nil {
 		return set, err
 	}
-	owner, err := findOwner(r, private)
+	owner, err := findOwner(r, private, set)
 	switch {
 	case err != nil:
 		return set, err

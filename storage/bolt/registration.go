@@ -20,6 +20,10 @@ func (t *tx) PutRegistration(r storage.Registration) error {
 	return put(t, registrations, subscriberKey(r.Subscriber), registrationLayout, r)
 }
 
+func (t *tx) PutStates(s shprofile.Subscriber) error {
+	return put(t, subscribers, subscriberKey(s.ID), subscriberLayout, s)
+}
+
 func (t *tx) Notices(id shprofile.SubscriberID) (storage.Notices, error) {
 	found, err := get(t, notices, subscriberKey(id), noticesLayout)
 	return storage.OrEmpty(found, err, storage.Notices{Subscriber: id})

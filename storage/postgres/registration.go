@@ -28,6 +28,10 @@ func (t *tx) PutRegistration(r storage.Registration) error {
 	return t.write(statement{sql: registrations.put, args: registrations.encode(r)}, registrationOf(r.Subscriber))
 }
 
+func (t *tx) PutStates(s shprofile.Subscriber) error {
+	return t.write(statement{sql: subscribers.put, args: subscribers.encode(subscriberRow{s, s.NextTimer()})}, subscriberOf(s.ID))
+}
+
 func (t *tx) Notices(id shprofile.SubscriberID) (storage.Notices, error) {
 	rows, err := t.query(notices.get, arguments(id))
 	found, err := one(notices, rows, err)
