@@ -134,9 +134,10 @@ var ShowSubscriber = endpoint(read("GET /v1/subscribers/{who}", "Show a subscrib
 
 // SubscribersRequest selects subscribers.
 type SubscribersRequest struct {
-	Barred *bool  `query:"barred"` // false lists those without a bar
-	Reason string `query:"reason"`
-	Plan   string `query:"plan"` // "none" lists those without one
+	Barred     *bool  `query:"barred"` // false lists those without a bar
+	Reason     string `query:"reason"`
+	Plan       string `query:"plan"`       // "none" lists those without one
+	Registered *bool  `query:"registered"` // false lists those who are not
 	rest.Paging
 }
 
@@ -144,7 +145,7 @@ type SubscribersRequest struct {
 var ListSubscribers = endpoint(read("GET /v1/subscribers", "List subscribers by number"),
 	func(c *call, in SubscribersRequest) (rest.Page[view.Subscriber], error) {
 		var p parser
-		filter := provision.SubscriberFilter{Barred: in.Barred, Reason: parseOrZero(&p, in.Reason, odb.ParseReason)}
+		filter := provision.SubscriberFilter{Barred: in.Barred, Registered: in.Registered, Reason: parseOrZero(&p, in.Reason, odb.ParseReason)}
 		if in.Plan != "" {
 			filter.Plan = new(parseOne(&p, in.Plan, policy.ParsePlanNameOrNone))
 		}

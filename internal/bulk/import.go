@@ -161,7 +161,7 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 	case homeCountry:
 		d.HomeCountry, err = pointer(orZero(text, identity.ParseCountry))
 	case roamingIn:
-		d.RoamingIn, err = pointer(orZero(text, identity.ParseCountry))
+		d.RoamingIn, err = pointer(orZero(text, identity.ParseVisitedCountry))
 	case planName:
 		if text != "" { // an empty cell leaves the plan, or for a new subscriber the default
 			d.Plan, err = pointer(policy.ParsePlanNameOrNone(text))

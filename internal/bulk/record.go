@@ -43,11 +43,14 @@ func sharedKey(kind, object string) (identity.Key, error) {
 	case records.DefaultPlan:
 		_, err = records.ParseDefaultPlan(object)
 		return defaultPlanKey, err
+	case records.Criteria:
+		_, _, err = records.ParseCriteria(object)
+		return criteriaKey, err
 	}
 	return identity.Key(kind + ":" + name), err
 }
 
-const defaultPlanKey = "setting:default-plan"
+const defaultPlanKey, criteriaKey = "setting:default-plan", "setting:criteria"
 
 func nameOf[T any](object string, parse func(string) (T, error), name func(T) string) (string, error) {
 	value, err := parse(object)
@@ -90,6 +93,9 @@ func planRecord(key identity.Key, rows []row, replaceBars bool) (task jobs.Task,
 	case kind == records.Plan:
 		p, _ := records.ParsePlan(object)
 		return jobs.ReplacePlanTask(p, replaceBars), nil
+	case key == criteriaKey:
+		barringAS, criteria, _ := records.ParseCriteria(object)
+		return jobs.CriteriaTask(barringAS, criteria), nil
 	case key == defaultPlanKey:
 		name, _ := records.ParseDefaultPlan(object)
 		return jobs.DefaultPlanTask(name), nil

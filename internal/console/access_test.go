@@ -19,6 +19,7 @@ import (
 
 var everyPage = []string{
 	"", "subscribers", anna, "blocklist", "policy", "groups", "group?group=sales", "history", "peers", "peer?host=as.ims.example", "ladder",
+	"network",
 }
 
 func TestStrangersSeeOnlyTheSignIn(t *testing.T) {

@@ -44,6 +44,7 @@ func New(ctx context.Context, config api.Config, traffic func() Traffic) *Consol
 	addPage(c, "groups", "groups", showGroups, forms{"create": createGroup})
 	addPage(c, "group", "group", showGroup, groupForms)
 	addPage(c, "blocklist", "blocklist", showBlocklist, blocklistForms)
+	addPage(c, "network", "network", showNetwork, nil)
 	addPage(c, "policy", "policy", showPolicy, nil)
 	addPage(c, "history", "history", showHistory, nil)
 	addPage(c, "peers", "peers", showPeers, nil)

@@ -27,6 +27,9 @@ func showSubscribers(v *visit) (rest.Page[view.Subscriber], error) {
 	if v.Query("barred") != "" {
 		in.Barred = new(true)
 	}
+	if v.Query("registered") != "" {
+		in.Registered = new(true)
+	}
 	page, err := api.ListSubscribers.Do(v, v.Caller, in)
 	for err == nil && len(page.Items) == 0 && page.Next != "" { // one call looks at only so many subscribers
 		in.Cursor = page.Next

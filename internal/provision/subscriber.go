@@ -149,6 +149,9 @@ type SubscriberDetails struct {
 	Barring       OwnBarring       // likewise
 	Subscriptions []change.Subscription
 	Outstanding   []change.Receipt
+
+	Registration         storage.Registration
+	HasCard, HasPassword bool // to authenticate with on Cx
 }
 
 // Subscriber returns the details of one subscriber.
@@ -172,6 +175,14 @@ func (svc *Service) Subscriber(ctx context.Context, who change.Who) (SubscriberD
 			}
 			p.Subscriptions = append(p.Subscriptions, subscriptions...)
 		}
+		if p.Registration, err = r.Registration(found.ID); err != nil {
+			return p, err
+		}
+		secrets, err := r.Secrets(found.ID)
+		if err != nil {
+			return p, err
+		}
+		p.HasCard, p.HasPassword = !secrets.Card.IsZero(), len(secrets.Digests) > 0
 		p.Outstanding, err = svc.Outstanding(r, p.Subscriptions)
 		return p, err
 	})
@@ -182,10 +193,16 @@ type SubscriberFilter struct {
 	Barred *bool            // only those with a bar, or only those with none
 	Reason odb.Reason       // only those with a bar for this reason
 	Plan   *policy.PlanName // only its members, or for "" those without a plan
+
+	Registered *bool // only those with a registered identity, or only those with none
 }
 
 func (f SubscriberFilter) matches(s shprofile.Subscriber) bool {
 	if f.Barred != nil && *f.Barred != (len(s.Bars) > 0) || f.Plan != nil && *f.Plan != s.Plan.Name {
+		return false
+	}
+	isRegistered := func(set shprofile.AliasSet) bool { return s.SettledStateOf(set.Index) == shprofile.Registered }
+	if f.Registered != nil && *f.Registered != slices.ContainsFunc(s.AliasSets, isRegistered) {
 		return false
 	}
 	return f.Reason == "" || slices.ContainsFunc(slices.Concat(s.Bars, s.Scheduled), func(b odb.Bar) bool { return b.Reason == f.Reason })

@@ -13,7 +13,7 @@ import (
 var uriCharacters = regexp.MustCompile(`^([\w.!~*'()&=+$,;?/:@-]|%[[:xdigit:]]{2})+$`)
 
 // hasScheme does not take host:port for one.
-var hasScheme = regexp.MustCompile(`^[^:]*:\D`)
+var hasScheme = regexp.MustCompile(`(?i)^sips?:|^[^:]*:\D`)
 
 // ParseServer checks the SIP URI of an AS, which keeps its parameters.
 func ParseServer(s string) (string, error) {

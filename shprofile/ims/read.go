@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile"
@@ -73,6 +74,18 @@ func Read(root *xmldoc.Element) (d Document, err error) {
 	return d, nil
 }
 
+// Users returns the document's distinct public user identities.
+func (d Document) Users() (all []identity.Public) {
+	for _, p := range d.profiles {
+		for _, id := range p.identities {
+			if id.kind == shprofile.PublicUserIdentity {
+				all = append(all, id.URI)
+			}
+		}
+	}
+	return all
+}
+
 func (d *Document) passOver(parent *xmldoc.Element, known ...string) {
 	for _, e := range parent.Children {
 		if name := e.Name.Local; name == "Extension" {
@@ -82,6 +95,9 @@ func (d *Document) passOver(parent *xmldoc.Element, known ...string) {
 		}
 	}
 }
+
+// brackets restores those of a wildcard's expression, which ifc.AnyURI escapes.
+var brackets = strings.NewReplacer("%5B", "[", "%5D", "]")
 
 func readIdentity(e *xmldoc.Element) (id typedIdentity, err error) {
 	if text := e.Child("BarringIndication").Text(); text != "" {
@@ -96,6 +112,9 @@ func readIdentity(e *xmldoc.Element) (id typedIdentity, err error) {
 				uri = wildcard
 			}
 		}
+	}
+	if strings.Count(uri, "!") > 1 {
+		uri = brackets.Replace(uri)
 	}
 	switch kind := e.Child("Extension").Child("IdentityType").Text(); kind {
 	case "", "0":
@@ -124,20 +143,21 @@ func (s Set) Put(d Document) error {
 		if err != nil {
 			return err
 		}
+		if p.criteria == nil {
+			continue
+		}
 		for _, index := range sets {
 			own := p.criteria
 			if !isService(*sub.AliasSet(index)) {
 				own = own.Without(s.Network.FilterCriteria())
-			}
-			if p.criteria == nil {
-				continue
 			}
 			if err := sub.Put(index, "", shprofile.Values{{Element: "IFCs", Content: string(own.Criteria())}}); err != nil {
 				return err
 			}
 		}
 	}
-	if d.private != "" && !sub.HasUserName(string(d.private)) && !slices.Contains(PrivateIdentities(sub, s.Network), d.private) {
+	known := sub.HasUserName(string(d.private)) || slices.Contains(PrivateIdentities(sub, s.Network), d.private) || d.private == s.PrivateID()
+	if d.private != "" && !known {
 		sub.PrivateIdentities = append(sub.PrivateIdentities, d.private)
 	}
 	return nil

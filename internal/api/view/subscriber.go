@@ -76,6 +76,8 @@ type SubscriberDetail struct {
 	Items         []ItemSummary  `json:"items"`
 	Subscriptions []Subscription `json:"subscriptions"`
 	Outstanding   []Push         `json:"outstanding"`
+	Registrations []Registration `json:"registrations"`
+	Secrets       []string       `json:"secrets"` // the kinds that are set for Cx: aka and sip-password
 }
 
 // Bar holds one category in force for one reason.
@@ -151,6 +153,6 @@ func DetailOf(p provision.SubscriberDetails) SubscriberDetail {
 	return SubscriberDetail{
 		Subscriber: SubscriberOf(p.Subscriber), Barring: BarringOf(p.Barring), CUG: convert.Each(p.Members(), MemberOf),
 		Items: convert.Each(p.Items, summaryOf), Subscriptions: convert.Each(p.Subscriptions, SubscriptionOf),
-		Outstanding: convert.Each(p.Outstanding, PushOf),
+		Outstanding: convert.Each(p.Outstanding, PushOf), Registrations: registrationsOf(p), Secrets: secretsOf(p),
 	}
 }

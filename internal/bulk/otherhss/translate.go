@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
 	"example.com/shush/internal/bulk/table"
@@ -86,7 +87,7 @@ func (s *subscriber) row() table.Row {
 			add("op", s.op)
 		}
 		add("amf", s.amf)
-		add("sqn", s.sqn)
+		add("sqn", unambiguous(s.sqn))
 	}
 	add("programs", s.programs)
 	if s.reason != "" {
@@ -97,6 +98,14 @@ func (s *subscriber) row() table.Row {
 		row.Names, row.Cells = append(row.Names, "bars", "reason"), append(row.Cells, strings.Join(names, " "), s.reason)
 	}
 	return row
+}
+
+// unambiguous rewrites a decimal sequence number, since the column takes one of twelve digits for hexadecimal.
+func unambiguous(sqn string) string {
+	if n, err := strconv.ParseUint(sqn, 10, 64); err == nil {
+		return fmt.Sprintf("%#x", n)
+	}
+	return sqn
 }
 
 // losses counts the records that had something which is not carried over.

@@ -22,11 +22,12 @@ const (
 	Plan         = "plan"
 	DefaultPlan  = "default-plan"
 	Announcement = "announcement"
+	Criteria     = "criteria"
 	Entry        = "blocklist-entry"
 )
 
 // Shared lists the kinds of record that are about no single subscriber.
-var Shared = []string{Reason, Plan, DefaultPlan, Announcement, Entry, Group}
+var Shared = []string{Reason, Plan, DefaultPlan, Announcement, Criteria, Entry, Group}
 
 type exportRecord struct {
 	Kind    string `json:"record"`
@@ -60,6 +61,12 @@ type planRecord struct {
 type defaultPlanRecord struct {
 	Kind string `json:"record"`
 	Name string `json:"name"`
+}
+
+type criteriaRecord struct {
+	Kind      string `json:"record"`
+	BarringAS string `json:"barring_as,omitempty"`
+	Criteria  string `json:"criteria,omitempty"`
 }
 
 type entryRecord struct {

@@ -10,6 +10,7 @@ import (
 	"example.com/shush/internal/wav"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/ifc"
 	"example.com/shush/shprofile/policy"
 	"example.com/shush/storage"
 )
@@ -101,6 +102,14 @@ func ParseDefaultPlan(object string) (policy.PlanName, error) {
 		return "", err
 	}
 	return policy.ParsePlanName(r.Name)
+}
+
+// ParseCriteria reads the record of the network's filter criteria.
+func ParseCriteria(object string) (barringAS string, _ ifc.Criteria, _ error) {
+	r, err := decode[criteriaRecord](object)
+	p := parser{err}
+	barringAS, criteria := maybe(&p, r.BarringAS, ifc.ParseServer), maybe(&p, r.Criteria, ifc.Parse)
+	return barringAS, criteria, p.err
 }
 
 // ParseEntry reads the record of an entry of the blocklist.

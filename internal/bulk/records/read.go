@@ -90,7 +90,7 @@ func (r subscriberRecord) whole(p *parser, n identity.Number) jobs.Record {
 		SCSCFName:        maybe(p, r.SCSCF, identity.ParsePublic),
 		Context: shprofile.Context{
 			HomeCountry: maybe(p, r.HomeCountry, identity.ParseCountry),
-			RoamingIn:   maybe(p, r.RoamingIn, identity.ParseCountry),
+			RoamingIn:   maybe(p, r.RoamingIn, identity.ParseVisitedCountry),
 		},
 		Bars:      bars(p, r.Bars),
 		Scheduled: bars(p, r.Scheduled),

@@ -34,6 +34,11 @@ func Write(ctx context.Context, h *operations.Set, out io.Writer, withKeys bool)
 		if err := writePolicy(lines, r, network); err != nil {
 			return err
 		}
+		if network.BarringAS != "" || network.Criteria != "" {
+			if err := lines.Encode(criteriaRecord{Criteria, network.BarringAS, string(network.Criteria)}); err != nil {
+				return err
+			}
+		}
 		return jobs.ExportFrom(ctx, r, func(g cug.Group) error { return lines.Encode(groupRecordOf(g)) }, func(w jobs.Record) error {
 			record := subscriberRecordOf(w)
 			if network.DefaultPlan != "" {

@@ -55,6 +55,7 @@ func Subscriber() cli.Command {
 		Examples: []string{"shush subscriber list", "shush subscriber list --reason debt"},
 		Flags: []cli.Flag{
 			cli.Toggle("barred", "only those with a bar"),
+			cli.Toggle("registered", "only those who are registered, with where they are"),
 			cli.Text("reason", "only those with a bar for this `KEY`"),
 			cli.Text("plan", "only the members of the plan `NAME`, or with none those who have no plan"),
 		},
@@ -149,6 +150,15 @@ func listSubscribers(r *cli.Run) error {
 	in := api.SubscribersRequest{Reason: string(r.Reason()), Plan: r.String("plan"), Paging: cli.WholePages}
 	if r.IsSet("barred") {
 		in.Barred = new(r.Bool("barred"))
+	}
+	if r.IsSet("registered") {
+		in.Registered = new(r.Bool("registered"))
+	}
+	if r.Bool("registered") {
+		return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "Nobody is registered.", "NUMBER|S-CSCF|ROAMING IN",
+			func(s view.Subscriber) []string {
+				return []string{string(s.Number), cmp.Or(string(s.SCSCF), "-"), cmp.Or(string(s.RoamingIn), "-")}
+			})
 	}
 	return cli.ShowTable(r, cli.Pages(r, api.ListSubscribers, in), "No subscribers.", "NUMBER|IMSI|BARS", func(s view.Subscriber) []string {
 		bars := cli.Each(s.Bars, func(b view.Bar) string { return b.Category.String() + " (" + string(b.Reason) + ")" })

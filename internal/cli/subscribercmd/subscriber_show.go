@@ -23,6 +23,8 @@ func showSubscriber(r *cli.Run) error {
 		t.Field("Private", cli.Joined(p.PrivateIdentities))
 		t.Field("State", p.State)
 		t.Field("S-CSCF", string(p.SCSCF))
+		t.Fields("Registered", cli.Each(p.Registrations, registration))
+		t.Field("Secrets", cli.Joined(p.Secrets))
 		t.Field("Home country", string(p.HomeCountry))
 		t.Field("Roaming in", string(p.RoamingIn))
 		t.Field("Ut username", p.UtUsername)
@@ -52,6 +54,17 @@ func showSubscriber(r *cli.Run) error {
 		t.Flush()
 		describe.Warnings(r, p.Barring)
 	})
+}
+
+func registration(r view.Registration) string {
+	if r.Since.IsZero() {
+		return fmt.Sprintf("not %s, but the S-CSCF holds its profile", r.Public)
+	}
+	text := fmt.Sprintf("%s as %s since %s, refreshed %s", r.Public, r.Private, cli.When(r.Since), cli.When(r.Refreshed))
+	if r.Emergency {
+		text += ", for emergency calls only"
+	}
+	return text
 }
 
 func subscriptionState(s view.Subscription, outstanding []view.Push) string {
