@@ -34,6 +34,8 @@ type NetworkRequest struct {
 // NetworkEdited is the answer to a NetworkRequest.
 type NetworkEdited struct {
 	Differences []view.Difference `json:"differences"`
+	// OutdatedPasswords counts, if the domain was named, the subscribers whose SIP password was set for another.
+	OutdatedPasswords int `json:"outdated_passwords,omitempty"`
 	Network
 	view.Delivery
 }
@@ -42,5 +44,9 @@ type NetworkEdited struct {
 var SetNetwork = endpoint(admin("PATCH /v1/network", "Change the network's settings"),
 	func(c *call, in NetworkRequest) (NetworkEdited, error) {
 		e, err := c.HSS.Provision.SetNetwork(c, c.order(in.Waiting), in.Settings)
-		return NetworkEdited{view.DifferencesOf(e.Differences), networkOf(e.Network), view.DeliveryOf(e.Outcome)}, err
+		out := NetworkEdited{Differences: view.DifferencesOf(e.Differences), Network: networkOf(e.Network), Delivery: view.DeliveryOf(e.Outcome)}
+		if _, named := in.Settings["domain"]; named && err == nil {
+			out.OutdatedPasswords, _ = c.keys().Outdated(c) // the change is stored, so it must not be reported as failed
+		}
+		return out, err
 	})

@@ -24,6 +24,8 @@ func (n PersonName) person() history.Person { return history.Person{Who: n.Who, 
 type PersonalData struct {
 	Exported         time.Time              `json:"exported"`
 	Subscriber       *view.SubscriberDetail `json:"subscriber"` // null if it is deleted
+	Auth             *view.Auth             `json:"auth,omitempty"`
+	Registration     *view.HeldRegistration `json:"registration,omitempty"`
 	Items            []PersonalItem         `json:"items"`
 	FormerIdentities []string               `json:"former_identities"`
 	History          []view.Change          `json:"history"`
@@ -51,6 +53,11 @@ var ExportPerson = endpoint(admin("GET /v1/subscribers/{who}/export", "Export al
 				out.Items = append(out.Items, PersonalItem{set.Identities[0], view.ItemOf(it)})
 			}
 		}
+		secrets, err := c.keys().Show(c, change.Who(data.Subscriber.Number))
+		if err != nil {
+			return out, err
+		}
+		out.Auth, out.Registration = new(view.AuthOf(secrets)), new(view.HeldRegistrationOf(data.Registration))
 		details, err := c.HSS.Provision.Subscriber(c, change.Who(data.Subscriber.Number))
 		if err == nil && details.ID != data.Subscriber.ID {
 			err = refusal.Conflict.Errorf("%s has just gone to another subscriber; ask again", details.Number)

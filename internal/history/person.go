@@ -72,6 +72,7 @@ func addIdentities(keys map[identity.Key]bool, c change.Entry) {
 type PersonalData struct {
 	Subscriber       *shprofile.Subscriber // nil if it is deleted
 	Items            [][]shprofile.Item    // of each of its alias sets
+	Registration     storage.Registration
 	FormerIdentities []identity.Key
 	History          []change.Entry
 }
@@ -96,6 +97,9 @@ func (svc *Service) PersonalData(ctx context.Context, p Person) (PersonalData, e
 		switch s, err := r.Subscriber(id); {
 		case err == nil:
 			data.Subscriber = change.WithoutSecrets(&s)
+			if data.Registration, err = r.Registration(id); err != nil {
+				return data, err
+			}
 			for key := range s.IdentityKeys() {
 				delete(former, key)
 			}

@@ -71,5 +71,9 @@ func setNetwork(r *cli.Run) (err error) {
 	return submit.Change(r, api.SetNetwork, in, func(out api.NetworkEdited) {
 		describe.Edited(r, view.Edited{Delivery: out.Delivery})
 		describe.Differences(r, out.Differences)
+		if out.OutdatedPasswords > 0 {
+			r.Notef("warning: the SIP passwords of %s were set for another realm; set them again with `shush auth password` or `shush import`",
+				cli.Count(out.OutdatedPasswords, "subscriber"))
+		}
 	})
 }

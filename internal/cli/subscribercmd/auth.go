@@ -3,12 +3,15 @@ package subscribercmd
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
+	"example.com/shush/internal/change"
 	"example.com/shush/internal/cli"
 	"example.com/shush/shprofile/auth"
+	"example.com/shush/shprofile/identity"
 )
 
 // Auth is `shush auth`.
@@ -103,6 +106,22 @@ func setCard(r *cli.Run) error {
 		}
 		showAuth(r, out.Auth)
 	})
+}
+
+// warnOfKeys follows a `subscriber set` that may have taken away what the keys were set for.
+func warnOfKeys(r *cli.Run, number identity.Number) {
+	if !slices.ContainsFunc([]string{"number", "imsi", "remove-identity", "remove-private-identity"}, r.IsSet) {
+		return
+	}
+	a, _ := cli.Call(r, api.ShowAuth, api.Subject{Who: change.Who(number)}) // only an admin is told
+	if a.AKA != nil && r.IsSet("imsi") {
+		r.Notef("warning: the card's keys stay; if the card is another, run `shush auth aka %s`", number)
+	}
+	for _, p := range a.Passwords {
+		if p.Outdated {
+			r.Notef("warning: the SIP password was set for %s; set it again with `shush auth password %s`", p.Private, number)
+		}
+	}
 }
 
 func showAuth(r *cli.Run, a view.Auth) {
