@@ -11,6 +11,7 @@ import (
 
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/as/phone"
+	"example.com/shush/internal/convert"
 	"example.com/shush/internal/test/testenv"
 )
 
@@ -20,10 +21,11 @@ func BenchmarkAnnouncements(b *testing.B) {
 	const listeners, length, callRate, tooLate = 500, 10 * time.Second, 200, 20 * time.Millisecond
 	const packets, otherCalls = int(length/tooLate) + 25, callRate * int(length/time.Second)
 	testenv.Program(b, "sipp")
+	b.Setenv("SHUSH_RTP_PORTS", "21000-22899")
 	s, caller := newSite(b), astest.NewPhone(b)
-	numbers := s.addSubscribers(2 * listeners)
+	numbers := s.fillStore(2 * listeners)
 	s.announce(sweep(length), numbers[:listeners]...)
-	s.setCallers(numbers[listeners:]...)
+	s.setCalls(convert.Each(numbers[listeners:], func(number string) string { return number + ";" + bobNumber })...)
 
 	var delays []time.Duration
 	for b.Loop() {
@@ -40,7 +42,7 @@ func BenchmarkAnnouncements(b *testing.B) {
 			invites[invite.Get("Call-ID")] = invite
 			caller.Expect("183")
 		}
-		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv", "-s", bobNumber,
+		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv",
 			"-m", strconv.Itoa(otherCalls), "-r", strconv.Itoa(callRate))
 		for range listeners {
 			declined := caller.Expect("603")
