@@ -11,7 +11,6 @@ import (
 
 	"example.com/shush/internal/as/astest"
 	"example.com/shush/internal/as/phone"
-	"example.com/shush/internal/convert"
 	"example.com/shush/internal/test/testenv"
 )
 
@@ -23,9 +22,9 @@ func BenchmarkAnnouncements(b *testing.B) {
 	testenv.Program(b, "sipp")
 	b.Setenv("SHUSH_RTP_PORTS", "21000-22899")
 	s, caller := newSite(b), astest.NewPhone(b)
-	numbers := s.fillStore(2 * listeners)
+	numbers := s.addSubscribers(2 * listeners)
 	s.announce(sweep(length), numbers[:listeners]...)
-	s.setCalls(convert.Each(numbers[listeners:], func(number string) string { return number + ";" + bobNumber })...)
+	s.setCallers(numbers[listeners:]...)
 
 	var delays []time.Duration
 	for b.Loop() {
@@ -42,7 +41,7 @@ func BenchmarkAnnouncements(b *testing.B) {
 			invites[invite.Get("Call-ID")] = invite
 			caller.Expect("183")
 		}
-		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv",
+		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv", "-s", bobNumber,
 			"-m", strconv.Itoa(otherCalls), "-r", strconv.Itoa(callRate))
 		for range listeners {
 			declined := caller.Expect("603")
