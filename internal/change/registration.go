@@ -14,6 +14,9 @@ import (
 // An S-CSCF waits four minutes (TS 24.229 table 7.7.1, reg-await-auth).
 const ChallengeLifetime = 5 * time.Minute
 
+// Deregistration is the action of an operator who ends a registration.
+const Deregistration storage.Action = "subscriber deregister"
+
 // Registrar does what a change calls for on Cx, within the change's transaction.
 type Registrar interface {
 	// SubscriberChanged follows the stored edit of a subscriber whose profile an S-CSCF holds.

@@ -10,7 +10,6 @@ import (
 
 	"example.com/shush/diameter/cx"
 	"example.com/shush/internal/change"
-	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/registration"
 	"example.com/shush/notify"
 	"example.com/shush/shprofile"
@@ -26,52 +25,32 @@ const (
 	noticePage  = 500
 )
 
-// deliver sends the PPRs, or the RTRs, that are due and that this server has a way for. It looks
-// every second too, for retries and for what the other servers have stored.
+// deliver sends the PPRs, or the RTRs, that are due and that this server has a way for.
 func (srv *Server) deliver(ctx context.Context, pushes bool) {
 	var sending sync.WaitGroup
 	defer sending.Wait()
 	slots := make(chan struct{}, maxInFlight)
-	for {
-		queued, began := srv.NewNotice.Next(), time.Now()
-		err := srv.eachDue(ctx, pushes, func(id shprofile.SubscriberID) {
+	srv.Repeat(ctx, "cannot read the RTRs and PPRs that are due", func() error {
+		return srv.eachDue(ctx, pushes, func(id shprofile.SubscriberID) {
 			slots <- struct{}{}
 			sending.Go(func() {
 				defer func() { <-slots }()
-				srv.logFailure(ctx, srv.sendDue(ctx, id, pushes))
+				srv.LogFailure(ctx, srv.sendDue(ctx, id, pushes), "cannot send an RTR or a PPR")
 			})
 		})
-		srv.logFailure(ctx, err)
-		change.Pause(ctx, min(4*time.Since(began), change.LongestPause)) // a long outbox is not read all the time
-		select {
-		case <-queued:
-		case <-time.After(change.LongestPause):
-		case <-ctx.Done():
-			return
-		}
-	}
-}
-
-func (srv *Server) logFailure(ctx context.Context, err error) {
-	if err != nil && ctx.Err() == nil && !errors.Is(err, refusal.ErrUnavailable) { // the store logs that once
-		srv.Config.Log.Error().Err(err).Msg("cannot send the RTRs and PPRs that are due")
-	}
+	})
 }
 
 // eachDue goes through the outbox once.
 func (srv *Server) eachDue(ctx context.Context, pushes bool, send func(shprofile.SubscriberID)) error {
-	for from := shprofile.SubscriberID(registration.Everybody); ctx.Err() == nil; {
+	for from := shprofile.SubscriberID(registration.Everybody + 1); ctx.Err() == nil; {
 		var page []storage.Notices
 		due, err := change.Read(ctx, srv.Core, func(r storage.Reader) (_ []storage.Notices, err error) {
 			page, err = storage.Collect(r.AllNotices(from), noticePage)
 			return slices.DeleteFunc(slices.Clone(page), func(n storage.Notices) bool { return srv.firstDue(r, n, pushes) < 0 }), err
 		})
 		for _, n := range due {
-			if n.Subscriber == registration.Everybody {
-				srv.logFailure(ctx, srv.reviewAll(ctx, n.List[0]))
-			} else {
-				send(n.Subscriber)
-			}
+			send(n.Subscriber)
 		}
 		if err != nil || len(page) < noticePage {
 			return err
@@ -85,30 +64,12 @@ func (srv *Server) eachDue(ctx context.Context, pushes bool, send func(shprofile
 func (srv *Server) firstDue(r storage.Reader, due storage.Notices, pushes bool) int {
 	now := srv.Now()
 	return slices.IndexFunc(due.List, func(n storage.Notice) bool {
-		return n.Push == pushes && !n.Due.After(now) &&
-			(due.Subscriber == registration.Everybody || isSpent(n, now) || srv.nextHop(r, n.To) != "")
+		return n.Push == pushes && !n.Due.After(now) && (isSpent(n, now) || srv.nextHop(r, n.To) != "")
 	})
 }
 
 func isSpent(n storage.Notice, now time.Time) bool {
 	return n.Attempts >= maxAttempts || now.Sub(n.Since) > maxAge
-}
-
-func (srv *Server) reviewAll(ctx context.Context, n storage.Notice) error {
-	if err := srv.ReviewAll(ctx); err != nil {
-		return err
-	}
-	_, err := srv.Transact(ctx, change.TimerOrder, func(t *change.Tx) error { return drop(t, registration.Everybody, n) })
-	return err
-}
-
-func drop(t *change.Tx, id shprofile.SubscriberID, n storage.Notice) error {
-	due, err := t.Notices(id)
-	if err != nil {
-		return err
-	}
-	due.List = slices.DeleteFunc(due.List, func(other storage.Notice) bool { return other.ID == n.ID })
-	return t.PutNotices(due)
 }
 
 // attempt is one sending of a notice.
@@ -169,7 +130,7 @@ func (srv *Server) claim(t *change.Tx, id shprofile.SubscriberID, pushes bool, l
 		return nil, err
 	}
 	if !wanted {
-		return a, drop(t, id, a.Notice)
+		return a, registration.DropNotice(t, id, a.Notice)
 	}
 	a.peer = srv.nextHop(t, a.To)
 	due.List[i].Attempts, due.List[i].Due = a.Attempts+1, t.Now.Add(lease)
@@ -196,7 +157,7 @@ func (srv *Server) send(ctx context.Context, a attempt, timeout time.Duration) e
 	}
 	srv.logOutcome(a, outcome)
 	_, err := srv.Transact(ctx, orderOf(a.To.Host), func(t *change.Tx) error {
-		if err := drop(t, a.subscriber, a.Notice); err != nil {
+		if err := registration.DropNotice(t, a.subscriber, a.Notice); err != nil {
 			return err
 		}
 		if a.Push && answered {

@@ -33,7 +33,7 @@ func New(registrations *registration.Service) *Server {
 // Start begins to send the RTRs and PPRs that are due, and to age registrations.
 func (srv *Server) Start(pusher cx.Pusher) {
 	srv.pusher = pusher
-	srv.StartAgeing()
+	srv.StartUpkeep()
 	srv.Go(func(ctx context.Context) { srv.deliver(ctx, false) })
 	srv.Go(func(ctx context.Context) { srv.deliver(ctx, true) }) // by themselves, since Kamailio leaves each to time out
 }

@@ -123,6 +123,9 @@ func Reverse(t *change.Tx, c change.Entry) (e *change.Edit, notes []string, err 
 	if OpensJob(c) {
 		return nil, nil, refusal.Conflict.Errorf("change %d opens a bulk job; undo it as a job", revision)
 	}
+	if c.Action == change.Deregistration {
+		return nil, nil, refusal.Conflict.Errorf("change %d ended a registration, which only the handset can make again", revision)
+	}
 	if c.Subscriber == 0 {
 		return nil, nil, refusal.Conflict.Errorf("change %d (%s %s) is not a change to a subscriber; reverse it with its own command",
 			revision, c.Action, c.Subject)

@@ -95,7 +95,7 @@ func (svc *Service) SubscriberChanged(e *change.Edit, stored storage.Registratio
 // Everybody is the ID under which the outbox notes that any profile may have changed.
 const Everybody = 0
 
-// NetworkChanged implements change.Registrar. It leaves the work to ReviewAll, since there may be millions.
+// NetworkChanged implements change.Registrar. It leaves the work to reviewAll, since there may be millions.
 func (svc *Service) NetworkChanged(t *change.Tx) error {
 	if some, err := storage.Collect(t.Registrations(0), 1); err != nil || some == nil {
 		return err

@@ -3,8 +3,6 @@ package registration
 import (
 	"cmp"
 	"context"
-	"errors"
-	"iter"
 	"time"
 
 	"example.com/shush/internal/change"
@@ -65,7 +63,7 @@ func (svc *Service) Deregister(ctx context.Context, order change.Order, who chan
 		}
 		// The entry has no copy of the record, so that no undo can claim a registration that the S-CSCF has dropped.
 		_, err = t.Record(change.Entry{
-			Action: "subscriber deregister", Subject: found.String(), Subscriber: found.ID,
+			Action: change.Deregistration, Subject: found.String(), Subscriber: found.ID,
 			Settings: change.Differences(change.Entry{Before: found.Subscriber, After: after}),
 		})
 		return err
@@ -90,102 +88,4 @@ func (r *Record) ClearByHand() *Record {
 		r.stored.Sets = append([]storage.RegisteredSet{{}}, r.stored.Sets...)
 	}
 	return r
-}
-
-// StartAgeing ends the registrations that have not been refreshed, of which Kamailio reports none.
-// Each lasts up to a two-hundredth longer than the lifetime.
-func (svc *Service) StartAgeing() {
-	lifetime := cmp.Or(svc.Config.RegistrationLifetime, DefaultLifetime)
-	svc.Go(func(ctx context.Context) {
-		for next := (time.Time{}); ; {
-			if now := svc.Now(); !now.Before(next) {
-				err := svc.sweep(ctx, func(r storage.Registration) bool { return hasOlder(r, now.Add(-lifetime)) },
-					func(_ storage.Reader, r *Record) (bool, error) { return r.age(now.Add(-lifetime)), nil })
-				if !errors.Is(err, refusal.ErrUnavailable) { // the store logs that once
-					next = now.Add(lifetime / 200)
-					if err != nil && ctx.Err() == nil {
-						svc.Config.Log.Error().Err(err).Msg("cannot end the registrations that are too old")
-					}
-				}
-			}
-			if !change.Pause(ctx, change.LongestPause) {
-				return
-			}
-		}
-	})
-}
-
-func hasOlder(r storage.Registration, limit time.Time) bool {
-	for _, held := range r.Sets {
-		for _, d := range held.Devices {
-			if d.Refreshed.Before(limit) {
-				return true
-			}
-		}
-		if held.Refreshed.Before(limit) {
-			return true
-		}
-	}
-	return false
-}
-
-// age tells the S-CSCF only of an unregistered set, whose profile it may hold for ever. A contact ends there by itself.
-func (r *Record) age(limit time.Time) (changed bool) {
-	changed = hasOlder(r.Registration, limit)
-	r.terminate(RemoveSCSCF, "", func(held *storage.RegisteredSet, _ storage.Device) bool {
-		return len(held.Devices) == 0 && held.Refreshed.Before(limit)
-	})
-	for _, held := range r.stored.Sets {
-		for _, d := range held.Devices {
-			if d.Refreshed.Before(limit) {
-				r.Deregister(held.Key(), d.Private, false)
-			}
-		}
-	}
-	return changed
-}
-
-// ReviewAll notes the RTRs and PPRs that a change to the network's settings calls for.
-func (svc *Service) ReviewAll(ctx context.Context) error {
-	return svc.sweep(ctx, func(r storage.Registration) bool { return len(r.Sets) > 0 }, func(store storage.Reader, r *Record) (bool, error) {
-		err := r.review(store)
-		return len(r.notices) > 0, err
-	})
-}
-
-// sweep alters the registrations that are of concern, and stores those that have changed.
-func (svc *Service) sweep(
-	ctx context.Context, concerns func(storage.Registration) bool, alter func(storage.Reader, *Record) (changed bool, _ error),
-) error {
-	altered := func(store storage.Reader, stored storage.Registration) (*Record, bool, error) {
-		s, err := store.Subscriber(stored.Subscriber)
-		if err != nil {
-			return nil, false, err
-		}
-		r := open(stored, &s, svc.Now())
-		changed, err := alter(store, r)
-		return r, changed, err
-	}
-	_, err := change.Sweep[storage.Registration]{
-		Following: func(store storage.Reader, after storage.Registration) iter.Seq2[storage.Registration, error] {
-			return store.Registrations(after.Subscriber)
-		},
-		Doomed: func(store storage.Reader) (func(storage.Registration) bool, error) {
-			return func(stored storage.Registration) bool {
-				if !concerns(stored) {
-					return false
-				}
-				_, changed, err := altered(store, stored)
-				return changed || err != nil // which Remove then reports
-			}, nil
-		},
-		Remove: func(t *change.Tx, stored storage.Registration) error {
-			r, _, err := altered(t, stored)
-			if err == nil {
-				_, err = r.Save(t)
-			}
-			return err
-		},
-	}.Run(ctx, svc.Core)
-	return err
 }

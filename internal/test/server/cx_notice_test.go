@@ -24,7 +24,11 @@ func TestWhatEndsARegistration(t *testing.T) {
 		change func(*core)
 		reason cx.Reason
 	}{
-		"deregistering": {change: func(c *core) { must(c.HSS.Cx.Deregister(ctx, now, alice)) }},
+		"deregistering": {change: func(c *core) {
+			if failure(c.HSS.History.Undo(ctx, now, must(c.HSS.Cx.Deregister(ctx, now, alice)).Revision, false)) == nil {
+				c.t.Error("it can be undone")
+			}
+		}},
 		"a roaming bar": {change: func(c *core) { barAlice(c.t, c.Server, odb.RoamingOutsideCountry) }},
 		"a job": {change: func(c *core) {
 			list := bulk.Barring{List: bulk.List{Block: must(bulk.ParseBlock(alice + ".." + alice))}, BarRequest: barring("fraud", odb.RoamingOutsideCountry)}

@@ -263,10 +263,9 @@ func TestARegistrationAgesOutAndKeepsItsWhereabouts(t *testing.T) {
 	c.pass(7 * 24 * time.Hour)
 	must(s.sar(cx.ReRegistration, bobIMPI, bobTel))
 	c.pass(25 * time.Hour)
-	c.Restart() // which looks at once
 	c.until("Alice is not registered", func() bool { return c.alice().State == shprofile.NotRegistered })
 	c.wantAlice(shprofile.NotRegistered, "", "FR")
-	must(c.cscf(scscfOne).lir(bobTel))
+	must(s.lir(bobTel))
 }
 
 func TestAStateSetByHandGivesWayToCx(t *testing.T) {
