@@ -44,7 +44,7 @@ func Serve() cli.Command {
 			cli.Text("store", "keep the store in the PostgreSQL database of this `URL`, which the data folder then remembers"),
 			cli.TextOr("origin-host", string(node.DefaultHost), "this server's Diameter identity: a domain `NAME`"),
 			cli.TextOr("origin-realm", string(node.DefaultRealm), "this server's `REALM`"),
-			cli.Toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut"),
+			cli.Toggle("lab", "admit every peer that is not listed, with every permission but --write-odb, and trust loopback on Ut and Cx"),
 			cli.TextOr("watchdog", diameter.DefaultWatchdog.String(), "probe a link after this `DURATION` of silence"),
 			cli.TextOr("push-timeout", notify.DefaultTimeout.String(), "send a PNR again if it is not answered within this `DURATION`"),
 			cli.TextOr("registration-lifetime", "8d", "end a registration on Cx that has not been refreshed for this `DURATION`"),
