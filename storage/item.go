@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 )
 
 // Item is a stored item of repository data. One without ServiceData records the
@@ -27,6 +28,12 @@ type ItemReader interface {
 	// Items yields an alias set's items, by Service-Indication.
 	Items(shprofile.AliasSetID) iter.Seq2[Item, error]
 	AllItems() iter.Seq2[AliasSetItem, error]
+}
+
+// ODBIndex is a Reader that can find IMS-ODB-Information by an identity alone, stored or not. Where it does not know
+// the item, that is to be read like any other.
+type ODBIndex interface {
+	ODB(identity.Public) (_ shprofile.Item, known bool)
 }
 
 // ItemWriter also writes them.

@@ -35,6 +35,11 @@ var fastPulls = sync.Pool{New: func() any { return new(fastPull) }}
 func (f *fastPull) Read(r storage.Reader, set shprofile.AliasSetID) (err error) {
 	if err = f.server.authorize(r, &f.shRequest); err == nil {
 		f.found, err = f.appendItems(f.found[:0], r, func(r storage.Reader, name shprofile.ServiceIndication) (storage.Item, error) {
+			if index, ok := r.(storage.ODBIndex); ok && name == shprofile.ODBInformation {
+				if it, known := index.ODB(f.User.Public); known {
+					return storage.Item{Item: it}, nil
+				}
+			}
 			return change.ItemOf(r, set, name)
 		})
 	}

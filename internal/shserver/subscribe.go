@@ -106,7 +106,8 @@ func subscribable(t *change.Tx, a *shRequest, user change.User, subscriptions []
 }
 
 // subscriptions returns one for each reference and each value of its keys (steps 7 to 8a).
-func (a *shRequest) subscriptions(user change.User) (all []change.Subscription) {
+func (a *shRequest) subscriptions(user change.User) []change.Subscription {
+	all := make([]change.Subscription, 0, len(a.References)+len(a.ServiceIndications))
 	for _, ref := range a.References {
 		s := change.Subscription{
 			Topic: change.Topic{Identity: user.Identity, Host: a.Host, Reference: ref, Named: user.Named},

@@ -2,6 +2,7 @@ package bolt
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"iter"
 
@@ -70,7 +71,8 @@ func (t *tx) PutItem(set shprofile.AliasSetID, it storage.Item) error {
 	if err != nil {
 		return err
 	}
-	return put(t, items, itemKey(set, it.ServiceIndication), lendingItemLayout, lendingItem{it, borrower})
+	err = put(t, items, itemKey(set, it.ServiceIndication), lendingItemLayout, lendingItem{it, borrower})
+	return errors.Join(err, t.followItem(set, it.ServiceIndication))
 }
 
 func (t *tx) DeleteItem(set shprofile.AliasSetID, si shprofile.ServiceIndication) error {
@@ -81,7 +83,7 @@ func (t *tx) DeleteItem(set shprofile.AliasSetID, si shprofile.ServiceIndication
 	if err != nil {
 		return err
 	}
-	return t.remove(items, itemKey(set, si))
+	return errors.Join(t.remove(items, itemKey(set, si)), t.followItem(set, si))
 }
 
 func (t *tx) deleteItems(set shprofile.AliasSetID) error {

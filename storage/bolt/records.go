@@ -127,13 +127,15 @@ func barLayout(c *codec, b *odb.Bar) {
 // location is the value of an identity in the index.
 type location struct {
 	shprofile.AliasSetID
-	byNumber bool `stored:"by_number"` // the identity is the one by which Subscribers sorts
+	byNumber bool     `stored:"by_number"` // the identity is the one by which Subscribers sorts
+	odb      shortODB `stored:"odb"`
 }
 
 func locationLayout(c *codec, h *location) {
 	number(c, &h.Subscriber)
 	number(c, &h.Index)
 	boolean(c, &h.byNumber)
+	shortODBLayout(c, &h.odb)
 }
 
 func barEndLayout(c *codec, e *storage.BarEnd) {

@@ -15,8 +15,12 @@ import (
 func subscriberKey(id shprofile.SubscriberID) key { return key{}.number(uint64(id)) }
 
 func (t *tx) Locate(k identity.Key) (shprofile.AliasSetID, error) {
-	h, err := get(t, identities, append(t.newKey(), k...), locationLayout)
-	return h.AliasSetID, err
+	l, err := t.location(k)
+	return l.AliasSetID, err
+}
+
+func (t *tx) location(k identity.Key) (location, error) {
+	return get(t, identities, append(t.newKey(), k...), locationLayout)
 }
 
 func (t *tx) Wildcards(id identity.Public) iter.Seq2[identity.Public, error] {
@@ -138,7 +142,7 @@ func (t *tx) reindex(next shprofile.Subscriber) error {
 		}
 	}
 	moved := storage.Recount{}.Subscriber(old, -1).Subscriber(next, 1)
-	return errors.Join(t.indexBarEnd(old, next), t.indexMembers(old, next), t.recount(moved))
+	return errors.Join(t.followRecord(&old, &next), t.indexBarEnd(old, next), t.indexMembers(old, next), t.recount(moved))
 }
 
 func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
@@ -153,7 +157,7 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 		}
 	}
 	for _, k := range changed {
-		if err := put(t, identities, key(k), locationLayout, has[k]); err != nil {
+		if err := t.putLocation(&next, k, has[k]); err != nil {
 			return err
 		}
 	}
@@ -169,10 +173,19 @@ func (t *tx) indexIdentities(old, next shprofile.Subscriber) error {
 	return nil
 }
 
+func (t *tx) putLocation(s *shprofile.Subscriber, k identity.Key, l location) (err error) {
+	if set := s.AliasSet(l.Index); set != nil && slices.Contains(set.Identities, identity.Public(k)) {
+		if l.odb, err = t.shortODB(s, l.AliasSetID); err != nil {
+			return err
+		}
+	}
+	return put(t, identities, key(k), locationLayout, l)
+}
+
 func locations(s shprofile.Subscriber) map[identity.Key]location {
 	index := map[identity.Key]location{}
 	for k, set := range s.IdentityKeys() {
-		index[k] = location{set, k == s.Number.URI().Key()}
+		index[k] = location{AliasSetID: set, byNumber: k == s.Number.URI().Key()}
 	}
 	return index
 }
