@@ -66,7 +66,8 @@ func TestFastPullAnswersAsPullDoes(t *testing.T) {
 		list(1, 1, NotifEff), list(10415, 2, NotifEff),
 		userName.Text("alice"), wildcardedIMPU.Text("sip:a!.*!@example"), serverName.Text("sip:as"),
 		application.Attribute("Route-Record").Text("relay"),
-		application.Attribute("Proxy-Info").Group(application.Attribute("Proxy-Host").Text("relay"), application.Attribute("Proxy-State").Text("x")),
+		application.Attribute("Proxy-Info").Group(
+			application.Attribute("Proxy-Host").Text("relay"), application.Attribute("Proxy-State").Text("x")),
 	}
 	fast := new(fastMirror)
 	toSlow, toFast, random := linkTo(t, new(mirror)), linkTo(t, fast), rand.New(rand.NewPCG(1, 2))

@@ -40,6 +40,8 @@ var measurements = []measurement{
 	{"bar-file", "bar --file of a tenth of the subscribers, with two ASs on each", measureBarFile},
 	{"import", "import of shuffled rows", measureImport},
 	{"footprint", "start, heap and file", measureFootprint},
+	{"calls", "calls through shush as with a full blocklist, beside a dialog-stateful Kamailio", measureCalls},
+	{"bar-to-bye", "from a bar to the second BYE, with 2,000 other calls up", measureBarToBye},
 }
 
 // lengthy are run only when they are named.

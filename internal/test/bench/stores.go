@@ -75,7 +75,7 @@ func (t *trial) copyOfStore(b build) string {
 	defer from.Close()
 	to, err := os.Create(filepath.Join(data, storeFile))
 	t.check(err)
-	// Page by page, as bbolt writes. Linux caches a file in pieces as large as the writes, and large ones make each commit slower.
+	// Page by page, as bbolt writes. Linux may cache a file in pieces as large as the writes that made it.
 	_, err = io.CopyBuffer(struct{ io.Writer }{to}, struct{ io.Reader }{bufio.NewReaderSize(from, 1<<20)}, make([]byte, os.Getpagesize()))
 	t.check(errors.Join(err, to.Sync(), to.Close()))
 	return data
