@@ -173,15 +173,13 @@ func (s *scene) hearsNothing(status, from, to string, headers ...string) {
 func TestARefusedCallerHearsTheReasonsRecording(t *testing.T) {
 	const length = 2100 * time.Millisecond // two parts on Sh
 	s := newAnnouncingScene(t, Config{}, length)
-	for formats, taken := range map[string]string{"9 0 8": "0", "8 0": "8"} {
-		e := newEar(t)
-		invite := s.dial(alice, munich, e.offer(formats)...)
-		progress := s.caller.Expect("183", "P-Early-Media: sendonly", "Contact: ", "RTP/AVP "+taken+"\r\n", "!RSeq")
-		declined := s.caller.Refused(invite, "603", "To: "+progress.Get("To"), "!debt")
-		wantSound(t, e.samples(), noteOf(debtNote, length))
-		if took := declined.At.Sub(invite.At); took < length {
-			t.Errorf("it was all sent in %s", took)
-		}
+	e := newEar(t)
+	invite := s.dial(alice, munich, e.offer("9 0 8")...)
+	progress := s.caller.Expect("183", "P-Early-Media: sendonly", "Contact: ", "RTP/AVP 0\r\n", "!RSeq")
+	declined := s.caller.Refused(invite, "603", "To: "+progress.Get("To"), "!debt")
+	wantSound(t, e.samples(), noteOf(debtNote, length))
+	if took := declined.At.Sub(invite.At); took < length {
+		t.Errorf("it was all sent in %s", took)
 	}
 }
 

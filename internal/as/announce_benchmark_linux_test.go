@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -15,9 +16,10 @@ import (
 )
 
 // BenchmarkAnnouncements plays 10 s to 500 debtors at once, while SIPp sets up 200 other calls a second.
-// A packet is as late as it is read after its place in its stream, which the stream's earliest packet gives.
+// A packet is as late as the kernel gets it after its place in its stream, which the stream's earliest packet gives.
 func BenchmarkAnnouncements(b *testing.B) {
 	const listeners, length, callRate, tooLate = 500, 10 * time.Second, 200, 20 * time.Millisecond
+	const window = 50 // of INVITEs that await their 183
 	const packets, otherCalls = int(length/tooLate) + 25, callRate * int(length/time.Second)
 	testenv.Program(b, "sipp")
 	b.Setenv("SHUSH_RTP_PORTS", "21000-22899")
@@ -35,11 +37,16 @@ func BenchmarkAnnouncements(b *testing.B) {
 		)
 		answered := s.sipp("callee", s.callee, "-m", strconv.Itoa(otherCalls))
 		for i, number := range numbers[:listeners] {
-			e := newEar(b)
+			e := newTimedEar(b)
 			ears.Go(func() { heard[i] = e.delays(packets, 2*length) })
 			invite := caller.Dial(netip.MustParseAddrPort(s.as), "tel:"+number, bob, e.offer("8")...)
 			invites[invite.Get("Call-ID")] = invite
-			caller.Expect("183")
+			if i >= window {
+				caller.Expect("183")
+			}
+		}
+		for range window {
+			caller.Expect("183") // a 603 here would mean that not all are playing at once
 		}
 		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv", "-s", bobNumber,
 			"-m", strconv.Itoa(otherCalls), "-r", strconv.Itoa(callRate))
@@ -60,19 +67,26 @@ func BenchmarkAnnouncements(b *testing.B) {
 	b.ReportMetric(percentile(delays, 99), "p99-late-ms")
 }
 
-// delays returns how late each packet of a stream is.
+// delays returns how late each packet of a stream is. It reads once a second, which leaves the processors to the AS.
 func (e *ear) delays(packets int, patience time.Duration) (delays []time.Duration) {
-	start, packet := time.Now(), make([]byte, 1500)
+	start, packet, control := time.Now(), make([]byte, 1500), make([]byte, 64)
 	_ = e.conn.SetReadDeadline(start.Add(patience))
 	for first := uint32(0); len(delays) < packets; {
-		if _, err := e.conn.Read(packet); err != nil {
+		time.Sleep(time.Until(start.Add(time.Duration(len(delays)/50+1) * time.Second)))
+		_, n, _, _, err := e.conn.ReadMsgUDP(packet, control)
+		if err != nil {
+			break
+		}
+		var arrival syscall.Timeval
+		if _, err := binary.Decode(control[min(n, syscall.CmsgLen(0)):n], binary.NativeEndian, &arrival); err != nil {
+			e.t.Errorf("the packet has no time: %v", err)
 			break
 		}
 		timestamp := binary.BigEndian.Uint32(packet[4:])
 		if delays == nil {
 			first = timestamp
 		}
-		delays = append(delays, time.Since(start)-time.Duration(timestamp-first)*time.Second/8000)
+		delays = append(delays, time.Unix(arrival.Unix()).Sub(start)-time.Duration(timestamp-first)*time.Second/8000)
 	}
 	if delays != nil {
 		earliest := slices.Min(delays)
@@ -81,4 +95,17 @@ func (e *ear) delays(packets int, patience time.Duration) (delays []time.Duratio
 		}
 	}
 	return delays
+}
+
+// newTimedEar has the kernel note when each packet comes.
+func newTimedEar(b *testing.B) *ear {
+	e := newEar(b)
+	socket, err := e.conn.SyscallConn()
+	if err == nil {
+		_ = socket.Control(func(fd uintptr) { err = syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_TIMESTAMP, 1) })
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	return e
 }
