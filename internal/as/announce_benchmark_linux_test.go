@@ -28,6 +28,7 @@ func BenchmarkAnnouncements(b *testing.B) {
 	s.announce(sweep(length), numbers[:listeners]...)
 	s.setCallers(numbers[listeners:]...)
 
+	both := []string{"-m", strconv.Itoa(otherCalls), "-buff_size", "4194304"}
 	var delays []time.Duration
 	for b.Loop() {
 		var (
@@ -35,7 +36,7 @@ func BenchmarkAnnouncements(b *testing.B) {
 			heard   [listeners][]time.Duration
 			invites = map[string]*phone.Message{}
 		)
-		answered := s.sipp("callee", s.callee, "-m", strconv.Itoa(otherCalls))
+		answered := s.sipp("callee", s.callee, both...)
 		for i, number := range numbers[:listeners] {
 			e := newTimedEar(b)
 			ears.Go(func() { heard[i] = e.delays(packets, 2*length) })
@@ -48,8 +49,8 @@ func BenchmarkAnnouncements(b *testing.B) {
 		for range window {
 			caller.Expect("183") // a 603 here would mean that not all are playing at once
 		}
-		others := s.sipp("caller", testenv.FreeAddress(b), s.as, "-inf", "callers.csv", "-s", bobNumber,
-			"-m", strconv.Itoa(otherCalls), "-r", strconv.Itoa(callRate))
+		others := s.sipp("caller", testenv.FreeAddress(b),
+			append(both, s.as, "-inf", "callers.csv", "-s", bobNumber, "-r", strconv.Itoa(callRate))...)
 		for range listeners {
 			declined := caller.Expect("603")
 			caller.AckFailure(invites[declined.Get("Call-ID")], declined)
