@@ -61,7 +61,9 @@ func currentProfile(t *change.Tx, a attempt) (_ cx.PPR, wanted bool, _ error) {
 	if !exists {
 		return cx.PPR{}, false, err
 	}
-	return cx.PPR{Host: a.To.Host, Realm: a.To.Realm, Private: set.PrivateID(), UserData: set.Subscription(), Charging: chargingOf(set)}, true, nil
+	return cx.PPR{
+		Host: a.To.Host, Realm: a.To.Realm, Private: set.PrivateID(), UserData: set.Subscription(), Charging: chargingOf(set),
+	}, true, nil
 }
 
 // afterRefusedPush is the end of TS 29.228 §6.2.2.1.

@@ -55,7 +55,9 @@ func BenchmarkRegistration(b *testing.B) {
 		must(cscf.Authorize(ctx, uar))
 		must(cscf.Authenticate(ctx, cx.MAR{Private: private, Public: uar.Public, ServerName: "sip:" + scscfOne, Scheme: cx.AKA, Items: 1}))
 		must(cscf.Authorize(ctx, uar))
-		must(cscf.Assign(ctx, cx.SAR{Private: private, Public: []identity.Public{uar.Public}, ServerName: "sip:" + scscfOne, Type: cx.Registration}))
+		must(cscf.Assign(ctx, cx.SAR{
+			Private: private, Public: []identity.Public{uar.Public}, ServerName: "sip:" + scscfOne, Type: cx.Registration,
+		}))
 	})
 	b.StopTimer()
 	data := shprofile.Item{ServiceIndication: "Bench", ServiceData: fmt.Appendf(nil, "<data>%0600d</data>", 0)}

@@ -185,13 +185,12 @@ func (c *cscf) wantRTR(private identity.Private, reason cx.Reason) cx.RTR {
 
 func failure[T any](_ T, err error) error { return err }
 
-func wantCx(t *testing.T, err error, want diameter.Result, words string) *cx.Error {
+func wantCx(t *testing.T, err error, want diameter.Result, words string) {
 	t.Helper()
 	refusal, ok := errors.AsType[*cx.Error](err)
 	if !ok || refusal.Result != want || !strings.Contains(refusal.Message, words) {
 		t.Fatalf("got %v, want %s saying %q", err, want, words)
 	}
-	return refusal
 }
 
 func wantText(t *testing.T, got []byte, want string) {

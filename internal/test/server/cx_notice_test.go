@@ -31,7 +31,8 @@ func TestWhatEndsARegistration(t *testing.T) {
 		}},
 		"a roaming bar": {change: func(c *core) { barAlice(c.t, c.Server, odb.RoamingOutsideCountry) }},
 		"a job": {change: func(c *core) {
-			list := bulk.Barring{List: bulk.List{Block: must(bulk.ParseBlock(alice + ".." + alice))}, BarRequest: barring("fraud", odb.RoamingOutsideCountry)}
+			block := must(bulk.ParseBlock(alice + ".." + alice))
+			list := bulk.Barring{List: bulk.List{Block: block}, BarRequest: barring("fraud", odb.RoamingOutsideCountry)}
 			must(bulk.Bar(ctx, bulk.Options{HSS: c.HSS, Order: now, DryRun: true}, list))
 			c.wantAlice(shprofile.Registered, "sip:"+scscfOne+":6060", "FR")
 			must(bulk.Bar(ctx, bulk.Options{HSS: c.HSS, Order: now}, list))

@@ -3,6 +3,7 @@ package server_test
 import (
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"testing"
 	"time"
 
@@ -71,7 +72,8 @@ func TestTheChecksOfCxComeInOrder(t *testing.T) {
 	barAlice(t, c.Server, odb.RoamingOutsideNetwork)
 	s := c.cscf(scscfOne)
 	uar := func(private identity.Private, public identity.Public, kind cx.AuthorizationType, emergency bool) error {
-		return failure(s.Authorize(t.Context(), cx.UAR{Private: private, Public: public, VisitedNetwork: inFrance, Type: kind, Emergency: emergency}))
+		request := cx.UAR{Private: private, Public: public, VisitedNetwork: inFrance, Type: kind, Emergency: emergency}
+		return failure(s.Authorize(t.Context(), request))
 	}
 	for name, row := range map[string]struct {
 		err  error
@@ -105,7 +107,9 @@ func TestTheChecksOfCxComeInOrder(t *testing.T) {
 	check(t, uar(aliceIMPI, barred, 0, true))
 	c.wantAlice(shprofile.NotRegistered, "", "")
 
-	for who, want := range map[identity.Public]screen.Stage{barred: screen.StageIdentity, psi: screen.StageIdentity, aliceSIP: screen.StageODB} {
+	for who, want := range map[identity.Public]screen.Stage{
+		barred: screen.StageIdentity, psi: screen.StageIdentity, aliceSIP: screen.StageODB,
+	} {
 		q := provision.Question{Request: screen.Request{Kind: screen.Registration}, VisitedNetwork: inFrance}
 		if v := must(c.HSS.Provision.Check(t.Context(), change.Who(who), q)); v.DecidedBy != want || v.SIPStatus != 403 {
 			t.Errorf("a check of %s is decided by %q, want %q", who, v.DecidedBy, want)
@@ -233,7 +237,9 @@ func TestTheUnregisteredStateAndPSIs(t *testing.T) {
 		t.Fatalf("the SAA is %+v", a)
 	}
 	c.wantAlice(shprofile.RegisteredUnregServices, s.name, "")
-	if refusal := wantCx(t, failure(other.sar(cx.UnregisteredUser, "", aliceTel)), cx.IdentityAlreadyRegistered, ""); refusal.ServerName != s.name {
+	err := failure(other.sar(cx.UnregisteredUser, "", aliceTel))
+	wantCx(t, err, cx.IdentityAlreadyRegistered, "")
+	if refusal, _ := errors.AsType[*cx.Error](err); refusal.ServerName != s.name {
 		t.Fatalf("the refusal names %q", refusal.ServerName)
 	}
 	must(c.HSS.Cx.Deregister(t.Context(), nodetest.Now, alice))
@@ -277,7 +283,8 @@ func TestAStateSetByHandGivesWayToCx(t *testing.T) {
 		t.Fatalf("the LIA is %+v", a)
 	}
 	s.register(homeNetwork)
-	if err := failure(c.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, byHand)); refusal.RemedyOf(err).Step != refusal.Deregister {
+	err := failure(c.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, alice, byHand))
+	if refusal.RemedyOf(err).Step != refusal.Deregister {
 		t.Fatalf("setting the state of a registered subscriber gives %v", err)
 	}
 	imported := must(c.HSS.Core.EditSubscriber(t.Context(), nodetest.Now, alice, "import",
