@@ -13,13 +13,16 @@ import (
 
 // secrets are the Secret attributes of a node's applications, and the groups that hold them. They are
 // masked in every message, since one with a wrong header has the same keys in it.
-type secrets []*Attribute
+type secrets struct {
+	attributes []*Attribute
+	endsCode   [256]bool // by the last byte of a code, since a lab searches every request
+}
 
 func secretsOf(all services) (s secrets) {
 	for _, service := range all {
 		for _, attribute := range service.Application.byCode {
 			if attribute.sensitive() {
-				s = append(s, attribute)
+				s.attributes, s.endsCode[byte(attribute.code)] = append(s.attributes, attribute), true
 			}
 		}
 	}
@@ -35,19 +38,19 @@ func (a *Attribute) sensitive() bool {
 func (n *Node) masked(f frame) frame {
 	f.body = bytes.Clone(f.body)
 	if n.secrets.index(f.body) >= 0 {
-		(&masker{secrets: n.secrets}).list(f.body, nil, n.config.MaxDepth)
+		(&masker{secrets: &n.secrets}).list(f.body, nil, n.config.MaxDepth)
 	}
 	return f
 }
 
 // index returns where the value of the first secret or its group begins, or -1. It goes by the look of a header, at any offset.
-func (s secrets) index(b []byte) int {
-	for i := 0; len(s) > 0 && i+8 <= len(b); i++ {
-		if b[i] != 0 { // as in every code that has been assigned
+func (s *secrets) index(b []byte) int {
+	for i := 0; i+8 <= len(b); i++ {
+		if !s.endsCode[b[i+3]] {
 			continue
 		}
 		code, rest := binary.BigEndian.Uint32(b[i:]), b[i+4:]
-		for _, a := range s {
+		for _, a := range s.attributes {
 			switch {
 			case a.code != code:
 			case a.vendor != 0 && len(rest) >= 8 && binary.BigEndian.Uint32(rest[4:]) == a.vendor:
@@ -62,7 +65,7 @@ func (s secrets) index(b []byte) int {
 }
 
 type masker struct {
-	secrets
+	*secrets
 	begun bool // a secret has been met, so bytes that make no sense may be its rest
 }
 
@@ -71,7 +74,7 @@ func (m *masker) list(b []byte, holder *Attribute, depth int) {
 	for len(b) > 0 {
 		var a diam.AVP
 		headerLength := readAVPHeader(&a, b)
-		i := slices.IndexFunc(m.secrets, func(s *Attribute) bool { return s.matches(&a) })
+		i := slices.IndexFunc(m.attributes, func(s *Attribute) bool { return s.matches(&a) })
 		if a.Length < headerLength || a.Length > len(b) {
 			m.broken(b, headerLength, i >= 0)
 			return
@@ -79,9 +82,9 @@ func (m *masker) list(b []byte, holder *Attribute, depth int) {
 		padded := min((a.Length+3)&^3, len(b))
 		value := b[headerLength:a.Length]
 		switch {
-		case i >= 0 && !m.secrets[i].secret && depth > 0:
+		case i >= 0 && !m.attributes[i].secret && depth > 0:
 			m.begun = true
-			m.list(value, m.secrets[i], depth-1)
+			m.list(value, m.attributes[i], depth-1)
 		case i >= 0 || holder != nil && !holder.members.harmless(&a, value):
 			m.begun = true
 			copy(value, bytes.Repeat([]byte("*"), len(value)))

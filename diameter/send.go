@@ -50,7 +50,8 @@ func (n *Node) Send(
 	// One counter serves for both identifiers, as a request is sent on one link only.
 	id, session := n.identifier.Add(1), n.session.Add(1)
 	all := AVPs{
-		sessionID.Text(fmt.Sprintf("%s;%d;%d", n.config.Host, session>>32, uint32(session))), n.services.find(application.id).identifier, noStateMaintained,
+		sessionID.Text(fmt.Sprintf("%s;%d;%d", n.config.Host, session>>32, uint32(session))),
+		c.link.service(application.id).identifier, noStateMaintained,
 	}
 	message, err := encode(diam.Header{
 		CommandFlags:  diam.RequestFlag | diam.ProxiableFlag,

@@ -5,7 +5,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"net"
-	"strings"
 	"testing"
 
 	"example.com/shush/diameter"
@@ -27,7 +26,8 @@ var (
 	digest = AuthItem{Scheme: SIPDigest, Realm: "example", HA1: Secret("939e7578ed9e3c518a452acee763bce9")}
 
 	akaScheme = vm(608, "Digest-AKAv1-MD5")
-	rawDigest = vm(612, vm(608, "SIP Digest"), v(635, ietf(104, "example"), ietf(111, "MD5"), ietf(110, "auth"), ietf(121, string(digest.HA1))))
+	rawDigest = vm(612, vm(608, "SIP Digest"),
+		v(635, ietf(104, "example"), ietf(111, "MD5"), ietf(110, "auth"), ietf(121, string(digest.HA1))))
 	rawResync = impi + impu + vm(612, akaScheme, vm(610, string(vector.RAND), string(auts))) + vm(607, u32(2)) + scscf
 	rawUAR    = impi + impu + vm(600, "example")
 	rawSAR    = impu + scscf + vm(614, u32(3)) + vm(624, u32(0))
@@ -75,12 +75,14 @@ var exchanges = map[string]struct {
 		rawSAR, impi + vm(606, "<IMSSubscription/>") + rawCharging + v(632, impi) + v(634, "sip:!.*!@example"), success,
 	},
 	"a deregistration": {
-		301, SAR{private, []identity.Public{public, "tel:+1555"}, "sip:!.*!@example", "sip:scscf.example", UserDeregistrationStoreServerName, true},
+		301, SAR{private, []identity.Public{public, "tel:+1555"},
+			"sip:!.*!@example", "sip:scscf.example", UserDeregistrationStoreServerName, true},
 		SAA{Result: ServerNameNotStored},
 		impi + impu + vm(601, "tel:+1555") + v(634, "sip:!.*!@example") + scscf + vm(614, u32(7)) + vm(624, u32(1)), "", experimental(2004),
 	},
 	"a hosted service": {
-		302, LIR{Public: public}, LIA{Result: diameter.Success, ServerName: "sip:scscf.example", Wildcard: "sip:!.*!@example", DirectRouting: true},
+		302, LIR{Public: public},
+		LIA{Result: diameter.Success, ServerName: "sip:scscf.example", Wildcard: "sip:!.*!@example", DirectRouting: true},
 		impu, scscf + v(634, "sip:!.*!@example") + v(653, u32(1)), success,
 	},
 	"an originating request": {
@@ -128,7 +130,8 @@ func TestTheOriginAndCanonicalIdentities(t *testing.T) {
 	expectWithin(t, answer, asSent)
 	origin, request := f.asked()
 	expectEqual(t, "the request", request, MAR{Private: private, Public: public, ServerName: "sip:scscf.example", Items: 1})
-	expectEqual(t, "the origin", origin, Origin{"cscf.example", "example", f.node.Links()[0], []identity.Host{"cscf.example", "dra"}, 7, "cscf.example;1;1"})
+	expectEqual(t, "the origin", origin,
+		Origin{"cscf.example", "example", f.node.Links()[0], []identity.Host{"cscf.example", "dra"}, 7, "cscf.example;1;1"})
 }
 
 func TestRefusals(t *testing.T) {
@@ -148,13 +151,31 @@ func TestRefusals(t *testing.T) {
 		"a required feature":   {rawRequest(302, impu, features(0xc0)), nil, []string{experimental(5011), "IMSRestorationInd"}},
 		"an offered feature":   {rawRequest(302, impu, features(0x80)), nil, []string{success}},
 		"a request of the HSS": {rawRequest(304, impi), nil, []string{result(3001)}},
-		"a short AUTS":         {rawRequest(303, impi, impu, vm(612, vm(610, "short")), vm(607, u32(1)), scscf), nil, []string{result(5004), impi + impu, "has 5 bytes"}},
-		"an unknown user":      {rawRequest(303, rawResync), &Error{Result: UserUnknown, Message: "who?"}, []string{experimental(5001), impi + impu, "who?"}},
-		"a failure":            {rawRequest(303, rawResync), errors.New("/secret/path"), []string{result(5012), impi + impu, "whose log has the cause"}},
-		"another S-CSCF":       {rawRequest(301, rawSAR), &Error{Result: IdentityAlreadyRegistered, ServerName: "sip:b"}, []string{experimental(5005), vm(602, "sip:b")}},
-		"a wildcard":           {rawRequest(301, rawSAR), &Error{Result: InAssignmentType, Wildcard: "sip:!.*!@b"}, []string{v(634, "sip:!.*!@b")}},
-		"a missing User-Name":  {rawRequest(301, rawSAR), &Error{Result: diameter.MissingAVP}, []string{result(5005), ietf(279, ietf(1))}},
-		"an identity too many": {rawRequest(301, rawSAR, vm(601, "tel:+1")), &Error{Result: diameter.AVPOccursTooManyTimes}, []string{ietf(279, vm(601, "tel:+1"))}},
+		"a short AUTS": {
+			rawRequest(303, impi, impu, vm(612, vm(610, "short")), vm(607, u32(1)), scscf), nil,
+			[]string{result(5004), impi + impu, "has 5 bytes"},
+		},
+		"an unknown user": {
+			rawRequest(303, rawResync), &Error{Result: UserUnknown, Message: "who?"},
+			[]string{experimental(5001), impi + impu, "who?"},
+		},
+		"a failure": {
+			rawRequest(303, rawResync), errors.New("/secret/path"),
+			[]string{result(5012), impi + impu, "whose log has the cause"},
+		},
+		"another S-CSCF": {
+			rawRequest(301, rawSAR), &Error{Result: IdentityAlreadyRegistered, ServerName: "sip:b"},
+			[]string{experimental(5005), vm(602, "sip:b")},
+		},
+		"a wildcard": {
+			rawRequest(301, rawSAR), &Error{Result: InAssignmentType, Wildcard: "sip:!.*!@b"},
+			[]string{v(634, "sip:!.*!@b")},
+		},
+		"a missing User-Name": {rawRequest(301, rawSAR), &Error{Result: diameter.MissingAVP}, []string{result(5005), ietf(279, ietf(1))}},
+		"an identity too many": {
+			rawRequest(301, rawSAR, vm(601, "tel:+1")), &Error{Result: diameter.AVPOccursTooManyTimes},
+			[]string{ietf(279, vm(601, "tel:+1"))},
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := start(t)
@@ -195,7 +216,8 @@ func TestPushesHaveTheStandardsBytes(t *testing.T) {
 	p, pusher := f.peer(), NewPusher(f.node)
 	request := p.answering(func() {
 		answer, err := pusher.Terminate(t.Context(), "cscf.example", termination)
-		expectEqual(t, "the RTA", []any{answer, err}, []any{RTA{diameter.LimitedSuccess, []identity.Private{private}, []User{{private, public}}}, nil})
+		expectEqual(t, "the RTA", []any{answer, err},
+			[]any{RTA{diameter.LimitedSuccess, []identity.Private{private}, []User{{private, public}}}, nil})
 	}, ietf(268, u32(2002)), v(632, impi), v(651, impi, impu))
 	expectEqual(t, "the RTR", request[4:12]+afterOrigin(request, hssOrigin),
 		u32(0xc0<<24|304)+u32(16777216)+toCSCF+impi+v(632, ietf(1, "b@example"))+impu+vm(615, vm(616, u32(2)), vm(617, "moved")))
@@ -205,7 +227,8 @@ func TestPushesHaveTheStandardsBytes(t *testing.T) {
 	}, experimental(5008))
 	expectEqual(t, "the PPR", request[4:12]+afterOrigin(request, hssOrigin), u32(0xc0<<24|305)+u32(16777216)+rawPPR)
 
-	if err := pusher.PushProfile(t.Context(), "other.example", profile); !errors.Is(err, diameter.ErrNoRoute) || pusher.Connected("other.example") {
+	err := pusher.PushProfile(t.Context(), "other.example", profile)
+	if !errors.Is(err, diameter.ErrNoRoute) || pusher.Connected("other.example") {
 		t.Errorf("to a stranger: %v", err)
 	}
 }
@@ -222,7 +245,8 @@ func TestAClientTakesPushes(t *testing.T) {
 	})
 	pusher := NewPusher(f.node)
 	answer, err := pusher.Terminate(t.Context(), "cscf.example", termination)
-	expectEqual(t, "the termination", []any{<-got, answer, err != nil && strings.Contains(err.Error(), "in an emergency")}, []any{termination, kept, true})
+	expectEqual(t, "the termination", []any{<-got, answer, err},
+		[]any{termination, kept, &Error{Result: kept.Result, Message: "in an emergency"}})
 
 	outcome := make(chan error)
 	go func() { outcome <- pusher.PushProfile(t.Context(), "cscf.example", profile) }()

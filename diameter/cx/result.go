@@ -26,7 +26,7 @@ var (
 	FeatureUnsupported        = tgpp.FeatureUnsupported
 )
 
-// ErrNoAnswer, from a callback of a Client, leaves the request unanswered, as some S-CSCFs do.
+// ErrNoAnswer is for a callback of a Client. It leaves the request unanswered, as some S-CSCFs do.
 var ErrNoAnswer = errors.New("the request is left unanswered")
 
 // Error is an answer that is no success: one to send, or one that a peer sent.

@@ -9,19 +9,29 @@ import (
 	"testing"
 )
 
-// expectNoKey searches for any six bytes of any key, in each form in which Go prints bytes.
-func expectNoKey(t *testing.T, what, output string) {
-	t.Helper()
+// traces are any six bytes of any key, in each form in which Go prints bytes, by their own first six bytes.
+var traces = func() map[string][]string {
+	all := map[string][]string{}
 	for _, key := range []Secret{vector.RAND, vector.AUTN, vector.XRES, vector.CK, vector.IK, auts, digest.HA1} {
 		for i := range len(key) - 5 {
 			part := []byte(key[i : i+6])
 			for _, form := range []string{
 				string(part), hex.EncodeToString(part), base64.StdEncoding.EncodeToString(part),
-				strings.Trim(fmt.Sprintf("%q", part), `"`), strings.Trim(fmt.Sprint(part), "[]"),
+				strings.Trim(fmt.Sprintf("%q", part), `"`), strings.Trim(fmt.Sprintf("%d", part), "[]"),
 			} {
-				if strings.Contains(output, form) {
-					t.Fatalf("%s has %q in %q", what, form, output)
-				}
+				all[form[:6]] = append(all[form[:6]], form)
+			}
+		}
+	}
+	return all
+}()
+
+func expectNoKey(t *testing.T, what, output string) {
+	t.Helper()
+	for i := range len(output) - 5 {
+		for _, form := range traces[output[i:i+6]] {
+			if strings.HasPrefix(output[i:], form) {
+				t.Fatalf("%s has %q in %q", what, form, output)
 			}
 		}
 	}

@@ -100,7 +100,10 @@ func TestTheJournalHasCxAndForgetsIt(t *testing.T) {
 	if len(about) != 1 || about[0].Command != "SAR" || about[0].User != "impi:"+alicePrivate || about[0].Result.Name != "DIAMETER_SUCCESS" {
 		t.Errorf("about alice there is %+v", about)
 	}
-	b.Lab().Forget([]identity.Key{"impi:" + alicePrivate})
+	for _, derived := range []identity.Private{"+15550001@ims.example", "001010000000001@ims.example"} {
+		_, _ = c.Assign(t.Context(), cx.SAR{Private: derived, ServerName: scscf, Type: cx.UserDeregistration})
+	}
+	b.Lab().Forget([]identity.Key{alice, "imsi:001010000000001", "impi:" + alicePrivate})
 	if left := b.requests(lab.Query{}).Items; len(left) != 1 || left[0].Result.Name != "DIAMETER_ERROR_IDENTITY_NOT_REGISTERED" {
 		t.Errorf("there remains %+v", left)
 	}
@@ -112,7 +115,8 @@ func TestAResetEndsRegistrationsAndRemovesKeys(t *testing.T) {
 	if _, err := c.Assign(t.Context(), registration); err != nil {
 		t.Fatal(err)
 	}
-	again := lab.Fixture{Name: "a.csv", Content: []byte("msisdn,identities,private-identities\n+15550001," + aliceSIP + "," + alicePrivate + "\n")}
+	rows := "msisdn,identities,private-identities\n+15550001," + aliceSIP + "," + alicePrivate + "\n"
+	again := lab.Fixture{Name: "a.csv", Content: []byte(rows)}
 	if _, err := b.Lab().Reset(t.Context(), again); err != nil {
 		t.Fatal(err)
 	}

@@ -86,6 +86,12 @@ func (u users) first() identity.Key {
 	return u[0]
 }
 
+// isOneOf also knows the identities that follow from a number or an IMSI, such as the private identity +NUMBER@domain.
+func isOneOf(key identity.Key, identities []identity.Key) bool {
+	asURI := identity.Key(strings.Replace(string(key), "impi:", "sip:", 1))
+	return slices.ContainsFunc(append(asURI.Spells(), key), func(k identity.Key) bool { return slices.Contains(identities, k) })
+}
+
 // exchange is the same for a request and its answer.
 type exchange struct {
 	peer, local        netip.AddrPort

@@ -28,7 +28,9 @@ func (p faultyPusher) PushProfile(ctx context.Context, peer identity.Host, reque
 	})
 }
 
-func (p faultyPusher) push(ctx context.Context, command string, peer, host identity.Host, about users, send func(context.Context) error) error {
+func (p faultyPusher) push(
+	ctx context.Context, command string, peer, host identity.Host, about users, send func(context.Context) error,
+) error {
 	s, ok := p.lab.faults.take(commands[command].code(), func(f Fault) bool { return f.filter.matches(ctx, peer, string(host), about) })
 	if !ok {
 		return send(ctx)

@@ -88,9 +88,7 @@ func (j *journal) clear() {
 
 // Forget blanks the journal's requests that name any of an erased subscriber's identities. The others keep their numbers.
 func (l *Lab) Forget(identities []identity.Key) {
-	erased := func(key identity.Key) bool {
-		return slices.ContainsFunc(append(key.Spells(), key), func(k identity.Key) bool { return slices.Contains(identities, k) })
-	}
+	erased := func(key identity.Key) bool { return isOneOf(key, identities) }
 	j := &l.journal
 	j.mu.Lock()
 	defer j.mu.Unlock()

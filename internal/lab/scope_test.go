@@ -21,7 +21,8 @@ func TestAFaultIsNarrowedToAReferenceOrAnItem(t *testing.T) {
 	b.fault(lab.Order{Command: "udr", Scope: lab.Scope{Reference: new(shprofile.MSISDN)}, Effect: lab.Answer, Result: "3004"})
 	b.fault(lab.Order{Command: "udr", Scope: lab.Scope{Item: "mine"}, Effect: lab.Answer, Result: "5012"})
 	for want, selection := range map[diameter.Result]sh.Selection{
-		diameter.TooBusy: numbers, diameter.UnableToComply: nodetest.Items(alice, "other", "mine"), diameter.Success: nodetest.Items(alice, "other"),
+		diameter.TooBusy: numbers, diameter.UnableToComply: nodetest.Items(alice, "other", "mine"),
+		diameter.Success: nodetest.Items(alice, "other"),
 	} {
 		if _, err := as.Pull(t.Context(), sh.PullRequest{Selection: selection}); resultOf(err) != want {
 			t.Errorf("%+v got %v, want %s", selection, err, want)
@@ -72,7 +73,8 @@ func TestAFaultThatCouldNeverStrikeIsRefused(t *testing.T) {
 func TestFixturesAreLoadedInTheirOrderOrNotAtAll(t *testing.T) {
 	b, as := start(t, node.Config{})
 	bars := lab.Fixture{Name: "bars.csv", Content: []byte("msisdn,bars,reason\n+15550003,outgoing,debt\n+15550004,,\n")}
-	if _, err := b.Lab().Reset(t.Context(), bars, lab.Fixture{Name: "bad.xml", Content: []byte("<")}); err == nil || pull(t.Context(), as, alice) != nil {
+	_, err := b.Lab().Reset(t.Context(), bars, lab.Fixture{Name: "bad.xml", Content: []byte("<")})
+	if err == nil || pull(t.Context(), as, alice) != nil {
 		t.Fatalf("with a bad second file the reset returned %v, or the subscribers are gone", err)
 	}
 	reset, err := b.Lab().Reset(t.Context(), bars, fixture)

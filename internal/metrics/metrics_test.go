@@ -25,6 +25,21 @@ import (
 
 const user = "tel:+4930123456"
 
+func getter(t *testing.T, s *nodetest.Server) func(path string) string {
+	token := s.Token("prometheus", change.RoleRead, "")
+	return func(path string) string {
+		request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, s.Server().HTTP+path, nil)
+		request.Header.Set("Authorization", "Bearer "+token)
+		response, err := http.DefaultClient.Do(request)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer response.Body.Close()
+		text, _ := io.ReadAll(response.Body)
+		return string(text)
+	}
+}
+
 // busyServer has an AS that confirmed a bar, one that refused it, and one that is away. It
 // returns a scrape that has all of that.
 func busyServer(t *testing.T) (*nodetest.Server, string) {
@@ -42,18 +57,7 @@ func busyServer(t *testing.T) (*nodetest.Server, string) {
 	good.Confirm()
 	bad.Next().Answer(&sh.Error{Result: diameter.UnableToComply})
 
-	token := s.Token("prometheus", change.RoleRead, "")
-	get := func(path string) string {
-		request, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, s.Server().HTTP+path, nil)
-		request.Header.Set("Authorization", "Bearer "+token)
-		response, err := http.DefaultClient.Do(request)
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer response.Body.Close()
-		text, _ := io.ReadAll(response.Body)
-		return string(text)
-	}
+	get := getter(t, s)
 	get("/v1/subscribers/+4930999999")
 	get("/+4930999999")
 	for deadline := time.Now().Add(nodetest.Patience); ; {
@@ -105,7 +109,7 @@ func TestAScrapeTellsWhatHappened(t *testing.T) {
 		t.Errorf("traffic: %+v", traffic)
 	}
 
-	served := names(scrape)
+	served := names(scrape + cxScrape(t))
 	if documented := names(readFile(t, "../../docs/metrics.md")); !slices.Equal(documented, served) {
 		t.Errorf("the manual has %s, and a scrape %s", documented, served)
 	}

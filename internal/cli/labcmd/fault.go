@@ -38,7 +38,8 @@ func Fault() cli.Command {
 			cli.Text("item", "only those about the item of repository data with this `NAME`"),
 			cli.Text("times", "strike `N` times (default: until cleared)"),
 			cli.Text("result",
-				"answer with this `CODE`, which is Sh's or Cx's if that has it (0:5001 is the base protocol's); a push is not sent, and counts as so answered"),
+				"answer with this `CODE`, which is Sh's or Cx's if that has it (0:5001 is the base protocol's); "+
+					"a push is not sent, and counts as so answered"),
 			cli.Text("delay", "hold the message back for this `DURATION`"),
 			cli.Toggle("drop", "lose the message"),
 			cli.Toggle("disconnect", "cut the link instead"),

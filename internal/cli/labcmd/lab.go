@@ -32,7 +32,8 @@ func Lab() cli.Command {
 		Details:  "With --count it exits 1 if fewer have come when the time is up.",
 		Examples: []string{"shush lab requests", "shush lab requests --command pur --who +4930123456 --count 1 --timeout 5s --json"},
 		Flags: []cli.Flag{
-			cli.Text("command", "only this `COMMAND`: udr, pur, snr, uar, mar, sar or lir; or pnr, rtr, ppr, cer, dwr or dpr, which are otherwise left out"),
+			cli.Text("command", "only this `COMMAND`: udr, pur, snr, uar, mar, sar or lir; "+
+				"or pnr, rtr, ppr, cer, dwr or dpr, which are otherwise left out"),
 			cli.Text("who", "only requests about this subscriber, as `WHO`"),
 			cli.Text("peer", "only those of this `HOST`: an AS, a CSCF or a relay"),
 			cli.Text("count", "wait until there are `N`"),

@@ -20,7 +20,8 @@ import (
 )
 
 func init() {
-	measurements = append(measurements, measurement{"register", "whole registrations by AKA (UAR, MAR, UAR, SAR), 256 in flight", measureRegister})
+	measurements = append(measurements,
+		measurement{"register", "whole registrations by AKA (UAR, MAR, UAR, SAR), 256 in flight", measureRegister})
 }
 
 // TS 29.229 §6.1, §6.3.

@@ -52,7 +52,9 @@ func allOfCx(t *testing.T, address string, shush func(stdin string, args ...stri
 	succeeds(c.Authorize(t.Context(), cx.UAR{Private: private, Public: public, VisitedNetwork: "ims.example", Emergency: true}))
 	succeeds(c.Authorize(t.Context(), cx.UAR{Private: private, Public: public, VisitedNetwork: "ims.example"}))
 	keys = []cx.Secret{unhex(cardK), unhex(cardOPc), unhex(cardsAUTS), cx.Secret(password)}
-	for _, request := range []cx.MAR{{Scheme: cx.SIPDigest}, {Scheme: cx.AKA}, {Scheme: cx.AKA, RAND: unhex(failedRAND), AUTS: unhex(cardsAUTS)}} {
+	for _, request := range []cx.MAR{
+		{Scheme: cx.SIPDigest}, {Scheme: cx.AKA}, {Scheme: cx.AKA, RAND: unhex(failedRAND), AUTS: unhex(cardsAUTS)},
+	} {
 		request.Private, request.Public, request.ServerName, request.Items = private, public, scscf, 2
 		answer, err := c.Authenticate(t.Context(), request)
 		succeeds(answer, err)
@@ -61,8 +63,8 @@ func allOfCx(t *testing.T, address string, shush func(stdin string, args ...stri
 		}
 	}
 	for _, auts := range []cx.Secret{unhex(cardsAUTS + "00"), unhex(cardsAUTS)} { // too long, and for another RAND
-		_, err := c.Authenticate(t.Context(), cx.MAR{Private: private, Public: public, ServerName: scscf, Scheme: cx.AKA, RAND: unhex(cardOPc), AUTS: auts})
-		if err == nil {
+		request := cx.MAR{Private: private, Public: public, ServerName: scscf, Scheme: cx.AKA, RAND: make(cx.Secret, 16), AUTS: auts}
+		if _, err := c.Authenticate(t.Context(), request); err == nil {
 			t.Fatal("a bad AUTS was taken")
 		}
 	}
