@@ -99,6 +99,8 @@ func (l *lab) aDialledCodeBarsAllBut112(t *testing.T) {
 	psap.registers("200")
 	l.shushReading(t, "1234\n", "barring", "password", caller.number)
 	caller.play("call.xml", part{To: "sip:*33*1234%23@ims.example", Status: "200"}).ends()
+	expect(t, l.shush(t, "barring", "show", caller.number), "baoc       active")
+	l.shush(t, "barring", "on", caller.number, "baoc", "--wait", "--timeout", "30s") // changes nothing, and waits for the push
 	caller.isRefused("603", psap.uri())
 	caller.calls(psap, part{To: "sip:112@ims.example"})
 }
@@ -156,13 +158,13 @@ func (p *phone) awaitDeregistration() {
 }
 
 func (l *lab) aBarFollowsAbroad(t *testing.T) {
-	traveller, other := l.registeredPhone(t), l.registeredPhone(t)
-	l.shush(t, "bar", traveller.number, "incoming-roaming", "outgoing-roaming")
-	other.calls(traveller, part{})
+	traveller, other := l.newPhone(t), l.registeredPhone(t)
 	traveller.proxy = abroad
 	traveller.registers("200")
+	l.shush(t, "bar", traveller.number, "incoming-roaming", "outgoing-roaming")
+	l.shush(t, "bar", other.number, "incoming-roaming", "outgoing-roaming")
+	other.isRefused("603", traveller.uri()) // the AS has seen no request of the traveller's, and so goes by the HSS
 	traveller.isRefused("603", other.uri(), "P-Visited-Network-ID: ims.example")
-	other.isRefused("603", traveller.uri())
 	l.shush(t, "unbar", traveller.number, "--wait", "--timeout", "30s")
 	other.calls(traveller, part{})
 }

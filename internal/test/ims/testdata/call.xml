@@ -20,7 +20,7 @@
     s=-
     c=IN IP4 [local_ip]
     t=0 0
-    m=audio 49170 RTP/AVP 0
+    m=audio [media_port] RTP/AVP 0
   ]]></send>
   <recv response="100" optional="true"/>
   <recv response="{{.Status}}" rrs="true"/>
