@@ -17,7 +17,11 @@ const (
 	expedited = 46 << 2 // the class of telephony (RFC 4594 §4.1)
 	// maxRefusals ends a stream to a closed port after two seconds. The host's complaint fails every other write.
 	maxRefusals = 50
+	// beat divides packetTime. Streams that keep to it wake the process together, and not thousands of times a second.
+	beat = 4 * time.Millisecond
 )
+
+var epoch = time.Now()
 
 // Stream is one sound on its way to one caller.
 type Stream struct {
@@ -56,7 +60,7 @@ func (s *Stream) Play() bool {
 		SequenceNumber: uint16(rand.Uint32()), Timestamp: rand.Uint32(), SSRC: rand.Uint32(), // RFC 3550 §5.1
 	}}
 	buffer := make([]byte, packet.MarshalSize()+packetSamples)
-	due, timer := time.Now(), time.NewTimer(packetTime)
+	due, timer := epoch.Add(time.Since(epoch).Truncate(beat)), time.NewTimer(packetTime)
 	defer timer.Stop()
 	var refusals int
 	for packet.Payload = range slices.Chunk(s.samples, packetSamples) {
