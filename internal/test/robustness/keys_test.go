@@ -25,19 +25,18 @@ import (
 
 	"github.com/free5gc/util/milenage"
 
-	"example.com/shush/diameter/cx"
+	cscf "example.com/shush/diameter/cx"
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
 	"example.com/shush/shprofile/identity"
 )
 
-// The card is that of test set 1 of TS 35.207.
+// These go with cardK.
 const (
-	cardK, cardOP, cardOPc = "465b5ce8b199b49faa5f0a2ee238a6bc", "cdc202d5123e20f62b6d676ac72cb318", "cd63cb71954a9f4e48a5994e37a02baf"
-	cardNumber, cardName   = "+4930123456", "001010000000001@ims.example"
-	cardPassword           = "open-sesame"
-	cardFile               = "imsi,ki,op,sqn,sip-password\n001010000000001," + cardK + "," + cardOP + ",64," + cardPassword
+	cardOP, cardName = "cdc202d5123e20f62b6d676ac72cb318", "001010000000001@ims.example"
+	cardPassword     = "open-sesame"
+	cardFile         = "imsi,ki,op,sqn,sip-password\n001010000000001," + cardK + "," + cardOP + ",64," + cardPassword
 )
 
 func unhex(s string) []byte {
@@ -67,16 +66,16 @@ func (s *server) importCard() string {
 	return s.do(cardFile, "import - --sqn-index 7 --numbers-from "+cardNumber)
 }
 
-func (s *server) cscf() *cx.Client {
+func (s *server) cscf() *cscf.Client {
 	s.t.Helper()
-	client, err := cx.Dial(s.t.Context(), s.diameter, cx.ClientConfig{Host: "scscf.ims.example", Realm: "ims.example"})
+	client, err := cscf.Dial(s.t.Context(), s.diameter, cscf.ClientConfig{Host: "scscf.ims.example", Realm: "ims.example"})
 	check(s.t, err)
 	s.t.Cleanup(func() { client.Close() })
 	return client
 }
 
-func askFor(scheme cx.Scheme) cx.MAR {
-	return cx.MAR{Private: cardName, Public: "sip:" + cardName, ServerName: "sip:scscf.ims.example", Scheme: scheme, Items: 2}
+func askFor(scheme cscf.Scheme) cscf.MAR {
+	return cscf.MAR{Private: cardName, Public: "sip:" + cardName, ServerName: "sip:scscf.ims.example", Scheme: scheme, Items: 2}
 }
 
 // usim keeps the sequence numbers that it is sent.
@@ -86,8 +85,8 @@ type usim struct {
 	seen []uint64
 }
 
-func (u *usim) fetch(client *cx.Client) error {
-	answer, err := client.Authenticate(u.t.Context(), askFor(cx.AKA))
+func (u *usim) fetch(client *cscf.Client) error {
+	answer, err := client.Authenticate(u.t.Context(), askFor(cscf.AKA))
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	for _, v := range answer.Items {
@@ -272,21 +271,21 @@ func TestKeysReachNoOutput(t *testing.T) {
 	ha1 := md5.Sum([]byte(cardName + ":ims.example:" + cardPassword))
 	secrets := [][]byte{unhex(cardK), unhex(cardOP), unhex(cardOPc), ha1[:], []byte(cardPassword)}
 	check(t, persist(func() error { // until the trace has begun
-		if _, err := client.Locate(t.Context(), cx.LIR{Public: "tel:+1234"}); !strings.Contains(trace.output.String(), "+1234") {
+		if _, err := client.Locate(t.Context(), cscf.LIR{Public: "tel:+1234"}); !strings.Contains(trace.output.String(), "+1234") {
 			return fmt.Errorf("the trace is silent (%w): %s", err, &trace.output)
 		}
 		return nil
 	}))
-	vectors, err := client.Authenticate(t.Context(), askFor(cx.AKA))
+	vectors, err := client.Authenticate(t.Context(), askFor(cscf.AKA))
 	check(t, err)
 	for _, v := range vectors.Items {
 		secrets = append(secrets, v.XRES, v.CK, v.IK)
 	}
-	if digest, err := client.Authenticate(t.Context(), askFor(cx.DigestMD5)); err != nil || !bytes.Equal(unhex(string(digest.Items[0].HA1)), ha1[:]) {
+	if digest, err := client.Authenticate(t.Context(), askFor(cscf.DigestMD5)); err != nil || !bytes.Equal(unhex(string(digest.Items[0].HA1)), ha1[:]) {
 		t.Fatalf("got %v, %v", digest, err)
 	}
-	_, err = client.Assign(t.Context(), cx.SAR{
-		Private: cardName, Public: []identity.Public{"sip:" + cardName}, ServerName: "sip:scscf.ims.example", Type: cx.Registration,
+	_, err = client.Assign(t.Context(), cscf.SAR{
+		Private: cardName, Public: []identity.Public{"sip:" + cardName}, ServerName: "sip:scscf.ims.example", Type: cscf.Registration,
 	})
 	check(t, err)
 	check(t, persist(func() error {
