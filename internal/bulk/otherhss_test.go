@@ -71,7 +71,7 @@ func TestTheBarringOfOpen5GS(t *testing.T) {
 			`"subscriber_status":%s,"operator_determined_barring":%s}`, status, barring))}
 	}
 	for _, c := range [][3]string{
-		{"1", "0", " outgoing incoming open5gs"}, {"1", "2", ""}, {"1", "3", " outgoing open5gs"}, {"1", "4", " outgoing-international open5gs"},
+		{"1", "0", " outgoing incoming open5gs"}, {"1", "2", ""}, {"1", "3", " outgoing open5gs"}, {"1.0", `{"$numberDouble":"4.0"}`, " outgoing-international open5gs"},
 		{"1", "32", " outgoing-international-except-home open5gs"}, {"0", "3", ""},
 	} {
 		s.must(s.tryImport(record(c[0], c[1])))
@@ -121,6 +121,7 @@ func TestTheTablesOfPyHSSOneByOne(t *testing.T) {
 	s.wantState(anna + " 001010000000001 outgoing incoming pyhss")
 	s.wantCard(anna, "8000 64")
 	for content, want := range map[string]string{
+		"Subscriber Id,Auc Id,IMSI,MSISDN\nTotal,15,524022469135781,9860246913\n": "its ID is no number",
 		pyHSSCards: "line 1: the auc record has no IMSI",
 		`{"auc_id":7,"imsi":"001010000000001","enabled":"$K"}`:          "enabled is neither true nor false",
 		`{"auc_id":7,"imsi":"001010000000001","ki":"$K0","opc":"$OPC"}`: "column k",

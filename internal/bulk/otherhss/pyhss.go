@@ -45,6 +45,9 @@ func (p *pyHSS) add(r record) error {
 	field := func(name string) string { return strings.Clone(r.fields[name]) }
 	next := part{subscriber{line: r.line, imsi: field("imsi")}, field("auc_id")}
 	next.addNumbers(field("msisdn"))
+	if !isDigits(r.fields["auc_id"] + r.fields["subscriber_id"] + r.fields["ims_subscriber_id"]) {
+		next.err = errors.New("its ID is no number, so it is no record of PyHSS; remove it")
+	}
 	switch {
 	case slices.ContainsFunc(imsSubscriberColumns, r.has):
 		next.addNumbers(r.list("msisdn_list")...)
@@ -66,8 +69,8 @@ func (p *pyHSS) add(r record) error {
 
 func (p *pyHSS) readBars(r record, s *subscriber) {
 	disabled, err := r.isOff("enabled")
-	homebound, err2 := r.isOff("roaming_enabled")
-	s.err = cmp.Or(err, err2)
+	homebound, roamingErr := r.isOff("roaming_enabled")
+	s.err = cmp.Or(s.err, err, roamingErr)
 	if r.has("enabled") || r.has("roaming_enabled") {
 		s.reason = "pyhss"
 	}

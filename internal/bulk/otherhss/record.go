@@ -15,7 +15,9 @@ type record struct {
 	fields map[string]string
 }
 
-func fieldName(name string) string { return strings.ToLower(table.Trim(name)) }
+func fieldName(name string) string {
+	return strings.ReplaceAll(strings.ToLower(table.Trim(name)), " ", "_")
+}
 
 func hasAny(names []string, wanted ...string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(wanted, fieldName(name)) })
@@ -37,25 +39,29 @@ func recordOf(row table.Row) record {
 func (r record) set(name, cell string, depth int) {
 	const deepest = 2
 	cell = table.Trim(cell)
-	var members map[string]json.RawMessage
-	if depth == deepest || !strings.HasPrefix(cell, "{") || json.Unmarshal([]byte(cell), &members) != nil {
-		if slices.Contains(nulls, cell) {
-			cell = ""
-		}
-		r.fields[name] = cell
-		return
+	if slices.Contains(nulls, cell) {
+		cell = ""
+	}
+	if whole, ok := strings.CutSuffix(cell, ".0"); ok && isDigits(whole) { // MongoDB's shell stores a number as a double
+		cell = whole
 	}
 	r.fields[name] = cell
+	var members map[string]json.RawMessage
+	if depth == deepest || !strings.HasPrefix(cell, "{") || json.Unmarshal([]byte(cell), &members) != nil {
+		return
+	}
 	for member, value := range members {
 		text := string(value)
 		_ = json.Unmarshal(value, &text) // what is no string stays as it was written
 		if strings.HasPrefix(member, "$number") {
-			r.fields[name] = strings.TrimSuffix(text, ".0")
+			r.set(name, text, deepest)
 		} else {
 			r.set(name+"."+member, text, depth+1)
 		}
 	}
 }
+
+func isDigits(s string) bool { return strings.Trim(s, "0123456789") == "" }
 
 func (r record) has(name string) bool {
 	_, ok := r.fields[name]
