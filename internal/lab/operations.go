@@ -15,6 +15,7 @@ import (
 	"example.com/shush/internal/xmldoc"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
+	"example.com/shush/shprofile/ims"
 	"example.com/shush/storage"
 )
 
@@ -149,18 +150,14 @@ func provisioned(t *change.Tx, n identity.Number, action storage.Action) (*chang
 	return nil, err
 }
 
-// PutFixture is PutData for the subscriber that the document's PublicIdentifiers name,
+// PutFixture is PutData for the subscriber that the document's identities name,
 // who is first added if need be.
 func PutFixture(ctx context.Context, hss *operations.Set, order change.Order, file []byte) error {
 	document, err := xmldoc.FromFile(file)
 	if err != nil {
 		return refusal.Conflict.Wrap(err)
 	}
-	data, err := shprofile.ParseData(document, hss.Core.Config.MaxXMLDepth)
-	if err != nil {
-		return refusal.Conflict.Wrap(err)
-	}
-	user, err := subjectOf(data)
+	user, err := subjectOf(document, hss.Core.Config.MaxXMLDepth)
 	if err != nil {
 		return refusal.Conflict.Wrap(err)
 	}
@@ -171,20 +168,39 @@ func PutFixture(ctx context.Context, hss *operations.Set, order change.Order, fi
 	return err
 }
 
-// subjectOf prefers an identity with a number, so that none has to be made up.
-func subjectOf(data shprofile.Data) (user sh.User, _ error) {
+func subjectOf(document []byte, maxDepth int) (sh.User, error) {
+	if root, err := (xmldoc.Parser{Depth: maxDepth}).Parse(document); err == nil && root.Name.Local == ims.Root {
+		subscription, err := ims.Read(root)
+		if err != nil {
+			return sh.User{}, err
+		}
+		return userAmong(subscription.Users())
+	}
+	data, err := shprofile.ParseData(document, maxDepth)
+	if err != nil {
+		return sh.User{}, err
+	}
+	var all []identity.Public
 	for _, list := range data.Values.Of("PublicIdentifiers") {
 		named, err := list.Identifiers()
 		switch {
 		case err != nil:
-			return user, err
+			return sh.User{}, err
 		case len(named.Numbers) > 0:
 			return sh.User{MSISDN: named.Numbers[0]}, nil
 		}
 		for _, id := range named.Identities {
-			if user.Public == "" || numberIn(user.Public) == "" && numberIn(id.Identity) != "" {
-				user.Public = id.Identity
-			}
+			all = append(all, id.Identity)
+		}
+	}
+	return userAmong(all)
+}
+
+// userAmong prefers an identity with a number, so that none has to be made up.
+func userAmong(ids []identity.Public) (user sh.User, _ error) {
+	for _, id := range ids {
+		if user.Public == "" || numberIn(user.Public) == "" && numberIn(id) != "" {
+			user.Public = id
 		}
 	}
 	if user.Public == "" {

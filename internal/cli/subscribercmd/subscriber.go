@@ -11,6 +11,7 @@ import (
 	"example.com/shush/internal/api"
 	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
 	"example.com/shush/internal/node"
 )
@@ -137,7 +138,10 @@ func setSubscriber(r *cli.Run) error {
 		r.Misused("nothing to set; `shush subscriber set --help` lists the flags")
 	}
 	s.Subject, s.Waiting = r.Subject(0), submit.Waiting(r)
-	return submit.Edit(r, api.SetSubscriber, s)
+	return submit.Change(r, api.SetSubscriber, s, func(out view.Edited) {
+		describe.Edited(r, out)
+		warnOfKeys(r, out.Subscriber.Number)
+	})
 }
 
 func deleteSubscriber(r *cli.Run) error {
