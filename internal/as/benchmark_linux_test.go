@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"syscall"
@@ -194,6 +195,7 @@ func BenchmarkBarToBye(b *testing.B) {
 
 	var byes, fsyncs []time.Duration
 	subject, wait := api.Subject{Who: change.Who(aliceNumber)}, api.Waiting{Wait: rest.Duration(astest.Patience)}
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // this process only holds the watch
 	profile()
 	for b.Loop() {
 		call(aliceNumber)

@@ -2,7 +2,9 @@ package as
 
 import (
 	"context"
+	"net/http"
 	"testing"
+	"time"
 
 	"github.com/emiago/sipgo/sip"
 
@@ -74,4 +76,22 @@ func TestADrainStillDivertsABarredCallAndEndsWithItsContext(t *testing.T) {
 	giveUp()
 	<-drained
 	up.HangUp()
+}
+
+func TestADrainWaitsForAnAnnouncement(t *testing.T) {
+	s, e := watch(newAnnouncingScene(t, Config{}, 30*time.Second)), newEar(t)
+	invite := s.dial(alice, munich, e.offer("8")...)
+	s.caller.Expect("183")
+	drained := s.beginDrain(t.Context())
+	s.gives("/metrics", http.StatusOK, "shush_as_announcements 1", "shush_as_calls 0")
+	e.packets()
+	e.next()
+	if isClosedYet(drained) {
+		t.Error("the drain ended in the middle of the announcement")
+	}
+	s.caller.Cancel(invite)
+	s.caller.Expect("200")
+	s.refused(invite, "487")
+	<-drained
+	s.gives("/metrics", http.StatusOK, "shush_as_announcements 0", `shush_as_announced_total{outcome="interrupted"} 1`)
 }

@@ -18,9 +18,14 @@ func (c *call) watch(u *served) {
 			if before == nil {
 				before = u.profile
 			}
-			now := before.WithBlocklist(data.Blocklist) // a user who is gone has no new bars
+			var now *screen.Profile
 			if data.Profile != nil {
 				now = u.complete(data)
+			} else { // a user who is gone has no new bars
+				now = before.WithBlocklist(data.Blocklist)
+			}
+			if now == before {
+				return
 			}
 			seen[data.Name] = now
 			if v, ends := u.releasedBy(before, now, data); ends {

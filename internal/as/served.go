@@ -31,6 +31,7 @@ type served struct {
 	failure error // why the HSS could not be asked
 
 	profile  *screen.Profile    // as it was for the verdict; for a stranger, one that bars nothing
+	source   *screen.Profile    // the cache's, if profile only adds the policy to it
 	places   []identity.Country // where the user is said to be, besides where profile has it; "" is at home
 	others   []string           // the addresses of the other party
 	requests []screen.Request   // as read by each of profiles
@@ -51,7 +52,8 @@ func (s *Server) newServed(r reading, names, fallback []identity.Public) *served
 			break
 		}
 	}
-	u.profile, u.otherNames, u.cached = u.complete(data), data.OtherNames, data.Profile != nil
+	u.take(data)
+	u.cached = data.Profile != nil
 	return u
 }
 
@@ -73,7 +75,7 @@ func (u *served) lookUp(ctx context.Context) {
 				u.names = u.fallback
 			}
 			u.holds, u.known, u.failure = []*cache.Hold{hold}, true, nil
-			u.profile, u.otherNames = u.complete(data), data.OtherNames
+			u.take(data)
 			return
 		}
 		u.holds = append(u.holds, hold)
@@ -86,13 +88,24 @@ func (u *served) lookUp(ctx context.Context) {
 		hold, err := u.server.cache.HoldNobody(ctx)
 		u.holds, u.failure = []*cache.Hold{hold}, err
 	}
-	u.profile, u.otherNames = u.complete(u.server.cache.Stranger()), nil
+	u.take(u.server.cache.Stranger())
+}
+
+// take makes the data that of the verdict.
+func (u *served) take(data cache.Data) {
+	u.profile, u.otherNames, u.source = u.complete(data), data.OtherNames, nil
+	if data.HasContext {
+		u.source = data.Profile
+	}
 }
 
 // complete adds the policy, and the home country where the HSS does not tell it: that of
 // the user's number, or else of the MCC in the user's domain.
 func (u *served) complete(data cache.Data) *screen.Profile {
 	profile := data.Profile
+	if profile != nil && profile == u.source && u.profile.HasPolicy(data.Reasons, data.Blocklist) {
+		return u.profile // so what has been read by it need not be read again
+	}
 	if profile == nil {
 		profile = screen.NewProfile(nil).WithNetwork(data.Network)
 	}

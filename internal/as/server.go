@@ -153,7 +153,7 @@ func mayNeedSRV(hop *sip.Uri) bool {
 }
 
 // plan reads addresses by the network's settings alone.
-func (s *Server) plan() *screen.Profile { return screen.NewProfile(nil).WithNetwork(s.cache.Network()) }
+func (s *Server) plan() *screen.Profile { return s.cache.Plan() }
 
 // Address returns where the AS listens for SIP.
 func (s *Server) Address() netip.AddrPort { return s.agent.Address() }

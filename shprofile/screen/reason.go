@@ -24,6 +24,11 @@ func (p *Profile) WithReasons(reasons []policy.Reason) *Profile {
 	return &next
 }
 
+// HasPolicy reports whether those very reasons and that blocklist are the profile's.
+func (p *Profile) HasPolicy(reasons []policy.Reason, blocklist *policy.Index) bool {
+	return p.blocklist == blocklist && len(p.reasons) == len(reasons) && (len(reasons) == 0 || &p.reasons[0] == &reasons[0])
+}
+
 // held returns the categories to enforce. IMS-ODB-Information may have a wider one than any bar has.
 func (p *Profile) held() odb.Set {
 	if len(p.bars) > 0 {

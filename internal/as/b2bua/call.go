@@ -24,7 +24,7 @@ type Call struct {
 
 	agent     *Agent
 	queue     queue
-	lanes     [2]queue // by Side
+	lanes     [2]lane // by Side
 	published atomic.Pointer[snapshot]
 
 	// The rest belongs to the queue.
@@ -58,10 +58,10 @@ func (c *Call) begin() {
 			c.release(sip.StatusRequestTerminated, cancel.GetHeaders("Reason")...)
 		}
 	}
-	go func() {
+	spawn(func() {
 		decision := c.agent.config.Service(c.agent.ctx, c)
 		c.queue.post(func() { c.carryOut(decision) })
-	}()
+	})
 }
 
 func (c *Call) carryOut(decision Decision) {

@@ -32,7 +32,10 @@ func hopAt(protocol, host string, port int) hop {
 
 // protocols returns those by which the hop may be reached, the better first.
 func (h hop) protocols() ([]string, error) {
-	named, _ := message.URIParam(h.uri.String(), "transport")
+	var named string
+	if len(h.uri.UriParams) > 0 {
+		named, _ = message.URIParam(h.uri.String(), "transport")
+	}
 	switch protocol := cmp.Or(strings.ToUpper(named), h.transport); {
 	case h.uri.Host == "" || h.uri.Port < 0 || h.uri.Port > math.MaxUint16 || protocol != udp && protocol != tcp:
 		return nil, fmt.Errorf("the next hop is no SIP URI for UDP or TCP, but %s over %.10s", h.uri.Scheme, protocol)

@@ -42,12 +42,29 @@ func (c *Call) send(side Side, request *sip.Request, to hop, handle func(*sip.Re
 	return out
 }
 
-// connect finds the connection away from the call's queue, so that a side which is slow
-// to reach does not hold up the other. Requests to one side stay in order.
+// lane keeps the requests to one side in order, while some of them wait for DNS or TCP.
+type lane struct {
+	queue
+	pending int // those that the call's queue has not got back yet
+}
+
+// connect finds the connection. If that may take time, it does so away from the call's queue, so that a side which
+// is slow to reach does not hold up the other.
 func (c *Call) connect(side Side, request *sip.Request, to hop, then func(sip.Connection, error)) {
-	c.lanes[side].post(func() {
+	lane := &c.lanes[side]
+	if lane.pending == 0 {
+		if conn := c.agent.transport.connectAtOnce(c.agent.ctx, request, to); conn != nil {
+			then(conn, nil)
+			return
+		}
+	}
+	lane.pending++
+	lane.post(func() {
 		conn, err := c.agent.transport.connect(c.agent.ctx, request, to)
-		c.queue.post(func() { then(conn, err) })
+		c.queue.post(func() {
+			lane.pending--
+			then(conn, err)
+		})
 	})
 }
 
@@ -73,10 +90,10 @@ func (out *outgoing) start(conn sip.Connection, err error) {
 		}
 		a.transport.log.Warn().Err(err).Stringer("method", out.request.Method).Str("to", out.request.MessageData.Destination()).Msg(
 			"SIP request not sent")
-		out.fail(sip.StatusServiceUnavailable)
+		out.call.queue.post(func() { out.fail(sip.StatusServiceUnavailable) }) // once send has returned
 		return
 	}
-	go out.watch()
+	spawn(out.watch)
 }
 
 // watch reports a transaction that ends without a final response. It also takes the
@@ -86,7 +103,9 @@ func (out *outgoing) watch() {
 		select {
 		case <-out.tx.Responses():
 		case <-out.tx.Done():
-			out.call.queue.post(func() { out.fail(sip.StatusRequestTimeout) })
+			if !errors.Is(out.tx.Err(), sip.ErrTransactionCanceled) { // by finish
+				out.call.queue.post(func() { out.fail(sip.StatusRequestTimeout) })
+			}
 			return
 		}
 	}

@@ -2,6 +2,7 @@ package b2bua
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -18,7 +19,7 @@ func (q *queue) post(f func()) {
 	q.waiting = append(q.waiting, f)
 	if !q.running {
 		q.running = true
-		go q.run()
+		spawn(q.run)
 	}
 }
 
@@ -34,6 +35,29 @@ func (q *queue) run() {
 		for _, f := range batch {
 			f()
 		}
+	}
+}
+
+// idle has the goroutines that wait for work. A new one would first have to grow its stack, at as much cost as most work has.
+var idle = struct {
+	work  chan func()
+	count atomic.Int32
+}{work: make(chan func())}
+
+const maxIdle = 64
+
+// spawn is `go f()`.
+func spawn(f func()) {
+	select {
+	case idle.work <- f:
+	default:
+		go func() {
+			defer idle.count.Add(-1)
+			for f(); idle.count.Add(1) <= maxIdle; f() {
+				f = <-idle.work
+				idle.count.Add(-1)
+			}
+		}()
 	}
 }
 

@@ -133,6 +133,19 @@ func (g guardedListener) Accept() (net.Conn, error) {
 	}
 }
 
+// connectAtOnce is connect for an IP address that is reached over UDP, which needs no waiting. For any other hop it returns nil.
+func (t *transport) connectAtOnce(ctx context.Context, request *sip.Request, to hop) sip.Connection {
+	ip, literal := addressOf(to.uri)
+	if !literal || to.flow != "" || ctx.Err() != nil {
+		return nil
+	}
+	if protocols, err := to.protocols(); err != nil || protocols[0] != udp {
+		return nil
+	}
+	conn, _ := t.open(ctx, request, udp, netip.AddrPortFrom(ip.Unmap(), uint16(cmp.Or(to.uri.Port, sip.DefaultUdpPort))))
+	return conn
+}
+
 // connect addresses a request to a hop. It may wait for DNS or TCP. The caller must
 // give the connection back with TryClose.
 func (t *transport) connect(ctx context.Context, request *sip.Request, to hop) (sip.Connection, error) {
@@ -165,17 +178,21 @@ func (t *transport) connect(ctx context.Context, request *sip.Request, to hop) (
 func (t *transport) connectTo(ctx context.Context, request *sip.Request, s server) (conn sip.Connection, err error) {
 	ips, err := t.addresses(ctx, s.host)
 	for _, ip := range ips {
-		address(request, s.protocol, netip.AddrPortFrom(ip.Unmap(), s.port).String())
-		request.Laddr = sip.Addr{}
-		if s.protocol == udp {
-			own := t.packets.LocalAddr().(*net.UDPAddr)
-			request.Laddr = sip.Addr{IP: own.IP, Port: own.Port}
-		}
-		if conn, err = t.layer.ClientRequestConnection(ctx, request); err == nil {
+		if conn, err = t.open(ctx, request, s.protocol, netip.AddrPortFrom(ip.Unmap(), s.port)); err == nil {
 			break
 		}
 	}
 	return conn, err
+}
+
+func (t *transport) open(ctx context.Context, request *sip.Request, protocol string, to netip.AddrPort) (sip.Connection, error) {
+	address(request, protocol, to.String())
+	request.Laddr = sip.Addr{}
+	if protocol == udp {
+		own := t.packets.LocalAddr().(*net.UDPAddr)
+		request.Laddr = sip.Addr{IP: own.IP, Port: own.Port}
+	}
+	return t.layer.ClientRequestConnection(ctx, request)
 }
 
 func address(request *sip.Request, protocol, destination string) {

@@ -85,6 +85,7 @@ type Cache struct {
 	network  *user
 	sample   *Hold // behind a relay, the user whose subscriptions stand for all
 	settings shprofile.Network
+	plan     *screen.Profile // has those alone
 
 	policyItems *user // the network's reasons and the blocklist's index, which fail apart from its settings
 	nobody      *user // see HoldNobody
@@ -113,6 +114,7 @@ func Start(config Config) *Cache {
 	for _, u := range []*user{c.network, c.policyItems, c.nobody} {
 		u.holds = map[*Hold]struct{}{{}: {}} // for good
 	}
+	c.plan = screen.NewProfile(nil).WithNetwork(c.settings)
 	c.policyRead = make(chan struct{})
 	c.notePolicyRead = sync.OnceFunc(func() { close(c.policyRead) })
 	tried := make(chan struct{})
@@ -146,6 +148,13 @@ func (c *Cache) Network() shprofile.Network {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.settings
+}
+
+// Plan returns a profile that reads addresses by those settings alone.
+func (c *Cache) Plan() *screen.Profile {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.plan
 }
 
 // Data is what is known of a user at one moment.

@@ -85,7 +85,7 @@ func (c *Cache) apply(id identity.Public, version shprofile.Item, force bool) bo
 	case u.profile == nil: // a stranger no longer, or being read
 		u.outdate()
 	case differs:
-		c.changed(u)
+		c.changedItem(u, version)
 	}
 	if !version.Exists() { // TS 29.328 §6.1.4.1: the subscription has ended
 		it.subscribed, it.due = false, time.Time{}

@@ -89,9 +89,7 @@ func (c *Cache) forget(u *user, until time.Time) {
 	if u == c.network {
 		c.changed(u)
 	}
-	for h := range u.holds {
-		h.tell()
-	}
+	u.tell()
 }
 
 // isBehind compares two versions on the circle of sequence numbers (TS 29.328 §6.1.2.1).
@@ -114,6 +112,25 @@ func (c *Cache) data(u *user) Data {
 	return d
 }
 
+// changedItem is changed after one PNR. A bar's BYEs wait for it, so for the two items of a bar it parses none of the others.
+func (c *Cache) changedItem(u *user, it shprofile.Item) {
+	isOfABar := it.ServiceIndication == shprofile.BarsItem || it.ServiceIndication == shprofile.ODBInformation
+	if isOfABar && len(u.profile.Unreadable()) == 0 && u.item(shprofile.BarsItem).Exists() {
+		if bars, err := shprofile.ParseBars(u.item(shprofile.BarsItem).Document()); err == nil { // they hold in place of the other
+			u.profile = u.profile.WithBars(bars)
+			u.tell()
+			return
+		}
+	}
+	c.changed(u)
+}
+
+func (u *user) tell() {
+	for h := range u.holds {
+		h.tell()
+	}
+}
+
 // changed parses the user's items anew, and tells the watchers.
 func (c *Cache) changed(u *user) {
 	if u == c.policyItems { // refresh parses those
@@ -130,6 +147,7 @@ func (c *Cache) changed(u *user) {
 		if settings, err := shprofile.ParseNetwork(u.items[0].Document()); u.items[0].Exists() && err == nil {
 			c.settings = settings
 		}
+		c.plan = screen.NewProfile(nil).WithNetwork(c.settings)
 		c.untold = c.untold || !reflect.DeepEqual(before, c.settings)
 		if u.items[0].Exists() && !c.policyItems.items[0].subscribed { // the HSS may have been taken for one of another make
 			c.policyItems.outdate()
@@ -141,9 +159,7 @@ func (c *Cache) changed(u *user) {
 		return
 	}
 	u.profile = u.profile.WithNetwork(c.settings)
-	for h := range u.holds {
-		h.tell()
-	}
+	u.tell()
 }
 
 // schedule sets the user's timer. With a call up, everything is kept current. Without,
