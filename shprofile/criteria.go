@@ -52,7 +52,8 @@ func (s *Subscriber) ServersOf(set uint16, dsaiTag string) (servers []identity.P
 
 // criteria returns those of one AS.
 func (v view) criteria() schema.Node {
-	return schema.Node{Name: "IFCs", Children: v.set.FilterCriteria(v.Network)}.Without(func(n schema.Node) bool { return !v.leadsToServer(n) })
+	all := schema.Node{Name: "IFCs", Children: v.set.FilterCriteria(v.Network)}
+	return all.Without(func(n schema.Node) bool { return !v.leadsToServer(n) })
 }
 
 // dsais returns those with the tags asked for. One that is bound to criteria belongs to their AS.

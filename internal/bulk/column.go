@@ -161,7 +161,7 @@ func (s *sheet) scoreHeader(cells []string) (score int) {
 			found, score = found|columnsOf(c), score+1
 		}
 	}
-	if found&columnsOf(msisdn, imsi, identities) == 0 && !(found.has(privateIdentities) && found&keyColumns != 0) {
+	if found&columnsOf(msisdn, imsi, identities) == 0 && (!found.has(privateIdentities) || found&keyColumns == 0) {
 		return 0
 	}
 	return score

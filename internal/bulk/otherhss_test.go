@@ -71,7 +71,8 @@ func TestTheBarringOfOpen5GS(t *testing.T) {
 			`"subscriber_status":%s,"operator_determined_barring":%s}`, status, barring))}
 	}
 	for _, c := range [][3]string{
-		{"1", "0", " outgoing incoming open5gs"}, {"1", "2", ""}, {"1", "3", " outgoing open5gs"}, {"1.0", `{"$numberDouble":"4.0"}`, " outgoing-international open5gs"},
+		{"1", "0", " outgoing incoming open5gs"}, {"1", "2", ""}, {"1", "3", " outgoing open5gs"},
+		{"1.0", `{"$numberDouble":"4.0"}`, " outgoing-international open5gs"},
 		{"1", "32", " outgoing-international-except-home open5gs"}, {"0", "3", ""},
 	} {
 		s.must(s.tryImport(record(c[0], c[1])))

@@ -28,7 +28,8 @@ func TestWhoIsRegistered(t *testing.T) {
 	s := newServer(t)
 	d := signedIn(t, s, "desk", change.RoleRead, "")
 	d.get("subscribers?registered=on").want(200, "None.")
-	edited, err := s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, "+4930123456", provision.Settings{State: new(shprofile.Registered)})
+	registered := provision.Settings{State: new(shprofile.Registered)}
+	edited, err := s.HSS.Provision.SetSubscriber(t.Context(), nodetest.Now, "+4930123456", registered)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -20,7 +20,8 @@ func criterion(priority any, server, rest string) string {
 }
 
 func trigger(cnf int, spts ...string) string {
-	return fmt.Sprintf("<TriggerPoint><ConditionTypeCNF>%d</ConditionTypeCNF><SPT>%s</SPT></TriggerPoint>", cnf, strings.Join(spts, "</SPT><SPT>"))
+	return fmt.Sprintf("<TriggerPoint><ConditionTypeCNF>%d</ConditionTypeCNF><SPT>%s</SPT></TriggerPoint>",
+		cnf, strings.Join(spts, "</SPT><SPT>"))
 }
 
 func parsed(t testing.TB, content ...string) Criteria {

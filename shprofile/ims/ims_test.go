@@ -82,7 +82,8 @@ func TestIdentitiesOfASet(t *testing.T) {
 		{"several alias sets", Set{Subscriber: office(t), Network: network, Index: 2}, "001010000000001@ims.example", number + sim +
 			"ims.example barred:sip:+4930777777@ims.example sip:a&b@ims.example barred:tel:+4930777777 sip:pbx![0-9]+!@ims.example"},
 		{"another implicit set", Set{Subscriber: office(t), Network: network, Index: 3, Private: "x@y"}, "x@y", "sip:desk@[::1]"},
-		{"a PSI in a range", Set{Subscriber: office(t), Index: 5, Named: "sip:chat1@ims.example", Private: "x@y"}, "x@y", "sip:chat1@ims.example"},
+		{"a PSI in a range", Set{Subscriber: office(t), Index: 5, Named: "sip:chat1@ims.example", Private: "x@y"},
+			"x@y", "sip:chat1@ims.example"},
 	} {
 		if got := listed(c.set); got != c.publics || string(c.set.PrivateID()) != c.private {
 			t.Errorf("%s: got %s with\n%s, want %s with\n%s", c.name, c.set.PrivateID(), got, c.private, c.publics)
@@ -118,7 +119,8 @@ func TestTheCriteriaOfAProfile(t *testing.T) {
 	if got := string(set.Subscription()); !strings.Contains(got, own) || strings.Count(got, "sip:as.ims.example") != 3 {
 		t.Errorf("got %s", got)
 	}
-	if !set.ServesUnregistered() || (Set{Subscriber: s}).ServesUnregistered() || (Set{Subscriber: s, Network: network, Index: 4}).ServesUnregistered() {
+	if !set.ServesUnregistered() || (Set{Subscriber: s}).ServesUnregistered() ||
+		(Set{Subscriber: s, Network: network, Index: 4}).ServesUnregistered() {
 		t.Error("only the network's criteria serve the unregistered, and only a user")
 	}
 	check(t, s.Put(0, "", shprofile.Values{{Element: "DSAI", Content: "<DSAI-Tag>own</DSAI-Tag><DSAI-Value>1</DSAI-Value>"}}))
@@ -173,7 +175,8 @@ func TestPut(t *testing.T) {
 	for from, want := range map[string]string{
 		"card7@IMS.example": "PrivateID", "sip:work@ims.example": "line 3", "true": "0 or 1", "sip:pbx": "line 4",
 	} {
-		if err := put(Set{Subscriber: s}, []byte(strings.Replace(twoProfiles, from, "? ?", 1))); err == nil || !strings.Contains(err.Error(), want) {
+		err := put(Set{Subscriber: s}, []byte(strings.Replace(twoProfiles, from, "? ?", 1)))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("without %s: got %v, want %q", from, err, want)
 		}
 	}

@@ -11,7 +11,8 @@ import (
 func FuzzTranslate(f *testing.F) {
 	f.Add([]byte(`{"imsi":"001010000000001","msisdn":["4930123456"],"security":{"k":"00","sqn":{"$numberLong":"1"}},` +
 		`"subscriber_status":1,"operator_determined_barring":8}`))
-	f.Add([]byte(`[{"auc_id":1,"ki":"00"},{"auc_id":1,"imsi":"001010000000001","enabled":false},{"imsi":"001010000000001","msisdn_list":"1,2"}]`))
+	f.Add([]byte(`[{"auc_id":1,"ki":"00"},{"auc_id":1,"imsi":"001010000000001","enabled":false},` +
+		`{"imsi":"001010000000001","msisdn_list":"1,2"}]`))
 	f.Add([]byte("auc_id,imsi,enabled\n1,001010000000001\n"))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		score := func(cells []string) int {

@@ -64,12 +64,14 @@ func TestShAgreesWithCx(t *testing.T) {
 	}
 	scscf := c.cscf(scscfOne)
 	profile := string(must(scscf.sar(cx.Registration, aliceIMPI, aliceSIP)).UserData)
-	if got := must(as.Pull(t.Context(), sh.PullRequest{Selection: criteria})).Data.Values[0].Content; !strings.Contains(profile, got+"</ServiceProfile>") {
+	got := must(as.Pull(t.Context(), sh.PullRequest{Selection: criteria})).Data.Values[0].Content
+	if !strings.Contains(profile, got+"</ServiceProfile>") {
 		t.Errorf("Sh has %s, and Cx %s", got, profile)
 	}
 	ids := must(must(as.Pull(t.Context(), sh.PullRequest{Selection: identities})).Data.Values[0].Identifiers()).Identities
 	for _, id := range ids {
-		if !strings.Contains(profile, "<PublicIdentity><Identity>"+string(id.Identity)+"<") || strings.Count(profile, "<PublicIdentity><Id") != len(ids) {
+		if !strings.Contains(profile, "<PublicIdentity><Identity>"+string(id.Identity)+"<") ||
+			strings.Count(profile, "<PublicIdentity><Id") != len(ids) {
 			t.Errorf("Sh has %v, and Cx %s", ids, profile)
 		}
 	}
