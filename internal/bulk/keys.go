@@ -17,6 +17,7 @@ var keyColumns = columnsOf(keyK, keyOPc, keyOP, keyAMF, keySQN, sipPassword)
 // takeKey reads a cell of the keyColumns. An empty one clears nothing, since no export could have filled it.
 func takeKey(d *jobs.Row, r *row, c column) (err error) {
 	text := r.text(c)
+	whole := strings.TrimSuffix(text, ".0") // as pandas writes a column that has an empty cell
 	switch {
 	case text == "":
 	case c == keyK:
@@ -26,9 +27,9 @@ func takeKey(d *jobs.Row, r *row, c column) (err error) {
 	case c == keyOP:
 		d.Card.OP, err = parseKey(text)
 	case c == keyAMF:
-		d.Card.AMF, err = pointer(auth.ParseAMF(text))
+		d.Card.AMF, err = pointer(auth.ParseAMF(whole))
 	case c == keySQN:
-		d.Card.SQN, err = pointer(auth.ParseSQN(text))
+		d.Card.SQN, err = pointer(auth.ParseSQN(whole))
 	case c == sipPassword:
 		text, _ = table.Unmark(r.cells[c]) // its full-width letters stay
 		d.Password = auth.Secret(table.Trim(text))

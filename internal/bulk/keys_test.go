@@ -92,7 +92,7 @@ func TestAnImportLowersNoSequenceNumberAndClearsNoKey(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.load(withKeys("msisdn,private-identities,k,opc,sqn,sip-password\n" + anna + ",Mufasa@host.example,$K,$OPC,64,Circle Of Life"))
-	s.load("msisdn,sqn\n" + anna + ",4096")
+	s.load("msisdn,sqn\n" + anna + ",4096.0")
 	for _, again := range []string{"msisdn,k,opc,sqn\n" + anna + ",$K,$OPC,64", "msisdn,k,opc,amf,sqn,sip-password\n" + anna + ",,,,,"} {
 		if r := s.load(withKeys(again)); r.Unchanged != 1 {
 			t.Errorf("%s: got %+v", again, r)
@@ -143,7 +143,9 @@ func TestOnlyAnAdminImportsKeys(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	s.options.Order.Role = change.RoleOperate
-	for _, content := range []string{"msisdn,k,opc\n+4930123456,$K,$OPC", "msisdn,imsi,sip-password\n+4930123456,001010000000001,x", fixtureWithKeys} {
+	for _, content := range []string{
+		"msisdn,k,opc\n+4930123456,$K,$OPC", "msisdn,imsi,sip-password\n+4930123456,001010000000001,x", fixtureWithKeys,
+	} {
 		s.refused("cannot be used", func() (bulk.Report, error) { return s.tryImport(bulk.Importing{File: file(withKeys(content))}) })
 		if told := fmt.Sprint(s.told); !strings.Contains(told, "this needs admin") {
 			t.Errorf("got %s", told)

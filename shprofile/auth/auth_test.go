@@ -102,7 +102,7 @@ func TestSecretsDoNotShow(t *testing.T) {
 	if err := errors.Join(json.NewEncoder(&out).Encode(all), xml.NewEncoder(&out).Encode(all.Secrets)); err != nil {
 		t.Fatal(err)
 	}
-	for _, secret := range []string{card.K.Reveal(), card.OPc.Reveal(), hex.EncodeToString(v.XRES), fmt.Sprint([]byte(v.XRES))} {
+	for _, secret := range []string{card.K.Reveal(), card.OPc.Reveal(), hex.EncodeToString(v.XRES), fmt.Sprintf("%d", []byte(v.XRES))} {
 		if strings.Contains(out.String(), secret) {
 			t.Errorf("%s is in %s", secret, &out)
 		}

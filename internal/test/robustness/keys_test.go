@@ -137,7 +137,8 @@ func (u *usim) killUnderLoad(servers ...*server) {
 }
 
 func TestNoSequenceNumberIsUsedTwice(t *testing.T) {
-	for name, store := range map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "PostgreSQL": pgtest.Database} {
+	stores := map[string]func(testing.TB) string{"bbolt": func(testing.TB) string { return "" }, "PostgreSQL": pgtest.Database}
+	for name, store := range stores {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s, u := newServer(t, store(t), "--lab").start(), &usim{t: t}
@@ -281,7 +282,8 @@ func TestKeysReachNoOutput(t *testing.T) {
 	for _, v := range vectors.Items {
 		secrets = append(secrets, v.XRES, v.CK, v.IK)
 	}
-	if digest, err := client.Authenticate(t.Context(), askFor(cscf.DigestMD5)); err != nil || !bytes.Equal(unhex(string(digest.Items[0].HA1)), ha1[:]) {
+	digest, err := client.Authenticate(t.Context(), askFor(cscf.DigestMD5))
+	if err != nil || !bytes.Equal(unhex(string(digest.Items[0].HA1)), ha1[:]) {
 		t.Fatalf("got %v, %v", digest, err)
 	}
 	_, err = client.Assign(t.Context(), cscf.SAR{
