@@ -6,15 +6,17 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+
+	"example.com/shush/internal/progress"
 )
 
 // ErrNotEmpty is returned by Copy for a destination that has been used.
 var ErrNotEmpty = errors.New("the destination is not empty")
 
 // Copy fills an empty store with one snapshot of another, which may go on being used.
-// What an unfinished copy left in the destination is erased first. If progress is not
+// What an unfinished copy left in the destination is erased first. If copied is not
 // nil, it is called with the number of records copied so far.
-func Copy(ctx context.Context, to, from Store, progress func(records int)) error {
+func Copy(ctx context.Context, to, from Store, copied func(records int)) error {
 	return from.View(ctx, func(r Reader) error {
 		finished, err := r.Header()
 		if err != nil {
@@ -32,12 +34,13 @@ func Copy(ctx context.Context, to, from Store, progress func(records int)) error
 		var records int
 		count := func(added int) {
 			records += added
-			if progress != nil {
-				progress(records)
+			if copied != nil {
+				copied(records)
 			}
 		}
 		for _, kind := range Kinds {
-			if err := kind.Fill(kind.All(r), update, count); err != nil {
+			all := progress.Over(ctx, "copying the "+kind.Name, finished.Most(kind.Name), kind.All(r))
+			if err := kind.Fill(all, update, count); err != nil {
 				return fmt.Errorf("copy the %s: %w", kind.Name, err)
 			}
 		}

@@ -42,6 +42,17 @@ func kind[T any](name string, all func(Reader) iter.Seq2[T, error], put func(Tx,
 	}
 }
 
+// Most bounds the records of the kind with that name, for a progress bar. It is 0 where the header does not tell.
+func (h Header) Most(kind string) int64 {
+	switch kind {
+	case "subscribers":
+		return int64(h.LastSubscriber)
+	case "history":
+		return int64(h.LastRevision)
+	}
+	return 0
+}
+
 // Fill writes records of the kind in batches, each in a call of update, which bounds the memory that it takes.
 // Progress is told the size of each.
 func (k Kind) Fill(records iter.Seq2[any, error], update func(func(Tx) error) error, progress func(added int)) error {

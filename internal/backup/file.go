@@ -15,8 +15,6 @@ import (
 
 // File is a backup whose checksum is right. It can be restored or verified, once.
 type File struct {
-	Progress func(records int) // may be nil
-
 	file  *bolt.Backup
 	spool *spool.File // if it came through a pipe
 }
@@ -59,18 +57,10 @@ func (b *File) Verify(ctx context.Context) (Verification, error) {
 		return Verification{}, err
 	}
 	defer store.Close()
-	if err := b.load(ctx, store); err != nil {
+	if err := b.file.Load(ctx, store); err != nil {
 		return Verification{}, err
 	}
 	return Verify(ctx, store)
-}
-
-func (b *File) load(ctx context.Context, to storage.Store) error {
-	return b.file.Load(ctx, to, func(records int) {
-		if b.Progress != nil {
-			b.Progress(records)
-		}
-	})
 }
 
 // checkSound returns storage.ErrDamaged, with the first fault, for a store that has any.

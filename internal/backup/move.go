@@ -42,7 +42,7 @@ func CheckDestination(to string) error {
 // Move copies the folder's store, whole, to an empty database or toFile, and has the folder
 // use that. No server may run on either. Until it succeeds, the folder's store is the old one.
 // From is the URL of the database that the folder must use now, or "" for any store.
-func Move(ctx context.Context, f datadir.Folder, from, to string, progress func(records int)) (m Moved, _ error) {
+func Move(ctx context.Context, f datadir.Folder, from, to string) (m Moved, _ error) {
 	if from == to {
 		from = ""
 	}
@@ -69,7 +69,7 @@ func Move(ctx context.Context, f datadir.Folder, from, to string, progress func(
 	if err != nil {
 		return m, err
 	}
-	err = m.copy(ctx, destination, source, progress)
+	err = m.copy(ctx, destination, source)
 	if err := errors.Join(err, destination.Close()); err != nil {
 		return m, err
 	}
@@ -84,16 +84,11 @@ func openDestination(ctx context.Context, f datadir.Folder, to string) (storage.
 	return bolt.Open(f.Path(datadir.ArrivingFile))
 }
 
-func (m *Moved) copy(ctx context.Context, to, from storage.Store, progress func(int)) error {
+func (m *Moved) copy(ctx context.Context, to, from storage.Store) error {
 	if err := errors.Join(checkUnshared(ctx, from, m.From), checkUnshared(ctx, to, m.To)); err != nil {
 		return err
 	}
-	err := storage.Copy(ctx, to, from, func(records int) {
-		m.Records = records
-		if progress != nil {
-			progress(records)
-		}
-	})
+	err := storage.Copy(ctx, to, from, func(records int) { m.Records = records })
 	if errors.Is(err, storage.ErrNotEmpty) {
 		return fmt.Errorf("%s holds a store already; name an empty database, or empty this one with DROP SCHEMA shush CASCADE", m.To)
 	}

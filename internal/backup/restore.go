@@ -121,7 +121,7 @@ func (r *restore) openServed() error {
 	if r.old, err = r.opened(datadir.OpenScratch()); err != nil {
 		return err
 	}
-	return present.load(r.ctx, r.old)
+	return present.file.Load(r.ctx, r.old)
 }
 
 func (r *restore) openFile() (err error) {
@@ -183,7 +183,7 @@ func (r *restore) newFile(name string) (storage.Store, error) {
 
 func (r *restore) stage(b *File) (err error) {
 	if r.staged, err = r.newFile(datadir.ArrivingFile); err == nil {
-		err = b.load(r.ctx, r.staged)
+		err = b.file.Load(r.ctx, r.staged)
 	}
 	if err != nil {
 		return err

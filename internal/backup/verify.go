@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/progress"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/cug"
 	"example.com/shush/shprofile/identity"
@@ -106,7 +107,7 @@ func (v *verifier) counts() {
 // visit returns the number of records.
 func visit[T any](v *verifier, what string, records iter.Seq2[T, error], check func(T)) (n int) {
 	v.visited[what] = true
-	for record, err := range records {
+	for record, err := range progress.Over(v.ctx, "verifying the "+what, v.header.Most(what), records) {
 		v.expect(true, err, "the %s cannot be read to the end", what)
 		if err != nil || len(v.Faults) >= maxFaults || v.ctx.Err() != nil {
 			v.partial = true

@@ -15,6 +15,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
+	"example.com/shush/internal/progress"
 	"example.com/shush/storage"
 )
 
@@ -71,7 +72,9 @@ func WriteBackup(ctx context.Context, w io.Writer, from storage.Store, now time.
 		}
 		for _, kind := range storage.Kinds {
 			if err == nil {
-				err = writeKind(r, kind, write)
+				meter := progress.Begin(ctx, "backing up the "+kind.Name, header.Most(kind.Name))
+				err = writeKind(r, kind, func(record []byte) error { meter.Add(1); return write(record) })
+				meter.End()
 			}
 		}
 		return err
@@ -181,18 +184,13 @@ func (b *Backup) next() ([]byte, error) {
 	return record, nil
 }
 
-// Load fills a new store, once. If it fails, that store is of no use. Progress is called
-// with the number of records so far.
-func (b *Backup) Load(ctx context.Context, to storage.Store, progress func(records int)) error {
+// Load fills a new store, once. If it fails, that store is of no use.
+func (b *Backup) Load(ctx context.Context, to storage.Store) error {
 	update := func(fn func(storage.Tx) error) error { return to.Update(ctx, fn) }
-	var loaded int
-	count := func(added int) {
-		loaded += added
-		progress(loaded)
-	}
 	for _, kind := range storage.Kinds {
 		if stored := bucketOf(kind); stored.since <= b.format {
-			if err := kind.Fill(b.nextKind(stored.backup), update, count); err != nil {
+			all := progress.Over(ctx, "loading the "+kind.Name, b.head.Most(kind.Name), b.nextKind(stored.backup))
+			if err := kind.Fill(all, update, func(int) {}); err != nil {
 				return fmt.Errorf("load the %s of the backup: %w", kind.Name, err)
 			}
 		}

@@ -50,7 +50,7 @@ func TestBackupFormats(t *testing.T) {
 			b, err := openBackup(file)
 			restored := open(t, newPath(t))
 			if err == nil {
-				err = b.Load(t.Context(), restored, func(int) {})
+				err = b.Load(t.Context(), restored)
 			}
 			if err != nil || !b.Taken().Equal(taken) {
 				t.Fatalf("%s: %v; a layout that changes needs a new version, or before a release -update", name, err)
@@ -112,7 +112,7 @@ func FuzzBackup(f *testing.F) {
 		digest := sha256.Sum256(file.Bytes())
 		b, err := openBackup(append(file.Bytes(), digest[:]...))
 		if err == nil {
-			err = b.Load(t.Context(), open(t, newPath(t)), func(int) {})
+			err = b.Load(t.Context(), open(t, newPath(t)))
 		}
 		if err != nil && strings.Contains(err.Error(), "panic") {
 			t.Error(err)

@@ -82,7 +82,6 @@ func openBackup(r *cli.Run, name string) (*backup.File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	b.Progress = func(records int) { r.ShowProgress("records", int64(records), 0) }
 	return b, nil
 }
 

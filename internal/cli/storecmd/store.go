@@ -28,7 +28,7 @@ func moveStore(r *cli.Run) error {
 	if err != nil {
 		return err
 	}
-	moved, err := backup.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0), func(records int) { r.ShowProgress("records", int64(records), 0) })
+	moved, err := backup.Move(r.Ctx(), folder, cli.NamedStore(), r.Arg(0))
 	if err != nil {
 		return err
 	}
