@@ -15,7 +15,8 @@ func FuzzReadRecording(f *testing.F) {
 	f.Add(RecordingItems([]byte("abce"))[0].ServiceData)
 	f.Add([]byte(`<recording xmlns="urn:shush:recording:1"><parts>999999999</parts><samples/></recording>`))
 	f.Fuzz(func(t *testing.T, part []byte) {
-		got, err := ReadRecording(policy.RecordingOf("a.wav", sound), func(ServiceIndication) (Item, error) { return Item{ServiceData: part}, nil })
+		read := func(ServiceIndication) (Item, error) { return Item{ServiceData: part}, nil }
+		got, err := ReadRecording(policy.RecordingOf("a.wav", sound), read)
 		if !errors.Is(err, ErrNoRecording) && !bytes.Equal(got, sound) {
 			t.Errorf("got %q, %v", got, err)
 		}

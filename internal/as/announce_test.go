@@ -165,9 +165,9 @@ func (s *scene) hears(hertz float64, status, from, to string, headers ...string)
 	wantSound(s.t, e.samples(), noteOf(hertz, brief))
 }
 
-func (s *scene) hearsNothing(status, from, to string, headers ...string) {
+func (s *scene) hearsNothing(from, to string, headers ...string) {
 	s.t.Helper()
-	s.refused(s.dial(from, to, newEar(s.t).offer("8", headers...)...), status)
+	s.refused(s.dial(from, to, newEar(s.t).offer("8", headers...)...), "603")
 }
 
 func TestARefusedCallerHearsTheReasonsRecording(t *testing.T) {
@@ -192,7 +192,7 @@ func TestOnlyTheServedUserHearsAReasonsRecording(t *testing.T) {
 		expect(bob, paris, s.servedAs(alice, "sescase=orig", asserted(bob))...)
 		expect(munich, paris, "P-Preferred-Identity: <"+alice+">")
 	}
-	others(func(from, to string, headers ...string) { s.hearsNothing("603", from, to, headers...) })
+	others(s.hearsNothing)
 	s.setNetwork("announce-incoming", s.upload(noteOf(incomingNote, brief)))
 	others(func(from, to string, headers ...string) { s.hears(incomingNote, "603", from, to, headers...) })
 	s.barAlice(odb.Manual, odb.Outgoing)
@@ -217,7 +217,7 @@ func TestTheNetworksRecordings(t *testing.T) {
 	s.groups().awaitPushes(bob)
 	s.hears(cugNote, "403", munich, bob)
 	s.setNetwork("announce-barring", "")
-	s.hearsNothing("603", alice, munich)
+	s.hearsNothing(alice, munich)
 }
 
 func TestAnASThatStartsLaterReadsTheRecordings(t *testing.T) {
@@ -228,7 +228,7 @@ func TestAnASThatStartsLaterReadsTheRecordings(t *testing.T) {
 	s.activate(alice, barring.BAOC)
 	s.start(Config{Media: media.Config{Ports: rtpPorts}}, s.node.Config.Listen)
 	astest.Eventually(t, "it is read", func() bool { return s.cache.Sound(s.cache.Network().Announcements.Barring) != nil })
-	s.hearsNothing("603", alice, munich, "Require: precondition") // so that she is cached
+	s.hearsNothing(alice, munich, "Require: precondition") // so that she is cached
 	s.stopHSS()
 	s.hears(barringNote, "603", alice, munich)
 }
@@ -279,7 +279,7 @@ func TestHangingUpStopsTheSoundAndFreesItsPlace(t *testing.T) {
 		if _, port := e.next(); port < 23000 || port > 23899 || !strings.Contains(progress.Text, fmt.Sprintf("m=audio %d ", port)) {
 			t.Errorf("RTP comes from port %d after\n%s", port, progress.Text)
 		}
-		s.hearsNothing("603", "sip:alice@ims.example", munich) // she is at her bound, under any name
+		s.hearsNothing("sip:alice@ims.example", munich) // she is at her bound, under any name
 		hangUp(invite, progress)
 		s.caller.Expect("200")
 		s.refused(invite, "487")
@@ -288,7 +288,8 @@ func TestHangingUpStopsTheSoundAndFreesItsPlace(t *testing.T) {
 }
 
 func TestARecordingAmongTheDiversions(t *testing.T) {
-	s := newAnnouncingScene(t, Config{Announcement: &sip.Uri{User: "annc", Host: "ims.example"}, Media: media.Config{PerAddress: 1}}, time.Minute)
+	config := Config{Announcement: &sip.Uri{User: "annc", Host: "ims.example"}, Media: media.Config{PerAddress: 1}}
+	s := newAnnouncingScene(t, config, time.Minute)
 	e := newEar(t)
 	playing := s.dial(alice, munich, e.offer("0")...)
 	s.caller.Expect("183")

@@ -40,7 +40,8 @@ func (t *Tx) PutStoredRecordings(all []StoredRecording) error {
 	if err != nil {
 		return err
 	}
-	return t.PutItem(NetworkSet().SetID(), storage.Item{Item: shprofile.Item{ServiceIndication: shprofile.RecordingsItem, ServiceData: document}})
+	it := shprofile.Item{ServiceIndication: shprofile.RecordingsItem, ServiceData: document}
+	return t.PutItem(NetworkSet().SetID(), storage.Item{Item: it})
 }
 
 // SwapRecording is for a setting that goes from one recording to another. It refuses one that is not stored.

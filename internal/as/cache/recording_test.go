@@ -1,7 +1,6 @@
 package cache_test
 
 import (
-	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -20,15 +19,16 @@ func TestARecordingThatCannotBeReadHoldsUpNoReason(t *testing.T) {
 	s.hss.Put(network, shprofile.ReasonsItem, shprofile.ReasonsDocument([]policy.Reason{
 		{Key: "fraud", Announce: absent}, {Key: "debt", Announce: late},
 	}))
+	pull := "UDR " + string(network) + " " + string(part.ServiceIndication)
 	var willing atomic.Bool
 	s.hss.Intercept(func(request string) error {
-		if strings.HasSuffix(request, string(part.ServiceIndication)) && !willing.Load() {
+		if request == pull && !willing.Load() {
 			return &sh.Error{Result: diameter.TooBusy}
 		}
 		return nil
 	})
 	s.start()
-	astest.Eventually(t, "it has been asked for", func() bool { return s.hss.Count("UDR "+string(network)+" "+string(part.ServiceIndication)) > 0 })
+	astest.Eventually(t, "it has been asked for", func() bool { return s.hss.Count(pull) > 0 })
 	if len(s.Stranger().Reasons) != 2 || s.Sound(late) != nil {
 		t.Errorf("the reasons are %v", s.Stranger().Reasons)
 	}

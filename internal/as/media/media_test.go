@@ -99,8 +99,8 @@ func TestWhatCountsAsOneAddress(t *testing.T) {
 	}
 }
 
-// listen returns a socket, and a request for a sound to be sent there.
-func listen(t *testing.T, port int) (*net.UDPConn, Request) {
+// listen opens a socket, and returns a request for a sound to be sent there.
+func listen(t *testing.T, port int) Request {
 	conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: port})
 	if err != nil {
 		t.Fatal(err)
@@ -108,13 +108,13 @@ func listen(t *testing.T, port int) (*net.UDPConn, Request) {
 	t.Cleanup(func() { conn.Close() })
 	at := conn.LocalAddr().(*net.UDPAddr).AddrPort()
 	offer := offerOf(fmt.Sprintf("m=audio %d RTP/AVP 0|c=IN IP4 127.0.0.1", at.Port()))
-	return conn, Request{Sound: NewSound(make(wav.Sound, 2)), Offer: offer, Source: at.Addr(), Local: at.Addr()}
+	return Request{Sound: NewSound(make(wav.Sound, 2)), Offer: offer, Source: at.Addr(), Local: at.Addr()}
 }
 
 func TestBounds(t *testing.T) {
 	p := NewPlayer(Config{Ports: Ports{23900, 23949}, Max: 4, PerCaller: 2, PerAddress: 3})
-	_, crowded := listen(t, 0)
-	_, other := listen(t, 0)
+	crowded := listen(t, 0)
+	other := listen(t, 0)
 	open := func(r Request, caller, want string) *Stream {
 		t.Helper()
 		r.Caller = caller
@@ -150,7 +150,7 @@ func TestPortsAreEvenAndWithinTheRange(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, r := listen(t, 23952)
+	r := listen(t, 23952)
 	r.Advertise = netip.MustParseAddr("192.0.2.9")
 	p := NewPlayer(Config{Ports: ports})
 	for range 2 {
