@@ -110,7 +110,7 @@ func (j *Job) Apply(ctx context.Context, tasks []Task) ([]Result, error) {
 		if err := j.checkTurn(t); err != nil {
 			return err
 		}
-		opening, results = j.opening, make([]Result, 0, len(tasks))
+		opening = j.opening
 		opening.Revision, t.Job = j.Revision, &opening
 		for start := time.Now(); len(results) == 0 || len(results) < len(tasks) && time.Since(start) < batchTime; {
 			i := len(results)

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/klauspost/compress/snappy"
+	"github.com/klauspost/compress/s2"
 
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
@@ -68,7 +68,7 @@ func (t *tx) lend(set shprofile.AliasSetID, old lendingItem, next shprofile.Item
 	changed := &last.Items[i]
 	changed.After.ServiceData = nil
 	if changed.Before.Exists() {
-		changed.Before.ServiceData = snappy.Encode(nil, changed.Before.ServiceData)
+		changed.Before.ServiceData = s2.EncodeSnappy(nil, changed.Before.ServiceData)
 	}
 	last.loans = append(last.loans, loan{item: i, borrows: true, borrower: old.borrower})
 	entries := t.bucket(history)
@@ -154,7 +154,7 @@ func unpacked(data []byte) ([]byte, error) {
 	if data == nil {
 		return nil, nil
 	}
-	data, err := snappy.Decode([]byte{}, data)
+	data, err := s2.Decode([]byte{}, data)
 	if err != nil {
 		return nil, fmt.Errorf("read the history: %w", errDamaged)
 	}

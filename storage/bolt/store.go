@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.etcd.io/bbolt"
 
@@ -30,15 +31,16 @@ type Store struct {
 	replacing sync.RWMutex
 	openFile
 
-	check     check
-	damage    atomic.Pointer[error] // the first that was met
-	updates   *queue.Queue
-	snapshots snapshots
-	jobs      []storage.QueuedJob   // their queue, which ends with the process; only the writer uses it
-	commit    func(*bbolt.Tx) error // tests make it slow or fail
-	closed    atomic.Bool
-	halted    context.Context // ends when a commit has no known outcome
-	halt      context.CancelCauseFunc
+	check      check
+	damage     atomic.Pointer[error] // the first that was met
+	updates    *queue.Queue
+	snapshots  snapshots
+	jobs       []storage.QueuedJob   // their queue, which ends with the process; only the writer uses it
+	commit     func(*bbolt.Tx) error // tests make it slow or fail
+	lastCommit time.Duration         // how long it took; only the writer uses it
+	closed     atomic.Bool
+	halted     context.Context // ends when a commit has no known outcome
+	halt       context.CancelCauseFunc
 }
 
 // upgrade adds the buckets that a file lacks. That is the whole migration, since each record says its own version.

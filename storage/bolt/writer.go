@@ -12,8 +12,9 @@ import (
 	"example.com/shush/storage/internal/queue"
 )
 
-// gatherFor bounds how long a commit takes in further updates while its first waits.
-const gatherFor = 5 * time.Millisecond
+// A commit takes in further updates, while its first waits, for as long as the last one took to write, within these bounds.
+// So the slower the disk, the more updates share its flushes.
+const leastGathering, mostGathering = 5 * time.Millisecond, 50 * time.Millisecond
 
 // Update implements storage.Store.
 func (s *Store) Update(ctx context.Context, fn func(storage.Tx) error) error {
@@ -72,15 +73,17 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 		}
 		wrote = wrote || len(t.undo) > 0
 		t.undo, t.appended = t.undo[:0], storedChange{}
-		if time.Since(start) > gatherFor {
+		if time.Since(start) > min(max(s.lastCommit, leastGathering), mostGathering) {
 			break
 		}
 	}
 	if !wrote {
 		return nil
 	}
-	id := btx.ID()
-	if err = s.commit(btx); err != nil && s.reached(id) {
+	id, start := btx.ID(), time.Now()
+	err = s.commit(btx)
+	s.lastCommit = time.Since(start)
+	if err != nil && s.reached(id) {
 		// bbolt has now freed pages that open readers still use, and so may the version on
 		// disk. Nor could a later change that alters nothing be called durable.
 		s.halt(fmt.Errorf("%w for changes: an fsync of %s has failed (%w); check the disk, and start the server again", storage.ErrUnavailable,
