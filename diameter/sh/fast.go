@@ -22,6 +22,7 @@ type FastHSS interface {
 type fastPull struct {
 	scan        *diameter.Scan
 	indications []shprofile.ServiceIndication
+	lastName    shprofile.ServiceIndication // the next is likely the same
 	document    []byte
 	answer      func(shprofile.Data) bool
 }
@@ -58,9 +59,11 @@ func (p *fastPull) read() (user User, features Features, usual bool) {
 			references++
 			usual = shprofile.DataReference(f.Number()) == shprofile.RepositoryData
 		case serviceIndication:
-			name, err := shprofile.ParseServiceIndication(string(f.Value))
-			usual = err == nil && !slices.Contains(p.indications, name)
-			p.indications = append(p.indications, name)
+			if string(f.Value) != string(p.lastName) {
+				p.lastName, _ = shprofile.ParseServiceIndication(string(f.Value)) // which gives "" for a bad one
+			}
+			usual = p.lastName != "" && !slices.Contains(p.indications, p.lastName)
+			p.indications = append(p.indications, p.lastName)
 		case supportedFeatures:
 			lists++
 		case vendorID:

@@ -2,6 +2,7 @@ package bulk
 
 import (
 	"encoding/binary"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 
@@ -23,7 +24,7 @@ func (r *row) text(c column) string { return cellText(r.cells[c]) }
 // letters and digits, which East Asian keyboards type, become the usual ones.
 func cellText(cell string) string {
 	text, marked := table.Unmark(cell)
-	if !marked {
+	if !marked && utf8.RuneCountInString(text) != len(text) { // folding allocates, and leaves ASCII as it is
 		text = width.Fold.String(text)
 	}
 	return table.Trim(text)

@@ -131,26 +131,21 @@ func (l *link) nextID() uint32 {
 	return l.lastID
 }
 
-// flood keeps depth of the generator's requests in flight, until it has no more.
-func (l *link) flood(generator *shload.Generator, depth int, next source) error {
-	inFlight := make(map[uint32]shload.Request, depth)
-	for {
-		for len(inFlight) < depth {
+// flood keeps depth of the generator's requests in flight, until it has no more. It times none, so as to cost little.
+func (l *link) flood(generator *shload.Generator, depth int, next source) (answered int, _ error) {
+	for sent := 0; ; answered++ {
+		for ; sent-answered < depth; sent++ {
 			r, ok := generator.Next()
 			if !ok {
 				break
 			}
 			l.out = next(l.out, l, r)
-			inFlight[l.lastID] = r
 		}
-		if len(inFlight) == 0 {
-			return l.flush()
+		if sent == answered {
+			return answered, l.flush()
 		}
-		m, err := l.answer()
-		if err != nil {
-			return err
+		if _, err := l.answer(); err != nil {
+			return answered, err
 		}
-		generator.Record(inFlight[m.id()], nil)
-		delete(inFlight, m.id())
 	}
 }

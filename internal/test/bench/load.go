@@ -77,13 +77,18 @@ func (l *load) close() {
 func (l *load) flood(plan shload.Plan) shload.Report {
 	plan.Mix, plan.Users = l.mix, max(plan.Count, 1)
 	generator, failures := shload.NewGenerator(plan), make([]error, len(l.links))
+	answered := make([]int, len(l.links))
 	var running sync.WaitGroup
 	for i, link := range l.links {
-		running.Go(func() { failures[i] = link.flood(generator, l.depth, l.next) })
+		running.Go(func() { answered[i], failures[i] = link.flood(generator, l.depth, l.next) })
 	}
 	running.Wait()
 	l.check(errors.Join(failures...))
-	return generator.Report()
+	report := generator.Report()
+	for _, n := range answered {
+		report.Succeeded += n
+	}
+	return report
 }
 
 // rate floods for one round.
