@@ -49,7 +49,8 @@ func (s *site) fillBlocklist() {
 	for _, flags := range [][]string{nil, {"--incoming"}} {
 		var file strings.Builder
 		for i, offset := range random.Perm(*listSize)[:*listSize/2] {
-			fmt.Fprintf(&file, "+%s%06d%s\n", []string{"491713", "882160", "881621", "336120", "252615"}[i%5], offset, []string{"", "*"}[i%2])
+			start := []string{"491713", "882160", "881621", "336120", "252615"}[i%5]
+			fmt.Fprintf(&file, "+%s%06d%s\n", start, offset, []string{"", "*"}[i%2])
 		}
 		s.write("blocklist.txt", file.String())
 		s.shush(append([]string{"blocklist", "add", "--file", "blocklist.txt"}, flags...)...)

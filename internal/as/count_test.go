@@ -37,7 +37,8 @@ func (w watched) gives(path string, status int, lines ...string) (body string) {
 		answer := httptest.NewRecorder()
 		w.handler.ServeHTTP(answer, httptest.NewRequest(http.MethodGet, path, nil))
 		body = answer.Body.String()
-		return answer.Code == status && !slices.ContainsFunc(lines, func(line string) bool { return !strings.Contains("\n"+body, "\n"+line+"\n") })
+		lacks := func(line string) bool { return !strings.Contains("\n"+body, "\n"+line+"\n") }
+		return answer.Code == status && !slices.ContainsFunc(lines, lacks)
 	})
 	return body
 }

@@ -63,7 +63,8 @@ func (s *Server) Drain(ctx context.Context) {
 	}
 }
 
-// drainingReply has no Retry-After, which would have a proxy hold back emergency calls and the BYEs of calls that are up (RFC 3261 §21.5.4).
+// drainingReply has no Retry-After, which would have a proxy hold back emergency calls
+// and the BYEs of calls that are up (RFC 3261 §21.5.4).
 var drainingReply = &b2bua.Reply{Status: sip.StatusServiceUnavailable, Text: "this AS is stopping"}
 
 // staysInDrain reports a request that is sent on even by an AS that drains. A barred call's diversion is its refusal,

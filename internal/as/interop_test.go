@@ -232,7 +232,7 @@ func (s *site) checkServedUsers(proxy netip.AddrPort) {
 	for _, added := range []string{servedUser(bob, "sescase=orig"), servedUser(paris, "sescase=term"), servedUser(paris, "orig-cdiv")} {
 		caller.Refused(caller.Dial(proxy, aliceByIMSI, munich, added), "603")
 	}
-	code := caller.Request(proxy, "INVITE", bob, "sip:*%2360%23@ims.example", servedUser(alice, "sescase=orig")) // with no offer, for no tone
+	code := caller.Request(proxy, "INVITE", bob, "sip:*%2360%23@ims.example", servedUser(alice, "sescase=orig")) // no offer, so no tone
 	caller.Refused(code, "403", "several users")
 	s.shush("unbar", aliceNumber, "--wait", "--timeout", "30s")
 }

@@ -27,7 +27,8 @@ type process struct {
 }
 
 func (s *site) startAS(caller, callee *astest.Phone, args ...string) *process {
-	p := &process{t: s.t, sip: netip.MustParseAddrPort(testenv.FreeAddress(s.t)), http: testenv.FreeAddress(s.t), caller: caller, callee: callee}
+	p := &process{t: s.t, caller: caller, callee: callee}
+	p.sip, p.http = netip.MustParseAddrPort(testenv.FreeAddress(s.t)), testenv.FreeAddress(s.t)
 	p.Cmd = s.serve(append([]string{"as", "--sip", p.sip.String(), "--http", p.http, "--next-hop", callee.Address().String()}, args...)...)
 	s.t.Cleanup(func() { _ = p.Process.Kill() })
 	p.comesToSay("/readyz", "true")
@@ -153,10 +154,12 @@ func TestTheManualsKamailioFindsTheSecondAS(t *testing.T) {
 	s, caller, proxy := newHSSSite(t), astest.NewPhone(t), netip.MustParseAddrPort(testenv.FreeAddress(t))
 	var pair [2]*process
 	for i := range pair {
-		pair[i] = s.startAS(caller, astest.NewPhone(t), "--hss", s.hss, "--timeout", "30s", "--origin-host", fmt.Sprintf("as%d.ims.example", i))
+		host := fmt.Sprintf("as%d.ims.example", i)
+		pair[i] = s.startAS(caller, astest.NewPhone(t), "--hss", s.hss, "--timeout", "30s", "--origin-host", host)
 	}
 	s.write("as.list", fmt.Sprintf("1 sip:%s 0 2\n1 sip:%s 0 1\n", pair[0].sip, pair[1].sip))
-	s.startKamailio(proxy.String(), strings.Replace(readFile(t, "../../docs/examples/two-as.cfg"), "127.0.0.1:5080", proxy.String(), 1), "-n", "1", "-T")
+	config := strings.Replace(readFile(t, "../../docs/examples/two-as.cfg"), "127.0.0.1:5080", proxy.String(), 1)
+	s.startKamailio(proxy.String(), config, "-n", "1", "-T")
 	reaches := func(p *process) {
 		t.Helper()
 		invite := caller.Dial(proxy, alice, munich)

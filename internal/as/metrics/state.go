@@ -35,7 +35,8 @@ func (s State) whyNotReady() string {
 
 // Handler serves /healthz, /readyz and /metrics. Call it once.
 func (m *Metrics) Handler(state func() State) http.Handler {
-	m.registry.MustRegister(collector(state), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	m.registry.MustRegister(collector(state), collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError}))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { answerProbe(w, "") })
@@ -79,6 +80,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	put(gauge, "shush_as_cache_users", "Identities in the cache, with a call or without.", s.Users, nil)
 	put(counter, "shush_as_cache_evictions_total", "Identities dropped because the cache was full.", s.Evictions, nil)
 	for result, count := range map[string]int{"hit": s.Hits, "miss": s.Misses} {
-		put(counter, "shush_as_cache_lookups_total", "Look-ups of an identity; a miss asks the HSS.", count, prometheus.Labels{"result": result})
+		put(counter, "shush_as_cache_lookups_total", "Look-ups of an identity; a miss asks the HSS.", count,
+			prometheus.Labels{"result": result})
 	}
 }

@@ -170,7 +170,8 @@ func (p place) leavesTheASAlone() {
 		return p.sh(`: >calls && (PATH=$PWD/stand-ins && ` + scripts + `) >said && cat calls`)
 	}
 	disturbs := regexp.MustCompile(`(start|stop|enable|kill|reload) .*shush-as`)
-	for _, scripts := range []string{"DEBIAN/postinst configure", "DEBIAN/prerm upgrade 2 && DEBIAN/postrm upgrade 2 && DEBIAN/postinst configure 1"} {
+	const upgrade = "DEBIAN/prerm upgrade 2 && DEBIAN/postrm upgrade 2 && DEBIAN/postinst configure 1"
+	for _, scripts := range []string{"DEBIAN/postinst configure", upgrade} {
 		if got := calls(scripts); disturbs.MatchString(got) || !strings.Contains(got, "restart shush.service") {
 			p.Errorf("%s did this:\n%s", scripts, got)
 		}
