@@ -232,12 +232,17 @@ func TestVerifyChecksTheIndexes(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "shush.db")
 	s := nodetest.Start(t, node.Config{Data: datadir.Folder(filepath.Dir(path))})
 	s.Add(provision.Settings{Number: string(early)})
+	_, err := s.HSS.Provision.Bar(t.Context(), nodetest.Now, change.Who(early), provision.BarRequest{
+		Categories: odb.SetOf(odb.Outgoing), Reason: "debt",
+	})
+	noError(t, err)
 	s.Stop()
 	sound, err := os.ReadFile(path)
 	noError(t, err)
 	for _, row := range []struct{ bucket, add, want string }{
 		{"identities", "", "does not lead to its subscriber"},
 		{"identities", "sip:stale@ims.example", "the index of identities has 2, and the records call for 1"},
+		{"items", "", "the index has other bars for tel:+4930123456"},
 		{"members", "stale", "the index of members has 1"},
 		{"history-index", "", "change 1 is missing from the history of +4930123456"},
 	} {

@@ -143,6 +143,7 @@ func (v *verifier) subscribers() {
 			v.indexes.Identities++
 			v.warnOfSpelling(key, s)
 		}
+		v.indexedODB(s)
 		v.indexes.Members += len(s.Groups())
 		v.counted.Subscriber(s, 1)
 		if !s.NextTimer().IsZero() {
@@ -155,6 +156,23 @@ func (v *verifier) subscribers() {
 		v.expect(change.StoredTime(s.NextTimer()).Equal(change.StoredTime(end.At)), err,
 			"the subscriber with the ID %d has no bar that ends at %v", end.Subscriber, end.At)
 	}), v.barEnds)
+}
+
+// indexedODB compares what the fast path would answer with the item itself.
+func (v *verifier) indexedODB(s shprofile.Subscriber) {
+	index, has := v.r.(storage.ODBIndex)
+	if !has {
+		return
+	}
+	for _, set := range s.AliasSets {
+		it, err := change.AliasSet{Subscriber: &s, Index: set.Index}.Item(v.r, shprofile.ODBInformation)
+		for _, public := range set.Identities {
+			indexed, known := index.ODB(public)
+			if known && (err != nil || indexed.SequenceNumber != it.SequenceNumber || !indexed.SameData(it.Item)) {
+				v.expect(false, err, "the index has other bars for %s than its item has", public)
+			}
+		}
+	}
 }
 
 func (v *verifier) warnOfSpelling(key identity.Key, owner shprofile.Subscriber) {

@@ -29,10 +29,11 @@ func TestProgressReachesALocalClient(t *testing.T) {
 		}
 		return tell != nil, nil
 	})
-	server := httptest.NewServer(routes.Handler(Spec{Pattern: "/"}, func(rt Route[plainCall], w http.ResponseWriter, r *http.Request) *Problem {
+	serve := func(rt Route[plainCall], w http.ResponseWriter, r *http.Request) *Problem {
 		_ = rt.Serve(plainCall{r.Context()}, w, r)
 		return nil
-	}))
+	}
+	server := httptest.NewServer(routes.Handler(Spec{Pattern: "/"}, serve))
 	defer server.Close()
 	client := NewLocalClient(func(ctx context.Context) (net.Conn, error) {
 		return new(net.Dialer).DialContext(ctx, "tcp", server.Listener.Addr().String())
