@@ -77,7 +77,7 @@ func TestHistoryStaysAsAppendedWhateverBecomesOfItemsAndOtherEntries(t *testing.
 			},
 			"put without an entry": func(t *rapid.T) { check(tx.PutItem(set.Draw(t, "set"), storage.Item{Item: item.Draw(t, "item")})) },
 			"delete":               func(t *rapid.T) { check(tx.DeleteItem(set.Draw(t, "set"), names.Draw(t, "name"))) },
-			"prune": func(t *rapid.T) {
+			"prune": func(*rapid.T) {
 				n, err := tx.PruneHistory(now.Add(1), 1)
 				want = want[n:]
 				check(err)

@@ -12,8 +12,8 @@ func (t *trial) benchmarkAS(name string, times int) map[string]float64 {
 	shush, err := filepath.Abs(t.shush)
 	t.check(err)
 	line := []string{
-		"env", "TMPDIR=" + t.scratch, "go", "test", "./internal/as", "-timeout=0", "-run=^$", "-bench=" + name, fmt.Sprintf("-benchtime=%dx", times),
-		"-shush=" + shush, fmt.Sprintf("-subscribers=%d", t.subscribers),
+		"env", "TMPDIR=" + t.scratch, "go", "test", "./internal/as", "-timeout=0", "-run=^$", "-bench=" + name,
+		fmt.Sprintf("-benchtime=%dx", times), "-shush=" + shush, fmt.Sprintf("-subscribers=%d", t.subscribers),
 	}
 	if t.profile {
 		line = append(line, "-profile-as="+filepath.Join(t.dir, t.name))
@@ -27,7 +27,7 @@ func (t *trial) benchmarkAS(name string, times int) map[string]float64 {
 		}
 	}
 	if !strings.Contains(out, "Benchmark"+name) {
-		t.check(fmt.Errorf("Benchmark%s did not run; it needs Linux, and for calls Debian's sip-tester and kamailio", name))
+		t.check(fmt.Errorf("the benchmark %s did not run; it needs Linux, and for calls Debian's sip-tester and kamailio", name))
 	}
 	return figures
 }

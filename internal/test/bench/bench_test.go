@@ -26,10 +26,10 @@ func TestMain(m *testing.M) {
 // This shows that the driver still fits the server, and judges no figure. The mix is left
 // out, since a busy machine would rightly refuse its fixed rate.
 func TestMeasurementsRun(t *testing.T) {
-	t.Run("with Go alone", func(t *testing.T) { expectVerdicts(t, "udr-relay", "pur", "register", "bar-file") })
+	t.Run("with Go alone", func(t *testing.T) { expectVerdicts(t, "udr-relay", "register", "bar-file") })
 	t.Run("with strace", func(t *testing.T) {
 		testenv.Program(t, "strace")
-		expectVerdicts(t, "push")
+		expectVerdicts(t, "push", "pur-slow-disk")
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 func measureBarFile(t *trial) {
-	server := t.serve(t.writableStore(), 0)
+	server := t.serve(t.writableStore())
 	purs := t.interleave(t.updating(server, &population{size: t.subscribers}).rate)[0]
 
 	// Every tenth subscriber is in the file, and the one after the first is the urgent case.
@@ -65,7 +65,7 @@ func (t *trial) judgeFile(label string, bytes float64) {
 
 // importing loads a list into a new store.
 func (t *trial) importing(list string) (seconds, memory, size float64) {
-	server := t.serve(t.path("data"), 0)
+	server := t.serve(t.path("data"))
 	stop, peak := t.profiled(server), t.watchMemory(server)
 	seconds, memory = t.mustCLI(server.data, "import", list).Seconds(), peak()
 	stop()
@@ -100,7 +100,7 @@ func measureFootprint(t *trial) {
 	var starts series
 	for range t.rounds {
 		start := time.Now()
-		server := t.serve(data, 0)
+		server := t.serve(data)
 		first := t.load(server, 1, 1, pulls, users.append)
 		first.flood(shload.Plan{Count: 1})
 		starts = append(starts, time.Since(start).Seconds())
@@ -109,7 +109,7 @@ func measureFootprint(t *trial) {
 	}
 	t.atMost("first answer after start", starts.median(), 2, "s")
 
-	server := t.serve(data, 0)
+	server := t.serve(data)
 	peak := t.watchMemory(server)
 	t.interleave(t.load(server, connections, depth, usualMix, users.append).rate)
 	t.atMost("memory at the mix's peak rate", peak(), memoryTarget, "MB")

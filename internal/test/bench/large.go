@@ -23,14 +23,14 @@ func measureLarge(t *trial) {
 	t.report("file", "%.1f GB", t.fileSize(large)/1e9)
 
 	start := time.Now()
-	server := t.serve(large, 0)
+	server := t.serve(large)
 	peak := t.watchMemory(server)
 	t.pulling(server, size, readings[0], traffic{links: 1, depth: 1}).flood(shload.Plan{Count: 1})
 	t.atMost("first answer after start", time.Since(start).Seconds(), 2, "s")
 	t.mustCLI(large, "bar", numberOf(1), "incoming")
 	t.report("first change after start", "%.1f s", time.Since(start).Seconds())
 
-	t.compareSizes(server, t.serve(small, 0))
+	t.compareSizes(server, t.serve(small))
 	backup := t.path("backup")
 	t.operate(large, size, backup)
 	t.atMost("the server's memory since its start", peak(), largeMemoryTarget, "MB")
@@ -42,7 +42,7 @@ func measureLarge(t *trial) {
 // imported returns a data folder that a server has filled from a list.
 func (t *trial) imported(subscribers int) (data string, seconds float64) {
 	list := t.subscriberList(0, subscribers)
-	server := t.serve(t.path("data"), 0)
+	server := t.serve(t.path("data"))
 	stop, peak := t.profiled(server), t.watchMemory(server)
 	seconds = t.mustCLI(server.data, "import", list).Seconds()
 	t.report(fmt.Sprint("import of ", subscribers), "%.1f s, with %.1f s of processor time", seconds, t.cpu(server.pid).Seconds())

@@ -41,7 +41,7 @@ func (t *trial) halfMix(server *process) func(fn func() error) shload.Latency {
 }
 
 func measureMix(t *trial) {
-	server := t.serve(t.writableStore(), 0)
+	server := t.serve(t.writableStore())
 	newcomers := t.subscriberList(t.subscribers, t.subscribers/10)
 	beside := t.halfMix(server)
 	defer t.profiled(server)()

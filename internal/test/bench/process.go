@@ -102,8 +102,8 @@ func (t *trial) start(line ...string) *process {
 }
 
 // serve starts Shush as in production: no --lab, so each request is checked against the permissions list.
-func (t *trial) serve(data string, fsyncDelay time.Duration) *process {
-	return t.serveUnder(slowed(fsyncDelay), t.today(), data)
+func (t *trial) serve(data string) *process {
+	return t.serveUnder(nil, t.today(), data)
 }
 
 func (t *trial) serveUnder(wrapper []string, b build, data string, flags ...string) *process {

@@ -76,7 +76,7 @@ func measureScale(t *trial) {
 	var loads []*load
 	sizes := []int{t.subscribers, t.subscribers / 10}
 	for _, size := range sizes {
-		l := t.pulling(t.serve(t.store(t.today(), size), 0), size, ofItem, flooding)
+		l := t.pulling(t.serve(t.store(t.today(), size)), size, ofItem, flooding)
 		l.warmUp(size)
 		loads = append(loads, l)
 	}

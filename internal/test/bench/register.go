@@ -98,8 +98,8 @@ type registering struct {
 
 func measureRegister(t *trial) {
 	cards := t.copyOfStore(t.withCards()) // before any link is open, since nobody would answer its watchdog
-	purs := t.updating(t.serve(t.writableStore(), 0), &population{size: t.subscribers})
-	r := &registering{load: &load{trial: t, server: t.serve(cards, 0)}, steps: registrationSteps()}
+	purs := t.updating(t.serve(t.writableStore()), &population{size: t.subscribers})
+	r := &registering{load: &load{trial: t, server: t.serve(cards)}, steps: registrationSteps()}
 	for range connections {
 		conn, err := net.Dial("tcp", r.server.address)
 		t.check(err)
