@@ -29,7 +29,7 @@ const elsewhere identity.Country = "ZZ"
 // whether the name tells either. A P-CSCF at home names its network too, so a name is
 // foreign only if it says so or if the home network's names are known.
 func (n Networks) roamingIn(visited string, home identity.Country, homeNames ...string) (_ identity.Country, tells bool) {
-	if slices.Contains(homeNames, visited) || slices.Contains(n.Home, visited) {
+	if screen.ListsNetwork(homeNames, visited) || slices.Contains(n.Home, visited) {
 		return "", true
 	}
 	if country, listed := n.Visited[visited]; listed {

@@ -50,6 +50,18 @@ func TestACallMustPassWhereTheUserIsStoredAndSaidToBe(t *testing.T) {
 	s.refused(s.dial(bob, paris, inGermany), "603")
 }
 
+func TestTheNetworksHomeNetworksMeanHome(t *testing.T) {
+	s := newScene(t, Config{Networks: Networks{Home: []string{"lab.example"}}})
+	const inBerlin = `P-Visited-Network-ID: "Berlin 1"`
+	s.bar(alice, odb.OutgoingRoaming)
+	s.refused(s.dial(alice, munich, inFrance), "603")
+	s.refused(s.dial(alice, munich, inBerlin), "603")
+	s.setNetwork("home-networks", "ims.mnc001.mcc208.3gppnetwork.org Berlin 1")
+	s.passes(s.dial(alice, munich, inFrance))
+	s.passes(s.dial(alice, munich, inBerlin))
+	s.refused(s.dial(alice, munich, "P-Visited-Network-ID: ims.mnc002.mcc208.3gppnetwork.org"), "603")
+}
+
 func TestARegistrationTellsWhereAUserIsUnderEveryName(t *testing.T) {
 	s := newScene(t, Config{})
 	s.set(alice, provision.Settings{IMSI: new(aliceIMSI)})

@@ -53,6 +53,12 @@ func RoamingIn(header string, s *shprofile.Subscriber, n shprofile.Network) iden
 	return place
 }
 
+// ListsNetwork reports whether a list has a network's name. A name may have spaces (RFC 7315 §4.3), at which a setting is split.
+func ListsNetwork(list []string, name string) bool {
+	words := strings.Fields(name)
+	return len(words) > 0 && !slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(list, word) })
+}
+
 func homeOf(s *shprofile.Subscriber, n shprofile.Network) identity.Country {
 	return cmp.Or(s.Context.HomeCountry, s.Number.Country(), n.Country)
 }
@@ -69,7 +75,7 @@ func countryOfVisited(name string, s *shprofile.Subscriber, n shprofile.Network)
 		_, host, _ := strings.Cut(string(id), "@")
 		return name == host
 	}
-	if within(n.Domain) || slices.Contains(n.HomeNetworks, name) ||
+	if within(n.Domain) || ListsNetwork(n.HomeNetworks, name) ||
 		slices.ContainsFunc(s.IMSI.Realms(), within) || slices.ContainsFunc(s.Identities(), hostOfOwn) {
 		return "", true
 	}

@@ -10,7 +10,7 @@ import (
 
 func TestRoamingIn(t *testing.T) {
 	const france, rival = "ims.mnc001.mcc208.3gppnetwork.org", "ims.mnc002.mcc262.3gppnetwork.org"
-	named := shprofile.Network{Domain: "ims.example", HomeNetworks: []string{"berlin 1"}}
+	named := shprofile.Network{Domain: "ims.example", HomeNetworks: []string{"1", "berlin"}}
 	for name, c := range map[string]struct {
 		header  string
 		network shprofile.Network
@@ -21,6 +21,7 @@ func TestRoamingIn(t *testing.T) {
 		"a host in the domain":             {"pcscf.ims.example;x=1", named, "", ""},
 		"a name that only ends like it":    {"notims.example", named, "", "ZZ"},
 		"a home network":                   {`"Berlin 1"`, named, "", ""},
+		"a name that shares a word":        {`"Paris 1"`, named, "", "ZZ"},
 		"the IMSI's network":               {"epc.mnc001.mcc262.3gppnetwork.org", named, "262011234567890", ""},
 		"another of the country":           {rival, shprofile.Network{}, "262011234567890", "DE"},
 		"one of the country, perhaps ours": {rival, shprofile.Network{}, "", ""},
