@@ -45,7 +45,8 @@ type Device struct {
 	Public    identity.Public  `stored:"public"`
 	Since     time.Time        `stored:"since"`
 	Refreshed time.Time        `stored:"refreshed"`
-	Emergency bool             `stored:"emergency"`
+	Emergency bool             `stored:"emergency"`  // and for nothing else
+	RoamingIn identity.Country `stored:"roaming_in"` // at its last registration that was not for an emergency
 }
 
 // Challenge is an authentication that is pending.

@@ -31,13 +31,16 @@ func resume(ctx context.Context, restored, replaced storage.Store, actor change.
 		if err := r.update(func(tx storage.Tx) error { return r.advanceItems(tx, change.NetworkSet(), change.NetworkSet()) }); err != nil {
 			return err
 		}
+		if err := errors.Join(r.dropNotices(), r.takeOverRegistrations(taken)); err != nil {
+			return err
+		}
 		err := inBatches(&r, func(tx storage.Tx, after shprofile.Subscriber) iter.Seq2[shprofile.Subscriber, error] {
 			return tx.Subscribers(after.Number)
 		}, r.advance)
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(r.advanceCards(), r.dropNotices()); err != nil {
+		if err := r.advanceCards(); err != nil {
 			return err
 		}
 		// Those made since the backup are kept too, or their ASs would never hear of the restore.

@@ -48,6 +48,29 @@ func (e *Edit) keepRegistration() (r storage.Registration, err error) {
 	return r, nil
 }
 
+// DropOldReports keeps a file, which may be last week's export, from moving a subscriber who is registered,
+// and from bringing back a registration that has ended.
+func (e *Edit) DropOldReports() error {
+	was, is := e.Before, e.Subscriber
+	if was == nil || was.Context.RoamingIn == is.Context.RoamingIn && was.SCSCFName == is.SCSCFName {
+		return nil
+	}
+	found, err := storage.Collect(e.Tx.Registrations(was.ID-1), 1)
+	if err != nil || len(found) == 0 || found[0].Subscriber != was.ID { // Cx has never heard of it
+		return err
+	}
+	if slices.ContainsFunc(found[0].Sets, func(s storage.RegisteredSet) bool { return len(s.Devices) > 0 }) {
+		is.Context.RoamingIn = was.Context.RoamingIn
+	}
+	if was.SCSCFName == "" && is.SCSCFName != "" {
+		is.SCSCFName = ""
+		for _, set := range is.AliasSets {
+			is.SetState(set.Index, shprofile.NotRegistered)
+		}
+	}
+	return nil
+}
+
 func (e *Edit) followOnCx(r storage.Registration, altered bool) error {
 	switch registrar := e.Tx.Core.Registrar; {
 	case registrar == nil || e.Tx.IsDryRun():

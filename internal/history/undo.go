@@ -261,6 +261,7 @@ func revert(e *change.Edit, c change.Entry) error {
 			return err
 		}
 		dropEndedBars(e)
+		dropEndedRegistrations(e, c)
 		if err := e.CheckRecord(); err != nil {
 			return err
 		}
@@ -287,6 +288,18 @@ func checkLostItems(e *change.Edit, sets []shprofile.AliasSet, c change.Entry) e
 // dropEndedBars keeps a bar from coming back after its end.
 func dropEndedBars(e *change.Edit) {
 	_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return b.Ended(e.Tx.Now) })
+}
+
+// dropEndedRegistrations keeps an implicit set from coming back as registered, once no S-CSCF serves the subscriber.
+func dropEndedRegistrations(e *change.Edit, c change.Entry) {
+	if c.Before.SCSCFName == "" || e.Subscriber.SCSCFName != "" {
+		return
+	}
+	for _, set := range e.Subscriber.AliasSets {
+		if !slices.ContainsFunc(e.Before.AliasSets, func(a shprofile.AliasSet) bool { return a.Implicit == set.Implicit }) {
+			e.Subscriber.SetState(set.Index, shprofile.NotRegistered)
+		}
+	}
 }
 
 // keepSecrets gives a reverted record the secrets that it had, if it still calls for them.

@@ -102,6 +102,11 @@ func numberTask(n identity.Number, action storage.Action, fn func(*Job, *change.
 		if err := fn(j, e, result); err != nil {
 			return err
 		}
+		if action == importAction {
+			if err := e.DropOldReports(); err != nil {
+				return err
+			}
+		}
 		if e.Before == nil {
 			for i := range e.Written { // there was nothing before, and the history need not hold the default
 				e.Written[i].Before.ServiceData = nil

@@ -126,6 +126,9 @@ func (r *Record) Register(set ims.Set, server storage.SCSCF, from storage.Claim)
 	}
 	d := held.Device(set.Private)
 	d.Public, d.Refreshed, d.Emergency = set.Named, r.now, d.Emergency && from.Emergency
+	if !from.Emergency {
+		d.RoamingIn = from.RoamingIn
+	}
 	if from.RoamingIn != r.subscriber.Context.RoamingIn {
 		r.move = &from
 	}

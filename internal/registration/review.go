@@ -62,6 +62,12 @@ func isOrdinary(_ *storage.RegisteredSet, d storage.Device) bool {
 	return d.Private != "" && !d.Emergency
 }
 
+func isUnregisteredUser(held *storage.RegisteredSet, _ storage.Device) bool {
+	return held.Service == "" && len(held.Devices) == 0
+}
+
+const noRoaming = "roaming is not allowed in this network"
+
 // SubscriberChanged implements change.Registrar.
 func (svc *Service) SubscriberChanged(e *change.Edit, stored storage.Registration) error {
 	if e.Deleted {
@@ -80,7 +86,8 @@ func (svc *Service) SubscriberChanged(e *change.Edit, stored storage.Registratio
 	}
 	// Only a change that brings the bar on counts. Otherwise an emergency registration has led the subscriber there.
 	if MayRoam(e.Before, network, e.Before.Context.RoamingIn) && !MayRoam(e.Subscriber, network, e.Subscriber.Context.RoamingIn) {
-		r.terminate(PermanentTermination, "roaming is not allowed in this network", isOrdinary)
+		r.terminate(RemoveSCSCF, noRoaming, isUnregisteredUser) // after a SAR 3, Kamailio may still hold a contact
+		r.terminate(PermanentTermination, noRoaming, isOrdinary)
 	}
 	if err := r.review(e.Tx); err != nil || len(r.notices) == 0 {
 		return err
@@ -96,7 +103,9 @@ func (svc *Service) SubscriberChanged(e *change.Edit, stored storage.Registratio
 const Everybody = 0
 
 // NetworkChanged implements change.Registrar. It leaves the work to reviewAll, since there may be millions.
-func (svc *Service) NetworkChanged(t *change.Tx) error {
+func (svc *Service) NetworkChanged(t *change.Tx) error { return queueReview(t) }
+
+func queueReview(t *change.Tx) error {
 	if some, err := storage.Collect(t.Registrations(0), 1); err != nil || some == nil {
 		return err
 	}
@@ -126,6 +135,9 @@ func (r *Record) review(store storage.Reader) error {
 		ordinary := func(held *storage.RegisteredSet, d storage.Device) bool {
 			return held.Key() == key && isOrdinary(held, d)
 		}
+		r.terminate(PermanentTermination, noRoaming, func(held *storage.RegisteredSet, d storage.Device) bool {
+			return ordinary(held, d) && !MayRoam(r.subscriber, set.Network, d.RoamingIn) // another device may have registered since, at home
+		})
 		if first := set.Default(); first == "" {
 			r.terminate(PermanentTermination, "the identity is barred", ordinary)
 		} else if first != was.Identities[0] {

@@ -64,5 +64,13 @@ func (r *Record) Origin(set ims.Set) (from storage.Claim, allowed bool) {
 	if challenged.RoamingIn != from.RoamingIn {
 		from.RoamingIn = r.subscriber.Context.RoamingIn
 	}
-	return from, from.Emergency || challenged.Emergency || MayRoam(r.subscriber, set.Network, from.RoamingIn)
+	if MayRoam(r.subscriber, set.Network, from.RoamingIn) {
+		from.Emergency = from.Emergency && challenged.Emergency
+		return from, true
+	}
+	// No UAR passes there but one for an emergency, and a refresh of that registration may come without any.
+	d := r.Set(KeyOf(set)).Device(set.Private)
+	refreshes := d != nil && d.Emergency && from.RoamingIn == r.subscriber.Context.RoamingIn
+	from.Emergency = from.Emergency || challenged.Emergency || refreshes
+	return from, from.Emergency
 }

@@ -77,6 +77,7 @@ func registeredSetLayout(c *codec, s *storage.RegisteredSet) {
 		instant(c, &d.Since)
 		instant(c, &d.Refreshed)
 		boolean(c, &d.Emergency)
+		text(c, &d.RoamingIn)
 	})
 }
 
