@@ -34,7 +34,7 @@ func ReadFile(file []byte) (_ Criteria, notes []string, _ error) {
 		return "", nil, errors.New("a DSAI is one subscriber's, so the network's criteria cannot have a DSAI-Tag; take it out")
 	}
 	if descendants(root, "PublicIdentity") != nil {
-		notes = append(notes, "the file's identities are passed over; `shush data put` stores them for one subscriber")
+		notes = append(notes, "the file's identities are passed over, since they are one subscriber's data")
 	}
 	if descendants(root, "SharedIFCSetID") != nil {
 		notes = append(notes, "SharedIFCSetID is passed over; put the criteria that it stands for in the file")

@@ -90,12 +90,12 @@ func (p *pyHSS) readBars(r record, s *subscriber) {
 
 func (p *pyHSS) readServices(r record, s *subscriber) {
 	if r.fields["ifc_path"] != "" {
-		p.lost.add(r.line, "the template that ifc_path names; give it to `shush criteria put`")
+		p.lost.add(r.line, "the template that ifc_path names; put it as the network's criteria")
 	}
 	if document := cmp.Or(r.fields["xcap_profile"], r.fields["sh_profile"]); document != "" {
 		s.programs = p.programs(document)
 		p.lost.add(r.line, "what xcap_profile has besides barring programs, such as diversions and rules about single parties; "+
-			"give it to `shush barring put`")
+			"put it as the subscriber's barring document")
 	}
 }
 
