@@ -201,7 +201,7 @@ linters:
           list-mode: lax
           deny: *module
           allow: [
-            example.com/shush/internal/bulk/spool$, example.com/shush/internal/change$, example.com/shush/internal/datadir$,
+            example.com/shush/internal/bulk/spool$, example.com/shush/internal/registration$, example.com/shush/internal/change$, example.com/shush/internal/datadir$,
             example.com/shush/internal/history$, example.com/shush/internal/refusal$, example.com/shush/notify$, example.com/shush/odb$,
             example.com/shush/shprofile, example.com/shush/storage, *dictionaries, *convert, *plaintext, *recent, *times, *tlsfiles,
             *xmldoc, *progress, *wav,

@@ -136,6 +136,9 @@ func (bs Bars) InForce() Set { return bs.Held().served() }
 // only IMS-ODB-Information refuses more than the bars do.
 func (bs Bars) Widened() Set { return bs.InForce() &^ bs.Held() }
 
+// WidenedSince returns those of Widened that were not so under earlier bars.
+func (bs Bars) WidenedSince(before Bars) Set { return bs.Widened() &^ before.Widened() }
+
 // Behind returns the bars that put a category of InForce there.
 func (bs Bars) Behind(c Category) Bars {
 	exact, _ := bs.Split(func(b Bar) bool { return b.Category == c })

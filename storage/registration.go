@@ -100,8 +100,8 @@ type RegistrationReader interface {
 type RegistrationWriter interface {
 	RegistrationReader
 	PutRegistration(Registration) error
-	// PutStates is PutSubscriber for a record that differs only in states and S-CSCF, of which no index or count follows.
-	PutStates(shprofile.Subscriber) error
+	// ReplaceStates is PutSubscriber for a record that differs only in states and S-CSCF, of which no index or count follows.
+	ReplaceStates(shprofile.Subscriber) error
 	// PutNotices deletes a record whose list is empty.
 	PutNotices(Notices) error
 }

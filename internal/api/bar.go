@@ -41,7 +41,7 @@ var SetBars = endpoint(operate("POST /v1/subscribers/{who}/bars", "Bar a subscri
 		edited.Reason, edited.TakenOver = reason, slices.Collect(barred.TakenOver.Categories())
 		edited.WithoutPatterns = slices.Collect(barred.WithoutPatterns.Categories())
 		if err == nil {
-			edited.Widened = slices.Collect((barred.Subscriber.Bars.Widened() &^ barred.Before.Bars.Widened()).Categories())
+			edited.Widened = slices.Collect(barred.Subscriber.Bars.WidenedSince(barred.Before.Bars).Categories())
 			edited.EndedHold = len(barred.Subscriber.Holds) < len(barred.Before.Holds)
 		}
 		return edited, err

@@ -33,7 +33,7 @@ func (j *job) remark(s step, result jobs.Result) {
 		j.tell(Event{Notice: fmt.Sprintf("line %d: %s was given up by the subscriber who has the number %s, and stands for that subscriber",
 			s.rows[0].line, s.key(), result.Number)})
 	}
-	if wider := result.BarsAfter.Widened() &^ result.BarsBefore.Widened(); wider != 0 {
+	if wider := result.BarsAfter.WidenedSince(result.BarsBefore); wider != 0 {
 		j.tell(Event{Notice: fmt.Sprintf("for %s a vendor's AS is told %s, which covers its bars and refuses more than they do",
 			result.Number, wider)})
 	}

@@ -116,7 +116,7 @@ func Unregistered(s *shprofile.Subscriber, r storage.Registration) *shprofile.Su
 // Restate stores a subscriber who differs only in states and S-CSCF, and pushes that on Sh. Those change with every
 // handset that is switched on, so the history has no entry.
 func (t *Tx) Restate(before, after *shprofile.Subscriber) error {
-	if err := t.PutStates(*after); err != nil {
+	if err := t.ReplaceStates(*after); err != nil {
 		return err
 	}
 	for _, id := range after.Identities() {

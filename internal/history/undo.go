@@ -97,7 +97,7 @@ func (svc *Service) Undo(ctx context.Context, order change.Order, revision chang
 		}
 		out.Subscriber, out.Notes, out.Differences = *e.Subscriber, notes, change.Differences(e.Entry)
 		if e.Before != nil {
-			for c := range (e.Subscriber.Bars.Widened() &^ e.Before.Bars.Widened()).Categories() {
+			for c := range e.Subscriber.Bars.WidenedSince(e.Before.Bars).Categories() {
 				out.Notes = append(out.Notes,
 					fmt.Sprintf("for %s a vendor's AS is told %s, which covers its bars and refuses more than they do", e.Subscriber.Number, c))
 			}

@@ -1,7 +1,9 @@
 package node_test
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -173,8 +175,9 @@ func TestServersShowEachOthersLinksInFull(t *testing.T) {
 		}
 		want := own.Links[0]
 		want.Since = want.Since.UTC()
-		if seen.Others[0].Links[0] != want {
-			t.Errorf("got %+v, want %+v", seen.Others[0].Links[0], want)
+		got, _ := json.Marshal(seen.Others[0].Links[0]) // which has every exported field
+		if all, _ := json.Marshal(want); !bytes.Equal(got, all) {
+			t.Errorf("got %s, want %s", got, all)
 		}
 		return nil
 	})

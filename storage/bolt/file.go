@@ -106,7 +106,7 @@ func openChecked(ctx context.Context, path string) (openFile, error) {
 	if _, err := f.openToRead(path); err != nil {
 		return openFile{}, err
 	}
-	defer f.close() //nolint:errcheck // nothing was written to it
+	defer f.close()
 	return f.reopenToWrite(ctx, ctx)
 }
 

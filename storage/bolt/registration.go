@@ -20,7 +20,7 @@ func (t *tx) PutRegistration(r storage.Registration) error {
 	return put(t, registrations, subscriberKey(r.Subscriber), registrationLayout, r)
 }
 
-func (t *tx) PutStates(s shprofile.Subscriber) error {
+func (t *tx) ReplaceStates(s shprofile.Subscriber) error {
 	return put(t, subscribers, subscriberKey(s.ID), subscriberLayout, s)
 }
 

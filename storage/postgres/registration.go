@@ -28,7 +28,7 @@ func (t *tx) PutRegistration(r storage.Registration) error {
 	return t.write(statement{sql: registrations.put, args: registrations.encode(r)}, registrationOf(r.Subscriber))
 }
 
-func (t *tx) PutStates(s shprofile.Subscriber) error {
+func (t *tx) ReplaceStates(s shprofile.Subscriber) error {
 	return t.write(statement{sql: subscribers.put, args: subscribers.encode(subscriberRow{s, s.NextTimer()})}, subscriberOf(s.ID))
 }
 
