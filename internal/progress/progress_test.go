@@ -16,7 +16,8 @@ func TestOnlyLongWorkIsTold(t *testing.T) {
 			var told []Step
 			ctx := With(t.Context(), func(s Step) { told = append(told, s) })
 			records := func(yield func(int, error) bool) {
-				for i := 0; i < 4 && yield(i, nil); i++ {
+				for i := range 4 {
+					yield(i, nil)
 				}
 			}
 			for range Over(ctx, "reading", 4, records) {

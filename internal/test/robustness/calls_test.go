@@ -91,14 +91,14 @@ func (r *round) newCallee() *callee {
 			if err != nil {
 				return
 			}
-			switch id := m.Get("Call-ID"); {
-			case m.Kind == "INVITE":
+			switch id := m.Get("Call-ID"); m.Kind {
+			case "INVITE":
 				if !m.Repeat {
 					names[id] = m.Get("Subject")
 					c.up.Store(names[id], true)
 				}
 				c.Respond(m, "200 OK", "", phone.Audio)
-			case m.Kind == "BYE", m.Kind == "CANCEL":
+			case "BYE", "CANCEL":
 				c.Respond(m, "200 OK")
 				if m.Kind == "BYE" {
 					c.up.Delete(names[id])

@@ -72,7 +72,7 @@ func TestAnOldExportNeitherMovesNorRegistersASubscriber(t *testing.T) {
 		t.Helper()
 		file := "msisdn,state,scscf,roaming-in\n" + alice + ",registered," + s.name + ",ES\n"
 		if report := must(bulk.Import(t.Context(), bulk.Options{HSS: c.HSS, Order: nodetest.Now},
-			bulk.Importing{File: bulk.File{Reader: bytes.NewBufferString(file), Name: "list"}})); int(report.Changed) != changed {
+			bulk.Importing{File: bulk.File{Reader: bytes.NewBufferString(file), Name: "list"}})); report.Changed != changed {
 			t.Fatalf("the report is %+v", report)
 		}
 	}
