@@ -45,21 +45,24 @@ func replayAll(t *testing.T, patterns ...string) {
 }
 
 // masks hide what differs from run to run, in the expected and the actual output alike.
-var masks = []struct{ pattern, with string }{
-	{`\b202\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?( UTC|Z)?`, "TIME"}, // later years are a transcript's own
-	{`\b\d\d:\d\d:\d\d\.\d+`, "TIME"},
-	{`\b\d+(\.\d+)? ?(ms|µs)\b`, "DELAY"},
-	{`(_ms": ?|"pid": ?|process )[\d.]+`, "${1}N"},
-	{`127\.0\.0\.1:[1-6]\d{4}`, "127.0.0.1:PORT"},
-	{`;\d{10};\d+`, ";SESSION"},
-	{`\S+ \(cli\)`, "USER (cli)"},
-	{`(set by |"author": ?")[^ ",]+`, "${1}USER"},
-	{` {2,}`, "  "}, // columns move with the width of what is masked
+var masks = []struct {
+	pattern *regexp.Regexp
+	with    string
+}{
+	{regexp.MustCompile(`\b202\d-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?( UTC|Z)?`), "TIME"}, // later years are a transcript's own
+	{regexp.MustCompile(`\b\d\d:\d\d:\d\d\.\d+`), "TIME"},
+	{regexp.MustCompile(`\b\d+(\.\d+)? ?(ms|µs)\b`), "DELAY"},
+	{regexp.MustCompile(`(_ms": ?|"pid": ?|process )[\d.]+`), "${1}N"},
+	{regexp.MustCompile(`127\.0\.0\.1:[1-6]\d{4}`), "127.0.0.1:PORT"},
+	{regexp.MustCompile(`;\d{10};\d+`), ";SESSION"},
+	{regexp.MustCompile(`\S+ \(cli\)`), "USER (cli)"},
+	{regexp.MustCompile(`(set by |"author": ?")[^ ",]+`), "${1}USER"},
+	{regexp.MustCompile(` {2,}`), "  "}, // columns move with the width of what is masked
 }
 
 func masked(s string) string {
 	for _, m := range masks {
-		s = regexp.MustCompile(m.pattern).ReplaceAllString(s, m.with)
+		s = m.pattern.ReplaceAllString(s, m.with)
 	}
 	return strings.TrimRight(s, "\n")
 }
