@@ -66,6 +66,18 @@ func (s *server) importCard() string {
 	return s.do(cardFile, "import - --sqn-index 7 --numbers-from "+cardNumber)
 }
 
+// awaitAlone returns once the store no longer lists a server that was killed, which would refuse a restore.
+func (s *server) awaitAlone() {
+	s.t.Helper()
+	check(s.t, persist(func() error {
+		status, err := api.GetStatus.Call(s.t.Context(), s.local, struct{}{})
+		if err == nil && len(status.OtherServers) > 0 {
+			err = fmt.Errorf("the store still lists %+v", status.OtherServers)
+		}
+		return err
+	}))
+}
+
 func (s *server) cscf() *cscf.Client {
 	s.t.Helper()
 	client, err := cscf.Dial(s.t.Context(), s.diameter, cscf.ClientConfig{Host: "scscf.ims.example", Realm: "ims.example"})
@@ -159,7 +171,7 @@ func TestNoSequenceNumberIsUsedTwice(t *testing.T) {
 			backup, export := filepath.Join(t.TempDir(), "backup"), filepath.Join(t.TempDir(), "export")
 			s.do("", "backup "+backup)
 			s.do("", "export --keys "+export)
-			restore := func() { stop(s); s.do("", "restore --force "+backup); s.start() }
+			restore := func() { s.awaitAlone(); stop(s); s.do("", "restore --force "+backup); s.start() }
 			for _, step := range []struct {
 				name string
 				do   func()
