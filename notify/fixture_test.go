@@ -131,7 +131,7 @@ func (f *fixture) commit(data string, marks ...storage.Mark) *Watch {
 			err, keys = errors.Join(err, tx.PutMark(*m)), append(keys, m.Key())
 			if m.Kind == storage.ItemChanged {
 				item := shprofile.Item{ServiceIndication: nameOf(m.Topic), ServiceData: []byte(data)}
-				err = errors.Join(err, tx.PutSubscription(m.Subscription), tx.PutItem(shprofile.AliasSetID{}, storage.Item{Item: item}))
+				err = errors.Join(err, tx.PutSubscriptions(m.Subscription), tx.PutItem(shprofile.AliasSetID{}, storage.Item{Item: item}))
 			}
 		}
 		watch = f.notifier.Watch(marks)

@@ -84,8 +84,8 @@ func TestAnswers(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			run(t, func(f *fixture) {
 				f.update(func(tx storage.Tx) error {
-					return errors.Join(tx.PutSubscription(storage.Subscription{Topic: otherItem}),
-						tx.PutSubscription(storage.Subscription{Topic: otherAS}))
+					return errors.Join(tx.PutSubscriptions(storage.Subscription{Topic: otherItem}),
+						tx.PutSubscriptions(storage.Subscription{Topic: otherAS}))
 				})
 				watch := f.change("v1")
 				p := f.expect("v1")
@@ -93,7 +93,7 @@ func TestAnswers(t *testing.T) {
 					renewed := markOf(topic)
 					renewed.Revision, renewed.Renewed = 1, time.Now().Add(-time.Hour) // by a clock that is behind
 					f.update(func(tx storage.Tx) error {
-						return errors.Join(tx.PutSubscription(renewed.Subscription), tx.PutMark(renewed))
+						return errors.Join(tx.PutSubscriptions(renewed.Subscription), tx.PutMark(renewed))
 					})
 				}
 				p.reply(test.outcome)

@@ -66,7 +66,7 @@ type Reader interface {
 	Totals() (Totals, error)
 	Header() (Header, error)
 	// Audit checks what lies beneath the records, and counts the entries of the indexes.
-	Audit() (Indexes, error)
+	Audit(context.Context) (Indexes, error)
 }
 
 // Tx is a transaction that writes. A Put replaces any record with the same key, and

@@ -74,6 +74,6 @@ type SubscriptionReader interface {
 // SubscriptionWriter also writes them.
 type SubscriptionWriter interface {
 	SubscriptionReader
-	PutSubscription(Subscription) error
+	PutSubscriptions(...Subscription) error
 	DeleteSubscription(Topic) error
 }

@@ -207,7 +207,7 @@ func TestVerifyFindsWhatDoesNotFit(t *testing.T) {
 			return tx.PutItem(shprofile.AliasSetID{Subscriber: 9}, storage.Item{Item: shprofile.Item{ServiceIndication: "X"}})
 		},
 		"which nobody has": func(tx storage.Tx) error {
-			return tx.PutSubscription(storage.Subscription{Topic: storage.Topic{Identity: late, Host: "as"}})
+			return tx.PutSubscriptions(storage.Subscription{Topic: storage.Topic{Identity: late, Host: "as"}})
 		},
 		"never given out":  func(tx storage.Tx) error { return tx.PutSubscriber(shprofile.NewSubscriber(9, "+4930999")) },
 		"is past the last": func(tx storage.Tx) error { return tx.PutChange(storage.Change{Revision: 9}) },

@@ -46,7 +46,7 @@ func resume(ctx context.Context, restored, replaced storage.Store, actor change.
 		// Those made since the backup are kept too, or their ASs would never hear of the restore.
 		err = inBatches(&r, func(_ storage.Tx, after change.Subscription) iter.Seq2[change.Subscription, error] {
 			return old.AllSubscriptions(after.Topic)
-		}, storage.Tx.PutSubscription)
+		}, func(tx storage.Tx, s storage.Subscription) error { return tx.PutSubscriptions(s) })
 		if err != nil {
 			return err
 		}

@@ -56,7 +56,7 @@ type verifier struct {
 }
 
 func (v *verifier) run(r storage.Reader) error {
-	indexes, err := r.Audit()
+	indexes, err := r.Audit(v.ctx)
 	if err != nil {
 		return err
 	}

@@ -38,7 +38,7 @@ func (dryRun) PutSubscriber(shprofile.Subscriber) error                         
 func (dryRun) DeleteSubscriber(shprofile.SubscriberID) error                      { return nil }
 func (dryRun) PutItem(shprofile.AliasSetID, storage.Item) error                   { return nil }
 func (dryRun) DeleteItem(shprofile.AliasSetID, shprofile.ServiceIndication) error { return nil }
-func (dryRun) PutSubscription(Subscription) error                                 { return nil }
+func (dryRun) PutSubscriptions(...Subscription) error                             { return nil }
 func (dryRun) DeleteSubscription(Topic) error                                     { return nil }
 func (dryRun) PutMark(storage.Mark) error                                         { return nil }
 func (dryRun) DeleteMark(MarkKey) error                                           { return nil }

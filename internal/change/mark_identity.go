@@ -66,7 +66,7 @@ func (e *Edit) lostSubscriptions(set shprofile.AliasSetID, id identity.Public) (
 func (t *Tx) moveSubscription(s Subscription, to User) error {
 	from := s.Topic
 	s.Identity, s.Named = to.Identity, to.Named
-	return errors.Join(t.DeleteSubscription(from), t.PutSubscription(s), t.MoveMarks(from, s.Topic))
+	return errors.Join(t.DeleteSubscription(from), t.PutSubscriptions(s), t.MoveMarks(from, s.Topic))
 }
 
 // MoveMarks takes an AS's marks under one topic's Identity and Named to those of another.

@@ -20,9 +20,16 @@ type Listener func(Step)
 
 type key struct{}
 
-// With returns a context whose work is told to the listener, until that context ends.
+// With returns a context whose work is told to the listener until ctx ends, even if the work goes on.
 func With(ctx context.Context, listen Listener) context.Context {
-	return context.WithValue(ctx, key{}, listen)
+	if listen == nil {
+		return ctx
+	}
+	return context.WithValue(ctx, key{}, Listener(func(s Step) {
+		if ctx.Err() == nil {
+			listen(s)
+		}
+	}))
 }
 
 // ListenerOf returns nil if nobody listens.
@@ -38,14 +45,13 @@ const firstPause, pause = time.Second, time.Second / 5
 type Meter struct {
 	step   Step
 	listen Listener
-	ended  func() error
 	next   time.Time
 	told   bool
 }
 
 // Begin starts a phase. The caller ends it.
 func Begin(ctx context.Context, phase string, total int64) *Meter {
-	return &Meter{step: Step{Phase: phase, Total: total}, listen: ListenerOf(ctx), ended: ctx.Err, next: time.Now().Add(firstPause)}
+	return &Meter{step: Step{Phase: phase, Total: total}, listen: ListenerOf(ctx), next: time.Now().Add(firstPause)}
 }
 
 // Add counts work that is done.
@@ -54,7 +60,7 @@ func (m *Meter) Add(n int) { m.Set(m.step.Done+int64(n), m.step.Total) }
 // Set says how much is done, of how much.
 func (m *Meter) Set(done, total int64) {
 	m.step.Done, m.step.Total = done, total
-	if m.listen != nil && time.Until(m.next) <= 0 && m.ended() == nil {
+	if m.listen != nil && time.Until(m.next) <= 0 {
 		m.next, m.told = time.Now().Add(pause), true
 		m.listen(m.step)
 	}
@@ -62,7 +68,7 @@ func (m *Meter) Set(done, total int64) {
 
 // End says that the phase is over.
 func (m *Meter) End() {
-	if m.told && m.ended() == nil {
+	if m.told {
 		m.listen(Step{})
 	}
 }

@@ -30,20 +30,20 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 		if err != nil {
 			return err
 		}
-		for _, s := range subscriptions {
+		for i := range subscriptions {
+			s := &subscriptions[i]
 			s.Renewed, s.Expiry = t.Now, request.Expiry
 			s.OneTime = request.OneTime && (s.Reference == shprofile.UEReachabilityForIP || !a.wantsReachability())
-			if err := dropOtherMatches(t, s, a.User); err != nil {
+			if err := dropOtherMatches(t, *s, a.User); err != nil {
 				return err
 			}
-			if request.Unsubscribe || s.Expired(t.Now) {
-				err = t.Unsubscribe(s.Topic)
-			} else {
-				err = subscribe(t, s)
-			}
-			if err != nil {
-				return err
-			}
+		}
+		store := subscribe
+		if request.Unsubscribe || (change.Subscription{Expiry: request.Expiry}).Expired(t.Now) {
+			store = unsubscribe
+		}
+		if err := store(t, subscriptions); err != nil {
+			return err
 		}
 		answer = sh.SubscribeAnswer{}
 		if request.SendData {
@@ -179,9 +179,27 @@ func dropOtherMatches(t *change.Tx, s change.Subscription, asked sh.User) error 
 	return err
 }
 
-// subscribe adds or renews a subscription. A pending PNR takes the new route,
-// and a push that it refused gets another chance.
-func subscribe(t *change.Tx, s change.Subscription) error {
+func unsubscribe(t *change.Tx, all []change.Subscription) error {
+	for _, s := range all {
+		if err := t.Unsubscribe(s.Topic); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// subscribe adds or renews subscriptions.
+func subscribe(t *change.Tx, all []change.Subscription) error {
+	for _, s := range all {
+		if err := renewPushes(t, s); err != nil {
+			return err
+		}
+	}
+	return t.PutSubscriptions(all...)
+}
+
+// renewPushes gives a pending PNR the subscription's new route, and one that the AS refused another chance.
+func renewPushes(t *change.Tx, s change.Subscription) error {
 	if name := s.DerivedName(); name != "" { // so that a tombstone of the name goes before what follows
 		if err := t.MoveMarks(change.Topic{Host: s.Host, Identity: name}, s.Topic); err != nil {
 			return err
@@ -207,12 +225,10 @@ func subscribe(t *change.Tx, s change.Subscription) error {
 			}
 		}
 	}
-	if pending.Revision != 0 {
-		if err := t.QueueMark(pending); err != nil {
-			return err
-		}
+	if pending.Revision == 0 {
+		return nil
 	}
-	return t.PutSubscription(s)
+	return t.QueueMark(pending)
 }
 
 func rerouteTombstone(t *change.Tx, m storage.Mark, renewed change.Subscription) error {

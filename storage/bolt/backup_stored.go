@@ -13,9 +13,6 @@ var asStored = map[string]func(t *tx, write func([]byte) error) error{
 	buckets[subscribers].name: func(t *tx, write func([]byte) error) error {
 		return t.eachRecord(subscribers, func(_ entry, record []byte) error { return write(record) })
 	},
-	buckets[subscriptions].name: func(t *tx, write func([]byte) error) error {
-		return t.eachRecord(subscriptions, func(_ entry, record []byte) error { return write(record) })
-	},
 	buckets[items].name:   (*tx).backUpItems,
 	buckets[history].name: (*tx).backUpHistory,
 }

@@ -18,7 +18,7 @@ import (
 type bucket int
 
 // The buckets, with their keys and values. Numbers in keys are big-endian and text
-// ends in a zero byte, so keys sort as their parts do. A bucket's sequence counts its keys.
+// ends in a zero byte, so keys sort as their parts do. A bucket's sequence counts its records.
 const (
 	meta          bucket = iota // name: the format, and the header
 	subscribers                 // subscriber ID: subscriber
@@ -29,7 +29,7 @@ const (
 	groups                      // name: group
 	members                     // group's name, subscriber ID: the ID
 	peers                       // host: peer
-	subscriptions               // identity, host, reference, Service-Indication: subscription
+	subscriptions               // identity, host, what the AS calls the user: bundle
 	outbox                      // host, identity, reference, Service-Indication, kind: mark
 	history                     // revision: change
 	historyIndex                // subscriber ID, revision: the revision
@@ -88,7 +88,8 @@ func bucketOf(kind storage.Kind) bucketFormat {
 // tx is a storage.Tx, or in a read-only transaction a storage.Reader.
 type tx struct {
 	store *Store
-	file  *os.File // the store's, when the transaction began
+	file  *os.File    // the store's, when the transaction began
+	meta  headerPages // likewise
 	bolt  *bbolt.Tx
 	open  [bucketCount]*bbolt.Bucket
 	seek  [bucketCount]seeker
@@ -160,12 +161,7 @@ func (t *tx) set(e entry) (previous []byte, err error) {
 		s.key, s.value = nil, nil
 		b.FillPercent = bbolt.DefaultFillPercent
 	}
-	count := b.Sequence()
-	if previous != nil {
-		count--
-	}
 	if e.value != nil {
-		count++
 		err = b.Put(e.key, e.value)
 	} else {
 		err = b.Delete(e.key)
@@ -173,7 +169,7 @@ func (t *tx) set(e entry) (previous []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return previous, b.SetSequence(count)
+	return previous, b.SetSequence(b.Sequence() - recordsIn(e.bucket, previous) + recordsIn(e.bucket, e.value))
 }
 
 // takeBack restores what the running update has overwritten.

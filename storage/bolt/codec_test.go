@@ -30,7 +30,7 @@ func formatOf[T any](l layout[T]) recordFormat {
 var recordFormats = []recordFormat{
 	formatOf(subscriberLayout), formatOf(storedItemLayout), formatOf(groupLayout), formatOf(peerLayout),
 	formatOf(subscriptionLayout), formatOf(markLayout), formatOf(changeLayout), formatOf(tokenLayout),
-	formatOf(headerLayout), formatOf(formerOwnerLayout), formatOf(barEndLayout),
+	formatOf(headerLayout), formatOf(formerOwnerLayout), formatOf(barEndLayout), formatOf(bundleLayout),
 }
 
 func TestRecordOfTheWrongLengthIsRefused(t *testing.T) {

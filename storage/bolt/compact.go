@@ -59,7 +59,7 @@ func (s *Store) replaceFile(ctx context.Context) (old openFile, _ error) {
 // copyTo makes a file with the same records, owner and mode.
 func (s *Store) copyTo(ctx context.Context, path string) error {
 	const transactionBytes = 16 << 20
-	if err := s.db.View(func(btx *bbolt.Tx) error { return checkPages(ctx, ctx, s.file, btx) }); err != nil {
+	if err := s.db.View(func(btx *bbolt.Tx) error { return checkPages(ctx, s.file, btx) }); err != nil {
 		return err
 	}
 	info, err := s.file.Stat()

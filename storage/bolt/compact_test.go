@@ -55,7 +55,7 @@ func TestCompactLosesNoUpdateAndFailsNoReader(t *testing.T) {
 			for n := 0; err == nil && n < 20; n++ {
 				err = s.View(t.Context(), func(r storage.Reader) (err error) {
 					if _, err = r.Peer(host); err == nil {
-						_, err = r.Audit()
+						_, err = r.Audit(t.Context())
 					}
 					return err
 				})

@@ -1,10 +1,8 @@
 package bolt
 
 import (
-	"context"
 	"iter"
 
-	"example.com/shush/internal/progress"
 	"example.com/shush/storage"
 )
 
@@ -28,16 +26,4 @@ func (t *tx) recount(moved storage.Recount) error {
 		}
 	}
 	return nil
-}
-
-// countSubscribers makes the counts that a file of format 1 lacks.
-func (t *tx) countSubscribers(ctx context.Context) error {
-	all := storage.Recount{}
-	for s, err := range progress.Over(ctx, "upgrading the store", int64(t.bucket(subscribers).Sequence()), t.AllSubscribers()) {
-		if err != nil {
-			return err
-		}
-		all.Subscriber(s, 1)
-	}
-	return t.recount(all)
 }

@@ -76,7 +76,7 @@ func (s *Store) hasHeaderPages() bool {
 	s.replacing.RLock()
 	defer s.replacing.RUnlock()
 	for id := range metaPages {
-		if native.Uint32(s.meta[id*len(s.meta)/metaPages+pageHeaderSize:]) != boltMagic {
+		if native.Uint32(s.meta.of(id)) != boltMagic {
 			return false
 		}
 	}
@@ -120,9 +120,11 @@ func explainFull(path string, err error) error {
 	return err
 }
 
-func (t *tx) Audit() (storage.Indexes, error) {
-	if err := checkPages(context.Background(), context.Background(), t.file, t.bolt); err != nil {
+func (t *tx) Audit(ctx context.Context) (storage.Indexes, error) {
+	if err := checkPages(ctx, t.file, t.bolt); errors.Is(err, storage.ErrDamaged) {
 		return storage.Indexes{}, t.store.noteDamage(err)
+	} else if err != nil {
+		return storage.Indexes{}, err
 	}
 	count := func(b bucket) (keys int) {
 		c := t.bucket(b).Cursor()

@@ -2,6 +2,7 @@ package bolt
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -27,7 +28,7 @@ type specimen struct {
 func itemsOf(t *testing.T, s *Store) (items []storage.AliasSetItem, _ error) {
 	err := s.View(t.Context(), func(r storage.Reader) (err error) {
 		if items, err = storage.Collect(r.AllItems(), 0); err == nil {
-			_, err = r.Audit()
+			_, err = r.Audit(context.Background())
 		}
 		return err
 	})

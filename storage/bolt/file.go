@@ -20,9 +20,15 @@ import (
 type openFile struct {
 	db        *bbolt.DB
 	file      *os.File // bbolt's own
-	meta      []byte   // a map of its header pages
-	unchecked bool     // and so open only to be read
+	meta      headerPages
+	unchecked bool // and so open only to be read
 }
+
+// headerPages is a map of those of a file.
+type headerPages []byte
+
+// of returns what follows the page's own header.
+func (h headerPages) of(id int) []byte { return h[id*len(h)/metaPages+pageHeaderSize:] }
 
 // close waits for the transactions that have begun.
 func (f *openFile) close() error { return errors.Join(f.db.Close(), syscall.Munmap(f.meta)) }
@@ -71,12 +77,12 @@ func (f *openFile) openToRead(path string) (format int, _ error) {
 	return format, nil
 }
 
-// reopenToWrite checks every page, and then opens the file once more, under the same lock. Progress goes to watched.
-func (f *openFile) reopenToWrite(ctx, watched context.Context) (next openFile, _ error) {
+// reopenToWrite checks every page, and then opens the file once more, under the same lock.
+func (f *openFile) reopenToWrite(ctx context.Context) (next openFile, _ error) {
 	var size int64
 	err := f.db.View(func(btx *bbolt.Tx) error {
 		size = btx.Size()
-		return checkPages(ctx, watched, f.file, btx)
+		return checkPages(ctx, f.file, btx)
 	})
 	if err != nil {
 		return next, err
@@ -94,7 +100,7 @@ func (f *openFile) reopenToWrite(ctx, watched context.Context) (next openFile, _
 	if err != nil {
 		return next, err
 	}
-	if err := migrate(watched, next.db); err != nil {
+	if err := migrate(ctx, next.db); err != nil {
 		return next, errors.Join(explainFull(f.file.Name(), err), next.close())
 	}
 	return next, nil
@@ -107,7 +113,7 @@ func openChecked(ctx context.Context, path string) (openFile, error) {
 		return openFile{}, err
 	}
 	defer f.close()
-	return f.reopenToWrite(ctx, ctx)
+	return f.reopenToWrite(ctx)
 }
 
 func explainOpen(err error) error {
@@ -137,7 +143,7 @@ func create(path string) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(db.Update(upgrade), db.Close()); err != nil {
+	if err := errors.Join(db.Update(addBuckets), db.Close()); err != nil {
 		return err
 	}
 	// A link replaces no store that another process has just made, but not every file system has them.

@@ -10,6 +10,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"example.com/shush/internal/progress"
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
 )
@@ -49,7 +50,7 @@ func OpenWithin(ctx context.Context, path string, patience time.Duration) (*Stor
 
 	watched, stopWatching := context.WithCancel(ctx) // progress is for a caller who still waits
 	defer stopWatching()
-	s.startCheck(watched)
+	s.startCheck(progress.With(watched, progress.ListenerOf(ctx)))
 	if found < format {
 		patience = Patient
 	}
@@ -66,12 +67,12 @@ func OpenWithin(ctx context.Context, path string, patience time.Duration) (*Stor
 	return s, nil
 }
 
-// startCheck checks the file, and then opens it to be written.
-func (s *Store) startCheck(watched context.Context) {
-	ctx, stop := context.WithCancel(context.Background())
+// startCheck checks the file, and then opens it to be written. Only Close stops that.
+func (s *Store) startCheck(ctx context.Context) {
+	ctx, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s.check.ended, s.check.stop = make(chan struct{}), stop
 	s.check.work.Go(func() {
-		next, err := s.reopenToWrite(ctx, watched)
+		next, err := s.reopenToWrite(ctx)
 		if err != nil {
 			s.check.err = fmt.Errorf("open the store %s: %w", s.path, err)
 			if ctx.Err() == nil {

@@ -13,10 +13,6 @@ import (
 // topicKey has room for the usual one.
 func topicKey() key { return make(key, 0, 112) }
 
-func subscriptionKey(t storage.Topic) key {
-	return topicKey().text(string(t.Identity)).text(string(t.Host)).data(t)
-}
-
 func markKey(k storage.MarkKey) key {
 	return append(topicKey().text(string(k.Host)).text(string(k.Identity)).data(k.Topic), byte(k.Kind))
 }
@@ -25,22 +21,6 @@ func markKey(k storage.MarkKey) key {
 func (k key) data(t storage.Topic) key {
 	k = append(k.short(uint16(t.Reference)).text(string(t.ServiceIndication)), byte(t.IdentitySet))
 	return k.text(string(t.ServerName)).text(t.DSAITag).text(string(t.Private)).text(t.Named)
-}
-
-func (t *tx) Subscriptions(id identity.Public) iter.Seq2[storage.Subscription, error] {
-	return scanPrefix(t, subscriptions, topicKey().text(string(id)), subscriptionLayout)
-}
-
-func (t *tx) AllSubscriptions(after storage.Topic) iter.Seq2[storage.Subscription, error] {
-	return scan(t, subscriptions, nil, subscriptionKey(after).successor(), subscriptionLayout)
-}
-
-func (t *tx) PutSubscription(s storage.Subscription) error {
-	return put(t, subscriptions, subscriptionKey(s.Topic), subscriptionLayout, s)
-}
-
-func (t *tx) DeleteSubscription(topic storage.Topic) error {
-	return t.remove(subscriptions, subscriptionKey(topic))
 }
 
 func (t *tx) Mark(k storage.MarkKey) (storage.Mark, error) {

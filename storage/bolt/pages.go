@@ -21,6 +21,7 @@ const (
 	elementSize      = 16
 	bucketHeaderSize = 16 // root page, sequence
 	metaSize         = 56 // a checksum follows it
+	metaCommitOffset = 48 // of the transaction's ID
 	metaPages        = 2
 
 	branchPage    = 1
@@ -50,13 +51,13 @@ func walkOf(file *os.File, btx *bbolt.Tx) pageWalk {
 
 func rootOf(btx *bbolt.Tx) *bbolt.Bucket { return btx.Cursor().Bucket() }
 
-// checkPages reads the whole tree of a transaction. Progress goes to watched.
-func checkPages(ctx, watched context.Context, file *os.File, btx *bbolt.Tx) error {
+// checkPages reads the whole tree of a transaction.
+func checkPages(ctx context.Context, file *os.File, btx *bbolt.Tx) error {
 	if err := checkLength(file, btx); err != nil {
 		return err
 	}
 	w := walkOf(file, btx)
-	meter := progress.Begin(watched, "checking the store's pages", int64(w.pages))
+	meter := progress.Begin(ctx, "checking the store's pages", int64(w.pages))
 	defer meter.End()
 	w.seen = make([]bool, w.pages)
 	w.advance = func(pages int) error {

@@ -2,6 +2,7 @@ package bolt
 
 import (
 	"sync"
+	"time"
 
 	"example.com/shush/storage"
 )
@@ -10,7 +11,7 @@ import (
 const maxIdle = 64
 
 // snapshots keeps read transactions open from one View to the next, with their buckets and
-// cursors, for as long as nothing is written. So they are never behind the file.
+// cursors, until the next commit.
 type snapshots struct {
 	mu        sync.Mutex
 	idle      []*tx
@@ -38,8 +39,7 @@ func (s *snapshots) keep(t *tx, epoch uint64) (kept bool) {
 	return kept
 }
 
-// suspend goes before a write, which an open snapshot would keep from reusing pages and
-// from growing the map.
+// suspend ends the idle snapshots, and keeps none until resume is called.
 func (s *snapshots) suspend() (resume func()) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -56,11 +56,29 @@ func (s *snapshots) suspend() (resume func()) {
 	}
 }
 
+// longCommit is more than most take.
+const longCommit = 50 * time.Millisecond
+
+// aroundCommit goes before a commit, and its result after, when snapshots would keep pages from being used again. They
+// serve meanwhile, unless it takes long: one that grows the map waits for every reader.
+func (s *snapshots) aroundCommit() (committed func()) {
+	ended := make(chan struct{})
+	timer := time.AfterFunc(longCommit, func() {
+		defer s.suspend()()
+		<-ended
+	})
+	return func() {
+		timer.Stop()
+		close(ended)
+		s.suspend()()
+	}
+}
+
 func (s *Store) beginRead() (*tx, error) {
 	s.replacing.RLock()
 	defer s.replacing.RUnlock()
 	btx, err := s.db.Begin(false)
-	return &tx{store: s, file: s.file, bolt: btx, unchecked: s.unchecked}, err
+	return &tx{store: s, file: s.file, meta: s.meta, bolt: btx, unchecked: s.unchecked}, err
 }
 
 // read reports doubt if fn has not found an identity, in a file that is not yet checked.
@@ -76,8 +94,23 @@ func (s *Store) read(fn func(storage.Reader) error) (doubted bool, err error) {
 	return doubted, err
 }
 
+// overtaken reports whether a new reader would see a later commit. It does from when that commit's
+// header page is written, which is an fsync before the commit returns.
+func (t *tx) overtaken() bool {
+	for id := range metaPages {
+		if native.Uint64(t.meta.of(id)[metaCommitOffset:]) > uint64(t.bolt.ID()) {
+			return true
+		}
+	}
+	return false
+}
+
 func (s *Store) inSnapshot(fn func(*tx) error) error {
 	t, epoch := s.snapshots.take()
+	if t != nil && t.overtaken() {
+		_ = t.bolt.Rollback()
+		t = nil
+	}
 	if t == nil {
 		var err error
 		if t, err = s.beginRead(); err != nil {

@@ -1,8 +1,12 @@
 package bolt
 
 import (
+	"os"
 	"testing"
 
+	"go.etcd.io/bbolt"
+
+	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
 
@@ -28,4 +32,38 @@ func TestOvertakenSnapshotIsNotUsedAgain(t *testing.T) {
 			return nil
 		}))
 	}
+}
+
+// A new reader sees a commit an fsync before it returns. No read after that one may go back.
+func TestSnapshotEndsWhenACommitCanBeSeen(t *testing.T) {
+	s := open(t, newPath(t))
+	peer := func() error {
+		_, err := storage.Read(t.Context(), s, func(r storage.Reader) (storage.Peer, error) { return r.Peer("as") })
+		return err
+	}
+	var before, after error
+	s.commit = func(btx *bbolt.Tx) error {
+		before = peer()
+		defer func() { after = peer() }()
+		return btx.Commit()
+	}
+	must(t, s.Update(t.Context(), func(tx storage.Tx) error { return tx.PutPeer(storage.Peer{Host: "as"}) }))
+	if !storage.Absent(before) || after != nil {
+		t.Errorf("the peer before its commit: %v; after: %v", before, after)
+	}
+}
+
+func TestIdleSnapshotLetsTheMapGrow(t *testing.T) {
+	s, path := open(t, newPath(t)), newPath(t)
+	must(t, create(path))
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	must(t, err)
+	var small openFile
+	must(t, small.open(file, bbolt.Options{}))
+	old := s.replace(small)
+	must(t, old.close())
+
+	must(t, s.View(t.Context(), func(storage.Reader) error { return nil }))
+	large := storage.Item{Item: shprofile.Item{ServiceIndication: "large", ServiceData: make([]byte, 1<<20)}}
+	must(t, s.Update(t.Context(), func(tx storage.Tx) error { return tx.PutItem(shprofile.AliasSetID{}, large) }))
 }

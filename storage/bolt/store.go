@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,11 +13,6 @@ import (
 	"example.com/shush/storage"
 	"example.com/shush/storage/internal/queue"
 )
-
-// format is the version of the buckets, their keys and their newest records, in a file and in a backup.
-const format = 2
-
-var formatKey = []byte("format")
 
 var errLocked = errors.New("another process has it open")
 
@@ -41,58 +34,6 @@ type Store struct {
 	closed     atomic.Bool
 	halted     context.Context // ends when a commit has no known outcome
 	halt       context.CancelCauseFunc
-}
-
-// upgrade adds the buckets that a file lacks. That is the whole migration, since each record says its own version.
-// The new format keeps an older shush from opening a file that it could read only in part.
-func upgrade(tx *bbolt.Tx) error {
-	for b := range bucketCount {
-		if _, err := tx.CreateBucketIfNotExists(b.name()); err != nil {
-			return err
-		}
-	}
-	return tx.Bucket(meta.name()).Put(formatKey, []byte(strconv.Itoa(format)))
-}
-
-func storedFormat(tx *bbolt.Tx) (found int) {
-	if b := tx.Bucket(meta.name()); b != nil {
-		found, _ = strconv.Atoi(string(b.Get(formatKey)))
-	}
-	return found
-}
-
-func migrate(ctx context.Context, db *bbolt.DB) error {
-	btx, err := db.Begin(true)
-	if err != nil {
-		return err
-	}
-	if storedFormat(btx) == format {
-		return btx.Rollback()
-	}
-	err = upgrade(btx)
-	if err == nil {
-		err = (&tx{bolt: btx}).countSubscribers(ctx)
-	}
-	if err != nil {
-		return errors.Join(err, btx.Rollback())
-	}
-	return btx.Commit()
-}
-
-func checkFormat(tx *bbolt.Tx) error {
-	found := storedFormat(tx)
-	switch {
-	case found > format:
-		return fmt.Errorf("it has format %d, and this shush reads up to format %d; use a newer shush", found, format)
-	case found < 1:
-		return errors.New("it is a bbolt file of some other program; choose another data folder")
-	}
-	for _, b := range buckets {
-		if b.since <= found && tx.Bucket([]byte(b.name)) == nil {
-			return damagedf("it has no bucket %q", b.name)
-		}
-	}
-	return nil
 }
 
 // View implements storage.Store.
@@ -150,7 +91,7 @@ func erase(tx *bbolt.Tx) error {
 			return err
 		}
 	}
-	return upgrade(tx)
+	return addBuckets(tx)
 }
 
 // Close waits for the transactions that have begun. Later ones fail.

@@ -50,7 +50,6 @@ func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.U
 
 // commitGroup runs first and the updates that wait behind it in one transaction.
 func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) error {
-	defer s.snapshots.suspend()()
 	btx, err := s.db.Begin(true)
 	if err != nil {
 		return err
@@ -80,6 +79,7 @@ func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) erro
 	if !wrote {
 		return nil
 	}
+	defer s.snapshots.aroundCommit()()
 	id, start := btx.ID(), time.Now()
 	err = s.commit(btx)
 	s.lastCommit = time.Since(start)

@@ -1,9 +1,13 @@
 package postgres
 
-import "example.com/shush/storage"
+import (
+	"context"
+
+	"example.com/shush/storage"
+)
 
 // Audit leaves the pages to PostgreSQL, whose own tool for them is pg_amcheck.
-func (t *tx) Audit() (storage.Indexes, error) {
+func (t *tx) Audit(context.Context) (storage.Indexes, error) {
 	t.slow = true
 	rows, err := t.query(`SELECT (SELECT count(*) FROM identities), (SELECT count(*) FROM members),
 		(SELECT count(*) FROM history WHERE subscriber <> 0)`, nil)

@@ -96,7 +96,7 @@ func addSubscriber(tx storage.Tx, i int) error {
 		tx.PutItem(shprofile.AliasSetID{Subscriber: id}, storage.Item{Item: shprofile.Item{ServiceIndication: "stored", ServiceData: payload}}))
 	for _, name := range []shprofile.ServiceIndication{shprofile.MMTelServices, shprofile.CUGItem} {
 		topic := storage.Topic{Identity: s.Number.URI(), Host: "as.ims.example", ServiceIndication: name}
-		err = errors.Join(err, tx.PutSubscription(storage.Subscription{Topic: topic, Realm: "ims.example", Renewed: time.Now()}))
+		err = errors.Join(err, tx.PutSubscriptions(storage.Subscription{Topic: topic, Realm: "ims.example", Renewed: time.Now()}))
 	}
 	_, appended := tx.AppendChange(storage.Change{
 		Time: time.Now(), Actor: storage.Actor{Author: "billing", Door: storage.DoorCLI}, Action: "subscriber add",

@@ -31,8 +31,14 @@ func (t *tx) AllSubscriptions(after storage.Topic) iter.Seq2[storage.Subscriptio
 	return subscriptions.scan(t, selection{after: subscriptions.keyOf(storage.Subscription{Topic: after})})
 }
 
-func (t *tx) PutSubscription(s storage.Subscription) error {
-	return t.write(t.counted(subscriptions.put, subscriptions.encode(s), &t.tally().Subscriptions, 1), subscriptionsOf(s.Identity))
+func (t *tx) PutSubscriptions(all ...storage.Subscription) error {
+	for _, s := range all {
+		put := t.counted(subscriptions.put, subscriptions.encode(s), &t.tally().Subscriptions, 1)
+		if err := t.write(put, subscriptionsOf(s.Identity)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *tx) DeleteSubscription(topic storage.Topic) error {

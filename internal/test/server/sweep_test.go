@@ -37,7 +37,7 @@ func withSubscriptions(t testing.TB, store storage.Store, n int) *operations.Set
 			for i := first; i < min(n, first+batch); i++ {
 				id, host := identity.Public(fmt.Sprint("tel:+", 15550000000+i/2)), []identity.Host{asOne, asTwo}[i%2]
 				topic := change.Topic{Identity: id, Host: host, ServiceIndication: odbItem}
-				err = errors.Join(err, tx.PutSubscription(change.Subscription{Topic: topic}))
+				err = errors.Join(err, tx.PutSubscriptions(change.Subscription{Topic: topic}))
 			}
 			return err
 		}))

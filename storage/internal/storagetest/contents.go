@@ -140,7 +140,7 @@ func (x *sample) put(tx storage.Tx) (err error) {
 			tx.PutNotices(x.Notices))
 	}
 	return errors.Join(err, tx.PutSubscriber(x.Subscriber), tx.PutItem(x.set(), x.Item), tx.PutGroup(x.Group),
-		tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscription(x.Subscription), tx.PutMark(x.Mark))
+		tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscriptions(x.Subscription), tx.PutMark(x.Mark))
 }
 
 func (x *sample) delete(tx storage.Tx) error {

@@ -49,7 +49,7 @@ func everyFieldIsKept(s store) {
 	x.Mark = storage.Mark{Subscription: storage.Subscription{Topic: x.Mark.Topic}, Kind: x.Mark.Kind}
 	s.update(func(tx storage.Tx) error {
 		return errors.Join(tx.PutSubscriber(x.Subscriber), tx.PutItem(x.set(), x.Item), tx.PutGroup(x.Group),
-			tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscription(x.Subscription), tx.PutMark(x.Mark))
+			tx.PutPeer(x.Peer), tx.PutToken(x.Token), tx.PutSubscriptions(x.Subscription), tx.PutMark(x.Mark))
 	})
 	s.view(func(r storage.Reader) {
 		x.isIn(s, r)
@@ -97,7 +97,7 @@ func extremesAreKept(s store) {
 	x.Item.ServiceData = []byte{} // present, unlike nil
 	local := x.Subscription
 	local.Expiry = local.Expiry.In(time.FixedZone("", 5*3600))
-	s.update(func(tx storage.Tx) error { return errors.Join(tx.PutItem(x.set(), x.Item), tx.PutSubscription(local)) })
+	s.update(func(tx storage.Tx) error { return errors.Join(tx.PutItem(x.set(), x.Item), tx.PutSubscriptions(local)) })
 	s.view(func(r storage.Reader) { x.isIn(s, r) })
 }
 
@@ -150,7 +150,7 @@ func sequencesAreInOrder(s store) {
 	s.update(func(tx storage.Tx) (err error) {
 		for i := range slices.Backward(names) {
 			err = errors.Join(err, tx.PutSubscriber(want.ByNumber[i]), tx.PutItem(set, want.Items[i].Item), tx.PutGroup(want.Groups[i]),
-				tx.PutPeer(want.Peers[i]), tx.PutToken(want.Tokens[i]), tx.PutSubscription(want.Subscriptions[i]), tx.PutMark(want.Outbox[i]))
+				tx.PutPeer(want.Peers[i]), tx.PutToken(want.Tokens[i]), tx.PutSubscriptions(want.Subscriptions[i]), tx.PutMark(want.Outbox[i]))
 		}
 		return err
 	})
@@ -186,7 +186,7 @@ func topicParts(s store) {
 	s.update(func(tx storage.Tx) (err error) {
 		for _, topic := range topics {
 			subscription := storage.Subscription{Topic: topic}
-			err = errors.Join(err, tx.PutSubscription(subscription), tx.PutMark(storage.Mark{Subscription: subscription}),
+			err = errors.Join(err, tx.PutSubscriptions(subscription), tx.PutMark(storage.Mark{Subscription: subscription}),
 				tx.PutMark(storage.Mark{Subscription: subscription, Kind: storage.ItemDeleted}))
 		}
 		return errors.Join(err, tx.DeleteSubscription(full), tx.DeleteMark(storage.MarkKey{Topic: full}))

@@ -229,7 +229,7 @@ func increment(tx storage.Tx, readBack bool) error {
 	it.ServiceIndication, it.ServiceData = "count", []byte(count)
 	_, err = tx.AppendChange(storage.Change{Time: noon, Note: count})
 	err = errors.Join(err, tx.PutItem(shprofile.AliasSetID{}, it),
-		tx.PutSubscription(storage.Subscription{Topic: storage.Topic{Identity: identity.Public(count)}}))
+		tx.PutSubscriptions(storage.Subscription{Topic: storage.Topic{Identity: identity.Public(count)}}))
 	if readBack {
 		got(tx.Item(shprofile.AliasSetID{}, "count")).or(&err)
 	}
