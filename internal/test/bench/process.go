@@ -118,6 +118,7 @@ func (t *trial) awaitCheck(p *process) {
 	if p.data != "" && !p.checked {
 		_, err := t.output(p.shush, "--data", p.data, "peer", "allow", hostBehindRelay, "--relay")
 		t.check(err)
+		t.pin(p.data)
 	}
 	p.checked = true
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 const (
@@ -79,6 +80,22 @@ func (t *trial) copyOfStore(b build) string {
 	_, err = io.CopyBuffer(struct{ io.Writer }{to}, struct{ io.Reader }{bufio.NewReaderSize(from, 1<<20)}, make([]byte, os.Getpagesize()))
 	t.check(errors.Join(err, to.Sync(), to.Close()))
 	return data
+}
+
+// pin keeps a store in memory for the rest of the trial. Some kernels drop the pages that have been idle
+// for a few seconds, and the figures would then be the disk's.
+func (t *trial) pin(data string) {
+	file, err := os.Open(filepath.Join(data, storeFile))
+	t.check(err)
+	defer file.Close()
+	pages, err := syscall.Mmap(int(file.Fd()), 0, int(t.fileSize(data)), syscall.PROT_READ, syscall.MAP_SHARED)
+	t.check(err)
+	t.onEnd(func() { _ = syscall.Munmap(pages) })
+	// Else Linux reads ahead in large pieces, and each write of a page would cost a piece.
+	t.check(syscall.Madvise(pages, syscall.MADV_RANDOM))
+	if err := syscall.Mlock(pages); err != nil {
+		t.report("the store", "not kept in memory (%v); see ulimit -l", err)
+	}
 }
 
 func (t *trial) file(name, header string, rows int, row func(int) string) string {
