@@ -71,7 +71,7 @@ type conn struct {
 	backlog     []job
 	workers     int
 	workerWoken bool // a worker is on its way to the backlog
-	spare       bool // a worker waits for wakeSpare
+	spares      int  // workers that wait for wakeSpare
 	wakeSpare   sync.Cond
 	watching    bool // the backlog, for overdue jobs
 	unanswered  int  // requests that came while the link was open and are not yet answered

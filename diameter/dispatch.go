@@ -42,7 +42,7 @@ func (c *conn) enqueue(j job) error {
 func (c *conn) wakeWorker() {
 	switch {
 	case c.workerWoken:
-	case c.spare:
+	case c.spares > 0:
 		c.workerWoken = true
 		c.wakeSpare.Signal()
 	case c.workers < c.node.config.Concurrency:
@@ -65,8 +65,8 @@ func (c *conn) work() {
 	}
 }
 
-// nextJob keeps one idle worker as the spare, since growing a new one's stack would cost
-// more than a request.
+// nextJob keeps an idle worker as a spare, since growing a new one's stack would cost
+// more than a request. Once all are idle, only one stays.
 func (c *conn) nextJob(first bool) (j job, ok bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -74,13 +74,15 @@ func (c *conn) nextJob(first bool) (j job, ok bool) {
 		c.workerWoken = false
 	}
 	for len(c.backlog) == 0 {
-		if c.spare || c.state == closed {
+		if c.spares > 0 && c.spares == c.workers-1 || c.state == closed {
 			c.workers--
+			c.wakeSpare.Signal()
 			return j, false
 		}
-		c.spare = true
+		c.spares++
 		c.wakeSpare.Wait()
-		c.spare, c.workerWoken = false, false
+		c.spares--
+		c.workerWoken = false
 	}
 	j = c.pop()
 	if len(c.backlog) > 0 {

@@ -14,7 +14,7 @@ import (
 // keeps it so until unlock is called. Whoever reads data with View and queues it under the
 // lock cannot put an older version behind a newer, or a PNR before the SNA.
 func (n *Notifier) Lock(host identity.Host, id identity.Public) (unlock func()) {
-	return n.locks.take(identityLock(host, id))
+	return n.locksOf(host).take(identityLock(host, id))
 }
 
 // View is Store.View for whoever has the lock, which it widens to the identity's whole
@@ -29,7 +29,7 @@ func (n *Notifier) View(ctx context.Context, host identity.Host, id identity.Pub
 		set, unknown = n.aliasSetOf(r, id)
 		return fn(r)
 	})
-	if unknown == nil && n.locks.widen(identityLock(host, id), setLock(host, set)) {
+	if unknown == nil && n.locksOf(host).widen(identityLock(host, id), setLock(host, set)) {
 		return n.config.Store.View(ctx, fn)
 	}
 	return err
@@ -44,11 +44,12 @@ type FastView interface {
 // ViewFast is Lock and View for a caller that cannot wait. It gives up where it would have
 // to wait or to read again, and for an identity that nobody has been given.
 func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) {
-	l := n.locks.tryTake(identityLock(host, id))
+	locks := n.locksOf(host)
+	l := locks.tryTake(identityLock(host, id))
 	if l == nil {
 		return
 	}
-	defer n.locks.end(l)
+	defer locks.end(l)
 	var set shprofile.AliasSetID
 	err := n.config.Store.ViewFast(func(r storage.Reader) (err error) {
 		if set, err = r.Locate(id.Key()); err != nil {
@@ -56,7 +57,7 @@ func (n *Notifier) ViewFast(host identity.Host, id identity.Public, v FastView) 
 		}
 		return v.Read(r, set)
 	})
-	if err == nil && n.locks.tryWiden(l, setLock(host, set)) {
+	if err == nil && locks.tryWiden(l, setLock(host, set)) {
 		v.Queue()
 	}
 }
@@ -84,6 +85,11 @@ func identityLock(host identity.Host, id identity.Public) lockKey { return lockO
 
 func setLock(host identity.Host, set shprofile.AliasSetID) lockKey { return lockOf(host, set) | 1 }
 
+// locksOf keeps the requests of different ASs from meeting at one mutex, for the most part.
+func (n *Notifier) locksOf(host identity.Host) *locks {
+	return &n.locks[maphash.String(lockSeed, string(host))%uint64(len(n.locks))]
+}
+
 // locks holds a lock for each key, for as long as anyone wants it.
 type locks struct {
 	mu   sync.Mutex
@@ -92,7 +98,7 @@ type locks struct {
 	// clock counts the locks of alias sets that have been released, and ended has its value at the
 	// last of them for each slot. Sets that share a slot only cost each other a second read.
 	clock uint64
-	ended [1 << 12]uint64
+	ended [1 << 10]uint64
 }
 
 // lock is guarded by locks.mu.

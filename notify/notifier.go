@@ -32,7 +32,7 @@ type Notifier struct {
 	ctx           context.Context // ends with Close
 	cancel        context.CancelFunc
 	running       sync.WaitGroup
-	locks         locks
+	locks         [32]locks
 	stopListening func()
 
 	mu        sync.Mutex // also guards lanes and watches; never held across a transaction
@@ -47,9 +47,11 @@ func New(config Config) *Notifier {
 	ctx, cancel := context.WithCancel(context.Background())
 	n := &Notifier{
 		config: config, ctx: ctx, cancel: cancel,
-		locks:   locks{held: map[lockKey]*lock{}},
 		lanes:   map[identity.Host]*lane{},
 		watches: map[storage.MarkKey][]*Watch{},
+	}
+	for i := range n.locks {
+		n.locks[i].held = map[lockKey]*lock{}
 	}
 	n.stopListening = config.Store.Listen(n.hear)
 	return n

@@ -27,7 +27,11 @@ func TestPNRLeavesOnCommit(t *testing.T) {
 		f.holds(1, 0)
 		f.expectNothingFor(time.Hour)
 		watch.Close()
-		if len(f.notifier.lanes)+len(f.notifier.watches)+len(f.notifier.locks.held) > 0 {
+		kept := len(f.notifier.lanes) + len(f.notifier.watches)
+		for i := range f.notifier.locks {
+			kept += len(f.notifier.locks[i].held)
+		}
+		if kept > 0 {
 			f.Error("an idle notifier keeps state")
 		}
 	})

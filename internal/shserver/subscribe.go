@@ -15,12 +15,27 @@ import (
 // that has passed therefore ends the subscription.
 func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
 	a := &shRequest{Origin: origin, Selection: request.Selection, operation: shprofile.Subscribe}
-	if err := p.view(ctx, a, func(storage.Reader) error { return nil }); err != nil { // only to widen the lock
-		return answer, p.explainOutage(origin, err)
+	// This widens the lock. It also spares the store's one writer the requests that are refused, and the wait for the user's pages.
+	err := p.view(ctx, a, func(r storage.Reader) error {
+		user, err := p.admit(r, a)
+		if err == nil && len(a.ServiceIndications) > 0 {
+			_, err = user.Item(r, itemFor(a.peer, a.ServiceIndications[0]))
+		}
+		return err
+	})
+	if err == nil {
+		answer, err = p.subscribe(ctx, a, request)
 	}
+	if !request.Unsubscribe || err != nil {
+		p.activity.note(a, answer.Data, err, p.Config.Now())
+	}
+	return answer, p.explainOutage(origin, err)
+}
+
+func (p procedures) subscribe(ctx context.Context, a *shRequest, request sh.SubscribeRequest) (answer sh.SubscribeAnswer, _ error) {
 	hint := a.hint()
-	hint.Subscriptions, hint.MarksOf = true, origin.Host
-	_, err := p.Transact(storage.WithHint(ctx, hint), shOrder(origin), func(t *change.Tx) error {
+	hint.Subscriptions, hint.MarksOf = true, a.Host
+	_, err := p.Transact(storage.WithHint(ctx, hint), shOrder(a.Origin), func(t *change.Tx) error {
 		user, err := p.admit(t.Tx, a)
 		if err != nil {
 			return err
@@ -57,10 +72,7 @@ func (p procedures) Subscribe(ctx context.Context, origin sh.Origin, request sh.
 		}
 		return nil
 	})
-	if !request.Unsubscribe || err != nil {
-		p.activity.note(a, answer.Data, err, p.Config.Now())
-	}
-	return answer, p.explainOutage(origin, err)
+	return answer, err
 }
 
 // wantsReachability tells whether One-Time-Notification is there because Data-Reference 25
