@@ -31,6 +31,8 @@ var recordFormats = []recordFormat{
 	formatOf(subscriberLayout), formatOf(storedItemLayout), formatOf(groupLayout), formatOf(peerLayout),
 	formatOf(subscriptionLayout), formatOf(markLayout), formatOf(changeLayout), formatOf(tokenLayout),
 	formatOf(headerLayout), formatOf(formerOwnerLayout), formatOf(barEndLayout), formatOf(bundleLayout),
+	formatOf(reasonLayout), formatOf(planLayout), formatOf(entryLayout), formatOf(countLayout), formatOf(registrationLayout),
+	formatOf(noticesLayout), formatOf(secretsLayout), formatOf(retiredCardLayout),
 }
 
 func TestRecordOfTheWrongLengthIsRefused(t *testing.T) {

@@ -66,9 +66,8 @@ func (r *round) authenticate(ln *line) judge.Reply {
 
 // sequenceNumber uncovers that of RAND‖AUTN as the card does, with f5 of TS 35.206 §4.1.
 func sequenceNumber(challenge []byte) uint64 {
-	k, _ := hex.DecodeString(cardK)
-	opc, _ := hex.DecodeString(cardOPc)
-	cipher, _ := aes.NewCipher(k)
+	opc := unhex(cardOPc)
+	cipher, _ := aes.NewCipher(unhex(cardK))
 	block := slices.Clone(challenge[:16])
 	for _, constant := range []byte{0, 1} {
 		subtle.XORBytes(block, block, opc)
