@@ -215,8 +215,10 @@ func BenchmarkBarToBye(b *testing.B) {
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(percentile(byes, 50), "p50-bye-ms")
+	b.ReportMetric(percentile(byes, 90), "p90-bye-ms")
 	b.ReportMetric(percentile(byes, 99), "p99-bye-ms")
 	b.ReportMetric(percentile(fsyncs, 50), "p50-fsyncs-ms")
+	b.ReportMetric(percentile(fsyncs, 90), "p90-fsyncs-ms")
 	b.ReportMetric(percentile(fsyncs, 99), "p99-fsyncs-ms")
 	b.ReportMetric(percentile(byes, 99)-percentile(fsyncs, 99), "p99-above-fsyncs-ms")
 }

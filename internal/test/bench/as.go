@@ -44,7 +44,8 @@ func measureCalls(t *trial) {
 func measureBarToBye(t *trial) {
 	figures := t.benchmarkAS("BarToBye", 400*t.rounds)
 	for _, what := range []string{"bye", "fsyncs"} {
-		t.report(what, "p50 %.2f ms, p99 %.2f ms", figures["p50-"+what+"-ms"], figures["p99-"+what+"-ms"])
+		of := func(percentile string) float64 { return figures[percentile+"-"+what+"-ms"] }
+		t.report(what, "p50 %.2f ms, p90 %.2f ms, p99 %.2f ms", of("p50"), of("p90"), of("p99"))
 	}
 	t.atMost("p99 above that of the fsyncs", figures["p99-above-fsyncs-ms"], 3, "ms")
 }

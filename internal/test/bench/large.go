@@ -93,15 +93,19 @@ func (t *trial) timed(label, data string, args ...string) {
 	t.report(label, "%.2f s", t.mustCLI(data, args...).Seconds())
 }
 
-// measureUpgrade opens a store of the release's format, with ten times the run's subscribers.
+// measureUpgrade opens a store of the release's format, with ten times the run's subscribers. A tenth have five subscriptions.
 func measureUpgrade(t *trial) {
 	if t.release == "" {
 		t.report("the release", "not measured, since there is no --release")
 		return
 	}
-	data := t.path("data")
-	t.check(os.Mkdir(data, 0o700))
-	t.check(t.released().fill(filepath.Join(data, storeFile), 10*t.subscribers))
+	data := t.prepared(fmt.Sprint("upgrade-", t.subscribers), func(data string) {
+		t.check(os.Mkdir(data, 0o700))
+		fill, file := filepath.Join(t.release, "fill"), filepath.Join(data, storeFile)
+		_, err := t.output(fill, file, fmt.Sprint(10*t.subscribers), fmt.Sprint(t.subscribers))
+		t.check(err)
+	})
+	t.onEnd(func() { _ = os.RemoveAll(data) }) // it is used up
 	t.report("file", "%.1f GB", t.fileSize(data)/1e9)
 	t.timed("the first command, which migrates", data, "subscriber", "show", numberOf(1))
 	t.timed("the same again", data, "subscriber", "show", numberOf(1))
