@@ -14,8 +14,12 @@ import (
 type FormerOwner struct {
 	ID     shprofile.SubscriberID
 	Number identity.Number // today's, or "" if the subscriber is deleted
+	Erased bool            // it only keeps its place, so that the identity does not lead to an earlier owner
 	until  Revision        // when; 0 if the history no longer tells
 }
+
+// ErasedSubject is the subject of the one entry that an erasure leaves.
+const ErasedSubject = "someone"
 
 // FormerOwners returns who has had an identity, the last one last. A derived name was given up with the number or IMSI in it.
 func FormerOwners(r storage.Reader, key identity.Key) ([]FormerOwner, error) {
@@ -44,23 +48,23 @@ func appendOwners(owners []FormerOwner, r storage.Reader, key identity.Key, doma
 		case domain != "" && !home:
 			continue
 		}
-		until, err := lastHeld(r, key, id)
+		last, err := lastHeld(r, key, id)
 		if err != nil {
 			return nil, err
 		}
-		owners = append(owners, FormerOwner{id, s.Number, until})
+		owners = append(owners, FormerOwner{id, s.Number, last.Subject == ErasedSubject, last.Revision})
 	}
 	return owners, nil
 }
 
-// lastHeld returns the last change before which a subscriber had an identity.
-func lastHeld(r storage.Reader, key identity.Key, id shprofile.SubscriberID) (Revision, error) {
+// lastHeld returns the last change before which a subscriber had an identity, or else its erasure.
+func lastHeld(r storage.Reader, key identity.Key, id shprofile.SubscriberID) (Entry, error) {
 	for c, err := range r.History(id, storage.Span{NewestFirst: true}) {
-		if err != nil || c.Before != nil && has(c.Before, key) {
-			return c.Revision, err
+		if err != nil || c.Before != nil && has(c.Before, key) || c.Subject == ErasedSubject {
+			return c, err
 		}
 	}
-	return 0, nil
+	return Entry{}, nil
 }
 
 // GivenUpBy returns today's numbers of the subscribers who gave an identity up. It passes over

@@ -117,14 +117,18 @@ func (found traces) blank(t *change.Tx) (blanked int, identities []identity.Key,
 		jobs[c.Job] = true
 		blank := change.Entry{Revision: c.Revision, Time: c.Time, Action: Erased}
 		if c.Action == Erasure {
-			blank.Action, blank.Actor, blank.Subject = Erasure, c.Actor, "someone"
+			blank.Action, blank.Actor, blank.Subject = Erasure, c.Actor, change.ErasedSubject
 		}
 		blanks = append(blanks, blank)
 	}
 	blanked, identities = len(blanks)-1, slices.Sorted(maps.Keys(keys))
 	for _, key := range identities {
-		if err := forgetOwner(t, key, found.id); err != nil {
+		keepsPlace, err := forgetOwner(t, key, found.id)
+		if err != nil {
 			return 0, nil, err
+		}
+		if keepsPlace {
+			blanks[blanked].Subscriber = found.id // the erasure's entry then tells when it was the last
 		}
 	}
 	for job := range jobs {
@@ -153,14 +157,24 @@ func (found traces) blank(t *change.Tx) (blanked int, identities []identity.Key,
 
 // forgetOwner also forgets those who gave the identity up earlier and are still there.
 // Otherwise a list that means the erased subscriber would lead to them; see change.GivenUpBy.
-func forgetOwner(t *change.Tx, key identity.Key, id shprofile.SubscriberID) error {
+//
+// Those who are deleted cannot be forgotten, since they may ask for their own data. While there is one, the last owner keeps its
+// place, or a second erasure, an export or the history would take that person for the erased one.
+func forgetOwner(t *change.Tx, key identity.Key, id shprofile.SubscriberID) (keepsPlace bool, _ error) {
 	owners, err := change.FormerOwners(t, key)
-	for _, o := range owners[:slices.IndexFunc(owners, func(o change.FormerOwner) bool { return o.ID == id })+1] {
-		if o.ID == id || o.Number != "" {
+	indexed, indexErr := storage.Collect(t.FormerOwners(key), 0) // without those who had it only as a derived name
+	err = errors.Join(err, indexErr)
+	othersRemain := slices.ContainsFunc(owners, func(o change.FormerOwner) bool {
+		return o.ID != id && o.Number == "" && !o.Erased && slices.Contains(indexed, o.ID)
+	})
+	keepsPlace = othersRemain && owners[len(owners)-1].ID == id
+	place := slices.IndexFunc(owners, func(o change.FormerOwner) bool { return o.ID == id })
+	for i, o := range owners {
+		if o.ID == id && !keepsPlace || o.Number != "" && i < place || o.Erased && !othersRemain {
 			err = errors.Join(err, t.DeleteFormerOwner(storage.FormerOwner{Identity: key, Subscriber: o.ID}))
 		}
 	}
-	return err
+	return keepsPlace, err
 }
 
 // namesAny reports whether a job's subject has one of the numbers: in a file's name, or as an end of a block, however that was typed.

@@ -28,7 +28,7 @@ func (p Person) find(r storage.Reader) (id shprofile.SubscriberID, others int, _
 	if err != nil {
 		return 0, 0, err
 	}
-	deleted := slices.DeleteFunc(slices.Clone(owners), func(o change.FormerOwner) bool { return o.Number != "" })
+	deleted := slices.DeleteFunc(slices.Clone(owners), func(o change.FormerOwner) bool { return o.Number != "" || o.Erased })
 	switch found, err := change.Locate(r, key); {
 	case err != nil && !storage.Absent(err):
 		return 0, 0, err
@@ -39,6 +39,9 @@ func (p Person) find(r storage.Reader) (id shprofile.SubscriberID, others int, _
 		return found.ID, len(deleted), found.NeedSubscriber()
 	case len(owners) == 0:
 		return 0, 0, refusal.Advise(refusal.NotFound.Errorf("nothing is held on %s: it is mistyped, or erased", key), refusal.ListSubscribers)
+	case owners[len(owners)-1].Erased:
+		return 0, 0, refusal.NotFound.Errorf("the last to have %s is erased; a deleted subscriber who had it before is another person, "+
+			"and must be asked for as the former one", key)
 	case owners[len(owners)-1].Number != "": // it was given up by one who is still there
 		return 0, 0, change.UnknownSubscriber(r, key)
 	}

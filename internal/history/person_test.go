@@ -181,6 +181,46 @@ func TestEachOwnerOfANumberIsAPersonApart(t *testing.T) {
 	wantTexts(t, "the first's export", export(named(renumbered)), true, "first owner", `"former_identities":["`+alice+`"]`)
 }
 
+func TestAnErasedPersonsNumberLeadsToNoEarlierOwner(t *testing.T) {
+	s := nodetest.Lab(t)
+	ctx, client := t.Context(), s.Session().Client
+	own := func(note string) {
+		s.Add(provision.Settings{Number: alice})
+		bar(t, s, alice, note)
+	}
+	erase := func(former bool) error {
+		_, err := s.HSS.History.Erase(ctx, nodetest.Now, history.Person{Who: alice, Former: former})
+		return err
+	}
+	own("first owner")
+	must(s.HSS.Provision.DeleteSubscriber(ctx, nodetest.Now, alice))
+	for _, deleted := range []bool{false, true} {
+		own("later owner")
+		if deleted {
+			must(s.HSS.Provision.DeleteSubscriber(ctx, nodetest.Now, alice))
+		}
+		check(t, erase(false))
+		if err := erase(false); refusal.CauseOf(err) != refusal.NotFound {
+			t.Fatalf("erasing again: %v", err)
+		}
+		if _, err := api.ExportPerson.Call(ctx, client, named(alice)); err == nil {
+			t.Error("the first owner's data is exported for the erased one")
+		}
+		page := must(s.HSS.History.Page(ctx, history.Filter{Who: alice}, 100))
+		wantTexts(t, "the number's history", must(json.Marshal(page.Items)), false, "first owner", "later owner")
+	}
+	first := named(alice)
+	first.Former = true
+	wantTexts(t, "the first's export", must(json.Marshal(must(api.ExportPerson.Call(ctx, client, first)))), true, "first owner")
+	if v := must(s.HSS.Backup.Verify(ctx)); len(v.Faults) > 0 {
+		t.Error(v.Faults)
+	}
+
+	check(t, erase(true))
+	check(t, s.HSS.Core.Config.Store.Compact(ctx))
+	wantTexts(t, "the store", s.Stored(), false, alice[1:])
+}
+
 func TestADeletedPersonIsErasedOnceTheHistoryIsPruned(t *testing.T) {
 	s := nodetest.Lab(t)
 	ctx := t.Context()
