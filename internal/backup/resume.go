@@ -40,7 +40,7 @@ func resume(ctx context.Context, restored, replaced storage.Store, actor change.
 		if err != nil {
 			return err
 		}
-		if err := r.advanceCards(); err != nil {
+		if err := r.advanceCards(r.now.Sub(taken)); err != nil {
 			return err
 		}
 		// Those made since the backup are kept too, or their ASs would never hear of the restore.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"time"
 
 	"example.com/shush/internal/change"
 	"example.com/shush/shprofile/auth"
@@ -11,7 +12,8 @@ import (
 )
 
 // advanceCards takes each card's sequence number a leap past that of the backup, and past any that the replaced store has used.
-func (r *resumption) advanceCards() error {
+// The backup's numbers also grow with its age, and so pass those that followed an earlier restore of it, to a store that is lost.
+func (r *resumption) advanceCards(age time.Duration) error {
 	retiredOf := func(from storage.Reader) func(storage.Tx, storage.RetiredCard) iter.Seq2[storage.RetiredCard, error] {
 		return func(tx storage.Tx, after storage.RetiredCard) iter.Seq2[storage.RetiredCard, error] {
 			return cmp.Or(from, storage.Reader(tx)).RetiredCards(after.Card)
@@ -21,6 +23,21 @@ func (r *resumption) advanceCards() error {
 		return func(tx storage.Tx, after storage.Secrets) iter.Seq2[storage.Secrets, error] {
 			return cmp.Or(from, storage.Reader(tx)).AllSecrets(after.Subscriber)
 		}
+	}
+	err := inBatches(r, secretsOf(nil), func(tx storage.Tx, s storage.Secrets) error {
+		if s.Card.IsZero() {
+			return nil
+		}
+		return setSQN(tx, s, func(last auth.SQN) auth.SQN { return last.After(age) })
+	})
+	if err != nil {
+		return err
+	}
+	err = inBatches(r, retiredOf(nil), func(tx storage.Tx, c storage.RetiredCard) error {
+		return change.RetireCard(tx, c.Card, c.SQN.After(age))
+	})
+	if err != nil {
+		return err
 	}
 	retire := func(tx storage.Tx, c storage.RetiredCard) error { return change.RetireCard(tx, c.Card, c.SQN) }
 	if err := inBatches(r, retiredOf(r.old), retire); err != nil {

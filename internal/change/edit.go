@@ -166,6 +166,9 @@ func (e *Edit) Commit() error {
 	if err := e.followOnCx(registration, altered); err != nil {
 		return err
 	}
+	if err := e.followCard(); err != nil {
+		return err
+	}
 	if (len(e.Tx.awaited) == awaited || e.onlyReasonsChanged()) && e.Before != nil && e.Tx.wantsReceipts() {
 		return e.awaitOutstanding()
 	}

@@ -7,6 +7,7 @@ import (
 
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/auth"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -71,16 +72,52 @@ func (e *Edit) commitKeys() (bool, error) {
 		}
 	}
 	if before.SQN != after.SQN {
-		registration, err := e.Tx.Registration(id)
-		if err != nil {
-			return false, err
-		}
-		registration.SQN = after.SQN
-		if err := e.Tx.PutRegistration(registration); err != nil {
+		if err := putSQN(e.Tx, id, after.SQN); err != nil {
 			return false, err
 		}
 	}
 	return true, e.Tx.PutSecrets(storage.Secrets{Subscriber: id, Secrets: after.Secrets})
+}
+
+// followCard hands the sequence number on when a card moves. A card names itself by its IMSI or private identity, so it may
+// be leaving a subscriber who loses one, though the keys stay behind, and may be coming to one who gains one.
+func (e *Edit) followCard() error {
+	if e.Before == nil || e.Deleted {
+		return nil
+	}
+	lost, gained := hasCardName(e.Before, e.Subscriber), hasCardName(e.Subscriber, e.Before)
+	if !lost && !gained {
+		return nil
+	}
+	k, err := KeysOf(e.Tx, e.Subscriber.ID)
+	if err != nil || k.Card.IsZero() {
+		return err
+	}
+	retired, err := e.Tx.RetiredCard(k.Card.ID())
+	switch {
+	case err != nil:
+		return err
+	case gained && retired.SQN > k.SQN:
+		return putSQN(e.Tx, e.Subscriber.ID, retired.SQN)
+	case lost && (e.keys == nil || e.keys.before.Card.K == k.Card.K):
+		return RetireCard(e.Tx, k.Card.ID(), k.SQN)
+	}
+	return nil
+}
+
+// hasCardName reports whether a subscriber has an IMSI or a private identity that the other lacks.
+func hasCardName(s, other *shprofile.Subscriber) bool {
+	return s.IMSI != "" && s.IMSI != other.IMSI ||
+		slices.ContainsFunc(s.PrivateIdentities, func(id identity.Private) bool { return !slices.Contains(other.PrivateIdentities, id) })
+}
+
+func putSQN(tx storage.Tx, id shprofile.SubscriberID, last auth.SQN) error {
+	registration, err := tx.Registration(id)
+	if err != nil {
+		return err
+	}
+	registration.SQN = last
+	return tx.PutRegistration(registration)
 }
 
 // RetireCard remembers how far the sequence numbers of a card have got, in case it returns.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // SQN is a sequence number of AKA: a counter of 43 bits, and an index of 5 (TS 33.102 annex C.3).
@@ -59,6 +60,12 @@ func (n SQN) next(index Index) (SQN, error) {
 
 // Leap returns a number beyond those that may have been used since n was copied.
 func (n SQN) Leap() SQN { return min(n+leap, maxSQN) }
+
+// After returns the number that a card which takes a vector each second has reached after some time. It stops at half the step
+// that a card takes, which is four years.
+func (n SQN) After(d time.Duration) SQN {
+	return min(n+indexes*SQN(min(max(d/time.Second, 0), 1<<27)), maxSQN)
+}
 
 func (n SQN) bytes() []byte { return binary.BigEndian.AppendUint64(nil, uint64(n))[8-sqnSize:] }
 
