@@ -30,6 +30,7 @@ const (
 	homeCountry
 	roamingIn
 	planName
+	since
 	// No exported table has these.
 	keyK
 	keyOPc
@@ -40,7 +41,6 @@ const (
 	record   // a whole object of an export, which no header names
 	numbered // the row's number has been handed out, and is nobody's yet
 	// These are for other jobs than an import.
-	since
 	cugIndex
 	cugRestriction
 	columnCount
@@ -72,13 +72,13 @@ var columnNames = [columnCount][]string{
 	homeCountry:    {"home-country"},
 	roamingIn:      {"roaming-in", "roaming country", "visited country"},
 	planName:       {"plan"},
+	since:          {"since", "starts", "barred from"},
 	keyK:           {"k", "ki"},
 	keyOPc:         {"opc"},
 	keyOP:          {"op"},
 	keyAMF:         {"amf"},
 	keySQN:         {"sqn"},
 	sipPassword:    {"sip-password"},
-	since:          {"since", "starts", "barred from"},
 	cugIndex:       {"index", "cug index"},
 	cugRestriction: {"restriction", "cug restriction"},
 }

@@ -205,3 +205,27 @@ func TestATiedTokenKeepsToItsScheduledBarsAndHolds(t *testing.T) {
 }
 
 func errorOf[T any](_ T, err error) error { return err }
+
+func TestATableKeepsTheStartOfABar(t *testing.T) {
+	t.Parallel()
+	const table = "msisdn,bars,reason,since,until,note\n" +
+		anna + ",outgoing,debt,2020-01-01,2089-01-01,\n" +
+		anna + ",outgoing incoming,debt,2090-02-01,,second step\n" +
+		ben + ",,,last spring,,\n"
+	const want = "outgoing outgoing@2090-02-01 incoming@2090-02-01"
+	s, fresh := newSite(t), newSite(t)
+	s.load(table)
+	s.wantDunning(anna, want)
+	fresh.load(s.export(bulk.CSV))
+	fresh.wantDunning(anna, want)
+	for _, again := range []string{table, s.export(bulk.CSV)} {
+		if r := s.load(again); r.Job != 0 {
+			t.Errorf("got %+v from\n%s", r, again)
+		}
+	}
+	for _, bad := range []string{"soon,", "2090-02-01,2090-01-01"} {
+		if r, err := s.tryImport(bulk.Importing{File: file("msisdn,bars,since,until\n" + ben + ",outgoing," + bad)}); err == nil || r.Bad != 1 {
+			t.Errorf("%s: got %+v, %v", bad, r, err)
+		}
+	}
+}

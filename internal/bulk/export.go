@@ -110,8 +110,8 @@ func spooled(tempDir string, write func(*bufio.Writer) error) (_ io.ReadCloser, 
 // inList keeps the punctuation of a SIP user part from being taken for a separator.
 var inList = strings.NewReplacer(",", "%2C", ";", "%3B")
 
-// rowsOf gives a subscriber a row for each reason, note and end among its bars.
-func rowsOf(w jobs.Record) (rows []row) {
+// rowsOf gives a subscriber a row for each reason, note, end and later start among its bars.
+func rowsOf(w jobs.Record) []row {
 	var (
 		base row
 		ids  []string
@@ -138,19 +138,26 @@ func rowsOf(w jobs.Record) (rows []row) {
 		}
 		base.cells[programs] = formatPrograms(own)
 	}
-	if needsWidening(w.Bars) {
+	if needsWidening(slices.Concat(w.Bars, w.Scheduled)) {
 		base.cells[widen] = "yes"
 	}
-	if len(w.Bars) == 0 {
+	if len(w.Bars)+len(w.Scheduled) == 0 {
 		return []row{base}
 	}
-	for rest := w.Bars; len(rest) > 0; {
+	return append(barRows(base, w.Bars, false), barRows(base, w.Scheduled, true)...)
+}
+
+func barRows(base row, all odb.Bars, scheduled bool) (rows []row) {
+	for rest := all; len(rest) > 0; {
 		var alike odb.Bars
 		b, r := rest[0], base
 		alike, rest = rest.Split(func(other odb.Bar) bool {
-			return other.Reason == b.Reason && other.Note == b.Note && other.Until.Equal(b.Until)
+			return other.Reason == b.Reason && other.Note == b.Note && other.Until.Equal(b.Until) && (!scheduled || other.Since.Equal(b.Since))
 		})
 		r.cells[bars], r.cells[reason], r.cells[note] = strings.ReplaceAll(alike.Held().String(), ",", ""), string(b.Reason), b.Note
+		if scheduled {
+			r.cells[since] = b.Since.Format(time.RFC3339Nano)
+		}
 		if !b.Until.IsZero() {
 			r.cells[until] = b.Until.Format(time.RFC3339Nano)
 		}

@@ -73,6 +73,18 @@ func TestWhatARecordLacksGoesOnlyWhenAskedFor(t *testing.T) {
 	wantExport(t, s.export(bulk.JSONLines), "!scheduled_bars", "!holds", `"plan":"none"`, "!premium-information", heldBar)
 }
 
+func TestAnOldRecordChangesWhomAReasonAllowsOnlyWhenAskedFor(t *testing.T) {
+	t.Parallel()
+	const older = `{"record":"reason","key":"debt","allow":["+49900*"],"note":"older"}`
+	s := newSite(t)
+	s.load(`{"record":"reason","key":"debt","allow":["+498001234567"]}`)
+	s.load(older)
+	s.wantTold("the reason debt allows other parties than its record")
+	wantExport(t, s.export(bulk.JSONLines), `"allow":["+498001234567"],"note":"older"`)
+	s.must(s.tryImport(bulk.Importing{File: file(older), ReplaceBars: true}))
+	wantExport(t, s.export(bulk.JSONLines), older)
+}
+
 func TestAScheduledBarOfAnOldExportHasStarted(t *testing.T) {
 	t.Parallel()
 	const bar = `[{"category":"outgoing","reason":"debt","author":"a","since":"2020-01-01T00:00:00Z"}],`

@@ -146,7 +146,7 @@ func TestCSVStaysTextAndImportsAgain(t *testing.T) {
 		t.Errorf("%q is not in\n%s", want, s.export(bulk.CSV))
 	}
 	rows, err := csv.NewReader(strings.NewReader(s.export(bulk.CSV))).ReadAll()
-	if err != nil || len(rows) != 8 {
+	if err != nil || len(rows) != 9 {
 		t.Fatalf("%d rows: %v", len(rows), err)
 	}
 	for _, cell := range slices.Concat(rows...) {

@@ -11,6 +11,7 @@ import (
 	"example.com/shush/internal/bulk/table"
 	"example.com/shush/internal/jobs"
 	"example.com/shush/internal/provision"
+	"example.com/shush/internal/times"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/auth"
@@ -61,7 +62,7 @@ func Import(ctx context.Context, o Options, in Importing) (Report, error) {
 		if err != nil {
 			return err
 		}
-		err = j.read(in.File, ^columnsOf(since, cugIndex, cugRestriction), func(r *row) (identity.Key, column, error) {
+		err = j.read(in.File, ^columnsOf(cugIndex, cugRestriction), func(r *row) (identity.Key, column, error) {
 			defined.add(r.text(groups))
 			return numbers.subject(r)
 		})
@@ -142,6 +143,10 @@ func (j *job) take(d *draft, r *row, c column) (err error) {
 	case note:
 		text, _ = table.Unmark(r.cells[c])
 		d.bars.Note = &text
+	case since:
+		if !isNone(text) && !isNone(r.text(bars)) { // in a row without bars it may be anything, such as a customer's first day
+			d.bars.Since, err = times.Parse(text, j.zone)
+		}
 	case until:
 		d.bars.Until, err = pointer(j.end(r))
 	case widen:
@@ -185,7 +190,7 @@ func orZero[T any](text string, parse func(string) (T, error)) (value T, _ error
 }
 
 // barColumns are those in which the rows of one subscriber may differ.
-var barColumns = columnsOf(bars, reason, note, until)
+var barColumns = columnsOf(bars, reason, note, since, until)
 
 // entry merges the rows of one subscriber. Each may add bars; in the other columns they
 // must agree, unless a cell is empty.
@@ -231,6 +236,9 @@ func (j *job) entry(rows []row) (_ jobs.Row, faults []fault) {
 			}
 			continue
 		}
+		if !d.bars.Since.After(j.HSS.Core.Now()) {
+			d.bars.Since = time.Time{}
+		}
 		if b := d.bars; b.Categories != 0 && b.Until != nil && !b.Until.IsZero() && b.Until.Before(time.Now()) {
 			j.notice("some bars have an end that has passed, and are not set")
 		}
@@ -265,8 +273,10 @@ func (j *job) takeFurther(d *draft, r *row) error {
 }
 
 // overlap reports whether two rows speak of the same bar. One without bars speaks of all.
+// A bar in force and one that starts later are two.
 func overlap(a, b jobs.RowBars) bool {
-	return a.Reason == b.Reason && (a.Categories == 0 || b.Categories == 0 || a.Categories&b.Categories != 0)
+	same := a.Categories&b.Categories != 0 && a.Since.IsZero() == b.Since.IsZero()
+	return a.Reason == b.Reason && (a.Categories == 0 || b.Categories == 0 || same)
 }
 
 // sameBars reports whether two rows give the same bars, whether or not both name the reason.

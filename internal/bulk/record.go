@@ -86,7 +86,7 @@ func planRecord(key identity.Key, rows []row, replaceBars bool) (task jobs.Task,
 		return jobs.GroupTask(g), nil
 	case kind == records.Reason:
 		r, _ := records.ParseReason(object)
-		return jobs.WithSound(r.Sound, jobs.ReasonTask(r.Reason)), nil
+		return jobs.WithSound(r.Sound, jobs.ReasonTask(r.Reason, replaceBars)), nil
 	case kind == records.Announcement:
 		a, _ := records.ParseAnnouncement(object)
 		return jobs.WithSound(a.Sound, jobs.AnnouncementTask(a.Setting, a.Recording)), nil

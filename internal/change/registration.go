@@ -25,10 +25,14 @@ type Registrar interface {
 	NetworkChanged(*Tx) error
 }
 
+// MayBeServed reports whether an S-CSCF may serve a subscriber, which spares reading the registration of most.
+func MayBeServed(s *shprofile.Subscriber) bool {
+	return s.SCSCFName != "" || slices.ContainsFunc(s.AliasSets, isPSI)
+}
+
 // keepRegistration lets no edit contradict what an S-CSCF has reported. It returns the registration, if there is one.
 func (e *Edit) keepRegistration() (r storage.Registration, err error) {
-	hasPSI := func(s *shprofile.Subscriber) bool { return slices.ContainsFunc(s.AliasSets, isPSI) }
-	if e.Before == nil || e.Tx.Actor.Door == storage.DoorCx || e.Before.SCSCFName == "" && !hasPSI(e.Before) {
+	if e.Before == nil || e.Tx.Actor.Door == storage.DoorCx || !MayBeServed(e.Before) {
 		return r, nil
 	}
 	if r, err = e.Tx.Registration(e.Before.ID); err != nil || len(r.Sets) == 0 {

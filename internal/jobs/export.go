@@ -61,6 +61,14 @@ func ExportFrom(ctx context.Context, r storage.Reader, group func(cug.Group) err
 }
 
 func recordOf(r storage.Reader, s shprofile.Subscriber) (Record, error) {
+	if change.MayBeServed(&s) {
+		// An import would take what an S-CSCF has reported for what an operator has set, which never ends.
+		registration, err := r.Registration(s.ID)
+		if err != nil {
+			return Record{}, err
+		}
+		s = *change.Unregistered(&s, registration)
+	}
 	record := Record{Subscriber: s, Items: make([][]shprofile.Item, len(s.AliasSets))}
 	for i, set := range s.AliasSets {
 		a := change.AliasSet{Subscriber: &s, Index: set.Index}

@@ -41,6 +41,7 @@ type RowBars struct {
 	Reason     odb.Reason
 	Only       bool // the reason keeps no other bars than those of the Row's RowBars
 	Note       *string
+	Since      time.Time // zero: at once
 	Until      *time.Time
 }
 
@@ -150,7 +151,7 @@ func importBars(e *change.Edit, row Row, result *Result) error {
 		result.Held = result.Held || held
 		return held
 	})
-	had, listed, only := e.Subscriber.Bars, map[odb.Reason]odb.Set{}, map[odb.Reason]bool{}
+	had, listed, only := slices.Concat(e.Subscriber.Bars, e.Subscriber.Scheduled), map[odb.Reason]odb.Set{}, map[odb.Reason]bool{}
 	for _, b := range row.Bars {
 		listed[b.Reason] |= b.Categories
 		only[b.Reason] = only[b.Reason] || b.Only
@@ -158,16 +159,32 @@ func importBars(e *change.Edit, row Row, result *Result) error {
 	_, e.Subscriber.Bars = e.Subscriber.Bars.Split(func(b odb.Bar) bool { return only[b.Reason] && !listed[b.Reason].Has(b.Category) })
 	_, e.Subscriber.Scheduled = e.Subscriber.Scheduled.Split(func(b odb.Bar) bool { return only[b.Reason] && listed[b.Reason] == 0 })
 	for _, b := range row.Bars {
+		if !b.Since.IsZero() {
+			if err := scheduleBars(e, b, row.Widen); err != nil {
+				return PartBars.wrap(err)
+			}
+			continue
+		}
 		for c := range b.Categories.Categories() {
 			if err := importBar(e, b, c, row.Widen, result); err != nil {
 				return err
 			}
 		}
 	}
-	if len(listed) == 1 && !change.Same(had, e.Subscriber.Bars) {
+	if len(listed) == 1 && !change.Same(had, slices.Concat(e.Subscriber.Bars, e.Subscriber.Scheduled)) {
 		e.Entry.Reason = row.Bars[0].Reason
 	}
 	return nil
+}
+
+func scheduleBars(e *change.Edit, b RowBars, widen bool) error {
+	request := provision.BarRequest{Categories: b.Categories, Reason: b.Reason, Since: b.Since, Widen: widen}
+	provision.Assign(&request.Note, b.Note)
+	provision.Assign(&request.Until, b.Until)
+	entry := e.Entry
+	err := provision.SetBars(e, request)
+	e.Entry.Reason, e.Entry.Note = entry.Reason, entry.Note // the entry is about more than these bars
+	return err
 }
 
 func importBar(e *change.Edit, b RowBars, c odb.Category, widen bool, result *Result) error {

@@ -3,6 +3,7 @@ package jobs
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"example.com/shush/internal/blocklist"
 	"example.com/shush/internal/change"
@@ -14,9 +15,20 @@ import (
 	"example.com/shush/storage"
 )
 
-// ReasonTask declares a reason as its record has it.
-func ReasonTask(r policy.Reason) Task {
+// ReasonTask declares a reason as its record has it. Unless replaceBars, one that is declared keeps the parties that it allows:
+// an old export would open its bars to one that has been withdrawn, or close them to the payment line.
+func ReasonTask(record policy.Reason, replaceBars bool) Task {
 	return func(_ *Job, t *change.Tx, result *Result) error {
+		r := record
+		switch old, err := t.Reason(r.Key); {
+		case storage.Absent(err):
+		case err != nil:
+			return err
+		case !replaceBars && !slices.Equal(old.Allow, r.Allow):
+			r.Allow = old.Allow
+			result.Notes = []string{fmt.Sprintf(
+				"the reason %s allows other parties than its record, and keeps its own; `shush reason set` changes them", r.Key)}
+		}
 		differences, err := reasons.Put(t, r)
 		if len(differences) > 0 {
 			result.Effect, result.Differences = change.PolicyChanged, differences

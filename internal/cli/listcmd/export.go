@@ -18,7 +18,7 @@ import (
 func Export() cli.Command {
 	return cli.Command{
 		Name: "export", Args: "[FILE]", Summary: "write all subscribers and groups in a form that import reads",
-		Details: "JSON Lines holds the hashes of barring and Ut passwords, and with --keys loses nothing. CSV and TSV hold no secret.\n" +
+		Details: "JSON Lines holds the hashes of barring and Ut passwords, and with --keys the keys for Cx. CSV and TSV hold no secret.\n" +
 			"Without a FILE it writes to standard output. A FILE is replaced only by a whole export.\n" +
 			"With --who it writes one JSON document for that person, with the history and without secrets, which import does not read.",
 		Examples: []string{

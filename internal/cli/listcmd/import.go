@@ -15,7 +15,7 @@ import (
 func Import() cli.Command {
 	return cli.Command{
 		Name: "import", Args: "FILE", Summary: "add and update subscribers from CSV, TSV, xlsx or JSON Lines",
-		Details: "The columns are msisdn, imsi, identities, private-identities, bars, reason, note, until, widen,\n" +
+		Details: "The columns are msisdn, imsi, identities, private-identities, bars, reason, note, since, until, widen,\n" +
 			"programs, groups, outgoing-access, incoming-access, state, scscf, home-country, roaming-in and plan.\n" +
 			"An admin can also give k (or ki), opc, op, amf, sqn and sip-password, so a SIM vendor's file can be imported as it is.\n" +
 			"An absent column or cell leaves its data alone, and an empty cell clears it. A row lifts only bars of a reason that it names.\n" +
@@ -30,7 +30,7 @@ func Import() cli.Command {
 		Flags: submit.WithWait(
 			submit.DryRunFlag(), submit.DiffFlag(), submit.SkipBadFlag(),
 			cli.Toggle("prune", "delete the subscribers who are not in the file"),
-			cli.Toggle("replace-bars", "lift the bars that a record of a JSON Lines export lacks, of every reason"),
+			cli.Toggle("replace-bars", "lift the bars that a record of a JSON Lines export lacks, of every reason, and replace whom reasons allow"),
 			cli.Text("max-removed", fmt.Sprintf("let --prune delete up to this `PERCENT`, and the rows lift a reason's bars from as many "+
 				"(default: %v%% and %v%%, or %d subscribers)", bulk.PruneShare, bulk.SyncShare, bulk.FewRemoved)),
 			cli.Toggle("widen", "keep two bars of which neither covers the other, and serve the category that covers both"),

@@ -85,6 +85,27 @@ func TestAnOldExportNeitherMovesNorRegistersASubscriber(t *testing.T) {
 	c.wantAlice(shprofile.NotRegistered, "", "ES")
 }
 
+func TestAnExportCarriesNoRegistrationToAnotherStore(t *testing.T) {
+	c := newCore(t, node.Config{})
+	s := c.cscf(scscfOne)
+	s.register(inFrance)
+	for _, format := range []bulk.Format{bulk.JSONLines, bulk.CSV} {
+		for _, to := range []*core{c, {Server: nodetest.Lab(t), t: t}} {
+			export, _, err := bulk.Export(t.Context(), c.HSS, format, t.TempDir())
+			check(t, err)
+			report := must(bulk.Import(t.Context(), bulk.Options{HSS: to.HSS, Order: nodetest.Now},
+				bulk.Importing{File: bulk.File{Reader: export, Name: "export"}}))
+			check(t, export.Close())
+			if to != c {
+				to.wantAlice(shprofile.NotRegistered, "", "FR")
+			} else if report.Changed != 0 {
+				t.Errorf("%s changes its own store: %+v", format, report)
+			}
+		}
+	}
+	c.wantAlice(shprofile.Registered, s.name, "FR")
+}
+
 func TestAnUndoBringsBackAnIdentityWithoutItsRegistration(t *testing.T) {
 	c := newCore(t, node.Config{})
 	const work = "sip:work@ims.example"
