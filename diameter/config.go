@@ -38,6 +38,8 @@ type Config struct {
 	OnUp func(Link)
 	// OnDown is called with the reason when a link that was up has closed.
 	OnDown func(Link, error)
+	// Prefer, if set, picks the links of a peer that get requests before its others, however new those are.
+	Prefer func(Link) bool
 	// AnyDestination serves a request whatever host and realm it is addressed to.
 	AnyDestination bool
 	// Credentials are needed for TLS.

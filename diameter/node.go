@@ -1,6 +1,7 @@
 package diameter
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -130,17 +131,21 @@ func (n *Node) connections() []*conn {
 	return slices.Collect(maps.Keys(n.conns))
 }
 
-// route returns the newest healthy link to a peer that has the application, or nil. The newest is
-// the one to trust, since a peer that has restarted leaves its old socket half open.
-func (n *Node) route(peer identity.Host, application *Application) *conn {
+// route returns the newest healthy link to a peer that has the application, a preferred one first, or nil.
+// The newest is the one to trust, since a peer that has restarted leaves its old socket half open.
+func (n *Node) route(peer identity.Host, application *Application) (newest *conn) {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	for _, c := range slices.Backward(n.routes[peer]) {
-		if c.link.Has(application) && c.healthy() {
+		if !c.link.Has(application) || !c.healthy() {
+			continue
+		}
+		if n.config.Prefer == nil || n.config.Prefer(c.link) {
 			return c
 		}
+		newest = cmp.Or(newest, c)
 	}
-	return nil
+	return newest
 }
 
 func (n *Node) removeRoute(c *conn) {
@@ -168,6 +173,12 @@ func (n *Node) Links() []Link {
 // Connected reports whether a request of the application to that adjacent peer would find a link.
 func (n *Node) Connected(peer identity.Host, application *Application) bool {
 	return n.route(peer, application) != nil
+}
+
+// Preferred reports whether such a request would take a link that Config.Prefer picks.
+func (n *Node) Preferred(peer identity.Host, application *Application) bool {
+	c := n.route(peer, application)
+	return c != nil && n.config.Prefer != nil && n.config.Prefer(c.link)
 }
 
 // Disconnect starts to close the links that match, and returns. Each finishes its

@@ -39,6 +39,7 @@ type ClientConfig struct {
 	OnNotify func(Notification) error
 	// Reloads says that the AS dials again when its link ends, and then reads and subscribes anew.
 	// Shush ends such a link after a reset or a change of permissions, which no PNR can report.
+	// While it is up, other links of the same Host get no PNR, and may only read.
 	Reloads bool
 	// Credentials are needed for an address with tls://.
 	Credentials diameter.Credentials

@@ -35,6 +35,7 @@ type Origin struct {
 	EndToEnd    uint32        // with Host, the same in a retransmission (RFC 6733 §3)
 	SessionID   string
 	Features    Features // those that both sides have
+	Reloads     bool     // whether Peer has set ClientConfig.Reloads; a FastHSS is not told
 }
 
 // User is a User-Identity, of which one field is set, and any User-Name.

@@ -30,12 +30,16 @@ func NewServer(config diameter.Config, hss HSS) *Server {
 		service.FastPath = map[uint32]func(*diameter.Scan){udr: func(scan *diameter.Scan) { pullFast(fast, scan) }}
 	}
 	config.Services = append([]diameter.Service{service}, config.Services...)
+	config.Prefer = Reloads // or a tool under the name of such an AS would take the PNRs that keep its cache right
 	s.Node = diameter.NewNode(config)
 	return s
 }
 
 // Connected reports whether a PNR to that adjacent peer would find a link.
 func (s *Server) Connected(peer identity.Host) bool { return s.Node.Connected(peer, application) }
+
+// Reloading reports whether that PNR would go to a client that has set ClientConfig.Reloads.
+func (s *Server) Reloading(peer identity.Host) bool { return s.Preferred(peer, application) }
 
 // A procedure reads the rest of its request, and returns the call that performs it.
 type (
@@ -53,6 +57,7 @@ func (s *Server) handler(operation shprofile.Operation, read procedure) diameter
 			EndToEnd:  r.Header.EndToEndID,
 			SessionID: r.SessionID,
 			Features:  featuresOf(r.AVPs) & serverFeatures,
+			Reloads:   Reloads(r.Link),
 		}
 		var perform call
 		user, fault := accept(r, serverFeatures)

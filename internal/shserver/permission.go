@@ -102,6 +102,10 @@ func (srv *Server) authorize(r storage.PeerReader, a *shRequest) error {
 	if err != nil {
 		return err
 	}
+	// An AS is not told of a change that is made under its name, and a subscription under that name is its own.
+	if op != shprofile.Pull && !a.Reloads && srv.links.Reloading(a.Host) {
+		return refuse(denial, "%s is the name of a running `shush as`, which would miss changes; use another, as with --origin-host", a.Host)
+	}
 	a.peer = p.Peer
 	granted, items := grants(p.Peer, op)
 	verb := op.String()

@@ -17,6 +17,7 @@ import (
 type Links interface {
 	Links() []diameter.Link
 	Connected(identity.Host) bool
+	Reloading(identity.Host) bool
 	Disconnect(match func(diameter.Link) bool)
 	Restart(match func(diameter.Link) bool)
 	Notify(ctx context.Context, peer identity.Host, n sh.Notification) (wait func(context.Context) error, err error)

@@ -33,6 +33,7 @@ type noLinks struct{ unusedLinks }
 
 func (noLinks) Links() []diameter.Link       { return nil }
 func (noLinks) Connected(identity.Host) bool { return false }
+func (noLinks) Reloading(identity.Host) bool { return false }
 
 // offline returns an HSS on a store that the test can reach past it: that of the config, or a new one.
 func offline(t *testing.T, config change.Config) (storage.Store, *operations.Set) {

@@ -16,6 +16,7 @@ import (
 	"example.com/shush/internal/refusal"
 	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
+	"example.com/shush/notify"
 	"example.com/shush/odb"
 	"example.com/shush/shprofile"
 	"example.com/shush/shprofile/identity"
@@ -112,6 +113,34 @@ func TestAnASThatReloadsIsAskedTo(t *testing.T) {
 			}
 		})
 	}
+}
+
+// `shush sh` and `shush as` have the same name by default.
+func TestAToolUnderTheNameOfAnASTakesNothingFromIt(t *testing.T) {
+	s := nodetest.Lab(t, alice)
+	var pushed atomic.Int32
+	as := dialWith(t, s, sh.ClientConfig{Host: asOne, Reloads: true, OnNotify: func(sh.Notification) error {
+		pushed.Add(1)
+		return nil
+	}})
+	bars := nodetest.Items(aliceTel, odbItem)
+	must(as.Subscribe(t.Context(), sh.SubscribeRequest{Selection: bars}))
+
+	tool := dialWith(t, s, sh.ClientConfig{Host: asOne, OnNotify: func(sh.Notification) error { return nil }})
+	must(tool.Pull(t.Context(), sh.PullRequest{Selection: bars}))
+	for _, unsubscribe := range []bool{false, true} {
+		_, err := tool.Subscribe(t.Context(), sh.SubscribeRequest{Selection: bars, Unsubscribe: unsubscribe})
+		wantResult(t, err, sh.UserDataCannotBeNotified, "--origin-host")
+	}
+	writer := s.AS(asOne)
+	wantResult(t, writer.Write(aliceTel, item("mine", 0, "<a/>")), sh.UserDataCannotBeModified, "--origin-host")
+	wantReceipt(t, (<-barAndWait(t, s, odb.Outgoing)).Outcome, notify.Confirmed)
+	if pushed.Load() != 1 {
+		t.Errorf("the AS got %d PNRs", pushed.Load())
+	}
+
+	check(t, as.Close())
+	testenv.Eventually(t, func() error { return writer.Write(aliceTel, item("mine", 0, "<a/>")) })
 }
 
 func TestALabListsAndDropsAnASThatIsAway(t *testing.T) {
