@@ -1,6 +1,7 @@
 package bolt
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -11,6 +12,8 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 
 	"example.com/shush/internal/progress"
+	"example.com/shush/shprofile"
+	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
 
@@ -66,57 +69,93 @@ func migrate(ctx context.Context, db *bbolt.DB) error {
 	if err != nil || found == format {
 		return err
 	}
-	if err := stageBundles(ctx, db); err != nil {
+	if err := db.Update(emptyStaging); err != nil {
+		return err
+	}
+	if err := stage(ctx, db, subscriptions, subscriptionLayout, (*tx).rebundle); err != nil {
+		return err
+	}
+	if err := stage(ctx, db, identities, locationLayout, (*tx).relocate); err != nil {
 		return err
 	}
 	return db.Update(func(btx *bbolt.Tx) error {
-		name := subscriptions.name()
-		err := errors.Join(btx.DeleteBucket(name), btx.MoveBucket(name, btx.Bucket(staging), nil), btx.DeleteBucket(staging), addBuckets(btx))
-		if err != nil {
+		for _, b := range []bucket{subscriptions, identities} {
+			if err := errors.Join(btx.DeleteBucket(b.name()), btx.MoveBucket(b.name(), btx.Bucket(staging), nil)); err != nil {
+				return err
+			}
+		}
+		if err := errors.Join(btx.DeleteBucket(staging), addBuckets(btx)); err != nil {
 			return err
 		}
 		return (&tx{bolt: btx}).countSubscribers(ctx)
 	})
 }
 
-// stageBundles copies the subscriptions, of which format 1 has one to a record. Each commit takes few, to bound the memory.
-func stageBundles(ctx context.Context, db *bbolt.DB) error {
+// emptyStaging drops what an earlier try has left, since format 1 may have been written to after it.
+func emptyStaging(btx *bbolt.Tx) error {
+	if err := btx.DeleteBucket(staging); err != nil && !errors.Is(err, bolterrors.ErrBucketNotFound) {
+		return err
+	}
+	_, err := btx.CreateBucket(staging)
+	return err
+}
+
+// stage hands a bucket's records to rewrite, whose writes to that bucket go to staging. Each commit takes few, to bound the memory.
+func stage[T any](ctx context.Context, db *bbolt.DB, b bucket, l layout[T], rewrite func(*tx, []key, []T) error) error {
 	const perCommit = 10_000
 	var total uint64
 	err := db.Update(func(btx *bbolt.Tx) error {
-		total = btx.Bucket(subscriptions.name()).Sequence()
-		if err := btx.DeleteBucket(staging); err != nil && !errors.Is(err, bolterrors.ErrBucketNotFound) { // an earlier try's
-			return err
-		}
-		b, err := btx.CreateBucket(staging)
-		if err == nil {
-			_, err = b.CreateBucket(subscriptions.name())
-		}
+		total = btx.Bucket(b.name()).Sequence()
+		_, err := btx.Bucket(staging).CreateBucket(b.name())
 		return err
 	})
-	meter := progress.Begin(ctx, "upgrading the subscriptions", int64(total))
+	meter := progress.Begin(ctx, "upgrading the "+buckets[b].name, int64(total))
 	defer meter.End()
 	for from := (key{}); from != nil && err == nil; err = cmp.Or(err, ctx.Err()) {
 		err = db.Update(func(btx *bbolt.Tx) error {
-			old, staged := &tx{bolt: btx}, &tx{bolt: btx}
-			batch, err := storage.Collect(scan(old, subscriptions, nil, from, subscriptionLayout), perCommit)
-			if err != nil || len(batch) == 0 {
-				from = nil
-				return err
+			var (
+				keys    []key
+				records []T
+				t       = &tx{bolt: btx}
+				old     = btx.Bucket(b.name()).Cursor()
+			)
+			k, v := old.Seek(from)
+			for ; k != nil && len(keys) < perCommit; k, v = old.Next() {
+				record, err := readIn(workingOf[T](t, b), entry{b, k, v}, l)
+				if err != nil {
+					return err
+				}
+				keys, records = append(keys, k), append(records, record)
 			}
-			from = formerKey(batch[len(batch)-1].Topic).successor()
-			meter.Add(len(batch))
-			staged.open[subscriptions] = btx.Bucket(staging).Bucket(subscriptions.name())
-			staged.open[subscriptions].FillPercent = 1
-			return staged.PutSubscriptions(batch...)
+			from = bytes.Clone(k)
+			meter.Add(len(keys))
+			t.open[b] = btx.Bucket(staging).Bucket(b.name())
+			t.open[b].FillPercent = 1
+			return rewrite(t, keys, records)
 		})
 	}
 	return err
 }
 
-// formerKey is that of a subscription in format 1.
-func formerKey(t storage.Topic) key {
-	return topicKey().text(string(t.Identity)).text(string(t.Host)).data(t)
+// rebundle rewrites subscriptions, of which format 1 has one to a record.
+func (t *tx) rebundle(_ []key, all []storage.Subscription) error { return t.PutSubscriptions(all...) }
+
+// relocate rewrites entries of the index, which in format 1 lack the shortODB.
+func (t *tx) relocate(keys []key, all []location) error {
+	var s shprofile.Subscriber
+	for i, l := range all {
+		var err error
+		if l.Subscriber != s.ID {
+			s, err = t.Subscriber(l.Subscriber)
+		}
+		if err != nil && !storage.Absent(err) { // a stray entry stays, for verify to name
+			return err
+		}
+		if err := t.putLocation(&s, identity.Key(keys[i]), l); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // countSubscribers makes the counts that a file of format 1 lacks.

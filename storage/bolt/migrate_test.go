@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 	"testing"
 
 	"go.etcd.io/bbolt"
@@ -12,6 +14,25 @@ import (
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/storage"
 )
+
+// formerKey is that of a subscription in format 1.
+func formerKey(t storage.Topic) key {
+	return topicKey().text(string(t.Identity)).text(string(t.Host)).data(t)
+}
+
+func TestMigrationIndexesODBAsAFreshStoreHasIt(t *testing.T) {
+	index := func(s *Store) (all []location) {
+		must(t, s.db.View(func(btx *bbolt.Tx) (err error) {
+			all, err = storage.Collect(scanPrefix(&tx{bolt: btx}, identities, nil, locationLayout), math.MaxInt)
+			return err
+		}))
+		return all
+	}
+	got, want := index(open(t, unpack(t, "testdata/format-1.db.gz"))), index(populatedAs(t, 1))
+	if !slices.Equal(got, want) || !slices.ContainsFunc(got, func(l location) bool { return l.odb.known }) {
+		t.Errorf("the index has\n%+v, and not\n%+v", got, want)
+	}
+}
 
 // Bundles lie across the migration's commits, and those of a wildcard's members are interleaved in format 1.
 func TestMigrationKeepsEverySubscription(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 // shortODB is the item whose document is that of some categories, and says nothing else.
 type shortODB struct {
-	known    bool                     `stored:"known"` // false for any other item, and in an entry that format 1 wrote
+	known    bool                     `stored:"known"` // false for any other item
 	inForce  odb.Set                  `stored:"in_force"`
 	sequence shprofile.SequenceNumber `stored:"sequence"`
 }
