@@ -130,7 +130,12 @@ func (r *restore) openFile() (err error) {
 		return nil
 	}
 	var found summary
-	if r.old, err = r.opened(bolt.Open(r.done.Store)); err == nil {
+	if r.DryRun {
+		r.old, err = r.opened(bolt.OpenForDryRun(r.ctx, r.done.Store))
+	} else {
+		r.old, err = r.opened(bolt.Open(r.done.Store))
+	}
+	if err == nil {
 		found, err = summaryOf(r.ctx, r.old)
 	}
 	if errors.Is(err, storage.ErrDamaged) {
@@ -145,7 +150,7 @@ func (r *restore) openDatabase() (err error) {
 	if r.done.Store, err = postgres.Name(r.Store); err != nil {
 		return err
 	}
-	r.database, err = r.opened(postgres.Open(r.ctx, postgres.Config{URL: r.Store, Create: !r.DryRun}))
+	r.database, err = r.opened(postgres.Open(r.ctx, postgres.Config{URL: r.Store, Create: !r.DryRun, DryRun: r.DryRun}))
 	if errors.Is(err, postgres.ErrNoStore) {
 		return nil
 	}

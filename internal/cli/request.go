@@ -49,7 +49,11 @@ func (r *Run) Client() (*rest.Client, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.Session, err = node.Reach(r.Ctx(), folder, NamedStore(), Author(), r.Fallback); err != nil {
+		reach := node.Reach
+		if r.Bool("dry-run") {
+			reach = node.ReachForDryRun
+		}
+		if r.Session, err = reach(r.Ctx(), folder, NamedStore(), Author(), r.Fallback); err != nil {
 			return nil, err
 		}
 		if r.Offline() {

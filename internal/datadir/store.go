@@ -30,6 +30,7 @@ type Opening struct {
 	URL     string // of the database, which a folder without a store then remembers; "" for the store that it has
 	Create  bool   // make a store if there is none
 	Replace bool   // remember the URL in place of another too, as a server does
+	DryRun  bool   // leave a store of an older format as it is
 	// Patience is how long to wait for the check of a file's pages, before it goes on beside the first reads. By default all of it.
 	Patience time.Duration
 	Log      zerolog.Logger
@@ -58,6 +59,9 @@ func (f Folder) openLocked(ctx context.Context, how Opening) (store storage.Stor
 	recorded, err := f.Recorded()
 	switch {
 	case err != nil:
+	case recorded == "" && how.URL == "" && how.DryRun:
+		store, err = bolt.OpenForDryRun(ctx, f.Path(StoreFile))
+		f.handOver(StoreFile)
 	case recorded == "" && how.URL == "":
 		store, err = bolt.OpenWithin(ctx, f.Path(StoreFile), cmp.Or(how.Patience, bolt.Patient))
 		f.handOver(StoreFile)
@@ -65,7 +69,9 @@ func (f Folder) openLocked(ctx context.Context, how Opening) (store storage.Stor
 		err = fmt.Errorf("the data folder has the store %s; take it to the database with `shush store move URL`, "+
 			"or name another folder with --data", f.Path(StoreFile))
 	default: // a new URL for a known store must lead to one, or a slip would serve an empty network
-		store, err = postgres.Open(ctx, postgres.Config{URL: cmp.Or(how.URL, recorded), Create: how.Create && recorded == "", Log: how.Log})
+		store, err = postgres.Open(ctx, postgres.Config{
+			URL: cmp.Or(how.URL, recorded), Create: how.Create && recorded == "", DryRun: how.DryRun, Log: how.Log,
+		})
 	}
 	if err != nil {
 		return nil, err

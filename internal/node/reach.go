@@ -39,17 +39,27 @@ type Session struct {
 // Reach connects to the folder's server, or runs the same handlers in this process.
 // Unless url is "", the folder must use that database.
 func Reach(ctx context.Context, folder datadir.Folder, url, author string, fallback Fallback) (*Session, error) {
+	return reach(ctx, folder, datadir.Opening{URL: url}, author, fallback)
+}
+
+// ReachForDryRun is Reach, but migrates no store.
+func ReachForDryRun(ctx context.Context, folder datadir.Folder, url, author string, fallback Fallback) (*Session, error) {
+	return reach(ctx, folder, datadir.Opening{URL: url, DryRun: true}, author, fallback)
+}
+
+func reach(ctx context.Context, folder datadir.Folder, how datadir.Opening, author string, fallback Fallback) (*Session, error) {
+	how.Create = fallback == CreateStore
 	err := folder.CheckUnserved(ctx)
 	if err == nil && fallback == NeedServer {
 		return nil, fmt.Errorf("no server is running on %s%s; start one with `shush serve`, or name another folder with --data",
 			folder, datadir.SystemAdvice())
 	}
-	if other := folder.CheckUses(url); other != nil && (folder.HasStore() || errors.Is(err, datadir.ErrServed)) {
+	if other := folder.CheckUses(how.URL); other != nil && (folder.HasStore() || errors.Is(err, datadir.ErrServed)) {
 		return nil, other
 	}
 	var store storage.Store
 	if err == nil {
-		store, err = folder.OpenStore(ctx, datadir.Opening{URL: url, Create: fallback == CreateStore})
+		store, err = folder.OpenStore(ctx, how)
 	}
 	if errors.Is(err, datadir.ErrServed) {
 		return &Session{Client: rest.NewLocalClient(folder.Dial, author)}, nil

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
+	"os"
 	"sync"
 	"time"
 
@@ -65,6 +67,34 @@ func OpenWithin(ctx context.Context, path string, patience time.Duration) (*Stor
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
+}
+
+// OpenForDryRun is Open, but leaves a file of an older format as it is, for the shush that wrote it.
+// A copy in TMPDIR is migrated and opened in its place.
+func OpenForDryRun(ctx context.Context, path string) (*Store, error) {
+	var f openFile
+	found, err := f.openToRead(path)
+	if err == nil && found < format {
+		defer f.close()
+		return openCopy(ctx, f.file)
+	}
+	if err == nil {
+		_ = f.close() // nothing was written to it
+	}
+	return OpenWithin(ctx, path, Patient) // which creates a file, or says what is wrong with it
+}
+
+func openCopy(ctx context.Context, original *os.File) (*Store, error) {
+	file, err := os.CreateTemp("", "shush")
+	if err == nil {
+		defer os.Remove(file.Name())
+		_, err = io.Copy(file, io.NewSectionReader(original, 0, math.MaxInt64))
+		err = errors.Join(err, file.Close())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("copy the store %s for a dry run: %w; name another folder in TMPDIR", original.Name(), err)
+	}
+	return OpenWithin(ctx, file.Name(), Patient)
 }
 
 // startCheck checks the file, and then opens it to be written. Only Close stops that.

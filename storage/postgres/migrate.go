@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 )
@@ -31,7 +32,7 @@ var ErrNoStore = errors.New("the database holds no store; check the URL, or star
 const migrationLock = 0x7368757368 // "shush"
 
 // migrate brings the database to the last format, or changes nothing.
-func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) error {
+func migrate(ctx context.Context, conn *pgx.Conn, steps []string, config Config) error {
 	if encoding := conn.PgConn().ParameterStatus("server_encoding"); encoding != "UTF8" {
 		return fmt.Errorf("the database has the encoding %s; create one with `createdb --encoding UTF8 --template template0`", encoding)
 	}
@@ -49,7 +50,7 @@ func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) e
 		case err != nil:
 		case hasStore:
 			err = tx.QueryRow(ctx, "SELECT format FROM shush.store").Scan(&found)
-		case !create:
+		case !config.Create:
 			err = ErrNoStore
 		case !hasSchema: // a DBA may have made it for a role that cannot
 			_, err = tx.Exec(ctx, "CREATE SCHEMA shush")
@@ -60,6 +61,15 @@ func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) e
 		if found > len(steps) {
 			return newerFormat(found, len(steps))
 		}
+		if hasStore && config.DryRun {
+			return fmt.Errorf("it has format %d, and a dry run does not bring it to format %d; start `shush serve` first, which does",
+				found, len(steps))
+		}
+		if hasStore {
+			if err := checkUnserved(ctx, tx, found); err != nil {
+				return err
+			}
+		}
 		for i := found; i < len(steps); i++ {
 			if _, err := tx.Exec(ctx, steps[i]); err != nil {
 				return fmt.Errorf("bring it to format %d: %w", i+1, err)
@@ -68,6 +78,26 @@ func migrate(ctx context.Context, conn *pgx.Conn, steps []string, create bool) e
 		_, err = tx.Exec(ctx, "UPDATE store SET format = $1", len(steps))
 		return err
 	})
+}
+
+// checkUnserved spares the servers of an older shush, which could take no change after a migration.
+// A killed one is listed for a while, so this waits until each has either renewed its row or grown old.
+func checkUnserved(ctx context.Context, tx pgx.Tx, found int) error {
+	for {
+		var (
+			listed  int
+			renewed string
+		)
+		err := tx.QueryRow(ctx, `SELECT count(*), coalesce(string_agg(name, ' and ' ORDER BY name) FILTER (WHERE seen > now()), '')
+			FROM servers WHERE seen > clock_timestamp() - `+listedFor).Scan(&listed, &renewed)
+		if err != nil || listed == 0 {
+			return err
+		}
+		if renewed != "" {
+			return fmt.Errorf("it has format %d, and an older shush serves it as %s; stop every server before you upgrade it", found, renewed)
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
 }
 
 func newerFormat(found, known int) error {

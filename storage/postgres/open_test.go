@@ -10,6 +10,7 @@ import (
 
 	"example.com/shush/internal/test/testenv"
 	"example.com/shush/internal/test/testenv/pgtest"
+	"example.com/shush/storage"
 	"example.com/shush/storage/internal/storagetest"
 )
 
@@ -48,11 +49,19 @@ func TestMigration(t *testing.T) {
 	must(t, startSession(t.Context(), conn))
 
 	next := append(slices.Clip(migrations), "ALTER TABLE peers ADD colour text")
-	wantError(t, migrate(t.Context(), conn, append(slices.Clip(next), "DROP TABLE items; SELECT 1/0"), false), "bring it to format 4")
+	wantError(t, migrate(t.Context(), conn, append(slices.Clip(next), "DROP TABLE items; SELECT 1/0"), Config{}), "bring it to format 4")
 	storagetest.ContentsOf(t, open(t, url)).Is(t, want)
 
+	wantError(t, migrate(t.Context(), conn, next, Config{DryRun: true}), "a dry run does not bring it to format 3")
+	served := open(t, url)
+	served.Announce(storage.Server{Name: "hss1"})
+	pgtest.Exec(t, url, "INSERT INTO shush.servers (id, name, origin_host) VALUES (1, 'killed', '')")
+	wantError(t, migrate(t.Context(), conn, next, Config{}), "an older shush serves it as hss1; stop every server")
+	must(t, served.Close())
+	pgtest.Exec(t, url, "UPDATE shush.servers SET seen = now() - interval '4.7s'")
+
 	for range 2 { // the second run does nothing
-		must(t, migrate(t.Context(), conn, next, false))
+		must(t, migrate(t.Context(), conn, next, Config{}))
 	}
 	const refusal = "it has format 3, and this shush reads up to format 2; use a newer shush"
 	_, err = Open(t.Context(), Config{URL: url})

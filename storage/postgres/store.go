@@ -25,6 +25,7 @@ type Config struct {
 	// Of several hosts, the one that takes writes is used.
 	URL    string
 	Create bool           // the tables, if the database has none
+	DryRun bool           // refuse tables of an older format, and do not migrate them
 	Log    zerolog.Logger // told when the database goes away and comes back
 }
 
@@ -56,7 +57,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	}
 	s := &Store{id: rand.Int64(), log: config.Log, beatNow: make(chan struct{}, 1), listeners: map[*func(storage.News)]bool{}}
 	s.senderID.Store(rand.Int64())
-	if err := s.start(ctx, readers, config.Create); err != nil {
+	if err := s.start(ctx, readers, config); err != nil {
 		if !errors.Is(err, ErrNoStore) {
 			err = errors.New(oneLine(err))
 		}
@@ -65,7 +66,7 @@ func Open(ctx context.Context, config Config) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) start(ctx context.Context, readers *pgxpool.Config, create bool) error {
+func (s *Store) start(ctx context.Context, readers *pgxpool.Config, config Config) error {
 	conn, err := s.connect(ctx, readers.ConnConfig)
 	if err != nil {
 		return err
@@ -73,7 +74,7 @@ func (s *Store) start(ctx context.Context, readers *pgxpool.Config, create bool)
 	// The writer has a connection of its own, so that no number of readers keeps it waiting.
 	writer := readers.Copy()
 	writer.MaxConns, writer.MinConns, writer.MinIdleConns = 1, 0, 0
-	if err = migrate(ctx, conn, migrations, create); err == nil {
+	if err = migrate(ctx, conn, migrations, config); err == nil {
 		s.readers, err = pgxpool.NewWithConfig(context.Background(), readers)
 	}
 	if err == nil {

@@ -113,10 +113,12 @@ type serverRow struct {
 	storage.Server
 }
 
+// listedFor is how long a killed server is still listed: a few beats.
+const listedFor = "interval '5s'"
+
 var (
-	servers = newTable[serverRow]("servers", "id")
-	// A killed server is listed for a few beats more.
-	selectServers = servers.selectAll("WHERE id <> $1 AND seen > now() - interval '5s' ORDER BY name, id")
+	servers       = newTable[serverRow]("servers", "id")
+	selectServers = servers.selectAll("WHERE id <> $1 AND seen > now() - " + listedFor + " ORDER BY name, id")
 )
 
 // beat renews this server's row and clears away what is past. None of that is worth
