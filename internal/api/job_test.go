@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"example.com/shush/internal/change"
@@ -39,4 +40,16 @@ func TestAJobKeepsToItsTokensReason(t *testing.T) {
 
 	s.do(billing, "GET /v1/export.jsonl", "").want(http.StatusForbidden)
 	s.do(billing, "GET /v1/export.csv", "").want(http.StatusOK)
+}
+
+// net/http cannot take another request after a body that was left unread in full duplex.
+func TestAJobThatLeavesItsFileUnreadEndsTheConnection(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, node.Config{})
+	a := s.do(s.admin, "POST /v1/jobs/import?progress=true", "\x1f\x8b"+strings.Repeat("compressed", 10_000))
+	a.text = a.rest()
+	a.want(http.StatusOK, `"problem"`)
+	if !a.Close {
+		t.Error("the connection is offered for another request")
+	}
 }

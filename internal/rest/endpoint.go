@@ -61,6 +61,8 @@ func AddFeed[In, Out any, C Call](routes *Routes[C], s Spec, open func(C, In) (i
 			return err
 		}
 		w.Header().Set("Content-Type", s.Answers)
+		// In full duplex, net/http panics as it awaits the next request if the handler has left some of the body unread.
+		w.Header().Set("Connection", "close")
 		control, lines := http.NewResponseController(w), json.NewEncoder(w)
 		_ = control.EnableFullDuplex() // the values may be about a body that is still arriving
 		_ = control.Flush()
