@@ -1,9 +1,13 @@
 package odb
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/agnivade/levenshtein"
 
 	"example.com/shush/shprofile/identity"
 )
@@ -41,6 +45,18 @@ func ParseReason(s string) (Reason, error) {
 			"and put free text in the note", s, maxReasonLength)
 	}
 	return Reason(key), nil
+}
+
+// Nearest returns the one of the other reasons that is a slip away from this, or "". An AS's and a plan's are not typed.
+func (r Reason) Nearest(others []Reason) Reason {
+	distance := func(other Reason) int { return levenshtein.ComputeDistance(string(r), string(other)) }
+	near := slices.DeleteFunc(slices.Clone(others), func(other Reason) bool {
+		return other == r || distance(other) > 1+len(r)/4 || other.IsAS() || other.IsPlan()
+	})
+	if len(near) == 0 {
+		return ""
+	}
+	return slices.MinFunc(near, func(a, b Reason) int { return cmp.Or(distance(a)-distance(b), cmp.Compare(a, b)) })
 }
 
 // ReasonOf returns the reason that holds the bars which an AS sets over Sh.

@@ -13,6 +13,7 @@ import (
 	"example.com/shush/odb"
 	"example.com/shush/shprofile/identity"
 	"example.com/shush/shprofile/policy"
+	"example.com/shush/shprofile/screen"
 	"example.com/shush/storage"
 )
 
@@ -80,15 +81,19 @@ func (r Request) Adding(t *change.Tx) (Parser, error) {
 	if err == nil {
 		err = t.CheckNewReason(r.Reason)
 	}
-	if err != nil || r.Force {
+	if err != nil {
 		return parse, err
 	}
 	home, err := homeOf(t)
 	return func(text string) (policy.Pattern, error) {
 		p, err := parse(text)
-		if err == nil && home.coveredBy(p) {
+		switch {
+		case err != nil:
+		case !r.Force && home.coveredBy(p):
 			err = refusal.Conflict.Errorf("%s covers the whole home country, and would close it to every subscriber", p)
 			err = refusal.Advise(err, refusal.Force)
+		case !r.Incoming && home.isEmergencyCode(p):
+			err = refusal.Invalid.Errorf("%s is an emergency number, and calls to it pass the blocklist; leave it out", p)
 		}
 		return p, err
 	}, err
@@ -98,6 +103,7 @@ func (r Request) Adding(t *change.Tx) (Parser, error) {
 type home struct {
 	country identity.Country
 	domains []string
+	reader  *screen.Profile // of a caller who is there
 }
 
 // homeOf goes by the network's settings and, since those may not be set, by the first subscriber.
@@ -106,7 +112,8 @@ func homeOf(r storage.Reader) (home, error) {
 	if err != nil {
 		return home{}, err
 	}
-	h := home{network.Country, []string{cmp.Or(network.Domain, "any.invalid")}} // an unknown domain is covered if every one is
+	h := home{country: network.Country, reader: screen.NewProfile(nil).WithNetwork(network)}
+	h.domains = []string{cmp.Or(network.Domain, "any.invalid")} // an unknown domain is covered if every one is
 	first, err := storage.Collect(r.Subscribers(""), 1)
 	for _, s := range first {
 		h.country = cmp.Or(h.country, change.ContextOf(&s).HomeCountry)
@@ -124,6 +131,15 @@ func (h home) coveredBy(p policy.Pattern) bool {
 	user, host, isName := strings.Cut(string(p), "@")
 	atHome := func(domain string) bool { return policy.Pattern("*@" + host).Matches("user@" + domain) }
 	return (!isName || slices.ContainsFunc(h.domains, atHome)) && policy.Pattern(user).CoversCountry(h.country)
+}
+
+// isEmergencyCode reports whether a pattern is one short code, and that of an emergency service.
+func (h home) isEmergencyCode(p policy.Pattern) bool {
+	if strings.ContainsAny(string(p), "+@*?[") {
+		return false
+	}
+	party, err := h.reader.ReadParty(string(p))
+	return err == nil && party.Emergency
 }
 
 func mayEdit(a change.Actor, reason odb.Reason) error {

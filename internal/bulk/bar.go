@@ -126,6 +126,11 @@ func Unbar(ctx context.Context, o Options, l List, lifting provision.UnbarReques
 		return Report{}, err
 	}
 	return run(ctx, o, jobs.Purpose{Action: "unbar", Subject: l.subject(), Reason: lifting.Reason, Note: lifting.Note}, func(j *job) error {
+		if lifting.Hold > 0 {
+			if err := j.need(jobs.CheckReasonTask(lifting.Reason)); err != nil {
+				return err
+			}
+		}
 		j.eachNamed(lifting.Operation())
 		j.report.StillBarred = map[odb.Reason]int{}
 		j.watch(func(_ step, result jobs.Result) {

@@ -1,11 +1,8 @@
 package change
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-
-	"github.com/agnivade/levenshtein"
 
 	"example.com/shush/internal/refusal"
 	"example.com/shush/odb"
@@ -23,7 +20,7 @@ func CheckOwnReason(reason odb.Reason) error {
 	return nil
 }
 
-// CheckNewReason refuses the reason of an operator's new bar or blocklist entry if it is likely mistyped:
+// CheckNewReason refuses the reason of an operator's new bar, hold or blocklist entry if it is likely mistyped:
 // some reason is declared, and this one is neither declared, manual, nor in use.
 func (t *Tx) CheckNewReason(reason odb.Reason) error {
 	if err := CheckOwnReason(reason); err != nil || reason == odb.Manual || slices.Contains(t.reasons, reason) {
@@ -55,15 +52,10 @@ func (t *Tx) CheckNewReason(reason odb.Reason) error {
 
 // Undeclared says that a reason is not, and suggests the known one that is a slip away from it.
 func Undeclared(reason odb.Reason, known []odb.Reason) error {
-	distance := func(other odb.Reason) int { return levenshtein.ComputeDistance(string(reason), string(other)) }
-	near := slices.DeleteFunc(slices.Clone(known), func(other odb.Reason) bool {
-		return distance(other) > 1+len(reason)/4 || CheckOwnReason(other) != nil
-	})
-	if len(near) == 0 {
-		return fmt.Errorf("the reason %s is not declared", reason)
+	if nearest := reason.Nearest(known); nearest != "" {
+		return fmt.Errorf("the reason %s is not declared (did you mean %s?)", reason, nearest)
 	}
-	nearest := slices.MinFunc(near, func(a, b odb.Reason) int { return cmp.Or(distance(a)-distance(b), cmp.Compare(a, b)) })
-	return fmt.Errorf("the reason %s is not declared (did you mean %s?)", reason, nearest)
+	return fmt.Errorf("the reason %s is not declared", reason)
 }
 
 // ReasonUse is what one reason holds.

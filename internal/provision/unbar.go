@@ -29,7 +29,10 @@ type Lifted struct {
 
 // Unbar lifts the bars that match. It is no error if none does.
 func (svc *Service) Unbar(ctx context.Context, order change.Order, who change.Who, u UnbarRequest) (Lifted, error) {
-	edited, err := svc.Do(ctx, order, who, u.Operation())
+	op := u.Operation()
+	unbar := op.Run
+	op.Run = func(e *change.Edit) error { return cmp.Or(u.checkHoldsReason(e), unbar(e)) }
+	edited, err := svc.Do(ctx, order, who, op)
 	if err != nil {
 		return Lifted{}, err
 	}
@@ -59,6 +62,15 @@ func (u UnbarRequest) Check() error {
 		return refusal.Advise(refusal.Invalid.Errorf("a hold is for one reason, and not for all"), refusal.NameReason)
 	}
 	return cmp.Or(change.CheckOwnReason(u.Reason), change.CheckNote(u.Note))
+}
+
+// checkHoldsReason refuses a new hold under a mistyped reason, which would keep no list away. It is no part of the
+// Operation, since a job may lift the last bar of a reason on its way, and so checks once, before it begins.
+func (u UnbarRequest) checkHoldsReason(e *change.Edit) error {
+	if u.Hold == 0 || u.Reason == "" || slices.ContainsFunc(e.Subscriber.Holds, func(h odb.Hold) bool { return h.Reason == u.Reason }) {
+		return nil
+	}
+	return e.Tx.CheckNewReason(u.Reason)
 }
 
 func (u UnbarRequest) names(b odb.Bar) bool {

@@ -39,10 +39,14 @@ func unbarList(r *cli.Run) error {
 	if r.IsSet("sync") {
 		r.Misused("--sync makes a reason's bars equal a list of those to bar; use it with `shush bar --file`")
 	}
+	changed := "unbarred"
+	if r.IsSet("hold") { // which also changes one who has no bar
+		changed = "unbarred or put on hold"
+	}
 	return submit.Job(r, api.UnbarList, api.UnbarListRequest{
 		List: list, Categories: readCategories(r, categories), Reason: string(r.Reason()), All: r.Bool("all"), Note: r.String("note"),
 		Hold: duration(r, "hold"), JobRequest: submit.JobRequest(r),
-	}, submit.JobWords{Row: row, Changed: "unbarred"})
+	}, submit.JobWords{Row: row, Changed: changed})
 }
 
 // duration checks a flag's length of time, and returns it as it was typed.

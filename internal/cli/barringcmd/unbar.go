@@ -8,6 +8,8 @@ import (
 	"example.com/shush/internal/cli"
 	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
+	"example.com/shush/internal/convert"
+	"example.com/shush/odb"
 )
 
 // Unbar is `shush unbar`.
@@ -67,6 +69,9 @@ func unbar(r *cli.Run) error {
 			r.Sayf("%s has no such bar with the reason %s, so nothing was lifted.", s.Number, out.Reason)
 		case len(s.Bars) == 0:
 			r.Sayf("No bars are left.")
+		}
+		if len(out.Lifted) == 0 && len(out.Cancelled) == 0 {
+			describe.Slip(r, convert.Each(slices.Concat(s.Bars, s.Scheduled), func(b view.Bar) odb.Reason { return b.Reason }))
 		}
 		for _, b := range s.Bars {
 			if b.Reason.IsPlan() {

@@ -11,7 +11,10 @@ import (
 	"example.com/shush/internal/api/view"
 	"example.com/shush/internal/bulk"
 	"example.com/shush/internal/cli"
+	"example.com/shush/internal/cli/describe"
 	"example.com/shush/internal/cli/submit"
+	"example.com/shush/internal/convert"
+	"example.com/shush/odb"
 	"example.com/shush/shprofile/policy"
 )
 
@@ -132,6 +135,7 @@ func removeFromBlocklist(r *cli.Run) error {
 		}
 		if !out.Changed {
 			r.Sayf("The reason %s has no such entry; nothing changed.", out.Reason)
+			describe.Slip(r, convert.Each(out.Entries, func(e view.BlocklistEntry) odb.Reason { return e.Reason }))
 		}
 		for _, e := range out.Entries {
 			r.Sayf("Still closed: %s.", describeEntry(e))

@@ -189,6 +189,9 @@ func sayReport(r *cli.Run, report bulk.Report, words JobWords, skipped []bulk.Sk
 			reasons = append(reasons, fmt.Sprintf("%d for the reason %s", report.StillBarred[reason], reason))
 		}
 		r.Sayf("Still barred: %s.", cli.Joined(reasons))
+		if report.Changed == 0 {
+			describe.Slip(r, slices.Collect(maps.Keys(report.StillBarred)))
+		}
 	}
 	switch {
 	case report.DryRun:
