@@ -142,6 +142,9 @@ func (j *job) checked(s step, result jobs.Result) error {
 			f := blame(s, columnOfKey(key, s.key()), nil)
 			j.claims.Add(spool.Record{Key: string(key) + "\x00" + ordinal(f.line), Value: s.Key})
 		}
+		for _, key := range result.Spelled {
+			j.claims.Add(spool.Record{Key: string(key) + "\x00" + spelling + ordinal(blame(s, identities, nil).line), Value: s.Key})
+		}
 	}
 	return nil
 }
@@ -191,7 +194,10 @@ func columnOfKey(key, subject identity.Key) column {
 	return identities
 }
 
-// checkClaims refuses a row that gives a subscriber what an earlier one gives another.
+// spelling marks the claim of a row whose identity only spells a number or an IMSI. It sorts after an ordinal.
+const spelling = "~"
+
+// checkClaims refuses a row that gives a subscriber what an earlier one gives another, or an identity that spells what any does.
 func (j *job) checkClaims() error {
 	var first struct{ key, line, subject string }
 	for r, err := range j.claims.All() {
@@ -199,15 +205,21 @@ func (j *job) checkClaims() error {
 			return err
 		}
 		key, line, _ := strings.Cut(r.Key, "\x00")
+		line, spells := strings.CutPrefix(line, spelling)
 		if key != first.key {
-			first.key, first.line, first.subject = key, line, r.Value
+			if !spells {
+				first.key, first.line, first.subject = key, line, r.Value
+			}
 			continue
 		}
 		subject := identity.Key(r.Value)
+		given := fmt.Sprintf("line %d gives %s to %s", fromOrdinal(first.line), identity.Key(key), identity.Key(first.subject))
+		f := fault{fromOrdinal(line), columnOfKey(identity.Key(key), subject), fmt.Errorf("%s; it can belong to only one subscriber", given)}
+		if spells {
+			f.column, f.error = noColumn, fmt.Errorf("%s, and an identity of this row spells it; choose another identity", given)
+		}
 		j.losers.Add(spool.Record{Key: r.Value})
-		j.reject(subject, fault{fromOrdinal(line), columnOfKey(identity.Key(key), subject),
-			fmt.Errorf("line %d gives %s to %s; it can belong to only one subscriber", fromOrdinal(first.line), identity.Key(key),
-				identity.Key(first.subject))})
+		j.reject(subject, f)
 	}
 	return nil
 }

@@ -118,3 +118,14 @@ func (e *Edit) Claims() ([]identity.Key, error) {
 	}
 	return gained, nil
 }
+
+// SpelledBy returns the further numbers and IMSIs that CheckGainedIdentities lets nobody else have, given the edit's Claims.
+func (e *Edit) SpelledBy(claims []identity.Key) (spelled []identity.Key) {
+	if e.Verbatim {
+		return nil
+	}
+	for _, key := range claims {
+		spelled = append(spelled, key.Spells()...)
+	}
+	return slices.DeleteFunc(spelled, func(key identity.Key) bool { return slices.Contains(claims, key) })
+}

@@ -73,6 +73,7 @@ type Result struct {
 	Refusal error           // a *refusal.Error; then the task has changed nothing
 
 	Claims   []identity.Key // the identities that the subscriber gains; only Check gives them
+	Spelled  []identity.Key // the numbers and IMSIs that those spell, and that no other subscriber may therefore gain
 	KeptEnd  bool           // a bar ends later than the task said
 	Pending  []PendingPNR   // the pushes that it calls for, or if none, those outstanding
 	UpToDate bool           // some subscribed AS has the latest data

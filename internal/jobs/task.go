@@ -33,6 +33,7 @@ func finish(e *change.Edit, result *Result) error {
 		if result.Claims, err = e.Claims(); err != nil {
 			return err
 		}
+		result.Spelled = e.SpelledBy(result.Claims)
 		if e.Entry.Action == importAction {
 			if result.IMSIChange, err = imsiChange(e); err != nil {
 				return err
