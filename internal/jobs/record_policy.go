@@ -26,8 +26,7 @@ func ReasonTask(record policy.Reason, replaceBars bool) Task {
 			return err
 		case !replaceBars && !slices.Equal(old.Allow, r.Allow):
 			r.Allow = old.Allow
-			result.Notes = []string{fmt.Sprintf(
-				"the reason %s allows other parties than its record, and keeps its own; `shush reason set` changes them", r.Key)}
+			result.Notes = []string{fmt.Sprintf("the reason %s allows other parties than its record, and keeps its own", r.Key)}
 		}
 		differences, err := reasons.Put(t, r)
 		if len(differences) > 0 {
