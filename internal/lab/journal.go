@@ -41,14 +41,19 @@ func (e *entry) blank() bool { return e.request.Time.IsZero() }
 
 func (j *journal) note(m diameter.Message) {
 	key := exchangeOf(m)
-	var result diameter.Result
-	if !m.IsRequest() {
+	var (
+		request *entry
+		result  diameter.Result
+	)
+	if m.IsRequest() {
+		request = &entry{request: m.Clone()}
+	} else {
 		result = m.Result()
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if m.IsRequest() {
-		j.add(key, &entry{request: m.Clone()})
+	if request != nil {
+		j.add(key, request)
 	} else if e := j.unanswered[key]; e != nil {
 		e.answered, e.result = true, result
 		delete(j.unanswered, key)
