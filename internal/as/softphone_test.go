@@ -41,7 +41,7 @@ func (s *site) baresip(codec, dialled string) (log string, heard []float64) {
 	program := testenv.Program(s.t, "baresip")
 	s.write("config", fmt.Sprintf(`module_path %s/../lib/baresip/modules
 net_interface 127.0.0.1
-sip_listen %s
+sip_listen 127.0.0.1:0
 rtp_ports 22900-22999
 jitter_buffer_delay 0-0
 audio_player aubridge,speaker
@@ -53,7 +53,7 @@ module aubridge.so
 module sndfile.so
 module_app account.so
 module_app menu.so
-`, filepath.Dir(program), testenv.FreeAddress(s.t), s.dir))
+`, filepath.Dir(program), s.dir))
 	s.write("accounts", fmt.Sprintf("<sip:%s@%s>;regint=0;audio_codecs=%s\n", aliceNumber, s.as, codec))
 	cmd := s.command(program, "-f", s.dir, "-t", fmt.Sprint(astest.Patience.Seconds()), "-e", "/dial sip:"+dialled+"@"+s.as)
 	out, err := cmd.StdoutPipe()

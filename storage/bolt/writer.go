@@ -50,7 +50,9 @@ func (s *Store) write(first *queue.Update, next func() *queue.Update) []*queue.U
 
 // commitGroup runs first and the updates that wait behind it in one transaction.
 func (s *Store) commitGroup(first *queue.Update, next func() *queue.Update) error {
+	resume := s.snapshots.suspend() // bbolt now takes back the pages that the last commit freed, unless a reader is open
 	btx, err := s.db.Begin(true)
+	resume()
 	if err != nil {
 		return err
 	}
