@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/shush/internal/change"
+	"example.com/shush/internal/progress"
 	"example.com/shush/shprofile"
 	"example.com/shush/storage"
 )
@@ -67,6 +68,8 @@ type resumption struct {
 func (r *resumption) update(fn func(storage.Tx) error) error { return r.store.Update(r.ctx, fn) }
 
 func inBatches[T any](r *resumption, following func(storage.Tx, T) iter.Seq2[T, error], apply func(storage.Tx, T) error) error {
+	meter := progress.Begin(r.ctx, "preparing the restored records", 0)
+	defer meter.End()
 	for last := *new(T); ; {
 		var batch []T
 		err := r.update(func(tx storage.Tx) (err error) {
@@ -79,6 +82,7 @@ func inBatches[T any](r *resumption, following func(storage.Tx, T) iter.Seq2[T, 
 		if err != nil || len(batch) < restoreBatch {
 			return err
 		}
+		meter.Add(len(batch))
 		last = batch[len(batch)-1]
 	}
 }
